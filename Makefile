@@ -1,0 +1,26 @@
+PYTHON = .venv/bin/python
+
+.PHONY: demo test lint bench zip reference setup
+
+demo: setup
+	@scripts/demo.sh
+
+test: setup
+	$(PYTHON) -m pytest tests
+
+lint: setup
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	scripts/typecheck.sh
+
+bench: setup
+	$(PYTHON) scripts/bench.py $(ONLY)
+
+zip:
+	@python3 scripts/build_zip.py
+
+reference: setup
+	$(PYTHON) scripts/reference.py
+
+setup:
+	@scripts/setup.sh

@@ -1,0 +1,36 @@
+"""Adjusts directions, bearings, angles and distances."""
+
+from __future__ import annotations
+
+from ..geodesy.language import tr
+from . import network_input as network
+from . import parameters as p
+from .base import Algorithm, Declaration, help_text
+from .network_output import adjustment_outputs, write_adjustment
+from .run import Run
+
+
+class AdjustNetwork(Algorithm):
+    group_id = "networks"
+
+    def displayName(self) -> str:
+        return tr("Adjust network")
+
+    def shortHelpString(self) -> str:
+        return help_text(
+            tr(
+                "Adjusts directions, bearings, angles and distances by least squares, and searches them for blunders. "
+                "New points need no coordinates. Headers may be English or German."
+            ),
+            network.POINT_EXAMPLE,
+            network.OBSERVATION_EXAMPLE,
+            tr("Read the report's verdict before you use the result."),
+        )
+
+    def declare(self) -> list[Declaration]:
+        inputs = [*network.network_tables(), *network.accuracies(), p.blunders(), *network.refinements()]
+        return [*inputs, *adjustment_outputs(), *network.column_overrides()]
+
+    def compute(self, run: Run) -> dict[str, object]:
+        survey = network.read_survey(run)
+        return write_adjustment(run, survey, network.adjust_survey(run, survey, run.number("HEIGHT")))

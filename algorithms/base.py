@@ -1,0 +1,104 @@
+"""What all algorithms have in common. Here alone our errors become Processing's."""
+
+from __future__ import annotations
+
+from html import escape
+from pathlib import Path
+from typing import Union
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputDefinition,
+    QgsProcessingParameterDefinition,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..geodesy.errors import Cancelled, InputError
+from ..geodesy.language import tr
+from ..layers.tables import is_table_file
+from .run import Run
+
+ICONS = Path(__file__).parent.parent / "icons"
+Declaration = Union[QgsProcessingParameterDefinition, QgsProcessingOutputDefinition]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass lives in a module named after its id."""
+
+    group_id = ""
+
+    def declare(self) -> list[Declaration]:
+        raise NotImplementedError
+
+    def compute(self, run: Run) -> dict[str, object]:
+        """Read, compute and write. Returns the outputs that are no destinations."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return type(self).__module__.rpartition(".")[2]
+
+    def groupId(self) -> str:
+        return self.group_id
+
+    def group(self) -> str:
+        return {"networks": tr("Networks"), "planning": tr("Planning"), "sheets": tr("Old sheets")}[self.group_id]
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / f"{self.name()}.svg")
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: dict[str, object] | None = None) -> None:
+        for item in self.declare():
+            if isinstance(item, QgsProcessingOutputDefinition):
+                self.addOutput(item)
+            else:
+                self.addParameter(item)
+
+    def checkParameterValues(self, parameters: dict[str, object], context: QgsProcessingContext) -> tuple[bool, str]:
+        """We read many tables that QGIS cannot load, so such a file must not be turned away here."""
+        sources = [definition.name() for definition in self.parameterDefinitions() if definition.type() == "source"]
+        stand_ins = {
+            name: QgsVectorLayer("None", "", "memory") for name in sources if is_table_file(parameters.get(name))
+        }
+        return super().checkParameterValues({**parameters, **stand_ins}, context)
+
+    def processAlgorithm(
+        self, parameters: dict[str, object], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, object]:
+        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        try:
+            with run:
+                numbers = self.compute(run)
+        except InputError as error:
+            raise QgsProcessingException(str(error)) from None
+        except Cancelled:
+            raise QgsProcessingException(tr("The run was cancelled, and nothing was written.")) from None
+        except OSError as error:
+            raise QgsProcessingException(
+                tr("{name} cannot be written: {cause}", name=error.filename or tr("An output"), cause=error.strerror)
+            ) from None
+        except MemoryError:
+            raise QgsProcessingException(tr("There is not enough memory for this run.")) from None
+        return {**run.results, **numbers}
+
+
+def help_text(*parts: str | list[str]) -> str:
+    """Paragraphs, and example tables given as lines with commas between their cells."""
+
+    def table(lines: list[str]) -> str:
+        rows = [
+            "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in line.split(","))
+            for line, tag in zip(lines, ["th"] + ["td"] * len(lines))
+        ]
+        return '<table border="1" cellspacing="0" cellpadding="2"><tr>' + "</tr><tr>".join(rows) + "</tr></table>"
+
+    return "\n".join(escape(part, quote=False) if isinstance(part, str) else table(part) for part in parts)

@@ -1,0 +1,77 @@
+"""Schelling's chain of measured distances."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterNumber
+
+from ..geodesy.arrays import SECOND
+from ..geodesy.language import tr
+from ..geodesy.network.chain import MOST_FIGURES, Shape, plan_chain
+from ..layers.network_layers import chain_points, chain_sides
+from ..reports.chain import chain_report
+from . import parameters as p
+from .base import Algorithm, Declaration, help_text
+from .run import Run
+
+
+class PlanChain(Algorithm):
+    group_id = "planning"
+
+    def displayName(self) -> str:
+        return tr("Plan a chain of distances")
+
+    def shortHelpString(self) -> str:
+        return help_text(
+            tr(
+                "Builds a chain of like figures with every side measured, and gives its errors along, across and in "
+                "bearing, exactly and by Schelling's formula. Edit its layers and use them to plan your own network."
+            )
+        )
+
+    def declare(self) -> list[Declaration]:
+        count = QgsProcessingParameterNumber(
+            "COUNT", tr("Number of figures"), defaultValue=10, minValue=1, maxValue=MOST_FIGURES
+        )
+        return [
+            p.choice(
+                "SHAPE",
+                tr("Figures"),
+                tr("Neighbouring hexagons overlap: each one's centre is a corner of the next."),
+                [s.label for s in Shape],
+            ),
+            p.explained(count, tr("Each figure adds one side to the length.")),
+            p.number("SIDE", tr("Side [m]"), tr("The side of a square or hexagon."), 1000),
+            p.number("DISTANCE_SIGMA", tr("Sigma of a distance [mm]"), tr("The same for every side and diagonal."), 3),
+            p.sink(
+                "POINTS",
+                tr("Chain points"),
+                tr("Datum points of a free network, in a local plane."),
+                p.POINTS,
+                first=True,
+            ),
+            p.sink("OBSERVATIONS", tr("Chain sides"), tr("The distances, with their sigma."), p.LINES),
+            p.report(),
+            QgsProcessingOutputNumber("ALONG_MM", tr("Error along [mm]")),
+            QgsProcessingOutputNumber("ACROSS_MM", tr("Error across [mm]")),
+            QgsProcessingOutputNumber("TRANSFER_SECONDS", tr("Error of bearing transfer [″]")),
+            QgsProcessingOutputNumber("LIMIT", tr("Limit of B²/A for the length, B0²/(A1 + 2K)")),
+        ]
+
+    def compute(self, run: Run) -> dict[str, object]:
+        chain = plan_chain(
+            Shape(run.choice("SHAPE")),
+            round(run.number("COUNT")),
+            run.number("SIDE"),
+            run.number("DISTANCE_SIGMA") / 1000,
+            run,
+        )
+        run.write_text("REPORT", lambda: chain_report(chain, run))
+        run.write_layers(
+            0.8, OBSERVATIONS=lambda: chain_sides(chain.network), POINTS=lambda: chain_points(chain.network)
+        )
+        return {
+            "ALONG_MM": chain.along.exact * 1000,
+            "ACROSS_MM": chain.across.exact * 1000,
+            "TRANSFER_SECONDS": chain.transfer.exact / SECOND,
+            "LIMIT": chain.limit,
+        }

@@ -1,0 +1,214 @@
+"""One run of an algorithm: its parameters as plain values, its log, and its outputs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from types import TracebackType
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+)
+
+from ..formats.decoding import ENCODINGS
+from ..formats.frame import Axes
+from ..formats.table import Table
+from ..geodesy.errors import Cancelled, InputError
+from ..geodesy.language import tr
+from ..geodesy.monitor import Monitor
+from ..layers.crs import wkt_of
+from ..layers.destinations import Destinations, Place, place_of, refuse_clashes
+from ..layers.locating import Locator
+from ..layers.output import OutputLayer
+from ..layers.scan import Scan
+from ..layers.tables import TableReader, file_of, is_table_file
+from .writing import LayerWriter, finish_on_load
+
+
+class Run(Monitor):
+    """As a context manager it checks the destinations first, and keeps or removes the outputs at the end."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, object],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        super().__init__()
+        self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
+        self.results: dict[str, object] = {}
+        self._destinations = Destinations()
+
+    def __enter__(self) -> Run:
+        definitions = [d for d in self.algorithm.parameterDefinitions() if self.given(d.name())]
+        outputs = [place_of(str(self._plain(d.name()))) for d in definitions if d.isDestination()]
+        inputs = [self._input_place(d.name()) for d in definitions if d.type() in ("source", "raster", "file")]
+        refuse_clashes(filter(None, outputs), filter(None, inputs))
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        try:
+            if kind is None:
+                self.check()
+                self._destinations.commit()
+                self.feedback.setProgress(100)
+        finally:
+            self._destinations.discard()
+
+    def note(self, text: str) -> None:
+        super().note(text)
+        self.feedback.pushInfo(text)
+
+    def warn(self, text: str) -> None:
+        super().warn(text)
+        self.feedback.pushWarning(text)
+
+    def progress(self, fraction: float) -> None:
+        self.check()
+        self.feedback.setProgress(max(100 * fraction, self.feedback.progress()))
+
+    def check(self) -> None:
+        if self.feedback.isCanceled():
+            raise Cancelled
+
+    def _plain(self, name: str) -> object:
+        """A parameter's value without the wrappers that dialogs and models put around it."""
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        elif isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        return value
+
+    def _input_place(self, name: str) -> Place | None:
+        value = self._plain(name)
+        if (
+            not isinstance(value, QgsMapLayer)
+            and not is_table_file(value)
+            and self.algorithm.parameterDefinition(name).type() != "file"
+        ):
+            value = QgsProcessingUtils.mapLayerFromString(str(value), self.context) or value
+        path, table = (
+            file_of(value.providerType(), value.source()) if isinstance(value, QgsMapLayer) else (str(value), None)
+        )
+        return Place(Path(path).resolve(), table) if path else None
+
+    def given(self, name: str) -> bool:
+        value = self._plain(name)
+        is_null = getattr(value, "isNull", None)
+        return value is not None and not (isinstance(value, str) and not value) and not (is_null and is_null())
+
+    def choice(self, name: str) -> int:
+        return self.algorithm.parameterAsEnum(self.parameters, name, self.context) if self.given(name) else 0
+
+    def switch(self, name: str) -> bool:
+        return self.given(name) and self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
+
+    def text(self, name: str) -> str:
+        return self.algorithm.parameterAsString(self.parameters, name, self.context).strip()
+
+    def number(self, name: str) -> float:
+        """Its default, or 0, if it was left empty."""
+        value = self.algorithm.parameterAsDouble(self.parameters, name, self.context)
+        if not math.isfinite(value):
+            raise InputError(
+                tr("'{text}' is not a number.", text=self.algorithm.parameterDefinition(name).description())
+            )
+        return value
+
+    def positive(self, name: str, unit: float = 1.0) -> float | None:
+        """None if it was left empty."""
+        if self.given(name) and not self.number(name) > 0:
+            raise InputError(
+                tr(
+                    "'{name}' must be greater than zero, or left empty.",
+                    name=self.algorithm.parameterDefinition(name).description(),
+                )
+            )
+        return self.number(name) * unit if self.given(name) else None
+
+    def path(self, name: str) -> Path:
+        return Path(self.algorithm.parameterAsFile(self.parameters, name, self.context))
+
+    def wkt(self, name: str) -> str:
+        return wkt_of(self.algorithm.parameterAsCrs(self.parameters, name, self.context)) if self.given(name) else ""
+
+    def locator(self, wkt: str, axes: Axes) -> Locator:
+        return Locator(wkt, axes, self.context.transformContext(), self)
+
+    def source(self, name: str) -> QgsProcessingFeatureSource:
+        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+        if source is None:
+            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
+        return source
+
+    def scan(self, name: str) -> Scan:
+        layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
+        if layer is None:
+            raise InputError(self.algorithm.invalidRasterError(self.parameters, name))
+        return Scan.of(layer, self.context.transformContext(), self)
+
+    def is_plain_table(self, name: str) -> bool:
+        """Whether it is a text file or spreadsheet in which QGIS finds no geometry."""
+        if not is_table_file(self._plain(name)):
+            return False
+        layer = QgsProcessingUtils.mapLayerFromString(str(self._plain(name)), self.context)
+        return layer is None or not layer.isSpatial()
+
+    def table(self, name: str, needs: Sequence[str], positions: bool = False) -> Table:
+        overrides = [
+            d
+            for d in self.algorithm.parameterDefinitions()
+            if d.type() == "field" and d.parentLayerParameterName() == name
+        ]
+        chosen = {d.metadata()["column"]: self.text(d.name()) for d in overrides if self.given(d.name())}
+        reader = TableReader(needs, positions, chosen, ENCODINGS[self.choice("ENCODING")], self)
+        value, wrapper = self._plain(name), self.parameters.get(name)
+        partial = isinstance(wrapper, QgsProcessingFeatureSourceDefinition) and bool(
+            wrapper.selectedFeaturesOnly or wrapper.featureLimit >= 0 or getattr(wrapper, "filterExpression", "")
+        )
+        if is_table_file(value) and not partial:
+            table = reader.from_file(Path(str(value)))
+            # QGIS can make points of a WKT column.
+            if not (positions and any(column.header.upper() == "WKT" for column in table.columns)):
+                return table
+        layer = (
+            value if isinstance(value, QgsMapLayer) else QgsProcessingUtils.mapLayerFromString(str(value), self.context)
+        )
+        return reader.from_layer(self.source(name), layer, partial)
+
+    def write_layers(self, start: float, **builders: Callable[[], OutputLayer]) -> None:
+        """Build and write those that were asked for. Progress runs from `start` to near the end."""
+        layers = {name: build() for name, build in builders.items() if self.given(name)}
+        total, done = sum(max(layer.count, 1) for layer in layers.values()), 0
+        writer = LayerWriter(self.algorithm, self.parameters, self.context, self._destinations)
+        for name, layer in layers.items():
+
+            def report(written: int, before: int = done) -> None:
+                self.progress(start + (0.97 - start) * min((before + written) / total, 1))
+
+            self.results[name] = writer.write(name, layer, place_of(str(self._plain(name))), report)
+            done += layer.count
+
+    def write_text(self, name: str, build: Callable[[], str]) -> None:
+        if self.given(name):
+            self.results[name] = path = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
+            self._destinations.stage(Path(path)).write_text(build(), encoding="utf-8", errors="replace")
+
+    def write_raster(self, name: str, title: str, wkt: str, write: Callable[[Path], None]) -> None:
+        if self.given(name):
+            self.results[name] = path = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
+            write(self._destinations.stage(Path(path)))
+            finish_on_load(self.context, path, title, wkt)

@@ -1,0 +1,122 @@
+"""Writes output layers into Processing's sinks, and has them named and styled when they are loaded."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+
+from qgis.core import (
+    QgsFeatureSink,
+    QgsFields,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+)
+
+from ..formats.table import guard_formula
+from ..geodesy.errors import InputError
+from ..geodesy.language import tr
+from ..layers.crs import crs_of
+from ..layers.destinations import Destinations, Place, is_complete, place_of
+from ..layers.output import OutputLayer, Style
+
+# QGIS silently skips a post-processor that Python holds no reference to.
+_finishers: deque[_Finisher] = deque(maxlen=5000)
+
+
+class _Finisher(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, wkt: str, style: Style | None, aliases: dict[str, str]) -> None:
+        super().__init__()
+        self.wkt, self.style, self.aliases = wkt, style, aliases
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        if not self.wkt:
+            # With the project's CRS, or a GeoPackage's "undefined" one, it would be moved off the scan.
+            layer.setCrs(crs_of(""))
+        for name, alias in self.aliases.items():
+            layer.setFieldAlias(layer.fields().lookupField(name), alias)
+        if self.style:
+            self.style(layer)
+        layer.triggerRepaint()
+
+
+def finish_on_load(
+    context: QgsProcessingContext,
+    destination: str,
+    title: str,
+    wkt: str,
+    style: Style | None = None,
+    aliases: dict[str, str] | None = None,
+) -> None:
+    if context.willLoadLayerOnCompletion(destination):
+        details = context.layerToLoadOnCompletionDetails(destination)
+        details.name = title
+        _finishers.append(_Finisher(wkt, style, aliases or {}))
+        details.setPostProcessor(_finishers[-1])
+
+
+class LayerWriter:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, object],
+        context: QgsProcessingContext,
+        destinations: Destinations,
+    ) -> None:
+        self.algorithm, self.parameters, self.context, self.destinations = algorithm, parameters, context, destinations
+
+    def write(self, name: str, layer: OutputLayer, asked: Place | None, report: Callable[[int], None]) -> str:
+        existed = asked is not None and asked.path.exists()
+        if asked is not None and not existed:
+            self.destinations.track(asked, existed)
+        sink, destination = self.algorithm.parameterAsSink(
+            self.parameters, name, self.context, layer.fields, layer.geometry_type, crs_of(layer.wkt)
+        )
+        if sink is None:
+            raise InputError(self.algorithm.invalidSinkError(self.parameters, name))
+        # QGIS adds a missing file extension.
+        place = asked if asked is None or asked.path.is_file() else place_of(destination)
+        if place is not None:
+            self.destinations.track(place, existed)
+        if place is not None and place.path.suffix.lower() in (".csv", ".tsv", ".ods"):
+            layer = _without_formulas(layer, place.path.suffix.lower() == ".ods")
+        count, cause = 0, None
+        try:
+            add, fast = sink.addFeature, QgsFeatureSink.Flag.FastInsert
+            for count, feature in enumerate(layer.features(), 1):
+                if not add(feature, fast):
+                    cause = tr("feature {number} was rejected: {cause}", number=count, cause=sink.lastError())
+                    break
+                if not count % 1000:
+                    report(count)
+            if not sink.flushBuffer():
+                cause = cause or sink.lastError()
+        finally:
+            del sink, add  # closes the file
+        if cause is None and place is not None and not is_complete(place, count):
+            cause = tr("it is incomplete. Is the disk full?")
+        if cause is not None:
+            raise InputError(
+                tr("{name} cannot be written: {cause}", name=place.path if place else layer.title, cause=cause)
+            )
+        aliases = {field.name(): field.alias() for field in layer.fields if field.alias()}
+        finish_on_load(self.context, destination, layer.title, layer.wkt, layer.style, aliases)
+        return destination
+
+
+def _without_formulas(layer: OutputLayer, is_ods: bool) -> OutputLayer:
+    """An ods file marks text as text, except that GDAL writes "of:=…" as a formula. xlsx needs no guard."""
+
+    def guard(text: str) -> str:
+        return ("'" + text if text.startswith("of:=") else text) if is_ods else guard_formula(text)
+
+    fields = QgsFields(layer.fields)
+    for index, name in enumerate(fields.names()):
+        fields.rename(index, guard(name))
+    records = (([guard(cell) if isinstance(cell, str) else cell for cell in row], data) for row, data in layer.records)
+    return replace(layer, fields=fields, records=records)

@@ -1,0 +1,1 @@
+"""Text tables, notations and file formats, read into the arrays of `geodesy`. No QGIS here."""

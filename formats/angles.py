@@ -1,0 +1,81 @@
+"""Angle notations."""
+
+from __future__ import annotations
+
+import re
+from enum import IntEnum
+
+import numpy as np
+
+from ..geodesy.arrays import DEGREE, GON, SECOND, Floats
+from ..geodesy.language import tr
+from .numbers import plain_signs
+
+_PART = r"(\d{1,9}(?:[.,]\d+)?)"
+_SIGN = r"([+-]?)\s*"
+_MARKED = re.compile(
+    rf"{_SIGN}{_PART}\s*(?:[°º˚d]|deg)\s*(?:{_PART}\s*(?:['′’´`m]\s*(?:{_PART}\s*(?:[\"″”“s]|''|′′|’’|´´)?)?)?)?"
+)
+_SEPARATED = re.compile(rf"{_SIGN}(\d{{1,9}})\s*[-:\s]\s*(\d{{1,2}})\s*[-:\s]\s*(\d{{1,2}}(?:[.,]\d*)?)")
+_GON = re.compile(rf"{_SIGN}{_PART}\s*(?:g|gon|ᵍ)(?:\s*(\d{{1,2}})\s*c(?:\s*{_PART}\s*cc)?)?")
+
+
+class AngleUnit(IntEnum):
+    AUTOMATIC = 0
+    GON = 1
+    DEGREES = 2
+    PACKED = 3
+
+    @property
+    def word(self) -> str:
+        """As written in the field `value_unit`."""
+        return ("", "gon", "deg", "ddd.mmss")[self]
+
+    @property
+    def label(self) -> str:
+        return (tr("automatic"), tr("gon"), tr("decimal degrees"), tr("packed degrees, ddd.mmss"))[self]
+
+    @property
+    def small(self) -> float:
+        """The unit of sigmas and residuals, in radians."""
+        return GON / 1000 if self == AngleUnit.GON else SECOND
+
+    @property
+    def small_word(self) -> str:
+        return "mgon" if self == AngleUnit.GON else "sec"
+
+
+def parse_angle(text: str) -> tuple[float, AngleUnit]:
+    """Radians and the unit of a notation that explains itself. Raises ValueError with the cause."""
+    text = re.sub(r"\s+", " ", plain_signs(text[:200]).lower())
+    if match := _GON.fullmatch(text):
+        unit, size, base = AngleUnit.GON, GON, 100
+    elif match := _MARKED.fullmatch(text) or _SEPARATED.fullmatch(text):
+        unit, size, base = AngleUnit.DEGREES, DEGREE, 60
+    else:
+        raise ValueError(tr("it is not an angle"))
+    parts = [float(part.replace(",", ".")) for part in match.groups()[1:] if part is not None]
+    if any(part >= base for part in parts[1:]):
+        raise ValueError(tr("minutes and seconds must be less than {base}", base=base))
+    if any(part % 1 for part in parts[:-1]):
+        raise ValueError(tr("only the last part of an angle may have decimals"))
+    value = sum(part / base**place for place, part in enumerate(parts)) * size
+    return -value if match[1] == "-" else value, unit
+
+
+def to_radians(numbers: Floats, unit: AngleUnit) -> Floats:
+    """NaN for packed angles with 60 or more minutes or seconds."""
+    if unit != AngleUnit.PACKED:
+        return numbers * (GON if unit == AngleUnit.GON else DEGREE)
+    # 12.3 is held as 12.2999…, so round to a millionth of a second before taking it apart.
+    digits = np.round(np.minimum(np.abs(numbers), 1e5) * 1e10)
+    degrees, minutes, seconds = digits // 1e10, digits % 1e10 // 1e8, digits % 1e8 / 1e6
+    value = np.sign(numbers) * (degrees + minutes / 60 + seconds / 3600) * DEGREE
+    return np.where((minutes < 60) & (seconds < 60), value, np.nan)
+
+
+def from_radians(angles: Floats, unit: AngleUnit) -> Floats:
+    if unit != AngleUnit.PACKED:
+        return angles / (GON if unit == AngleUnit.GON else DEGREE)
+    seconds = np.round(np.abs(angles) / SECOND, 5)
+    return np.sign(angles) * (seconds // 3600 + seconds % 3600 // 60 / 100 + seconds % 60 / 1e4)

@@ -1,0 +1,293 @@
+"""Reads the input XML of GNU Gama's gama-local, for plane networks."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ..geodesy.arrays import GON, SECOND, Floats, components, indices_by
+from ..geodesy.errors import InputError
+from ..geodesy.language import listing, tr
+from ..geodesy.monitor import Monitor
+from ..geodesy.network import Kind, Network, Observation, Options, Point, Role, build_network
+from ..geodesy.network.determinacy import informative
+from ..geodesy.network.model import Correlation
+from .angles import AngleUnit, parse_angle
+from .frame import Frame, are_axes, axis_matrix
+from .numbers import parse_number
+from .survey import Notation, Survey
+from .xml_tree import Element, parse_xml
+
+LARGEST_COVARIANCE = 5000
+_KINDS = {"direction": Kind.DIRECTION, "azimuth": Kind.BEARING, "angle": Kind.ANGLE, "distance": Kind.DISTANCE}
+_HEIGHTS = ("dh", "height-differences")
+_SPATIAL = ("s-distance", "z-angle", "vectors", "vec")
+
+
+def read_gama(data: bytes, name: str, frame: Frame, monitor: Monitor) -> Survey:
+    """`frame` is that of the CRS. The file's axes replace its field axes."""
+    root = parse_xml(data, name, monitor)
+    networks = [child for child in root.children if child.tag == "network"]
+    if root.tag not in ("gama-local", "gama-xml") or len(networks) != 1:
+        raise InputError(tr("{name} is not an input file of gama-local with one <network>.", name=name))
+    return _Reader(name, networks[0], frame, monitor).survey()
+
+
+class _Row:
+    def __init__(self, observation: Observation, line: int, unit: AngleUnit, small: float, cell: str = "") -> None:
+        """`small` is the unit of its sigma in the file, signed if the value changes its sign on the way in."""
+        self.observation, self.line, self.unit, self.small, self.cell = observation, line, unit, small, cell
+
+
+class _Reader:
+    def __init__(self, name: str, network: Element, frame: Frame, monitor: Monitor) -> None:
+        self.name, self.root, self.monitor = name, network, monitor
+        axes = network.attributes.get("axes-xy", "ne")
+        if not are_axes(axes):
+            raise self._bad(network, "axes-xy")
+        self.frame = replace(frame, field_axes=axes, from_south=False)
+        self.sense = {"left-handed": 1.0, "right-handed": -1.0}.get(
+            network.attributes.get("angles", "left-handed"), 0.0
+        )
+        if not self.sense:
+            raise self._bad(network, "angles")
+        self.points: dict[str, dict[str, str]] = {}
+        self.positions: dict[str, Floats] = {}
+        self.rows: list[_Row] = []
+        self.blocks: list[tuple[list[_Row], Floats]] = []
+        self.left_out: Counter[str] = Counter()
+        self.defaults = network
+        self.a_priori = False
+
+    def survey(self) -> Survey:
+        for element in self.root.children:
+            if element.tag == "parameters":
+                if element.attributes.get("sigma-act", "apriori") not in ("apriori", "aposteriori"):
+                    raise self._bad(element, "sigma-act")
+                self.a_priori = element.attributes.get("sigma-act") == "apriori"
+            elif element.tag == "points-observations":
+                self.defaults = element
+                for child in element.children:
+                    self._read_entry(child)
+            elif element.tag != "description":
+                raise self._unknown(element)
+        if self.left_out:
+            content = listing(f"{what} ({count})" for what, count in self.left_out.items())
+            if not self.rows:
+                raise InputError(
+                    tr(
+                        "{name} holds only height or 3D content: {content}. Only plane networks are adjusted.",
+                        name=self.name,
+                        content=content,
+                    )
+                )
+            self.monitor.warn(tr("Height and 3D content was left out: {content}.", content=content))
+        rows = sorted(self.rows, key=lambda row: row.observation.kind > Kind.DISTANCE)
+        network = self._network(rows)
+        measured = [row for row in rows if row.observation.kind <= Kind.DISTANCE]
+        units = np.array([row.unit for row in measured], dtype=np.int64)
+        written = network.observations.value[: len(measured)] * np.where(units > 0, self.sense, 1)
+        notation = Notation(
+            written,
+            [row.cell for row in measured],
+            units,
+            np.full(len(units), self.frame.unit),
+            [row.observation.group for row in measured],
+            self.sense,
+        )
+        common = (
+            AngleUnit.DEGREES if (units == AngleUnit.DEGREES).sum() > (units == AngleUnit.GON).sum() else AngleUnit.GON
+        )
+        return Survey(network, Options(a_priori=self.a_priori), self.frame, common, notation, (self.name,))
+
+    def _network(self, rows: list[_Row]) -> Network:
+        points = []
+        for name, attributes in self.points.items():
+            fixed, adjusted = attributes.get("fix", "").lower(), attributes.get("adj", "")
+            if "xy" in fixed or "xy" in adjusted.lower():
+                role = Role.FIXED if "xy" in fixed else Role.DATUM if "XY" in adjusted else Role.NEW
+                points.append(Point(name, *self.positions.get(name, (math.nan, math.nan)), role))
+        network = build_network(points, (row.observation for row in rows))
+        obs = network.observations
+        usable = (obs.ends < len(points)).all(axis=1)
+        if not usable.all():
+            self.monitor.warn(
+                tr(
+                    'Observations to {points} were left out: no <point> says fix="xy" or adj="xy" for them.',
+                    points=listing(network.ids[len(points) :]),
+                )
+            )
+        number = {id(row): index for index, row in enumerate(rows)}
+        correlations = tuple(Correlation(np.array([number[id(row)] for row in block]), m) for block, m in self.blocks)
+        network = network.with_observations(enabled=informative(network, usable), row=np.array([r.line for r in rows]))
+        return replace(network, correlations=correlations)
+
+    def _read_entry(self, element: Element) -> None:
+        self.monitor.check()
+        if element.tag == "point":
+            self._read_point(element)
+        elif element.tag in ("obs", "coordinates"):
+            group = str(element.line) + "." + str(len(self.rows))
+            read = self._read_coordinates if element.tag == "coordinates" else self._read_observation
+            rows = [row for child in element.children if child.tag != "cov-mat" for row in read(child, element, group)]
+            for child in element.children:
+                if child.tag == "cov-mat":
+                    self._apply_covariance(child, rows)
+            for row in filter(None, rows):
+                if math.isnan(row.observation.sigma):
+                    raise self._fault(row.line, tr("the observation has no stdev, and there is no default for it."))
+                self.rows.append(row)
+        elif element.tag in _HEIGHTS + _SPATIAL:
+            self.left_out[element.tag] += 1
+        else:
+            raise self._unknown(element)
+
+    def _read_point(self, element: Element, observed: bool = False) -> Floats | None:
+        name, attributes = self._attribute(element, "id"), element.attributes
+        known = self.points.setdefault(name, {})
+        for key in ("fix", "adj"):
+            if attributes.get(key, "").lower() not in ("", "xy", "z", "xyz"):
+                raise self._bad(element, key)
+            known[key] = attributes[key] if "xy" in attributes.get(key, "").lower() else known.get(key, "")
+        if "z" in attributes.get("adj", "").lower() or (observed and "z" in attributes):
+            self.left_out["z"] += 1
+        if "x" not in attributes and "y" not in attributes:
+            return None
+        xy = np.array([self._number(element, "x"), self._number(element, "y")])
+        ground = self.frame.from_fields(xy)
+        if not observed and name in self.positions and known.get("given") and (self.positions[name] != ground).any():
+            self.monitor.warn(
+                tr("Point {id} is given twice with different coordinates. The later ones count.", id=name)
+            )
+        if not observed or name not in self.positions:
+            self.positions[name] = ground
+            known["given"] = "" if observed else "yes"
+        return xy
+
+    def _read_coordinates(self, element: Element, _parent: Element, _group: str) -> list[_Row | None]:
+        """None holds the place of a height in the covariance matrix."""
+        if element.tag != "point":
+            raise self._unknown(element)
+        xy, name = self._read_point(element, observed=True), element.attributes["id"]
+        rows: list[_Row | None] = []
+        for value, axis in zip([] if xy is None else xy.tolist(), axis_matrix(self.frame.field_axes)):
+            kind, sign = Kind.EAST if axis[0] else Kind.NORTH, float(axis.sum())
+            observation = Observation(kind, name, name, sign * value * self.frame.unit)
+            rows.append(_Row(observation, element.line, AngleUnit.AUTOMATIC, sign * 0.001))
+        return rows + [None] * ("z" in element.attributes)
+
+    def _read_observation(self, element: Element, parent: Element, group: str) -> list[_Row | None]:
+        if element.tag in _HEIGHTS + _SPATIAL:
+            self.left_out[element.tag] += 1
+            return [None]
+        if element.tag not in _KINDS:
+            raise self._unknown(element)
+        kind, attributes = _KINDS[element.tag], element.attributes
+        station = attributes.get("from") or self._attribute(parent if "from" in parent.attributes else element, "from")
+        if kind == Kind.ANGLE:
+            old = "bs" not in attributes and "to" in attributes
+            backsight, target = (
+                self._attribute(element, "to" if old else "bs"),
+                self._attribute(element, "rs" if "rs" in attributes else "fs"),
+            )
+        else:
+            backsight, target = "", self._attribute(element, "to")
+        if kind == Kind.DISTANCE:
+            value, unit, small = self._number(element, "val") * self.frame.unit, AngleUnit.AUTOMATIC, 0.001
+        else:
+            value, unit = self._angle(element)
+            value, small = value * self.sense, self.sense * (GON / 10_000 if unit == AngleUnit.GON else SECOND)
+        sigma = (self._number(element, "stdev") if "stdev" in attributes else self._default(element.tag, value)) * abs(
+            small
+        )
+        observation = Observation(
+            kind, station, target, value, sigma, group if kind == Kind.DIRECTION else "", backsight
+        )
+        return [_Row(observation, element.line, unit, small, attributes["val"])]
+
+    def _default(self, tag: str, value: float) -> float:
+        key = f"{tag}-stdev"
+        if not self.defaults.attributes.get(key):
+            return math.nan
+        try:
+            terms = [parse_number(term) for term in self.defaults.attributes[key].split()]
+            if len(terms) > (3 if tag == "distance" else 1):
+                raise ValueError(key)
+            a, b, c = terms + [0.0, 0.0, 1.0][len(terms) :]
+            return a + b * math.pow(abs(value) / 1000, c)
+        except (ValueError, OverflowError):
+            raise self._bad(self.defaults, key) from None
+
+    def _apply_covariance(self, element: Element, rows: list[_Row | None]) -> None:
+        size, band = self._number(element, "dim"), int(self._number(element, "band"))
+        cells = "".join(element.text).split()
+        widths = np.minimum(min(max(band, -1), len(rows)) + 1, np.arange(len(rows), 0, -1))
+        if size != len(rows) or len(cells) != widths.sum() or band < 0:
+            raise self._fault(element.line, tr("the <cov-mat> does not fit its {count} observations.", count=len(rows)))
+        try:
+            values = np.array([parse_number(cell) for cell in cells])
+        except ValueError as error:
+            raise self._fault(element.line, tr("'{text}' is not a number.", text=str(error)[:60])) from None
+        first = np.repeat(np.arange(len(rows)), widths)
+        second = first + np.arange(len(first)) - np.repeat(np.cumsum(widths) - widths, widths)
+        variance, present = values[first == second], np.array([row is not None for row in rows], dtype=bool)
+        indefinite = self._fault(element.line, tr("the <cov-mat> is not positive definite."))
+        if (variance[present] <= 0).any():
+            raise indefinite
+        tied = (values != 0) & (first != second) & present[first] & present[second]
+        first, second, values = first[tied], second[tied], values[tied]
+        label = components(len(rows), first, second)
+        for members, entries in zip(indices_by(label, len(rows)), indices_by(label[first], len(rows))):
+            block = [row for index in members.tolist() if (row := rows[index])]
+            for row, index in zip(block, members.tolist()):
+                row.observation = row.observation._replace(sigma=math.sqrt(variance[index]) * abs(row.small))
+            if len(block) > LARGEST_COVARIANCE:
+                raise self._fault(
+                    element.line, tr("more than {limit} observations are correlated.", limit=LARGEST_COVARIANCE)
+                )
+            if len(block) > 1:
+                root = np.sqrt(variance[members]) * np.sign([row.small for row in block])
+                i, j = np.searchsorted(members, first[entries]), np.searchsorted(members, second[entries])
+                matrix = np.eye(len(block))
+                matrix[i, j] = matrix[j, i] = np.clip(values[entries] / root[i] / root[j], -2, 2)
+                if np.linalg.eigvalsh(matrix)[0] < 1e-12:
+                    raise indefinite
+                self.blocks.append((block, matrix))
+
+    def _angle(self, element: Element) -> tuple[float, AngleUnit]:
+        text = self._attribute(element, "val")
+        try:
+            return parse_number(text) * GON, AngleUnit.GON
+        except ValueError:
+            pass
+        try:
+            return parse_angle(text)
+        except ValueError as error:
+            raise self._fault(
+                element.line, tr("'{text}' cannot be read: {cause}.", text=text[:60], cause=error)
+            ) from None
+
+    def _number(self, element: Element, key: str) -> float:
+        try:
+            return parse_number(self._attribute(element, key))
+        except ValueError:
+            raise self._bad(element, key) from None
+
+    def _attribute(self, element: Element, key: str) -> str:
+        if not element.attributes.get(key):
+            raise self._fault(element.line, tr("<{tag}> lacks the attribute '{key}'.", tag=element.tag, key=key))
+        return element.attributes[key]
+
+    def _bad(self, element: Element, key: str) -> InputError:
+        return self._fault(
+            element.line, tr('{key}="{value}" is not valid.', key=key, value=element.attributes[key][:60])
+        )
+
+    def _unknown(self, element: Element) -> InputError:
+        return self._fault(element.line, tr("<{tag}> does not belong here.", tag=element.tag[:60]))
+
+    def _fault(self, line: int, cause: str) -> InputError:
+        return InputError(tr("{table}, row {row}: {cause}", table=self.name, row=line, cause=cause))

@@ -1,0 +1,82 @@
+"""Pairs the points of a survey with those on a sheet, by their ids."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..geodesy.arrays import Floats
+from ..geodesy.errors import InputError
+from ..geodesy.language import listing, tr
+from ..geodesy.monitor import Monitor
+from ..geodesy.names import near_matches
+from ..geodesy.sheet import IdenticalPoints
+from .frame import Frame
+from .point_table import METRES
+from .table import Table
+
+
+@dataclass(frozen=True)
+class PlacedTable:
+    table: Table
+    ids: list[str]
+    ground: Floats  # NaN where a point has no position
+    frame: Frame
+
+    @property
+    def positioned(self) -> list[int]:
+        return np.flatnonzero(np.isfinite(self.ground[:, 0])).tolist()
+
+
+def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> IdenticalPoints:
+    for side in (survey, sheet):
+        if bare := [name for name, east in zip(side.ids, side.ground[:, 0].tolist()) if east != east]:
+            monitor.warn(
+                tr("{table}: these points have no position: {points}.", table=side.table.name, points=listing(bare))
+            )
+    in_survey = {survey.ids[i]: i for i in survey.positioned}
+    marks = [i for i in sheet.positioned if sheet.ids[i] in in_survey]
+    lonely = [sheet.ids[i] for i in sheet.positioned if sheet.ids[i] not in in_survey]
+    close = near_matches(lonely, set(in_survey) - set(sheet.ids)) if lonely else []
+    hint = tr("These ids nearly match, but were not paired: {pairs}.", pairs=listing(f"{a} ≠ {b}" for a, b in close))
+    if len(marks) < 2:
+        advice = hint if close else tr("If the marks have no ids of the survey, match them first.")
+        raise InputError(
+            tr(
+                "A fit needs at least two identical points, but {survey} and {sheet} have {count} ids in common.",
+                survey=survey.table.name,
+                sheet=sheet.table.name,
+                count=len(marks),
+            )
+            + " "
+            + advice
+        )
+    if close:
+        monitor.warn(hint)
+    if lonely:
+        monitor.warn(tr("These sheet points are not in the survey: {points}.", points=listing(lonely)))
+    points = [in_survey[sheet.ids[i]] for i in marks]
+    return IdenticalPoints(
+        tuple(sheet.ids[i] for i in marks),
+        survey.ground[points],
+        sheet.ground[marks],
+        _sigmas(survey, points, monitor),
+        _sigmas(sheet, marks, monitor),
+        survey.table.enabled()[points] & sheet.table.enabled()[marks],
+    )
+
+
+def _sigmas(side: PlacedTable, rows: list[int], monitor: Monitor) -> Floats | None:
+    """In the table's own unit of length, unless the header states another."""
+    column = side.table.find("sigma")
+    # In an adjustment's output, sigma_mm describes the weighted control that went in.
+    if column is None or (side.table.find("role") and column.unit == "mm"):
+        return None
+    sigma = side.table.numbers(column)[rows] * METRES.get(column.unit, side.frame.unit)
+    for index in np.flatnonzero(sigma < 0)[:1].tolist():
+        raise side.table.fault(rows[index], tr("its sigma must be greater than zero."))
+    monitor.note(
+        tr("The points are weighted by the column '{column}' of {table}.", column=column.header, table=side.table.name)
+    )
+    return sigma if np.isfinite(sigma).any() else None

@@ -1,0 +1,285 @@
+"""Builds a network from a table of points and a table of observations."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..geodesy.arrays import Bools, Floats, Ints, length
+from ..geodesy.errors import InputError
+from ..geodesy.language import listing, tr
+from ..geodesy.monitor import Monitor, Silent
+from ..geodesy.names import near_matches
+from ..geodesy.network import Kind, Network, Options, Point, Role
+from ..geodesy.network.hypotheses import proven_reading
+from ..geodesy.network.model import network_from_columns
+from ..geodesy.network.validation import validate
+from .angles import AngleUnit, to_radians
+from .field_book import sort_rounds
+from .frame import FOOT, Frame
+from .observation_table import ObservationRows, read_observations
+from .point_table import METRES, other_columns, read_ids
+from .survey import Notation, Survey
+from .table import Column, Table
+from .vocabulary import role_of
+
+DISTANCE_UNITS = (None, "m", "ft")  # as the parameter DISTANCE_UNIT lists them
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How the user asks for the tables to be read."""
+
+    options: Options = field(default_factory=Options)
+    angle_unit: AngleUnit = AngleUnit.AUTOMATIC
+    distance_unit: str | None = None
+    direction_sigma: float | None = None  # mgon or seconds
+    planned: bool = False
+
+
+def survey_from_tables(
+    points: Table, ground: Floats, observations: Table, frame: Frame, reading: Reading, monitor: Monitor
+) -> Survey:
+    """`ground` holds the positions of the rows of `points`."""
+    listed, attributes = _read_points(points, ground, frame, monitor)
+    rows = read_observations(observations, monitor, reading.planned)
+    builder = _Builder(listed, rows, frame, reading, monitor)
+    for name, other in near_matches(builder.network.ids[len(listed) :], builder.network.ids[: len(listed)])[:10]:
+        monitor.warn(
+            tr(
+                "The observations name {name}, which is not among the points, but {other} is. They are "
+                "taken as two points.",
+                name=name,
+                other=other,
+            )
+        )
+    unit, foot = builder.prove_units()
+    network, options, notation, common_unit = builder.build(unit, foot, monitor)
+    picks = rows.source.tolist()
+    others = [replace(column, cells=[column.cells[i] for i in picks]) for column in rows.others]
+    return Survey(network, options, frame, common_unit, notation, (points.name, observations.name), attributes, others)
+
+
+def _read_points(table: Table, ground: Floats, frame: Frame, monitor: Monitor) -> tuple[list[Point], list[Column]]:
+    ids, role_column, sigma_column = read_ids(table), table.find("role"), table.find("sigma")
+    # A column "Typ" or "status" may hold roles, or anything else.
+    if role_column is None or role_column.header.casefold() == "status":
+        loose = [column for column in (role_column, table.find("type")) if column]
+        role_column = next((c for c in loose if any(role_of(text) is not None for text in set(table.texts(c)))), None)
+    words = table.words(role_column, role_of, "fixed, new, weighted, datum") if role_column else [None] * len(ids)
+    positioned = np.isfinite(ground[:, 0])
+    blank = [i for i, word in enumerate(words) if word is None and positioned[i]]
+    unmarked = Role.NEW if Role.FIXED in words else Role.FIXED
+    if blank and any(word is not None for word in words):
+        if Role.FIXED in words and Role.NEW in words:
+            raise table.fault(blank[0], tr("the point {id} has coordinates but no role.", id=ids[blank[0]]))
+        monitor.warn(
+            tr(
+                "These points have no role and were taken as '{role}': {points}.",
+                role=unmarked.name.lower(),
+                points=listing(ids[i] for i in blank),
+            )
+        )
+    roles = [(unmarked if given else Role.NEW) if word is None else word for word, given in zip(words, positioned)]
+    weighted = np.array(roles) == Role.WEIGHTED
+    sigma = table.numbers(sigma_column, weighted) * METRES.get(sigma_column.unit if sigma_column else "", 0.001)
+    ground = _given_positions(table, ground, weighted, frame, monitor)
+    listed = [Point(*row) for row in zip(ids, *ground.T.tolist(), roles, sigma.tolist())]
+    return listed, other_columns(table, table.find("id"), role_column)
+
+
+def _given_positions(table: Table, ground: Floats, weighted: Bools, frame: Frame, monitor: Monitor) -> Floats:
+    """In our own output, weighted control has moved. Observing it there would count the observations twice."""
+    columns = {column.header: column for column in table.columns}
+    if not weighted.any() or not {"x", "y", "dx", "dy", "sx_mm"} <= set(columns):
+        return ground
+    xy, shift = (np.column_stack([table.numbers(columns[p + axis], weighted) for axis in "xy"]) for p in ("", "d"))
+    untouched = (length(frame.from_fields(xy) - ground) < 1e-6) & np.isfinite(shift).all(axis=1)
+    monitor.note(tr("The points come from an earlier adjustment. Weighted control is taken at its given position."))
+    return np.where(untouched[:, None], ground - frame.from_fields(shift), ground)
+
+
+class _Builder:
+    """Makes the network for any assumed unit, so that the misclosures can choose among them."""
+
+    def __init__(
+        self, points: list[Point], rows: ObservationRows, frame: Frame, reading: Reading, monitor: Monitor
+    ) -> None:
+        self.rows, self.frame, self.reading, self.monitor = rows, frame, reading, monitor
+        kinds = rows.kind.tolist()
+        distance = int(Kind.DISTANCE)
+        groups = [
+            scale if kind == distance else name for kind, name, scale in zip(kinds, rows.set_name, rows.scale_name)
+        ]
+        blank = np.ones(len(kinds)).tolist()
+        backsights = (
+            [name if kind == Kind.ANGLE else "" for kind, name in zip(kinds, rows.backsight)]
+            if any(rows.backsight)
+            else rows.backsight
+        )
+        if not kinds:
+            raise InputError(tr("{table} has no rows.", table=rows.table.name))
+        network = network_from_columns(points, [kinds, rows.station, rows.target, blank, blank, groups, backsights])
+        self.count = len(kinds)
+        self.network = network
+        self.network = network.with_observations(
+            enabled=self._whole("enabled", rows.enabled),
+            row=self._whole("row", np.asarray(rows.table.rows)[rows.source]),
+        )
+        self.angular: Bools = rows.kind != Kind.DISTANCE
+
+    def _whole(self, name: str, measured: Floats | Ints | Bools) -> Floats:
+        """With the entries of weighted control appended."""
+        return np.concatenate([measured, getattr(self.network.observations, name)[self.count :]])
+
+    def prove_units(self) -> tuple[AngleUnit, float]:
+        """The unit of plain angles, and of distances in metres."""
+        rows, reading = self.rows, self.reading
+        unit, foot = reading.angle_unit, self.frame.unit if abs(self.frame.unit - FOOT) < 1e-4 else FOOT
+        plain = self.angular & np.isfinite(rows.number) & rows.enabled
+        stated = {AngleUnit(code) for code in np.unique(rows.angle_unit[plain]).tolist()} - {AngleUnit.AUTOMATIC}
+        # A header "deg" does not say whether degrees are decimal or packed.
+        if unit and (others := stated - {unit, AngleUnit.DEGREES if unit == AngleUnit.PACKED else unit}):
+            raise InputError(
+                tr(
+                    "{table} says that its angles are in {stated}, but the angle unit is set to {unit}.",
+                    table=rows.table.name,
+                    stated=min(others).label,
+                    unit=unit.label,
+                )
+            )
+        if stated and not unit:
+            self.monitor.note(tr("Angles are in {unit}, as the table says.", unit=listing(u.label for u in stated)))
+        open_angles = not unit and bool((plain & (rows.angle_unit == AngleUnit.AUTOMATIC) & (rows.number != 0)).any())
+        units = [u for u in list(AngleUnit)[1:] if not np.isnan(to_radians(rows.number[plain], u)).any()]
+        lengths = [foot if reading.distance_unit == "ft" else 1.0]
+        if (
+            not reading.distance_unit
+            and self.frame.unit != 1
+            and (~self.angular & np.isnan(rows.metres) & np.isfinite(rows.number)).any()
+        ):
+            lengths.append(self.frame.unit)
+        choices = [(u, size) for u in (units if open_angles else [unit]) for size in lengths]
+        proven = self._proven(choices) if len(choices) > 1 else choices[0]
+        if proven is None and len(lengths) > 1:
+            proven = self._proven(choices[::2]) if open_angles else choices[0]
+            self.monitor.warn(
+                tr(
+                    "The CRS is not in metres, and nothing proves the unit of the distances. They were "
+                    "taken as metres. If they are not, set the distance unit."
+                )
+            )
+        elif proven and len(lengths) > 1:
+            self.monitor.note(tr("The misclosures prove that a unit of distance is {size:.7g} m.", size=proven[1]))
+        if proven is None and reading.planned:
+            return AngleUnit.DEGREES, lengths[0]
+        if proven is None:
+            raise InputError(
+                tr(
+                    "The angles in {table} are plain numbers, and the misclosures do not prove their unit. "
+                    "Set the angle unit to gon, decimal degrees or packed ddd.mmss.",
+                    table=rows.table.name,
+                )
+            )
+        if open_angles:
+            self.monitor.note(tr("Angles were read as {unit}: the misclosures prove it.", unit=proven[0].label))
+        return proven
+
+    def _proven(self, choices: list[tuple[AngleUnit, float]]) -> tuple[AngleUnit, float] | None:
+        networks = {choice: self.build(*choice, Silent(self.monitor))[0] for choice in choices}
+        if self.reading.planned and np.isnan(networks[choices[0]].observations.value).any():
+            return None
+        # All readings are judged by the same sigmas, or the one with the larger unit would be favoured.
+        options = replace(
+            self.reading.options, direction_sigma=(self.reading.direction_sigma or 1) * AngleUnit.GON.small
+        )
+        validate(networks[choices[0]], options)
+        sigma = networks[choices[0]].observations.sigma
+        return proven_reading({c: n.with_observations(sigma=sigma) for c, n in networks.items()}, options, self.monitor)
+
+    def build(self, unit: AngleUnit, size: float, monitor: Monitor) -> tuple[Network, Options, Notation, AngleUnit]:
+        rows, reading = self.rows, self.reading
+        units, common = self._row_units(unit)
+        metres = np.where(np.isnan(rows.metres), size, rows.metres)
+        written = np.where(self.angular, rows.radians, rows.number * metres)
+        for code in np.unique(units[self.angular]).tolist():
+            plain = (units == code) & np.isfinite(rows.number)
+            written[plain] = to_radians(rows.number[plain], AngleUnit(code))
+        for index in np.flatnonzero(np.isnan(written) & np.isfinite(rows.number) & rows.enabled)[:1].tolist():
+            raise rows.table.fault(
+                rows.source[index],
+                tr(
+                    "{value} is no packed angle: minutes and seconds must be less than 60.",
+                    value=float(rows.number[index]),
+                ),
+            )
+        value = written + np.where(rows.kind == Kind.BEARING, self.frame.bearing_zero, 0)
+        group, set_name = self._sort_directions(value, monitor)
+        numbers = [None if math.isnan(number) else number for number in rows.number.tolist()]
+        notation = Notation(written, rows.text or numbers, units, metres, set_name)
+        sigma = rows.sigma * np.where(np.isnan(rows.sigma_unit), notation.small, rows.sigma_unit)
+        network = self.network.with_observations(
+            value=self._whole("value", value), sigma=self._whole("sigma", sigma), group=self._whole("group", group)
+        )
+        stated = None if reading.direction_sigma is None else reading.direction_sigma * common.small
+        assumed = common.small * (1 if common == AngleUnit.GON else 3)
+        return (
+            network,
+            replace(reading.options, direction_sigma=stated, assumed_direction_sigma=assumed),
+            notation,
+            common,
+        )
+
+    def _row_units(self, unit: AngleUnit) -> tuple[Ints, AngleUnit]:
+        """The unit of each row, and the one for figures that belong to no row."""
+        rows = self.rows
+        stated = rows.angle_unit[self.angular & (rows.angle_unit != AngleUnit.AUTOMATIC)]
+        common = unit or (AngleUnit(np.bincount(stated).argmax()) if len(stated) else AngleUnit.DEGREES)
+        units = np.where(rows.angle_unit == AngleUnit.AUTOMATIC, common, rows.angle_unit)
+        if unit == AngleUnit.PACKED:
+            units[np.isfinite(rows.number)] = unit
+        return np.where(self.angular, units, AngleUnit.AUTOMATIC), common
+
+    def _sort_directions(self, value: Floats, monitor: Monitor) -> tuple[Ints, list[str]]:
+        """Brings second-face readings in `value` to first face. Returns each row's set, and its name."""
+        rows, obs = self.rows, self.network.observations
+        group, names = obs.group[: self.count].copy(), list(rows.set_name)
+        value[rows.second_face & (rows.kind == Kind.DIRECTION)] -= math.pi
+        # Rows that are switched off still show where a round starts.
+        rays = np.flatnonzero((rows.kind == Kind.DIRECTION) & np.isfinite(value))
+        named = np.array([bool(name) for name in names], dtype=bool)
+        setup, turned = sort_rounds(group[rays], obs.target[rays], value[rays], named[rays])
+        value[rays[turned]] -= math.pi
+        if turned.any():
+            monitor.note(tr("{count} directions were read in second face.", count=int(turned.sum())))
+        if setup.any():
+            split = np.isin(group[rays], group[rays[setup > 0]])
+            for row, number in zip(rays[split].tolist(), setup[split].tolist()):
+                names[row] = str(number + 1)
+            fresh = np.unique((group[rays] * (setup.max() + 1) + setup)[setup > 0], return_inverse=True)[1]
+            group[rays[setup > 0]] = group.max() + 1 + fresh
+            stations = dict.fromkeys(rows.station[row] for row in rays[setup > 0].tolist())
+            monitor.warn(
+                tr(
+                    "At {stations}, targets are read again with another zero. Each zero was given its own "
+                    "orientation: see the field 'set'.",
+                    stations=listing(stations),
+                )
+            )
+        return group, names
+
+
+def read_pairs(table: Table, network: Network) -> Ints:
+    """(k, 4) point indices: from, to, and the ends of the reference side or -1."""
+    index = {name: number for number, name in enumerate(network.ids)} | {"": -1}
+    columns = table.require("station"), table.require("target"), table.find("ref_from"), table.find("ref_to")
+    pairs = []
+    for row, names in enumerate(zip(*map(table.texts, columns))):
+        for name in (name for name in names if name not in index):
+            raise table.fault(row, tr("the network has no point {id}.", id=name))
+        if not (names[0] and names[1]) or bool(names[2]) != bool(names[3]):
+            raise table.fault(row, tr("a side needs both of its ends."))
+        pairs.append([index[name] for name in names])
+    return np.array(pairs, dtype=np.int64).reshape(-1, 4)

@@ -1,0 +1,63 @@
+"""A network together with how its user writes things, so that results can be given back the same way."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..geodesy.arrays import Floats, Ints
+from ..geodesy.network import Network, Options
+from .angles import AngleUnit, from_radians
+from .frame import Frame
+from .table import Column
+
+
+@dataclass(frozen=True)
+class Notation:
+    """One entry for each measured observation. These come first in the network."""
+
+    written: Floats  # the value in radians or metres, before any reduction
+    cells: Sequence[object]  # the value as it stood in the input
+    angle_unit: Ints  # AUTOMATIC for distances
+    metres: Floats  # the unit of distances
+    set_name: Sequence[str]
+    sense: float = 1.0  # -1 where angles were counted counter-clockwise
+
+    @property
+    def small(self) -> Floats:
+        """The unit of sigmas and residuals, in radians or metres."""
+        return np.array([0.001, *(unit.small for unit in list(AngleUnit)[1:])])[self.angle_unit]
+
+    @property
+    def small_words(self) -> list[str]:
+        return np.array(["mm", *(unit.small_word for unit in list(AngleUnit)[1:])])[self.angle_unit].tolist()
+
+    def as_written(self, values: Floats) -> Floats:
+        """From radians or metres to each row's own unit."""
+        result = values / self.metres
+        for unit in list(AngleUnit)[1:]:
+            result[self.angle_unit == unit] = from_radians(values[self.angle_unit == unit], unit)
+        return result
+
+
+@dataclass(frozen=True)
+class Survey:
+    network: Network
+    options: Options
+    frame: Frame
+    angle_unit: AngleUnit  # of figures that belong to no single row
+    notation: Notation
+    sources: Sequence[str]
+    point_attributes: Sequence[Column] = ()  # may be shorter than the network's points
+    observation_attributes: Sequence[Column] = ()
+    reduction: str = ""  # in words, if the observations were reduced to the grid
+
+    @property
+    def measured(self) -> slice:
+        return slice(0, len(self.notation.written))
+
+    def bearings(self, radians: Floats) -> Floats:
+        """Directions of axes, 0 to half a circle, in gon or decimal degrees."""
+        return from_radians(radians, AngleUnit.GON if self.angle_unit == AngleUnit.GON else AngleUnit.DEGREES)

@@ -1,0 +1,208 @@
+"""A table of cells, whatever it came from. Finds columns by their header and reads them as ids or numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import numpy as np
+
+from ..geodesy.arrays import Bools, Floats
+from ..geodesy.errors import InputError
+from ..geodesy.language import listing, tr
+from .numbers import AmbiguousNumber, is_number, marks_in_evidence, parse_number
+from .vocabulary import read_header, switch_of
+
+Word = TypeVar("Word")
+_MISSING = frozenset(["", "nan", "null", "-", "–"])
+_NUMERIC = {"east", "north", "x", "y", "longitude", "latitude", "value", "direction", "bearing", "angle", "distance"}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    cells: Sequence[object]  # None where empty
+    template: object = None  # the field it came from, so that its type survives
+
+    @property
+    def unit(self) -> str:
+        return read_header(self.header)[2]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: Sequence[Column]
+    rows: Sequence[int]  # the numbers by which the user finds them
+    geometry: Floats | None = None  # map coordinates, NaN where a row has none
+    wkt: str = ""
+    chosen: Mapping[str, str] = field(default_factory=dict)  # headers that the user picked for columns
+    delimiter: str = ""
+    headerless: bool = False
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, indices: Sequence[int]) -> Table:
+        columns = [replace(column, cells=[column.cells[i] for i in indices]) for column in self.columns]
+        geometry = None if self.geometry is None else self.geometry[list(indices)]
+        return replace(self, columns=columns, rows=[self.rows[i] for i in indices], geometry=geometry)
+
+    def fault(self, index: int, cause: str) -> InputError:
+        return InputError(tr("{table}, row {row}: {cause}", table=self.name, row=self.rows[index], cause=cause))
+
+    def find_all(self, key: str) -> list[Column]:
+        """The columns with the closest name for a key, or the one that the user chose."""
+        if wanted := self.chosen.get(key):
+            found = [c for c in self.columns if c.header == wanted]
+            found = found or [c for c in self.columns if c.header.casefold() == wanted.strip().casefold()]
+            if not found:
+                raise self._lacks(wanted)
+            return found[:1]
+        named = [(read_header(c.header), c) for c in self.columns if c.header not in self.chosen.values()]
+        closest = min((rank for (name, rank, _), _ in named if name == key), default=0)
+        return [column for (name, rank, _), column in named if (name, rank) == (key, closest)]
+
+    def find(self, key: str) -> Column | None:
+        found = self.find_all(key)
+        if len(found) > 1 and list(found[0].cells) != list(found[1].cells):
+            raise InputError(
+                tr(
+                    "{table} has two columns for '{key}': '{first}' and '{second}'. Rename one.",
+                    table=self.name,
+                    key=key,
+                    first=found[0].header,
+                    second=found[1].header,
+                )
+            )
+        return found[0] if found else None
+
+    def require(self, key: str) -> Column:
+        column = self.find(key)
+        if column is None:
+            raise self._lacks(key)
+        return column
+
+    def _lacks(self, name: str) -> InputError:
+        return InputError(
+            tr(
+                "{table} has no column '{name}'. Its columns are: {headers}. Rename one, or choose it "
+                "among the advanced parameters.",
+                table=self.name,
+                name=name,
+                headers=listing((c.header for c in self.columns), 12),
+            )
+        )
+
+    def texts(self, column: Column | None) -> list[str]:
+        """Ids and words. A number that is whole loses its decimals."""
+        if column is None:
+            return [""] * len(self)
+        return [cell.strip() if type(cell) is str else cell_text(cell) for cell in column.cells]
+
+    def words(self, column: Column, meaning: Callable[[str], Word | None], expected: str) -> list[Word | None]:
+        """None for empty cells."""
+        texts = self.texts(column)
+        known = {text: meaning(text) for text in set(texts)}
+        unknown = {text for text, word in known.items() if word is None and text}
+        if unknown:
+            index = next(i for i, text in enumerate(texts) if text in unknown)
+            raise self.fault(
+                index,
+                tr(
+                    "'{text}' in the column '{column}' is not one of: {expected}.",
+                    text=texts[index][:60],
+                    column=column.header,
+                    expected=expected,
+                ),
+            )
+        return [known[text] for text in texts]
+
+    def enabled(self) -> Bools:
+        column = self.find("enabled")
+        states = self.words(column, switch_of, "1, 0") if column else [None] * len(self)
+        return np.array([state is not False for state in states], dtype=bool)
+
+    def numbers(self, column: Column | None, wanted: Bools | None = None, required: Bools | None = None) -> Floats:
+        """The `wanted` cells as numbers, NaN where empty. Only an unreadable cell that is `required` is an error."""
+        values = np.full(len(self), np.nan)
+        if column is None:
+            return values
+        indices = range(len(self)) if wanted is None else np.flatnonzero(wanted).tolist()
+        cells = column.cells if wanted is None else [column.cells[i] for i in indices]
+        if (quick := self.plain_numbers(cells)) is not None:
+            values[indices] = quick
+            return values
+        marks = self._decimal_marks(column)
+        for index, cell in zip(indices, cells):
+            text = cell_text(cell)
+            try:
+                if text.casefold() not in _MISSING:
+                    values[index] = parse_number(
+                        text, marks.get("," if "," in text else ".", "") if type(cell) is str else "."
+                    )
+            except ValueError as error:
+                if required is None or required[index]:
+                    raise self.fault(index, _number_fault(error, text, column)) from None
+        return values
+
+    def plain_numbers(self, cells: Sequence[object]) -> Floats | None:
+        """The quick way, for cells that are numbers already or text with nothing but decimal points."""
+        if any(type(cell) is str for cell in cells):
+            text = "".join([cell for cell in cells if type(cell) is str])
+            if text.strip("0123456789.+- ") or "," in "".join(self._numeric_texts()):
+                return None
+        try:
+            values = np.array([math.nan if cell is None else float(cell) for cell in cells])  # type: ignore[arg-type]
+        except (TypeError, ValueError, OverflowError):
+            return None
+        return None if np.isinf(values).any() else values
+
+    def _numeric_texts(self) -> list[str]:
+        columns = [c for c in self.columns if read_header(c.header)[0] in _NUMERIC or c.header in self.chosen.values()]
+        return [cell for column in columns for cell in column.cells if type(cell) is str]
+
+    def _decimal_marks(self, column: Column) -> dict[str, str]:
+        """For a two-faced number with a point, and for one with a comma: what `parse_number` may assume."""
+        decimal, thousands = marks_in_evidence(cell for cell in column.cells if type(cell) is str)
+        if not decimal:
+            decimal, thousands = marks_in_evidence(self._numeric_texts())
+        if not decimal:
+            texts = "".join(cell for cell in column.cells if type(cell) is str)
+            # In a comma-separated file, a quoted 1,234 is as likely a thousand as a decimal.
+            decimal = {"."} if "," not in texts else {","} if self.delimiter == ";" and "." not in texts else set()
+        return {
+            mark: mark if mark in decimal - thousands else other if mark in thousands - decimal else ""
+            for mark, other in (".,", ",.")
+        }
+
+
+def _number_fault(error: ValueError, text: str, column: Column) -> str:
+    if isinstance(error, AmbiguousNumber):
+        return tr(
+            "'{text}' in the column '{column}' is ambiguous: its mark may be a decimal mark or a thousands "
+            "separator. Write the numbers without separators, or with a fourth decimal.",
+            text=text,
+            column=column.header,
+        )
+    return tr("'{text}' in the column '{column}' is not a number.", text=text[:60], column=column.header)
+
+
+def cell_text(cell: object) -> str:
+    if cell is None or cell != cell:
+        return ""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
+        return str(int(cell))
+    return str(cell).strip()
+
+
+def guard_formula(text: str) -> str:
+    """Keep a spreadsheet from running this text."""
+    return "'" + text if text.lstrip(" '").startswith(_FORMULA_STARTS) and not is_number(text) else text
+
+
+def unguard_formula(text: str) -> str:
+    return text[1:] if text.startswith("'") and guard_formula(text[1:]) == text else text

@@ -1,0 +1,176 @@
+"""Finds the table in a text file or a spreadsheet: its delimiter, its header, and the rows that hold data."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Mapping, Sequence
+
+from ..geodesy.errors import InputError
+from ..geodesy.language import listing, tr
+from ..geodesy.monitor import Monitor
+from .aligned import split_aligned, split_blanks
+from .numbers import is_number
+from .table import Column, Table, unguard_formula
+from .vocabulary import read_header, role_of, unit_of
+
+HEADER_WITHIN = 200  # lines
+MOST_COLUMNS = 2000
+LONGEST_LINE = 100_000
+_BLANKS = " "
+_COMMENT = ("#", "//")
+
+Row = tuple[int, list[str]]
+
+
+def parse_text_table(text: str, name: str, chosen: Mapping[str, str], monitor: Monitor) -> Table:
+    lines = text.split("\n")
+    if max(map(len, lines)) > LONGEST_LINE:
+        raise InputError(tr("{name} has a line of more than {limit} characters.", name=name, limit=LONGEST_LINE))
+    delimiters = ["\t", ";", ",", "|", _BLANKS]
+    if declared := re.fullmatch(r'"?sep=(.)"?[;,\s]*', lines[0], re.IGNORECASE):
+        delimiters, lines[0] = [declared[1]] if declared[1] != '"' else delimiters, ""
+    top = lines[:HEADER_WITHIN]
+    heads = {delimiter: [_split(line, delimiter) for line in top] for delimiter in delimiters}
+    found = {delimiter: _find_header(head, chosen) for delimiter, head in heads.items()}
+    delimiter = max(found, key=lambda d: found[d][0])
+    score, first = found[delimiter]
+    if score < 2:
+        # Blanks come before commas here, because commas may be decimal marks.
+        for delimiter in sorted(delimiters, key=",".__eq__):
+            if (start := _first_coordinate_row(heads[delimiter], delimiter)) is not None:
+                rows = [(n, _split(line, delimiter)) for n, line in enumerate(lines[start:], start + 1)]
+                return _coordinate_list(rows, name, delimiter, monitor)
+        first = next((n for n, line in enumerate(top) if line.strip() and not line.startswith(_COMMENT)), 0)
+        delimiter = max(delimiters, key=lambda d: (len(heads[d][first]) > 1 and d != _BLANKS, len(heads[d][first])))
+    rows = _blank_separated(lines, first, name) if delimiter == _BLANKS else _delimited(lines, first, delimiter)
+    return _assemble(rows, name, chosen, delimiter, monitor)
+
+
+def table_from_grid(rows: Sequence[Row], name: str, chosen: Mapping[str, str], monitor: Monitor) -> Table:
+    """From the cells of a spreadsheet."""
+    head = [cells for _, cells in rows[:HEADER_WITHIN]]
+    score, first = _find_header(head, chosen)
+    if score < 2 and (start := _first_coordinate_row(head, "")) is not None:
+        return _coordinate_list(rows[start:], name, "", monitor)
+    return _assemble(rows[first:], name, chosen, "", monitor)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == _BLANKS:
+        return split_blanks(line)
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+
+
+def _find_header(head: Sequence[list[str]], chosen: Mapping[str, str]) -> tuple[float, int]:
+    """The line that names most known columns. Among equals, one with nothing else in it, and no comment."""
+    picked = {header.casefold() for header in chosen.values()}
+
+    def score(cells: list[str]) -> float:
+        cells = [cell for cell in cells[:MOST_COLUMNS] if cell.strip("#")]
+        known = {read_header(cell)[0] or (cell if cell.casefold() in picked else "") for cell in cells} - {""}
+        if not known or sum(map(is_number, cells)) > len(known) - 2:
+            return 0
+        return len(known) + 0.5 * len(known) / len(cells)
+
+    scores = [score(cells) - 0.1 * bool(cells and cells[0].startswith(_COMMENT)) for cells in head]
+    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
+
+
+def _first_coordinate_row(head: Sequence[list[str]], delimiter: str) -> int | None:
+    above: list[str] = []
+    for number, cells in enumerate(head):
+        if not any(cells) or cells[0].startswith(_COMMENT):
+            continue
+        if len(cells) >= 3 and is_number(cells[1]) and is_number(cells[2]):
+            # A header that we do not know must not be mistaken for a title.
+            return None if delimiter != _BLANKS and sum(map(bool, above)) >= 3 else number
+        above = cells
+    return None
+
+
+def _coordinate_list(rows: Sequence[Row], name: str, delimiter: str, monitor: Monitor) -> Table:
+    data = [cells for _, cells in rows if any(cells) and not cells[0].startswith(_COMMENT)]
+    width = max(map(len, data))
+    if delimiter == "," and any(len(cells) > 4 and all(map(str.isdigit, cells[2:5])) for cells in data):
+        raise InputError(tr("{name} has no header, and its commas may be decimal marks. Add a header.", name=name))
+    headers = ["id", "y", "x", *(f"field_{k + 1}" for k in range(3, width))]
+    if width > 3 and all(role_of(cells[3]) is not None for cells in data if cells[3:4] not in ([], [""])):
+        headers[3] = "role"
+    table = _assemble([(0, headers), *rows], name, {}, delimiter, monitor)
+    return Table(name, table.columns, table.rows, delimiter=delimiter, headerless=True)
+
+
+def _delimited(lines: list[str], first: int, delimiter: str) -> list[Row]:
+    reader = csv.reader(
+        (line + "\n" for line in lines[first:]), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    rows, number = [], first + 1
+    try:
+        for cells in reader:
+            rows.append((number, [cell.strip() for cell in cells]))
+            number = first + reader.line_num + 1
+    except csv.Error:
+        # A stray quote must not swallow the lines after it.
+        return [(n, _split(line, delimiter)) for n, line in enumerate(lines[first:], first + 1)]
+    return rows
+
+
+def _blank_separated(lines: list[str], first: int, name: str) -> list[Row]:
+    numbers = [
+        n for n in range(first + 1, len(lines)) if lines[n].strip(" \t-=") and not lines[n].lstrip().startswith("# ")
+    ]
+    header, *rows = split_aligned(
+        re.sub(r"^\s*#", lambda m: " " * len(m[0]), lines[first]), [lines[n] for n in numbers]
+    )
+    for number, cells in zip(numbers, rows):
+        if 1 < len(cells) < len(header) and not cells[0].startswith(_COMMENT):
+            raise _misshapen(name, number + 1, cells, header)
+    return [(first + 1, header), *((number + 1, cells) for number, cells in zip(numbers, rows))]
+
+
+def _misshapen(name: str, row: int, cells: list[str], header: list[str]) -> InputError:
+    return InputError(
+        tr(
+            "{table}, row {row}: '{text}' has {count} cells, but the header has {expected}. Is a "
+            "delimiter missing, or also used as a decimal mark?",
+            table=name,
+            row=row,
+            text=" ".join(cells)[:80],
+            count=len(cells),
+            expected=len(header),
+        )
+    )
+
+
+def _assemble(rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimiter: str, monitor: Monitor) -> Table:
+    if not rows or not any(rows[0][1]):
+        raise InputError(tr("{table} has no rows.", table=name))
+    header = rows[0][1]
+    width = max(k for k, cell in enumerate(header) if cell) + 1 if delimiter == "," else len(header)
+    if width > MOST_COLUMNS:
+        raise InputError(tr("{name} has more than {limit} columns.", name=name, limit=MOST_COLUMNS))
+    headers = [header[0].lstrip("#/ "), *header[1:width]]
+    numbers, data, commented = [], [], []
+    for number, cells in rows[1:]:
+        if not any(cells) or cells == header:
+            continue
+        if cells[0].startswith(_COMMENT):
+            commented += [number] * (sum(map(bool, cells)) >= min(width, 3))
+        elif any(cells[width:]):
+            raise _misshapen(name, number, cells, headers)
+        elif not data and all(unit_of(cell) for cell in cells if cell):
+            headers = [f"{h} [{unit_of(cell)}]" if cell else h for h, cell in zip(headers, cells + [""] * width)]
+        else:
+            numbers.append(number)
+            data.append(cells if len(cells) >= width else cells + [""] * (width - len(cells)))
+    if commented:
+        monitor.warn(
+            tr("{table}: rows {rows} start with a comment sign and were skipped.", table=name, rows=listing(commented))
+        )
+    columns = [
+        Column(title or f"field_{k + 1}", [(unguard_formula(c) if c[0] == "'" else c) if c else None for c in cells])
+        for k, (title, cells) in enumerate(zip(headers, zip(*data) if data else [()] * width))
+        if title or any(cells)
+    ]
+    return Table(name, columns, numbers, chosen=chosen, delimiter=delimiter)

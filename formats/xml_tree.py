@@ -1,0 +1,66 @@
+"""Parses XML without entities, network access or unbounded depth."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from ..geodesy.errors import InputError
+from ..geodesy.language import tr
+from ..geodesy.monitor import Monitor
+from .decoding import decode, unicode_encoding
+
+DEEPEST = 32
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
+
+
+@dataclass
+class Element:
+    tag: str  # without its namespace prefix
+    attributes: dict[str, str]  # values without padding
+    line: int
+    children: list[Element] = field(default_factory=list)
+    text: list[str] = field(default_factory=list)
+
+
+def parse_xml(data: bytes, name: str, monitor: Monitor) -> Element:
+    parser = expat.ParserCreate("utf-8")
+    stack = [Element("", {}, 0)]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(stack) > DEEPEST:
+            raise InputError(tr("{name} nests its elements more than {limit} deep.", name=name, limit=DEEPEST))
+        values = {key: value.strip() for key, value in attributes.items()}
+        element = Element(tag.rpartition(":")[2], values, parser.CurrentLineNumber + skipped)
+        stack[-1].children.append(element)
+        stack.append(element)
+
+    def refuse_entity(entity: str, *_: object) -> None:
+        raise InputError(tr("{name} uses the XML entity '{entity}'. Entities are refused.", name=name, entity=entity))
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: stack.pop()
+    parser.CharacterDataHandler = lambda text: stack[-1].text.append(text)
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    text = _text(data, name, monitor)
+    skipped = text[: len(text) - len(text.lstrip())].count("\n")
+    # Beside an external DTD, the parser would drop an unknown entity in an attribute without a word.
+    plain = re.sub(r"(?s)<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)", "", text)
+    if unknown := re.search(r"&(?!(?:amp|lt|gt|quot|apos);)([A-Za-z_][\w.-]{0,80});", plain):
+        refuse_entity(unknown[1])
+    try:
+        parser.Parse(text.lstrip().encode(errors="replace"), True)
+    except expat.ExpatError as error:
+        raise InputError(tr("{name} is not well-formed XML: {cause}.", name=name, cause=error)) from None
+    return stack[0].children[0]
+
+
+def _text(data: bytes, name: str, monitor: Monitor) -> str:
+    declared = None if unicode_encoding(data) else _DECLARED.match(data)
+    try:
+        if declared:
+            return data.decode(declared[1].decode().replace("cp-", "cp"))
+    except (LookupError, ValueError):
+        pass  # Editors change the encoding and leave the declaration.
+    return decode(data, name, monitor)

@@ -1,0 +1,1 @@
+"""The mathematics. Needs numpy only; coordinates are (east, north), angles radians clockwise from north."""

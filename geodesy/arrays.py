@@ -1,0 +1,99 @@
+"""Array types and the few plane-geometry helpers that everything shares."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Complexes = NDArray[np.complex128]
+
+GON = math.pi / 200
+DEGREE = math.pi / 180
+SECOND = DEGREE / 3600
+
+
+def wrap(angle: Floats) -> Floats:
+    """The same angles between -pi and pi."""
+    return angle - math.tau * np.round(angle / math.tau)
+
+
+def length(vectors: Floats) -> Floats:
+    return np.hypot(vectors[..., 0], vectors[..., 1])
+
+
+def bearing(vectors: Floats) -> Floats:
+    return np.arctan2(vectors[..., 0], vectors[..., 1])
+
+
+def heading(bearings: Floats) -> Floats:
+    """Unit vectors with these bearings."""
+    return np.stack([np.sin(bearings), np.cos(bearings)], axis=-1)
+
+
+def to_complex(xy: Floats) -> Complexes:
+    """north + i·east, so that the phase is the bearing."""
+    return xy[..., 1] + 1j * xy[..., 0]
+
+
+def from_complex(z: Complexes) -> Floats:
+    return np.stack([z.imag, z.real], axis=-1)
+
+
+def sum_by(group: Ints, values: Floats, count: int) -> Floats:
+    return np.bincount(group, values, minlength=count).astype(float, copy=False)
+
+
+def indices_by(group: Ints, count: int) -> list[Ints]:
+    """For each group 0 to count - 1 the positions that hold it, ascending."""
+    order = np.argsort(group, kind="stable")
+    bounds = np.searchsorted(group[order], np.arange(count + 1)).tolist()
+    return [order[start:end] for start, end in zip(bounds, bounds[1:])]
+
+
+def components(count: int, first: Ints, second: Ints) -> Ints:
+    """For each node of a graph with these edges, the lowest node that it is connected to."""
+    label = np.arange(count)
+    while True:
+        a, b = label[first], label[second]
+        apart = a != b
+        if not apart.any():
+            return label
+        first, second = first[apart], second[apart]
+        np.minimum.at(label, np.maximum(a, b)[apart], np.minimum(a, b)[apart])
+        while not np.array_equal(shortcut := label[label], label):
+            label = shortcut
+
+
+def ellipse_axes(covariance: Floats) -> tuple[Floats, Floats, Floats]:
+    """Half axes of the standard ellipses of (n, 2, 2) covariances, and the bearing of the major one, 0 to pi."""
+    east, north, mixed = covariance[..., 0, 0], covariance[..., 1, 1], covariance[..., 0, 1]
+    mean, spread = (east + north) / 2, np.hypot((north - east) / 2, mixed)
+    major, minor = np.sqrt(np.maximum(mean + spread, 0)), np.sqrt(np.maximum(mean - spread, 0))
+    return major, minor, np.arctan2(2 * mixed, north - east) / 2 % math.pi
+
+
+def ellipse_rings(centres: Floats, covariance: Floats, factor: float, corners: int = 36) -> Floats:
+    """Closed outlines (n, corners + 1, 2) of the standard ellipses times a factor."""
+    major, minor, direction = ellipse_axes(covariance)
+    turn = np.append(np.arange(corners), 0) * math.tau / corners
+    outline = major[:, None] * np.cos(turn) + 1j * minor[:, None] * np.sin(turn)
+    return centres[:, None] + from_complex(factor * outline * np.exp(1j * direction)[:, None])
+
+
+def round_value(about: float) -> float:
+    """The largest of 1, 2, 5, 10, 20 … (or 0.5, 0.2 …) that does not exceed a positive number."""
+    power = 10.0 ** math.floor(math.log10(about))
+    return max((step * power for step in (2, 5) if step * power <= about), default=power)
+
+
+def enlargement(sizes: Floats, room: float) -> float:
+    """A round factor, at least 1, that makes the larger of these sizes about fill the room."""
+    sizes = sizes[sizes > 0]
+    if not len(sizes) or not room > 0:
+        return 1.0
+    return min(max(round_value(room / float(np.quantile(sizes, 0.9))), 1.0), 1e6)

@@ -1,0 +1,25 @@
+"""Text for users, in their language. Free of Qt, because the mathematics has messages too."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+_catalogue: dict[str, str] = {}
+
+
+def use_catalogue(catalogue: Mapping[str, str]) -> None:
+    """Translate with this mapping from English texts. An empty one restores English."""
+    _catalogue.clear()
+    _catalogue.update(catalogue)
+
+
+def tr(text: str, /, **values: object) -> str:
+    """Translate a literal text and fill in its {placeholders}."""
+    return _catalogue.get(text, text).format(**values)
+
+
+def listing(items: Iterable[object], most: int = 8, separator: str = ", ") -> str:
+    """The first few items, and how many more there are."""
+    names = [str(item) for item in items]
+    shown = separator.join(names[:most])
+    return shown if len(names) <= most else tr("{shown} and {count} more", shown=shown, count=len(names) - most)

@@ -1,0 +1,21 @@
+"""Adjustment of plane survey networks. docs/python.md describes these names."""
+
+from .adjustment import adjust, plan
+from .model import Kind, Network, Observation, Options, Point, Role, Weighting, build_network
+from .relative import relative_precision
+from .result import Adjustment
+
+__all__ = [
+    "Adjustment",
+    "Kind",
+    "Network",
+    "Observation",
+    "Options",
+    "Point",
+    "Role",
+    "Weighting",
+    "adjust",
+    "build_network",
+    "plan",
+    "relative_precision",
+]

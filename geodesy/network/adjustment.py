@@ -1,0 +1,134 @@
+"""Adjusts a network, or predicts the precision of a planned one."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, length
+from ..errors import InputError
+from ..language import listing, tr
+from ..monitor import Monitor
+from . import remarks
+from .blunders import Findings, find_blunders
+from .equations import State, evaluate, initial_state
+from .model import Network, Options, Weighting
+from .preparation import PositionText, Prepared, prepare
+from .result import Adjustment, summarise
+from .solution import Solution, solve, solve_linear
+from .validation import refuse_coincident, validate
+from .weights import accuracies_stated
+
+
+def _east_north(xy: Floats) -> str:
+    return f"({xy[0]:.2f}, {xy[1]:.2f})"
+
+
+def adjust(
+    network: Network,
+    options: Options | None = None,
+    monitor: Monitor | None = None,
+    position_text: PositionText = _east_north,
+) -> Adjustment:
+    """Least-squares adjustment with a search for blunders. Raises `InputError`; warnings go to the monitor."""
+    options, monitor = options or Options(), monitor or Monitor()
+    validate(network, options)
+    prepared = prepare(network, options, monitor, position_text)
+    monitor.progress(0.45)
+    core = prepared.solution.system.network
+    stated = accuracies_stated(core.observations, options)
+    findings, solution = _screen(prepared.solution, options, stated, monitor)
+    if not solution.converged:
+        raise InputError(_no_convergence(solution, findings, options))
+    refuse_coincident(core, solution.state.xy)
+    if options.weighting == Weighting.ENGEL_AS_PRINTED:
+        solution = _as_engel_printed_it(solution, options, monitor)
+    monitor.progress(0.55)
+    flagged = sorted({*findings.blunders, *(row for rivals in findings.rivals.values() for row in rivals)})
+    result = _summarise(network, options, prepared, solution, flagged, stated, False)
+    remarks.on_geometry(result, prepared, monitor)
+    remarks.on_observations(result, findings, monitor)
+    return result
+
+
+def plan(network: Network, options: Options | None = None, monitor: Monitor | None = None) -> Adjustment:
+    """Precision and reliability from the positions and accuracies alone. Observed values are ignored."""
+    options, monitor = replace(options or Options(), a_priori=True), monitor or Monitor()
+    validate(network, options, planned=True)
+    obs = replace(network.observations, value=np.zeros(len(network.observations)))
+    state = State(network.xy, np.zeros(int(obs.group.max()) + 1), np.zeros(len(network.scale_names)))
+    network = network.with_observations(value=evaluate(obs, state).residual)
+    refuse_coincident(network.restricted(obs.enabled), network.xy)
+    prepared = prepare(network, options, monitor, _east_north)
+    result = _summarise(network, options, prepared, prepared.solution, [], True, True)
+    remarks.on_geometry(result, prepared, monitor)
+    return result
+
+
+def _summarise(
+    network: Network,
+    options: Options,
+    prepared: Prepared,
+    solution: Solution,
+    flagged: list[int],
+    stated: bool,
+    planned: bool,
+) -> Adjustment:
+    rows, undetermined = np.flatnonzero(prepared.rows), list(prepared.reasons)
+    return summarise(network, options, solution, rows, undetermined, flagged, stated, prepared.parts, planned)
+
+
+def _screen(start: Solution, options: Options, stated: bool, monitor: Monitor) -> tuple[Findings, Solution]:
+    """Search for blunders, linearised where they do not bend the network. Returns the final solution too."""
+    system, datum, clean = start.system, start.datum, start
+    everything = np.ones_like(start.used)
+    for _ in range(4):
+        whole = clean if clean.used.all() else solve_linear(system, datum, clean.state, everything, options)
+        findings = find_blunders(whole, stated, np.flatnonzero(~clean.used), monitor)
+        used = everything.copy()
+        used[findings.blunders] = False
+        if np.array_equal(used, clean.used):
+            break
+        before, clean = clean, solve(system, datum, clean.state, used, options)
+        if _bend(before, clean) < 1e-3:
+            break
+    if options.disable_blunders or clean.used.all():
+        return findings, clean
+    return findings, start if start.used.all() else solve(system, datum, clean.state, everything, options, 200)
+
+
+def _bend(before: Solution, after: Solution) -> float:
+    """The largest change of a line, as a part of its length."""
+    obs, change = before.system.network.observations, after.state.xy - before.state.xy
+    return float((length(change[obs.target] - change[obs.station]) / after.lines.sight).max())
+
+
+def _as_engel_printed_it(rigorous: Solution, options: Options, monitor: Monitor) -> Solution:
+    network, datum = rigorous.system.network, rigorous.datum
+    if datum.size:
+        raise InputError(tr("Engel's computation as printed needs fixed points. It knows no free network."))
+    xy = np.where(network.positioned[:, None], network.xy, rigorous.state.xy)
+    part = network.restricted(rigorous.used)
+    system = rigorous.system
+    state = initial_state(part, xy, plain_mean=True)
+    solution = solve_linear(system, datum, state, rigorous.used, options, engel=True)
+    gap = float(length(solution.state.xy - rigorous.state.xy)[system.points].max(initial=0))
+    text = tr(
+        "Engel's computation as printed is one linear step from the given positions. It differs from the "
+        "rigorous result with his weights by up to {gap:.1f} mm.",
+        gap=gap * 1000,
+    )
+    (monitor.warn if gap > 0.01 else monitor.note)(text)
+    return solution
+
+
+def _no_convergence(solution: Solution, findings: Findings, options: Options) -> str:
+    network = solution.system.network
+    worst = findings.blunders or np.argsort(-np.abs(solution.residual / solution.sigma))[:3].tolist()
+    text = tr(
+        "The adjustment does not converge. Check these first: {observations}.",
+        observations=listing((network.describe(row) for row in worst), 5, "; "),
+    )
+    advice = tr("Or let the run disable blunders.") if findings.blunders and not options.disable_blunders else ""
+    return f"{text} {advice}".strip()

@@ -1,0 +1,76 @@
+"""The last resort for points that no construction reaches: fit them from many starts and see which agree."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Complexes, Ints, from_complex, to_complex
+from ...monitor import Monitor
+from ..model import Kind, Network, Options, Role
+from ..robust import robust_fit
+from .blocks import Block
+
+_TRIALS = 16
+_MOST_LOOSE_POINTS = 12
+
+
+def place_by_trials(
+    network: Network, z: Complexes, cluster: Ints, block: Block | None, options: Options, monitor: Monitor
+) -> tuple[dict[int, complex], dict[int, tuple[complex, complex]]]:
+    """Points of a cluster with one solution, and those with two. `z` is NaN for points that are not placed."""
+    obs, placed = network.observations, np.isfinite(z)
+    inside = np.isin(np.arange(len(z)), cluster)
+    usable = (placed | inside)[obs.ends].all(axis=1)
+    touching = usable & inside[obs.ends].any(axis=1)
+    in_set = obs.kind == Kind.DIRECTION
+    rows = touching | (usable & in_set & np.isin(obs.group, obs.group[touching & in_set]))
+    anchors = z[np.intersect1d(obs.ends[touching], np.flatnonzero(placed))]
+    shape = block.z if block else {}
+    conditions = rows.sum() - len(np.unique(obs.group[rows & in_set]))
+    loose = sum(point not in shape for point in cluster.tolist())
+    if not len(anchors) or conditions < 2 * len(cluster) or loose > _MOST_LOOSE_POINTS:
+        return {}, {}
+
+    part = replace(network.restricted(rows), role=np.where(inside, Role.NEW, Role.FIXED))
+    sides = obs.value[touching & (obs.kind == Kind.DISTANCE)]
+    centre = anchors.mean()
+    radius = max(float(np.abs(anchors - centre).max()), float(sides.max(initial=0))) or 1.0
+    random = np.random.default_rng(0)
+
+    def attempt(start: Complexes) -> tuple[float, Complexes]:
+        trial = np.nan_to_num(z)
+        trial[cluster] = start
+        fit = robust_fit(part, from_complex(trial), options, monitor, trust=1, iterations=40)
+        return fit.cost, to_complex(fit.xy)[cluster]
+
+    local = np.array([shape.get(point, np.nan) for point in cluster.tolist()], dtype=complex)
+    hinge = next((point for point in shape if placed[point]), None)
+    results = []
+    for trial in range(_TRIALS):
+        start = centre + radius * 0.7 * to_complex(random.normal(size=(len(cluster), 2)))
+        if block and np.isfinite(local).any():
+            arms = local - (np.nanmean(local) if hinge is None else shape[hinge])
+            arms = arms.conj() if block.two_sided and trial % 2 else arms
+            stretch = 1 if block.true_scale else radius / 2 / (np.nanmax(np.abs(arms)) or 1)
+            pivot = (centre + start[0]) / 2 if hinge is None else z[hinge]
+            start = np.where(np.isfinite(local), pivot + arms * stretch * np.exp(2j * np.pi * trial / _TRIALS), start)
+        results.append(attempt(start))
+    # A second solution is most often the mirror image in the line of the known points.
+    axis = np.exp(1j * np.angle(((anchors - centre) ** 2).sum()))
+    results.append(attempt(centre + axis * (min(results, key=lambda r: r[0])[1] - centre).conj()))
+
+    results.sort(key=lambda result: result[0])
+    best = np.array([places for cost, places in results if cost < results[0][0] + 1])
+    if len(best) < 2 or np.abs(best[0] - centre).max() > 100 * radius:
+        return {}, {}
+    differs = np.abs(best - best[0]) > 1e-3 * radius
+    single, double = {}, {}
+    for column, point in enumerate(cluster.tolist()):
+        others = best[differs[:, column], column]
+        if not len(others):
+            single[point] = complex(best[0, column])
+        elif np.abs(others - others[0]).max() < 1e-3 * radius:
+            double[point] = complex(best[0, column]), complex(others[0])
+    return single, double

@@ -1,0 +1,116 @@
+"""Finds the points that the observations do not determine, and says why."""
+
+from __future__ import annotations
+
+import math
+from cmath import phase
+from itertools import combinations
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, ellipse_axes, sum_by, to_complex
+from ..language import listing, tr
+from ..names import probably_meant
+from .equations import BACKSIGHT, STATION, TARGET, Linearisation, System
+from .model import Kind, Network, Role
+from .solver import Weights
+
+HOPELESS, WEAK = 1000.0, 30.0  # how many times the geometry magnifies the error of a line of position
+
+
+def informative(network: Network, rows: Bools) -> Bools:
+    """Without the directions whose set has one target only: its orientation absorbs them."""
+    obs = network.observations
+    rays = np.flatnonzero(rows & (obs.kind == Kind.DIRECTION))
+    some_target = np.zeros(int(obs.group.max(initial=0)) + 1, dtype=np.int64)
+    some_target[obs.group[rays]] = obs.target[rays]
+    varied = sum_by(obs.group[rays], obs.target[rays] != some_target[obs.group[rays]], len(some_target)) > 0
+    result = rows.copy()
+    result[rays] = varied[obs.group[rays]]
+    return result
+
+
+def underobserved(network: Network, rows: Bools) -> Ints:
+    """New points that fewer than two of these observations reach."""
+    obs = network.observations
+    useful = obs.take(informative(network, rows))
+    named = np.concatenate([useful.station, useful.target, useful.backsight[useful.backsight >= 0]])
+    count = np.bincount(named, minlength=len(network.ids))
+    return np.flatnonzero((count < np.where(network.role == Role.DATUM, 1, 2)) & (network.role != Role.FIXED))
+
+
+def movable_points(system: System, lines: Linearisation, anchors: Ints) -> Ints:
+    """Points that can move without changing an observation. Judged on geometry alone, whatever the weights."""
+    factor = system.factorise(lines.coefficients, Weights(lines.lever**2), anchors)
+    if not factor.held:
+        return np.zeros(0, dtype=np.int64)
+    # With its spring, a held unknown responds to a push by exactly the motion that was free.
+    push = np.zeros(system.count)
+    stiffness = system.stiffness(lines.coefficients, factor.weights)[factor.held]
+    push[factor.held] = np.sqrt(stiffness) * np.random.default_rng(0).uniform(1, 2, len(factor.held))
+    motion = np.abs(factor.solve(push)[: system.coordinates]).reshape(-1, 2).max(axis=1)
+    return system.points[motion > 1e-6 * motion.max(initial=0)]
+
+
+def poor_geometry(system: System, lines: Linearisation, sigma: Floats) -> tuple[Ints, Ints]:
+    """Points whose own lines of position barely cross: the hopeless ones, and the weak ones."""
+    obs, count = system.network.observations, len(system.network.ids)
+    weight = sigma**-2
+    roles = [(obs.station, STATION), (obs.target, TARGET), (obs.backsight, BACKSIGHT)]
+    roles = roles if lines.coefficients.shape[1] > BACKSIGHT.start else roles[:2]
+    rays = np.flatnonzero(obs.kind == Kind.DIRECTION)
+
+    def normal_blocks(weight: Floats) -> Floats:
+        blocks = np.zeros((count, 2, 2))
+        for i, j in ((0, 0), (0, 1), (1, 1)):
+            for points, slots in roles:
+                a = lines.coefficients[:, slots]
+                blocks[:, i, j] += sum_by(points + 1, weight * a[:, i] * a[:, j], count + 1)[1:]
+            # A station's own orientations are unknown too.
+            sums = [sum_by(obs.group[rays], (weight * lines.coefficients[:, k])[rays], 0)[system.sets] for k in (i, j)]
+            total = sum_by(obs.group[rays], weight[rays], 0)[system.sets]
+            blocks[:, i, j] -= sum_by(system.set_station, sums[0] * sums[1] / total, count)
+        return blocks[system.points]
+
+    weakest, weakest_weighted = (ellipse_axes(normal_blocks(w))[1] for w in (lines.lever**2, weight))
+    seen = np.bincount(obs.ends.ravel(), minlength=count)[system.points]
+    sight = sum_by(obs.ends.ravel(), np.repeat(lines.sight, 3), count)[system.points] / seen
+    ordinary = system.network.role[system.points] == Role.NEW
+    hopeless = ordinary & (weakest * HOPELESS < 1) & (weakest_weighted * sight < 300)
+    return system.points[hopeless], system.points[ordinary & ~hopeless & (weakest * WEAK < 1)]
+
+
+def few_observations_reason(network: Network, point: int, suggest: bool) -> str:
+    obs = network.observations
+    rows = np.flatnonzero((obs.ends == point).any(axis=1))
+    if not obs.enabled[rows].any():
+        return tr("no enabled observation names it")
+    if len(rows) > 1:
+        return tr("too few observations tie it to points that are determined")
+    reason = tr("it is seen only once, in the {observation}", observation=network.describe(int(rows[0])))
+    meant = probably_meant(network.ids[point], network.ids) if suggest else None
+    return reason + (tr("; did you mean {id}?", id=meant) if meant else "")
+
+
+def geometry_reason(network: Network, xy: Floats, point: int) -> str | None:
+    """Names the danger circle, from the observed angles alone, if that is the trouble."""
+    obs = network.observations
+    own = obs.take((obs.station == point) & obs.enabled & np.isfinite(xy[obs.ends[:, 1:], 0]).all(axis=1))
+    rays, angles = own.take(own.kind == Kind.DIRECTION), own.take(own.kind == Kind.ANGLE)
+    seen = list(zip(angles.backsight.tolist(), angles.target.tolist(), angles.value.tolist()))
+    for i, j in combinations(range(min(len(rays), 12)), 2):
+        if rays.group[i] == rays.group[j] and rays.target[i] != rays.target[j]:
+            seen.append((int(rays.target[i]), int(rays.target[j]), float(rays.value[j] - rays.value[i])))
+    targets = sorted({target for a, b, _ in seen for target in (a, b)})
+    z = {target: complex(to_complex(xy[target])) for target in targets}
+    if len(set(z.values())) < max(len(targets), 3):
+        return None
+    # On the circle through three targets, two of them subtend the same angle as they do at the third.
+    for a, b, angle in seen:
+        for c in set(targets) - {a, b}:
+            if abs(math.sin(phase((z[b] - z[c]) / (z[a] - z[c])) - angle)) > 0.1:
+                return None
+    return tr(
+        "it lies on or near the danger circle through {points}; sight a point off that circle, or measure a distance",
+        points=listing(network.ids[target] for target in targets),
+    )

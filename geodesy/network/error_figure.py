@@ -1,0 +1,124 @@
+"""Polzer's error figure of one point, and Klingatsch's construction of the least-squares point in it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from ..arrays import Floats, Ints, bearing, ellipse_axes, heading, length
+from ..errors import InputError
+from ..language import tr
+from .equations import BACKSIGHT, STATION, TARGET
+from .model import Kind, Weighting
+from .result import Adjustment
+from .weights import ENGEL_SIGHT, direction_sigma
+
+
+@dataclass(frozen=True)
+class Resultant:
+    foot: Floats  # heading of the foot line
+    forces: Floats  # (rays, 2): each weight, projected, acting along its ray
+    point: Floats  # on its line of action, from the origin
+
+    @property
+    def heading(self) -> Floats:
+        total = self.forces.sum(axis=0)
+        return total / length(total)
+
+
+@dataclass(frozen=True)
+class ErrorFigure:
+    """Positions count from `origin`, the approximate point N."""
+
+    point: int
+    origin: Floats
+    rows: Ints  # the observation behind each ray
+    labels: list[str]
+    headings: Floats  # (rays, 2)
+    offsets: Floats  # of each ray from the origin, towards its right
+    weights: Floats  # 1/s² in km for a direction of the usual accuracy; 0 for a disabled ray
+    resultants: list[Resultant]  # two, and the check
+    crossing: Floats
+    check_miss: float  # how far the check resultant passes from the crossing
+    reach: float  # a radius about the crossing that shows all rays and the ellipse
+
+    @property
+    def normals(self) -> Floats:
+        return _right_of(self.headings)
+
+    @property
+    def misses(self) -> Floats:
+        """How far each ray passes from the crossing."""
+        return self.offsets - self.normals @ self.crossing
+
+    def intercepts(self, axis: Floats) -> Floats:
+        """Where each ray cuts the axis through the origin with this heading. NaN if it is parallel."""
+        slope = self.normals @ axis
+        return self.offsets / np.where(np.abs(slope) > 1e-9, slope, np.nan)
+
+
+def error_figure(result: Adjustment, point: int) -> ErrorFigure:
+    """Orientations and neighbours are taken as adjusted, so the construction lands on the adjusted point."""
+    network, solution = result.network, result.solution
+    if not result.determined[point]:
+        raise InputError(tr("Point {id} is fixed or undetermined. Choose a new point.", id=network.ids[point]))
+    if result.options.weighting == Weighting.ENGEL_AS_PRINTED:
+        raise InputError(tr("The error figure needs a rigorous adjustment, not Engel's computation as printed."))
+    obs = solution.system.network.observations
+    rows = np.flatnonzero((obs.ends == point).any(axis=1))
+    coefficients, gradient = solution.lines.coefficients[rows], np.zeros((len(rows), 2))
+    for ends, slots in ((obs.station, STATION), (obs.target, TARGET), (obs.backsight, BACKSIGHT)):
+        if (here := ends[rows] == point).any():
+            gradient[here] += coefficients[here, slots]
+    adjusted, given, size = result.xy[point], network.xy[point], length(gradient)
+    origin = given if np.isfinite(given).all() else adjusted.round(1)
+
+    residual, is_ray = solution.residual[rows], obs.kind[rows] <= Kind.BEARING
+    touch = adjusted - origin - gradient * (residual / size**2)[:, None]
+    line = result.xy[obs.target[rows]] - result.xy[obs.station[rows]]
+    headings = heading(np.where(is_ray, bearing(line) - residual, bearing(gradient) - np.pi / 2))
+    offsets = (touch * _right_of(headings)).sum(axis=1)
+    weights = solution.used[rows] * (direction_sigma(result.options) * ENGEL_SIGHT * size / solution.sigma[rows]) ** 2
+
+    resultants = [
+        _resultant(foot, headings, offsets, weights)
+        for foot in _foot_lines(headings[weights > 0][:200], network.ids[point])
+    ]
+    normals = _right_of(np.array([resultant.heading for resultant in resultants]))
+    distances = np.array([normal @ resultant.point for normal, resultant in zip(normals, resultants)])
+    crossing = np.linalg.solve(normals[:2], distances[:2])
+    miss = abs(float(normals[2] @ crossing - distances[2]))
+    sizes = [*np.abs(offsets - _right_of(headings) @ crossing), *ellipse_axes(result.covariance[point])[:1], 0.004]
+    # N is shown too, unless that would shrink the figure to a dot.
+    reach = 1.4 * max(*sizes, min(float(length(crossing)), 8 * max(sizes)))
+    labels = [
+        f"{network.ids[obs.station[row]]} {'–' if obs.kind[row] == Kind.DISTANCE else '→'} {network.ids[obs.target[row]]}"
+        for row in rows.tolist()
+    ]
+    return ErrorFigure(
+        point, origin, result.rows[rows], labels, headings, offsets, weights, resultants, crossing, miss, reach
+    )
+
+
+def _right_of(headings: Floats) -> Floats:
+    return headings[..., ::-1] * (1, -1)
+
+
+def _foot_lines(headings: Floats, name: str) -> list[Floats]:
+    """The two rays that cross most squarely, and for the check the line that halves their angle."""
+    pairs = list(combinations(headings, 2))
+    sines = [abs(_right_of(first) @ second) for first, second in pairs]
+    if max(sines, default=0) < 1e-6:
+        raise InputError(tr("Point {id} has no two rays that cross.", id=name))
+    first, second = pairs[int(np.argmax(sines))]
+    return [first, second, (first + second) / length(first + second)]
+
+
+def _resultant(foot: Floats, headings: Floats, offsets: Floats, weights: Floats) -> Resultant:
+    """Sum the forces, and place the sum where it has the same moment about the origin."""
+    sizes = weights * (_right_of(headings) @ foot)
+    forces = sizes[:, None] * headings
+    total = forces.sum(axis=0)
+    return Resultant(foot, forces, _right_of(total) * float(sizes @ offsets) / float(total @ total))

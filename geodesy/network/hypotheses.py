@@ -1,0 +1,178 @@
+"""Tests other readings of the same numbers against the misclosures: other units, and the mirror image."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from ..arrays import DEGREE, GON, Bools, Floats, indices_by, wrap
+from ..errors import InputError
+from ..language import listing, tr
+from ..monitor import Monitor
+from .approximate.search import approximate
+from .determinacy import underobserved
+from .equations import evaluate, initial_state
+from .model import Kind, Network, Options, Role
+from .robust import RobustFit, robust_fit
+
+Key = TypeVar("Key", bound=Hashable)
+_SAMPLE_POINTS = 150
+
+
+def proven_reading(readings: Mapping[Key, Network], options: Options, monitor: Monitor) -> Key | None:
+    """Of several readings of the same rows, the one that fits decisively best, if there is one.
+
+    If only a mirror image fits, that reading is returned all the same: the adjustment then names the mistake.
+    """
+    rows = _sample(next(iter(readings.values())))
+    distinct: dict[bytes, Key] = {}
+    for key, network in readings.items():
+        distinct.setdefault(network.observations.value.round(12).tobytes(), key)
+    if len(distinct) == 1:
+        return next(iter(readings))
+    costs: dict[Key, float] = {}
+    for mirror in (False, True):
+        for key in distinct.values():
+            cost = _misfit((mirrored(readings[key]) if mirror else readings[key]).restricted(rows), options, monitor)
+            costs[key] = min(cost, costs.get(key, np.inf))
+        best, second = sorted(costs, key=costs.__getitem__)[:2]
+        if _decisive(costs[best], costs[second]):
+            return best
+    return None
+
+
+def mirrored(network: Network) -> Network:
+    """The network as it would be with east and north exchanged."""
+    kind = network.observations.kind
+    swapped = np.where(kind >= Kind.EAST, Kind.EAST + Kind.NORTH - kind, kind)
+    return replace(network.with_observations(kind=swapped), xy=network.xy[:, ::-1])
+
+
+def refuse_mirrored_positions(network: Network) -> None:
+    """With two control points a mirror image would adjust perfectly. Only the given positions betray it."""
+    obs = network.observations
+    part = network.restricted(obs.angular & network.positioned[obs.ends].all(axis=1))
+
+    def misclosures(xy: Floats) -> Floats:
+        return np.abs(evaluate(part.observations, initial_state(part, xy, plain_mean=True)).residual)
+
+    if len(part.observations) > 1 and (straight := float(misclosures(part.xy).mean())) > 0.05:
+        off = np.sort(misclosures(part.xy[:, ::-1]))
+        if len(off) > len(np.unique(part.observations.group)) + 1 and off.mean() < straight / 10:
+            raise InputError(_mirror_message())
+
+
+def refuse_misread(network: Network, fit: RobustFit, options: Options, monitor: Monitor) -> None:
+    """Given a fit with gross misclosures, name the slip that explains them, if there is one."""
+    obs, rows = network.observations, _sample(network)
+    cost = float(np.log1p(fit.misfit[rows] ** 2).sum())
+    if fit.gross[rows].sum() < 0.03 * rows.sum():
+        _name_second_setup(network, fit, options, monitor)
+        return
+    degrees = obs.value / DEGREE
+    as_packed = (np.trunc(degrees) + np.trunc(degrees % 1 * 100) / 60 + (degrees * 100 % 1) / 36) * DEGREE
+
+    def with_angles(values: Floats) -> Network:
+        return network.with_observations(value=np.where(obs.angular, values, obs.value))
+
+    def with_distances(factor: float) -> Network:
+        return network.with_observations(value=np.where(obs.kind == Kind.DISTANCE, obs.value * factor, obs.value))
+
+    from_south = np.where(obs.kind == Kind.BEARING, obs.value + np.pi, obs.value)
+    slips = [
+        (mirrored(network), _mirror_message()),
+        (with_angles(-obs.value), _mirror_message()),
+        (
+            with_angles(obs.value * GON / DEGREE),
+            tr("The angles were read as degrees, but fit as gon. Set the angle unit."),
+        ),
+        (
+            with_angles(obs.value * DEGREE / GON),
+            tr("The angles were read as gon, but fit as degrees. Set the angle unit."),
+        ),
+        (with_angles(as_packed), tr("The angles fit as packed ddd.mmss, not as decimal degrees. Set the angle unit.")),
+        (with_angles(from_south), tr("The bearings fit when counted from the opposite direction. Check the axes.")),
+        (with_distances(0.3048), tr("The distances fit as feet, not as metres. Set the distance unit.")),
+        (with_distances(1 / 0.3048), tr("The distances fit as metres, not as feet. Set the distance unit.")),
+    ]
+    costs = [
+        _misfit(variant.restricted(rows), options, monitor)
+        if variant.xy is not network.xy or not np.array_equal(variant.observations.value, obs.value)
+        else np.inf
+        for variant, _ in slips
+    ]
+    if _decisive(min(costs), cost):
+        raise InputError(slips[costs.index(min(costs))][1])
+    _name_second_setup(network, fit, options, monitor)
+
+
+def _name_second_setup(network: Network, fit: RobustFit, options: Options, monitor: Monitor) -> None:
+    """Several rays of a set that are all off by one angle were read with another zero."""
+    obs = network.observations
+    rays = np.flatnonzero(fit.gross & (obs.kind == Kind.DIRECTION))
+    groups, index = np.unique(obs.group[rays], return_inverse=True)
+    for members in indices_by(index, len(groups)):
+        rows = rays[members]
+        spread = np.abs(wrap(fit.residual[rows] - fit.residual[rows[0]])).max()
+        if len(np.unique(obs.target[rows])) > 1 and spread < min(3e-4, abs(fit.residual[rows[0]]) / 100):
+            text = tr(
+                "At station {station}, the directions in rows {rows} have another zero than the rest. If the "
+                "instrument was set up again or turned, give them their own value in a column 'set'.",
+                station=network.ids[obs.station[rows[0]]],
+                rows=listing(obs.row[rows].tolist()),
+            )
+            visit = np.cumsum(np.diff(obs.station, prepend=-1) != 0)
+            rest = np.setdiff1d(np.flatnonzero((obs.kind == Kind.DIRECTION) & (obs.group == obs.group[rows[0]])), rows)
+            if not options.disable_blunders and np.ptp(visit[rows]) == 0 and visit[rows[0]] not in visit[rest]:
+                raise InputError(text)
+            monitor.warn(text)
+
+
+def _mirror_message() -> str:
+    return tr(
+        "The observations fit the mirror image of the coordinates. Either x and y are swapped (check the "
+        "axes and the column headers), or the angles were counted counter-clockwise."
+    )
+
+
+def _decisive(cost: float, other: float) -> bool:
+    return other > 2.5 * cost + 3 and np.isfinite(other).item()
+
+
+def _misfit(network: Network, options: Options, monitor: Monitor) -> float:
+    if not len(network.observations):
+        return np.inf
+    xy = approximate(network, network.xy, options, monitor).xy
+    # What cannot be tied to the control may still close in itself.
+    if np.isnan(xy[network.observations.ends]).any():
+        loose = replace(network, role=np.where(network.role == Role.NEW, Role.DATUM, network.role))
+        xy = approximate(loose, xy, options, monitor).xy
+    placed = np.isfinite(xy[network.observations.ends, 0]).all(axis=1)
+    # Being unable to place a point counts against a reading, or the worst reading would look the best.
+    penalty = 5.0 * float((~placed).sum() > 0) * len(np.unique(network.observations.ends[~placed])) ** 0.5
+    return penalty + (robust_fit(network.restricted(placed), xy, options, monitor).cost if placed.any() else 0.0)
+
+
+def _sample(network: Network) -> Bools:
+    """The enabled observations of a well-connected piece that is quick to adjust."""
+    obs = network.observations
+    ends, rows = obs.ends, obs.enabled & np.isfinite(obs.value)
+    while (drop := rows & np.isin(ends, underobserved(network, rows)).any(axis=1)).any():
+        rows &= ~drop
+    seen = np.bincount(ends[rows].ravel(), minlength=len(network.ids))
+    if np.count_nonzero(seen) <= _SAMPLE_POINTS:
+        return rows
+    # Points seen from one place only, such as polar points, prove nothing.
+    lines = np.unique(np.sort(ends[rows, :2], axis=1) @ np.array([len(seen), 1]))
+    degree = np.bincount(np.concatenate(np.divmod(lines, len(seen))), minlength=len(seen))
+    useful = (degree > 1) | (network.role == Role.FIXED)
+    inside = np.zeros(len(seen), dtype=bool)
+    rays = rows & useful[ends].all(axis=1)
+    while inside.sum() < _SAMPLE_POINTS and (waiting := useful & ~inside & (degree > 0)).any():
+        reached = np.unique(ends[rays & inside[ends].any(axis=1)])
+        reached = reached[~inside[reached]]
+        inside[reached[:_SAMPLE_POINTS] if len(reached) else np.argmax(degree * waiting)] = True
+    return rows & inside[ends].all(axis=1)

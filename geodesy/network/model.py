@@ -1,0 +1,225 @@
+"""A survey network and the options for adjusting it. Metres and radians."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import GON, Bools, Floats, Ints
+from ..errors import InputError
+from ..language import tr
+
+
+class Role(IntEnum):
+    FIXED = 0
+    NEW = 1
+    WEIGHTED = 2
+    DATUM = 3
+    UNDETERMINED = 4
+
+    @property
+    def label(self) -> str:
+        return (tr("fixed"), tr("new"), tr("weighted"), tr("datum"), tr("undetermined"))[self]
+
+
+class Kind(IntEnum):
+    DIRECTION = 0
+    BEARING = 1
+    ANGLE = 2
+    DISTANCE = 3
+    EAST = 4  # EAST and NORTH are the given coordinates of weighted control.
+    NORTH = 5
+
+    @property
+    def label(self) -> str:
+        return (tr("direction"), tr("bearing"), tr("angle"), tr("distance"), tr("easting"), tr("northing"))[self]
+
+
+class Weighting(IntEnum):
+    STATED = 0
+    ENGEL = 1
+    ENGEL_AS_PRINTED = 2
+
+    @property
+    def label(self) -> str:
+        return (
+            tr("by stated accuracy"),
+            tr("Engel: p = s², the sigma holding at 1 km"),
+            tr("Engel's computation of 1904 as printed"),
+        )[self]
+
+
+@dataclass(frozen=True)
+class Options:
+    """Accuracies apply to observations without a sigma. None means not stated: 1 mgon and 3 mm are assumed."""
+
+    weighting: Weighting = Weighting.STATED
+    direction_sigma: float | None = None
+    distance_sigma: float | None = None
+    distance_ppm: float = 0.0
+    centring: float = 0.0
+    disable_blunders: bool = False
+    a_priori: bool = False
+    assumed_direction_sigma: float = GON / 1000
+    assumed_distance_sigma: float = 0.003
+
+
+class Point(NamedTuple):
+    id: str
+    east: float = np.nan
+    north: float = np.nan
+    role: Role = Role.NEW
+    sigma: float = np.nan  # of each coordinate of weighted control
+
+
+class Observation(NamedTuple):
+    kind: Kind
+    station: str
+    target: str
+    value: float = np.nan
+    sigma: float = np.nan
+    group: str = ""  # the set of a direction, or the unknown scale of a distance
+    backsight: str = ""
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One array entry for each observation. Points are indices, and -1 means none."""
+
+    kind: Ints
+    station: Ints
+    target: Ints
+    backsight: Ints
+    group: Ints  # the set of a direction, the scale of a distance
+    value: Floats
+    sigma: Floats  # NaN where the options apply
+    enabled: Bools
+    row: Ints  # where the user finds it
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def take(self, rows: Ints | Bools) -> Observations:
+        return Observations(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @property
+    def angular(self) -> Bools:
+        return self.kind <= Kind.ANGLE
+
+    @property
+    def measured(self) -> Bools:
+        """Those between points, as opposed to the coordinates of weighted control."""
+        return self.kind <= Kind.DISTANCE
+
+    @property
+    def ends(self) -> Ints:
+        """(m, 3): station, target and backsight, the target standing in where there is no backsight."""
+        return np.column_stack([self.station, self.target, np.where(self.backsight < 0, self.target, self.backsight)])
+
+
+class Correlation(NamedTuple):
+    rows: Ints
+    matrix: Floats  # correlation coefficients
+
+
+@dataclass(frozen=True)
+class Network:
+    ids: tuple[str, ...]
+    xy: Floats  # given (east, north), NaN where there is none
+    role: Ints
+    observations: Observations
+    scale_names: tuple[str, ...] = ()
+    correlations: tuple[Correlation, ...] = ()
+
+    @property
+    def positioned(self) -> Bools:
+        return np.isfinite(self.xy[:, 0])
+
+    def with_observations(self, **changes: Floats | Ints | Bools) -> Network:
+        return replace(self, observations=replace(self.observations, **changes))  # type: ignore[arg-type]
+
+    def restricted(self, keep: Bools) -> Network:
+        """The same points with only these observations."""
+        new_row = np.cumsum(keep) - 1
+        correlations = tuple(
+            Correlation(new_row[rows[kept]], matrix[np.ix_(kept, kept)])
+            for rows, matrix in self.correlations
+            if (kept := keep[rows]).sum() > 1
+        )
+        return replace(self, observations=self.observations.take(keep), correlations=correlations)
+
+    def describe(self, index: int) -> str:
+        """An observation in words, for messages."""
+        obs = self.observations
+        kind, station, target = Kind(obs.kind[index]), self.ids[obs.station[index]], self.ids[obs.target[index]]
+        if kind > Kind.DISTANCE:
+            return tr("{kind} of control point {point}", kind=kind.label, point=station)
+        if kind == Kind.ANGLE:
+            target = f"{self.ids[obs.backsight[index]]} / {target}"
+        return tr(
+            "{kind} {station} → {target} (row {row})",
+            kind=kind.label,
+            station=station,
+            target=target,
+            row=obs.row[index],
+        )
+
+
+def build_network(points: Iterable[Point], observations: Iterable[Observation]) -> Network:
+    """A network from rows. A point that only the observations name is new."""
+    columns = list(zip(*observations))
+    if not columns:
+        raise InputError(tr("There are no observations."))
+    return network_from_columns(list(points), columns)
+
+
+def network_from_columns(points: Sequence[Point], columns: Sequence[Sequence]) -> Network:
+    """As `build_network`, from one sequence for each field of `Observation`. Weighted control is appended."""
+    index: dict[str, int] = {}
+    for point in points:
+        if point.id in index:
+            raise InputError(tr("The point id {id} is used twice.", id=point.id))
+        index[point.id] = len(index)
+    control = [
+        Observation(kind, point.id, point.id, value, point.sigma)
+        for point in points
+        if point.role == Role.WEIGHTED
+        for kind, value in ((Kind.EAST, point.east), (Kind.NORTH, point.north))
+    ]
+    if control:
+        columns = [[*column, *more] for column, more in zip(columns, zip(*control))]
+    kinds, stations, targets, values, sigmas, groups, backsights = columns
+
+    def numbered(names: Iterable[str], numbers: dict[str, int]) -> Ints:
+        return np.array([numbers.setdefault(name, len(numbers)) if name else -1 for name in names], dtype=np.int64)
+
+    kind = np.array(kinds, dtype=np.int64)
+    station, target, backsight = (numbered(names, index) for names in (stations, targets, backsights))
+    group = np.full(len(kind), -1)
+    scales: dict[str, int] = {}
+    distances, directions = np.flatnonzero(kind == Kind.DISTANCE), np.flatnonzero(kind == Kind.DIRECTION)
+    group[distances] = numbered((groups[row] for row in distances.tolist()), scales)
+    set_name = numbered((groups[row] for row in directions.tolist()), {})
+    group[directions] = np.unique((set_name + 1) * len(index) + station[directions], return_inverse=True)[1]
+
+    xy = np.full((len(index), 2), np.nan)
+    role = np.full(len(index), int(Role.NEW))
+    if points:
+        xy[: len(points)] = [(point.east, point.north) for point in points]
+        role[: len(points)] = [Role.NEW if point.role == Role.UNDETERMINED else point.role for point in points]
+    observations = Observations(
+        kind,
+        station,
+        target,
+        np.where(kind == Kind.ANGLE, backsight, -1),
+        group,
+        np.array(values, dtype=float),
+        np.array(sigmas, dtype=float),
+        np.ones(len(kind), dtype=bool),
+        np.arange(1, len(kind) + 1),
+    )
+    return Network(tuple(index), xy, role, observations, tuple(scales))

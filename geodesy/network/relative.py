@@ -1,0 +1,54 @@
+"""Precision between any two points, optionally against a reference side."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, length
+from ..errors import InputError
+from ..language import tr
+from .equations import SHORTEST_SIGHT, bearing_gradient
+from .model import Kind, Role
+from .result import Adjustment
+
+
+@dataclass(frozen=True)
+class RelativePrecision:
+    pairs: Ints  # (k, 4): from, to, and the ends of the reference side or -1
+    along: Floats  # standard error of the length, in metres
+    across: Floats  # the error of the bearing as a length at the far end
+    bearing: Floats  # radians; against the reference side if there is one
+
+
+def relative_precision(result: Adjustment, pairs: Ints) -> RelativePrecision:
+    """Without a measured scale, the length too is taken against the reference side: only so is it free of the datum."""
+    ids, system = result.network.ids, result.solution.system
+    for point in np.unique(pairs[pairs >= 0]).tolist():
+        if result.role[point] == Role.UNDETERMINED:
+            raise InputError(tr("The pairs name the point {id}, which is undetermined.", id=ids[point]))
+    referred = pairs[:, 2] >= 0
+    ends = np.where(pairs >= 0, pairs, pairs[:, [0, 1, 0, 1]])
+    line, reference = (result.xy[ends[:, k + 1]] - result.xy[ends[:, k]] for k in (0, 2))
+    span, base = length(line), length(reference)
+    for row in np.flatnonzero(np.minimum(span, base) <= SHORTEST_SIGHT)[:1].tolist():
+        raise InputError(
+            tr(
+                "The pair {first} – {second} or its reference side has no length.",
+                first=ids[pairs[row, 0]],
+                second=ids[pairs[row, 1]],
+            )
+        )
+
+    def sigma(of_line: Floats, of_reference: Floats) -> Floats:
+        of_reference = of_reference * referred[:, None]
+        coefficients = np.hstack([-of_line, of_line, of_reference, -of_reference])
+        columns = system.point_columns[ends].reshape(-1, 8)
+        return np.sqrt(result.solution.variances(columns, coefficients) * result.variance_factor)
+
+    obs = system.network.observations
+    has_scale = ((obs.kind == Kind.DISTANCE) & (obs.group < 0) & result.solution.used).any()
+    along = sigma(line / span[:, None], reference * (span / base**2)[:, None] * (not has_scale))
+    turn = sigma(bearing_gradient(line), bearing_gradient(reference))
+    return RelativePrecision(pairs, along, turn * span, turn)

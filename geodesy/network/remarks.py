@@ -1,0 +1,113 @@
+"""The warnings that a finished adjustment deserves."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import length
+from ..language import listing, tr
+from ..monitor import Monitor
+from .blunders import Findings
+from .determinacy import geometry_reason
+from .model import Kind, Role
+from .preparation import Prepared, explain
+from .result import Adjustment
+
+_MOST = 10  # warnings of one kind
+
+
+def on_geometry(result: Adjustment, prepared: Prepared, monitor: Monitor) -> None:
+    network, solution = result.network, result.solution
+    for text in explain(network, prepared.reasons):
+        monitor.warn(text)
+    for point in prepared.weak[:_MOST].tolist():
+        reason = geometry_reason(network, result.xy, point) or tr("its lines of position cross at a very flat angle")
+        monitor.warn(tr("Point {id} is weakly determined: {reason}.", id=network.ids[point], reason=reason))
+    for defect in solution.datum.defects[:_MOST]:
+        monitor.note(
+            tr(
+                "Free network with a defect of {size} ({freedoms}): minimum norm over {points}.",
+                size=defect.size,
+                freedoms=defect.describe(),
+                points=listing(network.ids[p] for p in defect.carriers),
+            )
+        )
+        if network.positioned[defect.carriers].sum() < min(2, len(defect.carriers)):
+            monitor.warn(tr("The datum points have no coordinates, so the result lies in an arbitrary local frame."))
+    if not solution.datum.size and (network.role == Role.DATUM).any():
+        monitor.note(tr("The control leaves no datum defect, so the datum points are adjusted as ordinary new points."))
+
+    obs = solution.system.network.observations
+    nearest = np.full(len(network.ids), np.inf)
+    for ends in (obs.station, obs.target):
+        np.minimum.at(nearest, ends[obs.measured], solution.lines.sight[obs.measured])
+    moved = np.flatnonzero(length(result.xy - network.xy) > np.maximum(0.2 * nearest, 1))
+    if len(moved):
+        monitor.warn(
+            tr(
+                "These points end up far from their given positions: {points}. Check their ids.",
+                points=listing(network.ids[p] for p in moved),
+            )
+        )
+
+
+def on_observations(result: Adjustment, findings: Findings, monitor: Monitor) -> None:
+    core, test = result.solution.system.network, result.global_test
+    worst_first = sorted(findings.blunders, key=lambda row: -abs(np.nan_to_num(result.residuals.w[result.rows[row]])))
+    names = listing((core.describe(row) for row in worst_first), _MOST, "; ")
+    if findings.blunders and result.options.disable_blunders:
+        monitor.warn(tr("Disabled as blunders: {observations}.", observations=names))
+    elif findings.blunders:
+        monitor.warn(
+            tr(
+                "Suspected blunders, still in the result: {observations}. Correct or disable them, and run again.",
+                observations=names,
+            )
+        )
+    for row, rivals in list(findings.rivals.items())[:_MOST]:
+        monitor.warn(
+            tr(
+                "The {observation} cannot be told apart from: {others}. Any one of them may hold the blunder.",
+                observation=core.describe(row),
+                others=listing((core.describe(other) for other in rivals), 5, "; "),
+            )
+        )
+    _on_suspect_points(result, findings, monitor)
+    if not findings.complete:
+        monitor.warn(tr("There are too many suspects to examine them all. Deal with the flagged ones, and run again."))
+    if findings.too_hopeful:
+        monitor.warn(
+            tr(
+                "The stated accuracies are too hopeful throughout, so blunders were judged against the "
+                "scatter of the residuals."
+            )
+        )
+    if test is None or result.sigma0 is None:
+        monitor.warn(tr("There is no redundancy: no blunder can show, and the precision rests on the sigmas alone."))
+    elif result.sigma0 > test.upper:
+        monitor.warn(
+            tr(
+                "The global test fails: σ₀ is {sigma0:.2f} times what the sigmas promise, and should be at "
+                "most {upper:.2f}.",
+                sigma0=result.sigma0,
+                upper=test.upper,
+            )
+        )
+
+
+def _on_suspect_points(result: Adjustment, findings: Findings, monitor: Monitor) -> None:
+    """Blunders that crowd around one control point mean that the point is wrong, not the observations."""
+    core = result.solution.system.network
+    obs = core.observations
+    count = len(core.ids)
+    rows = np.flatnonzero(obs.kind <= Kind.DISTANCE)
+    bad = rows[np.isin(rows, findings.blunders)]
+    hits, seen = (np.bincount(obs.ends[some, :2].ravel(), minlength=count) for some in (bad, rows))
+    for point in np.flatnonzero((hits >= 2) & (3 * hits >= seen) & (core.role == Role.FIXED))[:_MOST].tolist():
+        monitor.warn(
+            tr(
+                "{count} suspect observations touch the fixed point {id}. Its coordinates may be wrong.",
+                count=hits[point],
+                id=core.ids[point],
+            )
+        )

@@ -1,0 +1,60 @@
+"""Looks for a sound start when the first one leaves gross misclosures: it may be the start that is wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Bools, Floats, length
+from ..monitor import Monitor
+from .approximate.search import approximate
+from .model import Network, Options, Role
+from .robust import RobustFit, robust_fit
+
+_SMALL = 3000  # observations
+
+
+def sound_start(network: Network, xy: Floats, options: Options, monitor: Monitor) -> RobustFit:
+    """The best of several robust fits. What still misfits there is wrong in the observations or the control."""
+    obs = network.observations
+    best = robust_fit(network, xy, options, monitor)
+    control = np.where((network.role != Role.NEW)[:, None], network.xy, np.nan)
+
+    def placed(part: Network, known: Floats, first_block: int | None = None) -> Floats:
+        found = approximate(part, known, options, monitor, first_block).xy
+        return np.where(np.isnan(found), best.xy, found)
+
+    def afresh_where_it_misfits() -> Floats:
+        known = best.xy.copy()
+        suspects = np.unique(obs.ends[best.gross])
+        known[suspects[network.role[suspects] != Role.FIXED]] = np.nan
+        return placed(network.restricted(_sets_of(network, known)), known)
+
+    def starts() -> Iterator[tuple[Floats, float]]:
+        yield afresh_where_it_misfits(), 0.75
+        if len(obs) > _SMALL and best.gross.mean() < 0.002:
+            return
+        yield placed(network, control), 0.75
+        yield xy, 1.0
+        if len(obs) <= _SMALL:
+            stations = np.unique(obs.station)
+            for seed in stations[np.linspace(0, len(stations) - 1, 4).astype(int)].tolist():
+                yield placed(network, control, seed), 0.75
+            yield afresh_where_it_misfits(), 0.75
+
+    attempts = starts()
+    while best.gross.any() and (attempt := next(attempts, None)):
+        start, trust = attempt
+        sight = length(best.xy[obs.target] - best.xy[obs.station])
+        moved = length(start - best.xy)[obs.ends].max(axis=1)
+        if trust == 1 or (moved > 0.01 * sight)[obs.measured].any():
+            fit = robust_fit(network, start, options, monitor, trust)
+            best = fit if fit.cost < best.cost - 0.5 else best
+    return best
+
+
+def _sets_of(network: Network, known: Floats) -> Bools:
+    """All rows at the stations that sight an open point: they orient those rays."""
+    obs = network.observations
+    return np.isin(obs.station, obs.station[np.isnan(known[obs.ends, 0]).any(axis=1)])

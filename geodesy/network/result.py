@@ -1,0 +1,161 @@
+"""The result of an adjustment."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from .equations import State, evaluate
+from .model import Kind, Network, Options, Role
+from .solution import Solution
+from .statistics import (
+    GlobalTest,
+    VarianceComponent,
+    confidence_factor,
+    detectable_blunders,
+    global_test,
+    standardised,
+    variance_components,
+)
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """One entry for each observation of the network, in radians or metres. NaN where there is no such figure."""
+
+    residual: Floats  # adjusted - observed
+    lateral: Floats  # an angular residual as a length at the target
+    sigma: Floats
+    redundancy: Floats
+    w: Floats  # Baarda's w, or Pope's tau where accuracies were not stated
+    mdb: Floats  # smallest detectable blunder
+    effect: Floats  # how far that would move a point of the observation
+    flagged: Bools
+    enabled: Bools
+    used: Bools  # enabled, and between determined points
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    network: Network
+    options: Options
+    xy: Floats  # an undetermined point keeps its given position, or NaN
+    role: Ints
+    covariance: Floats  # (n, 2, 2) in m²; zero for fixed points, NaN for undetermined ones
+    residuals: Residuals
+    scale_ppm: Floats
+    scale_sigma_ppm: Floats
+    dof: int
+    sigma0: float | None  # a posteriori ÷ a priori; None without redundancy
+    global_test: GlobalTest | None
+    components: list[VarianceComponent]
+    a_posteriori: bool  # whether the covariances are scaled by sigma0
+    stated: bool  # Baarda's test, as opposed to Pope's
+    parts: int
+    planned: bool
+    solution: Solution  # over the observations `rows`
+    rows: Ints
+
+    @property
+    def variance_factor(self) -> float:
+        return self.sigma0**2 if self.a_posteriori and self.sigma0 is not None else 1.0
+
+    @property
+    def confidence_factor(self) -> float:
+        """Turns the standard ellipses into 95% ones."""
+        return confidence_factor(self.dof if self.a_posteriori else None)
+
+    @property
+    def determined(self) -> Bools:
+        """The points that the adjustment computed."""
+        return (self.role != Role.FIXED) & (self.role != Role.UNDETERMINED)
+
+
+def summarise(
+    network: Network,
+    options: Options,
+    solution: Solution,
+    rows: Ints,
+    undetermined: list[int],
+    flagged: list[int],
+    stated: bool,
+    parts: int,
+    planned: bool,
+) -> Adjustment:
+    """Spread a solution over the whole network. `flagged` counts among `rows`."""
+    dof, system = solution.dof, solution.system
+    sigma0 = float(np.sqrt(max(solution.sum_pvv, 0) / dof)) if dof > 0 and not planned else None
+    a_posteriori = sigma0 is not None and not options.a_priori
+    variance = sigma0**2 if sigma0 is not None and a_posteriori else 1.0
+    xy, role, covariance = solution.state.xy.copy(), network.role.copy(), solution.point_cofactors() * variance
+    xy[undetermined], role[undetermined], covariance[undetermined] = network.xy[undetermined], Role.UNDETERMINED, np.nan
+
+    ppm, sigma_ppm = np.full((2, len(network.scale_names)), np.nan)
+    columns = np.arange(system.first_scale, system.count)[:, None]
+    ppm[system.scales] = solution.state.scale[system.scales] * 1e6
+    sigma_ppm[system.scales] = np.sqrt(solution.variances(columns, np.ones(columns.shape)) * variance) * 1e6
+    # Error-free data would turn Pope's tau into noise divided by noise.
+    w_scale = np.nan if planned else 1.0 if stated or not sigma0 else max(sigma0, 1e-3)
+    residuals = _residuals(network, solution, rows, flagged, undetermined, w_scale)
+    test = global_test(sigma0, dof) if sigma0 is not None else None
+    components = variance_components(solution) if sigma0 is not None else []
+    return Adjustment(
+        network,
+        options,
+        xy,
+        role,
+        covariance,
+        residuals,
+        ppm,
+        sigma_ppm,
+        dof,
+        sigma0,
+        test,
+        components,
+        a_posteriori,
+        stated,
+        parts,
+        planned,
+        solution,
+        rows,
+    )
+
+
+def _residuals(
+    network: Network, solution: Solution, rows: Ints, flagged: list[int], undetermined: list[int], w_scale: float
+) -> Residuals:
+    obs = network.observations
+
+    def spread(values: Floats) -> Floats:
+        whole = np.full(len(obs), np.nan)
+        whole[rows] = values
+        return whole
+
+    residual, lever = spread(solution.residual), spread(solution.lines.lever)
+    # Rows that the user switched off are still compared with the result.
+    idle = np.isnan(residual) & ~np.isin(obs.ends, undetermined).any(axis=1)
+    if idle.any():
+        orientation = np.full(int(obs.group.max()) + 1, np.nan)
+        orientation[solution.system.sets] = solution.state.orientation[solution.system.sets]
+        lines = evaluate(obs.take(idle), State(solution.state.xy, orientation, solution.state.scale))
+        residual[idle], lever[idle] = lines.residual, lines.lever
+    if np.isnan(w_scale):
+        residual[:] = np.nan
+    is_flagged, enabled, used = np.zeros(len(obs), dtype=bool), obs.enabled.copy(), np.zeros(len(obs), dtype=bool)
+    is_flagged[rows[flagged]], enabled[rows], used[rows] = True, solution.used, solution.used
+    mdb, effect = detectable_blunders(solution)
+    redundancy = np.where(solution.used, solution.reliability[0], np.nan)
+    return Residuals(
+        residual,
+        np.where(obs.kind <= Kind.ANGLE, residual * lever, np.nan),
+        spread(solution.sigma),
+        spread(np.where(np.abs(redundancy) < 1e-9, 0, redundancy)),
+        spread(standardised(solution) / w_scale),
+        spread(mdb),
+        spread(effect),
+        is_flagged,
+        enabled,
+        used,
+    )

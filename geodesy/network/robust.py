@@ -1,0 +1,70 @@
+"""A fit that gross errors cannot bend, and that needs no datum. It judges starting values and hypotheses."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..monitor import Monitor
+from .equations import Linearisation, System, initial_state
+from .model import Kind, Network, Observations, Options
+from .solver import Weights
+from .weights import sigmas
+
+GROSS = 20.0  # in units of `slack`
+
+
+@dataclass(frozen=True)
+class RobustFit:
+    xy: Floats
+    residual: Floats
+    misfit: Floats  # residuals in units of `slack`
+
+    @property
+    def cost(self) -> float:
+        return cauchy_cost(self.misfit)
+
+    @property
+    def gross(self) -> Bools:
+        return np.abs(self.misfit) > GROSS
+
+
+def slack(obs: Observations, lines: Linearisation, options: Options) -> Floats:
+    """The residual that is no cause for alarm, even if the stated accuracy is too hopeful."""
+    floor = np.where(obs.kind == Kind.DISTANCE, 1e-4 * np.abs(obs.value), np.where(obs.angular, 1e-4, 0.01))
+    return np.maximum(3 * sigmas(obs, lines, options), floor)
+
+
+def cauchy_cost(misfit: Floats) -> float:
+    return float(np.log1p(misfit**2).sum())
+
+
+def robust_fit(
+    network: Network, xy: Floats, options: Options, monitor: Monitor, trust: float = 0.75, iterations: int = 30
+) -> RobustFit:
+    """Reweighted least squares with a Cauchy loss that narrows step by step.
+
+    The first step gives full weight to the share `trust` of the observations: 1 starts as plain least squares.
+    """
+    system = System(network, xy, monitor)
+    state = initial_state(network, xy)
+    lines = system.linearise(state)
+    unit = slack(network.observations, lines, options)
+    width = max(1.0, 2 * float(np.quantile(np.abs(lines.residual / unit), trust)))
+    for _ in range(iterations if system.count else 0):
+        scaled = lines.residual / (unit * width)
+        factor = system.factorise(lines.coefficients, Weights(1 / (unit**2 * (1 + scaled**2))))
+        step, before = system.step(factor, lines.residual), cauchy_cost(scaled)
+        gain = 0.0
+        for share in (1, 0.3, 0.1, 0.01):
+            trial = system.moved(state, share * step)
+            trial_lines = system.linearise(trial)
+            if (gain := before - cauchy_cost(trial_lines.residual / (unit * width))) > 0:
+                state, lines = trial, trial_lines
+                break
+        if width == 1 and gain < 0.01 + 1e-3 * before:
+            break
+        width = max(1.0, min(width / 2, float(np.abs(lines.residual / unit).max())))
+    return RobustFit(state.xy, lines.residual, lines.residual / unit)

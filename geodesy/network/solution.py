@@ -1,0 +1,140 @@
+"""Iterates the least-squares solution, and keeps what the statistics need of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, sum_by
+from .datum import Datum
+from .equations import GROUP, Linearisation, State, System
+from .model import Kind, Options
+from .solver import Factor, Functions, SelectedInverse
+from .weights import sigmas, weight_matrix
+
+CONVERGED = 1e-5  # metres
+_ONLY_ROUNDING = 1e-15
+
+
+@dataclass(frozen=True)
+class Solution:
+    system: System
+    datum: Datum
+    state: State
+    lines: Linearisation
+    residual: Floats
+    sigma: Floats
+    used: Bools
+    factor: Factor
+    iterations: int
+    converged: bool
+
+    @property
+    def dof(self) -> int:
+        return int(self.used.sum()) - self.system.count + self.datum.size
+
+    @property
+    def sum_pvv(self) -> float:
+        return float(self.residual @ self.factor.weights.times(self.residual))
+
+    @cached_property
+    def inverse(self) -> SelectedInverse:
+        return self.factor.selected_inverse()
+
+    @cached_property
+    def cofactor(self) -> Floats:
+        """The variance of each adjusted observation, for unit weight."""
+        return np.einsum("mi,mi->m", self.factor.coefficients, self.inverse.influence)
+
+    @cached_property
+    def reliability(self) -> tuple[Floats, Floats]:
+        """The diagonals of Qvv·P (the redundancy numbers) and of P·Qvv·P."""
+        weights = self.factor.weights
+        redundancy = np.where(self.used, 1 - weights.diagonal * self.cofactor, 0)
+        testable = weights.diagonal * redundancy
+        for clique, (rows, matrix) in enumerate(weights.blocks):
+            share = np.diag(self.used[rows].astype(float)) - self.inverse.blocks.get(clique, 0 * matrix) @ matrix
+            redundancy[rows], testable[rows] = share.diagonal(), (matrix @ share).diagonal()
+        return redundancy, np.where(testable > 1e-6 * weights.full_diagonal(), testable, 0)
+
+    @cached_property
+    def datum_terms(self) -> tuple[Floats, Floats]:
+        """G and H, with which the covariance in the final datum is Q - G·Hᵀ - H·Gᵀ."""
+        g, k = self.datum.matrices(self.state)
+        qk = np.zeros_like(k)
+        if self.datum.size:
+            qk[:-1] = self.factor.solve(k[:-1])
+        return g, qk - g @ (k.T @ qk) / 2
+
+    def point_cofactors(self) -> Floats:
+        """(n, 2, 2) for unit weight. Zero for points that are no unknowns."""
+        system, (g, h) = self.system, self.datum_terms
+        columns = system.point_columns[system.points]
+        blocks = np.zeros((len(columns), 2, 2))
+        blocks[:, [0, 1], [0, 1]] = self.inverse.diagonal[columns]
+        blocks[:, 0, 1] = blocks[:, 1, 0] = self.inverse.beside[columns[:, 0]]
+        shift = np.einsum("nid,njd->nij", g[columns], h[columns])
+        result = np.zeros((len(self.state.xy), 2, 2))
+        result[system.points] = blocks - shift - shift.transpose(0, 2, 1)
+        return result
+
+    def variances(self, columns: Ints, coefficients: Floats) -> Floats:
+        """Of linear functions of the unknowns, one a row, for unit weight and in the final datum."""
+        g, h = (np.einsum("mi,mid->md", coefficients, matrix[columns]) for matrix in self.datum_terms)
+        chunks = [slice(start, start + 500) for start in range(0, len(columns), 500)]
+        plain = [self.factor.cofactors(Functions.from_rows(columns[c], coefficients[c])).diagonal() for c in chunks]
+        return np.maximum(np.concatenate([np.zeros(0), *plain]) - 2 * (g * h).sum(axis=1), 0)
+
+
+def solve(
+    system: System, datum: Datum, state: State, used: Bools, options: Options, most_iterations: int = 60
+) -> Solution:
+    """Gauss-Newton, with steps shortened where they would make things worse."""
+    obs, lines = system.network.observations, system.linearise(state)
+    iteration = 0
+    while True:
+        iteration += 1
+        sigma = sigmas(obs, lines, options)
+        weights = weight_matrix(system.network, sigma, used)
+        factor = system.factorise(lines.coefficients, weights, datum.anchors, _ONLY_ROUNDING)
+        step = datum.settle(state, system.step(factor, lines.residual))
+        converged = system.reach(step) < CONVERGED and bool((np.abs(step[system.first_scale :]) < 1e-7).all())
+        before = float(lines.residual @ weights.times(lines.residual))
+        gentle = system.reach(step) < 0.01 * float(lines.sight[obs.measured].min(initial=np.inf))
+        for share in (1, 0.5, 0.2, 0.05, 0.01):
+            trial = system.moved(state, share * step)
+            trial_lines = system.linearise(trial)
+            after = float(trial_lines.residual @ weights.times(trial_lines.residual))
+            # Settling the datum turns the network along a tangent, which may cost a little at first.
+            if after <= before * (1 + 1e-9) or (gentle and iteration < 5) or (datum.size and iteration < 4):
+                break
+        else:
+            trial = system.moved(state, step * (1 if system.reach(step) < 100 * CONVERGED else 0.01))
+            trial_lines = system.linearise(trial)
+        state, lines = trial, trial_lines
+        if converged or iteration >= most_iterations:
+            return Solution(system, datum, state, lines, lines.residual, sigma, used, factor, iteration, converged)
+
+
+def solve_linear(
+    system: System, datum: Datum, state: State, used: Bools, options: Options, *, engel: bool = False
+) -> Solution:
+    """One step, its residuals taken from the linear equations.
+
+    With `engel`, a set's unknown is one equal sideways shift of all its rays, in place of a rotation.
+    """
+    obs, lines = system.network.observations, system.linearise(state)
+    coefficients = lines.coefficients.copy()
+    if engel:
+        rays = obs.kind == Kind.DIRECTION
+        mean_sight = sum_by(obs.group[rays], lines.sight[rays], 0) / np.maximum(np.bincount(obs.group[rays]), 1)
+        coefficients[rays, GROUP] *= mean_sight[obs.group[rays]] / lines.sight[rays]
+    sigma = sigmas(obs, lines, options)
+    factor = system.factorise(coefficients, weight_matrix(system.network, sigma, used), datum.anchors, _ONLY_ROUNDING)
+    step = system.step(factor, lines.residual)
+    residual = lines.residual + system.times(coefficients, step)
+    return Solution(
+        system, datum, system.moved(state, datum.settle(state, step)), lines, residual, sigma, used, factor, 1, True
+    )

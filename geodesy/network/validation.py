@@ -1,0 +1,64 @@
+"""Refuses networks that make no sense, before anything is computed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Bools, Floats, length
+from ..errors import InputError
+from ..language import tr
+from .equations import SHORTEST_SIGHT
+from .model import Kind, Network, Options, Role
+
+LARGEST_LENGTH = 1e9
+MOST_OBSERVATIONS = 5_000_000
+
+
+def validate(network: Network, options: Options, planned: bool = False) -> None:
+    obs = network.observations
+    if len(obs) > MOST_OBSERVATIONS:
+        raise InputError(tr("There are more than {limit} observations.", limit=MOST_OBSERVATIONS))
+    if not obs.enabled.any():
+        raise InputError(tr("Every observation is switched off."))
+    if any(sigma is not None and not sigma > 0 for sigma in (options.direction_sigma, options.distance_sigma)):
+        raise InputError(tr("The sigma for directions and for distances must be greater than zero."))
+
+    def refuse_point(faulty: Bools, cause: str) -> None:
+        if faulty.any():
+            raise InputError(tr("Point {id}: {cause}", id=network.ids[int(np.argmax(faulty))], cause=cause))
+
+    def refuse_row(faulty: Bools, cause: str) -> None:
+        if (faulty := faulty & obs.enabled).any():
+            raise InputError(f"{network.describe(int(np.argmax(faulty)))}: {cause}")
+
+    control = np.isin(network.role, (Role.FIXED, Role.WEIGHTED))
+    refuse_point(control & ~network.positioned, tr("it is control, but has no coordinates."))
+    half_given = np.isnan(network.xy).sum(axis=1) == 1
+    refuse_point(half_given | (np.abs(network.xy) > LARGEST_LENGTH).any(axis=1), tr("its coordinates are not usable."))
+    refuse_row((obs.kind == Kind.ANGLE) & (obs.backsight < 0), tr("an angle needs a backsight."))
+    same = (obs.station == obs.target) | (obs.station == obs.backsight) | (obs.target == obs.backsight)
+    refuse_row(same & obs.measured, tr("it names the same point twice."))
+    refuse_row((obs.sigma < 1e-15) | (obs.sigma > LARGEST_LENGTH), tr("its sigma must be greater than zero."))
+    refuse_row(~obs.measured & np.isnan(obs.sigma), tr("weighted control needs a sigma_mm."))
+    if planned:
+        seen = np.isin(np.arange(len(network.ids)), obs.ends[obs.enabled])
+        refuse_point(seen & ~network.positioned, tr("a planned point needs a rough position."))
+    else:
+        refuse_row(~(np.abs(obs.value) < LARGEST_LENGTH), tr("it has no usable value."))
+        refuse_row((obs.kind == Kind.DISTANCE) & (obs.value <= 0), tr("a distance must be greater than zero."))
+
+
+def coincident_rows(network: Network, xy: Floats) -> Bools:
+    obs = network.observations
+    return obs.measured & (length(xy[obs.ends[:, 1:]] - xy[obs.station, None]) <= SHORTEST_SIGHT).any(axis=1)
+
+
+def refuse_coincident(network: Network, xy: Floats) -> None:
+    rows = np.flatnonzero(coincident_rows(network, xy))
+    if len(rows):
+        raise InputError(
+            tr(
+                "{observation}: its points are coincident, they have the same coordinates.",
+                observation=network.describe(int(rows[0])),
+            )
+        )

@@ -1,0 +1,18 @@
+"""Fitting a survey to an old sheet. docs/python.md describes these names."""
+
+from .fit import Fit, FitOptions, IdenticalPoints, fit_survey
+from .matching import Match, match_points
+from .models import Model
+from .transformation import Gaps, Transformation
+
+__all__ = [
+    "Fit",
+    "FitOptions",
+    "Gaps",
+    "IdenticalPoints",
+    "Match",
+    "Model",
+    "Transformation",
+    "fit_survey",
+    "match_points",
+]

@@ -1,0 +1,155 @@
+"""Finds misidentified points, and whether the sheet is a mirror image, from a start that they cannot bend."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, length
+from ..distributions import chi2_quantile, f_quantile
+from ..monitor import Monitor
+from .models import FLIP, Linear, Model, determines, fit_linear
+
+RISK = 0.05  # of flagging anything among sound points
+_SAMPLES = 600
+_JUDGES = 400
+
+
+def is_mirrored(survey: Floats, sheet: Floats, weight: Floats) -> bool:
+    """Whether the mirror image fits decisively better: with all points, or else with the better half of them."""
+    if len(survey) < 3:
+        return False
+    floor = (1e-9 * float(np.ptp(sheet, axis=0).max())) ** 2 * len(survey)
+
+    def misfit(rows: Ints | slice, mirrored: bool) -> float:
+        linear = fit_linear(Model.SIMILARITY, survey[rows], sheet[rows], weight[rows], mirrored)
+        return float(weight[rows] @ length(sheet[rows] - linear.forward(survey[rows])) ** 2) + floor
+
+    def verdict(count: int, straight: float, mirror: float) -> bool | None:
+        decisive = max(4.0, min(f_quantile(0.001, 2 * count - 4, 2 * count - 4), 100.0))
+        return True if straight > decisive * mirror else False if mirror > decisive * straight else None
+
+    whole = verdict(len(survey), misfit(slice(None), False), misfit(slice(None), True))
+    if whole is not None or len(survey) < 5:
+        return bool(whole)
+    cores = [_core(Model.SIMILARITY, survey, sheet, weight, mirrored) for mirrored in (False, True)]
+    return bool(verdict(len(cores[0]), misfit(cores[0], False), misfit(cores[1], True)))
+
+
+def standardised_gaps(
+    linear: Linear, survey: Floats, sheet: Floats, weight: Floats, used: Bools
+) -> tuple[Floats, Floats]:
+    """For each point, how much [pvv] depends on it, and its (2, 2) redundancy block. Unused points are predicted."""
+    hat = linear.point_cofactors(survey, linear.cofactors(survey[used], weight[used])) * weight[:, None, None]
+    blocks = np.eye(2) + np.where(used, -1, 1)[:, None, None] * hat
+    gaps = sheet - linear.forward(survey)
+    return weight * (gaps * divided(blocks, gaps)).sum(axis=1), blocks
+
+
+def divided(blocks: Floats, vectors: Floats) -> Floats:
+    """blocks⁻¹·vectors, NaN where a point is unchecked."""
+    determinant = blocks[:, 0, 0] * blocks[:, 1, 1] - blocks[:, 0, 1] ** 2
+    adjugate = blocks[:, ::-1, ::-1] * np.array([[1, -1], [-1, 1]])
+    return np.einsum("nij,nj->ni", adjugate, vectors) / np.where(determinant > 1e-14, determinant, np.nan)[:, None]
+
+
+def find_false_points(
+    model: Model,
+    survey: Floats,
+    sheet: Floats,
+    weight: Floats,
+    mirrored: bool,
+    stated_variance: float | None,
+    tolerance: float | None,
+    monitor: Monitor,
+) -> Bools:
+    """Starts from the half of the points that agree best, and admits all that fit with them.
+
+    `tolerance`, on the sheet, takes the place of the statistical test.
+    """
+    count = len(survey)
+    if count <= model.fewest_points:
+        return np.zeros(count, dtype=bool)
+    model = Model.SIMILARITY if model == Model.WEIGHTED_MEANS else model
+    used = np.isin(np.arange(count), _core(model, survey, sheet, weight, mirrored))
+    if not determines(model, survey[used], sheet[used]):
+        used[:] = True
+    floor = (1e-9 * float(np.ptp(sheet, axis=0).max()) + 4 * float(np.spacing(np.abs(sheet).max()))) ** 2
+    barred = np.zeros(count, dtype=bool)
+    while True:
+        monitor.check()
+        linear = fit_linear(model, survey[used], sheet[used], weight[used], mirrored)
+        effect, blocks = standardised_gaps(linear, survey, sheet, weight, used)
+        gaps = sheet - linear.forward(survey)
+        total, dof = float(weight[used] @ length(gaps[used]) ** 2), 2 * int(used.sum()) - model.parameters
+        # The chosen points look better than they are, so several suspects need stronger evidence than one.
+        risk = RISK / count / min(max(int((~used).sum()), 1), 3) ** 2
+        outer = _limit(risk, np.array(total), dof, stated_variance, floor)
+        inner = _limit(RISK / count, total - np.nan_to_num(effect), dof - 2, stated_variance, floor)
+        excess = np.nan_to_num(effect / np.where(used, inner, outer))
+        if tolerance:
+            # A far-out point bends the fit towards itself: its own gap may be small while the predicted one is not.
+            other = length(divided(blocks, gaps))
+            own, predicted = np.where(used, length(gaps), other), np.where(used, other, length(gaps))
+            excess = np.nan_to_num(np.maximum(own / tolerance, np.minimum(predicted / tolerance, excess)))
+        if (welcome := ~used & ~barred & (excess <= 1)).any():
+            used |= welcome
+            continue
+        worst = int(np.argmax(np.where(used & (excess > 1), np.nan_to_num(effect), -1)))
+        rest = used & (np.arange(count) != worst)
+        if not used[worst] or excess[worst] <= 1 or not determines(model, survey[rest], sheet[rest]):
+            return ~used
+        used, barred[worst] = rest, True
+
+
+def _limit(risk: float, total: Floats, dof: int, stated_variance: float | None, floor: float) -> Floats:
+    """The largest harmless change of [pvv] by one point: by the scatter, and never less than stated sigmas allow."""
+    stated = chi2_quantile(risk, 2) * (stated_variance or floor)
+    if dof < (1 if stated_variance is None else 3):
+        return np.full_like(total, np.inf if stated_variance is None else stated)
+    return np.maximum(2 * f_quantile(risk, 2, dof) * total / dof, stated)
+
+
+def _core(model: Model, survey: Floats, sheet: Floats, weight: Floats, mirrored: bool) -> Ints:
+    """Just over half of the points: those with the least trimmed squares."""
+    count, fewest = len(survey), model.fewest_points
+    random = np.random.default_rng(0)
+    # Sorted, so that the result does not depend on the order of the rows.
+    order = np.lexsort((*sheet.T, *survey.T))
+    source, target = survey - survey.mean(axis=0), (sheet - sheet.mean(axis=0)) @ (FLIP if mirrored else np.eye(2))
+    few = comb(count, fewest) <= _SAMPLES
+    samples = order[
+        np.array(list(combinations(range(count), fewest))) if few else random.integers(count, size=(_SAMPLES, fewest))
+    ]
+    judges = order[random.permutation(count)[:_JUDGES]]
+    z, w = source @ (1, 1j), target @ (1, 1j)
+    a, b = (z[samples[:, 1:]] - z[samples[:, :1]]), (w[samples[:, 1:]] - w[samples[:, :1]])
+    with np.errstate(all="ignore"):
+        direct, skew = b[:, 0] / a[:, 0], np.zeros(len(a))
+        if model == Model.RIGID:
+            direct /= np.abs(direct)
+        elif fewest == 3:
+            area = a[:, 0] * a[:, 1].conj() - a[:, 1] * a[:, 0].conj()
+            direct = (b[:, 0] * a[:, 1].conj() - b[:, 1] * a[:, 0].conj()) / area
+            skew = (a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]) / area
+
+        def squares(trials: Ints | slice, points: Ints | slice) -> Floats:
+            arm, origin = z[points] - z[samples[trials, :1]], w[samples[trials, :1]]
+            miss = origin + direct[trials, None] * arm + skew[trials, None] * arm.conj() - w[points]
+            return np.nan_to_num(weight[points] * np.abs(miss) ** 2, nan=np.inf)
+
+        trimmed = np.sort(squares(slice(None), judges), axis=1)[:, : (len(judges) + fewest + 1) // 2].sum(axis=1)
+        starts = squares(np.argsort(trimmed)[:5], slice(None))
+    half = (count + fewest + 1) // 2 if count < 8 else count // 2 + 1
+    best, least = np.argsort(starts[0])[:half], np.inf
+    for misses in starts:
+        for _ in range(3):
+            core = np.argpartition(misses, half - 1)[:half]
+            if not determines(model, survey[core], sheet[core]):
+                break
+            linear = fit_linear(model, survey[core], sheet[core], weight[core], mirrored)
+            misses = weight * length(sheet - linear.forward(survey)) ** 2
+            best, least = (core, misses[core].sum()) if misses[core].sum() < least else (best, least)
+    return best

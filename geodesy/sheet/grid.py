@@ -1,0 +1,64 @@
+"""The round values of a grid, and the names of its squares."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats, round_value
+from ..errors import InputError
+from ..language import tr
+
+MOST_LINES = 1000
+_ROUND_MINUTES = (1 / 60, 1 / 30, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 1, 2, 5, 10, 15, 30)
+
+
+def suitable_spacing(low: Floats, high: Floats, degrees: bool) -> float:
+    """About five to twelve squares along the longer side."""
+    about = float((high - low).max()) / 5
+    if degrees and 1 / 3600 <= about < 1:
+        return max(minutes for minutes in _ROUND_MINUTES if minutes / 60 <= about * (1 + 1e-9)) / 60
+    return round_value(about)
+
+
+def grid_values(low: Floats, high: Floats, spacing: float) -> tuple[Floats, Floats]:
+    """The multiples of the spacing along x and along y, edges included."""
+    lines = float(((high - low) / spacing).sum())
+    if lines > MOST_LINES:
+        raise InputError(
+            tr(
+                "A spacing of {spacing:g} would give {count:.0f} grid lines, and the limit is {limit}. "
+                "Choose a wider spacing.",
+                spacing=spacing,
+                count=lines,
+                limit=MOST_LINES,
+            )
+        )
+    x, y = (
+        np.arange(math.ceil(a / spacing - 1e-7), math.floor(b / spacing + 1e-7) + 1) * spacing
+        for a, b in zip(low, high)
+    )
+    return x.round(12) + 0.0, y.round(12) + 0.0
+
+
+def square_name(column: int, row: int) -> str:
+    """A1, B1 … Z1, AA1, from indices that start at 0."""
+    letters = ""
+    while column >= 0:
+        column, letter = divmod(column, 26)
+        letters, column = chr(ord("A") + letter) + letters, column - 1
+    return f"{letters}{row + 1}"
+
+
+def value_label(value: float, heading: str = "") -> str:
+    """With a heading, "EW" or "NS", the value is written in degrees, minutes and seconds."""
+    if not heading:
+        return f"{value:.6f}".rstrip("0").rstrip(".").replace("-", "−")
+    minutes, seconds = divmod(round(abs(value) * 3600, 3), 60)
+    text = (
+        f"{minutes // 60:.0f}°"
+        + f"{minutes % 60:02.0f}′" * bool(minutes % 60 or seconds)
+        + f"{seconds:02g}″" * bool(seconds)
+    )
+    return text + heading[int(value < 0)]

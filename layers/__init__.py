@@ -1,0 +1,1 @@
+"""QGIS layers and rasters, to and from arrays."""

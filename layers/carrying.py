@@ -1,0 +1,94 @@
+"""Carries a vector layer between survey and sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+
+from qgis.core import QgsCoordinateTransformContext, QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
+
+from ..formats import wkb
+from ..formats.identical_points import PlacedTable
+from ..formats.point_table import other_columns
+from ..formats.saved_fit import Georeference
+from ..geodesy.arrays import Floats
+from ..geodesy.language import tr
+from ..geodesy.monitor import Monitor
+from .crs import differ, reproject, wkt_of
+from .output import POINT, OutputLayer, Record, attribute, layer_of, with_input_columns
+from .tables import UNCHECKED
+
+_BATCH = 2000
+
+
+class Carrier:
+    def __init__(
+        self, systems: Georeference, inverse: bool, context: QgsCoordinateTransformContext, monitor: Monitor
+    ) -> None:
+        self.transformation, self.inverse, self.context, self.monitor = (
+            systems.transformation,
+            inverse,
+            context,
+            monitor,
+        )
+        self.origin, self.goal = (systems.sheet, systems.survey) if inverse else (systems.survey, systems.sheet)
+        self.known = self.transformation.sheet if inverse else self.transformation.survey
+        self.far_vertices = self.vertices = 0
+
+    def _title(self, name: str) -> str:
+        return tr("{name} in the survey", name=name) if self.inverse else tr("{name} on the sheet", name=name)
+
+    def _move(self, xy: Floats, wkt: str) -> Floats:
+        """From map coordinates in a CRS to the ground on the other side."""
+        ground = self.origin.from_map(reproject(xy, wkt, self.origin.wkt, self.context))
+        low, high = self.known.min(axis=0), self.known.max(axis=0)
+        self.vertices += len(xy)
+        self.far_vertices += int((abs(ground - (low + high) / 2) > 3 * (high - low).max()).any(axis=1).sum())
+        return self.transformation.carry(ground, self.inverse)
+
+    def layer(self, source: QgsProcessingFeatureSource) -> OutputLayer:
+        wkt, kind = wkt_of(source.sourceCrs()), source.wkbType()
+        straighten = not self.transformation.keeps_circles or differ(wkt, self.origin.wkt)
+        if straighten and QgsWkbTypes.isCurvedType(kind):
+            self.monitor.warn(tr("Circles do not stay circles under this transformation, so arcs become short lines."))
+            kind = QgsWkbTypes.linearType(kind)
+
+        def records() -> Iterator[Record]:
+            features = source.getFeatures(QgsFeatureRequest(), UNCHECKED)
+            while batch := list(islice(features, _BATCH)):
+                geometries = [feature.geometry() for feature in batch]
+                for geometry in geometries if straighten else ():
+                    geometry.convertToStraightSegment()
+                moved = wkb.moved(
+                    [bytes(g.asWkb()) for g in geometries], lambda xy: self.goal.to_map(self._move(xy, wkt))
+                )
+                yield from ((feature.attributes(), data or None) for feature, data in zip(batch, moved))
+
+        return OutputLayer(
+            self._title(source.sourceName()), source.fields(), kind, self.goal.wkt, records(), source.featureCount()
+        )
+
+    def point_list(self, placed: PlacedTable) -> OutputLayer:
+        """A table with coordinates in its columns."""
+        ground, rows = placed.ground.copy(), placed.positioned
+        ground[rows] = self._move(placed.frame.to_map(ground[rows]), placed.frame.wkt)
+        own = [attribute(name, "", values) for name, values in zip("xy", self.goal.to_fields(ground).T)]
+        attributes = with_input_columns(own, other_columns(placed.table))
+        return layer_of(
+            self._title(placed.table.name),
+            POINT,
+            self.goal.wkt,
+            wkb.points(self.goal.to_map(ground)),
+            [*attributes[2:], *own],
+        )
+
+    def warn_if_far(self) -> None:
+        if self.far_vertices:
+            self.monitor.warn(
+                tr(
+                    "{count} of {total} vertices lie far from the identical points, where the fit says "
+                    "little. Check the layer's CRS and the direction of the transformation.",
+                    count=self.far_vertices,
+                    total=self.vertices,
+                )
+            )

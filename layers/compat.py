@@ -1,0 +1,20 @@
+"""What differs between QGIS versions."""
+
+from __future__ import annotations
+
+from qgis.core import Qgis, QgsField
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _FIELD_TYPES = {str: QMetaType.Type.QString, int: QMetaType.Type.Int, float: QMetaType.Type.Double}
+else:
+    _FIELD_TYPES = {str: QVariant.String, int: QVariant.Int, float: QVariant.Double}
+
+
+def new_field(name: str, kind: type) -> QgsField:
+    return QgsField(name, _FIELD_TYPES[kind])
+
+
+def without_nulls(cells: tuple[object, ...]) -> list[object]:
+    """With Qt 5, an empty attribute arrives as a QVariant."""
+    return [None if type(cell) is QVariant else cell for cell in cells]

@@ -1,0 +1,191 @@
+"""The layers of the error figure and of the resection check."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsVectorLayer
+
+from ..formats import wkb
+from ..formats.frame import axis_matrix
+from ..formats.survey import Survey
+from ..geodesy.arrays import Floats, ellipse_rings, length
+from ..geodesy.language import tr
+from ..geodesy.network import Adjustment, Kind
+from ..geodesy.network.error_figure import ErrorFigure
+from ..geodesy.network.resection import ResectionCheck
+from ..reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from . import styles
+from .network_layers import names
+from .output import LINE, POINT, POLYGON, OutputLayer, attribute, layer_of
+
+MOST_TRIANGLES = 20
+
+
+def _lines(survey: Survey, figure: ErrorFigure, through: Floats, headings: Floats, reach: float) -> list[bytes | None]:
+    """True to scale, and centred where each line passes the crossing."""
+    middle = figure.origin + through + headings * ((figure.crossing - through) * headings).sum(axis=1, keepdims=True)
+    return wkb.segments(*(survey.frame.to_map(middle + side * reach * headings) for side in (-1, 1)))
+
+
+def rays(survey: Survey, result: Adjustment, figure: ErrorFigure) -> OutputLayer:
+    obs, network, frame = result.network.observations.take(figure.rows), result.network, survey.frame
+    xi, eta = (figure.intercepts(axis) / frame.unit for axis in axis_matrix(frame.field_axes))
+    attributes = [
+        attribute("station", tr("Station"), names(network, obs.station)),
+        attribute("target", tr("Target"), names(network, obs.target)),
+        attribute("type", tr("Type"), [Kind(kind).name.lower() for kind in obs.kind.tolist()]),
+        attribute("label", tr("Ray"), figure.labels),
+        attribute("xi", tr("Intercept on the x axis"), xi),
+        attribute("eta", tr("Intercept on the y axis"), eta),
+        attribute("weight", tr("Weight"), figure.weights),
+        attribute("miss_mm", tr("Distance from the point [mm]"), figure.misses * 1000),
+        attribute("flagged", tr("Flagged"), result.residuals.flagged[figure.rows]),
+    ]
+
+    def style(layer: QgsVectorLayer) -> None:
+        rules = [
+            (tr("Ray"), '"flagged" = 0', styles.line(BLUE)),
+            (tr("flagged"), styles.FLAGGED, styles.line(RED, 0.8)),
+        ]
+        styles.apply(layer, rules, styles.labels("label", BLUE, "line"))
+
+    geometries = _lines(survey, figure, figure.normals * figure.offsets[:, None], figure.headings, figure.reach)
+    return layer_of(tr("Rays"), LINE, frame.wkt, geometries, attributes, style)
+
+
+def resultants(survey: Survey, figure: ErrorFigure) -> OutputLayer:
+    points, headings = np.array([r.point for r in figure.resultants]), np.array([r.heading for r in figure.resultants])
+    attributes = [
+        attribute("name", tr("Resultant"), ["R1", "R2", "R3"]),
+        attribute("check", tr("Check"), np.arange(3) == 2),
+    ]
+
+    def style(layer: QgsVectorLayer) -> None:
+        rules = [
+            (tr("Resultant"), '"check" = 0', styles.line(INK, 0.6)),
+            (tr("Check"), '"check" = 1', styles.line(INK, 0.3, dashed=True)),
+        ]
+        styles.apply(layer, rules, styles.labels("name", INK, "line"))
+
+    return layer_of(
+        tr("Resultants"),
+        LINE,
+        survey.frame.wkt,
+        _lines(survey, figure, points, headings, figure.reach),
+        attributes,
+        style,
+    )
+
+
+def crossing_points(survey: Survey, result: Adjustment, figure: ErrorFigure) -> OutputLayer:
+    places = figure.origin + np.array([figure.crossing, (0, 0)])
+    x, y = survey.frame.to_fields(places).T
+    attributes = [
+        attribute("id", tr("Point"), [result.network.ids[figure.point], "N"]),
+        attribute("role", tr("Role"), ["new", "origin"]),
+        attribute("x", "", x),
+        attribute("y", "", y),
+    ]
+
+    def style(layer: QgsVectorLayer) -> None:
+        rules = [
+            (tr("Crossing"), "\"role\" = 'new'", styles.marker("circle", GREEN, 3)),
+            (tr("Approximate point"), "\"role\" = 'origin'", styles.marker("cross", INK, 3)),
+        ]
+        styles.apply(layer, rules, styles.labels("id"))
+
+    return layer_of(tr("Crossing"), POINT, survey.frame.wkt, wkb.points(survey.frame.to_map(places)), attributes, style)
+
+
+def standard_ellipse(survey: Survey, result: Adjustment, figure: ErrorFigure) -> OutputLayer:
+    ring, title = (
+        ellipse_rings(result.xy[[figure.point]], result.covariance[[figure.point]], 1, 72),
+        tr("Standard ellipse"),
+    )
+    return layer_of(
+        title,
+        POLYGON,
+        survey.frame.wkt,
+        wkb.polygons(survey.frame.to_map(ring)),
+        [attribute("id", tr("Point"), [result.network.ids[figure.point]])],
+        lambda layer: styles.apply(layer, [(title, "", styles.outline(GREEN, 0.4, 40))]),
+    )
+
+
+def _triple_names(survey: Survey, check: ResectionCheck) -> list[list[str | None]]:
+    return [names(survey.network, check.rays.targets[column]) for column in check.triples.rays.T]
+
+
+def combinations(survey: Survey, check: ResectionCheck) -> OutputLayer:
+    triples, frame = check.triples, survey.frame
+    members, (x, y) = _triple_names(survey, check), frame.to_fields(triples.xy).T
+    attributes = [
+        attribute("rank", tr("Rank"), np.arange(1, len(x) + 1)),
+        *(attribute(f"point{k + 1}", f"{tr('Point')} {k + 1}", column) for k, column in enumerate(members)),
+        attribute("x", "", x),
+        attribute("y", "", y),
+        attribute("error_mm", tr("Point error [mm]"), triples.error * 1000),
+        attribute("offset_mm", tr("Distance from the point [mm]"), length(triples.xy - check.xy) * 1000),
+        attribute("danger", tr("Near the danger circle"), triples.near_circle),
+        attribute("flagged", tr("Flagged"), np.isin(triples.rays, check.culprits).any(axis=1)),
+    ]
+
+    def style(layer: QgsVectorLayer) -> None:
+        rules = [
+            (tr("Three-point solutions"), '"flagged" = 0 AND "danger" = 0', styles.marker("circle", BLUE)),
+            (tr("Near the danger circle"), '"flagged" = 0 AND "danger" = 1', styles.marker("diamond", ORANGE)),
+            (tr("With the suspect"), styles.FLAGGED, styles.marker("square", RED)),
+        ]
+        styles.apply(layer, rules, styles.labels("rank"))
+
+    return layer_of(
+        tr("Three-point solutions"), POINT, frame.wkt, wkb.points(frame.to_map(triples.xy)), attributes, style
+    )
+
+
+def reciprocal_triangles(survey: Survey, check: ResectionCheck) -> OutputLayer:
+    best = check.triples.rays[:MOST_TRIANGLES]
+    attributes = [
+        attribute("rank", tr("Rank"), np.arange(1, len(best) + 1)),
+        *(
+            attribute(f"point{k + 1}", f"{tr('Point')} {k + 1}", c[: len(best)])
+            for k, c in enumerate(_triple_names(survey, check))
+        ),
+        attribute("error_mm", tr("Point error [mm]"), check.triples.error[: len(best)] * 1000),
+    ]
+
+    def style(layer: QgsVectorLayer) -> None:
+        rules = [
+            (tr("The best three"), '"rank" <= 3', styles.outline(PURPLE, 0.6)),
+            (tr("Others"), '"rank" > 3', styles.outline(GREY, 0.1)),
+        ]
+        styles.apply(layer, rules)
+
+    rings = survey.frame.to_map(check.corners[best[:, [0, 1, 2, 0]]])
+    return layer_of(tr("Reciprocal triangles"), POLYGON, survey.frame.wkt, wkb.polygons(rings), attributes, style)
+
+
+def suspects(survey: Survey, check: ResectionCheck) -> OutputLayer:
+    rays_, frame = check.rays, survey.frame
+    x, y = frame.to_fields(check.stations_without).T
+    attributes = [
+        attribute("id", tr("Point"), names(survey.network, rays_.targets)),
+        attribute("across_mm", tr("Off its ray, to the right [mm]"), check.across_without * 1000),
+        attribute("w", tr("Standardised residual"), check.w),
+        attribute("mdb_mm", tr("Smallest detectable blunder"), check.detectable * 1000),
+        attribute("parallel", tr("Angle to Smetana's sides [°]"), np.degrees(check.parallel_misfit)),
+        attribute("station_x", tr("Station without it: x"), x),
+        attribute("station_y", tr("Station without it: y"), y),
+        attribute("flagged", tr("Flagged"), np.isin(np.arange(len(x)), check.suspects)),
+    ]
+
+    def style(layer: QgsVectorLayer) -> None:
+        rules = [
+            (tr("fixed"), '"flagged" = 0', styles.marker("triangle", INK, 3.6)),
+            (tr("flagged"), styles.FLAGGED, styles.marker("triangle", RED, 5)),
+        ]
+        styles.apply(layer, rules, styles.labels("id"))
+
+    return layer_of(
+        tr("Control points tested"), POINT, frame.wkt, wkb.points(frame.to_map(rays_.xy)), attributes, style
+    )

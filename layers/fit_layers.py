@@ -1,0 +1,113 @@
+"""The layers of a fit and of a match."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from qgis.core import QgsVectorLayer
+
+from ..formats import wkb
+from ..formats.frame import Frame
+from ..formats.identical_points import PlacedTable
+from ..formats.point_table import other_columns
+from ..formats.saved_fit import Georeference
+from ..formats.table import Column
+from ..geodesy.arrays import Floats, length
+from ..geodesy.language import tr
+from ..geodesy.sheet import Fit, Gaps, Match
+from ..reports.palette import BLUE, GREEN, GREY, RED
+from . import styles
+from .output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of, with_input_columns
+
+
+def _x_and_y(frame: Frame, ground: Floats) -> list[Attribute]:
+    return [attribute(name, "", values) for name, values in zip("xy", frame.to_fields(ground).T)]
+
+
+def fitted_points(
+    fit: Fit, systems: Georeference, ids: Sequence[str], ground: Floats, columns: Sequence[Column]
+) -> OutputLayer:
+    sheet, real = systems.sheet, np.isfinite(ground[:, 0])
+    fitted = np.full_like(ground, np.nan)
+    fitted[real] = fit.transformation.carry(ground[real])
+    covariance = fit.point_covariance(ground)
+    sigma = sheet.in_field_order(np.sqrt(covariance[:, [0, 1], [0, 1]])) / sheet.unit
+    back = np.linalg.inv(fit.linear.matrix)
+    on_ground = np.sqrt((back @ covariance @ back.T).trace(axis1=1, axis2=2)) / systems.survey.unit
+    identical, flagged = ({name for name, on in zip(fit.points.ids, mask) if on} for mask in (fit.used, fit.flagged))
+    own = [
+        attribute("id", tr("Point"), ids),
+        *_x_and_y(sheet, fitted),
+        attribute("sx", tr("σx on the sheet"), sigma[:, 0]),
+        attribute("sy", tr("σy on the sheet"), sigma[:, 1]),
+        attribute("s_ground", tr("Point error on the ground"), on_ground),
+        attribute("identical", tr("Identical point"), np.array([name in identical for name in ids], dtype=bool)),
+        attribute("flagged", tr("Flagged"), np.array([name in flagged for name in ids], dtype=bool)),
+    ]
+
+    def style(layer: QgsVectorLayer) -> None:
+        rules = [
+            (tr("Identical point"), '"identical" = 1 AND "flagged" = 0', styles.marker("square", GREEN, 2.2)),
+            (tr("Survey point"), '"identical" = 0 AND "flagged" = 0', styles.marker("circle", BLUE, 2.2)),
+            (tr("flagged"), styles.FLAGGED, styles.marker("diamond", RED, 3.2)),
+        ]
+        styles.apply(layer, rules, styles.labels("id"))
+
+    attributes = with_input_columns(own, columns, ("sx", "sy", "s_ground", "identical"))
+    return layer_of(tr("Fitted points"), POINT, sheet.wkt, wkb.points(sheet.to_map(fitted)), attributes, style)
+
+
+def gap_vectors(fit: Fit, systems: Georeference, factor: float) -> OutputLayer:
+    sheet, points = systems.sheet, fit.points
+    vx, vy = sheet.to_fields(fit.gaps).T
+    attributes = [
+        attribute("id", tr("Point"), points.ids),
+        attribute("vx", tr("Gap in x"), vx),
+        attribute("vy", tr("Gap in y"), vy),
+        attribute("v", tr("Gap"), length(fit.gaps) / sheet.unit),
+        attribute("v_ground", tr("Gap on the ground"), fit.on_ground(fit.gaps) / systems.survey.unit),
+        attribute(
+            "loo_ground", tr("Leave-one-out error on the ground"), fit.on_ground(fit.left_out) / systems.survey.unit
+        ),
+        attribute("redundancy", tr("Redundancy number"), fit.redundancy),
+        attribute("w", tr("Standardised residual"), fit.w),
+        attribute("flagged", tr("Flagged"), fit.flagged),
+        attribute("enabled", tr("Enabled"), fit.used),
+    ]
+    title = (
+        tr("Gaps × {factor:g}", factor=factor)
+        if fit.options.gaps == Gaps.KEEP_SHAPE
+        else tr("Gaps before closing × {factor:g}", factor=factor)
+    )
+
+    def style(layer: QgsVectorLayer) -> None:
+        rules = [
+            (title, '"flagged" = 0 AND "enabled" = 1', styles.arrow(BLUE, factor)),
+            (tr("disabled"), '"flagged" = 0 AND "enabled" = 0', styles.arrow(GREY, factor)),
+            (tr("flagged"), styles.FLAGGED, styles.arrow(RED, factor, 0.8)),
+        ]
+        styles.apply(layer, rules, styles.labels_at_start(styles.labels("id", RED, size=9, only=styles.FLAGGED)))
+
+    geometries = wkb.segments(sheet.to_map(points.sheet - fit.gaps), sheet.to_map(points.sheet))
+    return layer_of(title, LINE, sheet.wkt, geometries, attributes, style)
+
+
+def matched_marks(match: Match, fit: Fit, survey: PlacedTable, sheet: PlacedTable) -> OutputLayer:
+    """`match` counts the rows of the two tables."""
+    marks = sheet.table.take(match.sheet.tolist())
+    own = [
+        attribute("id", tr("Point"), fit.points.ids),
+        attribute("sheet_id", tr("Id on the sheet"), [sheet.ids[k] for k in match.sheet.tolist()]),
+        *_x_and_y(sheet.frame, fit.points.sheet),
+        attribute("v_ground", tr("Gap on the ground"), fit.on_ground(fit.gaps) / survey.frame.unit),
+    ]
+    title = tr("Matched marks")
+    return layer_of(
+        title,
+        POINT,
+        sheet.frame.wkt,
+        wkb.points(sheet.frame.to_map(fit.points.sheet)),
+        with_input_columns(own, other_columns(marks, marks.find("id")), ("sheet_id", "v_ground")),
+        lambda layer: styles.apply(layer, [(title, "", styles.marker("square", GREEN))], styles.labels("id")),
+    )

@@ -1,0 +1,69 @@
+"""Calls into GDAL with temporary settings, and turns its failures into ours."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+from osgeo import gdal
+
+from ..geodesy.errors import Cancelled, InputError
+from ..geodesy.language import tr
+from ..geodesy.monitor import Monitor
+
+_CACHE = 200 * 2**20
+
+
+@contextmanager
+def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
+    before = {key: gdal.GetThreadLocalConfigOption(key, None) for key in options}
+    for key, value in options.items():
+        gdal.SetThreadLocalConfigOption(key, value)
+    try:
+        yield
+    finally:
+        for key, value in before.items():
+            gdal.SetThreadLocalConfigOption(key, value)
+
+
+@contextmanager
+def raster_work(monitor: Monitor) -> Iterator[None]:
+    """Bounds GDAL's cache. Raises for any failure, even one that GDAL only logs while closing a file."""
+    failures: list[str] = []
+
+    def collect(level: int, _number: int, message: str) -> None:
+        if level >= gdal.CE_Failure:
+            failures.append(message)
+
+    cache = gdal.GetCacheMax()
+    gdal.SetCacheMax(min(cache, _CACHE))
+    gdal.PushErrorHandler(collect)
+    try:
+        with gdal_options({"GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE"}):
+            yield
+    except RuntimeError as error:
+        failures.append(str(error))
+    finally:
+        gdal.PopErrorHandler()
+        gdal.SetCacheMax(cache)
+    monitor.check()
+    if failures:
+        raise InputError(tr("GDAL could not read or write the raster: {cause}", cause=failures[0]))
+
+
+def checked(dataset: gdal.Dataset | None) -> gdal.Dataset:
+    """GDAL raises or returns None, as other plugins have set it."""
+    if dataset is None:
+        raise RuntimeError(gdal.GetLastErrorMsg())
+    return dataset
+
+
+def progress_callback(monitor: Monitor, start: float, end: float) -> Callable[..., int]:
+    def report(fraction: float, *_: object) -> int:
+        try:
+            monitor.progress(start + fraction * (end - start))
+        except Cancelled:
+            return 0
+        return 1
+
+    return report

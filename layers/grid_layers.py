@@ -1,0 +1,96 @@
+"""The layers of a grid."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsVectorLayer, QgsWkbTypes
+
+from ..formats import wkb
+from ..geodesy.arrays import Floats, bearing, heading
+from ..geodesy.language import tr
+from ..reports.palette import BLUE, INK
+from . import styles
+from .grid import Grid, GridLine
+from .output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of
+
+
+def _line_columns(lines: list[GridLine]) -> list[Attribute]:
+    return [
+        attribute("axis", tr("Constant coordinate"), ["xy"[line.axis] for line in lines]),
+        attribute("value", tr("Value"), np.array([line.value for line in lines])),
+        attribute("label", tr("Label"), [line.label for line in lines]),
+    ]
+
+
+def _position_columns(grid: Grid, ground: Floats, way: Floats) -> list[Attribute]:
+    sheet = grid.system.systems.sheet
+    x, y = sheet.to_fields(ground).T
+    angle = np.degrees(bearing(sheet.to_map(way))) % 360
+    return [attribute("x", "", x), attribute("y", "", y), attribute("angle", tr("Bearing on the map [°]"), angle)]
+
+
+def grid_lines(grid: Grid) -> OutputLayer:
+    sheet, title = grid.system.systems.sheet, tr("Grid")
+    geometries = [wkb.lines(sheet.to_map(line.vertices)[None])[0] for line in grid.lines]
+    return layer_of(
+        title,
+        LINE,
+        sheet.wkt,
+        geometries,
+        _line_columns(grid.lines),
+        lambda layer: styles.apply(layer, [(title, "", styles.line(BLUE, 0.2))]),
+    )
+
+
+def grid_crosses(grid: Grid) -> OutputLayer:
+    (xy, ground), sheet, title = grid.crosses, grid.system.systems.sheet, tr("Grid crosses")
+    way = grid.system.to_sheet(xy + (0, grid.spacing / 1000)) - ground
+    attributes = [
+        attribute("grid_x", tr("Grid x"), xy[:, 0]),
+        attribute("grid_y", tr("Grid y"), xy[:, 1]),
+        *_position_columns(grid, ground, way),
+    ]
+    return layer_of(
+        title,
+        POINT,
+        sheet.wkt,
+        wkb.points(sheet.to_map(ground)),
+        attributes,
+        lambda layer: styles.apply(layer, [(title, "", styles.turned(styles.marker("cross", INK, 3), '"angle"'))]),
+    )
+
+
+def margin_ticks(grid: Grid) -> OutputLayer:
+    sheet, title = grid.system.systems.sheet, tr("Margin ticks")
+    ground, way = (
+        np.array([tick.position for tick in grid.ticks]),
+        heading(np.array([tick.outward for tick in grid.ticks])),
+    )
+    attributes = [*_line_columns([tick.line for tick in grid.ticks]), *_position_columns(grid, ground, way)]
+
+    def style(layer: QgsVectorLayer) -> None:
+        tick = styles.turned(styles.marker("line", BLUE, 3.5), '"angle"')
+        styles.apply(layer, [(title, "", tick)], styles.labels_outward(styles.labels("label", BLUE), "angle"))
+
+    return layer_of(title, POINT, sheet.wkt, wkb.points(sheet.to_map(ground)), attributes, style)
+
+
+def named_squares(grid: Grid) -> OutputLayer:
+    sheet, title, squares = grid.system.systems.sheet, tr("Squares"), grid.squares()
+    low = np.array([square.low for square in squares]).reshape(-1, 2)
+    attributes = [
+        attribute("name", tr("Name"), [square.name for square in squares]),
+        attribute("grid_x", tr("Lowest grid x"), low[:, 0]),
+        attribute("grid_y", tr("Lowest grid y"), low[:, 1]),
+    ]
+    geometries = wkb.moved([bytes(square.shape.asWkb()) for square in squares], sheet.to_map)
+    return layer_of(
+        title,
+        QgsWkbTypes.Type.MultiPolygon,
+        sheet.wkt,
+        geometries,
+        attributes,
+        lambda layer: styles.apply(
+            layer, [(title, "", styles.outline(BLUE, 0))], styles.labels("name", BLUE, "inside", 11)
+        ),
+    )

@@ -1,0 +1,243 @@
+"""The layers of an adjusted or planned network."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from qgis.core import QgsVectorLayer
+
+from ..formats import wkb
+from ..formats.angles import AngleUnit
+from ..formats.point_table import METRES
+from ..formats.survey import Survey
+from ..geodesy.arrays import Ints, ellipse_axes, ellipse_rings, length
+from ..geodesy.language import tr
+from ..geodesy.network import Adjustment, Kind, Network, Role
+from ..geodesy.network.relative import RelativePrecision
+from ..reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from . import styles
+from .output import LINE, NO_GEOMETRY, POINT, POLYGON, Attribute, OutputLayer, attribute, layer_of, with_input_columns
+
+_ROLE_WORDS = [role.name.lower() for role in Role]
+_KIND_WORDS = [kind.name.lower() for kind in Kind]
+
+
+def names(network: Network, points: Ints) -> list[str | None]:
+    ids = [*network.ids, None]
+    return [ids[point] for point in points.tolist()]
+
+
+def point_style(layer: QgsVectorLayer) -> None:
+    rules = [
+        (tr("fixed"), "\"role\" = 'fixed'", styles.marker("triangle", INK, 3.6)),
+        (tr("weighted"), "\"role\" = 'weighted'", styles.marker("triangle", GREEN, 3.6)),
+        (tr("new"), "\"role\" = 'new'", styles.marker("circle", BLUE)),
+        (tr("datum"), "\"role\" = 'datum'", styles.marker("square", BLUE)),
+        (tr("undetermined"), "\"role\" = 'undetermined'", styles.marker("cross2", RED, 3)),
+    ]
+    if "flagged" in layer.fields().names():
+        rules.append((tr("flagged"), styles.FLAGGED, styles.marker("triangle", RED, 4.2)))
+    styles.apply(layer, rules, styles.labels("id"))
+
+
+def adjusted_points(survey: Survey, result: Adjustment) -> OutputLayer:
+    network, frame, obs = result.network, survey.frame, result.network.observations
+    xy, shift = frame.to_fields(result.xy), frame.to_fields(result.xy - network.xy)
+    shift[result.role == Role.UNDETERMINED] = np.nan
+    sigma = frame.in_field_order(np.sqrt(np.maximum(result.covariance[:, [0, 1], [0, 1]], 0))) * 1000
+    major, minor, theta = ellipse_axes(result.covariance)
+    flagged = np.isin(np.arange(len(xy)), obs.station[result.residuals.flagged & ~obs.measured])
+    own = [
+        attribute("id", tr("Point"), network.ids),
+        attribute("role", tr("Role"), [_ROLE_WORDS[role] for role in result.role.tolist()]),
+        attribute("x", "", xy[:, 0]),
+        attribute("y", "", xy[:, 1]),
+        attribute("dx", tr("Shift in x"), shift[:, 0]),
+        attribute("dy", tr("Shift in y"), shift[:, 1]),
+        attribute("sx_mm", "σx [mm]", sigma[:, 0]),
+        attribute("sy_mm", "σy [mm]", sigma[:, 1]),
+        attribute("a_mm", tr("Major half axis [mm]"), major * 1000),
+        attribute("b_mm", tr("Minor half axis [mm]"), minor * 1000),
+        attribute("theta", tr("Bearing of the major axis"), survey.bearings(theta)),
+        attribute("flagged", tr("Flagged"), flagged),
+    ]
+    attributes = with_input_columns(own, survey.point_attributes, ("sx_mm", "sy_mm", "a_mm", "b_mm", "theta"))
+    title = tr("Planned points") if result.planned else tr("Adjusted points")
+    return layer_of(title, POINT, frame.wkt, wkb.points(frame.to_map(result.xy)), attributes, point_style)
+
+
+def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
+    """What was read, in the spelling that reads back without any option."""
+    obs, notation = network.observations.take(np.flatnonzero(network.observations.measured)), survey.notation
+    is_text = any(isinstance(cell, str) for cell in notation.cells[:1])
+    words = {
+        size: next((w for w, m in METRES.items() if math.isclose(m, size)), None)
+        for size in set(notation.metres.tolist())
+    }
+    angle_words = [unit.word for unit in AngleUnit]
+    units = [
+        angle_words[unit] or words[size] for unit, size in zip(notation.angle_unit.tolist(), notation.metres.tolist())
+    ]
+    scale_names = [*network.scale_names, None]
+    scales = [scale_names[k] for k in np.where(obs.kind == Kind.DISTANCE, obs.group, -1).tolist()]
+    optional = [
+        attribute("backsight", tr("Backsight"), names(network, obs.backsight)),
+        attribute("set", tr("Set"), [name or None for name in notation.set_name]),
+        attribute("scale", tr("Scale group"), scales),
+        attribute("sigma", tr("Stated sigma"), obs.sigma / notation.small),
+    ]
+    return [
+        attribute("station", tr("Station"), names(network, obs.station)),
+        attribute("target", tr("Target"), names(network, obs.target)),
+        attribute("type", tr("Type"), [_KIND_WORDS[kind] for kind in obs.kind.tolist()]),
+        attribute("value", tr("Value"), notation.cells, str if is_text else float),
+        attribute("value_unit", tr("Unit of the value"), units),
+        *(column for column in optional if any(cell is not None for cell in column.cells)),
+    ]
+
+
+def residual_lines(survey: Survey, result: Adjustment) -> OutputLayer:
+    rows, notation, figures = survey.measured, survey.notation, result.residuals
+    obs, small = result.network.observations, notation.small
+    sense = np.where(obs.angular[rows], notation.sense, 1)
+    residual = figures.residual[rows] * sense
+    own = [
+        *_observation_columns(survey, result.network),
+        attribute("adjusted", tr("Adjusted value"), notation.as_written(notation.written + residual)),
+        attribute("residual", tr("Residual"), residual / small),
+        attribute("unit", tr("Unit of the residual"), notation.small_words),
+        attribute("lateral_mm", tr("Residual across the ray [mm]"), figures.lateral[rows] * sense * 1000),
+        attribute("redundancy", tr("Redundancy number"), figures.redundancy[rows]),
+        attribute("w", tr("Standardised residual"), figures.w[rows] * sense),
+        attribute("mdb", tr("Smallest detectable blunder"), figures.mdb[rows] / small),
+        attribute("effect_mm", tr("Its effect on a point [mm]"), figures.effect[rows] * 1000),
+        attribute("flagged", tr("Flagged"), figures.flagged[rows]),
+        attribute("enabled", tr("Enabled"), figures.enabled[rows]),
+    ]
+    attributes = with_input_columns(own, survey.observation_attributes, ("adjusted", "residual", "lateral_mm", "mdb"))
+    xy = survey.frame.to_map(result.xy)
+    geometries = wkb.segments(xy[obs.station[rows]], xy[obs.target[rows]])
+
+    def style(layer: QgsVectorLayer) -> None:
+        sound = '"flagged" = 0 AND "enabled" = 1 AND coalesce("redundancy", 0)'
+        rules = [
+            (tr("checked"), f"{sound} >= 0.1", styles.line(BLUE, 0.2)),
+            (tr("barely checked"), f"{sound} < 0.1", styles.line(ORANGE, 0.2)),
+            (tr("disabled"), '"flagged" = 0 AND "enabled" = 0', styles.line(GREY, 0.3, dashed=True)),
+            (tr("flagged"), styles.FLAGGED, styles.line(RED, 0.8)),
+        ]
+        styles.apply(layer, rules, styles.labels("type", RED, "line", only=styles.FLAGGED))
+        layer.renderer().setUsingSymbolLevels(True)
+        for level, rule in enumerate(layer.renderer().rootRule().children()):
+            rule.symbol().symbolLayer(1).setRenderingPass(level + 1)
+
+    title = tr("Planned observations") if result.planned else tr("Residuals")
+    return layer_of(title, LINE, survey.frame.wkt, geometries, attributes, style)
+
+
+def shift_vectors(survey: Survey, result: Adjustment, factor: float) -> OutputLayer:
+    network, frame = result.network, survey.frame
+    points = np.flatnonzero(result.determined & network.positioned)
+    shift = result.xy[points] - network.xy[points]
+    attributes = [
+        attribute("id", tr("Point"), names(network, points)),
+        attribute("dx", tr("Shift in x"), frame.to_fields(shift)[:, 0]),
+        attribute("dy", tr("Shift in y"), frame.to_fields(shift)[:, 1]),
+        attribute("shift_mm", tr("Shift [mm]"), length(shift) * 1000),
+    ]
+    title = tr("Shifts × {factor:g}", factor=factor)
+    geometries = wkb.segments(frame.to_map(network.xy[points]), frame.to_map(result.xy[points]))
+    return layer_of(
+        title,
+        LINE,
+        frame.wkt,
+        geometries,
+        attributes,
+        lambda layer: styles.apply(layer, [(title, "", styles.arrow(PURPLE, factor))]),
+    )
+
+
+def confidence_ellipses(survey: Survey, result: Adjustment, factor: float) -> OutputLayer:
+    points = np.flatnonzero(result.determined)
+    major, minor, theta = ellipse_axes(result.covariance[points])
+    confidence = result.confidence_factor
+    attributes = [
+        attribute("id", tr("Point"), names(result.network, points)),
+        attribute("a_mm", tr("Major half axis [mm]"), major * 1000),
+        attribute("b_mm", tr("Minor half axis [mm]"), minor * 1000),
+        attribute("theta", tr("Bearing of the major axis"), survey.bearings(theta)),
+        attribute("factor95", tr("Factor for 95%"), np.full(len(points), confidence)),
+        attribute("enlarge", tr("Enlargement"), np.full(len(points), float(factor))),
+    ]
+    rings = survey.frame.to_map(ellipse_rings(result.xy[points], result.covariance[points], confidence * factor))
+    title = tr("95% ellipses × {factor:g}", factor=factor)
+    return layer_of(
+        title,
+        POLYGON,
+        survey.frame.wkt,
+        wkb.polygons(rings),
+        attributes,
+        lambda layer: styles.apply(layer, [(title, "", styles.outline(GREEN, 0.4, 40))]),
+    )
+
+
+def scale_factors(result: Adjustment) -> OutputLayer:
+    attributes = [
+        attribute("scale", tr("Scale group"), result.network.scale_names),
+        attribute("ppm", "", result.scale_ppm),
+        attribute("sigma_ppm", "σ [ppm]", result.scale_sigma_ppm),
+    ]
+    return layer_of(tr("Scale factors"), NO_GEOMETRY, "", None, attributes)
+
+
+def relative_lines(survey: Survey, result: Adjustment, relative: RelativePrecision) -> OutputLayer:
+    ends, xy = [names(result.network, column) for column in relative.pairs.T], survey.frame.to_map(result.xy)
+    attributes = [
+        attribute("from", tr("From"), ends[0]),
+        attribute("to", tr("To"), ends[1]),
+        attribute("ref_from", tr("Reference from"), ends[2]),
+        attribute("ref_to", tr("Reference to"), ends[3]),
+        attribute("along_mm", tr("Error along [mm]"), relative.along * 1000),
+        attribute("across_mm", tr("Error across [mm]"), relative.across * 1000),
+        attribute("s_bearing", tr("Error of the bearing"), relative.bearing / survey.angle_unit.small),
+        attribute("unit", tr("Unit"), [survey.angle_unit.small_word] * len(relative.pairs)),
+    ]
+    title = tr("Relative precision")
+    return layer_of(
+        title,
+        LINE,
+        survey.frame.wkt,
+        wkb.segments(xy[relative.pairs[:, 0]], xy[relative.pairs[:, 1]]),
+        attributes,
+        lambda layer: styles.apply(layer, [(title, "", styles.line(PURPLE, 0.5, dashed=True))]),
+    )
+
+
+def chain_points(network: Network) -> OutputLayer:
+    attributes = [
+        attribute("id", tr("Point"), network.ids),
+        attribute("role", tr("Role"), [_ROLE_WORDS[role] for role in network.role.tolist()]),
+        attribute("east", tr("East"), network.xy[:, 0]),
+        attribute("north", tr("North"), network.xy[:, 1]),
+    ]
+    return layer_of(tr("Chain points"), POINT, "", wkb.points(network.xy), attributes, point_style)
+
+
+def chain_sides(network: Network) -> OutputLayer:
+    obs, title = network.observations, tr("Chain sides")
+    attributes = [
+        attribute("station", tr("Station"), names(network, obs.station)),
+        attribute("target", tr("Target"), names(network, obs.target)),
+        attribute("type", tr("Type"), ["distance"] * len(obs)),
+        attribute("value", tr("Value"), obs.value),
+        attribute("sigma", tr("Stated sigma"), obs.sigma * 1000),
+    ]
+    return layer_of(
+        title,
+        LINE,
+        "",
+        wkb.segments(network.xy[obs.station], network.xy[obs.target]),
+        attributes,
+        lambda layer: styles.apply(layer, [(title, "", styles.line(BLUE))]),
+    )

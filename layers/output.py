@@ -1,0 +1,106 @@
+"""An output layer as plain columns, and how it goes into a feature sink."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import repeat
+from typing import NamedTuple
+
+import numpy as np
+from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsVectorLayer, QgsWkbTypes
+
+from ..formats.table import Column
+from .compat import new_field
+
+POINT, LINE, POLYGON = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.Polygon
+NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
+Style = Callable[[QgsVectorLayer], None]
+Record = tuple[list[object], "bytes | None"]
+_NAME_LENGTH = 10
+
+
+class Attribute(NamedTuple):
+    field: QgsField
+    cells: Sequence[object]
+
+
+@dataclass(frozen=True)
+class OutputLayer:
+    title: str
+    fields: QgsFields
+    geometry_type: QgsWkbTypes.Type
+    wkt: str
+    records: Iterable[Record]
+    count: int
+    style: Style | None = None
+
+    def features(self) -> Iterator[QgsFeature]:
+        """One feature object, refilled: each must be written before the next is taken."""
+        feature, geometry = QgsFeature(self.fields), QgsGeometry()
+        for attributes, data in self.records:
+            feature.setAttributes(attributes)
+            if data is None:
+                feature.clearGeometry()
+            else:
+                geometry.fromWkb(data)
+                feature.setGeometry(geometry)
+            yield feature
+
+
+def attribute(name: str, alias: str, values: Sequence[object] | np.ndarray, kind: type | None = None) -> Attribute:
+    """The type follows from an array; other sequences are text unless `kind` says otherwise. NaN becomes NULL."""
+    cells: Sequence[object]
+    if isinstance(values, np.ndarray):
+        kind = float if values.dtype.kind == "f" else int
+        cells = values.astype(kind).tolist()
+        if kind is float and not np.isfinite(values).all():
+            cells = np.where(np.isfinite(values), values.astype(object), None).tolist()  # type: ignore[call-overload]
+    else:
+        cells = values
+    field = new_field(name, kind or str)
+    field.setAlias(alias)
+    return Attribute(field, cells)
+
+
+def layer_of(
+    title: str,
+    geometry_type: QgsWkbTypes.Type,
+    wkt: str,
+    geometries: Sequence[bytes | None] | None,
+    attributes: Sequence[Attribute],
+    style: Style | None = None,
+) -> OutputLayer:
+    fields = QgsFields()
+    for column in attributes:
+        fields.append(column.field)
+    rows = map(list, zip(*(column.cells for column in attributes)))
+    records = zip(rows, repeat(None) if geometries is None else geometries)
+    return OutputLayer(title, fields, geometry_type, wkt, records, len(attributes[0].cells), style)
+
+
+def with_input_columns(
+    own: list[Attribute], columns: Sequence[Column], signature: Sequence[str] = ()
+) -> list[Attribute]:
+    """Append an input's columns, renamed where they clash with ours.
+
+    An input that has all the fields of `signature` is an earlier output, and its stale results are replaced.
+    """
+    taken, count = {column.field.name().casefold() for column in own}, len(own[0].cells)
+    if signature and set(signature) <= {column.header for column in columns}:
+        columns = [column for column in columns if column.header not in taken]
+    # A GeoPackage keeps these two names for itself.
+    taken |= {"fid", "geom"}
+    wanted = taken | {column.header.casefold() for column in columns}
+    result = list(own)
+    for column in columns:
+        name, number = column.header, 0
+        while name.casefold() in (wanted if number else taken):
+            number += 1
+            name = f"{column.header[: _NAME_LENGTH - 1 - len(str(number))]}_{number}"
+        taken.add(name.casefold())
+        wanted.add(name.casefold())
+        field = new_field(name, str) if column.template is None else QgsField(column.template)
+        field.setName(name)
+        result.append(Attribute(field, [*column.cells, *repeat(None, count - len(column.cells))]))
+    return result

@@ -1,0 +1,59 @@
+"""Reads xlsx and ods sheets as text cells, so that titles above the header and ids such as 007 survive."""
+
+from __future__ import annotations
+
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from osgeo import gdal
+
+from ..formats.decoding import LARGEST_FILE
+from ..formats.text_table import Row
+from ..geodesy.errors import InputError
+from ..geodesy.language import tr
+from .gdal_calls import gdal_options
+
+SUFFIXES = (".xlsx", ".xlsm", ".ods")
+_AS_TEXT = {
+    f"OGR_{driver}_{key}": value
+    for driver in ("XLSX", "ODS")
+    for key, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
+}
+_BINARY_NOISE = re.compile(r"-?\d+\.\d{9,}(?:[eE][+-]?\d+)?")
+
+
+def read_sheets(path: Path, only: str | None) -> Iterator[tuple[str, list[Row]]]:
+    """Each sheet's name and rows."""
+    damaged = InputError(tr("{name} is not a readable spreadsheet.", name=path.name))
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > LARGEST_FILE:
+                raise InputError(
+                    tr("{name} is larger than the limit of {limit} MB.", name=path.name, limit=LARGEST_FILE >> 20)
+                )
+    except (OSError, zipfile.BadZipFile):
+        raise damaged from None
+    with gdal_options(_AS_TEXT):
+        try:
+            book = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+        except RuntimeError:
+            book = None
+        if book is None:
+            raise damaged
+        sheets = [book.GetLayer(index) for index in range(book.GetLayerCount())]
+        found = [
+            (
+                sheet.GetName(),
+                [(row.GetFID(), [_cell(row.GetFieldAsString(k)) for k in range(row.GetFieldCount())]) for row in sheet],
+            )
+            for sheet in sheets
+            if only in (None, sheet.GetName())
+        ]
+    yield from found
+
+
+def _cell(text: str) -> str:
+    """Excel stores 67.15 as 67.150000000000006."""
+    return repr(float(text)) if _BINARY_NOISE.fullmatch(text) else text.strip()

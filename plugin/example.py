@@ -1,0 +1,78 @@
+"""The menu entry that opens the example."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtWidgets import QPushButton
+
+from ..geodesy.language import tr
+from ..layers import styles
+from ..reports.palette import ORANGE
+
+if TYPE_CHECKING:
+    from qgis.gui import QgisInterface
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def _table(file: str, title: str, geometry: str = "geomType=none") -> QgsVectorLayer:
+    """Delimited text is read-only, so the installed example cannot be edited by accident."""
+    uri = f"{QUrl.fromLocalFile(str(EXAMPLES / file)).toEncoded().data().decode()}?type=csv&detectTypes=no&{geometry}"
+    return QgsVectorLayer(uri, title, "delimitedtext", _without_asking(QgsVectorLayer.LayerOptions()))
+
+
+def _without_asking(options: QgsVectorLayer.LayerOptions) -> QgsVectorLayer.LayerOptions:
+    options.skipCrsValidation = True
+    return options
+
+
+def example_layers() -> dict[str, QgsMapLayer]:
+    """By the parameter that takes each, in the order of the legend."""
+    marks = _table("sheet_points.csv", tr("Points on the sheet"), "xField=x&yField=y")
+    styles.apply(marks, [(marks.name(), "", styles.marker("circle", ORANGE))])
+    layers = {
+        "POINTS": _table("points.csv", tr("Points")),
+        "OBSERVATIONS": _table("observations.csv", tr("Observations")),
+        "SURVEY": _table("survey.csv", tr("Survey points")),
+        "SHEET_POINTS": marks,
+        "SHEET": QgsRasterLayer(
+            str(EXAMPLES / "sheet.png"), tr("Scan of the sheet"), "gdal", _without_asking(QgsRasterLayer.LayerOptions())
+        ),
+    }
+    for layer in layers.values():
+        layer.setCrs(QgsCoordinateReferenceSystem())
+    return layers
+
+
+def load_example(iface: QgisInterface) -> None:
+    project, layers = QgsProject.instance(), example_layers()
+    group = project.layerTreeRoot().insertGroup(0, tr("Planquadrat example"))
+    for layer in layers.values():
+        group.addLayer(project.addMapLayer(layer, False)).setExpanded(False)
+    # New results are inserted above the active layer, and so above the scan.
+    iface.setActiveLayer(layers["POINTS"])
+    iface.mapCanvas().setExtent(layers["SHEET"].extent().buffered(80))
+    iface.mapCanvas().refresh()
+
+    message = iface.messageBar().createMessage("Planquadrat", tr("The example is loaded. Try:"))
+    ids = {name: layer.id() for name, layer in layers.items()}
+    jobs = {
+        "adjustnetwork": tr("Adjust network"),
+        "fitsurvey": tr("Fit survey to sheet"),
+        "drawgrid": tr("Draw grid on sheet"),
+    }
+    for algorithm, title in jobs.items():
+        button = QPushButton(title, message)
+        button.clicked.connect(lambda _=False, name=algorithm: _open_dialog(name, ids))
+        message.layout().addWidget(button)
+    iface.messageBar().pushWidget(message)
+
+
+def _open_dialog(algorithm: str, layers: dict[str, str]) -> None:
+    import processing
+
+    processing.createAlgorithmDialog(f"planquadrat:{algorithm}", {**layers, "BLUNDERS": 1}).show()

@@ -1,0 +1,52 @@
+"""The plugin's life in QGIS."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsApplication
+from qgis.PyQt import sip
+
+from ..geodesy.language import tr
+from .provider import Provider
+from .translation import use_language
+
+if TYPE_CHECKING:
+    from qgis.gui import QgisInterface
+    from qgis.PyQt.QtWidgets import QAction
+
+MENU = "&Planquadrat"
+
+
+class Plugin:
+    def __init__(self, iface: QgisInterface) -> None:
+        self.iface = iface
+        self.provider: Provider | None = None
+        self.action: QAction | None = None
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            use_language(QgsApplication.locale())
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        from qgis.PyQt.QtWidgets import QAction
+
+        self.initProcessing()
+        self.action = QAction(Provider().icon(), tr("Load example"), self.iface.mainWindow())
+        self.action.triggered.connect(self._load_example)
+        self.iface.addPluginToMenu(MENU, self.action)
+
+    def _load_example(self) -> None:
+        from .example import load_example
+
+        load_example(self.iface)
+
+    def unload(self) -> None:
+        if self.action is not None:
+            self.iface.removePluginMenu(MENU, self.action)
+            sip.delete(self.action)
+        if self.provider is not None and not sip.isdeleted(self.provider):
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+        self.provider = self.action = None

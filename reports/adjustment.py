@@ -1,0 +1,303 @@
+"""The report of an adjusted or planned network."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..formats.survey import Survey
+from ..geodesy.arrays import ellipse_axes
+from ..geodesy.language import tr
+from ..geodesy.monitor import Monitor
+from ..geodesy.network import Adjustment, Kind, Role
+from ..geodesy.network.relative import RelativePrecision
+from .network_sketch import network_sketch
+from .page import Level, Number, Page, most_notable, number, significant
+
+
+def adjustment_report(
+    survey: Survey, result: Adjustment, relative: RelativePrecision | None, factor: float, monitor: Monitor
+) -> str:
+    page = Page(
+        tr("Precision of a planned network") if result.planned else tr("Network adjustment"), *_verdict(result), monitor
+    )
+    page.facts(_summary(result))
+    page.inputs(network_inputs(survey))
+    page.section(tr("Sketch"))
+    page.figure(
+        [network_sketch(result, factor)],
+        tr(
+            "North is up. Triangles are control, flagged observations are red, "
+            "and the 95% ellipses are enlarged {factor:g} times.",
+            factor=factor,
+        ),
+    )
+    _points(page, survey, result)
+    _observations(page, survey, result)
+    _redundancy_account(page, result)
+    _components(page, survey, result)
+    if result.network.scale_names:
+        page.section(tr("Scale factors"))
+        rows = zip(result.network.scale_names, result.scale_ppm, result.scale_sigma_ppm)
+        page.table(
+            [tr("Scale group"), "ppm", "σ [ppm]"], [(name, number(a, 1), number(b, 1)) for name, a, b in rows][:500]
+        )
+    if relative is not None and len(relative.pairs):
+        _relative(page, survey, relative)
+    return page.html()
+
+
+def _verdict(result: Adjustment) -> tuple[Level, str]:
+    figures, test = result.residuals, result.global_test
+    undetermined = int((result.role == Role.UNDETERMINED).sum())
+    rest = " " + tr("Undetermined points: {count}.", count=undetermined) if undetermined else ""
+    if result.planned:
+        unchecked = int((figures.redundancy < 0.1).sum())
+        text = tr(
+            "The largest standard ellipse will have a half axis of {size:.1f} mm. Observations that would be "
+            "barely checked: {count}.",
+            size=_largest_axis(result),
+            count=unchecked,
+        )
+        return Level.DOUBTFUL if unchecked else Level.GOOD, text + rest
+    if (figures.flagged & figures.used).any():
+        return Level.BAD, tr("Do not use this result yet: it contains suspected blunders.") + rest
+    if test is None or result.sigma0 is None:
+        return Level.DOUBTFUL, tr("The points are computed, but nothing checks them.") + rest
+    if result.sigma0 > test.upper:
+        return Level.BAD, tr(
+            "The residuals are larger than the sigmas allow, and no single observation explains it."
+        ) + rest
+    if figures.flagged.any():
+        return Level.DOUBTFUL, tr("The network is sound without the disabled blunders.") + rest
+    if not test.passed:
+        return Level.GOOD, tr("No blunder was found. The observations agree better than their sigmas promise.") + rest
+    return Level.GOOD, tr("The network is sound: the global test passes and no blunder was found.") + rest
+
+
+def _largest_axis(result: Adjustment) -> float:
+    return float(ellipse_axes(result.covariance[result.determined])[0].max(initial=0)) * 1000
+
+
+def _summary(result: Adjustment) -> list[tuple[str, object]]:
+    figures, test = result.residuals, result.global_test
+    facts: list[tuple[str, object]] = [
+        (tr("Points computed"), int(result.determined.sum())),
+        (tr("Observations used"), f"{figures.used.sum()} / {len(figures.used)}"),
+        (tr("Degrees of freedom"), result.dof),
+    ]
+    if test is not None:
+        outcome = tr("passed") if test.passed else tr("failed")
+        facts += [
+            (tr("σ₀, a posteriori ÷ a priori"), number(result.sigma0, 3)),
+            (tr("Global test, 95% interval"), f"{test.lower:.3f} … {test.upper:.3f}: {outcome}"),
+            (tr("Flagged observations"), int(figures.flagged.sum())),
+        ]
+    return [
+        *facts,
+        (tr("Observations that nothing checks"), int((figures.redundancy < 1e-3).sum())),
+        (tr("Largest half axis of a standard ellipse"), f"{_largest_axis(result):.1f} mm"),
+        (tr("Precision is scaled"), tr("by the a-posteriori σ₀") if result.a_posteriori else tr("a priori")),
+    ]
+
+
+def network_inputs(survey: Survey) -> list[tuple[str, object]]:
+    options, unit = survey.options, survey.angle_unit
+
+    def sigma(stated: float | None, assumed: float, size: float, word: str) -> str:
+        return f"{(stated or assumed) / size:.4g} {word}" + ("" if stated else f" ({tr('assumed')})")
+
+    facts: list[tuple[str, object]] = [
+        (tr("Input"), ", ".join(survey.sources)),
+        (tr("System"), survey.frame.describe()),
+        (tr("Angle unit"), unit.label),
+        (tr("Weighting"), options.weighting.label),
+    ]
+    if np.isnan(survey.network.observations.sigma).any():
+        side = sigma(options.distance_sigma, options.assumed_distance_sigma, 0.001, "mm")
+        facts += [
+            (
+                tr("Sigma of a direction"),
+                sigma(options.direction_sigma, options.assumed_direction_sigma, unit.small, unit.small_word),
+            ),
+            (tr("Sigma of a distance"), f"{side} + {options.distance_ppm:g} ppm"),
+            (tr("Centring error"), f"{options.centring * 1000:g} mm"),
+        ]
+    blunders = tr("disable them, and compute without them") if options.disable_blunders else tr("flag only")
+    return [*facts, (tr("Blunders"), blunders), (tr("Reduction to the grid"), survey.reduction or tr("none"))]
+
+
+def _points(page: Page, survey: Survey, result: Adjustment) -> None:
+    frame, network = survey.frame, result.network
+    major, minor, theta = ellipse_axes(result.covariance)
+    sigma = frame.in_field_order(np.sqrt(np.abs(result.covariance[:, [0, 1], [0, 1]]))) * 1000
+    xy, shift, theta = frame.to_fields(result.xy), frame.to_fields(result.xy - network.xy), survey.bearings(theta)
+    undetermined = result.role == Role.UNDETERMINED
+    shown = most_notable(np.where(undetermined, 1e30, major))
+    rows = [
+        (
+            network.ids[k],
+            Role(result.role[k]).label,
+            *(number(v, 4) for v in xy[k]),
+            *(number(v if result.determined[k] else None, 4) for v in shift[k]),
+            *(
+                number(v if result.determined[k] else None, 1)
+                for v in (*sigma[k], major[k] * 1000, minor[k] * 1000, theta[k])
+            ),
+        )
+        for k in shown
+    ]
+    page.section(tr("Points"))
+    page.table(
+        [tr("Point"), tr("Role"), "x", "y", "dx", "dy", "σx", "σy", "a", "b", "θ"],
+        rows,
+        undetermined[shown].tolist(),
+        len(xy),
+    )
+    page.text(
+        tr(
+            "σx, σy and the half axes a and b of the standard ellipse are in mm; θ is the bearing of a. The 95% "
+            "ellipse is {factor:.2f} times as large.",
+            factor=result.confidence_factor,
+        ),
+        small=True,
+    )
+
+
+def _observations(page: Page, survey: Survey, result: Adjustment) -> None:
+    obs, figures, ids, notation = result.network.observations, result.residuals, result.network.ids, survey.notation
+    control = len(obs) - len(notation.written)
+    small, words = np.append(notation.small, [0.001] * control), notation.small_words + ["mm"] * control
+    sense = np.where(obs.angular, notation.sense, 1)
+    shown = most_notable(
+        -figures.redundancy if result.planned else np.abs(np.nan_to_num(figures.w)) + 1e9 * figures.flagged
+    )
+    rows = []
+    for k in shown:
+        target = (
+            " / ".join(ids[p] for p in (obs.backsight[k], obs.target[k]) if p >= 0) if k < len(notation.cells) else ""
+        )
+        remark = (
+            tr("disabled")
+            if not figures.enabled[k]
+            else tr("flagged")
+            if figures.flagged[k]
+            else ""
+            if figures.used[k]
+            else tr("unused")
+        )
+        value = notation.cells[k] if k < len(notation.cells) else None
+        rows.append(
+            (
+                ids[obs.station[k]],
+                target,
+                Kind(obs.kind[k]).label,
+                Number("" if value is None else value),
+                words[k],
+                number(figures.sigma[k] / small[k]),
+                number(figures.residual[k] * sense[k] / small[k]),
+                number(figures.redundancy[k]),
+                number(figures.w[k] * sense[k], 1),
+                number(figures.mdb[k] / small[k], 1),
+                number(figures.effect[k] * 1000, 1),
+                remark,
+            )
+        )
+    page.section(tr("Observations"))
+    headers = [
+        tr("Station"),
+        tr("Target"),
+        tr("Type"),
+        tr("Value"),
+        tr("Unit"),
+        "σ",
+        "v",
+        "r",
+        "w",
+        "∇",
+        tr("Effect"),
+        "",
+    ]
+    page.table(headers, rows, figures.flagged[shown].tolist(), len(obs))
+    test = (
+        tr("w = v/(σ√r) is Baarda's test.")
+        if result.stated
+        else tr("w = v/(σ₀σ√r) is Pope's test, as accuracies were not stated.")
+    )
+    page.text(
+        tr(
+            "v is adjusted − observed, and r the redundancy number. ∇ = 4.13σ/√r is the smallest detectable blunder, "
+            "and the effect is how far it would move a point of the observation, in mm."
+        )
+        + " "
+        + test,
+        small=True,
+    )
+
+
+def _redundancy_account(page: Page, result: Adjustment) -> None:
+    system, kinds = result.solution.system, result.network.observations.kind[result.residuals.used]
+    occupied = np.isin(system.points, system.set_station)
+    on_new = len(np.intersect1d(system.points, system.set_station))
+    on_old = len(np.unique(system.set_station)) - on_new
+    lines = [(Kind(kind).label, int(count)) for kind, count in zip(*np.unique(kinds, return_counts=True))]
+    lines += [
+        (tr("3 × {count} occupied new points", count=on_new), -3 * on_new),
+        (tr("2 × {count} unoccupied new points", count=int((~occupied).sum())), -2 * int((~occupied).sum())),
+        (tr("occupied old points"), -on_old),
+        (tr("further sets at the same stations"), on_new + on_old - len(system.sets)),
+        (tr("Scale factors"), -len(system.scales)),
+        (tr("datum defect"), result.solution.datum.size),
+    ]
+    page.section(tr("Redundancy account"))
+    page.table(
+        ["", tr("Count")], [*(line for line in lines if line[1]), (tr("Degrees of freedom"), sum(n for _, n in lines))]
+    )
+
+
+def _components(page: Page, survey: Survey, result: Adjustment) -> None:
+    rows = []
+    for part in result.components:
+        size, word = (
+            (survey.angle_unit.small, survey.angle_unit.small_word) if part.kind <= Kind.ANGLE else (0.001, "mm")
+        )
+        rows.append(
+            (
+                tr("weighted") if part.kind > Kind.DISTANCE else part.kind.label,
+                part.count,
+                number(part.redundancy, 1),
+                number(part.factor),
+                significant(part.sigma / size),
+                significant(part.sigma * part.factor / size),
+                word,
+            )
+        )
+    if rows:
+        page.section(tr("Variance components"))
+        page.table(
+            [tr("Type"), tr("Count"), "[r]", tr("Factor"), tr("Sigma used"), tr("Suggested sigma"), tr("Unit")], rows
+        )
+        page.text(tr("The factor √([pvv]/[r]) is uncertain by about 1/√(2[r]) of itself."), small=True)
+
+
+def _relative(page: Page, survey: Survey, relative: RelativePrecision) -> None:
+    ids, unit = [*survey.network.ids, ""], survey.angle_unit
+    rows = [
+        (
+            *(ids[p] for p in relative.pairs[k]),
+            number(relative.along[k] * 1000, 1),
+            number(relative.across[k] * 1000, 1),
+            number(relative.bearing[k] / unit.small),
+        )
+        for k in most_notable(relative.across)
+    ]
+    page.section(tr("Relative precision"))
+    headers = [
+        tr("From"),
+        tr("To"),
+        tr("Reference from"),
+        tr("Reference to"),
+        tr("Error along [mm]"),
+        tr("Error across [mm]"),
+        f"{tr('Error of the bearing')} [{unit.small_word}]",
+    ]
+    page.table(headers, rows, total=len(relative.pairs))

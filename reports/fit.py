@@ -1,0 +1,258 @@
+"""The report of a fit, and the parts of it that the other sheet reports share."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..formats.saved_fit import Georeference
+from ..geodesy.arrays import enlargement, length
+from ..geodesy.language import tr
+from ..geodesy.monitor import Monitor
+from ..geodesy.sheet import Fit, Model
+from ..geodesy.sheet.comparison import Candidate, candidates, justified_model, resultant_check, rms
+from .page import Level, Page, most_notable, number, significant
+from .palette import BLUE, GREY, INK, RED
+from .plot import Plot
+
+
+class Paper(NamedTuple):
+    dpi: float
+    nominal_scale: float
+
+    def shrinkage(self, pixels_per_metre: float) -> float:
+        """In per cent; positive if the paper has shrunk."""
+        return 100 * (1 - pixels_per_metre * self.nominal_scale * 0.0254 / self.dpi)
+
+
+def gap_enlargement(fit: Fit) -> float:
+    extent = float(np.ptp(fit.points.sheet, axis=0).max())
+    return enlargement(length(fit.gaps[fit.used & ~fit.flagged]), extent / max(12, 1.5 * math.sqrt(fit.used.sum())))
+
+
+def fit_verdict(fit: Fit | None, systems: Georeference) -> tuple[Level, str]:
+    if fit is None:
+        return Level.GOOD, tr("A saved transformation was used. Its own report states its accuracy.")
+    if (fit.flagged & fit.used).any():
+        return Level.BAD, tr("Do not use this fit yet: it contains suspected false points.")
+    if np.isnan(fit.left_out[fit.used]).any():
+        return Level.DOUBTFUL, tr("The fit is computed, but too few identical points check it.")
+    error = significant(_left_out_on_ground(fit, systems))
+    return Level.GOOD, tr(
+        "On {count} identical points, the fit places a point to about {error} {unit} on the ground.",
+        count=int(fit.used.sum()),
+        error=error,
+        unit=systems.survey.unit_word,
+    )
+
+
+def _left_out_on_ground(fit: Fit, systems: Georeference) -> float:
+    return float(np.sqrt(np.mean(fit.on_ground(fit.left_out[fit.used]) ** 2))) / systems.survey.unit
+
+
+def transformation_facts(systems: Georeference) -> list[tuple[str, object]]:
+    transformation = systems.transformation
+    figures = transformation.linear.figures
+    return [
+        (tr("Survey"), systems.survey.describe()),
+        (tr("Sheet"), systems.sheet.describe()),
+        (
+            tr("Model"),
+            transformation.linear.model.label + (f", {tr('mirrored')}" if transformation.linear.mirrored else ""),
+        ),
+        (tr("Gaps"), transformation.gaps.label),
+        (tr("Identical points"), len(transformation.survey)),
+        (
+            tr("Scale k and rotation α"),
+            f"{figures.scale * systems.unit_ratio:.8g}, {math.degrees(figures.rotation):.6f}°",
+        ),
+    ]
+
+
+def fit_report(
+    fit: Fit, systems: Georeference, sources: str, paper: Paper | None, factor: float, monitor: Monitor
+) -> str:
+    page = Page(tr("Fit of a survey to a sheet"), *fit_verdict(fit, systems), monitor)
+    tolerance = f"{fit.options.tolerance / systems.survey.unit:g}" if fit.options.tolerance else tr("none")
+    blunders = tr("disable them, and compute without them") if fit.options.disable_blunders else tr("flag only")
+    page.inputs(
+        [
+            (tr("Input"), sources),
+            *transformation_facts(systems),
+            (tr("Blunders"), blunders),
+            (tr("Largest acceptable gap"), tolerance),
+        ]
+    )
+    gap_figure(page, fit, systems, factor)
+    _accuracy(page, fit, systems)
+    _parameters(page, fit, systems)
+    found = candidates(fit)
+    if found:
+        _models(page, fit, systems, found)
+        if paper:
+            _shrinkage(page, found, systems, paper)
+    _checks(page, fit, systems)
+    _points(page, fit, systems)
+    return page.html()
+
+
+def gap_figure(page: Page, fit: Fit, systems: Georeference, factor: float) -> None:
+    shown = np.array(most_notable(length(fit.gaps) + 1e30 * fit.flagged))
+    start, vectors = (fit.points.sheet - fit.gaps)[shown], fit.gaps[shown] * factor
+    longest = 0.25 * float(np.ptp(fit.points.sheet, axis=0).max())
+    vectors *= np.minimum(1, longest / np.maximum(length(vectors), 1e-300))[:, None]
+    plot, flagged, used = Plot(np.vstack([fit.points.sheet, start + vectors])), fit.flagged[shown], fit.used[shown]
+    for rows, colour, width in ((used & ~flagged, BLUE, 1.3), (~used & ~flagged, GREY, 1), (flagged, RED, 2.2)):
+        plot.arrows(start[rows], vectors[rows], colour, width)
+    if len(shown) <= 150:
+        plot.marks(start, "circle", INK)
+    for k in np.flatnonzero(flagged | (len(shown) <= 70))[:70].tolist():
+        plot.label(start[k], fit.points.ids[shown[k]], RED if flagged[k] else INK)
+    plot.scale_bar(tr("sheet units"), systems.sheet.unit)
+    page.section(tr("Gaps"))
+    page.figure(
+        [plot],
+        tr(
+            "Gaps from the fitted to the sheet position, enlarged {factor:g} times, and cut short at a "
+            "quarter of the figure. Flagged points are red.",
+            factor=factor,
+        ),
+    )
+
+
+def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
+    scale, sigma0 = fit.linear.figures.scale, math.nan if fit.sigma0 is None else fit.sigma0
+    figures = [
+        (tr("Error of a coordinate"), f"σ₀ = √([pvv] / (2n − {fit.linear.model.parameters}))", sigma0),
+        (tr("Error of a point"), "σ₀·√2", sigma0 * math.sqrt(2)),
+        (tr("Root mean square gap"), "√([vv] / n)", rms(fit.gaps[fit.used])),
+        (tr("Largest gap"), "max |v|", float(length(fit.gaps[fit.used]).max())),
+    ]
+    rows = [
+        (name, formula, significant(v / systems.sheet.unit, 4), significant(v / scale / systems.survey.unit, 4))
+        for name, formula, v in figures
+    ]
+    rows.append(
+        (
+            tr("Leave-one-out error"),
+            "√([ee] / n)",
+            significant(rms(fit.left_out[fit.used]) / systems.sheet.unit, 4),
+            significant(_left_out_on_ground(fit, systems), 4),
+        )
+    )
+    page.section(tr("Accuracy"))
+    page.table(["", tr("Formula"), tr("On the sheet"), f"{tr('On the ground')} [{systems.survey.unit_word}]"], rows)
+    page.text(
+        tr(
+            "n = {count}, redundancy {dof}, [pvv] = {total}. e is a point's gap when the fit is made without it. That "
+            "is the honest measure: the gaps v flatter, since the fit has bent towards them.",
+            count=int(fit.used.sum()),
+            dof=fit.dof,
+            total=significant(fit.sum_vv / systems.sheet.unit**2, 6),
+        ),
+        small=True,
+    )
+
+
+def _parameters(page: Page, fit: Fit, systems: Georeference) -> None:
+    figures, sigmas, ratio, sheet = fit.linear.figures, fit.figure_sigmas, systems.unit_ratio, systems.sheet
+    values = [(tr("Scale k"), figures.scale * ratio, sigmas.scale * ratio, 9)]
+    if fit.linear.model >= Model.AXIS_SCALES:
+        pairs = sheet.in_field_order(np.array([figures[1:3], sigmas[1:3]])) * ratio
+        values += [(tr("Scale along {axis}", axis=axis), *pair, 9) for axis, pair in zip("xy", pairs.T)]
+    values.append((tr("Rotation α [°]"), math.degrees(figures.rotation), math.degrees(sigmas.rotation), 6))
+    if fit.linear.model == Model.AFFINE:
+        values.append((tr("Shear [°]"), math.degrees(figures.shear), math.degrees(sigmas.shear), 6))
+    shift = sheet.in_field_order(np.sqrt(fit.covariance.diagonal()[:2])) / sheet.unit
+    centres = zip(
+        "xy", systems.survey.to_fields(fit.linear.survey_centre), sheet.to_fields(fit.linear.sheet_centre), shift
+    )
+    for axis, in_survey, on_sheet, sigma in centres:
+        values += [
+            (tr("Centroid in the survey, {axis}", axis=axis), in_survey, math.nan, 4),
+            (tr("Centroid on the sheet, {axis}", axis=axis), on_sheet, sigma, 4),
+        ]
+    page.section(tr("Parameters"))
+    page.table(
+        ["", tr("Value"), tr("Standard error")], [(name, number(v, d), number(s, d)) for name, v, s, d in values]
+    )
+    if proj := systems.proj_string():
+        page.text(f"PROJ: {proj}", small=True)
+
+
+def _models(page: Page, fit: Fit, systems: Georeference, found: dict[Model, Candidate]) -> None:
+    best = justified_model(found, float(np.ptp(fit.points.sheet, axis=0).max()))
+    page.section(tr("Is a richer model justified?"))
+    if best.parameters > fit.linear.model.parameters:
+        page.text(
+            tr(
+                "Yes: the model '{model}' fits significantly better, and predicts points left out better.",
+                model=best.label,
+            )
+        )
+    elif best.parameters < fit.linear.model.parameters:
+        page.text(tr("No. Even the simpler model '{model}' would do as well as the one used.", model=best.label))
+    else:
+        page.text(tr("No: on these points, no richer model is significantly better (F test at 1%)."))
+    unit = systems.sheet.unit
+    page.table(
+        [tr("Model"), tr("Degrees of freedom"), "σ₀", tr("Leave-one-out error")],
+        [
+            (model.label, c.dof, significant(c.sigma0 / unit, 4), significant(c.left_out_rms / unit, 4))
+            for model, c in found.items()
+        ],
+    )
+
+
+def _shrinkage(page: Page, found: dict[Model, Candidate], systems: Georeference, paper: Paper) -> None:
+    figures = found.get(Model.AXIS_SCALES, found[Model.SIMILARITY]).linear.figures
+    scales = systems.sheet.in_field_order(np.array(figures[1:3])) / systems.sheet.unit
+    page.section(tr("Paper shrinkage"))
+    page.facts(
+        (tr("Along the sheet's {axis} axis", axis=axis), f"{paper.shrinkage(k):.2f} %") for axis, k in zip("xy", scales)
+    )
+    page.text(
+        tr(
+            "Shrinkage is 1 − k / k₀, where k₀ = {dpi:g} dpi / (0.0254 m × {scale:g}). It includes any scale error of "
+            "the scanner, and takes the sheet's units to be pixels.",
+            dpi=paper.dpi,
+            scale=paper.nominal_scale,
+        ),
+        small=True,
+    )
+
+
+def _checks(page: Page, fit: Fit, systems: Georeference) -> None:
+    sum_x, sum_y = systems.sheet.to_fields(fit.weight[fit.used] @ fit.gaps[fit.used])
+    facts: list[tuple[str, object]] = [("[vx] = 0", number(sum_x, 6)), ("[vy] = 0", number(sum_y, 6))]
+    if fit.linear.model < Model.AXIS_SCALES:
+        check = resultant_check(fit)
+        facts += [
+            (tr("The resultant of all points turns by α"), f"{math.degrees(check.turn):.6f}°"),
+            (tr("The resultant stretches by k"), number(check.stretch * systems.unit_ratio, 9)),
+        ]
+    page.section(tr("Morpurgo's checks"))
+    page.facts(facts)
+
+
+def _points(page: Page, fit: Fit, systems: Georeference) -> None:
+    shown = most_notable(np.nan_to_num(fit.w) + 1e30 * fit.flagged)
+    gaps, ground, left_out = systems.sheet.to_fields(fit.gaps), fit.on_ground(fit.gaps), fit.on_ground(fit.left_out)
+    rows = [
+        (
+            fit.points.ids[k],
+            *(number(v, 3) for v in (*gaps[k], ground[k] / systems.survey.unit, left_out[k] / systems.survey.unit)),
+            number(fit.redundancy[k]),
+            number(fit.w[k], 1),
+            tr("disabled") if not fit.used[k] else tr("flagged") if fit.flagged[k] else "",
+        )
+        for k in shown
+    ]
+    page.section(tr("Identical points"))
+    headers = [tr("Point"), "vx", "vy", tr("Gap on the ground"), tr("Leave-one-out error on the ground"), "r", "w", ""]
+    page.table(headers, rows, fit.flagged[shown].tolist(), len(gaps))
+    page.text(
+        tr("v is sheet − fitted, r the redundancy number of each coordinate, and w = |v|·√p / (σ₀√r)."), small=True
+    )

@@ -1,0 +1,59 @@
+"""The sketch of a network with its ellipses, and the factors that make small things visible."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..geodesy.arrays import Bools, Floats, ellipse_axes, ellipse_rings, enlargement, length
+from ..geodesy.network import Adjustment, Role
+from .palette import BLUE, GREEN, INK, RED
+from .plot import Plot
+
+MOST_SKETCHED_POINTS = 1000
+_MOST_LINES, _MOST_LABELS = 6000, 80
+
+
+def _room(result: Adjustment) -> float:
+    solution = result.solution
+    sights = solution.lines.sight[solution.system.network.observations.measured]
+    return (
+        0.3 * float(np.median(sights))
+        if len(sights)
+        else float(np.ptp(result.xy[result.determined], axis=0).max()) / 15
+    )
+
+
+def ellipse_enlargement(result: Adjustment) -> float:
+    return enlargement(ellipse_axes(result.covariance[result.determined])[0] * result.confidence_factor, _room(result))
+
+
+def shift_enlargement(result: Adjustment) -> float:
+    return enlargement(np.nan_to_num(length(result.xy - result.network.xy)), _room(result))
+
+
+def network_sketch(result: Adjustment, factor: float) -> Plot:
+    """A large network shows a sample of its points, and of its lines only the flagged ones."""
+    obs, xy = result.network.observations, result.xy
+    shown = np.flatnonzero(result.solution.system.observed)
+    ellipses = shown[result.determined[shown]]
+    ellipses = np.random.default_rng(0).permutation(ellipses)[:MOST_SKETCHED_POINTS]
+    rings = ellipse_rings(xy[ellipses], result.covariance[ellipses], factor * result.confidence_factor, 24)
+    plot = Plot(np.vstack([xy[shown], rings.reshape(-1, 2)]))
+
+    def lines(rows: Bools) -> Floats:
+        ends = np.sort(np.vstack([obs.ends[rows, :2], obs.ends[rows, ::2]]), axis=1)
+        return xy[np.column_stack(np.divmod(np.unique(ends[:, 0] * len(xy) + ends[:, 1]), len(xy)))]
+
+    if len(sights := lines(result.residuals.used)) <= _MOST_LINES:
+        plot.lines(sights, "#9db8c9", 0.7)
+    plot.lines(lines(result.residuals.flagged)[:_MOST_LINES], RED, 2.2)
+    plot.lines(rings, GREEN, 1, fill=0.15)
+    if len(shown) <= MOST_SKETCHED_POINTS / 3:
+        plot.marks(xy[ellipses], "circle", BLUE)
+    plot.marks(
+        xy[shown[np.isin(result.role[shown], (Role.FIXED, Role.WEIGHTED))][:MOST_SKETCHED_POINTS]], "triangle", INK
+    )
+    for point in shown.tolist() if len(shown) <= _MOST_LABELS else ():
+        plot.label(xy[point], result.network.ids[point])
+    plot.scale_bar("m")
+    return plot

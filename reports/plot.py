@@ -1,0 +1,101 @@
+"""A small SVG canvas in ground coordinates, north up."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from html import escape
+
+import numpy as np
+
+from ..geodesy.arrays import Floats, length, round_value
+from .palette import INK
+
+PAGE_WIDTH = 680
+_MARKS = {
+    "circle": "m-3,0a3,3 0 1,0 6,0a3,3 0 1,0 -6,0",
+    "triangle": "m0,-5.5l5,8.5h-10z",
+    "square": "m-2.7,-2.7h5.4v5.4h-5.4z",
+    "cross": "m-4,-4l8,8m0,-8l-8,8",
+}
+
+
+class Plot:
+    """Shows all of `extent`, at one scale in both directions."""
+
+    def __init__(self, extent: Floats, width: float = PAGE_WIDTH, most_height: float = 520, margin: float = 42) -> None:
+        extent = extent[np.isfinite(extent).all(axis=1)]
+        low, high = extent.min(axis=0), extent.max(axis=0)
+        span = np.maximum(high - low, 1e-6 * (float((high - low).max()) or 1))
+        self.scale = float(min((width - 2 * margin) / span[0], (most_height - 2 * margin) / span[1]))
+        self.width, self.height = width, max(float(span[1]) * self.scale + 2 * margin, 130)
+        self._centre = (low + high) / 2
+        self._parts: list[str] = []
+        self._labelled: list[tuple[float, float, float]] = []
+
+    def screen(self, xy: Floats) -> Floats:
+        return (xy - self._centre) * (self.scale, -self.scale) + (self.width / 2, self.height / 2)
+
+    def lines(
+        self, lines: Iterable[Floats], colour: str, width: float = 1, dashed: bool = False, fill: float = 0
+    ) -> None:
+        path = "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in self.screen(line).tolist()) for line in lines)
+        dash = ' stroke-dasharray="6 4"' * dashed
+        self._parts.append(
+            f'<path d="{path}" stroke="{colour}" stroke-width="{width}" fill="{colour}" fill-opacity="{fill}"{dash}/>'
+        )
+
+    def arrows(self, start: Floats, vectors: Floats, colour: str, width: float = 1.3) -> None:
+        size = length(vectors)[:, None]
+        back = -vectors / np.maximum(size, 1e-300) * np.minimum(7 / self.scale, size / 2)
+        side, tip = back[:, ::-1] * (0.4, -0.4), start + vectors
+        self.lines(np.stack([start, tip, tip + back + side, tip, tip + back - side], axis=1), colour, width)
+
+    def marks(self, xy: Floats, shape: str, colour: str) -> None:
+        path = "".join(f"M{x:.1f},{y:.1f}{_MARKS[shape]}" for x, y in self.screen(xy).tolist())
+        stroke = f'stroke="{colour}" stroke-width="1.5"' if shape == "cross" else 'stroke="white" stroke-width="0.6"'
+        self._parts.append(f'<path d="{path}" fill="{colour}" {stroke}/>')
+
+    def label(
+        self, xy: Floats, text: str, colour: str = INK, offset: tuple[float, float] = (6, -5), anchor: str = "start"
+    ) -> None:
+        """Moves down a line or two where another label is in the way."""
+        (x, y), width = (self.screen(xy) + offset).tolist(), 5.8 * len(text[:40])
+        left = min(max(x - width * {"start": 0, "middle": 0.5, "end": 1}[anchor], 2), self.width - width - 2)
+        for shift in (0, 12, -12, 24):
+            if not any(
+                abs(y + shift - row) < 11 and left < end and start < left + width for start, end, row in self._labelled
+            ):
+                y += shift
+                break
+        self._labelled.append((left, left + width, y))
+        self._parts.append(
+            f'<text x="{left:.1f}" y="{y:.1f}" fill="{colour}" stroke="white" stroke-width="2.5" '
+            f'paint-order="stroke">{escape(text[:40])}</text>'
+        )
+
+    def scale_bar(self, unit: str, unit_size: float = 1.0) -> None:
+        size = round_value(self.width / 5 / self.scale / unit_size)
+        bar, y = size * unit_size * self.scale, self.height - 10
+        self._parts.append(
+            f'<path d="M10,{y - 4:.1f}v4h{bar:.1f}v-4" fill="none" stroke="{INK}"/>'
+            f'<text x="{bar + 15:.1f}" y="{y:.1f}">{size:g} {escape(unit)}</text>'
+        )
+
+    def graph_paper(self, cell: float) -> None:
+        """Lines through the origin at this spacing, and nine fine ones between them."""
+        reach = np.array([self.width, self.height]) / 2 / self.scale
+        low, high = self._centre - reach, self._centre + reach
+        for step, width in ((cell / 10, 0.25), (cell, 0.7)):
+            xs, ys = (np.arange(math.ceil(a / step), b / step) * step for a, b in zip(low, high))
+            rules = [np.array([(x, low[1]), (x, high[1])]) for x in xs] + [
+                np.array([(low[0], y), (high[0], y)]) for y in ys
+            ]
+            self.lines(rules, "#f0b98a", width)
+
+    def svg(self) -> str:
+        width, height = f"{self.width:.0f}", f"{self.height:.0f}"
+        return (
+            f'<svg width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-size="10.5" stroke-linejoin="round">'
+            f'{"".join(self._parts)}<rect width="{width}" height="{height}" fill="none" stroke="#ccc"/></svg>'
+        )

@@ -1,0 +1,151 @@
+"""The report of the resection check."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..formats.survey import Survey
+from ..geodesy.arrays import length
+from ..geodesy.language import listing, tr
+from ..geodesy.monitor import Monitor
+from ..geodesy.network.resection import ResectionCheck, Verdict
+from .adjustment import network_inputs
+from .page import Level, Page, most_notable, number
+from .palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from .plot import PAGE_WIDTH, Plot
+
+_LEVELS = {Verdict.SOUND: Level.GOOD, Verdict.FAULTY: Level.BAD, Verdict.UNDECIDABLE: Level.DOUBTFUL}
+
+
+def verdict_text(survey: Survey, check: ResectionCheck, advice: str) -> str:
+    """`advice` says which further sight would settle an undecidable case."""
+    ids = [survey.network.ids[target] for target in check.rays.targets]
+    x, y = survey.frame.to_fields(check.xy)
+    station = tr("{id} is at x {x:.4f}, y {y:.4f}.", id=survey.network.ids[check.station], x=x, y=y)
+    if check.verdict == Verdict.SOUND:
+        return tr("Sound: all control points agree with their rays.") + " " + station
+    if check.verdict == Verdict.FAULTY:
+        across = float(check.across_without[check.suspects[0]])
+        return tr(
+            "Faulty: the coordinates of {id} lie {across:.3f} m to the {side} of its ray. A fault along the ray "
+            "cannot be seen. Without it, {station}",
+            id=ids[check.suspects[0]],
+            across=abs(across),
+            side=tr("right") if across > 0 else tr("left"),
+            station=station,
+        )
+    if len(ids) == 3:
+        cause = tr("three rays check nothing.")
+    elif check.suspects:
+        cause = tr(
+            "a fault shows, but any of {points} would explain it.", points=listing(ids[k] for k in check.suspects)
+        )
+    else:
+        cause = tr("no single control point explains the misfit. Several are wrong, or the sigma is too small.")
+    return tr("Undecidable: {cause}", cause=cause) + " " + advice
+
+
+def resection_report(survey: Survey, check: ResectionCheck, verdict: str, monitor: Monitor) -> str:
+    ids, frame, triples = [survey.network.ids[target] for target in check.rays.targets], survey.frame, check.triples
+    page = Page(
+        tr("Check of the resection of {id}", id=survey.network.ids[check.station]),
+        _LEVELS[check.verdict],
+        verdict,
+        monitor,
+    )
+    page.figure(
+        [_triangles(check, ids), _solutions(check)],
+        tr(
+            "Left: the rays, and the reciprocal triangles of the three best solutions. Right: the best three-point "
+            "solutions by rank, in red those with the suspect. A wrong control point moves a solution parallel to the side "
+            "opposite its corner (dashed)."
+        ),
+    )
+    page.section(tr("Control points tested"))
+    shown, stations, detectable = (
+        most_notable(np.abs(check.w)),
+        frame.to_fields(check.stations_without),
+        check.detectable,
+    )
+    page.table(
+        [
+            tr("Point"),
+            "s [m]",
+            tr("Off its ray, to the right [mm]"),
+            "w",
+            "∇ [mm]",
+            tr("Angle to Smetana's sides [°]"),
+            tr("Station without it: x"),
+            tr("Station without it: y"),
+        ],
+        [
+            (
+                ids[k],
+                number(length(check.rays.xy[k] - check.xy), 0),
+                number(check.across_without[k] * 1000, 0),
+                number(check.w[k], 1),
+                number(detectable[k] * 1000, 0),
+                number(np.degrees(check.parallel_misfit[k]), 1),
+                *(number(v, 4) for v in stations[k]),
+            )
+            for k in shown
+        ],
+        [k in check.suspects for k in shown],
+        len(ids),
+    )
+    page.text(
+        tr(
+            "Each row is the resection without that point. ∇ is the smallest fault across the ray that would be "
+            "found. Smetana's angle is near 0 for the point whose fault moves the solutions as they did move."
+        ),
+        small=True,
+    )
+    page.section(tr("Three-point solutions"))
+    xy = frame.to_fields(triples.xy)
+    page.table(
+        [tr("Rank"), tr("Points"), "x", "y", tr("Point error [mm]"), ""],
+        [
+            (
+                k + 1,
+                ", ".join(ids[r] for r in rays),
+                number(xy[k, 0], 4),
+                number(xy[k, 1], 4),
+                number(triples.error[k] * 1000, 1),
+                tr("Near the danger circle") if triples.near_circle[k] else "",
+            )
+            for k, rays in enumerate(triples.rays[:40])
+        ],
+        np.isin(triples.rays, check.culprits).any(axis=1).tolist(),
+    )
+    page.text(tr("There are {count} triples in all.", count=triples.total), small=True)
+    page.inputs(network_inputs(survey))
+    return page.html()
+
+
+def _triangles(check: ResectionCheck, ids: list[str]) -> Plot:
+    corners = check.corners
+    plot = Plot(np.vstack([corners, check.xy]), PAGE_WIDTH / 2 - 4, 340, 40)
+    plot.lines([np.array([check.xy, check.xy + 50 * (corner - check.xy)]) for corner in corners], GREY, 0.5)
+    for rays, colour in zip(check.triples.rays, (BLUE, ORANGE, PURPLE)):
+        plot.lines([corners[rays[[0, 1, 2, 0]]]], colour, 1.6)
+    plot.marks(check.xy[None], "circle", GREEN)
+    for k, corner in enumerate(corners[:60]):
+        plot.marks(corner[None], "triangle", RED if k in check.suspects else INK)
+        plot.label(corner, ids[k], RED if k in check.suspects else INK)
+    return plot
+
+
+def _solutions(check: ResectionCheck) -> Plot:
+    best, corners = check.triples.xy[:10], check.corners
+    reach = max(float(length(best - check.xy).max()), 0.005)
+    plot = Plot(check.xy + np.array([(-reach, -reach), (reach, reach)]), PAGE_WIDTH / 2 - 4, 340, 28)
+    for rank, (xy, rays) in enumerate(zip(best, check.triples.rays), 1):
+        others = [ray for ray in rays.tolist() if ray not in check.culprits]
+        if len(others) == 2:
+            side = corners[others[1]] - corners[others[0]]
+            plot.lines([check.xy + np.outer([-2, 2], side / length(side)) * reach], GREY, 0.6, dashed=True)
+        plot.marks(xy[None], *(("square", RED) if len(others) == 2 else ("circle", BLUE)))
+        plot.label(xy, str(rank))
+    plot.marks(check.xy[None], "cross", GREEN)
+    plot.scale_bar("mm", 0.001)
+    return plot

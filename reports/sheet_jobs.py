@@ -1,0 +1,77 @@
+"""The reports of the jobs around a fit: matching, carrying a layer, georeferencing, and the grid."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..formats.saved_fit import Georeference
+from ..geodesy.arrays import Floats, length
+from ..geodesy.language import listing, tr
+from ..geodesy.monitor import Monitor
+from ..geodesy.sheet import Fit, Match
+from .fit import fit_verdict, gap_enlargement, gap_figure, transformation_facts
+from .page import Level, Page, most_notable, number
+
+Facts = Sequence[tuple[str, object]]
+
+
+def job_page(title: str, facts: Facts, fit: Fit | None, systems: Georeference, monitor: Monitor) -> Page:
+    page = Page(title, *fit_verdict(fit, systems), monitor)
+    page.inputs([*facts, *transformation_facts(systems)])
+    if fit is not None:
+        gap_figure(page, fit, systems, gap_enlargement(fit))
+    return page
+
+
+def match_report(
+    match: Match, fit: Fit, systems: Georeference, marks: Sequence[str], sources: str, monitor: Monitor
+) -> str:
+    verdict = tr(
+        "{count} of {total} marks have a partner. Unrelated points would match this well once in 10^{power:.0f} tries.",
+        count=len(match.sheet),
+        total=len(marks),
+        power=-match.log10_chance,
+    )
+    page = Page(tr("Match of marks and survey points"), Level.GOOD, verdict, monitor)
+    strays = listing((marks[k] for k in np.setdiff1d(np.arange(len(marks)), match.sheet)), 60) or tr("none")
+    page.inputs([(tr("Input"), sources), *transformation_facts(systems), (tr("Marks without a partner"), strays)])
+    gap_figure(page, fit, systems, gap_enlargement(fit))
+    gaps = fit.on_ground(fit.gaps) / systems.survey.unit
+    page.section(tr("Matched marks"))
+    page.table(
+        [tr("Id on the sheet"), tr("Point"), tr("Gap on the ground")],
+        [(marks[match.sheet[k]], fit.points.ids[k], number(gaps[k], 3)) for k in most_notable(gaps)],
+        total=len(gaps),
+    )
+    return page.html()
+
+
+def add_corners(page: Page, title: str, names: tuple[str, str], given: Floats, found: Floats) -> None:
+    """`names` say what the given and the found coordinates are."""
+    page.section(title)
+    rows = [
+        (f"E{k + 1}", *(f"{v:.10g}" for v in a), *(number(v, 3) for v in b))
+        for k, (a, b) in enumerate(zip(given, found))
+    ]
+    page.table(["", *(f"{name}, {axis}" for name in names for axis in "xy")], rows)
+
+
+def add_graduation(page: Page, spacing: float, along_x: Floats, along_y: Floats) -> None:
+    """From the sheet positions of the grid's nodes along two edges."""
+    runs = [np.cumsum(length(np.diff(nodes, axis=0)))[:30].tolist() for nodes in (along_x, along_y)]
+    count = max(map(len, runs))
+    rows = [
+        (
+            number(spacing * (k + 1), 0 if spacing % 1 == 0 else 5),
+            *(number(run[k] if k < len(run) else None, 2) for run in runs),
+        )
+        for k in range(count)
+    ]
+    page.section(tr("Graduation lengths"))
+    page.table([tr("Grid length"), *(tr("On the sheet, along {axis}", axis=axis) for axis in "xy")], rows)
+    page.text(
+        tr("To draw the grid by hand, plot the corner points, and mark these lengths from E1 along the sides."),
+        small=True,
+    )

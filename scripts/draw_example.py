@@ -1,0 +1,135 @@
+"""Draws the example: a made-up cadastral sheet at 1:2880, and a survey of the same ground. Seeded."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from headless import ROOT, start_qgis
+from qgis.PyQt.QtCore import QPointF, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
+
+EXAMPLES = ROOT / "examples"
+WIDTH, HEIGHT, DPI, SCALE = 1500, 1100, 150, 2880
+TURN, SHRINKAGE = math.radians(3.2), np.array([0.009, 0.006])
+CENTRE = np.array([24_350.0, 312_760.0])  # in EPSG:31255
+COLUMNS, ROWS = 12, 7
+FALSE_MARK = 8  # was picked at a spot 6 m from the surveyed stone
+NEAT_LINE = QRectF(70, 90, WIDTH - 140, HEIGHT - 160)
+random = np.random.default_rng(1824)
+
+
+def to_pixels(ground: np.ndarray) -> np.ndarray:
+    turned = (ground - CENTRE) @ np.array([[math.cos(TURN), -math.sin(TURN)], [math.sin(TURN), math.cos(TURN)]])
+    return turned * DPI / 0.0254 / SCALE * (1 - SHRINKAGE) * (1, -1) + (WIDTH / 2, HEIGHT / 2)
+
+
+def parcel_corners() -> np.ndarray:
+    across = np.cumsum(random.uniform(40, 90, COLUMNS + 1))
+    east, north = np.meshgrid(across - across.mean(), np.linspace(-300, 300, ROWS + 1))
+    corners = np.stack([east + 0.12 * north, north + 22 * np.sin(east / 150)], axis=-1)
+    return CENTRE + corners + random.normal(0, 7, corners.shape)
+
+
+def polygon(pixels: np.ndarray) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x, y in pixels.tolist()])
+
+
+def draw_sheet(corners: np.ndarray, marks: np.ndarray) -> QImage:
+    image, ink = QImage(WIDTH, HEIGHT, QImage.Format.Format_RGB32), QColor("#4a3b2a")
+    image.fill(QColor("#f3ead3"))
+    painter = QPainter(image)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setClipRect(NEAT_LINE)
+    painter.setFont(QFont("Open Sans", 9, italic=True))
+    for row in range(ROWS):
+        for column in range(COLUMNS):
+            outline = corners[[row, row, row + 1, row + 1], [column, column + 1, column + 1, column]]
+            painter.setPen(QPen(ink, 1.2))
+            painter.setBrush(QColor(str(random.choice(["#efe0bd", "#efe0bd", "#dbe3bb", "#e8d6b4", "#cfd6b8"]))))
+            painter.drawPolygon(polygon(outline))
+            painter.setPen(QColor("#8c4a3a"))
+            painter.drawText(QPointF(*(outline.mean(axis=0) + (-10, 4))), str(301 + row * COLUMNS + column))
+            if row in (3, 4) and 3 < column < 9:
+                house = (
+                    outline[0 if row == 4 else 3]
+                    + (22, -34 if row == 4 else 20)
+                    + np.array([(0, 0), (38, -3), (39, 15), (1, 18)])
+                )
+                painter.setBrush(QColor("#dfa39a"))
+                painter.drawPolygon(polygon(house))
+    for course, width, colour in ((corners[4], 11, "#d9bf8f"), (corners[1], 6, "#b3cfd6")):
+        for pen in (QPen(ink, width + 2), QPen(QColor(colour), width)):
+            painter.setPen(pen)
+            painter.drawPolyline(polygon(course))
+    painter.setClipping(False)
+    painter.setPen(QPen(ink, 1.3))
+    painter.setBrush(QColor("#f3ead3"))
+    for x, y in marks.tolist():
+        painter.drawRect(QRectF(x - 3, y - 3, 6, 6))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawRect(NEAT_LINE)
+    painter.setFont(QFont("Open Sans", 17, italic=True))
+    painter.drawText(
+        QRectF(0, 8, WIDTH, 40), Qt.AlignmentFlag.AlignCenter, f"Gemeinde Musterau · Blatt IV · 1 : {SCALE}"
+    )
+    painter.end()
+    return image.convertToFormat(QImage.Format.Format_Indexed8, Qt.ImageConversionFlag.ThresholdDither)
+
+
+def write(name: str, header: str, rows: Iterable[str]) -> None:
+    (EXAMPLES / name).write_text("\n".join([header, *rows]) + "\n", encoding="utf-8")
+
+
+def write_survey(stones: dict[str, np.ndarray]) -> None:
+    control = {"KT1": (-420, 300), "KT2": (430, 280), "KT3": (390, -330), "KT4": (-400, -310)}
+    stations = {"S1": (-170, 110), "S2": (160, 120), "S3": (180, -120), "S4": (-150, -130)}
+    ground = {name: CENTRE + offset for name, offset in {**control, **stations}.items()} | stones
+    sights = {
+        name: [f"KT{name[1]}", f"KT{int(name[1]) % 4 + 1}", *(s for s in stations if s != name)] for name in stations
+    }
+    for name, place in stones.items():
+        for station in sorted(stations, key=lambda s: math.dist(ground[s], place))[:2]:
+            sights[station].append(name)
+    rows = []
+    for station, targets in sights.items():
+        zero = random.uniform(0, 400)
+        for target in targets:
+            line = ground[target] - ground[station]
+            direction = (math.atan2(*line) * 200 / math.pi - zero + random.normal(0, 0.001)) % 400
+            rows += [
+                f"{station},{target},direction,{direction:.4f}",
+                f"{station},{target},distance,{math.hypot(*line) + random.normal(0, 0.003):.3f}",
+            ]
+    write("observations.csv", "station,target,type,value", rows)
+    write(
+        "points.csv",
+        "id,east,north,role",
+        (f"{name},{ground[name][0]:.3f},{ground[name][1]:.3f},fixed" for name in control),
+    )
+    write("survey.csv", "id,east,north", (f"{name},{east:.3f},{north:.3f}" for name, (east, north) in stones.items()))
+
+
+def main() -> None:
+    start_qgis()
+    corners = parcel_corners()
+    # The old survey itself was good to about 30 cm.
+    drawn = to_pixels(corners + random.normal(0, 0.3, corners.shape))
+    inside = [
+        (r, c)
+        for r in range(ROWS + 1)
+        for c in range(COLUMNS + 1)
+        if NEAT_LINE.adjusted(40, 40, -40, -40).contains(*drawn[r, c])
+    ]
+    chosen = tuple(np.array(inside[::3]).T)
+    stones = {str(101 + k): place for k, place in enumerate(corners[chosen])}
+    marks = drawn[chosen]
+    marks[FALSE_MARK] += (9, -8)
+    draw_sheet(drawn, marks).save(str(EXAMPLES / "sheet.png"))
+    write("sheet_points.csv", "id,x,y", (f"{name},{x:.1f},{-y:.1f}" for name, (x, y) in zip(stones, marks)))
+    write_survey(stones)
+
+
+if __name__ == "__main__":
+    main()

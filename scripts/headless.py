@@ -1,0 +1,45 @@
+"""Starts QGIS without a screen, with this checkout loaded as the package `planquadrat`, whatever its folder is called."""
+
+from __future__ import annotations
+
+import atexit
+import importlib.util
+import os
+import shutil
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def load_package() -> None:
+    spec = importlib.util.spec_from_file_location(
+        "planquadrat", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
+    )
+    if spec and spec.loader and "planquadrat" not in sys.modules:
+        sys.modules["planquadrat"] = module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+
+
+@cache
+def start_qgis() -> tuple[object, object]:
+    """The application and the plugin. QGIS is never shut down: that crashes while a layer is referenced."""
+    profile = tempfile.mkdtemp(prefix="planquadrat-profile-")
+    atexit.register(shutil.rmtree, profile, ignore_errors=True)
+    os.environ.update(QT_QPA_PLATFORM="offscreen", QGIS_CUSTOM_CONFIG_PATH=profile, XDG_RUNTIME_DIR=profile)
+    from qgis.core import QgsApplication
+    from qgis.PyQt import sip
+
+    application = QgsApplication([], True)
+    sip.transferto(application, None)
+    application.initQgis()
+    sys.path.append(str(Path(QgsApplication.pkgDataPath()) / "python" / "plugins"))
+    from processing.core.Processing import Processing
+
+    Processing.initialize()
+    load_package()
+    plugin = sys.modules["planquadrat"].classFactory(None)
+    plugin.initProcessing()
+    return application, plugin

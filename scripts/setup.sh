@@ -1,0 +1,25 @@
+#!/bin/sh
+# Installs what is missing on Debian or Ubuntu: QGIS through apt, the test tools in .venv.
+set -eu
+cd "$(dirname "$0")/.."
+
+missing=""
+for package in qgis python3-qgis python3-gdal python3-numpy python3-pyproj python3-venv \
+    libopenblas0-pthread fonts-open-sans git xvfb xauth; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing="$missing $package"
+done
+if [ -n "$missing" ]; then
+    [ "$(id -u)" = 0 ] && as_root="" || as_root=sudo
+    $as_root apt-get update -qq
+    # shellcheck disable=SC2086
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+fi
+
+# PyQGIS belongs to the system's Python, which need not be the first on PATH.
+if ! cmp -s scripts/requirements.txt .venv/requirements.txt; then
+    /usr/bin/python3 -m venv --system-site-packages .venv
+    # QGIS and GDAL are compiled against the system's numpy, so pip must not replace it.
+    .venv/bin/python -m pip install --quiet -r scripts/requirements.txt \
+        "numpy==$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')"
+    cp scripts/requirements.txt .venv/requirements.txt
+fi
