@@ -1,1 +1,1 @@
-"""One Processing algorithm a file, and what they share."""
+"""The Processing algorithms, one a file: names, help, parameters and outputs. Their work is in `jobs`."""

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from ..geodesy.language import tr
-from . import network_input as network
+from . import network_parameters as network
 from . import parameters as p
 from .base import Algorithm, Declaration, help_text
-from .network_output import adjustment_outputs, write_adjustment
-from .run import Run
 
 
 class AdjustNetwork(Algorithm):
@@ -29,8 +27,4 @@ class AdjustNetwork(Algorithm):
 
     def declare(self) -> list[Declaration]:
         inputs = [*network.network_tables(), *network.accuracies(), p.blunders(), *network.refinements()]
-        return [*inputs, *adjustment_outputs(), *network.column_overrides()]
-
-    def compute(self, run: Run) -> dict[str, object]:
-        survey = network.read_survey(run)
-        return write_adjustment(run, survey, network.adjust_survey(run, survey, run.number("HEIGHT")))
+        return [*inputs, *network.adjustment_outputs(), *network.column_overrides()]

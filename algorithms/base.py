@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from html import escape
+from importlib import import_module
 from pathlib import Path
 from typing import Union
 
@@ -19,23 +20,17 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..geodesy.errors import Cancelled, InputError
 from ..geodesy.language import tr
-from ..layers.tables import is_table_file
-from .run import Run
 
 ICONS = Path(__file__).parent.parent / "icons"
 Declaration = Union[QgsProcessingParameterDefinition, QgsProcessingOutputDefinition]
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass lives in a module named after its id."""
+    """A subclass lives in a module named after its id, and so does its `compute(run)` in `jobs`."""
 
     group_id = ""
 
     def declare(self) -> list[Declaration]:
-        raise NotImplementedError
-
-    def compute(self, run: Run) -> dict[str, object]:
-        """Read, compute and write. Returns the outputs that are no destinations."""
         raise NotImplementedError
 
     def name(self) -> str:
@@ -65,6 +60,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def checkParameterValues(self, parameters: dict[str, object], context: QgsProcessingContext) -> tuple[bool, str]:
         """We read many tables that QGIS cannot load, so such a file must not be turned away here."""
+        from ..layers.tables import is_table_file
+
         sources = [definition.name() for definition in self.parameterDefinitions() if definition.type() == "source"]
         stand_ins = {
             name: QgsVectorLayer("None", "", "memory") for name in sources if is_table_file(parameters.get(name))
@@ -74,10 +71,13 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, object], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, object]:
+        from ..jobs.run import Run
+
+        job = import_module(f"..jobs.{self.name()}", __package__)
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
             with run:
-                numbers = self.compute(run)
+                numbers = job.compute(run)
         except InputError as error:
             raise QgsProcessingException(str(error)) from None
         except Cancelled:

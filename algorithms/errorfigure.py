@@ -5,13 +5,9 @@ from __future__ import annotations
 from qgis.core import QgsProcessingOutputNumber
 
 from ..geodesy.language import tr
-from ..geodesy.network.error_figure import error_figure
-from ..layers import figure_layers as layers
-from ..reports.error_figure import error_figure_report
-from . import network_input as network
+from . import network_parameters as network
 from . import parameters as p
 from .base import Algorithm, Declaration, help_text
-from .run import Run
 
 
 class ErrorFigure(Algorithm):
@@ -48,18 +44,3 @@ class ErrorFigure(Algorithm):
             QgsProcessingOutputNumber("X", "x"),
             QgsProcessingOutputNumber("Y", "y"),
         ]
-
-    def compute(self, run: Run) -> dict[str, object]:
-        survey = network.read_survey(run)
-        point = network.chosen_point(run, survey)
-        result = network.adjust_survey(run, survey, run.number("HEIGHT"))
-        figure = error_figure(result, point)
-        run.write_text("REPORT", lambda: error_figure_report(survey, result, figure, run))
-        run.write_layers(
-            0.9,
-            ELLIPSE=lambda: layers.standard_ellipse(survey, result, figure),
-            RAYS=lambda: layers.rays(survey, result, figure),
-            RESULTANTS=lambda: layers.resultants(survey, figure),
-            CROSSING=lambda: layers.crossing_points(survey, result, figure),
-        )
-        return dict(zip("XY", survey.frame.to_fields(figure.origin + figure.crossing).tolist()))

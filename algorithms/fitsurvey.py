@@ -2,22 +2,12 @@
 
 from __future__ import annotations
 
-import math
-
-import numpy as np
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber
 
-from ..formats.point_table import other_columns
-from ..formats.saved_fit import Georeference, write_fit
 from ..geodesy.language import tr
-from ..geodesy.sheet import Fit
-from ..layers.fit_layers import fitted_points, gap_vectors
-from ..reports.fit import Paper, fit_report, gap_enlargement
 from . import parameters as p
 from . import sheet_parameters as sheet
 from .base import Algorithm, Declaration, help_text
-from .run import Run
-from .sheet_input import read_identical_points
 
 
 class FitSurvey(Algorithm):
@@ -78,43 +68,3 @@ class FitSurvey(Algorithm):
             *(QgsProcessingOutputNumber(name, label) for name, label in numbers.items()),
             QgsProcessingOutputBoolean("MIRRORED", tr("The sheet is mirrored")),
         ]
-
-    def compute(self, run: Run) -> dict[str, object]:
-        fit, given = read_identical_points(run)
-        systems, survey, factor = given.systems, given.survey, run.positive("ENLARGE") or gap_enlargement(fit)
-        ids, ground = (survey.ids, survey.ground) if survey else (list(fit.points.ids), fit.points.survey)
-        columns = other_columns(survey.table, survey.table.find("id")) if survey else []
-        paper = _paper(run, systems)
-        run.write_text("TRANSFORMATION", lambda: write_fit(fit, systems))
-        run.write_text("REPORT", lambda: fit_report(fit, systems, given.sources, paper, factor, run))
-        run.write_layers(
-            0.5,
-            RESIDUALS=lambda: gap_vectors(fit, systems, factor),
-            FITTED=lambda: fitted_points(fit, systems, ids, ground, columns),
-        )
-        return _numbers(fit, systems)
-
-
-def _paper(run: Run, systems: Georeference) -> Paper | None:
-    dpi, scale = run.positive("DPI"), run.positive("NOMINAL_SCALE")
-    if dpi and scale and not systems.sheet.wkt:
-        return Paper(dpi, scale)
-    if dpi or scale:
-        run.warn(tr("The paper shrinkage needs the resolution, the nominal scale, and sheet points in pixels."))
-    return None
-
-
-def _numbers(fit: Fit, systems: Georeference) -> dict[str, object]:
-    figures, ratio, unit = fit.linear.figures, systems.unit_ratio, systems.sheet.unit
-    scale_x, scale_y = (
-        systems.sheet.in_field_order(np.array([figures.scale_east, figures.scale_north])) * ratio
-    ).tolist()
-    return {
-        "SCALE": figures.scale * ratio,
-        "SCALE_X": scale_x,
-        "SCALE_Y": scale_y,
-        "ROTATION": math.degrees(figures.rotation),
-        "SUM_VV": fit.sum_vv / unit**2,
-        "SIGMA0": None if fit.sigma0 is None else fit.sigma0 / unit,
-        "MIRRORED": fit.linear.mirrored,
-    }

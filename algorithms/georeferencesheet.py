@@ -4,15 +4,10 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterRasterDestination
 
-from ..geodesy.errors import InputError
 from ..geodesy.language import tr
-from ..layers.georeferencing import georeference, is_resampled, pixels_to_survey
-from ..reports.sheet_jobs import add_corners, job_page
 from . import parameters as p
 from . import sheet_parameters as sheet
 from .base import Algorithm, Declaration, help_text
-from .run import Run
-from .sheet_input import read_sheet_input
 
 
 class GeoreferenceSheet(Algorithm):
@@ -24,7 +19,8 @@ class GeoreferenceSheet(Algorithm):
     def shortHelpString(self) -> str:
         return help_text(
             tr(
-                "Writes a copy of the scan in the survey's system. Its pixels stay as they are, unless gaps are spread: "
+                "Writes a copy of the scan in the survey's system. Its pixels stay as they are, unless "
+                "gaps are spread: "
                 "then it is warped. Give a saved transformation or identical points."
             ),
             sheet.SURVEY_EXAMPLE,
@@ -39,21 +35,3 @@ class GeoreferenceSheet(Algorithm):
             p.explained(output, tr("Best saved as a GeoTIFF.")),
             p.report(),
         ]
-
-    def compute(self, run: Run) -> dict[str, object]:
-        given = read_sheet_input(run)
-        scan, systems, title = given.scan, given.systems, tr("Georeferenced sheet")
-        if scan is None:
-            raise InputError(tr("This needs the scan of the sheet."))
-        run.write_raster("OUTPUT", title, systems.survey.wkt, lambda path: georeference(scan, systems, path, run))
-
-        def report() -> str:
-            method = tr("warped") if is_resampled(scan, systems) else tr("unchanged; only the geotransform is set")
-            facts = [(tr("Input"), given.sources), (tr("Pixels"), f"{scan.width} × {scan.height}, {method}")]
-            page, corners = job_page(title, facts, given.fit, systems, run), scan.border()[:4]
-            found = systems.survey.to_fields(systems.survey.from_map(pixels_to_survey(scan, systems, corners)))
-            add_corners(page, tr("Corners of the scan"), (tr("Pixels"), tr("Survey")), corners, found)
-            return page.html()
-
-        run.write_text("REPORT", report)
-        return {}

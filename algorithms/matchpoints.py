@@ -2,21 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import numpy as np
-
-from ..formats.saved_fit import Georeference
-from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Silent
-from ..geodesy.sheet import IdenticalPoints, fit_survey, match_points
-from ..layers.fit_layers import matched_marks
-from ..reports.sheet_jobs import match_report
+from ..geodesy.language import tr
 from . import parameters as p
 from . import sheet_parameters
 from .base import Algorithm, Declaration, help_text
-from .run import Run
-from .sheet_input import read_points, read_survey_points, sheet_axes
 
 
 class MatchPoints(Algorithm):
@@ -44,31 +33,3 @@ class MatchPoints(Algorithm):
             ),
             p.report(),
         ]
-
-    def compute(self, run: Run) -> dict[str, object]:
-        survey, sheet = read_survey_points(run), read_points(run, "SHEET_POINTS", "", sheet_axes(run), ids_needed=False)
-        points, marks = (
-            np.flatnonzero(np.isfinite(side.ground[:, 0]) & side.table.enabled()) for side in (survey, sheet)
-        )
-        match = match_points(survey.ground[points], sheet.ground[marks], run)
-        match = replace(match, survey=points[match.survey], sheet=marks[match.sheet], doubtful=marks[match.doubtful])
-        if match.mirrored:
-            run.warn(tr("The marks match the mirror image of the survey. Were rows counted downwards?"))
-        if len(match.doubtful):
-            run.warn(
-                tr(
-                    "These marks were left out, as two partners are about equally near: {marks}.",
-                    marks=listing(sheet.ids[k] for k in match.doubtful),
-                )
-            )
-        ids = tuple(survey.ids[k] for k in match.survey)
-        fit = fit_survey(
-            IdenticalPoints(ids, survey.ground[match.survey], sheet.ground[match.sheet]), monitor=Silent(run)
-        )
-        systems, sources = (
-            Georeference(fit.transformation, survey.frame, sheet.frame),
-            f"{survey.table.name}, {sheet.table.name}",
-        )
-        run.write_text("REPORT", lambda: match_report(match, fit, systems, sheet.ids, sources, run))
-        run.write_layers(0.9, PAIRS=lambda: matched_marks(match, fit, survey, sheet))
-        return {}

@@ -4,14 +4,10 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterNumber
 
-from ..geodesy.arrays import SECOND
+from ..geodesy.choices import MOST_FIGURES, Shape
 from ..geodesy.language import tr
-from ..geodesy.network.chain import MOST_FIGURES, Shape, plan_chain
-from ..layers.network_layers import chain_points, chain_sides
-from ..reports.chain import chain_report
 from . import parameters as p
 from .base import Algorithm, Declaration, help_text
-from .run import Run
 
 
 class PlanChain(Algorithm):
@@ -56,22 +52,3 @@ class PlanChain(Algorithm):
             QgsProcessingOutputNumber("TRANSFER_SECONDS", tr("Error of bearing transfer [″]")),
             QgsProcessingOutputNumber("LIMIT", tr("Limit of B²/A for the length, B0²/(A1 + 2K)")),
         ]
-
-    def compute(self, run: Run) -> dict[str, object]:
-        chain = plan_chain(
-            Shape(run.choice("SHAPE")),
-            round(run.number("COUNT")),
-            run.number("SIDE"),
-            run.number("DISTANCE_SIGMA") / 1000,
-            run,
-        )
-        run.write_text("REPORT", lambda: chain_report(chain, run))
-        run.write_layers(
-            0.8, OBSERVATIONS=lambda: chain_sides(chain.network), POINTS=lambda: chain_points(chain.network)
-        )
-        return {
-            "ALONG_MM": chain.along.exact * 1000,
-            "ACROSS_MM": chain.across.exact * 1000,
-            "TRANSFER_SECONDS": chain.transfer.exact / SECOND,
-            "LIMIT": chain.limit,
-        }

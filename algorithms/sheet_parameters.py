@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterRasterLayer
 
+from ..geodesy.choices import Gaps, Model
 from ..geodesy.language import tr
-from ..geodesy.sheet import Gaps, Model
 from . import parameters as p
 
 SURVEY_EXAMPLE = ["id,east,north", "A,-20412.31,5301877.04"]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from enum import IntEnum
 
 import numpy as np
 
 from ..geodesy.arrays import DEGREE, GON, SECOND, Floats
+from ..geodesy.choices import AngleUnit
 from ..geodesy.language import tr
 from .numbers import plain_signs
 
@@ -18,31 +18,6 @@ _MARKED = re.compile(
 )
 _SEPARATED = re.compile(rf"{_SIGN}(\d{{1,9}})\s*[-:\s]\s*(\d{{1,2}})\s*[-:\s]\s*(\d{{1,2}}(?:[.,]\d*)?)")
 _GON = re.compile(rf"{_SIGN}{_PART}\s*(?:g|gon|ᵍ)(?:\s*(\d{{1,2}})\s*c(?:\s*{_PART}\s*cc)?)?")
-
-
-class AngleUnit(IntEnum):
-    AUTOMATIC = 0
-    GON = 1
-    DEGREES = 2
-    PACKED = 3
-
-    @property
-    def word(self) -> str:
-        """As written in the field `value_unit`."""
-        return ("", "gon", "deg", "ddd.mmss")[self]
-
-    @property
-    def label(self) -> str:
-        return (tr("automatic"), tr("gon"), tr("decimal degrees"), tr("packed degrees, ddd.mmss"))[self]
-
-    @property
-    def small(self) -> float:
-        """The unit of sigmas and residuals, in radians."""
-        return GON / 1000 if self == AngleUnit.GON else SECOND
-
-    @property
-    def small_word(self) -> str:
-        return "mgon" if self == AngleUnit.GON else "sec"
 
 
 def parse_angle(text: str) -> tuple[float, AngleUnit]:

@@ -9,13 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..geodesy.arrays import GON, SECOND, Floats, components, indices_by
+from ..geodesy.choices import AngleUnit
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
 from ..geodesy.network import Kind, Network, Observation, Options, Point, Role, build_network
 from ..geodesy.network.determinacy import informative
 from ..geodesy.network.model import Correlation
-from .angles import AngleUnit, parse_angle
+from .angles import parse_angle
 from .frame import Frame, are_axes, axis_matrix
 from .numbers import parse_number
 from .survey import Notation, Survey
@@ -109,7 +110,8 @@ class _Reader:
             fixed, adjusted = attributes.get("fix", "").lower(), attributes.get("adj", "")
             if "xy" in fixed or "xy" in adjusted.lower():
                 role = Role.FIXED if "xy" in fixed else Role.DATUM if "XY" in adjusted else Role.NEW
-                points.append(Point(name, *self.positions.get(name, (math.nan, math.nan)), role))
+                east, north = self.positions.get(name, np.full(2, np.nan))
+                points.append(Point(name, east, north, role))
         network = build_network(points, (row.observation for row in rows))
         obs = network.observations
         usable = (obs.ends < len(points)).all(axis=1)

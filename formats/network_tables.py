@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..geodesy.arrays import Bools, Floats, Ints, length
+from ..geodesy.choices import AngleUnit
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor, Silent
@@ -16,7 +17,7 @@ from ..geodesy.network import Kind, Network, Options, Point, Role
 from ..geodesy.network.hypotheses import proven_reading
 from ..geodesy.network.model import network_from_columns
 from ..geodesy.network.validation import validate
-from .angles import AngleUnit, to_radians
+from .angles import to_radians
 from .field_book import sort_rounds
 from .frame import FOOT, Frame
 from .observation_table import ObservationRows, read_observations
@@ -236,7 +237,7 @@ class _Builder:
         """The unit of each row, and the one for figures that belong to no row."""
         rows = self.rows
         stated = rows.angle_unit[self.angular & (rows.angle_unit != AngleUnit.AUTOMATIC)]
-        common = unit or (AngleUnit(np.bincount(stated).argmax()) if len(stated) else AngleUnit.DEGREES)
+        common = unit or (AngleUnit(int(np.bincount(stated).argmax())) if len(stated) else AngleUnit.DEGREES)
         units = np.where(rows.angle_unit == AngleUnit.AUTOMATIC, common, rows.angle_unit)
         if unit == AngleUnit.PACKED:
             units[np.isfinite(rows.number)] = unit

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geodesy.arrays import GON, SECOND, Bools, Floats, Ints
+from ..geodesy.choices import AngleUnit
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
 from ..geodesy.network import Kind
-from .angles import AngleUnit, parse_angle
+from .angles import parse_angle
 from .field_book import fill_down
 from .numbers import parse_number
 from .point_table import METRES

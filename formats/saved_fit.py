@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geodesy.arrays import Floats
+from ..geodesy.choices import Gaps, Model
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
-from ..geodesy.sheet import Fit, Gaps, Model, Transformation
+from ..geodesy.sheet import Fit, Transformation
 from ..geodesy.sheet.models import Linear
 from .frame import Frame, are_axes
 

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geodesy.arrays import Floats, Ints
+from ..geodesy.choices import AngleUnit
 from ..geodesy.network import Network, Options
-from .angles import AngleUnit, from_radians
+from .angles import from_radians
 from .frame import Frame
 from .table import Column
 

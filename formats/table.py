@@ -176,7 +176,7 @@ class Table:
             decimal = {"."} if "," not in texts else {","} if self.delimiter == ";" and "." not in texts else set()
         return {
             mark: mark if mark in decimal - thousands else other if mark in thousands - decimal else ""
-            for mark, other in (".,", ",.")
+            for mark, other in ((".", ","), (",", "."))
         }
 
 

@@ -151,7 +151,8 @@ def _assemble(rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimit
     if width > MOST_COLUMNS:
         raise InputError(tr("{name} has more than {limit} columns.", name=name, limit=MOST_COLUMNS))
     headers = [header[0].lstrip("#/ "), *header[1:width]]
-    numbers, data, commented = [], [], []
+    data: list[list[str]] = []
+    numbers, commented = [], []
     for number, cells in rows[1:]:
         if not any(cells) or cells == header:
             continue

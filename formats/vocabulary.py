@@ -9,7 +9,7 @@ from ..geodesy.network import Kind, Role
 
 # Earlier words win where a table has several of one line.
 _COLUMNS = {
-    "id": "id pointid point punkt punktnummer punktnr pktnr pkt pnr punktname pointname pointno name nr nummer no number",
+    "id": "id pointid point punkt punktnummer punktnr pktnr pkt pnr punktname pointname pointno name nr nummer no",
     "east": "east easting rechtswert rechts ost ostwert rw e",
     "north": "north northing hochwert hoch nord nordwert hw n",
     "longitude": "longitude lon lng long",

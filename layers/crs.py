@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,7 +27,9 @@ if TYPE_CHECKING:
 
 
 def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
-    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs.isValid() else ""
+    wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs.isValid() else ""
+    # A GeoPackage cannot store "no CRS", and names it "Undefined geographic SRS" or "Undefined Cartesian SRS".
+    return "" if re.match(r'\w+\["Undefined (geographic |Cartesian )?SRS"', wkt, re.IGNORECASE) else wkt
 
 
 def crs_of(wkt: str) -> QgsCoordinateReferenceSystem:
@@ -75,14 +78,14 @@ def utm_zone(wkt: str, lonlat: Floats) -> str:
     from pyproj.crs import ProjectedCRS
     from pyproj.crs.coordinate_operation import UTMConversion
 
-    crs = _horizontal(wkt).to_2d() if hasattr(_horizontal(wkt), "to_2d") else _horizontal(wkt)
+    crs = _horizontal(wkt)
     longitude, latitude = (lonlat * crs.axis_info[0].unit_conversion_factor).T
     middle = math.degrees(float(np.angle(np.exp(1j * longitude).sum())))
     zone, south = int((middle + 180) // 6) % 60 + 1, bool(latitude.mean() < 0)
     if crs.to_epsg() in (4326, 4979):
         return wkt_of(QgsCoordinateReferenceSystem(f"EPSG:{(32700 if south else 32600) + zone}"))
     name = f"{crs.name} / UTM zone {zone}{'S' if south else 'N'}"
-    projected = ProjectedCRS(UTMConversion(zone, "S" if south else "N"), name=name, geodetic_crs=crs)
+    projected = ProjectedCRS(UTMConversion(str(zone), "S" if south else "N"), name=name, geodetic_crs=crs)
     code = projected.to_epsg(90)
     return wkt_of(QgsCoordinateReferenceSystem(f"EPSG:{code}") if code else crs_of(projected.to_wkt()))
 

@@ -14,8 +14,9 @@ from ..formats.point_table import other_columns
 from ..formats.saved_fit import Georeference
 from ..formats.table import Column
 from ..geodesy.arrays import Floats, length
+from ..geodesy.choices import Gaps
 from ..geodesy.language import tr
-from ..geodesy.sheet import Fit, Gaps, Match
+from ..geodesy.sheet import Fit, Match
 from ..reports.palette import BLUE, GREEN, GREY, RED
 from . import styles
 from .output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of, with_input_columns

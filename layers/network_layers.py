@@ -8,10 +8,10 @@ import numpy as np
 from qgis.core import QgsVectorLayer
 
 from ..formats import wkb
-from ..formats.angles import AngleUnit
 from ..formats.point_table import METRES
 from ..formats.survey import Survey
 from ..geodesy.arrays import Ints, ellipse_axes, ellipse_rings, length
+from ..geodesy.choices import AngleUnit
 from ..geodesy.language import tr
 from ..geodesy.network import Adjustment, Kind, Network, Role
 from ..geodesy.network.relative import RelativePrecision

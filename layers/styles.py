@@ -83,6 +83,7 @@ def labels(field: str, colour: str = INK, placement: str = "", size: float = 8, 
     settings.fieldName, settings.isExpression = (f'if({only}, "{field}", NULL)', True) if only else (field, False)
     settings.dist = 1.2
     settings.placement = _PLACEMENTS.get(placement, QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint)
+    settings.fitInPolygonOnly = placement == "inside"
     settings.setFormat(text)
     return settings
 

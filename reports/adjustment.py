@@ -6,6 +6,7 @@ import numpy as np
 
 from ..formats.survey import Survey
 from ..geodesy.arrays import ellipse_axes
+from ..geodesy.choices import AngleUnit
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
 from ..geodesy.network import Adjustment, Kind, Role
@@ -109,7 +110,7 @@ def network_inputs(survey: Survey) -> list[tuple[str, object]]:
     facts: list[tuple[str, object]] = [
         (tr("Input"), ", ".join(survey.sources)),
         (tr("System"), survey.frame.describe()),
-        (tr("Angle unit"), unit.label),
+        (tr("Angle unit"), tr("degrees") if unit == AngleUnit.DEGREES else unit.label),
         (tr("Weighting"), options.weighting.label),
     ]
     if np.isnan(survey.network.observations.sigma).any():

@@ -124,7 +124,7 @@ def _on_paper(survey: Survey, result: Adjustment, figure: ErrorFigure, shown: li
 def _weight_figure(figure: ErrorFigure, shown: list[int]) -> Plot:
     tips = (figure.headings * figure.weights[:, None])[shown]
     plot = Plot(np.vstack([tips, (0, 0)]), PAGE_WIDTH / 2 - 4, 250, 26)
-    plot.arrows(0 * tips, tips, BLUE)
+    plot.arrows(np.zeros_like(tips), tips, BLUE)
     for k, tip in zip(shown, tips):
         plot.label(tip, str(k + 1), BLUE)
     return plot

@@ -27,7 +27,8 @@ h2 {{ font-size: 12pt; color: {BLUE}; border-bottom: 1px solid #ccc; margin: 1.5
 .made, figcaption, .small {{ color: #555; font-size: 8.5pt; }}
 .verdict {{ border: 1px solid #ccc; border-left: 7px solid; padding: .1em 1em; margin: 1em 0; }}
 .verdict > p:first-child {{ font-size: 12pt; font-weight: bold; }}
-.good {{ border-left-color: {GREEN}; }} .doubtful {{ border-left-color: {ORANGE}; }} .bad {{ border-left-color: {RED}; }}
+.good {{ border-left-color: {GREEN}; }} .doubtful {{ border-left-color: {ORANGE}; }}
+.bad {{ border-left-color: {RED}; }}
 table {{ border-collapse: collapse; font-size: 8.5pt; margin: .6em 0; font-variant-numeric: tabular-nums; }}
 th, td {{ padding: .12em .55em; border-bottom: 1px solid #e4e4e4; text-align: left; overflow-wrap: break-word; }}
 thead th {{ border-bottom: 1px solid {INK}; vertical-align: bottom; }}
@@ -36,7 +37,7 @@ thead th {{ border-bottom: 1px solid {INK}; vertical-align: bottom; }}
 .n {{ text-align: right; }} td.n {{ white-space: nowrap; }}
 .flagged {{ color: {RED}; font-weight: bold; }}
 tr, figure {{ break-inside: avoid; }}
-figure {{ margin: 1em 0; }} svg {{ max-width: 100%; height: auto; }}
+figure {{ margin: 1em 0; }} svg {{ max-width: 100%; height: auto; vertical-align: top; }}
 """
 
 

@@ -86,16 +86,17 @@ class Plot:
         """Lines through the origin at this spacing, and nine fine ones between them."""
         reach = np.array([self.width, self.height]) / 2 / self.scale
         low, high = self._centre - reach, self._centre + reach
-        for step, width in ((cell / 10, 0.25), (cell, 0.7)):
+        for step, width in ((cell / 10, 0.3), (cell, 0.8)):
             xs, ys = (np.arange(math.ceil(a / step), b / step) * step for a, b in zip(low, high))
             rules = [np.array([(x, low[1]), (x, high[1])]) for x in xs] + [
                 np.array([(low[0], y), (high[0], y)]) for y in ys
             ]
-            self.lines(rules, "#f0b98a", width)
+            self.lines(rules, "#f3cfae" if step == cell else "#fbeadb", width)
 
     def svg(self) -> str:
         width, height = f"{self.width:.0f}", f"{self.height:.0f}"
         return (
-            f'<svg width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-size="10.5" stroke-linejoin="round">'
+            f'<svg width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
+            'font-size="10.5" stroke-linejoin="round">'
             f'{"".join(self._parts)}<rect width="{width}" height="{height}" fill="none" stroke="#ccc"/></svg>'
         )

@@ -57,7 +57,8 @@ def resection_report(survey: Survey, check: ResectionCheck, verdict: str, monito
         [_triangles(check, ids), _solutions(check)],
         tr(
             "Left: the rays, and the reciprocal triangles of the three best solutions. Right: the best three-point "
-            "solutions by rank, in red those with the suspect. A wrong control point moves a solution parallel to the side "
+            "solutions by rank, in red those with the suspect. A wrong control point moves a solution "
+            "parallel to the side "
             "opposite its corner (dashed)."
         ),
     )
@@ -81,7 +82,7 @@ def resection_report(survey: Survey, check: ResectionCheck, verdict: str, monito
         [
             (
                 ids[k],
-                number(length(check.rays.xy[k] - check.xy), 0),
+                number(float(length(check.rays.xy[k] - check.xy)), 0),
                 number(check.across_without[k] * 1000, 0),
                 number(check.w[k], 1),
                 number(detectable[k] * 1000, 0),

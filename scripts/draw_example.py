@@ -13,7 +13,7 @@ from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
 EXAMPLES = ROOT / "examples"
 WIDTH, HEIGHT, DPI, SCALE = 1500, 1100, 150, 2880
 TURN, SHRINKAGE = math.radians(3.2), np.array([0.009, 0.006])
-CENTRE = np.array([24_350.0, 312_760.0])  # in EPSG:31255
+CENTRE = np.array([4_350.0, 312_760.0])  # in EPSG:31255
 COLUMNS, ROWS = 12, 7
 FALSE_MARK = 8  # was picked at a spot 6 m from the surveyed stone
 NEAT_LINE = QRectF(70, 90, WIDTH - 140, HEIGHT - 160)
@@ -75,7 +75,7 @@ def draw_sheet(corners: np.ndarray, marks: np.ndarray) -> QImage:
         QRectF(0, 8, WIDTH, 40), Qt.AlignmentFlag.AlignCenter, f"Gemeinde Musterau · Blatt IV · 1 : {SCALE}"
     )
     painter.end()
-    return image.convertToFormat(QImage.Format.Format_Indexed8, Qt.ImageConversionFlag.ThresholdDither)
+    return image
 
 
 def write(name: str, header: str, rows: Iterable[str]) -> None:
@@ -122,7 +122,7 @@ def main() -> None:
         for c in range(COLUMNS + 1)
         if NEAT_LINE.adjusted(40, 40, -40, -40).contains(*drawn[r, c])
     ]
-    chosen = tuple(np.array(inside[::3]).T)
+    chosen = tuple(np.array(inside[::2]).T)
     stones = {str(101 + k): place for k, place in enumerate(corners[chosen])}
     marks = drawn[chosen]
     marks[FALSE_MARK] += (9, -8)

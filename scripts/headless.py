@@ -1,4 +1,4 @@
-"""Starts QGIS without a screen, with this checkout loaded as the package `planquadrat`, whatever its folder is called."""
+"""Starts QGIS without a screen, and loads this checkout as the package `planquadrat`, whatever its folder's name."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+# In a venv, the system's pyproj looks for its data in the wrong prefix.
+os.environ.setdefault("PROJ_DATA", str(Path(sys.base_prefix) / "share" / "proj"))
 
 
 def load_package() -> None:
@@ -24,8 +26,8 @@ def load_package() -> None:
 
 
 @cache
-def start_qgis() -> tuple[object, object]:
-    """The application and the plugin. QGIS is never shut down: that crashes while a layer is referenced."""
+def start_processing() -> object:
+    """The application. QGIS is never shut down: that crashes while a layer is referenced."""
     profile = tempfile.mkdtemp(prefix="planquadrat-profile-")
     atexit.register(shutil.rmtree, profile, ignore_errors=True)
     os.environ.update(QT_QPA_PLATFORM="offscreen", QGIS_CUSTOM_CONFIG_PATH=profile, XDG_RUNTIME_DIR=profile)
@@ -39,7 +41,14 @@ def start_qgis() -> tuple[object, object]:
     from processing.core.Processing import Processing
 
     Processing.initialize()
+    return application
+
+
+@cache
+def start_qgis() -> object:
+    """The plugin, with its provider registered."""
+    start_processing()
     load_package()
     plugin = sys.modules["planquadrat"].classFactory(None)
     plugin.initProcessing()
-    return application, plugin
+    return plugin

@@ -6,6 +6,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 ln -s "$root" "$scratch/planquadrat"
 cd "$scratch"
-"$root/.venv/bin/python" -m mypy --config-file planquadrat/pyproject.toml --cache-dir "$root/.mypy_cache" \
-    planquadrat/__init__.py planquadrat/plugin planquadrat/algorithms planquadrat/layers planquadrat/reports \
-    planquadrat/formats planquadrat/geodesy planquadrat/scripts/*.py
+mypy() { "$root/.venv/bin/python" -m mypy --config-file planquadrat/pyproject.toml --cache-dir "$root/.mypy_cache" "$@"; }
+mypy --exclude '/(tests|scripts|build|dist)/' planquadrat
+cp "$root"/scripts/*.py .
+mypy ./*.py

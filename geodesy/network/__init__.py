@@ -1,7 +1,8 @@
 """Adjustment of plane survey networks. docs/python.md describes these names."""
 
+from ..choices import Weighting
 from .adjustment import adjust, plan
-from .model import Kind, Network, Observation, Options, Point, Role, Weighting, build_network
+from .model import Kind, Network, Observation, Options, Point, Role, build_network
 from .relative import relative_precision
 from .result import Adjustment
 

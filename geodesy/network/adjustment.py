@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, length
+from ..choices import Weighting
 from ..errors import InputError
 from ..language import listing, tr
 from ..monitor import Monitor
 from . import remarks
-from .blunders import Findings, find_blunders
+from .blunders import Findings, find_blunders, within_their_kind
 from .equations import State, evaluate, initial_state
-from .model import Network, Options, Weighting
+from .model import Network, Options
 from .preparation import PositionText, Prepared, prepare
 from .result import Adjustment, summarise
 from .solution import Solution, solve, solve_linear
@@ -93,6 +94,9 @@ def _screen(start: Solution, options: Options, stated: bool, monitor: Monitor) -
         before, clean = clean, solve(system, datum, clean.state, used, options)
         if _bend(before, clean) < 1e-3:
             break
+    if not stated and (cleared := within_their_kind(clean, findings.blunders)):
+        findings = findings.without(cleared)
+        clean = solve(system, datum, clean.state, clean.used | np.isin(np.arange(len(everything)), cleared), options)
     if options.disable_blunders or clean.used.all():
         return findings, clean
     return findings, start if start.used.all() else solve(system, datum, clean.state, everything, options, 200)

@@ -7,15 +7,16 @@ in a small linear model, and no candidate needs a new adjustment.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, sum_by
 from ..distributions import f_quantile, f_tail, normal_quantile
 from ..monitor import Monitor
 from .solution import Solution
 from .solver import Functions
+from .statistics import standardised
 
 RISK = 0.05  # of flagging anything in a sound network
 SINGLE_RISK = 0.001  # Baarda's, for one observation
@@ -32,6 +33,10 @@ class Findings:
     rivals: dict[int, list[int]] = field(default_factory=dict)  # observations that would explain one as well
     too_hopeful: bool = False  # the stated accuracies were set aside, because far too much would be flagged
     complete: bool = True
+
+    def without(self, rows: list[int]) -> Findings:
+        rivals = {row: others for row, others in self.rivals.items() if row not in rows}
+        return replace(self, blunders=[row for row in self.blunders if row not in rows], rivals=rivals)
 
 
 def critical_w(count: int) -> float:
@@ -70,6 +75,20 @@ def find_blunders(solution: Solution, stated: bool, first_suspects: Ints, monito
         if complete or len(candidates) >= MOST_CANDIDATES:
             rivals = {int(candidates[k]): candidates[best.rivals(k, penalty)].tolist() for k in best.chosen}
             return Findings(chosen, {k: others for k, others in rivals.items() if others}, too_hopeful, complete)
+
+
+def within_their_kind(clean: Solution, blunders: list[int]) -> list[int]:
+    """The suspects that are ordinary beside their own type. Assumed sigmas may flatter one type and not another."""
+    if not blunders:
+        return []
+    kind, redundancy, w = clean.system.network.observations.kind, clean.reliability[0], standardised(clean)
+    squares, limit = clean.residual * clean.factor.weights.times(clean.residual), critical_w(len(kind))
+    shares, sums = (sum_by(kind, values, 0) for values in (redundancy, squares))
+    return [
+        row
+        for row in blunders
+        if shares[kind[row]] > 5 and w[row] ** 2 < limit**2 * sums[kind[row]] / shares[kind[row]]
+    ]
 
 
 def _normalised_matrix(solution: Solution, rows: Ints, root: Floats) -> Floats:

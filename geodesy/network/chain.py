@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
 from ..arrays import Floats, Ints, length
+from ..choices import MOST_FIGURES, Shape
 from ..errors import InputError
 from ..language import tr
 from ..monitor import Monitor, Silent
@@ -17,17 +17,7 @@ from .equations import bearing_gradient
 from .model import Kind, Network, Observation, Options, Point, Role, build_network
 from .relative import relative_precision
 
-MOST_FIGURES = 500
 TOLERANCE = 0.05  # of 1/P, as Schelling accepts it
-
-
-class Shape(IntEnum):
-    BRACED_SQUARES = 0
-    CENTRED_HEXAGONS = 1
-
-    @property
-    def label(self) -> str:
-        return (tr("braced squares"), tr("centred hexagons"))[self]
 
 
 @dataclass(frozen=True)

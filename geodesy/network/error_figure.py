@@ -8,10 +8,11 @@ from itertools import combinations
 import numpy as np
 
 from ..arrays import Floats, Ints, bearing, ellipse_axes, heading, length
+from ..choices import Weighting
 from ..errors import InputError
 from ..language import tr
 from .equations import BACKSIGHT, STATION, TARGET
-from .model import Kind, Weighting
+from .model import Kind
 from .result import Adjustment
 from .weights import ENGEL_SIGHT, direction_sigma
 
@@ -92,9 +93,9 @@ def error_figure(result: Adjustment, point: int) -> ErrorFigure:
     miss = abs(float(normals[2] @ crossing - distances[2]))
     sizes = [*np.abs(offsets - _right_of(headings) @ crossing), *ellipse_axes(result.covariance[point])[:1], 0.004]
     # N is shown too, unless that would shrink the figure to a dot.
-    reach = 1.4 * max(*sizes, min(float(length(crossing)), 8 * max(sizes)))
+    reach = max(2 * max(sizes), 1.2 * float(length(crossing)) * bool(length(crossing) < 8 * max(sizes)))
     labels = [
-        f"{network.ids[obs.station[row]]} {'–' if obs.kind[row] == Kind.DISTANCE else '→'} {network.ids[obs.target[row]]}"
+        (" – " if obs.kind[row] == Kind.DISTANCE else " → ").join(network.ids[end] for end in obs.ends[row, :2])
         for row in rows.tolist()
     ]
     return ErrorFigure(

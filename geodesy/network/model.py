@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import GON, Bools, Floats, Ints
+from ..choices import Weighting
 from ..errors import InputError
 from ..language import tr
 
@@ -37,20 +38,6 @@ class Kind(IntEnum):
     @property
     def label(self) -> str:
         return (tr("direction"), tr("bearing"), tr("angle"), tr("distance"), tr("easting"), tr("northing"))[self]
-
-
-class Weighting(IntEnum):
-    STATED = 0
-    ENGEL = 1
-    ENGEL_AS_PRINTED = 2
-
-    @property
-    def label(self) -> str:
-        return (
-            tr("by stated accuracy"),
-            tr("Engel: p = s², the sigma holding at 1 km"),
-            tr("Engel's computation of 1904 as printed"),
-        )[self]
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Bools, Floats
+from ..choices import Weighting
 from .equations import Linearisation
-from .model import Kind, Network, Observations, Options, Weighting
+from .model import Kind, Network, Observations, Options
 from .solver import Weights
 
 ENGEL_SIGHT = 1000.0

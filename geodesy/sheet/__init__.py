@@ -1,9 +1,9 @@
 """Fitting a survey to an old sheet. docs/python.md describes these names."""
 
+from ..choices import Gaps, Model
 from .fit import Fit, FitOptions, IdenticalPoints, fit_survey
 from .matching import Match, match_points
-from .models import Model
-from .transformation import Gaps, Transformation
+from .transformation import Transformation
 
 __all__ = [
     "Fit",

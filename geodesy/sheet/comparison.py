@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, length, to_complex
+from ..choices import Model
 from ..distributions import f_tail
 from .false_points import divided, standardised_gaps
 from .fit import Fit
-from .models import Linear, Model, determines, fit_linear
+from .models import Linear, determines, fit_linear
 
 SIGNIFICANT = 0.01
 

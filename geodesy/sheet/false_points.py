@@ -8,9 +8,10 @@ from math import comb
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, length
+from ..choices import Model
 from ..distributions import chi2_quantile, f_quantile
 from ..monitor import Monitor
-from .models import FLIP, Linear, Model, determines, fit_linear
+from .models import FLIP, Linear, determines, fit_linear
 
 RISK = 0.05  # of flagging anything among sound points
 _SAMPLES = 600

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, length
+from ..choices import Gaps, Model
 from ..errors import InputError
 from ..language import listing, tr
 from ..monitor import Monitor
 from .false_points import divided, find_false_points, is_mirrored, standardised_gaps
-from .models import Figures, Linear, Model, determines, figures_of, fit_linear, thickness
-from .transformation import Gaps, Transformation
+from .models import Figures, Linear, determines, figures_of, fit_linear, thickness
+from .transformation import Transformation
 
 _REFIT_UP_TO = 100  # points; beyond, leave-one-out errors come from the linearised formula
 

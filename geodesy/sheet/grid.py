@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from ..arrays import Floats, round_value
+from ..choices import MOST_LINES
 from ..errors import InputError
 from ..language import tr
 
-MOST_LINES = 1000
 _ROUND_MINUTES = (1 / 60, 1 / 30, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 1, 2, 5, 10, 15, 30)
 
 

@@ -4,42 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, length, to_complex, wrap
-from ..language import tr
+from ..choices import Model
 
 _QUARTER_TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
 FLIP = np.diag([1.0, -1.0])
-
-
-class Model(IntEnum):
-    SIMILARITY = 0
-    RIGID = 1
-    WEIGHTED_MEANS = 2
-    AXIS_SCALES = 3
-    AFFINE = 4
-
-    @property
-    def parameters(self) -> int:
-        return (4, 3, 4, 5, 6)[self]
-
-    @property
-    def fewest_points(self) -> int:
-        return (self.parameters + 1) // 2
-
-    @property
-    def label(self) -> str:
-        return (
-            tr("similarity"),
-            tr("rigid (scale 1)"),
-            tr("similarity by Morpurgo's weighted means"),
-            tr("rotation and a scale along each sheet axis"),
-            tr("affine"),
-        )[self]
 
 
 class Figures(NamedTuple):

@@ -3,32 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats, Ints, length
+from ..choices import Gaps, Model
 from ..errors import InputError
 from ..language import tr
-from .models import Linear, Model
+from .models import Linear
 from .spreading import InverseDistance, Multiquadric, nearest_others
-
-
-class Gaps(IntEnum):
-    KEEP_SHAPE = 0
-    SNAP = 1
-    INVERSE_DISTANCE = 2
-    MULTIQUADRIC = 3
-
-    @property
-    def label(self) -> str:
-        return (
-            tr("the survey keeps its shape"),
-            tr("identical points take their sheet positions"),
-            tr("gaps are spread by inverse distance"),
-            tr("gaps are spread by multiquadric"),
-        )[self]
 
 
 @dataclass(frozen=True)

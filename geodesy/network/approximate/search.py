@@ -78,9 +78,8 @@ class _Search:
         for seed in seeds:
             if len(self.links.neighbours[seed]) < 2:
                 continue
-            block = self._blocks.get(seed)
-            if block is None:
-                block = build_block(self.links, seed, self._tidy, self.monitor)
+            block = self._blocks.get(seed) or build_block(self.links, seed, self._tidy, self.monitor)
+            if seed not in self._blocks:
                 self._blocks.update(dict.fromkeys(block.z if len(block.z) > 2 else [seed], block))
             if id(block) not in fitted and self._take(fit_block(block, placed, self.hints)):
                 return True

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
 
 from ..formats.decoding import decode, read_bytes
 from ..formats.frame import Axes, Frame
@@ -12,10 +15,12 @@ from ..formats.point_table import position_columns
 from ..formats.saved_fit import Georeference, read_fit
 from ..formats.table import Table
 from ..geodesy.arrays import Floats
+from ..geodesy.choices import Gaps, Model
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..geodesy.monitor import Silent
-from ..geodesy.sheet import Fit, FitOptions, Gaps, IdenticalPoints, Model, fit_survey
+from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
+from ..geodesy.sheet.false_points import is_mirrored
 from ..layers.crs import crs_of, reproject
 from ..layers.scan import Scan
 from .run import Run
@@ -84,9 +89,13 @@ def read_identical_points(run: Run) -> tuple[Fit, SheetInput]:
     if survey is not None and paired:
         sheet = read_points(run, "SHEET_POINTS", "", sheet_axes(run))
         points, frames = pair_by_id(survey, sheet, run), (survey.frame, sheet.frame)
-        sources, in_pixels = f"{survey.table.name}, {sheet.table.name}", False
+        sources, in_pixels, from_columns = (
+            f"{survey.table.name}, {sheet.table.name}",
+            False,
+            sheet.table.geometry is None,
+        )
     else:
-        points, frame, in_pixels = _from_gcp_file(run)
+        (points, frame, in_pixels), from_columns = _from_gcp_file(run), False
         frames, sources = (frame, Frame().with_axes(sheet_axes(run))), run.path("GCP_FILE").name
         if survey is not None:
             on_map = reproject(
@@ -95,7 +104,7 @@ def read_identical_points(run: Run) -> tuple[Fit, SheetInput]:
             survey = replace(survey, ground=frame.from_map(on_map), frame=frame)
     sheet_frame = frames[1]
     if scan is not None:
-        positions, scan = _put_on_scan(run, scan, points.sheet, sheet_frame, in_pixels)
+        positions, scan = _put_on_scan(run, scan, points, sheet_frame, in_pixels, from_columns)
         points, sheet_frame = replace(points, sheet=positions), scan.sheet
     options = FitOptions(
         Model(run.choice("MODEL")),
@@ -119,26 +128,25 @@ def _from_gcp_file(run: Run) -> tuple[IdenticalPoints, Frame, bool]:
     return IdenticalPoints(ids, ground, file.source_xy, enabled=file.enabled), frame, file.in_pixels
 
 
-def _put_on_scan(run: Run, scan: Scan, ground: Floats, frame: Frame, in_pixels: bool) -> tuple[Floats, Scan]:
+def _put_on_scan(
+    run: Run, scan: Scan, points: IdenticalPoints, frame: Frame, in_pixels: bool, from_columns: bool
+) -> tuple[Floats, Scan]:
     """Find the reading under which the sheet points lie on the scan. Returns them and the scan in one system."""
-    shown, as_written = frame.to_map(ground), frame.to_fields(ground)
-    if frame.wkt and scan.holds_in(frame, ground):
-        return ground, replace(scan, sheet=frame)
-    readings = [(shown, False), (shown, True), (as_written, False), (as_written, True)]
-    for xy, are_pixels in readings[1::-1] if in_pixels else readings:
+    if frame.wkt and scan.holds_in(frame, points.sheet):
+        return points.sheet, replace(scan, sheet=frame)
+    readings = [(frame.to_map(points.sheet), sheet_axes(run))]
+    if from_columns and frame.axes != Axes.AS_QGIS and not run.choice("SHEET_AXES"):
+        # Beside a survey with other axes, picked pixels usually stay (column, -row). Under the survey's axes they
+        # may fall on the scan all the same, but transposed.
+        readings.insert(0, (frame.to_fields(points.sheet), Axes.AS_QGIS))
+        readings.sort(key=lambda reading: is_mirrored(points.survey, reading[0], np.ones(len(points.ids))))
+    for (xy, axes), are_pixels in product(readings, (in_pixels, not in_pixels)):
         on_map = scan.to_map(xy * (1, -1)) if are_pixels else xy
-        if not scan.holds_in(Frame(), on_map):
-            continue
-        axes = Axes.AS_QGIS if xy is as_written else sheet_axes(run)
-        if xy is as_written or (are_pixels and not in_pixels):
-            run.note(
-                tr(
-                    "The sheet points lie on the scan when read as (column, −row) or as QGIS shows it, and were taken so."
-                )
-            )
-        locator = replace(run.locator(scan.wkt, axes), monitor=Silent(run))
-        positions, sheet = locator.place_on_map(on_map)
-        return positions, replace(scan, sheet=sheet)
+        if scan.holds_in(Frame(), on_map):
+            if axes != sheet_axes(run) or (are_pixels and scan.georeferenced):
+                run.note(tr("The points on the sheet were read as (column, −row) of the scan."))
+            positions, sheet = replace(run.locator(scan.wkt, axes), monitor=Silent(run)).place_on_map(on_map)
+            return positions, replace(scan, sheet=sheet)
     raise _off_the_scan(scan)
 
 
@@ -188,7 +196,8 @@ def _named(run: Run, local: Frame, ground: Floats) -> Frame:
     if (frame.map_axes, frame.unit) != (local.map_axes, local.unit):
         raise InputError(
             tr(
-                "The transformation was saved without a CRS, and {crs} has other axes or units. Fit again with that CRS.",
+                "The transformation was saved without a CRS, and {crs} has other axes or units. Fit again "
+                "with that CRS.",
                 crs=frame.name,
             )
         )
@@ -197,6 +206,13 @@ def _named(run: Run, local: Frame, ground: Floats) -> Frame:
 
 def _saved_on_scan(run: Run, scan: Scan, systems: Georeference) -> Scan:
     sheet, points = systems.sheet, systems.transformation.sheet
+    if systems.transformation.linear.mirrored:
+        run.warn(
+            tr(
+                "The transformation is a mirror image. Unless the scan is one too, the result is wrong: "
+                "fit again with the scan given."
+            )
+        )
     if scan.holds_in(sheet, points):
         return replace(scan, sheet=sheet if sheet.wkt else replace(sheet, wkt=scan.wkt))
     if not sheet.wkt and scan.in_pixels().holds_in(sheet, points):

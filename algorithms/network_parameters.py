@@ -1,0 +1,147 @@
+"""The parameters and outputs that the network algorithms share."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingOutputNumber
+
+from ..geodesy.choices import AngleUnit, Weighting
+from ..geodesy.language import tr
+from . import parameters as p
+from .base import Declaration
+
+POINT_EXAMPLE = ["id,east,north,role", "A,1000.00,5000.00,fixed", "N1,,,new"]
+OBSERVATION_EXAMPLE = ["station,target,type,value", "A,N1,direction,71.4320", "A,N1,distance,182.406"]
+
+
+def network_tables() -> list[p.Parameter]:
+    return [
+        p.table(
+            "POINTS",
+            tr("Points"),
+            tr(
+                "id, position and role: fixed, new, weighted (with sigma_mm) or datum. A layer, CSV file "
+                "or spreadsheet."
+            ),
+        ),
+        p.table(
+            "OBSERVATIONS",
+            tr("Observations"),
+            tr("station, target, type and value; optionally sigma, set, backsight, scale and enabled."),
+        ),
+    ]
+
+
+def accuracies() -> list[p.Parameter]:
+    return [
+        p.choice(
+            "ANGLE_UNIT",
+            tr("Angle unit"),
+            tr("Automatic takes a plain number only where the header or the misclosures prove its unit."),
+            [unit.label for unit in AngleUnit],
+        ),
+        p.number(
+            "DIRECTION_SIGMA",
+            tr("Sigma of a direction [mgon with gon, else ″]"),
+            tr("For rows without a sigma. If empty, 1 mgon or 3″ is assumed."),
+        ),
+        p.number(
+            "DISTANCE_SIGMA", tr("Sigma of a distance [mm]"), tr("For rows without a sigma. If empty, 3 mm is assumed.")
+        ),
+    ]
+
+
+def refinements() -> list[p.Parameter]:
+    return p.advanced(
+        p.axes(),
+        p.default_crs(),
+        p.choice(
+            "WEIGHTING",
+            tr("Weighting"),
+            tr(
+                "Engel weights a direction by the square of its length. His computation as printed is for "
+                "checking old records."
+            ),
+            [weighting.label for weighting in Weighting],
+        ),
+        p.number("DISTANCE_PPM", tr("Sigma of a distance, growing part [ppm]"), tr("Added to the sigma in mm."), 0),
+        p.number("CENTRING", tr("Centring error [mm]"), tr("At each end of a line, for rows without a sigma."), 0),
+        p.choice(
+            "PRECISION",
+            tr("Precision is scaled"),
+            tr("Without redundancy it is always a priori."),
+            [tr("by the a-posteriori σ₀"), tr("a priori")],
+        ),
+        p.switch(
+            "REDUCE",
+            tr("Reduce from the ground to the grid"),
+            tr("For horizontal distances and directions as measured. Needs a projected CRS."),
+        ),
+        p.number(
+            "HEIGHT",
+            tr("Ellipsoidal height of the survey [m]"),
+            tr("For the reduction. An error of 6 m makes 1 ppm."),
+            0,
+            -1000,
+        ),
+        p.choice(
+            "DISTANCE_UNIT",
+            tr("Distance unit"),
+            tr("Automatic takes the header's unit, else metres. With a CRS in feet, the misclosures decide."),
+            [tr("automatic"), tr("metre"), tr("foot")],
+        ),
+        p.encoding(),
+    )
+
+
+def column_overrides() -> list[p.Parameter]:
+    observation_keys = [
+        "station",
+        "target",
+        "type",
+        "value",
+        "sigma",
+        "set",
+        "backsight",
+        "scale",
+        "enabled",
+        "direction",
+        "distance",
+    ]
+    return p.advanced(
+        *p.columns("POINTS", tr("Points"), ["id", "x", "y", "role"]),
+        *p.columns("POINTS", tr("Points"), ["sigma"], "POINT_"),
+        *p.columns("OBSERVATIONS", tr("Observations"), observation_keys),
+    )
+
+
+def adjustment_outputs(planned: bool = False) -> list[Declaration]:
+    pairs_tip = tr("A table with from and to, and optionally a reference side ref_from, ref_to.")
+    return [
+        *p.advanced(p.table("PAIRS", tr("Pairs for relative precision"), pairs_tip, optional=True), p.enlarge()),
+        p.sink(
+            "ADJUSTED",
+            tr("Planned points") if planned else tr("Adjusted points"),
+            tr("All points with their precision. Valid as the points of another run."),
+            p.POINTS,
+            first=True,
+        ),
+        p.sink(
+            "RESIDUALS",
+            tr("Planned observations") if planned else tr("Residuals"),
+            tr("A line for each observation. Set 'enabled' to 0, and run again with it."),
+            p.LINES,
+        ),
+        p.sink(
+            "SHIFTS", tr("Shifts"), tr("Vectors from the given to the adjusted positions."), p.LINES, wanted=not planned
+        ),
+        p.sink("ELLIPSES", tr("Ellipses"), tr("95% confidence ellipses, enlarged to be visible."), p.POLYGONS),
+        p.sink("SCALES", tr("Scale factors"), tr("The unknown scales of groups of distances."), p.TABLE, wanted=False),
+        p.sink(
+            "RELATIVE", tr("Relative precision"), tr("The errors along and across each pair."), p.LINES, wanted=False
+        ),
+        p.report(),
+        QgsProcessingOutputNumber("DOF", tr("Degrees of freedom")),
+        QgsProcessingOutputNumber("SIGMA0", tr("σ₀, a posteriori ÷ a priori")),
+        QgsProcessingOutputNumber("GLOBAL_TEST", tr("Global test (1 passed, 0 failed)")),
+        QgsProcessingOutputNumber("FLAGGED", tr("Flagged observations")),
+    ]

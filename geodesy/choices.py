@@ -1,0 +1,112 @@
+"""What users choose from. The numbers are public. No numpy here: the dialogs load this when QGIS starts."""
+
+from __future__ import annotations
+
+import math
+from enum import IntEnum
+
+from .language import tr
+
+MOST_FIGURES = 500  # of a chain
+MOST_LINES = 1000  # of a grid
+
+
+class AngleUnit(IntEnum):
+    AUTOMATIC = 0
+    GON = 1
+    DEGREES = 2
+    PACKED = 3
+
+    @property
+    def word(self) -> str:
+        """As written in the field `value_unit`."""
+        return ("", "gon", "deg", "ddd.mmss")[self]
+
+    @property
+    def label(self) -> str:
+        return (tr("automatic"), tr("gon"), tr("decimal degrees"), tr("packed degrees, ddd.mmss"))[self]
+
+    @property
+    def small(self) -> float:
+        """The unit of sigmas and residuals, in radians."""
+        return math.pi / (200_000 if self == AngleUnit.GON else 648_000)
+
+    @property
+    def small_word(self) -> str:
+        return "mgon" if self == AngleUnit.GON else "sec"
+
+
+class Weighting(IntEnum):
+    STATED = 0
+    ENGEL = 1
+    ENGEL_AS_PRINTED = 2
+
+    @property
+    def label(self) -> str:
+        return (
+            tr("by stated accuracy"),
+            tr("Engel: p = s², the sigma holding at 1 km"),
+            tr("Engel's computation of 1904 as printed"),
+        )[self]
+
+
+class Shape(IntEnum):
+    BRACED_SQUARES = 0
+    CENTRED_HEXAGONS = 1
+
+    @property
+    def label(self) -> str:
+        return (tr("braced squares"), tr("centred hexagons"))[self]
+
+
+class Model(IntEnum):
+    SIMILARITY = 0
+    RIGID = 1
+    WEIGHTED_MEANS = 2
+    AXIS_SCALES = 3
+    AFFINE = 4
+
+    @property
+    def parameters(self) -> int:
+        return (4, 3, 4, 5, 6)[self]
+
+    @property
+    def fewest_points(self) -> int:
+        return (self.parameters + 1) // 2
+
+    @property
+    def label(self) -> str:
+        return (
+            tr("similarity"),
+            tr("rigid (scale 1)"),
+            tr("similarity by Morpurgo's weighted means"),
+            tr("rotation and a scale along each sheet axis"),
+            tr("affine"),
+        )[self]
+
+
+class Gaps(IntEnum):
+    KEEP_SHAPE = 0
+    SNAP = 1
+    INVERSE_DISTANCE = 2
+    MULTIQUADRIC = 3
+
+    @property
+    def label(self) -> str:
+        return (
+            tr("the survey keeps its shape"),
+            tr("identical points take their sheet positions"),
+            tr("gaps are spread by inverse distance"),
+            tr("gaps are spread by multiquadric"),
+        )[self]
+
+
+class GridUnit(IntEnum):
+    SURVEY = 0
+    METRE = 1
+    KLAFTER = 2
+    FOOT = 3
+
+    @property
+    def label(self) -> str:
+        return (tr("that of the survey"), tr("metre"), tr("Vienna Klafter (1.896484 m)"), tr("foot"))[self]

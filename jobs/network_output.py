@@ -1,0 +1,41 @@
+"""The outputs of an adjusted or planned network."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..formats.network_tables import read_pairs
+from ..formats.survey import Survey
+from ..geodesy.network import Adjustment, relative_precision
+from ..layers import network_layers as layers
+from ..reports.adjustment import adjustment_report
+from ..reports.network_sketch import ellipse_enlargement, shift_enlargement
+from .run import Run
+
+
+def write_adjustment(run: Run, survey: Survey, result: Adjustment) -> dict[str, object]:
+    pairs = (
+        read_pairs(run.table("PAIRS", ["station", "target"]), result.network)
+        if run.given("PAIRS")
+        else np.zeros((0, 4), dtype=np.int64)
+    )
+    relative, factor = relative_precision(result, pairs), run.positive("ENLARGE")
+    run.progress(0.6)
+    ellipse_factor = factor or ellipse_enlargement(result)
+    run.write_text("REPORT", lambda: adjustment_report(survey, result, relative, ellipse_factor, run))
+    run.write_layers(
+        0.6,
+        RESIDUALS=lambda: layers.residual_lines(survey, result),
+        ELLIPSES=lambda: layers.confidence_ellipses(survey, result, ellipse_factor),
+        SHIFTS=lambda: layers.shift_vectors(survey, result, factor or shift_enlargement(result)),
+        SCALES=lambda: layers.scale_factors(result),
+        RELATIVE=lambda: layers.relative_lines(survey, result, relative),
+        ADJUSTED=lambda: layers.adjusted_points(survey, result),
+    )
+    passed = None if result.global_test is None else int(result.global_test.passed)
+    return {
+        "DOF": result.dof,
+        "SIGMA0": result.sigma0,
+        "GLOBAL_TEST": passed,
+        "FLAGGED": int(result.residuals.flagged.sum()),
+    }

@@ -1,0 +1,28 @@
+"""Carries a vector layer onto the sheet, or from it."""
+
+from __future__ import annotations
+
+from ..geodesy.language import tr
+from ..layers.carrying import Carrier
+from ..layers.output import NO_GEOMETRY, OutputLayer
+from ..reports.sheet_jobs import job_page
+from .run import Run
+from .sheet_input import read_point_table, read_sheet_input
+
+
+def compute(run: Run) -> dict[str, object]:
+    given, inverse = read_sheet_input(run), run.switch("INVERSE")
+    carrier = Carrier(given.systems, inverse, run.context.transformContext(), run)
+    run.write_layers(0.1, OUTPUT=lambda: _carried(run, carrier))
+    carrier.warn_if_far()
+    way = tr("From the sheet to the survey") if inverse else tr("From the survey to the sheet")
+    facts = [(tr("Input"), given.sources), (tr("Direction"), way), (tr("Vertices carried"), carrier.vertices)]
+    run.write_text("REPORT", lambda: job_page(tr("Carried layer"), facts, given.fit, given.systems, run).html())
+    return {}
+
+
+def _carried(run: Run, carrier: Carrier) -> OutputLayer:
+    if not run.is_plain_table("INPUT") and run.source("INPUT").wkbType() != NO_GEOMETRY:
+        return carrier.layer(run.source("INPUT"))
+    table = read_point_table(run, "INPUT", [])
+    return carrier.point_list(run.locator(carrier.origin.wkt, carrier.origin.axes).place(table, [""] * len(table)))

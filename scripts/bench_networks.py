@@ -1,0 +1,100 @@
+"""Seeded networks of any size for the benchmark, as GeoPackages."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from osgeo import ogr
+
+SPACING = 100.0
+DIRECTION_SIGMA, DISTANCE_SIGMA = 0.001, 0.003  # gon and metres
+Shape = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # positions, fixed points, directions, distances
+
+
+def write_layer(
+    path: Path,
+    fields: dict[str, Sequence[object]],
+    geometries: Sequence[str | None] | None = None,
+    kind: int = ogr.wkbPoint,
+) -> str:
+    dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+    layer = dataset.CreateLayer(path.stem, geom_type=ogr.wkbNone if geometries is None else kind)
+    for name, cells in fields.items():
+        layer.CreateField(ogr.FieldDefn(name, ogr.OFTString if isinstance(cells[0], str) else ogr.OFTReal))
+    layer.StartTransaction()
+    for index, row in enumerate(zip(*fields.values())):
+        feature = ogr.Feature(layer.GetLayerDefn())
+        for column, cell in enumerate(row):
+            feature.SetField(column, cell)
+        if geometries and geometries[index]:
+            feature.SetGeometry(ogr.CreateGeometryFromWkt(geometries[index]))
+        layer.CreateFeature(feature)
+    layer.CommitTransaction()
+    return str(path)
+
+
+def as_points(xy: np.ndarray) -> list[str | None]:
+    return [None if math.isnan(x) else f"POINT({x!r} {y!r})" for x, y in xy.tolist()]
+
+
+def lattice(count: int, random: np.random.Generator, width: int = 0) -> Shape:
+    """Triangles: six directions and three distances a point. The corners are fixed."""
+    width = width or round(math.sqrt(count))
+    row, column = np.divmod(np.arange(count), width)
+    xy = (np.column_stack([column, row]) + random.uniform(-0.2, 0.2, (count, 2))) * SPACING
+    sides = []
+    for step, has_room in ((1, column < width - 1), (width, column >= 0), (width + 1, column < width - 1)):
+        start = np.flatnonzero(has_room & (np.arange(count) + step < count))
+        sides.append(np.column_stack([start, start + step]))
+    distances = np.vstack(sides)
+    return xy, np.array([0, width - 1, count - width, count - 1]), np.vstack([distances, distances[:, ::-1]]), distances
+
+
+def corridor(count: int, random: np.random.Generator) -> Shape:
+    return lattice(count, random, width=2)
+
+
+def polar(count: int, random: np.random.Generator) -> Shape:
+    sights = np.column_stack([np.zeros(count + 2, dtype=int), np.arange(1, count + 3)])
+    return np.vstack([(0, 0), random.uniform(-1000, 1000, (count + 2, 2))]), np.arange(3), sights, sights
+
+
+def spire(count: int, random: np.random.Generator) -> Shape:
+    xy, fixed, directions, distances = lattice(count, random)
+    sights = np.column_stack([np.arange(count), np.full(count, count)])
+    return np.vstack([xy, xy.mean(axis=0) + 7]), fixed, np.vstack([directions, sights]), distances
+
+
+def write_network(folder: Path, shape: Shape, random: np.random.Generator, variant: str) -> dict[str, object]:
+    """The parameters for `adjustnetwork`. Ids and rows are shuffled; approximations are 5 cm off."""
+    xy, fixed, directions, distances = shape
+    ids = random.permutation(len(xy)).astype(str)
+    lines = [xy[sights[:, 1]] - xy[sights[:, 0]] for sights in (directions, distances)]
+    zeros = random.uniform(0, 400, len(xy))[directions[:, 0]]
+    readings = (np.arctan2(*lines[0].T) * 200 / math.pi - zeros + random.normal(0, DIRECTION_SIGMA, len(zeros))) % 400
+    values = np.concatenate([readings, np.hypot(*lines[1].T) + random.normal(0, DISTANCE_SIGMA, len(distances))])
+    if variant == "blunders":
+        values[random.choice(len(values), 20, replace=False)] += random.choice([0.05, 0.2, 1.0], 20)
+    is_fixed = np.isin(np.arange(len(xy)), fixed)
+    given = (
+        xy + (5e5, 5.3e6) + ~is_fixed[:, None] * (np.nan if variant == "blank" else random.normal(0, 0.05, xy.shape))
+    )
+    roles = np.full(len(xy), "datum") if variant == "free" else np.where(is_fixed, "fixed", "new")
+    order, rows = random.permutation(len(xy)), random.permutation(len(values))
+    ends, kinds = np.vstack([directions, distances])[rows], np.where(rows < len(directions), "direction", "distance")
+    observations = {"station": ids[ends[:, 0]], "target": ids[ends[:, 1]], "type": kinds, "value": values[rows]}
+    return {
+        "POINTS": write_layer(
+            folder / "points.gpkg", {"id": ids[order].tolist(), "role": roles[order].tolist()}, as_points(given[order])
+        ),
+        "OBSERVATIONS": write_layer(
+            folder / "observations.gpkg", {name: cells.tolist() for name, cells in observations.items()}
+        ),
+        "ANGLE_UNIT": 1,
+        "DIRECTION_SIGMA": DIRECTION_SIGMA * 1000,
+        "DISTANCE_SIGMA": DISTANCE_SIGMA * 1000,
+        "BLUNDERS": int(variant == "blunders"),
+    }
