@@ -20,7 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Read as Windows-1252, Czech, Slovene or Polish words have these letters and signs in them.
-_CENTRAL_EUROPEAN = re.compile(r"[šžŠŽýÝ\ufffd]|[a-z][³¹¾¿ìøù][a-záí]|[£¥¼¯ÈØ][a-z]|[a-z]èk|i[èæ]\b")
+_CENTRAL_EUROPEAN = re.compile(r"[šžŠŽýÝŸ\ufffd]|[a-z][³¹¾¿ìøù][a-záí]|[£¥¼¯È][a-zó]|[a-z]èk|i[èæ]\b")
 
 
 def read_bytes(path: Path) -> bytes:

@@ -46,6 +46,7 @@ def survey_from_tables(
     """`ground` holds the positions of the rows of `points`."""
     listed, attributes = _read_points(points, ground, frame, monitor)
     rows = read_observations(observations, monitor, reading.planned)
+    monitor.check()
     builder = _Builder(listed, rows, frame, reading, monitor)
     for name, other in near_matches(builder.network.ids[len(listed) :], builder.network.ids[: len(listed)])[:10]:
         monitor.warn(
@@ -122,6 +123,7 @@ class _Builder:
         )
         if not kinds:
             raise InputError(tr("{table} has no rows.", table=rows.table.name))
+        monitor.check()
         network = network_from_columns(points, [kinds, rows.station, rows.target, blank, blank, groups, backsights])
         self.count = len(kinds)
         self.network = network
@@ -202,6 +204,7 @@ class _Builder:
 
     def build(self, unit: AngleUnit, size: float, monitor: Monitor) -> tuple[Network, Options, Notation, AngleUnit]:
         rows, reading = self.rows, self.reading
+        monitor.check()
         units, common = self._row_units(unit)
         metres = np.where(np.isnan(rows.metres), size, rows.metres)
         written = np.where(self.angular, rows.radians, rows.number * metres)

@@ -59,6 +59,7 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     if stations is not written:
         sets = fill_down(sets, [bool(name) for name in written])
     enabled = table.enabled()
+    monitor.check()
     source, kind, slot, columns = _observations_in(table, targets, monitor, planned)
     for index in (i for i in source.tolist() if not (stations[i] and targets[i])):
         raise table.fault(index, tr("the observation has no station or no target."))
@@ -67,6 +68,7 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     angle_unit = np.zeros(len(source), dtype=np.int64)
     for k, column in enumerate(columns):
         for angular in (False, True):
+            monitor.check()
             here = np.flatnonzero((slot == k) & ((kind != Kind.DISTANCE) == angular))
             wanted = np.zeros(len(table), dtype=bool)
             wanted[source[here]] = True
@@ -86,6 +88,7 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     consumed = [table.find("station"), table.find("target"), *columns, *sigma_columns, unit_column]
     consumed += [column for key, column in named.items() if key != "face"]
     picks = source.tolist()
+    monitor.check()
     text = None
     if np.isfinite(radians).any():
         text = [cell_text(column.cells[i]) if (column := columns[k]) else "" for i, k in zip(picks, slot.tolist())]

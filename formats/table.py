@@ -42,6 +42,7 @@ class Table:
     chosen: Mapping[str, str] = field(default_factory=dict)  # headers that the user picked for columns
     delimiter: str = ""
     headerless: bool = False
+    crs_by_default: bool = False  # nobody chose its CRS
 
     def __len__(self) -> int:
         return len(self.rows)

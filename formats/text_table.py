@@ -43,7 +43,9 @@ def parse_text_table(text: str, name: str, chosen: Mapping[str, str], monitor: M
                 return _coordinate_list(rows, name, delimiter, monitor)
         first = next((n for n, line in enumerate(top) if line.strip() and not line.startswith(_COMMENT)), 0)
         delimiter = max(delimiters, key=lambda d: (len(heads[d][first]) > 1 and d != _BLANKS, len(heads[d][first])))
-    rows = _blank_separated(lines, first, name) if delimiter == _BLANKS else _delimited(lines, first, delimiter)
+    rows = (
+        _blank_separated(lines, first, name) if delimiter == _BLANKS else _delimited(lines, first, delimiter, monitor)
+    )
     return _assemble(rows, name, chosen, delimiter, monitor)
 
 
@@ -101,7 +103,7 @@ def _coordinate_list(rows: Sequence[Row], name: str, delimiter: str, monitor: Mo
     return Table(name, table.columns, table.rows, delimiter=delimiter, headerless=True)
 
 
-def _delimited(lines: list[str], first: int, delimiter: str) -> list[Row]:
+def _delimited(lines: list[str], first: int, delimiter: str, monitor: Monitor) -> list[Row]:
     reader = csv.reader(
         (line + "\n" for line in lines[first:]), delimiter=delimiter, skipinitialspace=True, strict=True
     )
@@ -110,6 +112,8 @@ def _delimited(lines: list[str], first: int, delimiter: str) -> list[Row]:
         for cells in reader:
             rows.append((number, [cell.strip() for cell in cells]))
             number = first + reader.line_num + 1
+            if not len(rows) % 10_000:
+                monitor.check()
     except csv.Error:
         # A stray quote must not swallow the lines after it.
         return [(n, _split(line, delimiter)) for n, line in enumerate(lines[first:], first + 1)]
@@ -165,6 +169,7 @@ def _assemble(rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimit
         else:
             numbers.append(number)
             data.append(cells if len(cells) >= width else cells + [""] * (width - len(cells)))
+    monitor.check()
     if commented:
         monitor.warn(
             tr("{table}: rows {rows} start with a comment sign and were skipped.", table=name, rows=listing(commented))

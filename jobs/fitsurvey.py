@@ -34,10 +34,12 @@ def compute(run: Run) -> dict[str, object]:
 
 def _paper(run: Run, systems: Georeference) -> Paper | None:
     dpi, scale = run.positive("DPI"), run.positive("NOMINAL_SCALE")
-    if dpi and scale and not systems.sheet.wkt:
+    # Sheet units other than pixels, or a slip in the two figures, would give a shrinkage that no paper has.
+    pixels_per_metre = systems.transformation.linear.figures.scale / systems.sheet.unit
+    if dpi and scale and abs(Paper(dpi, scale).shrinkage(pixels_per_metre)) < 15:
         return Paper(dpi, scale)
     if dpi or scale:
-        run.warn(tr("The paper shrinkage needs the resolution, the nominal scale, and sheet points in pixels."))
+        run.warn(tr("The paper shrinkage needs sheet points in pixels, with the right resolution and nominal scale."))
     return None
 
 

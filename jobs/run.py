@@ -27,6 +27,7 @@ from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
 from ..layers.crs import wkt_of
 from ..layers.destinations import Destinations, Place, place_of, refuse_clashes
+from ..layers.gdal_calls import gdal_options
 from ..layers.locating import Locator
 from ..layers.output import OutputLayer
 from ..layers.scan import Scan
@@ -191,16 +192,22 @@ class Run(Monitor):
 
     def write_layers(self, start: float, **builders: Callable[[], OutputLayer]) -> None:
         """Build and write those that were asked for. Progress runs from `start` to near the end."""
-        layers = {name: build() for name, build in builders.items() if self.given(name)}
+        layers = {}
+        for name in filter(self.given, builders):
+            self.check()
+            layers[name] = builders[name]()
         total, done = sum(max(layer.count, 1) for layer in layers.values()), 0
-        writer = LayerWriter(self.algorithm, self.parameters, self.context, self._destinations)
+        writer = LayerWriter(self.algorithm, self.parameters, self.context, self._destinations, self)
         for name, layer in layers.items():
 
             def report(written: int, before: int = done) -> None:
                 self.progress(start + (0.97 - start) * min((before + written) / total, 1))
 
-            self.results[name] = writer.write(name, layer, place_of(str(self._plain(name))), report)
+            # A GeoPackage's spatial index is built several times faster if it fits in SQLite's cache.
+            with gdal_options({"OGR_SQLITE_CACHE": "200"}):
+                self.results[name] = writer.write(name, layer, place_of(str(self._plain(name))), report)
             done += layer.count
+            report(layer.count)
 
     def write_text(self, name: str, build: Callable[[], str]) -> None:
         if self.given(name):

@@ -53,7 +53,9 @@ def read_point_table(run: Run, name: str, needs: list[str]) -> Table:
 def read_points(run: Run, name: str, wkt: str, axes: Axes, ids_needed: bool = True) -> PlacedTable:
     table = read_point_table(run, name, ["id"] * ids_needed)
     numbered = not ids_needed and (table.find("id") is None or not any(table.texts(table.find("id"))))
-    return run.locator(wkt, axes).place(table, [str(k + 1) for k in range(len(table))] if numbered else None)
+    return replace(run.locator(wkt, axes), on_sheet=name == "SHEET_POINTS").place(
+        table, [str(k + 1) for k in range(len(table))] if numbered else None
+    )
 
 
 def read_survey_points(run: Run) -> PlacedTable:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from qgis.core import (
     QgsFeatureSink,
@@ -19,9 +19,13 @@ from qgis.core import (
 from ..formats.table import guard_formula
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
+from ..geodesy.monitor import Monitor
 from ..layers.crs import crs_of
 from ..layers.destinations import Destinations, Place, is_complete, place_of
+from ..layers.gdal_calls import gdal_failures
 from ..layers.output import OutputLayer, Style
+
+MOST_INDEXED = 150_000  # GDAL builds a GeoPackage's index in one step, which Cancel cannot stop.
 
 # QGIS silently skips a post-processor that Python holds no reference to.
 _finishers: deque[_Finisher] = deque(maxlen=5000)
@@ -60,53 +64,65 @@ def finish_on_load(
         details.setPostProcessor(_finishers[-1])
 
 
+@dataclass(frozen=True)
 class LayerWriter:
-    def __init__(
-        self,
-        algorithm: QgsProcessingAlgorithm,
-        parameters: dict[str, object],
-        context: QgsProcessingContext,
-        destinations: Destinations,
-    ) -> None:
-        self.algorithm, self.parameters, self.context, self.destinations = algorithm, parameters, context, destinations
+    algorithm: QgsProcessingAlgorithm
+    parameters: dict[str, object]
+    context: QgsProcessingContext
+    destinations: Destinations
+    monitor: Monitor
 
     def write(self, name: str, layer: OutputLayer, asked: Place | None, report: Callable[[int], None]) -> str:
-        existed = asked is not None and asked.path.exists()
-        if asked is not None and not existed:
-            self.destinations.track(asked, existed)
-        sink, destination = self.algorithm.parameterAsSink(
-            self.parameters, name, self.context, layer.fields, layer.geometry_type, crs_of(layer.wkt)
-        )
-        if sink is None:
-            raise InputError(self.algorithm.invalidSinkError(self.parameters, name))
-        # QGIS adds a missing file extension.
-        place = asked if asked is None or asked.path.is_file() else place_of(destination)
-        if place is not None:
-            self.destinations.track(place, existed)
+        """`asked` is the file that the user named, if any. `report` is told how many features are written."""
+        sink, destination, place = self._open(name, layer, asked)
         if place is not None and place.path.suffix.lower() in (".csv", ".tsv", ".ods"):
             layer = _without_formulas(layer, place.path.suffix.lower() == ".ods")
-        count, cause = 0, None
-        try:
-            add, fast = sink.addFeature, QgsFeatureSink.Flag.FastInsert
-            for count, feature in enumerate(layer.features(), 1):
-                if not add(feature, fast):
-                    cause = tr("feature {number} was rejected: {cause}", number=count, cause=sink.lastError())
-                    break
-                if not count % 1000:
-                    report(count)
-            if not sink.flushBuffer():
-                cause = cause or sink.lastError()
-        finally:
-            del sink, add  # closes the file
-        if cause is None and place is not None and not is_complete(place, count):
-            cause = tr("it is incomplete. Is the disk full?")
-        if cause is not None:
+        count, add, fast = 0, sink.addFeature, QgsFeatureSink.Flag.FastInsert
+        with gdal_failures() as failures:
+            try:
+                for count, feature in enumerate(layer.features(), 1):
+                    if not add(feature, fast):
+                        failures.insert(
+                            0, tr("feature {number} was rejected: {cause}", number=count, cause=sink.lastError())
+                        )
+                        break
+                    if not count % 1000:
+                        report(count)
+                if not sink.flushBuffer():
+                    failures.append(sink.lastError())
+            finally:
+                del sink, add  # closes the file
+        if not failures and place is not None and not is_complete(place, count):
+            failures.append(tr("it is incomplete. Is the disk full?"))
+        if failures:
             raise InputError(
-                tr("{name} cannot be written: {cause}", name=place.path if place else layer.title, cause=cause)
+                tr("{name} cannot be written: {cause}", name=place.path if place else layer.title, cause=failures[0])
             )
         aliases = {field.name(): field.alias() for field in layer.fields if field.alias()}
         finish_on_load(self.context, destination, layer.title, layer.wkt, layer.style, aliases)
         return destination
+
+    def _open(self, name: str, layer: OutputLayer, asked: Place | None) -> tuple[QgsFeatureSink, str, Place | None]:
+        existed, crs, options = asked is not None and asked.path.exists(), crs_of(layer.wkt), []
+        if asked is not None and not existed:
+            self.destinations.track(asked, existed)
+        if layer.count > MOST_INDEXED and asked is not None and asked.path.suffix.lower() == ".gpkg":
+            options.append("SPATIAL_INDEX=NO")
+            self.monitor.note(
+                tr("'{name}' was written without a spatial index. Create one if it draws slowly.", name=layer.title)
+            )
+        sink, destination = self.algorithm.parameterAsSink(
+            self.parameters, name, self.context, layer.fields, layer.geometry_type, crs, layerOptions=options
+        )
+        if sink is None:
+            raise InputError(self.algorithm.invalidSinkError(self.parameters, name))
+        if (in_memory := self.context.temporaryLayerStore().mapLayer(destination)) is not None:
+            in_memory.setCrs(crs)  # Without one, it would claim WGS 84.
+        # QGIS adds a missing file extension.
+        place = asked if asked is None or asked.path.is_file() else place_of(destination)
+        if place is not None:
+            self.destinations.track(place, existed)
+        return sink, destination, place
 
 
 def _without_formulas(layer: OutputLayer, is_ods: bool) -> OutputLayer:

@@ -27,25 +27,33 @@ def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
 
 
 @contextmanager
-def raster_work(monitor: Monitor) -> Iterator[None]:
-    """Bounds GDAL's cache. Raises for any failure, even one that GDAL only logs while closing a file."""
+def gdal_failures() -> Iterator[list[str]]:
+    """Collects the failures that GDAL only logs, as it does when it closes a file on a full disk."""
     failures: list[str] = []
 
     def collect(level: int, _number: int, message: str) -> None:
         if level >= gdal.CE_Failure:
             failures.append(message)
 
-    cache = gdal.GetCacheMax()
-    gdal.SetCacheMax(min(cache, _CACHE))
     gdal.PushErrorHandler(collect)
     try:
-        with gdal_options({"GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE"}):
-            yield
-    except RuntimeError as error:
-        failures.append(str(error))
+        yield failures
     finally:
         gdal.PopErrorHandler()
-        gdal.SetCacheMax(cache)
+
+
+@contextmanager
+def raster_work(monitor: Monitor) -> Iterator[None]:
+    """Bounds GDAL's cache, and raises for any failure."""
+    cache = gdal.GetCacheMax()
+    gdal.SetCacheMax(min(cache, _CACHE))
+    with gdal_failures() as failures, gdal_options({"GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE"}):
+        try:
+            yield
+        except RuntimeError as error:
+            failures.append(str(error))
+        finally:
+            gdal.SetCacheMax(cache)
     monitor.check()
     if failures:
         raise InputError(tr("GDAL could not read or write the raster: {cause}", cause=failures[0]))

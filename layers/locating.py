@@ -24,12 +24,15 @@ class Locator:
     axes: Axes
     context: QgsCoordinateTransformContext
     monitor: Monitor
+    on_sheet: bool = False
 
     def place(self, table: Table, ids: list[str] | None = None) -> PlacedTable:
         ids = read_ids(table) if ids is None else ids
         own = table.wkt
-        if own and self.wkt and table.geometry is not None and _contradicts(own, table.geometry, strict=False):
-            own = ""  # A scratch layer or GeoJSON file claims WGS 84 unless told otherwise.
+        # A scratch layer or GeoJSON file claims WGS 84 unless told otherwise, even when it was drawn on a scan.
+        may_be_wrong = self.wkt or self.on_sheet or table.crs_by_default
+        if own and may_be_wrong and table.geometry is not None and _contradicts(own, table.geometry, strict=False):
+            own = ""
         wkt = self._choose(table.name, own, table.wkt)
         frame, unit = frame_of(wkt).with_axes(self.axes), stated_unit(table)
         if unit and wkt and abs(unit / frame.unit - 1) > 1e-5:
@@ -70,7 +73,7 @@ class Locator:
                 tr(
                     "The CRS of {table} contradicts its coordinates, so {crs} was used.",
                     table=name,
-                    crs=frame_of(self.wkt).name,
+                    crs=frame_of(self.wkt).name or tr("no CRS"),
                 )
             )
         elif differ(trusted, self.wkt):

@@ -90,7 +90,8 @@ class TableReader:
         """`partial`: the source holds only some of the layer's features, such as the selected ones."""
         if layer is not None and (table := self._reread(source, layer, partial or bool(layer.subsetString()))):
             return table
-        return self._from_features(source, layer)
+        unset = layer is not None and layer.providerType() == "memory" and "crs=" not in layer.source()
+        return replace(self._from_features(source, layer), crs_by_default=unset)
 
     def _reread(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer, partial: bool) -> Table | None:
         """QGIS guesses types (007 becomes 7), drops lines that it cannot parse, and knows few notations."""
@@ -140,6 +141,7 @@ class TableReader:
             for k, (field, cells) in enumerate(zip(fields, zip(*rows) if rows else [()] * fields.count()))
             if not (k in keys and field.name() == "fid" and "fid" not in self.chosen.values())
         ]
+        self.monitor.check()
         geometry = np.array(places, dtype=float).reshape(-1, 2) if has_points else None
         shift = int(bool(numbers) and min(numbers) == 0)  # Shapefiles count from 0.
         table = Table(

@@ -180,11 +180,12 @@ def measure(name: str, folder: Path) -> str:
         run["remark"] += "; factor {factor:.2f} s, inverse {inverse:.2f} s, SuperLU {superlu:.2f} s".format(
             **in_fresh_process(solvers, parameters)
         )
-    return f"| {name} | {run['seconds']:.2f} | {run['phases']} | {bare} | {run['peak']:.0f} | {run['silence']:.1f} | {run['remark']} |"
+    cells = name, f"{run['seconds']:.2f}", run["phases"], bare, f"{run['peak']:.0f}", f"{run['silence']:.1f}"
+    return f"| {' | '.join(cells)} | {run['remark']} |"
 
 
 def main() -> None:
-    print("| job | seconds | read + compute + write | bare I/O (ratio) | peak MB | longest wait for Cancel | remarks |")
+    print("| job | seconds | read + compute + write | bare I/O (ratio) | peak MB | Cancel within | remarks |")
     print("|---|---|---|---|---|---|---|")
     for name in JOBS:
         if any(word in name for word in sys.argv[1:] or [""]):

@@ -80,7 +80,9 @@ def write_network(folder: Path, shape: Shape, random: np.random.Generator, varia
         values[random.choice(len(values), 20, replace=False)] += random.choice([0.05, 0.2, 1.0], 20)
     is_fixed = np.isin(np.arange(len(xy)), fixed)
     given = (
-        xy + (5e5, 5.3e6) + ~is_fixed[:, None] * (np.nan if variant == "blank" else random.normal(0, 0.05, xy.shape))
+        xy
+        + (5e5, 5.3e6)
+        + np.where(is_fixed[:, None], 0, np.nan if variant == "blank" else random.normal(0, 0.05, xy.shape))
     )
     roles = np.full(len(xy), "datum") if variant == "free" else np.where(is_fixed, "fixed", "new")
     order, rows = random.permutation(len(xy)), random.permutation(len(values))

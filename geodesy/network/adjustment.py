@@ -17,7 +17,7 @@ from .equations import State, evaluate, initial_state
 from .model import Network, Options
 from .preparation import PositionText, Prepared, prepare
 from .result import Adjustment, summarise
-from .solution import Solution, solve, solve_linear
+from .solution import Solution, largest_bend, solve, solve_linear
 from .validation import refuse_coincident, validate
 from .weights import accuracies_stated
 
@@ -92,7 +92,7 @@ def _screen(start: Solution, options: Options, stated: bool, monitor: Monitor) -
         if np.array_equal(used, clean.used):
             break
         before, clean = clean, solve(system, datum, clean.state, used, options)
-        if _bend(before, clean) < 1e-3:
+        if largest_bend(system.network.observations, clean.state.xy - before.state.xy, clean.lines) < 1e-3:
             break
     if not stated and (cleared := within_their_kind(clean, findings.blunders)):
         findings = findings.without(cleared)
@@ -100,12 +100,6 @@ def _screen(start: Solution, options: Options, stated: bool, monitor: Monitor) -
     if options.disable_blunders or clean.used.all():
         return findings, clean
     return findings, start if start.used.all() else solve(system, datum, clean.state, everything, options, 200)
-
-
-def _bend(before: Solution, after: Solution) -> float:
-    """The largest change of a line, as a part of its length."""
-    obs, change = before.system.network.observations, after.state.xy - before.state.xy
-    return float((length(change[obs.target] - change[obs.station]) / after.lines.sight).max())
 
 
 def _as_engel_printed_it(rigorous: Solution, options: Options, monitor: Monitor) -> Solution:

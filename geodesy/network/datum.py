@@ -61,6 +61,7 @@ def find_defects(system: System, state: State, lines: Linearisation) -> tuple[li
     motions[sets, 2] = 1 / radius[part[sets]]
     motions[scales, 3] = np.where(part[scales] >= 0, -(1 + state.scale[system.scales]) / radius[part[scales]], 0)
     rows = np.flatnonzero(row_part >= 0)
+    system.monitor.check()
     effect = [(system.times(lines.coefficients, motion) * lines.lever)[rows] for motion in motions.T]
     gram = np.stack([sum_by(row_part[rows], a * b, count) for a in effect for b in effect], axis=1).reshape(-1, 4, 4)
     # A lone point has no turn or stretch of its own: only its shifts count, and its orientations with the turn.

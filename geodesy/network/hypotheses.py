@@ -16,7 +16,7 @@ from .approximate.search import approximate
 from .determinacy import underobserved
 from .equations import evaluate, initial_state
 from .model import Kind, Network, Options, Role
-from .robust import RobustFit, robust_fit
+from .robust import RobustFit, cauchy_cost, robust_fit
 
 Key = TypeVar("Key", bound=Hashable)
 _SAMPLE_POINTS = 150
@@ -65,12 +65,13 @@ def refuse_mirrored_positions(network: Network) -> None:
             raise InputError(_mirror_message())
 
 
-def refuse_misread(network: Network, fit: RobustFit, options: Options, monitor: Monitor) -> None:
-    """Given a fit with gross misclosures, name the slip that explains them, if there is one."""
+def refuse_misread(network: Network, options: Options, monitor: Monitor, fit: RobustFit | None = None) -> None:
+    """Name the slip that explains gross misclosures throughout, if there is one. `fit` is the best one known."""
     obs, rows = network.observations, _sample(network)
-    cost = float(np.log1p(fit.misfit[rows] ** 2).sum())
-    if fit.gross[rows].sum() < 0.03 * rows.sum():
-        _name_second_setup(network, fit, options, monitor)
+    if fit is not None and fit.gross[rows].sum() < 0.03 * rows.sum():
+        return
+    cost = _misfit(network.restricted(rows), options, monitor) if fit is None else cauchy_cost(fit.misfit[rows])
+    if fit is None and cost < rows.sum():
         return
     degrees = obs.value / DEGREE
     as_packed = (np.trunc(degrees) + np.trunc(degrees % 1 * 100) / 60 + (degrees * 100 % 1) / 36) * DEGREE
@@ -106,10 +107,9 @@ def refuse_misread(network: Network, fit: RobustFit, options: Options, monitor: 
     ]
     if _decisive(min(costs), cost):
         raise InputError(slips[costs.index(min(costs))][1])
-    _name_second_setup(network, fit, options, monitor)
 
 
-def _name_second_setup(network: Network, fit: RobustFit, options: Options, monitor: Monitor) -> None:
+def name_second_setup(network: Network, fit: RobustFit, options: Options, monitor: Monitor) -> None:
     """Several rays of a set that are all off by one angle were read with another zero."""
     obs = network.observations
     rays = np.flatnonzero(fit.gross & (obs.kind == Kind.DIRECTION))

@@ -15,7 +15,7 @@ from . import determinacy
 from .approximate.search import approximate
 from .datum import Datum, Defect, find_defects
 from .equations import State, System, initial_state
-from .hypotheses import refuse_mirrored_positions, refuse_misread
+from .hypotheses import name_second_setup, refuse_mirrored_positions, refuse_misread
 from .model import Network, Options, Role
 from .rescue import sound_start
 from .robust import GROSS, slack
@@ -24,6 +24,7 @@ from .validation import coincident_rows, refuse_coincident
 
 _EXPLAINED = 30  # points that get a reason of their own; finding one takes a pass over the network
 _SUSPICIOUS_PIVOT = 1e-8
+_LARGE = 1500  # observations; beyond, a sample is checked for slips before long work is spent on the whole
 
 PositionText = Callable[[Floats], str]
 
@@ -63,6 +64,7 @@ class _Preparation:
             defects, parts = find_defects(system, state, system.linearise(state))
             if self._drop_floating(defects):
                 continue
+            self.monitor.check()
             datum = Datum(system, defects, self.xy)
             used = np.ones(self.rows.sum(), dtype=bool) if gross is None else ~gross[self.rows]
             solution = self._solve(system, datum, state, used, 12 if gross is None else 60)
@@ -84,9 +86,12 @@ class _Preparation:
         return solution
 
     def _rescue(self, core: Network) -> Bools:
+        if len(core.observations) > _LARGE:
+            refuse_misread(core, self.options, self.monitor)
         fit = sound_start(core, self.xy, self.options, self.monitor)
         if fit.gross.any():
-            refuse_misread(core, fit, self.options, self.monitor)
+            refuse_misread(core, self.options, self.monitor, fit)
+            name_second_setup(core, fit, self.options, self.monitor)
         self.xy = fit.xy
         gross = np.zeros(len(self.rows), dtype=bool)
         gross[self.rows] = fit.gross
@@ -99,6 +104,8 @@ class _Preparation:
         # New points often carry a placeholder such as 0, 0, or a copy of their station's position.
         stacked = np.unique(core.observations.ends[coincident_rows(core, self.xy)])
         self.xy[stacked[network.role[stacked] == Role.NEW]] = np.nan
+        if len(core.observations) > _LARGE and np.isnan(self.xy[:, 0]).sum() > _LARGE / 10:
+            refuse_misread(core, self.options, self.monitor)
         found = approximate(core, self.xy, self.options, self.monitor)
         self.xy = found.xy.copy()
         seen = np.unique(core.observations.ends)

@@ -41,12 +41,15 @@ def grid_corrections(network: Network, xy: Floats, geodesics: Geodesics, height:
 
 
 def reduced(network: Network, options: Options, geodesics: Geodesics, height: float, monitor: Monitor) -> Network:
-    """The network with grid observations. The corrections need positions, so it is adjusted once beforehand."""
-
-    def at(xy: Floats) -> Network:
-        return network.with_observations(
-            value=network.observations.value + grid_corrections(network, xy, geodesics, height)
-        )
-
+    """The network with grid observations. The corrections need positions, so it is adjusted beforehand."""
     middle = network.xy[network.positioned].mean(axis=0) + np.linspace(0, 100, len(network.ids))[:, None]
-    return at(adjust(at(np.where(np.isnan(network.xy), middle, network.xy)), options, Silent(monitor)).xy)
+    corrections = grid_corrections(network, np.where(np.isnan(network.xy), middle, network.xy), geodesics, height)
+    for _ in range(3):
+        trial = adjust(
+            network.with_observations(value=network.observations.value + corrections), options, Silent(monitor)
+        )
+        assumed, corrections = corrections, grid_corrections(network, trial.xy, geodesics, height)
+        # Only a grid that distorts strongly, such as Web Mercator, needs a second round.
+        if not (np.abs(corrections - assumed) > 30 * trial.residuals.sigma).any():
+            break
+    return network.with_observations(value=network.observations.value + corrections)

@@ -7,15 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, sum_by
+from ..arrays import Bools, Floats, Ints, length, sum_by
 from .datum import Datum
 from .equations import GROUP, Linearisation, State, System
-from .model import Kind, Options
+from .model import Kind, Observations, Options
 from .solver import Factor, Functions, SelectedInverse
 from .weights import sigmas, weight_matrix
 
 CONVERGED = 1e-5  # metres
 _ONLY_ROUNDING = 1e-15
+_SAME_GEOMETRY = 3e-6  # up to this bend a factorisation is used again
 
 
 @dataclass(frozen=True)
@@ -93,29 +94,33 @@ def solve(
 ) -> Solution:
     """Gauss-Newton, with steps shortened where they would make things worse."""
     obs, lines = system.network.observations, system.linearise(state)
-    iteration = 0
+    iteration, bend = 0, np.inf
     while True:
         iteration += 1
-        sigma = sigmas(obs, lines, options)
-        weights = weight_matrix(system.network, sigma, used)
-        factor = system.factorise(lines.coefficients, weights, datum.anchors, _ONLY_ROUNDING)
-        step = datum.settle(state, system.step(factor, lines.residual))
+        if bend > _SAME_GEOMETRY:
+            sigma, factorised_at = sigmas(obs, lines, options), state.xy
+            weights = weight_matrix(system.network, sigma, used)
+            factor = system.factorise(lines.coefficients, weights, datum.anchors, _ONLY_ROUNDING)
+        pull = system.transposed_times(lines.coefficients, weights.times(lines.residual))
+        step = datum.settle(state, -factor.solve(pull))
         converged = system.reach(step) < CONVERGED and bool((np.abs(step[system.first_scale :]) < 1e-7).all())
+        # Settling the datum turns the network along a tangent, which may cost a little at first.
+        trusted = system.reach(step) < 100 * CONVERGED or (datum.size and iteration < 4)
         before = float(lines.residual @ weights.times(lines.residual))
-        gentle = system.reach(step) < 0.01 * float(lines.sight[obs.measured].min(initial=np.inf))
+        start = state
         for share in (1, 0.5, 0.2, 0.05, 0.01):
-            trial = system.moved(state, share * step)
-            trial_lines = system.linearise(trial)
-            after = float(trial_lines.residual @ weights.times(trial_lines.residual))
-            # Settling the datum turns the network along a tangent, which may cost a little at first.
-            if after <= before * (1 + 1e-9) or (gentle and iteration < 5) or (datum.size and iteration < 4):
+            state = system.moved(start, share * step)
+            lines = system.linearise(state)
+            if trusted or lines.residual @ weights.times(lines.residual) <= before * (1 + 1e-9):
                 break
-        else:
-            trial = system.moved(state, step * (1 if system.reach(step) < 100 * CONVERGED else 0.01))
-            trial_lines = system.linearise(trial)
-        state, lines = trial, trial_lines
+        bend = largest_bend(obs, state.xy - factorised_at, lines)
         if converged or iteration >= most_iterations:
             return Solution(system, datum, state, lines, lines.residual, sigma, used, factor, iteration, converged)
+
+
+def largest_bend(obs: Observations, change: Floats, lines: Linearisation) -> float:
+    """The most that a change of the positions alters a line, as a part of its length."""
+    return float((length(change[obs.target] - change[obs.station]) / lines.sight).max())
 
 
 def solve_linear(

@@ -35,6 +35,7 @@ class Placement(NamedTuple):
     cost: float  # sum of squared misfits, each capped at AGREEMENT
     agreeing: int
     conflicting: int
+    worst: float  # the largest misfit
     strength: float  # sine of the angle at which its loci cross
 
 
@@ -66,7 +67,10 @@ class Evidence:
             found += crossings
         if not found:
             return []
-        best = min(found, key=lambda p: (p.conflicting, p.cost * (p.agreeing > 2), -p.strength))
+        # With no majority, the smallest conflict wins: it may be no more than a rough neighbour.
+        best = min(
+            found, key=lambda p: (p.conflicting, p.cost if p.agreeing > 2 else p.worst * p.conflicting, -p.strength)
+        )
         near = AGREEMENT * self._reach(best.z)
         best = best._replace(strength=max(p.strength for p in found if abs(p.z - best.z) <= near))
         rivals = [p for p in found if abs(p.z - best.z) > near and not p.conflicting and not self._joins(best.z, p.z)]
@@ -125,7 +129,7 @@ class Evidence:
         conflicting = sum(size >= AGREEMENT for size in sizes)
         agreeing = len(sizes) - len(self.fans) - conflicting
         cost = sum(min(size, AGREEMENT) ** 2 for size in sizes)
-        return Placement(z, cost, agreeing, conflicting, strength) if agreeing >= 2 else None
+        return Placement(z, cost, agreeing, conflicting, max(sizes), strength) if agreeing >= 2 else None
 
     def _joins(self, first: complex, second: complex) -> bool:
         """Whether two places are ends of one flat valley, and not two solutions."""

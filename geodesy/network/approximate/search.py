@@ -96,7 +96,7 @@ class _Search:
 
     def _largest_block(self, cluster: Ints) -> Block | None:
         blocks = [self._blocks[point] for point in cluster.tolist() if point in self._blocks]
-        return max(blocks, key=lambda block: len(block.z), default=None)
+        return max(blocks, key=lambda block: len(block.z)) if blocks else None
 
     def _try_clusters(self, missing: list[int]) -> bool:
         for cluster in self._clusters(missing):

@@ -1,0 +1,104 @@
+import numpy as np
+import pyproj
+import pytest
+from osgeo import gdal
+from qgis.core import QgsProcessingException, QgsRasterLayer
+from running import memory_layer, write_table
+from sheets import HEIGHT, WIDTH, pairs, point_files, to_ground, to_sheet, write_scan
+
+from planquadrat.formats.saved_fit import read_fit
+
+
+def worst_miss(path, true_sheet_position):
+    """In pixels of the scan: how far the pixels of a georeferenced ramp are from where they belong."""
+    dataset = gdal.Open(str(path))
+    values, matrix = dataset.ReadAsArray()[:2, ::7, ::7].reshape(2, -1).T, np.reshape(dataset.GetGeoTransform(), (2, 3))
+    centres = np.mgrid[: dataset.RasterYSize : 7, : dataset.RasterXSize : 7][::-1].reshape(2, -1).T + 0.5
+    wanted = true_sheet_position(matrix[:, 0] + centres @ matrix[:, 1:].T) * (1, -1)
+    inside = ((wanted > 2) & (wanted < (WIDTH - 2, HEIGHT - 2))).all(axis=1)
+    assert inside.sum() > 2000
+    return np.abs(values - wanted)[inside].max()
+
+
+@pytest.mark.parametrize(("model", "gaps"), [(0, 0), (4, 1), (0, 2), (0, 3)])
+def test_a_known_pixel_lands_within_a_hundredth_of_a_pixel(run, tmp_path, model, gaps):
+    scan = write_scan(tmp_path / "scan.tif", "ramp")
+    before = scan.read_bytes()
+    saved = run("fitsurvey", **point_files(tmp_path, *pairs(noise=0.7)), MODEL=model, GAPS=gaps, CRS="EPSG:25833")[
+        "TRANSFORMATION"
+    ]
+    output = run("georeferencesheet", SHEET=scan, TRANSFORMATION=saved, OUTPUT=tmp_path / "out.tif")["OUTPUT"]
+    with open(saved) as file:
+        assert worst_miss(output, read_fit(file.read(), "").transformation.forward) < 0.01
+    assert QgsRasterLayer(output).crs().authid() == "EPSG:25833"
+    assert scan.read_bytes() == before
+    assert np.array_equal(gdal.Open(output).ReadAsArray(), gdal.Open(str(scan)).ReadAsArray()) == (gaps < 2)
+    assert not list(tmp_path.glob("work*")) + list(tmp_path.glob(".unfinished*"))
+
+
+@pytest.mark.parametrize("gaps", [0, 2])
+@pytest.mark.parametrize("points", ["layer coordinates", "pixels", "old gcp file", "new gcp file", "another crs"])
+def test_a_scan_that_is_already_georeferenced(run, tmp_path, points, gaps):
+    placed = (600_000.0, 2.0, 0.0, 5_400_000.0, 0.0, -2.0)
+    scan, (survey, sheet) = (
+        write_scan(tmp_path / "scan.tif", "ramp", placed, pyproj.CRS("EPSG:25833").to_wkt()),
+        pairs(),
+    )
+    on_layer = sheet * 2 + (placed[0], placed[3])
+    given = point_files(tmp_path, survey, sheet if points == "pixels" else on_layer)
+    if "gcp" in points:
+        header, source = ("pixelX,pixelY", sheet) if "old" in points else ("sourceX,sourceY", on_layer)
+        given = {
+            "GCP_FILE": write_table(tmp_path / "s.points", f"mapX,mapY,{header}", np.hstack([survey, source]).tolist())
+        }
+    if points == "another crs":
+        xy = zip(*pyproj.Transformer.from_crs(25833, 25832).transform(*on_layer.T))
+        given["SHEET_POINTS"] = memory_layer(
+            "Point", "id:string", [(f"P{k}", f"Point({x} {y})") for k, (x, y) in enumerate(xy)], "EPSG:25832"
+        )
+    output = run("georeferencesheet", SHEET=scan, GAPS=gaps, OUTPUT=tmp_path / "out.tif", **given)["OUTPUT"]
+    assert worst_miss(output, to_sheet) < 0.01
+    assert not QgsRasterLayer(output).crs().isValid()
+
+
+@pytest.mark.parametrize("gaps", [0, 3])
+@pytest.mark.parametrize("kind", ["palette", "bit"])
+@pytest.mark.parametrize("suffix", ["tif", "png"])
+def test_indexed_scans_keep_their_values_and_colours(run, tmp_path, kind, gaps, suffix):
+    scan = write_scan(tmp_path / "scan.tif", kind)
+    output = run(
+        "georeferencesheet", SHEET=scan, GAPS=gaps, OUTPUT=tmp_path / f"out.{suffix}", **point_files(tmp_path, *pairs())
+    )["OUTPUT"]
+    original, result = gdal.Open(str(scan)), gdal.Open(output)
+    assert np.array_equal(np.unique(result.ReadAsArray()), np.unique(original.ReadAsArray()))
+    assert result.GetRasterBand(1).GetColorTable().GetColorEntry(0) == original.GetRasterBand(
+        1
+    ).GetColorTable().GetColorEntry(0)
+    column, row = gdal.ApplyGeoTransform(gdal.InvGeoTransform(result.GetGeoTransform()), *to_ground((30, -10)))
+    assert result.ReadAsArray()[int(row), int(column)] == original.ReadAsArray()[10, 30] > 0
+
+
+def test_points_that_are_not_on_the_scan(run, tmp_path):
+    survey, sheet = pairs()
+    with pytest.raises(QgsProcessingException, match="do not lie on the scan"):
+        run(
+            "georeferencesheet",
+            SHEET=write_scan(tmp_path / "scan.tif"),
+            OUTPUT=tmp_path / "o.tif",
+            **point_files(tmp_path, survey, sheet * (1, -1)),
+        )
+
+
+def test_a_truncated_scan_leaves_no_output(run, tmp_path):
+    scan = write_scan(tmp_path / "scan.tif")
+    whole = gdal.Translate(str(tmp_path / "scan.png"), str(scan))
+    del whole
+    (tmp_path / "scan.png").write_bytes((tmp_path / "scan.png").read_bytes()[:-400])
+    with pytest.raises(QgsProcessingException, match="could not read"):
+        run(
+            "georeferencesheet",
+            SHEET=tmp_path / "scan.png",
+            OUTPUT=tmp_path / "out.tif",
+            **point_files(tmp_path, *pairs()),
+        )
+    assert not list(tmp_path.glob("*out*")) + list(tmp_path.glob(".unfinished*"))

@@ -1,0 +1,162 @@
+"""Inputs stay as they are, failed runs leave nothing, and users' text stays text."""
+
+import resource
+import shutil
+import signal
+from contextlib import contextmanager
+
+import pytest
+from osgeo import gdal
+from qgis.core import QgsProcessingException, QgsVectorLayer
+from running import EXAMPLES, Log, memory_layer, rows_of
+from sheets import pairs, point_files, write_scan
+
+from planquadrat.formats import decoding
+
+
+@pytest.fixture
+def network(tmp_path):
+    folder = tmp_path / "in"
+    folder.mkdir()
+    return {key.upper(): shutil.copy(EXAMPLES / f"{key}.csv", folder) for key in ("points", "observations")}
+
+
+@pytest.fixture
+def out(tmp_path):
+    (tmp_path / "out").mkdir()
+    return tmp_path / "out"
+
+
+def as_table(path, name):
+    return f"ogr:dbname='{path}' table=\"{name}\" (geom)"
+
+
+@pytest.mark.parametrize("output", ["ADJUSTED", "RESIDUALS", "REPORT"])
+@pytest.mark.parametrize("way", ["path", "link", "layer"])
+def test_an_input_cannot_be_a_destination(run, network, out, output, way):
+    target = network["POINTS"]
+    if way == "link":
+        (out / "link.csv").symlink_to(target)
+        target = out / "link.csv"
+    inputs = {**network, "POINTS": QgsVectorLayer(network["POINTS"])} if way == "layer" else network
+    with pytest.raises(QgsProcessingException, match="points.csv is an input"):
+        run("adjustnetwork", **inputs, **{output: target})
+    with open(network["POINTS"]) as file:
+        assert file.read() == (EXAMPLES / "points.csv").read_text()
+
+
+def test_a_geopackage_takes_new_tables_but_keeps_its_input(run, network, out):
+    path = out / "job.gpkg"
+    first = run("adjustnetwork", **network, ADJUSTED=as_table(path, "points"))
+    again = {**network, "POINTS": first["ADJUSTED"]}
+    for destination in (path, as_table(path, "points")):
+        with pytest.raises(QgsProcessingException, match="is an input"):
+            run("adjustnetwork", **again, ADJUSTED=destination)
+    second = run("adjustnetwork", **again, ADJUSTED=as_table(path, "again"))
+    assert len(rows_of(second["ADJUSTED"])) == len(rows_of(first["ADJUSTED"])) > 0
+
+
+def test_a_scan_cannot_be_overwritten_nor_two_outputs_share_a_file(run, network, tmp_path):
+    scan = write_scan(tmp_path / "scan.tif")
+    with pytest.raises(QgsProcessingException, match="scan.tif is an input"):
+        run("georeferencesheet", SHEET=scan, OUTPUT=scan, **point_files(tmp_path, *pairs()))
+    with pytest.raises(QgsProcessingException, match="Two outputs"):
+        run("adjustnetwork", **network, ADJUSTED=tmp_path / "a.gpkg", RESIDUALS=tmp_path / "a.gpkg")
+
+
+class Cancelling(Log):
+    def __init__(self, when):
+        super().__init__()
+        self.progressChanged.connect(lambda percent: percent >= when and self.cancel())
+
+
+@pytest.mark.parametrize("when", [10, 50, 62, 90])
+@pytest.mark.parametrize("suffix", ["gpkg", "shp"])
+def test_a_cancelled_run_leaves_nothing(run, network, out, when, suffix):
+    (out / "report.html").write_text("earlier")
+    files = {name: out / f"{name}.{suffix}" for name in ("ADJUSTED", "RESIDUALS", "ELLIPSES")}
+    with pytest.raises(QgsProcessingException, match="cancelled"):
+        run("adjustnetwork", **network, **files, REPORT=out / "report.html", feedback=Cancelling(when))
+    assert {path.name: path.read_text() for path in out.iterdir()} == {"report.html": "earlier"}
+
+
+def test_a_failed_run_takes_only_its_own_tables_out_of_a_geopackage(run, network, out):
+    path = out / "job.gpkg"
+    run("adjustnetwork", **network, ADJUSTED=as_table(path, "keep"))
+    with pytest.raises(QgsProcessingException, match="cancelled"):
+        run("adjustnetwork", **network, RESIDUALS=as_table(path, "half"), feedback=Cancelling(90))
+    package = gdal.OpenEx(str(path))
+    assert [package.GetLayer(k).GetName() for k in range(package.GetLayerCount())] == ["keep"]
+
+
+@contextmanager
+def disk_that_holds(size):
+    before, handler = resource.getrlimit(resource.RLIMIT_FSIZE), signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+        signal.signal(signal.SIGXFSZ, handler)
+
+
+@pytest.mark.parametrize("name", ["r.gpkg", "r.shp", "r.csv", "r.geojson", "r.xlsx", "r.html"])
+@pytest.mark.parametrize("share", [0.3, 0.98])
+def test_a_full_disk_is_an_error_and_leaves_nothing(run, network, tmp_path, out, capfd, name, share):
+    key = "REPORT" if name == "r.html" else "RESIDUALS"
+    run("adjustnetwork", **network, **{"REPORT": None, key: tmp_path / name})
+    size = max(path.stat().st_size for path in tmp_path.glob("r.*"))
+    with (
+        capfd.disabled(),
+        disk_that_holds(int(size * share)),
+        pytest.raises(QgsProcessingException, match="cannot be written|Could not create"),
+    ):
+        run("adjustnetwork", **network, **{"REPORT": None, key: out / name})
+    assert not list(out.iterdir())
+
+
+@pytest.mark.parametrize("gaps", [0, 2])
+def test_a_full_disk_under_a_raster(run, tmp_path, out, gaps):
+    given = {
+        "SHEET": write_scan(tmp_path / "scan.tif", "ramp"),
+        "REPORT": None,
+        "GAPS": gaps,
+        **point_files(tmp_path, *pairs()),
+    }
+    with disk_that_holds(20_000), pytest.raises(QgsProcessingException, match="could not read or write"):
+        run("georeferencesheet", OUTPUT=out / "o.tif", **given)
+    assert not list(out.iterdir())
+
+
+def test_a_rejected_feature_is_an_error(run, tmp_path, out):
+    layer = memory_layer("Point", "fid:int", [(1, "Point(500000 5300000)"), (1, "Point(500001 5300000)")])
+    with pytest.raises(QgsProcessingException, match="feature 2 was rejected"):
+        run("transformlayer", INPUT=layer, OUTPUT=out / "o.gpkg", **point_files(tmp_path, *pairs()))
+    assert not list(out.iterdir())
+
+
+def test_a_missing_folder_is_found_before_anything_is_written(run, network, out):
+    with pytest.raises(QgsProcessingException, match="folder is missing"):
+        run("adjustnetwork", **network, RESIDUALS=out / "r.gpkg", REPORT=out / "nowhere" / "r.html")
+    assert not list(out.iterdir())
+
+
+@pytest.mark.parametrize("name", ["<script>alert(1)</script>", "=1+1", "@SUM(A1)", "{x}&'%1"])
+def test_text_stays_text(run, network, out, name):
+    for path in network.values():
+        with open(path) as file:
+            text = file.read()
+        with open(path, "w") as file:
+            file.write(text.replace("S1,", f"{name},").replace("S2,KT2,distance,3", "S2,KT2,distance,4"))
+    outcome = run("adjustnetwork", **network, ADJUSTED=out / "a.csv", BLUNDERS=1)
+    for report in (outcome.report, run("errorfigure", **network, POINT=name).report):
+        assert "<script" not in report
+    assert not any(line.lstrip('"').startswith(("=", "@")) for line in (out / "a.csv").read_text().splitlines())
+    assert name in run("adjustnetwork", POINTS=out / "a.csv", OBSERVATIONS=outcome["RESIDUALS"]).by_id("ADJUSTED")
+
+
+def test_an_oversized_file_is_refused_unread(run, network, tmp_path):
+    with open(tmp_path / "huge.csv", "wb") as file:
+        file.truncate(decoding.LARGEST_FILE + 1)
+    with pytest.raises(QgsProcessingException, match="larger than the limit of 512 MB"):
+        run("adjustnetwork", POINTS=tmp_path / "huge.csv", OBSERVATIONS=network["OBSERVATIONS"])
