@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ACCENTED = re.compile(r"[^\x00-\x7f\ufffd]")
 # Read as Windows-1252, Czech, Slovene or Polish words have these letters and signs in them.
 _CENTRAL_EUROPEAN = re.compile(r"[šžŠŽýÝŸ\ufffd]|[a-z][³¹¾¿ìøù][a-záí]|[£¥¼¯È][a-zó]|[a-z]èk|i[èæ]\b")
 
@@ -51,9 +52,14 @@ def decode(data: bytes, name: str, monitor: Monitor, encoding: str = "") -> str:
     encoding = unicode_encoding(data) or encoding
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeError:
-        if encoding:
-            raise InputError(tr("{name} is not valid {encoding} text.", name=name, encoding=encoding)) from None
+    except UnicodeDecodeError as error:
+        # A UTF-8 file with a stray byte must not be taken for a code page: every accent in it would change.
+        readable = data.decode(errors="replace")
+        if encoding or len(_ACCENTED.findall(readable)) > readable.count("\ufffd"):
+            cause = tr("it is not valid {encoding} text.", encoding=encoding or "UTF-8")
+            raise InputError(
+                tr("{table}, row {row}: {cause}", table=name, row=data.count(b"\n", 0, error.start) + 1, cause=cause)
+            ) from None
         text = _decode_windows(data, name, monitor)
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")
     if "\x00" in text:

@@ -10,8 +10,8 @@ import numpy as np
 from ..geodesy.arrays import Bools, Floats
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor, Silent
-from .decoding import decode
+from ..geodesy.monitor import Monitor
+from .decoding import decode, unicode_encoding
 from .text_table import parse_text_table
 
 _CRS_LINE = re.compile(r'^[ \t"]*#CRS:(.*)$', re.MULTILINE)
@@ -28,7 +28,7 @@ class ControlPoints:
 
 def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
     # Only the names and remarks inside the CRS depend on the code page.
-    text = decode(data, name, Silent(monitor))
+    text = decode(data if unicode_encoding(data) else data.decode(errors="replace").encode(), name, monitor)
     crs = _CRS_LINE.search(text)
     text = _CRS_LINE.sub("", text)
     source = "pixel" if re.search("pixelx", text, re.IGNORECASE) else "source"

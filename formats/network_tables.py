@@ -57,6 +57,15 @@ def survey_from_tables(
                 other=other,
             )
         )
+    scales = builder.network.scale_names
+    for name, other in near_matches(scales, scales)[:10]:
+        monitor.warn(
+            tr(
+                "The scale groups '{name}' and '{other}' are spelt almost alike, and are taken as two.",
+                name=name,
+                other=other,
+            )
+        )
     unit, foot = builder.prove_units()
     network, options, notation, common_unit = builder.build(unit, foot, monitor)
     picks = rows.source.tolist()

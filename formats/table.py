@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
@@ -18,6 +19,7 @@ from .vocabulary import read_header, switch_of
 Word = TypeVar("Word")
 _MISSING = frozenset(["", "nan", "null", "-", "–"])
 _NUMERIC = {"east", "north", "x", "y", "longitude", "latitude", "value", "direction", "bearing", "angle", "distance"}
+_LOOK_ALIKES = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\u00ad\u200e\u200f")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -102,7 +104,8 @@ class Table:
         """Ids and words. A number that is whole loses its decimals."""
         if column is None:
             return [""] * len(self)
-        return [cell.strip() if type(cell) is str else cell_text(cell) for cell in column.cells]
+        texts = [cell.strip() if type(cell) is str else cell_text(cell) for cell in column.cells]
+        return texts if "".join(texts).isascii() else [_as_seen(text) for text in texts]
 
     def words(self, column: Column, meaning: Callable[[str], Word | None], expected: str) -> list[Word | None]:
         """None for empty cells."""
@@ -179,6 +182,11 @@ class Table:
             mark: mark if mark in decimal - thousands else other if mark in thousands - decimal else ""
             for mark, other in ((".", ","), (",", "."))
         }
+
+
+def _as_seen(text: str) -> str:
+    """Names that look the same are the same: composed accents, ordinary blanks, nothing invisible."""
+    return unicodedata.normalize("NFC", text.translate(_LOOK_ALIKES)).strip()
 
 
 def _number_fault(error: ValueError, text: str, column: Column) -> str:

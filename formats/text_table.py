@@ -164,8 +164,10 @@ def _assemble(rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimit
             commented += [number] * (sum(map(bool, cells)) >= min(width, 3))
         elif any(cells[width:]):
             raise _misshapen(name, number, cells, headers)
-        elif not data and all(unit_of(cell) for cell in cells if cell):
-            headers = [f"{h} [{unit_of(cell)}]" if cell else h for h, cell in zip(headers, cells + [""] * width)]
+        elif not data and all(unit_of(cell) or cell[0] + cell[-1] in ("[]", "()") for cell in cells if cell):
+            headers = [
+                f"{h} [{unit_of(cell)}]" if unit_of(cell) else h for h, cell in zip(headers, cells + [""] * width)
+            ]
         else:
             numbers.append(number)
             data.append(cells if len(cells) >= width else cells + [""] * (width - len(cells)))

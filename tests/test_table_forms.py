@@ -57,6 +57,8 @@ FORMS = {
     "aligned left": lambda text: aligned(text, "<"),
     "aligned right": lambda text: aligned(text, ">"),
     "thousands": lambda text: re.sub(r"\d{4,}(?=,)", lambda n: f"{int(n[0]):,}".replace(",", "."), german(text)),
+    "units under the header": lambda text: text.replace("\n", "\n,[-],,\n", 1),
+    "invisible characters": lambda text: text.replace("P3", "P3\u200b", 1).replace("P4", "\u00a0P4", 1),
     "typographic minus": lambda text: text.replace("-", "−"),
 }
 
@@ -227,6 +229,7 @@ def test_a_blunder_in_a_second_round_is_no_new_setup(adjust, place):
         (POINTS.replace("fixed", "fxd", 1), OBSERVATIONS, {}, "row 2: 'fxd'"),
         (POINTS.replace("fixed", "", 1), OBSERVATIONS, {}, "row 2.*P0.*no role"),
         ("", OBSERVATIONS, {}, "no rows"),
+        (POINTS.replace("P", "Ü").encode() + b"\xff", OBSERVATIONS, {}, "row 11.*not valid UTF-8"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", OBSERVATIONS, {}, "not a text file"),
     ],
 )
