@@ -68,6 +68,13 @@ def survey_from_tables(
         )
     unit, foot = builder.prove_units()
     network, options, notation, common_unit = builder.build(unit, foot, monitor)
+    unitless = (np.isfinite(rows.sigma) & np.isnan(rows.sigma_unit)) | (
+        np.isnan(rows.sigma) & bool(reading.direction_sigma)
+    )
+    if reading.planned and not reading.angle_unit and (builder.angular & unitless & (rows.angle_unit == 0)).any():
+        monitor.warn(
+            tr("The sigmas of angles were taken in {unit}. Set the angle unit to be sure.", unit=common_unit.small_word)
+        )
     picks = rows.source.tolist()
     others = [replace(column, cells=[column.cells[i] for i in picks]) for column in rows.others]
     return Survey(network, options, frame, common_unit, notation, (points.name, observations.name), attributes, others)
@@ -259,14 +266,26 @@ class _Builder:
         """Brings second-face readings in `value` to first face. Returns each row's set, and its name."""
         rows, obs = self.rows, self.network.observations
         group, names = obs.group[: self.count].copy(), list(rows.set_name)
-        value[rows.second_face & (rows.kind == Kind.DIRECTION)] -= math.pi
+        value[rows.second_face & (rows.kind <= Kind.BEARING)] -= math.pi
         # Rows that are switched off still show where a round starts.
         rays = np.flatnonzero((rows.kind == Kind.DIRECTION) & np.isfinite(value))
         named = np.array([bool(name) for name in names], dtype=bool)
-        setup, turned = sort_rounds(group[rays], obs.target[rays], value[rays], named[rays])
+        setup, turned, unsure = sort_rounds(group[rays], obs.target[rays], value[rays], named[rays])
         value[rays[turned]] -= math.pi
         if turned.any():
             monitor.note(tr("{count} directions were read in second face.", count=int(turned.sum())))
+        if unsure.any():
+            guesses = (
+                f"{rows.target[row]} ({obs.row[row]}): {'II' if second else 'I'}"
+                for row, second in zip(rays[unsure], turned[unsure])
+            )
+            monitor.warn(
+                tr(
+                    "These targets are read only once, beside readings in second face, so their face is a "
+                    "guess: {guesses}. A wrong guess puts a point on the far side of its station. Add a column 'face'.",
+                    guesses=listing(guesses),
+                )
+            )
         if setup.any():
             split = np.isin(group[rays], group[rays[setup > 0]])
             for row, number in zip(rays[split].tolist(), setup[split].tolist()):

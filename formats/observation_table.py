@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,11 +19,12 @@ from .field_book import fill_down
 from .numbers import parse_number
 from .point_table import METRES
 from .table import Column, Table, cell_text
-from .vocabulary import kind_of, unit_of
+from .vocabulary import kind_of, read_header, sounds_measured, unit_of
 
 _KINDS = (Kind.DIRECTION, Kind.BEARING, Kind.ANGLE, Kind.DISTANCE)
 _ANGLE_UNITS = {unit.word: unit for unit in list(AngleUnit)[1:]}
 _SMALL_ANGLES = {"mgon": GON / 1000, "cc": GON / 10_000, "sec": SECOND, "gon": GON, "deg": SECOND * 3600}
+_ANY_UNIT = {*_ANGLE_UNITS, *METRES, "grad"}
 _FACES = {"1": False, "i": False, "l": False, "2": True, "ii": True, "r": True}
 
 
@@ -52,12 +55,9 @@ class ObservationRows:
 def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> ObservationRows:
     if not len(table):
         raise InputError(tr("{table} has no rows.", table=table.name))
-    named = {key: table.find(key) for key in ("backsight", "set", "scale", "face", "enabled", "type", "value")}
-    written, targets = table.texts(table.require("station")), table.texts(table.require("target"))
-    stations = written if all(written) and '"' not in written else fill_down(written)
-    sets = table.texts(named["set"])
-    if stations is not written:
-        sets = fill_down(sets, [bool(name) for name in written])
+    named = {key: table.find(key) for key in ("backsight", "set", "setup", "scale", "face", "enabled", "type", "value")}
+    stations, sets = _stations_and_sets(table)
+    targets = table.texts(table.require("target"))
     enabled = table.enabled()
     monitor.check()
     source, kind, slot, columns = _observations_in(table, targets, monitor, planned)
@@ -77,7 +77,7 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
                 number[here], radians[here], angle_unit[here] = (a[source[here]] for a in (values, notations, units))
             elif column:
                 number[here] = table.numbers(column, wanted, enabled)[source[here]]
-                metres[here] = METRES.get(column.unit, np.nan)
+                metres[here] = METRES.get(_unit_for(table, column, METRES), np.nan) if len(here) else np.nan
     unit_column = _apply_row_units(table, source, kind, angle_unit, metres)
     if not planned:
         for index in source[np.isnan(number) & np.isnan(radians) & enabled[source]][:1].tolist():
@@ -120,12 +120,64 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     )
 
 
+def _stations_and_sets(table: Table) -> tuple[list[str], list[str]]:
+    """With what a field book writes only once filled in."""
+    written = table.texts(table.require("station"))
+    is_whole = all(written) and '"' not in written
+    stations = written if is_whole else fill_down(written)
+    for index in (k for k in table.after_hidden_rows if written[k] != stations[k]):
+        raise table.fault(
+            index,
+            tr(
+                "the station is not written here, and a row above it is hidden or commented out. Write "
+                "the station into this row."
+            ),
+        )
+    if not table.find("set") and not table.find("setup"):
+        return stations, [""] * len(table)
+    visits = [
+        not k or stations[k - 1] != name or (not is_whole and written[k] == name) for k, name in enumerate(stations)
+    ]
+    parts = []
+    for names in (table.texts(column) for key in ("setup", "set") if (column := table.find(key))):
+        # A set of one ray would be useless, so a name that is never repeated heads the rows below it.
+        named = [pair for pair in zip(stations, names) if pair[1]]
+        parts.append(fill_down(names, visits) if not is_whole or len(set(named)) == len(named) else names)
+    return stations, ["/".join(filter(None, names)) for names in zip(*parts)]
+
+
+def _unit_for(table: Table, column: Column, known: Collection[str]) -> str:
+    """The header's unit, if it is one of these. A header such as "value [gon/m]" states several."""
+    units = [unit_of(part) for part in re.split("[/,|]", column.unit)] if column.unit else []
+    mixed = table.find("type") is not None
+    other_rows = {*_ANGLE_UNITS, *_SMALL_ANGLES, "grad"} if "m" in known else METRES
+    if not all(unit in known or (mixed and unit in other_rows) for unit in units):
+        raise InputError(
+            tr(
+                "{table}: the unit in the header '{column}' is not one of: {expected}.",
+                table=table.name,
+                column=column.header,
+                expected=", ".join(known),
+            )
+        )
+    return next((unit for unit in units if unit in known), "")
+
+
 def _observations_in(
     table: Table, targets: list[str], monitor: Monitor, planned: bool
 ) -> tuple[Ints, Ints, Ints, list[Column | None]]:
     """For each observation its row, its kind, and which of the value columns holds it."""
     types, value = table.find("type"), table.find("value")
     side_by_side = [(kind, column) for kind in _KINDS if (column := table.find(kind.name.lower()))]
+    side_by_side += [(Kind.DIRECTION, column)] if (column := table.find("second_face")) else []
+    if column := table.find("minutes"):
+        raise InputError(
+            tr(
+                "{table} has a column '{column}'. Write each angle into one cell, as in 12°34′56″.",
+                table=table.name,
+                column=column.header,
+            )
+        )
 
     def filled(column: Column | None) -> Bools:
         cells = column.cells if column else [None] * len(table)
@@ -141,6 +193,20 @@ def _observations_in(
                     "{table}: rows {rows} have no value and were skipped.",
                     table=table.name,
                     rows=listing(table.rows[i] for i in idle),
+                )
+            )
+        taken = [column.header for _, column in side_by_side]
+        if unused := [
+            c.header
+            for c in table.columns
+            if sounds_measured(c.header) and c.header not in taken and not read_header(c.header)[0].startswith("sigma")
+        ]:
+            monitor.warn(
+                tr(
+                    "{table}: the columns {unused} were not used; {taken} were. Distances must be horizontal.",
+                    table=table.name,
+                    unused=listing(unused),
+                    taken=listing(taken),
                 )
             )
         source, slot = np.nonzero(marks)
@@ -162,7 +228,8 @@ def _observations_in(
 def _angles(table: Table, column: Column, wanted: Bools, required: Bools) -> tuple[Floats, Floats, Ints]:
     """Plain numbers, radians of notations, and the stated unit. Angles never have thousands separators."""
     numbers, radians = np.full((2, len(table)), np.nan)
-    units = np.full(len(table), int(_ANGLE_UNITS.get(column.unit, AngleUnit.AUTOMATIC)))
+    stated = _unit_for(table, column, [*_ANGLE_UNITS, "grad"]) if wanted.any() else ""
+    units = np.full(len(table), int(_ANGLE_UNITS.get(stated, AngleUnit.AUTOMATIC)))
     indices = np.flatnonzero(wanted).tolist()
     if (quick := table.plain_numbers([column.cells[i] for i in indices])) is not None:
         numbers[indices] = quick
@@ -192,7 +259,7 @@ def _apply_row_units(table: Table, source: Ints, kind: Ints, angle_unit: Ints, m
     texts = table.texts(column)
     units = {text: unit_of(text) for text in set(texts)}
     # In our own output, "unit" is that of the residual.
-    if table.find("value") is None or not set(units.values()) & {*_ANGLE_UNITS, "m", "ft", "usft", "klafter", "km"}:
+    if not set(units.values()) & (_ANY_UNIT - {"mm", "cm"}):
         return None
     words = [units[texts[i]] for i in source.tolist()]
     stated = np.array([_ANGLE_UNITS.get(word, 0) for word in words], dtype=np.int64)
@@ -214,7 +281,7 @@ def _sigmas(table: Table, source: Ints, kind: Ints, enabled: Bools) -> tuple[Flo
         if column:
             sigma[here], unit[here] = (
                 table.numbers(column, required=enabled)[source[here]],
-                sizes.get(column.unit, np.nan),
+                sizes.get(_unit_for(table, column, sizes) if here.any() else "", np.nan),
             )
     if columns[0] is columns[1]:
         stated = np.isfinite(sigma)

@@ -11,7 +11,16 @@ from ..geodesy.monitor import Monitor
 from .frame import FOOT, KLAFTER, Frame
 from .table import Column, Table
 
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": FOOT, "usft": 1200 / 3937, "klafter": KLAFTER}
+METRES = {
+    "m": 1.0,
+    "cm": 0.01,
+    "mm": 0.001,
+    "km": 1000.0,
+    "ft": FOOT,
+    "usft": 1200 / 3937,
+    "yd": 0.9144,
+    "klafter": KLAFTER,
+}
 _POSITIONS = (("east", "north"), ("x", "y"), ("longitude", "latitude"))
 _LARGEST = 1e9
 

@@ -44,6 +44,8 @@ class Table:
     chosen: Mapping[str, str] = field(default_factory=dict)  # headers that the user picked for columns
     delimiter: str = ""
     headerless: bool = False
+    spreadsheet: bool = False  # its numbers have decimal points, whatever its text cells have
+    after_hidden_rows: Sequence[int] = ()  # indices of rows whose neighbour above was filtered or commented out
     crs_by_default: bool = False  # nobody chose its CRS
 
     def __len__(self) -> int:
@@ -52,7 +54,9 @@ class Table:
     def take(self, indices: Sequence[int]) -> Table:
         columns = [replace(column, cells=[column.cells[i] for i in indices]) for column in self.columns]
         geometry = None if self.geometry is None else self.geometry[list(indices)]
-        return replace(self, columns=columns, rows=[self.rows[i] for i in indices], geometry=geometry)
+        return replace(
+            self, columns=columns, rows=[self.rows[i] for i in indices], geometry=geometry, after_hidden_rows=()
+        )
 
     def fault(self, index: int, cause: str) -> InputError:
         return InputError(tr("{table}, row {row}: {cause}", table=self.name, row=self.rows[index], cause=cause))
@@ -178,6 +182,7 @@ class Table:
             texts = "".join(cell for cell in column.cells if type(cell) is str)
             # In a comma-separated file, a quoted 1,234 is as likely a thousand as a decimal.
             decimal = {"."} if "," not in texts else {","} if self.delimiter == ";" and "." not in texts else set()
+        decimal |= {"."} if self.spreadsheet else set()
         return {
             mark: mark if mark in decimal - thousands else other if mark in thousands - decimal else ""
             for mark, other in ((".", ","), (",", "."))

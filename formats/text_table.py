@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
@@ -54,8 +55,8 @@ def table_from_grid(rows: Sequence[Row], name: str, chosen: Mapping[str, str], m
     head = [cells for _, cells in rows[:HEADER_WITHIN]]
     score, first = _find_header(head, chosen)
     if score < 2 and (start := _first_coordinate_row(head, "")) is not None:
-        return _coordinate_list(rows[start:], name, "", monitor)
-    return _assemble(rows[first:], name, chosen, "", monitor)
+        return replace(_coordinate_list(rows[start:], name, "", monitor), spreadsheet=True)
+    return replace(_assemble(rows[first:], name, chosen, "", monitor), spreadsheet=True)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -156,15 +157,17 @@ def _assemble(rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimit
         raise InputError(tr("{name} has more than {limit} columns.", name=name, limit=MOST_COLUMNS))
     headers = [header[0].lstrip("#/ "), *header[1:width]]
     data: list[list[str]] = []
-    numbers, commented = [], []
+    numbers, commented, after_hidden = [], [], []
     for number, cells in rows[1:]:
         if not any(cells) or cells == header:
             continue
         if cells[0].startswith(_COMMENT):
-            commented += [number] * (sum(map(bool, cells)) >= min(width, 3))
+            if sum(map(bool, cells)) >= min(width, 3):
+                commented.append(number)
+                after_hidden += [len(data)] * bool(cells[0].strip("#/ "))
         elif any(cells[width:]):
             raise _misshapen(name, number, cells, headers)
-        elif not data and all(unit_of(cell) or cell[0] + cell[-1] in ("[]", "()") for cell in cells if cell):
+        elif not data and all(unit_of(cell) or cell[0] + cell[-1] in ("[]", "()", "--") for cell in cells if cell):
             headers = [
                 f"{h} [{unit_of(cell)}]" if unit_of(cell) else h for h, cell in zip(headers, cells + [""] * width)
             ]
@@ -181,4 +184,5 @@ def _assemble(rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimit
         for k, (title, cells) in enumerate(zip(headers, zip(*data) if data else [()] * width))
         if title or any(cells)
     ]
-    return Table(name, columns, numbers, chosen=chosen, delimiter=delimiter)
+    after_hidden = [index for index in after_hidden if index < len(data)]
+    return Table(name, columns, numbers, chosen=chosen, delimiter=delimiter, after_hidden_rows=after_hidden)

@@ -17,21 +17,24 @@ _COLUMNS = {
     "x": "x xcoord xkoord xkoordinate xcoordinate",
     "y": "y ycoord ykoord ykoordinate ycoordinate",
     "role": "role rolle punktart status",
-    "sigma": "sigma stdev stddev sd genauigkeit standardabweichung",
+    "sigma": "sigma stdev stddev genauigkeit standardabweichung",
     "station": "station standpunkt stand stp from von",
     "target": "target ziel zielpunkt zp to nach foresight fs vorblick",
     "backsight": "backsight bs rueckblick anschluss",
     "type": "type typ art kind beobachtungsart beobachtungstyp messart",
     "value": "value wert messwert beobachtung observation val",
     "value_unit": "valueunit einheit unit",
-    "set": "set satz richtungssatz round setup aufstellung",
+    "set": "set satz richtungssatz round",
+    "setup": "setup aufstellung",
+    "minutes": "min minutes minuten",
     "face": "face lage fernrohrlage",
     "scale": "scale massstab massstabsgruppe",
     "enabled": "enabled enable aktiv active verwenden use",
-    "direction": "direction richtung hz horizontalrichtung dir",
+    "direction": "direction richtung hz horizontaldirection horizontalrichtung dir hzi hz1 lagei lage1",
+    "second_face": "hzii hz2 lageii lage2",
     "bearing": "bearing azimuth azimut richtungswinkel suedwinkel",
     "angle": "angle winkel brechungswinkel",
-    "distance": "distance strecke distanz entfernung horizontalstrecke horizontaldistanz hd dist",
+    "distance": "horizontaldistance horizontalstrecke horizontaldistanz hd distance strecke distanz entfernung dist",
     "sigma_angle": "sigmadirection sigmarichtung sigmahz sigmaangle sigmawinkel",
     "sigma_distance": "sigmadistance sigmastrecke sigmahd",
     "ref_from": "reffrom refvon bezugvon",
@@ -50,7 +53,8 @@ _UNITS = {
     "mm": "mm",
     "km": "km",
     "ft": "ft feet foot fuss",
-    "usft": "usft ftus",
+    "usft": "usft ftus sft ussurveyfeet ussurveyfoot usfeet",
+    "yd": "yd yard yards",
     "klafter": "klafter",
     "px": "px pixel",
 }
@@ -61,6 +65,8 @@ _ROLES = {
     Role.DATUM: "datum datumspunkt",
 }
 _SWITCHES = {True: "1 true yes y ja j wahr on x t ein", False: "0 false no n nein falsch off f aus"}
+_NO_UNIT = ("", "horizontal", "horiz", "hor", "measured", "gemessen", "mean", "mittel")
+_MEASUREMENT = re.compile(r"^hz|richtung|direction|strecke|distan|^sd(?![a-z])")
 _UNIT_SUFFIX = re.compile(r"(.+?)\s*(?:[\[(]\s*(?:in )?([^\])]*?)\s*[\])]|(?:\sin\s|[\s_/])\s*([^\s_/]+))")
 
 
@@ -78,14 +84,20 @@ _KIND_OF = {word: kind for kind in list(Kind)[:4] for word in _COLUMNS[kind.name
 
 @lru_cache(maxsize=4096)
 def read_header(header: str) -> tuple[str, int, str]:
-    """The column that a header names ("" if none), how remote the synonym is, and the unit it states."""
+    """The column that a header names ("" if none), how remote the synonym is, and its unit, known or not."""
     header = header.strip()[:80]
     if plain(header) in _COLUMN_OF:
         return (*_COLUMN_OF[plain(header)], "")
     match = _UNIT_SUFFIX.fullmatch(header)
     if not match or (match[2] is None and not unit_of(match[3])):
         return "", 0, ""
-    return (*_COLUMN_OF.get(plain(match[1]), ("", 0)), unit_of(match[2] or match[3] or ""))
+    stated = match[2] or match[3] or ""
+    unit = unit_of(stated) or ("" if plain(stated) in _NO_UNIT else stated)
+    return (*_COLUMN_OF.get(plain(match[1]), ("", 0)), unit)
+
+
+def sounds_measured(header: str) -> bool:
+    return bool(_MEASUREMENT.search(header.casefold()))
 
 
 def unit_of(word: str) -> str:

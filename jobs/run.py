@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProperty,
+    QgsVectorFileWriter,
 )
 
 from ..formats.decoding import ENCODINGS
@@ -32,7 +33,7 @@ from ..layers.locating import Locator
 from ..layers.output import OutputLayer
 from ..layers.scan import Scan
 from ..layers.tables import TableReader, file_of, is_table_file
-from .writing import LayerWriter, finish_on_load
+from .writing import LayerWriter, finish_on_load, is_appending
 
 
 class Run(Monitor):
@@ -52,7 +53,7 @@ class Run(Monitor):
 
     def __enter__(self) -> Run:
         definitions = [d for d in self.algorithm.parameterDefinitions() if self.given(d.name())]
-        outputs = [place_of(str(self._plain(d.name()))) for d in definitions if d.isDestination()]
+        outputs = [self._output_place(d.name()) for d in definitions if d.isDestination()]
         inputs = [self._input_place(d.name()) for d in definitions if d.type() in ("source", "raster", "file")]
         refuse_clashes(filter(None, outputs), filter(None, inputs))
         return self
@@ -64,7 +65,7 @@ class Run(Monitor):
                 self._destinations.commit()
                 self.feedback.setProgress(100)
         finally:
-            self._destinations.discard()
+            self._destinations.clean_up()
 
     def note(self, text: str) -> None:
         super().note(text)
@@ -92,6 +93,16 @@ class Run(Monitor):
         if isinstance(value, QgsProperty):
             value = value.value(self.context.expressionContext())[0]
         return value
+
+    def _output_place(self, name: str) -> Place | None:
+        """With the file extension that QGIS adds where it misses one."""
+        place = place_of(str(self._plain(name)), is_appending(self.parameters[name]))
+        definition = self.algorithm.parameterDefinition(name)
+        if place is None or place.table:
+            return place
+        suffix = place.path.suffix[1:]
+        known = QgsVectorFileWriter.driverForExtension(suffix) if suffix and definition.type() == "sink" else suffix
+        return place if known else Place(Path(f"{place.path}.{definition.defaultFileExtension()}"))
 
     def _input_place(self, name: str) -> Place | None:
         value = self._plain(name)
@@ -205,7 +216,7 @@ class Run(Monitor):
 
             # A GeoPackage's spatial index is built several times faster if it fits in SQLite's cache.
             with gdal_options({"OGR_SQLITE_CACHE": "200"}):
-                self.results[name] = writer.write(name, layer, place_of(str(self._plain(name))), report)
+                self.results[name] = writer.write(name, layer, self._output_place(name), report)
             done += layer.count
             report(layer.count)
 

@@ -170,7 +170,8 @@ def _off_the_scan(scan: Scan) -> InputError:
 def _from_saved(run: Run, scan: Scan | None) -> SheetInput:
     path = run.path("TRANSFORMATION")
     systems = read_fit(decode(read_bytes(path), path.name, run), path.name)
-    if run.given("AXES") and systems.survey.with_axes(survey_axes(run)) != systems.survey:
+    # A dialog always sends the default, 0, which therefore means "as saved".
+    if run.choice("AXES") and systems.survey.with_axes(survey_axes(run)) != systems.survey:
         run.warn(
             tr(
                 "The transformation was saved with other axes ({saved}). x and y follow this run's setting.",
@@ -182,6 +183,7 @@ def _from_saved(run: Run, scan: Scan | None) -> SheetInput:
         )
     elif run.choice("SHEET_AXES"):
         systems = replace(systems, sheet=systems.sheet.with_axes(sheet_axes(run)))
+    run.note(tr("Survey") + ": " + systems.survey.describe())
     if not systems.survey.wkt and run.wkt("CRS"):
         systems = replace(systems, survey=_named(run, systems.survey, systems.transformation.survey))
     if any(map(run.choice, ("MODEL", "GAPS", "BLUNDERS"))) or run.given("TOLERANCE"):

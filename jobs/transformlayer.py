@@ -22,7 +22,8 @@ def compute(run: Run) -> dict[str, object]:
 
 
 def _carried(run: Run, carrier: Carrier) -> OutputLayer:
+    wkt = carrier.origin.wkt if carrier.inverse else run.wkt("CRS") or carrier.origin.wkt
     if not run.is_plain_table("INPUT") and run.source("INPUT").wkbType() != NO_GEOMETRY:
-        return carrier.layer(run.source("INPUT"))
+        return carrier.layer(run.source("INPUT"), wkt)
     table = read_point_table(run, "INPUT", [])
-    return carrier.point_list(run.locator(carrier.origin.wkt, carrier.origin.axes).place(table, [""] * len(table)))
+    return carrier.point_list(run.locator(wkt, carrier.origin.axes).place(table, [""] * len(table)))

@@ -14,6 +14,8 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
 )
 
 from ..formats.table import guard_formula
@@ -21,9 +23,9 @@ from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
 from ..layers.crs import crs_of
-from ..layers.destinations import Destinations, Place, is_complete, place_of
+from ..layers.destinations import Destinations, Place, is_complete
 from ..layers.gdal_calls import gdal_failures
-from ..layers.output import OutputLayer, Style
+from ..layers.output import NO_GEOMETRY, OutputLayer, Style
 
 MOST_INDEXED = 150_000  # GDAL builds a GeoPackage's index in one step, which Cancel cannot stop.
 
@@ -74,9 +76,14 @@ class LayerWriter:
 
     def write(self, name: str, layer: OutputLayer, asked: Place | None, report: Callable[[int], None]) -> str:
         """`asked` is the file that the user named, if any. `report` is told how many features are written."""
+        suffix = asked.path.suffix.lower() if asked else ""
+        self._check_format(layer, suffix)
+        if suffix in (".csv", ".tsv", ".ods"):
+            layer = _without_formulas(layer, suffix == ".ods")
+        if asked is not None and (asked.table or is_appending(self.parameters[name])):
+            # This cannot be written aside, so whatever may fail is done before the table is touched.
+            layer = replace(layer, records=list(layer.records))
         sink, destination, place = self._open(name, layer, asked)
-        if place is not None and place.path.suffix.lower() in (".csv", ".tsv", ".ods"):
-            layer = _without_formulas(layer, place.path.suffix.lower() == ".ods")
         count, add, fast = 0, sink.addFeature, QgsFeatureSink.Flag.FastInsert
         with gdal_failures() as failures:
             try:
@@ -96,33 +103,83 @@ class LayerWriter:
             failures.append(tr("it is incomplete. Is the disk full?"))
         if failures:
             raise InputError(
-                tr("{name} cannot be written: {cause}", name=place.path if place else layer.title, cause=failures[0])
+                tr("{name} cannot be written: {cause}", name=asked.path if asked else layer.title, cause=failures[0])
             )
         aliases = {field.name(): field.alias() for field in layer.fields if field.alias()}
         finish_on_load(self.context, destination, layer.title, layer.wkt, layer.style, aliases)
         return destination
 
+    def _check_format(self, layer: OutputLayer, suffix: str) -> None:
+        if layer.geometry_is_the_result and suffix in (".csv", ".tsv", ".xlsx", ".ods", ".dbf"):
+            raise InputError(
+                tr(
+                    "A {format} file holds no geometry, so the result would be lost. Choose a GeoPackage.",
+                    format=suffix,
+                )
+            )
+        if suffix in (".kml", ".kmz", ".gpx") and not layer.wkt:
+            raise InputError(
+                tr("A {format} file cannot hold coordinates without a CRS. Choose a GeoPackage.", format=suffix)
+            )
+        if (
+            suffix in (".geojson", ".json")
+            and layer.geometry_type != NO_GEOMETRY
+            and not crs_of(layer.wkt).authid().startswith("EPSG")
+        ):
+            self.monitor.warn(
+                tr("GeoJSON cannot store the system of '{name}', and will claim WGS 84.", name=layer.title)
+            )
+
     def _open(self, name: str, layer: OutputLayer, asked: Place | None) -> tuple[QgsFeatureSink, str, Place | None]:
-        existed, crs, options = asked is not None and asked.path.exists(), crs_of(layer.wkt), []
-        if asked is not None and not existed:
-            self.destinations.track(asked, existed)
-        if layer.count > MOST_INDEXED and asked is not None and asked.path.suffix.lower() == ".gpkg":
+        """The sink, the destination as Processing reports it, and where the features go for now."""
+        value, crs = self.parameters[name], crs_of(layer.wkt)
+        place = None if is_appending(value) else asked
+        existed = asked is not None and asked.path.exists()
+        staged = place is not None and not place.table
+        if place is not None and staged:
+            place = Place(self.destinations.stage(place.path))
+            value = QgsProcessingOutputLayerDefinition(str(place.path))
+            value.createOptions = getattr(self.parameters[name], "createOptions", {})
+        elif place is not None and not existed:
+            self.destinations.track(place, existed)
+        sink, destination = self.algorithm.parameterAsSink(
+            {name: value},
+            name,
+            self.context,
+            layer.fields,
+            layer.geometry_type,
+            crs,
+            layerOptions=self._layer_options(layer, place),
+        )
+        if sink is None:
+            raise InputError(self.algorithm.invalidSinkError(self.parameters, name))
+        if asked is not None and staged:
+            destination = str(asked.path)
+            if project := getattr(self.parameters[name], "destinationProject", None):
+                details = QgsProcessingContext.LayerDetails(
+                    layer.title, project, name, QgsProcessingUtils.LayerHint.Vector
+                )
+                self.context.addLayerToLoadOnCompletion(destination, details)
+        elif place is not None and existed:
+            self.destinations.track(place, existed)
+        elif (in_memory := self.context.temporaryLayerStore().mapLayer(destination)) is not None:
+            in_memory.setCrs(crs)  # Without one, it would claim WGS 84.
+        return sink, destination, place
+
+    def _layer_options(self, layer: OutputLayer, place: Place | None) -> list[str]:
+        if place is None or place.path.suffix.lower() != ".gpkg":
+            return []
+        options = ["GEOMETRY_NAME=feature_geometry"] * (layer.fields.lookupField("geom") >= 0)
+        if layer.count > MOST_INDEXED:
             options.append("SPATIAL_INDEX=NO")
             self.monitor.note(
                 tr("'{name}' was written without a spatial index. Create one if it draws slowly.", name=layer.title)
             )
-        sink, destination = self.algorithm.parameterAsSink(
-            self.parameters, name, self.context, layer.fields, layer.geometry_type, crs, layerOptions=options
-        )
-        if sink is None:
-            raise InputError(self.algorithm.invalidSinkError(self.parameters, name))
-        if (in_memory := self.context.temporaryLayerStore().mapLayer(destination)) is not None:
-            in_memory.setCrs(crs)  # Without one, it would claim WGS 84.
-        # QGIS adds a missing file extension.
-        place = asked if asked is None or asked.path.is_file() else place_of(destination)
-        if place is not None:
-            self.destinations.track(place, existed)
-        return sink, destination, place
+        return options
+
+
+def is_appending(destination: object) -> bool:
+    return isinstance(destination, QgsProcessingOutputLayerDefinition) and destination.useRemapping()
 
 
 def _without_formulas(layer: OutputLayer, is_ods: bool) -> OutputLayer:

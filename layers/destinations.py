@@ -16,7 +16,7 @@ from osgeo import gdal
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 
-_SHAPEFILE = (".shp", ".dbf", ".shx", ".prj", ".cpg", ".qpj")
+_SHAPEFILE = (".shp", ".dbf", ".shx", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
 
 
 class Place(NamedTuple):
@@ -31,13 +31,20 @@ class Place(NamedTuple):
         return same and not (self.table and other.table and self.table.casefold() != other.table.casefold())
 
 
-def place_of(destination: str) -> Place | None:
+def place_of(destination: str, appending: bool = False) -> Place | None:
     """None for memory layers, temporary outputs and databases."""
     if match := re.match(r"""ogr:dbname='(.+?)'\s+table="(.+?)\"""", destination):
         return Place(Path(match[1]).resolve(), match[2])
     path, _, table = destination.removeprefix("ogr:").partition("|layername=")
-    if not path or path == "TEMPORARY_OUTPUT" or re.match(r"\w{2,}:", path):
+    if not path or path == "TEMPORARY_OUTPUT" or re.match(r"\w{2,}:|/vsi", path):
         return None
+    if table and not appending:
+        raise InputError(
+            tr(
+                "A table in a GeoPackage is written as {example}.",
+                example=f"ogr:dbname='{path}' table=\"{table}\" (geom)",
+            )
+        )
     return Place(Path(path).resolve(), table.partition("|")[0] or None)
 
 
@@ -62,11 +69,11 @@ def refuse_clashes(destinations: Iterable[Place], inputs: Iterable[Place]) -> No
 
 
 class Destinations:
-    """Files are written aside and moved into place at the end. Layers are removed again if the run fails."""
+    """Files are written aside and moved into place at the end. Tables in a shared file are dropped if the run fails."""
 
     def __init__(self) -> None:
         self._staged: list[tuple[Path, Path]] = []
-        self._layers: list[tuple[Place, bool]] = []
+        self._tables: list[tuple[Place, bool]] = []
 
     def stage(self, destination: Path) -> Path:
         """The path to write to. All files in its folder will be moved beside the destination."""
@@ -75,42 +82,49 @@ class Destinations:
         self._staged.append((folder, destination))
         return folder / destination.name
 
-    def track(self, place: Place, file_existed: bool) -> None:
-        self._layers.append((place, file_existed))
+    def track(self, table: Place, file_existed: bool) -> None:
+        self._tables.append((table, file_existed))
 
     def commit(self) -> None:
         for folder, destination in self._staged:
-            # An older raster's side file would override the georeference of the new one.
-            Path(f"{destination}.aux.xml").unlink(missing_ok=True)
+            for stale in _side_files(destination) if destination.exists() else ():
+                stale.unlink(missing_ok=True)
             for path in folder.iterdir():
                 os.replace(path, destination.with_name(path.name))
-            folder.rmdir()
-        self._staged.clear()
-        self._layers.clear()
+        self._tables.clear()
 
-    def discard(self) -> None:
+    def clean_up(self) -> None:
+        """Removes whatever was not committed."""
         for folder, _ in self._staged:
             shutil.rmtree(folder, ignore_errors=True)
-        for place, file_existed in self._layers:
+        for place, file_existed in reversed(self._tables):
             with suppress(OSError, RuntimeError):
-                _remove(place, keep_file=bool(place.table) and file_existed)
+                _drop(place, file_existed)
 
 
-def _remove(place: Place, keep_file: bool) -> None:
-    if keep_file:
-        dataset = gdal.OpenEx(str(place.path), gdal.OF_VECTOR | gdal.OF_UPDATE)
-        if dataset is not None and dataset.GetLayerByName(place.table) is not None:
-            dataset.DeleteLayer(place.table)
+def _side_files(path: Path) -> list[Path]:
+    """Those of an older file would lend the new one their georeference, overviews, index or journal."""
+    suffix = path.suffix.lower()
+    appended = [Path(f"{path}{ending}") for ending in (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")]
+    world_files = (
+        [f"{suffix[:2]}{suffix[-1]}w", f"{suffix}w"] if suffix in (".tif", ".tiff", ".png", ".jpg", ".jpeg") else []
+    )
+    return appended + [path.with_suffix(other) for other in (_SHAPEFILE[1:] if suffix == ".shp" else world_files)]
+
+
+def _drop(place: Place, keep_file: bool) -> None:
+    if not keep_file:
+        for path in (place.path, *_side_files(place.path)):
+            path.unlink(missing_ok=True)
         return
-    parts = [place.path.with_suffix(suffix) for suffix in _SHAPEFILE if place.path.suffix.lower() == ".shp"]
-    for path in (place.path, *parts, *(Path(f"{place.path}-{part}") for part in ("wal", "shm", "journal"))):
-        path.unlink(missing_ok=True)
+    dataset = gdal.OpenEx(str(place.path), gdal.OF_VECTOR | gdal.OF_UPDATE)
+    if dataset is not None and dataset.GetLayerByName(place.table) is not None:
+        dataset.DeleteLayer(place.table)
 
 
 def is_complete(place: Place, count: int) -> bool:
-    """Drivers swallow errors while closing a file, so only reading it back shows a full disk."""
-    suffix = place.path.suffix.lower()
-    if suffix == ".csv":
+    """Some drivers swallow errors while closing a file, so only reading it back shows a full disk."""
+    if place.path.suffix.lower() == ".csv":
         with place.path.open("rb") as file:
             if file.seek(0, os.SEEK_END) and file.seek(-1, os.SEEK_END) and file.read() != b"\n":
                 return False
@@ -120,8 +134,6 @@ def is_complete(place: Place, count: int) -> bool:
         dataset = gdal.OpenEx(str(place.path), gdal.OF_VECTOR)
         layers = [dataset.GetLayer(k) for k in range(dataset.GetLayerCount())] if dataset else []
         layers = [layer for layer in layers if not place.table or layer.GetName().casefold() == place.table.casefold()]
-        if suffix == ".shp":
-            return any(sum(1 for _ in layer) >= count for layer in layers)
         return any(layer.GetFeatureCount() >= count for layer in layers)
     except RuntimeError:
         return False

@@ -14,7 +14,7 @@ from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
 from .gdal_calls import checked, progress_callback, raster_work
-from .scan import MOST_PIXELS, TIFF, Scan, is_tiff, save_copy
+from .scan import MOST_PIXELS, TIFF, Scan, is_indexed, is_tiff, save_copy
 
 _MESH_NODES = 250_000
 
@@ -83,7 +83,7 @@ def _warp(copy: gdal.Dataset, scan: Scan, systems: Georeference, path: Path, mon
     source.SetMetadata({key: str(value) for key, value in geolocation.items()}, "GEOLOCATION")
     band = source.GetRasterBand(1)
     # Blending the indices of a palette, or black with white in one bit, would make nonsense.
-    indexed = band.GetColorTable() is not None or band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") == "1"
+    indexed = is_indexed(band)
     target = path if is_tiff(path) else path.with_name("working-result.tif")
     warped = checked(
         gdal.Warp(
@@ -103,6 +103,7 @@ def _warp(copy: gdal.Dataset, scan: Scan, systems: Georeference, path: Path, mon
                 "XSCALE=1",
                 "YSCALE=1",
                 "OPTIMIZE_SIZE=TRUE",
+                "UNIFIED_SRC_NODATA=YES",
             ],
             warpMemoryLimit=128 * 2**20,
             callback=progress_callback(monitor, 0.45, 0.95),

@@ -61,7 +61,17 @@ class _Colours:
         self.palette = (
             np.array([table.GetColorEntry(k) for k in range(table.GetCount())], dtype=np.uint8) if table else None
         )
-        self.range = (0, 2 ** int(bits or 8) - 1) if band.DataType == gdal.GDT_Byte else band.ComputeRasterMinMax(False)
+        self.range = (0.0, 2.0 ** int(bits or 8) - 1)
+        if band.DataType != gdal.GDT_Byte:
+            ranges = np.array(
+                [
+                    dataset.GetRasterBand(k + 1).ComputeRasterMinMax(False)
+                    for k in range(3 if dataset.RasterCount > 2 else 1)
+                ]
+            )
+            # Scanners put 10 to 16 bits into 16.
+            whole = (0.0, 2.0 ** int(ranges.max()).bit_length() - 1) if band.DataType == gdal.GDT_UInt16 else None
+            self.range = whole or (float(ranges.min()), float(ranges.max()))
         self.has_alpha = dataset.GetRasterBand(dataset.RasterCount).GetColorInterpretation() == gdal.GCI_AlphaBand
 
     def read(self, top: int, height: int) -> np.ndarray:

@@ -34,6 +34,7 @@ class OutputLayer:
     records: Iterable[Record]
     count: int
     style: Style | None = None
+    geometry_is_the_result: bool = False  # no field repeats it
 
     def features(self) -> Iterator[QgsFeature]:
         """One feature object, refilled: each must be written before the next is taken."""

@@ -41,6 +41,13 @@ class Scan:
         if dataset.RasterXSize * dataset.RasterYSize > MOST_PIXELS:
             raise InputError(tr("The scan has more than {limit} million pixels.", limit=MOST_PIXELS // 10**6))
         geotransform = dataset.GetGeoTransform(can_return_null=True)
+        if geotransform is None and dataset.GetGCPCount():
+            monitor.warn(
+                tr(
+                    "The scan carries control points, by which QGIS warps it on the screen. They are "
+                    "ignored here: give the points on the sheet as (column, −row)."
+                )
+            )
         placed = geotransform not in (None, (0, 1, 0, 0, 0, 1), AS_SHOWN)
         return Scan(
             layer.source(),
@@ -92,9 +99,14 @@ def is_tiff(path: Path) -> bool:
 
 def save_copy(dataset: gdal.Dataset, path: Path, monitor: Monitor, start: float, end: float = 1.0) -> None:
     """In the format that the file name asks for."""
-    if path.suffix.lower() == ".vrt":
-        raise InputError(tr("A raster cannot be saved as {name}. Choose a GeoTIFF.", name=path.name))
-    options = TIFF if is_tiff(path) else ["QUALITY=92"] if path.suffix.lower() in (".jpg", ".jpeg") else []
-    checked(
-        gdal.Translate(str(path), dataset, creationOptions=options, callback=progress_callback(monitor, start, end))
-    )
+    band, is_jpeg = dataset.GetRasterBand(1), path.suffix.lower() in (".jpg", ".jpeg")
+    plain = band.DataType == gdal.GDT_Byte and dataset.RasterCount in (1, 3) and not is_indexed(band)
+    if path.suffix.lower() == ".vrt" or (is_jpeg and not plain):
+        raise InputError(tr("This raster cannot be saved as {name}. Choose a GeoTIFF.", name=path.name))
+    options = TIFF if is_tiff(path) else ["QUALITY=92"] * is_jpeg
+    progress = progress_callback(monitor, start, end)
+    checked(gdal.Translate(str(path), dataset, creationOptions=options, strict=True, callback=progress))
+
+
+def is_indexed(band: gdal.Band) -> bool:
+    return band.GetColorTable() is not None or band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") == "1"

@@ -88,10 +88,15 @@ class TableReader:
 
     def from_layer(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None, partial: bool) -> Table:
         """`partial`: the source holds only some of the layer's features, such as the selected ones."""
-        if layer is not None and (table := self._reread(source, layer, partial or bool(layer.subsetString()))):
-            return table
-        unset = layer is not None and layer.providerType() == "memory" and "crs=" not in layer.source()
-        return replace(self._from_features(source, layer), crs_by_default=unset)
+        partial = partial or (layer is not None and bool(layer.subsetString()))
+        table = None if layer is None else self._reread(source, layer, partial)
+        if table is None:
+            unset = layer is not None and layer.providerType() == "memory" and "crs=" not in layer.source()
+            table = replace(self._from_features(source, layer), crs_by_default=unset)
+        if partial:
+            table = table.take(np.argsort(table.rows).tolist())
+            table = replace(table, after_hidden_rows=(np.flatnonzero(np.diff(table.rows) > 1) + 1).tolist())
+        return table
 
     def _reread(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer, partial: bool) -> Table | None:
         """QGIS guesses types (007 becomes 7), drops lines that it cannot parse, and knows few notations."""

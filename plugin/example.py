@@ -14,7 +14,7 @@ from ..layers import styles
 from ..reports.palette import ORANGE
 
 if TYPE_CHECKING:
-    from qgis.gui import QgisInterface
+    from qgis.gui import QgisInterface, QgsMessageBarItem
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -48,7 +48,8 @@ def example_layers() -> dict[str, QgsMapLayer]:
     return layers
 
 
-def load_example(iface: QgisInterface) -> None:
+def load_example(iface: QgisInterface) -> QgsMessageBarItem:
+    """Returns the message that offers the first steps."""
     project, layers = QgsProject.instance(), example_layers()
     group = project.layerTreeRoot().insertGroup(0, tr("Planquadrat example"))
     for layer in layers.values():
@@ -69,7 +70,7 @@ def load_example(iface: QgisInterface) -> None:
         button = QPushButton(title, message)
         button.clicked.connect(lambda _=False, name=algorithm: _open_dialog(name, ids))
         message.layout().addWidget(button)
-    iface.messageBar().pushWidget(message)
+    return iface.messageBar().pushWidget(message)
 
 
 def _open_dialog(algorithm: str, layers: dict[str, str]) -> None:

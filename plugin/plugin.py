@@ -12,7 +12,7 @@ from .provider import Provider
 from .translation import use_language
 
 if TYPE_CHECKING:
-    from qgis.gui import QgisInterface
+    from qgis.gui import QgisInterface, QgsMessageBarItem
     from qgis.PyQt.QtWidgets import QAction
 
 MENU = "&Planquadrat"
@@ -23,6 +23,7 @@ class Plugin:
         self.iface = iface
         self.provider: Provider | None = None
         self.action: QAction | None = None
+        self.offer: QgsMessageBarItem | None = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -41,9 +42,16 @@ class Plugin:
     def _load_example(self) -> None:
         from .example import load_example
 
-        load_example(self.iface)
+        self._close_offer()
+        self.offer = load_example(self.iface)
+
+    def _close_offer(self) -> None:
+        if self.offer is not None and not sip.isdeleted(self.offer):
+            self.iface.messageBar().popWidget(self.offer)
+        self.offer = None
 
     def unload(self) -> None:
+        self._close_offer()
         if self.action is not None:
             self.iface.removePluginMenu(MENU, self.action)
             sip.delete(self.action)

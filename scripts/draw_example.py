@@ -83,12 +83,10 @@ def write(name: str, header: str, rows: Iterable[str]) -> None:
 
 
 def write_survey(stones: dict[str, np.ndarray]) -> None:
-    control = {"KT1": (-420, 300), "KT2": (430, 280), "KT3": (390, -330), "KT4": (-400, -310)}
+    control = {"KT1": (-420, 300), "KT2": (430, 280), "KT3": (390, -330), "KT4": (-400, -310), "KT5": (30, 520)}
     stations = {"S1": (-170, 110), "S2": (160, 120), "S3": (180, -120), "S4": (-150, -130)}
     ground = {name: CENTRE + offset for name, offset in {**control, **stations}.items()} | stones
-    sights = {
-        name: [f"KT{name[1]}", f"KT{int(name[1]) % 4 + 1}", *(s for s in stations if s != name)] for name in stations
-    }
+    sights = {name: [*control, *(other for other in stations if other != name)] for name in stations}
     for name, place in stones.items():
         for station in sorted(stations, key=lambda s: math.dist(ground[s], place))[:2]:
             sights[station].append(name)
@@ -108,6 +106,11 @@ def write_survey(stones: dict[str, np.ndarray]) -> None:
         "id,east,north,role",
         (f"{name},{ground[name][0]:.3f},{ground[name][1]:.3f},fixed" for name in control),
     )
+    rough = (
+        f"{name},{east:.0f},{north:.0f},{'fixed' if name in control else 'new'}"
+        for name, (east, north) in ground.items()
+    )
+    write("planned_points.csv", "id,east,north,role", rough)
     write("survey.csv", "id,east,north", (f"{name},{east:.3f},{north:.3f}" for name, (east, north) in stones.items()))
 
 

@@ -1,6 +1,7 @@
 """New points with no coordinates are found from exact observations, or it is said why not."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -102,3 +103,36 @@ def test_a_free_network_without_any_coordinates_gets_a_local_frame():
     xy = adjust(build_network(points, rows), OPTIONS, monitor).xy
     assert math.dist(xy[0], xy[7]) == pytest.approx(math.dist(truth["P0"], truth["P7"]), abs=0.02)
     assert "arbitrary local frame" in monitor.warnings[0]
+
+
+def test_no_point_is_put_on_one_of_two_solutions():
+    """Sparse random networks, exactly observed: whatever is called determined must be true."""
+    determined = 0
+    for seed in range(150):
+        random = np.random.default_rng(seed)
+        truth = {name: tuple(random.uniform(0, 1000, 2)) for name in "ABPQR"}
+        lines = [(a, b) for a in truth for b in truth if a != b]
+        plan = [
+            (kind, *line)
+            for kind, share in ((DIRECTION, 0.3), (DISTANCE, 0.25))
+            for line in lines
+            if random.random() < share
+        ]
+        with suppress(InputError):
+            result = adjust(network_of(truth, "AB", plan), OPTIONS)
+            determined += result.determined.sum()
+            assert np.abs(result.xy - list(truth.values()))[result.determined].max(initial=0) < 1e-3, seed
+    assert determined > 150
+
+
+@pytest.mark.parametrize("error", [math.pi / 2, math.pi])
+@pytest.mark.parametrize("station", range(7))
+def test_a_gross_angle_in_a_traverse_is_located(station, error):
+    truth = {f"T{k}": (120.0 * k, 60.0 * math.sin(1.7 * k)) for k in range(9)}
+    plan = [(DIRECTION, f"T{k}", f"T{k + step}") for k in range(1, 8) for step in (-1, 1)]
+    rows = observe(truth, plan + [(DISTANCE, f"T{k}", f"T{k + 1}") for k in range(1, 7)], np.random.default_rng(0))
+    result = adjust(
+        build_network(points_of(truth, ("T0", "T1", "T7", "T8")), spoil(rows, {2 * station: error})), DISABLING
+    )
+    assert np.flatnonzero(result.residuals.flagged).tolist() == [2 * station, 2 * station + 1]
+    assert worst_error(result, truth) < 0.02

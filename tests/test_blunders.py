@@ -103,6 +103,7 @@ def test_a_wrong_control_point_is_named():
     ]
     result = adjust(build_network(points, rows), DISABLING)
     assert [result.network.describe(row) for row in marked(result.residuals.flagged)] == ["easting of control point P3"]
+    assert result.role[3] == Role.NEW
 
 
 def test_a_second_setup_without_a_common_target_is_named():

@@ -139,3 +139,15 @@ def test_the_justified_model(distortion, model):
 def test_degenerate_points_are_refused(survey, model, message):
     with pytest.raises(InputError, match=message):
         fitted(np.array(survey, dtype=float), pairs(len(survey))[1], model=model)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_two_swapped_ids_among_five_points(seed):
+    survey, sheet = pairs(5, noise=0.2, seed=seed)
+    assert fitted(survey, sheet[[1, 0, 2, 3, 4]], disable_blunders=True).used.tolist() == [
+        False,
+        False,
+        True,
+        True,
+        True,
+    ]

@@ -166,3 +166,10 @@ def test_matching_refuses_chance_and_regular_patterns(run, tmp_path):
     lattice = np.array([(i, j) for i in range(9) for j in range(7)]) * 30.0
     with pytest.raises(QgsProcessingException, match="ambiguous"):
         match(run, tmp_path, to_ground(lattice), lattice[:35] + np.random.default_rng(0).normal(0, 0.1, (35, 2)))
+
+
+def test_matching_a_survey_that_lists_every_point_twice(run, tmp_path):
+    survey, sheet = pairs(20, noise=0.05)
+    outcome, _ = match(run, tmp_path, np.vstack([survey, survey]), sheet)
+    assert [row["id"] for row in outcome.rows("PAIRS")] == [f"P{k}" for k in range(20)]
+    assert "repeat an earlier position" in outcome.warnings

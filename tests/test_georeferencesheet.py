@@ -102,3 +102,39 @@ def test_a_truncated_scan_leaves_no_output(run, tmp_path):
             **point_files(tmp_path, *pairs()),
         )
     assert not list(tmp_path.glob("*out*")) + list(tmp_path.glob(".unfinished*"))
+
+
+def plain_scan(path, colour, data_type, nodata=None):
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), WIDTH, HEIGHT, 3, data_type)
+    for number, value in enumerate(colour, 1):
+        dataset.GetRasterBand(number).Fill(value)
+        if nodata is not None:
+            dataset.GetRasterBand(number).SetNoDataValue(nodata)
+    return path
+
+
+def test_no_data_in_one_band_does_not_change_a_colour(run, tmp_path):
+    scan = plain_scan(tmp_path / "scan.tif", (255, 200, 150), gdal.GDT_Byte, nodata=255)
+    output = run("georeferencesheet", SHEET=scan, GAPS=3, OUTPUT=tmp_path / "o.tif", **point_files(tmp_path, *pairs()))[
+        "OUTPUT"
+    ]
+    assert gdal.Open(output).ReadAsArray()[:, 200, 200].tolist() == [255, 200, 150, 255]
+
+
+def test_sixteen_bit_colours_survive_in_the_grid_image(run, tmp_path):
+    scan = plain_scan(tmp_path / "scan.tif", (56_000, 50_000, 38_000), gdal.GDT_UInt16)
+    image = run("drawgrid", SHEET=scan, IMAGE=tmp_path / "o.tif", **point_files(tmp_path, *pairs()))["IMAGE"]
+    assert np.median(gdal.Open(image).ReadAsArray(), axis=(1, 2)).tolist() == [217, 194, 147]
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [("palette", "o.jpg"), ("bit", "o.jpg"), ("ramp", "o.png"), ("rgb", "o.vrt")]
+)
+def test_a_format_that_would_spoil_the_scan_is_refused(run, tmp_path, kind, name):
+    with pytest.raises(QgsProcessingException, match="cannot be saved|could not read or write"):
+        run(
+            "georeferencesheet",
+            SHEET=write_scan(tmp_path / "scan.tif", kind),
+            OUTPUT=tmp_path / name,
+            **point_files(tmp_path, *pairs()),
+        )

@@ -1,5 +1,6 @@
 """Inputs stay as they are, failed runs leave nothing, and users' text stays text."""
 
+import json
 import resource
 import shutil
 import signal
@@ -7,7 +8,12 @@ from contextlib import contextmanager
 
 import pytest
 from osgeo import gdal
-from qgis.core import QgsProcessingException, QgsVectorLayer
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsRemappingSinkDefinition,
+    QgsVectorLayer,
+)
 from running import EXAMPLES, Log, memory_layer, rows_of
 from sheets import pairs, point_files, write_scan
 
@@ -72,12 +78,14 @@ class Cancelling(Log):
 
 @pytest.mark.parametrize("when", [10, 50, 62, 90])
 @pytest.mark.parametrize("suffix", ["gpkg", "shp"])
-def test_a_cancelled_run_leaves_nothing(run, network, out, when, suffix):
-    (out / "report.html").write_text("earlier")
+def test_a_cancelled_run_leaves_the_earlier_results(run, network, out, when, suffix):
+    earlier = {"report.html": "earlier", f"RESIDUALS.{suffix}": "earlier too"}
+    for name, text in earlier.items():
+        (out / name).write_text(text)
     files = {name: out / f"{name}.{suffix}" for name in ("ADJUSTED", "RESIDUALS", "ELLIPSES")}
     with pytest.raises(QgsProcessingException, match="cancelled"):
         run("adjustnetwork", **network, **files, REPORT=out / "report.html", feedback=Cancelling(when))
-    assert {path.name: path.read_text() for path in out.iterdir()} == {"report.html": "earlier"}
+    assert {path.name: path.read_text() for path in out.iterdir()} == earlier
 
 
 def test_a_failed_run_takes_only_its_own_tables_out_of_a_geopackage(run, network, out):
@@ -129,9 +137,18 @@ def test_a_full_disk_under_a_raster(run, tmp_path, out, gaps):
 
 
 def test_a_rejected_feature_is_an_error(run, tmp_path, out):
-    layer = memory_layer("Point", "fid:int", [(1, "Point(500000 5300000)"), (1, "Point(500001 5300000)")])
+    layer = tmp_path / "mixed.geojson"
+    shapes = [
+        {"type": "Point", "coordinates": [15, 47.85]},
+        {"type": "LineString", "coordinates": [[15, 47.85], [15, 47.86]]},
+    ]
+    layer.write_text(
+        json.dumps(
+            {"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": shape} for shape in shapes]}
+        )
+    )
     with pytest.raises(QgsProcessingException, match="feature 2 was rejected"):
-        run("transformlayer", INPUT=layer, OUTPUT=out / "o.gpkg", **point_files(tmp_path, *pairs()))
+        run("transformlayer", INPUT=layer, OUTPUT=out / "o.shp", **point_files(tmp_path, *pairs()))
     assert not list(out.iterdir())
 
 
@@ -160,3 +177,42 @@ def test_an_oversized_file_is_refused_unread(run, network, tmp_path):
         file.truncate(decoding.LARGEST_FILE + 1)
     with pytest.raises(QgsProcessingException, match="larger than the limit of 512 MB"):
         run("adjustnetwork", POINTS=tmp_path / "huge.csv", OBSERVATIONS=network["OBSERVATIONS"])
+
+
+@pytest.mark.parametrize(("name", "message"), [("job", "job.gpkg is an input"), ("job.gpkg|layername=b", "ogr:dbname")])
+def test_other_spellings_of_an_input_are_refused(run, network, out, name, message):
+    points = run("adjustnetwork", **network, ADJUSTED=out / "job")["ADJUSTED"]
+    with pytest.raises(QgsProcessingException, match=message):
+        run("adjustnetwork", **{**network, "POINTS": points}, ADJUSTED=out / name)
+    assert len(rows_of(out / "job.gpkg")) > 20
+
+
+def test_a_failed_append_keeps_the_layer(run, tmp_path, out):
+    given = {**point_files(tmp_path, *pairs()), "CRS": "EPSG:25833"}
+    master = run("transformlayer", INPUT=given["SURVEY"], OUTPUT=out / "master.gpkg", **given)["OUTPUT"]
+    append = QgsProcessingOutputLayerDefinition(master)
+    append.setRemappingDefinition(QgsRemappingSinkDefinition())
+    with pytest.raises(QgsProcessingException, match="cannot be converted"):
+        run(
+            "transformlayer",
+            INPUT=memory_layer("Point", "id:int", [(1, "Point(500 999)")], "EPSG:4326"),
+            OUTPUT=append,
+            **given,
+        )
+    assert len(rows_of(master)) == 12
+
+
+def test_a_rewritten_raster_loses_its_old_side_files(run, tmp_path, out):
+    for name in ("o.tif", "o.tif.ovr", "o.tif.aux.xml", "o.tfw"):
+        (out / name).write_text("earlier")
+    run("drawgrid", SHEET=write_scan(tmp_path / "scan.tif"), IMAGE=out / "o.tif", **point_files(tmp_path, *pairs()))
+    assert [path.name for path in out.iterdir()] == ["o.tif"]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("o.csv", "holds no geometry"), ("o.xlsx", "holds no geometry"), ("o.kml", "without a CRS")]
+)
+def test_a_format_that_would_lose_the_result_is_refused(run, tmp_path, out, name, message):
+    layer = memory_layer("Point", "x:double", [(500_000, "Point(500000 5300000)")])
+    with pytest.raises(QgsProcessingException, match=message):
+        run("transformlayer", INPUT=layer, OUTPUT=out / name, **point_files(tmp_path, *pairs()))

@@ -158,3 +158,12 @@ def test_the_chains_layers_serve_for_planning(run, tmp_path):
     )
     expected = chain["ALONG_MM"], chain["ACROSS_MM"], chain["TRANSFER_SECONDS"]
     assert (whole["along_mm"], whole["across_mm"], last["s_bearing"]) == pytest.approx(expected)
+
+
+def test_rounds_that_disagree_blame_no_control_point():
+    truth = ring(6, 0)
+    rows = observe(truth, sights("EP: " + " ".join(list(truth)[1:])) * 2)
+    with pytest.raises(InputError, match="contradict each other.*EP → K2"):
+        check_resection(
+            build_network(points_of(truth, list(truth)[1:]), spoil(rows, {8: 0.001})), 0, OPTIONS, Monitor()
+        )

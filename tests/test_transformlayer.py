@@ -2,7 +2,7 @@ import json
 
 import pytest
 from qgis.core import QgsGeometry, QgsProcessingException
-from running import CASES, memory_layer, position
+from running import CASES, memory_layer, position, write_table
 from sheets import pairs, point_files, to_ground, to_sheet
 
 RELEASED = CASES.parent / "released" / "transformation-1.json"
@@ -82,3 +82,35 @@ def test_a_newer_or_damaged_file_is_refused_by_name(run, tmp_path, change, messa
     (tmp_path / "t.json").write_text(json.dumps({**json.loads(text), **change}) if change else text[:300])
     with pytest.raises(QgsProcessingException, match=message):
         run("drawgrid", TRANSFORMATION=tmp_path / "t.json")
+
+
+def test_the_default_axes_of_a_dialog_leave_the_saved_ones(run):
+    outcome = run(
+        "transformlayer", INPUT=CASES / "papers" / "morpurgo-1-fit" / "survey.csv", TRANSFORMATION=RELEASED, AXES=0
+    )
+    assert outcome.by_id("OUTPUT")["A"]["x"] == pytest.approx(14.9)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "crs"),
+    [
+        ("id,x [ft],y [ft]", (500_000 / 0.3048, 5_300_000 / 0.3048), None),
+        ("id,lon,lat", (15, 47.853341946), "EPSG:4258"),
+    ],
+)
+def test_a_coordinate_list_in_another_unit_or_crs(run, tmp_path, header, row, crs):
+    saved = run("fitsurvey", **point_files(tmp_path, *pairs()), CRS=crs and "EPSG:25833")["TRANSFORMATION"]
+    outcome = run(
+        "transformlayer", INPUT=write_table(tmp_path / "list.csv", header, [("A", *row)]), TRANSFORMATION=saved, CRS=crs
+    )
+    assert position(outcome.rows("OUTPUT")[0]) == pytest.approx((0, 0), abs=0.01)
+
+
+def test_fields_that_a_geopackage_reserves(run, tmp_path):
+    layer = memory_layer(
+        "Point", "fid:int geom:string", [(1, "a", "Point(500000 5300000)"), (1, "b", "Point(500001 5300000)")]
+    )
+    rows = run("transformlayer", INPUT=layer, OUTPUT=tmp_path / "o.gpkg", **point_files(tmp_path, *pairs())).rows(
+        "OUTPUT"
+    )
+    assert [(row["fid_1"], row["geom"]) for row in rows] == [(1, "a"), (1, "b")]

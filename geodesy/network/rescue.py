@@ -10,9 +10,9 @@ from ..arrays import Bools, Floats, length
 from ..monitor import Monitor
 from .approximate.search import approximate
 from .model import Network, Options, Role
-from .robust import RobustFit, robust_fit
+from .robust import RobustFit, cauchy_cost, misfit_at, robust_fit
 
-_SMALL = 3000  # observations
+_SMALL, _TINY = 3000, 250  # observations
 
 
 def sound_start(network: Network, xy: Floats, options: Options, monitor: Monitor) -> RobustFit:
@@ -42,6 +42,11 @@ def sound_start(network: Network, xy: Floats, options: Options, monitor: Monitor
             for seed in stations[np.linspace(0, len(stations) - 1, 4).astype(int)].tolist():
                 yield placed(network, control, seed), 0.75
             yield afresh_where_it_misfits(), 0.75
+        if best.gross.sum() > 1 and len(obs) <= _TINY:
+            # A traverse has no majority to outvote a blunder. But without it, the two ends meet where it was.
+            trials = (placed(network.restricted(np.arange(len(obs)) != row), control) for row in range(len(obs)))
+            for start in sorted(trials, key=lambda xy: cauchy_cost(misfit_at(network, xy, options)))[:2]:
+                yield start, 0.75
 
     attempts = starts()
     while best.gross.any() and (attempt := next(attempts, None)):

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, bearing, from_complex, length, sum_by, to_complex, wrap
 from ..distributions import chi2_tail
 from ..errors import InputError
-from ..language import tr
+from ..language import listing, tr
 from ..monitor import Monitor
 from .approximate.links import Links
 from .blunders import SINGLE_RISK, critical_w
@@ -109,6 +109,15 @@ def check_resection(network: Network, station: int, options: Options, monitor: M
     # Sigmas may depend on the lengths of the sights, which are known only now.
     rays = _rays(network, station, options, start)
     triples, count = _triples(rays, network.ids[station]), len(rays.targets)
+    obs = network.observations
+    sighted = obs.target[obs.enabled & (obs.station == station) & np.isin(obs.kind, (Kind.DIRECTION, Kind.ANGLE))]
+    if len(untested := np.setdiff1d(sighted[network.role[sighted] == Role.FIXED], rays.targets)):
+        monitor.warn(
+            tr(
+                "{points} were not tested: their set shares no target with the largest one.",
+                points=listing(network.ids[k] for k in untested),
+            )
+        )
     whole = _resect(rays, start, None)
     without = []
     for ray in range(count if count > 3 else 0):
@@ -197,6 +206,15 @@ def _rays(network: Network, station: int, options: Options, position: Floats | N
     misclosure = obs.value - design[:, : len(targets)] @ first
     misclosure[~is_angle] -= misclosure[~is_angle][np.unique(sets, return_index=True)[1]][sets]
     change = np.linalg.lstsq(design / sigma[:, None], wrap(misclosure) / sigma, rcond=None)[0]
+    left = np.abs(design @ change - wrap(misclosure)) / sigma
+    if position is not None and left.max() > critical_w(len(obs)):
+        raise InputError(
+            tr(
+                "The readings at {id} contradict each other, so they cannot test the control. Check the {observation}.",
+                id=network.ids[station],
+                observation=part.describe(int(np.argmax(left))),
+            )
+        )
     # A ray of an angle has half its variance. A chain of angles names each ray twice without repeating it.
     ray_weight = sum_by(column[obs.target[~is_angle]], sigma[~is_angle] ** -2, len(targets))
     for ends in (obs.target, obs.backsight):

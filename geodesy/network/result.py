@@ -92,6 +92,9 @@ def summarise(
     xy, role, covariance = solution.state.xy.copy(), network.role.copy(), solution.point_cofactors() * variance
     xy[undetermined], role[undetermined], covariance[undetermined] = network.xy[undetermined], Role.UNDETERMINED, np.nan
 
+    obs = system.network.observations
+    role[obs.station[~solution.used & ~obs.measured]] = Role.NEW  # control that was disabled is control no more
+
     ppm, sigma_ppm = np.full((2, len(network.scale_names)), np.nan)
     columns = np.arange(system.first_scale, system.count)[:, None]
     ppm[system.scales] = solution.state.scale[system.scales] * 1e6

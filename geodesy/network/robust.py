@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..monitor import Monitor
-from .equations import Linearisation, System, initial_state
+from .equations import Linearisation, System, evaluate, initial_state
 from .model import Kind, Network, Observations, Options
 from .solver import Weights
 from .weights import sigmas
@@ -39,6 +39,11 @@ def slack(obs: Observations, lines: Linearisation, options: Options) -> Floats:
 
 def cauchy_cost(misfit: Floats) -> float:
     return float(np.log1p(misfit**2).sum())
+
+
+def misfit_at(network: Network, xy: Floats, options: Options) -> Floats:
+    lines = evaluate(network.observations, initial_state(network, xy))
+    return lines.residual / slack(network.observations, lines, options)
 
 
 def robust_fit(

@@ -141,9 +141,9 @@ def _core(model: Model, survey: Floats, sheet: Floats, weight: Floats, mirrored:
             miss = origin + direct[trials, None] * arm + skew[trials, None] * arm.conj() - w[points]
             return np.nan_to_num(weight[points] * np.abs(miss) ** 2, nan=np.inf)
 
-        trimmed = np.sort(squares(slice(None), judges), axis=1)[:, : (len(judges) + fewest + 1) // 2].sum(axis=1)
+        trimmed = np.sort(squares(slice(None), judges), axis=1)[:, : max(len(judges) // 2 + 1, fewest + 1)].sum(axis=1)
         starts = squares(np.argsort(trimmed)[:5], slice(None))
-    half = (count + fewest + 1) // 2 if count < 8 else count // 2 + 1
+    half = max(count // 2 + 1, fewest + 1)
     best, least = np.argsort(starts[0])[:half], np.inf
     for misses in starts:
         for _ in range(3):

@@ -77,6 +77,8 @@ def match_points(survey: Floats, sheet: Floats, monitor: Monitor | None = None) 
                 )
             )
     own, partner, doubtful = _final_pairs(best, many)
+    if len(own) < FEWEST_POINTS - 1:
+        raise InputError(tr("The pattern matches, but nearly every mark has two partners about equally near."))
     marks, points = (partner, own) if swap else (own, partner)
     if swap:
         doubtful = np.setdiff1d(_nearest(best.placed[doubtful], many, 2)[0], marks)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from cmath import rect
-from collections.abc import Callable, Iterable
+from cmath import phase, rect
+from collections.abc import Callable
 from itertools import combinations, islice
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ class Block(NamedTuple):
     z: dict[int, complex]
     true_scale: bool
     true_north: bool
-    two_sided: bool  # its mirror image fits the observations as well
+    rival: dict[int, complex] | None  # another shape that fits the observations as well, such as its mirror image
 
 
 def build_block(links: Links, seed: int, tidy: Callable[[Growth], dict[int, complex]], monitor: Monitor) -> Block:
@@ -40,40 +40,41 @@ def build_block(links: Links, seed: int, tidy: Callable[[Growth], dict[int, comp
         growth.grow({}, tidy)
         return growth
 
-    best, two_sided = grown(start), False
+    best, rival = grown(start), None
     if len(best.z) == 2 and best.two_ways:
-        # Distances alone do not tell left from right: try both.
+        # Two points do not always tell left from right: try both.
         third, places = next(iter(best.two_ways.items()))
         best, other = sorted((grown({**start, third: z}) for z in places), key=lambda growth: growth.cost)
-        two_sided = not clearly_less(best.cost, other.cost)
-    return Block(dict(best.z), best.true_scale, best.true_north, two_sided)
+        rival = None if clearly_less(best.cost, other.cost) else dict(other.z)
+    return Block(dict(best.z), best.true_scale, best.true_north, rival)
 
 
 def fit_block(block: Block, placed: dict[int, complex], hints: dict[int, complex]) -> dict[int, complex] | None:
     """The block in the frame of the placed points, if the points in common fix it there."""
-    common = [point for point in block.z if point in placed]
-    if len(common) == 1 and block.true_scale and block.true_north and not block.two_sided:
-        return {point: z - block.z[common[0]] + placed[common[0]] for point, z in block.z.items()}
-    if len(common) < 2:
+    fits = [_fit_shape(block, shape, placed) for shape in (block.z, block.rival) if shape]
+    (misfit, best), *others = sorted(fits, key=lambda fit: fit[0])
+    if not all(places for _, places in fits):
         return None
-    target = np.array([placed[point] for point in common])
-    fits = []
-    for image in _images(block):
-        turn, shift, misfit = _robust_similarity(np.array([image[point] for point in common]), target)
-        if turn:
-            fits.append((misfit, {point: turn * z + shift for point, z in image.items()}))
-    fits.sort(key=lambda fit: fit[0])
-    if len(fits) == 2 and not clearly_less(fits[0][0], fits[1][0]):
-        guides = [point for point in block.z if point in hints and point not in placed]
-        fits.sort(key=lambda fit: sum(abs(fit[1][point] - hints[point]) for point in guides))
-        return fits[0][1] if guides else None
-    return fits[0][1] if fits else None
+    if not others or clearly_less(misfit, others[0][0]):
+        return best
+    other, size = others[0][1], max(abs(z - next(iter(best.values()))) for z in best.values())
+    agreed = {point: z for point, z in best.items() if point in other and abs(z - other[point]) < 1e-3 * size}
+    guides = [point for point in best.keys() & other.keys() & hints.keys() if point not in agreed]
+    return min(best, other, key=lambda places: sum(abs(places[p] - hints[p]) for p in guides)) if guides else agreed
 
 
-def _images(block: Block) -> Iterable[dict[int, complex]]:
-    yield block.z
-    if block.two_sided:
-        yield {point: z.conjugate() for point, z in block.z.items()}
+def _fit_shape(block: Block, shape: dict[int, complex], placed: dict[int, complex]) -> tuple[float, dict[int, complex]]:
+    """The squared relative misfit, and the shape in the frame of the placed points: empty if they do not fix it."""
+    common = [point for point in shape if point in placed]
+    turn, shift, misfit = 0j, 0j, 0.0
+    if len(common) == 1 and block.true_scale and block.true_north:
+        turn, shift = 1 + 0j, placed[common[0]] - shape[common[0]]
+    elif len(common) > 1:
+        turn, shift, misfit = _robust_similarity(
+            *(np.array([side[point] for point in common]) for side in (shape, placed))
+        )
+    misfit += (abs(turn) - 1) ** 2 * block.true_scale + phase(turn) ** 2 * block.true_north
+    return misfit, {point: turn * z + shift for point, z in shape.items() if turn}
 
 
 def _robust_similarity(source: Complexes, target: Complexes) -> tuple[complex, complex, float]:

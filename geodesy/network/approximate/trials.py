@@ -45,14 +45,14 @@ def place_by_trials(
         fit = robust_fit(part, from_complex(trial), options, monitor, trust=1, iterations=40)
         return fit.cost, to_complex(fit.xy)[cluster]
 
-    local = np.array([shape.get(point, np.nan) for point in cluster.tolist()], dtype=complex)
-    hinge = next((point for point in shape if placed[point]), None)
     results = []
     for trial in range(_TRIALS):
         start = centre + radius * 0.7 * to_complex(random.normal(size=(len(cluster), 2)))
+        shape = block.rival if block and block.rival and trial % 2 else block.z if block else {}
+        local = np.array([shape.get(point, np.nan) for point in cluster.tolist()], dtype=complex)
+        hinge = next((point for point in shape if placed[point]), None)
         if block and np.isfinite(local).any():
             arms = local - (np.nanmean(local) if hinge is None else shape[hinge])
-            arms = arms.conj() if block.two_sided and trial % 2 else arms
             stretch = 1 if block.true_scale else radius / 2 / (np.nanmax(np.abs(arms)) or 1)
             pivot = (centre + start[0]) / 2 if hinge is None else z[hinge]
             start = np.where(np.isfinite(local), pivot + arms * stretch * np.exp(2j * np.pi * trial / _TRIALS), start)

@@ -1,0 +1,173 @@
+"""Runs inside the QGIS desktop: installs the zip, loads the example, runs every dialog, and unloads again.
+
+Start it with scripts/desktop_tour.sh. It leaves screenshots and tour.json in $TOUR_FOLDER.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+
+import processing
+import pyplugin_installer
+from qgis import utils
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QAction, QApplication, QPushButton
+
+FOLDER = Path(os.environ["TOUR_FOLDER"])
+iface, project, registry = utils.iface, QgsProject.instance(), QgsApplication.processingRegistry()
+
+
+def wait(done: Callable[[], object] = lambda: False, seconds: float = 0.7) -> None:
+    end = time.monotonic() + seconds
+    while time.monotonic() < end and not done():
+        QApplication.processEvents()
+        time.sleep(0.01)
+
+
+def photograph_map(name: str) -> None:
+    iface.mapCanvas().refresh()
+    wait()
+    iface.mapCanvas().waitWhileRendering()
+    iface.mainWindow().grab().save(str(FOLDER / f"{name}.png"))
+
+
+def footprint() -> dict[str, int]:
+    window = iface.mainWindow()
+    return {
+        "providers": len(registry.providers()),
+        "menus": sum("Planquadrat" in action.text() for action in iface.pluginMenu().actions()),
+        "actions": sum(
+            action.icon().isNull() is False and action.parent() is window for action in window.findChildren(QAction)
+        ),
+        "buttons": len(iface.messageBar().items()),
+        "modules": sum(name.startswith("planquadrat") for name in sys.modules),
+    }
+
+
+def run_dialog(name: str, values: dict[str, object]) -> dict[str, object]:
+    before = set(project.mapLayers())
+    dialog = processing.createAlgorithmDialog(f"planquadrat:{name}", values)
+    dialog.resize(960, 760)
+    dialog.show()
+    wait()
+    dialog.grab().save(str(FOLDER / f"dialog-{name}.png"))
+    dialog.runButton().click()
+    wait(dialog.wasExecuted, 20)
+    wait()
+    added = [layer for key, layer in project.mapLayers().items() if key not in before]
+    outcome = {
+        "ran": dialog.wasExecuted(),
+        "layers": sorted(layer.name() for layer in added),
+        "with_crs": sum(layer.crs().isValid() for layer in added),
+    }
+    dialog.close()
+    if added and name in ("adjustnetwork", "errorfigure", "checkresection", "planchain", "georeferencesheet"):
+        extent = added[0].extent()
+        for layer in added:
+            extent.combineExtentWith(layer.extent())
+        iface.mapCanvas().setExtent(extent.buffered(extent.width() / 20))
+    photograph_map(f"map-{name}")
+    project.removeMapLayers([layer.id() for layer in added])
+    return outcome
+
+
+def tour() -> dict[str, object]:
+    iface.mainWindow().resize(1500, 950)
+    iface.messageBar().clearWidgets()
+    before = footprint()
+    pyplugin_installer.instance().installFromZipFile(str(next(FOLDER.glob("planquadrat-*.zip"))))
+    iface.messageBar().clearWidgets()
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:31255"))
+    plugin = utils.plugins["planquadrat"]
+    plugin.action.trigger()
+    photograph_map("example")
+    offers = [button.text() for button in iface.messageBar().currentItem().findChildren(QPushButton)]
+    examples = Path(sys.modules["planquadrat"].__path__[0]) / "examples"
+    layer = {Path(item.source().split("?")[0]).stem: item.id() for item in project.mapLayers().values()}
+    network = {"POINTS": layer["points"], "OBSERVATIONS": layer["observations"]}
+    sheet = {"SURVEY": layer["survey"], "SHEET_POINTS": layer["sheet_points"], "SHEET": layer["sheet"], "BLUNDERS": 1}
+    jobs: dict[str, dict[str, object]] = {
+        "adjustnetwork": {**network},
+        "adjustgama": {"INPUT": str(examples / "network.gkf")},
+        "errorfigure": {**network, "POINT": "S1"},
+        "checkresection": {**network, "POINT": "S1"},
+        "planprecision": {**network, "POINTS": str(examples / "planned_points.csv")},
+        "planchain": {},
+        "matchpoints": sheet,
+        "fitsurvey": sheet,
+        "transformlayer": {**sheet, "INPUT": layer["survey"]},
+        "georeferencesheet": sheet,
+        "drawgrid": sheet,
+    }
+    home, dialogs = iface.mapCanvas().extent(), {}
+    for name, values in jobs.items():
+        iface.mapCanvas().setExtent(home)
+        dialogs[name] = run_dialog(name, values)
+    batch = run_batch({"COUNT": 3, "SHAPE": 0, "SIDE": 100, "DISTANCE_SIGMA": 3})
+    del plugin
+    utils.unloadPlugin("planquadrat")
+    wait()
+    after = footprint()
+    reloaded = (
+        utils.loadPlugin("planquadrat")
+        and utils.startPlugin("planquadrat")
+        and len(registry.providerById("planquadrat").algorithms())
+    )
+    return {
+        "offers": offers,
+        "dialogs": dialogs,
+        "batch": batch,
+        "before": before,
+        "after": after,
+        "reloaded": reloaded,
+    }
+
+
+def run_batch(values: dict[str, object]) -> dict[str, bool]:
+    """Opens every algorithm's batch dialog and its dialog in the Model Designer, and runs one batch."""
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+    from qgis.core import QgsProcessingModelAlgorithm
+
+    opened, model = {}, QgsProcessingModelAlgorithm()
+    for algorithm in registry.providerById("planquadrat").algorithms():
+        batch, step = (
+            BatchAlgorithmDialog(algorithm.create(), iface.mainWindow()),
+            ModelerParametersDialog(algorithm.create(), model),
+        )
+        opened[algorithm.name()] = batch.mainWidget().batchRowCount() > 0 and step.windowTitle() != ""
+        if algorithm.name() == "planchain":
+            batch.mainWidget().clear()
+            for row in range(2):
+                batch.mainWidget().addRow()
+                for wrapper in batch.mainWidget().wrappers[row]:
+                    name = wrapper.parameterDefinition().name()
+                    wrapper.setParameterValue(values.get(name), batch.processingContext())
+                panel = batch.mainWidget()
+                for name, suffix in (("POINTS", "gpkg"), ("OBSERVATIONS", "shp"), ("REPORT", "html")):
+                    panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column[name]).setValue(
+                        str(FOLDER / f"batch{row}.{suffix}")
+                    )
+            batch.runAlgorithm()
+            opened["ran"] = len(list(FOLDER.glob("batch?.gpkg"))) == 2
+    return opened
+
+
+def main() -> None:
+    try:
+        result = tour()
+    except Exception:
+        result = {"error": traceback.format_exc()}
+    (FOLDER / "tour.json").write_text(json.dumps(result, indent=1, ensure_ascii=False), encoding="utf-8")
+    project.clear()
+    os._exit(0)
+
+
+QTimer.singleShot(1500, main)
