@@ -88,6 +88,9 @@ class Algorithm(QgsProcessingAlgorithm):
             ) from None
         except MemoryError:
             raise QgsProcessingException(tr("There is not enough memory for this run.")) from None
+        if "BatchFeedback" in type(feedback).__name__ and "REPORT" in run.results:
+            # The batch dialog of QGIS 3.22 to 3.40 ends in a TypeError if a result is an HTML file.
+            feedback.pushInfo(f"{tr('Report')}: {run.results.pop('REPORT')}")
         return {**run.results, **numbers}
 
 

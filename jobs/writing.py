@@ -138,8 +138,9 @@ class LayerWriter:
         staged = place is not None and not place.table
         if place is not None and staged:
             place = Place(self.destinations.stage(place.path))
-            value = QgsProcessingOutputLayerDefinition(str(place.path))
-            value.createOptions = getattr(self.parameters[name], "createOptions", {})
+            aside = QgsProcessingOutputLayerDefinition(str(place.path))
+            aside.createOptions = getattr(value, "createOptions", {})
+            value = aside
         elif place is not None and not existed:
             self.destinations.track(place, existed)
         sink, destination = self.algorithm.parameterAsSink(

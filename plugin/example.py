@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from qgis.gui import QgisInterface, QgsMessageBarItem
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+_open_dialogs: list[object] = []  # A dialog closes at once unless Python keeps a reference to it.
 
 
 def _table(file: str, title: str, geometry: str = "geomType=none") -> QgsVectorLayer:
@@ -56,8 +57,7 @@ def load_example(iface: QgisInterface) -> QgsMessageBarItem:
         group.addLayer(project.addMapLayer(layer, False)).setExpanded(False)
     # New results are inserted above the active layer, and so above the scan.
     iface.setActiveLayer(layers["POINTS"])
-    iface.mapCanvas().setExtent(layers["SHEET"].extent().buffered(80))
-    iface.mapCanvas().refresh()
+    _zoom_to(iface, layers["SHEET"])
 
     message = iface.messageBar().createMessage("Planquadrat", tr("The example is loaded. Try:"))
     ids = {name: layer.id() for name, layer in layers.items()}
@@ -68,12 +68,27 @@ def load_example(iface: QgisInterface) -> QgsMessageBarItem:
     }
     for algorithm, title in jobs.items():
         button = QPushButton(title, message)
-        button.clicked.connect(lambda _=False, name=algorithm: _open_dialog(name, ids))
+        button.clicked.connect(lambda _=False, name=algorithm: _open_dialog(iface, name, ids))
         message.layout().addWidget(button)
     return iface.messageBar().pushWidget(message)
 
 
-def _open_dialog(algorithm: str, layers: dict[str, str]) -> None:
+def _open_dialog(iface: QgisInterface, algorithm: str, layers: dict[str, str]) -> None:
     import processing
 
-    processing.createAlgorithmDialog(f"planquadrat:{algorithm}", {**layers, "BLUNDERS": 1}).show()
+    def show_result(succeeded: bool, results: dict[str, str]) -> None:
+        """The survey and the scan lie far apart on the map."""
+        layer = QgsProject.instance().mapLayer(results.get("ADJUSTED", layers["SHEET"]))
+        if succeeded and layer is not None:
+            _zoom_to(iface, layer)
+
+    dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", {**layers, "BLUNDERS": 1})
+    dialog.algorithmFinished.connect(show_result)
+    dialog.show()
+    _open_dialogs.append(dialog)
+
+
+def _zoom_to(iface: QgisInterface, layer: QgsMapLayer) -> None:
+    extent = iface.mapCanvas().mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+    iface.mapCanvas().setExtent(extent.buffered(extent.width() / 12))
+    iface.mapCanvas().refresh()

@@ -16,11 +16,8 @@ _MOST_LINES, _MOST_LABELS = 6000, 80
 def _room(result: Adjustment) -> float:
     solution = result.solution
     sights = solution.lines.sight[solution.system.network.observations.measured]
-    return (
-        0.3 * float(np.median(sights))
-        if len(sights)
-        else float(np.ptp(result.xy[result.determined], axis=0).max()) / 15
-    )
+    spacing = float(np.ptp(result.xy[solution.system.observed], axis=0).max()) / np.sqrt(solution.system.observed.sum())
+    return min(0.3 * float(np.median(sights)) if len(sights) else np.inf, 0.2 * spacing)
 
 
 def ellipse_enlargement(result: Adjustment) -> float:

@@ -16,7 +16,13 @@ from pathlib import Path
 import processing
 import pyplugin_installer
 from qgis import utils
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsProcessingContext,
+    QgsProcessingModelAlgorithm,
+    QgsProject,
+)
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QAction, QApplication, QPushButton
 
@@ -78,6 +84,23 @@ def run_dialog(name: str, values: dict[str, object]) -> dict[str, object]:
     return outcome
 
 
+def first_result() -> bool:
+    """Two clicks after loading the example. Whether the adjusted points are then in view."""
+    before = set(project.mapLayers())
+    iface.messageBar().currentItem().findChildren(QPushButton)[0].click()
+    dialog = next(w for w in QApplication.topLevelWidgets() if w.isVisible() and hasattr(w, "runButton"))
+    dialog.runButton().click()
+    wait(dialog.wasExecuted, 20)
+    dialog.close()
+    added = [layer for key, layer in project.mapLayers().items() if key not in before]
+    in_view = bool(added) and all(
+        iface.mapCanvas().extent().contains(layer.extent()) for layer in added if layer.featureCount()
+    )
+    photograph_map("first-result")
+    project.removeMapLayers([layer.id() for layer in added])
+    return in_view
+
+
 def tour() -> dict[str, object]:
     iface.mainWindow().resize(1500, 950)
     iface.messageBar().clearWidgets()
@@ -88,7 +111,8 @@ def tour() -> dict[str, object]:
     plugin = utils.plugins["planquadrat"]
     plugin.action.trigger()
     photograph_map("example")
-    offers = [button.text() for button in iface.messageBar().currentItem().findChildren(QPushButton)]
+    home = iface.mapCanvas().extent()
+    zoomed = first_result()
     examples = Path(sys.modules["planquadrat"].__path__[0]) / "examples"
     layer = {Path(item.source().split("?")[0]).stem: item.id() for item in project.mapLayers().values()}
     network = {"POINTS": layer["points"], "OBSERVATIONS": layer["observations"]}
@@ -106,7 +130,7 @@ def tour() -> dict[str, object]:
         "georeferencesheet": sheet,
         "drawgrid": sheet,
     }
-    home, dialogs = iface.mapCanvas().extent(), {}
+    dialogs = {}
     for name, values in jobs.items():
         iface.mapCanvas().setExtent(home)
         dialogs[name] = run_dialog(name, values)
@@ -121,7 +145,7 @@ def tour() -> dict[str, object]:
         and len(registry.providerById("planquadrat").algorithms())
     )
     return {
-        "offers": offers,
+        "zoomed": zoomed,
         "dialogs": dialogs,
         "batch": batch,
         "before": before,
@@ -134,7 +158,6 @@ def run_batch(values: dict[str, object]) -> dict[str, bool]:
     """Opens every algorithm's batch dialog and its dialog in the Model Designer, and runs one batch."""
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
     from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
-    from qgis.core import QgsProcessingModelAlgorithm
 
     opened, model = {}, QgsProcessingModelAlgorithm()
     for algorithm in registry.providerById("planquadrat").algorithms():
@@ -147,15 +170,17 @@ def run_batch(values: dict[str, object]) -> dict[str, bool]:
             batch.mainWidget().clear()
             for row in range(2):
                 batch.mainWidget().addRow()
-                for wrapper in batch.mainWidget().wrappers[row]:
+                for wrapper in filter(None, batch.mainWidget().wrappers[row]):
                     name = wrapper.parameterDefinition().name()
-                    wrapper.setParameterValue(values.get(name), batch.processingContext())
+                    wrapper.setParameterValue(values.get(name), QgsProcessingContext())
                 panel = batch.mainWidget()
                 for name, suffix in (("POINTS", "gpkg"), ("OBSERVATIONS", "shp"), ("REPORT", "html")):
                     panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column[name]).setValue(
                         str(FOLDER / f"batch{row}.{suffix}")
                     )
             batch.runAlgorithm()
+            wait(lambda: len(list(FOLDER.glob("batch?.gpkg"))) == 2, 10)
+            wait()
             opened["ran"] = len(list(FOLDER.glob("batch?.gpkg"))) == 2
     return opened
 

@@ -108,6 +108,14 @@ class _Preparation:
             refuse_misread(core, self.options, self.monitor)
         found = approximate(core, self.xy, self.options, self.monitor)
         self.xy = found.xy.copy()
+        if found.by_trial:
+            self.monitor.warn(
+                tr(
+                    "No construction reaches {points}, so they were found by trial. A second solution "
+                    "cannot be ruled out: check that they lie where you expect, or give them rough positions.",
+                    points=listing(network.ids[point] for point in found.by_trial),
+                )
+            )
         seen = np.unique(core.observations.ends)
         refuse_coincident(core, np.where(np.isnan(self.xy), network.xy, self.xy))
         no_datum = np.isin(network.role[seen], (Role.FIXED, Role.WEIGHTED, Role.DATUM)).sum() < 2

@@ -22,6 +22,7 @@ _MOST_TRIAL_CLUSTERS = 30
 class Approximation:
     xy: Floats  # NaN where a point could not be placed
     two_ways: dict[int, Floats]  # such points that have two solutions, with both
+    by_trial: list[int]  # points for which a second solution was not found, but cannot be ruled out
 
 
 def approximate(
@@ -33,11 +34,11 @@ def approximate(
     """
     wanted = np.unique(network.observations.ends)
     if np.isfinite(known[wanted]).all():
-        return Approximation(known, {})
+        return Approximation(known, {}, [])
     search = _Search(network, known, options, monitor)
     search.run(wanted.tolist(), first_block)
     two_ways = {point: from_complex(np.array(places)) for point, places in search.two_ways.items()}
-    return Approximation(from_complex(search.positions(search.growth)), two_ways)
+    return Approximation(from_complex(search.positions(search.growth)), two_ways, search.by_trial)
 
 
 class _Search:
@@ -49,6 +50,7 @@ class _Search:
         self.growth = Growth(self.links, monitor)
         self.growth.add(_as_places(known))
         self.two_ways: dict[int, tuple[complex, complex]] = {}
+        self.by_trial: list[int] = []
         self._blocks: dict[int, Block] = {}  # the block that each point was last built into
         self._tried: set[tuple[int, ...]] = set()
 
@@ -107,6 +109,7 @@ class _Search:
             z, block = self.positions(self.growth), self._largest_block(cluster)
             single, double = place_by_trials(self.network, z, cluster, block, self.options, self.monitor)
             self.two_ways.update(double)
+            self.by_trial += single
             if self._take(single):
                 return True
             self._tried.add(key)

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Complexes, Ints, from_complex, to_complex
+from ...arrays import Bools, Complexes, Ints, from_complex, to_complex
 from ...monitor import Monitor
 from ..model import Kind, Network, Options, Role
 from ..robust import robust_fit
 from .blocks import Block
 
-_TRIALS = 16
+_TRIALS, _TURNS = 64, 16
 _MOST_LOOSE_POINTS = 12
 
 
@@ -45,27 +45,29 @@ def place_by_trials(
         fit = robust_fit(part, from_complex(trial), options, monitor, trust=1, iterations=40)
         return fit.cost, to_complex(fit.xy)[cluster]
 
-    results = []
-    for trial in range(_TRIALS):
-        start = centre + radius * 0.7 * to_complex(random.normal(size=(len(cluster), 2)))
+    results: list[tuple[float, Complexes]] = []
+    for trial in range(_TRIALS if len(cluster) <= _MOST_LOOSE_POINTS else _TURNS):
+        # More trials only serve to find a second solution, so they stop once every point has several.
+        if trial == _TURNS and _scatter(results, radius).any(axis=0).all():
+            break
+        start = centre + radius * (0.7, 2)[trial // _TURNS % 2] * to_complex(random.normal(size=(len(cluster), 2)))
         shape = block.rival if block and block.rival and trial % 2 else block.z if block else {}
         local = np.array([shape.get(point, np.nan) for point in cluster.tolist()], dtype=complex)
         hinge = next((point for point in shape if placed[point]), None)
-        if block and np.isfinite(local).any():
+        if block and np.isfinite(local).any() and trial < 2 * _TURNS:
             arms = local - (np.nanmean(local) if hinge is None else shape[hinge])
             stretch = 1 if block.true_scale else radius / 2 / (np.nanmax(np.abs(arms)) or 1)
             pivot = (centre + start[0]) / 2 if hinge is None else z[hinge]
-            start = np.where(np.isfinite(local), pivot + arms * stretch * np.exp(2j * np.pi * trial / _TRIALS), start)
+            start = np.where(np.isfinite(local), pivot + arms * stretch * np.exp(2j * np.pi * trial / _TURNS), start)
         results.append(attempt(start))
     # A second solution is most often the mirror image in the line of the known points.
     axis = np.exp(1j * np.angle(((anchors - centre) ** 2).sum()))
     results.append(attempt(centre + axis * (min(results, key=lambda r: r[0])[1] - centre).conj()))
 
-    results.sort(key=lambda result: result[0])
-    best = np.array([places for cost, places in results if cost < results[0][0] + 1])
+    best = _best(results)
     if len(best) < 2 or np.abs(best[0] - centre).max() > 100 * radius:
         return {}, {}
-    differs = np.abs(best - best[0]) > 1e-3 * radius
+    differs = _scatter(results, radius)
     single, double = {}, {}
     for column, point in enumerate(cluster.tolist()):
         others = best[differs[:, column], column]
@@ -74,3 +76,15 @@ def place_by_trials(
         elif np.abs(others - others[0]).max() < 1e-3 * radius:
             double[point] = complex(best[0, column]), complex(others[0])
     return single, double
+
+
+def _best(results: list[tuple[float, Complexes]]) -> Complexes:
+    """The outcomes that fit about as well as the best, that one first."""
+    ranked = sorted(results, key=lambda result: result[0])
+    return np.array([places for cost, places in ranked if cost < ranked[0][0] + 1])
+
+
+def _scatter(results: list[tuple[float, Complexes]], radius: float) -> Bools:
+    """For each of the best outcomes and each point, whether it differs from the very best."""
+    best = _best(results)
+    return np.abs(best - best[0]) > 1e-3 * radius

@@ -1,0 +1,26 @@
+"""Imports point one way, and only the packages that may use QGIS do."""
+
+import ast
+import sys
+
+from headless import ROOT
+from texts import source_files
+
+ORDER = ["plugin", "algorithms", "jobs", "layers", "reports", "formats", "geodesy"]
+
+
+def imports_of(path):
+    """The top package of each import, ours included."""
+    parts = path.relative_to(ROOT).parts
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield parts[0] if 0 < node.level < len(parts) else node.module.split(".")[0]
+
+
+def test_imports_point_down():
+    for path in source_files():
+        rank = ORDER.index(path.relative_to(ROOT).parts[0])
+        with_qgis = {"qgis", "osgeo", "pyproj", "processing"} if rank <= ORDER.index("layers") else set()
+        assert set(imports_of(path)) <= {*ORDER[rank:], "numpy", *with_qgis, *sys.stdlib_module_names}, path

@@ -1,0 +1,73 @@
+"""The plugin in the real QGIS desktop, and the styles that its layers arrive with."""
+
+import json
+import subprocess
+
+import numpy as np
+import pytest
+from headless import ROOT
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingModelAlgorithm, QgsRectangle
+from rendering import render, styled_layers
+from running import CASES, EXAMPLES, rows_of
+
+
+def test_install_use_and_unload(tmp_path):
+    subprocess.run([ROOT / "scripts" / "desktop_tour.sh", tmp_path], check=True, capture_output=True)
+    tour = json.loads((tmp_path / "tour.json").read_text(encoding="utf-8"))
+    assert "error" not in tour, tour["error"]
+    assert tour["zoomed"]
+    assert [
+        name
+        for name, dialog in tour["dialogs"].items()
+        if not (dialog["ran"] and dialog["layers"]) or dialog["with_crs"]
+    ] == []
+    assert tour["dialogs"]["drawgrid"]["layers"] == ["Grid", "Grid crosses", "Margin ticks"]
+    assert list(tour["batch"].values()) == [True] * 12
+    assert tour["after"] == tour["before"]
+    assert tour["reloaded"] == len(tour["dialogs"]) == 11
+
+
+def test_the_model_chains_adjust_fit_and_grid(qgis, tmp_path):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(EXAMPLES / "adjust_fit_grid.model3"))
+    inputs = {name: str(EXAMPLES / f"{name}.csv") for name in ("points", "observations", "sheet_points")}
+    outputs = {
+        d.name(): str(tmp_path / f"{k}.{d.defaultFileExtension()}")
+        for k, d in enumerate(model.destinationParameterDefinitions())
+    }
+    results = model.run(
+        {**inputs, **outputs, "scan": str(EXAMPLES / "sheet.png")},
+        QgsProcessingContext(),
+        QgsProcessingFeedback(),
+        {},
+        False,
+    )[0]
+    found = {name.rpartition(":")[2].lower(): path for name, path in results.items()}
+    assert [row["id"] for row in rows_of(found["gaps"]) if not row["enabled"]] == ["109"]
+    assert "4400" in [row["label"] for row in rows_of(found["grid"])]
+
+
+def red_pixels(layer, extent):
+    image = render([layer], extent, 600)
+    pixels = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8).reshape(image.height(), -1, 4)
+    return np.argwhere((pixels[..., 2] > 190) & (pixels[..., 1] < 70))
+
+
+@pytest.mark.parametrize("factor", [10, 20])
+def test_a_false_point_is_red_and_enlarged_by_the_stated_factor(qgis, factor):
+    files = {"SURVEY": str(EXAMPLES / "survey.csv"), "SHEET_POINTS": str(EXAMPLES / "sheet_points.csv")}
+    layer = styled_layers("fitsurvey", {**files, "BLUNDERS": 1, "ENLARGE": factor}, ["FITTED", "RESIDUALS"])[
+        "RESIDUALS"
+    ]
+    (gap,) = (row for row in rows_of(layer) if row["flagged"])
+    start = gap["shape"].vertexAt(0)
+    red = red_pixels(layer, QgsRectangle(start.x() - 300, start.y() - 300, start.x() + 300, start.y() + 300))
+    assert red[:, 1].max() - 300 == pytest.approx(factor * gap["vx"], abs=5)
+    assert (layer.name(), layer.labelsEnabled(), layer.attributeAlias(1)) == (f"Gaps × {factor}", True, "Gap in x")
+
+
+def test_only_a_network_with_blunders_shows_red(qgis):
+    for folder, has_red in ((CASES / "synthetic" / "two-blunders", True), (EXAMPLES, False)):
+        files = {"POINTS": str(folder / "points.csv"), "OBSERVATIONS": str(folder / "observations.csv")}
+        layer = styled_layers("adjustnetwork", files, ["ADJUSTED", "RESIDUALS"])["RESIDUALS"]
+        assert (len(red_pixels(layer, layer.extent())) > 100) == has_red

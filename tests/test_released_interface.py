@@ -1,0 +1,76 @@
+"""What programs and models rely on. tests/released/interface.json may grow, but nothing in it may change."""
+
+import inspect
+import json
+
+import pytest
+from headless import ROOT
+from qgis.core import QgsApplication
+from running import EXAMPLES
+
+from planquadrat.geodesy import network, sheet
+
+RELEASED = ROOT / "tests" / "released" / "interface.json"
+NETWORK = {"POINTS": EXAMPLES / "points.csv", "OBSERVATIONS": EXAMPLES / "observations.csv"}
+SHEET = {"SURVEY": EXAMPLES / "survey.csv", "SHEET_POINTS": EXAMPLES / "sheet_points.csv"}
+INPUTS = {
+    "adjustnetwork": NETWORK,
+    "adjustgama": {"INPUT": EXAMPLES / "network.gkf"},
+    "errorfigure": {**NETWORK, "POINT": "S1"},
+    "checkresection": {**NETWORK, "POINT": "S1"},
+    "planprecision": {**NETWORK, "POINTS": EXAMPLES / "planned_points.csv"},
+    "planchain": {},
+    "matchpoints": SHEET,
+    "fitsurvey": SHEET,
+    "transformlayer": {**SHEET, "INPUT": SHEET["SURVEY"]},
+    "georeferencesheet": {**SHEET, "SHEET": EXAMPLES / "sheet.png", "OUTPUT": "TEMPORARY_OUTPUT"},
+    "drawgrid": SHEET,
+}
+
+
+def interface_of(name, run):
+    """One line for each fact."""
+    algorithm, outcome = (
+        QgsApplication.processingRegistry().algorithmById(f"planquadrat:{name}"),
+        run(name, **INPUTS[name]),
+    )
+    facts = [f"output {output.name()} {output.type()}" for output in algorithm.outputDefinitions()]
+    for parameter in algorithm.parameterDefinitions():
+        need = "optional" if parameter.flags() & parameter.Flag.FlagOptional else "required"
+        facts.append(f"parameter {parameter.name()} {parameter.type()} {need} {parameter.defaultValue()}")
+        if parameter.type() == "enum":
+            facts += [f"value {parameter.name()} {k} {option}" for k, option in enumerate(parameter.options())]
+        if parameter.type() == "sink":
+            facts += [
+                f"field {parameter.name()} {field.name()} {field.typeName()}"
+                for field in outcome[parameter.name()].fields()
+            ]
+    return facts
+
+
+def python_interface():
+    facts = []
+    for module in (network, sheet):
+        for name in module.__all__:
+            item, prefix = getattr(module, name), f"{module.__name__}.{name}"
+            if hasattr(item, "__members__"):
+                facts += [f"{prefix}.{member.name} = {member.value}" for member in item]
+            else:
+                facts += [
+                    f"{prefix} argument {k} {argument}" for k, argument in enumerate(inspect.signature(item).parameters)
+                ]
+    return facts
+
+
+@pytest.mark.parametrize("name", INPUTS)
+def test_algorithm(run, name):
+    released, current = json.loads(RELEASED.read_text(encoding="utf-8"))[name], interface_of(name, run)
+    assert set(released) - set(current) == set()
+    assert [fact for fact in set(current) - set(released) if " required None" in fact] == []
+    fields = [fact.split()[2] for fact in current if fact.startswith("field")]
+    documented = (ROOT / "docs" / "fields.md").read_text(encoding="utf-8")
+    assert [field for field in fields if len(field) > 10 or f"`{field}`" not in documented] == []
+
+
+def test_python_api():
+    assert set(json.loads(RELEASED.read_text(encoding="utf-8"))["python"]) <= set(python_interface())
