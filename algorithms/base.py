@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from html import escape
-from importlib import import_module
 from pathlib import Path
 from typing import Union
 
@@ -73,7 +72,8 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, object]:
         from ..jobs.run import Run
 
-        job = import_module(f"..jobs.{self.name()}", __package__)
+        # Not importlib: on unloading a plugin, QGIS forgets only the modules that came through __import__.
+        job = __import__(f"jobs.{self.name()}", globals(), fromlist=["compute"], level=2)
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
             with run:

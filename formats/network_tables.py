@@ -140,7 +140,9 @@ class _Builder:
         if not kinds:
             raise InputError(tr("{table} has no rows.", table=rows.table.name))
         monitor.check()
-        network = network_from_columns(points, [kinds, rows.station, rows.target, blank, blank, groups, backsights])
+        network = network_from_columns(
+            points, [kinds, rows.station, rows.target, blank, blank, groups, backsights], monitor
+        )
         self.count = len(kinds)
         self.network = network
         self.network = network.with_observations(

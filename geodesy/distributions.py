@@ -41,12 +41,6 @@ def f_quantile(tail: float, dof1: float, dof2: float) -> float:
     return _invert(lambda value: f_tail(value, dof1, dof2), tail)
 
 
-def tau_quantile(risk: float, dof: int) -> float:
-    """The size that Pope's tau exceeds, either way, with this probability. Needs dof >= 2."""
-    t_squared = f_quantile(risk, 1, dof - 1)
-    return math.sqrt(dof * t_squared / (dof - 1 + t_squared))
-
-
 def _incomplete_beta(a: float, b: float, x: float) -> float:
     if not 0 < x < 1:
         return float(x >= 1)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from qgis.core import Qgis, QgsField
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
@@ -15,6 +17,6 @@ def new_field(name: str, kind: type) -> QgsField:
     return QgsField(name, _FIELD_TYPES[kind])
 
 
-def without_nulls(cells: tuple[object, ...]) -> list[object]:
+def without_nulls(cells: Iterable[object]) -> list[object]:
     """With Qt 5, an empty attribute arrives as a QVariant."""
     return [None if type(cell) is QVariant else cell for cell in cells]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -140,30 +141,24 @@ class TableReader:
                 places.append(_position(feature.geometry(), name, feature.id()))
             if not len(rows) % 2000:
                 self.monitor.check()
-        keys = layer.primaryKeyAttributes() if layer is not None else []
-        columns = [
-            Column(field.name(), without_nulls(cells), field)
-            for k, (field, cells) in enumerate(zip(fields, zip(*rows) if rows else [()] * fields.count()))
-            if not (k in keys and field.name() == "fid" and "fid" not in self.chosen.values())
-        ]
-        self.monitor.check()
+        keys, columns = layer.primaryKeyAttributes() if layer is not None else [], []
+        for k, field in enumerate(fields):
+            self.monitor.check()
+            if not (k in keys and field.name() == "fid" and "fid" not in self.chosen.values()):
+                columns.append(Column(field.name(), without_nulls(map(itemgetter(k), rows)), field))
         geometry = np.array(places, dtype=float).reshape(-1, 2) if has_points else None
         shift = int(bool(numbers) and min(numbers) == 0)  # Shapefiles count from 0.
-        table = Table(
-            name,
-            columns,
-            [n + shift for n in numbers],
-            geometry,
-            wkt_of(source.sourceCrs()) if has_points else "",
-            self.chosen,
-        )
-        filled = [
-            k
-            for k in range(len(table))
-            if any(column.cells[k] not in (None, "") for column in columns)
-            or (has_points and places[k][0] == places[k][0])
-        ]
-        return table if len(filled) == len(table) else table.take(filled)
+        wkt = wkt_of(source.sourceCrs()) if has_points else ""
+        return _without_empty_rows(Table(name, columns, [n + shift for n in numbers], geometry, wkt, self.chosen))
+
+
+def _without_empty_rows(table: Table) -> Table:
+    empty = (
+        list(range(len(table))) if table.geometry is None else np.flatnonzero(np.isnan(table.geometry[:, 0])).tolist()
+    )
+    for column in table.columns:
+        empty = [k for k in empty if column.cells[k] in (None, "")]
+    return table.take(np.setdiff1d(np.arange(len(table)), empty).tolist()) if empty else table
 
 
 def _chosen_encoding(layer: QgsVectorLayer) -> str:

@@ -94,6 +94,8 @@ def _on_paper(survey: Survey, result: Adjustment, figure: ErrorFigure, shown: li
 
     def draw(through: Floats, way: Floats, text: str, colour: str, width: float, dashed: bool = False) -> None:
         foot = through + way * ((figure.crossing - through) @ way)
+        if length(foot - figure.crossing) > reach:
+            return
         plot.lines([foot + np.outer([-2, 2], way) * reach], colour, width, dashed)
         back = np.sqrt(max((0.9 * reach) ** 2 - float(length(foot - figure.crossing)) ** 2, 0))
         plot.label(foot - way * back, text, colour, (0, 0), "middle")

@@ -17,7 +17,7 @@ def _room(result: Adjustment) -> float:
     solution = result.solution
     sights = solution.lines.sight[solution.system.network.observations.measured]
     spacing = float(np.ptp(result.xy[solution.system.observed], axis=0).max()) / np.sqrt(solution.system.observed.sum())
-    return min(0.3 * float(np.median(sights)) if len(sights) else np.inf, 0.2 * spacing)
+    return min(0.3 * float(np.median(sights)) if len(sights) else np.inf, 0.25 * spacing)
 
 
 def ellipse_enlargement(result: Adjustment) -> float:

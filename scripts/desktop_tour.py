@@ -44,7 +44,7 @@ def photograph_map(name: str) -> None:
     iface.mainWindow().grab().save(str(FOLDER / f"{name}.png"))
 
 
-def footprint() -> dict[str, int]:
+def footprint() -> dict[str, object]:
     window = iface.mainWindow()
     return {
         "providers": len(registry.providers()),
@@ -53,7 +53,12 @@ def footprint() -> dict[str, int]:
             action.icon().isNull() is False and action.parent() is window for action in window.findChildren(QAction)
         ),
         "buttons": len(iface.messageBar().items()),
-        "modules": sum(name.startswith("planquadrat") for name in sys.modules),
+        # QGIS never forgets a package that was only passed through. Ours hold nothing but a docstring.
+        "modules": [
+            name
+            for name, module in sys.modules.items()
+            if name.startswith("planquadrat") and not hasattr(module, "__path__")
+        ],
     }
 
 

@@ -48,6 +48,7 @@ def find_defects(system: System, state: State, lines: Linearisation) -> tuple[li
     if not len(system.points):
         return [], 0
     part, row_part, count = _parts(system)
+    system.monitor.check()
     point_part = part[: system.coordinates : 2]
     xy, size = state.xy[system.points], np.maximum(np.bincount(point_part, minlength=count), 1)
     centre = np.column_stack([sum_by(point_part, xy[:, axis], count) / size for axis in (0, 1)])

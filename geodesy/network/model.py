@@ -13,6 +13,7 @@ from ..arrays import GON, Bools, Floats, Ints
 from ..choices import Weighting
 from ..errors import InputError
 from ..language import tr
+from ..monitor import Monitor
 
 
 class Role(IntEnum):
@@ -161,10 +162,10 @@ def build_network(points: Iterable[Point], observations: Iterable[Observation]) 
     columns = list(zip(*observations))
     if not columns:
         raise InputError(tr("There are no observations."))
-    return network_from_columns(list(points), columns)
+    return network_from_columns(list(points), columns, Monitor())
 
 
-def network_from_columns(points: Sequence[Point], columns: Sequence[Sequence]) -> Network:
+def network_from_columns(points: Sequence[Point], columns: Sequence[Sequence], monitor: Monitor) -> Network:
     """As `build_network`, from one sequence for each field of `Observation`. Weighted control is appended."""
     index: dict[str, int] = {}
     for point in points:
@@ -181,16 +182,19 @@ def network_from_columns(points: Sequence[Point], columns: Sequence[Sequence]) -
         columns = [[*column, *more] for column, more in zip(columns, zip(*control))]
     kinds, stations, targets, values, sigmas, groups, backsights = columns
 
-    def numbered(names: Iterable[str], numbers: dict[str, int]) -> Ints:
-        return np.array([numbers.setdefault(name, len(numbers)) if name else -1 for name in names], dtype=np.int64)
+    def numbered(names: Sequence[str], numbers: dict[str, int]) -> Ints:
+        """Names that are new are added to `numbers`. An empty name gives -1."""
+        monitor.check()
+        lookup = {name: numbers.setdefault(name, len(numbers)) if name else -1 for name in dict.fromkeys(names)}
+        return np.fromiter(map(lookup.__getitem__, names), np.int64, len(names))
 
     kind = np.array(kinds, dtype=np.int64)
     station, target, backsight = (numbered(names, index) for names in (stations, targets, backsights))
     group = np.full(len(kind), -1)
     scales: dict[str, int] = {}
     distances, directions = np.flatnonzero(kind == Kind.DISTANCE), np.flatnonzero(kind == Kind.DIRECTION)
-    group[distances] = numbered((groups[row] for row in distances.tolist()), scales)
-    set_name = numbered((groups[row] for row in directions.tolist()), {})
+    group[distances] = numbered([groups[row] for row in distances.tolist()], scales)
+    set_name = numbered([groups[row] for row in directions.tolist()], {})
     group[directions] = np.unique((set_name + 1) * len(index) + station[directions], return_inverse=True)[1]
 
     xy = np.full((len(index), 2), np.nan)

@@ -55,6 +55,7 @@ class _Preparation:
 
     def run(self) -> Prepared:
         self._give_up([], lambda _: "")
+        self.monitor.check()
         self._place()
         self.monitor.progress(0.3)
         gross: Bools | None = None
