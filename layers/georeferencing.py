@@ -17,6 +17,7 @@ from .gdal_calls import checked, progress_callback, raster_work
 from .scan import MOST_PIXELS, TIFF, Scan, is_indexed, is_tiff, save_copy
 
 _MESH_NODES = 250_000
+_EXACT_MESH_FROM = 3_05_01_00  # GDAL's version; before, it missed by more than a cell of the mesh
 
 
 def is_resampled(scan: Scan, systems: Georeference) -> bool:
@@ -49,6 +50,10 @@ def georeference(scan: Scan, systems: Georeference, path: Path, monitor: Monitor
 
 def _warp(copy: gdal.Dataset, scan: Scan, systems: Georeference, path: Path, monitor: Monitor) -> None:
     """GDAL follows a mesh of exactly transformed positions, as it does for satellite swaths."""
+    if int(gdal.VersionInfo()) < _EXACT_MESH_FROM:
+        raise InputError(
+            tr("Warping needs GDAL 3.5.1 or newer; older ones misplace pixels. Update QGIS, or do not spread the gaps.")
+        )
     step = max(2, math.ceil(math.sqrt(scan.width * scan.height / _MESH_NODES)))
     columns, rows = (np.arange(-step, size + 2 * step, step, dtype=float) for size in (scan.width, scan.height))
     mesh = np.zeros((len(rows), len(columns), 2))

@@ -5,10 +5,20 @@ import subprocess
 
 import numpy as np
 import pytest
+from example_runs import INPUTS
 from headless import ROOT
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingModelAlgorithm, QgsRectangle
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsRectangle,
+)
 from rendering import render, styled_layers
-from running import CASES, EXAMPLES, rows_of
+from running import CASES, EXAMPLES, Log, rows_of
 
 
 def test_install_use_and_unload(tmp_path):
@@ -45,6 +55,44 @@ def test_the_model_chains_adjust_fit_and_grid(qgis, tmp_path):
     found = {name.rpartition(":")[2].lower(): path for name, path in results.items()}
     assert [row["id"] for row in rows_of(found["gaps"]) if not row["enabled"]] == ["109"]
     assert "4400" in [row["label"] for row in rows_of(found["grid"])]
+
+
+class BatchFeedback(Log):
+    """Named as the batch dialog names its own."""
+
+
+@pytest.mark.parametrize("name", INPUTS)
+def test_every_algorithm_runs_as_a_step_of_a_model_and_in_a_batch(run, tmp_path, name):
+    step, model = QgsProcessingModelChildAlgorithm(f"planquadrat:{name}"), QgsProcessingModelAlgorithm("one step")
+    first, output = step.algorithm().destinationParameterDefinitions()[0], QgsProcessingModelOutput("result", "result")
+    step.setChildId("step")
+    output.setChildId("step")
+    output.setChildOutputName(first.name())
+    step.setModelOutputs({"result": output})
+    for key, value in INPUTS[name].items():
+        step.addParameterSources(key, [QgsProcessingModelChildParameterSource.fromStaticValue(str(value))])
+    model.addChildAlgorithm(step)
+    model.updateDestinationParameters()
+    path = tmp_path / f"result.{first.defaultFileExtension()}"
+    assert model.run(
+        {model.destinationParameterDefinitions()[0].name(): str(path)},
+        QgsProcessingContext(),
+        QgsProcessingFeedback(),
+        {},
+        False,
+    )[1]
+    assert path.stat().st_size
+    assert "REPORT" not in run(name, **INPUTS[name], REPORT=tmp_path / "report.html", feedback=BatchFeedback())
+    assert "verdict" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", INPUTS)
+def test_every_dialog_is_short_and_explained(qgis, name):
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"planquadrat:{name}")
+    parameters = algorithm.parameterDefinitions()
+    assert all(parameter.help() for parameter in parameters)
+    assert sum(not (p.isDestination() or p.flags() & p.Flag.FlagAdvanced) for p in parameters) <= 6
+    assert not algorithm.icon().pixmap(24).isNull()
 
 
 def red_pixels(layer, extent):

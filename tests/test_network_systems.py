@@ -1,6 +1,7 @@
 """Networks in other units, axes and projections, and outputs used as inputs."""
 
 import math
+import re
 
 import numpy as np
 import pyproj
@@ -167,3 +168,12 @@ def test_vectors_ellipses_and_planning(run, tmp_path):
         [row["mdb"] for row in outcome.rows("RESIDUALS")], rel=1e-3
     )
     assert (planned["DOF"], planned["SIGMA0"]) == (outcome["DOF"], None)
+
+
+def test_polzers_hansen_case_with_the_new_points_left_blank(run, tmp_path):
+    folder = CASES / "papers" / "polzer-4-hansen"
+    (tmp_path / "p.csv").write_text(re.sub(r",.*,new", ",,,new", (folder / "points.csv").read_text()))
+    outcome = run("adjustnetwork", POINTS=tmp_path / "p.csv", OBSERVATIONS=folder / "observations.csv", AXES=2)
+    point = outcome.by_id("ADJUSTED")["P1"]
+    assert (point["y"], point["x"]) == pytest.approx((-3727.05863, -20361.40635), abs=2e-4, rel=0)
+    assert not outcome.warnings

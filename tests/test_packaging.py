@@ -2,13 +2,13 @@
 
 import configparser
 import os
+import re
 import shutil
 import subprocess
 import sys
 import zipfile
 
 import pytest
-import tomllib
 from build_zip import build_zip
 from headless import ROOT
 from running import EXAMPLES, rows_of
@@ -75,7 +75,7 @@ def test_the_zip_keeps_the_plugin_repositorys_rules(tmp_path):
         archive.extractall(tmp_path)
     metadata = configparser.ConfigParser()
     metadata.read(tmp_path / "planquadrat" / "metadata.txt", encoding="utf-8")
-    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    version = re.findall(r'^version = "(.+)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)[0]
     assert (path.name, metadata["general"]["version"]) == (f"planquadrat-{version}.zip", version)
     assert {name.split("/")[0] for name in names} == {"planquadrat"}
     assert {"planquadrat/LICENSE", "planquadrat/" + metadata["general"]["icon"]} <= set(names)

@@ -4,28 +4,13 @@ import inspect
 import json
 
 import pytest
+from example_runs import INPUTS
 from headless import ROOT
 from qgis.core import QgsApplication
-from running import EXAMPLES
 
 from planquadrat.geodesy import network, sheet
 
 RELEASED = ROOT / "tests" / "released" / "interface.json"
-NETWORK = {"POINTS": EXAMPLES / "points.csv", "OBSERVATIONS": EXAMPLES / "observations.csv"}
-SHEET = {"SURVEY": EXAMPLES / "survey.csv", "SHEET_POINTS": EXAMPLES / "sheet_points.csv"}
-INPUTS = {
-    "adjustnetwork": NETWORK,
-    "adjustgama": {"INPUT": EXAMPLES / "network.gkf"},
-    "errorfigure": {**NETWORK, "POINT": "S1"},
-    "checkresection": {**NETWORK, "POINT": "S1"},
-    "planprecision": {**NETWORK, "POINTS": EXAMPLES / "planned_points.csv"},
-    "planchain": {},
-    "matchpoints": SHEET,
-    "fitsurvey": SHEET,
-    "transformlayer": {**SHEET, "INPUT": SHEET["SURVEY"]},
-    "georeferencesheet": {**SHEET, "SHEET": EXAMPLES / "sheet.png", "OUTPUT": "TEMPORARY_OUTPUT"},
-    "drawgrid": SHEET,
-}
 
 
 def interface_of(name, run):

@@ -1,0 +1,19 @@
+"""For each algorithm, parameters that run it on the example."""
+
+from running import EXAMPLES
+
+NETWORK = {"POINTS": EXAMPLES / "points.csv", "OBSERVATIONS": EXAMPLES / "observations.csv"}
+SHEET = {"SURVEY": EXAMPLES / "survey.csv", "SHEET_POINTS": EXAMPLES / "sheet_points.csv"}
+INPUTS = {
+    "adjustnetwork": NETWORK,
+    "adjustgama": {"INPUT": EXAMPLES / "network.gkf"},
+    "errorfigure": {**NETWORK, "POINT": "S1"},
+    "checkresection": {**NETWORK, "POINT": "S1"},
+    "planprecision": {**NETWORK, "POINTS": EXAMPLES / "planned_points.csv"},
+    "planchain": {},
+    "matchpoints": SHEET,
+    "fitsurvey": SHEET,
+    "transformlayer": {**SHEET, "INPUT": SHEET["SURVEY"]},
+    "georeferencesheet": {**SHEET, "SHEET": EXAMPLES / "sheet.png", "OUTPUT": "TEMPORARY_OUTPUT"},
+    "drawgrid": SHEET,
+}
