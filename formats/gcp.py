@@ -43,11 +43,7 @@ def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
     values = np.column_stack([table.numbers(table.require(key)) for key in headers])
     for index in np.flatnonzero(~(np.abs(values) < 1e9).all(axis=1))[:1].tolist():
         raise table.fault(index, tr("a coordinate is missing or too large."))
-    wkt = (
-        crs[1].strip(' \t,;"').replace('""', '"')
-        if crs and crs[0].lstrip().startswith('"')
-        else crs[1].strip(" \t,;")
-        if crs
-        else ""
-    )
+    wkt = crs[1].strip(" \t,;") if crs else ""
+    if crs and crs[0].lstrip().startswith('"'):  # a spreadsheet has quoted the line
+        wkt = wkt.removesuffix('"').replace('""', '"')
     return ControlPoints(wkt, values[:, :2], values[:, 2:], table.enabled(), source == "pixel")

@@ -7,24 +7,23 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..geodesy.arrays import Bools, Floats, Ints, length
+from ..geodesy.arrays import Bools, Floats, Ints
 from ..geodesy.choices import AngleUnit
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor, Silent
 from ..geodesy.names import near_matches
-from ..geodesy.network import Kind, Network, Options, Point, Role
+from ..geodesy.network import Kind, Network, Options, Point
 from ..geodesy.network.hypotheses import proven_reading
 from ..geodesy.network.model import network_from_columns
 from ..geodesy.network.validation import validate
 from .angles import to_radians
 from .field_book import sort_rounds
 from .frame import FOOT, Frame
+from .network_points import read_network_points
 from .observation_table import ObservationRows, read_observations
-from .point_table import METRES, other_columns, read_ids
 from .survey import Notation, Survey
-from .table import Column, Table
-from .vocabulary import role_of
+from .table import Table
 
 DISTANCE_UNITS = (None, "m", "ft")  # as the parameter DISTANCE_UNIT lists them
 
@@ -44,7 +43,7 @@ def survey_from_tables(
     points: Table, ground: Floats, observations: Table, frame: Frame, reading: Reading, monitor: Monitor
 ) -> Survey:
     """`ground` holds the positions of the rows of `points`."""
-    listed, attributes = _read_points(points, ground, frame, monitor)
+    listed, attributes = read_network_points(points, ground, frame, monitor)
     rows = read_observations(observations, monitor, reading.planned)
     monitor.check()
     builder = _Builder(listed, rows, frame, reading, monitor)
@@ -78,45 +77,6 @@ def survey_from_tables(
     picks = rows.source.tolist()
     others = [replace(column, cells=[column.cells[i] for i in picks]) for column in rows.others]
     return Survey(network, options, frame, common_unit, notation, (points.name, observations.name), attributes, others)
-
-
-def _read_points(table: Table, ground: Floats, frame: Frame, monitor: Monitor) -> tuple[list[Point], list[Column]]:
-    ids, role_column, sigma_column = read_ids(table), table.find("role"), table.find("sigma")
-    # A column "Typ" or "status" may hold roles, or anything else.
-    if role_column is None or role_column.header.casefold() == "status":
-        loose = [column for column in (role_column, table.find("type")) if column]
-        role_column = next((c for c in loose if any(role_of(text) is not None for text in set(table.texts(c)))), None)
-    words = table.words(role_column, role_of, "fixed, new, weighted, datum") if role_column else [None] * len(ids)
-    positioned = np.isfinite(ground[:, 0])
-    blank = [i for i, word in enumerate(words) if word is None and positioned[i]]
-    unmarked = Role.NEW if Role.FIXED in words else Role.FIXED
-    if blank and any(word is not None for word in words):
-        if Role.FIXED in words and Role.NEW in words:
-            raise table.fault(blank[0], tr("the point {id} has coordinates but no role.", id=ids[blank[0]]))
-        monitor.warn(
-            tr(
-                "These points have no role and were taken as '{role}': {points}.",
-                role=unmarked.name.lower(),
-                points=listing(ids[i] for i in blank),
-            )
-        )
-    roles = [(unmarked if given else Role.NEW) if word is None else word for word, given in zip(words, positioned)]
-    weighted = np.array(roles) == Role.WEIGHTED
-    sigma = table.numbers(sigma_column, weighted) * METRES.get(sigma_column.unit if sigma_column else "", 0.001)
-    ground = _given_positions(table, ground, weighted, frame, monitor)
-    listed = [Point(*row) for row in zip(ids, *ground.T.tolist(), roles, sigma.tolist())]
-    return listed, other_columns(table, table.find("id"), role_column)
-
-
-def _given_positions(table: Table, ground: Floats, weighted: Bools, frame: Frame, monitor: Monitor) -> Floats:
-    """In our own output, weighted control has moved. Observing it there would count the observations twice."""
-    columns = {column.header: column for column in table.columns}
-    if not weighted.any() or not {"x", "y", "dx", "dy", "sx_mm"} <= set(columns):
-        return ground
-    xy, shift = (np.column_stack([table.numbers(columns[p + axis], weighted) for axis in "xy"]) for p in ("", "d"))
-    untouched = (length(frame.from_fields(xy) - ground) < 1e-6) & np.isfinite(shift).all(axis=1)
-    monitor.note(tr("The points come from an earlier adjustment. Weighted control is taken at its given position."))
-    return np.where(untouched[:, None], ground - frame.from_fields(shift), ground)
 
 
 class _Builder:
@@ -303,17 +263,3 @@ class _Builder:
                 )
             )
         return group, names
-
-
-def read_pairs(table: Table, network: Network) -> Ints:
-    """(k, 4) point indices: from, to, and the ends of the reference side or -1."""
-    index = {name: number for number, name in enumerate(network.ids)} | {"": -1}
-    columns = table.require("station"), table.require("target"), table.find("ref_from"), table.find("ref_to")
-    pairs = []
-    for row, names in enumerate(zip(*map(table.texts, columns))):
-        for name in (name for name in names if name not in index):
-            raise table.fault(row, tr("the network has no point {id}.", id=name))
-        if not (names[0] and names[1]) or bool(names[2]) != bool(names[3]):
-            raise table.fault(row, tr("a side needs both of its ends."))
-        pairs.append([index[name] for name in names])
-    return np.array(pairs, dtype=np.int64).reshape(-1, 4)

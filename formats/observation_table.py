@@ -2,29 +2,22 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodesy.arrays import GON, SECOND, Bools, Floats, Ints
-from ..geodesy.choices import AngleUnit
+from ..geodesy.arrays import Bools, Floats, Ints
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
 from ..geodesy.network import Kind
-from .angles import parse_angle
 from .field_book import fill_down
-from .numbers import parse_number
+from .observation_values import apply_row_units, header_unit, read_angles, read_sigmas
 from .point_table import METRES
 from .table import Column, Table, cell_text
-from .vocabulary import kind_of, read_header, sounds_measured, unit_of
+from .vocabulary import kind_of, read_header, sounds_measured
 
 _KINDS = (Kind.DIRECTION, Kind.BEARING, Kind.ANGLE, Kind.DISTANCE)
-_ANGLE_UNITS = {unit.word: unit for unit in list(AngleUnit)[1:]}
-_SMALL_ANGLES = {"mgon": GON / 1000, "cc": GON / 10_000, "sec": SECOND, "gon": GON, "deg": SECOND * 3600}
-_ANY_UNIT = {*_ANGLE_UNITS, *METRES, "grad"}
 _FACES = {"1": False, "i": False, "l": False, "2": True, "ii": True, "r": True}
 
 
@@ -73,17 +66,17 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
             wanted = np.zeros(len(table), dtype=bool)
             wanted[source[here]] = True
             if angular and column:
-                values, notations, units = _angles(table, column, wanted, enabled)
+                values, notations, units = read_angles(table, column, wanted, enabled)
                 number[here], radians[here], angle_unit[here] = (a[source[here]] for a in (values, notations, units))
             elif column:
                 number[here] = table.numbers(column, wanted, enabled)[source[here]]
-                metres[here] = METRES.get(_unit_for(table, column, METRES), np.nan) if len(here) else np.nan
-    unit_column = _apply_row_units(table, source, kind, angle_unit, metres)
+                metres[here] = METRES.get(header_unit(table, column, METRES), np.nan) if len(here) else np.nan
+    unit_column = apply_row_units(table, source, kind, angle_unit, metres)
     if not planned:
         for index in source[np.isnan(number) & np.isnan(radians) & enabled[source]][:1].tolist():
             raise table.fault(index, tr("the observation has no value."))
 
-    sigma, sigma_unit, sigma_columns = _sigmas(table, source, kind, enabled)
+    sigma, sigma_unit, sigma_columns = read_sigmas(table, source, kind, enabled)
     faces = table.words(named["face"], lambda w: _FACES.get(w.lower()), "1, 2, I, II") if named["face"] else None
     consumed = [table.find("station"), table.find("target"), *columns, *sigma_columns, unit_column]
     consumed += [column for key, column in named.items() if key != "face"]
@@ -146,23 +139,6 @@ def _stations_and_sets(table: Table) -> tuple[list[str], list[str]]:
     return stations, ["/".join(filter(None, names)) for names in zip(*parts)]
 
 
-def _unit_for(table: Table, column: Column, known: Collection[str]) -> str:
-    """The header's unit, if it is one of these. A header such as "value [gon/m]" states several."""
-    units = [unit_of(part) for part in re.split("[/,|]", column.unit)] if column.unit else []
-    mixed = table.find("type") is not None
-    other_rows = {*_ANGLE_UNITS, *_SMALL_ANGLES, "grad"} if "m" in known else METRES
-    if not all(unit in known or (mixed and unit in other_rows) for unit in units):
-        raise InputError(
-            tr(
-                "{table}: the unit in the header '{column}' is not one of: {expected}.",
-                table=table.name,
-                column=column.header,
-                expected=", ".join(known),
-            )
-        )
-    return next((unit for unit in units if unit in known), "")
-
-
 def _observations_in(
     table: Table, targets: list[str], monitor: Monitor, planned: bool
 ) -> tuple[Ints, Ints, Ints, list[Column | None]]:
@@ -223,74 +199,3 @@ def _observations_in(
     for index in (i for i in source.tolist() if kinds[i] is None):
         raise table.fault(index, tr("the observation has no type."))
     return source, np.array([kinds[i] for i in source.tolist()], dtype=np.int64), 0 * source, [value]
-
-
-def _angles(table: Table, column: Column, wanted: Bools, required: Bools) -> tuple[Floats, Floats, Ints]:
-    """Plain numbers, radians of notations, and the stated unit. Angles never have thousands separators."""
-    numbers, radians = np.full((2, len(table)), np.nan)
-    stated = _unit_for(table, column, [*_ANGLE_UNITS, "grad"]) if wanted.any() else ""
-    units = np.full(len(table), int(_ANGLE_UNITS.get(stated, AngleUnit.AUTOMATIC)))
-    indices = np.flatnonzero(wanted).tolist()
-    if (quick := table.plain_numbers([column.cells[i] for i in indices])) is not None:
-        numbers[indices] = quick
-        return numbers, radians, units
-    for index in indices:
-        if not (text := cell_text(column.cells[index])):
-            continue
-        try:
-            if sum(map(text.count, ".,")) < 2 and not set(text) & set(" '’"):
-                numbers[index] = parse_number(text)
-                continue
-        except ValueError:
-            pass
-        try:
-            radians[index], units[index] = parse_angle(text)
-        except ValueError as error:
-            if required[index]:
-                raise table.fault(index, tr("'{text}' cannot be read: {cause}.", text=text[:60], cause=error)) from None
-    return numbers, radians, units
-
-
-def _apply_row_units(table: Table, source: Ints, kind: Ints, angle_unit: Ints, metres: Floats) -> Column | None:
-    """A column of units fills in what notation and header leave open. Returns it, if it is one."""
-    column = table.find("value_unit")
-    if column is None:
-        return None
-    texts = table.texts(column)
-    units = {text: unit_of(text) for text in set(texts)}
-    # In our own output, "unit" is that of the residual.
-    if not set(units.values()) & (_ANY_UNIT - {"mm", "cm"}):
-        return None
-    words = [units[texts[i]] for i in source.tolist()]
-    stated = np.array([_ANGLE_UNITS.get(word, 0) for word in words], dtype=np.int64)
-    np.copyto(angle_unit, stated, where=(angle_unit == AngleUnit.AUTOMATIC) & (kind != Kind.DISTANCE))
-    np.copyto(metres, [METRES.get(word, np.nan) for word in words], where=np.isnan(metres) & (kind == Kind.DISTANCE))
-    return column
-
-
-def _sigmas(table: Table, source: Ints, kind: Ints, enabled: Bools) -> tuple[Floats, Floats, list[Column | None]]:
-    sigma, unit = np.full((2, len(source)), np.nan)
-    is_distance = kind == Kind.DISTANCE
-    both = table.find_all("sigma")
-    columns: list[Column | None] = []
-    for key, here, sizes in (("sigma_angle", ~is_distance, _SMALL_ANGLES), ("sigma_distance", is_distance, METRES)):
-        column = table.find(key) or next((c for c in both if c.unit in sizes), None)
-        # sigma_mm beside one value column holds the angles' sigmas too, in their own unit.
-        column = column or next((c for c in both if not c.unit or table.find("type")), None)
-        columns.append(column)
-        if column:
-            sigma[here], unit[here] = (
-                table.numbers(column, required=enabled)[source[here]],
-                sizes.get(_unit_for(table, column, sizes) if here.any() else "", np.nan),
-            )
-    if columns[0] is columns[1]:
-        stated = np.isfinite(sigma)
-        for index in np.intersect1d(source[stated & is_distance], source[stated & ~is_distance])[:1].tolist():
-            raise table.fault(
-                index,
-                tr(
-                    "one sigma cannot serve both a direction and a distance. Use the columns "
-                    "'sigma_direction' and 'sigma_distance'."
-                ),
-            )
-    return sigma, unit, columns

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..formats.network_tables import read_pairs
+from ..formats.network_points import read_pairs
 from ..formats.survey import Survey
 from ..geodesy.network import Adjustment, relative_precision
 from ..layers import network_layers as layers

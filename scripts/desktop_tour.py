@@ -175,7 +175,7 @@ def run_batch(values: dict[str, object]) -> dict[str, bool]:
             batch.mainWidget().clear()
             for row in range(2):
                 batch.mainWidget().addRow()
-                for wrapper in filter(None, batch.mainWidget().wrappers[row]):
+                for wrapper in (wrapper for wrapper in batch.mainWidget().wrappers[row] if wrapper):
                     name = wrapper.parameterDefinition().name()
                     wrapper.setParameterValue(values.get(name), QgsProcessingContext())
                 panel = batch.mainWidget()

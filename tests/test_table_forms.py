@@ -9,6 +9,9 @@ from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
 from running import CASES, memory_layer
 
+from planquadrat.formats.text_table import table_from_grid
+from planquadrat.geodesy.monitor import Monitor
+
 FOLDER = CASES / "synthetic" / "mistakes"
 POINTS, OBSERVATIONS = ((FOLDER / name).read_text() for name in ("points.csv", "observations.csv"))
 ROWS = list(csv.reader(OBSERVATIONS.splitlines()))[1:]
@@ -294,3 +297,9 @@ def test_a_delimited_text_layer_keeps_ids_as_text(run, tmp_path):
     path.write_text("id,x,y\n67.150,100,200\n007,900,250\n7,400,800\n")
     layer = QgsVectorLayer(f"{path.as_uri()}?type=csv&xField=x&yField=y", "s", "delimitedtext")
     assert list(run("fitsurvey", SURVEY=layer, SHEET_POINTS=path).by_id("FITTED")) == ["67.150", "007", "7"]
+
+
+def test_a_spreadsheets_numbers_are_not_ambiguous_beside_text_with_commas():
+    rows = [(1, ["id", "east", "north"]), (2, ["A", "123.456", "5,25"])]
+    table = table_from_grid(rows, "t.xlsx", {}, Monitor())
+    assert [table.numbers(column).tolist() for column in table.columns[1:]] == [[123.456], [5.25]]
