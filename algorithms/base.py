@@ -88,10 +88,15 @@ class Algorithm(QgsProcessingAlgorithm):
             ) from None
         except MemoryError:
             raise QgsProcessingException(tr("There is not enough memory for this run.")) from None
-        if "BatchFeedback" in type(feedback).__name__ and "REPORT" in run.results:
+        if "REPORT" in run.results and _is_batch(run.feedback):
             # The batch dialog of QGIS 3.22 to 3.40 ends in a TypeError if a result is an HTML file.
             feedback.pushInfo(f"{tr('Report')}: {run.results.pop('REPORT')}")
         return {**run.results, **numbers}
+
+
+def _is_batch(feedback: QgsProcessingFeedback) -> bool:
+    """The dialog's feedback is a Python class in QGIS 3.22 and a C++ one in 3.40."""
+    return "BatchFeedback" in type(feedback).__name__ + feedback.metaObject().className()
 
 
 def help_text(*parts: str | list[str]) -> str:

@@ -5,6 +5,7 @@ Start it with scripts/desktop_tour.sh. It leaves screenshots and tour.json in $T
 
 from __future__ import annotations
 
+import gc
 import json
 import os
 import sys
@@ -190,14 +191,15 @@ def run_batch(values: dict[str, object]) -> dict[str, bool]:
     return opened
 
 
-def main() -> None:
-    try:
-        result = tour()
-    except Exception:
-        result = {"error": traceback.format_exc()}
+def finish(result: dict[str, object]) -> None:
     (FOLDER / "tour.json").write_text(json.dumps(result, indent=1, ensure_ascii=False), encoding="utf-8")
-    project.clear()
+    # Closed dialogs are deleted first; then the project is closed as a user closes it.
+    gc.collect()
+    wait()
+    iface.newProject(False)
     os._exit(0)
 
 
-QTimer.singleShot(1500, main)
+# An error anywhere in QGIS's Python ends the tour. It would otherwise wait in a dialog.
+sys.excepthook = lambda *error: finish({"error": "".join(traceback.format_exception(*error))})
+QTimer.singleShot(1500, lambda: finish(tour()))
