@@ -22,6 +22,7 @@ from ..formats.table import guard_formula
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
+from ..layers.compat import for_sink
 from ..layers.crs import crs_of
 from ..layers.destinations import Destinations, Place, is_complete
 from ..layers.gdal_calls import gdal_failures
@@ -147,7 +148,7 @@ class LayerWriter:
             {name: value},
             name,
             self.context,
-            layer.fields,
+            for_sink(layer.fields),
             layer.geometry_type,
             crs,
             layerOptions=self._layer_options(layer, place),
