@@ -42,7 +42,7 @@ def sound_start(network: Network, xy: Floats, options: Options, monitor: Monitor
             for seed in stations[np.linspace(0, len(stations) - 1, 4).astype(int)].tolist():
                 yield placed(network, control, seed), 0.75
             yield afresh_where_it_misfits(), 0.75
-        if best.gross.sum() > 1 and len(obs) <= _TINY:
+        if best.gross.sum() > 1 and len(obs) <= min(_TINY, 5 * len(network.ids)):
             # A traverse has no majority to outvote a blunder. But without it, the two ends meet where it was.
             trials = (placed(network.restricted(np.arange(len(obs)) != row), control) for row in range(len(obs)))
             for start in sorted(trials, key=lambda xy: cauchy_cost(misfit_at(network, xy, options)))[:2]:
