@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 from qgis.core import (
@@ -21,9 +20,7 @@ from ..geodesy.arrays import Floats
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..geodesy.network.reduction import Geodesics
-
-if TYPE_CHECKING:
-    import pyproj
+from .projection import crs_facts, geodesics_between, utm_on_datum
 
 
 def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
@@ -36,8 +33,15 @@ def crs_of(wkt: str) -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem.fromWkt(wkt) if wkt else QgsCoordinateReferenceSystem()
 
 
+def wkt_from_text(text: str) -> str:
+    """From WKT, a code such as EPSG:31255, or a PROJ string. Empty if it is none of these."""
+    if crs_of(text).isValid():
+        return text
+    return wkt_of(QgsCoordinateReferenceSystem(f"PROJ:{text}" if text.startswith("+") else text))
+
+
 def is_geographic(wkt: str) -> bool:
-    return bool(wkt) and _horizontal(wkt).is_geographic
+    return bool(wkt) and crs_facts(wkt).is_geographic
 
 
 def differ(first: str, second: str) -> bool:
@@ -45,49 +49,27 @@ def differ(first: str, second: str) -> bool:
     return bool(first and second) and first != second and crs_of(first) != crs_of(second)
 
 
-def _horizontal(wkt: str) -> pyproj.CRS:
-    import pyproj
-
-    try:
-        crs = pyproj.CRS.from_wkt(wkt)
-    except pyproj.exceptions.CRSError:
-        raise InputError(tr("The CRS cannot be read: {crs}", crs=wkt[:80])) from None
-    while crs.is_bound or crs.is_compound:
-        crs = (crs.source_crs if crs.is_bound else None) or crs.sub_crs_list[0]
-    return crs
-
-
 def frame_of(wkt: str) -> Frame:
     """For a CRS in degrees, the frame leaves the numbers as they are."""
     if not wkt:
         return Frame()
-    crs, known = _horizontal(wkt), crs_of(wkt)
+    crs, known = crs_facts(wkt), crs_of(wkt)
     name = " ".join(filter(None, [known.authid(), known.description() or crs.name]))
     if crs.is_geographic:
         return Frame(wkt, name)
-    if crs.is_geocentric or len(crs.axis_info) < 2:
+    if not crs.axes:
         raise InputError(tr("{crs} is no map projection.", crs=name))
-    axes = "".join(axis.direction[0] for axis in crs.axis_info[:2])
     # QGIS puts easting first where the CRS says northing, easting. It keeps every other order.
-    axes = axes if are_axes(axes) and axes != "ne" else "en"
-    return Frame(wkt, name, axes, axes, crs.axis_info[0].unit_conversion_factor)
+    axes = crs.axes if are_axes(crs.axes) and crs.axes != "ne" else "en"
+    return Frame(wkt, name, axes, axes, crs.unit)
 
 
 def utm_zone(wkt: str, lonlat: Floats) -> str:
     """The zone of these positions on the CRS's own datum, so that no datum shift distorts them."""
-    from pyproj.crs import ProjectedCRS
-    from pyproj.crs.coordinate_operation import UTMConversion
-
-    crs = _horizontal(wkt)
-    longitude, latitude = (lonlat * crs.axis_info[0].unit_conversion_factor).T
+    longitude, latitude = (lonlat * crs_facts(wkt).unit).T
     middle = math.degrees(float(np.angle(np.exp(1j * longitude).sum())))
-    zone, south = int((middle + 180) // 6) % 60 + 1, bool(latitude.mean() < 0)
-    if crs.to_epsg() in (4326, 4979):
-        return wkt_of(QgsCoordinateReferenceSystem(f"EPSG:{(32700 if south else 32600) + zone}"))
-    name = f"{crs.name} / UTM zone {zone}{'S' if south else 'N'}"
-    projected = ProjectedCRS(UTMConversion(str(zone), "S" if south else "N"), name=name, geodetic_crs=crs)
-    code = projected.to_epsg(90)
-    return wkt_of(QgsCoordinateReferenceSystem(f"EPSG:{code}") if code else crs_of(projected.to_wkt()))
+    zone = utm_on_datum(wkt, int((middle + 180) // 6) % 60 + 1, bool(latitude.mean() < 0))
+    return wkt_of(crs_of(wkt_from_text(zone)))
 
 
 def reproject(xy: Floats, source: str, target: str, context: QgsCoordinateTransformContext) -> Floats:
@@ -116,7 +98,7 @@ def reproject(xy: Floats, source: str, target: str, context: QgsCoordinateTransf
 def far_outside(frame: Frame, xy: Floats) -> bool:
     """Whether the middle of these map coordinates lies far from where the CRS is meant to be used."""
     bounds = crs_of(frame.wkt).bounds()
-    if bounds.isEmpty() or not _horizontal(frame.wkt).is_projected:
+    if bounds.isEmpty() or not crs_facts(frame.wkt).is_projected:
         return False
     try:
         degrees = wkt_of(QgsCoordinateReferenceSystem("EPSG:4326"))
@@ -130,26 +112,12 @@ def far_outside(frame: Frame, xy: Floats) -> bool:
 
 
 def has_projection(frame: Frame) -> bool:
-    return bool(frame.wkt) and _horizontal(frame.wkt).is_projected
+    return bool(frame.wkt) and crs_facts(frame.wkt).is_projected
 
 
 def geodesics_of(frame: Frame) -> Geodesics:
-    import pyproj
-
-    crs = _horizontal(frame.wkt)
-    base, ellipsoid = crs.geodetic_crs, crs.get_geod()
-    if base is None or ellipsoid is None:
-        raise InputError(tr("{crs} is no map projection.", crs=frame.name))
-    unproject = pyproj.Transformer.from_crs(crs, base, always_xy=True)
-    to_degrees = math.degrees(base.axis_info[0].unit_conversion_factor)
-
     def geodesics(start: Floats, end: Floats) -> tuple[Floats, Floats]:
-        ends = [
-            np.array(part) * to_degrees
-            for xy in (start, end)
-            for part in unproject.transform(*frame.to_map(xy).T.tolist())
-        ]
-        azimuth, _, distance = ellipsoid.inv(*(part.tolist() for part in ends))
+        distance, azimuth = geodesics_between(frame.wkt, frame.to_map(start).T.tolist(), frame.to_map(end).T.tolist())
         return np.array(distance), np.radians(azimuth)
 
     return geodesics

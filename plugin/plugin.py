@@ -8,6 +8,7 @@ from qgis.core import QgsApplication
 from qgis.PyQt import sip
 
 from ..geodesy.language import tr
+from ..layers.projection import end_thread
 from .provider import Provider
 from .translation import use_language
 
@@ -58,3 +59,4 @@ class Plugin:
         if self.provider is not None and not sip.isdeleted(self.provider):
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.provider = self.action = None
+        end_thread()
