@@ -6,12 +6,12 @@ import codecs
 import re
 from pathlib import Path
 
-from ..geodesy.errors import InputError
+from ..geodesy.errors import InputError, row_fault
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
 
 LARGEST_FILE = 512 * 2**20
-ENCODINGS = ("", "utf-8", "cp1252", "cp1250")  # as the parameter ENCODING lists them
+ENCODINGS = ("", "utf-8", "cp1252", "cp1250", "cp1251", "cp1253")  # as the parameter ENCODING lists them
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -57,9 +57,7 @@ def decode(data: bytes, name: str, monitor: Monitor, encoding: str = "") -> str:
         readable = data.decode(errors="replace")
         if encoding or len(_ACCENTED.findall(readable)) > readable.count("\ufffd"):
             cause = tr("it is not valid {encoding} text.", encoding=encoding or "UTF-8")
-            raise InputError(
-                tr("{table}, row {row}: {cause}", table=name, row=data.count(b"\n", 0, error.start) + 1, cause=cause)
-            ) from None
+            raise row_fault(name, data.count(b"\n", 0, error.start) + 1, cause) from None
         text = _decode_windows(data, name, monitor)
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")
     if "\x00" in text:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -10,14 +11,16 @@ import numpy as np
 
 from ..geodesy.arrays import GON, SECOND, Floats, components, indices_by
 from ..geodesy.choices import AngleUnit
-from ..geodesy.errors import InputError
+from ..geodesy.errors import InputError, row_fault
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
 from ..geodesy.network import Kind, Network, Observation, Options, Point, Role, build_network
 from ..geodesy.network.determinacy import informative
 from ..geodesy.network.model import Correlation
+from ..geodesy.network.validation import refuse_too_many_observations
 from .angles import parse_angle
 from .frame import Frame, are_axes, axis_matrix
+from .gama_attributes import tidy_attributes
 from .numbers import parse_number
 from .survey import Notation, Survey
 from .xml_tree import Element, parse_xml
@@ -26,14 +29,17 @@ LARGEST_COVARIANCE = 5000
 _KINDS = {"direction": Kind.DIRECTION, "azimuth": Kind.BEARING, "angle": Kind.ANGLE, "distance": Kind.DISTANCE}
 _HEIGHTS = ("dh", "height-differences")
 _SPATIAL = ("s-distance", "z-angle", "vectors", "vec")
+_OBSERVATION_TAG = re.compile(rb"<(?:direction|azimuth|angle|distance)\s")
 
 
 def read_gama(data: bytes, name: str, frame: Frame, monitor: Monitor) -> Survey:
     """`frame` is that of the CRS. The file's axes replace its field axes."""
+    refuse_too_many_observations(sum(1 for _ in _OBSERVATION_TAG.finditer(data)))
     root = parse_xml(data, name, monitor)
     networks = [child for child in root.children if child.tag == "network"]
     if root.tag not in ("gama-local", "gama-xml") or len(networks) != 1:
         raise InputError(tr("{name} is not an input file of gama-local with one <network>.", name=name))
+    tidy_attributes(root, name)
     return _Reader(name, networks[0], frame, monitor).survey()
 
 
@@ -68,7 +74,9 @@ class _Reader:
             if element.tag == "parameters":
                 if element.attributes.get("sigma-act", "apriori") not in ("apriori", "aposteriori"):
                     raise self._bad(element, "sigma-act")
-                self.a_priori = element.attributes.get("sigma-act") == "apriori"
+                self.a_priori = {"apriori": True, "aposteriori": False}.get(
+                    element.attributes.get("sigma-act", ""), self.a_priori
+                )
             elif element.tag == "points-observations":
                 self.defaults = element
                 for child in element.children:
@@ -153,7 +161,16 @@ class _Reader:
         for key in ("fix", "adj"):
             if attributes.get(key, "").lower() not in ("", "xy", "z", "xyz"):
                 raise self._bad(element, key)
-            known[key] = attributes[key] if "xy" in attributes.get(key, "").lower() else known.get(key, "")
+        stated = {key: attributes[key] for key in ("fix", "adj") if "xy" in attributes.get(key, "").lower()}
+        if "fix" in known and "adj" in stated and "fix" not in stated:
+            self.monitor.warn(
+                tr(
+                    'Point {id} has fix="xy", and adj="xy" later in row {row}. It stays fixed; remove one of the two.',
+                    id=name,
+                    row=element.line,
+                )
+            )
+        known.update(stated)
         if "z" in attributes.get("adj", "").lower() or (observed and "z" in attributes):
             self.left_out["z"] += 1
         if "x" not in attributes and "y" not in attributes:
@@ -292,4 +309,4 @@ class _Reader:
         return self._fault(element.line, tr("<{tag}> does not belong here.", tag=element.tag[:60]))
 
     def _fault(self, line: int, cause: str) -> InputError:
-        return InputError(tr("{table}, row {row}: {cause}", table=self.name, row=line, cause=cause))
+        return row_fault(self.name, line, cause)

@@ -8,18 +8,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geodesy.arrays import Bools, Floats
-from ..geodesy.errors import InputError
+from ..geodesy.errors import InputError, row_fault
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
 from .decoding import decode, unicode_encoding
-from .text_table import parse_text_table
+from .numbers import is_number
+from .table import Column, Table, refuse_too_many
+from .text_table import HEADER_WITHIN, Row, refuse_long_lines, split_line
 
 _CRS_LINE = re.compile(r'^[ \t"]*#CRS:(.*)$', re.MULTILINE)
+_COLUMNS = {"east": "mapX", "north": "mapY", "x": "sourceX", "y": "sourceY", "enabled": "enable"}
+_COORDINATES = 4
 
 
 @dataclass(frozen=True)
 class ControlPoints:
-    wkt: str  # of the map coordinates; may be empty or wrong
+    crs: str  # of the map coordinates, as WKT or a code; may be empty or wrong
     map_xy: Floats
     source_xy: Floats
     enabled: Bools
@@ -29,21 +33,65 @@ class ControlPoints:
 def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
     # Only the names and remarks inside the CRS depend on the code page.
     text = decode(data if unicode_encoding(data) else data.decode(errors="replace").encode(), name, monitor)
+    refuse_too_many(name, text.count("\n") - 2)
     crs = _CRS_LINE.search(text)
-    text = _CRS_LINE.sub("", text)
-    source = "pixel" if re.search("pixelx", text, re.IGNORECASE) else "source"
-    headers = {"east": "mapX", "north": "mapY", "x": f"{source}X", "y": f"{source}Y"}
-    table = parse_text_table(text, name, headers, monitor)
-    if table.headerless or "mapx" not in text.casefold():
-        raise InputError(
-            tr("{name} is no Georeferencer file: it lacks the header mapX,mapY,sourceX,sourceY.", name=name)
-        )
-    if not len(table):
-        raise InputError(tr("{table} has no rows.", table=name))
-    values = np.column_stack([table.numbers(table.require(key)) for key in headers])
+    header, rows, delimiter = _header_and_rows(_CRS_LINE.sub("", text).split("\n"), name)
+    places = _places(header, name, monitor)
+    for number, cells in rows:
+        if delimiter == "," and len(cells) > len(header) and _has_decimal_commas(cells):
+            raise row_fault(name, number, tr("it is longer than the header, and its commas may be decimal marks."))
+    columns = [
+        Column(title, [cells[k] or None if k < len(cells) else None for _, cells in rows])
+        for title, k in zip(_COLUMNS.values(), places)
+    ]
+    chosen = dict(list(_COLUMNS.items())[: len(columns)])
+    table = Table(name, columns, [number for number, _ in rows], chosen=chosen, delimiter=delimiter)
+    values = np.column_stack([table.numbers(column) for column in columns[:_COORDINATES]])
     for index in np.flatnonzero(~(np.abs(values) < 1e9).all(axis=1))[:1].tolist():
         raise table.fault(index, tr("a coordinate is missing or too large."))
-    wkt = crs[1].strip(" \t,;") if crs else ""
+    named = crs[1].strip(" \t,;") if crs else ""
     if crs and crs[0].lstrip().startswith('"'):  # a spreadsheet has quoted the line
-        wkt = wkt.removesuffix('"').replace('""', '"')
-    return ControlPoints(wkt, values[:, :2], values[:, 2:], table.enabled(), source == "pixel")
+        named = named.removesuffix('"').replace('""', '"')
+    return ControlPoints(named, values[:, :2], values[:, 2:], table.enabled(), "pixel" in "".join(header).casefold())
+
+
+def _header_and_rows(lines: list[str], name: str) -> tuple[list[str], list[Row], str]:
+    """The header is the last line above the first row of four numbers. It may be missing."""
+    refuse_long_lines(lines, name)
+    filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;"')]
+    for index, (_, line) in enumerate(filled[:HEADER_WITHIN]):
+        # Commas come last, because they may be decimal marks.
+        for delimiter in ("\t", ";", "|", " ", ","):
+            cells = split_line(line, delimiter)
+            if sum(map(is_number, cells)) < _COORDINATES or line.lstrip().startswith("#"):
+                continue
+            above = [(n, split_line(text, delimiter)) for n, text in filled[:index]]
+            # A damaged first row must not pass for a title.
+            start = next((k + 1 for k, (_, row) in enumerate(above) if "mapx" in "".join(row).casefold()), index)
+            rows = [(n, split_line(text, delimiter)) for n, text in filled[start:] if not text.lstrip().startswith("#")]
+            header = above[start - 1][1] if start else []
+            return header, [row for row in rows if row[1] != header], delimiter
+    if any("mapx" in line.casefold() for _, line in filled[-1:]):
+        raise InputError(tr("{table} has no rows.", table=name))
+    raise InputError(tr("{name} is no Georeferencer file: it has no row with mapX, mapY, sourceX, sourceY.", name=name))
+
+
+def _places(header: list[str], name: str, monitor: Monitor) -> list[int]:
+    """Where each of our columns stands: by its name, or else in QGIS's order. QGIS itself never reads the header."""
+    words = [re.sub(r"[\W_]", "", cell.casefold()).replace("pixel", "source").removesuffix("d") for cell in header]
+    found = [words.index(title.casefold()) for title in _COLUMNS.values() if title.casefold() in words]
+    in_order = list(range(len(_COLUMNS)))
+    if all(title.casefold() in words for title in list(_COLUMNS.values())[:_COORDINATES]):
+        return in_order if found == in_order[: len(found)] and not any(header[len(found) :]) else found
+    monitor.warn(
+        tr(
+            "{name} lacks the usual header. Its columns were taken as QGIS takes them: mapX, mapY, sourceX, sourceY, "
+            "enable.",
+            name=name,
+        )
+    )
+    return in_order
+
+
+def _has_decimal_commas(cells: list[str]) -> bool:
+    return "." not in "".join(cells) and len(cells) > _COORDINATES and cells[_COORDINATES] not in ("", "0", "1")

@@ -11,6 +11,7 @@ from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
 from ..geodesy.network import Kind
+from ..geodesy.network.validation import refuse_too_many_observations
 from .field_book import fill_down
 from .observation_values import apply_row_units, header_unit, read_angles, read_sigmas
 from .point_table import METRES
@@ -54,6 +55,7 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     enabled = table.enabled()
     monitor.check()
     source, kind, slot, columns = _observations_in(table, targets, monitor, planned)
+    refuse_too_many_observations(len(source))
     for index in (i for i in source.tolist() if not (stations[i] and targets[i])):
         raise table.fault(index, tr("the observation has no station or no target."))
 
@@ -118,6 +120,8 @@ def _stations_and_sets(table: Table) -> tuple[list[str], list[str]]:
     written = table.texts(table.require("station"))
     is_whole = all(written) and '"' not in written
     stations = written if is_whole else fill_down(written)
+    for index in (k for k in range(0 if table.ordered else len(table)) if written[k] != stations[k]):
+        raise table.fault(index, tr("the station is not written here, and the layer's key gives its rows no order."))
     for index in (k for k in table.after_hidden_rows if written[k] != stations[k]):
         raise table.fault(
             index,

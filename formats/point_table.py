@@ -60,7 +60,7 @@ def read_positions(table: Table, frame: Frame, monitor: Monitor) -> Floats:
     if found and missing.any():
         key, first, second = found
         values = np.column_stack([table.numbers(column, missing) for column in (first, second)])[missing]
-        if table.headerless:
+        if table.headerless and not chosen:
             # "id y x" is the surveyors' order: the east-west coordinate comes first.
             key = "x" if frame.field_axes[0] in "ns" else "east"
             values = values if key == "x" else values[:, ::-1]

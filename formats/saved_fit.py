@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -75,12 +77,11 @@ def _frame_entry(frame: Frame, centre: Floats) -> dict[str, object]:
 
 def read_fit(text: str, name: str) -> Georeference:
     try:
-        document = json.loads(text)
+        document = _parsed(text)
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError(tr("{name} is not a transformation saved by Planquadrat.", name=name))
-        version = document["version"]
-        _require(type(version) is int and version >= 1, "version")
-        if version > VERSION:
+        entry = _Entry(document)
+        if (version := entry.get("version", lambda value: type(value) is int and value >= 1)) > VERSION:
             raise InputError(
                 tr(
                     "{name} has format version {version}, which is newer than this Planquadrat reads "
@@ -90,45 +91,77 @@ def read_fit(text: str, name: str) -> Georeference:
                     known=VERSION,
                 )
             )
-        return _georeference(document)
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
-        raise InputError(tr("The transformation {name} is damaged: {cause}.", name=name, cause=error)) from None
+        return _georeference(entry)
+    except _Damage as damage:
+        raise InputError(
+            tr("The transformation {name} is damaged: {cause}. Fit again to save it anew.", name=name, cause=damage)
+        ) from None
 
 
-def _georeference(document: dict) -> Georeference:
-    survey, sheet, model = document["survey"], document["sheet"], Model[document["model"].upper()]
-    matrix = _numbers(document["matrix"], (2, 2), "matrix")
-    _require(abs(np.linalg.det(matrix)) > 1e-12 * (matrix**2).sum(), "matrix")
-    linear = Linear(model, matrix, *(_numbers(side["centre"], (2,), "centre") for side in (survey, sheet)))
-    used = [point for point in document["points"] if point["enabled"]]
-    _require(len(used) >= model.fewest_points, "points")
-    source, target = (
-        _numbers([point[side] for point in used], (len(used), 2), "points") for side in ("survey", "sheet")
-    )
-    gaps = Gaps[document["gaps"].upper()]
-    _require(len(np.unique(source, axis=0)) >= (len(source) if gaps else 2), "points")
+class _Damage(Exception):
+    """Its text is for the user."""
+
+
+def _parsed(text: str) -> object:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        if FORMAT not in text:
+            return None
+        if not text.rstrip().endswith("}") or getattr(error, "pos", 0) >= len(text.rstrip()):
+            raise _Damage(tr("it is cut off in row {row}", row=text.rstrip().count("\n") + 1)) from None
+        raise _Damage(tr("row {row} cannot be read", row=getattr(error, "lineno", 1))) from None
+
+
+class _Entry:
+    """An object of the file, which names what is wrong by its path."""
+
+    def __init__(self, content: object, path: str = "") -> None:
+        self.content, self.path = content if isinstance(content, dict) else {}, path
+
+    def get(self, key: str, is_valid: Callable[[Any], bool] = lambda _: True) -> Any:  # noqa: ANN401
+        if key not in self.content:
+            raise _Damage(tr("the entry '{key}' is missing", key=self.path + key))
+        if not is_valid(self.content[key]):
+            raise _Damage(tr("the entry '{key}' has no valid value", key=self.path + key))
+        return self.content[key]
+
+    def part(self, key: str) -> _Entry:
+        return _Entry(self.get(key, lambda value: isinstance(value, dict)), f"{self.path}{key}.")
+
+    def name(self, key: str, names: Collection[str]) -> str:
+        return self.get(key, lambda value: isinstance(value, str) and value.upper() in names).upper()
+
+    def numbers(self, key: str, *shape: int) -> Floats:
+        return np.array(self.get(key, lambda value: _are_numbers(value, shape)), dtype=float)
+
+
+def _are_numbers(value: object, shape: tuple[int, ...]) -> bool:
+    if not shape:
+        return isinstance(value, (int, float)) and abs(value) < 1e12
+    return isinstance(value, list) and len(value) == shape[0] and all(_are_numbers(part, shape[1:]) for part in value)
+
+
+def _georeference(document: _Entry) -> Georeference:
+    survey, sheet, matrix = document.part("survey"), document.part("sheet"), document.numbers("matrix", 2, 2)
+    model, gaps = Model[document.name("model", Model.__members__)], Gaps[document.name("gaps", Gaps.__members__)]
+    document.get("matrix", lambda _: abs(np.linalg.det(matrix)) > 1e-12 * (matrix**2).sum())
+    linear = Linear(model, matrix, survey.numbers("centre", 2), sheet.numbers("centre", 2))
+    listed = document.get("points", lambda value: isinstance(value, list))
+    points = (_Entry(point, f"points[{k + 1}].") for k, point in enumerate(listed))
+    used = [point for point in points if point.get("enabled", lambda value: value in (True, False))]
+    source, target = (np.array([point.numbers(side, 2) for point in used]) for side in ("survey", "sheet"))
+    if len(used) < model.fewest_points or len(np.unique(source, axis=0)) < (len(source) if gaps else 2):
+        raise _Damage(tr("it has too few distinct identical points"))
     return Georeference(Transformation(linear, gaps, source, target), _frame(survey), _frame(sheet))
 
 
-def _frame(entry: dict) -> Frame:
-    _require(are_axes(entry["map_axes"]) and are_axes(entry["field_axes"]), "axes")
-    _require(isinstance(entry["crs"], str) and 1e-6 < entry["unit"] < 1e6, "crs")
+def _frame(entry: _Entry) -> Frame:
     return Frame(
-        entry["crs"],
-        str(entry["crs_name"]),
-        entry["map_axes"],
-        entry["field_axes"],
-        float(entry["unit"]),
-        bool(entry["from_south"]),
+        entry.get("crs", lambda value: isinstance(value, str)),
+        str(entry.get("crs_name")),
+        entry.get("map_axes", are_axes),
+        entry.get("field_axes", are_axes),
+        float(entry.get("unit", lambda value: _are_numbers(value, ()) and 1e-6 < value < 1e6)),
+        bool(entry.get("from_south", lambda value: value in (True, False))),
     )
-
-
-def _numbers(value: object, shape: tuple[int, ...], key: str) -> Floats:
-    array = np.array(value, dtype=float)
-    _require(array.shape == shape and bool((np.abs(array) < 1e12).all()), key)
-    return array
-
-
-def _require(condition: bool, key: str) -> None:
-    if not condition:
-        raise ValueError(f"'{key}'")

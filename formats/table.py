@@ -11,12 +11,13 @@ from typing import TypeVar
 import numpy as np
 
 from ..geodesy.arrays import Bools, Floats
-from ..geodesy.errors import InputError
+from ..geodesy.errors import InputError, row_fault
 from ..geodesy.language import listing, tr
 from .numbers import AmbiguousNumber, is_number, marks_in_evidence, parse_number
 from .vocabulary import read_header, switch_of
 
 Word = TypeVar("Word")
+MOST_ROWS = 5_000_000
 _MISSING = frozenset(["", "nan", "null", "-", "–"])
 _NUMERIC = {"east", "north", "x", "y", "longitude", "latitude", "value", "direction", "bearing", "angle", "distance"}
 _LOOK_ALIKES = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\u00ad\u200e\u200f")
@@ -28,6 +29,7 @@ class Column:
     header: str
     cells: Sequence[object]  # None where empty
     template: object = None  # the field it came from, so that its type survives
+    offered: str = ""  # the name under which the dialog offers it, where that is not its header
 
     @property
     def unit(self) -> str:
@@ -47,6 +49,8 @@ class Table:
     spreadsheet: bool = False  # its numbers have decimal points, whatever its text cells have
     after_hidden_rows: Sequence[int] = ()  # indices of rows whose neighbour above was filtered or commented out
     crs_by_default: bool = False  # nobody chose its CRS
+    numbered_by_place: bool = False  # its row numbers do not show where rows were filtered out
+    ordered: bool = True  # False where the key is random, so that no row can lean on the one above
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -59,17 +63,24 @@ class Table:
         )
 
     def fault(self, index: int, cause: str) -> InputError:
-        return InputError(tr("{table}, row {row}: {cause}", table=self.name, row=self.rows[index], cause=cause))
+        return row_fault(self.name, self.rows[index], cause)
+
+    def named(self, name: str) -> Column | None:
+        """The column that the user means by a name."""
+        found = [c for c in self.columns if c.offered == name] or [c for c in self.columns if c.header == name]
+        found = found or [c for c in self.columns if c.header.casefold() == name.strip().casefold()]
+        return found[0] if found else None
+
+    def is_chosen(self, column: Column) -> bool:
+        return any(self.named(name) is column for name in self.chosen.values())
 
     def find_all(self, key: str) -> list[Column]:
         """The columns with the closest name for a key, or the one that the user chose."""
         if wanted := self.chosen.get(key):
-            found = [c for c in self.columns if c.header == wanted]
-            found = found or [c for c in self.columns if c.header.casefold() == wanted.strip().casefold()]
-            if not found:
+            if (column := self.named(wanted)) is None:
                 raise self._lacks(wanted)
-            return found[:1]
-        named = [(read_header(c.header), c) for c in self.columns if c.header not in self.chosen.values()]
+            return [column]
+        named = [(read_header(c.header), c) for c in self.columns if not self.is_chosen(c)]
         closest = min((rank for (name, rank, _), _ in named if name == key), default=0)
         return [column for (name, rank, _), column in named if (name, rank) == (key, closest)]
 
@@ -170,7 +181,7 @@ class Table:
         return None if np.isinf(values).any() else values
 
     def _numeric_texts(self) -> list[str]:
-        columns = [c for c in self.columns if read_header(c.header)[0] in _NUMERIC or c.header in self.chosen.values()]
+        columns = [c for c in self.columns if read_header(c.header)[0] in _NUMERIC or self.is_chosen(c)]
         return [cell for column in columns for cell in column.cells if type(cell) is str]
 
     def _decimal_marks(self, column: Column) -> dict[str, str]:
@@ -187,6 +198,11 @@ class Table:
             mark: mark if mark in decimal - thousands else other if mark in thousands - decimal else ""
             for mark, other in ((".", ","), (",", "."))
         }
+
+
+def refuse_too_many(name: str, rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(tr("{table} has more than {limit} rows.", table=name, limit=MOST_ROWS))
 
 
 def _as_seen(text: str) -> str:

@@ -6,13 +6,14 @@ import csv
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
 from .aligned import split_aligned, split_blanks
 from .numbers import is_number
-from .table import Column, Table, unguard_formula
+from .table import MOST_ROWS, Column, Table, refuse_too_many, unguard_formula
 from .vocabulary import read_header, role_of, unit_of
 
 HEADER_WITHIN = 200  # lines
@@ -20,46 +21,95 @@ MOST_COLUMNS = 2000
 LONGEST_LINE = 100_000
 _BLANKS = " "
 _COMMENT = ("#", "//")
+_FILLED_LINE = re.compile(r"^(?!#|//)[ \t,;|]*[^\s,;|]", re.MULTILINE)
 
 Row = tuple[int, list[str]]
 
 
-def parse_text_table(text: str, name: str, chosen: Mapping[str, str], monitor: Monitor) -> Table:
+class Layout(NamedTuple):
+    """How the file was loaded as a layer."""
+
+    skipped: int = 0  # lines at the top
+    delimiter: str = ""
+    headerless: bool = False
+    offered: Sequence[str] = ()  # the names of its fields
+
+
+NOT_LOADED = Layout()
+
+
+def parse_text_table(
+    text: str, name: str, chosen: Mapping[str, str], monitor: Monitor, layout: Layout = NOT_LOADED
+) -> Table:
+    top = text.split("\n", layout.skipped + HEADER_WITHIN)[: layout.skipped + HEADER_WITHIN]
+    refuse_long_lines(top, name)
+    delimiters = list(dict.fromkeys(["\t", ";", ",", "|", layout.delimiter or ",", _BLANKS]))
+    if declared := re.fullmatch(r'"?sep=(.)"?[;,\s]*', top[0], re.IGNORECASE):
+        delimiters, top[0] = [declared[1]] if declared[1] != '"' else delimiters, ""
+    shown = [""] * layout.skipped + top[layout.skipped :]
+    heads = {delimiter: [split_line(line, delimiter) for line in shown] for delimiter in delimiters}
+    (score, first), delimiter = _best_header(heads, chosen)
+    if score < 2 and layout.skipped and not chosen:
+        # The header may be among the lines that were skipped.
+        above = {delimiter: [split_line(line, delimiter) for line in top[: layout.skipped]] for delimiter in delimiters}
+        (score, first), delimiter = _best_header(above, chosen)
+    if text.count("\n") > MOST_ROWS:
+        refuse_too_many(name, sum(1 for _ in _FILLED_LINE.finditer(text)) - sum(map(_is_filled, top[: first + 1])))
     lines = text.split("\n")
-    if max(map(len, lines)) > LONGEST_LINE:
-        raise InputError(tr("{name} has a line of more than {limit} characters.", name=name, limit=LONGEST_LINE))
-    delimiters = ["\t", ";", ",", "|", _BLANKS]
-    if declared := re.fullmatch(r'"?sep=(.)"?[;,\s]*', lines[0], re.IGNORECASE):
-        delimiters, lines[0] = [declared[1]] if declared[1] != '"' else delimiters, ""
-    top = lines[:HEADER_WITHIN]
-    heads = {delimiter: [_split(line, delimiter) for line in top] for delimiter in delimiters}
-    found = {delimiter: _find_header(head, chosen) for delimiter, head in heads.items()}
-    delimiter = max(found, key=lambda d: found[d][0])
-    score, first = found[delimiter]
+    refuse_long_lines(lines, name)
+    lines[: len(shown)] = [top[first] if n == first and score >= 2 else line for n, line in enumerate(shown)]
     if score < 2:
         # Blanks come before commas here, because commas may be decimal marks.
         for delimiter in sorted(delimiters, key=",".__eq__):
             if (start := _first_coordinate_row(heads[delimiter], delimiter)) is not None:
-                rows = [(n, _split(line, delimiter)) for n, line in enumerate(lines[start:], start + 1)]
-                return _coordinate_list(rows, name, delimiter, monitor)
-        first = next((n for n, line in enumerate(top) if line.strip() and not line.startswith(_COMMENT)), 0)
+                rows = [(n, split_line(line, delimiter)) for n, line in enumerate(lines[start:], start + 1)]
+                return _coordinate_list(rows, name, chosen, delimiter, monitor, layout)
+        first = next((n for n, line in enumerate(shown) if _is_filled(line)), 0)
         delimiter = max(delimiters, key=lambda d: (len(heads[d][first]) > 1 and d != _BLANKS, len(heads[d][first])))
     rows = (
         _blank_separated(lines, first, name) if delimiter == _BLANKS else _delimited(lines, first, delimiter, monitor)
     )
-    return _assemble(rows, name, chosen, delimiter, monitor)
+    return _assemble(rows if score >= 2 else _with_header(rows, layout), name, chosen, delimiter, monitor, layout)
 
 
-def table_from_grid(rows: Sequence[Row], name: str, chosen: Mapping[str, str], monitor: Monitor) -> Table:
+def table_from_grid(
+    rows: Sequence[Row], name: str, chosen: Mapping[str, str], monitor: Monitor, layout: Layout = NOT_LOADED
+) -> Table:
     """From the cells of a spreadsheet."""
     head = [cells for _, cells in rows[:HEADER_WITHIN]]
     score, first = _find_header(head, chosen)
     if score < 2 and (start := _first_coordinate_row(head, "")) is not None:
-        return replace(_coordinate_list(rows[start:], name, "", monitor), spreadsheet=True)
-    return replace(_assemble(rows[first:], name, chosen, "", monitor), spreadsheet=True)
+        table = _coordinate_list(rows[start:], name, chosen, "", monitor, layout)
+    else:
+        # GDAL numbers the fields of a sheet wherever it doubts the header, so that proves nothing.
+        rows = rows[first:] if score >= 2 else _with_header(rows[first:], NOT_LOADED)
+        table = _assemble(rows, name, chosen, "", monitor, layout)
+    return replace(table, spreadsheet=True)
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def _is_filled(line: str) -> bool:
+    return bool(_FILLED_LINE.match(line))
+
+
+def refuse_long_lines(lines: list[str], name: str) -> None:
+    if max(map(len, lines)) > LONGEST_LINE:
+        raise InputError(tr("{name} has a line of more than {limit} characters.", name=name, limit=LONGEST_LINE))
+
+
+def _best_header(heads: dict[str, list[list[str]]], chosen: Mapping[str, str]) -> tuple[tuple[float, int], str]:
+    return max(((_find_header(head, chosen), d) for d, head in heads.items()), key=lambda found: found[0][0])
+
+
+def _with_header(rows: Sequence[Row], layout: Layout) -> Sequence[Row]:
+    """A first row that names no column is data if it has a number above a number, or if the layer says so."""
+    filled = [cells for _, cells in rows[:HEADER_WITHIN] if any(cells)]
+    numbers = len(filled) > 1 and any(is_number(a) and is_number(b) for a, b in zip(*filled[:2]))
+    if not filled or not (numbers or layout.headerless):
+        return rows
+    return [(0, [f"field_{k + 1}" for k in range(max(map(len, filled)))]), *rows]
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
     if delimiter == _BLANKS:
         return split_blanks(line)
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
@@ -92,7 +142,9 @@ def _first_coordinate_row(head: Sequence[list[str]], delimiter: str) -> int | No
     return None
 
 
-def _coordinate_list(rows: Sequence[Row], name: str, delimiter: str, monitor: Monitor) -> Table:
+def _coordinate_list(
+    rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimiter: str, monitor: Monitor, layout: Layout
+) -> Table:
     data = [cells for _, cells in rows if any(cells) and not cells[0].startswith(_COMMENT)]
     width = max(map(len, data))
     if delimiter == "," and any(len(cells) > 4 and all(map(str.isdigit, cells[2:5])) for cells in data):
@@ -100,8 +152,7 @@ def _coordinate_list(rows: Sequence[Row], name: str, delimiter: str, monitor: Mo
     headers = ["id", "y", "x", *(f"field_{k + 1}" for k in range(3, width))]
     if width > 3 and all(role_of(cells[3]) is not None for cells in data if cells[3:4] not in ([], [""])):
         headers[3] = "role"
-    table = _assemble([(0, headers), *rows], name, {}, delimiter, monitor)
-    return Table(name, table.columns, table.rows, delimiter=delimiter, headerless=True)
+    return replace(_assemble([(0, headers), *rows], name, chosen, delimiter, monitor, layout), headerless=True)
 
 
 def _delimited(lines: list[str], first: int, delimiter: str, monitor: Monitor) -> list[Row]:
@@ -117,7 +168,7 @@ def _delimited(lines: list[str], first: int, delimiter: str, monitor: Monitor) -
                 monitor.check()
     except csv.Error:
         # A stray quote must not swallow the lines after it.
-        return [(n, _split(line, delimiter)) for n, line in enumerate(lines[first:], first + 1)]
+        return [(n, split_line(line, delimiter)) for n, line in enumerate(lines[first:], first + 1)]
     return rows
 
 
@@ -148,7 +199,9 @@ def _misshapen(name: str, row: int, cells: list[str], header: list[str]) -> Inpu
     )
 
 
-def _assemble(rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimiter: str, monitor: Monitor) -> Table:
+def _assemble(
+    rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimiter: str, monitor: Monitor, layout: Layout
+) -> Table:
     if not rows or not any(rows[0][1]):
         raise InputError(tr("{table} has no rows.", table=name))
     header = rows[0][1]
@@ -179,8 +232,13 @@ def _assemble(rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimit
         monitor.warn(
             tr("{table}: rows {rows} start with a comment sign and were skipped.", table=name, rows=listing(commented))
         )
+    offered = [*layout.offered, *(f"field_{k + 1}" for k in range(len(layout.offered), width))]
     columns = [
-        Column(title or f"field_{k + 1}", [(unguard_formula(c) if c[0] == "'" else c) if c else None for c in cells])
+        Column(
+            title or f"field_{k + 1}",
+            [(unguard_formula(c) if c[0] == "'" else c) if c else None for c in cells],
+            offered=offered[k],
+        )
         for k, (title, cells) in enumerate(zip(headers, zip(*data) if data else [()] * width))
         if title or any(cells)
     ]

@@ -16,9 +16,9 @@ from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..layers import grid_layers as layers
 from ..layers.crs import differ, frame_of, is_geographic, reproject, wkt_of
+from ..layers.features import UNCHECKED
 from ..layers.grid import Grid, GridSystem, geometry_of
 from ..layers.grid_image import draw_grid_image
-from ..layers.tables import UNCHECKED
 from ..reports.sheet_jobs import add_corners, add_graduation, job_page
 from .run import Run
 from .sheet_input import SheetInput, read_sheet_input
@@ -33,7 +33,9 @@ def compute(run: Run) -> dict[str, object]:
     grid = Grid(_grid_system(run, given), run.positive("SPACING"), _area(run, given), _bounds(run), points, run)
     run.write_text("REPORT", lambda: _report(run, given, grid))
     if scan is not None:
-        run.write_raster("IMAGE", tr("Scan with grid"), scan.wkt, lambda path: draw_grid_image(scan, grid, path, run))
+        run.write_raster(
+            "IMAGE", tr("Scan with grid"), scan.wkt, lambda path, scratch: draw_grid_image(scan, grid, path, run)
+        )
     run.write_layers(
         0.4,
         SQUARES=lambda: layers.named_squares(grid),

@@ -15,7 +15,9 @@ def compute(run: Run) -> dict[str, object]:
     scan, systems, title = given.scan, given.systems, tr("Georeferenced sheet")
     if scan is None:
         raise InputError(tr("This needs the scan of the sheet."))
-    run.write_raster("OUTPUT", title, systems.survey.wkt, lambda path: georeference(scan, systems, path, run))
+    run.write_raster(
+        "OUTPUT", title, systems.survey.wkt, lambda path, scratch: georeference(scan, systems, path, scratch, run)
+    )
 
     def report() -> str:
         method = tr("warped") if is_resampled(scan, systems) else tr("unchanged; only the geotransform is set")

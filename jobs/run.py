@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 
@@ -18,22 +19,25 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProperty,
     QgsVectorFileWriter,
+    QgsVectorLayer,
 )
 
 from ..formats.decoding import ENCODINGS
 from ..formats.frame import Axes
 from ..formats.table import Table
 from ..geodesy.errors import Cancelled, InputError
-from ..geodesy.language import tr
+from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
 from ..layers.crs import wkt_of
-from ..layers.destinations import Destinations, Place, place_of, refuse_clashes
+from ..layers.destinations import FilePlace, Place, place_of, place_of_layer, refuse_clashes
 from ..layers.gdal_calls import gdal_options
 from ..layers.locating import Locator
 from ..layers.output import OutputLayer
 from ..layers.scan import Scan
-from ..layers.tables import TableReader, file_of, is_table_file
-from .writing import LayerWriter, finish_on_load, is_appending
+from ..layers.staging import Staging
+from ..layers.tables import TableReader, is_table_file
+from ..layers.text_layers import layout_of
+from .writing import LayerWriter, finish_on_load, given_name, is_appending
 
 
 class Run(Monitor):
@@ -49,23 +53,36 @@ class Run(Monitor):
         super().__init__()
         self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
         self.results: dict[str, object] = {}
-        self._destinations = Destinations()
+        self.staging = Staging(context.project())
 
     def __enter__(self) -> Run:
         definitions = [d for d in self.algorithm.parameterDefinitions() if self.given(d.name())]
-        outputs = [self._output_place(d.name()) for d in definitions if d.isDestination()]
+        outputs = {
+            d.name(): place for d in definitions if d.isDestination() and (place := self._output_place(d.name()))
+        }
         inputs = [self._input_place(d.name()) for d in definitions if d.type() in ("source", "raster", "file")]
-        refuse_clashes(filter(None, outputs), filter(None, inputs))
+        refuse_clashes(outputs.values(), filter(None, inputs))
+        for name, place in outputs.items():
+            if not is_appending(self.parameters[name]):
+                self.staging.check(place)
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         try:
-            if kind is None:
-                self.check()
-                self._destinations.commit()
+            if error is None:
+                if not self.staging.written_in_place:
+                    self.check()
+                self.staging.commit()
                 self.feedback.setProgress(100)
+        except InputError as failure:
+            error = failure
+            raise
         finally:
-            self._destinations.clean_up()
+            self.staging.clean_up()
+            if error is not None and self.staging.written_in_place:
+                cause = tr("The run was cancelled.") if isinstance(error, Cancelled) else str(error)
+                names = listing(self.staging.written_in_place)
+                raise InputError(cause + " " + tr("What was written to {names} stays there.", names=names))
 
     def note(self, text: str) -> None:
         super().note(text)
@@ -98,11 +115,11 @@ class Run(Monitor):
         """With the file extension that QGIS adds where it misses one."""
         place = place_of(str(self._plain(name)), is_appending(self.parameters[name]))
         definition = self.algorithm.parameterDefinition(name)
-        if place is None or place.table:
+        if not isinstance(place, FilePlace) or place.table:
             return place
         suffix = place.path.suffix[1:]
         known = QgsVectorFileWriter.driverForExtension(suffix) if suffix and definition.type() == "sink" else suffix
-        return place if known else Place(Path(f"{place.path}.{definition.defaultFileExtension()}"))
+        return place if known else FilePlace(Path(f"{place.path}.{definition.defaultFileExtension()}"))
 
     def _input_place(self, name: str) -> Place | None:
         value = self._plain(name)
@@ -112,10 +129,7 @@ class Run(Monitor):
             and self.algorithm.parameterDefinition(name).type() != "file"
         ):
             value = QgsProcessingUtils.mapLayerFromString(str(value), self.context) or value
-        path, table = (
-            file_of(value.providerType(), value.source()) if isinstance(value, QgsMapLayer) else (str(value), None)
-        )
-        return Place(Path(path).resolve(), table) if path else None
+        return place_of_layer(value) if isinstance(value, QgsMapLayer) else FilePlace(Path(str(value)).resolve())
 
     def given(self, name: str) -> bool:
         value = self._plain(name)
@@ -192,14 +206,20 @@ class Run(Monitor):
             wrapper.selectedFeaturesOnly or wrapper.featureLimit >= 0 or getattr(wrapper, "filterExpression", "")
         )
         if is_table_file(value) and not partial:
-            table = reader.from_file(Path(str(value)))
+            # The dialog offers the fields under the names that QGIS gives them, so a choice needs the layer.
+            layer = self._layer(value) if chosen else None
+            table = (replace(reader, layout=layout_of(layer)) if layer is not None else reader).from_file(
+                Path(str(value))
+            )
             # QGIS can make points of a WKT column.
             if not (positions and any(column.header.upper() == "WKT" for column in table.columns)):
                 return table
-        layer = (
-            value if isinstance(value, QgsMapLayer) else QgsProcessingUtils.mapLayerFromString(str(value), self.context)
-        )
-        return reader.from_layer(self.source(name), layer, partial)
+        return reader.from_layer(self.source(name), self._layer(value), partial)
+
+    def _layer(self, value: object) -> QgsVectorLayer | None:
+        if not isinstance(value, QgsMapLayer):
+            value = QgsProcessingUtils.mapLayerFromString(str(value), self.context)
+        return value if isinstance(value, QgsVectorLayer) else None
 
     def write_layers(self, start: float, **builders: Callable[[], OutputLayer]) -> None:
         """Build and write those that were asked for. Progress runs from `start` to near the end."""
@@ -208,7 +228,7 @@ class Run(Monitor):
             self.check()
             layers[name] = builders[name]()
         total, done = sum(max(layer.count, 1) for layer in layers.values()), 0
-        writer = LayerWriter(self.algorithm, self.parameters, self.context, self._destinations, self)
+        writer = LayerWriter(self.algorithm, self.parameters, self.context, self.staging, self)
         for name, layer in layers.items():
 
             def report(written: int, before: int = done) -> None:
@@ -223,10 +243,12 @@ class Run(Monitor):
     def write_text(self, name: str, build: Callable[[], str]) -> None:
         if self.given(name):
             self.results[name] = path = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
-            self._destinations.stage(Path(path)).write_text(build(), encoding="utf-8", errors="replace")
+            self.staging.file(Path(path)).path.write_text(build(), encoding="utf-8", errors="replace")
 
-    def write_raster(self, name: str, title: str, wkt: str, write: Callable[[Path], None]) -> None:
+    def write_raster(self, name: str, title: str, wkt: str, write: Callable[[Path, Path], None]) -> None:
+        """`write` gets the path, and a folder for working files."""
         if self.given(name):
             self.results[name] = path = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
-            write(self._destinations.stage(Path(path)))
-            finish_on_load(self.context, path, title, wkt)
+            staged = self.staging.file(Path(path))
+            write(staged.path, staged.scratch)
+            finish_on_load(self.context, path, given_name(self.parameters[name]) or title, wkt)

@@ -21,7 +21,7 @@ from ..geodesy.language import tr
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
 from ..geodesy.sheet.false_points import is_mirrored
-from ..layers.crs import crs_of, reproject
+from ..layers.crs import reproject, wkt_from_text
 from ..layers.scan import Scan
 from .run import Run
 
@@ -122,9 +122,9 @@ def read_identical_points(run: Run) -> tuple[Fit, SheetInput]:
 def _from_gcp_file(run: Run) -> tuple[IdenticalPoints, Frame, bool]:
     path = run.path("GCP_FILE")
     file = read_gcp(read_bytes(path), path.name, run)
-    wkt = file.wkt if crs_of(file.wkt).isValid() else ""
-    if file.wkt and not wkt:
-        run.warn(tr("The CRS cannot be read: {crs}", crs=file.wkt[:80]))
+    wkt = wkt_from_text(file.crs)
+    if file.crs and not wkt:
+        run.warn(tr("The CRS cannot be read: {crs}", crs=file.crs[:80]))
     ground, frame = run.locator(run.wkt("CRS"), survey_axes(run)).place_gcp(path.name, file.map_xy, wkt)
     ids = tuple(str(k + 1) for k in range(len(ground)))
     return IdenticalPoints(ids, ground, file.source_xy, enabled=file.enabled), frame, file.in_pixels

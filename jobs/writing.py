@@ -24,9 +24,10 @@ from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
 from ..layers.compat import for_sink
 from ..layers.crs import crs_of
-from ..layers.destinations import Destinations, Place, is_complete
+from ..layers.destinations import FilePlace, Place, ServerPlace, is_complete
 from ..layers.gdal_calls import gdal_failures
 from ..layers.output import NO_GEOMETRY, OutputLayer, Style
+from ..layers.staging import Staging
 
 MOST_INDEXED = 150_000  # GDAL builds a GeoPackage's index in one step, which Cancel cannot stop.
 
@@ -72,19 +73,29 @@ class LayerWriter:
     algorithm: QgsProcessingAlgorithm
     parameters: dict[str, object]
     context: QgsProcessingContext
-    destinations: Destinations
+    staging: Staging
     monitor: Monitor
 
     def write(self, name: str, layer: OutputLayer, asked: Place | None, report: Callable[[int], None]) -> str:
-        """`asked` is the file that the user named, if any. `report` is told how many features are written."""
-        suffix = asked.path.suffix.lower() if asked else ""
+        """`asked` is the place that the user named, if any. `report` is told how many features are written."""
+        suffix = asked.path.suffix.lower() if isinstance(asked, FilePlace) else ""
         self._check_format(layer, suffix)
         if suffix in (".csv", ".tsv", ".ods"):
             layer = _without_formulas(layer, suffix == ".ods")
-        if asked is not None and (asked.table or is_appending(self.parameters[name])):
-            # This cannot be written aside, so whatever may fail is done before the table is touched.
+        value = self.parameters[name]
+        aside = None if asked is None or is_appending(value) else self.staging.aside(asked)
+        in_place = asked is not None and aside is None
+        if asked is not None and in_place:
+            # This cannot be taken back, so whatever may fail is done first, and Cancel waits for its end.
             layer = replace(layer, records=list(layer.records))
-        sink, destination, place = self._open(name, layer, asked)
+            self.monitor.check()
+            self.staging.written_in_place.append(asked.name)
+        sink, destination = self._open(name, layer, aside)
+        if asked is not None and aside is not None:
+            destination = _as_result(asked)
+            if project := getattr(value, "destinationProject", None):
+                details = QgsProcessingContext.LayerDetails("", project, name, QgsProcessingUtils.LayerHint.Vector)
+                self.context.addLayerToLoadOnCompletion(destination, details)
         count, add, fast = 0, sink.addFeature, QgsFeatureSink.Flag.FastInsert
         with gdal_failures() as failures:
             try:
@@ -94,20 +105,20 @@ class LayerWriter:
                             0, tr("feature {number} was rejected: {cause}", number=count, cause=sink.lastError())
                         )
                         break
-                    if not count % 1000:
+                    if not count % 1000 and not in_place:
                         report(count)
                 if not sink.flushBuffer():
                     failures.append(sink.lastError())
             finally:
                 del sink, add  # closes the file
-        if not failures and place is not None and not is_complete(place, count):
+        if not failures and isinstance(aside, FilePlace) and not is_complete(aside, count):
             failures.append(tr("it is incomplete. Is the disk full?"))
         if failures:
             raise InputError(
-                tr("{name} cannot be written: {cause}", name=asked.path if asked else layer.title, cause=failures[0])
+                tr("{name} cannot be written: {cause}", name=asked.name if asked else layer.title, cause=failures[0])
             )
         aliases = {field.name(): field.alias() for field in layer.fields if field.alias()}
-        finish_on_load(self.context, destination, layer.title, layer.wkt, layer.style, aliases)
+        finish_on_load(self.context, destination, given_name(value) or layer.title, layer.wkt, layer.style, aliases)
         return destination
 
     def _check_format(self, layer: OutputLayer, suffix: str) -> None:
@@ -131,19 +142,13 @@ class LayerWriter:
                 tr("GeoJSON cannot store the system of '{name}', and will claim WGS 84.", name=layer.title)
             )
 
-    def _open(self, name: str, layer: OutputLayer, asked: Place | None) -> tuple[QgsFeatureSink, str, Place | None]:
-        """The sink, the destination as Processing reports it, and where the features go for now."""
+    def _open(self, name: str, layer: OutputLayer, aside: Place | None) -> tuple[QgsFeatureSink, str]:
+        """The sink, and its destination as Processing reports it."""
         value, crs = self.parameters[name], crs_of(layer.wkt)
-        place = None if is_appending(value) else asked
-        existed = asked is not None and asked.path.exists()
-        staged = place is not None and not place.table
-        if place is not None and staged:
-            place = Place(self.destinations.stage(place.path))
-            aside = QgsProcessingOutputLayerDefinition(str(place.path))
-            aside.createOptions = getattr(value, "createOptions", {})
-            value = aside
-        elif place is not None and not existed:
-            self.destinations.track(place, existed)
+        if aside is not None:
+            stand_in = QgsProcessingOutputLayerDefinition(_as_destination(aside))
+            stand_in.createOptions = getattr(value, "createOptions", {})
+            value = stand_in
         sink, destination = self.algorithm.parameterAsSink(
             {name: value},
             name,
@@ -151,25 +156,16 @@ class LayerWriter:
             for_sink(layer.fields),
             layer.geometry_type,
             crs,
-            layerOptions=self._layer_options(layer, place),
+            layerOptions=self._layer_options(layer, aside),
         )
         if sink is None:
             raise InputError(self.algorithm.invalidSinkError(self.parameters, name))
-        if asked is not None and staged:
-            destination = str(asked.path)
-            if project := getattr(self.parameters[name], "destinationProject", None):
-                details = QgsProcessingContext.LayerDetails(
-                    layer.title, project, name, QgsProcessingUtils.LayerHint.Vector
-                )
-                self.context.addLayerToLoadOnCompletion(destination, details)
-        elif place is not None and existed:
-            self.destinations.track(place, existed)
-        elif (in_memory := self.context.temporaryLayerStore().mapLayer(destination)) is not None:
+        if (in_memory := self.context.temporaryLayerStore().mapLayer(destination)) is not None:
             in_memory.setCrs(crs)  # Without one, it would claim WGS 84.
-        return sink, destination, place
+        return sink, destination
 
     def _layer_options(self, layer: OutputLayer, place: Place | None) -> list[str]:
-        if place is None or place.path.suffix.lower() != ".gpkg":
+        if not isinstance(place, FilePlace) or place.path.suffix.lower() != ".gpkg":
             return []
         options = ["GEOMETRY_NAME=feature_geometry"] * (layer.fields.lookupField("geom") >= 0)
         if layer.count > MOST_INDEXED:
@@ -178,6 +174,30 @@ class LayerWriter:
                 tr("'{name}' was written without a spatial index. Create one if it draws slowly.", name=layer.title)
             )
         return options
+
+
+def _as_destination(place: Place) -> str:
+    if isinstance(place, FilePlace) and place.provider == "ogr":
+        return f"ogr:{place.uri}" if place.table else str(place.path)
+    return f"{place.provider}://{place.uri}"
+
+
+def _as_result(place: Place) -> str:
+    """What QGIS can load as a layer."""
+    if isinstance(place, ServerPlace) or place.provider != "ogr" or not place.table:
+        return _as_destination(place)
+    return f"{place.path}|layername={place.table}"
+
+
+def given_name(destination: object) -> str:
+    """The name that the caller wants for the layer, if any."""
+    if isinstance(destination, QgsProcessingOutputLayerDefinition):
+        return destination.destinationName or given_name(destination.sink.staticValue())
+    return (
+        destination.removeprefix("memory:")
+        if isinstance(destination, str) and destination.startswith("memory:")
+        else ""
+    )
 
 
 def is_appending(destination: object) -> bool:

@@ -21,8 +21,8 @@ from ..geodesy.arrays import Floats
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
 from .crs import differ, reproject, wkt_of
+from .features import UNCHECKED
 from .output import POINT, OutputLayer, Record, attribute, layer_of, with_input_columns
-from .tables import UNCHECKED
 
 _BATCH = 2000
 

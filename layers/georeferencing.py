@@ -29,12 +29,11 @@ def pixels_to_survey(scan: Scan, systems: Georeference, pixels: Floats) -> Float
     return systems.survey.to_map(systems.transformation.inverse(scan.to_sheet(pixels)))
 
 
-def georeference(scan: Scan, systems: Georeference, path: Path, monitor: Monitor) -> None:
-    """`path` has its folder to itself, which also takes the working files."""
+def georeference(scan: Scan, systems: Georeference, path: Path, scratch: Path, monitor: Monitor) -> None:
     with raster_work(monitor):
         copy = checked(gdal.Translate("", scan.source, options="-of VRT -nogcp"))
         if is_resampled(scan, systems):
-            _warp(copy, scan, systems, path, monitor)
+            _warp(copy, scan, systems, path, scratch, monitor)
         else:
             origin, right, down = pixels_to_survey(
                 scan, systems, np.array([(0.0, 0), (scan.width, 0), (0, scan.height)])
@@ -44,11 +43,9 @@ def georeference(scan: Scan, systems: Georeference, path: Path, monitor: Monitor
             )
             copy.SetProjection(systems.survey.wkt)
             save_copy(copy, path, monitor, 0.1)
-    for leftover in path.parent.glob("working-*"):
-        leftover.unlink()
 
 
-def _warp(copy: gdal.Dataset, scan: Scan, systems: Georeference, path: Path, monitor: Monitor) -> None:
+def _warp(copy: gdal.Dataset, scan: Scan, systems: Georeference, path: Path, scratch: Path, monitor: Monitor) -> None:
     """GDAL follows a mesh of exactly transformed positions, as it does for satellite swaths."""
     if int(gdal.VersionInfo()) < _EXACT_MESH_FROM:
         raise InputError(
@@ -67,7 +64,7 @@ def _warp(copy: gdal.Dataset, scan: Scan, systems: Georeference, path: Path, mon
     if width * height > 3 * MOST_PIXELS:
         raise InputError(tr("The scan has more than {limit} million pixels.", limit=MOST_PIXELS // 10**6))
 
-    mesh_path, tiled_path = (str(path.with_name(f"working-{name}.tif")) for name in ("mesh", "scan"))
+    mesh_path, tiled_path = str(scratch / "mesh.tif"), str(scratch / "scan.tif")
     # In output pixels, so that the warp needs no CRS and keeps its digits.
     in_pixels = (mesh - (low[0], high[1])) / size
     checked(gdal.Translate(mesh_path, gdal_array.OpenArray(np.ascontiguousarray(in_pixels.transpose(2, 0, 1)))))
@@ -89,7 +86,7 @@ def _warp(copy: gdal.Dataset, scan: Scan, systems: Georeference, path: Path, mon
     band = source.GetRasterBand(1)
     # Blending the indices of a palette, or black with white in one bit, would make nonsense.
     indexed = is_indexed(band)
-    target = path if is_tiff(path) else path.with_name("working-result.tif")
+    target = path if is_tiff(path) else scratch / "result.tif"
     warped = checked(
         gdal.Warp(
             str(target),

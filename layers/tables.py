@@ -2,38 +2,28 @@
 
 from __future__ import annotations
 
-import codecs
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
-from qgis.core import (
-    QgsFeatureRequest,
-    QgsFields,
-    QgsGeometry,
-    QgsProcessingFeatureSource,
-    QgsProviderRegistry,
-    QgsVectorLayer,
-    QgsWkbTypes,
-)
-from qgis.PyQt.QtCore import QUrl, QUrlQuery
+from qgis.core import QgsProcessingFeatureSource, QgsVectorLayer
 
 from ..formats.decoding import decode, read_bytes
+from ..formats.numbers import is_number, parse_number
 from ..formats.point_table import position_columns
-from ..formats.table import Column, Table
-from ..formats.text_table import Row, parse_text_table, table_from_grid
+from ..formats.table import Column, Table, cell_text
+from ..formats.text_table import Layout, Row, parse_text_table, table_from_grid
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor, Silent
 from . import spreadsheets
-from .compat import without_nulls
-from .crs import wkt_of
+from .destinations import FilePlace, place_of_layer
+from .features import table_of_features
+from .text_layers import as_text, encoding_of, is_delimited, layout_of, own_fields
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".prn", ".psv", ".koo", ".kor", ".pts", ".xyz", "")
-MOST_ROWS = 5_000_000
-UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+_COMPARED_CELLS = 20
 
 
 def is_table_file(value: object) -> bool:
@@ -45,12 +35,6 @@ def is_table_file(value: object) -> bool:
         return False
 
 
-def file_of(provider: str, uri: str) -> tuple[str, str | None]:
-    """The file behind a layer, and its layer name in that file."""
-    parts = QgsProviderRegistry.instance().decodeUri(provider, uri)
-    return parts.get("path") or "", parts.get("layerName") or None
-
-
 @dataclass(frozen=True)
 class TableReader:
     needs: Sequence[str]  # the columns by which the right sheet of a workbook is known
@@ -58,11 +42,12 @@ class TableReader:
     chosen: Mapping[str, str]
     encoding: str
     monitor: Monitor
+    layout: Layout = Layout()
 
     def from_file(self, path: Path, sheet: str | None = None) -> Table:
         if path.suffix.lower() not in spreadsheets.SUFFIXES:
             text = decode(read_bytes(path), path.name, self.monitor, self.encoding)
-            return parse_text_table(text, path.name, self.chosen, self.monitor)
+            return parse_text_table(text, path.name, self.chosen, self.monitor, self.layout)
         sheets = [(name, rows) for name, rows in spreadsheets.read_sheets(path, sheet) if rows]
         if len(sheets) > 1:
             fitting = [(name, rows) for name, rows in sheets if self._fits(rows)]
@@ -75,11 +60,11 @@ class TableReader:
                     )
                 )
             sheets = fitting
-        return table_from_grid(sheets[0][1] if sheets else [], path.name, self.chosen, self.monitor)
+        return table_from_grid(sheets[0][1] if sheets else [], path.name, self.chosen, self.monitor, self.layout)
 
     def _fits(self, rows: list[Row]) -> bool:
         try:
-            return self.has_needs(table_from_grid(rows, "", self.chosen, Silent(self.monitor)))
+            return self.has_needs(table_from_grid(rows, "", self.chosen, Silent(self.monitor), self.layout))
         except InputError:
             return False
 
@@ -92,64 +77,79 @@ class TableReader:
         partial = partial or (layer is not None and bool(layer.subsetString()))
         table = None if layer is None else self._reread(source, layer, partial)
         if table is None:
-            unset = layer is not None and layer.providerType() == "memory" and "crs=" not in layer.source()
-            table = replace(self._from_features(source, layer), crs_by_default=unset)
+            table = self._as_loaded(source, layer)
         if partial:
-            table = table.take(np.argsort(table.rows).tolist())
-            table = replace(table, after_hidden_rows=(np.flatnonzero(np.diff(table.rows) > 1) + 1).tolist())
+            follows_gap = (np.diff(table.rows) > 1) | table.numbered_by_place
+            table = replace(table, after_hidden_rows=(np.flatnonzero(follows_gap) + 1).tolist())
         return table
 
     def _reread(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer, partial: bool) -> Table | None:
         """QGIS guesses types (007 becomes 7), drops lines that it cannot parse, and knows few notations."""
-        path, sheet = file_of(layer.providerType(), layer.source())
-        delimited, fields = layer.providerType() == "delimitedtext", layer.fields()
-        added = any(fields.fieldOrigin(k) != QgsFields.FieldOrigin.OriginProvider for k in range(fields.count()))
-        is_ours = Path(path).is_file() if delimited else layer.providerType() == "ogr" and is_table_file(path)
-        if (
-            not is_ours
-            or added
-            or layer.isModified()
-            or (partial and not delimited)
-            or (layer.isSpatial() and not delimited)
-        ):
+        place, delimited, own = place_of_layer(layer), is_delimited(layer), own_fields(layer)
+        if not isinstance(place, FilePlace) or layer.isModified():
             return None
-        encoding = self.encoding or _chosen_encoding(layer) if delimited else self.encoding
-        table = replace(self, encoding=encoding).from_file(Path(path), sheet)
-        if partial or layer.isSpatial():
-            # A delimited text layer numbers its features by their line.
-            loaded = replace(self, chosen={})._from_features(source, layer)
-            index = {row: k for k, row in enumerate(loaded.rows)}
-            table = table.take([k for k, row in enumerate(table.rows) if row in index]) if partial else table
-            if loaded.geometry is not None:
-                geometry = np.vstack([loaded.geometry, (np.nan, np.nan)])[[index.get(row, -1) for row in table.rows]]
-                table = replace(table, geometry=geometry, wkt=loaded.wkt)
+        if not (place.path.is_file() if delimited else layer.providerType() == "ogr" and is_table_file(place.path)):
+            return None
+        is_workbook = place.path.suffix.lower() in spreadsheets.SUFFIXES
+        differs = partial or layer.isSpatial() or len(own) < layer.fields().count()
+        encoding = "" if is_workbook else self.encoding or encoding_of(layer)
+        # Only these two kinds of layer number their features by their row in the file.
+        if encoding is None or (differs and not delimited and not is_workbook):
+            return None
+        table = replace(self, encoding=encoding, layout=layout_of(layer)).from_file(place.path, place.table)
+        if differs or self.chosen:
+            loaded = table_of_features(source, [], self.wants_positions, self.monitor)
+            table = _with_layers_additions(table, loaded, own, partial) if differs else table
+            if not all(_is_same_column(table, loaded, name) for name in self.chosen.values()):
+                return None
         return table if self.has_needs(table) or not delimited else None
 
-    def _from_features(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None) -> Table:
-        name, fields = source.sourceName(), source.fields()
-        if source.featureCount() > MOST_ROWS:
-            raise InputError(tr("{table} has more than {limit} rows.", table=name, limit=MOST_ROWS))
-        has_points = (
-            self.wants_positions and QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.NullGeometry
-        )
-        request = QgsFeatureRequest() if has_points else QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-        rows, numbers, places = [], [], []
-        for feature in source.getFeatures(request, UNCHECKED):
-            rows.append(feature.attributes())
-            numbers.append(feature.id())
-            if has_points:
-                places.append(_position(feature.geometry(), name, feature.id()))
-            if not len(rows) % 2000:
-                self.monitor.check()
-        keys, columns = layer.primaryKeyAttributes() if layer is not None else [], []
-        for k, field in enumerate(fields):
-            self.monitor.check()
-            if not (k in keys and field.name() == "fid" and "fid" not in self.chosen.values()):
-                columns.append(Column(field.name(), without_nulls(map(itemgetter(k), rows)), field))
-        geometry = np.array(places, dtype=float).reshape(-1, 2) if has_points else None
-        shift = int(bool(numbers) and min(numbers) == 0)  # Shapefiles count from 0.
-        wkt = wkt_of(source.sourceCrs()) if has_points else ""
-        return _without_empty_rows(Table(name, columns, [n + shift for n in numbers], geometry, wkt, self.chosen))
+    def _as_loaded(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None) -> Table:
+        keys = layer.primaryKeyAttributes() if layer is not None else []
+        table = table_of_features(source, keys, self.wants_positions, self.monitor)
+        if layer is not None and is_delimited(layer):
+            written = table_of_features(as_text(layer), [], False, self.monitor)
+            texts = {column.header: column for column in _in_rows(written, table.rows)}
+            table = replace(table, columns=[texts.get(column.header, column) for column in table.columns])
+        columns = [
+            column
+            for k, column in enumerate(table.columns)
+            if not (k in keys and column.header == "fid" and "fid" not in self.chosen.values())
+        ]
+        unset = layer is not None and layer.providerType() == "memory" and "crs=" not in layer.source()
+        return _without_empty_rows(replace(table, columns=columns, chosen=self.chosen, crs_by_default=unset))
+
+
+def _with_layers_additions(table: Table, loaded: Table, own: list[str], partial: bool) -> Table:
+    """The file's table with the layer's choice of rows, its geometry, and its joined and virtual fields."""
+    index = {row: k for k, row in enumerate(loaded.rows)}
+    table = table.take([k for k, row in enumerate(table.rows) if row in index]) if partial else table
+    added = [column for column in _in_rows(loaded, table.rows) if column.header not in own]
+    table = replace(table, columns=[*table.columns, *added])
+    if loaded.geometry is None:
+        return table
+    geometry = np.vstack([loaded.geometry, (np.nan, np.nan)])[[index.get(row, -1) for row in table.rows]]
+    return replace(table, geometry=geometry, wkt=loaded.wkt)
+
+
+def _in_rows(table: Table, rows: Sequence[int]) -> list[Column]:
+    """Its columns for these row numbers, empty where it has no such row."""
+    index = {row: k for k, row in enumerate(table.rows)}
+    picks = [index.get(row) for row in rows]
+    return [replace(c, cells=[None if k is None else c.cells[k] for k in picks]) for c in table.columns]
+
+
+def _is_same_column(table: Table, loaded: Table, name: str) -> bool:
+    """Whether we split the lines as QGIS did, so that a field chosen in the dialog is the column that we take."""
+    ours, shown = table.named(name), loaded.named(name)
+    if ours is None or shown is None:
+        return shown is None
+
+    def values(cells: Sequence[object]) -> set[object]:
+        return {parse_number(text) if is_number(text) else text for text in map(cell_text, cells) if text}
+
+    last = values(shown.cells[-_COMPARED_CELLS:])
+    return 2 * len(last & values(ours.cells[-5 * _COMPARED_CELLS :])) >= min(len(last), len(values(ours.cells)))
 
 
 def _without_empty_rows(table: Table) -> Table:
@@ -159,23 +159,3 @@ def _without_empty_rows(table: Table) -> Table:
     for column in table.columns:
         empty = [k for k in empty if column.cells[k] in (None, "")]
     return table.take(np.setdiff1d(np.arange(len(table)), empty).tolist()) if empty else table
-
-
-def _chosen_encoding(layer: QgsVectorLayer) -> str:
-    """The code page set for a delimited text layer. UTF-8 is the default there, and so proves nothing."""
-    name = QUrlQuery(QUrl(layer.source())).queryItemValue("encoding")
-    try:
-        return "" if codecs.lookup(name).name.startswith("utf") else name
-    except LookupError:
-        return ""
-
-
-def _position(geometry: QgsGeometry, name: str, row: int) -> tuple[float, float]:
-    if geometry.isEmpty():
-        return np.nan, np.nan
-    if geometry.constGet().nCoordinates() != 1:
-        raise InputError(
-            tr("{table}, row {row}: {cause}", table=name, row=row, cause=tr("its geometry is not a single point."))
-        )
-    point = geometry.vertexAt(0)
-    return point.x(), point.y()

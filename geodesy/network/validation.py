@@ -14,10 +14,14 @@ LARGEST_LENGTH = 1e9
 MOST_OBSERVATIONS = 5_000_000
 
 
+def refuse_too_many_observations(count: int) -> None:
+    if count > MOST_OBSERVATIONS:
+        raise InputError(tr("There are more than {limit} observations.", limit=MOST_OBSERVATIONS))
+
+
 def validate(network: Network, options: Options, planned: bool = False) -> None:
     obs = network.observations
-    if len(obs) > MOST_OBSERVATIONS:
-        raise InputError(tr("There are more than {limit} observations.", limit=MOST_OBSERVATIONS))
+    refuse_too_many_observations(len(obs))
     if not obs.enabled.any():
         raise InputError(tr("Every observation is switched off."))
     if any(sigma is not None and not sigma > 0 for sigma in (options.direction_sigma, options.distance_sigma)):

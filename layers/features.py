@@ -1,0 +1,88 @@
+"""Reads the features of a layer as a table, in the order of its key."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from operator import itemgetter
+
+import numpy as np
+from qgis.core import QgsFeatureRequest, QgsFeatureSource, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
+
+from ..formats.table import Column, Table, refuse_too_many
+from ..geodesy.language import tr
+from ..geodesy.monitor import Monitor
+from .compat import without_nulls
+from .crs import wkt_of
+
+UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+_UUID = re.compile(r"\{?[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}\}?", re.IGNORECASE)
+
+
+def table_of_features(source: QgsFeatureSource, keys: Sequence[int], with_points: bool, monitor: Monitor) -> Table:
+    """`keys` are the fields of the primary key. Rows that are not saved yet come last."""
+    name, fields = source.sourceName(), source.fields()
+    refuse_too_many(name, source.featureCount())
+    has_points = with_points and QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.NullGeometry
+    request = QgsFeatureRequest() if has_points else QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    checks = [UNCHECKED] if isinstance(source, QgsProcessingFeatureSource) else []
+    rows, ids, places = [], [], []
+    for feature in source.getFeatures(request, *checks):
+        rows.append(feature.attributes())
+        ids.append(feature.id())
+        if has_points:
+            places.append(_position(feature.geometry()))
+        if not len(rows) % 2000:
+            monitor.check()
+            refuse_too_many(name, len(rows))
+    columns = []
+    for k, field in enumerate(fields):
+        monitor.check()
+        columns.append(Column(field.name(), without_nulls(map(itemgetter(k), rows)), field))
+    geometry = np.array(places, dtype=float).reshape(-1, 2) if has_points else None
+    table = Table(name, columns, ids, geometry, wkt_of(source.sourceCrs()) if has_points else "")
+    table = _in_key_order(table, [columns[k].cells for k in keys])
+    for index in np.flatnonzero(np.isinf(table.geometry[:, 0]))[:1].tolist() if table.geometry is not None else ():
+        raise table.fault(index, tr("its geometry is not a single point."))
+    return table
+
+
+def _in_key_order(table: Table, keys: list[Sequence[object]]) -> Table:
+    """A server returns rows as they lie on its disk. They are numbered by a whole-number key, else by their place."""
+    ids = np.array(table.rows, dtype=np.int64)
+    saved, unsaved = np.flatnonzero(ids >= 0), np.flatnonzero(ids < 0)
+    values = [[cells[k] for k in saved.tolist()] for cells in keys] if len(unsaved) else keys
+    if not keys or (len(keys) == 1 and set(map(type, values[0])) <= {int}):
+        numbers = np.array(values[0], dtype=np.int64) if keys else ids[saved]
+        order = np.argsort(numbers, kind="stable")
+        # Shapefiles count from 0.
+        numbers, knows_gaps = numbers[order] + int(not keys and 0 in numbers), True
+    else:
+        ranks = [[_natural(cell) for cell in row] for row in zip(*values)]
+        order = np.array(sorted(range(len(ranks)), key=ranks.__getitem__), dtype=np.int64)
+        numbers, knows_gaps = np.arange(1, len(order) + 1), False
+    # The edit buffer counts down from -1.
+    order = np.concatenate([saved[order], unsaved[np.argsort(-ids[unsaved])]])
+    numbers = np.concatenate([numbers, numbers.max(initial=0) + np.arange(1, len(unsaved) + 1)])
+    table = table if (np.diff(order) > 0).all() else table.take(order.tolist())
+    random_key = any(_UUID.fullmatch(str(cell)) for cells in values[:1] for cell in cells[:1])
+    return replace(table, rows=numbers.tolist(), numbered_by_place=not knows_gaps, ordered=not random_key)
+
+
+def _natural(cell: object) -> list[tuple[float, str]]:
+    """So that B10 follows B9."""
+    if isinstance(cell, (int, float)):
+        return [(cell, "")]
+    text = str(cell.toPyDateTime() if hasattr(cell, "toPyDateTime") else cell)
+    return [(int(digits), "") if digits else (np.inf, rest) for digits, rest in re.findall(r"([0-9]+)|([^0-9]+)", text)]
+
+
+def _position(geometry: QgsGeometry) -> tuple[float, float]:
+    """NaN without a geometry, and infinite for one that is no single point."""
+    if geometry.isEmpty():
+        return np.nan, np.nan
+    if geometry.constGet().nCoordinates() != 1:
+        return np.inf, np.inf
+    point = geometry.vertexAt(0)
+    return point.x(), point.y()
