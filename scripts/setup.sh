@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 missing=""
 for package in qgis python3-qgis python3-gdal python3-numpy python3-pyproj python3-venv \
-    libopenblas0-pthread fonts-open-sans git xvfb xauth; do
+    libopenblas0-pthread fonts-open-sans libegl1 git xvfb xauth; do
     dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing="$missing $package"
 done
 if [ -n "$missing" ]; then
@@ -22,4 +22,11 @@ if ! cmp -s scripts/requirements.txt .venv/requirements.txt; then
     .venv/bin/python -m pip install --quiet -r scripts/requirements.txt \
         "numpy==$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')"
     cp scripts/requirements.txt .venv/requirements.txt
+fi
+
+# For tests/test_qt6.py. The folder is not on the venv's path, because PyQt6 must never meet QGIS's PyQt5.
+if ! cmp -s scripts/requirements-qt6.txt .venv/qt6/requirements.txt; then
+    rm -rf .venv/qt6
+    .venv/bin/python -m pip install --quiet --only-binary :all: --target .venv/qt6 -r scripts/requirements-qt6.txt
+    cp scripts/requirements-qt6.txt .venv/qt6/requirements.txt
 fi
