@@ -74,10 +74,10 @@ def load_example(iface: QgisInterface) -> QgsMessageBarItem:
 
 
 def _open_dialog(iface: QgisInterface, algorithm: str, layers: dict[str, str]) -> None:
-    import processing
+    from qgis import processing
 
-    def show_result(succeeded: bool, results: dict[str, str]) -> None:
-        """The survey and the scan lie far apart on the map."""
+    def show_result(succeeded: bool, results: dict[str, str], *_context: object) -> None:
+        """The survey and the scan lie far apart on the map. Some versions of QGIS 4 also pass the run's context."""
         layer = QgsProject.instance().mapLayer(results.get("ADJUSTED", layers["SHEET"]))
         if succeeded and layer is not None:
             _zoom_to(iface, layer)

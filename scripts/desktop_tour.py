@@ -94,7 +94,8 @@ def first_result() -> bool:
     """Two clicks after loading the example. Whether the adjusted points are then in view."""
     before = set(project.mapLayers())
     iface.messageBar().currentItem().findChildren(QPushButton)[0].click()
-    dialog = next(w for w in QApplication.topLevelWidgets() if w.isVisible() and hasattr(w, "runButton"))
+    # From QGIS 4.2 on, it is a widget inside a window or a dock.
+    dialog = next(w for w in QApplication.allWidgets() if w.isVisible() and hasattr(w, "runButton"))
     dialog.runButton().click()
     wait(dialog.wasExecuted, 20)
     dialog.close()
