@@ -11,6 +11,7 @@ test: setup
 lint: setup
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m flake8
 	scripts/typecheck.sh
 
 bench: setup

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QMetaType, QVariant
 if Qgis.QGIS_VERSION_INT >= 33800:
     _FIELD_TYPES = {str: QMetaType.Type.QString, int: QMetaType.Type.Int, float: QMetaType.Type.Double}
 else:
-    _FIELD_TYPES = {str: QVariant.String, int: QVariant.Int, float: QVariant.Double}
+    _FIELD_TYPES = {str: QVariant.String, int: QVariant.Int, float: QVariant.Double}  # noqa: QGS402 (Qt 5 only)
 
 
 def new_field(name: str, kind: type) -> QgsField:
@@ -18,7 +18,7 @@ def new_field(name: str, kind: type) -> QgsField:
 
 
 def without_nulls(cells: Iterable[object]) -> list[object]:
-    """With Qt 5, an empty attribute arrives as a QVariant."""
+    """With Qt 5, an empty attribute arrives as a QVariant. With Qt 6 it is None already."""
     return [None if type(cell) is QVariant else cell for cell in cells]
 
 
