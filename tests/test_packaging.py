@@ -3,6 +3,7 @@
 import configparser
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -18,6 +19,12 @@ def shell(*command, **more):
     done = subprocess.run([str(part) for part in command], capture_output=True, text=True, **more)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def metadata_in(folder):
+    metadata = configparser.ConfigParser()
+    metadata.read(folder / "metadata.txt", encoding="utf-8")
+    return metadata["general"]
 
 
 @pytest.fixture(scope="module")
@@ -73,14 +80,33 @@ def test_the_zip_keeps_the_plugin_repositorys_rules(tmp_path):
     with zipfile.ZipFile(path := build_zip(tmp_path)) as archive:
         names = archive.namelist()
         archive.extractall(tmp_path)
-    metadata = configparser.ConfigParser()
-    metadata.read(tmp_path / "planquadrat" / "metadata.txt", encoding="utf-8")
+    metadata = metadata_in(tmp_path / "planquadrat")
     version = re.findall(r'^version = "(.+)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)[0]
-    assert (path.name, metadata["general"]["version"]) == (f"planquadrat-{version}.zip", version)
+    assert (path.name, metadata["version"]) == (f"planquadrat-{version}.zip", version)
     assert {name.split("/")[0] for name in names} == {"planquadrat"}
-    assert {"planquadrat/LICENSE", "planquadrat/" + metadata["general"]["icon"]} <= set(names)
+    assert {"planquadrat/LICENSE", "planquadrat/" + metadata["icon"]} <= set(names)
     assert not [name for name in names if "test" in name or "/." in name or name.endswith(".pyc")]
     assert "No issues identified" in shell(sys.executable, "-m", "bandit", "-r", tmp_path / "planquadrat")
+
+
+@pytest.mark.parametrize(
+    ("version", "offered"), [("3.20.3", False), ("3.22.0", True), ("4.0.0", True), ("4.2.1", True), ("5.0.0", False)]
+)
+def test_the_plugin_manager_offers_it_to_qgis_3_22_to_4(qgis, version, offered):
+    from qgis.core import QgsApplication
+
+    # Run as a file, because its package needs the desktop.
+    manager = runpy.run_path(f"{QgsApplication.pkgDataPath()}/python/pyplugin_installer/version_compare.py")
+    general = metadata_in(ROOT)
+    least = general["qgisMinimumVersion"]
+    most = general.get("qgisMaximumVersion", least[0] + ".99")  # QGIS's default
+    assert manager["isCompatible"](version, least, most) == offered
+
+
+def test_the_python_floor_is_stated():
+    (floor,) = re.findall(r'^requires-python = ">=(.+)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)
+    for text in (metadata_in(ROOT)["about"], (ROOT / "README.md").read_text(encoding="utf-8")):
+        assert f"Python {floor} or newer" in text
 
 
 @pytest.mark.parametrize("way", ["wheel", "git URL"])
