@@ -2,11 +2,12 @@ PYTHON = .venv/bin/python
 
 .PHONY: demo test lint bench zip reference setup
 
-demo: setup
+demo:
+	@scripts/setup.sh
 	@scripts/demo.sh
 
 test: setup
-	$(PYTHON) -m pytest tests
+	$(PYTHON) -m pytest tests -n 2
 
 lint: setup
 	$(PYTHON) -m ruff check .
@@ -24,4 +25,4 @@ reference: setup
 	$(PYTHON) scripts/reference.py
 
 setup:
-	@scripts/setup.sh
+	@scripts/setup.sh tests

@@ -123,7 +123,7 @@ def default_crs() -> Parameter:
 
 
 def encoding() -> Parameter:
-    options = [tr("automatic"), "UTF-8", "Windows-1252", "Windows-1250"]
+    options = [tr("automatic"), "UTF-8", "Windows-1252", "Windows-1250", "Windows-1251", "Windows-1253"]
     return choice(
         "ENCODING", tr("Encoding of text files"), tr("Set it if letters with accents come out wrong."), options
     )

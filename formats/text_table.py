@@ -117,7 +117,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 def _find_header(head: Sequence[list[str]], chosen: Mapping[str, str]) -> tuple[float, int]:
     """The line that names most known columns. Among equals, one with nothing else in it, and no comment."""
-    picked = {header.casefold() for header in chosen.values()}
+    picked = {header.casefold() for header in chosen.values() if not is_number(header)}
 
     def score(cells: list[str]) -> float:
         cells = [cell for cell in cells[:MOST_COLUMNS] if cell.strip("#")]

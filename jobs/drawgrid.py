@@ -34,7 +34,10 @@ def compute(run: Run) -> dict[str, object]:
     run.write_text("REPORT", lambda: _report(run, given, grid))
     if scan is not None:
         run.write_raster(
-            "IMAGE", tr("Scan with grid"), scan.wkt, lambda path, scratch: draw_grid_image(scan, grid, path, run)
+            "IMAGE",
+            tr("Scan with grid"),
+            scan.wkt,
+            lambda path, scratch: draw_grid_image(scan, grid, path, scratch, run),
         )
     run.write_layers(
         0.4,

@@ -53,7 +53,7 @@ class Run(Monitor):
         super().__init__()
         self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
         self.results: dict[str, object] = {}
-        self.staging = Staging(context.project())
+        self.staging = Staging(context.project(), self)
 
     def __enter__(self) -> Run:
         definitions = [d for d in self.algorithm.parameterDefinitions() if self.given(d.name())]

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
@@ -90,7 +91,11 @@ class LayerWriter:
             layer = replace(layer, records=list(layer.records))
             self.monitor.check()
             self.staging.written_in_place.append(asked.name)
-        sink, destination = self._open(name, layer, aside)
+        try:
+            sink, destination = self._open(name, layer, aside)
+        except QgsProcessingException as error:
+            # Its text begins with the working name, which would mean nothing to the user.
+            raise _unwritable(asked, layer, str(error).partition(": ")[2] or str(error)) from None
         if asked is not None and aside is not None:
             destination = _as_result(asked)
             if project := getattr(value, "destinationProject", None):
@@ -114,9 +119,7 @@ class LayerWriter:
         if not failures and isinstance(aside, FilePlace) and not is_complete(aside, count):
             failures.append(tr("it is incomplete. Is the disk full?"))
         if failures:
-            raise InputError(
-                tr("{name} cannot be written: {cause}", name=asked.name if asked else layer.title, cause=failures[0])
-            )
+            raise _unwritable(asked, layer, failures[0])
         aliases = {field.name(): field.alias() for field in layer.fields if field.alias()}
         finish_on_load(self.context, destination, given_name(value) or layer.title, layer.wkt, layer.style, aliases)
         return destination
@@ -174,6 +177,10 @@ class LayerWriter:
                 tr("'{name}' was written without a spatial index. Create one if it draws slowly.", name=layer.title)
             )
         return options
+
+
+def _unwritable(place: Place | None, layer: OutputLayer, cause: str) -> InputError:
+    return InputError(tr("{name} cannot be written: {cause}", name=place.name if place else layer.title, cause=cause))
 
 
 def _as_destination(place: Place) -> str:

@@ -17,10 +17,9 @@ from .scan import TIFF, Scan, is_tiff, save_copy
 _STRIP, _TILE = 512, 8192
 
 
-def draw_grid_image(scan: Scan, grid: Grid, path: Path, monitor: Monitor) -> None:
-    """`path` has its folder to itself."""
+def draw_grid_image(scan: Scan, grid: Grid, path: Path, scratch: Path, monitor: Monitor) -> None:
     drawing = _drawing(scan, grid)
-    working = path if is_tiff(path) else path.with_name("working-image.tif")
+    working = path if is_tiff(path) else scratch / "image.tif"
     with raster_work(monitor):
         source = checked(gdal.Open(scan.source))
         colours = _Colours(source)
@@ -46,8 +45,6 @@ def draw_grid_image(scan: Scan, grid: Grid, path: Path, monitor: Monitor) -> Non
         if working != path:
             save_copy(image, path, monitor, 0.9)
         del image
-    for leftover in path.parent.glob("working-*"):
-        leftover.unlink()
 
 
 class _Colours:

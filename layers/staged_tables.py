@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import re
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
 
 from osgeo import gdal
-from qgis.core import QgsDataSourceUri, QgsProviderConnectionException, QgsProviderRegistry
+from qgis.core import QgsDataSourceUri, QgsException, QgsProviderConnectionException, QgsProviderRegistry
 
 from .gdal_calls import checked, gdal_failures
 
@@ -35,8 +36,9 @@ class StagedTable:
     def __init__(self, database: Database, table: str) -> None:
         self.database, self.table = database, table
         token = secrets.token_hex(3)
-        self.aside, self.refuge = (f"{table[:_KEPT_LETTERS]}_{word}{token}" for word in ("new", "old"))
+        self.aside, self.refuge = (f"{table[:_KEPT_LETTERS]}_{word}_{token}" for word in ("unfinished", "earlier"))
         self._changes: list[tuple[str, str]] = []
+        self.left_over: list[str] = []  # even dropping a table needs room on the disk
 
     def swap_in(self) -> None:
         changes = [(earlier, self.refuge)] if (earlier := self.database.find(self.table)) else []
@@ -55,9 +57,11 @@ class StagedTable:
         self._drop(self.aside)
 
     def _drop(self, table: str) -> None:
-        with suppress(DatabaseError):
+        try:
             if self.database.find(table):
                 self.database.drop(table)
+        except DatabaseError:
+            self.left_over.append(table)
 
 
 class GeoPackage:
@@ -111,8 +115,9 @@ class Postgres:
         try:
             provider = QgsProviderRegistry.instance().providerMetadata("postgres")
             return provider.createConnection(self.uri, {}).executeSql(sql)
-        except QgsProviderConnectionException as error:
-            raise DatabaseError(" ".join(str(error).rpartition("ERROR:")[2].rstrip("]\n").split())) from None
+        except (QgsProviderConnectionException, QgsException) as error:
+            words = re.split(r"\n(?:HINT|CONTEXT):|\n\]", str(error).rpartition("ERROR:")[2])[0]
+            raise DatabaseError(" ".join(words.replace("\nDETAIL:", ":").split())) from None
 
     def _in_schema(self, table: str) -> str:
         return ".".join(map(_quoted, filter(None, (self.schema, table))))

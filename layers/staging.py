@@ -10,14 +10,15 @@ from qgis.core import QgsDataSourceUri, QgsProject
 
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
+from ..geodesy.monitor import Monitor
 from .destinations import FilePlace, Place, ServerPlace, place_of_layer
 from .staged_files import StagedFile, check_replaceable
 from .staged_tables import Database, DatabaseError, GeoPackage, Postgres, StagedTable
 
 
 class Staging:
-    def __init__(self, project: QgsProject | None) -> None:
-        self._project = project
+    def __init__(self, project: QgsProject | None, monitor: Monitor) -> None:
+        self._project, self._monitor = project, monitor
         self._staged: list[tuple[Place, StagedFile | StagedTable]] = []
         self.written_in_place: list[str] = []  # what could not be staged, and so cannot be taken back
 
@@ -83,8 +84,16 @@ class Staging:
             )
 
     def clean_up(self) -> None:
-        for _, staged in self._staged:
+        for place, staged in self._staged:
             staged.clean_up()
+            for table in staged.left_over if isinstance(staged, StagedTable) else ():
+                self._monitor.warn(
+                    tr(
+                        "The working table '{table}' may be left beside {name}. Delete it.",
+                        table=table,
+                        name=_table_of(place),
+                    )
+                )
 
     @contextmanager
     def _explained(self, place: Place) -> Iterator[None]:

@@ -9,6 +9,7 @@ import gc
 import json
 import os
 import sys
+import threading
 import time
 import traceback
 from collections.abc import Callable
@@ -53,6 +54,7 @@ def footprint() -> dict[str, object]:
         "actions": sum(
             action.icon().isNull() is False and action.parent() is window for action in window.findChildren(QAction)
         ),
+        "threads": [thread.name for thread in threading.enumerate() if thread.name.startswith("planquadrat")],
         "buttons": len(iface.messageBar().items()),
         # QGIS never forgets a package that was only passed through. Ours hold nothing but a docstring.
         "modules": [

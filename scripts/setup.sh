@@ -1,11 +1,13 @@
 #!/bin/sh
 # Installs what is missing on Debian or Ubuntu: QGIS through apt, the test tools in .venv.
+# With the argument `tests`, also what only the tests need: a PostGIS server, PyQt6 and a newer pyproj.
 set -eu
 cd "$(dirname "$0")/.."
 
+packages="qgis python3-qgis python3-gdal python3-numpy python3-pyproj python3-venv libopenblas0-pthread fonts-open-sans"
+[ "${1:-}" != tests ] || packages="$packages libegl1 git xvfb xauth postgresql postgresql-postgis"
 missing=""
-for package in qgis python3-qgis python3-gdal python3-numpy python3-pyproj python3-venv \
-    libopenblas0-pthread fonts-open-sans libegl1 git xvfb xauth; do
+for package in $packages; do
     dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing="$missing $package"
 done
 if [ -n "$missing" ]; then
@@ -24,9 +26,12 @@ if ! cmp -s scripts/requirements.txt .venv/requirements.txt; then
     cp scripts/requirements.txt .venv/requirements.txt
 fi
 
-# For tests/test_qt6.py. The folder is not on the venv's path, because PyQt6 must never meet QGIS's PyQt5.
-if ! cmp -s scripts/requirements-qt6.txt .venv/qt6/requirements.txt; then
-    rm -rf .venv/qt6
-    .venv/bin/python -m pip install --quiet --only-binary :all: --target .venv/qt6 -r scripts/requirements-qt6.txt
-    cp scripts/requirements-qt6.txt .venv/qt6/requirements.txt
-fi
+# These stay off the venv's path, and get processes of their own: PyQt6 must never meet QGIS's PyQt5.
+[ "${1:-}" = tests ] || exit 0
+for name in qt6 pyproj; do
+    if ! cmp -s "scripts/requirements-$name.txt" ".venv/$name/requirements.txt"; then
+        rm -rf ".venv/$name"
+        .venv/bin/python -m pip install --quiet --only-binary :all: --target ".venv/$name" -r "scripts/requirements-$name.txt"
+        cp "scripts/requirements-$name.txt" ".venv/$name/requirements.txt"
+    fi
+done

@@ -15,7 +15,7 @@ fi
 # Debian's own packages, so that the chroot needs no pip.
 chroot "$system" sh -c 'apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
     --no-install-recommends qgis python3-qgis python3-gdal python3-pyproj libopenblas0-pthread fonts-open-sans git make \
-    xvfb xauth python3-pytest python3-hypothesis python3-scipy python3-pip python3-setuptools python3-wheel bandit' >/dev/null
+    xvfb xauth postgresql postgresql-postgis python3-pytest python3-pytest-xdist python3-hypothesis python3-scipy python3-pip python3-setuptools python3-wheel bandit' >/dev/null
 
 rm -rf "$system/srv/planquadrat"
 mkdir -p "$system/srv/planquadrat/checkout"

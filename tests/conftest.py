@@ -30,3 +30,9 @@ def run(qgis, tmp_path):
             raise
 
     return run_one
+
+
+@pytest.fixture
+def out(tmp_path):
+    (tmp_path / "out").mkdir()
+    return tmp_path / "out"

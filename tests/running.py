@@ -1,6 +1,9 @@
 """Runs algorithms on real QGIS, and makes and reads their layers."""
 
 import itertools
+import resource
+import signal
+from contextlib import contextmanager
 from pathlib import Path
 
 from headless import ROOT
@@ -98,3 +101,24 @@ def write_table(path, header, rows):
     lines = [header, *(",".join("" if cell is None or cell != cell else str(cell) for cell in row) for row in rows)]
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
     return path
+
+
+def as_table(path, name):
+    return f"ogr:dbname='{path}' table=\"{name}\" (geom)"
+
+
+class Cancelling(Log):
+    def __init__(self, when):
+        super().__init__()
+        self.progressChanged.connect(lambda percent: percent >= when and self.cancel())
+
+
+@contextmanager
+def disk_that_holds(size):
+    before, handler = resource.getrlimit(resource.RLIMIT_FSIZE), signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+        signal.signal(signal.SIGXFSZ, handler)

@@ -24,3 +24,7 @@ def test_imports_point_down():
         rank = ORDER.index(path.relative_to(ROOT).parts[0])
         with_qgis = {"qgis", "osgeo", "pyproj", "processing"} if rank <= ORDER.index("layers") else set()
         assert set(imports_of(path)) <= {*ORDER[rank:], "numpy", *with_qgis, *sys.stdlib_module_names}, path
+
+
+def test_only_one_module_imports_pyproj():
+    assert [path.name for path in source_files() if "pyproj" in imports_of(path)] == ["projection.py"]

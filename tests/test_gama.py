@@ -93,6 +93,8 @@ def test_default_sigma_of_distances():
     [
         ("<gama-local>", '<!DOCTYPE gama-local SYSTEM "gama-local.dtd"><gama-local xmlns="urn:x">', "utf-8"),
         ('version="1.0"?>', 'version="1.0" encoding="windows-1250"?><!-- Kříž -->', "cp1250"),
+        ("<distance", '<distance stdev="" from=" "', "utf-8"),
+        ('<point id="N" adj="xy"/>', '<point id="N" x="" y="" fix="" adj="xy"/>', "utf-8"),
         ('bs="B" fs="A"', 'to="B" rs="A"', "utf-16"),
         ('<point id="N" adj="xy"/>', '<point id="N"/><point id=" N " adj="xy"/><point id="A" adj="xy"/>', "utf-8-sig"),
     ],
@@ -101,6 +103,30 @@ def test_spellings(adjust, old, new, encoding):
     assert position(adjust(EXAMPLE.replace(old, new), encoding).by_id("ADJUSTED")["N"]) == pytest.approx(
         (1150, 5300), abs=0.005
     )
+
+
+def test_blanks_in_ids_collapse(adjust):
+    text = EXAMPLE.replace('id="N"', 'id="New  point"').replace('"N"', '"New \t point"')
+    assert position(adjust(text).by_id("ADJUSTED")["New point"]) == pytest.approx((1150, 5300), abs=0.005)
+
+
+@pytest.mark.parametrize(("second", "a_priori"), [('conf-pr="0.9"', True), ('sigma-act="aposteriori"', False)])
+def test_later_parameters_change_only_what_they_name(second, a_priori):
+    both = f'<parameters sigma-act="apriori"/><parameters {second}/><points-observations'
+    text = EXAMPLE.replace("<points-observations", both)
+    assert read_gama(text.encode(), "n", Frame(), Monitor()).options.a_priori == a_priori
+
+
+@pytest.mark.parametrize(
+    ("again", "warning"),
+    [
+        ('<point id="A" adj="xy"/>', 'Point A has fix="xy", and adj="xy" later'),
+        ('<point id="A" x="5000.01" y="1000"/>', "Point A is given twice with different coordinates"),
+        ('<point id="A" x="5000.01" y="1000" fix="xy"/>', "Point A is given twice with different coordinates"),
+    ],
+)
+def test_a_point_that_contradicts_itself_is_named(adjust, again, warning):
+    assert warning in adjust(EXAMPLE.replace('<point id="N"', again + '<point id="N"')).warnings
 
 
 def test_heights_are_left_out_by_name(adjust):
@@ -124,6 +150,13 @@ def test_heights_are_left_out_by_name(adjust):
         ("200 4 12", "200 400 12", "not positive definite"),
         (' direction-stdev="10"', "", "row 9.*no stdev"),
         ("<distance", "<distanse", "<distanse>"),
+        (
+            "<distance",
+            '<distance stddev="50"',
+            "row 11: <distance> has an unknown attribute 'stddev'; did you mean stdev",
+        ),
+        ("axes-xy", "axes_xy", "<network> has an unknown attribute 'axes_xy'; did you mean axes-xy"),
+        ('adj="xy"', 'adj="xy" colour="red"', "<point> has an unknown attribute 'colour'"),
     ],
 )
 def test_refusals(adjust, old, new, message):

@@ -1,10 +1,7 @@
 """Inputs stay as they are, failed runs leave nothing, and users' text stays text."""
 
 import json
-import resource
 import shutil
-import signal
-from contextlib import contextmanager
 
 import pytest
 from osgeo import gdal
@@ -14,7 +11,7 @@ from qgis.core import (
     QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
-from running import EXAMPLES, Log, memory_layer, rows_of
+from running import EXAMPLES, Cancelling, as_table, disk_that_holds, memory_layer, rows_of
 from sheets import pairs, point_files, write_scan
 
 from planquadrat.formats import decoding
@@ -25,16 +22,6 @@ def network(tmp_path):
     folder = tmp_path / "in"
     folder.mkdir()
     return {key.upper(): shutil.copy(EXAMPLES / f"{key}.csv", folder) for key in ("points", "observations")}
-
-
-@pytest.fixture
-def out(tmp_path):
-    (tmp_path / "out").mkdir()
-    return tmp_path / "out"
-
-
-def as_table(path, name):
-    return f"ogr:dbname='{path}' table=\"{name}\" (geom)"
 
 
 @pytest.mark.parametrize("output", ["ADJUSTED", "RESIDUALS", "REPORT"])
@@ -70,12 +57,6 @@ def test_a_scan_cannot_be_overwritten_nor_two_outputs_share_a_file(run, network,
         run("adjustnetwork", **network, ADJUSTED=tmp_path / "a.gpkg", RESIDUALS=tmp_path / "a.gpkg")
 
 
-class Cancelling(Log):
-    def __init__(self, when):
-        super().__init__()
-        self.progressChanged.connect(lambda percent: percent >= when and self.cancel())
-
-
 @pytest.mark.parametrize("when", [10, 50, 62, 90])
 @pytest.mark.parametrize("suffix", ["gpkg", "shp"])
 def test_a_cancelled_run_leaves_the_earlier_results(run, network, out, when, suffix):
@@ -95,17 +76,6 @@ def test_a_failed_run_takes_only_its_own_tables_out_of_a_geopackage(run, network
         run("adjustnetwork", **network, RESIDUALS=as_table(path, "half"), feedback=Cancelling(90))
     package = gdal.OpenEx(str(path))
     assert [package.GetLayer(k).GetName() for k in range(package.GetLayerCount())] == ["keep"]
-
-
-@contextmanager
-def disk_that_holds(size):
-    before, handler = resource.getrlimit(resource.RLIMIT_FSIZE), signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
-        signal.signal(signal.SIGXFSZ, handler)
 
 
 @pytest.mark.parametrize("name", ["r.gpkg", "r.shp", "r.csv", "r.geojson", "r.xlsx", "r.html"])

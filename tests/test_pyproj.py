@@ -12,7 +12,7 @@ from qgis.core import QgsProcessingException
 
 from planquadrat.layers import projection
 
-NEWER_PYPROJ = ROOT / ".venv" / "pyproj-3.7"  # scripts/setup.sh puts it there
+NEWER_PYPROJ = ROOT / ".venv" / "pyproj"  # scripts/setup.sh puts it there
 
 
 def test_every_algorithm_runs_eight_times_in_the_background_with_a_crs():

@@ -70,11 +70,15 @@ def test_format_version_1_still_opens(run):
     [
         ({"version": 2}, "t.json has format version 2, which is newer"),
         ({"format": "other"}, "t.json is not a transformation"),
-        ({"matrix": [[1, 1], [1, 1]]}, "t.json is damaged: 'matrix'"),
-        ({"matrix": [[1, float("nan")], [0, 1]]}, "t.json is damaged"),
-        ({"points": []}, "t.json is damaged: 'points'"),
-        ({"model": "cubic"}, "t.json is damaged"),
-        (None, "t.json is damaged"),
+        ({"matrix": [[1, 1], [1, 1]]}, "t.json is damaged: the entry 'matrix' has no valid value"),
+        ({"matrix": [[1, float("nan")], [0, 1]]}, "t.json is damaged: the entry 'matrix' has no valid value"),
+        ({"matrix": [[1, "a"], [0]]}, "t.json is damaged: the entry 'matrix' has no valid value"),
+        ({"points": []}, "t.json is damaged: it has too few distinct identical points"),
+        ({"points": [5]}, r"t.json is damaged: the entry 'points\[1\].enabled' is missing"),
+        ({"model": "cubic"}, "t.json is damaged: the entry 'model' has no valid value"),
+        ({"model": 3}, "t.json is damaged: the entry 'model' has no valid value"),
+        ({"sheet": {"centre": [0, 0]}}, "t.json is damaged: the entry 'sheet.crs' is missing"),
+        (None, r"t.json is damaged: it is cut off in row \d+. Fit again"),
     ],
 )
 def test_a_newer_or_damaged_file_is_refused_by_name(run, tmp_path, change, message):

@@ -21,6 +21,8 @@ SAME_IN_BOTH = {
     "UTF-8",
     "Windows-1252",
     "Windows-1250",
+    "Windows-1251",
+    "Windows-1253",
 }
 
 
