@@ -15,9 +15,9 @@ from ..geodesy.errors import InputError, row_fault
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
 from ..geodesy.network import Kind, Network, Observation, Options, Point, Role, build_network
-from ..geodesy.network.determinacy import informative
+from ..geodesy.network.diagnosis.determinacy import informative
+from ..geodesy.network.diagnosis.validation import refuse_too_many_observations
 from ..geodesy.network.model import Correlation
-from ..geodesy.network.validation import refuse_too_many_observations
 from .angles import parse_angle
 from .frame import Frame, are_axes, axis_matrix
 from .gama_attributes import tidy_attributes

@@ -14,9 +14,9 @@ from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor, Silent
 from ..geodesy.names import near_matches
 from ..geodesy.network import Kind, Network, Options, Point
-from ..geodesy.network.hypotheses import proven_reading
+from ..geodesy.network.diagnosis.misreadings import proven_reading
+from ..geodesy.network.diagnosis.validation import validate
 from ..geodesy.network.model import network_from_columns
-from ..geodesy.network.validation import validate
 from .angles import to_radians
 from .field_book import sort_rounds
 from .frame import FOOT, Frame

@@ -11,7 +11,7 @@ from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
 from ..geodesy.network import Kind
-from ..geodesy.network.validation import refuse_too_many_observations
+from ..geodesy.network.diagnosis.validation import refuse_too_many_observations
 from .field_book import fill_down
 from .observation_values import apply_row_units, header_unit, read_angles, read_sigmas
 from .point_table import METRES

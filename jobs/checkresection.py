@@ -10,8 +10,8 @@ from ..formats.survey import Survey
 from ..geodesy.arrays import heading, length
 from ..geodesy.language import listing, tr
 from ..geodesy.network import Role
-from ..geodesy.network.resection import ResectionCheck, Verdict, best_further_sight, check_resection
-from ..geodesy.network.validation import validate
+from ..geodesy.network.classic.resection import ResectionCheck, Verdict, best_further_sight, check_resection
+from ..geodesy.network.diagnosis.validation import validate
 from ..layers import figure_layers as layers
 from ..reports.resection import resection_report, verdict_text
 from . import network_input as network

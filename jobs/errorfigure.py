@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..geodesy.network.error_figure import error_figure
+from ..geodesy.network.classic.error_figure import error_figure
 from ..layers import figure_layers as layers
 from ..reports.error_figure import error_figure_report
 from . import network_input as network

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..geodesy.arrays import SECOND
 from ..geodesy.choices import Shape
-from ..geodesy.network.chain import plan_chain
+from ..geodesy.network.classic.chain import plan_chain
 from ..layers.network_layers import chain_points, chain_sides
 from ..reports.chain import chain_report
 from .run import Run

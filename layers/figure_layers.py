@@ -11,8 +11,8 @@ from ..formats.survey import Survey
 from ..geodesy.arrays import Floats, ellipse_rings, length
 from ..geodesy.language import tr
 from ..geodesy.network import Adjustment, Kind
-from ..geodesy.network.error_figure import ErrorFigure
-from ..geodesy.network.resection import ResectionCheck
+from ..geodesy.network.classic.error_figure import ErrorFigure
+from ..geodesy.network.classic.resection import ResectionCheck
 from ..reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from . import styles
 from .network_layers import names

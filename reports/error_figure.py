@@ -10,7 +10,7 @@ from ..geodesy.arrays import Floats, ellipse_rings, length, round_value
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
 from ..geodesy.network import Adjustment
-from ..geodesy.network.error_figure import ErrorFigure, Resultant
+from ..geodesy.network.classic.error_figure import ErrorFigure, Resultant
 from .adjustment import network_inputs
 from .page import Level, Page, most_notable, number, significant
 from .palette import BLUE, GREEN, GREY, INK, RED

@@ -8,7 +8,7 @@ from ..formats.survey import Survey
 from ..geodesy.arrays import length
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
-from ..geodesy.network.resection import ResectionCheck, Verdict
+from ..geodesy.network.classic.resection import ResectionCheck, Verdict
 from .adjustment import network_inputs
 from .page import Level, Page, most_notable, number
 from .palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED

@@ -130,8 +130,8 @@ def solvers(parameters: Parameters) -> Parameters:
 
     from planquadrat.algorithms.adjustnetwork import AdjustNetwork
     from planquadrat.geodesy.network.equations import System, initial_state
-    from planquadrat.geodesy.network.solver import Weights
     from planquadrat.geodesy.network.weights import sigmas
+    from planquadrat.geodesy.sparse.factor import Weights
     from planquadrat.jobs.network_input import read_survey
     from planquadrat.jobs.run import Run
 

@@ -6,7 +6,7 @@ from qgis.core import QgsFeature, QgsField, QgsProcessingException, QgsVectorLay
 from running import memory_layer, position
 
 from planquadrat.formats import table
-from planquadrat.geodesy.network import validation
+from planquadrat.geodesy.network.diagnosis import validation
 from planquadrat.layers.compat import new_field
 
 POINTS = "id,east,north\nA,0,0\nB,0,500\n"

@@ -24,9 +24,9 @@ from planquadrat.geodesy.choices import Shape, Weighting
 from planquadrat.geodesy.errors import InputError
 from planquadrat.geodesy.monitor import Monitor
 from planquadrat.geodesy.network import adjust, build_network
-from planquadrat.geodesy.network.chain import plan_chain
-from planquadrat.geodesy.network.error_figure import error_figure
-from planquadrat.geodesy.network.resection import Verdict, check_resection
+from planquadrat.geodesy.network.classic.chain import plan_chain
+from planquadrat.geodesy.network.classic.error_figure import error_figure
+from planquadrat.geodesy.network.classic.resection import Verdict, check_resection
 
 FAULTY = CASES / "synthetic" / "faulty-control-point"
 

@@ -11,14 +11,14 @@ from ..choices import Weighting
 from ..errors import InputError
 from ..language import listing, tr
 from ..monitor import Monitor
-from . import remarks
-from .blunders import Findings, find_blunders, within_their_kind
+from .diagnosis import remarks
+from .diagnosis.blunders import Findings, find_blunders, within_their_kind
+from .diagnosis.validation import refuse_coincident, validate
 from .equations import State, evaluate, initial_state
 from .model import Network, Options
 from .preparation import PositionText, Prepared, prepare
 from .result import Adjustment, summarise
 from .solution import Solution, largest_bend, solve, solve_linear
-from .validation import refuse_coincident, validate
 from .weights import accuracies_stated
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, bearing, indices_by, length, sum_by, wrap
 from ..monitor import Monitor
+from ..sparse.factor import Factor, Weights
+from ..sparse.ordering import order_unknowns
 from .model import Kind, Network, Observations, Role
-from .ordering import order_unknowns
-from .solver import Factor, Weights
 
 # The slots of an equation. Networks without angles leave out the backsight.
 STATION, TARGET, GROUP, BACKSIGHT = slice(0, 2), slice(2, 4), 4, slice(5, 7)

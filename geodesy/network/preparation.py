@@ -11,16 +11,16 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..language import listing, tr
 from ..monitor import Monitor
-from . import determinacy
+from .approximate.rescue import sound_start
+from .approximate.robust import GROSS, slack
 from .approximate.search import approximate
 from .datum import Datum, Defect, find_defects
+from .diagnosis import determinacy
+from .diagnosis.misreadings import name_second_setup, refuse_mirrored_positions, refuse_misread
+from .diagnosis.validation import coincident_rows, refuse_coincident
 from .equations import State, System, initial_state
-from .hypotheses import name_second_setup, refuse_mirrored_positions, refuse_misread
 from .model import Network, Options, Role
-from .rescue import sound_start
-from .robust import GROSS, slack
 from .solution import Solution, solve
-from .validation import coincident_rows, refuse_coincident
 
 _EXPLAINED = 30  # points that get a reason of their own; finding one takes a pass over the network
 _SUSPICIOUS_PIVOT = 1e-8

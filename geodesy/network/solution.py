@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, length, sum_by
+from ..sparse.factor import Factor, Functions, SelectedInverse
 from .datum import Datum
 from .equations import GROUP, Linearisation, State, System
 from .model import Kind, Observations, Options
-from .solver import Factor, Functions, SelectedInverse
 from .weights import sigmas, weight_matrix
 
 CONVERGED = 1e-5  # metres

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..choices import Weighting
+from ..sparse.factor import Weights
 from .equations import Linearisation
 from .model import Kind, Network, Observations, Options
-from .solver import Weights
 
 ENGEL_SIGHT = 1000.0
 

@@ -9,10 +9,10 @@ import numpy as np
 from ...arrays import Bools, Complexes, Floats, Ints, components, from_complex, indices_by, to_complex
 from ...monitor import Monitor
 from ..model import Kind, Network, Options, Role
-from ..robust import robust_fit
 from .blocks import Block, build_block, fit_block
 from .growth import Growth
 from .links import Links
+from .robust import robust_fit
 from .trials import place_by_trials
 
 _MOST_TRIAL_CLUSTERS = 30

@@ -9,8 +9,8 @@ import numpy as np
 from ...arrays import Bools, Complexes, Ints, from_complex, to_complex
 from ...monitor import Monitor
 from ..model import Kind, Network, Options, Role
-from ..robust import robust_fit
 from .blocks import Block
+from .robust import robust_fit
 
 _TRIALS, _TURNS = 64, 16
 _MOST_LOOSE_POINTS = 12

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Floats, length
-from ..errors import InputError
-from ..language import tr
-from .equations import SHORTEST_SIGHT
-from .model import Kind, Network, Options, Role
+from ...arrays import Bools, Floats, length
+from ...errors import InputError
+from ...language import tr
+from ..equations import SHORTEST_SIGHT
+from ..model import Kind, Network, Options, Role
 
 LARGEST_LENGTH = 1e9
 MOST_OBSERVATIONS = 5_000_000

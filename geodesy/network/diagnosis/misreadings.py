@@ -8,15 +8,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..arrays import DEGREE, GON, Bools, Floats, indices_by, wrap
-from ..errors import InputError
-from ..language import listing, tr
-from ..monitor import Monitor
-from .approximate.search import approximate
+from ...arrays import DEGREE, GON, Bools, Floats, indices_by, wrap
+from ...errors import InputError
+from ...language import listing, tr
+from ...monitor import Monitor
+from ..approximate.robust import RobustFit, cauchy_cost, robust_fit
+from ..approximate.search import approximate
+from ..equations import evaluate, initial_state
+from ..model import Kind, Network, Options, Role
 from .determinacy import underobserved
-from .equations import evaluate, initial_state
-from .model import Kind, Network, Options, Role
-from .robust import RobustFit, cauchy_cost, robust_fit
 
 Key = TypeVar("Key", bound=Hashable)
 _SAMPLE_POINTS = 150

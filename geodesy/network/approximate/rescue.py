@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Bools, Floats, length
-from ..monitor import Monitor
-from .approximate.search import approximate
-from .model import Network, Options, Role
+from ...arrays import Bools, Floats, length
+from ...monitor import Monitor
+from ..model import Network, Options, Role
 from .robust import RobustFit, cauchy_cost, misfit_at, robust_fit
+from .search import approximate
 
 _SMALL, _TINY = 3000, 250  # observations
 

@@ -9,18 +9,18 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, bearing, from_complex, length, sum_by, to_complex, wrap
-from ..distributions import chi2_tail
-from ..errors import InputError
-from ..language import listing, tr
-from ..monitor import Monitor
-from .approximate.links import Links
-from .blunders import SINGLE_RISK, critical_w
-from .determinacy import WEAK
-from .equations import bearing_gradient, evaluate, initial_state
-from .model import Kind, Network, Options, Role
-from .statistics import DETECTION
-from .weights import sigmas
+from ...arrays import Bools, Floats, Ints, bearing, from_complex, length, sum_by, to_complex, wrap
+from ...distributions import chi2_tail
+from ...errors import InputError
+from ...language import listing, tr
+from ...monitor import Monitor
+from ..approximate.links import Links
+from ..diagnosis.blunders import SINGLE_RISK, critical_w
+from ..diagnosis.determinacy import WEAK
+from ..equations import bearing_gradient, evaluate, initial_state
+from ..model import Kind, Network, Options, Role
+from ..statistics import DETECTION
+from ..weights import sigmas
 
 MOST_TRIPLES = 200  # kept for output
 _TRIPLE_RAYS = 40  # beyond this many rays, triples are formed among the best of them

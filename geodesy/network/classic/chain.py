@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, length
-from ..choices import MOST_FIGURES, Shape
-from ..errors import InputError
-from ..language import tr
-from ..monitor import Monitor, Silent
-from .adjustment import plan
-from .equations import bearing_gradient
-from .model import Kind, Network, Observation, Options, Point, Role, build_network
-from .relative import relative_precision
+from ...arrays import Floats, Ints, length
+from ...choices import MOST_FIGURES, Shape
+from ...errors import InputError
+from ...language import tr
+from ...monitor import Monitor, Silent
+from ..adjustment import plan
+from ..equations import bearing_gradient
+from ..model import Kind, Network, Observation, Options, Point, Role, build_network
+from ..relative import relative_precision
 
 TOLERANCE = 0.05  # of 1/P, as Schelling accepts it
 

@@ -7,14 +7,14 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Floats, Ints, bearing, ellipse_axes, heading, length
-from ..choices import Weighting
-from ..errors import InputError
-from ..language import tr
-from .equations import BACKSIGHT, STATION, TARGET
-from .model import Kind
-from .result import Adjustment
-from .weights import ENGEL_SIGHT, direction_sigma
+from ...arrays import Floats, Ints, bearing, ellipse_axes, heading, length
+from ...choices import Weighting
+from ...errors import InputError
+from ...language import tr
+from ..equations import BACKSIGHT, STATION, TARGET
+from ..model import Kind
+from ..result import Adjustment
+from ..weights import ENGEL_SIGHT, direction_sigma
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..monitor import Monitor
-from .equations import Linearisation, System, evaluate, initial_state
-from .model import Kind, Network, Observations, Options
-from .solver import Weights
-from .weights import sigmas
+from ...arrays import Bools, Floats
+from ...monitor import Monitor
+from ...sparse.factor import Weights
+from ..equations import Linearisation, System, evaluate, initial_state
+from ..model import Kind, Network, Observations, Options
+from ..weights import sigmas
 
 GROSS = 20.0  # in units of `slack`
 

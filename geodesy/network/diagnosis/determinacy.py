@@ -8,12 +8,12 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, ellipse_axes, sum_by, to_complex
-from ..language import listing, tr
-from ..names import probably_meant
-from .equations import BACKSIGHT, STATION, TARGET, Linearisation, System
-from .model import Kind, Network, Role
-from .solver import Weights
+from ...arrays import Bools, Floats, Ints, ellipse_axes, sum_by, to_complex
+from ...language import listing, tr
+from ...names import probably_meant
+from ...sparse.factor import Weights
+from ..equations import BACKSIGHT, STATION, TARGET, Linearisation, System
+from ..model import Kind, Network, Role
 
 HOPELESS, WEAK = 1000.0, 30.0  # how many times the geometry magnifies the error of a line of position
 

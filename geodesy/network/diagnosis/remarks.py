@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import length
-from ..language import listing, tr
-from ..monitor import Monitor
+from ...arrays import length
+from ...language import listing, tr
+from ...monitor import Monitor
+from ..model import Kind, Role
+from ..preparation import Prepared, explain
+from ..result import Adjustment
 from .blunders import Findings
 from .determinacy import geometry_reason
-from .model import Kind, Role
-from .preparation import Prepared, explain
-from .result import Adjustment
 
 _MOST = 10  # warnings of one kind
 

@@ -11,12 +11,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints, sum_by
-from ..distributions import f_quantile, f_tail, normal_quantile
-from ..monitor import Monitor
-from .solution import Solution
-from .solver import Functions
-from .statistics import standardised
+from ...arrays import Floats, Ints, sum_by
+from ...distributions import f_quantile, f_tail, normal_quantile
+from ...monitor import Monitor
+from ...sparse.factor import Functions
+from ..solution import Solution
+from ..statistics import standardised
 
 RISK = 0.05  # of flagging anything in a sound network
 SINGLE_RISK = 0.001  # Baarda's, for one observation

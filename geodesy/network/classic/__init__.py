@@ -1,0 +1,1 @@
+"""The papers' methods: Engel, Polzer and Klingatsch, Smetana, and Schelling."""

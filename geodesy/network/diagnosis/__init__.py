@@ -1,0 +1,1 @@
+"""What is wrong with a network, and why: nonsense, undetermined points, misread numbers and blunders."""
