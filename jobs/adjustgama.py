@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..formats.decoding import read_bytes
-from ..formats.gama import read_gama
+from ..formats.network.gama import read_gama
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..layers.crs import frame_of, is_geographic

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..formats.survey import Survey
+from ..formats.network.survey import Survey
 from ..geodesy.arrays import heading, length
 from ..geodesy.language import listing, tr
 from ..geodesy.network import Role

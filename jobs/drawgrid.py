@@ -9,7 +9,7 @@ from qgis.core import QgsFeatureRequest, QgsGeometry
 
 from ..formats import wkb
 from ..formats.frame import FOOT, KLAFTER, Axes
-from ..formats.numbers import parse_number
+from ..formats.tables.numbers import parse_number
 from ..geodesy.arrays import Floats
 from ..geodesy.choices import GridUnit
 from ..geodesy.errors import InputError

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ..formats.point_table import other_columns
-from ..formats.saved_fit import Georeference, write_fit
+from ..formats.sheet.saved_fit import Georeference, write_fit
+from ..formats.tables.positions import other_columns
 from ..geodesy.language import tr
 from ..geodesy.sheet import Fit
 from ..layers.fit_layers import fitted_points, gap_vectors

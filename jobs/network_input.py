@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..formats.frame import Axes
-from ..formats.network_tables import DISTANCE_UNITS, Reading, survey_from_tables
-from ..formats.survey import Survey
+from ..formats.network.from_tables import DISTANCE_UNITS, Reading, survey_from_tables
+from ..formats.network.survey import Survey
 from ..geodesy.choices import AngleUnit, Weighting
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr

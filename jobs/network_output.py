@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..formats.network_points import read_pairs
-from ..formats.survey import Survey
+from ..formats.network.points import read_pairs
+from ..formats.network.survey import Survey
 from ..geodesy.network import Adjustment, relative_precision
 from ..layers import network_layers as layers
 from ..reports.adjustment import adjustment_report

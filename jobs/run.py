@@ -24,7 +24,7 @@ from qgis.core import (
 
 from ..formats.decoding import ENCODINGS
 from ..formats.frame import Axes
-from ..formats.table import Table
+from ..formats.tables.table import Table
 from ..geodesy.errors import Cancelled, InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor

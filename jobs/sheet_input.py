@@ -9,11 +9,11 @@ import numpy as np
 
 from ..formats.decoding import decode, read_bytes
 from ..formats.frame import Axes, Frame
-from ..formats.gcp import read_gcp
-from ..formats.identical_points import PlacedTable, pair_by_id
-from ..formats.point_table import position_columns
-from ..formats.saved_fit import Georeference, read_fit
-from ..formats.table import Table
+from ..formats.sheet.georeferencer import read_gcp
+from ..formats.sheet.identical_points import PlacedTable, pair_by_id
+from ..formats.sheet.saved_fit import Georeference, read_fit
+from ..formats.tables.positions import position_columns
+from ..formats.tables.table import Table
 from ..geodesy.arrays import Floats
 from ..geodesy.choices import Gaps, Model
 from ..geodesy.errors import InputError

@@ -19,7 +19,7 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ..formats.table import guard_formula
+from ..formats.tables.table import guard_formula
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor

@@ -14,9 +14,9 @@ from qgis.core import (
 )
 
 from ..formats import wkb
-from ..formats.identical_points import PlacedTable
-from ..formats.point_table import other_columns, stated_unit
-from ..formats.saved_fit import Georeference
+from ..formats.sheet.identical_points import PlacedTable
+from ..formats.sheet.saved_fit import Georeference
+from ..formats.tables.positions import other_columns, stated_unit
 from ..geodesy.arrays import Floats
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor

@@ -10,7 +10,7 @@ from operator import itemgetter
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsFeatureSource, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
 
-from ..formats.table import Column, Table, refuse_too_many
+from ..formats.tables.table import Column, Table, refuse_too_many
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
 from .compat import without_nulls

@@ -7,7 +7,7 @@ from qgis.core import QgsVectorLayer
 
 from ..formats import wkb
 from ..formats.frame import axis_matrix
-from ..formats.survey import Survey
+from ..formats.network.survey import Survey
 from ..geodesy.arrays import Floats, ellipse_rings, length
 from ..geodesy.language import tr
 from ..geodesy.network import Adjustment, Kind

@@ -9,10 +9,10 @@ from qgis.core import QgsVectorLayer
 
 from ..formats import wkb
 from ..formats.frame import Frame
-from ..formats.identical_points import PlacedTable
-from ..formats.point_table import other_columns
-from ..formats.saved_fit import Georeference
-from ..formats.table import Column
+from ..formats.sheet.identical_points import PlacedTable
+from ..formats.sheet.saved_fit import Georeference
+from ..formats.tables.positions import other_columns
+from ..formats.tables.table import Column
 from ..geodesy.arrays import Floats, length
 from ..geodesy.choices import Gaps
 from ..geodesy.language import tr

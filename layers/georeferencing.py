@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal, gdal_array
 
-from ..formats.saved_fit import Georeference
+from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.arrays import Floats
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr

@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsPoint, QgsW
 
 from ..formats import wkb
 from ..formats.frame import Frame, axis_matrix
-from ..formats.saved_fit import Georeference
+from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.arrays import Floats, bearing, length
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr

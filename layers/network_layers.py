@@ -8,8 +8,8 @@ import numpy as np
 from qgis.core import QgsVectorLayer
 
 from ..formats import wkb
-from ..formats.point_table import METRES
-from ..formats.survey import Survey
+from ..formats.network.survey import Survey
+from ..formats.tables.positions import METRES
 from ..geodesy.arrays import Ints, ellipse_axes, ellipse_rings, length
 from ..geodesy.choices import AngleUnit
 from ..geodesy.language import tr

@@ -10,7 +10,7 @@ from pathlib import Path
 from osgeo import gdal
 
 from ..formats.decoding import LARGEST_FILE
-from ..formats.text_table import Row
+from ..formats.tables.text import Row
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from .gdal_calls import gdal_options

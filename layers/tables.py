@@ -10,10 +10,10 @@ import numpy as np
 from qgis.core import QgsProcessingFeatureSource, QgsVectorLayer
 
 from ..formats.decoding import decode, read_bytes
-from ..formats.numbers import is_number, parse_number
-from ..formats.point_table import position_columns
-from ..formats.table import Column, Table, cell_text
-from ..formats.text_table import Layout, Row, parse_text_table, table_from_grid
+from ..formats.tables.numbers import is_number, parse_number
+from ..formats.tables.positions import position_columns
+from ..formats.tables.table import Column, Table, cell_text
+from ..formats.tables.text import Layout, Row, parse_text_table, table_from_grid
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor, Silent

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..formats.survey import Survey
+from ..formats.network.survey import Survey
 from ..geodesy.arrays import ellipse_axes
 from ..geodesy.choices import AngleUnit
 from ..geodesy.language import tr

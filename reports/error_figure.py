@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..formats.frame import axis_matrix
-from ..formats.survey import Survey
+from ..formats.network.survey import Survey
 from ..geodesy.arrays import Floats, ellipse_rings, length, round_value
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..formats.saved_fit import Georeference
+from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.arrays import enlargement, length
 from ..geodesy.choices import Model
 from ..geodesy.language import tr

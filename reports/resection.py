@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..formats.survey import Survey
+from ..formats.network.survey import Survey
 from ..geodesy.arrays import length
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor

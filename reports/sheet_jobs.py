@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..formats.saved_fit import Georeference
+from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.arrays import Floats, length
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor

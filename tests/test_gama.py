@@ -7,7 +7,7 @@ from running import EXAMPLES, position
 from simulation import ANGLE, BEARING, DIRECTION, DISTANCE, observe, sights
 
 from planquadrat.formats.frame import Frame
-from planquadrat.formats.gama import read_gama
+from planquadrat.formats.network.gama import read_gama
 from planquadrat.geodesy.monitor import Monitor
 
 TRUTH = {"A": (1000, 5000), "B": (1400, 5100), "N": (1150, 5300), "M": (1420, 5390)}

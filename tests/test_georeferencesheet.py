@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingException, QgsRasterLayer
 from running import memory_layer, write_table
 from sheets import HEIGHT, WIDTH, pairs, point_files, to_ground, to_sheet, write_scan
 
-from planquadrat.formats.saved_fit import read_fit
+from planquadrat.formats.sheet.saved_fit import read_fit
 
 
 def worst_miss(path, true_sheet_position):

@@ -5,7 +5,7 @@ from osgeo import gdal
 from qgis.core import QgsFeature, QgsField, QgsProcessingException, QgsVectorLayer, QgsVectorLayerJoinInfo
 from running import memory_layer, position
 
-from planquadrat.formats import table
+from planquadrat.formats.tables import table
 from planquadrat.geodesy.network.diagnosis import validation
 from planquadrat.layers.compat import new_field
 

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planquadrat.formats.angles import from_radians, parse_angle, to_radians
-from planquadrat.formats.table import Column, Table, guard_formula, unguard_formula
+from planquadrat.formats.tables.angles import from_radians, parse_angle, to_radians
+from planquadrat.formats.tables.table import Column, Table, guard_formula, unguard_formula
 from planquadrat.geodesy.choices import AngleUnit
 from planquadrat.geodesy.errors import InputError
 

@@ -9,12 +9,12 @@ from running import EXAMPLES
 
 from planquadrat.formats.decoding import decode
 from planquadrat.formats.frame import Frame
-from planquadrat.formats.gama import read_gama
-from planquadrat.formats.gcp import read_gcp
-from planquadrat.formats.observation_table import read_observations
-from planquadrat.formats.point_table import read_ids, read_positions
-from planquadrat.formats.saved_fit import read_fit
-from planquadrat.formats.text_table import parse_text_table
+from planquadrat.formats.network.gama import read_gama
+from planquadrat.formats.network.observations import read_observations
+from planquadrat.formats.sheet.georeferencer import read_gcp
+from planquadrat.formats.sheet.saved_fit import read_fit
+from planquadrat.formats.tables.positions import read_ids, read_positions
+from planquadrat.formats.tables.text import parse_text_table
 from planquadrat.geodesy.errors import InputError
 from planquadrat.geodesy.monitor import Monitor
 

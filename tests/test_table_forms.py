@@ -9,7 +9,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
 from running import CASES, memory_layer
 
-from planquadrat.formats.text_table import table_from_grid
+from planquadrat.formats.tables.text import table_from_grid
 from planquadrat.geodesy.monitor import Monitor
 
 FOLDER = CASES / "synthetic" / "mistakes"

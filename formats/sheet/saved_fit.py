@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..geodesy.arrays import Floats
-from ..geodesy.choices import Gaps, Model
-from ..geodesy.errors import InputError
-from ..geodesy.language import tr
-from ..geodesy.sheet import Fit, Transformation
-from ..geodesy.sheet.models import Linear
-from .frame import Frame, are_axes
+from ...geodesy.arrays import Floats
+from ...geodesy.choices import Gaps, Model
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ...geodesy.sheet import Fit, Transformation
+from ...geodesy.sheet.models import Linear
+from ..frame import Frame, are_axes
 
 FORMAT, VERSION = "planquadrat-transformation", 1
 

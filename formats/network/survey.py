@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodesy.arrays import Floats, Ints
-from ..geodesy.choices import AngleUnit
-from ..geodesy.network import Network, Options
-from .angles import from_radians
-from .frame import Frame
-from .table import Column
+from ...geodesy.arrays import Floats, Ints
+from ...geodesy.choices import AngleUnit
+from ...geodesy.network import Network, Options
+from ..frame import Frame
+from ..tables.angles import from_radians
+from ..tables.table import Column
 
 
 @dataclass(frozen=True)

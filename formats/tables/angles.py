@@ -6,9 +6,9 @@ import re
 
 import numpy as np
 
-from ..geodesy.arrays import DEGREE, GON, SECOND, Floats
-from ..geodesy.choices import AngleUnit
-from ..geodesy.language import tr
+from ...geodesy.arrays import DEGREE, GON, SECOND, Floats
+from ...geodesy.choices import AngleUnit
+from ...geodesy.language import tr
 from .numbers import plain_signs
 
 _PART = r"(\d{1,9}(?:[.,]\d+)?)"

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodesy.arrays import Floats
-from ..geodesy.errors import InputError
-from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Monitor
-from ..geodesy.names import near_matches
-from ..geodesy.sheet import IdenticalPoints
-from .frame import Frame
-from .point_table import METRES
-from .table import Table
+from ...geodesy.arrays import Floats
+from ...geodesy.errors import InputError
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.names import near_matches
+from ...geodesy.sheet import IdenticalPoints
+from ..frame import Frame
+from ..tables.positions import METRES
+from ..tables.table import Table
 
 
 @dataclass(frozen=True)

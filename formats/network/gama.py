@@ -9,21 +9,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geodesy.arrays import GON, SECOND, Floats, components, indices_by
-from ..geodesy.choices import AngleUnit
-from ..geodesy.errors import InputError, row_fault
-from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Monitor
-from ..geodesy.network import Kind, Network, Observation, Options, Point, Role, build_network
-from ..geodesy.network.diagnosis.determinacy import informative
-from ..geodesy.network.diagnosis.validation import refuse_too_many_observations
-from ..geodesy.network.model import Correlation
-from .angles import parse_angle
-from .frame import Frame, are_axes, axis_matrix
+from ...geodesy.arrays import GON, SECOND, Floats, components, indices_by
+from ...geodesy.choices import AngleUnit
+from ...geodesy.errors import InputError, row_fault
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.network import Kind, Network, Observation, Options, Point, Role, build_network
+from ...geodesy.network.diagnosis.determinacy import informative
+from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
+from ...geodesy.network.model import Correlation
+from ..frame import Frame, are_axes, axis_matrix
+from ..tables.angles import parse_angle
+from ..tables.numbers import parse_number
+from ..xml_tree import Element, parse_xml
 from .gama_attributes import tidy_attributes
-from .numbers import parse_number
 from .survey import Notation, Survey
-from .xml_tree import Element, parse_xml
 
 LARGEST_COVARIANCE = 5000
 _KINDS = {"direction": Kind.DIRECTION, "azimuth": Kind.BEARING, "angle": Kind.ANGLE, "distance": Kind.DISTANCE}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from ..geodesy.network import Kind, Role
+from ...geodesy.network import Kind, Role
 
 # Earlier words win where a table has several of one line.
 _COLUMNS = {

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodesy.arrays import Bools, Floats
-from ..geodesy.errors import InputError, row_fault
-from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor
-from .decoding import decode, unicode_encoding
-from .numbers import is_number
-from .table import Column, Table, refuse_too_many
-from .text_table import HEADER_WITHIN, Row, refuse_long_lines, split_line
+from ...geodesy.arrays import Bools, Floats
+from ...geodesy.errors import InputError, row_fault
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..decoding import decode, unicode_encoding
+from ..tables.numbers import is_number
+from ..tables.table import Column, Table, refuse_too_many
+from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
 
 _CRS_LINE = re.compile(r'^[ \t"]*#CRS:(.*)$', re.MULTILINE)
 _COLUMNS = {"east": "mapX", "north": "mapY", "x": "sourceX", "y": "sourceY", "enabled": "enable"}

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodesy.arrays import Bools, Floats, Ints
-from ..geodesy.errors import InputError
-from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Monitor
-from ..geodesy.network import Kind
-from ..geodesy.network.diagnosis.validation import refuse_too_many_observations
+from ...geodesy.arrays import Bools, Floats, Ints
+from ...geodesy.errors import InputError
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.network import Kind
+from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
+from ..tables.positions import METRES
+from ..tables.table import Column, Table, cell_text
+from ..tables.vocabulary import kind_of, read_header, sounds_measured
 from .field_book import fill_down
-from .observation_values import apply_row_units, header_unit, read_angles, read_sigmas
-from .point_table import METRES
-from .table import Column, Table, cell_text
-from .vocabulary import kind_of, read_header, sounds_measured
+from .values import apply_row_units, header_unit, read_angles, read_sigmas
 
 _KINDS = (Kind.DIRECTION, Kind.BEARING, Kind.ANGLE, Kind.DISTANCE)
 _FACES = {"1": False, "i": False, "l": False, "2": True, "ii": True, "r": True}

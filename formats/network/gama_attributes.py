@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import difflib
 
-from ..geodesy.errors import row_fault
-from ..geodesy.language import tr
-from .xml_tree import Element
+from ...geodesy.errors import row_fault
+from ...geodesy.language import tr
+from ..xml_tree import Element
 
 _SIGHT = "from to val stdev from_dh to_dh extern"
 _KNOWN = {

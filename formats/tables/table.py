@@ -10,9 +10,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..geodesy.arrays import Bools, Floats
-from ..geodesy.errors import InputError, row_fault
-from ..geodesy.language import listing, tr
+from ...geodesy.arrays import Bools, Floats
+from ...geodesy.errors import InputError, row_fault
+from ...geodesy.language import listing, tr
 from .numbers import AmbiguousNumber, is_number, marks_in_evidence, parse_number
 from .vocabulary import read_header, switch_of
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geodesy.arrays import GON, Bools, Floats, Ints
+from ...geodesy.arrays import GON, Bools, Floats, Ints
 
 _SAME_ZERO = 0.02 * GON  # repeated readings within this belong to one orientation
 _SAME_FACE = 0.5 * GON

@@ -7,16 +7,16 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ..geodesy.arrays import GON, SECOND, Bools, Floats, Ints
-from ..geodesy.choices import AngleUnit
-from ..geodesy.errors import InputError
-from ..geodesy.language import tr
-from ..geodesy.network import Kind
-from .angles import parse_angle
-from .numbers import parse_number
-from .point_table import METRES
-from .table import Column, Table, cell_text
-from .vocabulary import unit_of
+from ...geodesy.arrays import GON, SECOND, Bools, Floats, Ints
+from ...geodesy.choices import AngleUnit
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ...geodesy.network import Kind
+from ..tables.angles import parse_angle
+from ..tables.numbers import parse_number
+from ..tables.positions import METRES
+from ..tables.table import Column, Table, cell_text
+from ..tables.vocabulary import unit_of
 
 _ANGLE_UNITS = {unit.word: unit for unit in list(AngleUnit)[1:]}
 _SMALL_ANGLES = {"mgon": GON / 1000, "cc": GON / 10_000, "sec": SECOND, "gon": GON, "deg": SECOND * 3600}

@@ -7,23 +7,23 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..geodesy.arrays import Bools, Floats, Ints
-from ..geodesy.choices import AngleUnit
-from ..geodesy.errors import InputError
-from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Monitor, Silent
-from ..geodesy.names import near_matches
-from ..geodesy.network import Kind, Network, Options, Point
-from ..geodesy.network.diagnosis.misreadings import proven_reading
-from ..geodesy.network.diagnosis.validation import validate
-from ..geodesy.network.model import network_from_columns
-from .angles import to_radians
+from ...geodesy.arrays import Bools, Floats, Ints
+from ...geodesy.choices import AngleUnit
+from ...geodesy.errors import InputError
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor, Silent
+from ...geodesy.names import near_matches
+from ...geodesy.network import Kind, Network, Options, Point
+from ...geodesy.network.diagnosis.misreadings import proven_reading
+from ...geodesy.network.diagnosis.validation import validate
+from ...geodesy.network.model import network_from_columns
+from ..frame import FOOT, Frame
+from ..tables.angles import to_radians
+from ..tables.table import Table
 from .field_book import sort_rounds
-from .frame import FOOT, Frame
-from .network_points import read_network_points
-from .observation_table import ObservationRows, read_observations
+from .observations import ObservationRows, read_observations
+from .points import read_network_points
 from .survey import Notation, Survey
-from .table import Table
 
 DISTANCE_UNITS = (None, "m", "ft")  # as the parameter DISTANCE_UNIT lists them
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geodesy.arrays import Bools, Floats, Ints, length
-from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Monitor
-from ..geodesy.network import Network, Point, Role
-from .frame import Frame
-from .point_table import METRES, other_columns, read_ids
-from .table import Column, Table
-from .vocabulary import role_of
+from ...geodesy.arrays import Bools, Floats, Ints, length
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.network import Network, Point, Role
+from ..frame import Frame
+from ..tables.positions import METRES, other_columns, read_ids
+from ..tables.table import Column, Table
+from ..tables.vocabulary import role_of
 
 
 def read_network_points(

@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..geodesy.errors import InputError
-from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Monitor
+from ...geodesy.errors import InputError
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
 from .aligned import split_aligned, split_blanks
 from .numbers import is_number
 from .table import MOST_ROWS, Column, Table, refuse_too_many, unguard_formula

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geodesy.arrays import Floats
-from ..geodesy.errors import InputError
-from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor
-from .frame import FOOT, KLAFTER, Frame
+from ...geodesy.arrays import Floats
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..frame import FOOT, KLAFTER, Frame
 from .table import Column, Table
 
 METRES = {

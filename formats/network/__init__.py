@@ -1,0 +1,1 @@
+"""Networks, from tables of points and observations or from Gama XML."""

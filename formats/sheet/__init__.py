@@ -1,0 +1,1 @@
+"""Identical points, the files of other tools, and the saved fit."""
