@@ -59,7 +59,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def checkParameterValues(self, parameters: dict[str, object], context: QgsProcessingContext) -> tuple[bool, str]:
         """We read many tables that QGIS cannot load, so such a file must not be turned away here."""
-        from ..layers.tables import is_table_file
+        from ..layers.reading.tables import is_table_file
 
         sources = [definition.name() for definition in self.parameterDefinitions() if definition.type() == "source"]
         stand_ins = {

@@ -12,8 +12,8 @@ from ..geodesy.language import listing, tr
 from ..geodesy.network import Role
 from ..geodesy.network.classic.resection import ResectionCheck, Verdict, best_further_sight, check_resection
 from ..geodesy.network.diagnosis.validation import validate
-from ..layers import figure_layers as layers
-from ..reports.resection import resection_report, verdict_text
+from ..layers.network import figures as layers
+from ..reports.network.resection import resection_report, verdict_text
 from . import network_input as network
 from .run import Run
 

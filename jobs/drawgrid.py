@@ -14,12 +14,12 @@ from ..geodesy.arrays import Floats
 from ..geodesy.choices import GridUnit
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
-from ..layers import grid_layers as layers
 from ..layers.crs import differ, frame_of, is_geographic, reproject, wkt_of
-from ..layers.features import UNCHECKED
-from ..layers.grid import Grid, GridSystem, geometry_of
-from ..layers.grid_image import draw_grid_image
-from ..reports.sheet_jobs import add_corners, add_graduation, job_page
+from ..layers.reading.features import UNCHECKED
+from ..layers.sheet import grid_layers as layers
+from ..layers.sheet.grid import Grid, GridSystem, geometry_of
+from ..layers.sheet.grid_image import draw_grid_image
+from ..reports.sheet.jobs import add_corners, add_graduation, job_page
 from .run import Run
 from .sheet_input import SheetInput, read_sheet_input
 

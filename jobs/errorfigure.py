@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..geodesy.network.classic.error_figure import error_figure
-from ..layers import figure_layers as layers
-from ..reports.error_figure import error_figure_report
+from ..layers.network import figures as layers
+from ..reports.network.error_figure import error_figure_report
 from . import network_input as network
 from .run import Run
 

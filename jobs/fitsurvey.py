@@ -10,8 +10,8 @@ from ..formats.sheet.saved_fit import Georeference, write_fit
 from ..formats.tables.positions import other_columns
 from ..geodesy.language import tr
 from ..geodesy.sheet import Fit
-from ..layers.fit_layers import fitted_points, gap_vectors
-from ..reports.fit import Paper, fit_report, gap_enlargement
+from ..layers.sheet.fit import fitted_points, gap_vectors
+from ..reports.sheet.fit import Paper, fit_report, gap_enlargement
 from .run import Run
 from .sheet_input import read_identical_points
 

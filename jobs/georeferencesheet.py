@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
-from ..layers.georeferencing import georeference, is_resampled, pixels_to_survey
-from ..reports.sheet_jobs import add_corners, job_page
+from ..layers.sheet.georeferencing import georeference, is_resampled, pixels_to_survey
+from ..reports.sheet.jobs import add_corners, job_page
 from .run import Run
 from .sheet_input import read_sheet_input
 

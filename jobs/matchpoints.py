@@ -12,8 +12,8 @@ from ..geodesy.arrays import Ints
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import IdenticalPoints, fit_survey, match_points
-from ..layers.fit_layers import matched_marks
-from ..reports.sheet_jobs import match_report
+from ..layers.sheet.fit import matched_marks
+from ..reports.sheet.jobs import match_report
 from .run import Run
 from .sheet_input import read_points, read_survey_points, sheet_axes
 

@@ -7,9 +7,9 @@ import numpy as np
 from ..formats.network.points import read_pairs
 from ..formats.network.survey import Survey
 from ..geodesy.network import Adjustment, relative_precision
-from ..layers import network_layers as layers
-from ..reports.adjustment import adjustment_report
-from ..reports.network_sketch import ellipse_enlargement, shift_enlargement
+from ..layers.network import adjustment as layers
+from ..reports.network.adjustment import adjustment_report
+from ..reports.network.sketch import ellipse_enlargement, shift_enlargement
 from .run import Run
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ..geodesy.arrays import SECOND
 from ..geodesy.choices import Shape
 from ..geodesy.network.classic.chain import plan_chain
-from ..layers.network_layers import chain_points, chain_sides
-from ..reports.chain import chain_report
+from ..layers.network.adjustment import chain_points, chain_sides
+from ..reports.network.chain import chain_report
 from .run import Run
 
 

@@ -29,14 +29,14 @@ from ..geodesy.errors import Cancelled, InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor
 from ..layers.crs import wkt_of
-from ..layers.destinations import FilePlace, Place, place_of, place_of_layer, refuse_clashes
 from ..layers.gdal_calls import gdal_options
-from ..layers.locating import Locator
 from ..layers.output import OutputLayer
-from ..layers.scan import Scan
-from ..layers.staging import Staging
-from ..layers.tables import TableReader, is_table_file
-from ..layers.text_layers import layout_of
+from ..layers.reading.locating import Locator
+from ..layers.reading.tables import TableReader, is_table_file
+from ..layers.reading.text_layers import layout_of
+from ..layers.sheet.scan import Scan
+from ..layers.writing.destinations import FilePlace, Place, place_of, place_of_layer, refuse_clashes
+from ..layers.writing.staging import Staging
 from .writing import LayerWriter, finish_on_load, given_name, is_appending
 
 

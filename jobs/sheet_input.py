@@ -22,7 +22,7 @@ from ..geodesy.monitor import Silent
 from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
 from ..geodesy.sheet.false_points import is_mirrored
 from ..layers.crs import reproject, wkt_from_text
-from ..layers.scan import Scan
+from ..layers.sheet.scan import Scan
 from .run import Run
 
 

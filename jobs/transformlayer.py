@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..geodesy.language import tr
-from ..layers.carrying import Carrier
 from ..layers.output import NO_GEOMETRY, OutputLayer
-from ..reports.sheet_jobs import job_page
+from ..layers.sheet.carrying import Carrier
+from ..reports.sheet.jobs import job_page
 from .run import Run
 from .sheet_input import read_point_table, read_sheet_input
 

@@ -25,10 +25,10 @@ from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
 from ..layers.compat import for_sink
 from ..layers.crs import crs_of
-from ..layers.destinations import FilePlace, Place, ServerPlace, is_complete
 from ..layers.gdal_calls import gdal_failures
 from ..layers.output import NO_GEOMETRY, OutputLayer, Style
-from ..layers.staging import Staging
+from ..layers.writing.destinations import FilePlace, Place, ServerPlace, is_complete
+from ..layers.writing.staging import Staging
 
 MOST_INDEXED = 150_000  # GDAL builds a GeoPackage's index in one step, which Cancel cannot stop.
 

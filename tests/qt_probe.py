@@ -29,7 +29,7 @@ def paint(qt, path):
     """A skew grid on a coloured page, in two tiles. Their odd widths would show a wrong row length."""
     _application = qt.QtGui.QGuiApplication([])
     load_package()
-    from planquadrat.layers.grid_painting import Drawing
+    from planquadrat.layers.sheet.grid_painting import Drawing
 
     lines = [np.array([[x, 60.0], [x + 30, 400], [x + 50, 795]]) for x in (200, 690, 1200)]
     up, down = np.array([0.0, -1]), np.array([0.0, 1])

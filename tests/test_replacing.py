@@ -23,7 +23,7 @@ from running import Cancelling, Log, as_table, disk_that_holds, rows_of
 from sheets import pairs, point_files, write_scan
 
 from planquadrat.geodesy.monitor import Monitor
-from planquadrat.layers.staging import Staging
+from planquadrat.layers.writing.staging import Staging
 
 
 def contents(folder):

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
-from ..formats.frame import Axes, Frame
-from ..formats.sheet.identical_points import PlacedTable
-from ..formats.tables.positions import position_columns, read_ids, read_positions, stated_unit
-from ..formats.tables.table import Table
-from ..geodesy.arrays import Floats
-from ..geodesy.errors import InputError
-from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor
-from .crs import differ, far_outside, frame_of, is_geographic, reproject, utm_zone
+from ...formats.frame import Axes, Frame
+from ...formats.sheet.identical_points import PlacedTable
+from ...formats.tables.positions import position_columns, read_ids, read_positions, stated_unit
+from ...formats.tables.table import Table
+from ...geodesy.arrays import Floats
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..crs import differ, far_outside, frame_of, is_geographic, reproject, utm_zone
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..formats.network.survey import Survey
-from ..geodesy.arrays import ellipse_axes
-from ..geodesy.choices import AngleUnit
-from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor
-from ..geodesy.network import Adjustment, Kind, Role
-from ..geodesy.network.relative import RelativePrecision
-from .network_sketch import network_sketch
-from .page import Level, Number, Page, most_notable, number, significant
+from ...formats.network.survey import Survey
+from ...geodesy.arrays import ellipse_axes
+from ...geodesy.choices import AngleUnit
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.network import Adjustment, Kind, Role
+from ...geodesy.network.relative import RelativePrecision
+from ..page import Level, Number, Page, most_notable, number, significant
+from .sketch import network_sketch
 
 
 def adjustment_report(

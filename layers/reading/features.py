@@ -10,11 +10,11 @@ from operator import itemgetter
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsFeatureSource, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
 
-from ..formats.tables.table import Column, Table, refuse_too_many
-from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor
-from .compat import without_nulls
-from .crs import wkt_of
+from ...formats.tables.table import Column, Table, refuse_too_many
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..compat import without_nulls
+from ..crs import wkt_of
 
 UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 _UUID = re.compile(r"\{?[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}\}?", re.IGNORECASE)

@@ -7,19 +7,19 @@ from collections.abc import Sequence
 import numpy as np
 from qgis.core import QgsVectorLayer
 
-from ..formats import wkb
-from ..formats.frame import Frame
-from ..formats.sheet.identical_points import PlacedTable
-from ..formats.sheet.saved_fit import Georeference
-from ..formats.tables.positions import other_columns
-from ..formats.tables.table import Column
-from ..geodesy.arrays import Floats, length
-from ..geodesy.choices import Gaps
-from ..geodesy.language import tr
-from ..geodesy.sheet import Fit, Match
-from ..reports.palette import BLUE, GREEN, GREY, RED
-from . import styles
-from .output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of, with_input_columns
+from ...formats import wkb
+from ...formats.frame import Frame
+from ...formats.sheet.identical_points import PlacedTable
+from ...formats.sheet.saved_fit import Georeference
+from ...formats.tables.positions import other_columns
+from ...formats.tables.table import Column
+from ...geodesy.arrays import Floats, length
+from ...geodesy.choices import Gaps
+from ...geodesy.language import tr
+from ...geodesy.sheet import Fit, Match
+from ...reports.palette import BLUE, GREEN, GREY, RED
+from .. import styles
+from ..output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of, with_input_columns
 
 
 def _x_and_y(frame: Frame, ground: Floats) -> list[Attribute]:

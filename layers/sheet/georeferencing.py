@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal, gdal_array
 
-from ..formats.sheet.saved_fit import Georeference
-from ..geodesy.arrays import Floats
-from ..geodesy.errors import InputError
-from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor
-from .gdal_calls import checked, progress_callback, raster_work
+from ...formats.sheet.saved_fit import Georeference
+from ...geodesy.arrays import Floats
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..gdal_calls import checked, progress_callback, raster_work
 from .scan import MOST_PIXELS, TIFF, Scan, is_indexed, is_tiff, save_copy
 
 _MESH_NODES = 250_000

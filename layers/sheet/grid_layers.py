@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsVectorLayer, QgsWkbTypes
 
-from ..formats import wkb
-from ..geodesy.arrays import Floats, bearing, heading
-from ..geodesy.language import tr
-from ..reports.palette import BLUE, INK
-from . import styles
+from ...formats import wkb
+from ...geodesy.arrays import Floats, bearing, heading
+from ...geodesy.language import tr
+from ...reports.palette import BLUE, INK
+from .. import styles
+from ..output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of
 from .grid import Grid, GridLine
-from .output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of
 
 
 def _line_columns(lines: list[GridLine]) -> list[Attribute]:

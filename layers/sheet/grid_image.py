@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
-from ..geodesy.arrays import heading, length
-from ..geodesy.monitor import Monitor
-from .gdal_calls import checked, raster_work
+from ...geodesy.arrays import heading, length
+from ...geodesy.monitor import Monitor
+from ..gdal_calls import checked, raster_work
 from .grid import Grid
 from .grid_painting import Drawing
 from .scan import TIFF, Scan, is_tiff, save_copy

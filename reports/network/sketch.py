@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geodesy.arrays import Bools, Floats, ellipse_axes, ellipse_rings, enlargement, length
-from ..geodesy.network import Adjustment, Role
-from .palette import BLUE, GREEN, INK, RED
-from .plot import Plot
+from ...geodesy.arrays import Bools, Floats, ellipse_axes, ellipse_rings, enlargement, length
+from ...geodesy.network import Adjustment, Role
+from ..palette import BLUE, GREEN, INK, RED
+from ..plot import Plot
 
 MOST_SKETCHED_POINTS = 1000
 _MOST_LINES, _MOST_LABELS = 6000, 80

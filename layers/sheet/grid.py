@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsPoint, QgsWkbTypes
 
-from ..formats import wkb
-from ..formats.frame import Frame, axis_matrix
-from ..formats.sheet.saved_fit import Georeference
-from ..geodesy.arrays import Floats, bearing, length
-from ..geodesy.errors import InputError
-from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor
-from ..geodesy.sheet.grid import grid_values, square_name, suitable_spacing, value_label
-from .crs import differ, reproject
+from ...formats import wkb
+from ...formats.frame import Frame, axis_matrix
+from ...formats.sheet.saved_fit import Georeference
+from ...geodesy.arrays import Floats, bearing, length
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.sheet.grid import grid_values, square_name, suitable_spacing, value_label
+from ..crs import differ, reproject
 
 _CURVE_VERTICES = 400  # along a whole line
 

@@ -8,7 +8,7 @@ import re
 from qgis.core import QgsFields, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
-from ..formats.tables.text import Layout
+from ...formats.tables.text import Layout
 
 
 def is_delimited(layer: QgsVectorLayer) -> bool:

@@ -9,16 +9,16 @@ from pathlib import Path
 import numpy as np
 from qgis.core import QgsProcessingFeatureSource, QgsVectorLayer
 
-from ..formats.decoding import decode, read_bytes
-from ..formats.tables.numbers import is_number, parse_number
-from ..formats.tables.positions import position_columns
-from ..formats.tables.table import Column, Table, cell_text
-from ..formats.tables.text import Layout, Row, parse_text_table, table_from_grid
-from ..geodesy.errors import InputError
-from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Monitor, Silent
+from ...formats.decoding import decode, read_bytes
+from ...formats.tables.numbers import is_number, parse_number
+from ...formats.tables.positions import position_columns
+from ...formats.tables.table import Column, Table, cell_text
+from ...formats.tables.text import Layout, Row, parse_text_table, table_from_grid
+from ...geodesy.errors import InputError
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor, Silent
+from ..writing.destinations import FilePlace, place_of_layer
 from . import spreadsheets
-from .destinations import FilePlace, place_of_layer
 from .features import table_of_features
 from .text_layers import as_text, encoding_of, is_delimited, layout_of, own_fields
 

@@ -9,13 +9,13 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsCoordinateTransformContext, QgsRasterLayer
 
-from ..formats.frame import Frame
-from ..geodesy.arrays import Floats
-from ..geodesy.errors import InputError
-from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor
-from .crs import differ, reproject, wkt_of
-from .gdal_calls import checked, progress_callback, raster_work
+from ...formats.frame import Frame
+from ...geodesy.arrays import Floats
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..crs import differ, reproject, wkt_of
+from ..gdal_calls import checked, progress_callback, raster_work
 
 MOST_PIXELS = 4_000_000_000
 AS_SHOWN = (0.0, 1.0, 0.0, 0.0, 0.0, -1.0)  # QGIS shows a scan with no georeference at (column, -row)

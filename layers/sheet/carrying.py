@@ -13,16 +13,16 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..formats import wkb
-from ..formats.sheet.identical_points import PlacedTable
-from ..formats.sheet.saved_fit import Georeference
-from ..formats.tables.positions import other_columns, stated_unit
-from ..geodesy.arrays import Floats
-from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor
-from .crs import differ, reproject, wkt_of
-from .features import UNCHECKED
-from .output import POINT, OutputLayer, Record, attribute, layer_of, with_input_columns
+from ...formats import wkb
+from ...formats.sheet.identical_points import PlacedTable
+from ...formats.sheet.saved_fit import Georeference
+from ...formats.tables.positions import other_columns, stated_unit
+from ...geodesy.arrays import Floats
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..crs import differ, reproject, wkt_of
+from ..output import POINT, OutputLayer, Record, attribute, layer_of, with_input_columns
+from ..reading.features import UNCHECKED
 
 _BATCH = 2000
 

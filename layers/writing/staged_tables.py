@@ -12,7 +12,7 @@ from typing import Protocol
 from osgeo import gdal
 from qgis.core import QgsDataSourceUri, QgsException, QgsProviderConnectionException, QgsProviderRegistry
 
-from .gdal_calls import checked, gdal_failures
+from ..gdal_calls import checked, gdal_failures
 
 _KEPT_LETTERS = 20  # of the name; PostgreSQL cuts names at 63 bytes
 

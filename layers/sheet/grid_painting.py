@@ -8,8 +8,8 @@ import numpy as np
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF
 
-from ..geodesy.arrays import Floats
-from ..reports.palette import BLUE
+from ...geodesy.arrays import Floats
+from ...reports.palette import BLUE
 
 
 class Drawing:

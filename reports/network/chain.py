@@ -6,13 +6,13 @@ import math
 
 import numpy as np
 
-from ..geodesy.arrays import SECOND, Floats, round_value
-from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor
-from ..geodesy.network.classic.chain import Chain
-from .page import Level, Page, number, significant
-from .palette import BLUE, GREY, INK, ORANGE
-from .plot import PAGE_WIDTH, Plot
+from ...geodesy.arrays import SECOND, Floats, round_value
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.network.classic.chain import Chain
+from ..page import Level, Page, number, significant
+from ..palette import BLUE, GREY, INK, ORANGE
+from ..plot import PAGE_WIDTH, Plot
 
 
 def chain_report(chain: Chain, monitor: Monitor) -> str:

@@ -11,8 +11,8 @@ from typing import NamedTuple, Union
 from osgeo import gdal
 from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProviderRegistry
 
-from ..geodesy.errors import InputError
-from ..geodesy.language import tr
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
 
 SHAPEFILE = (".shp", ".dbf", ".shx", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
 

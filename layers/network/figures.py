@@ -5,18 +5,18 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsVectorLayer
 
-from ..formats import wkb
-from ..formats.frame import axis_matrix
-from ..formats.network.survey import Survey
-from ..geodesy.arrays import Floats, ellipse_rings, length
-from ..geodesy.language import tr
-from ..geodesy.network import Adjustment, Kind
-from ..geodesy.network.classic.error_figure import ErrorFigure
-from ..geodesy.network.classic.resection import ResectionCheck
-from ..reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
-from . import styles
-from .network_layers import names
-from .output import LINE, POINT, POLYGON, OutputLayer, attribute, layer_of
+from ...formats import wkb
+from ...formats.frame import axis_matrix
+from ...formats.network.survey import Survey
+from ...geodesy.arrays import Floats, ellipse_rings, length
+from ...geodesy.language import tr
+from ...geodesy.network import Adjustment, Kind
+from ...geodesy.network.classic.error_figure import ErrorFigure
+from ...geodesy.network.classic.resection import ResectionCheck
+from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from .. import styles
+from ..output import LINE, POINT, POLYGON, OutputLayer, attribute, layer_of
+from .adjustment import names
 
 MOST_TRIANGLES = 20
 

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..formats.sheet.saved_fit import Georeference
-from ..geodesy.arrays import enlargement, length
-from ..geodesy.choices import Model
-from ..geodesy.language import tr
-from ..geodesy.monitor import Monitor
-from ..geodesy.sheet import Fit
-from ..geodesy.sheet.comparison import Candidate, candidates, justified_model, resultant_check, rms
-from .page import Level, Page, most_notable, number, significant
-from .palette import BLUE, GREY, INK, RED
-from .plot import Plot
+from ...formats.sheet.saved_fit import Georeference
+from ...geodesy.arrays import enlargement, length
+from ...geodesy.choices import Model
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.sheet import Fit
+from ...geodesy.sheet.comparison import Candidate, candidates, justified_model, resultant_check, rms
+from ..page import Level, Page, most_notable, number, significant
+from ..palette import BLUE, GREY, INK, RED
+from ..plot import Plot
 
 
 class Paper(NamedTuple):

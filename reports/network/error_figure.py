@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..formats.frame import axis_matrix
-from ..formats.network.survey import Survey
-from ..geodesy.arrays import Floats, ellipse_rings, length, round_value
-from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Monitor
-from ..geodesy.network import Adjustment
-from ..geodesy.network.classic.error_figure import ErrorFigure, Resultant
+from ...formats.frame import axis_matrix
+from ...formats.network.survey import Survey
+from ...geodesy.arrays import Floats, ellipse_rings, length, round_value
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.network import Adjustment
+from ...geodesy.network.classic.error_figure import ErrorFigure, Resultant
+from ..page import Level, Page, most_notable, number, significant
+from ..palette import BLUE, GREEN, GREY, INK, RED
+from ..plot import PAGE_WIDTH, Plot
 from .adjustment import network_inputs
-from .page import Level, Page, most_notable, number, significant
-from .palette import BLUE, GREEN, GREY, INK, RED
-from .plot import PAGE_WIDTH, Plot
 
 _PIXELS_PER_METRE = 96 / 0.0254  # of a browser's printed page
 _MOST_RAYS = 60

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..formats.network.survey import Survey
-from ..geodesy.arrays import length
-from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Monitor
-from ..geodesy.network.classic.resection import ResectionCheck, Verdict
+from ...formats.network.survey import Survey
+from ...geodesy.arrays import length
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.network.classic.resection import ResectionCheck, Verdict
+from ..page import Level, Page, most_notable, number
+from ..palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from ..plot import PAGE_WIDTH, Plot
 from .adjustment import network_inputs
-from .page import Level, Page, most_notable, number
-from .palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
-from .plot import PAGE_WIDTH, Plot
 
 _LEVELS = {Verdict.SOUND: Level.GOOD, Verdict.FAULTY: Level.BAD, Verdict.UNDECIDABLE: Level.DOUBTFUL}
 

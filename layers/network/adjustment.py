@@ -7,17 +7,17 @@ import math
 import numpy as np
 from qgis.core import QgsVectorLayer
 
-from ..formats import wkb
-from ..formats.network.survey import Survey
-from ..formats.tables.positions import METRES
-from ..geodesy.arrays import Ints, ellipse_axes, ellipse_rings, length
-from ..geodesy.choices import AngleUnit
-from ..geodesy.language import tr
-from ..geodesy.network import Adjustment, Kind, Network, Role
-from ..geodesy.network.relative import RelativePrecision
-from ..reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
-from . import styles
-from .output import LINE, NO_GEOMETRY, POINT, POLYGON, Attribute, OutputLayer, attribute, layer_of, with_input_columns
+from ...formats import wkb
+from ...formats.network.survey import Survey
+from ...formats.tables.positions import METRES
+from ...geodesy.arrays import Ints, ellipse_axes, ellipse_rings, length
+from ...geodesy.choices import AngleUnit
+from ...geodesy.language import tr
+from ...geodesy.network import Adjustment, Kind, Network, Role
+from ...geodesy.network.relative import RelativePrecision
+from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from .. import styles
+from ..output import LINE, NO_GEOMETRY, POINT, POLYGON, Attribute, OutputLayer, attribute, layer_of, with_input_columns
 
 _ROLE_WORDS = [role.name.lower() for role in Role]
 _KIND_WORDS = [kind.name.lower() for kind in Kind]

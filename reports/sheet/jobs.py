@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..formats.sheet.saved_fit import Georeference
-from ..geodesy.arrays import Floats, length
-from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Monitor
-from ..geodesy.sheet import Fit, Match
+from ...formats.sheet.saved_fit import Georeference
+from ...geodesy.arrays import Floats, length
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.sheet import Fit, Match
+from ..page import Level, Page, most_notable, number
 from .fit import fit_verdict, gap_enlargement, gap_figure, transformation_facts
-from .page import Level, Page, most_notable, number
 
 Facts = Sequence[tuple[str, object]]
 

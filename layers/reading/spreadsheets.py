@@ -9,11 +9,11 @@ from pathlib import Path
 
 from osgeo import gdal
 
-from ..formats.decoding import LARGEST_FILE
-from ..formats.tables.text import Row
-from ..geodesy.errors import InputError
-from ..geodesy.language import tr
-from .gdal_calls import gdal_options
+from ...formats.decoding import LARGEST_FILE
+from ...formats.tables.text import Row
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ..gdal_calls import gdal_options
 
 SUFFIXES = (".xlsx", ".xlsm", ".ods")
 _AS_TEXT = {

@@ -1,0 +1,1 @@
+"""The output layers of the network algorithms."""

@@ -1,0 +1,1 @@
+"""From files and layers to tables, and from their coordinates to the ground."""

@@ -1,0 +1,1 @@
+"""Scans, grids and the output layers of the sheet algorithms."""
