@@ -16,9 +16,9 @@ NEWER_PYPROJ = ROOT / ".venv" / "pyproj"  # scripts/setup.sh puts it there
 
 
 def test_every_algorithm_runs_eight_times_in_the_background_with_a_crs():
-    paths = [NEWER_PYPROJ, ROOT / "tests", ROOT / "scripts"]
+    paths = [NEWER_PYPROJ, ROOT / "tests" / "support", ROOT / "scripts"]
     done = subprocess.run(
-        [sys.executable, ROOT / "tests" / "background_runs.py"],
+        [sys.executable, ROOT / "tests" / "support" / "background_runs.py"],
         env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, paths))},
         capture_output=True,
         text=True,

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.skipif(not QT6.is_dir(), reason="PyQt6 is not in .venv/
 def probe(binding, task, path):
     folders = [ROOT / "scripts", *[QT6] * (binding == "PyQt6")]
     done = subprocess.run(
-        [sys.executable, ROOT / "tests" / "qt_probe.py", binding, task, path],
+        [sys.executable, ROOT / "tests" / "support" / "qt_probe.py", binding, task, path],
         env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, folders)), "QT_QPA_PLATFORM": "offscreen"},
         capture_output=True,
         text=True,
