@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..formats.sheet.identical_points import PlacedTable
 from ..formats.sheet.saved_fit import Georeference
+from ..formats.tables.positions import PlacedTable
 from ..geodesy.arrays import Ints
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent

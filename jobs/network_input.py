@@ -13,7 +13,7 @@ from ..geodesy.choices import AngleUnit, Weighting
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..geodesy.names import probably_meant
-from ..geodesy.network import Adjustment, Kind, Options, adjust
+from ..geodesy.network import Adjustment, Options, adjust
 from ..geodesy.network.reduction import grid_corrections, reduced
 from ..layers.crs import geodesics_of, has_projection
 from .run import Run
@@ -41,7 +41,7 @@ def read_survey(run: Run, planned: bool = False) -> Survey:
     run.progress(0.05)
     observations = run.table("OBSERVATIONS", ["station", "target"])
     run.progress(0.15)
-    survey = survey_from_tables(points.table, points.ground, observations, points.frame, reading, run)
+    survey = survey_from_tables(points, observations, reading, run)
     run.progress(0.2)
     return _reduced(run, survey) if run.switch("REDUCE") and not planned else survey
 
@@ -60,11 +60,7 @@ def adjust_survey(run: Run, survey: Survey, height: float = 0.0) -> Adjustment:
     if not survey.reduction and has_projection(survey.frame):
         obs = survey.network.observations
         # A sample is enough to see whether it matters. An unknown scale takes up the reduction by itself.
-        rows = (
-            result.residuals.used
-            & ((obs.kind != Kind.DISTANCE) | (obs.group < 0))
-            & (obs.station % (1 + len(obs) // 5000) == 0)
-        )
+        rows = result.residuals.used & ~obs.scaled & (obs.station % (1 + len(obs) // 5000) == 0)
         corrections = grid_corrections(survey.network.restricted(rows), result.xy, geodesics_of(survey.frame), height)
         if (size := float(np.abs(corrections / result.residuals.sigma[rows]).max(initial=0))) > 1:
             run.warn(

@@ -10,9 +10,9 @@ import numpy as np
 from ..formats.decoding import decode, read_bytes
 from ..formats.frame import Axes, Frame
 from ..formats.sheet.georeferencer import read_gcp
-from ..formats.sheet.identical_points import PlacedTable, pair_by_id
+from ..formats.sheet.identical_points import pair_by_id
 from ..formats.sheet.saved_fit import Georeference, read_fit
-from ..formats.tables.positions import position_columns
+from ..formats.tables.positions import PlacedTable, position_columns
 from ..formats.tables.table import Table
 from ..geodesy.arrays import Floats
 from ..geodesy.choices import Gaps, Model

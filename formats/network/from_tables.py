@@ -13,12 +13,13 @@ from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.names import near_matches
-from ...geodesy.network import Kind, Network, Options, Point
+from ...geodesy.network import Network, Options, Point
 from ...geodesy.network.diagnosis.misreadings import proven_reading
 from ...geodesy.network.diagnosis.validation import validate
 from ...geodesy.network.model import network_from_columns
 from ..frame import FOOT, Frame
 from ..tables.angles import to_radians
+from ..tables.positions import PlacedTable
 from ..tables.table import Table
 from .field_book import sort_rounds
 from .observations import ObservationRows, read_observations
@@ -39,11 +40,8 @@ class Reading:
     planned: bool = False
 
 
-def survey_from_tables(
-    points: Table, ground: Floats, observations: Table, frame: Frame, reading: Reading, monitor: Monitor
-) -> Survey:
-    """`ground` holds the positions of the rows of `points`."""
-    listed, attributes = read_network_points(points, ground, frame, monitor)
+def survey_from_tables(points: PlacedTable, observations: Table, reading: Reading, monitor: Monitor) -> Survey:
+    frame, (listed, attributes) = points.frame, read_network_points(points, monitor)
     rows = read_observations(observations, monitor, reading.planned)
     monitor.check()
     builder = _Builder(listed, rows, frame, reading, monitor)
@@ -67,16 +65,20 @@ def survey_from_tables(
         )
     unit, foot = builder.prove_units()
     network, options, notation, common_unit = builder.build(unit, foot, monitor)
-    unitless = (np.isfinite(rows.sigma) & np.isnan(rows.sigma_unit)) | (
-        np.isnan(rows.sigma) & bool(reading.direction_sigma)
-    )
-    if reading.planned and not reading.angle_unit and (builder.angular & unitless & (rows.angle_unit == 0)).any():
+    if reading.planned and not reading.angle_unit and _has_unitless_angle_sigmas(rows, reading):
         monitor.warn(
             tr("The sigmas of angles were taken in {unit}. Set the angle unit to be sure.", unit=common_unit.small_word)
         )
     picks = rows.source.tolist()
     others = [replace(column, cells=[column.cells[i] for i in picks]) for column in rows.others]
-    return Survey(network, options, frame, common_unit, notation, (points.name, observations.name), attributes, others)
+    return Survey(
+        network, options, frame, common_unit, notation, (points.table.name, observations.name), attributes, others
+    )
+
+
+def _has_unitless_angle_sigmas(rows: ObservationRows, reading: Reading) -> bool:
+    unitless = np.where(np.isfinite(rows.sigma), np.isnan(rows.sigma_unit), bool(reading.direction_sigma))
+    return bool((rows.angular & unitless & (rows.angle_unit == AngleUnit.AUTOMATIC)).any())
 
 
 class _Builder:
@@ -87,13 +89,13 @@ class _Builder:
     ) -> None:
         self.rows, self.frame, self.reading, self.monitor = rows, frame, reading, monitor
         kinds = rows.kind.tolist()
-        distance = int(Kind.DISTANCE)
         groups = [
-            scale if kind == distance else name for kind, name, scale in zip(kinds, rows.set_name, rows.scale_name)
+            scale if is_scale else name
+            for is_scale, name, scale in zip(rows.scalable.tolist(), rows.set_name, rows.scale_name)
         ]
         blank = np.ones(len(kinds)).tolist()
         backsights = (
-            [name if kind == Kind.ANGLE else "" for kind, name in zip(kinds, rows.backsight)]
+            [name if needed else "" for needed, name in zip(rows.has_backsight.tolist(), rows.backsight)]
             if any(rows.backsight)
             else rows.backsight
         )
@@ -109,7 +111,6 @@ class _Builder:
             enabled=self._whole("enabled", rows.enabled),
             row=self._whole("row", np.asarray(rows.table.rows)[rows.source]),
         )
-        self.angular: Bools = rows.kind != Kind.DISTANCE
 
     def _whole(self, name: str, measured: Floats | Ints | Bools) -> Floats:
         """With the entries of weighted control appended."""
@@ -119,7 +120,7 @@ class _Builder:
         """The unit of plain angles, and of distances in metres."""
         rows, reading = self.rows, self.reading
         unit, foot = reading.angle_unit, self.frame.unit if abs(self.frame.unit - FOOT) < 1e-4 else FOOT
-        plain = self.angular & np.isfinite(rows.number) & rows.enabled
+        plain = rows.angular & np.isfinite(rows.number) & rows.enabled
         stated = {AngleUnit(code) for code in np.unique(rows.angle_unit[plain]).tolist()} - {AngleUnit.AUTOMATIC}
         # A header "deg" does not say whether degrees are decimal or packed.
         if unit and (others := stated - {unit, AngleUnit.DEGREES if unit == AngleUnit.PACKED else unit}):
@@ -139,7 +140,7 @@ class _Builder:
         if (
             not reading.distance_unit
             and self.frame.unit != 1
-            and (~self.angular & np.isnan(rows.metres) & np.isfinite(rows.number)).any()
+            and (~rows.angular & np.isnan(rows.metres) & np.isfinite(rows.number)).any()
         ):
             lengths.append(self.frame.unit)
         choices = [(u, size) for u in (units if open_angles else [unit]) for size in lengths]
@@ -185,8 +186,8 @@ class _Builder:
         monitor.check()
         units, common = self._row_units(unit)
         metres = np.where(np.isnan(rows.metres), size, rows.metres)
-        written = np.where(self.angular, rows.radians, rows.number * metres)
-        for code in np.unique(units[self.angular]).tolist():
+        written = np.where(rows.angular, rows.radians, rows.number * metres)
+        for code in np.unique(units[rows.angular]).tolist():
             plain = (units == code) & np.isfinite(rows.number)
             written[plain] = to_radians(rows.number[plain], AngleUnit(code))
         for index in np.flatnonzero(np.isnan(written) & np.isfinite(rows.number) & rows.enabled)[:1].tolist():
@@ -197,7 +198,7 @@ class _Builder:
                     value=float(rows.number[index]),
                 ),
             )
-        value = written + np.where(rows.kind == Kind.BEARING, self.frame.bearing_zero, 0)
+        value = written + np.where(rows.from_north, self.frame.bearing_zero, 0)
         group, set_name = self._sort_directions(value, monitor)
         numbers = [None if math.isnan(number) else number for number in rows.number.tolist()]
         notation = Notation(written, rows.text or numbers, units, metres, set_name)
@@ -217,20 +218,20 @@ class _Builder:
     def _row_units(self, unit: AngleUnit) -> tuple[Ints, AngleUnit]:
         """The unit of each row, and the one for figures that belong to no row."""
         rows = self.rows
-        stated = rows.angle_unit[self.angular & (rows.angle_unit != AngleUnit.AUTOMATIC)]
+        stated = rows.angle_unit[rows.angular & (rows.angle_unit != AngleUnit.AUTOMATIC)]
         common = unit or (AngleUnit(int(np.bincount(stated).argmax())) if len(stated) else AngleUnit.DEGREES)
         units = np.where(rows.angle_unit == AngleUnit.AUTOMATIC, common, rows.angle_unit)
         if unit == AngleUnit.PACKED:
             units[np.isfinite(rows.number)] = unit
-        return np.where(self.angular, units, AngleUnit.AUTOMATIC), common
+        return np.where(rows.angular, units, AngleUnit.AUTOMATIC), common
 
     def _sort_directions(self, value: Floats, monitor: Monitor) -> tuple[Ints, list[str]]:
         """Brings second-face readings in `value` to first face. Returns each row's set, and its name."""
         rows, obs = self.rows, self.network.observations
         group, names = obs.group[: self.count].copy(), list(rows.set_name)
-        value[rows.second_face & (rows.kind <= Kind.BEARING)] -= math.pi
+        value[rows.second_face & rows.is_ray] -= math.pi
         # Rows that are switched off still show where a round starts.
-        rays = np.flatnonzero((rows.kind == Kind.DIRECTION) & np.isfinite(value))
+        rays = np.flatnonzero(rows.in_set & np.isfinite(value))
         named = np.array([bool(name) for name in names], dtype=bool)
         setup, turned, unsure = sort_rounds(group[rays], obs.target[rays], value[rays], named[rays])
         value[rays[turned]] -= math.pi

@@ -17,6 +17,7 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind, Network, Observation, Options, Point, Role, build_network
 from ...geodesy.network.diagnosis.determinacy import informative
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
+from ...geodesy.network.kinds.base import Shared
 from ...geodesy.network.model import Correlation
 from ..frame import Frame, are_axes, axis_matrix
 from ..tables.angles import parse_angle
@@ -94,9 +95,9 @@ class _Reader:
                     )
                 )
             self.monitor.warn(tr("Height and 3D content was left out: {content}.", content=content))
-        rows = sorted(self.rows, key=lambda row: row.observation.kind > Kind.DISTANCE)
+        rows = sorted(self.rows, key=lambda row: not row.observation.kind.declared.measured)
         network = self._network(rows)
-        measured = [row for row in rows if row.observation.kind <= Kind.DISTANCE]
+        measured = [row for row in rows if row.observation.kind.declared.measured]
         units = np.array([row.unit for row in measured], dtype=np.int64)
         written = network.observations.value[: len(measured)] * np.where(units > 0, self.sense, 1)
         notation = Notation(
@@ -206,7 +207,7 @@ class _Reader:
             raise self._unknown(element)
         kind, attributes = _KINDS[element.tag], element.attributes
         station = attributes.get("from") or self._attribute(parent if "from" in parent.attributes else element, "from")
-        if kind == Kind.ANGLE:
+        if kind.declared.has_backsight:
             old = "bs" not in attributes and "to" in attributes
             backsight, target = (
                 self._attribute(element, "to" if old else "bs"),
@@ -214,7 +215,7 @@ class _Reader:
             )
         else:
             backsight, target = "", self._attribute(element, "to")
-        if kind == Kind.DISTANCE:
+        if not kind.declared.angular:
             value, unit, small = self._number(element, "val") * self.frame.unit, AngleUnit.AUTOMATIC, 0.001
         else:
             value, unit = self._angle(element)
@@ -223,7 +224,7 @@ class _Reader:
             small
         )
         observation = Observation(
-            kind, station, target, value, sigma, group if kind == Kind.DIRECTION else "", backsight
+            kind, station, target, value, sigma, group if kind.declared.shared == Shared.ORIENTATION else "", backsight
         )
         return [_Row(observation, element.line, unit, small, attributes["val"])]
 

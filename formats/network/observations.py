@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -12,18 +13,18 @@ from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
+from ...geodesy.network.kinds import MEASURED_KINDS, Kinds, OfKinds
 from ..tables.positions import METRES
 from ..tables.table import Column, Table, cell_text
 from ..tables.vocabulary import kind_of, read_header, sounds_measured
 from .field_book import fill_down
 from .values import apply_row_units, header_unit, read_angles, read_sigmas
 
-_KINDS = (Kind.DIRECTION, Kind.BEARING, Kind.ANGLE, Kind.DISTANCE)
 _FACES = {"1": False, "i": False, "l": False, "2": True, "ii": True, "r": True}
 
 
 @dataclass(frozen=True)
-class ObservationRows:
+class ObservationRows(OfKinds):
     """One entry for each observation, as written: plain numbers do not have their unit yet."""
 
     table: Table
@@ -60,25 +61,26 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         raise table.fault(index, tr("the observation has no station or no target."))
 
     number, radians, metres = np.full((3, len(source)), np.nan)
-    angle_unit = np.zeros(len(source), dtype=np.int64)
-    for k, column in enumerate(columns):
-        for angular in (False, True):
-            monitor.check()
-            here = np.flatnonzero((slot == k) & ((kind != Kind.DISTANCE) == angular))
-            wanted = np.zeros(len(table), dtype=bool)
-            wanted[source[here]] = True
-            if angular and column:
-                values, notations, units = read_angles(table, column, wanted, enabled)
-                number[here], radians[here], angle_unit[here] = (a[source[here]] for a in (values, notations, units))
-            elif column:
-                number[here] = table.numbers(column, wanted, enabled)[source[here]]
-                metres[here] = METRES.get(header_unit(table, column, METRES), np.nan) if len(here) else np.nan
-    unit_column = apply_row_units(table, source, kind, angle_unit, metres)
+    angle_unit, angular = np.zeros(len(source), dtype=np.int64), Kinds(kind).angular
+    for (k, column), is_angle in product(enumerate(columns), (False, True)):
+        monitor.check()
+        here = np.flatnonzero((slot == k) & (angular == is_angle))
+        if column is None or not len(here):
+            continue
+        wanted = np.zeros(len(table), dtype=bool)
+        wanted[source[here]] = True
+        if is_angle:
+            values, notations, units = read_angles(table, column, wanted, enabled)
+            number[here], radians[here], angle_unit[here] = (a[source[here]] for a in (values, notations, units))
+        else:
+            number[here] = table.numbers(column, wanted, enabled)[source[here]]
+            metres[here] = METRES.get(header_unit(table, column, METRES), np.nan)
+    unit_column = apply_row_units(table, source, angular, angle_unit, metres)
     if not planned:
         for index in source[np.isnan(number) & np.isnan(radians) & enabled[source]][:1].tolist():
             raise table.fault(index, tr("the observation has no value."))
 
-    sigma, sigma_unit, sigma_columns = read_sigmas(table, source, kind, enabled)
+    sigma, sigma_unit, sigma_columns = read_sigmas(table, source, angular, enabled)
     faces = table.words(named["face"], lambda w: _FACES.get(w.lower()), "1, 2, I, II") if named["face"] else None
     consumed = [table.find("station"), table.find("target"), *columns, *sigma_columns, unit_column]
     consumed += [column for key, column in named.items() if key != "face"]
@@ -148,7 +150,7 @@ def _observations_in(
 ) -> tuple[Ints, Ints, Ints, list[Column | None]]:
     """For each observation its row, its kind, and which of the value columns holds it."""
     types, value = table.find("type"), table.find("value")
-    side_by_side = [(kind, column) for kind in _KINDS if (column := table.find(kind.name.lower()))]
+    side_by_side = [(kind, column) for kind in MEASURED_KINDS if (column := table.find(kind.declared.word))]
     side_by_side += [(Kind.DIRECTION, column)] if (column := table.find("second_face")) else []
     if column := table.find("minutes"):
         raise InputError(
@@ -199,7 +201,7 @@ def _observations_in(
         monitor.warn(tr("{table} has no column 'type', so all its rows are taken as directions.", table=table.name))
         kinds: list[Kind | None] = [Kind.DIRECTION] * len(table)
     else:
-        kinds = table.words(types, kind_of, "direction, bearing, angle, distance")
+        kinds = table.words(types, kind_of, ", ".join(kind.declared.word for kind in MEASURED_KINDS))
     for index in (i for i in source.tolist() if kinds[i] is None):
         raise table.fault(index, tr("the observation has no type."))
     return source, np.array([kinds[i] for i in source.tolist()], dtype=np.int64), 0 * source, [value]

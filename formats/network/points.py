@@ -9,15 +9,14 @@ from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Network, Point, Role
 from ..frame import Frame
-from ..tables.positions import METRES, other_columns, read_ids
+from ..tables.positions import METRES, PlacedTable, other_columns
 from ..tables.table import Column, Table
 from ..tables.vocabulary import role_of
 
 
-def read_network_points(
-    table: Table, ground: Floats, frame: Frame, monitor: Monitor
-) -> tuple[list[Point], list[Column]]:
-    ids, role_column, sigma_column = read_ids(table), table.find("role"), table.find("sigma")
+def read_network_points(placed: PlacedTable, monitor: Monitor) -> tuple[list[Point], list[Column]]:
+    table, ids, ground, frame = placed.table, placed.ids, placed.ground, placed.frame
+    role_column, sigma_column = table.find("role"), table.find("sigma")
     # A column "Typ" or "status" may hold roles, or anything else.
     if role_column is None or role_column.header.casefold() == "status":
         loose = [column for column in (role_column, table.find("type")) if column]

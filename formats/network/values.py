@@ -11,7 +11,6 @@ from ...geodesy.arrays import GON, SECOND, Bools, Floats, Ints
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError
 from ...geodesy.language import tr
-from ...geodesy.network import Kind
 from ..tables.angles import parse_angle
 from ..tables.numbers import parse_number
 from ..tables.positions import METRES
@@ -43,7 +42,7 @@ def header_unit(table: Table, column: Column, known: Collection[str]) -> str:
 def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) -> tuple[Floats, Floats, Ints]:
     """Plain numbers, radians of notations, and the stated unit. Angles never have thousands separators."""
     numbers, radians = np.full((2, len(table)), np.nan)
-    stated = header_unit(table, column, [*_ANGLE_UNITS, "grad"]) if wanted.any() else ""
+    stated = header_unit(table, column, [*_ANGLE_UNITS, "grad"])
     units = np.full(len(table), int(_ANGLE_UNITS.get(stated, AngleUnit.AUTOMATIC)))
     indices = np.flatnonzero(wanted).tolist()
     if (quick := table.plain_numbers([column.cells[i] for i in indices])) is not None:
@@ -66,7 +65,7 @@ def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) ->
     return numbers, radians, units
 
 
-def apply_row_units(table: Table, source: Ints, kind: Ints, angle_unit: Ints, metres: Floats) -> Column | None:
+def apply_row_units(table: Table, source: Ints, angular: Bools, angle_unit: Ints, metres: Floats) -> Column | None:
     """A column of units fills in what notation and header leave open. Returns it, if it is one."""
     column = table.find("value_unit")
     if column is None:
@@ -78,17 +77,18 @@ def apply_row_units(table: Table, source: Ints, kind: Ints, angle_unit: Ints, me
         return None
     words = [units[texts[i]] for i in source.tolist()]
     stated = np.array([_ANGLE_UNITS.get(word, 0) for word in words], dtype=np.int64)
-    np.copyto(angle_unit, stated, where=(angle_unit == AngleUnit.AUTOMATIC) & (kind != Kind.DISTANCE))
-    np.copyto(metres, [METRES.get(word, np.nan) for word in words], where=np.isnan(metres) & (kind == Kind.DISTANCE))
+    np.copyto(angle_unit, stated, where=(angle_unit == AngleUnit.AUTOMATIC) & angular)
+    np.copyto(metres, [METRES.get(word, np.nan) for word in words], where=np.isnan(metres) & ~angular)
     return column
 
 
-def read_sigmas(table: Table, source: Ints, kind: Ints, enabled: Bools) -> tuple[Floats, Floats, list[Column | None]]:
+def read_sigmas(
+    table: Table, source: Ints, angular: Bools, enabled: Bools
+) -> tuple[Floats, Floats, list[Column | None]]:
     sigma, unit = np.full((2, len(source)), np.nan)
-    is_distance = kind == Kind.DISTANCE
     both = table.find_all("sigma")
     columns: list[Column | None] = []
-    for key, here, sizes in (("sigma_angle", ~is_distance, _SMALL_ANGLES), ("sigma_distance", is_distance, METRES)):
+    for key, here, sizes in (("sigma_angle", angular, _SMALL_ANGLES), ("sigma_distance", ~angular, METRES)):
         column = table.find(key) or next((c for c in both if c.unit in sizes), None)
         # sigma_mm beside one value column holds the angles' sigmas too, in their own unit.
         column = column or next((c for c in both if not c.unit or table.find("type")), None)
@@ -100,7 +100,7 @@ def read_sigmas(table: Table, source: Ints, kind: Ints, enabled: Bools) -> tuple
             )
     if columns[0] is columns[1]:
         stated = np.isfinite(sigma)
-        for index in np.intersect1d(source[stated & is_distance], source[stated & ~is_distance])[:1].tolist():
+        for index in np.intersect1d(source[stated & ~angular], source[stated & angular])[:1].tolist():
             raise table.fault(
                 index,
                 tr(

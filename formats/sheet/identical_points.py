@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...geodesy.arrays import Floats
@@ -12,21 +10,7 @@ from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.names import near_matches
 from ...geodesy.sheet import IdenticalPoints
-from ..frame import Frame
-from ..tables.positions import METRES
-from ..tables.table import Table
-
-
-@dataclass(frozen=True)
-class PlacedTable:
-    table: Table
-    ids: list[str]
-    ground: Floats  # NaN where a point has no position
-    frame: Frame
-
-    @property
-    def positioned(self) -> list[int]:
-        return np.flatnonzero(np.isfinite(self.ground[:, 0])).tolist()
+from ..tables.positions import METRES, PlacedTable
 
 
 def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> IdenticalPoints:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...geodesy.arrays import Floats
@@ -23,6 +25,18 @@ METRES = {
 }
 _POSITIONS = (("east", "north"), ("x", "y"), ("longitude", "latitude"))
 _LARGEST = 1e9
+
+
+@dataclass(frozen=True)
+class PlacedTable:
+    table: Table
+    ids: list[str]
+    ground: Floats  # NaN where a point has no position
+    frame: Frame
+
+    @property
+    def positioned(self) -> list[int]:
+        return np.flatnonzero(np.isfinite(self.ground[:, 0])).tolist()
 
 
 def read_ids(table: Table) -> list[str]:

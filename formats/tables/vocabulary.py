@@ -6,6 +6,7 @@ import re
 from functools import lru_cache
 
 from ...geodesy.network import Kind, Role
+from ...geodesy.network.kinds import MEASURED_KINDS
 
 # Earlier words win where a table has several of one line.
 _COLUMNS = {
@@ -79,7 +80,7 @@ _COLUMN_OF = {word: (key, rank) for key, words in _COLUMNS.items() for rank, wor
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 _SWITCH_OF = {word: state for state, words in _SWITCHES.items() for word in words.split()}
-_KIND_OF = {word: kind for kind in list(Kind)[:4] for word in _COLUMNS[kind.name.lower()].split()}
+_KIND_OF = {word: kind for kind in MEASURED_KINDS for word in _COLUMNS[kind.declared.word].split()}
 
 
 @lru_cache(maxsize=4096)

@@ -2,7 +2,8 @@
 
 from ..choices import Weighting
 from .adjustment import adjust, plan
-from .model import Kind, Network, Observation, Options, Point, Role, build_network
+from .kinds import Kind
+from .model import Network, Observation, Options, Point, Role, build_network
 from .relative import relative_precision
 from .result import Adjustment
 

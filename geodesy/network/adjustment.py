@@ -6,20 +6,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, length
+from ..arrays import Floats
 from ..choices import Weighting
 from ..errors import InputError
 from ..language import listing, tr
 from ..monitor import Monitor
+from .classic.engel import as_engel_printed_it
 from .diagnosis import remarks
-from .diagnosis.blunders import Findings, find_blunders, within_their_kind
+from .diagnosis.blunders import Findings, find_blunders
 from .diagnosis.validation import refuse_coincident, validate
-from .equations import State, evaluate, initial_state
+from .equations import State, evaluate
 from .model import Network, Options
 from .preparation import PositionText, Prepared, prepare
 from .result import Adjustment, summarise
 from .solution import Solution, largest_bend, solve, solve_linear
 from .weights import accuracies_stated
+
+_MOST_SEARCHES = 4
+_STILL_LINEAR = 1e-3  # the bend of a line up to which a search for blunders holds
 
 
 def _east_north(xy: Floats) -> str:
@@ -44,7 +48,7 @@ def adjust(
         raise InputError(_no_convergence(solution, findings, options))
     refuse_coincident(core, solution.state.xy)
     if options.weighting == Weighting.ENGEL_AS_PRINTED:
-        solution = _as_engel_printed_it(solution, options, monitor)
+        solution = as_engel_printed_it(solution, options, monitor)
     monitor.progress(0.55)
     flagged = sorted({*findings.blunders, *(row for rivals in findings.rivals.values() for row in rivals)})
     result = _summarise(network, options, prepared, solution, flagged, stated, False)
@@ -84,7 +88,7 @@ def _screen(start: Solution, options: Options, stated: bool, monitor: Monitor) -
     """Search for blunders, linearised where they do not bend the network. Returns the final solution too."""
     system, datum, clean = start.system, start.datum, start
     everything = np.ones_like(start.used)
-    for _ in range(4):
+    for _ in range(_MOST_SEARCHES):
         whole = clean if clean.used.all() else solve_linear(system, datum, clean.state, everything, options)
         findings = find_blunders(whole, stated, np.flatnonzero(~clean.used), monitor)
         used = everything.copy()
@@ -92,33 +96,11 @@ def _screen(start: Solution, options: Options, stated: bool, monitor: Monitor) -
         if np.array_equal(used, clean.used):
             break
         before, clean = clean, solve(system, datum, clean.state, used, options)
-        if largest_bend(system.network.observations, clean.state.xy - before.state.xy, clean.lines) < 1e-3:
+        if largest_bend(system.network.observations, clean.state.xy - before.state.xy, clean.lines) < _STILL_LINEAR:
             break
-    if not stated and (cleared := within_their_kind(clean, findings.blunders)):
-        findings = findings.without(cleared)
-        clean = solve(system, datum, clean.state, clean.used | np.isin(np.arange(len(everything)), cleared), options)
     if options.disable_blunders or clean.used.all():
         return findings, clean
     return findings, start if start.used.all() else solve(system, datum, clean.state, everything, options, 200)
-
-
-def _as_engel_printed_it(rigorous: Solution, options: Options, monitor: Monitor) -> Solution:
-    network, datum = rigorous.system.network, rigorous.datum
-    if datum.size:
-        raise InputError(tr("Engel's computation as printed needs fixed points. It knows no free network."))
-    xy = np.where(network.positioned[:, None], network.xy, rigorous.state.xy)
-    part = network.restricted(rigorous.used)
-    system = rigorous.system
-    state = initial_state(part, xy, plain_mean=True)
-    solution = solve_linear(system, datum, state, rigorous.used, options, engel=True)
-    gap = float(length(solution.state.xy - rigorous.state.xy)[system.points].max(initial=0))
-    text = tr(
-        "Engel's computation as printed is one linear step from the given positions. It differs from the "
-        "rigorous result with his weights by up to {gap:.1f} mm.",
-        gap=gap * 1000,
-    )
-    (monitor.warn if gap > 0.01 else monitor.note)(text)
-    return solution
 
 
 def _no_convergence(solution: Solution, findings: Findings, options: Options) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, components, indices_by, length, sum_by
 from ..language import tr
 from .equations import GROUP, Linearisation, State, System
-from .model import Kind, Role
+from .model import Role
 
 _ZERO = 1e-13
 
@@ -99,8 +99,7 @@ def _carriers(system: System, points: Ints) -> Ints:
 def _parts(system: System) -> tuple[Ints, Ints, int]:
     """The part of each unknown and of each equation. A scale that several parts share belongs to none."""
     nodes = np.append(system.node, -1)[system.columns]
-    is_distance = system.network.observations.kind == Kind.DISTANCE
-    nodes[is_distance, GROUP] = -1
+    nodes[system.network.observations.scalable, GROUP] = -1
     lead = nodes.max(axis=1)
     rows, slots = np.nonzero((nodes >= 0) & (nodes != lead[:, None]))
     label = components(int(system.node.max()) + 1, lead[rows], nodes[rows, slots])

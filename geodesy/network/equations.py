@@ -8,14 +8,12 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, bearing, indices_by, length, sum_by, wrap
 from ..monitor import Monitor
-from ..sparse.factor import Factor, Weights
-from ..sparse.ordering import order_unknowns
-from .model import Kind, Network, Observations, Role
+from ..sparse.system import SparseSystem
+from .kinds.base import SHORTEST_SIGHT, Shared, Sights
+from .model import Network, Observations, Role
 
 # The slots of an equation. Networks without angles leave out the backsight.
 STATION, TARGET, GROUP, BACKSIGHT = slice(0, 2), slice(2, 4), 4, slice(5, 7)
-SHORTEST_SIGHT = 1e-4
-VANISHED_PIVOT = 1e-11
 
 
 @dataclass(frozen=True)
@@ -38,51 +36,32 @@ class Linearisation:
 
 def evaluate(obs: Observations, state: State) -> Linearisation:
     """Residuals and their derivatives at a state."""
-    has_angles = bool((obs.kind == Kind.ANGLE).any())
-    coefficients = np.zeros((len(obs), 7 if has_angles else 5))
-    line = state.xy[obs.target] - state.xy[obs.station]
-    sight = np.maximum(length(line), SHORTEST_SIGHT)
-    computed, back_sight = bearing(line), sight.copy()
-    coefficients[:, TARGET] = bearing_gradient(line)
-
-    rows = np.flatnonzero(obs.kind == Kind.DIRECTION)
-    computed[rows] -= state.orientation[obs.group[rows]]
-    coefficients[rows, GROUP] = -1
-
-    rows = np.flatnonzero(obs.kind == Kind.DISTANCE)
-    stretch = 1 + np.append(state.scale, 0)[obs.group[rows]]
-    computed[rows] = sight[rows] * stretch
-    coefficients[rows, TARGET] = line[rows] * (stretch / sight[rows])[:, None]
-    coefficients[rows, GROUP] = sight[rows]
-    coefficients[:, STATION] = -coefficients[:, TARGET]
-
-    if has_angles:
-        rows = np.flatnonzero(obs.kind == Kind.ANGLE)
-        back = state.xy[obs.backsight[rows]] - state.xy[obs.station[rows]]
-        back_sight[rows] = np.maximum(length(back), SHORTEST_SIGHT)
-        computed[rows] -= bearing(back)
-        coefficients[rows, BACKSIGHT] = -bearing_gradient(back)
-        coefficients[rows, STATION] -= coefficients[rows, BACKSIGHT]
-
-    rows = np.flatnonzero(~obs.measured)
-    axis = obs.kind[rows] - Kind.EAST
-    computed[rows] = state.xy[obs.station[rows], axis]
-    coefficients[rows, axis] = 1
-
-    residual, angular = computed - obs.value, obs.angular
-    lever = np.where(angular, sight, 1.0)
-    return Linearisation(coefficients, np.where(angular, wrap(residual), residual), sight, back_sight, lever)
-
-
-def bearing_gradient(line: Floats) -> Floats:
-    """How the bearing of a line changes as its far end moves."""
-    return line[..., ::-1] * (1, -1) / (np.maximum(length(line), SHORTEST_SIGHT) ** 2)[..., None]
+    has_backsights = any(kind.has_backsight for kind, _ in obs.by_kind)
+    coefficients = np.zeros((len(obs), BACKSIGHT.stop if has_backsights else BACKSIGHT.start))
+    residual, sight, back_sight = np.zeros((3, len(obs)))
+    shared = {Shared.ORIENTATION: state.orientation, Shared.SCALE: np.append(state.scale, 0)}
+    for kind, rows in obs.by_kind:
+        station = state.xy.take(obs.station[rows], axis=0)
+        line = back_line = state.xy.take(obs.target[rows], axis=0) - station
+        sight[rows] = back_sight[rows] = reach = np.maximum(length(line), SHORTEST_SIGHT)
+        if kind.has_backsight:
+            back_line = state.xy.take(obs.backsight[rows], axis=0) - station
+            back_sight[rows] = np.maximum(length(back_line), SHORTEST_SIGHT)
+        unknown = shared[kind.shared][obs.group[rows]] if kind.shared in shared else np.zeros(len(rows))
+        equation = kind.equation(Sights(station, line, reach, back_line, unknown))
+        block = np.zeros((len(rows), coefficients.shape[1]))
+        block[:, STATION], block[:, TARGET], block[:, GROUP] = equation.station, equation.target, equation.shared
+        if kind.has_backsight:
+            block[:, BACKSIGHT] = equation.backsight
+        coefficients[rows], difference = block, equation.value - obs.value[rows]
+        residual[rows] = wrap(difference) if kind.angular else difference
+    return Linearisation(coefficients, residual, sight, back_sight, np.where(obs.angular, sight, 1.0))
 
 
 def initial_state(network: Network, xy: Floats, plain_mean: bool = False) -> State:
     """Orient each set at these positions. A set that disagrees takes its most central ray, unless `plain_mean`."""
     obs = network.observations
-    rays = obs.take(obs.kind == Kind.DIRECTION)
+    rays = obs.take(obs.in_set)
     count = int(rays.group.max(initial=-1)) + 1
     zero = bearing(xy[rays.target] - xy[rays.station]) - rays.value
     mean = np.arctan2(sum_by(rays.group, np.sin(zero), count), sum_by(rays.group, np.cos(zero), count))
@@ -98,15 +77,15 @@ def initial_state(network: Network, xy: Floats, plain_mean: bool = False) -> Sta
     return State(xy, orientation, np.zeros(len(network.scale_names)))
 
 
-class System:
+class System(SparseSystem):
     """The unknowns of a network and the plan for solving them. Column `count` stands for "no unknown"."""
 
     def __init__(self, network: Network, xy: Floats, monitor: Monitor) -> None:
-        self.network, self.monitor = network, monitor
+        self.network = network
         obs = network.observations
         self.observed: Bools = np.bincount(obs.ends.ravel(), minlength=len(xy)) > 0
         self.points: Ints = np.flatnonzero(self.observed & (network.role != Role.FIXED))
-        in_set, scaled = obs.kind == Kind.DIRECTION, (obs.kind == Kind.DISTANCE) & (obs.group >= 0)
+        in_set, scaled = obs.in_set, obs.scaled
         self.sets, first_ray, set_index = np.unique(obs.group[in_set], return_index=True, return_inverse=True)
         self.scales, first_side, scale_index = np.unique(obs.group[scaled], return_index=True, return_inverse=True)
         self.coordinates = 2 * len(self.points)
@@ -118,47 +97,18 @@ class System:
         group = np.full(len(obs), self.count)
         group[in_set], group[scaled] = self.coordinates + set_index, self.first_scale + scale_index
         slots = [self.point_columns[obs.station], self.point_columns[obs.target], group[:, None]]
-        if (obs.kind == Kind.ANGLE).any():
+        if obs.has_backsight.any():
             slots.append(self.point_columns[obs.backsight])
-        self.columns: Ints = np.hstack(slots)
 
         self.set_station: Ints = obs.station[in_set][first_ray]
         homes = np.concatenate([self.points, self.set_station, obs.station[scaled][first_side]])
-        self.node = np.concatenate([np.arange(self.coordinates) // 2, np.arange(len(self.points), len(homes))])
+        node = np.concatenate([np.arange(self.coordinates) // 2, np.arange(len(self.points), len(homes))])
         cliques = [block.rows for block in network.correlations]
-        self.ordering = order_unknowns(self.columns, self.node, xy[homes], cliques, monitor)
+        super().__init__(np.hstack(slots), node, xy[homes], cliques, monitor)
 
     def linearise(self, state: State) -> Linearisation:
         self.monitor.check()
         return evaluate(self.network.observations, state)
-
-    def times(self, coefficients: Floats, step: Floats) -> Floats:
-        """A·step"""
-        return np.einsum("mi,mi->m", coefficients, np.append(step, 0)[self.columns])
-
-    def transposed_times(self, coefficients: Floats, values: Floats) -> Floats:
-        """Aᵀ·values"""
-        return sum_by(self.columns.ravel(), (coefficients * values[:, None]).ravel(), self.count + 1)[:-1]
-
-    def stiffness(self, coefficients: Floats, weights: Weights) -> Floats:
-        """The diagonal of the normal matrix, summed over each point so that it does not depend on the axes."""
-        diagonal = self.transposed_times(coefficients**2, weights.full_diagonal())
-        total = sum_by(self.node, diagonal, 0)[self.node]
-        return np.where(total > 0, total, 1.0)
-
-    def factorise(
-        self, coefficients: Floats, weights: Weights, anchors: Ints | None = None, tolerance: float = VANISHED_PIVOT
-    ) -> Factor:
-        """`anchors` are columns held by springs, which give a free network a provisional datum."""
-        reference = self.stiffness(coefficients, weights)
-        springs = np.zeros(self.count)
-        if anchors is not None:
-            springs[anchors] = reference[anchors]
-        return Factor(self.ordering, coefficients, weights, springs, reference, tolerance, self.monitor)
-
-    def step(self, factor: Factor, residual: Floats) -> Floats:
-        """The least-squares change of the unknowns."""
-        return -factor.solve(self.transposed_times(factor.coefficients, factor.weights.times(residual)))
 
     def moved(self, state: State, step: Floats) -> State:
         xy, orientation, scale = state.xy.copy(), state.orientation.copy(), state.scale.copy()

@@ -14,6 +14,7 @@ from ..choices import Weighting
 from ..errors import InputError
 from ..language import tr
 from ..monitor import Monitor
+from .kinds import Kind, Kinds, OfKinds
 
 
 class Role(IntEnum):
@@ -26,19 +27,6 @@ class Role(IntEnum):
     @property
     def label(self) -> str:
         return (tr("fixed"), tr("new"), tr("weighted"), tr("datum"), tr("undetermined"))[self]
-
-
-class Kind(IntEnum):
-    DIRECTION = 0
-    BEARING = 1
-    ANGLE = 2
-    DISTANCE = 3
-    EAST = 4  # EAST and NORTH are the given coordinates of weighted control.
-    NORTH = 5
-
-    @property
-    def label(self) -> str:
-        return (tr("direction"), tr("bearing"), tr("angle"), tr("distance"), tr("easting"), tr("northing"))[self]
 
 
 @dataclass(frozen=True)
@@ -75,7 +63,7 @@ class Observation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Observations:
+class Observations(OfKinds):
     """One array entry for each observation. Points are indices, and -1 means none."""
 
     kind: Ints
@@ -95,13 +83,9 @@ class Observations:
         return Observations(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     @property
-    def angular(self) -> Bools:
-        return self.kind <= Kind.ANGLE
-
-    @property
-    def measured(self) -> Bools:
-        """Those between points, as opposed to the coordinates of weighted control."""
-        return self.kind <= Kind.DISTANCE
+    def scaled(self) -> Bools:
+        """Those that share an unknown scale."""
+        return self.scalable & (self.group >= 0)
 
     @property
     def ends(self) -> Ints:
@@ -144,9 +128,9 @@ class Network:
         """An observation in words, for messages."""
         obs = self.observations
         kind, station, target = Kind(obs.kind[index]), self.ids[obs.station[index]], self.ids[obs.target[index]]
-        if kind > Kind.DISTANCE:
+        if not kind.declared.measured:
             return tr("{kind} of control point {point}", kind=kind.label, point=station)
-        if kind == Kind.ANGLE:
+        if kind.declared.has_backsight:
             target = f"{self.ids[obs.backsight[index]]} / {target}"
         return tr(
             "{kind} {station} → {target} (row {row})",
@@ -189,10 +173,11 @@ def network_from_columns(points: Sequence[Point], columns: Sequence[Sequence], m
         return np.fromiter(map(lookup.__getitem__, names), np.int64, len(names))
 
     kind = np.array(kinds, dtype=np.int64)
+    declared = Kinds(kind)
     station, target, backsight = (numbered(names, index) for names in (stations, targets, backsights))
     group = np.full(len(kind), -1)
     scales: dict[str, int] = {}
-    distances, directions = np.flatnonzero(kind == Kind.DISTANCE), np.flatnonzero(kind == Kind.DIRECTION)
+    distances, directions = np.flatnonzero(declared.scalable), np.flatnonzero(declared.in_set)
     group[distances] = numbered([groups[row] for row in distances.tolist()], scales)
     set_name = numbered([groups[row] for row in directions.tolist()], {})
     group[directions] = np.unique((set_name + 1) * len(index) + station[directions], return_inverse=True)[1]
@@ -206,7 +191,7 @@ def network_from_columns(points: Sequence[Point], columns: Sequence[Sequence], m
         kind,
         station,
         target,
-        np.where(kind == Kind.ANGLE, backsight, -1),
+        np.where(declared.has_backsight, backsight, -1),
         group,
         np.array(values, dtype=float),
         np.array(sigmas, dtype=float),

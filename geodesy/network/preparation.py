@@ -48,6 +48,7 @@ class _Preparation:
         self.rows = network.observations.enabled.copy()
         self.reasons: dict[int, str] = {}
         self.xy = network.xy.copy()
+        self._sample_checked = False
 
     @property
     def core(self) -> Network:
@@ -86,9 +87,13 @@ class _Preparation:
             return solve(system, datum, state, np.ones_like(used), self.options, iterations)
         return solution
 
-    def _rescue(self, core: Network) -> Bools:
-        if len(core.observations) > _LARGE:
+    def _check_sample(self, core: Network) -> None:
+        if len(core.observations) > _LARGE and not self._sample_checked:
             refuse_misread(core, self.options, self.monitor)
+        self._sample_checked = True
+
+    def _rescue(self, core: Network) -> Bools:
+        self._check_sample(core)
         fit = sound_start(core, self.xy, self.options, self.monitor)
         if fit.gross.any():
             refuse_misread(core, self.options, self.monitor, fit)
@@ -105,8 +110,8 @@ class _Preparation:
         # New points often carry a placeholder such as 0, 0, or a copy of their station's position.
         stacked = np.unique(core.observations.ends[coincident_rows(core, self.xy)])
         self.xy[stacked[network.role[stacked] == Role.NEW]] = np.nan
-        if len(core.observations) > _LARGE and np.isnan(self.xy[:, 0]).sum() > _LARGE / 10:
-            refuse_misread(core, self.options, self.monitor)
+        if np.isnan(self.xy[:, 0]).sum() > _LARGE / 10:
+            self._check_sample(core)
         found = approximate(core, self.xy, self.options, self.monitor)
         self.xy = found.xy.copy()
         if found.by_trial:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats, bearing, length, wrap
+from ..arrays import Floats, Ints, bearing, length, wrap
 from ..monitor import Monitor, Silent
 from .adjustment import adjust
-from .model import Kind, Network, Options
+from .model import Network, Options
 
 # From the grid positions of both ends: the geodesic's length and its azimuth.
 Geodesics = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -17,27 +18,19 @@ EARTH_RADIUS = 6_378_000.0
 
 
 def grid_corrections(network: Network, xy: Floats, geodesics: Geodesics, height: float) -> Floats:
-    """What to add to each observation. Bearings are grid bearings already; zero where a position is missing."""
-    obs = network.observations
-    rows = np.flatnonzero(obs.measured & (obs.kind != Kind.BEARING) & np.isfinite(xy[obs.ends, 0]).all(axis=1))
-    rows = rows[length(xy[obs.target[rows]] - xy[obs.station[rows]]) > 0]
-
-    def compare(station: Floats, target: Floats) -> tuple[Floats, Floats]:
-        geodesic, azimuth = geodesics(station, target)
-        return length(target - station) / geodesic, wrap(bearing(target - station) - azimuth)
-
-    scale, turn = compare(xy[obs.station[rows]], xy[obs.target[rows]])
-    is_angle = obs.kind[rows] == Kind.ANGLE
-    if is_angle.any():
-        turn[is_angle] -= compare(xy[obs.station[rows[is_angle]]], xy[obs.backsight[rows[is_angle]]])[1]
-    # The meridian convergence is the same for a whole set, and belongs to its orientation.
-    rays = obs.kind[rows] == Kind.DIRECTION
-    _, first, sets = np.unique(obs.group[rows[rays]], return_index=True, return_inverse=True)
-    turn[rays] = wrap(turn[rays] - turn[rays][first][sets])
-    stretch = obs.value[rows] * (scale * EARTH_RADIUS / (EARTH_RADIUS + height) - 1)
-    corrections = np.zeros(len(obs))
-    corrections[rows] = np.where(obs.kind[rows] == Kind.DISTANCE, stretch, turn)
+    """What to add to each observation. Zero where a position is missing."""
+    obs, corrections = network.observations, np.zeros(len(network.observations))
+    usable = np.isfinite(xy[obs.ends, 0]).all(axis=1) & (length(xy[obs.target] - xy[obs.station]) > 0)
+    for kind, rows in obs.by_kind:
+        if len(rows := rows[usable[rows]]):
+            compare = partial(_compare, xy, geodesics, height, obs.station[rows])
+            corrections[rows] = kind.grid_correction(obs.take(rows), compare)
     return np.nan_to_num(corrections)
+
+
+def _compare(xy: Floats, geodesics: Geodesics, height: float, stations: Ints, targets: Ints) -> tuple[Floats, Floats]:
+    (geodesic, azimuth), line = geodesics(xy[stations], xy[targets]), xy[targets] - xy[stations]
+    return length(line) / geodesic * EARTH_RADIUS / (EARTH_RADIUS + height), wrap(bearing(line) - azimuth)
 
 
 def reduced(network: Network, options: Options, geodesics: Geodesics, height: float, monitor: Monitor) -> Network:

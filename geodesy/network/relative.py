@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import Floats, Ints, length
 from ..errors import InputError
 from ..language import tr
-from .equations import SHORTEST_SIGHT, bearing_gradient
-from .model import Kind, Role
+from .kinds.base import SHORTEST_SIGHT, bearing_gradient
+from .model import Role
 from .result import Adjustment
 
 
@@ -48,7 +48,7 @@ def relative_precision(result: Adjustment, pairs: Ints) -> RelativePrecision:
         return np.sqrt(result.solution.variances(columns, coefficients) * result.variance_factor)
 
     obs = system.network.observations
-    has_scale = ((obs.kind == Kind.DISTANCE) & (obs.group < 0) & result.solution.used).any()
+    has_scale = (obs.is_side & ~obs.scaled & result.solution.used).any()
     along = sigma(line / span[:, None], reference * (span / base**2)[:, None] * (not has_scale))
     turn = sigma(bearing_gradient(line), bearing_gradient(reference))
     return RelativePrecision(pairs, along, turn * span, turn)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from .equations import State, evaluate
-from .model import Kind, Network, Options, Role
+from .model import Network, Options, Role
 from .solution import Solution
 from .statistics import (
     GlobalTest,
@@ -152,7 +152,7 @@ def _residuals(
     redundancy = np.where(solution.used, solution.reliability[0], np.nan)
     return Residuals(
         residual,
-        np.where(obs.kind <= Kind.ANGLE, residual * lever, np.nan),
+        np.where(obs.angular, residual * lever, np.nan),
         spread(solution.sigma),
         spread(np.where(np.abs(redundancy) < 1e-9, 0, redundancy)),
         spread(standardised(solution) / w_scale),

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, length, sum_by
+from ..arrays import Bools, Floats, Ints, length
 from ..sparse.factor import Factor, Functions, SelectedInverse
 from .datum import Datum
-from .equations import GROUP, Linearisation, State, System
-from .model import Kind, Observations, Options
+from .equations import Linearisation, State, System
+from .model import Observations, Options
 from .weights import sigmas, weight_matrix
 
 CONVERGED = 1e-5  # metres
@@ -29,7 +29,6 @@ class Solution:
     sigma: Floats
     used: Bools
     factor: Factor
-    iterations: int
     converged: bool
 
     @property
@@ -115,7 +114,7 @@ def solve(
                 break
         bend = largest_bend(obs, state.xy - factorised_at, lines)
         if converged or iteration >= most_iterations:
-            return Solution(system, datum, state, lines, lines.residual, sigma, used, factor, iteration, converged)
+            return Solution(system, datum, state, lines, lines.residual, sigma, used, factor, converged)
 
 
 def largest_bend(obs: Observations, change: Floats, lines: Linearisation) -> float:
@@ -124,22 +123,14 @@ def largest_bend(obs: Observations, change: Floats, lines: Linearisation) -> flo
 
 
 def solve_linear(
-    system: System, datum: Datum, state: State, used: Bools, options: Options, *, engel: bool = False
+    system: System, datum: Datum, state: State, used: Bools, options: Options, lines: Linearisation | None = None
 ) -> Solution:
-    """One step, its residuals taken from the linear equations.
-
-    With `engel`, a set's unknown is one equal sideways shift of all its rays, in place of a rotation.
-    """
-    obs, lines = system.network.observations, system.linearise(state)
-    coefficients = lines.coefficients.copy()
-    if engel:
-        rays = obs.kind == Kind.DIRECTION
-        mean_sight = sum_by(obs.group[rays], lines.sight[rays], 0) / np.maximum(np.bincount(obs.group[rays]), 1)
-        coefficients[rays, GROUP] *= mean_sight[obs.group[rays]] / lines.sight[rays]
-    sigma = sigmas(obs, lines, options)
+    """One step, its residuals taken from the linear equations. `lines` replace those at the state."""
+    lines = lines or system.linearise(state)
+    coefficients, sigma = lines.coefficients, sigmas(system.network.observations, lines, options)
     factor = system.factorise(coefficients, weight_matrix(system.network, sigma, used), datum.anchors, _ONLY_ROUNDING)
     step = system.step(factor, lines.residual)
     residual = lines.residual + system.times(coefficients, step)
     return Solution(
-        system, datum, system.moved(state, datum.settle(state, step)), lines, residual, sigma, used, factor, 1, True
+        system, datum, system.moved(state, datum.settle(state, step)), lines, residual, sigma, used, factor, True
     )

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, length
+from ..arrays import Floats, Ints, length, sum_by
 from ..distributions import chi2_quantile, f_quantile
 from .equations import BACKSIGHT, STATION, TARGET
-from .model import Kind
+from .kinds import Kind
+from .model import Observations
 from .solution import Solution
 from .weights import weight_matrix
 
@@ -30,7 +31,7 @@ class GlobalTest:
 
 @dataclass(frozen=True)
 class VarianceComponent:
-    kind: Kind
+    kind: Kind  # the first of those that share it
     count: int
     redundancy: float
     sigma: float  # root mean square of the a-priori sigmas
@@ -68,17 +69,34 @@ def detectable_blunders(solution: Solution) -> tuple[Floats, Floats]:
     return blunder, np.max(ends, axis=0) * solution.factor.weights.full_diagonal() * blunder
 
 
+def component_kinds(obs: Observations) -> Ints:
+    """For each row, the first kind that shares its variance component."""
+    first = np.zeros(max(Kind) + 1, dtype=np.int64)
+    for kind in Kind:
+        first[kind] = next(other for other in Kind if other.declared.component == kind.declared.component)
+    return first[obs.kind]
+
+
+def component_sums(solution: Solution, residual: Floats, redundancy: Floats) -> tuple[Floats, Floats]:
+    """[pvv] and [r] of each variance component, by the number of its first kind."""
+    kind, squares = (
+        component_kinds(solution.system.network.observations),
+        residual * solution.factor.weights.times(residual),
+    )
+    return sum_by(kind, squares, len(Kind)), sum_by(kind, redundancy, len(Kind))
+
+
 def variance_components(solution: Solution) -> list[VarianceComponent]:
     """Förstner's estimate for each type of observation, iterated unless the network is large."""
     system = solution.system
-    kind = np.minimum(system.network.observations.kind, Kind.EAST)
-    groups = {Kind(k): solution.used & (kind == k) for k in np.unique(kind[solution.used]).tolist()}
+    kind = component_kinds(system.network.observations)
+    groups = {Kind(k): solution.used & (kind == k) for k in np.flatnonzero(np.bincount(kind[solution.used])).tolist()}
     groups = {k: rows for k, rows in groups.items() if solution.reliability[0][rows].sum() > 0.5}
     factors, current = dict.fromkeys(groups, 1.0), solution
     for _ in range(12):
-        squares = current.residual * current.factor.weights.times(current.residual)
-        shares = {k: max(float(current.reliability[0][rows].sum()), 1e-9) for k, rows in groups.items()}
-        change = {k: math.sqrt(max(float(squares[rows].sum()), 0) / shares[k]) for k, rows in groups.items()}
+        squares, redundancy = component_sums(current, current.residual, current.reliability[0])
+        shares = {k: max(float(redundancy[k]), 1e-9) for k in groups}
+        change = {k: math.sqrt(max(float(squares[k]), 0) / shares[k]) for k in groups}
         factors = {k: factors[k] * change[k] for k in groups}
         balanced = max(change.values(), default=0) <= 1.02 * min(change.values(), default=0)
         if balanced or len(kind) > _ITERATE_COMPONENTS_UP_TO or min(shares.values()) < 2 or min(change.values()) < 0.01:
@@ -90,7 +108,7 @@ def variance_components(solution: Solution) -> list[VarianceComponent]:
         factor = system.factorise(solution.factor.coefficients, weights, solution.datum.anchors)
         residual = solution.residual + system.times(factor.coefficients, system.step(factor, solution.residual))
         current = Solution(
-            system, solution.datum, solution.state, solution.lines, residual, sigma, solution.used, factor, 1, True
+            system, solution.datum, solution.state, solution.lines, residual, sigma, solution.used, factor, True
         )
     return [
         VarianceComponent(k, int(rows.sum()), shares[k], float(np.sqrt(np.mean(solution.sigma[rows] ** 2))), factors[k])

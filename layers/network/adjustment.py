@@ -13,14 +13,13 @@ from ...formats.tables.positions import METRES
 from ...geodesy.arrays import Ints, ellipse_axes, ellipse_rings, length
 from ...geodesy.choices import AngleUnit
 from ...geodesy.language import tr
-from ...geodesy.network import Adjustment, Kind, Network, Role
+from ...geodesy.network import Adjustment, Network, Role
 from ...geodesy.network.relative import RelativePrecision
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from .. import styles
 from ..output import LINE, NO_GEOMETRY, POINT, POLYGON, Attribute, OutputLayer, attribute, layer_of, with_input_columns
 
 _ROLE_WORDS = [role.name.lower() for role in Role]
-_KIND_WORDS = [kind.name.lower() for kind in Kind]
 
 
 def names(network: Network, points: Ints) -> list[str | None]:
@@ -80,7 +79,7 @@ def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
         angle_words[unit] or words[size] for unit, size in zip(notation.angle_unit.tolist(), notation.metres.tolist())
     ]
     scale_names = [*network.scale_names, None]
-    scales = [scale_names[k] for k in np.where(obs.kind == Kind.DISTANCE, obs.group, -1).tolist()]
+    scales = [scale_names[k] for k in np.where(obs.scalable, obs.group, -1).tolist()]
     optional = [
         attribute("backsight", tr("Backsight"), names(network, obs.backsight)),
         attribute("set", tr("Set"), [name or None for name in notation.set_name]),
@@ -90,7 +89,7 @@ def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
     return [
         attribute("station", tr("Station"), names(network, obs.station)),
         attribute("target", tr("Target"), names(network, obs.target)),
-        attribute("type", tr("Type"), [_KIND_WORDS[kind] for kind in obs.kind.tolist()]),
+        attribute("type", tr("Type"), obs.words),
         attribute("value", tr("Value"), notation.cells, str if is_text else float),
         attribute("value_unit", tr("Unit of the value"), units),
         *(column for column in optional if any(cell is not None for cell in column.cells)),
@@ -229,7 +228,7 @@ def chain_sides(network: Network) -> OutputLayer:
     attributes = [
         attribute("station", tr("Station"), names(network, obs.station)),
         attribute("target", tr("Target"), names(network, obs.target)),
-        attribute("type", tr("Type"), ["distance"] * len(obs)),
+        attribute("type", tr("Type"), obs.words),
         attribute("value", tr("Value"), obs.value),
         attribute("sigma", tr("Stated sigma"), obs.sigma * 1000),
     ]

@@ -10,7 +10,7 @@ from ...formats.frame import axis_matrix
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats, ellipse_rings, length
 from ...geodesy.language import tr
-from ...geodesy.network import Adjustment, Kind
+from ...geodesy.network import Adjustment
 from ...geodesy.network.classic.error_figure import ErrorFigure
 from ...geodesy.network.classic.resection import ResectionCheck
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
@@ -33,7 +33,7 @@ def rays(survey: Survey, result: Adjustment, figure: ErrorFigure) -> OutputLayer
     attributes = [
         attribute("station", tr("Station"), names(network, obs.station)),
         attribute("target", tr("Target"), names(network, obs.target)),
-        attribute("type", tr("Type"), [Kind(kind).name.lower() for kind in obs.kind.tolist()]),
+        attribute("type", tr("Type"), obs.words),
         attribute("label", tr("Ray"), figure.labels),
         attribute("xi", tr("Intercept on the x axis"), xi),
         attribute("eta", tr("Intercept on the y axis"), eta),

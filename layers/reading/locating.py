@@ -8,8 +8,7 @@ import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
 from ...formats.frame import Axes, Frame
-from ...formats.sheet.identical_points import PlacedTable
-from ...formats.tables.positions import position_columns, read_ids, read_positions, stated_unit
+from ...formats.tables.positions import PlacedTable, position_columns, read_ids, read_positions, stated_unit
 from ...formats.tables.table import Table
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError

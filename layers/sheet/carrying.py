@@ -14,9 +14,8 @@ from qgis.core import (
 )
 
 from ...formats import wkb
-from ...formats.sheet.identical_points import PlacedTable
 from ...formats.sheet.saved_fit import Georeference
-from ...formats.tables.positions import other_columns, stated_unit
+from ...formats.tables.positions import PlacedTable, other_columns, stated_unit
 from ...geodesy.arrays import Floats
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor

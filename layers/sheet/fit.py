@@ -9,9 +9,8 @@ from qgis.core import QgsVectorLayer
 
 from ...formats import wkb
 from ...formats.frame import Frame
-from ...formats.sheet.identical_points import PlacedTable
 from ...formats.sheet.saved_fit import Georeference
-from ...formats.tables.positions import other_columns
+from ...formats.tables.positions import PlacedTable, other_columns
 from ...formats.tables.table import Column
 from ...geodesy.arrays import Floats, length
 from ...geodesy.choices import Gaps

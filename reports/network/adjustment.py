@@ -259,11 +259,11 @@ def _components(page: Page, survey: Survey, result: Adjustment) -> None:
     rows = []
     for part in result.components:
         size, word = (
-            (survey.angle_unit.small, survey.angle_unit.small_word) if part.kind <= Kind.ANGLE else (0.001, "mm")
+            (survey.angle_unit.small, survey.angle_unit.small_word) if part.kind.declared.angular else (0.001, "mm")
         )
         rows.append(
             (
-                tr("weighted") if part.kind > Kind.DISTANCE else part.kind.label,
+                part.kind.declared.component,
                 part.count,
                 number(part.redundancy, 1),
                 number(part.factor),

@@ -1,6 +1,7 @@
 """Imports point one way, and only the packages that may use QGIS do."""
 
 import ast
+import re
 import sys
 
 from headless import ROOT
@@ -28,3 +29,19 @@ def test_imports_point_down():
 
 def test_only_one_module_imports_pyproj():
     assert [path.name for path in source_files() if "pyproj" in imports_of(path)] == ["projection.py"]
+
+
+def test_the_solver_knows_nothing_of_its_users():
+    for path in (ROOT / "geodesy" / "sparse").glob("*.py"):
+        assert not re.search(r"network|sheet|observation", path.read_text(encoding="utf-8"), re.IGNORECASE), path
+
+
+def test_no_code_compares_kinds_of_observation():
+    """It asks their declarations instead."""
+    comparison = re.compile(r"[=!<>]= Kind\.|[<>] Kind\.|list\(Kind\)|isin\([^)]*Kind\.")
+    assert [path.name for path in source_files() if comparison.search(path.read_text(encoding="utf-8"))] == []
+
+
+def test_the_pip_package_lists_every_subpackage_of_the_mathematics():
+    packages = {".".join(path.parent.relative_to(ROOT).parts) for path in (ROOT / "geodesy").rglob("*.py")}
+    assert set(re.findall(r'"planquadrat\.(.+)"', (ROOT / "pyproject.toml").read_text())) == packages

@@ -6,7 +6,8 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from ..model import Kind, Network
+from ..kinds import Kind
+from ..model import Network
 
 _SAME = 1e-3  # repeated observations that agree this well count once
 
@@ -25,18 +26,18 @@ class Links:
         self.sides: list[dict[int, list[float]]] = [{} for _ in range(count)]
         sets: dict[tuple[int, int], Bundle] = {}
         columns = (obs.kind, obs.station, obs.target, obs.backsight, obs.group, obs.value)
-        distance, angle, from_north = int(Kind.DISTANCE), int(Kind.ANGLE), int(Kind.BEARING)
-        for row, (kind, station, target, back, group, value) in enumerate(zip(*(c.tolist() for c in columns))):
-            if kind == distance:
+        declared = {int(kind): kind.declared for kind in Kind}
+        for row, (number, station, target, back, group, value) in enumerate(zip(*(c.tolist() for c in columns))):
+            if (kind := declared[number]).is_side:
                 known = self.sides[station].setdefault(target, [])
                 self.sides[target][station] = known
                 if not known or all(abs(value - other) > _SAME * value for other in known):
                     known.append(value)
-            elif kind == angle:
+            elif kind.has_backsight:
                 sets[station, -2 - row] = Bundle(station, {back: [0.0], target: [value]}, False)
-            elif kind < distance:
+            elif kind.is_ray:
                 if (station, group) not in sets:
-                    sets[station, group] = Bundle(station, {}, kind == from_north)
+                    sets[station, group] = Bundle(station, {}, kind.from_north)
                 _add_ray(sets[station, group], target, value)
 
         at_station = defaultdict(list)

@@ -10,7 +10,7 @@ from ...arrays import Bools, Floats
 from ...monitor import Monitor
 from ...sparse.factor import Weights
 from ..equations import Linearisation, System, evaluate, initial_state
-from ..model import Kind, Network, Observations, Options
+from ..model import Network, Observations, Options
 from ..weights import sigmas
 
 GROSS = 20.0  # in units of `slack`
@@ -33,7 +33,9 @@ class RobustFit:
 
 def slack(obs: Observations, lines: Linearisation, options: Options) -> Floats:
     """The residual that is no cause for alarm, even if the stated accuracy is too hopeful."""
-    floor = np.where(obs.kind == Kind.DISTANCE, 1e-4 * np.abs(obs.value), np.where(obs.angular, 1e-4, 0.01))
+    floor = np.zeros(len(obs))
+    for kind, rows in obs.by_kind:
+        floor[rows] = kind.tolerance(obs.value[rows])
     return np.maximum(3 * sigmas(obs, lines, options), floor)
 
 

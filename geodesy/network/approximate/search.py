@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Bools, Complexes, Floats, Ints, components, from_complex, indices_by, to_complex
 from ...monitor import Monitor
-from ..model import Kind, Network, Options, Role
+from ..model import Network, Options, Role
 from .blocks import Block, build_block, fit_block
 from .growth import Growth
 from .links import Links
@@ -128,7 +128,7 @@ class _Search:
     def _tidy(self, growth: Growth) -> dict[int, complex]:
         z, obs = self.positions(growth), self.network.observations
         rows = np.isfinite(z)[obs.ends].all(axis=1) & obs.measured
-        rows &= (growth.true_north | (obs.kind != Kind.BEARING)) & (growth.true_scale | (obs.kind != Kind.DISTANCE))
+        rows &= (growth.true_north | ~obs.from_north) & (growth.true_scale | ~obs.is_side)
         role = np.where(self.known & (growth is self.growth), Role.FIXED, Role.NEW)
         part = replace(self.network.restricted(rows), role=role)
         return _as_places(robust_fit(part, from_complex(z), self.options, self.monitor, trust=0.95, iterations=4).xy)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Bools, Complexes, Ints, from_complex, to_complex
 from ...monitor import Monitor
-from ..model import Kind, Network, Options, Role
+from ..model import Network, Options, Role
 from .blocks import Block
 from .robust import robust_fit
 
@@ -24,7 +24,7 @@ def place_by_trials(
     inside = np.isin(np.arange(len(z)), cluster)
     usable = (placed | inside)[obs.ends].all(axis=1)
     touching = usable & inside[obs.ends].any(axis=1)
-    in_set = obs.kind == Kind.DIRECTION
+    in_set = obs.in_set
     rows = touching | (usable & in_set & np.isin(obs.group, obs.group[touching & in_set]))
     anchors = z[np.intersect1d(obs.ends[touching], np.flatnonzero(placed))]
     shape = block.z if block else {}
@@ -34,7 +34,7 @@ def place_by_trials(
         return {}, {}
 
     part = replace(network.restricted(rows), role=np.where(inside, Role.NEW, Role.FIXED))
-    sides = obs.value[touching & (obs.kind == Kind.DISTANCE)]
+    sides = obs.value[touching & obs.is_side]
     centre = anchors.mean()
     radius = max(float(np.abs(anchors - centre).max()), float(sides.max(initial=0))) or 1.0
     random = np.random.default_rng(0)
@@ -45,20 +45,21 @@ def place_by_trials(
         fit = robust_fit(part, from_complex(trial), options, monitor, trust=1, iterations=40)
         return fit.cost, to_complex(fit.xy)[cluster]
 
+    arms = (
+        [_arms(shape, z, cluster, radius, block.true_scale) for shape in (block.z, block.rival) if shape]
+        if block
+        else []
+    )
     results: list[tuple[float, Complexes]] = []
     for trial in range(_TRIALS if len(cluster) <= _MOST_LOOSE_POINTS else _TURNS):
         # More trials only serve to find a second solution, so they stop once every point has several.
-        if trial == _TURNS and _scatter(results, radius).any(axis=0).all():
+        if trial == _TURNS and _scatter(_best(results), radius).any(axis=0).all():
             break
         start = centre + radius * (0.7, 2)[trial // _TURNS % 2] * to_complex(random.normal(size=(len(cluster), 2)))
-        shape = block.rival if block and block.rival and trial % 2 else block.z if block else {}
-        local = np.array([shape.get(point, np.nan) for point in cluster.tolist()], dtype=complex)
-        hinge = next((point for point in shape if placed[point]), None)
-        if block and np.isfinite(local).any() and trial < 2 * _TURNS:
-            arms = local - (np.nanmean(local) if hinge is None else shape[hinge])
-            stretch = 1 if block.true_scale else radius / 2 / (np.nanmax(np.abs(arms)) or 1)
-            pivot = (centre + start[0]) / 2 if hinge is None else z[hinge]
-            start = np.where(np.isfinite(local), pivot + arms * stretch * np.exp(2j * np.pi * trial / _TURNS), start)
+        if arms and trial < 2 * _TURNS:
+            hinge, reach = arms[trial % len(arms)]
+            pivot = (centre + start[0]) / 2 if hinge is None else hinge
+            start = np.where(np.isfinite(reach), pivot + reach * np.exp(2j * np.pi * trial / _TURNS), start)
         results.append(attempt(start))
     # A second solution is most often the mirror image in the line of the known points.
     axis = np.exp(1j * np.angle(((anchors - centre) ** 2).sum()))
@@ -67,7 +68,7 @@ def place_by_trials(
     best = _best(results)
     if len(best) < 2 or np.abs(best[0] - centre).max() > 100 * radius:
         return {}, {}
-    differs = _scatter(results, radius)
+    differs = _scatter(best, radius)
     single, double = {}, {}
     for column, point in enumerate(cluster.tolist()):
         others = best[differs[:, column], column]
@@ -78,13 +79,25 @@ def place_by_trials(
     return single, double
 
 
+def _arms(
+    shape: dict[int, complex], z: Complexes, cluster: Ints, radius: float, true_scale: bool
+) -> tuple[complex | None, Complexes]:
+    """The placed point about which a block can turn, if any, and the cluster from there. NaN outside the block."""
+    local = np.array([shape.get(point, np.nan) for point in cluster.tolist()], dtype=complex)
+    hinge = next((point for point in shape if np.isfinite(z[point])), None)
+    if not np.isfinite(local).any():
+        return None, local
+    arms = local - (np.nanmean(local) if hinge is None else shape[hinge])
+    stretch = 1 if true_scale else radius / 2 / (np.nanmax(np.abs(arms)) or 1)
+    return None if hinge is None else z[hinge], arms * stretch
+
+
 def _best(results: list[tuple[float, Complexes]]) -> Complexes:
     """The outcomes that fit about as well as the best, that one first."""
     ranked = sorted(results, key=lambda result: result[0])
     return np.array([places for cost, places in ranked if cost < ranked[0][0] + 1])
 
 
-def _scatter(results: list[tuple[float, Complexes]], radius: float) -> Bools:
+def _scatter(best: Complexes, radius: float) -> Bools:
     """For each of the best outcomes and each point, whether it differs from the very best."""
-    best = _best(results)
     return np.abs(best - best[0]) > 1e-3 * radius

@@ -13,8 +13,9 @@ from ...errors import InputError
 from ...language import tr
 from ...monitor import Monitor, Silent
 from ..adjustment import plan
-from ..equations import bearing_gradient
-from ..model import Kind, Network, Observation, Options, Point, Role, build_network
+from ..kinds import Kind
+from ..kinds.base import bearing_gradient
+from ..model import Network, Observation, Options, Point, Role, build_network
 from ..relative import relative_precision
 
 TOLERANCE = 0.05  # of 1/P, as Schelling accepts it

@@ -12,9 +12,8 @@ from ...choices import Weighting
 from ...errors import InputError
 from ...language import tr
 from ..equations import BACKSIGHT, STATION, TARGET
-from ..model import Kind
+from ..kinds.angular import ENGEL_SIGHT, direction_sigma
 from ..result import Adjustment
-from ..weights import ENGEL_SIGHT, direction_sigma
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ def error_figure(result: Adjustment, point: int) -> ErrorFigure:
     adjusted, given, size = result.xy[point], network.xy[point], length(gradient)
     origin = given if np.isfinite(given).all() else adjusted.round(1)
 
-    residual, is_ray = solution.residual[rows], obs.kind[rows] <= Kind.BEARING
+    residual, is_ray = solution.residual[rows], obs.is_ray[rows]
     touch = adjusted - origin - gradient * (residual / size**2)[:, None]
     line = result.xy[obs.target[rows]] - result.xy[obs.station[rows]]
     headings = heading(np.where(is_ray, bearing(line) - residual, bearing(gradient) - np.pi / 2))
@@ -95,7 +94,7 @@ def error_figure(result: Adjustment, point: int) -> ErrorFigure:
     # N is shown too, unless that would shrink the figure to a dot.
     reach = max(2 * max(sizes), 1.2 * float(length(crossing)) * bool(length(crossing) < 8 * max(sizes)))
     labels = [
-        (" – " if obs.kind[row] == Kind.DISTANCE else " → ").join(network.ids[end] for end in obs.ends[row, :2])
+        (" – " if obs.is_side[row] else " → ").join(network.ids[end] for end in obs.ends[row, :2])
         for row in rows.tolist()
     ]
     return ErrorFigure(

@@ -17,8 +17,9 @@ from ...monitor import Monitor
 from ..approximate.links import Links
 from ..diagnosis.blunders import SINGLE_RISK, critical_w
 from ..diagnosis.determinacy import WEAK
-from ..equations import bearing_gradient, evaluate, initial_state
-from ..model import Kind, Network, Options, Role
+from ..equations import evaluate, initial_state
+from ..kinds.base import bearing_gradient
+from ..model import Network, Options, Role
 from ..statistics import DETECTION
 from ..weights import sigmas
 
@@ -110,7 +111,7 @@ def check_resection(network: Network, station: int, options: Options, monitor: M
     rays = _rays(network, station, options, start)
     triples, count = _triples(rays, network.ids[station]), len(rays.targets)
     obs = network.observations
-    sighted = obs.target[obs.enabled & (obs.station == station) & np.isin(obs.kind, (Kind.DIRECTION, Kind.ANGLE))]
+    sighted = obs.target[obs.enabled & (obs.station == station) & obs.angular & ~obs.from_north]
     if len(untested := np.setdiff1d(sighted[network.role[sighted] == Role.FIXED], rays.targets)):
         monitor.warn(
             tr(
@@ -177,7 +178,7 @@ def best_further_sight(check: ResectionCheck, candidates: Floats) -> int | None:
 def _rays(network: Network, station: int, options: Options, position: Floats | None) -> Rays:
     obs = network.observations
     control = network.positioned & np.isin(network.role, (Role.FIXED, Role.WEIGHTED))
-    rows = obs.enabled & (obs.station == station) & np.isin(obs.kind, (Kind.DIRECTION, Kind.ANGLE))
+    rows = obs.enabled & (obs.station == station) & obs.angular & ~obs.from_north
     part = network.restricted(rows & control[obs.ends[:, 1:]].all(axis=1))
     bundle = max(Links(part).bundles, key=lambda bundle: len(bundle.rays), default=None)
     if bundle is None or len(bundle.rays) < 3:
@@ -196,7 +197,7 @@ def _rays(network: Network, station: int, options: Options, position: Floats | N
     # A station adjustment merges rounds, sets and angles. Its unknowns are the readings and each set's zero.
     column = np.zeros(len(xy), dtype=np.int64)
     column[targets] = np.arange(len(targets))
-    is_angle, every = obs.kind == Kind.ANGLE, np.arange(len(obs))
+    is_angle, every = obs.has_backsight, np.arange(len(obs))
     sets = np.unique(obs.group[~is_angle], return_inverse=True)[1]
     design = np.zeros((len(obs), len(targets) + int(sets.max(initial=-1)) + 1))
     design[every, column[obs.target]] = 1
@@ -221,8 +222,11 @@ def _rays(network: Network, station: int, options: Options, position: Floats | N
         np.maximum.at(ray_weight, column[ends[is_angle]], 2 * sigma[is_angle] ** -2)
     variance = 1 / ray_weight
     whole = network.observations
-    for row in np.flatnonzero((whole.kind == Kind.EAST) & np.isin(whole.station, targets)).tolist():
-        variance[column[whole.station[row]]] += (whole.sigma[row] / length(xy[whole.station[row]] - xy[station])) ** 2
+    for row in np.flatnonzero(~whole.measured & np.isin(whole.station, targets)).tolist():
+        # The mean of its two coordinates.
+        variance[column[whole.station[row]]] += (
+            whole.sigma[row] / length(xy[whole.station[row]] - xy[station])
+        ) ** 2 / 2
     return Rays(targets, network.xy[targets], first + change[: len(targets)], np.sqrt(variance))
 
 

@@ -7,23 +7,30 @@ in a small linear model, and no candidate needs a new adjustment.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...arrays import Floats, Ints, sum_by
+from ...arrays import Bools, Floats, Ints
 from ...distributions import f_quantile, f_tail, normal_quantile
 from ...monitor import Monitor
 from ...sparse.factor import Functions
 from ..solution import Solution
-from ..statistics import standardised
+from ..statistics import component_kinds, component_sums
+from .subset import UNTESTABLE, Subset
 
 RISK = 0.05  # of flagging anything in a sound network
 SINGLE_RISK = 0.001  # Baarda's, for one observation
 MOST_CANDIDATES = 2500
 _BATCH = 300
 _THOROUGH = 12  # up to this many blunders, each is also swapped for alternatives
-_CLOSE_CALL = 4.0  # in squared sigmas
+_PAIRS_SEARCHED_UP_TO = 5000  # observations; beyond, a masked pair is only looked for if something stands out
+_NEARLY_SUSPECT = 0.7  # of the penalty: an observation beyond the candidates with this effect becomes one
+_TELLING_REDUNDANCY = 5  # from here on, the residuals of a kind show its accuracy
+_FEW_EXTRA, _SMALL_SHARE = 2, 0.01  # by so many findings, or this share of the redundancy, Baarda may exceed Pope
+_TOO_HOPEFUL = 1.3  # the scatter beyond which more findings than that mean that the sigmas are wrong
+_REAL_GAIN = 1e-6  # of the penalty
+_PATIENCE = 25  # how far Pope's test goes on past its last finding
 _SMALLEST_SCALE = 0.1  # error-free data must not have its rounding flagged
 
 
@@ -33,10 +40,6 @@ class Findings:
     rivals: dict[int, list[int]] = field(default_factory=dict)  # observations that would explain one as well
     too_hopeful: bool = False  # the stated accuracies were set aside, because far too much would be flagged
     complete: bool = True
-
-    def without(self, rows: list[int]) -> Findings:
-        rivals = {row: others for row, others in self.rivals.items() if row not in rows}
-        return replace(self, blunders=[row for row in self.blunders if row not in rows], rivals=rivals)
 
 
 def critical_w(count: int) -> float:
@@ -54,13 +57,13 @@ def find_blunders(solution: Solution, stated: bool, first_suspects: Ints, monito
     pull = weights.times(solution.residual)
     candidates, size = first_suspects[testable[first_suspects] > 0][:MOST_CANDIDATES], np.abs(pull) / root
     limit = critical_w(count)
-    if stated and size.max() <= limit and (len(size) > 5000 or solution.sum_pvv < dof + limit**2):
+    if stated and size.max() <= limit and (len(size) > _PAIRS_SEARCHED_UP_TO or solution.sum_pvv < dof + limit**2):
         return Findings()
     chosen = candidates.tolist()
     while True:
         fresh = np.setdiff1d(np.argsort(-size)[: max(_BATCH, len(candidates))], candidates)
         candidates = np.concatenate([candidates, fresh[testable[fresh] > 0]])[:MOST_CANDIDATES]
-        model = _Model(_normalised_matrix(solution, candidates, root), (pull / root)[candidates], solution.sum_pvv)
+        model = Subset(_normalised_matrix(solution, candidates, root), (pull / root)[candidates], solution.sum_pvv)
         start = np.flatnonzero(np.isin(candidates, chosen)).tolist()
         best, penalty, too_hopeful = _choose(model, start, dof, count, stated, monitor)
         chosen = candidates[best.chosen].tolist()
@@ -71,24 +74,23 @@ def find_blunders(solution: Solution, stated: bool, first_suspects: Ints, monito
         left = solution.residual - errors - system.times(factor.coefficients, system.step(factor, errors))
         size = np.abs(weights.times(left)) / root
         size[candidates] = 0
-        complete = bool(size.max() ** 2 < 0.7 * penalty)
+        complete = bool(size.max() ** 2 < _NEARLY_SUSPECT * penalty)
         if complete or len(candidates) >= MOST_CANDIDATES:
-            rivals = {int(candidates[k]): candidates[best.rivals(k, penalty)].tolist() for k in best.chosen}
-            return Findings(chosen, {k: others for k, others in rivals.items() if others}, too_hopeful, complete)
+            found = np.flatnonzero(best.inside)
+            if not stated:
+                found = found[~_ordinary_for_their_kind(solution, left, candidates[found], best.effects()[found])]
+            rivals = {int(candidates[k]): candidates[best.rivals(k, penalty)].tolist() for k in found.tolist()}
+            close_calls = {row: others for row, others in rivals.items() if others}
+            return Findings(candidates[found].tolist(), close_calls, too_hopeful, complete)
 
 
-def within_their_kind(clean: Solution, blunders: list[int]) -> list[int]:
-    """The suspects that are ordinary beside their own type. Assumed sigmas may flatter one type and not another."""
-    if not blunders:
-        return []
-    kind, redundancy, w = clean.system.network.observations.kind, clean.reliability[0], standardised(clean)
-    squares, limit = clean.residual * clean.factor.weights.times(clean.residual), critical_w(len(kind))
-    shares, sums = (sum_by(kind, values, 0) for values in (redundancy, squares))
-    return [
-        row
-        for row in blunders
-        if shares[kind[row]] > 5 and w[row] ** 2 < limit**2 * sums[kind[row]] / shares[kind[row]]
-    ]
+def _ordinary_for_their_kind(solution: Solution, left: Floats, suspects: Ints, effects: Floats) -> Bools:
+    """Assumed sigmas may flatter one kind and not another. `left` are the residuals without the suspects' errors."""
+    redundancy = solution.reliability[0].copy()
+    redundancy[suspects] -= 1
+    kind = component_kinds(solution.system.network.observations)[suspects]
+    squares, shares = (sums[kind] for sums in component_sums(solution, left, redundancy))
+    return (shares > _TELLING_REDUNDANCY) & (effects * shares < critical_w(len(left)) ** 2 * squares)
 
 
 def _normalised_matrix(solution: Solution, rows: Ints, root: Floats) -> Floats:
@@ -111,86 +113,15 @@ def _normalised_matrix(solution: Solution, rows: Ints, root: Floats) -> Floats:
     return (matrix - solution.factor.cofactors(functions)) / np.outer(root[rows], root[rows])
 
 
-class _Model:
-    """Regression by the sweep operator. For a chosen candidate, `pull` is its estimated error."""
-
-    def __init__(self, matrix: Floats, pull: Floats, rest: float) -> None:
-        self.matrix, self.pull, self.rest = matrix, pull, rest
-        self.inside = np.zeros(len(pull), dtype=bool)
-
-    @property
-    def chosen(self) -> list[int]:
-        return np.flatnonzero(self.inside).tolist()
-
-    def copy(self) -> _Model:
-        twin = _Model(self.matrix.copy(), self.pull.copy(), self.rest)
-        twin.inside = self.inside.copy()
-        return twin
-
-    def effects(self) -> Floats:
-        """How much the sum of squares changes if a candidate changes sides."""
-        pivots = np.abs(self.matrix.diagonal())
-        return self.pull**2 / np.where(pivots > 1e-6, pivots, np.inf)
-
-    def toggle(self, k: int) -> None:
-        pivot, column, pull = self.matrix[k, k], self.matrix[k].copy(), self.pull[k]
-        self.rest -= pull**2 / pivot
-        self.matrix -= np.outer(column / pivot, column)
-        self.pull -= column * (pull / pivot)
-        self.matrix[k] = self.matrix[:, k] = column / abs(pivot)
-        self.matrix[k, k], self.pull[k] = -1 / pivot, pull / abs(pivot)
-        self.inside[k] ^= True
-
-    def cost(self, penalty: float) -> float:
-        return self.rest + penalty * int(self.inside.sum())
-
-    def settle(self, penalty: float, most: int, monitor: Monitor, barred: int | None = None) -> _Model:
-        """Take in and give back candidates while that pays."""
-        for _ in range(4 * len(self.pull)):
-            monitor.check()
-            effects = self.effects()
-            gains = np.where(self.inside, penalty - effects, effects - penalty)
-            if barred is not None:
-                gains[barred] = 0
-            if self.inside.sum() >= most:
-                gains[~self.inside] = 0
-            if gains.max() > 1e-9 * penalty:
-                self.toggle(int(np.argmax(gains)))
-            elif barred is not None or self.inside.sum() + 2 > most or not self._take_masked_pair(penalty):
-                break
-        return self
-
-    def _take_masked_pair(self, penalty: float) -> bool:
-        """Two blunders can hide each other so well that neither stands out alone."""
-        free = np.flatnonzero(~self.inside & (self.matrix.diagonal() > 1e-6))[: 2 * _BATCH]
-        root = np.sqrt(self.matrix.diagonal()[free])
-        w, rho = self.pull[free] / root, self.matrix[np.ix_(free, free)] / np.outer(root, root)
-        gain = (w[:, None] ** 2 + w**2 - 2 * rho * np.outer(w, w)) / np.where(rho**2 < 0.999, 1 - rho**2, np.inf)
-        if gain.max(initial=0) <= 2 * penalty:
-            return False
-        for k in np.unravel_index(np.argmax(gain), gain.shape):
-            self.toggle(int(free[k]))
-        return True
-
-    def rivals(self, k: int, penalty: float) -> list[int]:
-        """Candidates that could take the place of a chosen one at almost no cost."""
-        column, pivot = self.matrix[k], self.matrix[k, k]
-        pivots = self.matrix.diagonal() - column**2 / pivot
-        effects = (self.pull - column * self.pull[k] / pivot) ** 2 / np.where(pivots > 1e-6, pivots, np.inf)
-        own = self.effects()[k]
-        close = effects > max(own * (1 - 1e-7) - _CLOSE_CALL * penalty / 10.8, 0.9 * penalty)
-        return np.flatnonzero(close & ~self.inside).tolist()
-
-
 def _choose(
-    empty: _Model, start: list[int], dof: int, count: int, stated: bool, monitor: Monitor
-) -> tuple[_Model, float, bool]:
+    empty: Subset, start: list[int], dof: int, count: int, stated: bool, monitor: Monitor
+) -> tuple[Subset, float, bool]:
     """The best subset, the price of one blunder in it, and whether stated accuracies had to be set aside."""
     found, scale = _deviates(empty.copy(), dof, count, monitor)
     if stated:
         penalty = critical_w(count) ** 2
         best = _best_subset(empty, start, penalty, dof, monitor)
-        if len(best.chosen) - found <= max(2, 0.01 * dof) or scale < 1.3:
+        if len(best.chosen) - found <= max(_FEW_EXTRA, _SMALL_SHARE * dof) or scale < _TOO_HOPEFUL:
             return best, penalty, False
     if dof < 2:
         return empty, math.inf, stated
@@ -200,12 +131,12 @@ def _choose(
     return (_best_subset(empty, start, penalty, dof - 1, monitor) if found else empty), penalty, stated
 
 
-def _best_subset(empty: _Model, start: list[int], penalty: float, most: int, monitor: Monitor) -> _Model:
+def _best_subset(empty: Subset, start: list[int], penalty: float, most: int, monitor: Monitor) -> Subset:
     best = empty.copy().settle(penalty, most, monitor)
     if start and set(start) != set(best.chosen):
         other = empty.copy()
         for k in start:
-            if other.matrix[k, k] > 1e-6:
+            if other.matrix[k, k] > UNTESTABLE:
                 other.toggle(k)
         best = min(best, other.settle(penalty, most, monitor), key=lambda model: model.cost(penalty))
     for k in best.chosen if len(best.chosen) <= _THOROUGH else []:
@@ -213,11 +144,11 @@ def _best_subset(empty: _Model, start: list[int], penalty: float, most: int, mon
             other = best.copy()
             other.toggle(k)
             other.settle(penalty, most, monitor, barred=k).settle(penalty, most, monitor)
-            best = other if other.cost(penalty) < best.cost(penalty) - 1e-6 * penalty else best
+            best = other if other.cost(penalty) < best.cost(penalty) - _REAL_GAIN * penalty else best
     return best
 
 
-def _deviates(model: _Model, dof: int, count: int, monitor: Monitor) -> tuple[int, float]:
+def _deviates(model: Subset, dof: int, count: int, monitor: Monitor) -> tuple[int, float]:
     """Pope's test, carried on past the first failure as Rosner does, since blunders inflate the scale.
 
     Returns how many observations stand out, and sigma 0 without them.
@@ -226,7 +157,7 @@ def _deviates(model: _Model, dof: int, count: int, monitor: Monitor) -> tuple[in
     for taken in range(1, max(dof // 2, 1) + 1 if dof > 1 else 0):
         monitor.check()
         effects = np.where(model.inside, 0, model.effects())
-        if not effects.any() or taken > found + 25:
+        if not effects.any() or taken > found + _PATIENCE:
             break
         model.toggle(int(np.argmax(effects)))
         variance = max(model.rest / (dof - taken), _SMALLEST_SCALE**2)

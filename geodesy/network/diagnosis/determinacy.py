@@ -13,7 +13,7 @@ from ...language import listing, tr
 from ...names import probably_meant
 from ...sparse.factor import Weights
 from ..equations import BACKSIGHT, STATION, TARGET, Linearisation, System
-from ..model import Kind, Network, Role
+from ..model import Network, Role
 
 HOPELESS, WEAK = 1000.0, 30.0  # how many times the geometry magnifies the error of a line of position
 
@@ -21,7 +21,7 @@ HOPELESS, WEAK = 1000.0, 30.0  # how many times the geometry magnifies the error
 def informative(network: Network, rows: Bools) -> Bools:
     """Without the directions whose set has one target only: its orientation absorbs them."""
     obs = network.observations
-    rays = np.flatnonzero(rows & (obs.kind == Kind.DIRECTION))
+    rays = np.flatnonzero(rows & obs.in_set)
     some_target = np.zeros(int(obs.group.max(initial=0)) + 1, dtype=np.int64)
     some_target[obs.group[rays]] = obs.target[rays]
     varied = sum_by(obs.group[rays], obs.target[rays] != some_target[obs.group[rays]], len(some_target)) > 0
@@ -58,7 +58,7 @@ def poor_geometry(system: System, lines: Linearisation, sigma: Floats) -> tuple[
     weight = sigma**-2
     roles = [(obs.station, STATION), (obs.target, TARGET), (obs.backsight, BACKSIGHT)]
     roles = roles if lines.coefficients.shape[1] > BACKSIGHT.start else roles[:2]
-    rays = np.flatnonzero(obs.kind == Kind.DIRECTION)
+    rays = np.flatnonzero(obs.in_set)
 
     def normal_blocks(weight: Floats) -> Floats:
         blocks = np.zeros((count, 2, 2))
@@ -96,7 +96,7 @@ def geometry_reason(network: Network, xy: Floats, point: int) -> str | None:
     """Names the danger circle, from the observed angles alone, if that is the trouble."""
     obs = network.observations
     own = obs.take((obs.station == point) & obs.enabled & np.isfinite(xy[obs.ends[:, 1:], 0]).all(axis=1))
-    rays, angles = own.take(own.kind == Kind.DIRECTION), own.take(own.kind == Kind.ANGLE)
+    rays, angles = own.take(own.in_set), own.take(own.has_backsight)
     seen = list(zip(angles.backsight.tolist(), angles.target.tolist(), angles.value.tolist()))
     for i, j in combinations(range(min(len(rays), 12)), 2):
         if rays.group[i] == rays.group[j] and rays.target[i] != rays.target[j]:

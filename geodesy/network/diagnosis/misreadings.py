@@ -15,7 +15,8 @@ from ...monitor import Monitor
 from ..approximate.robust import RobustFit, cauchy_cost, robust_fit
 from ..approximate.search import approximate
 from ..equations import evaluate, initial_state
-from ..model import Kind, Network, Options, Role
+from ..kinds import Kind
+from ..model import Network, Options, Role
 from .determinacy import underobserved
 
 Key = TypeVar("Key", bound=Hashable)
@@ -46,8 +47,9 @@ def proven_reading(readings: Mapping[Key, Network], options: Options, monitor: M
 
 def mirrored(network: Network) -> Network:
     """The network as it would be with east and north exchanged."""
-    kind = network.observations.kind
-    swapped = np.where(kind >= Kind.EAST, Kind.EAST + Kind.NORTH - kind, kind)
+    swapped = network.observations.kind.copy()
+    for kind, rows in network.observations.by_kind:
+        swapped[rows] = Kind[(kind.mirror_word or kind.word).upper()]
     return replace(network.with_observations(kind=swapped), xy=network.xy[:, ::-1])
 
 
@@ -80,9 +82,9 @@ def refuse_misread(network: Network, options: Options, monitor: Monitor, fit: Ro
         return network.with_observations(value=np.where(obs.angular, values, obs.value))
 
     def with_distances(factor: float) -> Network:
-        return network.with_observations(value=np.where(obs.kind == Kind.DISTANCE, obs.value * factor, obs.value))
+        return network.with_observations(value=np.where(obs.is_side, obs.value * factor, obs.value))
 
-    from_south = np.where(obs.kind == Kind.BEARING, obs.value + np.pi, obs.value)
+    from_south = np.where(obs.from_north, obs.value + np.pi, obs.value)
     slips = [
         (mirrored(network), _mirror_message()),
         (with_angles(-obs.value), _mirror_message()),
@@ -112,7 +114,7 @@ def refuse_misread(network: Network, options: Options, monitor: Monitor, fit: Ro
 def name_second_setup(network: Network, fit: RobustFit, options: Options, monitor: Monitor) -> None:
     """Several rays of a set that are all off by one angle were read with another zero."""
     obs = network.observations
-    rays = np.flatnonzero(fit.gross & (obs.kind == Kind.DIRECTION))
+    rays = np.flatnonzero(fit.gross & obs.in_set)
     groups, index = np.unique(obs.group[rays], return_inverse=True)
     for members in indices_by(index, len(groups)):
         rows = rays[members]
@@ -125,7 +127,7 @@ def name_second_setup(network: Network, fit: RobustFit, options: Options, monito
                 rows=listing(obs.row[rows].tolist()),
             )
             visit = np.cumsum(np.diff(obs.station, prepend=-1) != 0)
-            rest = np.setdiff1d(np.flatnonzero((obs.kind == Kind.DIRECTION) & (obs.group == obs.group[rows[0]])), rows)
+            rest = np.setdiff1d(np.flatnonzero(obs.in_set & (obs.group == obs.group[rows[0]])), rows)
             if not options.disable_blunders and np.ptp(visit[rows]) == 0 and visit[rows[0]] not in visit[rest]:
                 raise InputError(text)
             monitor.warn(text)

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import length
 from ...language import listing, tr
 from ...monitor import Monitor
-from ..model import Kind, Role
+from ..model import Role
 from ..preparation import Prepared, explain
 from ..result import Adjustment
 from .blunders import Findings
@@ -100,7 +100,7 @@ def _on_suspect_points(result: Adjustment, findings: Findings, monitor: Monitor)
     core = result.solution.system.network
     obs = core.observations
     count = len(core.ids)
-    rows = np.flatnonzero(obs.kind <= Kind.DISTANCE)
+    rows = np.flatnonzero(obs.measured)
     bad = rows[np.isin(rows, findings.blunders)]
     hits, seen = (np.bincount(obs.ends[some, :2].ravel(), minlength=count) for some in (bad, rows))
     for point in np.flatnonzero((hits >= 2) & (3 * hits >= seen) & (core.role == Role.FIXED))[:_MOST].tolist():

@@ -7,8 +7,8 @@ import numpy as np
 from ...arrays import Bools, Floats, length
 from ...errors import InputError
 from ...language import tr
-from ..equations import SHORTEST_SIGHT
-from ..model import Kind, Network, Options, Role
+from ..kinds.base import SHORTEST_SIGHT
+from ..model import Network, Options, Role
 
 LARGEST_LENGTH = 1e9
 MOST_OBSERVATIONS = 5_000_000
@@ -39,7 +39,7 @@ def validate(network: Network, options: Options, planned: bool = False) -> None:
     refuse_point(control & ~network.positioned, tr("it is control, but has no coordinates."))
     half_given = np.isnan(network.xy).sum(axis=1) == 1
     refuse_point(half_given | (np.abs(network.xy) > LARGEST_LENGTH).any(axis=1), tr("its coordinates are not usable."))
-    refuse_row((obs.kind == Kind.ANGLE) & (obs.backsight < 0), tr("an angle needs a backsight."))
+    refuse_row(obs.has_backsight & (obs.backsight < 0), tr("an angle needs a backsight."))
     same = (obs.station == obs.target) | (obs.station == obs.backsight) | (obs.target == obs.backsight)
     refuse_row(same & obs.measured, tr("it names the same point twice."))
     refuse_row((obs.sigma < 1e-15) | (obs.sigma > LARGEST_LENGTH), tr("its sigma must be greater than zero."))
@@ -49,7 +49,7 @@ def validate(network: Network, options: Options, planned: bool = False) -> None:
         refuse_point(seen & ~network.positioned, tr("a planned point needs a rough position."))
     else:
         refuse_row(~(np.abs(obs.value) < LARGEST_LENGTH), tr("it has no usable value."))
-        refuse_row((obs.kind == Kind.DISTANCE) & (obs.value <= 0), tr("a distance must be greater than zero."))
+        refuse_row(obs.is_side & (obs.value <= 0), tr("a distance must be greater than zero."))
 
 
 def coincident_rows(network: Network, xy: Floats) -> Bools:

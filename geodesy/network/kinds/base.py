@@ -1,0 +1,102 @@
+"""What a kind of observation must declare. Everything else asks the declaration, and never names a kind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import Enum
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, length
+
+if TYPE_CHECKING:
+    from ..model import Observations, Options
+
+SHORTEST_SIGHT = 1e-4
+
+
+class Shared(Enum):
+    """The unknown that a group of observations has in common."""
+
+    NOTHING = 0
+    ORIENTATION = 1  # one for each set; every row has a set
+    SCALE = 2  # one for each name; rows without a name have none
+
+
+class Sights(NamedTuple):
+    """The geometry of some rows of one kind."""
+
+    station: Floats
+    line: Floats  # to the target
+    length: Floats
+    back_line: Floats  # to the backsight; the line again where there is none
+    shared: Floats  # the value of each row's shared unknown, 0 where it has none
+
+
+class Equation(NamedTuple):
+    """The computed values, and their derivatives by each point and by the shared unknown."""
+
+    value: Floats
+    station: Floats
+    target: Floats | float = 0.0
+    backsight: Floats | float = 0.0
+    shared: Floats | float = 0.0
+
+
+class Lengths(NamedTuple):
+    """What a sigma may depend on."""
+
+    value: Floats
+    sight: Floats
+    back_sight: Floats
+    at_station: Floats  # the derivatives by the station
+
+
+# For the lines from the stations to these points: grid length ÷ ground length, and grid bearing − azimuth.
+GridComparison = Callable[[np.ndarray], tuple[Floats, Floats]]
+
+
+class Declaration:
+    word: str  # in tables and layers
+    angular = False  # its unit is the radian; else the metre
+    measured = True  # it ties a station to a target; else it concerns one point
+    has_backsight = False
+    shared = Shared.NOTHING
+    is_ray = False  # a reading of the circle along its line, which second face turns by half a circle
+    from_north = False  # it fixes the rotation of the network
+    is_side = False  # the horizontal length of its line
+    mirror_word = ""  # the kind that it becomes when east and north are exchanged, if another
+
+    @property
+    def label(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def component(self) -> str:
+        """Kinds with the same name here share a variance component."""
+        return self.label
+
+    def equation(self, sights: Sights) -> Equation:
+        raise NotImplementedError
+
+    def sigma(self, stated: Floats, lengths: Lengths, options: Options) -> Floats:
+        """`stated` is NaN where the row has no sigma of its own."""
+        return stated
+
+    def accuracy_is_stated(self, options: Options) -> bool:
+        """Whether the sigma of a row without one comes from the user."""
+        return False
+
+    def tolerance(self, value: Floats) -> Floats | float:
+        """The residual that is no cause for alarm, even if the stated accuracy is too hopeful."""
+        raise NotImplementedError
+
+    def grid_correction(self, obs: Observations, compare: GridComparison) -> Floats | float:
+        """What turns ground values into grid values."""
+        return 0.0
+
+
+def bearing_gradient(line: Floats) -> Floats:
+    """How the bearing of a line changes as its far end moves."""
+    return line[..., ::-1] * (1, -1) / (np.maximum(length(line), SHORTEST_SIGHT) ** 2)[..., None]

@@ -1,0 +1,22 @@
+"""A bearing from grid north. It needs no reduction to the grid."""
+
+from __future__ import annotations
+
+from ...arrays import bearing
+from ...language import tr
+from .angular import Angular
+from .base import Equation, Sights, bearing_gradient
+
+
+class Bearing(Angular):
+    word = "bearing"
+    is_ray = True
+    from_north = True
+
+    @property
+    def label(self) -> str:
+        return tr("bearing")
+
+    def equation(self, sights: Sights) -> Equation:
+        gradient = bearing_gradient(sights.line)
+        return Equation(bearing(sights.line), -gradient, gradient)

@@ -1,0 +1,40 @@
+"""The given coordinates of weighted control. They always have a sigma of their own."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Floats
+from ...language import tr
+from .base import Declaration, Equation, Sights
+
+
+class Coordinate(Declaration):
+    measured = False
+    axis: int
+
+    @property
+    def component(self) -> str:
+        return tr("weighted")
+
+    def equation(self, sights: Sights) -> Equation:
+        return Equation(sights.station[:, self.axis], np.eye(2)[self.axis])
+
+    def tolerance(self, value: Floats) -> float:
+        return 0.01
+
+
+class East(Coordinate):
+    word, mirror_word, axis = "east", "north", 0
+
+    @property
+    def label(self) -> str:
+        return tr("easting")
+
+
+class North(Coordinate):
+    word, mirror_word, axis = "north", "east", 1
+
+    @property
+    def label(self) -> str:
+        return tr("northing")
