@@ -1,13 +1,16 @@
 PYTHON = .venv/bin/python
 
-.PHONY: demo test lint bench zip reference setup
+.PHONY: demo test test-real lint bench zip reference setup
 
 demo:
 	@scripts/setup.sh
 	@scripts/demo.sh
 
 test: setup
-	$(PYTHON) -m pytest tests -n 2
+	$(PYTHON) -m pytest tests -n 2 -m "not real"
+
+test-real: setup
+	$(PYTHON) -m pytest tests -n 2 -m real
 
 lint: setup
 	$(PYTHON) -m ruff check .

@@ -54,7 +54,11 @@ class Frame:
         return xy @ axis_matrix(self.map_axes) * self.unit
 
     def to_map(self, ground: Floats) -> Floats:
-        return ground @ axis_matrix(self.map_axes).T / self.unit
+        return (
+            ground @ axis_matrix(self.map_axes).T / self.unit
+            if (self.map_axes, self.unit) != ("en", 1)
+            else ground.copy()
+        )
 
     def from_fields(self, xy: Floats) -> Floats:
         return xy @ axis_matrix(self.field_axes) * self.unit

@@ -3,39 +3,53 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
 from ..geodesy.arrays import Floats
 
 _POINT, _LINE, _POLYGON, _CIRCULAR, _TRIANGLE = 1, 2, 3, 8, 17
+_BATCH = 5000
 
 
-def points(xy: Floats) -> list[bytes | None]:
-    """None for positions that are NaN."""
-    return _packed(struct.pack("<BI", 1, _POINT), xy)
+class Packed:
+    """Geometries of one size, each made when it is asked for. None where a coordinate is NaN."""
+
+    def __init__(self, header: bytes, coordinates: Floats) -> None:
+        self._header = header
+        self._flat = coordinates.reshape(len(coordinates), int(np.prod(coordinates.shape[1:])))
+
+    def __getitem__(self, index: int) -> bytes | None:
+        return self._made(self._flat[[index]])[0]
+
+    def __iter__(self) -> Iterator[bytes | None]:
+        starts = range(0, len(self._flat), _BATCH)
+        return chain.from_iterable(self._made(self._flat[start : start + _BATCH]) for start in starts)
+
+    def _made(self, flat: Floats) -> list[bytes | None]:
+        data, size, header = flat.astype("<f8").tobytes(), 8 * flat.shape[1], self._header
+        whole = np.isfinite(flat).all(axis=1).tolist()
+        return [header + data[k * size : (k + 1) * size] if ok else None for k, ok in enumerate(whole)]
 
 
-def lines(vertices: Floats) -> list[bytes | None]:
+def points(xy: Floats) -> Packed:
+    return Packed(struct.pack("<BI", 1, _POINT), xy)
+
+
+def lines(vertices: Floats) -> Packed:
     """From (n, vertices, 2)."""
-    return _packed(struct.pack("<BII", 1, _LINE, vertices.shape[1]), vertices)
+    return Packed(struct.pack("<BII", 1, _LINE, vertices.shape[1]), vertices)
 
 
-def segments(start: Floats, end: Floats) -> list[bytes | None]:
+def segments(start: Floats, end: Floats) -> Packed:
     return lines(np.stack([start, end], axis=1))
 
 
-def polygons(rings: Floats) -> list[bytes | None]:
+def polygons(rings: Floats) -> Packed:
     """From (n, vertices, 2), each ring closed."""
-    return _packed(struct.pack("<BIII", 1, _POLYGON, 1, rings.shape[1]), rings)
-
-
-def _packed(header: bytes, coordinates: Floats) -> list[bytes | None]:
-    flat = coordinates.reshape(len(coordinates), int(np.prod(coordinates.shape[1:])))
-    data, size = flat.astype("<f8").tobytes(), 8 * flat.shape[1]
-    whole = np.isfinite(flat).all(axis=1).tolist()
-    return [header + data[k * size : (k + 1) * size] if ok else None for k, ok in enumerate(whole)]
+    return Packed(struct.pack("<BIII", 1, _POLYGON, 1, rings.shape[1]), rings)
 
 
 def moved(geometries: Sequence[bytes], move: Callable[[Floats], Floats]) -> list[bytes]:

@@ -81,8 +81,12 @@ def ellipse_rings(centres: Floats, covariance: Floats, factor: float, corners: i
     """Closed outlines (n, corners + 1, 2) of the standard ellipses times a factor."""
     major, minor, direction = ellipse_axes(covariance)
     turn = np.append(np.arange(corners), 0) * math.tau / corners
-    outline = major[:, None] * np.cos(turn) + 1j * minor[:, None] * np.sin(turn)
-    return centres[:, None] + from_complex(factor * outline * np.exp(1j * direction)[:, None])
+    axes = factor * np.stack(
+        [major[:, None] * heading(direction), minor[:, None] * heading(direction + math.pi / 2)], 1
+    )
+    rings = np.column_stack([np.cos(turn), np.sin(turn)]) @ axes
+    rings += centres[:, None]
+    return rings
 
 
 def round_value(about: float) -> float:

@@ -229,13 +229,14 @@ class Run(Monitor):
             layers[name] = builders[name]()
         total, done = sum(max(layer.count, 1) for layer in layers.values()), 0
         writer = LayerWriter(self.algorithm, self.parameters, self.context, self.staging, self)
-        for name, layer in layers.items():
+        for name in list(layers):
+            layer = layers.pop(name)  # Its memory is free once it is written.
 
             def report(written: int, before: int = done) -> None:
                 self.progress(start + (0.97 - start) * min((before + written) / total, 1))
 
             # A GeoPackage's spatial index is built several times faster if it fits in SQLite's cache.
-            with gdal_options({"OGR_SQLITE_CACHE": "200"}):
+            with gdal_options({"OGR_SQLITE_CACHE": "50"}):
                 self.results[name] = writer.write(name, layer, self._output_place(name), report)
             done += layer.count
             report(layer.count)

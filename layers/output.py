@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +18,12 @@ NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 Style = Callable[[QgsVectorLayer], None]
 Record = tuple[list[object], "bytes | None"]
 _NAME_LENGTH = 10
+_BATCH = 5000
 
 
 class Attribute(NamedTuple):
     field: QgsField
-    cells: Sequence[object]
+    cells: Sequence[object] | np.ndarray  # An array becomes Python's numbers only as it is written.
 
 
 @dataclass(frozen=True)
@@ -51,31 +52,34 @@ class OutputLayer:
 
 def attribute(name: str, alias: str, values: Sequence[object] | np.ndarray, kind: type | None = None) -> Attribute:
     """The type follows from an array; other sequences are text unless `kind` says otherwise. NaN becomes NULL."""
-    cells: Sequence[object]
     if isinstance(values, np.ndarray):
         kind = float if values.dtype.kind == "f" else int
-        cells = values.astype(kind).tolist()
-        if kind is float and not np.isfinite(values).all():
-            cells = np.where(np.isfinite(values), values.astype(object), None).tolist()  # type: ignore[call-overload]
-    else:
-        cells = values
+        values = values.astype(kind, copy=False)
     field = new_field(name, kind or str)
     field.setAlias(alias)
-    return Attribute(field, cells)
+    return Attribute(field, values)
+
+
+def _plain_cells(cells: Sequence[object] | np.ndarray) -> Sequence[object]:
+    if not isinstance(cells, np.ndarray):
+        return cells
+    finite = np.isfinite(cells)
+    return (cells if finite.all() else np.where(finite, cells.astype(object), np.array(None))).tolist()
 
 
 def layer_of(
     title: str,
     geometry_type: QgsWkbTypes.Type,
     wkt: str,
-    geometries: Sequence[bytes | None] | None,
+    geometries: Iterable[bytes | None] | None,
     attributes: Sequence[Attribute],
     style: Style | None = None,
 ) -> OutputLayer:
     fields = QgsFields()
     for column in attributes:
         fields.append(column.field)
-    rows = map(list, zip(*(column.cells for column in attributes)))
+    batches = (slice(start, start + _BATCH) for start in range(0, len(attributes[0].cells), _BATCH))
+    rows = map(list, chain.from_iterable(zip(*(_plain_cells(c.cells[batch]) for c in attributes)) for batch in batches))
     records = zip(rows, repeat(None) if geometries is None else geometries)
     return OutputLayer(title, fields, geometry_type, wkt, records, len(attributes[0].cells), style)
 

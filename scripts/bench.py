@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import compileall
 import multiprocessing
+import os
 import re
 import sys
 import tempfile
@@ -185,6 +187,9 @@ def measure(name: str, folder: Path) -> str:
 
 
 def main() -> None:
+    # As for a user, the bytecode is cached from the second start on.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    compileall.compile_dir(ROOT, quiet=1, rx=re.compile(r"/\.venv/"))
     print("| job | seconds | read + compute + write | bare I/O (ratio) | peak MB | Cancel within | remarks |")
     print("|---|---|---|---|---|---|---|")
     for name in JOBS:

@@ -11,9 +11,12 @@ from running import CASES, PUBLIC_CASES, position
 def runs():
     for path in sorted([*CASES.glob("*/*/case.json"), *PUBLIC_CASES.glob("*/case.json")]):
         for number, entry in enumerate(json.loads(path.read_text(encoding="utf-8"))["runs"]):
-            yield pytest.param(path.parent, entry, id=f"{path.parent.name}-{number}")
+            marks = [pytest.mark.real] * (PUBLIC_CASES in path.parents)
+            yield pytest.param(path.parent, entry, id=f"{path.parent.name}-{number}", marks=marks)
     if not PUBLIC_CASES.is_dir():
-        yield pytest.param(None, None, id="public", marks=pytest.mark.skip(reason="the public cases are absent"))
+        yield pytest.param(
+            None, None, id="public", marks=[pytest.mark.real, pytest.mark.skip(reason="the public cases are absent")]
+        )
 
 
 def close(wanted, within):

@@ -69,7 +69,7 @@ def survey_from_tables(points: PlacedTable, observations: Table, reading: Readin
         monitor.warn(
             tr("The sigmas of angles were taken in {unit}. Set the angle unit to be sure.", unit=common_unit.small_word)
         )
-    picks = rows.source.tolist()
+    picks = rows.source.tolist() if rows.others else []
     others = [replace(column, cells=[column.cells[i] for i in picks]) for column in rows.others]
     return Survey(
         network, options, frame, common_unit, notation, (points.table.name, observations.name), attributes, others
@@ -93,7 +93,7 @@ class _Builder:
             scale if is_scale else name
             for is_scale, name, scale in zip(rows.scalable.tolist(), rows.set_name, rows.scale_name)
         ]
-        blank = np.ones(len(kinds)).tolist()
+        blank = [1.0] * len(kinds)
         backsights = (
             [name if needed else "" for needed, name in zip(rows.has_backsight.tolist(), rows.backsight)]
             if any(rows.backsight)
@@ -200,8 +200,7 @@ class _Builder:
             )
         value = written + np.where(rows.from_north, self.frame.bearing_zero, 0)
         group, set_name = self._sort_directions(value, monitor)
-        numbers = [None if math.isnan(number) else number for number in rows.number.tolist()]
-        notation = Notation(written, rows.text or numbers, units, metres, set_name)
+        notation = Notation(written, rows.text or rows.number, units, metres, set_name)
         sigma = rows.sigma * np.where(np.isnan(rows.sigma_unit), notation.small, rows.sigma_unit)
         network = self.network.with_observations(
             value=self._whole("value", value), sigma=self._whole("sigma", sigma), group=self._whole("group", group)
@@ -232,7 +231,7 @@ class _Builder:
         value[rows.second_face & rows.is_ray] -= math.pi
         # Rows that are switched off still show where a round starts.
         rays = np.flatnonzero(rows.in_set & np.isfinite(value))
-        named = np.array([bool(name) for name in names], dtype=bool)
+        named = np.fromiter(map(bool, names), bool, len(names))
         setup, turned, unsure = sort_rounds(group[rays], obs.target[rays], value[rays], named[rays])
         value[rays[turned]] -= math.pi
         if turned.any():

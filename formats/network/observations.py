@@ -57,7 +57,7 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     monitor.check()
     source, kind, slot, columns = _observations_in(table, targets, monitor, planned)
     refuse_too_many_observations(len(source))
-    for index in (i for i in source.tolist() if not (stations[i] and targets[i])):
+    for index in source[~(_are_written(stations) & _are_written(targets))[source]][:1].tolist():
         raise table.fault(index, tr("the observation has no station or no target."))
 
     number, radians, metres = np.full((3, len(source)), np.nan)
@@ -111,10 +111,14 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         metres,
         sigma,
         sigma_unit,
-        np.array(faces or [False] * len(table), dtype=bool)[source],
+        np.array(faces, dtype=bool)[source] if faces else np.zeros(len(source), dtype=bool),
         enabled[source],
         [column for column in table.columns if not any(column is other for other in consumed)],
     )
+
+
+def _are_written(texts: list[str]) -> Bools:
+    return np.fromiter(map(bool, texts), bool, len(texts))
 
 
 def _stations_and_sets(table: Table) -> tuple[list[str], list[str]]:
@@ -165,7 +169,7 @@ def _observations_in(
         cells = column.cells if column else [None] * len(table)
         return np.array([cell is not None and cell == cell and cell not in ("", "-") for cell in cells], dtype=bool)
 
-    has_target = np.array([bool(name) for name in targets])
+    has_target = _are_written(targets)
     if side_by_side and value is None:
         marks = np.column_stack([filled(column) for _, column in side_by_side])
         marks |= planned & ~marks.any(axis=0) & has_target[:, None]
@@ -196,12 +200,13 @@ def _observations_in(
     if value is None and not planned:
         table.require("value")
     # A row with nothing but a station announces the rows below it.
-    source = np.flatnonzero(has_target | filled(value))
+    source = np.flatnonzero(has_target if has_target.all() else has_target | filled(value))
     if types is None:
         monitor.warn(tr("{table} has no column 'type', so all its rows are taken as directions.", table=table.name))
         kinds: list[Kind | None] = [Kind.DIRECTION] * len(table)
     else:
         kinds = table.words(types, kind_of, ", ".join(kind.declared.word for kind in MEASURED_KINDS))
-    for index in (i for i in source.tolist() if kinds[i] is None):
+    kind = np.array([-1 if kind is None else kind for kind in kinds], dtype=np.int64)[source]
+    for index in source[kind < 0][:1].tolist():
         raise table.fault(index, tr("the observation has no type."))
-    return source, np.array([kinds[i] for i in source.tolist()], dtype=np.int64), 0 * source, [value]
+    return source, kind, 0 * source, [value]

@@ -20,7 +20,7 @@ class Notation:
     """One entry for each measured observation. These come first in the network."""
 
     written: Floats  # the value in radians or metres, before any reduction
-    cells: Sequence[object]  # the value as it stood in the input
+    cells: Sequence[str] | Floats  # the value as it stood in the input
     angle_unit: Ints  # AUTOMATIC for distances
     metres: Floats  # the unit of distances
     set_name: Sequence[str]
@@ -33,7 +33,9 @@ class Notation:
 
     @property
     def small_words(self) -> list[str]:
-        return np.array(["mm", *(unit.small_word for unit in list(AngleUnit)[1:])])[self.angle_unit].tolist()
+        return np.array(["mm", *(unit.small_word for unit in list(AngleUnit)[1:])], dtype=object)[
+            self.angle_unit
+        ].tolist()
 
     def as_written(self, values: Floats) -> Floats:
         """From radians or metres to each row's own unit."""

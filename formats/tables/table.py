@@ -119,8 +119,13 @@ class Table:
         """Ids and words. A number that is whole loses its decimals."""
         if column is None:
             return [""] * len(self)
-        texts = [cell.strip() if type(cell) is str else cell_text(cell) for cell in column.cells]
-        return texts if "".join(texts).isascii() else [_as_seen(text) for text in texts]
+        if set(map(type, column.cells)) <= {str, type(None)}:
+            # Ids and words repeat, so each is cleaned once.
+            cleaned = {cell: cell_text(cell) for cell in set(column.cells)}
+            if not "".join(cleaned.values()).isascii():
+                cleaned = {cell: _as_seen(text) for cell, text in cleaned.items()}
+            return list(map(cleaned.__getitem__, column.cells))
+        return [_as_seen(cell_text(cell)) if type(cell) is str else cell_text(cell) for cell in column.cells]
 
     def words(self, column: Column, meaning: Callable[[str], Word | None], expected: str) -> list[Word | None]:
         """None for empty cells."""
@@ -138,12 +143,13 @@ class Table:
                     expected=expected,
                 ),
             )
-        return [known[text] for text in texts]
+        return list(map(known.__getitem__, texts))
 
     def enabled(self) -> Bools:
         column = self.find("enabled")
-        states = self.words(column, switch_of, "1, 0") if column else [None] * len(self)
-        return np.array([state is not False for state in states], dtype=bool)
+        if column is None:
+            return np.ones(len(self), dtype=bool)
+        return np.array([state is not False for state in self.words(column, switch_of, "1, 0")], dtype=bool)
 
     def numbers(self, column: Column | None, wanted: Bools | None = None, required: Bools | None = None) -> Floats:
         """The `wanted` cells as numbers, NaN where empty. Only an unreadable cell that is `required` is an error."""
@@ -170,7 +176,7 @@ class Table:
 
     def plain_numbers(self, cells: Sequence[object]) -> Floats | None:
         """The quick way, for cells that are numbers already or text with nothing but decimal points."""
-        if any(type(cell) is str for cell in cells):
+        if str in set(map(type, cells)):
             text = "".join([cell for cell in cells if type(cell) is str])
             if text.strip("0123456789.+- ") or "," in "".join(self._numeric_texts()):
                 return None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -79,7 +80,7 @@ class Observations(OfKinds):
     def __len__(self) -> int:
         return len(self.kind)
 
-    def take(self, rows: Ints | Bools) -> Observations:
+    def take(self, rows: Ints | Bools | slice) -> Observations:
         return Observations(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     @property
@@ -87,7 +88,7 @@ class Observations(OfKinds):
         """Those that share an unknown scale."""
         return self.scalable & (self.group >= 0)
 
-    @property
+    @cached_property
     def ends(self) -> Ints:
         """(m, 3): station, target and backsight, the target standing in where there is no backsight."""
         return np.column_stack([self.station, self.target, np.where(self.backsight < 0, self.target, self.backsight)])

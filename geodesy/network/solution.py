@@ -17,6 +17,8 @@ from .weights import sigmas, weight_matrix
 CONVERGED = 1e-5  # metres
 _ONLY_ROUNDING = 1e-15
 _SAME_GEOMETRY = 3e-6  # up to this bend a factorisation is used again
+_SIMILAR_GEOMETRY = 0.01  # and up to this one, for steps that are not the last
+_LARGE = 3000  # unknowns
 
 
 @dataclass(frozen=True)
@@ -93,18 +95,20 @@ def solve(
 ) -> Solution:
     """Gauss-Newton, with steps shortened where they would make things worse."""
     obs, lines = system.network.observations, system.linearise(state)
-    iteration, bend = 0, np.inf
+    iteration, factor, reach = 0, None, np.inf
     while True:
         iteration += 1
-        if bend > _SAME_GEOMETRY:
+        if factor is None:
             sigma, factorised_at = sigmas(obs, lines, options), state.xy
             weights = weight_matrix(system.network, sigma, used)
             factor = system.factorise(lines.coefficients, weights, datum.anchors, _ONLY_ROUNDING)
+            bend = 0.0
         pull = system.transposed_times(lines.coefficients, weights.times(lines.residual))
         step = datum.settle(state, -factor.solve(pull))
-        converged = system.reach(step) < CONVERGED and bool((np.abs(step[system.first_scale :]) < 1e-7).all())
+        last_reach, reach = reach, system.reach(step)
+        converged = reach < CONVERGED and bool((np.abs(step[system.first_scale :]) < 1e-7).all())
         # Settling the datum turns the network along a tangent, which may cost a little at first.
-        trusted = system.reach(step) < 100 * CONVERGED or (datum.size and iteration < 4)
+        trusted = reach < 100 * CONVERGED or (datum.size and iteration < 4)
         before = float(lines.residual @ weights.times(lines.residual))
         start = state
         for share in (1, 0.5, 0.2, 0.05, 0.01):
@@ -112,9 +116,13 @@ def solve(
             lines = system.linearise(state)
             if trusted or lines.residual @ weights.times(lines.residual) <= before * (1 + 1e-9):
                 break
-        bend = largest_bend(obs, state.xy - factorised_at, lines)
-        if converged or iteration >= most_iterations:
+        was_exact, bend = bend <= _SAME_GEOMETRY, largest_bend(obs, state.xy - factorised_at, lines)
+        if (converged and was_exact) or iteration >= most_iterations:
             return Solution(system, datum, state, lines, lines.residual, sigma, used, factor, converged)
+        # In a large network, more steps cost less than a factorisation. Only the last one must be exact.
+        will_do = system.count > _LARGE and bend < _SIMILAR_GEOMETRY and CONVERGED <= reach < last_reach / 10
+        if bend > _SAME_GEOMETRY and not will_do:
+            factor = None  # Its memory is free before the next is made.
 
 
 def largest_bend(obs: Observations, change: Floats, lines: Linearisation) -> float:

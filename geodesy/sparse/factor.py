@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from ..arrays import Floats, Ints, indices_by, sum_by
 from ..monitor import Monitor
 from .ordering import Front, Ordering
+
+_SMALL_BLOCK, _SHORTEST_RUN = 100, 16
 
 
 @dataclass(frozen=True)
@@ -85,12 +88,13 @@ class Factor:
             own, size = front.own, front.size
             matrix = self._assemble(front)
             for child, slots in front.children:
-                matrix.ravel()[(slots[:, None] * (size + 1) + slots).ravel()] += updates.pop(child).ravel()
+                _add_block(matrix, slots, updates.pop(child))
             matrix[np.arange(own), np.arange(own)] += springs[front.start : front.end]
             lower = self._cholesky(matrix[:own, :own], reference[front.start : front.end], tolerance, front.start)
             inverse = _invert_lower(lower)
             below = matrix[own:size, :own] @ inverse.T
-            updates[number] = matrix[own:size, own:size] - below @ below.T
+            updates[number] = update = below @ below.T
+            np.subtract(matrix[own:size, own:size], update, out=update)
             self._factors.append((inverse, below))
 
     def _assemble(self, front: Front) -> Floats:
@@ -162,7 +166,7 @@ class Factor:
             local = q.take(front.slots[:, :, None] * (size + 1) + front.slots[:, None, :])
             influence[front.rows] = np.einsum("mij,mj->mi", local, self.coefficients[front.rows])
             for child, slots in front.children:
-                handed_down[child] = q.take(slots[:, None] * (size + 1) + slots)
+                handed_down[child] = q.take(slots, axis=0).take(slots, axis=1)
             for clique, slots in front.cliques:
                 used, design = self._dense_block(clique, slots)
                 blocks[clique] = design @ q[np.ix_(used, used)] @ design.T
@@ -192,6 +196,17 @@ class Factor:
             result[np.ix_(active, active)] += part.T @ part
             handed_up[number] = active, right[front.own :] - below @ part
         return result
+
+
+def _add_block(matrix: Floats, slots: Ints, block: Floats) -> None:
+    """A large block goes in by runs of consecutive slots, which needs no index for each cell."""
+    edges = [0, *(np.flatnonzero(np.diff(slots) != 1) + 1).tolist(), len(slots)] if len(slots) > _SMALL_BLOCK else []
+    if not edges or len(edges) * _SHORTEST_RUN > len(slots):
+        matrix.ravel()[(slots[:, None] * len(matrix) + slots).ravel()] += block.ravel()
+        return
+    runs = [(slice(a, b), slice(slots[a], slots[a] + b - a)) for a, b in zip(edges, edges[1:])]
+    for (rows, to_rows), (columns, to_columns) in product(runs, runs):
+        matrix[to_rows, to_columns] += block[rows, columns]
 
 
 def _invert_lower(lower: Floats) -> Floats:

@@ -56,13 +56,12 @@ def order_unknowns(columns: Ints, node: Ints, node_xy: Floats, cliques: Sequence
     row_nodes = np.append(node, -1)[columns]
     tree = _Dissection(node_xy, monitor)
     tree.divide(np.arange(len(node_xy)), *_edges(row_nodes, cliques, len(node_xy)))
-    front_of_node = np.zeros(len(node_xy), dtype=np.int64)
-    for number, (nodes, _) in enumerate(tree.parts):
-        front_of_node[nodes] = number
-    order = np.argsort(front_of_node[node], kind="stable")
+    rank = np.empty(len(node_xy), dtype=np.int64)
+    rank[np.concatenate([np.zeros(0, dtype=np.int64), *(nodes for nodes, _ in tree.parts)])] = np.arange(len(node_xy))
+    order = np.argsort(rank[node], kind="stable")
     position = np.empty(count, dtype=np.int64)
     position[order] = np.arange(count)
-    bounds = np.searchsorted(front_of_node[node][order], np.arange(len(tree.parts) + 1))
+    bounds = np.searchsorted(rank[node][order], np.cumsum([0, *(len(nodes) for nodes, _ in tree.parts)]))
 
     placed = np.append(position, count)[columns]
     home = np.searchsorted(bounds, placed.min(axis=1), side="right") - 1
@@ -114,7 +113,7 @@ class _Dissection:
         if len(nodes) > LEAF_NODES:
             self.monitor.check()
             xy, side = self.xy[nodes], self.side
-            along = xy[:, int(np.argmax(np.ptp(xy, axis=0)))]
+            along = xy[:, (axis := int(np.argmax(np.ptp(xy, axis=0))))]
             side[nodes] = 0
             side[nodes[np.argpartition(along, len(nodes) // 2)[len(nodes) // 2 :]]] = 1
             cut = side[first] != side[second]
@@ -125,7 +124,8 @@ class _Dissection:
             for half in (0, 1):
                 inside = (first_side == half) & (second_side == half)
                 children += self.divide(nodes[node_side == half], first[inside], second[inside])
-            nodes = separator
+            # In their order along the cut, so that each front below finds its part of them in a few runs.
+            nodes = separator[np.argsort(self.xy[separator, 1 - axis], kind="stable")]
         if not len(nodes):
             return children
         self.parts.append((nodes, children))

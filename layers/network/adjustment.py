@@ -10,7 +10,7 @@ from qgis.core import QgsVectorLayer
 from ...formats import wkb
 from ...formats.network.survey import Survey
 from ...formats.tables.positions import METRES
-from ...geodesy.arrays import Ints, ellipse_axes, ellipse_rings, length
+from ...geodesy.arrays import Floats, Ints, ellipse_axes, ellipse_rings, length
 from ...geodesy.choices import AngleUnit
 from ...geodesy.language import tr
 from ...geodesy.network import Adjustment, Network, Role
@@ -19,12 +19,13 @@ from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from .. import styles
 from ..output import LINE, NO_GEOMETRY, POINT, POLYGON, Attribute, OutputLayer, attribute, layer_of, with_input_columns
 
+_RINGS_AT_ONCE = 5000
 _ROLE_WORDS = [role.name.lower() for role in Role]
 
 
 def names(network: Network, points: Ints) -> list[str | None]:
     ids = [*network.ids, None]
-    return [ids[point] for point in points.tolist()]
+    return list(map(ids.__getitem__, points.tolist()))
 
 
 def point_style(layer: QgsVectorLayer) -> None:
@@ -68,11 +69,10 @@ def adjusted_points(survey: Survey, result: Adjustment) -> OutputLayer:
 
 def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
     """What was read, in the spelling that reads back without any option."""
-    obs, notation = network.observations.take(np.flatnonzero(network.observations.measured)), survey.notation
-    is_text = any(isinstance(cell, str) for cell in notation.cells[:1])
+    obs, notation = network.observations.take(survey.measured), survey.notation
     words = {
         size: next((w for w, m in METRES.items() if math.isclose(m, size)), None)
-        for size in set(notation.metres.tolist())
+        for size in np.unique(notation.metres).tolist()
     }
     angle_words = [unit.word for unit in AngleUnit]
     units = [
@@ -80,19 +80,19 @@ def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
     ]
     scale_names = [*network.scale_names, None]
     scales = [scale_names[k] for k in np.where(obs.scalable, obs.group, -1).tolist()]
-    optional = [
-        attribute("backsight", tr("Backsight"), names(network, obs.backsight)),
-        attribute("set", tr("Set"), [name or None for name in notation.set_name]),
-        attribute("scale", tr("Scale group"), scales),
-        attribute("sigma", tr("Stated sigma"), obs.sigma / notation.small),
+    optional: list[tuple[object, str, str, list[str | None] | Floats]] = [
+        (obs.has_backsight.any(), "backsight", tr("Backsight"), names(network, obs.backsight)),
+        (any(notation.set_name), "set", tr("Set"), [name or None for name in notation.set_name]),
+        (obs.scaled.any(), "scale", tr("Scale group"), scales),
+        (np.isfinite(obs.sigma).any(), "sigma", tr("Stated sigma"), obs.sigma / notation.small),
     ]
     return [
         attribute("station", tr("Station"), names(network, obs.station)),
         attribute("target", tr("Target"), names(network, obs.target)),
         attribute("type", tr("Type"), obs.words),
-        attribute("value", tr("Value"), notation.cells, str if is_text else float),
+        attribute("value", tr("Value"), notation.cells),
         attribute("value_unit", tr("Unit of the value"), units),
-        *(column for column in optional if any(cell is not None for cell in column.cells)),
+        *(attribute(name, alias, cells) for present, name, alias, cells in optional if present),
     ]
 
 
@@ -169,13 +169,14 @@ def confidence_ellipses(survey: Survey, result: Adjustment, factor: float) -> Ou
         attribute("factor95", tr("Factor for 95%"), np.full(len(points), confidence)),
         attribute("enlarge", tr("Enlargement"), np.full(len(points), float(factor))),
     ]
-    rings = survey.frame.to_map(ellipse_rings(result.xy[points], result.covariance[points], confidence * factor))
+    batches = np.array_split(points, 1 + len(points) // _RINGS_AT_ONCE)
+    rings = (ellipse_rings(result.xy[some], result.covariance[some], confidence * factor) for some in batches)
     title = tr("95% ellipses × {factor:g}", factor=factor)
     return layer_of(
         title,
         POLYGON,
         survey.frame.wkt,
-        wkb.polygons(rings),
+        (ring for batch in rings for ring in wkb.polygons(survey.frame.to_map(batch))),
         attributes,
         lambda layer: styles.apply(layer, [(title, "", styles.outline(GREEN, 0.4, 40))]),
     )

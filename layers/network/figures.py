@@ -21,7 +21,7 @@ from .adjustment import names
 MOST_TRIANGLES = 20
 
 
-def _lines(survey: Survey, figure: ErrorFigure, through: Floats, headings: Floats, reach: float) -> list[bytes | None]:
+def _lines(survey: Survey, figure: ErrorFigure, through: Floats, headings: Floats, reach: float) -> wkb.Packed:
     """True to scale, and centred where each line passes the crossing."""
     middle = figure.origin + through + headings * ((figure.crossing - through) * headings).sum(axis=1, keepdims=True)
     return wkb.segments(*(survey.frame.to_map(middle + side * reach * headings) for side in (-1, 1)))

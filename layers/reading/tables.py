@@ -19,6 +19,7 @@ from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor, Silent
 from ..writing.destinations import FilePlace, place_of_layer
 from . import spreadsheets
+from .bulk import table_in_bulk
 from .features import table_of_features
 from .text_layers import as_text, encoding_of, is_delimited, layout_of, own_fields
 
@@ -77,7 +78,7 @@ class TableReader:
         partial = partial or (layer is not None and bool(layer.subsetString()))
         table = None if layer is None else self._reread(source, layer, partial)
         if table is None:
-            table = self._as_loaded(source, layer)
+            table = self._as_loaded(source, layer, partial)
         if partial:
             follows_gap = (np.diff(table.rows) > 1) | table.numbered_by_place
             table = replace(table, after_hidden_rows=(np.flatnonzero(follows_gap) + 1).tolist())
@@ -104,9 +105,10 @@ class TableReader:
                 return None
         return table if self.has_needs(table) or not delimited else None
 
-    def _as_loaded(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None) -> Table:
+    def _as_loaded(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None, partial: bool) -> Table:
         keys = layer.primaryKeyAttributes() if layer is not None else []
-        table = table_of_features(source, keys, self.wants_positions, self.monitor)
+        table = None if layer is None or partial else table_in_bulk(layer, self.wants_positions, self.monitor)
+        table = table or table_of_features(source, keys, self.wants_positions, self.monitor)
         if layer is not None and is_delimited(layer):
             written = table_of_features(as_text(layer), [], False, self.monitor)
             texts = {column.header: column for column in _in_rows(written, table.rows)}
@@ -153,9 +155,11 @@ def _is_same_column(table: Table, loaded: Table, name: str) -> bool:
 
 
 def _without_empty_rows(table: Table) -> Table:
-    empty = (
-        list(range(len(table))) if table.geometry is None else np.flatnonzero(np.isnan(table.geometry[:, 0])).tolist()
-    )
+    empty: Sequence[int] = range(len(table))
+    if table.geometry is not None:
+        empty = np.flatnonzero(np.isnan(table.geometry[:, 0])).tolist()
     for column in table.columns:
+        if all(column.cells):
+            return table
         empty = [k for k in empty if column.cells[k] in (None, "")]
     return table.take(np.setdiff1d(np.arange(len(table)), empty).tolist()) if empty else table

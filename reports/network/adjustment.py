@@ -192,7 +192,7 @@ def _observations(page: Page, survey: Survey, result: Adjustment) -> None:
                 ids[obs.station[k]],
                 target,
                 Kind(obs.kind[k]).label,
-                Number("" if value is None else value),
+                Number("" if value is None or value != value else value),
                 words[k],
                 number(figures.sigma[k] / small[k]),
                 number(figures.residual[k] * sense[k] / small[k]),

@@ -21,6 +21,7 @@ from rendering import render, styled_layers
 from running import CASES, EXAMPLES, Log, rows_of
 
 
+@pytest.mark.real
 def test_install_use_and_unload(tmp_path):
     subprocess.run([ROOT / "scripts" / "desktop_tour.sh", tmp_path], check=True, capture_output=True)
     tour = json.loads((tmp_path / "tour.json").read_text(encoding="utf-8"))

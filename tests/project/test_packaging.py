@@ -41,6 +41,7 @@ def repository(tmp_path_factory):
 
 
 @pytest.mark.parametrize("way", ["zip", "clone"])
+@pytest.mark.real
 def test_the_main_job_runs_from_qgis_process(qgis, repository, tmp_path, way):
     plugins, name = tmp_path / "plugins", "planquadrat" if way == "zip" else "some-clone"
     if way == "zip":

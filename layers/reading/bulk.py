@@ -1,0 +1,81 @@
+"""Reads a large GeoPackage table column by column through GDAL, many times faster than feature by feature."""
+
+from __future__ import annotations
+
+import numpy as np
+from osgeo import gdal, ogr
+from qgis.core import QgsVectorLayer
+
+from ...formats.tables.table import Column, Table, refuse_too_many
+from ...geodesy.arrays import Floats
+from ...geodesy.monitor import Monitor
+from ..crs import wkt_of
+from ..gdal_calls import checked, gdal_failures, gdal_options
+from ..writing.destinations import FilePlace, place_of_layer
+
+FEWEST_ROWS = 1000
+_SINCE_GDAL = 3_06_02_00
+_PLAIN_TYPES = (ogr.OFTString, ogr.OFTInteger, ogr.OFTInteger64, ogr.OFTReal)
+_POINT = np.dtype([("order", "u1"), ("type", "<u4"), ("xy", "<f8", 2)])
+_NO_POINT = np.array((1, 1, (np.nan, np.nan)), dtype=_POINT).tobytes()
+
+
+def table_in_bulk(layer: QgsVectorLayer, with_points: bool, monitor: Monitor) -> Table | None:
+    """All its rows, as `table_of_features` gives them. None unless the layer is plainly what the file holds."""
+    place = place_of_layer(layer)
+    if not (
+        isinstance(place, FilePlace)
+        and layer.providerType() == "ogr"
+        and layer.storageType() == "GPKG"
+        and layer.featureCount() >= FEWEST_ROWS
+        and not layer.isEditable()
+        and int(gdal.VersionInfo()) >= _SINCE_GDAL
+    ):
+        return None
+    refuse_too_many(layer.name(), layer.featureCount())
+    with gdal_failures() as failures, gdal_options({"OGR_GPKG_NUM_THREADS": "1"}):
+        try:
+            package = checked(gdal.OpenEx(str(place.path), gdal.OF_VECTOR))
+            if not place.table and package.GetLayerCount() > 1:
+                return None
+            source = package.GetLayerByName(place.table) if place.table else package.GetLayer(0)
+            table = _read(source, layer, with_points and layer.isSpatial(), monitor)
+        except (RuntimeError, ImportError, UnicodeDecodeError):
+            return None
+    return None if failures else table
+
+
+def _read(source: ogr.Layer, layer: QgsVectorLayer, with_points: bool, monitor: Monitor) -> Table | None:
+    key, shape = source.GetFIDColumn(), source.GetGeometryColumn()
+    if layer.fields().names() != [key, *(field.name for field in source.schema)] or any(
+        field.type not in _PLAIN_TYPES or field.GetSubType() != ogr.OFSTNone for field in source.schema
+    ):
+        return None
+    cells: dict[str, list] = {name: [] for name in [*layer.fields().names(), *[shape] * with_points]}
+    texts: dict[bytes | None, str | None] = {None: None}  # shared, as ids and types repeat
+    is_text = {field.name for field in source.schema if field.type == ogr.OFTString}
+    for batch in source.GetArrowStreamAsNumPy():
+        monitor.check()
+        for name, column in cells.items():
+            values = batch[name].tolist()
+            if name in is_text:
+                texts.update(
+                    (raw, raw.decode() if isinstance(raw, bytes) else raw) for raw in set(values) - texts.keys()
+                )
+                column += map(texts.__getitem__, values)
+            else:
+                column += [None if data is None else bytes(data) for data in values] if name == shape else values
+    geometry = _points(cells[shape]) if with_points else None
+    rows = cells[key]
+    if len(rows) != layer.featureCount() or (np.diff(rows) <= 0).any() or (with_points and geometry is None):
+        return None
+    columns = [Column(field.name(), cells[field.name()], field) for field in layer.fields()]
+    return Table(layer.name(), columns, rows, geometry, wkt_of(layer.crs()) if with_points else "")
+
+
+def _points(geometries: list[bytes | None]) -> Floats | None:
+    """None unless all are plain points."""
+    data = [geometry or _NO_POINT for geometry in geometries]
+    if {(len(point), point[:5]) for point in data} != {(len(_NO_POINT), _NO_POINT[:5])}:
+        return None
+    return np.frombuffer(b"".join(data), dtype=_POINT)["xy"].copy()
