@@ -21,9 +21,9 @@ from ..frame import FOOT, Frame
 from ..tables.angles import to_radians
 from ..tables.positions import PlacedTable
 from ..tables.table import Table
-from .field_book import sort_rounds
 from .observations import ObservationRows, read_observations
 from .points import read_network_points
+from .rounds import sort_rounds
 from .survey import Notation, Survey
 
 DISTANCE_UNITS = (None, "m", "ft")  # as the parameter DISTANCE_UNIT lists them
@@ -89,9 +89,10 @@ class _Builder:
     ) -> None:
         self.rows, self.frame, self.reading, self.monitor = rows, frame, reading, monitor
         kinds = rows.kind.tolist()
+        self.set_name = ["/".join(filter(None, names)) for names in zip(rows.setup_name, rows.set_name)]
         groups = [
             scale if is_scale else name
-            for is_scale, name, scale in zip(rows.scalable.tolist(), rows.set_name, rows.scale_name)
+            for is_scale, name, scale in zip(rows.scalable.tolist(), self.set_name, rows.scale_name)
         ]
         blank = [1.0] * len(kinds)
         backsights = (
@@ -227,8 +228,8 @@ class _Builder:
     def _sort_directions(self, value: Floats, monitor: Monitor) -> tuple[Ints, list[str]]:
         """Brings second-face readings in `value` to first face. Returns each row's set, and its name."""
         rows, obs = self.rows, self.network.observations
-        group, names = obs.group[: self.count].copy(), list(rows.set_name)
-        value[rows.second_face & rows.is_ray] -= math.pi
+        group, names = obs.group[: self.count].copy(), list(self.set_name)
+        value[(rows.face == 2) & rows.is_ray] -= math.pi
         # Rows that are switched off still show where a round starts.
         rays = np.flatnonzero(rows.in_set & np.isfinite(value))
         named = np.fromiter(map(bool, names), bool, len(names))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -16,11 +17,10 @@ from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
 from ...geodesy.network.kinds import MEASURED_KINDS, Kinds, OfKinds
 from ..tables.positions import METRES
 from ..tables.table import Column, Table, cell_text
-from ..tables.vocabulary import kind_of, read_header, sounds_measured
-from .field_book import fill_down
-from .values import apply_row_units, header_unit, read_angles, read_sigmas
+from ..tables.vocabulary import kind_of, read_header, says_horizontal, sounds_measured
+from .values import apply_row_units, header_unit, read_angles, read_sigmas, read_zenith_angles
 
-_FACES = {"1": False, "i": False, "l": False, "2": True, "ii": True, "r": True}
+_FACES = {"1": 1, "i": 1, "l": 1, "2": 2, "ii": 2, "r": 2}
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class ObservationRows(OfKinds):
     station: list[str]
     target: list[str]
     backsight: list[str]
+    setup_name: list[str]
     set_name: list[str]
     scale_name: list[str]
     number: Floats  # NaN where the cell is an angle notation, or empty
@@ -42,7 +43,9 @@ class ObservationRows(OfKinds):
     metres: Floats  # the unit of a distance, where stated
     sigma: Floats
     sigma_unit: Floats  # in radians or metres, where the header states it
-    second_face: Bools
+    face: Ints  # 1 or 2 where a column says so, else 0
+    zenith_number: Floats  # in the unit of the row's other angles
+    zenith_radians: Floats
     enabled: Bools
     others: list[Column]
 
@@ -51,7 +54,7 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     if not len(table):
         raise InputError(tr("{table} has no rows.", table=table.name))
     named = {key: table.find(key) for key in ("backsight", "set", "setup", "scale", "face", "enabled", "type", "value")}
-    stations, sets = _stations_and_sets(table)
+    stations, setups, sets = _stations_and_sets(table)
     targets = table.texts(table.require("target"))
     enabled = table.enabled()
     monitor.check()
@@ -80,10 +83,16 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         for index in source[np.isnan(number) & np.isnan(radians) & enabled[source]][:1].tolist():
             raise table.fault(index, tr("the observation has no value."))
 
+    blank = (number == 0) & Kinds(kind).is_side & (not planned)
+    if (blank & enabled[source]).any():
+        sights = (f"{targets[i]} ({tr('row {row}', row=table.rows[i])})" for i in source[blank].tolist())
+        monitor.warn(tr("A distance of 0 was taken as not measured: {sights}.", sights=listing(sights)))
+    source, kind, slot, angular, number, radians, angle_unit, metres = (
+        values[~blank] for values in (source, kind, slot, angular, number, radians, angle_unit, metres)
+    )
+
     sigma, sigma_unit, sigma_columns = read_sigmas(table, source, angular, enabled)
-    faces = table.words(named["face"], lambda w: _FACES.get(w.lower()), "1, 2, I, II") if named["face"] else None
-    consumed = [table.find("station"), table.find("target"), *columns, *sigma_columns, unit_column]
-    consumed += [column for key, column in named.items() if key != "face"]
+    consumed = [table.find("station"), table.find("target"), *columns, *sigma_columns, unit_column, *named.values()]
     picks = source.tolist()
     monitor.check()
     text = None
@@ -93,39 +102,75 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     def per_observation(cells: list[str]) -> list[str]:
         return cells if len(picks) == len(cells) and len(columns) == 1 else [cells[i] for i in picks]
 
-    names = (stations, targets, table.texts(named["backsight"]), sets, table.texts(named["scale"]))
-    station, target, backsight, set_name, scale_name = map(per_observation, names)
+    zenith_number, zenith_radians = read_zenith_angles(table)
+    if np.isfinite(np.fmax(zenith_number, zenith_radians)[source[~angular]]).any():
+        _warn_if_slope(table, columns[slot[np.argmin(angular)]], monitor)
     return ObservationRows(
-        table,
-        source,
-        kind,
-        station,
-        target,
-        backsight,
-        set_name,
-        scale_name,
-        number,
-        radians,
-        text,
-        angle_unit,
-        metres,
-        sigma,
-        sigma_unit,
-        np.array(faces, dtype=bool)[source] if faces else np.zeros(len(source), dtype=bool),
-        enabled[source],
-        [column for column in table.columns if not any(column is other for other in consumed)],
+        table=table,
+        source=source,
+        kind=kind,
+        station=per_observation(stations),
+        target=per_observation(targets),
+        backsight=per_observation(table.texts(named["backsight"])),
+        setup_name=per_observation(setups),
+        set_name=per_observation(sets),
+        scale_name=per_observation(table.texts(named["scale"])),
+        number=number,
+        radians=radians,
+        text=text,
+        angle_unit=angle_unit,
+        metres=metres,
+        sigma=sigma,
+        sigma_unit=sigma_unit,
+        face=_faces(table, source, slot, columns),
+        zenith_number=zenith_number[source],
+        zenith_radians=zenith_radians[source],
+        enabled=enabled[source],
+        others=[column for column in table.columns if not any(column is other for other in consumed)],
     )
+
+
+def _faces(table: Table, source: Ints, slot: Ints, columns: list[Column | None]) -> Ints:
+    """From a column of faces, or from directions that have a column for each face."""
+    if (second := table.find("second_face")) and columns[-1] is second:
+        return np.where(slot == len(columns) - 1, 2, 1)
+    if column := table.find("face"):
+        faces = table.words(column, lambda word: _FACES.get(word.lower()), "1, 2, I, II")
+        return np.array([face or 0 for face in faces], dtype=np.int64)[source]
+    return np.zeros(len(source), dtype=np.int64)
+
+
+def _warn_if_slope(table: Table, column: Column | None, monitor: Monitor) -> None:
+    if column and not says_horizontal(column.header):
+        monitor.warn(
+            tr(
+                "{table} has zenith angles, so '{column}' may hold slope distances. They were taken as horizontal. "
+                "If they are not, reduce them first; if they are, name the column 'hd'.",
+                table=table.name,
+                column=column.header,
+            )
+        )
+
+
+def _fill_down(cells: list[str], restart: Sequence[bool] | None = None) -> list[str]:
+    """Blank cells and ditto marks take the value above them, though not across a `restart`."""
+    filled, last = [], ""
+    for index, cell in enumerate(cells):
+        if cell not in ("", '"', "〃") or (restart and restart[index]):
+            last = cell
+        filled.append(last)
+    return filled
 
 
 def _are_written(texts: list[str]) -> Bools:
     return np.fromiter(map(bool, texts), bool, len(texts))
 
 
-def _stations_and_sets(table: Table) -> tuple[list[str], list[str]]:
-    """With what a field book writes only once filled in."""
+def _stations_and_sets(table: Table) -> tuple[list[str], list[str], list[str]]:
+    """Stations, set-ups and sets, with what a field book writes only once filled in."""
     written = table.texts(table.require("station"))
     is_whole = all(written) and '"' not in written
-    stations = written if is_whole else fill_down(written)
+    stations = written if is_whole else _fill_down(written)
     for index in (k for k in range(0 if table.ordered else len(table)) if written[k] != stations[k]):
         raise table.fault(index, tr("the station is not written here, and the layer's key gives its rows no order."))
     for index in (k for k in table.after_hidden_rows if written[k] != stations[k]):
@@ -137,16 +182,16 @@ def _stations_and_sets(table: Table) -> tuple[list[str], list[str]]:
             ),
         )
     if not table.find("set") and not table.find("setup"):
-        return stations, [""] * len(table)
+        return stations, [""] * len(table), [""] * len(table)
     visits = [
         not k or stations[k - 1] != name or (not is_whole and written[k] == name) for k, name in enumerate(stations)
     ]
     parts = []
-    for names in (table.texts(column) for key in ("setup", "set") if (column := table.find(key))):
+    for names in (table.texts(table.find(key)) for key in ("setup", "set")):
         # A set of one ray would be useless, so a name that is never repeated heads the rows below it.
         named = [pair for pair in zip(stations, names) if pair[1]]
-        parts.append(fill_down(names, visits) if not is_whole or len(set(named)) == len(named) else names)
-    return stations, ["/".join(filter(None, names)) for names in zip(*parts)]
+        parts.append(_fill_down(names, visits) if not is_whole or len(set(named)) == len(named) else names)
+    return stations, parts[0], parts[1]
 
 
 def _observations_in(

@@ -11,7 +11,7 @@ from ...geodesy.arrays import GON, SECOND, Bools, Floats, Ints
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError
 from ...geodesy.language import tr
-from ..tables.angles import parse_angle
+from ..tables.angles import parse_angle, to_radians
 from ..tables.numbers import parse_number
 from ..tables.positions import METRES
 from ..tables.table import Column, Table, cell_text
@@ -63,6 +63,17 @@ def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) ->
             if required[index]:
                 raise table.fault(index, tr("'{text}' cannot be read: {cause}.", text=text[:60], cause=error)) from None
     return numbers, radians, units
+
+
+def read_zenith_angles(table: Table) -> tuple[Floats, Floats]:
+    """Plain numbers, and radians where the unit is stated. They only show the face, so an odd cell is left empty."""
+    columns, everywhere = table.find_all("zenith"), np.ones(len(table), dtype=bool)
+    if len(columns) != 1 or columns[0].unit not in ("", "grad", *_ANGLE_UNITS):
+        return np.full(len(table), np.nan), np.full(len(table), np.nan)
+    numbers, radians, _ = read_angles(table, columns[0], everywhere, ~everywhere)
+    if unit := _ANGLE_UNITS.get(columns[0].unit):
+        return np.full(len(table), np.nan), np.fmax(radians, to_radians(numbers, unit))
+    return numbers, radians
 
 
 def apply_row_units(table: Table, source: Ints, angular: Bools, angle_unit: Ints, metres: Floats) -> Column | None:

@@ -30,7 +30,8 @@ def parse_angle(text: str) -> tuple[float, AngleUnit]:
     else:
         raise ValueError(tr("it is not an angle"))
     parts = [float(part.replace(",", ".")) for part in match.groups()[1:] if part is not None]
-    if any(part >= base for part in parts[1:]):
+    # Converters round 59.996 up to 60.00 without carrying it.
+    if any(part >= base for part in parts[1:-1]) or (len(parts) > 1 and parts[-1] > base):
         raise ValueError(tr("minutes and seconds must be less than {base}", base=base))
     if any(part % 1 for part in parts[:-1]):
         raise ValueError(tr("only the last part of an angle may have decimals"))
@@ -39,14 +40,14 @@ def parse_angle(text: str) -> tuple[float, AngleUnit]:
 
 
 def to_radians(numbers: Floats, unit: AngleUnit) -> Floats:
-    """NaN for packed angles with 60 or more minutes or seconds."""
+    """NaN for packed angles with 60 or more minutes, or more than 60 seconds."""
     if unit != AngleUnit.PACKED:
         return numbers * (GON if unit == AngleUnit.GON else DEGREE)
     # 12.3 is held as 12.2999…, so round to a millionth of a second before taking it apart.
     digits = np.round(np.minimum(np.abs(numbers), 1e5) * 1e10)
     degrees, minutes, seconds = digits // 1e10, digits % 1e10 // 1e8, digits % 1e8 / 1e6
     value = np.sign(numbers) * (degrees + minutes / 60 + seconds / 3600) * DEGREE
-    return np.where((minutes < 60) & (seconds < 60), value, np.nan)
+    return np.where((minutes < 60) & (seconds <= 60), value, np.nan)
 
 
 def from_radians(angles: Floats, unit: AngleUnit) -> Floats:

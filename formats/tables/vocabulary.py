@@ -29,6 +29,7 @@ _COLUMNS = {
     "setup": "setup aufstellung",
     "minutes": "min minutes minuten",
     "face": "face lage fernrohrlage",
+    "zenith": "zenith zenithangle zenit zenitwinkel zenitdistanz za vz v va verticalangle vertikalwinkel",
     "scale": "scale massstab massstabsgruppe",
     "enabled": "enabled enable aktiv active verwenden use",
     "direction": "direction richtung hz horizontaldirection horizontalrichtung dir hzi hz1 lagei lage1",
@@ -99,6 +100,10 @@ def read_header(header: str) -> tuple[str, int, str]:
 
 def sounds_measured(header: str) -> bool:
     return bool(_MEASUREMENT.search(header.casefold()))
+
+
+def says_horizontal(header: str) -> bool:
+    return bool(re.search(r"^hd|hor", header.casefold()))
 
 
 def unit_of(word: str) -> str:

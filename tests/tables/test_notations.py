@@ -47,7 +47,9 @@ def test_angle_notations(text, degrees):
     assert math.degrees(parse_angle(text)[0]) == pytest.approx(degrees, abs=1e-12)
 
 
-@pytest.mark.parametrize("text", ["12°61′", "12-34-60", "12.5°30′", "12°34′56″7x", "12 34", "°", "1-2-3-4"])
+@pytest.mark.parametrize(
+    "text", ["12°61′", "12-34-60.1", "12-60-00", "12.5°30′", "12°34′56″7x", "12 34", "°", "1-2-3-4"]
+)
 def test_bad_angles(text):
     with pytest.raises(ValueError, match="angle|less than"):
         parse_angle(text)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +12,6 @@ from ...geodesy.arrays import GON, Bools, Floats, Ints
 
 _SAME_ZERO = 0.02 * GON  # repeated readings within this belong to one orientation
 _SAME_FACE = 0.5 * GON
-
-
-def fill_down(cells: list[str], restart: Sequence[bool] | None = None) -> list[str]:
-    """Blank cells and ditto marks take the value above them, though not across a `restart`."""
-    filled, last = [], ""
-    for index, cell in enumerate(cells):
-        if cell not in ("", '"', "〃") or (restart and restart[index]):
-            last = cell
-        filled.append(last)
-    return filled
 
 
 class Rounds(NamedTuple):
