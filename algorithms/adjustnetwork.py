@@ -27,4 +27,9 @@ class AdjustNetwork(Algorithm):
 
     def declare(self) -> list[Declaration]:
         inputs = [*network.network_tables(), *network.accuracies(), p.blunders(), *network.refinements()]
-        return [*inputs, *network.adjustment_outputs(), *network.column_overrides()]
+        tolerance = p.number(
+            "POINT_TOLERANCE",
+            tr("Tolerance for points measured twice [mm]"),
+            tr("Between the positions of a point from two set-ups. If empty, the differences are only listed."),
+        )
+        return [*inputs, *p.advanced(tolerance), *network.adjustment_outputs(), *network.column_overrides()]

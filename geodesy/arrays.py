@@ -44,7 +44,7 @@ def from_complex(z: Complexes) -> Floats:
     return np.stack([z.imag, z.real], axis=-1)
 
 
-def sum_by(group: Ints, values: Floats, count: int) -> Floats:
+def sum_by(group: Ints, values: Floats | Bools, count: int) -> Floats:
     return np.bincount(group, values, minlength=count).astype(float, copy=False)
 
 

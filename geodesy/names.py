@@ -6,6 +6,8 @@ import difflib
 import re
 from collections.abc import Iterable
 
+_NEXT_NUMBERS = range(-9, 10)
+
 
 def loose(name: str) -> str:
     """An id without what spreadsheets and typists change: case, blanks, and leading or trailing zeros."""
@@ -24,10 +26,21 @@ def probably_meant(name: str, known: Iterable[str]) -> str | None:
     others = [other for other in known if other != name]
     for _, other in near_matches([name], others):
         return other
+    if _is_in_a_series(name, others):
+        return None
     for other in others:
         if _squeezed(other) == _squeezed(name):
             return other
     return next(iter(difflib.get_close_matches(name, others, n=1, cutoff=0.6)), None)
+
+
+def _is_in_a_series(name: str, others: list[str]) -> bool:
+    """Whether it is numbered on from other points, as 101 from 102. Then it is a point of its own."""
+    if not (match := re.fullmatch(r"(.*?)([0-9]{1,18})([^0-9]*)", name)):
+        return False
+    start, number, end = match.groups()
+    neighbours = (str(int(number) + step).zfill(len(number) * (number[0] == "0")) for step in _NEXT_NUMBERS)
+    return not {start + other + end for other in neighbours}.isdisjoint(others)
 
 
 def _squeezed(name: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..geodesy.network.classic.error_figure import error_figure
+from ..geodesy.network.fieldbook.doubts import name_doubtful_points
 from ..layers.network import figures as layers
 from ..reports.network.error_figure import error_figure_report
 from . import network_input as network
@@ -13,6 +14,8 @@ def compute(run: Run) -> dict[str, object]:
     survey = network.read_survey(run)
     point = network.chosen_point(run, survey)
     result = network.adjust_survey(run, survey, run.number("HEIGHT"))
+    if survey.field_book is not None:
+        name_doubtful_points(survey.field_book, result, run)
     figure = error_figure(result, point)
     run.write_text("REPORT", lambda: error_figure_report(survey, result, figure, run))
     run.write_layers(

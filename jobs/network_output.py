@@ -7,6 +7,7 @@ import numpy as np
 from ..formats.network.points import read_pairs
 from ..formats.network.survey import Survey
 from ..geodesy.network import Adjustment, relative_precision
+from ..geodesy.network.fieldbook.checks import check_book
 from ..layers.network import adjustment as layers
 from ..reports.network.adjustment import adjustment_report
 from ..reports.network.sketch import ellipse_enlargement, shift_enlargement
@@ -20,9 +21,12 @@ def write_adjustment(run: Run, survey: Survey, result: Adjustment) -> dict[str, 
         else np.zeros((0, 4), dtype=np.int64)
     )
     relative, factor = relative_precision(result, pairs), run.positive("ENLARGE")
+    checks = None
+    if survey.field_book is not None and not result.planned:
+        checks = check_book(survey.field_book, result, run.positive("POINT_TOLERANCE", 0.001), run)
     run.progress(0.6)
     ellipse_factor = factor or ellipse_enlargement(result)
-    run.write_text("REPORT", lambda: adjustment_report(survey, result, relative, ellipse_factor, run))
+    run.write_text("REPORT", lambda: adjustment_report(survey, result, checks, relative, ellipse_factor, run))
     run.write_layers(
         0.6,
         RESIDUALS=lambda: layers.residual_lines(survey, result),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,17 +12,19 @@ from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.names import near_matches
-from ...geodesy.network import Network, Options, Point
+from ...geodesy.network import Options, Point
 from ...geodesy.network.diagnosis.misreadings import proven_reading
 from ...geodesy.network.diagnosis.validation import validate
+from ...geodesy.network.fieldbook.book import Understanding
+from ...geodesy.network.fieldbook.understanding import understand
 from ...geodesy.network.model import network_from_columns
 from ..frame import FOOT, Frame
 from ..tables.angles import to_radians
 from ..tables.positions import PlacedTable
 from ..tables.table import Table
+from .field_book import book_of, set_names, setup_names, units_by_faces
 from .observations import ObservationRows, read_observations
 from .points import read_network_points
-from .rounds import sort_rounds
 from .survey import Notation, Survey
 
 DISTANCE_UNITS = (None, "m", "ft")  # as the parameter DISTANCE_UNIT lists them
@@ -64,15 +65,17 @@ def survey_from_tables(points: PlacedTable, observations: Table, reading: Readin
             )
         )
     unit, foot = builder.prove_units()
-    network, options, notation, common_unit = builder.build(unit, foot, monitor)
+    understood, options, notation, common_unit = builder.build(unit, foot, monitor)
+    notation = replace(notation, set_name=set_names(rows, understood), setup_name=setup_names(rows, understood))
     if reading.planned and not reading.angle_unit and _has_unitless_angle_sigmas(rows, reading):
         monitor.warn(
             tr("The sigmas of angles were taken in {unit}. Set the angle unit to be sure.", unit=common_unit.small_word)
         )
     picks = rows.source.tolist() if rows.others else []
     others = [replace(column, cells=[column.cells[i] for i in picks]) for column in rows.others]
+    sources = points.table.name, observations.name
     return Survey(
-        network, options, frame, common_unit, notation, (points.table.name, observations.name), attributes, others
+        understood.network, options, frame, common_unit, notation, sources, attributes, others, field_book=understood
     )
 
 
@@ -89,11 +92,10 @@ class _Builder:
     ) -> None:
         self.rows, self.frame, self.reading, self.monitor = rows, frame, reading, monitor
         kinds = rows.kind.tolist()
-        self.set_name = ["/".join(filter(None, names)) for names in zip(rows.setup_name, rows.set_name)]
-        groups = [
-            scale if is_scale else name
-            for is_scale, name, scale in zip(rows.scalable.tolist(), self.set_name, rows.scale_name)
-        ]
+        # The field-book stage makes the sets.
+        groups = rows.scale_name
+        if any(groups):
+            groups = [name if scalable else "" for scalable, name in zip(rows.scalable.tolist(), groups)]
         blank = [1.0] * len(kinds)
         backsights = (
             [name if needed else "" for needed, name in zip(rows.has_backsight.tolist(), rows.backsight)]
@@ -137,6 +139,9 @@ class _Builder:
             self.monitor.note(tr("Angles are in {unit}, as the table says.", unit=listing(u.label for u in stated)))
         open_angles = not unit and bool((plain & (rows.angle_unit == AngleUnit.AUTOMATIC) & (rows.number != 0)).any())
         units = [u for u in list(AngleUnit)[1:] if not np.isnan(to_radians(rows.number[plain], u)).any()]
+        obs = self.network.observations
+        if open_angles:
+            units = units_by_faces(rows, obs.station, obs.target, units)
         lengths = [foot if reading.distance_unit == "ft" else 1.0]
         if (
             not reading.distance_unit
@@ -171,7 +176,7 @@ class _Builder:
         return proven
 
     def _proven(self, choices: list[tuple[AngleUnit, float]]) -> tuple[AngleUnit, float] | None:
-        networks = {choice: self.build(*choice, Silent(self.monitor))[0] for choice in choices}
+        networks = {choice: self.build(*choice, Silent(self.monitor))[0].network for choice in choices}
         if self.reading.planned and np.isnan(networks[choices[0]].observations.value).any():
             return None
         # All readings are judged by the same sigmas, or the one with the larger unit would be favoured.
@@ -182,7 +187,9 @@ class _Builder:
         sigma = networks[choices[0]].observations.sigma
         return proven_reading({c: n.with_observations(sigma=sigma) for c, n in networks.items()}, options, self.monitor)
 
-    def build(self, unit: AngleUnit, size: float, monitor: Monitor) -> tuple[Network, Options, Notation, AngleUnit]:
+    def build(
+        self, unit: AngleUnit, size: float, monitor: Monitor
+    ) -> tuple[Understanding, Options, Notation, AngleUnit]:
         rows, reading = self.rows, self.reading
         monitor.check()
         units, common = self._row_units(unit)
@@ -200,20 +207,14 @@ class _Builder:
                 ),
             )
         value = written + np.where(rows.from_north, self.frame.bearing_zero, 0)
-        group, set_name = self._sort_directions(value, monitor)
-        notation = Notation(written, rows.text or rows.number, units, metres, set_name)
+        notation = Notation(written, rows.text or rows.number, units, metres, rows.set_name)
         sigma = rows.sigma * np.where(np.isnan(rows.sigma_unit), notation.small, rows.sigma_unit)
-        network = self.network.with_observations(
-            value=self._whole("value", value), sigma=self._whole("sigma", sigma), group=self._whole("group", group)
-        )
+        network = self.network.with_observations(value=self._whole("value", value), sigma=self._whole("sigma", sigma))
         stated = None if reading.direction_sigma is None else reading.direction_sigma * common.small
         assumed = common.small * (1 if common == AngleUnit.GON else 3)
-        return (
-            network,
-            replace(reading.options, direction_sigma=stated, assumed_direction_sigma=assumed),
-            notation,
-            common,
-        )
+        options = replace(reading.options, direction_sigma=stated, assumed_direction_sigma=assumed)
+        validate(network, options, reading.planned)
+        return understand(network, book_of(rows, common), options, monitor, reading.planned), options, notation, common
 
     def _row_units(self, unit: AngleUnit) -> tuple[Ints, AngleUnit]:
         """The unit of each row, and the one for figures that belong to no row."""
@@ -224,43 +225,3 @@ class _Builder:
         if unit == AngleUnit.PACKED:
             units[np.isfinite(rows.number)] = unit
         return np.where(rows.angular, units, AngleUnit.AUTOMATIC), common
-
-    def _sort_directions(self, value: Floats, monitor: Monitor) -> tuple[Ints, list[str]]:
-        """Brings second-face readings in `value` to first face. Returns each row's set, and its name."""
-        rows, obs = self.rows, self.network.observations
-        group, names = obs.group[: self.count].copy(), list(self.set_name)
-        value[(rows.face == 2) & rows.is_ray] -= math.pi
-        # Rows that are switched off still show where a round starts.
-        rays = np.flatnonzero(rows.in_set & np.isfinite(value))
-        named = np.fromiter(map(bool, names), bool, len(names))
-        setup, turned, unsure = sort_rounds(group[rays], obs.target[rays], value[rays], named[rays])
-        value[rays[turned]] -= math.pi
-        if turned.any():
-            monitor.note(tr("{count} directions were read in second face.", count=int(turned.sum())))
-        if unsure.any():
-            guesses = (
-                f"{rows.target[row]} ({obs.row[row]}): {'II' if second else 'I'}"
-                for row, second in zip(rays[unsure], turned[unsure])
-            )
-            monitor.warn(
-                tr(
-                    "These targets are read only once, beside readings in second face, so their face is a "
-                    "guess: {guesses}. A wrong guess puts a point on the far side of its station. Add a column 'face'.",
-                    guesses=listing(guesses),
-                )
-            )
-        if setup.any():
-            split = np.isin(group[rays], group[rays[setup > 0]])
-            for row, number in zip(rays[split].tolist(), setup[split].tolist()):
-                names[row] = str(number + 1)
-            fresh = np.unique((group[rays] * (setup.max() + 1) + setup)[setup > 0], return_inverse=True)[1]
-            group[rays[setup > 0]] = group.max() + 1 + fresh
-            stations = dict.fromkeys(rows.station[row] for row in rays[setup > 0].tolist())
-            monitor.warn(
-                tr(
-                    "At {stations}, targets are read again with another zero. Each zero was given its own "
-                    "orientation: see the field 'set'.",
-                    stations=listing(stations),
-                )
-            )
-        return group, names

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,8 +11,10 @@ import numpy as np
 from ...geodesy.arrays import Floats, Ints
 from ...geodesy.choices import AngleUnit
 from ...geodesy.network import Network, Options
+from ...geodesy.network.fieldbook.book import Understanding
 from ..frame import Frame
 from ..tables.angles import from_radians
+from ..tables.positions import METRES
 from ..tables.table import Column
 
 
@@ -25,6 +28,7 @@ class Notation:
     metres: Floats  # the unit of distances
     set_name: Sequence[str]
     sense: float = 1.0  # -1 where angles were counted counter-clockwise
+    setup_name: Sequence[str] = ()
 
     @property
     def small(self) -> Floats:
@@ -36,6 +40,14 @@ class Notation:
         return np.array(["mm", *(unit.small_word for unit in list(AngleUnit)[1:])], dtype=object)[
             self.angle_unit
         ].tolist()
+
+    @property
+    def unit_words(self) -> list[str | None]:
+        """The unit of each value."""
+        sizes, index = np.unique(self.metres, return_inverse=True)
+        lengths = [next((word for word, m in METRES.items() if math.isclose(m, size)), None) for size in sizes.tolist()]
+        words = np.array([*(unit.word for unit in AngleUnit), *lengths], dtype=object)
+        return words[np.where(self.angle_unit > 0, self.angle_unit, len(AngleUnit) + index)].tolist()
 
     def as_written(self, values: Floats) -> Floats:
         """From radians or metres to each row's own unit."""
@@ -56,6 +68,7 @@ class Survey:
     point_attributes: Sequence[Column] = ()  # may be shorter than the network's points
     observation_attributes: Sequence[Column] = ()
     reduction: str = ""  # in words, if the observations were reduced to the grid
+    field_book: Understanding | None = None  # Gama files have none
 
     @property
     def measured(self) -> slice:

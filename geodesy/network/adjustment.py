@@ -13,17 +13,17 @@ from ..language import listing, tr
 from ..monitor import Monitor
 from .classic.engel import as_engel_printed_it
 from .diagnosis import remarks
-from .diagnosis.blunders import Findings, find_blunders
+from .diagnosis.blunders import Findings
+from .diagnosis.causes import diagnose
+from .diagnosis.conclusion import Conclusion, conclude, mended_network
+from .diagnosis.screening import screen
 from .diagnosis.validation import refuse_coincident, validate
 from .equations import State, evaluate
 from .model import Network, Options
 from .preparation import PositionText, Prepared, prepare
 from .result import Adjustment, summarise
-from .solution import Solution, largest_bend, solve, solve_linear
+from .solution import Solution
 from .weights import accuracies_stated
-
-_MOST_SEARCHES = 4
-_STILL_LINEAR = 1e-3  # the bend of a line up to which a search for blunders holds
 
 
 def _east_north(xy: Floats) -> str:
@@ -43,15 +43,19 @@ def adjust(
     monitor.progress(0.45)
     core = prepared.solution.system.network
     stated = accuracies_stated(core.observations, options)
-    findings, solution = _screen(prepared.solution, options, stated, monitor)
+    start = prepared.solution
+    diagnosis = diagnose(screen(start, np.ones_like(start.used), options, stated, monitor), options, stated, monitor)
+    findings, conclusion = diagnosis.best.screened.findings, conclude(diagnosis, start, options, monitor)
+    solution, rows = conclusion.solution, np.flatnonzero(prepared.rows)
     if not solution.converged:
-        raise InputError(_no_convergence(solution, findings, options))
-    refuse_coincident(core, solution.state.xy)
+        raise InputError(_no_convergence(conclusion, findings, options))
+    refuse_coincident(solution.system.network, solution.state.xy)
     if options.weighting == Weighting.ENGEL_AS_PRINTED:
         solution = as_engel_printed_it(solution, options, monitor)
     monitor.progress(0.55)
-    flagged = sorted({*findings.blunders, *(row for rivals in findings.rivals.values() for row in rivals)})
-    result = _summarise(network, options, prepared, solution, flagged, stated, False)
+    network = mended_network(network, rows, conclusion.mended)
+    result = _summarise(network, options, prepared, solution, conclusion.flagged, stated, False)
+    result = replace(result, causes=tuple(cause._replace(rows=rows[cause.rows]) for cause in conclusion.causes))
     remarks.on_geometry(result, prepared, monitor)
     remarks.on_observations(result, findings, monitor)
     return result
@@ -84,31 +88,12 @@ def _summarise(
     return summarise(network, options, solution, rows, undetermined, flagged, stated, prepared.parts, planned)
 
 
-def _screen(start: Solution, options: Options, stated: bool, monitor: Monitor) -> tuple[Findings, Solution]:
-    """Search for blunders, linearised where they do not bend the network. Returns the final solution too."""
-    system, datum, clean = start.system, start.datum, start
-    everything = np.ones_like(start.used)
-    for _ in range(_MOST_SEARCHES):
-        whole = clean if clean.used.all() else solve_linear(system, datum, clean.state, everything, options)
-        findings = find_blunders(whole, stated, np.flatnonzero(~clean.used), monitor)
-        used = everything.copy()
-        used[findings.blunders] = False
-        if np.array_equal(used, clean.used):
-            break
-        before, clean = clean, solve(system, datum, clean.state, used, options)
-        if largest_bend(system.network.observations, clean.state.xy - before.state.xy, clean.lines) < _STILL_LINEAR:
-            break
-    if options.disable_blunders or clean.used.all():
-        return findings, clean
-    return findings, start if start.used.all() else solve(system, datum, clean.state, everything, options, 200)
-
-
-def _no_convergence(solution: Solution, findings: Findings, options: Options) -> str:
-    network = solution.system.network
+def _no_convergence(conclusion: Conclusion, findings: Findings, options: Options) -> str:
+    solution = conclusion.solution
     worst = findings.blunders or np.argsort(-np.abs(solution.residual / solution.sigma))[:3].tolist()
-    text = tr(
-        "The adjustment does not converge. Check these first: {observations}.",
-        observations=listing((network.describe(row) for row in worst), 5, "; "),
-    )
-    advice = tr("Or let the run disable blunders.") if findings.blunders and not options.disable_blunders else ""
-    return f"{text} {advice}".strip()
+    names = listing(map(solution.system.network.describe, worst), 5, "; ")
+    hints = [cause.text for cause in conclusion.causes] or [
+        tr("Check these first: {observations}.", observations=names)
+    ]
+    advice = [tr("Or let the run disable blunders.")] * bool(conclusion.flagged and not options.disable_blunders)
+    return " ".join([tr("The adjustment does not converge."), *hints, *advice])

@@ -58,11 +58,11 @@ def evaluate(obs: Observations, state: State) -> Linearisation:
     return Linearisation(coefficients, residual, sight, back_sight, np.where(obs.angular, sight, 1.0))
 
 
-def initial_state(network: Network, xy: Floats, plain_mean: bool = False) -> State:
+def initial_state(network: Network, xy: Floats, plain_mean: bool = False, among: Bools | None = None) -> State:
     """Orient each set at these positions. A set that disagrees takes its most central ray, unless `plain_mean`."""
     obs = network.observations
-    rays = obs.take(obs.in_set)
-    count = int(rays.group.max(initial=-1)) + 1
+    rays = obs.take(obs.in_set if among is None else obs.in_set & among)
+    count = int(obs.group[obs.in_set].max(initial=-1)) + 1
     zero = bearing(xy[rays.target] - xy[rays.station]) - rays.value
     mean = np.arctan2(sum_by(rays.group, np.sin(zero), count), sum_by(rays.group, np.cos(zero), count))
     offset = wrap(zero - mean[rays.group])

@@ -94,6 +94,16 @@ class Observations(OfKinds):
         return np.column_stack([self.station, self.target, np.where(self.backsight < 0, self.target, self.backsight)])
 
 
+def lines_of(obs: Observations) -> Ints:
+    """A number for each line: the repeats of one observation share it, and so do a side and its reverse."""
+    ends = np.where(obs.is_side[:, None], np.sort(obs.ends[:, :2], axis=1), obs.ends[:, :2])
+    number = np.zeros(len(obs), dtype=np.int64)
+    for column in (obs.kind, *ends.T, obs.backsight + 1, obs.group + 1):
+        if column.any():
+            number = np.unique(number * (int(column.max()) + 1) + column, return_inverse=True)[1]
+    return number
+
+
 class Correlation(NamedTuple):
     rows: Ints
     matrix: Floats  # correlation coefficients
@@ -111,6 +121,10 @@ class Network:
     @property
     def positioned(self) -> Bools:
         return np.isfinite(self.xy[:, 0])
+
+    @property
+    def fixed(self) -> Bools:
+        return self.role == Role.FIXED
 
     def with_observations(self, **changes: Floats | Ints | Bools) -> Network:
         return replace(self, observations=replace(self.observations, **changes))  # type: ignore[arg-type]

@@ -20,10 +20,9 @@ from .diagnosis.misreadings import name_second_setup, refuse_mirrored_positions,
 from .diagnosis.validation import coincident_rows, refuse_coincident
 from .equations import State, System, initial_state
 from .model import Network, Options, Role
-from .solution import Solution, solve
+from .solution import SUSPICIOUS_PIVOT, Solution, solve
 
 _EXPLAINED = 30  # points that get a reason of their own; finding one takes a pass over the network
-_SUSPICIOUS_PIVOT = 1e-8
 _LARGE = 1500  # observations; beyond, a sample is checked for slips before long work is spent on the whole
 
 PositionText = Callable[[Floats], str]
@@ -82,7 +81,7 @@ class _Preparation:
 
     def _solve(self, system: System, datum: Datum, state: State, used: Bools, iterations: int) -> Solution:
         solution = solve(system, datum, state, used, self.options, iterations)
-        if not used.all() and solution.factor.smallest_pivot < _SUSPICIOUS_PIVOT:
+        if not used.all() and solution.factor.smallest_pivot < SUSPICIOUS_PIVOT:
             # Something rests on the suspect observations alone.
             return solve(system, datum, state, np.ones_like(used), self.options, iterations)
         return solution
@@ -158,7 +157,7 @@ class _Preparation:
     def _drop_unstable(self, solution: Solution) -> bool:
         system = solution.system
         points = determinacy.poor_geometry(system, solution.lines, solution.sigma)[0]
-        if not len(points) and solution.factor.smallest_pivot < _SUSPICIOUS_PIVOT:
+        if not len(points) and solution.factor.smallest_pivot < SUSPICIOUS_PIVOT:
             points = determinacy.movable_points(system, solution.lines, solution.datum.anchors)
         if len(points):
             self._give_up(points.tolist(), self._geometry_reason)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +38,16 @@ class Residuals:
     used: Bools  # enabled, and between determined points
 
 
+class Cause(NamedTuple):
+    """A mistake that explains the misfit better than single blunders do, or as well."""
+
+    text: str
+    rows: Ints  # that are flagged for it
+    points: tuple[int, ...]  # displaced control
+    mended: bool  # the result is free of it
+    keeps_the_zero: bool  # it is no sign that a set has changed its zero
+
+
 @dataclass(frozen=True)
 class Adjustment:
     network: Network
@@ -57,6 +68,7 @@ class Adjustment:
     planned: bool
     solution: Solution  # over the observations `rows`
     rows: Ints
+    causes: tuple[Cause, ...] = ()
 
     @property
     def variance_factor(self) -> float:

@@ -15,6 +15,7 @@ from .model import Observations, Options
 from .weights import sigmas, weight_matrix
 
 CONVERGED = 1e-5  # metres
+SUSPICIOUS_PIVOT = 1e-8  # something may be undetermined
 _ONLY_ROUNDING = 1e-15
 _SAME_GEOMETRY = 3e-6  # up to this bend a factorisation is used again
 _SIMILAR_GEOMETRY = 0.01  # and up to this one, for steps that are not the last

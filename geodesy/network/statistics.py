@@ -22,7 +22,7 @@ _ITERATE_COMPONENTS_UP_TO = 10_000  # observations
 
 @dataclass(frozen=True)
 class GlobalTest:
-    """The interval that sigma 0 keeps to, 95% of the time, if the stated accuracies hold."""
+    """The interval that sigma 0 keeps to, 95% of the time, if the stated accuracies hold. Below it is no failure."""
 
     lower: float
     upper: float
@@ -40,7 +40,7 @@ class VarianceComponent:
 
 def global_test(sigma0: float, dof: int) -> GlobalTest:
     lower, upper = (math.sqrt(chi2_quantile(tail, dof) / dof) for tail in ((1 + CONFIDENCE) / 2, (1 - CONFIDENCE) / 2))
-    return GlobalTest(lower, upper, lower <= sigma0 <= upper)
+    return GlobalTest(lower, upper, sigma0 <= upper)
 
 
 def confidence_factor(dof: int | None) -> float:

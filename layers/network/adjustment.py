@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from qgis.core import QgsVectorLayer
 
 from ...formats import wkb
 from ...formats.network.survey import Survey
-from ...formats.tables.positions import METRES
 from ...geodesy.arrays import Floats, Ints, ellipse_axes, ellipse_rings, length
-from ...geodesy.choices import AngleUnit
 from ...geodesy.language import tr
 from ...geodesy.network import Adjustment, Network, Role
 from ...geodesy.network.relative import RelativePrecision
@@ -48,6 +44,7 @@ def adjusted_points(survey: Survey, result: Adjustment) -> OutputLayer:
     sigma = frame.in_field_order(np.sqrt(np.maximum(result.covariance[:, [0, 1], [0, 1]], 0))) * 1000
     major, minor, theta = ellipse_axes(result.covariance)
     flagged = np.isin(np.arange(len(xy)), obs.station[result.residuals.flagged & ~obs.measured])
+    flagged[[point for cause in result.causes for point in cause.points]] = True
     own = [
         attribute("id", tr("Point"), network.ids),
         attribute("role", tr("Role"), [_ROLE_WORDS[role] for role in result.role.tolist()]),
@@ -70,14 +67,6 @@ def adjusted_points(survey: Survey, result: Adjustment) -> OutputLayer:
 def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
     """What was read, in the spelling that reads back without any option."""
     obs, notation = network.observations.take(survey.measured), survey.notation
-    words = {
-        size: next((w for w, m in METRES.items() if math.isclose(m, size)), None)
-        for size in np.unique(notation.metres).tolist()
-    }
-    angle_words = [unit.word for unit in AngleUnit]
-    units = [
-        angle_words[unit] or words[size] for unit, size in zip(notation.angle_unit.tolist(), notation.metres.tolist())
-    ]
     scale_names = [*network.scale_names, None]
     scales = [scale_names[k] for k in np.where(obs.scalable, obs.group, -1).tolist()]
     optional: list[tuple[object, str, str, list[str | None] | Floats]] = [
@@ -91,7 +80,7 @@ def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
         attribute("target", tr("Target"), names(network, obs.target)),
         attribute("type", tr("Type"), obs.words),
         attribute("value", tr("Value"), notation.cells),
-        attribute("value_unit", tr("Unit of the value"), units),
+        attribute("value_unit", tr("Unit of the value"), notation.unit_words),
         *(attribute(name, alias, cells) for present, name, alias, cells in optional if present),
     ]
 
@@ -113,6 +102,11 @@ def residual_lines(survey: Survey, result: Adjustment) -> OutputLayer:
         attribute("effect_mm", tr("Its effect on a point [mm]"), figures.effect[rows] * 1000),
         attribute("flagged", tr("Flagged"), figures.flagged[rows]),
         attribute("enabled", tr("Enabled"), figures.enabled[rows]),
+    ]
+    face = survey.field_book.face if survey.field_book else np.zeros(len(small), dtype=np.int64)
+    own += [
+        attribute("setup", tr("Set-up"), [name or None for name in notation.setup_name or [""] * len(face)]),
+        attribute("face", tr("Face"), [number or None for number in face.tolist()], int),
     ]
     attributes = with_input_columns(own, survey.observation_attributes, ("adjusted", "residual", "lateral_mm", "mdb"))
     xy = survey.frame.to_map(result.xy)

@@ -5,22 +5,33 @@ from __future__ import annotations
 import numpy as np
 
 from ...formats.network.survey import Survey
-from ...geodesy.arrays import ellipse_axes
+from ...geodesy.arrays import Ints, ellipse_axes
 from ...geodesy.choices import AngleUnit
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment, Kind, Role
+from ...geodesy.network.diagnosis.unchecked import unchecked_points
+from ...geodesy.network.fieldbook.checks import BookChecks
 from ...geodesy.network.relative import RelativePrecision
-from ..page import Level, Number, Page, most_notable, number, significant
+from ..page import Number, Page, most_notable, number, significant
+from .field_book import add_repeats, add_setups, add_traverses
 from .sketch import network_sketch
+from .verdict import a_priori_factor, largest_axis, verdict
 
 
 def adjustment_report(
-    survey: Survey, result: Adjustment, relative: RelativePrecision | None, factor: float, monitor: Monitor
+    survey: Survey,
+    result: Adjustment,
+    checks: BookChecks | None,
+    relative: RelativePrecision | None,
+    factor: float,
+    monitor: Monitor,
 ) -> str:
-    page = Page(
-        tr("Precision of a planned network") if result.planned else tr("Network adjustment"), *_verdict(result), monitor
+    title, unchecked = (
+        tr("Precision of a planned network") if result.planned else tr("Network adjustment"),
+        unchecked_points(result),
     )
+    page = Page(title, *verdict(result, unchecked, checks), monitor)
     page.facts(_summary(result))
     page.inputs(network_inputs(survey))
     page.section(tr("Sketch"))
@@ -32,7 +43,12 @@ def adjustment_report(
             factor=factor,
         ),
     )
-    _points(page, survey, result)
+    _points(page, survey, result, unchecked)
+    if not result.planned:
+        add_setups(page, survey, result)
+        add_traverses(page, survey, result)
+    if checks:
+        add_repeats(page, result, checks)
     _observations(page, survey, result)
     _redundancy_account(page, result)
     _components(page, survey, result)
@@ -47,38 +63,6 @@ def adjustment_report(
     return page.html()
 
 
-def _verdict(result: Adjustment) -> tuple[Level, str]:
-    figures, test = result.residuals, result.global_test
-    undetermined = int((result.role == Role.UNDETERMINED).sum())
-    rest = " " + tr("Undetermined points: {count}.", count=undetermined) if undetermined else ""
-    if result.planned:
-        unchecked = int((figures.redundancy < 0.1).sum())
-        text = tr(
-            "The largest standard ellipse will have a half axis of {size:.1f} mm. Observations that would be "
-            "barely checked: {count}.",
-            size=_largest_axis(result),
-            count=unchecked,
-        )
-        return Level.DOUBTFUL if unchecked else Level.GOOD, text + rest
-    if (figures.flagged & figures.used).any():
-        return Level.BAD, tr("Do not use this result yet: it contains suspected blunders.") + rest
-    if test is None or result.sigma0 is None:
-        return Level.DOUBTFUL, tr("The points are computed, but nothing checks them.") + rest
-    if result.sigma0 > test.upper:
-        return Level.BAD, tr(
-            "The residuals are larger than the sigmas allow, and no single observation explains it."
-        ) + rest
-    if figures.flagged.any():
-        return Level.DOUBTFUL, tr("The network is sound without the disabled blunders.") + rest
-    if not test.passed:
-        return Level.GOOD, tr("No blunder was found. The observations agree better than their sigmas promise.") + rest
-    return Level.GOOD, tr("The network is sound: the global test passes and no blunder was found.") + rest
-
-
-def _largest_axis(result: Adjustment) -> float:
-    return float(ellipse_axes(result.covariance[result.determined])[0].max(initial=0)) * 1000
-
-
 def _summary(result: Adjustment) -> list[tuple[str, object]]:
     figures, test = result.residuals, result.global_test
     facts: list[tuple[str, object]] = [
@@ -88,6 +72,7 @@ def _summary(result: Adjustment) -> list[tuple[str, object]]:
     ]
     if test is not None:
         outcome = tr("passed") if test.passed else tr("failed")
+        outcome = tr("better than expected") if (result.sigma0 or 0) < test.lower else outcome
         facts += [
             (tr("σ₀, a posteriori ÷ a priori"), number(result.sigma0, 3)),
             (tr("Global test, 95% interval"), f"{test.lower:.3f} … {test.upper:.3f}: {outcome}"),
@@ -96,7 +81,7 @@ def _summary(result: Adjustment) -> list[tuple[str, object]]:
     return [
         *facts,
         (tr("Observations that nothing checks"), int((figures.redundancy < 1e-3).sum())),
-        (tr("Largest half axis of a standard ellipse"), f"{_largest_axis(result):.1f} mm"),
+        (tr("Largest half axis of a standard ellipse"), f"{largest_axis(result):.1f} mm"),
         (tr("Precision is scaled"), tr("by the a-posteriori σ₀") if result.a_posteriori else tr("a priori")),
     ]
 
@@ -127,7 +112,8 @@ def network_inputs(survey: Survey) -> list[tuple[str, object]]:
     return [*facts, (tr("Blunders"), blunders), (tr("Reduction to the grid"), survey.reduction or tr("none"))]
 
 
-def _points(page: Page, survey: Survey, result: Adjustment) -> None:
+def _points(page: Page, survey: Survey, result: Adjustment, unchecked: Ints) -> None:
+    is_unchecked, factor = np.isin(np.arange(len(result.xy)), unchecked), a_priori_factor(result)
     frame, network = survey.frame, result.network
     major, minor, theta = ellipse_axes(result.covariance)
     sigma = frame.in_field_order(np.sqrt(np.abs(result.covariance[:, [0, 1], [0, 1]]))) * 1000
@@ -137,19 +123,25 @@ def _points(page: Page, survey: Survey, result: Adjustment) -> None:
     rows = [
         (
             network.ids[k],
-            Role(result.role[k]).label,
+            Role(result.role[k]).label + " ○" * bool(is_unchecked[k]),
             *(number(v, 4) for v in xy[k]),
             *(number(v if result.determined[k] else None, 4) for v in shift[k]),
             *(
                 number(v if result.determined[k] else None, 1)
-                for v in (*sigma[k], major[k] * 1000, minor[k] * 1000, theta[k])
+                for v in (
+                    *sigma[k],
+                    major[k] * 1000,
+                    minor[k] * 1000,
+                    theta[k],
+                    *([major[k] * 1000 * factor] if factor else []),
+                )
             ),
         )
         for k in shown
     ]
     page.section(tr("Points"))
     page.table(
-        [tr("Point"), tr("Role"), "x", "y", "dx", "dy", "σx", "σy", "a", "b", "θ"],
+        [tr("Point"), tr("Role"), "x", "y", "dx", "dy", "σx", "σy", "a", "b", "θ", *["a₀"] * bool(factor)],
         rows,
         undetermined[shown].tolist(),
         len(xy),
@@ -159,7 +151,9 @@ def _points(page: Page, survey: Survey, result: Adjustment) -> None:
             "σx, σy and the half axes a and b of the standard ellipse are in mm; θ is the bearing of a. The 95% "
             "ellipse is {factor:.2f} times as large.",
             factor=result.confidence_factor,
-        ),
+        )
+        + (" " + tr("a₀ is a by the a-priori sigmas alone.")) * bool(factor)
+        + (" " + tr("○ marks a point that one wrong observation would move unnoticed.")) * bool(len(unchecked)),
         small=True,
     )
 
@@ -168,6 +162,7 @@ def _observations(page: Page, survey: Survey, result: Adjustment) -> None:
     obs, figures, ids, notation = result.network.observations, result.residuals, result.network.ids, survey.notation
     control = len(obs) - len(notation.written)
     small, words = np.append(notation.small, [0.001] * control), notation.small_words + ["mm"] * control
+    units = notation.unit_words
     sense = np.where(obs.angular, notation.sense, 1)
     shown = most_notable(
         -figures.redundancy if result.planned else np.abs(np.nan_to_num(figures.w)) + 1e9 * figures.flagged
@@ -193,31 +188,19 @@ def _observations(page: Page, survey: Survey, result: Adjustment) -> None:
                 target,
                 Kind(obs.kind[k]).label,
                 Number("" if value is None or value != value else value),
-                words[k],
+                units[k] if value is not None and not isinstance(value, str) else "",
                 number(figures.sigma[k] / small[k]),
                 number(figures.residual[k] * sense[k] / small[k]),
+                number(figures.mdb[k] / small[k], 1),
+                words[k],
                 number(figures.redundancy[k]),
                 number(figures.w[k] * sense[k], 1),
-                number(figures.mdb[k] / small[k], 1),
                 number(figures.effect[k] * 1000, 1),
                 remark,
             )
         )
     page.section(tr("Observations"))
-    headers = [
-        tr("Station"),
-        tr("Target"),
-        tr("Type"),
-        tr("Value"),
-        tr("Unit"),
-        "σ",
-        "v",
-        "r",
-        "w",
-        "∇",
-        tr("Effect"),
-        "",
-    ]
+    headers = [tr("Station"), tr("Target"), tr("Type"), tr("Value"), "", "σ", "v", "∇", "", "r", "w", tr("Effect"), ""]
     page.table(headers, rows, figures.flagged[shown].tolist(), len(obs))
     test = (
         tr("w = v/(σ√r) is Baarda's test.")

@@ -12,8 +12,8 @@ from ...arrays import DEGREE, GON, Bools, Floats, indices_by, wrap
 from ...errors import InputError
 from ...language import listing, tr
 from ...monitor import Monitor
-from ..approximate.robust import RobustFit, cauchy_cost, robust_fit
-from ..approximate.search import approximate
+from ..approximate.robust import RobustFit, cauchy_cost
+from ..approximate.trial_fit import trial_fit
 from ..equations import evaluate, initial_state
 from ..kinds import Kind
 from ..model import Network, Options, Role
@@ -145,17 +145,7 @@ def _decisive(cost: float, other: float) -> bool:
 
 
 def _misfit(network: Network, options: Options, monitor: Monitor) -> float:
-    if not len(network.observations):
-        return np.inf
-    xy = approximate(network, network.xy, options, monitor).xy
-    # What cannot be tied to the control may still close in itself.
-    if np.isnan(xy[network.observations.ends]).any():
-        loose = replace(network, role=np.where(network.role == Role.NEW, Role.DATUM, network.role))
-        xy = approximate(loose, xy, options, monitor).xy
-    placed = np.isfinite(xy[network.observations.ends, 0]).all(axis=1)
-    # Being unable to place a point counts against a reading, or the worst reading would look the best.
-    penalty = 5.0 * float((~placed).sum() > 0) * len(np.unique(network.observations.ends[~placed])) ** 0.5
-    return penalty + (robust_fit(network.restricted(placed), xy, options, monitor).cost if placed.any() else 0.0)
+    return trial_fit(network, options, monitor, network.xy).cost
 
 
 def _sample(network: Network) -> Bools:

@@ -42,6 +42,7 @@ def on_geometry(result: Adjustment, prepared: Prepared, monitor: Monitor) -> Non
     for ends in (obs.station, obs.target):
         np.minimum.at(nearest, ends[obs.measured], solution.lines.sight[obs.measured])
     moved = np.flatnonzero(length(result.xy - network.xy) > np.maximum(0.2 * nearest, 1))
+    moved = np.setdiff1d(moved, [point for cause in result.causes for point in cause.points])
     if len(moved):
         monitor.warn(
             tr(
@@ -53,6 +54,8 @@ def on_geometry(result: Adjustment, prepared: Prepared, monitor: Monitor) -> Non
 
 def on_observations(result: Adjustment, findings: Findings, monitor: Monitor) -> None:
     core, test = result.solution.system.network, result.global_test
+    for cause in result.causes:
+        monitor.warn(cause.text)
     worst_first = sorted(findings.blunders, key=lambda row: -abs(np.nan_to_num(result.residuals.w[result.rows[row]])))
     names = listing((core.describe(row) for row in worst_first), _MOST, "; ")
     if findings.blunders and result.options.disable_blunders:
@@ -72,7 +75,6 @@ def on_observations(result: Adjustment, findings: Findings, monitor: Monitor) ->
                 others=listing((core.describe(other) for other in rivals), 5, "; "),
             )
         )
-    _on_suspect_points(result, findings, monitor)
     if not findings.complete:
         monitor.warn(tr("There are too many suspects to examine them all. Deal with the flagged ones, and run again."))
     if findings.too_hopeful:
@@ -91,23 +93,5 @@ def on_observations(result: Adjustment, findings: Findings, monitor: Monitor) ->
                 "most {upper:.2f}.",
                 sigma0=result.sigma0,
                 upper=test.upper,
-            )
-        )
-
-
-def _on_suspect_points(result: Adjustment, findings: Findings, monitor: Monitor) -> None:
-    """Blunders that crowd around one control point mean that the point is wrong, not the observations."""
-    core = result.solution.system.network
-    obs = core.observations
-    count = len(core.ids)
-    rows = np.flatnonzero(obs.measured)
-    bad = rows[np.isin(rows, findings.blunders)]
-    hits, seen = (np.bincount(obs.ends[some, :2].ravel(), minlength=count) for some in (bad, rows))
-    for point in np.flatnonzero((hits >= 2) & (3 * hits >= seen) & (core.role == Role.FIXED))[:_MOST].tolist():
-        monitor.warn(
-            tr(
-                "{count} suspect observations touch the fixed point {id}. Its coordinates may be wrong.",
-                count=hits[point],
-                id=core.ids[point],
             )
         )

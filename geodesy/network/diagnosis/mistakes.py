@@ -1,0 +1,173 @@
+"""The mistakes that a surveyor would look for before blaming single observations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from itertools import combinations
+
+import numpy as np
+
+from ...arrays import GON, Bools, Floats, Ints, sum_by, wrap
+from ..model import Network, Observations, Role, lines_of
+from ..solution import Solution
+from .blunders import critical_w
+from .screening import Screened
+
+_BEST_LINES, _WORST_ROWS = 5, 8
+_ALL_CONTROL_UP_TO, _ALL_PAIRS_UP_TO, _ALL_POINTINGS_UP_TO = 10, 5, 4
+_SAME_READING = 0.05 * GON
+
+
+class Sort(Enum):
+    LINE = 1  # wrong in all its repeats, or in both directions
+    SIGHT = 2  # direction and distance went to another point
+    CONTROL = 3  # displaced
+    SCALE = 4
+    CONSTANT = 5
+    EXCHANGE = 6  # of two ids, in some rows or in all
+
+
+@dataclass(frozen=True)
+class Mistake:
+    sort: Sort
+    rows: Ints  # that it concerns
+    points: tuple[int, ...] = ()
+    size: float = 0.0  # of a scale or constant
+    sigma: float = 0.0
+    added: Floats | None = field(default=None, repr=False)  # to the values of `rows`, by that mistake
+
+    @property
+    def omitted(self) -> Ints:
+        return self.rows if self.sort in (Sort.LINE, Sort.SIGHT) else self.rows[:0]
+
+    def undone(self, network: Network) -> Network:
+        obs = network.observations
+        if self.sort == Sort.CONTROL:
+            # Where freeing it leaves a datum defect, the point stays as near to its given position as it can.
+            return replace(
+                network, role=np.where(np.arange(len(network.ids)) == self.points[0], Role.DATUM, network.role)
+            )
+        if self.sort == Sort.EXCHANGE:
+            ends = {name: getattr(obs, name).copy() for name in ("station", "target", "backsight")}
+            for column in ends.values():
+                column[self.rows] = np.where(
+                    np.isin(column[self.rows], self.points), sum(self.points) - column[self.rows], column[self.rows]
+                )
+            return network.with_observations(**ends)
+        if self.added is not None:
+            value = obs.value.copy()
+            value[self.rows] -= self.added
+            return network.with_observations(value=value)
+        return network
+
+
+def likely_mistakes(screened: Screened) -> Iterator[Mistake]:
+    """All but exchanges, the cheapest to examine first."""
+    findings, whole, _ = screened
+    obs, w = whole.system.network.observations, _sizes(whole)
+    rivals = [row for rows in findings.rivals.values() for row in rows]
+    suspects = np.array(list(dict.fromkeys([*findings.blunders, *rivals])), dtype=np.int64)
+    suspects = suspects[np.argsort(-w[suspects])][:_WORST_ROWS] if len(suspects) else np.argsort(-w)[:3]
+    yield from _common_errors(whole)
+    yield from _lines(whole, suspects)
+    yield from _sights(obs, whole.used, suspects)
+    fixed = np.intersect1d(np.flatnonzero(whole.system.network.role == Role.FIXED), obs.ends[whole.used])
+    touched = np.isin(fixed, obs.ends[suspects])
+    for point in [
+        *fixed[touched].tolist(),
+        *fixed[~touched & (len(fixed) <= _ALL_CONTROL_UP_TO) & (len(obs) < 3000)].tolist(),
+    ]:
+        yield Mistake(Sort.CONTROL, np.flatnonzero(whole.used & (obs.ends == point).any(axis=1)), (point,))
+
+
+def _sizes(whole: Solution) -> Floats:
+    testable = whole.reliability[1]
+    return np.abs(whole.factor.weights.times(whole.residual)) / np.sqrt(np.where(testable > 0, testable, np.inf))
+
+
+def _common_errors(whole: Solution) -> Iterator[Mistake]:
+    """A scale or a constant in all distances, estimated as one more unknown of the linear equations."""
+    system, factor, obs = whole.system, whole.factor, whole.system.network.observations
+    for sort, rows, effect in ((Sort.SCALE, obs.is_side & ~obs.scaled, obs.value), (Sort.CONSTANT, obs.is_side, 1.0)):
+        if not (rows & whole.used).any():
+            continue
+        errors = np.where(rows, effect, 0.0)
+        weighted = factor.weights.times(errors)
+        weight = float(weighted @ (errors + system.times(factor.coefficients, system.step(factor, errors))))
+        pull = -float(weighted @ whole.residual)
+        checked = lines_of(obs.take(rows & whole.used & (whole.reliability[1] > 0))).max(initial=0) > 0
+        stands_out = pull**2 > weight * max(critical_w(1) ** 2, 0.3 * (whole.sum_pvv - whole.dof))
+        if checked and weight > 1e-9 * float(weighted @ errors) and stands_out:
+            yield Mistake(sort, np.flatnonzero(rows), (), pull / weight, weight**-0.5, errors[rows] * pull / weight)
+
+
+def _lines(whole: Solution, suspects: Ints) -> Iterator[Mistake]:
+    """Those whose common error would explain most, and those of the suspects."""
+    obs, weights = whole.system.network.observations, whole.factor.weights
+    line = lines_of(obs)
+    redundancy = 1 - sum_by(line, np.where(whole.used, 1 - whole.reliability[0], 0), 0)
+    pull, weight = sum_by(line, weights.times(whole.residual), 0), sum_by(line, weights.full_diagonal(), 0)
+    gain = pull**2 / np.where((redundancy > 1e-6) & (weight > 0), weight * redundancy, np.inf)
+    best = np.argsort(-gain)[:_BEST_LINES]
+    best = best[gain[best] > 0.5 * gain.max()]
+    for number in dict.fromkeys([*best.tolist(), *line[suspects].tolist()]):
+        rows = np.flatnonzero((line == number) & whole.used)
+        if redundancy[number] > 1e-6 and obs.measured[rows].all() and (len(rows) > 1 or number in best):
+            yield Mistake(Sort.LINE, rows)
+    # A wrong target is wrong in every set.
+    for station, target in dict.fromkeys(map(tuple, obs.ends[suspects[obs.in_set[suspects]], :2].tolist())):
+        rows = np.flatnonzero(whole.used & obs.in_set & (obs.station == station) & (obs.target == target))
+        if len(np.unique(obs.group[rows])) > 1:
+            yield Mistake(Sort.LINE, rows)
+
+
+def _sights(obs: Observations, used: Bools, suspects: Ints) -> Iterator[Mistake]:
+    """Each pointing from a suspect's station to its target, the last first, and then all of them."""
+    for station, target in dict.fromkeys(map(tuple, obs.ends[suspects[obs.measured[suspects]], :2].tolist())):
+        towards = used & (obs.station == station) & (obs.target == target)
+        rays, sides = np.flatnonzero(towards & obs.in_set), np.flatnonzero(towards & obs.is_side)
+        if not len(rays) or not len(sides):
+            continue
+        nearest = rays[np.argmin(np.abs(sides[:, None] - rays - 0.1), axis=1)]
+        # Pointings with one distance are those to one point, in both faces.
+        parts = [np.abs(obs.value[sides] - obs.value[side]) < 0.03 for side in sides[::-1][:_ALL_POINTINGS_UP_TO]]
+        for part in dict.fromkeys(tuple(np.union1d(sides[part], nearest[part]).tolist()) for part in parts):
+            yield Mistake(Sort.SIGHT, np.array(part), (target,))
+
+
+def exchanges(screened: Screened) -> Iterator[Mistake]:
+    """Pairs of ids: first where one reading is what the other should be, then all in small sets and in the control."""
+    findings, whole, clean = screened
+    network = whole.system.network
+    obs, seen = network.observations, set()
+    stations = np.bincount(np.unique(np.sort(obs.ends[:, :2], axis=1), axis=0).ravel(), minlength=len(network.ids))
+    tied = (stations > 1) | (network.role != Role.NEW)
+    suspects = np.array(findings.blunders or np.argsort(-_sizes(whole))[:3], dtype=np.int64)[: 4 * _WORST_ROWS]
+
+    def in_set(group: int, pair: tuple[int, ...]) -> Iterator[Mistake]:
+        rays = np.flatnonzero(obs.in_set & (obs.group == group))
+        station = obs.measured & (obs.station == obs.station[rays[0]]) & np.isin(obs.target, pair)
+        sides = station & obs.is_side & (obs.row >= obs.row[rays].min()) & (obs.row <= obs.row[rays].max() + 1)
+        for rows in (station, sides | (station & obs.in_set & (obs.group == group))):
+            yield from new(np.flatnonzero(rows), pair)
+
+    def new(rows: Ints, pair: tuple[int, ...]) -> Iterator[Mistake]:
+        if (key := (rows.tobytes(), frozenset(pair))) not in seen:
+            seen.add(key)
+            yield Mistake(Sort.EXCHANGE, rows, pair)
+
+    for row in suspects[obs.in_set[suspects]].tolist():
+        should_be = np.abs(wrap(obs.value - obs.value[row] - clean.residual[row])) < _SAME_READING
+        for other in np.unique(obs.target[should_be & obs.in_set & (obs.group == obs.group[row])]).tolist():
+            yield from in_set(obs.group[row], (int(obs.target[row]), other)) if other != obs.target[row] else ()
+    control = np.intersect1d(np.flatnonzero(network.role == Role.FIXED), obs.ends)
+    touched = np.intersect1d(control, obs.ends[suspects]) if len(control) > _ALL_PAIRS_UP_TO else control
+    near = np.isin(obs.station, obs.ends[suspects])
+    for group in dict.fromkeys([*obs.group[near & obs.in_set].tolist(), *obs.group[obs.in_set][:200].tolist()]):
+        targets = np.unique(obs.target[obs.in_set & (obs.group == group) & tied[obs.target]])
+        for pair in combinations(targets.tolist() if len(targets) <= _ALL_PAIRS_UP_TO else (), 2):
+            yield from in_set(group, pair)
+        for pair in combinations(touched[:_ALL_PAIRS_UP_TO].tolist(), 2):
+            yield from new(np.flatnonzero(np.isin(obs.ends, pair).any(axis=1)), pair)

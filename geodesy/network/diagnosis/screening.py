@@ -1,0 +1,37 @@
+"""Searches for single blunders, linearised where they do not bend the network."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...monitor import Monitor
+from ..model import Options
+from ..solution import Solution, largest_bend, solve, solve_linear
+from .blunders import Findings, find_blunders
+
+_MOST_SEARCHES = 4
+_STILL_LINEAR = 1e-3  # the bend of a line up to which a search holds
+
+
+class Screened(NamedTuple):
+    findings: Findings
+    whole: Solution  # with the blunders, from the linear equations
+    clean: Solution  # without them
+
+
+def screen(start: Solution, among: np.ndarray, options: Options, stated: bool, monitor: Monitor) -> Screened:
+    """Only the rows `among` take part. Those of them that `start` leaves out are the first suspects."""
+    system, datum, clean = start.system, start.datum, start
+    for _ in range(_MOST_SEARCHES):
+        whole = clean if np.array_equal(clean.used, among) else solve_linear(system, datum, clean.state, among, options)
+        findings = find_blunders(whole, stated, np.flatnonzero(among & ~clean.used), monitor)
+        used = among.copy()
+        used[findings.blunders] = False
+        if np.array_equal(used, clean.used):
+            break
+        before, clean = clean, solve(system, datum, clean.state, used, options)
+        if largest_bend(system.network.observations, clean.state.xy - before.state.xy, clean.lines) < _STILL_LINEAR:
+            break
+    return Screened(findings, whole, clean)

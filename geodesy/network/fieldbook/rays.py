@@ -1,0 +1,99 @@
+"""The directions of a book, with one reading of their sets and faces."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import GON, Bools, Floats, Ints, indices_by
+from ..kinds.angular import direction_sigma
+from ..model import Network, Options
+from .book import Book
+
+LARGEST_FACE_DIFFERENCE = 0.5 * GON  # twice the collimation error of a poor old instrument
+
+
+@dataclass(frozen=True)
+class Rays:
+    """One entry for each direction, in the order of the book."""
+
+    rows: Ints  # in the network
+    station: Ints
+    target: Ints
+    reading: Floats  # as recorded
+    sigma: Floats
+    length: Floats  # the distance that was measured with it, or NaN
+    zenith: Floats
+    stated: Ints  # the face that a column or the zenith angle gives, or 0
+    setup: Ints
+    group: Ints  # rays with one zero
+    face: Ints
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def value(self) -> Floats:
+        return self.reading - math.pi * (self.face == 2)
+
+    @property
+    def key(self) -> Ints:
+        """The same for the readings of one target with one zero."""
+        return self.group * (int(self.target.max(initial=0)) + 1) + self.target
+
+    def turned(self, which: Bools | Ints) -> Rays:
+        face = self.face.copy()
+        face[which] = 3 - face[which]
+        return replace(self, face=face)
+
+    def members(self, groups: Ints) -> list[Ints]:
+        """The rays of each of these groups."""
+        inside = np.flatnonzero(np.isin(self.group, groups))
+        names, index = np.unique(self.group[inside], return_inverse=True)
+        return [inside[some] for some in indices_by(index, len(names))]
+
+    def with_repeats(self) -> list[Ints]:
+        """The rays with a value, of each group in which a target is read more than once."""
+        real = np.flatnonzero(np.isfinite(self.reading))
+        _, first, counts = np.unique(self.key[real], return_index=True, return_counts=True)
+        return [rays[np.isfinite(self.reading[rays])] for rays in self.members(self.group[real[first[counts > 1]]])]
+
+    def applied_to(self, network: Network, correction: Floats | float = 0.0) -> Network:
+        value, group = network.observations.value.copy(), network.observations.group.copy()
+        value[self.rows], group[self.rows] = self.value - correction, self.group
+        return network.with_observations(value=value, group=group)
+
+
+def rays_of(network: Network, book: Book, stated: Ints, partner: Ints, options: Options) -> Rays:
+    obs = network.observations
+    rows = np.flatnonzero(obs.in_set)
+    sides, length = np.flatnonzero(obs.is_side[: len(partner)] & (partner >= 0)), np.full(len(obs), np.nan)
+    length[partner[sides]] = obs.value[sides]
+    return Rays(
+        rows=rows,
+        station=obs.station[rows],
+        target=obs.target[rows],
+        reading=obs.value[rows],
+        sigma=np.where(obs.sigma[rows] > 0, obs.sigma[rows], direction_sigma(options)),
+        length=length[rows],
+        zenith=book.zenith[rows],
+        stated=stated[rows],
+        setup=obs.group[rows],
+        group=obs.group[rows],
+        face=np.maximum(stated[rows], 1),
+    )
+
+
+def partners(network: Network, book: Book) -> Ints:
+    """For each measured row the direction that was read with it: in the same pointing, else next to it. Or -1."""
+    obs, count = network.observations, len(book.pointing)
+    rows = np.arange(count)
+    partner = np.where(obs.in_set[:count], rows, -1)
+    for together, step in ((True, -1), (True, -2), (False, -1), (False, 1)):
+        other = np.clip(rows + step, 0, count - 1)
+        fits = obs.in_set[other] & (obs.station[other] == obs.station[rows]) & (obs.target[other] == obs.target[rows])
+        fits &= (partner < 0) & (not together or book.pointing[other] == book.pointing)
+        partner[fits] = other[fits]
+    return partner

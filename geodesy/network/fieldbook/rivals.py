@@ -1,0 +1,145 @@
+"""Lets the geometry choose among rival readings of a book, by their misclosures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from ...arrays import GON, Bools, Floats, Ints, bearing, wrap
+from ...monitor import Monitor
+from ..approximate.trial_fit import TrialFit, trial_fit
+from ..model import Network, Options
+from .book import Book
+from .faces import Faces
+from .rays import Rays
+from .setups import joined, other_visits
+
+_SAME_ZERO = 0.05 * GON  # between rays to roughly placed points
+_CLEAR_GAIN = 3.0  # of the robust cost; one gross misclosure costs 6 or more
+_MOST_TRIALS, _FEWEST_TRIALS, _ROWS_IN_ALL_TRIALS = 80, 6, 20_000
+_MOST_COMBINED = 6  # set-ups whose orders are tried in every combination
+
+
+@dataclass(frozen=True)
+class _Judged:
+    rays: Rays
+    fit: TrialFit
+
+
+class Rivals:
+    """Only the `tied` rays take part: a polar point fits any reading."""
+
+    def __init__(
+        self, network: Network, book: Book, faces: Faces, tied: Bools, options: Options, monitor: Monitor
+    ) -> None:
+        self.network, self.book, self.faces, self.options, self.monitor = network, book, faces, options, monitor
+        obs = network.observations
+        loose = np.zeros(len(network.ids), dtype=bool)
+        loose[obs.target[obs.in_set][~tied]] = True
+        self.rows = obs.enabled & np.isfinite(obs.value) & ~loose[obs.target]
+        self.tied = self.rows[obs.in_set]
+        self.trials_left = int(np.clip(_ROWS_IN_ALL_TRIALS // max(self.rows.sum(), 1), _FEWEST_TRIALS, _MOST_TRIALS))
+        self._tried: set[bytes] = set()
+
+    def best(self, rays: Rays) -> Rays:
+        first = self._judge(rays)
+        staying = self._judge(self._staying(rays, np.ones(len(rays), dtype=bool)))
+        if first is None:
+            return rays
+        best = staying if staying and staying.fit.cost < first.fit.cost - _CLEAR_GAIN else first
+        while best.fit.faulty.any():
+            trials = filter(None, map(self._judge, self._proposals(best)))
+            better = next((trial for trial in trials if self._is_better(trial.fit, best.fit)), None)
+            if better is None:
+                break
+            best = better
+        return best.rays
+
+    def _is_better(self, fit: TrialFit, before: TrialFit) -> bool:
+        """A blunder must not be explained away by a reading that only misfits a little less."""
+        return fit.faulty.sum() < before.faulty.sum() and fit.cost < before.cost - _CLEAR_GAIN
+
+    def _judge(self, rays: Rays) -> _Judged | None:
+        """None if it was tried before, or the time for trials is up."""
+        signature = rays.group[self.tied].tobytes() + rays.face[self.tied].tobytes()
+        if signature in self._tried or not self.trials_left or not self.tied.any():
+            return None
+        self._tried.add(signature)
+        self.trials_left -= 1
+        return _Judged(rays, trial_fit(rays.applied_to(self.network).restricted(self.rows), self.options, self.monitor))
+
+    def _staying(self, rays: Rays, where: Bools) -> Rays:
+        return replace(rays, face=np.where(where & self.faces.unproved, self.faces.staying, rays.face))
+
+    def _proposals(self, judged: _Judged) -> Iterator[Rays]:
+        rays, faulty = judged.rays, np.zeros(len(self.rows), dtype=bool)
+        faulty[self.rows] = judged.fit.faulty
+        troubled = np.unique(self.network.observations.ends[faulty])
+        sets = rays.members(rays.group[np.isin(rays.station, troubled)])
+        xy = judged.fit.xy
+        zeros = np.where(self.tied, bearing(xy[rays.target] - xy[rays.station]) - rays.value, np.nan)
+        mended = rays
+        for members in sets:
+            mended = self._as_the_zeros_show(mended, members, zeros)
+        yield mended
+        yield from (self._as_the_zeros_show(rays, members, zeros) for members in sets)
+        if np.isnan(xy[troubled]).any():
+            groups = [int(rays.group[members[0]]) for members in reversed(sets)]
+            yield from (joined(rays, self.book, group) for group in groups if group in other_visits(rays, self.book))
+        open_ = self.tied & self.faces.unproved
+        orders = [open_ & (rays.group == rays.group[members[0]]) for members in sets if open_[members].any()]
+        for where in orders:
+            yield self._staying(rays, where)
+        key, loose = rays.key, self.tied & ~self.faces.settled
+        lines = [key == k for where in orders for k in np.unique(key[where])]
+        yield from map(rays.turned, lines)
+        # A free station cannot be placed, to show that a ray points backwards, while that ray misleads it.
+        in_question = loose & faulty[rays.rows].any() & np.isin(rays.station, troubled) & ~self.faces.unproved
+        if (rays.face == 2).any():
+            yield from (rays.turned(key == k) for k in np.unique(key[in_question])[:_MOST_COMBINED])
+        # In a traverse, no single turn closes the gap.
+        lines = [key == k for k in np.unique(key[open_])]
+        for count in range(2, len(lines) + 1 if len(lines) <= _MOST_COMBINED else 0):
+            yield from (rays.turned(np.any(some, axis=0)) for some in combinations(lines, count))
+
+    def _as_the_zeros_show(self, rays: Rays, members: Ints, zeros: Floats) -> Rays:
+        """Each ray to a placed point shows the zero of its set: half a circle off in the other face."""
+        seen = members[np.isfinite(zeros[members])]
+        if len(seen) < 2:
+            return rays
+        if (
+            self.book.set[rays.rows[seen[0]]] < 0
+            and (start := self._start_of_other_zero(rays, seen, zeros)) is not None
+        ):
+            group, following = rays.group.copy(), members[-1] + 1
+            belongs_to_next = (
+                following < len(rays)
+                and rays.setup[following] == rays.setup[start]
+                and _agree(zeros[start], zeros[rays.group == group[following]], math.pi).any()
+            )
+            group[members[members >= start]] = group[following] if belongs_to_next else group.max() + 1
+            # One reading before it, or one target after it, may just be wrong.
+            if belongs_to_next or ((seen < start).sum() > 1 and len(np.unique(rays.target[seen[seen >= start]])) > 1):
+                return replace(rays, group=group)
+        settled = seen[self.faces.settled[seen]]
+        references = settled if len(settled) else seen
+        support = [int(_agree(zeros[k], zeros[seen], math.pi).sum()) for k in references[:20].tolist()]
+        backwards = seen[_agree(zeros[references[np.argmax(support)]] + math.pi, zeros[seen], math.tau)]
+        return rays.turned(np.isin(rays.key, rays.key[backwards]) & ~self.faces.settled)
+
+    def _start_of_other_zero(self, rays: Rays, seen: Ints, zeros: Floats) -> int | None:
+        """The ray from which on all agree with the last one, while none before it does."""
+        alike = _agree(zeros[seen[-1]], zeros[seen], math.pi)
+        start = int(np.argmax(alike))
+        before = seen[:start]
+        if not start or not alike[start:].all() or not _agree(zeros[before[0]], zeros[before], math.pi).all():
+            return None
+        return int(seen[start])
+
+
+def _agree(zero: Floats | float, others: Floats, period: float) -> Bools:
+    return np.abs(wrap((others - zero) * (math.tau / period))) < _SAME_ZERO * (math.tau / period)

@@ -1,0 +1,45 @@
+"""Points that were measured from more than one set-up, and how far apart their polar positions lie."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, Ints, bearing, heading, length, sum_by
+from ..result import Adjustment
+from .book import Understanding
+from .rays import partners
+
+
+@dataclass(frozen=True)
+class Repeats:
+    points: Ints
+    count: Ints  # of set-ups
+    stations: Ints  # (n, 2): of the two that differ most
+    difference: Floats
+
+
+def measured_twice(understood: Understanding, result: Adjustment) -> Repeats:
+    """From the stations and orientations as adjusted. Disabled blunders count, unless the user disabled them."""
+    obs, residual, xy = result.network.observations, result.residuals.residual, result.xy
+    partner = partners(result.network, understood.book)
+    is_detail = result.determined & ~np.isin(np.arange(len(xy)), obs.station[obs.in_set])
+    sides = np.flatnonzero(obs.is_side[: len(partner)] & (partner >= 0))
+    sides = sides[obs.enabled[sides] & obs.enabled[partner[sides]] & is_detail[obs.target[sides]]]
+    sides = sides[np.isfinite(residual[sides] + residual[partner[sides]])]
+    line = xy[obs.target[sides]] - xy[obs.station[sides]]
+    offsets = (length(line) - residual[sides])[:, None] * heading(bearing(line) - residual[partner[sides]]) - line
+    key = obs.target[sides] * (int(understood.setup.max(initial=0)) + 1) + understood.setup[sides]
+    _, first, index, readings = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
+    places = np.column_stack([sum_by(index, offsets[:, axis], 0) / readings for axis in (0, 1)])
+    target, station = obs.target[sides[first]], obs.station[sides[first]]
+    points, starts, count = np.unique(target, return_index=True, return_counts=True)
+    points, starts, count = points[count > 1], starts[count > 1], count[count > 1]
+    stations, difference = np.zeros((len(points), 2), dtype=np.int64), np.zeros(len(points))
+    for size in np.unique(count).tolist():
+        some, (a, b) = np.flatnonzero(count == size), np.triu_indices(min(size, 40), 1)
+        gaps = length(places[starts[some, None] + a] - places[starts[some, None] + b])
+        worst, difference[some] = np.argmax(gaps, axis=1), gaps.max(axis=1)
+        stations[some] = station[starts[some, None] + np.column_stack([a[worst], b[worst]])]
+    return Repeats(points, count, stations, difference)

@@ -1,0 +1,121 @@
+"""Finds where the readings of one occupation take another zero, from the targets that are read again."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import GON, Bools, Ints
+from .rays import LARGEST_FACE_DIFFERENCE, Rays
+
+_SAME_READING = 3.5 * math.sqrt(2)  # sigmas between two readings with one zero
+_FAR = 0.2 * GON  # an offset that no drift explains
+_SAME_FAR_OFFSET = 0.05 * GON  # two far offsets may differ by the collimation
+_OTHER_POINT = 0.1  # metres, and a thousandth, between the distances of two points that share a number
+_WITNESSES, _LOOK_AHEAD = 3, 400
+_KEPT_READINGS = 8  # of each target
+
+
+class _Sight(NamedTuple):
+    target: int
+    reading: float  # in first face, if that is stated
+    length: float
+    stated: int
+
+
+class _Offset(NamedTuple):
+    """Of a reading from the earlier ones of its target."""
+
+    angle: float
+    agrees: bool
+
+
+_Seen = dict[int, list[_Sight]]
+
+
+def with_zeros(rays: Rays, named: Bools) -> tuple[Rays, list[Ints]]:
+    """A set that is `named` is never split. Also returns the rays of each new zero that one target alone shows."""
+    group, fresh, weak = rays.group.copy(), int(rays.group.max(initial=0)), []
+    columns = rays.target, rays.value, rays.length, rays.stated
+    for members in (members for members in rays.with_repeats() if not named[members[0]]):
+        sights = [_Sight(*row) for row in zip(*(column[members].tolist() for column in columns))]
+        within = _SAME_READING * max(float(np.median(rays.sigma[members])), _scatter(sights))
+        starts = _new_zeros(sights, within)
+        for (start, proved), (end, _) in zip(starts, [*starts[1:], (len(members), True)]):
+            fresh += 1
+            group[members[start:end]] = fresh
+            weak += [] if proved else [members[start:end]]
+    return replace(rays, group=group), weak
+
+
+def _scatter(sights: list[_Sight]) -> float:
+    """The sigma of a reading as the book shows it, for books that are coarser than their sigma says."""
+    last: dict[int, float] = {}
+    offsets = []
+    for sight in sights:
+        offsets += [sight.reading - last[sight.target]] if sight.target in last else []
+        last[sight.target] = sight.reading
+    steps = [abs(math.remainder(b - a, math.pi)) for a, b in zip(offsets, offsets[1:])]
+    # Half of such steps are below 1.35 sigmas. Changes of zero and face make the larger ones.
+    return min(float(np.quantile(steps, 0.3)) / 0.77, _FAR / 10) if len(steps) > 4 else 0.0
+
+
+def _new_zeros(sights: list[_Sight], within: float) -> list[tuple[int, bool]]:
+    """Where each starts, and whether two targets prove it."""
+    seen: _Seen = {}
+    starts = []
+    for index, sight in enumerate(sights):
+        offset = _offset(sight, seen, within)
+        if offset and not offset.agrees:
+            following = sights[index + 1 : index + _LOOK_AHEAD]
+            if (proved := _starts_a_zero(sight, offset.angle, following, seen, within)) is not None:
+                starts.append((index, proved))
+                seen = {}
+        seen[sight.target] = [*seen.get(sight.target, [])[-_KEPT_READINGS:], sight]
+    return starts
+
+
+def _starts_a_zero(sight: _Sight, angle: float, following: list[_Sight], seen: _Seen, within: float) -> bool | None:
+    """True if another target is off alike, False if only its own readings suggest it, and None for a blunder."""
+    is_far = abs(angle) > _FAR
+    alike = max(within, _SAME_FAR_OFFSET) if is_far else min(within, abs(angle) / 2)
+    own, witnesses = False, 0
+    for other in following:
+        if (offset := _offset(other, seen, within)) is None:
+            continue
+        if abs(math.remainder(offset.angle - angle, math.pi)) <= alike and not offset.agrees:
+            if other.target != sight.target:
+                return True
+            own = True
+        elif offset.agrees:
+            return None
+        elif (witnesses := witnesses + 1) == _WITNESSES:
+            break
+    was_set_to_zero = abs(math.remainder(sight.reading, math.tau)) < within
+    is_alone = len(seen) == 1 and not own  # Its two faces disagree, and that is all.
+    return False if is_far and (own or was_set_to_zero) and not is_alone else None
+
+
+def _offset(sight: _Sight, seen: _Seen, within: float) -> _Offset | None:
+    """None for a new target, and for another point with the same number."""
+    earlier = [
+        s for s in seen.get(sight.target, ()) if not abs(s.length - sight.length) > _OTHER_POINT + s.length / 1000
+    ]
+    same_face: list[float] = []
+    other_face: list[float] = []
+    for other in earlier:
+        difference = math.remainder(sight.reading - other.reading, math.tau)
+        if sight.stated and other.stated:
+            (same_face if sight.stated == other.stated else other_face).append(difference)
+        else:
+            (same_face if abs(difference) < math.pi / 2 else other_face).append(math.remainder(difference, math.pi))
+    if not earlier:
+        return None
+    # An earlier reading in the same face that is itself far off says nothing.
+    if same_face and (abs(angle := min(same_face, key=abs)) < LARGEST_FACE_DIFFERENCE or not other_face):
+        return _Offset(angle, abs(angle) <= within)
+    angle = min(other_face, key=abs)
+    return _Offset(angle, abs(angle) <= LARGEST_FACE_DIFFERENCE)

@@ -1,0 +1,90 @@
+"""The verdict on an adjustment: what it is good for, and what it says nothing about."""
+
+from __future__ import annotations
+
+from ...geodesy.arrays import Ints, ellipse_axes
+from ...geodesy.language import tr
+from ...geodesy.network import Adjustment, Role
+from ...geodesy.network.fieldbook.checks import BookChecks
+from ..page import Level
+
+FEW_DEGREES = 10  # of freedom; below, σ₀ is uncertain by more than a fifth
+_BARELY_CHECKED = 0.1  # redundancy
+
+
+def largest_axis(result: Adjustment) -> float:
+    """In mm."""
+    return float(ellipse_axes(result.covariance[result.determined])[0].max(initial=0)) * 1000
+
+
+def a_priori_factor(result: Adjustment) -> float | None:
+    """From the precision that is reported to the a-priori one, where σ₀ is too uncertain to stand alone."""
+    return 1 / result.sigma0 if result.a_posteriori and result.sigma0 and result.dof < FEW_DEGREES else None
+
+
+def verdict(result: Adjustment, unchecked: Ints, checks: BookChecks | None) -> tuple[Level, str]:
+    level, text = _on_the_plan(result) if result.planned else _on_the_result(result, checks)
+    parts = [text]
+    if len(unchecked) and result.dof:
+        parts.append(
+            tr(
+                "Points that nothing checks: {count} of {total}.",
+                count=len(unchecked),
+                total=int(result.determined.sum()),
+            )
+        )
+    if undetermined := int((result.role == Role.UNDETERMINED).sum()):
+        parts.append(tr("Undetermined points: {count}.", count=undetermined))
+    if (factor := a_priori_factor(result)) and level != Level.BAD:
+        parts.append(
+            tr(
+                "With so few degrees of freedom ({dof}), count on the larger of two precisions: up to {size:.1f} mm "
+                "by the residuals, and {a_priori:.1f} mm a priori.",
+                dof=result.dof,
+                size=largest_axis(result),
+                a_priori=largest_axis(result) * factor,
+            )
+        )
+    return level, " ".join(parts)
+
+
+def _on_the_plan(result: Adjustment) -> tuple[Level, str]:
+    weak = int((result.residuals.redundancy < _BARELY_CHECKED).sum())
+    return Level.DOUBTFUL if weak else Level.GOOD, tr(
+        "The largest standard ellipse will have a half axis of {size:.1f} mm. Observations that would be "
+        "barely checked: {count}.",
+        size=largest_axis(result),
+        count=weak,
+    )
+
+
+def _on_the_result(result: Adjustment, checks: BookChecks | None) -> tuple[Level, str]:
+    figures, test = result.residuals, result.global_test
+    suspects = figures.flagged & figures.used
+    for cause in (cause for cause in result.causes if cause.mended):
+        suspects[cause.rows] = False
+    if any(not cause.mended for cause in result.causes):
+        return Level.BAD, tr("Do not use this result yet: a mistake shows in it, and its likely cause is named below.")
+    if suspects.any():
+        return Level.BAD, tr("Do not use this result yet: it contains suspected blunders.")
+    if test is not None and not test.passed:
+        return Level.BAD, tr("The residuals are larger than the sigmas allow, and no single observation explains it.")
+    if checks and checks.exceeding.any():
+        return Level.BAD, tr(
+            "Points that were measured twice differ by more than the tolerance: {count}.",
+            count=int(checks.exceeding.sum()),
+        )
+    if checks and checks.doubtful:
+        return Level.DOUBTFUL, tr(
+            "The field book can be read in more than one way. Points that hang on a guess: {count}.",
+            count=len(checks.doubtful),
+        )
+    if test is None or result.sigma0 is None:
+        return Level.DOUBTFUL, tr("The points are computed, but nothing checks them.")
+    if result.causes:
+        return Level.DOUBTFUL, tr("The network fits with the mistakes below undone. Confirm them before you use it.")
+    if figures.flagged.any():
+        return Level.DOUBTFUL, tr("The network is sound without the disabled blunders.")
+    if result.sigma0 < test.lower:
+        return Level.GOOD, tr("The network is sound, and the observations agree better than their sigmas promise.")
+    return Level.GOOD, tr("The network is sound: the global test passes and no blunder was found.")
