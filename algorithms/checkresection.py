@@ -20,8 +20,7 @@ class CheckResection(Algorithm):
         return help_text(
             tr(
                 "Tests whether the control points sighted from one station agree, and names the one that "
-                "does not. Four "
-                "rays show a fault; it takes five to place it."
+                "does not. Four rays show a fault, and it takes five to place it. With their distances, three do."
             ),
             ["station,target,value", "EP,K1,361.0042", "EP,K2,17.9276"],
         )

@@ -30,7 +30,7 @@ def compute(run: Run) -> dict[str, object]:
                 triples=listing(("/".join(ids[k] for k in rays) for rays in check.triples.rays[near]), 5),
             )
         )
-    if blind := [name for name, share in zip(ids, check.whole.redundancy) if share < 0.02 and len(ids) > 3]:
+    if blind := [name for name, share in zip(ids, check.whole.redundancy) if share < 0.02 and check.rays.dof()]:
         run.warn(tr("The other rays hardly check {points}: a fault there could pass unseen.", points=listing(blind)))
     verdict = verdict_text(survey, check, _advice(survey, check) if check.verdict == Verdict.UNDECIDABLE else "")
     run.write_text("REPORT", lambda: resection_report(survey, check, verdict, run))
@@ -49,7 +49,7 @@ def _advice(survey: Survey, check: ResectionCheck) -> str:
     net = survey.network
     unsighted = np.setdiff1d(np.flatnonzero(net.role == Role.FIXED), [check.station, *check.rays.targets])
     unsighted = unsighted[np.argsort(length(net.xy[unsighted] - check.xy))[:200]]
-    more = " " + tr("That would show a fault; one more would place it.") if len(check.rays.targets) == 3 else ""
+    more = " " + tr("That would show a fault; one more would place it.") if not check.rays.dof() else ""
     if (best := best_further_sight(check, net.xy[unsighted])) is not None:
         return tr("A further sight to {id} would help most.", id=net.ids[unsighted[best]]) + more
     bearings, reach = np.arange(40) * math.tau / 40, float(np.median(length(check.rays.xy - check.xy)))

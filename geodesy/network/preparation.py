@@ -71,7 +71,10 @@ class _Preparation:
             solution = self._solve(system, datum, state, used, 12 if gross is None else 60)
             obs = system.network.observations
             misfit = np.abs(solution.residual) / slack(obs, solution.lines, self.options)
-            sound = solution.converged and misfit[solution.used].max() < GROSS
+            fits = misfit[solution.used].max() < GROSS
+            if not solution.converged and (fits or gross is not None) and self._drop_runaways(solution):
+                continue
+            sound = solution.converged and fits
             if (sound or gross is not None) and self._drop_unstable(solution):
                 continue
             if sound or gross is not None:
@@ -161,6 +164,18 @@ class _Preparation:
             points = determinacy.movable_points(system, solution.lines, solution.datum.anchors)
         if len(points):
             self._give_up(points.tolist(), self._geometry_reason)
+        return len(points) > 0
+
+    def _drop_runaways(self, solution: Solution) -> bool:
+        """A point whose circles touch or miss each other never settles, and would stop the whole job."""
+        points = determinacy.runaway_points(solution)
+        reason = tr(
+            "its lines of position touch or miss each other, as for a point taped in a line; measure a direction "
+            "to it, or a distance from the side"
+        )
+        self._give_up(
+            points.tolist(), lambda point: determinacy.geometry_reason(self.network, self.xy, point) or reason
+        )
         return len(points) > 0
 
     def _geometry_reason(self, point: int) -> str:

@@ -177,6 +177,7 @@ def suspects(survey: Survey, check: ResectionCheck) -> OutputLayer:
         attribute("station_x", tr("Station without it: x"), x),
         attribute("station_y", tr("Station without it: y"), y),
         attribute("flagged", tr("Flagged"), np.isin(np.arange(len(x)), check.suspects)),
+        attribute("along_mm", tr("Beyond its distance [mm]"), check.along_without * 1000),
     ]
 
     def style(layer: QgsVectorLayer) -> None:

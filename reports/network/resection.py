@@ -26,6 +26,16 @@ def verdict_text(survey: Survey, check: ResectionCheck, advice: str) -> str:
         return tr("Sound: all control points agree with their rays.") + " " + station
     if check.verdict == Verdict.FAULTY:
         across = float(check.across_without[check.suspects[0]])
+        if np.isfinite(along := float(check.along_without[check.suspects[0]])):
+            return tr(
+                "Faulty: the coordinates of {id} lie {size:.3f} m from where its direction and distance put it "
+                "({along:+.3f} m along the ray, {across:+.3f} m to its right). Without it, {station}",
+                id=ids[check.suspects[0]],
+                size=float(np.hypot(along, across)),
+                along=along,
+                across=across,
+                station=station,
+            )
         return tr(
             "Faulty: the coordinates of {id} lie {across:.3f} m to the {side} of its ray. A fault along the ray "
             "cannot be seen. Without it, {station}",
@@ -34,7 +44,7 @@ def verdict_text(survey: Survey, check: ResectionCheck, advice: str) -> str:
             side=tr("right") if across > 0 else tr("left"),
             station=station,
         )
-    if len(ids) == 3:
+    if not check.rays.dof():
         cause = tr("three rays check nothing.")
     elif check.suspects:
         cause = tr(
@@ -73,6 +83,7 @@ def resection_report(survey: Survey, check: ResectionCheck, verdict: str, monito
             tr("Point"),
             "s [m]",
             tr("Off its ray, to the right [mm]"),
+            tr("Beyond its distance [mm]"),
             "w",
             "∇ [mm]",
             tr("Angle to Smetana's sides [°]"),
@@ -84,6 +95,7 @@ def resection_report(survey: Survey, check: ResectionCheck, verdict: str, monito
                 ids[k],
                 number(float(length(check.rays.xy[k] - check.xy)), 0),
                 number(check.across_without[k] * 1000, 0),
+                number(check.along_without[k] * 1000, 0),
                 number(check.w[k], 1),
                 number(detectable[k] * 1000, 0),
                 number(np.degrees(check.parallel_misfit[k]), 1),

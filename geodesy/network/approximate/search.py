@@ -13,7 +13,7 @@ from .blocks import Block, build_block, fit_block
 from .growth import Growth
 from .links import Links
 from .robust import robust_fit
-from .trials import place_by_trials
+from .trials import cores_of, place_by_trials
 
 _MOST_TRIAL_CLUSTERS = 30
 
@@ -109,6 +109,9 @@ class _Search:
             z, block = self.positions(self.growth), self._largest_block(cluster)
             single, double = place_by_trials(self.network, z, cluster, block, self.options, self.monitor)
             self.two_ways.update(double)
+            for part in () if single else cores_of(self.links, cluster, np.isfinite(z)):
+                if single := place_by_trials(self.network, z, part, None, self.options, self.monitor)[0]:
+                    break
             self.by_trial += single
             if self._take(single):
                 return True

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,12 @@ from ...arrays import Bools, Complexes, Ints, from_complex, to_complex
 from ...monitor import Monitor
 from ..model import Network, Options, Role
 from .blocks import Block
+from .links import Links
 from .robust import robust_fit
 
 _TRIALS, _TURNS = 64, 16
 _MOST_LOOSE_POINTS = 12
+_CORES = ((4, 3), (4, 5), (4, 8))  # stations and targets
 
 
 def place_by_trials(
@@ -77,6 +80,23 @@ def place_by_trials(
         elif np.abs(others - others[0]).max() < 1e-3 * radius:
             double[point] = complex(best[0, column]), complex(others[0])
     return single, double
+
+
+def cores_of(links: Links, cluster: Ints, placed: Bools) -> Iterator[Ints]:
+    """Small parts of a cluster with many targets: the stations that see most placed points, and a few common targets.
+
+    Once these stand, constructions reach the rest.
+    """
+    stations = [point for point in cluster.tolist() if links.own[point]]
+    stations.sort(key=lambda station: -int(placed[list(links.neighbours[station])].sum()))
+    passive = [point for point in cluster.tolist() if not links.own[point]]
+    for count, most in _CORES:
+        known = {*stations[:count], *np.flatnonzero(placed).tolist()}
+        ties = {point: len(links.neighbours[point] & known) for point in passive}
+        targets = [point for point in passive if ties[point] == max(ties.values()) > 1]
+        if stations and len(targets) > most:
+            # Spread over the book, as neighbours in it often lie close together.
+            yield np.array(stations[:count] + [targets[k] for k in np.linspace(0, len(targets) - 1, most).astype(int)])
 
 
 def _arms(

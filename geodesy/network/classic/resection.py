@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from itertools import combinations
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, bearing, from_complex, length, sum_by, to_complex, wrap
+from ...arrays import Bools, Floats, Ints, bearing, from_complex, length, to_complex, wrap
 from ...distributions import chi2_tail
 from ...errors import InputError
 from ...language import listing, tr
 from ...monitor import Monitor
-from ..approximate.links import Links
 from ..diagnosis.blunders import SINGLE_RISK, critical_w
 from ..diagnosis.determinacy import WEAK
-from ..equations import evaluate, initial_state
 from ..kinds.base import bearing_gradient
 from ..model import Network, Options, Role
 from ..statistics import DETECTION
-from ..weights import sigmas
+from .resection_rays import Rays, rays_at
 
 MOST_TRIPLES = 200  # kept for output
 _TRIPLE_RAYS = 40  # beyond this many rays, triples are formed among the best of them
@@ -32,16 +30,6 @@ class Verdict(str, Enum):
     SOUND = "sound"
     FAULTY = "faulty"
     UNDECIDABLE = "undecidable"
-
-
-@dataclass(frozen=True)
-class Rays:
-    """One mean direction to each control point."""
-
-    targets: Ints
-    xy: Floats
-    reading: Floats
-    sigma: Floats
 
 
 @dataclass(frozen=True)
@@ -62,7 +50,9 @@ class Trial:
     xy: Floats
     sum_pvv: float
     across: Floats  # how far each control point lies to the right of its observed ray
-    redundancy: Floats
+    along: Floats  # and how far beyond its observed distance
+    redundancy: Floats  # of the directions
+    scale: float
 
 
 @dataclass(frozen=True)
@@ -71,9 +61,10 @@ class ResectionCheck:
     rays: Rays
     triples: Triples
     whole: Trial
-    # For each ray, from the resection without it. NaN with only three rays.
+    # For each ray, from the resection without it. NaN with only three rays and no distances.
     stations_without: Floats
     across_without: Floats
+    along_without: Floats
     w: Floats
     parallel_misfit: Floats  # Smetana's angle for each ray: 0 if the triples move as its fault would move them
     verdict: Verdict
@@ -104,12 +95,12 @@ class ResectionCheck:
 
 
 def check_resection(network: Network, station: int, options: Options, monitor: Monitor) -> ResectionCheck:
-    rays = _rays(network, station, options, None)
+    rays = rays_at(network, station, options, None)
     triples = _triples(rays, network.ids[station])
     start = np.median(triples.xy[:50], axis=0)
     # Sigmas may depend on the lengths of the sights, which are known only now.
-    rays = _rays(network, station, options, start)
-    triples, count = _triples(rays, network.ids[station]), len(rays.targets)
+    rays = rays_at(network, station, options, start)
+    triples = _triples(rays, network.ids[station])
     obs = network.observations
     sighted = obs.target[obs.enabled & (obs.station == station) & obs.angular & ~obs.from_north]
     if len(untested := np.setdiff1d(sighted[network.role[sighted] == Role.FIXED], rays.targets)):
@@ -119,30 +110,56 @@ def check_resection(network: Network, station: int, options: Options, monitor: M
                 points=listing(network.ids[k] for k in untested),
             )
         )
-    whole = _resect(rays, start, None)
-    without = []
-    for ray in range(count if count > 3 else 0):
+    check = _judged(station, rays, triples, start, monitor)
+    if check.verdict != Verdict.SOUND and rays.ranged.sum() > 1 and not rays.free_scale:
+        scaled = _judged(station, replace(rays, free_scale=True), triples, start, monitor)
+        unsettled = check.verdict == Verdict.UNDECIDABLE and not check.suspects
+        if (
+            scaled.verdict == Verdict.SOUND
+            and (check.verdict != Verdict.FAULTY or _spread(scaled) <= _spread(check))
+            or (unsettled and scaled.suspects)
+        ):
+            ppm = _resect(scaled.rays, scaled.xy, next(iter(scaled.culprits), None)).scale * 1e6
+            monitor.warn(
+                tr("All distances differ from the control by one scale, {ppm:+.0f} ppm. It was allowed for.", ppm=ppm)
+            )
+            return scaled
+    return check
+
+
+def _spread(check: ResectionCheck) -> float:
+    """The sum of squares that its verdict leaves, with the price of the fault that it assumes."""
+    return check.whole.sum_pvv - sum(check.w[ray] ** 2 - _CLEARLY_BETTER for ray in check.culprits)
+
+
+def _judged(station: int, rays: Rays, triples: Triples, start: Floats, monitor: Monitor) -> ResectionCheck:
+    count, whole = len(rays.targets), _resect(rays, start, None)
+    without = {}
+    for ray in (ray for ray in range(count) if rays.dof(ray) >= 0 and rays.dof() > 0):
         monitor.check()
         free = triples.xy[(triples.rays != ray).all(axis=1)]
-        without.append(_resect(rays, free[0] if len(free) else start, ray))
+        without[ray] = _resect(rays, free[0] if len(free) else whole.xy, ray)
 
-    sums = np.array([trial.sum_pvv for trial in without])
+    # Leaving out a point with a distance gains more by chance than leaving out one without.
+    costs = {ray: trial.sum_pvv + _CLEARLY_BETTER * rays.ranged[ray] for ray, trial in without.items()}
+    ranked = sorted(costs, key=costs.__getitem__)
     verdict, suspects = Verdict.UNDECIDABLE, []
-    if count > 3 and whole.sum_pvv - sums.min() <= critical_w(count) ** 2 and _fits(whole.sum_pvv, count - 3):
-        verdict = Verdict.SOUND
-    elif count == 4:
-        suspects = list(range(count))
-    elif count > 4 and _fits(sums.min(), count - 4, whole.sum_pvv):
-        margin = _CLEARLY_BETTER * max(1, sums.min() / (count - 4))
-        suspects = [ray for ray in np.argsort(sums).tolist() if sums[ray] < sums.min() + margin]
-        verdict = Verdict.FAULTY if len(suspects) == 1 else verdict
+    if ranked:
+        best, dof = without[ranked[0]], rays.dof(ranked[0])
+        if whole.sum_pvv - costs[ranked[0]] <= critical_w(count) ** 2 and _fits(whole.sum_pvv, rays.dof()):
+            verdict = Verdict.SOUND
+        elif not dof or _fits(best.sum_pvv, dof, whole.sum_pvv):
+            margin = _CLEARLY_BETTER * max(1, best.sum_pvv / max(dof, 1))
+            suspects = [ray for ray in ranked if without[ray].sum_pvv < best.sum_pvv + margin]
+            suspects = sorted({*suspects, *(set(range(count)) - set(without))}) if not dof else suspects
+            verdict = Verdict.FAULTY if len(suspects) == 1 and dof else verdict
     xy = without[suspects[0]].xy if verdict == Verdict.FAULTY else whole.xy
-    stations, (across, w, misfit) = np.full((count, 2), np.nan), np.full((3, count), np.nan)
-    for ray, trial in enumerate(without):
-        stations[ray], across[ray] = trial.xy, trial.across[ray]
+    stations, (across, along, w, misfit) = np.full((count, 2), np.nan), np.full((4, count), np.nan)
+    for ray, trial in without.items():
+        stations[ray], across[ray], along[ray] = trial.xy, trial.across[ray], trial.along[ray]
         w[ray] = math.copysign(math.sqrt(max(whole.sum_pvv - trial.sum_pvv, 0)), across[ray])
         misfit[ray] = _parallel_misfit(rays, triples, trial.xy, ray)
-    return ResectionCheck(station, rays, triples, whole, stations, across, w, misfit, verdict, suspects, xy)
+    return ResectionCheck(station, rays, triples, whole, stations, across, along, w, misfit, verdict, suspects, xy)
 
 
 def _fits(sum_pvv: float, dof: int, before: float = 0.0) -> bool:
@@ -173,61 +190,6 @@ def best_further_sight(check: ResectionCheck, candidates: Floats) -> int | None:
         separation = own[:, None] - cofactors**2 / np.maximum(own, 1e-12) + np.eye(len(own))
         scores[k] = separation.min() if len(weight) > 3 else own.min()
     return int(np.argmax(scores)) if scores.max(initial=0) > 1e-6 else None
-
-
-def _rays(network: Network, station: int, options: Options, position: Floats | None) -> Rays:
-    obs = network.observations
-    control = network.positioned & np.isin(network.role, (Role.FIXED, Role.WEIGHTED))
-    rows = obs.enabled & (obs.station == station) & obs.angular & ~obs.from_north
-    part = network.restricted(rows & control[obs.ends[:, 1:]].all(axis=1))
-    bundle = max(Links(part).bundles, key=lambda bundle: len(bundle.rays), default=None)
-    if bundle is None or len(bundle.rays) < 3:
-        raise InputError(
-            tr(
-                "A resection needs directions or angles from {id} to at least three fixed points.",
-                id=network.ids[station],
-            )
-        )
-    targets = np.array(list(bundle.rays))
-    part = part.restricted(np.isin(part.observations.target, targets))
-    obs, xy = part.observations, network.xy.copy()
-    xy[station] = xy[targets].mean(axis=0) + 1 if position is None else position
-    sigma = sigmas(obs, evaluate(obs, initial_state(part, xy)), options)
-
-    # A station adjustment merges rounds, sets and angles. Its unknowns are the readings and each set's zero.
-    column = np.zeros(len(xy), dtype=np.int64)
-    column[targets] = np.arange(len(targets))
-    is_angle, every = obs.has_backsight, np.arange(len(obs))
-    sets = np.unique(obs.group[~is_angle], return_inverse=True)[1]
-    design = np.zeros((len(obs), len(targets) + int(sets.max(initial=-1)) + 1))
-    design[every, column[obs.target]] = 1
-    design[every[is_angle], column[obs.backsight[is_angle]]] = -1
-    design[every[~is_angle], len(targets) + sets] = -1
-    first = np.array([readings[0] for readings in bundle.rays.values()])
-    misclosure = obs.value - design[:, : len(targets)] @ first
-    misclosure[~is_angle] -= misclosure[~is_angle][np.unique(sets, return_index=True)[1]][sets]
-    change = np.linalg.lstsq(design / sigma[:, None], wrap(misclosure) / sigma, rcond=None)[0]
-    left = np.abs(design @ change - wrap(misclosure)) / sigma
-    if position is not None and left.max() > critical_w(len(obs)):
-        raise InputError(
-            tr(
-                "The readings at {id} contradict each other, so they cannot test the control. Check the {observation}.",
-                id=network.ids[station],
-                observation=part.describe(int(np.argmax(left))),
-            )
-        )
-    # A ray of an angle has half its variance. A chain of angles names each ray twice without repeating it.
-    ray_weight = sum_by(column[obs.target[~is_angle]], sigma[~is_angle] ** -2, len(targets))
-    for ends in (obs.target, obs.backsight):
-        np.maximum.at(ray_weight, column[ends[is_angle]], 2 * sigma[is_angle] ** -2)
-    variance = 1 / ray_weight
-    whole = network.observations
-    for row in np.flatnonzero(~whole.measured & np.isin(whole.station, targets)).tolist():
-        # The mean of its two coordinates.
-        variance[column[whole.station[row]]] += (
-            whole.sigma[row] / length(xy[whole.station[row]] - xy[station])
-        ) ** 2 / 2
-    return Rays(targets, network.xy[targets], first + change[: len(targets)], np.sqrt(variance))
 
 
 def _design(targets: Floats, station: Floats) -> Floats:
@@ -261,19 +223,29 @@ def _triples(rays: Rays, name: str) -> Triples:
 
 
 def _resect(rays: Rays, start: Floats, without: int | None) -> Trial:
-    root = (np.arange(len(rays.targets)) != without) / rays.sigma
-    xy = start.copy()
+    """The unknowns are the position, the zero and the scale. The rows are the directions, and then the distances."""
+    count, xy, scale = len(rays.targets), start.copy(), 0.0
+    kept = np.arange(count) != without
+    root = np.concatenate([kept / rays.sigma, kept / rays.distance_sigma])
+    design = np.zeros((2 * count, 4))
     for _ in range(30):
-        zeros = bearing(rays.xy - xy) - rays.reading
-        residual = wrap(zeros - np.angle((root**2 * np.exp(1j * zeros)).sum()))
-        design = _design(rays.xy, xy)
+        line = rays.xy - xy
+        sight, zeros = length(line), bearing(line) - rays.reading
+        turn = wrap(zeros - np.angle((root[:count] ** 2 * np.exp(1j * zeros)).sum()))
+        residual = np.concatenate([turn, np.nan_to_num(sight * (1 + scale) - rays.distance)])
+        design[:count, :3], design[count:, :2] = _design(rays.xy, xy), -line / sight[:, None]
+        design[count:, 3] = sight * rays.free_scale
         step = np.linalg.lstsq(design * root[:, None], -residual * root, rcond=None)[0]
         residual += design @ step
-        xy += step[:2] * min(1, 0.5 * float(length(rays.xy - xy).min()) / (float(length(step[:2])) or 1))
+        xy += step[:2] * min(1, 0.5 * float(sight.min()) / (float(length(step[:2])) or 1))
+        scale += float(step[3])
         if length(step[:2]) < 1e-7:
             break
-    redundancy = 1 - (np.linalg.qr(design * root[:, None])[0] ** 2).sum(axis=1)
-    return Trial(xy, float(((residual * root) ** 2).sum()), np.sin(residual) * length(rays.xy - xy), redundancy)
+    weighted = design * root[:, None]
+    redundancy = 1 - np.einsum("ij,ji->i", weighted, np.linalg.pinv(weighted))[:count]
+    sight = length(rays.xy - xy)
+    along = np.where(rays.ranged, residual[count:] - sight * (1 - np.cos(residual[:count])), np.nan)
+    return Trial(xy, float(((residual * root) ** 2).sum()), np.sin(residual[:count]) * sight, along, redundancy, scale)
 
 
 def _parallel_misfit(rays: Rays, triples: Triples, station: Floats, ray: int) -> float:

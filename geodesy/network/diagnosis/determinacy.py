@@ -8,12 +8,13 @@ from itertools import combinations
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, ellipse_axes, sum_by, to_complex
+from ...arrays import Bools, Floats, Ints, ellipse_axes, length, sum_by, to_complex
 from ...language import listing, tr
 from ...names import probably_meant
 from ...sparse.factor import Weights
 from ..equations import BACKSIGHT, STATION, TARGET, Linearisation, System
 from ..model import Network, Role
+from ..solution import Solution
 
 HOPELESS, WEAK = 1000.0, 30.0  # how many times the geometry magnifies the error of a line of position
 
@@ -78,6 +79,14 @@ def poor_geometry(system: System, lines: Linearisation, sigma: Floats) -> tuple[
     ordinary = system.network.role[system.points] == Role.NEW
     hopeless = ordinary & (weakest * HOPELESS < 1) & (weakest_weighted * sight < 300)
     return system.points[hopeless], system.points[ordinary & ~hopeless & (weakest * WEAK < 1)]
+
+
+def runaway_points(solution: Solution) -> Ints:
+    """Of a solution that does not converge: the points in poor geometry that the next step would move most."""
+    system = solution.system
+    moves = length(system.step(solution.factor, solution.residual)[: system.coordinates].reshape(-1, 2))
+    poor = np.concatenate(poor_geometry(system, solution.lines, solution.sigma))
+    return np.intersect1d(poor, system.points[moves > moves.max(initial=0) / 10])
 
 
 def few_observations_reason(network: Network, point: int, suggest: bool) -> str:

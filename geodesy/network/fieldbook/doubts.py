@@ -52,21 +52,23 @@ def _beyond_the_last_check(understood: Understanding, result: Adjustment) -> lis
         sound, bad = rows[understood.tied[rows] & ~figures.flagged[rows]], rows[failed[rows]]
         safe = np.full(len(rows), len(sound) > 0)
         if len(sound):
-            safe &= (rows <= sound[-1]) | ~(group in understood.followed or _lies_beyond(bad, sound[-1], 1, result))
-            safe &= (rows >= sound[0]) | ~_lies_beyond(bad, sound[0], -1, result)
+            safe &= (rows <= sound[-1]) | (
+                not (group in understood.followed or _lies_beyond(bad, sound[-1], 1, result))
+            )
+            safe &= (rows >= sound[0]) | (not _lies_beyond(bad, sound[0], -1, result))
         doubtful = ~np.isin(obs.target[rows], obs.target[rows[safe]]) & ~understood.tied[rows]
         guesses += [Guess(Doubt.ZERO, rows[doubtful])] * bool(doubtful.any())
     return guesses
 
 
-def _lies_beyond(bad: Ints, row: int, side: int, result: Adjustment) -> np.bool_:
+def _lies_beyond(bad: Ints, row: int, side: int, result: Adjustment) -> bool:
     """A misread face beside its sound twin, with no other reading between them, shows no change of zero."""
     obs = result.network.observations
     beyond = bad[side * (bad - row) > 0]
     rays = np.flatnonzero(obs.in_set & (obs.group == obs.group[row]))
     place = np.searchsorted(rays, beyond)
     twin = rays[np.clip(place - side, 0, len(rays) - 1)]
-    return np.any((obs.target[twin] != obs.target[beyond]) | result.residuals.flagged[twin])
+    return bool(((obs.target[twin] != obs.target[beyond]) | result.residuals.flagged[twin]).any())
 
 
 def _explained(result: Adjustment) -> Bools:
