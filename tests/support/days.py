@@ -1,6 +1,7 @@
 """Seeded days of a surveyor with known truth: every booking order, free and known stations, and usual mistakes."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -117,3 +118,42 @@ def compute(day, columns=4, disable=True, stated=True, unit=AngleUnit.GON):
     found = {name: xy for name, xy, new in zip(result.network.ids, result.xy, ~survey.network.fixed) if new}
     wrong = {name for name, xy in found.items() if not math.dist(xy, day.truth[name]) < RIGHT_WITHIN}
     return Computed(result, "\n".join(monitor.warnings), doubtful, wrong, survey)
+
+
+def spoil_day(day, mistake, seed):
+    """Returns the words that name the mistake, or None if this day has no room for it."""
+    random = np.random.default_rng(seed)
+    station = random.choice([row[0] for row in day.rows])
+    own = [row for row in day.rows if row[0] == station]
+    ties = list(dict.fromkeys(row[1] for row in own if row[1] in day.control))
+    size = random.choice([0.1, 0.5, 10.0]) * random.choice([-1, 1])
+    if mistake in ("scale", "constant"):
+        for row in day.rows:
+            row[3] += row[3] * 3e-4 if mistake == "scale" else 0.034
+        return f"one {mistake}"
+    if len(ties) < 3:
+        return None
+    first, second = random.permutation(ties)[:2].tolist()
+    line = [row for row in own if row[1] == first]
+    if mistake == "exchange":
+        for row in own:
+            row[1] = {first: second, second: first}.get(row[1], row[1])
+        return f"ids ({first} and {second}|{second} and {first}) are exchanged"
+    if mistake == "control":
+        day.control[first] = day.control[first] + abs(size) * _heading(random.uniform(0, math.tau))
+        return f"fixed point {first} is displaced"
+    if mistake == "number":
+        counts = Counter(row[1] for row in day.rows)
+        if len(once := [row for row in own if counts[row[1]] == 1 and row[1].isdigit()]) < 2:
+            return None
+        once[-1][1] = once[0][1]
+        return f"{station} → {once[0][1]} .* used twice"
+    kind, column = ("direction", 2) if random.random() < 0.5 else ("distance", 3)
+    if mistake == "line":
+        line = [row for row in day.rows if row in line or (kind == "distance" and row[:2] == [first, station])]
+    for row in line if mistake == "line" else line[-1:]:
+        row[column] += size
+    return f"{kind} {station} → {first}"
+
+
+MISTAKES = ("exchange", "line", "scale", "constant", "control", "number", "one reading")

@@ -121,6 +121,18 @@ def _scatter(solution: Solution, rows: Ints) -> float:
     return squares
 
 
+def _stands_out(mistake: Mistake, clean: Solution, before: Solution) -> bool:
+    """Among many blunders, a mistake of no size may win by the luck of the search."""
+    limit = critical_w(1) ** 2
+    if mistake.sort == Sort.CONTROL and clean.datum.size == before.datum.size:
+        (point,) = mistake.points
+        shift = clean.state.xy[point] - clean.system.network.xy[point]
+        return bool(shift @ np.linalg.solve(clean.point_cofactors()[point], shift) > limit)
+    rows, angular = mistake.omitted, clean.system.network.observations.angular
+    parts = [some for some in (rows[angular[rows]], rows[~angular[rows]]) if len(some)]
+    return all(((clean.residual[some] / clean.sigma[some]) ** 2).sum() > limit for some in parts)
+
+
 class _Judge:
     def __init__(self, screened: Screened, options: Options, stated: bool, monitor: Monitor) -> None:
         self.options, self.stated, self.monitor = options, stated, monitor
@@ -171,6 +183,8 @@ class _Judge:
         if start is None:
             return None
         screened = screen(start, among, self.options, self.stated, self.monitor)
+        if not _stands_out(mistake, screened.clean, whole):
+            return None
         unknowns = {Sort.CONTROL: whole.dof - screened.whole.dof, Sort.SIGHT: 2}.get(mistake.sort, 1)
         return self.account((*before.mistakes, mistake), screened, before.price + 1 + _FURTHER_UNKNOWN * (unknowns - 1))
 

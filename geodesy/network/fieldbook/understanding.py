@@ -16,6 +16,7 @@ from .collimation import ORDINARY, collimation_of
 from .faces import Faces, is_reduced, stated_faces, with_faces
 from .rays import Rays, partners, rays_of
 from .rivals import Rivals
+from .rounds import with_shifted_rounds
 from .setups import continuations, is_chronological, joined, other_visits, tied_rays, visits_of, with_occupations
 from .zeros import with_zeros
 
@@ -41,10 +42,13 @@ def understand(
     is_open = faces.unproved.any() or rays.group.max(initial=0) > visited.group.max(initial=0)
     if not planned and (len(rays) <= _ALWAYS_COMPARED or is_open):
         rays, faces = _as_the_geometry_shows(network, book, rays, faces, options, monitor)
-    tied, collimation = tied_rays(rays, network), collimation_of(rays, network.observations.enabled[rays.rows])
+    collimation = collimation_of(rays, network.observations.enabled[rays.rows])
+    unproved = _unproved_faces(rays, faces, tied_rays(rays, network), collimation)
+    rays = with_shifted_rounds(rays, collimation, book.set[rays.rows] >= 0)
+    tied = tied_rays(rays, network)
 
     guesses = [
-        Guess(Doubt.FACE, rays.rows[_unproved_faces(rays, faces, tied, collimation)]),
+        Guess(Doubt.FACE, rays.rows[unproved]),
         Guess(Doubt.CONTINUED, rays.rows[(rays.setup != visited.setup) & (book.set[rays.rows] < 0)]),
         *(Guess(Doubt.ZERO, rays.rows[members[~tied[members]]]) for members in weak_zeros),
     ]

@@ -1,4 +1,4 @@
-"""Finds where the readings of one occupation take another zero, from the targets that are read again."""
+"""Finds where the readings of one occupation take a clearly different zero, from the targets read again."""
 
 from __future__ import annotations
 
@@ -12,8 +12,10 @@ from ...arrays import GON, Bools, Ints
 from .rays import LARGEST_FACE_DIFFERENCE, Rays
 
 _SAME_READING = 3.5 * math.sqrt(2)  # sigmas between two readings with one zero
+_NEAR = 0.04 * GON  # Nearer zeros are told apart later, by whole rounds.
 _FAR = 0.2 * GON  # an offset that no drift explains
 _SAME_FAR_OFFSET = 0.05 * GON  # two far offsets may differ by the collimation
+_SET_TO_ZERO = 0.003 * GON
 _OTHER_POINT = 0.1  # metres, and a thousandth, between the distances of two points that share a number
 _WITNESSES, _LOOK_AHEAD = 3, 400
 _KEPT_READINGS = 8  # of each target
@@ -42,25 +44,13 @@ def with_zeros(rays: Rays, named: Bools) -> tuple[Rays, list[Ints]]:
     columns = rays.target, rays.value, rays.length, rays.stated
     for members in (members for members in rays.with_repeats() if not named[members[0]]):
         sights = [_Sight(*row) for row in zip(*(column[members].tolist() for column in columns))]
-        within = _SAME_READING * max(float(np.median(rays.sigma[members])), _scatter(sights))
+        within = max(_NEAR, _SAME_READING * float(np.median(rays.sigma[members])))
         starts = _new_zeros(sights, within)
         for (start, proved), (end, _) in zip(starts, [*starts[1:], (len(members), True)]):
             fresh += 1
             group[members[start:end]] = fresh
             weak += [] if proved else [members[start:end]]
     return replace(rays, group=group), weak
-
-
-def _scatter(sights: list[_Sight]) -> float:
-    """The sigma of a reading as the book shows it, for books that are coarser than their sigma says."""
-    last: dict[int, float] = {}
-    offsets = []
-    for sight in sights:
-        offsets += [sight.reading - last[sight.target]] if sight.target in last else []
-        last[sight.target] = sight.reading
-    steps = [abs(math.remainder(b - a, math.pi)) for a, b in zip(offsets, offsets[1:])]
-    # Half of such steps are below 1.35 sigmas. Changes of zero and face make the larger ones.
-    return min(float(np.quantile(steps, 0.3)) / 0.77, _FAR / 10) if len(steps) > 4 else 0.0
 
 
 def _new_zeros(sights: list[_Sight], within: float) -> list[tuple[int, bool]]:
@@ -94,7 +84,7 @@ def _starts_a_zero(sight: _Sight, angle: float, following: list[_Sight], seen: _
             return None
         elif (witnesses := witnesses + 1) == _WITNESSES:
             break
-    was_set_to_zero = abs(math.remainder(sight.reading, math.tau)) < within
+    was_set_to_zero = abs(math.remainder(sight.reading, math.tau)) < _SET_TO_ZERO
     is_alone = len(seen) == 1 and not own  # Its two faces disagree, and that is all.
     return False if is_far and (own or was_set_to_zero) and not is_alone else None
 
