@@ -126,6 +126,16 @@ class Network:
     def fixed(self) -> Bools:
         return self.role == Role.FIXED
 
+    @property
+    def tied(self) -> Bools:
+        """The points that are more than polar points: control, stations, and those that several stations see."""
+        obs, tied = self.observations, self.role != Role.NEW
+        some_station = np.zeros(len(self.ids), dtype=np.int64)
+        some_station[obs.target] = obs.station
+        tied[obs.target[obs.station != some_station[obs.target]]] = True
+        tied[obs.station] = tied[obs.backsight[obs.backsight >= 0]] = True
+        return tied
+
     def with_observations(self, **changes: Floats | Ints | Bools) -> Network:
         return replace(self, observations=replace(self.observations, **changes))  # type: ignore[arg-type]
 

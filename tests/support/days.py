@@ -157,3 +157,19 @@ def spoil_day(day, mistake, seed):
 
 
 MISTAKES = ("exchange", "line", "scale", "constant", "control", "number", "one reading")
+
+
+def simulate_traverse(seed, legs=5, details=3):
+    """From A, oriented on D, to B, oriented on C, with the stations T1, T2 … and their polar points."""
+    random, order = np.random.default_rng(seed), ORDERS[list(ORDERS)[seed % len(ORDERS)]]
+    names = ["A", *(f"T{k}" for k in range(1, legs)), "B"]
+    steps = [random.uniform(60, 120) * _heading(1.4 + random.uniform(-0.7, 0.7)) for _ in range(legs)]
+    truth = dict(zip(names, np.cumsum([np.zeros(2), *steps], axis=0)))
+    truth |= {"D": np.array([-60.0, 280]), "C": truth["B"] + (40, 300)}
+    day, chain, numbers = Day(truth, {name: truth[name] for name in "ABCD"}), ["D", *names, "C"], iter(range(101, 9999))
+    for back, station, fore in zip(chain, chain[1:], chain[2:]):
+        new, zero = [str(next(numbers)) for _ in range(details)], _towards(truth, station, back)
+        truth |= {name: truth[station] + random.uniform(15, 80) * _heading(random.uniform(0, math.tau)) for name in new}
+        sights = order([back, fore]) + [(name, 1) for name in new]
+        day.rows += [_read(day, station, *sight, zero, 0.002, random) for sight in sights]
+    return day

@@ -8,11 +8,12 @@ import numpy as np
 
 from ...arrays import Bools, Floats, length
 from ...monitor import Monitor
-from ..model import Network, Options, Role
+from ..model import Network, Options, Role, lines_of
 from .robust import RobustFit, cauchy_cost, misfit_at, robust_fit
 from .search import approximate
 
-_SMALL, _TINY = 3000, 250  # observations
+_SMALL = 3000  # observations
+_TINY, _THIN = 250, 5  # lines in all, and for each point
 
 
 def sound_start(network: Network, xy: Floats, options: Options, monitor: Monitor) -> RobustFit:
@@ -42,11 +43,16 @@ def sound_start(network: Network, xy: Floats, options: Options, monitor: Monitor
             for seed in stations[np.linspace(0, len(stations) - 1, 4).astype(int)].tolist():
                 yield placed(network, control, seed), 0.75
             yield afresh_where_it_misfits(), 0.75
-        if best.gross.sum() > 1 and len(obs) <= min(_TINY, 5 * len(network.ids)):
+        tied = network.tied[obs.target]
+        line = lines_of(obs)
+        lines = np.unique(line[tied])
+        if best.gross.sum() > 1 and len(lines) <= min(_TINY, _THIN * len(np.unique(obs.ends[tied]))):
             # A traverse has no majority to outvote a blunder. But without it, the two ends meet where it was.
-            trials = (placed(network.restricted(np.arange(len(obs)) != row), control) for row in range(len(obs)))
-            for start in sorted(trials, key=lambda xy: cauchy_cost(misfit_at(network, xy, options)))[:2]:
-                yield start, 0.75
+            core = network.restricted(tied)
+            trials = [placed(network.restricted(tied & (line != number)), control) for number in lines.tolist()]
+            for start in sorted(trials, key=lambda xy: cauchy_cost(misfit_at(core, xy, options)))[:2]:
+                inside = np.isin(np.arange(len(start)), obs.ends[tied])
+                yield placed(network, np.where(inside[:, None], start, np.nan)), 0.75
 
     attempts = starts()
     while best.gross.any() and (attempt := next(attempts, None)):

@@ -18,7 +18,8 @@ from ..equations import System, initial_state
 from ..model import Network, Options, Role
 from ..solution import SUSPICIOUS_PIVOT, Solution, solve
 from .blunders import critical_w
-from .mistakes import Mistake, Sort, exchanges, likely_mistakes
+from .exchanges import exchanges
+from .mistakes import Mistake, Sort, likely_mistakes
 from .screening import Screened, screen
 
 _TOO_LARGE = 0.025  # the risk at which residuals call for a cause
@@ -27,6 +28,7 @@ _FURTHER_UNKNOWN = 0.6  # the price of a mistake's second unknown, in blunders
 _ALIKE = 4.0  # squared sigmas
 _TRUST = {True: 30.0, False: 3.0}  # stated and assumed sigmas weigh as if they came from so many redundancies
 _ROWS_IN_ALL_TRIALS, _FEWEST_TRIALS, _MOST_TRIALS = 40_000, 2, 60
+_MOST_EXCHANGES = 20
 _ITERATIONS = 25
 _GROSS = 0.05  # of the length of a line
 
@@ -56,25 +58,35 @@ class Account:
 class Diagnosis:
     best: Account
     alike: list[Account]  # each with another last mistake, or with none
+    possible: list[Account]  # displaced control that fits as well, but only by a coincidence
 
 
 def diagnose(screened: Screened, options: Options, stated: bool, monitor: Monitor) -> Diagnosis:
     judge = _Judge(screened, options, stated, monitor)
     best = judge.account((), screened, 0.0)
     alike: list[Account] = []
+    possible: list[Account] = []
     while len(best.mistakes) < _MOST_CAUSES and _is_troubled(best.screened):
         accounts = [best, *judge.examined(best, likely_mistakes(best.screened))]
         if _is_unexplained(min(accounts, key=lambda account: account.cost), best):
-            accounts += judge.examined(best, exchanges(best.screened))
+            accounts += judge.examined(best, islice(exchanges(best.screened), _MOST_EXCHANGES))
         # Of equals, the first.
         first, *others = sorted(accounts, key=lambda account: round(account.cost, 3))
         close = _distinct(first, [other for other in others if other.cost < first.cost + _ALIKE])
         if first is best or _is_single(first.mistakes[-1]):
-            return Diagnosis(
-                best, alike + [other for other in close if other is not best and not _is_single(other.mistakes[-1])]
-            )
+            alike += [other for other in close if other is not best and not _is_single(other.mistakes[-1])]
+            break
+        if first.mistakes[-1].sort == Sort.LINE:
+            limit = first.cost + _ALIKE + _FURTHER_UNKNOWN * judge.penalty
+            possible += [
+                other
+                for other in others
+                if other is not best
+                and other.mistakes[-1].sort == Sort.CONTROL
+                and first.cost + _ALIKE <= other.cost < limit
+            ]
         best, alike = first, alike + close
-    return Diagnosis(best, alike)
+    return Diagnosis(best, alike, possible)
 
 
 def _is_troubled(screened: Screened) -> bool:

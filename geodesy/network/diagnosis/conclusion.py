@@ -76,6 +76,9 @@ def conclude(diagnosis: Diagnosis, start: Solution, options: Options, monitor: M
                 False,
             )
         )
+    for account in diagnosis.possible[:1]:
+        text = tr("Less likely, but not ruled out: {others}", others=_alternative(account, best, original))
+        causes.append(Cause(text, np.zeros(0, dtype=np.int64), (), True, False))
     rivals = [row for rows in findings.rivals.values() for row in rows]
     flagged = sorted({*findings.blunders, *rivals, *(row for cause in causes for row in cause.rows.tolist())})
     return Conclusion(solution, flagged, causes, mended)

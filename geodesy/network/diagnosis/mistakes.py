@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from itertools import combinations
 
 import numpy as np
 
-from ...arrays import GON, Bools, Floats, Ints, sum_by, wrap
+from ...arrays import Bools, Floats, Ints, sum_by
 from ..model import Network, Observations, Role, lines_of
 from ..solution import Solution
 from .blunders import critical_w
 from .screening import Screened
 
 _BEST_LINES, _WORST_ROWS = 5, 8
-_ALL_CONTROL_UP_TO, _ALL_PAIRS_UP_TO, _ALL_POINTINGS_UP_TO = 10, 5, 4
-_SAME_READING = 0.05 * GON
+_ALL_CONTROL_UP_TO, _SMALL_NETWORK = 10, 3000  # control points and observations
+_ALL_POINTINGS_UP_TO = 4
+_SAME_DISTANCE = 0.03  # metres
+_MUCH_OF_THE_MISFIT, _NEARLY_AS_MUCH = 0.3, 0.5  # what is worth a trial, by the linear equations
 
 
 class Sort(Enum):
@@ -65,11 +66,8 @@ class Mistake:
 
 def likely_mistakes(screened: Screened) -> Iterator[Mistake]:
     """All but exchanges, the cheapest to examine first."""
-    findings, whole, _ = screened
-    obs, w = whole.system.network.observations, _sizes(whole)
-    rivals = [row for rows in findings.rivals.values() for row in rows]
-    suspects = np.array(list(dict.fromkeys([*findings.blunders, *rivals])), dtype=np.int64)
-    suspects = suspects[np.argsort(-w[suspects])][:_WORST_ROWS] if len(suspects) else np.argsort(-w)[:3]
+    whole, suspects = screened.whole, suspects_of(screened)
+    obs = whole.system.network.observations
     yield from _common_errors(whole)
     yield from _lines(whole, suspects)
     yield from _sights(obs, whole.used, suspects)
@@ -77,9 +75,17 @@ def likely_mistakes(screened: Screened) -> Iterator[Mistake]:
     touched = np.isin(fixed, obs.ends[suspects])
     for point in [
         *fixed[touched].tolist(),
-        *fixed[~touched & (len(fixed) <= _ALL_CONTROL_UP_TO) & (len(obs) < 3000)].tolist(),
+        *fixed[~touched & (len(fixed) <= _ALL_CONTROL_UP_TO) & (len(obs) < _SMALL_NETWORK)].tolist(),
     ]:
         yield Mistake(Sort.CONTROL, np.flatnonzero(whole.used & (obs.ends == point).any(axis=1)), (point,))
+
+
+def suspects_of(screened: Screened) -> Ints:
+    """The worst of the blunders and their rivals, or else the largest residuals."""
+    findings, w = screened.findings, _sizes(screened.whole)
+    rivals = [row for rows in findings.rivals.values() for row in rows]
+    suspects = np.array(list(dict.fromkeys([*findings.blunders, *rivals])), dtype=np.int64)
+    return suspects[np.argsort(-w[suspects])][:_WORST_ROWS] if len(suspects) else np.argsort(-w)[:3]
 
 
 def _sizes(whole: Solution) -> Floats:
@@ -98,7 +104,7 @@ def _common_errors(whole: Solution) -> Iterator[Mistake]:
         weight = float(weighted @ (errors + system.times(factor.coefficients, system.step(factor, errors))))
         pull = -float(weighted @ whole.residual)
         checked = lines_of(obs.take(rows & whole.used & (whole.reliability[1] > 0))).max(initial=0) > 0
-        stands_out = pull**2 > weight * max(critical_w(1) ** 2, 0.3 * (whole.sum_pvv - whole.dof))
+        stands_out = pull**2 > weight * max(critical_w(1) ** 2, _MUCH_OF_THE_MISFIT * (whole.sum_pvv - whole.dof))
         if checked and weight > 1e-9 * float(weighted @ errors) and stands_out:
             yield Mistake(sort, np.flatnonzero(rows), (), pull / weight, weight**-0.5, errors[rows] * pull / weight)
 
@@ -111,7 +117,7 @@ def _lines(whole: Solution, suspects: Ints) -> Iterator[Mistake]:
     pull, weight = sum_by(line, weights.times(whole.residual), 0), sum_by(line, weights.full_diagonal(), 0)
     gain = pull**2 / np.where((redundancy > 1e-6) & (weight > 0), weight * redundancy, np.inf)
     best = np.argsort(-gain)[:_BEST_LINES]
-    best = best[gain[best] > 0.5 * gain.max()]
+    best = best[gain[best] > _NEARLY_AS_MUCH * gain.max()]
     for number in dict.fromkeys([*best.tolist(), *line[suspects].tolist()]):
         rows = np.flatnonzero((line == number) & whole.used)
         if redundancy[number] > 1e-6 and obs.measured[rows].all() and (len(rows) > 1 or number in best):
@@ -132,42 +138,8 @@ def _sights(obs: Observations, used: Bools, suspects: Ints) -> Iterator[Mistake]
             continue
         nearest = rays[np.argmin(np.abs(sides[:, None] - rays - 0.1), axis=1)]
         # Pointings with one distance are those to one point, in both faces.
-        parts = [np.abs(obs.value[sides] - obs.value[side]) < 0.03 for side in sides[::-1][:_ALL_POINTINGS_UP_TO]]
+        parts = [
+            np.abs(obs.value[sides] - obs.value[side]) < _SAME_DISTANCE for side in sides[::-1][:_ALL_POINTINGS_UP_TO]
+        ]
         for part in dict.fromkeys(tuple(np.union1d(sides[part], nearest[part]).tolist()) for part in parts):
             yield Mistake(Sort.SIGHT, np.array(part), (target,))
-
-
-def exchanges(screened: Screened) -> Iterator[Mistake]:
-    """Pairs of ids: first where one reading is what the other should be, then all in small sets and in the control."""
-    findings, whole, clean = screened
-    network = whole.system.network
-    obs, seen = network.observations, set()
-    stations = np.bincount(np.unique(np.sort(obs.ends[:, :2], axis=1), axis=0).ravel(), minlength=len(network.ids))
-    tied = (stations > 1) | (network.role != Role.NEW)
-    suspects = np.array(findings.blunders or np.argsort(-_sizes(whole))[:3], dtype=np.int64)[: 4 * _WORST_ROWS]
-
-    def in_set(group: int, pair: tuple[int, ...]) -> Iterator[Mistake]:
-        rays = np.flatnonzero(obs.in_set & (obs.group == group))
-        station = obs.measured & (obs.station == obs.station[rays[0]]) & np.isin(obs.target, pair)
-        sides = station & obs.is_side & (obs.row >= obs.row[rays].min()) & (obs.row <= obs.row[rays].max() + 1)
-        for rows in (station, sides | (station & obs.in_set & (obs.group == group))):
-            yield from new(np.flatnonzero(rows), pair)
-
-    def new(rows: Ints, pair: tuple[int, ...]) -> Iterator[Mistake]:
-        if (key := (rows.tobytes(), frozenset(pair))) not in seen:
-            seen.add(key)
-            yield Mistake(Sort.EXCHANGE, rows, pair)
-
-    for row in suspects[obs.in_set[suspects]].tolist():
-        should_be = np.abs(wrap(obs.value - obs.value[row] - clean.residual[row])) < _SAME_READING
-        for other in np.unique(obs.target[should_be & obs.in_set & (obs.group == obs.group[row])]).tolist():
-            yield from in_set(obs.group[row], (int(obs.target[row]), other)) if other != obs.target[row] else ()
-    control = np.intersect1d(np.flatnonzero(network.role == Role.FIXED), obs.ends)
-    touched = np.intersect1d(control, obs.ends[suspects]) if len(control) > _ALL_PAIRS_UP_TO else control
-    near = np.isin(obs.station, obs.ends[suspects])
-    for group in dict.fromkeys([*obs.group[near & obs.in_set].tolist(), *obs.group[obs.in_set][:200].tolist()]):
-        targets = np.unique(obs.target[obs.in_set & (obs.group == group) & tied[obs.target]])
-        for pair in combinations(targets.tolist() if len(targets) <= _ALL_PAIRS_UP_TO else (), 2):
-            yield from in_set(group, pair)
-        for pair in combinations(touched[:_ALL_PAIRS_UP_TO].tolist(), 2):
-            yield from new(np.flatnonzero(np.isin(obs.ends, pair).any(axis=1)), pair)

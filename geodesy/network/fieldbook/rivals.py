@@ -122,8 +122,10 @@ class Rivals:
                 and _agree(zeros[start], zeros[rays.group == group[following]], math.pi).any()
             )
             group[members[members >= start]] = group[following] if belongs_to_next else group.max() + 1
-            # One reading before it, or one target after it, may just be wrong.
-            if belongs_to_next or ((seen < start).sum() > 1 and len(np.unique(rays.target[seen[seen >= start]])) > 1):
+            # A single target on either side may just be wrong, unless polar points part it from the rest.
+            before, after = (len(np.unique(rays.target[some])) for some in (seen[seen < start], seen[seen >= start]))
+            is_parted = (seen < start).sum() > 1 and start - 1 not in seen
+            if belongs_to_next or (after > 1 and (before > 1 or is_parted)):
                 return replace(rays, group=group)
         settled = seen[self.faces.settled[seen]]
         references = settled if len(settled) else seen

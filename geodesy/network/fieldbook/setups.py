@@ -34,13 +34,9 @@ def with_occupations(rays: Rays, book: Book, chronological: bool) -> Rays:
 
 def tied_rays(rays: Rays, network: Network) -> Bools:
     """Those whose target is known otherwise: control, a station, or measured from elsewhere or with another zero."""
-    obs, count = network.observations, len(network.ids)
-    tied = network.role != Role.NEW
-    tied[obs.station] = tied[obs.backsight[obs.backsight >= 0]] = True
-    for targets, sources in ((obs.target, obs.station), (rays.target, rays.group)):
-        some = np.zeros(count, dtype=np.int64)
-        some[targets] = sources
-        tied[targets[sources != some[targets]]] = True
+    obs, tied, some_set = network.observations, network.tied, np.zeros(len(network.ids), dtype=np.int64)
+    some_set[rays.target] = rays.group
+    tied[rays.target[rays.group != some_set[rays.target]]] = True
     tied[obs.target[obs.angular & ~obs.in_set]] = True
     return tied[rays.target]
 
