@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, wrap
-from ...distributions import chi2_tail
+from ...distributions import chi2_tail, f_quantile
 from ...monitor import Monitor
 from ..approximate.trial_fit import trial_fit
 from ..datum import Datum, find_defects
@@ -23,13 +23,14 @@ from .mistakes import Mistake, Sort, likely_mistakes
 from .screening import Screened, screen
 
 _TOO_LARGE = 0.025  # the risk at which residuals call for a cause
+_BY_LUCK = 0.002  # the risk of naming a cause in a network that misfits all over
 _MOST_CAUSES = 3
 _FURTHER_UNKNOWN = 0.6  # the price of a mistake's second unknown, in blunders
 _ALIKE = 4.0  # squared sigmas
 _TRUST = {True: 30.0, False: 3.0}  # stated and assumed sigmas weigh as if they came from so many redundancies
 _ROWS_IN_ALL_TRIALS, _FEWEST_TRIALS, _MOST_TRIALS = 40_000, 2, 60
 _MOST_EXCHANGES = 20
-_ITERATIONS = 25
+_ITERATIONS = 15
 _GROSS = 0.05  # of the length of a line
 
 
@@ -133,16 +134,28 @@ def _scatter(solution: Solution, rows: Ints) -> float:
     return squares
 
 
-def _stands_out(mistake: Mistake, clean: Solution, before: Solution) -> bool:
-    """Among many blunders, a mistake of no size may win by the luck of the search."""
-    limit = critical_w(1) ** 2
+def _stands_out(mistake: Mistake, screened: Screened, before: Solution) -> bool:
+    """Among many blunders, or sigmas that are too hopeful, a mistake of no size may win by the luck of the search."""
+    clean, limit = screened.clean, critical_w(1) ** 2
+    if _is_troubled(screened):
+        squares, dof = clean.sum_pvv + limit * len(screened.findings.blunders), max(screened.whole.dof, 1)
+        limit = f_quantile(_BY_LUCK / len(clean.used), 1, dof + _TRUST[False]) * max(squares / dof, 1)
+    if mistake.added is not None:
+        return (mistake.size / mistake.sigma) ** 2 > limit
     if mistake.sort == Sort.CONTROL and clean.datum.size == before.datum.size:
         (point,) = mistake.points
         shift = clean.state.xy[point] - clean.system.network.xy[point]
         return bool(shift @ np.linalg.solve(clean.point_cofactors()[point], shift) > limit)
     rows, angular = mistake.omitted, clean.system.network.observations.angular
     parts = [some for some in (rows[angular[rows]], rows[~angular[rows]]) if len(some)]
-    return all(((clean.residual[some] / clean.sigma[some]) ** 2).sum() > limit for some in parts)
+    sizes = [
+        float(
+            np.abs(clean.residual[some]).mean() ** 2
+            / (np.mean(clean.sigma[some] ** 2) / len(some) + np.abs(clean.cofactor[some]).mean())
+        )
+        for some in parts
+    ]
+    return not sizes or (max(sizes) > limit and min(sizes) > critical_w(1) ** 2)
 
 
 class _Judge:
@@ -194,8 +207,8 @@ class _Judge:
         start = start or solved_from(network, xy, among, self.options, self.monitor)
         if start is None:
             return None
-        screened = screen(start, among, self.options, self.stated, self.monitor)
-        if not _stands_out(mistake, screened.clean, whole):
+        screened = screen(start, among, self.options, self.stated, self.monitor, _ITERATIONS)
+        if not screened.clean.converged or not _stands_out(mistake, screened, whole):
             return None
         unknowns = {Sort.CONTROL: whole.dof - screened.whole.dof, Sort.SIGHT: 2}.get(mistake.sort, 1)
         return self.account((*before.mistakes, mistake), screened, before.price + 1 + _FURTHER_UNKNOWN * (unknowns - 1))

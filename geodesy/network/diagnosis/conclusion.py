@@ -111,7 +111,7 @@ def _alternative(account: Account, best: Account, network: Network) -> str:
         texts.append(
             tr("Single blunders: {observations}.", observations=listing(map(network.describe, blunders), 5, "; "))
         )
-    return " ".join(texts)
+    return " ".join(texts) or tr("Nothing is wrong, and the sigmas are too hopeful.")
 
 
 def _words(mistake: Mistake, account: Account, network: Network) -> str:

@@ -21,6 +21,7 @@ from .determinacy import underobserved
 
 Key = TypeVar("Key", bound=Hashable)
 _SAMPLE_POINTS = 150
+_STILL_FAULTY = 0.1  # the share of rows beyond which a slip does not explain the misfit
 
 
 def proven_reading(readings: Mapping[Key, Network], options: Options, monitor: Monitor) -> Key | None:
@@ -101,14 +102,15 @@ def refuse_misread(network: Network, options: Options, monitor: Monitor, fit: Ro
         (with_distances(0.3048), tr("The distances fit as feet, not as metres. Set the distance unit.")),
         (with_distances(1 / 0.3048), tr("The distances fit as metres, not as feet. Set the distance unit.")),
     ]
-    costs = [
-        _misfit(variant.restricted(rows), options, monitor)
+    trials = [
+        (trial_fit(variant.restricted(rows), options, monitor, variant.xy), message)
+        for variant, message in slips
         if variant.xy is not network.xy or not np.array_equal(variant.observations.value, obs.value)
-        else np.inf
-        for variant, _ in slips
     ]
-    if _decisive(min(costs), cost):
-        raise InputError(slips[costs.index(min(costs))][1])
+    best, message = min(trials, key=lambda trial: trial[0].cost)
+    # Two exchanged ids misfit a little less in the mirror image too.
+    if _decisive(best.cost, cost) and best.faulty.mean() < _STILL_FAULTY:
+        raise InputError(message)
 
 
 def name_second_setup(network: Network, fit: RobustFit, options: Options, monitor: Monitor) -> None:

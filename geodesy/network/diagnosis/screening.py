@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...arrays import Bools
 from ...monitor import Monitor
 from ..model import Options
 from ..solution import Solution, largest_bend, solve, solve_linear
@@ -21,7 +22,9 @@ class Screened(NamedTuple):
     clean: Solution  # without them
 
 
-def screen(start: Solution, among: np.ndarray, options: Options, stated: bool, monitor: Monitor) -> Screened:
+def screen(
+    start: Solution, among: Bools, options: Options, stated: bool, monitor: Monitor, iterations: int = 60
+) -> Screened:
     """Only the rows `among` take part. Those of them that `start` leaves out are the first suspects."""
     system, datum, clean = start.system, start.datum, start
     for _ in range(_MOST_SEARCHES):
@@ -31,7 +34,10 @@ def screen(start: Solution, among: np.ndarray, options: Options, stated: bool, m
         used[findings.blunders] = False
         if np.array_equal(used, clean.used):
             break
-        before, clean = clean, solve(system, datum, clean.state, used, options)
-        if largest_bend(system.network.observations, clean.state.xy - before.state.xy, clean.lines) < _STILL_LINEAR:
+        before, clean = clean, solve(system, datum, clean.state, used, options, iterations)
+        if (
+            not clean.converged
+            or largest_bend(system.network.observations, clean.state.xy - before.state.xy, clean.lines) < _STILL_LINEAR
+        ):
             break
     return Screened(findings, whole, clean)
