@@ -43,6 +43,7 @@ JOBS: dict[str, tuple[str, Maker]] = {
     "no-approximations-10k": network(networks.lattice, 10_000, "blank"),
     "free-10k": network(networks.lattice, 10_000, "free"),
     "20-blunders-10k": network(networks.lattice, 10_000, "blunders"),
+    "gross-blunder-50": network(networks.day, 50, "gross"),
     "corridor-5k": network(networks.corridor, 5_000),
     "polar-20k": network(networks.polar, 20_000),
     "spire-10k": network(networks.spire, 10_000),

@@ -68,6 +68,20 @@ def spire(count: int, random: np.random.Generator) -> Shape:
     return np.vstack([xy, xy.mean(axis=0) + 7]), fixed, np.vstack([directions, sights]), distances
 
 
+def day(count: int, random: np.random.Generator) -> Shape:
+    """A traverse of six stations between four control points, and polar points for the rest."""
+    chain = np.cumsum(random.uniform((60, -50), (120, 50), (10, 2)), axis=0)
+    station = 1 + np.arange(count - 10) % 8
+    legs = np.column_stack([np.arange(1, 9).repeat(2), np.arange(1, 9).repeat(2) + np.tile([-1, 1], 8)])
+    sights = np.vstack([legs, np.column_stack([station, np.arange(10, count)])])
+    return (
+        np.vstack([chain, chain[station] + random.uniform(-60, 60, (count - 10, 2))]),
+        np.array([0, 1, 8, 9]),
+        sights,
+        sights,
+    )
+
+
 def write_network(folder: Path, shape: Shape, random: np.random.Generator, variant: str) -> dict[str, object]:
     """The parameters for `adjustnetwork`. Ids and rows are shuffled; approximations are 5 cm off."""
     xy, fixed, directions, distances = shape
@@ -78,11 +92,13 @@ def write_network(folder: Path, shape: Shape, random: np.random.Generator, varia
     values = np.concatenate([readings, np.hypot(*lines[1].T) + random.normal(0, DISTANCE_SIGMA, len(distances))])
     if variant == "blunders":
         values[random.choice(len(values), 20, replace=False)] += random.choice([0.05, 0.2, 1.0], 20)
+    if variant == "gross":
+        values[7] += 50
     is_fixed = np.isin(np.arange(len(xy)), fixed)
     given = (
         xy
         + (5e5, 5.3e6)
-        + np.where(is_fixed[:, None], 0, np.nan if variant == "blank" else random.normal(0, 0.05, xy.shape))
+        + np.where(is_fixed[:, None], 0, np.nan if variant in ("blank", "gross") else random.normal(0, 0.05, xy.shape))
     )
     roles = np.full(len(xy), "datum") if variant == "free" else np.where(is_fixed, "fixed", "new")
     order, rows = random.permutation(len(xy)), random.permutation(len(values))
@@ -98,5 +114,5 @@ def write_network(folder: Path, shape: Shape, random: np.random.Generator, varia
         "ANGLE_UNIT": 1,
         "DIRECTION_SIGMA": DIRECTION_SIGMA * 1000,
         "DISTANCE_SIGMA": DISTANCE_SIGMA * 1000,
-        "BLUNDERS": int(variant == "blunders"),
+        "BLUNDERS": int(variant in ("blunders", "gross")),
     }

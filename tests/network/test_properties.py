@@ -118,7 +118,7 @@ def test_ellipses_hold_the_truth_and_planning_predicts_the_scatter():
         errors.append(error := (result.xy - true_xy)[2:])
         squares = np.einsum("ni,nij,nj->n", error, np.linalg.inv(result.covariance[2:]), error)
         inside.append(squares < result.confidence_factor**2)
-        passed.append(result.global_test.passed)
+        passed.append(result.global_test.passed and result.sigma0 > result.global_test.lower)
     planned = plan(build_network(points, observe(truth, sights)), OPTIONS)
     assert np.mean(inside) == pytest.approx(0.95, abs=0.025)
     assert np.mean(passed) == pytest.approx(0.95, abs=0.035)
