@@ -18,6 +18,7 @@ from ..equations import evaluate, initial_state
 from ..kinds import Kind
 from ..model import Network, Options, Role
 from .determinacy import underobserved
+from .validation import validate
 
 Key = TypeVar("Key", bound=Hashable)
 _SAMPLE_POINTS = 150
@@ -51,6 +52,14 @@ def mirrored(network: Network) -> Network:
     for kind, rows in network.observations.by_kind:
         swapped[rows] = Kind[(kind.mirror_word or kind.word).upper()]
     return replace(network.with_observations(kind=swapped), xy=network.xy[:, ::-1])
+
+
+def fits_mirror_image(network: Network, options: Options, monitor: Monitor) -> bool | None:
+    """Whether the observations fit decisively better with east and north exchanged. None if they cannot tell."""
+    validate(network, options)
+    rows = _sample(network)
+    straight, mirror = (_misfit(each.restricted(rows), options, monitor) for each in (network, mirrored(network)))
+    return True if _decisive(mirror, straight) else False if _decisive(straight, mirror) else None
 
 
 def refuse_mirrored_positions(network: Network) -> None:
