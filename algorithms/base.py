@@ -79,7 +79,7 @@ class Algorithm(QgsProcessingAlgorithm):
             with run:
                 numbers = job.compute(run)
         except InputError as error:
-            raise QgsProcessingException(str(error)) from None
+            raise QgsProcessingException(run.explained(error)) from None
         except Cancelled:
             raise QgsProcessingException(tr("The run was cancelled, and nothing was written.")) from None
         except OSError as error:

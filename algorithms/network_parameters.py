@@ -106,6 +106,13 @@ def column_overrides() -> list[p.Parameter]:
         "enabled",
         "direction",
         "distance",
+        "bearing",
+        "angle",
+        "setup",
+        "face",
+        "zenith",
+        "sigma_direction",
+        "sigma_distance",
     ]
     return p.advanced(
         *p.columns("POINTS", tr("Points"), ["id", "x", "y", "role"]),
@@ -118,6 +125,7 @@ def adjustment_outputs(planned: bool = False) -> list[Declaration]:
     pairs_tip = tr("A table with from and to, and optionally a reference side ref_from, ref_to.")
     return [
         *p.advanced(p.table("PAIRS", tr("Pairs for relative precision"), pairs_tip, optional=True), p.enlarge()),
+        *p.advanced(*p.columns("PAIRS", tr("Pairs"), ["station", "target", "ref_from", "ref_to"], "PAIRS_")),
         p.sink(
             "ADJUSTED",
             tr("Planned points") if planned else tr("Adjusted points"),

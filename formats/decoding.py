@@ -21,7 +21,7 @@ _MARKS = (
 )
 _ACCENTED = re.compile(r"[^\x00-\x7f\ufffd]")
 # Read as Windows-1252, Czech, Slovene or Polish words have these letters and signs in them.
-_CENTRAL_EUROPEAN = re.compile(r"[šžŠŽýÝŸ\ufffd]|[a-z][³¹¾¿ìøù][a-záí]|[£¥¼¯È][a-zó]|[a-z]èk|i[èæ]\b")
+_CENTRAL_EUROPEAN = re.compile(r"[šžŠŽýÝŸ\ufffd]|[a-z][³¹¾¿ìøù][a-záí]|[£¥¼¯È][a-zóí]|[a-z]èk|i[èæ]\b")
 
 
 def read_bytes(path: Path) -> bytes:

@@ -2,6 +2,21 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
+
+class ColumnReading(NamedTuple):
+    header: str
+    meaning: str
+    unit: str
+    first_value: str
+    unstated: tuple[str, ...] = ()  # what it holds in a unit that is still to be found
+
+
+class TableReading(NamedTuple):
+    name: str
+    columns: list[ColumnReading]
+
 
 class Monitor:
     """Collects notes and warnings. Subclass it to show progress or to cancel."""
@@ -9,12 +24,23 @@ class Monitor:
     def __init__(self) -> None:
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.doubts: list[str] = []
+        self.tables: list[TableReading] = []
 
     def note(self, text: str) -> None:
         self.notes.append(text)
 
     def warn(self, text: str) -> None:
         self.warnings.append(text)
+
+    def doubt(self, text: str) -> None:
+        """A warning that may explain a later refusal."""
+        self.doubts.append(text)
+        self.warn(text)
+
+    def account(self, table: TableReading) -> None:
+        """This is how a table was read."""
+        self.tables.append(table)
 
     def progress(self, fraction: float) -> None:
         """The run as a whole is this far, from 0 to 1."""

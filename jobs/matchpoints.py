@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..formats.sheet.identical_points import account_for_points
 from ..formats.sheet.saved_fit import Georeference
 from ..formats.tables.positions import PlacedTable
 from ..geodesy.arrays import Ints
@@ -20,6 +21,8 @@ from .sheet_input import read_points, read_survey_points, sheet_axes
 
 def compute(run: Run) -> dict[str, object]:
     survey, sheet = read_survey_points(run), read_points(run, "SHEET_POINTS", "", sheet_axes(run), ids_needed=False)
+    account_for_points(survey, ["enabled"], False, run)
+    account_for_points(sheet, ["enabled"], True, run)
     points, marks = _candidates(run, survey), _candidates(run, sheet)
     match = match_points(survey.ground[points], sheet.ground[marks], run)
     match = replace(match, survey=points[match.survey], sheet=marks[match.sheet], doubtful=marks[match.doubtful])

@@ -8,14 +8,18 @@ import numpy as np
 
 from ..formats.frame import Axes
 from ..formats.network.from_tables import DISTANCE_UNITS, Reading, survey_from_tables
+from ..formats.network.points import account_for_pairs, read_pairs
 from ..formats.network.survey import Survey
+from ..formats.tables.units import METRES
+from ..geodesy.arrays import Ints
 from ..geodesy.choices import AngleUnit, Weighting
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
+from ..geodesy.language import listing, tr
 from ..geodesy.names import probably_meant
-from ..geodesy.network import Adjustment, Options, adjust
+from ..geodesy.network import Adjustment, Network, Options, adjust
 from ..geodesy.network.reduction import grid_corrections, reduced
 from ..layers.crs import geodesics_of, has_projection
+from .axis_trial import are_swapped
 from .run import Run
 
 
@@ -36,14 +40,46 @@ def read_survey(run: Run, planned: bool = False) -> Survey:
         planned,
     )
     locator = run.locator(run.wkt("CRS"), Axes(run.choice("AXES")))
-    points = locator.place(run.table("POINTS", ["id"], positions=True))
-    locator.refuse_degrees(points)
+    listed = run.table("POINTS", ["id"], positions=True)
     run.progress(0.05)
     observations = run.table("OBSERVATIONS", ["station", "target"])
+    observations = replace(observations, angle_unit=reading.angle_unit, from_south=locator.axes == Axes.SOUTH_WEST)
+    points = locator.place(listed, judge=lambda trial: are_swapped(trial, observations, reading, run))
+    locator.refuse_degrees(points)
     run.progress(0.15)
     survey = survey_from_tables(points, observations, reading, run)
+    _settle_units(run, survey)
     run.progress(0.2)
     return _reduced(run, survey) if run.switch("REDUCE") and not planned else survey
+
+
+def _settle_units(run: Run, survey: Survey) -> None:
+    """Enter the units that the table did not state into the account of how it was read."""
+    lengths = survey.notation.metres[survey.notation.angle_unit == AngleUnit.AUTOMATIC]
+    sizes = [word for word, size in METRES.items() if np.isclose(lengths, size, rtol=1e-9, atol=0).any()]
+    words = {"angle": [survey.angle_unit.word], "small angle": [survey.angle_unit.small_word], "length": sizes}
+    table, settled = run.tables[-1], []
+    for k, column in enumerate(table.columns):
+        if column.unstated:
+            units = [
+                *filter(None, column.unit.split(", ")),
+                *(word for what in column.unstated for word in words[what]),
+            ]
+            table.columns[k] = column._replace(unit=", ".join(dict.fromkeys(units)), unstated=())
+            settled.append(f"{column.header} [{table.columns[k].unit}]")
+    if settled:
+        run.feedback.pushInfo(
+            tr("Where {table} states no unit: {columns}.", table=table.name, columns=listing(settled))
+        )
+
+
+def chosen_pairs(run: Run, network: Network) -> Ints:
+    if not run.given("PAIRS"):
+        return np.zeros((0, 4), dtype=np.int64)
+    table = run.table("PAIRS", ["station", "target"])
+    pairs = read_pairs(table, network)
+    account_for_pairs(table, run)
+    return pairs
 
 
 def _reduced(run: Run, survey: Survey) -> Survey:

@@ -24,10 +24,12 @@ from qgis.core import (
 
 from ..formats.decoding import ENCODINGS
 from ..formats.frame import Axes
+from ..formats.tables.accounting import unknown_headers
 from ..formats.tables.table import Table
+from ..formats.tables.totals import without_totals
 from ..geodesy.errors import Cancelled, InputError
 from ..geodesy.language import listing, tr
-from ..geodesy.monitor import Monitor
+from ..geodesy.monitor import Monitor, TableReading
 from ..layers.crs import wkt_of
 from ..layers.gdal_calls import gdal_options
 from ..layers.output import OutputLayer
@@ -54,6 +56,7 @@ class Run(Monitor):
         self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
         self.results: dict[str, object] = {}
         self.staging = Staging(context.project(), self)
+        self._unknown_headers: dict[str, list[str]] = {}  # of the tables that are not accounted for yet
 
     def __enter__(self) -> Run:
         definitions = [d for d in self.algorithm.parameterDefinitions() if self.given(d.name())]
@@ -91,6 +94,24 @@ class Run(Monitor):
     def warn(self, text: str) -> None:
         super().warn(text)
         self.feedback.pushWarning(text)
+
+    def account(self, table: TableReading) -> None:
+        super().account(table)
+        self._unknown_headers.pop(table.name, None)
+        self.feedback.pushInfo(tr("How {table} was read", table=table.name) + ":")
+        for column in table.columns:
+            unit = ", ".join(filter(None, [column.unit, tr("unit not stated") * bool(column.unstated)]))
+            first = tr("first value {value}", value=column.first_value) if column.first_value else tr("empty")
+            self.feedback.pushInfo(f"– {column.header}: {column.meaning}{f' [{unit}]' * bool(unit)}; {first}")
+
+    def explained(self, error: InputError) -> str:
+        """A refusal with what was not understood in the tables, as that is often its cause."""
+        unknown = [
+            tr("In {table}, these headers are not known: {headers}.", table=table, headers=listing(headers, 40))
+            for table, headers in self._unknown_headers.items()
+            if not all(header in str(error) for header in headers)
+        ]
+        return "\n".join([str(error), *([] if self.results else self.doubts + unknown)])
 
     def progress(self, fraction: float) -> None:
         self.check()
@@ -200,6 +221,12 @@ class Run(Monitor):
             if d.type() == "field" and d.parentLayerParameterName() == name
         ]
         chosen = {d.metadata()["column"]: self.text(d.name()) for d in overrides if self.given(d.name())}
+        choosers = {d.metadata()["column"]: f"{d.description()} ({d.name()})" for d in overrides}
+        table = replace(self._read_table(name, needs, positions, chosen), choosers=choosers)
+        self._unknown_headers[table.name] = unknown_headers(table)
+        return without_totals(table, positions, self)
+
+    def _read_table(self, name: str, needs: Sequence[str], positions: bool, chosen: dict[str, str]) -> Table:
         reader = TableReader(needs, positions, chosen, ENCODINGS[self.choice("ENCODING")], self)
         value, wrapper = self._plain(name), self.parameters.get(name)
         partial = isinstance(wrapper, QgsProcessingFeatureSourceDefinition) and bool(

@@ -10,9 +10,9 @@ import numpy as np
 from ..formats.decoding import decode, read_bytes
 from ..formats.frame import Axes, Frame
 from ..formats.sheet.georeferencer import read_gcp
-from ..formats.sheet.identical_points import pair_by_id
+from ..formats.sheet.identical_points import account_for_points, pair_by_id
 from ..formats.sheet.saved_fit import Georeference, read_fit
-from ..formats.tables.positions import PlacedTable, position_columns
+from ..formats.tables.positions import PlacedTable, lacks_positions, position_columns
 from ..formats.tables.table import Table
 from ..geodesy.arrays import Floats
 from ..geodesy.choices import Gaps, Model
@@ -46,7 +46,7 @@ def sheet_axes(run: Run) -> Axes:
 def read_point_table(run: Run, name: str, needs: list[str]) -> Table:
     table = run.table(name, needs, positions=True)
     if table.geometry is None and position_columns(table) is None:
-        table.require("north" if table.find("east") else "y" if table.find("x") else "x")
+        raise lacks_positions(table)
     return table
 
 
@@ -90,6 +90,8 @@ def read_identical_points(run: Run) -> tuple[Fit, SheetInput]:
     survey = read_survey_points(run) if run.given("SURVEY") else None
     if survey is not None and paired:
         sheet = read_points(run, "SHEET_POINTS", "", sheet_axes(run))
+        account_for_points(survey, ("sigma", "enabled"), run.given("FITTED"), run)
+        account_for_points(sheet, ("sigma", "enabled"), False, run)
         points, frames = pair_by_id(survey, sheet, run), (survey.frame, sheet.frame)
         sources, in_pixels, from_columns = (
             f"{survey.table.name}, {sheet.table.name}",
@@ -100,6 +102,7 @@ def read_identical_points(run: Run) -> tuple[Fit, SheetInput]:
         (points, frame, in_pixels), from_columns = _from_gcp_file(run), False
         frames, sources = (frame, Frame().with_axes(sheet_axes(run))), run.path("GCP_FILE").name
         if survey is not None:
+            account_for_points(survey, (), run.given("FITTED"), run)
             on_map = reproject(
                 survey.frame.to_map(survey.ground), survey.frame.wkt, frame.wkt, run.context.transformContext()
             )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from ..formats.tables.accounting import Concern, account_for
+from ..formats.tables.positions import point_concern, warn_of_dates
 from ..geodesy.language import tr
 from ..layers.output import NO_GEOMETRY, OutputLayer
 from ..layers.sheet.carrying import Carrier
@@ -26,4 +28,7 @@ def _carried(run: Run, carrier: Carrier) -> OutputLayer:
     if not run.is_plain_table("INPUT") and run.source("INPUT").wkbType() != NO_GEOMETRY:
         return carrier.layer(run.source("INPUT"), wkt)
     table = read_point_table(run, "INPUT", [])
-    return carrier.point_list(run.locator(wkt, carrier.origin.axes).place(table, [""] * len(table)))
+    placed = run.locator(wkt, carrier.origin.axes).place(table, [""] * len(table))
+    warn_of_dates(table, [name for column in table.find_all("id") for name in table.texts(column)], run)
+    account_for(placed.table, placed.uses, Concern(point_concern(placed.table).keys), run)
+    return carrier.point_list(placed)

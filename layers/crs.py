@@ -95,8 +95,8 @@ def reproject(xy: Floats, source: str, target: str, context: QgsCoordinateTransf
     return result
 
 
-def far_outside(frame: Frame, xy: Floats) -> bool:
-    """Whether the middle of these map coordinates lies far from where the CRS is meant to be used."""
+def far_outside(frame: Frame, xy: Floats, margin: tuple[float, float] = (8, 3)) -> bool:
+    """Whether the middle of these map coordinates lies more than `margin` degrees outside the CRS's area of use."""
     bounds = crs_of(frame.wkt).bounds()
     if bounds.isEmpty() or not crs_facts(frame.wkt).is_projected:
         return False
@@ -107,8 +107,8 @@ def far_outside(frame: Frame, xy: Floats) -> bool:
         )[0]
     except InputError:
         return True
-    across = abs(math.remainder(longitude - bounds.center().x(), 360)) > bounds.width() / 2 + 8
-    return across or abs(latitude - bounds.center().y()) > bounds.height() / 2 + 3
+    across = abs(math.remainder(longitude - bounds.center().x(), 360)) > bounds.width() / 2 + margin[0]
+    return across or abs(latitude - bounds.center().y()) > bounds.height() / 2 + margin[1]
 
 
 def has_projection(frame: Frame) -> bool:

@@ -24,6 +24,7 @@ body {{ font: 10pt/1.45 "Open Sans", "Segoe UI", Helvetica, Arial, sans-serif; c
 @media print {{ body {{ margin: 0; padding: 0; max-width: none; }} }}
 h1 {{ font-size: 17pt; margin: 0; }}
 h2 {{ font-size: 12pt; color: {BLUE}; border-bottom: 1px solid #ccc; margin: 1.5em 0 .5em; break-after: avoid; }}
+h3 {{ font-size: 10pt; margin: 1em 0 0; break-after: avoid; }}
 .made, figcaption, .small {{ color: #555; font-size: 8.5pt; }}
 .verdict {{ border: 1px solid #ccc; border-left: 7px solid; padding: .1em 1em; margin: 1em 0; }}
 .verdict > p:first-child {{ font-size: 12pt; font-weight: bold; }}
@@ -66,7 +67,7 @@ class Page:
     """Opens with the verdict and the run's warnings."""
 
     def __init__(self, title: str, level: Level, verdict: str, monitor: Monitor) -> None:
-        self._title, self._notes = title, monitor.notes
+        self._title, self._notes, self._tables = title, monitor.notes, monitor.tables
         level = Level.DOUBTFUL if monitor.warnings and level == Level.GOOD else level
         self._parts = [
             f'<h1>{escape(title)}</h1><p class="made">Planquadrat, {datetime.now().astimezone():%Y-%m-%d %H:%M}</p>',
@@ -80,10 +81,14 @@ class Page:
         self._parts.append(f'<p class="{"small" * small}">{escape(text)}</p>')
 
     def inputs(self, facts: Iterable[tuple[str, object]]) -> None:
-        """The section on what went in, with the run's notes."""
+        """The section on what went in, with the run's notes and how its tables were read."""
         self.section(tr("Inputs and options"))
         self.facts(facts)
         self._parts.append(_list(self._notes))
+        for table in self._tables:
+            self._parts.append(f"<h3>{escape(tr('How {table} was read', table=table.name))}</h3>")
+            rows = [(column.header, column.meaning, column.unit, column.first_value) for column in table.columns]
+            self.table([tr("Column"), tr("Meaning"), tr("Unit"), tr("First value")], rows)
 
     def facts(self, facts: Iterable[tuple[str, object]]) -> None:
         rows = "".join(f"<tr><th>{escape(name)}</th><td>{escape(str(value))}</td></tr>" for name, value in facts)

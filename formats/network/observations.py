@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -12,15 +13,23 @@ from ...geodesy.arrays import Bools, Floats, Ints
 from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
-from ...geodesy.network import Kind
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
-from ...geodesy.network.kinds import MEASURED_KINDS, Kinds, OfKinds
-from ..tables.positions import METRES
+from ...geodesy.network.kinds import Kinds, OfKinds
+from ..tables.accounting import Concern, Use, account_for, earlier_results
+from ..tables.headers import ANGLE_KEYS, says_horizontal
+from ..tables.positions import warn_of_dates
 from ..tables.table import Column, Table, cell_text
-from ..tables.vocabulary import kind_of, read_header, says_horizontal, sounds_measured
-from .values import apply_row_units, header_unit, read_angles, read_sigmas, read_zenith_angles
+from ..tables.vocabulary import face_of, plain
+from .angle_columns import join_angles
+from .layouts import find_observations
+from .values import apply_row_units, read_angles, read_lengths, read_sigmas, read_zenith_angles, value_use
 
-_FACES = {"1": 1, "i": 1, "l": 1, "2": 2, "ii": 2, "r": 2}
+_MEASUREMENTS = (*ANGLE_KEYS, "distance", "slope", "height_difference", "instrument_height", "target_height")
+_DESCRIPTIONS = ("station", "target", "backsight", "type", "face", "set", "setup", "scale", "enabled", "quadrant")
+_ACCURACIES = ("sigma", "sigma_direction", "sigma_distance", "value_unit", "angle_unit", "distance_unit")
+# Any word can name a set or a scale group, so no unknown column is beyond doubt.
+_CONCERN = Concern({*_MEASUREMENTS, *_DESCRIPTIONS, *_ACCURACIES}, any_unknown=True)
+_GRID_FACTOR = re.compile(r"0?[.,]9\d+|1[.,]0\d+")
 
 
 @dataclass(frozen=True)
@@ -53,14 +62,15 @@ class ObservationRows(OfKinds):
 def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> ObservationRows:
     if not len(table):
         raise InputError(tr("{table} has no rows.", table=table.name))
-    named = {key: table.find(key) for key in ("backsight", "set", "setup", "scale", "face", "enabled", "type", "value")}
+    table, uses = join_angles(table, monitor)
     stations, setups, sets = _stations_and_sets(table)
     targets = table.texts(table.require("target"))
     enabled = table.enabled()
     monitor.check()
-    source, kind, slot, columns = _observations_in(table, targets, monitor, planned)
+    has_target = _are_written(targets)
+    source, kind, slot, columns, meanings, types = find_observations(table, has_target, monitor, planned)
     refuse_too_many_observations(len(source))
-    for index in source[~(_are_written(stations) & _are_written(targets))[source]][:1].tolist():
+    for index in source[~(_are_written(stations) & has_target)[source]][:1].tolist():
         raise table.fault(index, tr("the observation has no station or no target."))
 
     number, radians, metres = np.full((3, len(source)), np.nan)
@@ -76,9 +86,10 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
             values, notations, units = read_angles(table, column, wanted, enabled)
             number[here], radians[here], angle_unit[here] = (a[source[here]] for a in (values, notations, units))
         else:
-            number[here] = table.numbers(column, wanted, enabled)[source[here]]
-            metres[here] = METRES.get(header_unit(table, column, METRES), np.nan)
-    unit_column = apply_row_units(table, source, angular, angle_unit, metres)
+            number[here], metres[here] = (a[source[here]] for a in read_lengths(table, column, wanted, enabled))
+    uses += apply_row_units(table, source, angular, number, angle_unit, metres)
+    for k, (column, meaning) in enumerate(zip(columns, meanings)):
+        uses.append(value_use(column, meaning, angle_unit[(slot == k) & angular], metres[(slot == k) & ~angular]))
     if not planned:
         for index in source[np.isnan(number) & np.isnan(radians) & enabled[source]][:1].tolist():
             raise table.fault(index, tr("the observation has no value."))
@@ -91,8 +102,18 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         values[~blank] for values in (source, kind, slot, angular, number, radians, angle_unit, metres)
     )
 
-    sigma, sigma_unit, sigma_columns = read_sigmas(table, source, angular, enabled)
-    consumed = [table.find("station"), table.find("target"), *columns, *sigma_columns, unit_column, *named.values()]
+    sigma, sigma_unit, sigma_uses = read_sigmas(table, source, angular, enabled)
+    faces, face_column = _faces(table, source, slot, columns)
+    backsights = table.find("backsight")
+    if (Kinds(kind).has_backsight & enabled[source]).any():
+        backsights = table.require("backsight")
+    scales, factors = _scale_columns(table, monitor)
+    uses += [*sigma_uses, *_naming_uses(table), Use(types, tr("type")), Use(face_column, tr("face"))]
+    uses += [
+        Use(scales, tr("scale group")),
+        Use(backsights if Kinds(kind).has_backsight.any() else None, tr("backsight")),
+    ]
+    consumed = [use.column for use in uses] + [table.find(key) for key in ("backsight", "face", "type", "value")]
     picks = source.tolist()
     monitor.check()
     text = None
@@ -102,19 +123,24 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     def per_observation(cells: list[str]) -> list[str]:
         return cells if len(picks) == len(cells) and len(columns) == 1 else [cells[i] for i in picks]
 
-    zenith_number, zenith_radians = read_zenith_angles(table)
-    if np.isfinite(np.fmax(zenith_number, zenith_radians)[source[~angular]]).any():
+    zenith_number, zenith_radians, zeniths = read_zenith_angles(table)
+    if np.isfinite(np.fmax(zenith_number, zenith_radians)[source[~angular]]).any() and not earlier_results(table):
         _warn_if_slope(table, columns[slot[np.argmin(angular)]], monitor)
+    uses += [Use(factors, tr("not used: see the warning"))]
+    uses += [Use(zeniths, tr("zenith angle, only for the face"), zeniths.unit)] if zeniths else []
+    has_slopes = any(table.find_all("slope"))
+    account_for(table, uses, _CONCERN, monitor, advice=tr("Distances must be horizontal.") * has_slopes)
+    warn_of_dates(table, dict.fromkeys(stations) | dict.fromkeys(targets), monitor)
     return ObservationRows(
         table=table,
         source=source,
         kind=kind,
         station=per_observation(stations),
         target=per_observation(targets),
-        backsight=per_observation(table.texts(named["backsight"])),
+        backsight=per_observation(table.texts(backsights)),
         setup_name=per_observation(setups),
         set_name=per_observation(sets),
-        scale_name=per_observation(table.texts(named["scale"])),
+        scale_name=per_observation(table.texts(scales)),
         number=number,
         radians=radians,
         text=text,
@@ -122,7 +148,7 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         metres=metres,
         sigma=sigma,
         sigma_unit=sigma_unit,
-        face=_faces(table, source, slot, columns),
+        face=faces,
         zenith_number=zenith_number[source],
         zenith_radians=zenith_radians[source],
         enabled=enabled[source],
@@ -130,14 +156,50 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     )
 
 
-def _faces(table: Table, source: Ints, slot: Ints, columns: list[Column | None]) -> Ints:
+def _naming_uses(table: Table) -> list[Use]:
+    meanings = {
+        "station": tr("station"),
+        "target": tr("target"),
+        "set": tr("set"),
+        "setup": tr("set-up"),
+        "enabled": tr("enabled"),
+    }
+    return [Use(table.find(key), meaning) for key, meaning in meanings.items()]
+
+
+def _scale_columns(table: Table, monitor: Monitor) -> tuple[Column | None, Column | None]:
+    """The column that names scale groups, or else the one that holds each line's grid factor under such a header."""
+    column = table.find("scale")
+    if column is None or table.is_chosen(column):
+        return column, None
+    names = set(table.texts(column)) - {"", "1"}
+    if not names or not all(map(_GRID_FACTOR.fullmatch, names)):
+        return column, None
+    monitor.doubt(
+        tr(
+            "{table}: '{column}' holds scale factors, not names of scale groups. They were not applied. Multiply the "
+            "distances by them, or reduce from the ground to the grid.",
+            table=table.name,
+            column=column.header,
+        )
+    )
+    return None, column
+
+
+def _faces(table: Table, source: Ints, slot: Ints, columns: list[Column | None]) -> tuple[Ints, Column | None]:
     """From a column of faces, or from directions that have a column for each face."""
     if (second := table.find("second_face")) and columns[-1] is second:
-        return np.where(slot == len(columns) - 1, 2, 1)
-    if column := table.find("face"):
-        faces = table.words(column, lambda word: _FACES.get(word.lower()), "1, 2, I, II")
-        return np.array([face or 0 for face in faces], dtype=np.int64)[source]
-    return np.zeros(len(source), dtype=np.int64)
+        return np.where(slot == len(columns) - 1, 2, 1), None
+    if (column := table.find("face")) is None:
+        return np.zeros(len(source), dtype=np.int64), None
+    words = set(map(plain, set(table.texts(column))))
+    # D is direct or droite, and CD either: only the name of the other face tells.
+    pairs = {"d": {"r": 1, "reverse": 1}, "cd": {"cg": 2, "cs": 2, "ci": 1}}
+    known = {word: face for word, others in pairs.items() for other, face in others.items() if other in words}
+    if words <= {"d", ""}:
+        known["d"] = 1
+    faces = table.words(column, lambda word: known.get(plain(word)) or face_of(word), "1, 2, I, II, F1, F2")
+    return np.array([face or 0 for face in faces], dtype=np.int64)[source], column
 
 
 def _warn_if_slope(table: Table, column: Column | None, monitor: Monitor) -> None:
@@ -192,66 +254,3 @@ def _stations_and_sets(table: Table) -> tuple[list[str], list[str], list[str]]:
         named = [pair for pair in zip(stations, names) if pair[1]]
         parts.append(_fill_down(names, visits) if not is_whole or len(set(named)) == len(named) else names)
     return stations, parts[0], parts[1]
-
-
-def _observations_in(
-    table: Table, targets: list[str], monitor: Monitor, planned: bool
-) -> tuple[Ints, Ints, Ints, list[Column | None]]:
-    """For each observation its row, its kind, and which of the value columns holds it."""
-    types, value = table.find("type"), table.find("value")
-    side_by_side = [(kind, column) for kind in MEASURED_KINDS if (column := table.find(kind.declared.word))]
-    side_by_side += [(Kind.DIRECTION, column)] if (column := table.find("second_face")) else []
-    if column := table.find("minutes"):
-        raise InputError(
-            tr(
-                "{table} has a column '{column}'. Write each angle into one cell, as in 12°34′56″.",
-                table=table.name,
-                column=column.header,
-            )
-        )
-
-    def filled(column: Column | None) -> Bools:
-        cells = column.cells if column else [None] * len(table)
-        return np.array([cell is not None and cell == cell and cell not in ("", "-") for cell in cells], dtype=bool)
-
-    has_target = _are_written(targets)
-    if side_by_side and value is None:
-        marks = np.column_stack([filled(column) for _, column in side_by_side])
-        marks |= planned & ~marks.any(axis=0) & has_target[:, None]
-        if len(idle := np.flatnonzero(has_target & ~marks.any(axis=1))):
-            monitor.warn(
-                tr(
-                    "{table}: rows {rows} have no value and were skipped.",
-                    table=table.name,
-                    rows=listing(table.rows[i] for i in idle),
-                )
-            )
-        taken = [column.header for _, column in side_by_side]
-        if unused := [
-            c.header
-            for c in table.columns
-            if sounds_measured(c.header) and c.header not in taken and not read_header(c.header)[0].startswith("sigma")
-        ]:
-            monitor.warn(
-                tr(
-                    "{table}: the columns {unused} were not used; {taken} were. Distances must be horizontal.",
-                    table=table.name,
-                    unused=listing(unused),
-                    taken=listing(taken),
-                )
-            )
-        source, slot = np.nonzero(marks)
-        return source, np.array([kind for kind, _ in side_by_side])[slot], slot, [column for _, column in side_by_side]
-    if value is None and not planned:
-        table.require("value")
-    # A row with nothing but a station announces the rows below it.
-    source = np.flatnonzero(has_target if has_target.all() else has_target | filled(value))
-    if types is None:
-        monitor.warn(tr("{table} has no column 'type', so all its rows are taken as directions.", table=table.name))
-        kinds: list[Kind | None] = [Kind.DIRECTION] * len(table)
-    else:
-        kinds = table.words(types, kind_of, ", ".join(kind.declared.word for kind in MEASURED_KINDS))
-    kind = np.array([-1 if kind is None else kind for kind in kinds], dtype=np.int64)[source]
-    for index in source[kind < 0][:1].tolist():
-        raise table.fault(index, tr("the observation has no type."))
-    return source, kind, 0 * source, [value]

@@ -9,20 +9,21 @@ from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Network, Point, Role
 from ..frame import Frame
-from ..tables.positions import METRES, PlacedTable, other_columns
+from ..tables.accounting import Concern, Use, account_for, earlier_results
+from ..tables.positions import PlacedTable, lacks_positions, other_columns, point_concern, position_columns
 from ..tables.table import Column, Table
-from ..tables.vocabulary import role_of
+from ..tables.units import METRES, read_quantities, unit_words
+from .roles import ROLE_KEYS, read_roles
+from .values import header_unit
 
 
 def read_network_points(placed: PlacedTable, monitor: Monitor) -> tuple[list[Point], list[Column]]:
     table, ids, ground, frame = placed.table, placed.ids, placed.ground, placed.frame
-    role_column, sigma_column = table.find("role"), table.find("sigma")
-    # A column "Typ" or "status" may hold roles, or anything else.
-    if role_column is None or role_column.header.casefold() == "status":
-        loose = [column for column in (role_column, table.find("type")) if column]
-        role_column = next((c for c in loose if any(role_of(text) is not None for text in set(table.texts(c)))), None)
-    words = table.words(role_column, role_of, "fixed, new, weighted, datum") if role_column else [None] * len(ids)
     positioned = np.isfinite(ground[:, 0])
+    role_column, words = read_roles(table, positioned, monitor)
+    # Only a free network can do without coordinates.
+    if not positioned.any() and position_columns(table) is None and (Role.FIXED in words or Role.DATUM not in words):
+        raise lacks_positions(table)
     blank = [i for i, word in enumerate(words) if word is None and positioned[i]]
     unmarked = Role.NEW if Role.FIXED in words else Role.FIXED
     if blank and any(word is not None for word in words):
@@ -37,10 +38,25 @@ def read_network_points(placed: PlacedTable, monitor: Monitor) -> tuple[list[Poi
         )
     roles = [(unmarked if given else Role.NEW) if word is None else word for word, given in zip(words, positioned)]
     weighted = np.array(roles) == Role.WEIGHTED
-    sigma = table.numbers(sigma_column, weighted) * METRES.get(sigma_column.unit if sigma_column else "", 0.001)
+    sigma, sigma_use = _sigmas(table, weighted)
+    uses = [*placed.uses, Use(table.find("id"), tr("id")), Use(role_column, tr("role")), sigma_use]
+    # Beside roles that were understood, a column of kinds of point is a plain attribute.
+    keys = ("role", "is_fixed", "is_new") if role_column else ROLE_KEYS
+    advice = "" if role_column or earlier_results(table) else tr("Without roles, every point with a position is fixed.")
+    account_for(table, uses, point_concern(table, *keys, "sigma", "enabled"), monitor, advice=advice)
     ground = _given_positions(table, ground, weighted, frame, monitor)
     listed = [Point(*row) for row in zip(ids, *ground.T.tolist(), roles, sigma.tolist())]
     return listed, other_columns(table, table.find("id"), role_column)
+
+
+def _sigmas(table: Table, weighted: Bools) -> tuple[Floats, Use]:
+    """In metres."""
+    if not weighted.any():
+        return np.full(len(table), np.nan), Use(None, "")
+    column = table.require("sigma")
+    sigma, sizes = read_quantities(table, column, METRES, weighted, None)
+    sizes[np.isnan(sizes)] = METRES[header_unit(table, column, METRES) or "mm"]
+    return sigma * sizes, Use(column, tr("sigma"), ", ".join(unit_words(sizes[weighted], METRES)))
 
 
 def _given_positions(table: Table, ground: Floats, weighted: Bools, frame: Frame, monitor: Monitor) -> Floats:
@@ -52,6 +68,17 @@ def _given_positions(table: Table, ground: Floats, weighted: Bools, frame: Frame
     untouched = (length(frame.from_fields(xy) - ground) < 1e-6) & np.isfinite(shift).all(axis=1)
     monitor.note(tr("The points come from an earlier adjustment. Weighted control is taken at its given position."))
     return np.where(untouched[:, None], ground - frame.from_fields(shift), ground)
+
+
+def account_for_pairs(table: Table, monitor: Monitor) -> None:
+    meanings = {
+        "station": tr("From"),
+        "target": tr("To"),
+        "ref_from": tr("Reference from"),
+        "ref_to": tr("Reference to"),
+    }
+    uses = [Use(table.find(key), meaning) for key, meaning in meanings.items()]
+    account_for(table, uses, Concern({*meanings, "enabled"}, any_unknown=True), monitor, carried=False)
 
 
 def read_pairs(table: Table, network: Network) -> Ints:

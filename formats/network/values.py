@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Collection
 
@@ -11,15 +12,18 @@ from ...geodesy.arrays import GON, SECOND, Bools, Floats, Ints
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError
 from ...geodesy.language import tr
+from ..tables.accounting import Use, earlier_results
 from ..tables.angles import parse_angle, to_radians
 from ..tables.numbers import parse_number
-from ..tables.positions import METRES
 from ..tables.table import Column, Table, cell_text
+from ..tables.units import METRES, read_quantities, unit_words
 from ..tables.vocabulary import unit_of
 
 _ANGLE_UNITS = {unit.word: unit for unit in list(AngleUnit)[1:]}
 _SMALL_ANGLES = {"mgon": GON / 1000, "cc": GON / 10_000, "sec": SECOND, "gon": GON, "deg": SECOND * 3600}
 _ANY_UNIT = {*_ANGLE_UNITS, *METRES, "grad"}
+_UNITS_OF_SIGMAS = {"mm", "cm", "mgon", "cc", "sec"}
+_MOST_TURNS = 2.5  # Adding two readings gives two turns. More is a date, or an angle without its point.
 
 
 def header_unit(table: Table, column: Column, known: Collection[str]) -> str:
@@ -46,8 +50,7 @@ def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) ->
     units = np.full(len(table), int(_ANGLE_UNITS.get(stated, AngleUnit.AUTOMATIC)))
     indices = np.flatnonzero(wanted).tolist()
     if (quick := table.plain_numbers([column.cells[i] for i in indices])) is not None:
-        numbers[indices] = quick
-        return numbers, radians, units
+        numbers[indices], indices = quick, []
     for index in indices:
         if not (text := cell_text(column.cells[index])):
             continue
@@ -62,54 +65,109 @@ def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) ->
         except ValueError as error:
             if required[index]:
                 raise table.fault(index, tr("'{text}' cannot be read: {cause}.", text=text[:60], cause=error)) from None
+    circle = 400 if (_ANGLE_UNITS.get(stated) or table.angle_unit) in (AngleUnit.GON, AngleUnit.AUTOMATIC) else 360
+    turns = np.fmax(np.abs(numbers) / circle, np.abs(radians) / math.tau)
+    for index in np.flatnonzero((turns > _MOST_TURNS) & required)[:1].tolist():
+        raise table.fault(
+            index,
+            tr(
+                "the angle '{text}' in the column '{column}' lies far beyond the full circle. Is it a date, or is its "
+                "decimal mark missing?",
+                text=cell_text(column.cells[index])[:60],
+                column=column.header,
+            ),
+        )
     return numbers, radians, units
 
 
-def read_zenith_angles(table: Table) -> tuple[Floats, Floats]:
+def read_lengths(table: Table, column: Column, wanted: Bools, required: Bools) -> tuple[Floats, Floats]:
+    """The numbers, and the unit in metres where the cell or the header states one."""
+    numbers, metres = read_quantities(table, column, METRES, wanted, required)
+    return numbers, np.where(np.isnan(metres), METRES.get(header_unit(table, column, METRES), np.nan), metres)
+
+
+def read_zenith_angles(table: Table) -> tuple[Floats, Floats, Column | None]:
     """Plain numbers, and radians where the unit is stated. They only show the face, so an odd cell is left empty."""
     columns, everywhere = table.find_all("zenith"), np.ones(len(table), dtype=bool)
     if len(columns) != 1 or columns[0].unit not in ("", "grad", *_ANGLE_UNITS):
-        return np.full(len(table), np.nan), np.full(len(table), np.nan)
+        return np.full(len(table), np.nan), np.full(len(table), np.nan), None
     numbers, radians, _ = read_angles(table, columns[0], everywhere, ~everywhere)
     if unit := _ANGLE_UNITS.get(columns[0].unit):
-        return np.full(len(table), np.nan), np.fmax(radians, to_radians(numbers, unit))
-    return numbers, radians
+        return np.full(len(table), np.nan), np.fmax(radians, to_radians(numbers, unit)), columns[0]
+    return numbers, radians, columns[0]
 
 
-def apply_row_units(table: Table, source: Ints, angular: Bools, angle_unit: Ints, metres: Floats) -> Column | None:
-    """A column of units fills in what notation and header leave open. Returns it, if it is one."""
-    column = table.find("value_unit")
-    if column is None:
-        return None
-    texts = table.texts(column)
-    units = {text: unit_of(text) for text in set(texts)}
-    # In our own output, "unit" is that of the residual.
-    if not set(units.values()) & (_ANY_UNIT - {"mm", "cm"}):
-        return None
-    words = [units[texts[i]] for i in source.tolist()]
-    stated = np.array([_ANGLE_UNITS.get(word, 0) for word in words], dtype=np.int64)
-    np.copyto(angle_unit, stated, where=(angle_unit == AngleUnit.AUTOMATIC) & angular)
-    np.copyto(metres, [METRES.get(word, np.nan) for word in words], where=np.isnan(metres) & ~angular)
-    return column
+def apply_row_units(
+    table: Table, source: Ints, angular: Bools, number: Floats, angle_unit: Ints, metres: Floats
+) -> list[Use]:
+    """Columns of units fill in what notation and header leave open."""
+    results, uses, unknown = earlier_results(table), [], list[tuple[Column, Bools]]()
+    everywhere = np.ones(len(source), dtype=bool)
+    for key, rows in (("angle_unit", angular), ("distance_unit", ~angular), ("value_unit", everywhere)):
+        for column in (c for c in table.find_all(key) if not any(c is result for result in results)):
+            texts = table.texts(column)
+            known = {text: unit_of(text) for text in set(texts) if text}
+            if not known or (set(known.values()) <= _UNITS_OF_SIGMAS and _has_sigmas(table)):
+                continue
+            places = {text: k for k, text in enumerate(["", *known])}
+            words = ["", *known.values()]
+            which = np.fromiter(map(places.__getitem__, texts), np.int64, len(texts))[source] * rows
+            angles = np.array([_ANGLE_UNITS.get(word, 0) for word in words])[which] * angular * np.isfinite(number)
+            lengths = np.where(angular, np.nan, np.array([METRES.get(word, np.nan) for word in words])[which])
+            # "deg" does not say whether degrees are decimal or packed.
+            differs = (angles * angle_unit > 0) & ((angles == AngleUnit.GON) != (angle_unit == AngleUnit.GON))
+            for index in source[differs | (np.abs(lengths / metres - 1) > 1e-5)][:1].tolist():
+                cause = tr(
+                    "'{text}' in the column '{column}' contradicts the unit stated with the value.",
+                    text=texts[index],
+                    column=column.header,
+                )
+                raise table.fault(index, cause)
+            np.copyto(angle_unit, angles, where=(angle_unit == AngleUnit.AUTOMATIC) | (angles == AngleUnit.PACKED))
+            np.copyto(metres, lengths, where=np.isnan(metres))
+            unknown.append((column, np.array([False, *(word not in _ANY_UNIT for word in words[1:])])[which]))
+            uses.append(Use(column, tr("unit")))
+    is_open = np.isfinite(number) & np.where(angular, angle_unit == AngleUnit.AUTOMATIC, np.isnan(metres))
+    for column, is_unknown in unknown:
+        for index in source[is_unknown & is_open][:1].tolist():
+            raise table.not_one_of(index, column, ", ".join([*_ANGLE_UNITS, *METRES]))
+    return uses
 
 
-def read_sigmas(
-    table: Table, source: Ints, angular: Bools, enabled: Bools
-) -> tuple[Floats, Floats, list[Column | None]]:
+def _has_sigmas(table: Table) -> bool:
+    return any(table.find_all(key) for key in ("sigma", "sigma_direction", "sigma_distance"))
+
+
+def value_use(column: Column | None, meaning: str, angle_units: Ints, metres: Floats) -> Use:
+    """For a column with angles and distances in these units."""
+    codes = np.flatnonzero(np.bincount(angle_units, minlength=1)).tolist()
+    words = [AngleUnit(code).word for code in codes if code] + unit_words(metres, METRES)
+    unstated = ("angle",) * (AngleUnit.AUTOMATIC in codes) + ("length",) * bool(np.isnan(metres).any())
+    return Use(column, meaning, ", ".join(words), unstated)
+
+
+def read_sigmas(table: Table, source: Ints, angular: Bools, enabled: Bools) -> tuple[Floats, Floats, list[Use]]:
     sigma, unit = np.full((2, len(source)), np.nan)
     both = table.find_all("sigma")
-    columns: list[Column | None] = []
-    for key, here, sizes in (("sigma_angle", angular, _SMALL_ANGLES), ("sigma_distance", ~angular, METRES)):
-        column = table.find(key) or next((c for c in both if c.unit in sizes), None)
+    uses: list[Use] = []
+    for key, here, sizes in (("sigma_direction", angular, _SMALL_ANGLES), ("sigma_distance", ~angular, METRES)):
+        column = None if "sigma" in table.chosen and key not in table.chosen and table.find("type") else table.find(key)
+        column = column or next((c for c in both if c.unit in sizes), None)
         # sigma_mm beside one value column holds the angles' sigmas too, in their own unit.
         column = column or next((c for c in both if not c.unit or table.find("type")), None)
-        columns.append(column)
-        if column:
-            sigma[here], unit[here] = (
-                table.numbers(column, required=enabled)[source[here]],
-                sizes.get(header_unit(table, column, sizes) if here.any() else "", np.nan),
-            )
-    if columns[0] is columns[1]:
+        if column is None or not here.any():
+            continue
+        wanted = np.zeros(len(table), dtype=bool)
+        wanted[source[here]] = True
+        numbers, stated = read_quantities(table, column, sizes, wanted, enabled)
+        stated[np.isnan(stated)] = sizes.get(header_unit(table, column, sizes), np.nan)
+        sigma[here], unit[here] = numbers[source[here]], stated[source[here]]
+        words, is_open = unit_words(unit[here], sizes), bool(np.isnan(unit[here]).any())
+        if sizes is METRES:
+            uses.append(Use(column, tr("sigma of distances"), ", ".join(dict.fromkeys(words + ["mm"] * is_open))))
+        else:
+            uses.append(Use(column, tr("sigma of angles"), ", ".join(words), ("small angle",) * is_open))
+    if len(uses) == 2 and uses[0].column is uses[1].column:
         stated = np.isfinite(sigma)
         for index in np.intersect1d(source[stated & ~angular], source[stated & angular])[:1].tolist():
             raise table.fault(
@@ -119,4 +177,5 @@ def read_sigmas(
                     "'sigma_direction' and 'sigma_distance'."
                 ),
             )
-    return sigma, unit, columns
+        uses = [Use(uses[0].column, tr("sigma"), ", ".join(use.unit for use in uses if use.unit), uses[0].unstated)]
+    return sigma, unit, uses

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ...geodesy.arrays import Floats
@@ -10,7 +12,28 @@ from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.names import near_matches
 from ...geodesy.sheet import IdenticalPoints
-from ..tables.positions import METRES, PlacedTable
+from ..tables.accounting import Use, account_for
+from ..tables.positions import PlacedTable, point_concern
+from ..tables.table import Column, Table
+from ..tables.units import METRES, read_quantities
+
+
+def account_for_points(side: PlacedTable, keys: Collection[str], carried: bool, monitor: Monitor) -> None:
+    """`keys` are those of "sigma" and "enabled" that the algorithm obeys."""
+    table = side.table
+    uses = [*side.uses, Use(table.find("id"), tr("id"))]
+    if "enabled" in keys:
+        uses.append(Use(table.find("enabled"), tr("enabled")))
+    if "sigma" in keys and (column := _sigma_column(table)):
+        uses.append(Use(column, tr("sigma"), column.unit or side.frame.unit_word))
+    account_for(table, uses, point_concern(table, "sigma", "enabled"), monitor, carried)
+
+
+def _sigma_column(table: Table) -> Column | None:
+    column = table.find("sigma")
+    # In an adjustment's output, sigma_mm describes the weighted control that went in.
+    is_of_control = column and column.unit == "mm" and table.find("role") and not table.is_chosen(column)
+    return None if is_of_control else column
 
 
 def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> IdenticalPoints:
@@ -53,11 +76,19 @@ def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> Ide
 
 def _sigmas(side: PlacedTable, rows: list[int], monitor: Monitor) -> Floats | None:
     """In the table's own unit of length, unless the header states another."""
-    column = side.table.find("sigma")
-    # In an adjustment's output, sigma_mm describes the weighted control that went in.
-    if column is None or (side.table.find("role") and column.unit == "mm"):
+    if (column := _sigma_column(side.table)) is None:
         return None
-    sigma = side.table.numbers(column)[rows] * METRES.get(column.unit, side.frame.unit)
+    if column.unit not in ("", "px", *METRES):
+        raise InputError(
+            tr(
+                "{table}: the unit in the header '{column}' is not one of: {expected}.",
+                table=side.table.name,
+                column=column.header,
+                expected=", ".join([*METRES, "px"]),
+            )
+        )
+    numbers, sizes = read_quantities(side.table, column, {**METRES, "px": side.frame.unit}, None, None)
+    sigma = (numbers * np.where(np.isnan(sizes), METRES.get(column.unit, side.frame.unit), sizes))[rows]
     for index in np.flatnonzero(sigma < 0)[:1].tolist():
         raise side.table.fault(rows[index], tr("its sigma must be greater than zero."))
     monitor.note(

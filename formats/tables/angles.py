@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ...geodesy.arrays import DEGREE, GON, SECOND, Floats
 from ...geodesy.choices import AngleUnit
 from ...geodesy.language import tr
+from .dates import dates_among
 from .numbers import plain_signs
 
 _PART = r"(\d{1,9}(?:[.,]\d+)?)"
@@ -18,11 +20,35 @@ _MARKED = re.compile(
 )
 _SEPARATED = re.compile(rf"{_SIGN}(\d{{1,9}})\s*[-:\s]\s*(\d{{1,2}})\s*[-:\s]\s*(\d{{1,2}}(?:[.,]\d*)?)")
 _GON = re.compile(rf"{_SIGN}{_PART}\s*(?:g|gon|ᵍ)(?:\s*(\d{{1,2}})\s*c(?:\s*{_PART}\s*cc)?)?")
+QUADRANT = re.compile(r"([ns])(?:orth|outh)?\.?[\s-]*(\d.*?)[\s-]*([ewo])(?:ast|est)?\.?", re.IGNORECASE)
+_QUADRANT_APART = re.compile(r"([ns])([ew]) ?(\d.*)|(\d.*?) ([ns])([ew])")
+_CARDINAL = re.compile(r"(?:due )?(north|east|south|west|[nesw])")
 
 
 def parse_angle(text: str) -> tuple[float, AngleUnit]:
     """Radians and the unit of a notation that explains itself. Raises ValueError with the cause."""
+    if dates_among([text[:200].strip()]):
+        raise ValueError(tr("it is a date, not an angle. Format the column as text, and type it again"))
     text = re.sub(r"\s+", " ", plain_signs(text[:200]).lower())
+    if match := _CARDINAL.fullmatch(text):
+        return "nesw".index(match[1][0]) * math.pi / 2, AngleUnit.DEGREES
+    if match := _QUADRANT_APART.fullmatch(text):
+        text = f"{match[1] or match[5]} {match[3] or match[4]} {match[2] or match[6]}"
+    if match := QUADRANT.fullmatch(text):
+        return _from_quadrant(match[1], *_parse_parts(match[2]), match[3])
+    return _parse_parts(text)
+
+
+def _from_quadrant(start: str, angle: float, unit: AngleUnit, towards: str) -> tuple[float, AngleUnit]:
+    if towards == "o":
+        raise ValueError(tr("O is east in some languages and west in others. Write the angle with E or W"))
+    if angle > math.pi / 2 + SECOND / 1000:
+        raise ValueError(tr("a quadrant bearing must not exceed a right angle"))
+    turned = angle if (start == "n") == (towards == "e") else -angle
+    return (turned + math.pi * (start == "s")) % math.tau, unit
+
+
+def _parse_parts(text: str) -> tuple[float, AngleUnit]:
     if match := _GON.fullmatch(text):
         unit, size, base = AngleUnit.GON, GON, 100
     elif match := _MARKED.fullmatch(text) or _SEPARATED.fullmatch(text):

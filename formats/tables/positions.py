@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
+from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
-from ..frame import FOOT, KLAFTER, Frame
-from .table import Column, Table
+from ..frame import Frame, axis_matrix
+from .accounting import Concern, Use
+from .dates import dates_among
+from .headers import PIECED
+from .table import Column, Table, cell_text
+from .units import METRES, split_unit
+from .vocabulary import TIER, unit_of
 
-METRES = {
-    "m": 1.0,
-    "cm": 0.01,
-    "mm": 0.001,
-    "km": 1000.0,
-    "ft": FOOT,
-    "usft": 1200 / 3937,
-    "yd": 0.9144,
-    "klafter": KLAFTER,
-}
-_POSITIONS = (("east", "north"), ("x", "y"), ("longitude", "latitude"))
+_POSITIONS = (("east", "north"), ("x", "y"), ("longitude", "latitude"), ("west", "south"), ("right", "up"))
+POSITION_KEYS = frozenset(key for pair in _POSITIONS for key in pair)
 _LARGEST = 1e9
+
+
+class PositionColumns(NamedTuple):
+    key: str  # of the first
+    first: Column
+    second: Column
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class PlacedTable:
     ids: list[str]
     ground: Floats  # NaN where a point has no position
     frame: Frame
+    uses: tuple[Use, ...] = ()  # of the columns that gave the positions
 
     @property
     def positioned(self) -> list[int]:
@@ -54,53 +59,148 @@ def read_ids(table: Table) -> list[str]:
     return ids
 
 
-def position_columns(table: Table) -> tuple[str, Column, Column] | None:
-    """The key of the first column, and the two columns."""
-    for keys in _POSITIONS[1:2] if {"x", "y"} & set(table.chosen) else _POSITIONS:
-        first, second = (table.find(key) for key in keys)
-        if first and second:
-            return keys[0], first, second
-    return None
+def warn_of_dates(table: Table, ids: Iterable[str], monitor: Monitor) -> None:
+    if dates := dates_among(ids):
+        monitor.doubt(
+            tr(
+                "{table}: these ids look like dates: {ids}. A spreadsheet makes a date of an id such as 2-1. Format "
+                "the column as text, and type them again.",
+                table=table.name,
+                ids=listing(dates),
+            )
+        )
 
 
-def read_positions(table: Table, frame: Frame, monitor: Monitor) -> Floats:
+def position_columns(table: Table) -> PositionColumns | None:
+    if {"x", "y"} & set(table.chosen):
+        first, second = (table.find(key) for key in "xy")
+        return PositionColumns("x", first, second) if first and second else None
+    pairs = (keys for keys in _POSITIONS if all(map(table.find_all, keys)))
+    # A header that is known as it stands counts for more than one that was pieced together.
+    keys = min(pairs, key=lambda keys: _is_pieced(table, keys), default=None)
+    return None if keys is None else PositionColumns(keys[0], table.require(keys[0]), table.require(keys[1]))
+
+
+def _is_pieced(table: Table, keys: tuple[str, str]) -> bool:
+    return keys == _POSITIONS[-1] or any(table.find_all(key)[0].ranks[key] >= PIECED for key in keys)
+
+
+def lacks_positions(table: Table) -> InputError:
+    """Names the coordinate that is missing."""
+    for keys in _POSITIONS[1:2] if {"x", "y"} & set(table.chosen) else _POSITIONS[:3]:
+        if len(missing := [key for key in keys if not table.find_all(key)]) == 1:
+            return table.lacks(missing[0], "x", "y")
+    return table.lacks("east", "x", "y")
+
+
+def reads_columns(table: Table) -> bool:
+    """Whether the positions come from columns throughout, and not from the geometry."""
+    return table.geometry is None or bool({"x", "y"} & set(table.chosen))
+
+
+def read_positions(table: Table, frame: Frame, swapped: bool = False) -> Floats:
     """Map coordinates: a row's geometry, else its columns. NaN where it has neither."""
     found = position_columns(table)
-    chosen = found is not None and "x" in table.chosen
-    xy = np.full((len(table), 2), np.nan) if table.geometry is None or chosen else table.geometry.copy()
+    xy = np.full((len(table), 2), np.nan) if table.geometry is None or reads_columns(table) else table.geometry.copy()
     missing = np.isnan(xy).any(axis=1)
-    if found is None and table.geometry is None and any(table.find(key) for keys in _POSITIONS for key in keys):
-        table.require("y" if table.find("x") else "x" if table.find("y") else "north" if table.find("east") else "east")
-    if found and missing.any():
-        key, first, second = found
-        values = np.column_stack([table.numbers(column, missing) for column in (first, second)])[missing]
-        if table.headerless and not chosen:
-            # "id y x" is the surveyors' order: the east-west coordinate comes first.
-            key = "x" if frame.field_axes[0] in "ns" else "east"
-            values = values if key == "x" else values[:, ::-1]
-            monitor.warn(
-                tr(
-                    "{table} has no header. Its columns were taken as id, y, x, with y the east-west coordinate.",
-                    table=table.name,
-                )
-            )
-        xy[missing] = frame.to_map(frame.from_fields(values) if key == "x" else values * frame.unit)
-        half = np.flatnonzero(missing)[np.isnan(values).sum(axis=1) == 1]
-        for index in half[:1].tolist():
+    if found is None and reads_columns(table):
+        if {"x", "y"} & set(table.chosen) or any(table.find_all(key) for keys in _POSITIONS[:3] for key in keys):
+            raise lacks_positions(table)
+    elif found and missing.any():
+        values = np.column_stack([table.numbers(column, missing) for column in found[1:]])[missing]
+        ground = values @ axis_matrix(column_axes(table, found, frame, swapped)) * frame.unit
+        xy[missing] = frame.to_map(ground)
+        for index in np.flatnonzero(missing)[np.isnan(values).sum(axis=1) == 1][:1].tolist():
             raise table.fault(index, tr("the point has only one of its two coordinates."))
     for index in np.flatnonzero((np.abs(xy) > _LARGEST).any(axis=1))[:1].tolist():
         raise table.fault(index, tr("the coordinate {value:g} is too large.", value=float(np.abs(xy[index]).max())))
     return xy
 
 
-def stated_unit(table: Table) -> float | None:
-    """The unit of length that the headers of the coordinates state, in metres."""
+def column_axes(table: Table, found: PositionColumns, frame: Frame, swapped: bool = False) -> str:
+    """Where the two columns point, such as "ne"."""
+    axes = frame.field_axes if found.key == "x" else "ws" if found.key == "west" else "en"
+    # "id y x" is the surveyors' order: the east-west coordinate comes first.
+    if table.headerless and not {"x", "y"} & set(table.chosen) and axes[0] in "ew":
+        axes = axes[::-1]
+    return axes[::-1] if swapped else axes
+
+
+def position_uses(table: Table, frame: Frame, swapped: bool, in_degrees: bool) -> tuple[Use, ...]:
+    if (found := position_columns(table)) is None:
+        return ()
+    if table.geometry is not None and not reads_columns(table) and np.isfinite(table.geometry).all():
+        return tuple(Use(column, tr("not used: the geometry counts")) for column in found[1:])
+    unit = "deg" if in_degrees else found.first.unit if found.first.unit in (*METRES, "px") else frame.unit_word
+    uses = [Use(c, heading_word(axis), unit) for c, axis in zip(found[1:], column_axes(table, found, frame, swapped))]
+    return (*uses, Use(_unit_column(table), tr("unit")))
+
+
+def heading_word(axis: str) -> str:
+    return {"e": tr("east"), "n": tr("north"), "w": tr("west"), "s": tr("south")}[axis]
+
+
+def with_stated_unit(table: Table, monitor: Monitor) -> Table:
+    """Moves a unit that stands in the coordinates' cells, or in a column of units, to where a header's would be."""
     found = position_columns(table)
-    return METRES.get(found[1].unit) if found and table.geometry is None else None
+    if found is None or not reads_columns(table):
+        return table
+    pair, units = list(found[1:]), {column.unit for column in found[1:]} & set(METRES)
+    for k, column in enumerate(pair):
+        if split_unit(next(filter(None, column.cells), None), METRES)[1]:
+            cells, stated = zip(*(split_unit(cell, METRES) for cell in column.cells))
+            pair[k], units = replace(column, cells=cells), units | set(stated) - {""}
+    if unit_column := _unit_column(table):
+        units |= {unit_of(text) for text in set(table.texts(unit_column)) if text}
+    if len(units) > 1:
+        raise InputError(
+            tr(
+                "{table} states several units for its coordinates: {units}.",
+                table=table.name,
+                units=listing(sorted(units)),
+            )
+        )
+    if odd := [column.header for column in pair if column.unit not in ("", "px", "deg", "grad", *METRES)]:
+        monitor.doubt(
+            tr(
+                "{table}: what stands in brackets in {columns} is no known unit.",
+                table=table.name,
+                columns=listing(odd),
+            )
+        )
+    if not units:
+        return table
+    changed = {id(old): replace(new, stated_unit=min(units)) for old, new in zip(found[1:], pair)}
+    return replace(table, columns=[changed.get(id(column), column) for column in table.columns])
+
+
+def _unit_column(table: Table) -> Column | None:
+    """Beside a column of sigmas, millimetres are more likely theirs."""
+    lengths = set(METRES) - ({"mm", "cm"} if table.find_all("sigma") else set())
+    for column in (*table.find_all("distance_unit"), *table.find_all("value_unit")) if reads_columns(table) else ():
+        if (units := {unit_of(text) for text in set(table.texts(column)) if text}) and units <= lengths:
+            return column
+    return None
+
+
+def stated_unit(table: Table) -> float | None:
+    """The unit of length that the table states for its coordinates, in metres."""
+    found = position_columns(table)
+    return METRES.get(found.first.unit) if found and reads_columns(table) else None
+
+
+def point_concern(table: Table, *keys: str) -> Concern:
+    """Where the ids are missing or have a vague header, any unknown column may hold the real ones."""
+    column = next(iter(table.find_all("id")), None)
+    is_vague = column is None or not (table.is_chosen(column) or column.ranks["id"] % PIECED < TIER)
+    rivals = (c for c in table.columns if not c.ranks and c is not column)
+    unsure = is_vague and any(len(set(map(cell_text, rival.cells))) == len(table) for rival in rivals)
+    placing = {"value_unit", "distance_unit", *POSITION_KEYS} if reads_columns(table) else set()
+    return Concern({*keys, *placing}, any_unknown=unsure)
 
 
 def other_columns(table: Table, *consumed: Column | None) -> list[Column]:
     """The attributes to carry over. Positions that were read from columns would be stale in the output."""
     found = position_columns(table)
-    positions = found[1:] if found and table.geometry is None else ()
+    positions = (*found[1:], _unit_column(table)) if found and table.geometry is None else ()
     return [column for column in table.columns if not any(column is other for other in (*consumed, *positions))]

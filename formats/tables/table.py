@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,15 +12,22 @@ from typing import TypeVar
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats
+from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError, row_fault
 from ...geodesy.language import listing, tr
+from .headers import read_header
 from .numbers import AmbiguousNumber, is_number, marks_in_evidence, parse_number
-from .vocabulary import read_header, switch_of
+from .vocabulary import switch_of
 
 Word = TypeVar("Word")
 MOST_ROWS = 5_000_000
 _MISSING = frozenset(["", "nan", "null", "-", "–"])
-_NUMERIC = {"east", "north", "x", "y", "longitude", "latitude", "value", "direction", "bearing", "angle", "distance"}
+_NUMERIC = {"east", "north", "west", "south", "right", "up", "x", "y", "longitude", "latitude", "distance"}
+_NUMERIC |= {"value", "direction", "horizontal_angle", "bearing", "angle"}
+# A header such as "N" or "From" has its second meaning only where the first is served by another column.
+_YIELDS_TO = {"id": ("east", "north"), "backsight": ("station",), "target": ("station",)}
+_MOST_LISTED = 40
+_TO_PYTHON = ("toPyDateTime", "toPyDate", "toPyTime")
 _LOOK_ALIKES = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\u00ad\u200e\u200f")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -30,10 +38,19 @@ class Column:
     cells: Sequence[object]  # None where empty
     template: object = None  # the field it came from, so that its type survives
     offered: str = ""  # the name under which the dialog offers it, where that is not its header
+    place: int = -1  # in the lines of a file, from 0
+    stated_unit: str = ""  # where the table states it elsewhere than in the header
+    key: str = ""  # what its cells prove it to be, whatever the header says
 
     @property
     def unit(self) -> str:
-        return read_header(self.header)[2]
+        return self.stated_unit or read_header(self.header).unit
+
+    @property
+    def ranks(self) -> Mapping[str, int]:
+        """What it may be, and how remotely its header says so."""
+        ranks = read_header(self.header).ranks
+        return {self.key: ranks.get(self.key, 0)} if self.key else ranks
 
 
 @dataclass(frozen=True)
@@ -51,6 +68,10 @@ class Table:
     crs_by_default: bool = False  # nobody chose its CRS
     numbered_by_place: bool = False  # its row numbers do not show where rows were filtered out
     ordered: bool = True  # False where the key is random, so that no row can lean on the one above
+    title: str = ""  # the line above a list without a header
+    choosers: Mapping[str, str] = field(default_factory=dict)  # the parameter that picks each column
+    angle_unit: AngleUnit = AngleUnit.AUTOMATIC  # as the user has set it
+    from_south: bool = False  # the user has set bearings to count from there
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -69,6 +90,8 @@ class Table:
         """The column that the user means by a name."""
         found = [c for c in self.columns if c.offered == name] or [c for c in self.columns if c.header == name]
         found = found or [c for c in self.columns if c.header.casefold() == name.strip().casefold()]
+        if not found and (number := re.fullmatch(r"(?i)field_?([1-9]\d*)", name.strip())):
+            found = [c for c in self.columns if c.place == int(number[1]) - 1]
         return found[0] if found else None
 
     def is_chosen(self, column: Column) -> bool:
@@ -78,11 +101,13 @@ class Table:
         """The columns with the closest name for a key, or the one that the user chose."""
         if wanted := self.chosen.get(key):
             if (column := self.named(wanted)) is None:
-                raise self._lacks(wanted)
+                raise self.lacks(wanted, key)
             return [column]
-        named = [(read_header(c.header), c) for c in self.columns if not self.is_chosen(c)]
-        closest = min((rank for (name, rank, _), _ in named if name == key), default=0)
-        return [column for (name, rank, _), column in named if (name, rank) == (key, closest)]
+        found = [c for c in self.columns if key in c.ranks and not self.is_chosen(c)]
+        taken = [c for other in _YIELDS_TO.get(key, ()) for c in self.find_all(other)] if found else []
+        found = [c for c in found if not any(c is other for other in taken)]
+        closest = min((c.ranks[key] for c in found), default=0)
+        return [c for c in found if c.ranks[key] == closest]
 
     def find(self, key: str) -> Column | None:
         found = self.find_all(key)
@@ -101,19 +126,22 @@ class Table:
     def require(self, key: str) -> Column:
         column = self.find(key)
         if column is None:
-            raise self._lacks(key)
+            raise self.lacks(key, key)
         return column
 
-    def _lacks(self, name: str) -> InputError:
-        return InputError(
-            tr(
-                "{table} has no column '{name}'. Its columns are: {headers}. Rename one, or choose it "
-                "among the advanced parameters.",
-                table=self.name,
-                name=name,
-                headers=listing((c.header for c in self.columns), 12),
-            )
+    def lacks(self, name: str, *keys: str) -> InputError:
+        """`keys` are those of the parameters that would help."""
+        text = tr(
+            "{table} has no column '{name}'. Its columns are: {headers}.",
+            table=self.name,
+            name=name,
+            headers=listing((c.header for c in self.columns), _MOST_LISTED),
         )
+        if parameters := [self.choosers[key] for key in keys if key in self.choosers]:
+            advice = tr("Rename one, or choose it among the advanced parameters: {names}.", names=listing(parameters))
+        else:
+            advice = tr("Rename one.")
+        return InputError(f"{text} {advice}")
 
     def texts(self, column: Column | None) -> list[str]:
         """Ids and words. A number that is whole loses its decimals."""
@@ -130,20 +158,20 @@ class Table:
     def words(self, column: Column, meaning: Callable[[str], Word | None], expected: str) -> list[Word | None]:
         """None for empty cells."""
         texts = self.texts(column)
-        known = {text: meaning(text) for text in set(texts)}
+        known = {text: meaning(re.sub(r"(?<=\d)[.,]0+$", "", text)) for text in set(texts)}
         unknown = {text for text, word in known.items() if word is None and text}
         if unknown:
-            index = next(i for i, text in enumerate(texts) if text in unknown)
-            raise self.fault(
-                index,
-                tr(
-                    "'{text}' in the column '{column}' is not one of: {expected}.",
-                    text=texts[index][:60],
-                    column=column.header,
-                    expected=expected,
-                ),
-            )
+            raise self.not_one_of(next(i for i, text in enumerate(texts) if text in unknown), column, expected)
         return list(map(known.__getitem__, texts))
+
+    def not_one_of(self, index: int, column: Column, expected: str) -> InputError:
+        cause = tr(
+            "'{text}' in the column '{column}' is not one of: {expected}.",
+            text=cell_text(column.cells[index])[:60],
+            column=column.header,
+            expected=expected,
+        )
+        return self.fault(index, cause)
 
     def enabled(self) -> Bools:
         column = self.find("enabled")
@@ -187,7 +215,7 @@ class Table:
         return None if np.isinf(values).any() else values
 
     def _numeric_texts(self) -> list[str]:
-        columns = [c for c in self.columns if read_header(c.header)[0] in _NUMERIC or self.is_chosen(c)]
+        columns = [c for c in self.columns if c.ranks.keys() & _NUMERIC or self.is_chosen(c)]
         return [cell for column in columns for cell in column.cells if type(cell) is str]
 
     def _decimal_marks(self, column: Column) -> dict[str, str]:
@@ -232,6 +260,9 @@ def cell_text(cell: object) -> str:
         return ""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
         return str(int(cell))
+    if not isinstance(cell, (str, int, float)):
+        # A layer's dates and times.
+        cell = next((getattr(cell, way)() for way in _TO_PYTHON if hasattr(cell, way) and cell.isValid()), cell)  # type: ignore[attr-defined]
     return str(cell).strip()
 
 

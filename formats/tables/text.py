@@ -12,9 +12,13 @@ from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from .aligned import split_aligned, split_blanks
+from .coordinate_lists import guess_headers, is_coordinate_row
+from .headers import ANGLE_KEYS, read_header
 from .numbers import is_number
 from .table import MOST_ROWS, Column, Table, refuse_too_many, unguard_formula
-from .vocabulary import read_header, role_of, unit_of
+from .totals import starts_with_total, warn_of_totals
+from .vocabulary import unit_of
+from .workbook_formats import NO_RESULT
 
 HEADER_WITHIN = 200  # lines
 MOST_COLUMNS = 2000
@@ -22,6 +26,8 @@ LONGEST_LINE = 100_000
 _BLANKS = " "
 _COMMENT = ("#", "//")
 _FILLED_LINE = re.compile(r"^(?!#|//)[ \t,;|]*[^\s,;|]", re.MULTILINE)
+_STATEMENT = re.compile(r"([^\W\d][\w ]{0,30}?)\s*[:=][\s,;|]*([^\W\d][\w .]{0,20}?)\s*(?=$|[,;|\t)]|\s\w+\s*[:=])")
+_UNIT_KEYS = {"value_unit", "angle_unit", "distance_unit"}
 
 Row = tuple[int, list[str]]
 
@@ -63,13 +69,16 @@ def parse_text_table(
         for delimiter in sorted(delimiters, key=",".__eq__):
             if (start := _first_coordinate_row(heads[delimiter], delimiter)) is not None:
                 rows = [(n, split_line(line, delimiter)) for n, line in enumerate(lines[start:], start + 1)]
-                return _coordinate_list(rows, name, chosen, delimiter, monitor, layout)
+                return _under_titles(_coordinate_list(rows, name, chosen, delimiter, monitor, layout), shown[:start])
         first = next((n for n, line in enumerate(shown) if _is_filled(line)), 0)
         delimiter = max(delimiters, key=lambda d: (len(heads[d][first]) > 1 and d != _BLANKS, len(heads[d][first])))
     rows = (
-        _blank_separated(lines, first, name) if delimiter == _BLANKS else _delimited(lines, first, delimiter, monitor)
+        _blank_separated(lines, first, name, monitor)
+        if delimiter == _BLANKS
+        else _delimited(lines, first, delimiter, monitor)
     )
-    return _assemble(rows if score >= 2 else _with_header(rows, layout), name, chosen, delimiter, monitor, layout)
+    table = _assemble(rows if score >= 2 else _with_header(rows, layout), name, chosen, delimiter, monitor, layout)
+    return _under_titles(table, shown[:first])
 
 
 def table_from_grid(
@@ -79,12 +88,43 @@ def table_from_grid(
     head = [cells for _, cells in rows[:HEADER_WITHIN]]
     score, first = _find_header(head, chosen)
     if score < 2 and (start := _first_coordinate_row(head, "")) is not None:
+        first = start
         table = _coordinate_list(rows[start:], name, chosen, "", monitor, layout)
     else:
         # GDAL numbers the fields of a sheet wherever it doubts the header, so that proves nothing.
         rows = rows[first:] if score >= 2 else _with_header(rows[first:], NOT_LOADED)
         table = _assemble(rows, name, chosen, "", monitor, layout)
-    return replace(table, spreadsheet=True)
+    table = _under_titles(table, ["\t".join(cells) for cells in head[:first]])
+    return replace(
+        table, columns=[_without_formulas(table, column, monitor) for column in table.columns], spreadsheet=True
+    )
+
+
+def _without_formulas(table: Table, column: Column, monitor: Monitor) -> Column:
+    if NO_RESULT not in column.cells:
+        return column
+    monitor.doubt(
+        tr(
+            "{table}: in the column '{column}', rows {rows} hold formulas with no stored result, and were taken as "
+            "empty. Open the workbook in a spreadsheet program and save it again.",
+            table=table.name,
+            column=column.header,
+            rows=listing(row for row, cell in zip(table.rows, column.cells) if cell == NO_RESULT),
+        )
+    )
+    return replace(column, cells=[None if cell == NO_RESULT else cell for cell in column.cells])
+
+
+def _under_titles(table: Table, titles: Sequence[str]) -> Table:
+    """A statement such as "Units: ft" above the header counts as a column of units."""
+    stated = [
+        Column(match[1], [match[2]] * len(table))
+        for line in titles
+        for match in _STATEMENT.finditer(line)
+        if read_header(match[1]).ranks.keys() & _UNIT_KEYS
+    ]
+    last = next((line for line in reversed(titles) if _is_filled(line)), "")
+    return replace(table, columns=[*table.columns, *stated], title=" ".join(last.split())[:80])
 
 
 def _is_filled(line: str) -> bool:
@@ -97,7 +137,11 @@ def refuse_long_lines(lines: list[str], name: str) -> None:
 
 
 def _best_header(heads: dict[str, list[list[str]]], chosen: Mapping[str, str]) -> tuple[tuple[float, int], str]:
-    return max(((_find_header(head, chosen), d) for d, head in heads.items()), key=lambda found: found[0][0])
+    found = {delimiter: _find_header(head, chosen) for delimiter, head in heads.items()}
+    # Split at its blanks, a header of several words would count each of them.
+    if _BLANKS in found and any(d != _BLANKS and s >= 2 and n == found[_BLANKS][1] for d, (s, n) in found.items()):
+        del found[_BLANKS]
+    return max(((best, delimiter) for delimiter, best in found.items()), key=lambda entry: entry[0][0])
 
 
 def _with_header(rows: Sequence[Row], layout: Layout) -> Sequence[Row]:
@@ -121,7 +165,7 @@ def _find_header(head: Sequence[list[str]], chosen: Mapping[str, str]) -> tuple[
 
     def score(cells: list[str]) -> float:
         cells = [cell for cell in cells[:MOST_COLUMNS] if cell.strip("#")]
-        known = {read_header(cell)[0] or (cell if cell.casefold() in picked else "") for cell in cells} - {""}
+        known = {cell if cell.casefold() in picked else _closest_key(cell) for cell in cells} - {"", "remark"}
         if not known or sum(map(is_number, cells)) > len(known) - 2:
             return 0
         return len(known) + 0.5 * len(known) / len(cells)
@@ -130,14 +174,21 @@ def _find_header(head: Sequence[list[str]], chosen: Mapping[str, str]) -> tuple[
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)
 
 
+def _closest_key(header: str) -> str:
+    ranks = read_header(header).ranks
+    return min(ranks, key=ranks.__getitem__, default="")
+
+
 def _first_coordinate_row(head: Sequence[list[str]], delimiter: str) -> int | None:
     above: list[str] = []
     for number, cells in enumerate(head):
         if not any(cells) or cells[0].startswith(_COMMENT):
             continue
-        if len(cells) >= 3 and is_number(cells[1]) and is_number(cells[2]):
+        if is_coordinate_row(cells):
             # A header that we do not know must not be mistaken for a title.
-            return None if delimiter != _BLANKS and sum(map(bool, above)) >= 3 else number
+            if delimiter == _BLANKS:
+                return None if len(above) == len(cells) and _closest_key(above[0]) == "id" else number
+            return None if sum(map(bool, above)) >= 3 else number
         above = cells
     return None
 
@@ -146,12 +197,9 @@ def _coordinate_list(
     rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimiter: str, monitor: Monitor, layout: Layout
 ) -> Table:
     data = [cells for _, cells in rows if any(cells) and not cells[0].startswith(_COMMENT)]
-    width = max(map(len, data))
     if delimiter == "," and any(len(cells) > 4 and all(map(str.isdigit, cells[2:5])) for cells in data):
         raise InputError(tr("{name} has no header, and its commas may be decimal marks. Add a header.", name=name))
-    headers = ["id", "y", "x", *(f"field_{k + 1}" for k in range(3, width))]
-    if width > 3 and all(role_of(cells[3]) is not None for cells in data if cells[3:4] not in ([], [""])):
-        headers[3] = "role"
+    headers = guess_headers(data, chosen, layout.offered)
     return replace(_assemble([(0, headers), *rows], name, chosen, delimiter, monitor, layout), headerless=True)
 
 
@@ -172,10 +220,13 @@ def _delimited(lines: list[str], first: int, delimiter: str, monitor: Monitor) -
     return rows
 
 
-def _blank_separated(lines: list[str], first: int, name: str) -> list[Row]:
+def _blank_separated(lines: list[str], first: int, name: str, monitor: Monitor) -> list[Row]:
     numbers = [
         n for n in range(first + 1, len(lines)) if lines[n].strip(" \t-=") and not lines[n].lstrip().startswith("# ")
     ]
+    width = len(split_blanks(lines[first]))
+    if numbers and starts_with_total((last := split_blanks(lines[numbers[-1]]))[0]) and len(last) < width:
+        warn_of_totals(name, {numbers.pop() + 1: last[0]}, monitor)
     header, *rows = split_aligned(
         re.sub(r"^\s*#", lambda m: " " * len(m[0]), lines[first]), [lines[n] for n in numbers]
     )
@@ -199,6 +250,12 @@ def _misshapen(name: str, row: int, cells: list[str], header: list[str]) -> Inpu
     )
 
 
+def _with_unit(header: str, cell: str) -> str:
+    """An unknown unit under a distance is kept, so that it is refused like one in the header."""
+    unit = unit_of(cell) or (cell.strip("[]()- ") if "distance" in read_header(header).ranks else "")
+    return f"{header} [{unit}]".strip() if unit else header
+
+
 def _assemble(
     rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimiter: str, monitor: Monitor, layout: Layout
 ) -> Table:
@@ -206,6 +263,8 @@ def _assemble(
         raise InputError(tr("{table} has no rows.", table=name))
     header = rows[0][1]
     width = max(k for k, cell in enumerate(header) if cell) + 1 if delimiter == "," else len(header)
+    if read_header(header[width - 1]).ranks.keys() & ANGLE_KEYS and len(header) == width + 2:
+        width += 2  # one header over degrees, minutes and seconds
     if width > MOST_COLUMNS:
         raise InputError(tr("{name} has more than {limit} columns.", name=name, limit=MOST_COLUMNS))
     headers = [header[0].lstrip("#/ "), *header[1:width]]
@@ -221,9 +280,7 @@ def _assemble(
         elif any(cells[width:]):
             raise _misshapen(name, number, cells, headers)
         elif not data and all(unit_of(cell) or cell[0] + cell[-1] in ("[]", "()", "--") for cell in cells if cell):
-            headers = [
-                f"{h} [{unit_of(cell)}]" if unit_of(cell) else h for h, cell in zip(headers, cells + [""] * width)
-            ]
+            headers = [_with_unit(title, cell) for title, cell in zip(headers, cells + [""] * width)]
         else:
             numbers.append(number)
             data.append(cells if len(cells) >= width else cells + [""] * (width - len(cells)))
@@ -238,6 +295,7 @@ def _assemble(
             title or f"field_{k + 1}",
             [(unguard_formula(c) if c[0] == "'" else c) if c else None for c in cells],
             offered=offered[k],
+            place=k,
         )
         for k, (title, cells) in enumerate(zip(headers, zip(*data) if data else [()] * width))
         if title or any(cells)

@@ -18,6 +18,7 @@ from ..crs import wkt_of
 
 UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 _UUID = re.compile(r"\{?[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}\}?", re.IGNORECASE)
+_SEVERAL_POINTS, _NO_POINT = np.inf, -np.inf  # in place of a position
 
 
 def table_of_features(source: QgsFeatureSource, keys: Sequence[int], with_points: bool, monitor: Monitor) -> Table:
@@ -43,9 +44,20 @@ def table_of_features(source: QgsFeatureSource, keys: Sequence[int], with_points
     geometry = np.array(places, dtype=float).reshape(-1, 2) if has_points else None
     table = Table(name, columns, ids, geometry, wkt_of(source.sourceCrs()) if has_points else "")
     table = _in_key_order(table, [columns[k].cells for k in keys])
+    table = _without_lines(table, monitor)
     for index in np.flatnonzero(np.isinf(table.geometry[:, 0]))[:1].tolist() if table.geometry is not None else ():
         raise table.fault(index, tr("its geometry is not a single point."))
     return table
+
+
+def _without_lines(table: Table, monitor: Monitor) -> Table:
+    """A drawing holds lines and areas beside its points."""
+    if table.geometry is None or not np.isfinite(table.geometry).any():
+        return table
+    if not (is_line := table.geometry[:, 0] == _NO_POINT).any():
+        return table
+    monitor.warn(tr("{table}: {count} lines or areas were left out.", table=table.name, count=int(is_line.sum())))
+    return table.take(np.flatnonzero(~is_line).tolist())
 
 
 def _in_key_order(table: Table, keys: list[Sequence[object]]) -> Table:
@@ -83,6 +95,6 @@ def _position(geometry: QgsGeometry) -> tuple[float, float]:
     if geometry.isEmpty():
         return np.nan, np.nan
     if geometry.constGet().nCoordinates() != 1:
-        return np.inf, np.inf
+        return (_SEVERAL_POINTS,) * 2 if geometry.type() == QgsWkbTypes.GeometryType.PointGeometry else (_NO_POINT,) * 2
     point = geometry.vertexAt(0)
     return point.x(), point.y()

@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
 from ...formats.frame import Axes, Frame
-from ...formats.tables.positions import PlacedTable, position_columns, read_ids, read_positions, stated_unit
+from ...formats.tables.axis_order import Order, Proof, is_open, tell_order
+from ...formats.tables.positions import (
+    PlacedTable,
+    position_columns,
+    position_uses,
+    read_ids,
+    read_positions,
+    stated_unit,
+    warn_of_dates,
+    with_stated_unit,
+)
 from ...formats.tables.table import Table
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
-from ..crs import differ, far_outside, frame_of, is_geographic, reproject, utm_zone
+from ..crs import differ, far_outside, frame_of, has_projection, is_geographic, reproject, utm_zone
+
+_NEAR_AREA = (0.5, 0.3)  # degrees of longitude and latitude
+Judge = Callable[[PlacedTable], "bool | None"]  # whether the points must be mirrored to fit, if that can be told
 
 
 @dataclass(frozen=True)
@@ -25,8 +39,11 @@ class Locator:
     monitor: Monitor
     on_sheet: bool = False
 
-    def place(self, table: Table, ids: list[str] | None = None) -> PlacedTable:
+    def place(self, table: Table, ids: list[str] | None = None, judge: Judge | None = None) -> PlacedTable:
+        """Columns x and y are only exchanged where there is a `judge`: a sheet's two tables must stay alike."""
         ids = read_ids(table) if ids is None else ids
+        warn_of_dates(table, ids, self.monitor)
+        table = with_stated_unit(table, self.monitor)
         own = table.wkt
         # A scratch layer or GeoJSON file claims WGS 84 unless told otherwise, even when it was drawn on a scan.
         may_be_wrong = self.wkt or self.on_sheet or table.crs_by_default
@@ -44,7 +61,25 @@ class Locator:
             raise _degrees_without_crs(table.name, frame)
         if is_geographic(wkt) and self.axes == Axes.SOUTH_WEST:
             frame = frame.with_axes(Axes.AS_QGIS)
-        return PlacedTable(table, ids, *self._to_ground(table.name, read_positions(table, frame, self.monitor), frame))
+        was_open, xy = is_open(table, self.axes), read_positions(table, frame)
+        order = self._order(table, ids, xy, frame, judge) if was_open else Order()
+        tell_order(table, frame, order, was_open, self.monitor)
+        xy = read_positions(table, frame, swapped=True) if order.swapped else xy
+        uses = position_uses(table, frame, order.swapped, is_geographic(wkt))
+        return PlacedTable(table, ids, *self._to_ground(table.name, xy, frame), uses)
+
+    def _order(self, table: Table, ids: list[str], xy: Floats, frame: Frame, judge: Judge | None) -> Order:
+        """The observations count for more than the CRS, which may be the wrong one."""
+        usual, other = (_lies_in_area(frame, values) for values in (xy, xy[:, ::-1]))
+        by_crs = None if usual == other else other
+        # In degrees, exchanging the columns gives no mirror image.
+        trial = PlacedTable(table, ids, frame.from_map(xy), frame)
+        if judge is not None and not is_geographic(frame.wkt) and (swapped := judge(trial)) is not None:
+            return Order(swapped, Proof.OBSERVATIONS, by_crs == (not swapped))
+        if by_crs is None:
+            return Order()
+        may_swap = table.headerless or judge is not None
+        return Order(by_crs, Proof.CRS) if may_swap or not by_crs else Order(against_crs=True)
 
     def place_gcp(self, name: str, xy: Floats, own: str) -> tuple[Floats, Frame]:
         """For a Georeferencer file, whose small coordinates are degrees, and whose CRS is sometimes wrong."""
@@ -115,6 +150,11 @@ class Locator:
                 )
             )
         return frame.from_map(xy), frame
+
+
+def _lies_in_area(frame: Frame, xy: Floats) -> bool:
+    real = xy[np.isfinite(xy).all(axis=1)]
+    return has_projection(frame) and bool(len(real)) and not far_outside(frame, real, _NEAR_AREA)
 
 
 def _within_degrees(xy: Floats) -> bool:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from xml.parsers.expat import ExpatError
 
 from osgeo import gdal
 
 from ...formats.decoding import LARGEST_FILE
-from ...formats.tables.text import Row
+from ...formats.tables.text import MOST_COLUMNS, Row
+from ...formats.tables.workbook_formats import Shown, shown_cells
 from ...geodesy.errors import InputError
 from ...geodesy.language import tr
 from ..gdal_calls import gdal_options
@@ -33,7 +36,8 @@ def read_sheets(path: Path, only: str | None) -> Iterator[tuple[str, list[Row]]]
                 raise InputError(
                     tr("{name} is larger than the limit of {limit} MB.", name=path.name, limit=LARGEST_FILE >> 20)
                 )
-    except (OSError, zipfile.BadZipFile):
+            shown = shown_cells(archive)
+    except (OSError, zipfile.BadZipFile, zlib.error, ExpatError, KeyError, ValueError):
         raise damaged from None
     with gdal_options(_AS_TEXT):
         try:
@@ -51,7 +55,20 @@ def read_sheets(path: Path, only: str | None) -> Iterator[tuple[str, list[Row]]]
             for sheet in sheets
             if only in (None, sheet.GetName())
         ]
-    yield from found
+    yield from ((name, _as_shown(rows, shown.get(name, {}))) for name, rows in found)
+
+
+def _as_shown(rows: list[Row], shown: Shown) -> list[Row]:
+    """GDAL knows no number formats, and cuts a time of more than 24 hours short."""
+    by_number = dict(rows) if shown else {}
+    for (number, place), text in shown.items():
+        if (cells := by_number.get(number)) is not None and place < MOST_COLUMNS:
+            cells += [""] * (place + 1 - len(cells))
+            cells[place] = text
+    width = max(map(len, by_number.values()), default=0)
+    for cells in by_number.values():
+        cells += [""] * (width - len(cells))
+    return rows
 
 
 def _cell(text: str) -> str:

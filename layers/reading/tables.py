@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from osgeo import gdal
 from qgis.core import QgsProcessingFeatureSource, QgsVectorLayer
 
-from ...formats.decoding import decode, read_bytes
+from ...formats.decoding import decode, read_bytes, unicode_encoding
 from ...formats.tables.numbers import is_number, parse_number
 from ...formats.tables.positions import position_columns
 from ...formats.tables.table import Column, Table, cell_text
@@ -17,23 +18,39 @@ from ...formats.tables.text import Layout, Row, parse_text_table, table_from_gri
 from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor, Silent
+from ..gdal_calls import gdal_failures
 from ..writing.destinations import FilePlace, place_of_layer
 from . import spreadsheets
 from .bulk import table_in_bulk
+from .drawings import labelled_points
 from .features import table_of_features
 from .text_layers import as_text, encoding_of, is_delimited, layout_of, own_fields
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".prn", ".psv", ".koo", ".kor", ".pts", ".xyz", "")
 _COMPARED_CELLS = 20
+_HEAD = 2000  # bytes
+_DRIVERS_BY_ENDING = ("CSV", "XLS")  # Programs give text the ending .xls so that Excel opens it.
 
 
 def is_table_file(value: object) -> bool:
     if not isinstance(value, (str, Path)):
         return False
     try:
-        return Path(value).suffix.lower() in TEXT_SUFFIXES + spreadsheets.SUFFIXES and Path(value).is_file()
+        path = Path(value)
+        return path.is_file() and (path.suffix.lower() in TEXT_SUFFIXES + spreadsheets.SUFFIXES or _is_plain_text(path))
     except (OSError, ValueError):
         return False
+
+
+def _is_plain_text(path: Path) -> bool:
+    """Whatever its ending, unless it is a format such as DXF or GeoJSON."""
+    with path.open("rb") as file:
+        head = file.read(_HEAD)
+    if b"\0" in head and not unicode_encoding(head):
+        return False
+    with gdal_failures():
+        driver = gdal.IdentifyDriverEx(str(path), gdal.OF_VECTOR)
+    return driver is None or driver.GetDescription() in _DRIVERS_BY_ENDING
 
 
 @dataclass(frozen=True)
@@ -109,6 +126,8 @@ class TableReader:
         keys = layer.primaryKeyAttributes() if layer is not None else []
         table = None if layer is None or partial else table_in_bulk(layer, self.wants_positions, self.monitor)
         table = table or table_of_features(source, keys, self.wants_positions, self.monitor)
+        if self.wants_positions and layer is not None and layer.storageType() == "DXF":
+            table = labelled_points(replace(table, chosen=self.chosen), self.monitor)
         if layer is not None and is_delimited(layer):
             written = table_of_features(as_text(layer), [], False, self.monitor)
             texts = {column.header: column for column in _in_rows(written, table.rows)}

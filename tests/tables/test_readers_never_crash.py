@@ -67,7 +67,7 @@ def table_of(data):
 def test_point_tables(data):
     with suppress(InputError):
         table = table_of(data)
-        assert read_positions(table, Frame(), Monitor()).shape == (len(read_ids(table)), 2)
+        assert read_positions(table, Frame()).shape == (len(read_ids(table)), 2)
 
 
 @given(

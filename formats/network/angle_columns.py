@@ -1,0 +1,184 @@
+"""Joins an angle that is spread over several columns: degrees, minutes and seconds, and the letters of a quadrant."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from ...geodesy.choices import AngleUnit
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..tables.accounting import Use
+from ..tables.angles import QUADRANT
+from ..tables.headers import ANGLE_KEYS
+from ..tables.numbers import plain_signs
+from ..tables.table import Column, Table, cell_text
+from ..tables.vocabulary import kind_of, plain
+
+_MINUTES, _SECONDS = {"m", "mm", "c"}, {"s", "ss"}  # only where they follow an angle
+_WHOLE, _DECIMAL = re.compile(r"[+-]?\d+(?:[.,]0*)?"), re.compile(r"\d+(?:[.,]\d*)?")
+_MARKS = " °º'′’\"″”"
+_SAMPLE = 200  # cells
+
+
+def join_angles(table: Table, monitor: Monitor) -> tuple[Table, list[Use]]:
+    """The table with each angle in one cell, and the columns that went into them."""
+    columns, parts = list(table.columns), dict[int, str]()
+    for k, column in enumerate(table.columns):
+        if k in parts or not (key := _angle_key(table, k)):
+            continue
+        following = _parts_after(table, k)
+        if following:
+            column = _joined(table, column, [table.columns[k + 1 + n] for n in range(following)], monitor)
+        before, after = _letters_around(table, k, k + following)
+        if before is not None or any(QUADRANT.fullmatch(text) for text in _some(column)):
+            column, key = _with_quadrants(table, column, before, after), "value" if key == "value" else "bearing"
+        if column is not table.columns[k]:
+            columns[k] = replace(column, key=key)
+            meanings = [
+                tr("minutes of '{column}'", column=column.header),
+                tr("seconds of '{column}'", column=column.header),
+            ]
+            parts.update(zip(range(k + 1, k + 1 + following), meanings))
+            parts.update(
+                (n, tr("quadrant of '{column}'", column=column.header)) for n in (before, after) if n is not None
+            )
+    for k, column in enumerate(table.columns):
+        is_part = (column.unit in ("min", "sec") and not column.ranks) or "quadrant" in column.ranks
+        if k in parts:
+            columns[k] = replace(column, key="part")
+        elif is_part and _some(column) and not table.is_chosen(column) and not table.find_all("value_unit"):
+            raise InputError(
+                tr(
+                    "{table} has a column '{column}' that belongs to no angle. Put it beside the angle's column, or "
+                    "write each angle into one cell, as in 12°34′56″ or N 12°34′56″ E.",
+                    table=table.name,
+                    column=column.header,
+                )
+            )
+    return replace(table, columns=columns), [Use(columns[k], meaning) for k, meaning in parts.items()]
+
+
+def _some(column: Column) -> list[str]:
+    return [text for text in map(cell_text, column.cells[:_SAMPLE]) if text]
+
+
+def _angle_key(table: Table, k: int) -> str:
+    column = table.columns[k]
+    for key in ANGLE_KEYS:
+        if table.named(table.chosen[key]) is column if key in table.chosen else key in column.ranks:
+            return key
+    if column.unit in ("deg", "grad", "gon") or plain(column.header) == "d":
+        # "Deg, Min, Sec" does not say what was measured.
+        is_free = not table.is_chosen(column) and not column.ranks.keys() - {"remark"}
+        if is_free and _parts_after(table, k) and not any(table.find_all(key) for key in ANGLE_KEYS if key != "zenith"):
+            return "value" if table.find_all("type") else "horizontal_angle"
+    return ""
+
+
+def _parts_after(table: Table, k: int) -> int:
+    """How many of the next columns hold its minutes and seconds: by their headers, or under one merged header."""
+    head, count = table.columns[k], 0
+    for column, units, letters in zip(table.columns[k + 1 : k + 3], (("min",), ("sec", "cc")), (_MINUTES, _SECONDS)):
+        if table.is_chosen(column):
+            break
+        name = plain(column.header).removeprefix(plain(head.header.split()[0].split("_")[0]) if head.header else "")
+        is_named = (column.unit in units and not column.ranks) or name in letters
+        is_merged = re.fullmatch(r"(?i)field_?\d+", column.header) and not table.headerless
+        above = _some(table.columns[k + count])
+        is_whole = all(_WHOLE.fullmatch(plain_signs(text).strip(_MARKS)) for text in above)
+        is_figure = _some(column) and all(_DECIMAL.fullmatch(text.strip(_MARKS)) for text in _some(column))
+        if not (is_named and (is_whole or column.unit in units)) and not (
+            (is_merged or column.header == head.header) and is_whole and is_figure
+        ):
+            break
+        count += 1
+    return count
+
+
+def _joined(table: Table, head: Column, parts: list[Column], monitor: Monitor) -> Column:
+    is_centesimal = plain(parts[0].header) == "c" or parts[-1].unit == "cc" or head.unit == "gon"
+    is_sexagesimal = parts[0].unit == "min" or head.unit in ("deg", "ddd.mmss") or plain(parts[0].header) == "m"
+    in_gon = is_centesimal or (not is_sexagesimal and table.angle_unit == AngleUnit.GON)
+    if not (is_centesimal or is_sexagesimal or table.angle_unit):
+        monitor.warn(
+            tr(
+                "{table}: '{column}' and the columns after it were taken as degrees, minutes and seconds. If they are "
+                "gon, set the angle unit.",
+                table=table.name,
+                column=head.header,
+            )
+        )
+    marks, cells = ("g", "c", "cc") if in_gon else "°′″", list[object]()
+    for row in zip(head.cells, *(part.cells for part in parts)):
+        texts = [cell_text(cell).strip(_MARKS) for cell in row]
+        if not any(texts[1:]) and not _WHOLE.fullmatch(plain_signs(texts[0])):
+            cells.append(row[0])  # nothing, or a distance in a column of values
+        else:
+            # A missing degree is left missing, so that the cell is refused.
+            texts[1:-1] = [text or "0" for text in texts[1:-1]]
+            cells.append("".join(text + mark for text, mark in zip(texts, marks) if text))
+    if types := table.find("type"):
+        are_lengths = [kind is not None and not kind.declared.angular for kind in map(kind_of, table.texts(types))]
+        cells = [old if is_length else new for old, new, is_length in zip(head.cells, cells, are_lengths)]
+    return replace(head, cells=cells)
+
+
+def _letters_around(table: Table, first: int, last: int) -> tuple[int | None, int | None]:
+    """The columns with N or S and with E or W, or the one with both."""
+    letters = {k: {plain(text) for text in _some(column)} for k, column in enumerate(table.columns)}
+
+    def holding(words: set[str], places: list[int]) -> int | None:
+        free = (
+            k for k in places if k in letters and not table.columns[k].ranks.keys() & {"station", "target", "enabled"}
+        )
+        return next((k for k in free if letters[k] and letters[k] <= words), None)
+
+    north_south = holding({"n", "s", "north", "south"}, [first - 1, last + 1, first - 2])
+    east_west = holding({"e", "w", "o", "east", "west"}, [last + 1, last + 2, first - 1])
+    if north_south is not None and east_west is not None:
+        return north_south, east_west
+    both = holding({a + b for a in "ns" for b in "ewo"}, [first - 1, last + 1])
+    return both, both
+
+
+def _with_quadrants(table: Table, column: Column, before: int | None, after: int | None) -> Column:
+    """Each cell as "N 45°30′ E", with nothing left to be guessed."""
+    if table.from_south:
+        raise InputError(
+            tr(
+                "{table}: '{column}' holds quadrant bearings, but the axes are set to bearings from south.",
+                table=table.name,
+                column=column.header,
+            )
+        )
+    texts = table.texts(column)
+    if before is not None and after is not None:
+        firsts, lasts = table.texts(table.columns[before]), table.texts(table.columns[after])
+        lasts = [text[-1:] if before == after else text[:1] for text in lasts]
+        texts = [f"{a[:1]} {text} {b}" if text and (a or b) else text for a, text, b in zip(firsts, texts, lasts)]
+    matches = [QUADRANT.fullmatch(text) for text in texts]
+    sides = {match[3].upper() for match in matches if match}
+    # O is Ost or Ouest, and only the other letter in use tells which.
+    other = {frozenset("E"): "W", frozenset("W"): "E"}.get(frozenset(sides - {"O"}), "O")
+    cells: list[object] = []
+    for index, (text, match) in enumerate(zip(texts, matches)):
+        if match:
+            side = other if match[3].upper() == "O" else match[3]
+            text = f"{match[1]} {_marked(table, column, index, match[2])} {side}"
+        cells.append(text or None)
+    return replace(column, cells=cells)
+
+
+def _marked(table: Table, column: Column, index: int, angle: str) -> str:
+    if not _DECIMAL.fullmatch(angle):
+        return angle
+    whole, _, decimals = angle.replace(",", ".").partition(".")
+    unit = "ddd.mmss" if table.angle_unit == AngleUnit.PACKED else column.unit or table.angle_unit.word
+    if unit == "ddd.mmss":
+        decimals = decimals.ljust(4, "0")
+        return f"{whole}°{decimals[:2]}′{decimals[2:4]}.{decimals[4:] or 0}″"
+    if unit not in ("gon", "deg") and decimals.strip("0"):
+        raise table.fault(index, tr("the bearing {value} may be decimal or packed. Set the angle unit.", value=angle))
+    return angle + ("g" if unit == "gon" else "°")

@@ -1,0 +1,109 @@
+"""Finds the observations in a table: one value a row, or directions and distances side by side."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geodesy.arrays import Bools, Ints
+from ...geodesy.errors import InputError
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.network import Kind
+from ...geodesy.network.kinds import MEASURED_KINDS
+from ..tables.headers import read_header
+from ..tables.table import Column, Table
+from ..tables.vocabulary import COLUMN_WORDS, kind_of, plain
+
+
+class Found(NamedTuple):
+    """For each observation its row, its kind, and which of the value columns holds it."""
+
+    source: Ints
+    kind: Ints
+    slot: Ints
+    columns: list[Column | None]
+    meanings: list[str]  # of the columns
+    types: Column | None = None
+
+
+def find_observations(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -> Found:
+    chosen = [kind.declared.word for kind in MEASURED_KINDS if kind.declared.word in table.chosen]
+    if chosen and "value" in table.chosen:
+        raise InputError(
+            tr("{table}: choose a column for 'value' or for '{key}', but not both.", table=table.name, key=chosen[0])
+        )
+    may_be_side_by_side = chosen or (table.find("value") is None and "type" not in table.chosen)
+    if may_be_side_by_side and (columns := _side_by_side(table, monitor)):
+        return _in_columns(table, columns, has_target, monitor, planned)
+    return _in_rows(table, has_target, monitor, planned)
+
+
+def _side_by_side(table: Table, monitor: Monitor) -> list[tuple[Kind, Column]]:
+    found = {kind: table.find(kind.declared.word) for kind in MEASURED_KINDS}
+    kind = _kind_of_horizontal_angles(table)
+    if found[kind] is None and (column := table.find("horizontal_angle")):
+        found[kind] = column
+        if not read_header(column.header).ranks:
+            monitor.warn(
+                tr(
+                    "{table}: '{column}' does not say what was measured, and was taken as '{kind}'.",
+                    table=table.name,
+                    column=column.header,
+                    kind=kind.declared.word,
+                )
+            )
+    pairs = [*found.items(), (Kind.DIRECTION, table.find("second_face"))]
+    return [(kind, column) for kind, column in pairs if column]
+
+
+def _kind_of_horizontal_angles(table: Table) -> Kind:
+    """Instruments call the reading of their circle a horizontal angle."""
+    return Kind.ANGLE if table.find("backsight") else Kind.DIRECTION
+
+
+def _filled(table: Table, column: Column | None) -> Bools:
+    cells = column.cells if column else [None] * len(table)
+    return np.array([cell is not None and cell == cell and cell not in ("", "-") for cell in cells], dtype=bool)
+
+
+def _in_columns(
+    table: Table, columns: list[tuple[Kind, Column]], has_target: Bools, monitor: Monitor, planned: bool
+) -> Found:
+    marks = np.column_stack([_filled(table, column) for _, column in columns])
+    marks |= planned & ~marks.any(axis=0) & has_target[:, None]
+    if len(idle := np.flatnonzero(has_target & ~marks.any(axis=1))):
+        monitor.warn(
+            tr(
+                "{table}: rows {rows} have no value and were skipped.",
+                table=table.name,
+                rows=listing(table.rows[i] for i in idle),
+            )
+        )
+    source, slot = np.nonzero(marks)
+    second = table.find("second_face")
+    meanings = [tr("direction in second face") if column is second else kind.label for kind, column in columns]
+    return Found(source, np.array([kind for kind, _ in columns])[slot], slot, [c for _, c in columns], meanings)
+
+
+def _in_rows(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -> Found:
+    types, value = table.find("type"), table.find("value")
+    if value is None and not planned:
+        raise table.lacks("value", "value", "direction", "bearing", "distance")
+    # A row with nothing but a station announces the rows below it.
+    source = np.flatnonzero(has_target if has_target.all() else has_target | _filled(table, value))
+    if types is None:
+        monitor.warn(tr("{table} has no column 'type', so all its rows are taken as directions.", table=table.name))
+        kinds: list[Kind | None] = [Kind.DIRECTION] * len(table)
+    else:
+
+        def meaning(word: str) -> Kind | None:
+            is_horizontal_angle = "horizontal_angle" in COLUMN_WORDS.get(plain(word), ())
+            return _kind_of_horizontal_angles(table) if is_horizontal_angle else kind_of(word)
+
+        kinds = table.words(types, meaning, ", ".join(kind.declared.word for kind in MEASURED_KINDS))
+    kind = np.array([-1 if kind is None else kind for kind in kinds], dtype=np.int64)[source]
+    for index in source[kind < 0][:1].tolist():
+        raise table.fault(index, tr("the observation has no type."))
+    return Found(source, kind, 0 * source, [value], [tr("value")], types)

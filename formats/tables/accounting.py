@@ -1,0 +1,112 @@
+"""Accounts for every column of a table: it is used, or carried along, or named in a warning."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import ColumnReading, Monitor, TableReading
+from .headers import read_header
+from .table import Column, Table, cell_text
+from .vocabulary import role_or_code_of, switch_of, unit_of
+
+_SAMPLE = 200  # cells that show what a column holds
+_WORDS_OF_PROSE = 3
+_LONGEST_VALUE = 40
+_MOST_NAMED = 40
+_FIGURE = re.compile(r"[±+−-]?\s*[\d.,]*\d[\d.,'’ eE+-]*(?:\s*[^\W\d]{1,4}|[°'\"′″].*)?")
+# The fields that our own outputs add. The first line of each tells such a layer from any other.
+_RESULTS = (
+    ("sx_mm sy_mm a_mm b_mm theta", "id role x y dx dy flagged sigma_mm"),
+    ("adjusted residual lateral_mm mdb", "unit redundancy w effect_mm flagged"),
+    ("sx sy s_ground identical", "id x y flagged dx dy sx_mm sy_mm a_mm b_mm theta"),
+    ("sheet_id v_ground", "id x y"),
+    ("along_mm across_mm s_bearing", "unit"),
+)
+
+
+class Use(NamedTuple):
+    column: Column | None
+    meaning: str
+    unit: str = ""
+    unstated: tuple[str, ...] = ()  # what it holds without a stated unit: "angle", "length", "small angle"
+
+
+class Concern(NamedTuple):
+    """Which of a table's unused columns could have changed the result."""
+
+    keys: Collection[str]  # by a header that is known
+    any_unknown: bool = False  # any unknown one, and not only one that holds figures, roles, switches or units
+
+
+def account_for(
+    table: Table, uses: Iterable[Use], concern: Concern, monitor: Monitor, carried: bool = True, advice: str = ""
+) -> None:
+    """Tell how the table was read, and warn of the columns that look as if they should have counted."""
+    used = {id(use.column): use for use in uses if use.column is not None}
+    results, readings, doubtful = earlier_results(table), [], []
+    for column in table.columns:
+        sample = _sample(column)
+        if (use := used.get(id(column))) is None:
+            if any(column is result for result in results):
+                meaning = tr("earlier result, not used")
+            elif sample and _is_of_concern(table, column, sample, concern):
+                meaning = tr("not used: see the warning")
+                doubtful.append(column.header)
+            elif "height" in column.ranks:
+                meaning = tr("height, not used in the plane")
+            else:
+                meaning = tr("carried along") if carried else tr("not used")
+            use = Use(column, meaning)
+        first = sample[0][:_LONGEST_VALUE] if sample else ""
+        readings.append(ColumnReading(column.header, use.meaning, use.unit, first, use.unstated))
+    monitor.account(TableReading(table.name, readings))
+    if doubtful:
+        text = tr(
+            "{table}: the columns {columns} were not used. If they should count, rename them or choose them "
+            "among the advanced parameters.",
+            table=table.name,
+            columns=listing(doubtful, _MOST_NAMED),
+        )
+        monitor.doubt(f"{text} {advice}".strip())
+
+
+def earlier_results(table: Table) -> list[Column]:
+    """If the table is an output of ours, the columns that we added, also where a later run has numbered them."""
+    headers, names = {column.header.casefold() for column in table.columns}, set()
+    for signature, others in _RESULTS:
+        if set(signature.split()) <= headers:
+            names |= {*signature.split(), *others.split(), "fid"}
+    return [column for column in table.columns if re.sub(r"_\d$", "", column.header.casefold()) in names]
+
+
+def unknown_headers(table: Table) -> list[str]:
+    results = {column.header for column in earlier_results(table)}
+    return [c.header for c in table.columns if not (c.ranks or c.header in results or table.is_chosen(c))]
+
+
+def _sample(column: Column) -> list[str]:
+    cells = list(islice(filter(None, column.cells), _SAMPLE)) or column.cells[:_SAMPLE]
+    head = [cell for cell in column.cells[:1] if cell == 0]  # a first value, though `filter` drops it
+    return [text for text in map(cell_text, [*head, *cells]) if text]
+
+
+def _is_of_concern(table: Table, column: Column, sample: Sequence[str], concern: Concern) -> bool:
+    if table.is_chosen(column):
+        return True
+    if ranks := read_header(column.header).ranks:
+        return "remark" not in ranks and any(key in concern.keys for key in ranks)
+    if concern.any_unknown:
+        return not any(len(text.split()) >= _WORDS_OF_PROSE and not re.search(r"\d", text) for text in sample)
+    if not concern.keys:
+        return False
+    figures = sum(bool(_FIGURE.fullmatch(text)) for text in sample)
+    words = set(sample)
+    return (
+        2 * figures >= len(sample)
+        or any(role_or_code_of(word) is not None for word in words)
+        or all(switch_of(word) is not None or unit_of(word) for word in words)
+    )

@@ -1,0 +1,93 @@
+"""Which of two coordinate columns is east where no header says so, and what to tell the user about it."""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import NamedTuple
+
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..frame import Axes, Frame
+from .positions import PositionColumns, column_axes, heading_word, position_columns, reads_columns
+from .table import Table, cell_text
+
+
+class Proof(Enum):
+    NONE = 0
+    CRS = 1  # only one order lies in its area of use
+    OBSERVATIONS = 2
+
+
+class Order(NamedTuple):
+    swapped: bool = False  # against the usual reading
+    proof: Proof = Proof.NONE
+    against_crs: bool = False  # only the order that was not taken lies in the CRS's area of use
+
+
+def is_open(table: Table, axes: Axes) -> bool:
+    """Whether neither the headers nor the user have said which column is which."""
+    found = position_columns(table)
+    if found is None or found.key != "x" or table.geometry is not None or {"x", "y"} & set(table.chosen):
+        return False
+    return table.headerless or axes == Axes.AS_QGIS
+
+
+def tell_order(table: Table, frame: Frame, order: Order, was_open: bool, monitor: Monitor) -> None:
+    found = position_columns(table)
+    if found is None or not reads_columns(table):
+        return
+    axes = column_axes(table, found, frame, order.swapped)
+    pairs = sorted(zip(found[1:], axes), key=lambda pair: [c is pair[0] for c in table.columns].index(True))
+    names = [
+        f"{column.place + 1} ({cell_text(column.cells[0])})" if table.headerless else f"'{column.header}'"
+        for column, _ in pairs
+    ]
+    reading = tr(
+        "{table}: column {first} was read as {first_axis} and column {second} as {second_axis}.",
+        table=table.name,
+        first=names[0],
+        first_axis=heading_word(pairs[0][1]),
+        second=names[1],
+        second_axis=heading_word(pairs[1][1]),
+    )
+    outputs = tr(
+        "In the results x is {axis}, as the meaning of x and y is set.", axis=heading_word(frame.field_axes[0])
+    )
+    if not was_open:
+        _tell_stated(table, found, axes, frame, f"{reading} {outputs}", monitor)
+    elif table.headerless:
+        monitor.warn(" ".join([_no_header(table), reading, _ground(order)]))
+    elif order.swapped:
+        monitor.warn(" ".join([reading, _ground(order), outputs]))
+    elif order.against_crs or (order.proof == Proof.NONE and pairs[0][0] is found.second and axes[0] in "ew"):
+        monitor.warn(f"{reading} {_ground(order)}")
+
+
+def _no_header(table: Table) -> str:
+    if table.title:
+        return tr("{table} has no header that is understood: '{line}' was skipped.", table=table.name, line=table.title)
+    return tr("{table} has no header.", table=table.name)
+
+
+def _ground(order: Order) -> str:
+    if order.against_crs:
+        return tr(
+            "Only with the axes swapped would the points lie in the area of their CRS. Check the meaning of x and y."
+        )
+    if order.proof == Proof.CRS:
+        return tr("Only in this order of the axes do the points lie in the area of their CRS.")
+    if order.proof == Proof.OBSERVATIONS:
+        return tr("The observations fit only this order of the axes, provided that angles run clockwise.")
+    return tr(
+        "Nothing proves this order of the axes, and if they are swapped the result is a mirror image. Name the columns "
+        "'east' and 'north', or set the meaning of x and y and choose the columns."
+    )
+
+
+def _tell_stated(table: Table, found: PositionColumns, axes: str, frame: Frame, reading: str, monitor: Monitor) -> None:
+    """Where a header says one thing and the parameters another."""
+    stated = [key[0] for key in ("east", "north", "west", "south") if key in found.first.ranks]
+    if found.key == "x" and stated and axes[0] not in stated:
+        monitor.warn(reading + " " + tr("The headers say otherwise, but the chosen columns were obeyed."))
+    elif found.key != "x" and found.first.header[:1] in ("y", "Y") and frame.field_axes[0] == axes[0]:
+        monitor.note(reading)

@@ -1,0 +1,81 @@
+"""Leaves out the rows in which a spreadsheet's user has added up the ones above."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...geodesy.errors import InputError
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from .positions import position_columns
+from .table import Column, Table, cell_text
+from .vocabulary import is_total
+
+_MOST_LABELS = 5000  # of a longer table, only so many rows at the end are searched
+_ROUNDING = 0.005
+
+
+def starts_with_total(text: str) -> bool:
+    """ "Total" and "Total length:", but not a point called SUM 2."""
+    return not re.search(r"\d", text.partition(":")[0]) and is_total(re.split(r"[\s:=]", text.strip())[0])
+
+
+def without_totals(table: Table, are_points: bool, monitor: Monitor) -> Table:
+    names = [column for key in (["id"] if are_points else ["station", "target"]) for column in table.find_all(key)[:1]]
+    if len(table) < 2 or not names or table.geometry is not None:
+        return table
+    labelled = _labelled(table, [table.columns[0], *names])
+    totals = {index: label for index, label in labelled.items() if not _is_data(table, index, label, names, are_points)}
+    last = len(table) - 1
+    if not any(cell_text(column.cells[last]) for column in names) and _adds_up(table):
+        totals.setdefault(last, "Σ")
+    if not totals:
+        return table
+    warn_of_totals(table.name, {table.rows[index]: label for index, label in totals.items()}, monitor)
+    kept = np.setdiff1d(np.arange(len(table)), list(totals))
+    after_hidden = np.searchsorted(kept, table.after_hidden_rows)
+    return replace(table.take(kept.tolist()), after_hidden_rows=after_hidden[after_hidden < len(kept)].tolist())
+
+
+def warn_of_totals(table: str, labels: dict[int, str], monitor: Monitor) -> None:
+    rows = listing(f"{row} ({label})" for row, label in sorted(labels.items()))
+    monitor.warn(tr("{table}: rows {rows} were taken as totals and skipped.", table=table, rows=rows))
+
+
+def _labelled(table: Table, columns: list[Column]) -> dict[int, str]:
+    start = max(len(table) - _MOST_LABELS, 0)
+    found: dict[int, str] = {}
+    for column in columns:
+        cells = column.cells[start:]
+        if labels := {cell for cell in {c for c in cells if type(c) is str} if starts_with_total(cell)}:
+            found.update((k, cell) for k, cell in enumerate(cells, start) if type(cell) is str and cell in labels)
+    return found
+
+
+def _is_data(table: Table, index: int, label: str, names: list[Column], are_points: bool) -> bool:
+    """A point may be called Summa. It then has a position that is no sum, or a sight to another point."""
+    written = [text for column in names if (text := cell_text(column.cells[index]))]
+    if not are_points:
+        return len(written) == len(names) or (label not in written and bool(written))
+    if written and label not in written:
+        return True
+    found = position_columns(table)
+    if found is None or not all(cell_text(column.cells[index]) for column in found[1:]):
+        return False
+    return index < len(table) - 1 or not (is_total(label) or _adds_up(table))
+
+
+def _adds_up(table: Table) -> bool:
+    """Whether the last row holds the sum of some column."""
+    for column in table.columns:
+        try:
+            values = table.numbers(column)
+        except InputError:
+            continue
+        if math.isclose(values[-1], np.nansum(values[:-1]), abs_tol=_ROUNDING * len(values) ** 0.5):
+            return True
+    return False

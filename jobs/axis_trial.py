@@ -1,0 +1,29 @@
+"""Asks the observations which of a list's two coordinate columns is east."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..formats.network.from_tables import Reading, survey_from_tables
+from ..formats.tables.positions import PlacedTable
+from ..formats.tables.table import Table
+from ..geodesy.errors import InputError
+from ..geodesy.monitor import Monitor, Silent
+from ..geodesy.network.diagnosis.misreadings import fits_mirror_image
+
+_TRIAL_ROWS = 3000
+
+
+def are_swapped(points: PlacedTable, observations: Table, reading: Reading, monitor: Monitor) -> bool | None:
+    """None where the observations fit both orders, or neither."""
+    head, quiet = observations.take(range(min(len(observations), _TRIAL_ROWS))), Silent(monitor)
+    try:
+        named = {name for key in ("station", "target", "backsight") for name in head.texts(head.find(key))}
+        rows = [k for k, name in enumerate(points.ids) if name in named]
+        some = replace(
+            points, table=points.table.take(rows), ids=[points.ids[k] for k in rows], ground=points.ground[rows]
+        )
+        survey = survey_from_tables(some, head, reading, quiet)
+        return fits_mirror_image(survey.network, survey.options, quiet)
+    except InputError:
+        return None  # The real reading will name the cause.
