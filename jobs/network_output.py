@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ..formats.network.points import read_pairs
 from ..formats.network.survey import Survey
 from ..geodesy.network import Adjustment, relative_precision
 from ..layers.network import adjustment as layers
 from ..reports.network.adjustment import adjustment_report
 from ..reports.network.sketch import ellipse_enlargement, shift_enlargement
+from .network_input import chosen_pairs
 from .run import Run
 
 
 def write_adjustment(run: Run, survey: Survey, result: Adjustment) -> dict[str, object]:
-    pairs = (
-        read_pairs(run.table("PAIRS", ["station", "target"]), result.network)
-        if run.given("PAIRS")
-        else np.zeros((0, 4), dtype=np.int64)
-    )
+    pairs = chosen_pairs(run, result.network)
     relative, factor = relative_precision(result, pairs), run.positive("ENLARGE")
     run.progress(0.6)
     ellipse_factor = factor or ellipse_enlargement(result)
