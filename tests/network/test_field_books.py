@@ -62,7 +62,7 @@ def test_the_point_lands_where_it_was_measured(book, lines, place, warning):
         ("station,target,direction [rad],distance|A,B,0,|A,Q,1,100", None, r"unit in the header 'direction \[rad\]'"),
         ("station,target,direction [mgon],distance|A,B,0,|A,Q,1,100", None, "unit in the header"),
         ("station,target,direction,distance [chains]|A,B,0,|A,Q,1,100", None, "unit in the header"),
-        ("station,target,Hz,min,sec,distance|A,B,0,0,0,|A,Q,1,2,3,100", None, "each angle into one cell"),
+        ("station,target,Hz,distance,min,sec|A,B,0,,0,0|A,Q,1,100,2,3", None, "each angle into one cell"),
     ],
 )
 def test_what_could_be_misread_is_refused(book, lines, subset, message):
