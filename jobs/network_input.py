@@ -44,7 +44,9 @@ def read_survey(run: Run, planned: bool = False) -> Survey:
     run.progress(0.05)
     observations = run.table("OBSERVATIONS", ["station", "target"])
     observations = replace(observations, angle_unit=reading.angle_unit, from_south=locator.axes == Axes.SOUTH_WEST)
-    points = locator.place(listed, judge=lambda trial: are_swapped(trial, observations, reading, run))
+    points = locator.place(
+        listed, judge=lambda trial: are_swapped(trial, observations, reading, run), companions=[observations]
+    )
     locator.refuse_degrees(points)
     run.progress(0.15)
     survey = survey_from_tables(points, observations, reading, run)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..formats.tables.accounting import Concern, account_for
+from ..formats.tables.accounting import account_for
 from ..formats.tables.positions import point_concern, warn_of_dates
 from ..geodesy.language import tr
 from ..layers.output import NO_GEOMETRY, OutputLayer
@@ -25,10 +25,11 @@ def compute(run: Run) -> dict[str, object]:
 
 def _carried(run: Run, carrier: Carrier) -> OutputLayer:
     wkt = carrier.origin.wkt if carrier.inverse else run.wkt("CRS") or carrier.origin.wkt
-    if not run.is_plain_table("INPUT") and run.source("INPUT").wkbType() != NO_GEOMETRY:
+    has_chosen_columns = run.given("INPUT_X_FIELD") or run.given("INPUT_Y_FIELD")
+    if not has_chosen_columns and not run.is_plain_table("INPUT") and run.source("INPUT").wkbType() != NO_GEOMETRY:
         return carrier.layer(run.source("INPUT"), wkt)
     table = read_point_table(run, "INPUT", [])
     placed = run.locator(wkt, carrier.origin.axes).place(table, [""] * len(table))
     warn_of_dates(table, [name for column in table.find_all("id") for name in table.texts(column)], run)
-    account_for(placed.table, placed.uses, Concern(point_concern(placed.table).keys), run)
+    account_for(placed.table, placed.uses, point_concern(placed.table)._replace(only_units=True), run)
     return carrier.point_list(placed)

@@ -10,7 +10,7 @@ from ...geodesy.errors import InputError
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ..tables.accounting import Use
-from ..tables.angles import QUADRANT
+from ..tables.angles import QUADRANT, names_a_heading
 from ..tables.headers import ANGLE_KEYS
 from ..tables.numbers import plain_signs
 from ..tables.table import Column, Table, cell_text
@@ -32,7 +32,7 @@ def join_angles(table: Table, monitor: Monitor) -> tuple[Table, list[Use]]:
         if following:
             column = _joined(table, column, [table.columns[k + 1 + n] for n in range(following)], monitor)
         before, after = _letters_around(table, k, k + following)
-        if before is not None or any(QUADRANT.fullmatch(text) for text in _some(column)):
+        if before is not None or any(map(names_a_heading, _some(column))):
             column, key = _with_quadrants(table, column, before, after), "value" if key == "value" else "bearing"
         if column is not table.columns[k]:
             columns[k] = replace(column, key=key)
@@ -45,10 +45,11 @@ def join_angles(table: Table, monitor: Monitor) -> tuple[Table, list[Use]]:
                 (n, tr("quadrant of '{column}'", column=column.header)) for n in (before, after) if n is not None
             )
     for k, column in enumerate(table.columns):
-        is_part = (column.unit in ("min", "sec") and not column.ranks) or "quadrant" in column.ranks
+        is_quadrant = "quadrant" in column.ranks and all(len(text) <= len("NE") for text in _some(column))
+        is_part = is_quadrant or (column.unit == "min" and not column.ranks)
         if k in parts:
             columns[k] = replace(column, key="part")
-        elif is_part and _some(column) and not table.is_chosen(column) and not table.find_all("value_unit"):
+        elif is_part and _some(column) and not table.is_chosen(column):
             raise InputError(
                 tr(
                     "{table} has a column '{column}' that belongs to no angle. Put it beside the angle's column, or "
@@ -94,14 +95,17 @@ def _parts_after(table: Table, k: int) -> int:
         ):
             break
         count += 1
-    return count
+    # Without the seconds after it, "m" is a distance.
+    is_lone_letter = count == 1 and plain(table.columns[k + 1].header) in _MINUTES
+    return 0 if is_lone_letter else count
 
 
 def _joined(table: Table, head: Column, parts: list[Column], monitor: Monitor) -> Column:
     is_centesimal = plain(parts[0].header) == "c" or parts[-1].unit == "cc" or head.unit == "gon"
     is_sexagesimal = parts[0].unit == "min" or head.unit in ("deg", "ddd.mmss") or plain(parts[0].header) == "m"
     in_gon = is_centesimal or (not is_sexagesimal and table.angle_unit == AngleUnit.GON)
-    if not (is_centesimal or is_sexagesimal or table.angle_unit):
+    is_guess = not (is_centesimal or is_sexagesimal or table.angle_unit) or (len(parts) == 1 and not parts[0].unit)
+    if is_guess and not in_gon:
         monitor.warn(
             tr(
                 "{table}: '{column}' and the columns after it were taken as degrees, minutes and seconds. If they are "
@@ -145,14 +149,6 @@ def _letters_around(table: Table, first: int, last: int) -> tuple[int | None, in
 
 def _with_quadrants(table: Table, column: Column, before: int | None, after: int | None) -> Column:
     """Each cell as "N 45°30′ E", with nothing left to be guessed."""
-    if table.from_south:
-        raise InputError(
-            tr(
-                "{table}: '{column}' holds quadrant bearings, but the axes are set to bearings from south.",
-                table=table.name,
-                column=column.header,
-            )
-        )
     texts = table.texts(column)
     if before is not None and after is not None:
         firsts, lasts = table.texts(table.columns[before]), table.texts(table.columns[after])

@@ -10,10 +10,10 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.network import Network, Point, Role
 from ..frame import Frame
 from ..tables.accounting import Concern, Use, account_for, earlier_results
-from ..tables.positions import PlacedTable, lacks_positions, other_columns, point_concern, position_columns
+from ..tables.positions import ROLE_KEYS, PlacedTable, lacks_positions, other_columns, point_concern, position_columns
 from ..tables.table import Column, Table
 from ..tables.units import METRES, read_quantities, unit_words
-from .roles import ROLE_KEYS, read_roles
+from .roles import read_roles
 from .values import header_unit
 
 

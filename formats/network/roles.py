@@ -6,17 +6,22 @@ from ...geodesy.arrays import Bools
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Role
+from ..tables.positions import ROLE_KEYS
 from ..tables.table import Column, Table
 from ..tables.vocabulary import role_of, role_or_code_of, switch_of
 
-ROLE_KEYS = ("role", "point_class", "type", "is_fixed", "is_new")
 _EXPECTED = "fixed, new, weighted, datum"
 
 
 def read_roles(table: Table, positioned: Bools, monitor: Monitor) -> tuple[Column | None, list[Role | None]]:
     """None for a point without one."""
     # A column "Punktart", "Typ" or "status" may hold roles, or anything else.
-    candidates = [column for key in ROLE_KEYS for column in table.columns if key in column.ranks]
+    candidates = [
+        column
+        for key in ROLE_KEYS
+        for column in table.columns
+        if key in column.ranks and column is not table.find("id")
+    ]
     if stated := table.find("role"):
         candidates = [stated]
     for column in (column for column in candidates if column is stated or not table.is_chosen(column)):

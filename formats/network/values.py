@@ -13,7 +13,7 @@ from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError
 from ...geodesy.language import tr
 from ..tables.accounting import Use, earlier_results
-from ..tables.angles import parse_angle, to_radians
+from ..tables.angles import names_a_heading, parse_angle, to_radians
 from ..tables.numbers import parse_number
 from ..tables.table import Column, Table, cell_text
 from ..tables.units import METRES, read_quantities, unit_words
@@ -23,6 +23,7 @@ _ANGLE_UNITS = {unit.word: unit for unit in list(AngleUnit)[1:]}
 _SMALL_ANGLES = {"mgon": GON / 1000, "cc": GON / 10_000, "sec": SECOND, "gon": GON, "deg": SECOND * 3600}
 _ANY_UNIT = {*_ANGLE_UNITS, *METRES, "grad"}
 _UNITS_OF_SIGMAS = {"mm", "cm", "mgon", "cc", "sec"}
+_SAME_LENGTH = 1e-5  # lets 'ft' stand beside the survey foot
 _MOST_TURNS = 2.5  # Adding two readings gives two turns. More is a date, or an angle without its point.
 
 
@@ -60,6 +61,10 @@ def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) ->
                 continue
         except ValueError:
             pass
+        if table.from_south and names_a_heading(text):
+            raise table.fault(
+                index, tr("'{text}' counts from north, but the axes are set to bearings from south.", text=text[:60])
+            )
         try:
             radians[index], units[index] = parse_angle(text)
         except ValueError as error:
@@ -105,33 +110,43 @@ def apply_row_units(
     everywhere = np.ones(len(source), dtype=bool)
     for key, rows in (("angle_unit", angular), ("distance_unit", ~angular), ("value_unit", everywhere)):
         for column in (c for c in table.find_all(key) if not any(c is result for result in results)):
-            texts = table.texts(column)
-            known = {text: unit_of(text) for text in set(texts) if text}
-            if not known or (set(known.values()) <= _UNITS_OF_SIGMAS and _has_sigmas(table)):
+            if (stated := _row_units(table, column)) is None:
                 continue
-            places = {text: k for k, text in enumerate(["", *known])}
-            words = ["", *known.values()]
-            which = np.fromiter(map(places.__getitem__, texts), np.int64, len(texts))[source] * rows
-            angles = np.array([_ANGLE_UNITS.get(word, 0) for word in words])[which] * angular * np.isfinite(number)
-            lengths = np.where(angular, np.nan, np.array([METRES.get(word, np.nan) for word in words])[which])
+            angles, lengths, is_unknown = stated[0][source], stated[1][source], stated[2][source]
+            angles[~(rows & angular & np.isfinite(number))], lengths[~rows | angular] = AngleUnit.AUTOMATIC, np.nan
             # "deg" does not say whether degrees are decimal or packed.
             differs = (angles * angle_unit > 0) & ((angles == AngleUnit.GON) != (angle_unit == AngleUnit.GON))
-            for index in source[differs | (np.abs(lengths / metres - 1) > 1e-5)][:1].tolist():
+            for index in source[differs | (np.abs(lengths / metres - 1) > _SAME_LENGTH)][:1].tolist():
                 cause = tr(
                     "'{text}' in the column '{column}' contradicts the unit stated with the value.",
-                    text=texts[index],
+                    text=cell_text(column.cells[index]),
                     column=column.header,
                 )
                 raise table.fault(index, cause)
             np.copyto(angle_unit, angles, where=(angle_unit == AngleUnit.AUTOMATIC) | (angles == AngleUnit.PACKED))
             np.copyto(metres, lengths, where=np.isnan(metres))
-            unknown.append((column, np.array([False, *(word not in _ANY_UNIT for word in words[1:])])[which]))
+            unknown.append((column, is_unknown & rows))
             uses.append(Use(column, tr("unit")))
     is_open = np.isfinite(number) & np.where(angular, angle_unit == AngleUnit.AUTOMATIC, np.isnan(metres))
     for column, is_unknown in unknown:
         for index in source[is_unknown & is_open][:1].tolist():
             raise table.not_one_of(index, column, ", ".join([*_ANGLE_UNITS, *METRES]))
     return uses
+
+
+def _row_units(table: Table, column: Column) -> tuple[Ints, Floats, Bools] | None:
+    """For each row the unit of angles, that of distances, and whether it is unknown. None if they are the sigmas'."""
+    texts = table.texts(column)
+    known = {text: [unit_of(part) for part in re.split("[/,|]", text) if part] for text in set(texts)}
+    units = {unit for parts in known.values() for unit in parts}
+    if not units or (units <= _UNITS_OF_SIGMAS and _has_sigmas(table)):
+        return None
+    places = {text: k for k, text in enumerate(known)}
+    which = np.fromiter(map(places.__getitem__, texts), np.int64, len(texts))
+    angles = [next((_ANGLE_UNITS[unit] for unit in parts if unit in _ANGLE_UNITS), 0) for parts in known.values()]
+    lengths = [next((METRES[unit] for unit in parts if unit in METRES), np.nan) for parts in known.values()]
+    unknown = [not set(parts) <= _ANY_UNIT for parts in known.values()]
+    return np.array(angles, dtype=np.int64)[which], np.array(lengths)[which], np.array(unknown)[which]
 
 
 def _has_sigmas(table: Table) -> bool:
@@ -168,8 +183,8 @@ def read_sigmas(table: Table, source: Ints, angular: Bools, enabled: Bools) -> t
         else:
             uses.append(Use(column, tr("sigma of angles"), ", ".join(words), ("small angle",) * is_open))
     if len(uses) == 2 and uses[0].column is uses[1].column:
-        stated = np.isfinite(sigma)
-        for index in np.intersect1d(source[stated & ~angular], source[stated & angular])[:1].tolist():
+        given = np.isfinite(sigma)
+        for index in np.intersect1d(source[given & ~angular], source[given & angular])[:1].tolist():
             raise table.fault(
                 index,
                 tr(

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import ColumnReading, Monitor, TableReading
-from .headers import read_header
-from .table import Column, Table, cell_text
+from ...geodesy.network import Role
+from .numbers import is_number, parse_number
+from .table import Column, Table, shown_text
 from .vocabulary import role_or_code_of, switch_of, unit_of
 
 _SAMPLE = 200  # cells that show what a column holds
@@ -39,7 +40,9 @@ class Concern(NamedTuple):
     """Which of a table's unused columns could have changed the result."""
 
     keys: Collection[str]  # by a header that is known
-    any_unknown: bool = False  # any unknown one, and not only one that holds figures, roles, switches or units
+    harmless: Collection[str] = ()  # known ones that cannot matter, whatever they hold
+    any_unknown: bool = False  # any other one, and not only one that holds figures, roles, switches or units
+    only_units: bool = False  # of the other ones, only one that holds units
 
 
 def account_for(
@@ -51,7 +54,8 @@ def account_for(
     for column in table.columns:
         sample = _sample(column)
         if (use := used.get(id(column))) is None:
-            if any(column is result for result in results):
+            is_rival = column.header in ("x", "y") and column.header in concern.keys
+            if any(column is result for result in results) and not is_rival:
                 meaning = tr("earlier result, not used")
             elif sample and _is_of_concern(table, column, sample, concern):
                 meaning = tr("not used: see the warning")
@@ -85,26 +89,37 @@ def earlier_results(table: Table) -> list[Column]:
 
 def unknown_headers(table: Table) -> list[str]:
     results = {column.header for column in earlier_results(table)}
-    return [c.header for c in table.columns if not (c.ranks or c.header in results or table.is_chosen(c))]
+    return [
+        c.header
+        for c in table.columns
+        if not (c.ranks or unit_of(c.header) or c.header in results or table.is_chosen(c))
+    ]
 
 
 def _sample(column: Column) -> list[str]:
     cells = list(islice(filter(None, column.cells), _SAMPLE)) or column.cells[:_SAMPLE]
     head = [cell for cell in column.cells[:1] if cell == 0]  # a first value, though `filter` drops it
-    return [text for text in map(cell_text, [*head, *cells]) if text]
+    return [text for text in map(shown_text, [*head, *cells]) if text]
 
 
 def _is_of_concern(table: Table, column: Column, sample: Sequence[str], concern: Concern) -> bool:
     if table.is_chosen(column):
         return True
-    if ranks := read_header(column.header).ranks:
-        return "remark" not in ranks and any(key in concern.keys for key in ranks)
-    if concern.any_unknown:
-        return not any(len(text.split()) >= _WORDS_OF_PROSE and not re.search(r"\d", text) for text in sample)
-    if not concern.keys:
+    keys, words = column.ranks.keys(), set(sample)
+    if keys & concern.harmless:
         return False
+    if keys & concern.keys:
+        return True
+    if concern.only_units:
+        return all(map(unit_of, words))
+    if keys & {"remark", "id"}:
+        # A code or a running number is what it says, unless it holds measurements or the only roles there are.
+        decimals = sum(is_number(text) and not parse_number(text).is_integer() for text in sample)
+        has_roles = "point_class" in concern.keys and Role.NEW in map(role_or_code_of, words)
+        return has_roles or 2 * decimals > len(sample)
+    if concern.any_unknown:
+        return not all(len(text.split()) >= _WORDS_OF_PROSE and not re.search(r"\d", text) for text in sample)
     figures = sum(bool(_FIGURE.fullmatch(text)) for text in sample)
-    words = set(sample)
     return (
         2 * figures >= len(sample)
         or any(role_or_code_of(word) is not None for word in words)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from .vocabulary import COLUMN_WORDS, plain
+
 _WORD = re.compile(r'"[^"]*"(?!\S)|\S+(?: [\[(][^\])]*[\])])?')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 
@@ -18,12 +20,24 @@ def split_aligned(header: str, lines: Sequence[str]) -> list[list[str]]:
     header, lines = header.expandtabs(), [line.expandtabs() for line in lines]
     names = split_blanks(header)
     rows = [split_blanks(line) for line in lines]
-    if all(len(row) == len(names) for row in rows):
-        return [names, *rows]
+    for cells in (names, _known_phrases(names), _PHRASE.findall(header)):
+        if all(len(row) == len(cells) for row in rows):
+            return [cells, *rows]
     for pattern in (_WORD, _PHRASE):
         if cuts := _gutters([match.span() for match in pattern.finditer(header)], lines):
             return [[line[a:b].strip() for a, b in zip(cuts, cuts[1:])] for line in (header, *lines)]
     return [names, *(row if len(row) == len(names) else _PHRASE.findall(line) for row, line in zip(rows, lines))]
+
+
+def _known_phrases(words: list[str]) -> list[str]:
+    """With neighbours joined that are one header, such as "Point No"."""
+    names: list[str] = []
+    for word in words:
+        if names and plain(names[-1] + word) in COLUMN_WORDS:
+            names[-1] += f" {word}"
+        else:
+            names.append(word)
+    return names
 
 
 def _gutters(names: list[tuple[int, int]], lines: Sequence[str]) -> list[int] | None:

@@ -39,6 +39,12 @@ def parse_angle(text: str) -> tuple[float, AngleUnit]:
     return _parse_parts(text)
 
 
+def names_a_heading(text: str) -> bool:
+    """Whether it counts from north by its own letters."""
+    text = " ".join(text[:200].lower().split())
+    return any(pattern.fullmatch(text) for pattern in (QUADRANT, _QUADRANT_APART, _CARDINAL))
+
+
 def _from_quadrant(start: str, angle: float, unit: AngleUnit, towards: str) -> tuple[float, AngleUnit]:
     if towards == "o":
         raise ValueError(tr("O is east in some languages and west in others. Write the angle with E or W"))

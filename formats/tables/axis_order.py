@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from enum import Enum
 from typing import NamedTuple
 
+import numpy as np
+
+from ...geodesy.arrays import Floats
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ..frame import Axes, Frame
 from .positions import PositionColumns, column_axes, heading_word, position_columns, reads_columns
 from .table import Table, cell_text
+from .vocabulary import is_from_land_of_x_north
+
+_NORTHINGS, _EASTINGS = (4e6, 1e7), (1e5, 1e6)  # as in UTM
+_SAME_PLACE = 1e-3
 
 
 class Proof(Enum):
@@ -22,6 +31,7 @@ class Order(NamedTuple):
     swapped: bool = False  # against the usual reading
     proof: Proof = Proof.NONE
     against_crs: bool = False  # only the order that was not taken lies in the CRS's area of use
+    suspect: bool = False  # the other order seems likelier
 
 
 def is_open(table: Table, axes: Axes) -> bool:
@@ -32,9 +42,20 @@ def is_open(table: Table, axes: Axes) -> bool:
     return table.headerless or axes == Axes.AS_QGIS
 
 
+def seems_north_first(table: Table, xy: Floats, companions: Sequence[Table]) -> bool:
+    """Whether the language of the headers, or the size of the numbers, speaks for x pointing north."""
+    if any(is_from_land_of_x_north(column.header) for each in (table, *companions) for column in each.columns):
+        return True
+    real = np.abs(xy[np.isfinite(xy).all(axis=1)])
+    x, y = np.median(real, axis=0) if len(real) else (0, 0)
+    return bool(_NORTHINGS[0] < x < _NORTHINGS[1] and _EASTINGS[0] < y < _EASTINGS[1])
+
+
 def tell_order(table: Table, frame: Frame, order: Order, was_open: bool, monitor: Monitor) -> None:
-    found = position_columns(table)
-    if found is None or not reads_columns(table):
+    if (found := position_columns(table)) is None or not len(table):
+        return
+    if not reads_columns(table):
+        _warn_if_geometry_is_swapped(table, found, monitor)
         return
     axes = column_axes(table, found, frame, order.swapped)
     pairs = sorted(zip(found[1:], axes), key=lambda pair: [c is pair[0] for c in table.columns].index(True))
@@ -43,24 +64,41 @@ def tell_order(table: Table, frame: Frame, order: Order, was_open: bool, monitor
         for column, _ in pairs
     ]
     reading = tr(
-        "{table}: column {first} was read as {first_axis} and column {second} as {second_axis}.",
-        table=table.name,
+        "Column {first} was read as {first_axis} and column {second} as {second_axis}.",
         first=names[0],
         first_axis=heading_word(pairs[0][1]),
         second=names[1],
         second_axis=heading_word(pairs[1][1]),
     )
+    reading = f"{_no_header(table)} {reading}" if table.headerless and was_open else f"{table.name}: {reading}"
     outputs = tr(
         "In the results x is {axis}, as the meaning of x and y is set.", axis=heading_word(frame.field_axes[0])
     )
+    is_unusual = (order.suspect or pairs[0][0] is found.second) and axes[0] in "ew"
     if not was_open:
-        _tell_stated(table, found, axes, frame, f"{reading} {outputs}", monitor)
-    elif table.headerless:
-        monitor.warn(" ".join([_no_header(table), reading, _ground(order)]))
-    elif order.swapped:
-        monitor.warn(" ".join([reading, _ground(order), outputs]))
-    elif order.against_crs or (order.proof == Proof.NONE and pairs[0][0] is found.second and axes[0] in "ew"):
+        _tell_stated(found, axes, frame, f"{reading} {outputs}", monitor)
+    elif order.swapped and not table.headerless:
+        monitor.warn(f"{reading} {_ground(order)} {outputs}")
+    elif table.headerless or order.against_crs or (order.proof == Proof.NONE and is_unusual):
         monitor.warn(f"{reading} {_ground(order)}")
+
+
+def _warn_if_geometry_is_swapped(table: Table, found: PositionColumns, monitor: Monitor) -> None:
+    """QGIS offers "X (Hochwert)" as the X field of a text layer."""
+    if found.key != "east" or table.geometry is None:
+        return
+    first, unchecked = table.take([0]), np.zeros(1, dtype=bool)
+    east, north = (first.numbers(replace(c, cells=c.cells[:1]), required=unchecked)[0] for c in found[1:])
+    if east != north and np.allclose(table.geometry[0], (north, east), rtol=0, atol=_SAME_PLACE):
+        monitor.warn(
+            tr(
+                "{table}: the geometry, which counts, has '{north}' as east and '{east}' as north. Are the axes "
+                "swapped? Load the layer again with the other fields for X and Y.",
+                table=table.name,
+                east=found.first.header,
+                north=found.second.header,
+            )
+        )
 
 
 def _no_header(table: Table) -> str:
@@ -84,7 +122,7 @@ def _ground(order: Order) -> str:
     )
 
 
-def _tell_stated(table: Table, found: PositionColumns, axes: str, frame: Frame, reading: str, monitor: Monitor) -> None:
+def _tell_stated(found: PositionColumns, axes: str, frame: Frame, reading: str, monitor: Monitor) -> None:
     """Where a header says one thing and the parameters another."""
     stated = [key[0] for key in ("east", "north", "west", "south") if key in found.first.ranks]
     if found.key == "x" and stated and axes[0] not in stated:

@@ -7,13 +7,15 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from .vocabulary import COLUMN_WORDS, FILLERS, TIER, plain, unit_of
+from .vocabulary import COLUMN_WORDS, FILLERS, HORIZONTAL, TIER, plain, unit_of
 
 PIECED = 10 * TIER  # added to the rank of a header that is not a word of the lists as it stands
 ANGLE_KEYS = ("direction", "second_face", "horizontal_angle", "bearing", "angle", "zenith", "value")
 _COMPASS = ("east", "north", "west", "south")
+_LAST_RESORT = 3 * TIER
 _SHAPEFILE_NAME = 10  # bytes
-_NO_UNIT = ("", "horizontal", "horiz", "hor")
+_PARTS_OF_ANGLES = {"d": "deg", "m": "min", "s": "sec"}
+_BRACKETS = re.compile(r"[\[(]([^\[(\])]*)[\])]")
 _UNIT_SUFFIX = re.compile(
     r"(.*?)\s*(?:[\[(]\s*(?:in |en )?([^\[(\])]*?)\s*[\])]|(?:\sin\s|[\s_/,])\s*([^\s_/,]+)|([°º'′’\"″”]+))"
 )
@@ -32,16 +34,23 @@ def read_header(header: str) -> Header:
         return Header(exact)
     if unit := unit_of(header):
         return Header({}, unit)
+    for inner in _BRACKETS.finditer(header):
+        if unit_of(inner[1]) and inner.end() < len(header):
+            header = f"{header[: inner.start()]} {header[inner.end() :]} {inner[0]}"
+            break
     match = _UNIT_SUFFIX.fullmatch(header)
-    stated = (match[2] or match[3] or match[4] or "") if match else ""
-    if match and (unit := unit_of(stated)):
-        ranks = _ranks(match[1])
-        # "Hz min" is a part of the angle beside it, and no rival to it.
-        return Header({} if unit in ("min", "sec", "cc") and ranks.keys() & ANGLE_KEYS else ranks, unit)
-    if ranks := _ranks(header) or _cut_short(header):
-        return Header(ranks)
+    name, stated = (match[1], match[2] or match[3] or match[4] or "") if match else ("", "")
+    ranks, unit = _ranks(name), unit_of(stated)
+    if ranks.keys() & ANGLE_KEYS:
+        unit = unit if "value" in ranks else _PARTS_OF_ANGLES.get(plain(stated), unit)
+        if unit in ("min", "sec", "cc"):
+            return Header({}, unit)  # "Hz min" is a part of the angle beside it, and no rival to it.
+    if unit:
+        return Header(ranks, unit)
+    if whole := _ranks(header) or _cut_short(header):
+        return Header(whole)
     if match and match[2] is not None:
-        return Header(_ranks(match[1]), "" if plain(stated) in _NO_UNIT else stated)
+        return Header(ranks, "" if plain(stated) in HORIZONTAL else stated)
     return Header({})
 
 
@@ -53,7 +62,13 @@ def says_horizontal(header: str) -> bool:
 def _ranks(name: str) -> Mapping[str, int]:
     if exact := COLUMN_WORDS.get(plain(name)):
         return exact
-    words = [word for word in map(plain, re.split(r"[\s_.:/=()\[\]-]+", name)) if word and not _is_filler(word)]
+    words = [word for word in map(plain, re.split(r"[\s_.:/=()\[\]-]+", name)) if word]
+    # The number in "Lambert 93" goes with its word.
+    words = [
+        w
+        for k, w in enumerate(words)
+        if not (_is_filler(w) or (k and w.isdigit() and len(w) > 1 and _is_filler(words[k - 1])))
+    ]
     ranks = COLUMN_WORDS.get("".join(words)) or COLUMN_WORDS.get("".join(reversed(words))) or _of_two(words)
     return {key: rank + PIECED for key, rank in ranks.items()}
 
@@ -64,16 +79,35 @@ def _is_filler(word: str) -> bool:
 
 
 def _of_two(words: list[str]) -> Mapping[str, int]:
-    """Such as "Y (Rechtswert)", where the heading counts and not the letter, or "stdev Hz"."""
-    known = [COLUMN_WORDS.get(word, {}) for word in words]
-    for first, second in (known, known[::-1]) if len(known) == 2 else ():
-        headings = {key: second[key] for key in _COMPASS if key in second}
-        if headings and first.keys() & {"x", "y", *headings}:
-            return headings
-        if "sigma" in first and second.keys() & {"direction", "angle", "horizontal_angle"}:
-            return {"sigma_direction": 0}
-        if "sigma" in first and "distance" in second:
-            return {"sigma_distance": 0}
+    """A header of two known parts, in either order."""
+    for cut in range(1, len(words)):
+        parts = "".join(words[:cut]), "".join(words[cut:])
+        if ranks := _qualified(*parts) or _qualified(*reversed(parts)):
+            return ranks
+    return {}
+
+
+def _qualified(word: str, noun: str) -> Mapping[str, int]:
+    first, second = COLUMN_WORDS.get(word, {}), COLUMN_WORDS.get(noun, {})
+    headings = {key: second[key] for key in _COMPASS if key in second}
+    # In "Y (Rechtswert)" the heading counts, and not the letter.
+    if headings and first.keys() & {"x", "y", *headings}:
+        return headings
+    if "sigma" in first and second.keys() & {"direction", "angle", "horizontal_angle"}:
+        return {"sigma_direction": 0}
+    if "sigma" in first and "distance" in second:
+        return {"sigma_distance": 0}
+    if "slope" in first and "distance" in second and word != "sd":  # which is also a standard deviation
+        return {"slope": 0}
+    if word in HORIZONTAL:
+        kinds = {"distance": "distance", "direction": "direction", "angle": "horizontal_angle"}
+        return {kinds[key]: 0 for key in second if key in kinds}
+    if "id" in second and len(noun) > 1 and second["id"] < _LAST_RESORT:
+        # "Target Pt", "Control Point", "Nom du point"
+        ends = {key: rank for key, rank in first.items() if key in ("id", "station", "target", "backsight")}
+        if len(word) > 1 and ends:
+            return ends
+        return {"id": second["id"], "is_fixed": first["is_fixed"]} if "is_fixed" in first else {}
     return {}
 
 

@@ -22,6 +22,7 @@ from .vocabulary import TIER, unit_of
 
 _POSITIONS = (("east", "north"), ("x", "y"), ("longitude", "latitude"), ("west", "south"), ("right", "up"))
 POSITION_KEYS = frozenset(key for pair in _POSITIONS for key in pair)
+ROLE_KEYS = ("role", "point_class", "type", "is_fixed", "is_new")
 _LARGEST = 1e9
 
 
@@ -195,8 +196,8 @@ def point_concern(table: Table, *keys: str) -> Concern:
     is_vague = column is None or not (table.is_chosen(column) or column.ranks["id"] % PIECED < TIER)
     rivals = (c for c in table.columns if not c.ranks and c is not column)
     unsure = is_vague and any(len(set(map(cell_text, rival.cells))) == len(table) for rival in rivals)
-    placing = {"value_unit", "distance_unit", *POSITION_KEYS} if reads_columns(table) else set()
-    return Concern({*keys, *placing}, any_unknown=unsure)
+    concerning = {*keys, *(("value_unit", "distance_unit", *POSITION_KEYS) if reads_columns(table) else ())}
+    return Concern(concerning, {"height", *POSITION_KEYS, *ROLE_KEYS} - concerning, any_unknown=unsure)
 
 
 def other_columns(table: Table, *consumed: Column | None) -> list[Column]:

@@ -104,8 +104,9 @@ class Table:
                 raise self.lacks(wanted, key)
             return [column]
         found = [c for c in self.columns if key in c.ranks and not self.is_chosen(c)]
-        taken = [c for other in _YIELDS_TO.get(key, ()) for c in self.find_all(other)] if found else []
-        found = [c for c in found if not any(c is other for other in taken)]
+        rivals = [self.find_all(other) for other in _YIELDS_TO.get(key, ())] if found else []
+        if all(rivals):
+            found = [c for c in found if not any(c is other for columns in rivals for other in columns)]
         closest = min((c.ranks[key] for c in found), default=0)
         return [c for c in found if c.ranks[key] == closest]
 
@@ -147,13 +148,15 @@ class Table:
         """Ids and words. A number that is whole loses its decimals."""
         if column is None:
             return [""] * len(self)
-        if set(map(type, column.cells)) <= {str, type(None)}:
+        types = set(map(type, column.cells))
+        if types <= {str, type(None)}:
             # Ids and words repeat, so each is cleaned once.
             cleaned = {cell: cell_text(cell) for cell in set(column.cells)}
             if not "".join(cleaned.values()).isascii():
                 cleaned = {cell: _as_seen(text) for cell, text in cleaned.items()}
             return list(map(cleaned.__getitem__, column.cells))
-        return [_as_seen(cell_text(cell)) if type(cell) is str else cell_text(cell) for cell in column.cells]
+        spell = cell_text if types <= {str, int, float, type(None)} else shown_text
+        return [_as_seen(cell_text(cell)) if type(cell) is str else spell(cell) for cell in column.cells]
 
     def words(self, column: Column, meaning: Callable[[str], Word | None], expected: str) -> list[Word | None]:
         """None for empty cells."""
@@ -260,10 +263,13 @@ def cell_text(cell: object) -> str:
         return ""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
         return str(int(cell))
-    if not isinstance(cell, (str, int, float)):
-        # A layer's dates and times.
-        cell = next((getattr(cell, way)() for way in _TO_PYTHON if hasattr(cell, way) and cell.isValid()), cell)  # type: ignore[attr-defined]
     return str(cell).strip()
+
+
+def shown_text(cell: object) -> str:
+    """Also for a layer's dates and times."""
+    ways = (getattr(cell, way) for way in _TO_PYTHON if hasattr(cell, way) and cell)
+    return cell_text(next((way() for way in ways), cell))
 
 
 def guard_formula(text: str) -> str:

@@ -16,6 +16,7 @@ from .coordinate_lists import guess_headers, is_coordinate_row
 from .headers import ANGLE_KEYS, read_header
 from .numbers import is_number
 from .table import MOST_ROWS, Column, Table, refuse_too_many, unguard_formula
+from .titles import under_titles
 from .totals import starts_with_total, warn_of_totals
 from .vocabulary import unit_of
 from .workbook_formats import NO_RESULT
@@ -26,8 +27,6 @@ LONGEST_LINE = 100_000
 _BLANKS = " "
 _COMMENT = ("#", "//")
 _FILLED_LINE = re.compile(r"^(?!#|//)[ \t,;|]*[^\s,;|]", re.MULTILINE)
-_STATEMENT = re.compile(r"([^\W\d][\w ]{0,30}?)\s*[:=][\s,;|]*([^\W\d][\w .]{0,20}?)\s*(?=$|[,;|\t)]|\s\w+\s*[:=])")
-_UNIT_KEYS = {"value_unit", "angle_unit", "distance_unit"}
 
 Row = tuple[int, list[str]]
 
@@ -69,7 +68,9 @@ def parse_text_table(
         for delimiter in sorted(delimiters, key=",".__eq__):
             if (start := _first_coordinate_row(heads[delimiter], delimiter)) is not None:
                 rows = [(n, split_line(line, delimiter)) for n, line in enumerate(lines[start:], start + 1)]
-                return _under_titles(_coordinate_list(rows, name, chosen, delimiter, monitor, layout), shown[:start])
+                return under_titles(
+                    _coordinate_list(rows, name, chosen, delimiter, monitor, layout), shown[:start], monitor
+                )
         first = next((n for n, line in enumerate(shown) if _is_filled(line)), 0)
         delimiter = max(delimiters, key=lambda d: (len(heads[d][first]) > 1 and d != _BLANKS, len(heads[d][first])))
     rows = (
@@ -78,7 +79,7 @@ def parse_text_table(
         else _delimited(lines, first, delimiter, monitor)
     )
     table = _assemble(rows if score >= 2 else _with_header(rows, layout), name, chosen, delimiter, monitor, layout)
-    return _under_titles(table, shown[:first])
+    return under_titles(table, shown[:first], monitor)
 
 
 def table_from_grid(
@@ -94,7 +95,7 @@ def table_from_grid(
         # GDAL numbers the fields of a sheet wherever it doubts the header, so that proves nothing.
         rows = rows[first:] if score >= 2 else _with_header(rows[first:], NOT_LOADED)
         table = _assemble(rows, name, chosen, "", monitor, layout)
-    table = _under_titles(table, ["\t".join(cells) for cells in head[:first]])
+    table = under_titles(table, ["\t".join(cells) for cells in head[:first]], monitor)
     return replace(
         table, columns=[_without_formulas(table, column, monitor) for column in table.columns], spreadsheet=True
     )
@@ -113,18 +114,6 @@ def _without_formulas(table: Table, column: Column, monitor: Monitor) -> Column:
         )
     )
     return replace(column, cells=[None if cell == NO_RESULT else cell for cell in column.cells])
-
-
-def _under_titles(table: Table, titles: Sequence[str]) -> Table:
-    """A statement such as "Units: ft" above the header counts as a column of units."""
-    stated = [
-        Column(match[1], [match[2]] * len(table))
-        for line in titles
-        for match in _STATEMENT.finditer(line)
-        if read_header(match[1]).ranks.keys() & _UNIT_KEYS
-    ]
-    last = next((line for line in reversed(titles) if _is_filled(line)), "")
-    return replace(table, columns=[*table.columns, *stated], title=" ".join(last.split())[:80])
 
 
 def _is_filled(line: str) -> bool:
@@ -279,6 +268,11 @@ def _assemble(
                 after_hidden += [len(data)] * bool(cells[0].strip("#/ "))
         elif any(cells[width:]):
             raise _misshapen(name, number, cells, headers)
+        elif not data and [cell.upper() for cell in cells if cell] == ["D", "M", "S"]:
+            parts = {"D": "deg", "M": "min", "S": "sec"}
+            headers = [
+                _with_unit(title, parts.get(cell.upper(), "")) for title, cell in zip(headers, cells + [""] * width)
+            ]
         elif not data and all(unit_of(cell) or cell[0] + cell[-1] in ("[]", "()", "--") for cell in cells if cell):
             headers = [_with_unit(title, cell) for title, cell in zip(headers, cells + [""] * width)]
         else:

@@ -28,7 +28,7 @@ def without_totals(table: Table, are_points: bool, monitor: Monitor) -> Table:
     names = [column for key in (["id"] if are_points else ["station", "target"]) for column in table.find_all(key)[:1]]
     if len(table) < 2 or not names or table.geometry is not None:
         return table
-    labelled = _labelled(table, [table.columns[0], *names])
+    labelled = _labelled(table, names)
     totals = {index: label for index, label in labelled.items() if not _is_data(table, index, label, names, are_points)}
     last = len(table) - 1
     if not any(cell_text(column.cells[last]) for column in names) and _adds_up(table):
@@ -46,10 +46,12 @@ def warn_of_totals(table: str, labels: dict[int, str], monitor: Monitor) -> None
     monitor.warn(tr("{table}: rows {rows} were taken as totals and skipped.", table=table, rows=rows))
 
 
-def _labelled(table: Table, columns: list[Column]) -> dict[int, str]:
+def _labelled(table: Table, names: list[Column]) -> dict[int, str]:
+    """A label stands among the names or in the first column. In the last row it may stand anywhere."""
     start = max(len(table) - _MOST_LABELS, 0)
-    found: dict[int, str] = {}
-    for column in columns:
+    last = (column.cells[-1] for column in table.columns)
+    found = {len(table) - 1: cell for cell in last if type(cell) is str and starts_with_total(cell)}
+    for column in (table.columns[0], *names):
         cells = column.cells[start:]
         if labels := {cell for cell in {c for c in cells if type(c) is str} if starts_with_total(cell)}:
             found.update((k, cell) for k, cell in enumerate(cells, start) if type(cell) is str and cell in labels)
@@ -60,7 +62,10 @@ def _is_data(table: Table, index: int, label: str, names: list[Column], are_poin
     """A point may be called Summa. It then has a position that is no sum, or a sight to another point."""
     written = [text for column in names if (text := cell_text(column.cells[index]))]
     if not are_points:
-        return len(written) == len(names) or (label not in written and bool(written))
+        if len(written) == len(names):
+            # Beside its label the last row may count the rows above.
+            return not (index == len(table) - 1 and written == [label, str(index)] and is_total(label))
+        return bool(written) and label not in written
     if written and label not in written:
         return True
     found = position_columns(table)

@@ -55,12 +55,20 @@ def _columns() -> dict[str, dict[str, int]]:
 
 COLUMN_WORDS = _columns()  # for each word the columns that it may name, and how remotely
 FILLERS = _listed("fillers")  # they add nothing to a header, as in "UTM easting"
+HORIZONTAL = _listed("horizontal")
+OTHER_UNITS = _listed("other_units")  # of length, whose size depends on the country or the century
 MONTHS = _listed("months")
 _TOTALS = _listed("totals")
 _UNIT_OF, _ROLE_OF, _ROLE_CODE_OF = _meanings("units"), _meanings("roles"), _meanings("role_codes")
 _SWITCH_OF = dict.fromkeys(_listed("yes"), True) | dict.fromkeys(_listed("no"), False)
 _FACE_OF = dict.fromkeys(_listed("face_1"), 1) | dict.fromkeys(_listed("face_2"), 2)
 _KINDS = {kind.declared.word: kind for kind in MEASURED_KINDS}
+
+
+def is_from_land_of_x_north(header: str) -> bool:
+    """Whether only such languages have the word whose surveyors lay x along the meridian."""
+    ranks = COLUMN_WORDS.get(plain(header), {}).values()
+    return bool(ranks) and all(_LANGUAGES[rank % TIER // _LANGUAGE].get("x_is_north_south") for rank in ranks)
 
 
 def unit_of(word: str) -> str:

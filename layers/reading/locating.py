@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
 from ...formats.frame import Axes, Frame
-from ...formats.tables.axis_order import Order, Proof, is_open, tell_order
+from ...formats.tables.axis_order import Order, Proof, is_open, seems_north_first, tell_order
 from ...formats.tables.positions import (
     PlacedTable,
     position_columns,
@@ -39,7 +39,9 @@ class Locator:
     monitor: Monitor
     on_sheet: bool = False
 
-    def place(self, table: Table, ids: list[str] | None = None, judge: Judge | None = None) -> PlacedTable:
+    def place(
+        self, table: Table, ids: list[str] | None = None, judge: Judge | None = None, companions: Sequence[Table] = ()
+    ) -> PlacedTable:
         """Columns x and y are only exchanged where there is a `judge`: a sheet's two tables must stay alike."""
         ids = read_ids(table) if ids is None else ids
         warn_of_dates(table, ids, self.monitor)
@@ -63,6 +65,8 @@ class Locator:
             frame = frame.with_axes(Axes.AS_QGIS)
         was_open, xy = is_open(table, self.axes), read_positions(table, frame)
         order = self._order(table, ids, xy, frame, judge) if was_open else Order()
+        if was_open and order.proof == Proof.NONE:
+            order = order._replace(suspect=seems_north_first(table, xy, companions))
         tell_order(table, frame, order, was_open, self.monitor)
         xy = read_positions(table, frame, swapped=True) if order.swapped else xy
         uses = position_uses(table, frame, order.swapped, is_geographic(wkt))
