@@ -12,7 +12,7 @@ from ...geodesy.monitor import Monitor
 from ..tables.accounting import Use
 from ..tables.angles import QUADRANT, names_a_heading
 from ..tables.headers import ANGLE_KEYS
-from ..tables.numbers import plain_signs
+from ..tables.numbers import is_number, parse_number, plain_signs
 from ..tables.table import Column, Table, cell_text
 from ..tables.vocabulary import kind_of, plain
 
@@ -89,7 +89,7 @@ def _parts_after(table: Table, k: int) -> int:
         is_merged = re.fullmatch(r"(?i)field_?\d+", column.header) and not table.headerless
         above = _some(table.columns[k + count])
         is_whole = all(_WHOLE.fullmatch(plain_signs(text).strip(_MARKS)) for text in above)
-        is_figure = _some(column) and all(_DECIMAL.fullmatch(text.strip(_MARKS)) for text in _some(column))
+        is_figure = _some(column) and all(_DECIMAL.fullmatch(_part(text)) for text in _some(column))
         if not (is_named and (is_whole or column.unit in units)) and not (
             (is_merged or column.header == head.header) and is_whole and is_figure
         ):
@@ -116,7 +116,7 @@ def _joined(table: Table, head: Column, parts: list[Column], monitor: Monitor) -
         )
     marks, cells = ("g", "c", "cc") if in_gon else "°′″", list[object]()
     for row in zip(head.cells, *(part.cells for part in parts)):
-        texts = [cell_text(cell).strip(_MARKS) for cell in row]
+        texts = [_part(cell) for cell in row]
         if not any(texts[1:]) and not _WHOLE.fullmatch(plain_signs(texts[0])):
             cells.append(row[0])  # nothing, or a distance in a column of values
         else:
@@ -127,6 +127,12 @@ def _joined(table: Table, head: Column, parts: list[Column], monitor: Monitor) -
         are_lengths = [kind is not None and not kind.declared.angular for kind in map(kind_of, table.texts(types))]
         cells = [old if is_length else new for old, new, is_length in zip(head.cells, cells, are_lengths)]
     return replace(head, cells=cells)
+
+
+def _part(cell: object) -> str:
+    """A computed number of seconds may come as 3.6E-11."""
+    text = cell_text(cell).strip(_MARKS)
+    return f"{parse_number(text):.9f}" if "e" in text.lower() and is_number(text) else text
 
 
 def _letters_around(table: Table, first: int, last: int) -> tuple[int | None, int | None]:

@@ -29,7 +29,7 @@ class Header(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def read_header(header: str) -> Header:
-    header = header.strip()[:80]
+    header = header.strip()[:80].replace("（", "(").replace("）", ")")
     if exact := COLUMN_WORDS.get(plain(header)):
         return Header(exact)
     if unit := unit_of(header):

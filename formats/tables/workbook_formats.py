@@ -13,17 +13,9 @@ from ..xml_tree import Element
 
 Shown = dict[tuple[int, int], str]  # by row from 1, and column from 0
 NO_RESULT = "\0formula"
-_BUILT_IN = {
-    2: "0.00",
-    14: "d-m-y",
-    15: "d-m-y",
-    16: "d-m",
-    17: "m-y",
-    20: "h:mm",
-    21: "h:mm:ss",
-    22: "d-m-y",
-    46: "[h]:mm:ss",
-}
+_BUILT_IN = (
+    {2: "0.00"} | dict.fromkeys((14, 15, 16, 17, 22), "d-m-y") | dict.fromkeys((18, 19, 20, 21, 45, 46, 47), "h")
+)
 _PART = re.compile(r'"([^"]*)"|\\(.)|\[(h+)\]|\[[^\]]*\]|[_*].|(General|.)', re.IGNORECASE | re.DOTALL)
 _DAY_ZERO = date(1899, 12, 30)
 _LAST_DAY = 2_958_465
@@ -56,7 +48,7 @@ def as_shown(number: float, code: str) -> str | None:
         return None
     if re.search("[dy]", symbols):
         return (_DAY_ZERO + timedelta(int(number))).isoformat() if 0 <= number <= _LAST_DAY else None
-    if "h" in symbols:
+    if "h" in symbols or ":ss" in symbols:
         return _clock(number * 86400)
     if not (digits := re.fullmatch(r"[^0#.,%e/?@]*([0#][0#,]*[0#]|[0#])(?:\.(0*)#*)?[^0#.,%e/?@]*", symbols)):
         return _masked(number, parts) if re.fullmatch(r"[0# -]+(?:\.0+)?", symbols) else None

@@ -93,6 +93,7 @@ def test_headers_of_observations(adjust, header):
     [
         ("From,To,Hz D,Hz M,Hz S,Dist", "{a},{b},{d},{m},{sec},{s}", None),
         ("From,To,Hz,,,Dist\n,,Deg,Min,Sec,(m)", "{a},{b},{d},{m},{sec},{s}", None),
+        ("From,To,Hz,Min,Sec,Dist", "{a},{b},{d},{m},{sec}E+00,{s}", None),
         ("From,To,Hz,,,Dist\n,,D,M,S,", "{a},{b},{d},{m},{sec},{s}", None),
         ("From,To,Dist,Hz,,", "{a},{b},{s},{d},{m},{sec}", "taken as degrees, minutes and seconds"),
         ("From,To,Deg,Min,Sec,Dist", "{a},{b},{d},{m},{sec},{s}", "taken as 'direction'"),
@@ -251,3 +252,12 @@ def test_dates_are_told_from_ids():
 )
 def test_a_cut_header_counts_only_where_one_column_begins_so(header, keys):
     assert list(read_header(header).ranks) == keys
+
+
+def test_a_drawing_with_a_marker_under_each_number(adjust):
+    entities = [f"POINT|8|0|10|{e}|20|{n}|0|TEXT|8|0|10|{e}|20|{n}|40|2|1|{name}" for name, n, e in CONTROL]
+    entities.insert(1, "LINE|8|0|10|0|20|0|11|5|21|5")
+    drawing = "|0|".join(["0|SECTION|2|ENTITIES", *entities, "ENDSEC", "EOF"]).replace("|", "\n") + "\n"
+    outcome = adjust(drawing, name="p.dxf")
+    assert_right(outcome, "^$|1 lines or areas were left out.$")
+    assert len(outcome.rows("ADJUSTED")) == 6
