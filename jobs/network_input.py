@@ -10,6 +10,7 @@ from ..formats.frame import Axes
 from ..formats.network.from_tables import DISTANCE_UNITS, Reading, survey_from_tables
 from ..formats.network.points import account_for_pairs, read_pairs
 from ..formats.network.survey import Survey
+from ..formats.tables.positions import PlacedTable
 from ..formats.tables.units import METRES
 from ..geodesy.arrays import Ints
 from ..geodesy.choices import AngleUnit, Weighting
@@ -51,8 +52,26 @@ def read_survey(run: Run, planned: bool = False) -> Survey:
     run.progress(0.15)
     survey = survey_from_tables(points, observations, reading, run)
     _settle_units(run, survey)
+    _refuse_foreign_ids(points, survey)
     run.progress(0.2)
     return _reduced(run, survey) if run.switch("REDUCE") and not planned else survey
+
+
+def _refuse_foreign_ids(points: PlacedTable, survey: Survey) -> None:
+    """Ids from the wrong column would show only later, as a network without a datum."""
+    table = points.table
+    if (survey.network.observations.ends[survey.measured] >= len(points.ids)).all():
+        raise InputError(
+            tr(
+                "The observations name none of the points of {table} ({ids}). The ids were read from '{column}' of "
+                "the columns {headers}. If they stand in another, choose it: {parameter}.",
+                table=table.name,
+                ids=listing(points.ids, 3),
+                column=table.label(table.require("id")),
+                headers=listing(map(table.label, table.columns), 40),
+                parameter=table.choosers["id"],
+            )
+        )
 
 
 def _settle_units(run: Run, survey: Survey) -> None:

@@ -166,7 +166,9 @@ def read_sigmas(table: Table, source: Ints, angular: Bools, enabled: Bools) -> t
     both = table.find_all("sigma")
     uses: list[Use] = []
     for key, here, sizes in (("sigma_direction", angular, _SMALL_ANGLES), ("sigma_distance", ~angular, METRES)):
-        column = None if "sigma" in table.chosen and key not in table.chosen and table.find("type") else table.find(key)
+        # A chosen sigma serves every row, except where a row holds both an angle and a distance.
+        is_overridden = "sigma" in table.chosen and key not in table.chosen and (here.all() or table.find("type"))
+        column = None if is_overridden else table.find(key)
         column = column or next((c for c in both if c.unit in sizes), None)
         # sigma_mm beside one value column holds the angles' sigmas too, in their own unit.
         column = column or next((c for c in both if not c.unit or table.find("type")), None)

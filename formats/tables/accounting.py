@@ -59,23 +59,33 @@ def account_for(
                 meaning = tr("earlier result, not used")
             elif sample and _is_of_concern(table, column, sample, concern):
                 meaning = tr("not used: see the warning")
-                doubtful.append(column.header)
+                doubtful.append(table.label(column))
             elif "height" in column.ranks:
                 meaning = tr("height, not used in the plane")
             else:
                 meaning = tr("carried along") if carried else tr("not used")
             use = Use(column, meaning)
         first = sample[0][:_LONGEST_VALUE] if sample else ""
-        readings.append(ColumnReading(column.header, use.meaning, use.unit, first, use.unstated))
+        readings.append(ColumnReading(table.label(column), use.meaning, use.unit, first, use.unstated))
     monitor.account(TableReading(table.name, readings))
     if doubtful:
-        text = tr(
-            "{table}: the columns {columns} were not used. If they should count, rename them or choose them "
-            "among the advanced parameters.",
-            table=table.name,
-            columns=listing(doubtful, _MOST_NAMED),
+        monitor.doubt(f"{_unused(table.name, doubtful)} {advice}".strip())
+
+
+def _unused(table: str, headers: list[str]) -> str:
+    if len(headers) == 1:
+        return tr(
+            "{table}: the column {column} was not used. If it should count, rename it or choose it among the "
+            "advanced parameters.",
+            table=table,
+            column=headers[0],
         )
-        monitor.doubt(f"{text} {advice}".strip())
+    return tr(
+        "{table}: the columns {columns} were not used. If they should count, rename them or choose them "
+        "among the advanced parameters.",
+        table=table,
+        columns=listing(headers, _MOST_NAMED),
+    )
 
 
 def earlier_results(table: Table) -> list[Column]:

@@ -80,7 +80,7 @@ def tell_order(table: Table, frame: Frame, order: Order, was_open: bool, monitor
     elif order.swapped and not table.headerless:
         monitor.warn(f"{reading} {_ground(order)} {outputs}")
     elif table.headerless or order.against_crs or (order.proof == Proof.NONE and is_unusual):
-        monitor.warn(f"{reading} {_ground(order)}")
+        monitor.doubt(f"{reading} {_ground(order)}")
 
 
 def _warn_if_geometry_is_swapped(table: Table, found: PositionColumns, monitor: Monitor) -> None:

@@ -20,8 +20,8 @@ from .table import Column, Table, cell_text
 from .units import METRES, split_unit
 from .vocabulary import TIER, unit_of
 
-_POSITIONS = (("east", "north"), ("x", "y"), ("longitude", "latitude"), ("west", "south"), ("right", "up"))
-POSITION_KEYS = frozenset(key for pair in _POSITIONS for key in pair)
+POSITION_PAIRS = (("east", "north"), ("x", "y"), ("longitude", "latitude"), ("west", "south"), ("right", "up"))
+POSITION_KEYS = frozenset(key for pair in POSITION_PAIRS for key in pair)
 ROLE_KEYS = ("role", "point_class", "type", "is_fixed", "is_new")
 _LARGEST = 1e9
 
@@ -76,19 +76,19 @@ def position_columns(table: Table) -> PositionColumns | None:
     if {"x", "y"} & set(table.chosen):
         first, second = (table.find(key) for key in "xy")
         return PositionColumns("x", first, second) if first and second else None
-    pairs = (keys for keys in _POSITIONS if all(map(table.find_all, keys)))
+    pairs = (keys for keys in POSITION_PAIRS if all(map(table.find_all, keys)))
     # A header that is known as it stands counts for more than one that was pieced together.
     keys = min(pairs, key=lambda keys: _is_pieced(table, keys), default=None)
     return None if keys is None else PositionColumns(keys[0], table.require(keys[0]), table.require(keys[1]))
 
 
 def _is_pieced(table: Table, keys: tuple[str, str]) -> bool:
-    return keys == _POSITIONS[-1] or any(table.find_all(key)[0].ranks[key] >= PIECED for key in keys)
+    return keys == POSITION_PAIRS[-1] or any(table.find_all(key)[0].ranks[key] >= PIECED for key in keys)
 
 
 def lacks_positions(table: Table) -> InputError:
     """Names the coordinate that is missing."""
-    for keys in _POSITIONS[1:2] if {"x", "y"} & set(table.chosen) else _POSITIONS[:3]:
+    for keys in POSITION_PAIRS[1:2] if {"x", "y"} & set(table.chosen) else POSITION_PAIRS[:3]:
         if len(missing := [key for key in keys if not table.find_all(key)]) == 1:
             return table.lacks(missing[0], "x", "y")
     return table.lacks("east", "x", "y")
@@ -105,7 +105,7 @@ def read_positions(table: Table, frame: Frame, swapped: bool = False) -> Floats:
     xy = np.full((len(table), 2), np.nan) if table.geometry is None or reads_columns(table) else table.geometry.copy()
     missing = np.isnan(xy).any(axis=1)
     if found is None and reads_columns(table):
-        if {"x", "y"} & set(table.chosen) or any(table.find_all(key) for keys in _POSITIONS[:3] for key in keys):
+        if {"x", "y"} & set(table.chosen) or any(table.find_all(key) for keys in POSITION_PAIRS[:3] for key in keys):
             raise lacks_positions(table)
     elif found and missing.any():
         values = np.column_stack([table.numbers(column, missing) for column in found[1:]])[missing]
@@ -127,12 +127,12 @@ def column_axes(table: Table, found: PositionColumns, frame: Frame, swapped: boo
     return axes[::-1] if swapped else axes
 
 
-def position_uses(table: Table, frame: Frame, swapped: bool, in_degrees: bool) -> tuple[Use, ...]:
+def position_uses(table: Table, frame: Frame, swapped: bool, unstated_unit: str) -> tuple[Use, ...]:
     if (found := position_columns(table)) is None:
         return ()
     if table.geometry is not None and not reads_columns(table) and np.isfinite(table.geometry).all():
         return tuple(Use(column, tr("not used: the geometry counts")) for column in found[1:])
-    unit = "deg" if in_degrees else found.first.unit if found.first.unit in (*METRES, "px") else frame.unit_word
+    unit = found.first.unit if found.first.unit in (*METRES, "px") else unstated_unit
     uses = [Use(c, heading_word(axis), unit) for c, axis in zip(found[1:], column_axes(table, found, frame, swapped))]
     return (*uses, Use(_unit_column(table), tr("unit")))
 
@@ -161,7 +161,9 @@ def with_stated_unit(table: Table, monitor: Monitor) -> Table:
                 units=listing(sorted(units)),
             )
         )
-    if odd := [column.header for column in pair if column.unit not in ("", "px", "deg", "grad", *METRES)]:
+    if odd := [
+        column.header for column in pair if column.ranks and column.unit not in ("", "px", "deg", "grad", *METRES)
+    ]:
         monitor.doubt(
             tr(
                 "{table}: what stands in brackets in {columns} is no known unit.",

@@ -94,6 +94,10 @@ class Table:
             found = [c for c in self.columns if c.place == int(number[1]) - 1]
         return found[0] if found else None
 
+    def label(self, column: Column) -> str:
+        """The name to show. A list without a header has only the places of its columns."""
+        return f"field_{column.place + 1}" if self.headerless and column.place >= 0 else column.header
+
     def is_chosen(self, column: Column) -> bool:
         return any(self.named(name) is column for name in self.chosen.values())
 
@@ -136,7 +140,7 @@ class Table:
             "{table} has no column '{name}'. Its columns are: {headers}.",
             table=self.name,
             name=name,
-            headers=listing((c.header for c in self.columns), _MOST_LISTED),
+            headers=listing(map(self.label, self.columns), _MOST_LISTED),
         )
         if parameters := [self.choosers[key] for key in keys if key in self.choosers]:
             advice = tr("Rename one, or choose it among the advanced parameters: {names}.", names=listing(parameters))

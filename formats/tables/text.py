@@ -15,10 +15,11 @@ from .aligned import split_aligned, split_blanks
 from .coordinate_lists import guess_headers, is_coordinate_row
 from .headers import ANGLE_KEYS, read_header
 from .numbers import is_number
+from .positions import POSITION_PAIRS
 from .table import MOST_ROWS, Column, Table, refuse_too_many, unguard_formula
 from .titles import under_titles
 from .totals import starts_with_total, warn_of_totals
-from .vocabulary import unit_of
+from .vocabulary import FILLERS, plain, unit_of
 from .workbook_formats import NO_RESULT
 
 HEADER_WITHIN = 200  # lines
@@ -54,6 +55,8 @@ def parse_text_table(
     shown = [""] * layout.skipped + top[layout.skipped :]
     heads = {delimiter: [split_line(line, delimiter) for line in shown] for delimiter in delimiters}
     (score, first), delimiter = _best_header(heads, chosen)
+    if delimiter == _BLANKS and not chosen and _is_sentence(heads[_BLANKS], first):
+        score = 0
     if score < 2 and layout.skipped and not chosen:
         # The header may be among the lines that were skipped.
         above = {delimiter: [split_line(line, delimiter) for line in top[: layout.skipped]] for delimiter in delimiters}
@@ -133,6 +136,14 @@ def _best_header(heads: dict[str, list[list[str]]], chosen: Mapping[str, str]) -
     return max(((best, delimiter) for delimiter, best in found.items()), key=lambda entry: entry[0][0])
 
 
+def _is_sentence(head: Sequence[list[str]], first: int) -> bool:
+    """A title may hold some known words, but it names no pair of columns and does not match the row below it."""
+    keys = {key for cell in head[first] for key in read_header(cell).ranks}
+    below = next((cells for cells in head[first + 1 :] if cells), [])
+    names_a_pair = any(keys >= set(pair) for pair in (*POSITION_PAIRS, ("station", "target")))
+    return not names_a_pair and len(below) != len(head[first]) and is_coordinate_row(below)
+
+
 def _with_header(rows: Sequence[Row], layout: Layout) -> Sequence[Row]:
     """A first row that names no column is data if it has a number above a number, or if the layer says so."""
     filled = [cells for _, cells in rows[:HEADER_WITHIN] if any(cells)]
@@ -176,7 +187,8 @@ def _first_coordinate_row(head: Sequence[list[str]], delimiter: str) -> int | No
         if is_coordinate_row(cells):
             # A header that we do not know must not be mistaken for a title.
             if delimiter == _BLANKS:
-                return None if len(above) == len(cells) and _closest_key(above[0]) == "id" else number
+                is_header = len(above) == len(cells) and _closest_key(above[0]) == "id"
+                return None if is_header and FILLERS.isdisjoint(map(plain, above)) else number
             return None if sum(map(bool, above)) >= 3 else number
         above = cells
     return None

@@ -69,7 +69,8 @@ class Locator:
             order = order._replace(suspect=seems_north_first(table, xy, companions))
         tell_order(table, frame, order, was_open, self.monitor)
         xy = read_positions(table, frame, swapped=True) if order.swapped else xy
-        uses = position_uses(table, frame, order.swapped, is_geographic(wkt))
+        unit_word = "deg" if is_geographic(wkt) else "" if self.on_sheet and not wkt else frame.unit_word
+        uses = position_uses(table, frame, order.swapped, unit_word)
         return PlacedTable(table, ids, *self._to_ground(table.name, xy, frame), uses)
 
     def _order(self, table: Table, ids: list[str], xy: Floats, frame: Frame, judge: Judge | None) -> Order:

@@ -124,6 +124,7 @@ def test_log_and_report_show_how_each_table_was_read(compute):
         ({"POINTS": POINTS.replace("sigma_mm", "q")}, "no column 'sigma'.*POINT_SIGMA_FIELD"),
         ({"OBSERVATIONS": "from,to,what\n1,11,5"}, "columns are: from, to, what.*DIRECTION_FIELD.*DISTANCE_FIELD"),
         ({"OBSERVATIONS": LONG.replace("backsight", "q")}, "no column 'backsight'.*BACKSIGHT_FIELD"),
+        ({"POINTS": "4100.5 5200.5 412.5 1"}, "none of the points.*'field_1' of .*field_4.*ID_FIELD"),
         ({"PAIRS": "from,q\n1,11"}, "no column 'target'.*PAIRS_TARGET_FIELD"),
     ],
 )
@@ -135,7 +136,7 @@ def test_a_missing_column_is_refused_with_its_parameter(compute, tables, message
 @pytest.mark.parametrize("header", ["SD", "instrument_height", "dH", "Length", "Reading 2"])
 def test_an_unused_measurement_is_named(compute, header):
     book = "\n".join(f"{line},{1.5 if k else header}" for k, line in enumerate(LONG.splitlines()))
-    assert f"{header} were not used" in compute("adjustnetwork", {"POINTS": POINTS, "OBSERVATIONS": book}).warnings
+    assert f"{header} was not used" in compute("adjustnetwork", {"POINTS": POINTS, "OBSERVATIONS": book}).warnings
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv", "xlsx"])

@@ -226,9 +226,9 @@ def test_a_text_layer_whose_geometry_contradicts_its_headers(adjust, tmp_path):
         ("Neu", "nein", "ja", "new", None),
         ("Stato", "fisso", "nuovo", "new", None),
         ("Punktart", "TP", "NP", "new", "TP in the column 'Punktart' are no roles"),
-        ("Punktart", "TP", "GP", "fixed", "Punktart were not used.*every point with a position is fixed"),
-        ("Code", "FP", "NP", "fixed", "Code were not used"),
-        ("Lage", "fest", "neu", "fixed", "Lage were not used"),
+        ("Punktart", "TP", "GP", "fixed", "Punktart was not used.*every point with a position is fixed"),
+        ("Code", "FP", "NP", "fixed", "Code was not used"),
+        ("Lage", "fest", "neu", "fixed", "Lage was not used"),
     ],
 )
 def test_roles(adjust, header, fixed, new, role, warning):
@@ -261,3 +261,13 @@ def test_a_drawing_with_a_marker_under_each_number(adjust):
     outcome = adjust(drawing, name="p.dxf")
     assert_right(outcome, "^$|1 lines or areas were left out.$")
     assert len(outcome.rows("ADJUSTED")) == 6
+
+
+@pytest.mark.parametrize("title", ["Liste des points de la station nord", "Name of job", "Punkt der Gemeinde"])
+def test_a_title_with_known_words_is_no_header(adjust, title):
+    assert_right(adjust(points(title, "{id} {e} {n}")), f"'{title}' was skipped")
+
+
+def test_a_chosen_sigma_counts_for_more_than_a_header(adjust):
+    outcome = adjust(measured=book("from,to,hd,q,sigma_distance", "{a},{b},{s},3,5"), SIGMA_FIELD="q")
+    assert {row["sigma"] for row in outcome.rows("RESIDUALS")} == {3}
