@@ -44,7 +44,7 @@ HEAD = "station,target,direction,distance"
         (f"{HEAD}|A,B,0,|A,C,100,|A,C,300,|A,Q,300,100|A,B,200,", EAST, "far side of their station: Q."),
         (f"{HEAD}|A,B,0,|A,B,200,|A,Q,100,100|A,Q,300,100", EAST, "far side of their station: Q."),
         (f"{HEAD}|A,B,0,|A,B,200,|A,C,300,|A,C,100,|A,P,50,9|A,P,250,9|A,Q,300,100|A,Q,100,100", EAST, ": P, Q."),
-        (f"{HEAD}|A,B,0,|A,B,200,|A,P,50,9|A,P,250,9|P,A,0,|P,Q,254.2985,93.8520", EAST, ": P, Q."),
+        (f"{HEAD}|A,B,0,|A,B,200,|A,P,50,9|A,P,250,9|P,A,0,|P,Q,254.32013,93.85205", EAST, ": P, Q."),
         (f"{HEAD}|A,B,0,|A,C,300,|A,Q,100,100", EAST, ""),
         (f"{HEAD},v|A,B,0,,100|A,Q,300,100,300", EAST, ""),
         (f"{HEAD},v|A,B,0,,0.5|A,Q,100,100,399", EAST, ""),

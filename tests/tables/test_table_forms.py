@@ -190,18 +190,20 @@ def again(turn, station="P0"):
 
 
 @pytest.mark.parametrize(
-    ("extra", "more_dof"),
+    ("extra", "dof_at_once", "dof_later"),
     [
-        (again(0), 3),
-        (again(200)[::-1], 3),
-        (again(66.6), 2),
-        (again(200) + again(50) + again(250)[::-1], 8),
-        (again(0.1), 2),
+        (again(0), 3, 2),
+        (again(200)[::-1], 3, 2),
+        (again(66.6), 2, 2),
+        (again(200) + again(50) + again(250)[::-1], 8, 7),
+        (again(0.1), 2, 2),
     ],
     ids=["second round", "second face", "circle turned", "two rounds in both faces", "nearly the same zero"],
 )
 @pytest.mark.parametrize("later", [False, True])
-def test_rounds_faces_and_setups(adjust, extra, more_dof, later):
+def test_rounds_faces_and_setups(adjust, extra, dof_at_once, dof_later, later):
+    """A later visit has its own orientation, even with the same zero."""
+    more_dof = dof_later if later else dof_at_once
     sights = SIGHTS + extra if later else SIGHTS[:3] + extra + SIGHTS[3:]
     outcome = adjust(observations=field_book(sights=sights), DISTANCE_SIGMA=3, **GON)
     assert_clean(outcome, DOF + more_dof, within=0.002)

@@ -59,7 +59,7 @@ class Account:
 class Diagnosis:
     best: Account
     alike: list[Account]  # each with another last mistake, or with none
-    possible: list[Account]  # displaced control that fits as well, but only by a coincidence
+    possible: list[Account]  # rivals of a wrong line that fit a little worse, or only by a coincidence
 
 
 def diagnose(screened: Screened, options: Options, stated: bool, monitor: Monitor) -> Diagnosis:
@@ -79,13 +79,8 @@ def diagnose(screened: Screened, options: Options, stated: bool, monitor: Monito
             break
         if first.mistakes[-1].sort == Sort.LINE:
             limit = first.cost + _ALIKE + _FURTHER_UNKNOWN * judge.penalty
-            possible += [
-                other
-                for other in others
-                if other is not best
-                and other.mistakes[-1].sort == Sort.CONTROL
-                and first.cost + _ALIKE <= other.cost < limit
-            ]
+            rivals = [other for other in others if other is not best and other.cost < limit]
+            possible += [other for other in _distinct(first, rivals) if other.cost >= first.cost + _ALIKE]
         best, alike = first, alike + close
     return Diagnosis(best, alike, possible)
 

@@ -16,7 +16,7 @@ from .causes import Account, Diagnosis, solved_from
 from .mistakes import Mistake, Sort
 
 _SAME_POINT = 0.05  # metres
-_MOST_ALIKE = 4
+_MOST_ALIKE, _MOST_POSSIBLE = 4, 2
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,9 @@ def conclude(diagnosis: Diagnosis, start: Solution, options: Options, monitor: M
                 False,
             )
         )
-    for account in diagnosis.possible[:1]:
-        text = tr("Less likely, but not ruled out: {others}", others=_alternative(account, best, original))
+    if possible := diagnosis.possible[:_MOST_POSSIBLE]:
+        texts = dict.fromkeys(_alternative(account, best, original) for account in possible)
+        text = tr("Less likely, but not ruled out: {others}", others=" ".join(texts))
         causes.append(Cause(text, np.zeros(0, dtype=np.int64), (), True, False))
     rivals = [row for rows in findings.rivals.values() for row in rows]
     flagged = sorted({*findings.blunders, *rivals, *(row for cause in causes for row in cause.rows.tolist())})

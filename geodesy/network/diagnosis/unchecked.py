@@ -30,9 +30,9 @@ def hanging_points(result: Adjustment, rows: Bools) -> Ints:
     solution, rows = result.solution, rows[result.rows]
     if not rows.any():
         return np.zeros(0, dtype=np.int64)
-    system, random, moved = solution.system, np.random.default_rng(0), np.zeros(len(solution.system.points), dtype=bool)
+    system, sizes, moved = solution.system, np.random.default_rng(0), np.zeros(len(solution.system.points), dtype=bool)
     # Errors of random size cannot cancel in a point twice.
     for _ in range(2):
-        step = system.step(solution.factor, rows * random.uniform(1, 2, len(rows)) / solution.lines.lever)
+        step = system.step(solution.factor, rows * sizes.uniform(1, 2, len(rows)) / solution.lines.lever)
         moved |= length(step[: system.coordinates].reshape(-1, 2)) > _MOVES
     return system.points[moved]

@@ -14,11 +14,9 @@ from .book import Doubt, Guess, Understanding
 
 def name_doubtful_points(understood: Understanding, result: Adjustment, monitor: Monitor) -> list[int]:
     """Warns once for each kind of doubt, and returns all the points."""
-    guesses, obs, ids = (
-        [*understood.guesses, *_beyond_the_last_check(understood, result)],
-        result.network.observations,
-        result.network.ids,
-    )
+    obs, ids = result.network.observations, result.network.ids
+    guesses = [guess for guess in understood.guesses if not _is_confirmed(guess, understood, result)]
+    guesses += _beyond_the_last_check(understood, result)
     if not guesses:
         return []
     unchecked, doubtful = unchecked_lines(result), set()
@@ -32,6 +30,17 @@ def name_doubtful_points(understood: Understanding, result: Adjustment, monitor:
             monitor.warn(_warning(doubt, stations, ", ".join(ids[point] for point in points)))
             doubtful.update(points)
     return sorted(doubtful)
+
+
+def _is_confirmed(guess: Guess, understood: Understanding, result: Adjustment) -> bool:
+    """A new zero that one target suggested stands, if the sights to two known points agree on it."""
+    obs, figures, count = result.network.observations, result.residuals, len(understood.tied)
+    if guess.doubt != Doubt.ZERO:
+        return False
+    sound = (figures.used & ~figures.flagged & ~unchecked_lines(result) & (obs.group == obs.group[guess.rows[0]]))[
+        :count
+    ]
+    return len(np.unique(obs.target[:count][sound & understood.tied])) > 1
 
 
 def _beyond_the_last_check(understood: Understanding, result: Adjustment) -> list[Guess]:
