@@ -13,8 +13,11 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind
 from ...geodesy.network.kinds import MEASURED_KINDS
 from ..tables.headers import read_header
+from ..tables.numbers import is_number, parse_number
 from ..tables.table import Column, Table
 from ..tables.vocabulary import COLUMN_WORDS, kind_of, plain
+
+_USUAL_RISE = 10.0  # metres; most sights of a day rise less, and are longer
 
 
 class Found(NamedTuple):
@@ -54,8 +57,29 @@ def _side_by_side(table: Table, monitor: Monitor) -> list[tuple[Kind, Column]]:
                     kind=kind.declared.word,
                 )
             )
+    found[Kind.DISTANCE] = found[Kind.DISTANCE] or _distance_under_dh(table, monitor)
     pairs = [*found.items(), (Kind.DIRECTION, table.find("second_face"))]
     return [(kind, column) for kind, column in pairs if column]
+
+
+def _distance_under_dh(table: Table, monitor: Monitor) -> Column | None:
+    """In French, Italian and Spanish, Dh is the horizontal distance. Height differences would take both signs."""
+    column = next((c for c in table.find_all("height_difference") if plain(c.header)[:2] == "dh"), None)
+    if column is None or table.is_chosen(column) or any(table.find_all(key) for key in ("slope", "distance")):
+        return None
+    texts = [text for text in table.texts(column) if text]
+    if not texts or not all(map(is_number, texts)) or min(map(parse_number, texts)) < 0:
+        return None
+    if np.median([parse_number(text) for text in texts]) < _USUAL_RISE:
+        return None
+    monitor.doubt(
+        tr(
+            "{table}: '{column}' was taken as the horizontal distance. If it is a height difference, rename it.",
+            table=table.name,
+            column=column.header,
+        )
+    )
+    return column
 
 
 def _kind_of_horizontal_angles(table: Table) -> Kind:

@@ -7,6 +7,7 @@ import pytest
 from days import MISTAKES, ORDERS, compute, simulate_day, simulate_traverse, spoil_day
 
 from planquadrat.geodesy.choices import AngleUnit
+from planquadrat.geodesy.errors import InputError
 
 
 def test_sound_days_with_no_face_or_set_column():
@@ -91,3 +92,11 @@ def test_causes_that_fit_alike_are_both_named():
     day.control = {"A": np.zeros(2), "B": np.array([0, 300.0])}
     day.truth["1"] = np.zeros(2)
     assert re.search("One line is off.*fits as well.*is displaced", causes(day)[1])
+
+
+@pytest.mark.parametrize("seed", range(len(ORDERS)))
+def test_swapped_axes_show_in_any_order_of_faces(seed):
+    day = simulate_traverse(seed)
+    day.control = {name: xy[::-1] for name, xy in day.control.items()}
+    with pytest.raises(InputError, match="mirror image"):
+        compute(day)

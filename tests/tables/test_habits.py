@@ -271,3 +271,9 @@ def test_a_title_with_known_words_is_no_header(adjust, title):
 def test_a_chosen_sigma_counts_for_more_than_a_header(adjust):
     outcome = adjust(measured=book("from,to,hd,q,sigma_distance", "{a},{b},{s},3,5"), SIGMA_FIELD="q")
     assert {row["sigma"] for row in outcome.rows("RESIDUALS")} == {3}
+
+
+def test_dh_is_the_french_horizontal_distance_unless_it_holds_rises(adjust):
+    assert_right(adjust(measured=book("Station,Point visé,Lecture Hz (gr),Dh (m)")), "taken as the horizontal")
+    rises = book("from,to,Hz [gon],dH", "{a},{b},{gon},1.5")
+    assert "dH was not used" in adjust(measured=rises).warnings

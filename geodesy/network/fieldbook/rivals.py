@@ -44,6 +44,7 @@ class Rivals:
         self.tied = self.rows[obs.in_set]
         self.trials_left = int(np.clip(_ROWS_IN_ALL_TRIALS // max(self.rows.sum(), 1), _FEWEST_TRIALS, _MOST_TRIALS))
         self._tried: set[bytes] = set()
+        self.fits = False  # whether the best reading leaves no gross misclosure
 
     def best(self, rays: Rays) -> Rays:
         first = self._judge(rays)
@@ -57,6 +58,7 @@ class Rivals:
             if better is None:
                 break
             best = better
+        self.fits = not best.fit.faulty.any()
         return best.rays
 
     def _is_better(self, fit: TrialFit, before: TrialFit) -> bool:

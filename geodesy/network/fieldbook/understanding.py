@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, sum_by
 from ...language import listing, tr
 from ...monitor import Monitor
+from ..diagnosis.misreadings import mirrored
 from ..model import Network, Options
 from .book import Book, Doubt, Guess, Understanding
 from .collimation import ORDINARY, collimation_of
@@ -88,7 +89,13 @@ def _as_the_geometry_shows(
     network: Network, book: Book, rays: Rays, faces: Faces, options: Options, monitor: Monitor
 ) -> tuple[Rays, Faces]:
     tied = tied_rays(rays, network)
-    best = Rivals(network, book, faces, tied, options, monitor).best(rays)
+    rivals = Rivals(network, book, faces, tied, options, monitor)
+    best = rivals.best(rays)
+    if not rivals.fits and (tied & faces.unproved).any():
+        # With the axes swapped, faces chosen to suit the coordinates would hide that the mirror image fits.
+        rivals = Rivals(mirrored(network), book, faces, tied, options, monitor)
+        other = rivals.best(rays)
+        network, best = (rivals.network, other) if rivals.fits else (network, best)
     if not np.array_equal(best.group, rays.group):
         # Faces count from the start of a set, so they are found anew.
         rays, faces = with_faces(best)
