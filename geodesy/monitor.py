@@ -59,3 +59,14 @@ class Silent(Monitor):
 
     def check(self) -> None:
         self._parent.check()
+
+
+class Stage(Silent):
+    """For a step that counts its own progress from 0 to 1."""
+
+    def __init__(self, parent: Monitor, start: float, end: float) -> None:
+        super().__init__(parent)
+        self._start, self._end = start, end
+
+    def progress(self, fraction: float) -> None:
+        self._parent.progress(self._start + fraction * (self._end - self._start))

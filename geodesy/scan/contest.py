@@ -1,0 +1,76 @@
+"""Refines the rough placements, and finds the rivals of the best."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..monitor import Monitor
+from .overlay import ON_INK, Agreement, Overlay
+from .placement import Hints, Placement
+from .search import FINEST, Proposal, Search
+
+_SAME = 10.0  # pixels, within which two placements are one
+HINT_SLACK = 15.0  # pixels; about 4 mm on a large sheet
+_DRIFT = 1.015  # beyond the scales that were searched
+_HEATS, _FINALISTS = 200, 16
+_FEW_STROKES, _MANY_STROKES = 700, 12_000
+_RIVALS_A_TURN = 15
+
+
+class Contest:
+    def __init__(self, overlay: Overlay, scales: tuple[float, float], hints: Hints, monitor: Monitor) -> None:
+        self.overlay, self.scales, self.hints, self.monitor = overlay, scales, hints, monitor
+        self.ranking: list[Agreement] = []  # distinct placements, the best first
+
+    def enter(self, proposals: list[Proposal], start: float, end: float) -> None:
+        """The height of a proposal decides only who takes part: the right one is often not the highest."""
+        overlay, heats, entrants = self.overlay, [], _distinct_proposals(proposals)
+        for number, (_, placement, cell, radius) in enumerate(entrants):
+            self.monitor.progress(start + (end - start) * number / len(entrants))
+            placement = overlay.refined(placement, cell, radius, _FEW_STROKES, 7)
+            if self._may_stand(placement):
+                heats.append(overlay.agreement(placement, 4 * _FEW_STROKES))
+        finals = []
+        for heat in self._distinct(heats, _FINALISTS):
+            self.monitor.check()
+            placement = overlay.refined(heat.placement, 1.5 * ON_INK, np.inf, _MANY_STROKES // 4, 8)
+            if self._may_stand(placement):
+                finals.append(overlay.agreement(placement, _MANY_STROKES))
+        self.ranking = self._distinct(self.ranking + finals, _FINALISTS)
+
+    def challenge(self, search: Search, start: float, end: float) -> None:
+        """Regular lots fit one lot off, or upside down. Those rivals have the scale of the best."""
+        factor = self.ranking[0].placement.factor
+        self.enter(search.around(factor, FINEST, _RIVALS_A_TURN), start, end)
+
+    def _may_stand(self, placement: Placement) -> bool:
+        least, most = self.scales
+        return self.hints.miss(placement) <= HINT_SLACK and least / _DRIFT < placement.scale < most * _DRIFT
+
+    def _restates(self, one: Agreement, better: Agreement) -> bool:
+        """A placement that is right in one corner of the sheet, and drifts off from there, is no rival."""
+        places = self.overlay.survey.strokes.place[one.strokes[one.on_ink]]
+        apart = np.abs(one.placement.to_sheet(places) - better.placement.to_sheet(places))
+        return not len(places) or (apart < _SAME).mean() > 0.5
+
+    def _distinct(self, agreements: list[Agreement], most: int) -> list[Agreement]:
+        kept: list[Agreement] = []
+        for one in sorted(agreements, key=lambda agreement: -agreement.score):
+            if len(kept) < most and not any(self._restates(one, better) for better in kept):
+                kept.append(one)
+        return kept
+
+
+def _distinct_proposals(proposals: list[Proposal]) -> list[Proposal]:
+    """The highest, without the neighbouring steps of each."""
+    kept: list[Proposal] = []
+    pivot, at, factor = np.zeros((3, _HEATS), dtype=complex)
+    for one in sorted(proposals, key=lambda proposal: -proposal.height):
+        count, own = len(kept), one.placement
+        is_near = np.abs(at[:count] + factor[:count] * (own.pivot - pivot[:count]) - own.at) < 2 * one.cell
+        if not (is_near & (np.abs(factor[:count] / own.factor - 1) * one.radius < 2.5 * one.cell)).any():
+            pivot[count], at[count], factor[count] = own[:3]
+            kept.append(one)
+            if len(kept) == _HEATS:
+                break
+    return kept

@@ -1,0 +1,149 @@
+"""Slides a patch of one drawing over another, at many turns and scales.
+
+Each stroke counts with its direction doubled, as a complex number: parallel lines then add up, crossing lines
+subtract, and clutter cancels.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Complexes, Floats, Ints
+from .filters import blurred, pixels_at
+from .strokes import Strokes
+
+_SHARPEST, _BLUNTEST = 0.6, 2.5  # cells; the band that is compared
+_SIZES = (96, 128, 160, 192, 256, 320, 384, 512)  # of a tile, quick to transform
+_PATCH_STROKES = 6000
+_APART = 3  # cells between two peaks
+
+
+class Peak(NamedTuple):
+    """ground = at + factor·(patch − pivot)."""
+
+    height: float
+    pivot: complex
+    at: complex
+    factor: complex
+
+
+class Ground:
+    """The drawing that stays, cut into tiles that overlap by a patch."""
+
+    def __init__(self, strokes: Strokes, cell: float, radius: int) -> None:
+        self.strokes, self.cell, self.radius = strokes, cell, radius
+        # The middle of the patch stays on the drawing.
+        self.size, self.starts = _tiling(strokes, cell, radius)
+        self.band = band(self.size, self.size)
+
+    @property
+    def work(self) -> int:
+        """Cells transformed for one scale and four turns."""
+        return (4 * len(self.starts) + 2) * self.size**2 + 4 * _PATCH_STROKES
+
+    @cached_property
+    def spectra(self) -> np.ndarray:
+        """Scaled to a variance of 1 where there are lines, so that peaks on different grounds compare."""
+        places, values = (self.strokes.place - self.strokes.corner) / self.cell, _values(self.strokes)
+        tiles, energy, strokes = [], 0.0, 0
+        for start in self.starts:
+            arms = places - start - self.size / 2 * (1 - 1j)
+            inside = np.maximum(np.abs(arms.real), np.abs(arms.imag)) < self.size / 2
+            tile = self._spectrum(pixels_at(places[inside] - start, (self.size,) * 2), values[inside])
+            energy, strokes = energy + self._energy(tile), strokes + int(inside.sum())
+            tiles.append((tile * self.band).astype(np.complex64))
+        cells = strokes * self.strokes.length.mean() * self.strokes.spacing / 2 / self.cell**2
+        return np.array(tiles) / np.float32(math.sqrt(energy / cells))
+
+    def _energy(self, spectrum: np.ndarray) -> float:
+        return 2 * float((np.abs(spectrum) ** 2 * self.band).sum()) / self.size**2
+
+    def _spectrum(self, index: Ints, values: Complexes) -> np.ndarray:
+        grids = [np.bincount(index, part, self.size**2).reshape(self.size, -1) for part in (values.real, values.imag)]
+        return np.fft.rfft2(grids)
+
+    def peaks(self, patch: Patch, factor: complex, count: int) -> Iterator[Peak]:
+        """The `count` best places in each tile, with the patch turned by this factor and by each quarter turn more."""
+        size, radius, spectra = self.size, self.radius, self.spectra
+        arms, values = patch.within(radius * self.cell / abs(factor))
+        arms, values = arms * factor / self.cell, values * (factor / abs(factor)) ** 2
+        index = np.round(-arms.imag).astype(np.int64) % size * size + np.round(arms.real).astype(np.int64) % size
+        own = self._spectrum(index, values)
+        norm = math.sqrt(self._energy(own)) or math.inf
+        for turn, spectrum in ((1, own), (1j, -_quarter_turned(own))):
+            spectrum = spectrum.astype(np.complex64)
+            for half, turned in ((1, spectrum.conj()), (-1, spectrum)):
+                for start, tile in zip(self.starts, spectra):
+                    sums = np.fft.irfft2(tile[0] * turned[0] + tile[1] * turned[1])[radius:-radius, radius:-radius]
+                    for height, place in highest(sums, count):
+                        at = self.strokes.corner + (start + place + (radius + 0.5) * (1 - 1j)) * self.cell
+                        yield Peak(height / norm, patch.pivot, at, factor * turn * half)
+
+
+class Patch:
+    """The part of the moving drawing around a pivot."""
+
+    def __init__(self, strokes: Strokes, pivot: complex) -> None:
+        order = np.argsort(np.abs(strokes.place - pivot))
+        self.pivot, self._arms, self._values = pivot, strokes.place[order] - pivot, _values(strokes)[order]
+        self._reach = np.abs(self._arms)
+
+    def within(self, reach: float) -> tuple[Complexes, Complexes]:
+        count = int(np.searchsorted(self._reach, reach))
+        some = slice(0, count, 1 + count // _PATCH_STROKES)
+        return self._arms[some], self._values[some]
+
+
+def busiest_places(strokes: Strokes, reach: float, count: int) -> list[complex]:
+    """The middles of the patches that hold most, at least a patch's radius apart."""
+    side = max(reach / _APART, max(strokes.size) / 100)
+    index, shape = strokes.cells(side)
+    sums = np.pad(np.bincount(index, strokes.weight, shape[0] * shape[1]).reshape(shape), 1)
+    places = highest(blurred(sums, reach / side / 2)[1:-1, 1:-1], count)
+    return [strokes.corner + (place + 0.5 - 0.5j) * side for height, place in places if height > places[0][0] / 2]
+
+
+def band(rows: int, columns: int) -> Floats:
+    """Weights for a real grid's spectrum."""
+    squares = np.fft.fftfreq(rows)[:, None] ** 2 + np.fft.rfftfreq(columns) ** 2
+    return np.exp(-2 * (math.pi * _SHARPEST) ** 2 * squares) - np.exp(-2 * (math.pi * _BLUNTEST) ** 2 * squares)
+
+
+def highest(sums: Floats, count: int) -> list[tuple[float, complex]]:
+    """Heights and places, as column − i·row. Spoils the array."""
+    peaks = []
+    for _ in range(count):
+        row, column = divmod(int(sums.argmax()), sums.shape[1])
+        peaks.append((float(sums[row, column]), complex(column, -row)))
+        sums[max(row - _APART, 0) : row + _APART + 1, max(column - _APART, 0) : column + _APART + 1] = -np.inf
+    return [peak for peak in peaks if peak[0] > -np.inf]
+
+
+def _values(strokes: Strokes) -> Complexes:
+    return strokes.weight * strokes.along**2
+
+
+def _quarter_turned(spectra: np.ndarray) -> np.ndarray:
+    """Of the same real grids, turned anticlockwise about their first cell."""
+    size = spectra.shape[1]
+    back = -np.arange(size) % size
+    whole = np.concatenate([spectra, spectra[:, back, size // 2 - 1 : 0 : -1].conj()], axis=2)
+    return whole[:, : size // 2 + 1, back].transpose(0, 2, 1)
+
+
+def _tiling(strokes: Strokes, cell: float, radius: int) -> tuple[int, list[complex]]:
+    """The size that needs the least work, and the corners of the tiles that are not empty."""
+    choices = []
+    for size in (size for size in _SIZES if size >= 2.5 * radius):
+        step = size - 2 * radius
+        index, shape = strokes.cells(step * cell)
+        rows, columns = np.divmod(np.unique(index), shape[1])
+        choices.append(
+            ((2 * len(rows) + 1) * size**2, size, ((columns - 1j * rows) * step - radius * (1 - 1j)).tolist())
+        )
+    return min(choices, key=lambda choice: choice[0])[1:]

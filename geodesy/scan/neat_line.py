@@ -1,0 +1,120 @@
+"""Finds the long lines along the edges of a sheet, and among them the neat line."""
+
+from __future__ import annotations
+
+import math
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Complexes
+from .ink import Ink
+from .strokes import Strokes
+
+_SKEW = math.radians(4)  # of a side against the edge of the scan
+_OUTER = 0.35  # of the scan, in which a side is looked for
+_MARGIN = 0.15  # of the scan, in which a long line is taken for no boundary
+_LONG = 0.4  # of the edge
+_ON_LINE = 2.0  # pixels
+_COMPLETE = 0.75  # of a side, that is drawn
+_NESTED = 0.07  # of the shorter edge, between a frame and the next one inside it
+_LINES_A_SIDE = 5
+
+
+class _Line(NamedTuple):
+    foot: complex
+    along: complex
+    depth: float  # from the edge of the scan, in pixels
+    ink: Complexes
+
+    def holds(self, places: Complexes, within: float) -> Bools:
+        return np.abs(((places - self.foot) * self.along.conjugate()).imag) < within
+
+
+def neat_line(ink: Ink) -> Complexes | None:
+    """Its corners, clockwise from the top left. Of frames that lie close within each other, the innermost."""
+    frames = [sides for sides in product(*_long_lines(ink, _OUTER)) if _is_complete(sides)]
+    if not frames:
+        return None
+    outermost = best = min(frames, key=lambda sides: sum(side.depth for side in sides))
+    for sides in frames:
+        steps = np.array([side.depth - outer.depth for side, outer in zip(sides, outermost)])
+        # A boundary may run beside one side, but hardly beside all four and equally far from them.
+        is_nested = steps.min() > max(steps.max() / 2, _ON_LINE) and steps.max() < _NESTED * min(ink.shape)
+        if is_nested and sum(side.depth for side in sides) > sum(side.depth for side in best):
+            best = sides
+    return None if _runs_on(best) else _corners(best)
+
+
+def without_borders(ink: Ink) -> Strokes:
+    """The lines, less frames and edges of the paper, which attract false placements."""
+    kept = np.ones(len(ink.lines), dtype=bool)
+    for line in (line for side in _long_lines(ink, _MARGIN, share=0.65) for line in side):
+        kept &= ~line.holds(ink.lines.place, 2 * _ON_LINE)
+    return ink.lines.take(kept)
+
+
+def _long_lines(ink: Ink, outer: float, share: float = _LONG) -> list[list[_Line]]:
+    """For the top, right, bottom and left side, the outermost first."""
+    height, width = ink.shape
+    middle, sides = complex(width, -height) / 2, []
+    for turn, (across, deep) in zip((1, -1j, -1, 1j), [(width, height), (height, width)] * 2):
+        places = (ink.lines.place - middle) / turn
+        places = places[(np.abs((ink.lines.along / turn).imag) < 2 * _SKEW) & (places.imag > deep * (0.5 - outer))]
+        lines = []
+        while (found := _longest(places, across, share)) is not None and len(lines) < 4 * _LINES_A_SIDE:
+            slope, offset, on = found
+            along = complex(1, slope) / math.hypot(1, slope)
+            lines.append(
+                _Line(middle + 1j * offset * turn, along * turn, deep / 2 - offset, middle + places[on] * turn)
+            )
+            places = places[~on]
+        sides.append(sorted(lines, key=lambda line: line.depth)[:_LINES_A_SIDE])
+    return sides
+
+
+def _longest(places: Complexes, width: int, share: float) -> tuple[float, float, Bools] | None:
+    """The slope and offset of the nearly level line through most of these places, and those places."""
+    if len(places) < share * width:
+        return None
+    some, most, slope, offset = places[::4], 0, 0.0, 0.0
+    for trial in np.arange(-_SKEW, _SKEW, 2 * _ON_LINE / width).tolist():
+        offsets = some.imag - trial * some.real
+        votes = np.convolve(np.bincount(((offsets - offsets.min()) / _ON_LINE).astype(np.int64)), [1, 1, 1], "same")
+        if votes.max() > most:
+            most, slope, offset = votes.max(), trial, offsets.min() + (votes.argmax() + 0.5) * _ON_LINE
+    for within in (2 * _ON_LINE, 1.5 * _ON_LINE, _ON_LINE):
+        on = np.abs(places.imag - slope * places.real - offset) < within
+        if len(np.unique(places.real[on].round())) < share * width:
+            return None
+        slope, offset = np.polyfit(places.real[on], places.imag[on], 1).tolist()
+    return slope, offset, on
+
+
+def _corners(sides: tuple[_Line, ...]) -> Complexes:
+    return np.array(
+        [
+            a.foot + a.along * ((b.foot - a.foot) / b.along).imag / (a.along / b.along).imag
+            for a, b in zip(sides[-1:] + sides[:-1], sides)
+        ]
+    )
+
+
+def _spans(sides: tuple[_Line, ...]) -> list[tuple[np.ndarray, float]]:
+    """For each side, how far its ink lies from its first corner, and its length."""
+    corners = _corners(sides)
+    return [
+        (np.unique(((side.ink - start) / side.along).real.round()), abs(end - start))
+        for side, start, end in zip(sides, corners, np.roll(corners, -1))
+    ]
+
+
+def _is_complete(sides: tuple[_Line, ...]) -> bool:
+    return all(((at > 0) & (at < length)).sum() > _COMPLETE * length for at, length in _spans(sides))
+
+
+def _runs_on(sides: tuple[_Line, ...]) -> bool:
+    """The lines of a grid, or of long streets, cross and go on."""
+    spans = _spans(sides)
+    return sum(int(((at < 0) | (at > length)).sum()) for at, length in spans) > 2 * _NESTED * sum(s[1] for s in spans)

@@ -1,0 +1,36 @@
+"""Finds the places that lie near each other."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Complexes, Floats, Ints
+
+_WIDE = 2**31
+
+
+def pairs_within(first: Complexes, second: Complexes, reach: float) -> tuple[Ints, Ints]:
+    """Indices into both, ascending in the first."""
+    own, other = (
+        np.floor(places.real / reach).astype(np.int64) * _WIDE + np.floor(places.imag / reach).astype(np.int64)
+        for places in (first, second)
+    )
+    order = np.argsort(other)
+    columns = (own[:, None] + _WIDE * np.array([-1, 0, 1])).ravel()
+    start, end = np.searchsorted(other[order], columns - 1), np.searchsorted(other[order], columns + 1, "right")
+    run = np.repeat(np.arange(len(columns)), end - start)
+    here, there = run // 3, order[np.arange(len(run)) + (end - np.cumsum(end - start))[run]]
+    near = np.abs(first[here] - second[there]) < reach
+    return here[near], there[near]
+
+
+def best_apart(places: Complexes, merit: Floats, distance: float) -> Ints:
+    """The best first, and then each that is this far from all taken before."""
+    here, there = pairs_within(places, places, distance)
+    bounds = np.searchsorted(here, np.arange(len(places) + 1)).tolist()
+    free, kept = np.ones(len(places), dtype=bool), []
+    for index in np.argsort(-merit, kind="stable").tolist():
+        if free[index]:
+            kept.append(index)
+            free[there[bounds[index] : bounds[index + 1]]] = False
+    return np.array(kept, dtype=np.int64)

@@ -1,0 +1,123 @@
+"""Proposes rough placements of a survey's lines on the ink, within a fixed amount of work."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..monitor import Monitor
+from .correlation import Ground, Patch, Peak, busiest_places
+from .placement import Placement
+from .strokes import Strokes
+
+_SLIP = 1.5  # cells, by which one step moves the rim of the patch
+_PATCHES = 3
+_FINEST_CELL = 3.0  # pixels
+_WORK = 6e8  # cells
+_ENOUGH_TURNS = 4  # of a quarter circle, where the lines have a grain
+_GRAIN = 1.5  # the best turn against the average one
+
+
+class Fineness(NamedTuple):
+    radius: int  # cells of a patch; a smaller one allows wider steps of turn and scale
+    cells: float  # between two lines
+
+
+FINEST = Fineness(56, 7)
+_FINENESSES = (FINEST, Fineness(42, 7), Fineness(34, 5.5), Fineness(26, 4.5))
+
+
+class Proposal(NamedTuple):
+    height: float
+    placement: Placement
+    cell: float  # pixels; it may be off by about this much
+    radius: float  # pixels, within which that holds
+
+
+class Search:
+    """At each scale, a patch of the smaller drawing slides over the larger."""
+
+    def __init__(self, ink: Strokes, survey: Strokes, monitor: Monitor) -> None:
+        self.ink, self.survey, self.monitor = ink, survey, monitor
+        self.equal_size = math.sqrt(_area(ink) / _area(survey))  # the scale at which both are as large
+        self._grounds: dict[tuple[bool, int, float], Ground] = {}
+        self._patches: dict[tuple[bool, int], list[Patch]] = {}
+
+    def proposals(self, least: float, most: float, start: float, end: float) -> list[Proposal] | None:
+        """For scales between these, in pixels for each unit of the survey. None if that is too much work."""
+        liking = _liking_of_turns(self.ink, self.survey)
+        has_grain = liking.max() > _GRAIN
+        for fineness in _FINENESSES:
+            step = _SLIP / fineness.radius
+            count = math.ceil(math.log(most / least) / step)
+            scales = (least * (most / least) ** ((np.arange(count) + 0.5) / count)).tolist()
+            turns = _turns(liking, step)
+            affordable = int(_WORK / sum(self._ground(scale, fineness).work for scale in scales))
+            if affordable >= (_ENOUGH_TURNS if has_grain else len(turns)):
+                break
+        if not affordable:
+            return None
+        found, patches = [], int(np.clip(affordable // len(turns), 1, _PATCHES))
+        for number, scale in enumerate(scales):
+            for done, turn in enumerate(turns[:affordable]):
+                self.monitor.progress(start + (end - start) * (number + done / len(turns[:affordable])) / count)
+                found += self.around(cmath.rect(scale, turn), fineness, 2, patches)
+            self._forget(scale, fineness)
+        return found
+
+    def around(self, factor: complex, fineness: Fineness, count: int, patches: int = _PATCHES) -> list[Proposal]:
+        """With this factor, and with each quarter turn more."""
+        scale, moves_ink, radius = abs(factor), abs(factor) > self.equal_size, fineness.radius
+        ground, moving = self._ground(scale, fineness), self.ink if moves_ink else self.survey
+        reach = radius * ground.cell * (scale if moves_ink else 1 / scale)
+        if (key := (moves_ink, round(2 * math.log2(reach)))) not in self._patches:
+            self._patches[key] = [Patch(moving, place) for place in busiest_places(moving, reach, _PATCHES)]
+        cell = ground.cell * (scale if moves_ink else 1)
+        return [
+            Proposal(peak.height, _placement(peak, moves_ink), cell, cell * radius)
+            for patch in self._patches[key][:patches]
+            for peak in ground.peaks(patch, 1 / factor if moves_ink else factor, count)
+        ]
+
+    def _forget(self, scale: float, fineness: Fineness) -> None:
+        """Only the last ground is needed again, and a town's is large."""
+        last = self._ground(scale, fineness)
+        self._grounds = {key: ground for key, ground in self._grounds.items() if ground is last}
+
+    def _ground(self, scale: float, fineness: Fineness) -> Ground:
+        """Its cells suit both drawings, and change in steps, so that neighbouring scales share it."""
+        stays_survey = scale > self.equal_size
+        pixels = max(math.sqrt(self.ink.spacing * self.survey.spacing * scale) / fineness.cells, _FINEST_CELL)
+        cell = 2 ** (round(4 * math.log2(pixels / scale if stays_survey else pixels)) / 4)
+        if (key := (stays_survey, fineness.radius, cell)) not in self._grounds:
+            self._grounds[key] = Ground(self.survey if stays_survey else self.ink, cell, fineness.radius)
+        return self._grounds[key]
+
+
+def _placement(peak: Peak, moves_ink: bool) -> Placement:
+    return Placement(peak.at, peak.pivot, 1 / peak.factor) if moves_ink else Placement(peak.pivot, peak.at, peak.factor)
+
+
+def _area(strokes: Strokes) -> float:
+    return float(strokes.length.sum()) * strokes.spacing / 2
+
+
+def _liking_of_turns(ink: Strokes, survey: Strokes) -> Floats:
+    """For each tenth of a degree in a quarter circle, how well the directions agree; 1 on average."""
+    spectra = [
+        np.fft.rfft(np.bincount(np.round(np.degrees(np.angle(s.along)) * 10).astype(np.int64) % 900, s.weight, 900))
+        for s in (ink, survey)
+    ]
+    liking = np.fft.irfft(spectra[0] * spectra[1].conj() * np.exp(-0.5 * (np.arange(451) / 30) ** 2))
+    return liking / liking.mean()
+
+
+def _turns(liking: Floats, step: float) -> list[float]:
+    """A quarter circle in steps, the likeliest first."""
+    count = math.ceil(math.pi / 2 / step)
+    places = (liking.argmax() + np.arange(count) * len(liking) / count).astype(np.int64) % len(liking)
+    return np.radians(places[np.argsort(-liking[places])] / 10).tolist()

@@ -1,0 +1,89 @@
+"""Lines as short strokes, the one form in which ink and survey are compared."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Complexes, Floats, Ints
+from .filters import blurred, pixels_at, widened
+
+_DENSE_PART = 0.3  # of the strokes
+_SPARSE = 0.5  # of the usual density: below it, strokes gain no more weight
+
+
+@dataclass(frozen=True)
+class Strokes:
+    place: Complexes
+    along: Complexes  # of length 1; its sign means nothing
+    length: Floats
+
+    def __len__(self) -> int:
+        return len(self.place)
+
+    def take(self, which: Ints | Bools | slice) -> Strokes:
+        return Strokes(self.place[which], self.along[which], self.length[which])
+
+    @cached_property
+    def corner(self) -> complex:
+        """Top left."""
+        return complex(self.place.real.min(), self.place.imag.max())
+
+    @cached_property
+    def size(self) -> tuple[float, float]:
+        return float(np.ptp(self.place.imag)), float(np.ptp(self.place.real))
+
+    def cells(self, side: float) -> tuple[Ints, tuple[int, int]]:
+        """The square of each stroke in a grid over them all, and that grid's shape."""
+        shape = int(self.size[0] / side) + 1, int(self.size[1] / side) + 1
+        return pixels_at((self.place - self.corner) / side, shape), shape
+
+    @cached_property
+    def spacing(self) -> float:
+        """The pitch of a square grid that is as dense as the denser part: its squares hold twice their side."""
+        low, high = float(self.length.mean()), max(self.size) or 1.0
+        for _ in range(10):
+            side = math.sqrt(low * high)
+            index = np.unique(self.cells(side)[0], return_inverse=True)[1]
+            is_sparse = np.quantile(np.bincount(index, self.length)[index], 1 - _DENSE_PART) < 2 * side
+            low, high = (side, high) if is_sparse else (low, side)
+        return high
+
+    @cached_property
+    def weight(self) -> Floats:
+        """The length over the root of the local density, so that hatching and crowded places do not rule."""
+        side = self.spacing / 2
+        index, shape = self.cells(side)
+        density = blurred(np.bincount(index, self.length, shape[0] * shape[1]).reshape(shape), 1.0).ravel()[index]
+        return self.length / np.sqrt(np.maximum(density / (2 * side**2 / self.spacing), _SPARSE))
+
+
+class Lookup:
+    """Finds the stroke that lies abreast of a place."""
+
+    def __init__(self, strokes: Strokes, pixel: float) -> None:
+        self.strokes, self.pixel = strokes, pixel
+        self.corner = strokes.corner - 3 * pixel * (1 - 1j)
+        self.shape = int(strokes.size[0] / pixel) + 7, int(strokes.size[1] / pixel) + 7
+        index = np.full(self.shape, -1, dtype=np.int32)
+        index.ravel()[pixels_at((strokes.place - self.corner) / pixel, self.shape)] = np.arange(len(strokes))
+        self.index = np.where(index < 0, widened(index), index).ravel()
+
+    def abreast(self, place: Complexes, along: Complexes, reach: float, angle: float) -> tuple[Ints, Floats]:
+        """The nearest stroke that runs within `angle` of each one, and how far to its left; else -1 and infinity."""
+        steps = math.ceil(reach / self.pixel / 2)
+        probes = ((place - self.corner) / self.pixel)[:, None] + (1j * along)[:, None] * np.linspace(
+            -reach / self.pixel, reach / self.pixel, 2 * steps + 1
+        )
+        found = self.index[pixels_at(probes, self.shape)]
+        rows, columns = np.nonzero(found >= 0)
+        hits, back = found[rows, columns], along[rows].conj()
+        left = ((self.strokes.place[hits] - place[rows]) * back).imag
+        fits = (np.abs((self.strokes.along[hits] * back).imag) < math.sin(angle)) & (np.abs(left) < reach)
+        offsets = np.full(found.shape, np.inf)
+        offsets[rows[fits], columns[fits]] = left[fits]
+        nearest = np.arange(len(place)), np.abs(offsets).argmin(axis=1)
+        return np.where(np.isfinite(offsets[nearest]), found[nearest], -1), offsets[nearest]
