@@ -8,6 +8,7 @@ import numpy as np
 
 from ..formats.frame import Axes
 from ..formats.network.from_tables import DISTANCE_UNITS, Reading, survey_from_tables
+from ..formats.network.id_column import with_observed_ids
 from ..formats.network.points import account_for_pairs, read_pairs
 from ..formats.network.survey import Survey
 from ..formats.tables.positions import PlacedTable
@@ -46,7 +47,9 @@ def read_survey(run: Run, planned: bool = False) -> Survey:
     observations = run.table("OBSERVATIONS", ["station", "target"])
     observations = replace(observations, angle_unit=reading.angle_unit, from_south=locator.axes == Axes.SOUTH_WEST)
     points = locator.place(
-        listed, judge=lambda trial: are_swapped(trial, observations, reading, run), companions=[observations]
+        with_observed_ids(listed, observations, run),
+        judge=lambda trial: are_swapped(trial, observations, reading, run),
+        companions=[observations],
     )
     locator.refuse_degrees(points)
     run.progress(0.15)

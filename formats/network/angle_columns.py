@@ -101,7 +101,9 @@ def _parts_after(table: Table, k: int) -> int:
 
 
 def _joined(table: Table, head: Column, parts: list[Column], monitor: Monitor) -> Column:
-    is_centesimal = plain(parts[0].header) == "c" or parts[-1].unit == "cc" or head.unit == "gon"
+    # In "G, M, S" the G is Grad or grados.
+    says_gon = head.unit == "gon" and (plain(head.header) != "g" or table.angle_unit == AngleUnit.GON)
+    is_centesimal = plain(parts[0].header) == "c" or parts[-1].unit == "cc" or says_gon
     is_sexagesimal = parts[0].unit == "min" or head.unit in ("deg", "ddd.mmss") or plain(parts[0].header) == "m"
     in_gon = is_centesimal or (not is_sexagesimal and table.angle_unit == AngleUnit.GON)
     is_guess = not (is_centesimal or is_sexagesimal or table.angle_unit) or (len(parts) == 1 and not parts[0].unit)
@@ -126,7 +128,7 @@ def _joined(table: Table, head: Column, parts: list[Column], monitor: Monitor) -
     if types := table.find("type"):
         are_lengths = [kind is not None and not kind.declared.angular for kind in map(kind_of, table.texts(types))]
         cells = [old if is_length else new for old, new, is_length in zip(head.cells, cells, are_lengths)]
-    return replace(head, cells=cells)
+    return replace(head, cells=cells, stated_unit=head.unit and ("gon" if in_gon else "deg"))
 
 
 def _part(cell: object) -> str:

@@ -19,7 +19,7 @@ from ...geodesy.network.fieldbook.book import Understanding
 from ...geodesy.network.fieldbook.understanding import understand
 from ...geodesy.network.model import network_from_columns
 from ..frame import FOOT, Frame
-from ..tables.angles import to_radians
+from ..tables.angles import seem_packed, to_radians
 from ..tables.positions import PlacedTable
 from ..tables.table import Table
 from .field_book import book_of, set_names, setup_names, units_by_faces
@@ -66,6 +66,7 @@ def survey_from_tables(points: PlacedTable, observations: Table, reading: Readin
         )
     unit, foot = builder.prove_units()
     understood, options, notation, common_unit = builder.build(unit, foot, monitor)
+    _warn_if_packed(rows, notation, monitor)
     notation = replace(notation, set_name=set_names(rows, understood), setup_name=setup_names(rows, understood))
     if reading.planned and not reading.angle_unit and _has_unitless_angle_sigmas(rows, reading):
         monitor.warn(
@@ -77,6 +78,19 @@ def survey_from_tables(points: PlacedTable, observations: Table, reading: Readin
     return Survey(
         understood.network, options, frame, common_unit, notation, sources, attributes, others, field_book=understood
     )
+
+
+def _warn_if_packed(rows: ObservationRows, notation: Notation, monitor: Monitor) -> None:
+    """Polar points would be off by up to 0.4° with nothing to show it."""
+    numbers = rows.number[(notation.angle_unit == AngleUnit.DEGREES) & np.isfinite(rows.number)]
+    if seem_packed(numbers):
+        monitor.doubt(
+            tr(
+                "{table}: the angles were read as decimal degrees, but all their digits would also be minutes and "
+                "seconds. If they are packed ddd.mmss, set the angle unit.",
+                table=rows.table.name,
+            )
+        )
 
 
 def _has_unitless_angle_sigmas(rows: ObservationRows, reading: Reading) -> bool:

@@ -46,9 +46,10 @@ def find_observations(table: Table, has_target: Bools, monitor: Monitor, planned
 def _side_by_side(table: Table, monitor: Monitor) -> list[tuple[Kind, Column]]:
     found = {kind: table.find(kind.declared.word) for kind in MEASURED_KINDS}
     kind = _kind_of_horizontal_angles(table)
-    if found[kind] is None and (column := table.find("horizontal_angle")):
+    if found[kind] is None and (column := table.find("horizontal_angle") or _angles_without_backsight(table)):
+        found[Kind.ANGLE] = None if found[Kind.ANGLE] is column else found[Kind.ANGLE]
         found[kind] = column
-        if not read_header(column.header).ranks:
+        if "horizontal_angle" not in read_header(column.header).ranks:
             monitor.warn(
                 tr(
                     "{table}: '{column}' does not say what was measured, and was taken as '{kind}'.",
@@ -60,6 +61,15 @@ def _side_by_side(table: Table, monitor: Monitor) -> list[tuple[Kind, Column]]:
     found[Kind.DISTANCE] = found[Kind.DISTANCE] or _distance_under_dh(table, monitor)
     pairs = [*found.items(), (Kind.DIRECTION, table.find("second_face"))]
     return [(kind, column) for kind, column in pairs if column]
+
+
+def _angles_without_backsight(table: Table) -> Column | None:
+    """With several targets at a station, they can only count from a common zero."""
+    column = table.find("angle")
+    if column is None or table.is_chosen(column) or table.find("backsight"):
+        return None
+    stations = table.texts(table.require("station"))
+    return column if any(name in ("", above) for above, name in zip(stations, stations[1:])) else None
 
 
 def _distance_under_dh(table: Table, monitor: Monitor) -> Column | None:

@@ -98,6 +98,10 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     if (blank & enabled[source]).any():
         sights = (f"{targets[i]} ({tr('row {row}', row=table.rows[i])})" for i in source[blank].tolist())
         monitor.warn(tr("A distance of 0 was taken as not measured: {sights}.", sights=listing(sights)))
+    if (has_backsight := Kinds(kind).has_backsight).any():
+        # The row of the backsight itself is there for its distance.
+        is_own = np.array([name == target for name, target in zip(table.texts(table.find("backsight")), targets)])
+        blank |= has_backsight & is_own[source] & (np.fmax(number, radians) == 0)
     source, kind, slot, angular, number, radians, angle_unit, metres = (
         values[~blank] for values in (source, kind, slot, angular, number, radians, angle_unit, metres)
     )

@@ -13,6 +13,7 @@ from ...geodesy.language import tr
 from .dates import dates_among
 from .numbers import plain_signs
 
+_SECONDS_ALIKE, _BY_CHANCE = 10, 0.005
 _PART = r"(\d{1,9}(?:[.,]\d+)?)"
 _SIGN = r"([+-]?)\s*"
 _MARKED = re.compile(
@@ -80,6 +81,14 @@ def to_radians(numbers: Floats, unit: AngleUnit) -> Floats:
     degrees, minutes, seconds = digits // 1e10, digits % 1e10 // 1e8, digits % 1e8 / 1e6
     value = np.sign(numbers) * (degrees + minutes / 60 + seconds / 3600) * DEGREE
     return np.where((minutes < 60) & (seconds <= 60), value, np.nan)
+
+
+def seem_packed(numbers: Floats) -> bool:
+    """Whether no minutes or seconds exceed 60, in so many angles that decimals would."""
+    minutes, seconds = np.divmod(np.round(np.abs(numbers) % 1 * 1e6) // 100, 100)
+    # Repeats of a reading are no further evidence.
+    trials = len(np.unique(minutes[minutes > 0])) + len(np.unique(seconds[seconds > 0] // _SECONDS_ALIKE))
+    return 0.6**trials < _BY_CHANCE and not np.isnan(to_radians(numbers, AngleUnit.PACKED)).any()
 
 
 def from_radians(angles: Floats, unit: AngleUnit) -> Floats:

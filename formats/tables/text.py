@@ -13,13 +13,15 @@ from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from .aligned import split_aligned, split_blanks
 from .coordinate_lists import guess_headers, is_coordinate_row
+from .counting import refuse_too_many_readings
 from .headers import ANGLE_KEYS, read_header
 from .numbers import is_number
 from .positions import POSITION_PAIRS
+from .subheaders import continued_headers
 from .table import MOST_ROWS, Column, Table, refuse_too_many, unguard_formula
 from .titles import under_titles
 from .totals import starts_with_total, warn_of_totals
-from .vocabulary import FILLERS, plain, unit_of
+from .vocabulary import FILLERS, plain
 from .workbook_formats import NO_RESULT
 
 HEADER_WITHIN = 200  # lines
@@ -63,6 +65,8 @@ def parse_text_table(
         (score, first), delimiter = _best_header(above, chosen)
     if text.count("\n") > MOST_ROWS:
         refuse_too_many(name, sum(1 for _ in _FILLED_LINE.finditer(text)) - sum(map(_is_filled, top[: first + 1])))
+    if score >= 2 and delimiter != _BLANKS:
+        refuse_too_many_readings(text, split_line(top[first], delimiter), delimiter)
     lines = text.split("\n")
     refuse_long_lines(lines, name)
     lines[: len(shown)] = [top[first] if n == first and score >= 2 else line for n, line in enumerate(shown)]
@@ -251,12 +255,6 @@ def _misshapen(name: str, row: int, cells: list[str], header: list[str]) -> Inpu
     )
 
 
-def _with_unit(header: str, cell: str) -> str:
-    """An unknown unit under a distance is kept, so that it is refused like one in the header."""
-    unit = unit_of(cell) or (cell.strip("[]()- ") if "distance" in read_header(header).ranks else "")
-    return f"{header} [{unit}]".strip() if unit else header
-
-
 def _assemble(
     rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimiter: str, monitor: Monitor, layout: Layout
 ) -> Table:
@@ -280,13 +278,8 @@ def _assemble(
                 after_hidden += [len(data)] * bool(cells[0].strip("#/ "))
         elif any(cells[width:]):
             raise _misshapen(name, number, cells, headers)
-        elif not data and [cell.upper() for cell in cells if cell] == ["D", "M", "S"]:
-            parts = {"D": "deg", "M": "min", "S": "sec"}
-            headers = [
-                _with_unit(title, parts.get(cell.upper(), "")) for title, cell in zip(headers, cells + [""] * width)
-            ]
-        elif not data and all(unit_of(cell) or cell[0] + cell[-1] in ("[]", "()", "--") for cell in cells if cell):
-            headers = [_with_unit(title, cell) for title, cell in zip(headers, cells + [""] * width)]
+        elif not data and (continued := continued_headers(headers, cells + [""] * width)):
+            headers = continued
         else:
             numbers.append(number)
             data.append(cells if len(cells) >= width else cells + [""] * (width - len(cells)))

@@ -17,7 +17,7 @@ _LANGUAGE = 1000
 _FIRST_LANGUAGES = ["en", "de"]
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _LETTERS = str.maketrans({"ł": "l", "º": "°", "˚": "°"})
-_IGNORED = re.compile(r"[\s_.:#\u0300-\u036f-]")
+_IGNORED = re.compile(r"[\s_.:#?\u0300-\u036f-]")
 
 _FILES = {path.stem: path for path in sorted((Path(__file__).parent / "words").glob("*.json"))}
 _LANGUAGES = [json.loads(_FILES[code].read_bytes()) for code in dict.fromkeys([*_FIRST_LANGUAGES, *_FILES])]

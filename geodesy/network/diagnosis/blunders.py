@@ -27,6 +27,7 @@ _THOROUGH = 12  # up to this many blunders, each is also swapped for alternative
 _PAIRS_SEARCHED_UP_TO = 5000  # observations; beyond, a masked pair is only looked for if something stands out
 _NEARLY_SUSPECT = 0.7  # of the penalty: an observation beyond the candidates with this effect becomes one
 _TELLING_REDUNDANCY = 5  # from here on, the residuals of a kind show its accuracy
+_SURE_SCALE = 30  # degrees of freedom
 _FEW_EXTRA, _SMALL_SHARE = 2, 0.01  # by so many findings, or this share of the redundancy, Baarda may exceed Pope
 _TOO_HOPEFUL = 1.3  # the scatter beyond which more findings than that mean that the sigmas are wrong
 _REAL_GAIN = 1e-6  # of the penalty
@@ -128,6 +129,9 @@ def _choose(
     penalty = (
         f_quantile(RISK / count, 1, max(dof - max(found, 1), 1)) * max(scale, 1 if stated else _SMALLEST_SCALE) ** 2
     )
+    if dof < _SURE_SCALE:
+        # Few residuals may be small by luck. What the assumed sigmas allow is then no blunder.
+        penalty = max(penalty, critical_w(1) ** 2)
     return (_best_subset(empty, start, penalty, dof - 1, monitor) if found else empty), penalty, stated
 
 

@@ -171,17 +171,17 @@ class _Judge:
         mistakes = list(islice(mistakes, self.trials))
         if all(map(_is_single, mistakes)):
             return []
-        accounts = []
+        accounts, exchanged = [], set[int]()
         for mistake in mistakes:
-            if account := self._examine(before, mistake):
+            # Once an exchange fits, only the same ids in other rows are likely to fit as well.
+            if exchanged <= set(mistake.points) and (account := self._examine(before, mistake)):
                 accounts.append(account)
-                # Two exchanges hardly ever both fit.
                 if (
                     mistake.sort == Sort.EXCHANGE
                     and not _is_troubled(account.screened)
                     and account.screened.clean.dof > 2
                 ):
-                    break
+                    exchanged = set(mistake.points)
         return accounts
 
     def _examine(self, before: Account, mistake: Mistake) -> Account | None:
@@ -216,5 +216,8 @@ def solved_from(network: Network, xy: Floats, used: Bools, options: Options, mon
     defects = find_defects(system, state, system.linearise(state))[0]
     if not all(defect.is_carried(xy) for defect in defects):
         return None
-    solution = solve(system, Datum(system, defects, xy), state, used, options, _ITERATIONS)
+    try:
+        solution = solve(system, Datum(system, defects, xy), state, used, options, _ITERATIONS)
+    except np.linalg.LinAlgError:
+        return None  # A wrong trial can draw the points that carry the datum into one.
     return solution if solution.converged and solution.factor.smallest_pivot > SUSPICIOUS_PIVOT else None

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...arrays import DEGREE, GON, Bools, Floats, indices_by, wrap
+from ...arrays import DEGREE, GON, Bools, Floats, indices_by, length, wrap
 from ...errors import InputError
 from ...language import listing, tr
 from ...monitor import Monitor
@@ -22,6 +22,7 @@ from .validation import validate
 
 Key = TypeVar("Key", bound=Hashable)
 _SAMPLE_POINTS = 150
+_OTHER_LENGTH = 0.005  # more than any projection changes a distance
 _STILL_FAULTY = 0.1  # the share of rows beyond which a slip does not explain the misfit
 
 
@@ -71,6 +72,10 @@ def refuse_mirrored_positions(network: Network) -> None:
     def misclosures(xy: Floats) -> Floats:
         return np.abs(evaluate(part.observations, initial_state(part, xy, plain_mean=True)).residual)
 
+    sides = obs.take(obs.is_side & network.fixed[obs.ends].all(axis=1))
+    given = length(network.xy[sides.target] - network.xy[sides.station])
+    if (np.abs(sides.value - given) > _OTHER_LENGTH * given).any():
+        return  # A mirror image keeps the distances, and two exchanged ids do not.
     if len(part.observations) > 1 and (straight := float(misclosures(part.xy).mean())) > 0.05:
         off = np.sort(misclosures(part.xy[:, ::-1]))
         if len(off) > len(np.unique(part.observations.group)) + 1 and off.mean() < straight / 10:
@@ -147,7 +152,8 @@ def name_second_setup(network: Network, fit: RobustFit, options: Options, monito
 def _mirror_message() -> str:
     return tr(
         "The observations fit the mirror image of the coordinates. Either x and y are swapped (check the "
-        "axes and the column headers), or the angles were counted counter-clockwise."
+        "axes and the column headers), or the angles were counted counter-clockwise. Among only three known "
+        "points, two exchanged ids can look the same."
     )
 
 

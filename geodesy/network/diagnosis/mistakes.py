@@ -16,7 +16,7 @@ from .screening import Screened
 
 _BEST_LINES, _WORST_ROWS = 5, 8
 _ALL_CONTROL_UP_TO, _SMALL_NETWORK = 10, 3000  # control points and observations
-_ALL_POINTINGS_UP_TO = 4
+_ALL_POINTINGS_UP_TO, _ALL_TARGETS_UP_TO = 4, 3
 _SAME_DISTANCE = 0.03  # metres
 _MUCH_OF_THE_MISFIT, _NEARLY_AS_MUCH = 0.3, 0.5  # what is worth a trial, by the linear equations
 
@@ -122,8 +122,13 @@ def _lines(whole: Solution, suspects: Ints) -> Iterator[Mistake]:
         rows = np.flatnonzero((line == number) & whole.used)
         if redundancy[number] > 1e-6 and obs.measured[rows].all() and (len(rows) > 1 or number in best):
             yield Mistake(Sort.LINE, rows)
-    # A wrong target is wrong in every set.
-    for station, target in dict.fromkeys(map(tuple, obs.ends[suspects[obs.in_set[suspects]], :2].tolist())):
+    # A wrong target is wrong in every set. Of a traverse's two rays, either may be the wrong one.
+    sights = list(map(tuple, obs.ends[suspects[obs.in_set[suspects]], :2].tolist()))
+    checked = obs.in_set & (redundancy[line] > 1e-6)
+    for station in dict.fromkeys(station for station, _ in sights):
+        targets = np.unique(obs.target[checked & (obs.station == station)]).tolist()
+        sights += [(station, target) for target in targets if len(targets) <= _ALL_TARGETS_UP_TO]
+    for station, target in dict.fromkeys(sights):
         rows = np.flatnonzero(whole.used & obs.in_set & (obs.station == station) & (obs.target == target))
         if len(np.unique(obs.group[rows])) > 1:
             yield Mistake(Sort.LINE, rows)

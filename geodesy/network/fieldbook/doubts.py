@@ -59,7 +59,8 @@ def _beyond_the_last_check(understood: Understanding, result: Adjustment) -> lis
     for group, some in zip(groups.tolist(), indices_by(np.searchsorted(groups, obs.group[rays]), len(groups))):
         rows = rays[some]
         sound, bad = rows[understood.tied[rows] & ~figures.flagged[rows]], rows[failed[rows]]
-        safe = np.full(len(rows), len(sound) > 0)
+        # One reading that another contradicts is no surer than that one.
+        safe = np.full(len(rows), len(sound) > (len(bad) > 0))
         if len(sound):
             safe &= (rows <= sound[-1]) | (
                 not (group in understood.followed or _lies_beyond(bad, sound[-1], 1, result))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -52,14 +52,21 @@ class Rivals:
         if first is None:
             return rays
         best = staying if staying and staying.fit.cost < first.fit.cost - _CLEAR_GAIN else first
+        shown = self._improved(best, blindly=False)
+        best = self._improved(shown, blindly=True)
+        self.fits = not best.fit.faulty.any()
+        # Some ray turned at a venture always hides a part of another mistake.
+        return (best if self.fits else shown).rays
+
+    def _improved(self, best: _Judged, blindly: bool) -> _Judged:
         while best.fit.faulty.any():
-            trials = filter(None, map(self._judge, self._proposals(best)))
+            proposals = chain(self._proposals(best), self._turns(best) if blindly else ())
+            trials = filter(None, map(self._judge, proposals))
             better = next((trial for trial in trials if self._is_better(trial.fit, best.fit)), None)
             if better is None:
                 break
             best = better
-        self.fits = not best.fit.faulty.any()
-        return best.rays
+        return best
 
     def _is_better(self, fit: TrialFit, before: TrialFit) -> bool:
         """A blunder must not be explained away by a reading that only misfits a little less."""
@@ -77,10 +84,14 @@ class Rivals:
     def _staying(self, rays: Rays, where: Bools) -> Rays:
         return replace(rays, face=np.where(where & self.faces.unproved, self.faces.staying, rays.face))
 
-    def _proposals(self, judged: _Judged) -> Iterator[Rays]:
-        rays, faulty = judged.rays, np.zeros(len(self.rows), dtype=bool)
+    def _faulty(self, judged: _Judged) -> Bools:
+        faulty = np.zeros(len(self.rows), dtype=bool)
         faulty[self.rows] = judged.fit.faulty
-        troubled = np.unique(self.network.observations.ends[faulty])
+        return faulty
+
+    def _proposals(self, judged: _Judged) -> Iterator[Rays]:
+        """Readings for which the placed points speak."""
+        rays, troubled = judged.rays, np.unique(self.network.observations.ends[self._faulty(judged)])
         sets = rays.members(rays.group[np.isin(rays.station, troubled)])
         xy = judged.fit.xy
         zeros = np.where(self.tied, bearing(xy[rays.target] - xy[rays.station]) - rays.value, np.nan)
@@ -92,13 +103,15 @@ class Rivals:
         if np.isnan(xy[troubled]).any():
             groups = [int(rays.group[members[0]]) for members in reversed(sets)]
             yield from (joined(rays, self.book, group) for group in groups if group in other_visits(rays, self.book))
-        open_ = self.tied & self.faces.unproved
-        orders = [open_ & (rays.group == rays.group[members[0]]) for members in sets if open_[members].any()]
-        for where in orders:
-            yield self._staying(rays, where)
-        key, loose = rays.key, self.tied & ~self.faces.settled
-        lines = [key == k for where in orders for k in np.unique(key[where])]
-        yield from map(rays.turned, lines)
+
+    def _turns(self, judged: _Judged) -> Iterator[Rays]:
+        rays, faulty = judged.rays, self._faulty(judged)
+        troubled = np.unique(self.network.observations.ends[faulty])
+        open_, key, loose = self.tied & self.faces.unproved, rays.key, self.tied & ~self.faces.settled
+        near = open_ & np.isin(rays.station, troubled)
+        for group in np.unique(rays.group[near]).tolist():
+            yield self._staying(rays, open_ & (rays.group == group))
+        yield from (rays.turned(key == k) for k in np.unique(key[near]))
         # A free station cannot be placed, to show that a ray points backwards, while that ray misleads it.
         in_question = loose & faulty[rays.rows].any() & np.isin(rays.station, troubled) & ~self.faces.unproved
         if (rays.face == 2).any():

@@ -14,6 +14,7 @@ from .rays import LARGEST_FACE_DIFFERENCE, Rays
 _SAME_READING = 3.5 * math.sqrt(2)  # sigmas between two readings with one zero
 _NEAR = 0.04 * GON  # Nearer zeros are told apart later, by whole rounds.
 _FAR = 0.2 * GON  # an offset that no drift explains
+_TURNED = 20 * GON
 _SAME_FAR_OFFSET = 0.05 * GON  # two far offsets may differ by the collimation
 _SET_TO_ZERO = 0.003 * GON
 _OTHER_POINT = 0.1  # metres, and a thousandth, between the distances of two points that share a number
@@ -85,8 +86,10 @@ def _starts_a_zero(sight: _Sight, angle: float, following: list[_Sight], seen: _
         elif (witnesses := witnesses + 1) == _WITNESSES:
             break
     was_set_to_zero = abs(math.remainder(sight.reading, math.tau)) < _SET_TO_ZERO
-    is_alone = len(seen) == 1 and not own  # Its two faces disagree, and that is all.
-    return False if is_far and (own or was_set_to_zero) and not is_alone else None
+    if len(seen) == 1 and not own:
+        # Its two faces disagree, and that is all, unless the circle was turned for another round.
+        return False if abs(angle) > _TURNED and sight.stated != 2 else None
+    return False if is_far and (own or was_set_to_zero) else None
 
 
 def _offset(sight: _Sight, seen: _Seen, within: float) -> _Offset | None:
