@@ -7,6 +7,7 @@ import pytest
 from example_runs import INPUTS
 from headless import ROOT
 from qgis.core import QgsApplication
+from running import rows_of
 
 from planquadrat.geodesy import network, sheet
 
@@ -55,6 +56,19 @@ def test_algorithm(run, name):
     fields = [fact.split()[2] for fact in current if fact.startswith("field")]
     documented = (ROOT / "docs" / "fields.md").read_text(encoding="utf-8")
     assert [field for field in fields if len(field) > 10 or f"`{field}`" not in documented] == []
+
+
+@pytest.mark.parametrize("book", ["named-sets", "counted-sets"])
+def test_the_layers_of_the_first_release_read_back_whole(run, book):
+    """Two faces, two sets, and a station that is occupied again; with and without columns for sets and faces."""
+    points, rows = (RELEASED.parent / f"{book}-{layer}.csv" for layer in ("adjusted", "residuals"))
+    outcome = run("adjustnetwork", POINTS=points, OBSERVATIONS=rows)
+    assert (outcome["DOF"], outcome.warnings) == (27, "")
+    for layer, path, fields in (("ADJUSTED", points, ["x", "y"]), ("RESIDUALS", rows, ["residual"])):
+        before, now = (
+            [float(row[field]) for row in table for field in fields] for table in (rows_of(path), outcome.rows(layer))
+        )
+        assert now == pytest.approx(before, abs=1e-4, rel=0)
 
 
 def test_python_api():

@@ -277,3 +277,39 @@ def test_dh_is_the_french_horizontal_distance_unless_it_holds_rises(adjust):
     assert_right(adjust(measured=book("Station,Point visé,Lecture Hz (gr),Dh (m)")), "taken as the horizontal")
     rises = book("from,to,Hz [gon],dH", "{a},{b},{gon},1.5")
     assert "dH was not used" in adjust(measured=rises).warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "used"), [("id,Punktnummer,east,north", "Punktnummer"), ("No.,Name,E,N", "Name"), ("", "field_2")]
+)
+def test_a_running_number_is_not_taken_for_the_ids(adjust, header, used):
+    rows = [f"{k};{name};{e};{n}" for k, (name, n, e) in enumerate(CONTROL[::-1], 1)]
+    outcome = adjust("\n".join([header.replace(",", ";"), *rows]))
+    assert_right(outcome, f"ids were read from '{used}', and not from")
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "warning"),
+    [
+        ("Estación,Punto,G,M,S,Distancia", "{a},{b},{d},{m},{sec},{s}", "'G' does not say"),
+        ("Stanowisko,Cel,Kierunek,,,Odległość\n,,g,c,cc,m", "{a},{b},{g},{c},{cc},{s}", None),
+        ("Stand,Ziel,Richtung,,Strecke\n,,Lage I,Lage II,", "{a},{b},{gon},,{s}", None),
+        ("Standpunkt,Ziel,Winkel,Strecke", "{a},{b},{gon},{s}", "'Winkel' does not say"),
+    ],
+)
+def test_angles_under_headers_that_say_little(adjust, header, row, warning):
+    assert_right(adjust(measured=book(header, row).replace(",", ";")), warning)
+
+
+def test_the_backsight_may_have_a_row_of_its_own(adjust):
+    rows = "station,backsight,target,angle [gon],hd\nA,B,B,0,100.001\nA,B,P,100,50\n"
+    outcome = adjust("id,east,north\nA,0,0\nB,0,100\n", rows)
+    assert (position(outcome.by_id("ADJUSTED")["P"]), outcome["DOF"]) == (pytest.approx((50, 0), abs=1e-6), 1)
+
+
+@pytest.mark.parametrize(("last", "is_warned"), [("59", True), ("73", False)])
+def test_decimal_degrees_that_could_all_be_packed_are_pointed_out(adjust, last, is_warned):
+    angles = ["12.3407", "47.0915", "88.5126", "133.2738", "201.4344", "250.1852", f"311.{last}31"]
+    rows = "".join(f"A,P{k},{angle},50\n" for k, angle in enumerate(angles))
+    outcome = adjust("id,east,north\nA,0,0\nB,0,100\n", "station,target,Hz (°),hd\nA,B,0,100\n" + rows)
+    assert ("packed ddd.mmss" in outcome.warnings) == is_warned

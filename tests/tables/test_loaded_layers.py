@@ -127,5 +127,8 @@ def test_rows_and_observations_are_counted_before_they_are_read(adjust, load, tm
     with pytest.raises(QgsProcessingException, match="long.csv has more than 5000000 rows"):
         adjust(OBSERVATIONS=path)
     monkeypatch.setattr(validation, "MOST_OBSERVATIONS", 2)
+    path.write_text("station,target,hz,hd\n" + "A,B,1,2,a cell too many\n" * 2)
+    with pytest.raises(QgsProcessingException, match="more than 2 observations"):
+        adjust(OBSERVATIONS=path)
     with pytest.raises(QgsProcessingException, match="more than 2 observations"):
         adjust(OBSERVATIONS=load(BOOK.replace("100,100", "no,number")))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from itertools import combinations
@@ -23,6 +24,7 @@ from .resection_rays import Rays, rays_at
 
 MOST_TRIPLES = 200  # kept for output
 _TRIPLE_RAYS = 40  # beyond this many rays, triples are formed among the best of them
+_EXCHANGED_RAYS = 12  # up to this many, every pair is exchanged on trial
 _CLEARLY_BETTER = 4.0  # in squared sigmas
 
 
@@ -52,7 +54,7 @@ class Trial:
     across: Floats  # how far each control point lies to the right of its observed ray
     along: Floats  # and how far beyond its observed distance
     redundancy: Floats  # of the directions
-    scale: float
+    common: float  # the scale or the constant of the distances
 
 
 @dataclass(frozen=True)
@@ -111,20 +113,65 @@ def check_resection(network: Network, station: int, options: Options, monitor: M
             )
         )
     check = _judged(station, rays, triples, start, monitor)
-    if check.verdict != Verdict.SOUND and rays.ranged.sum() > 1 and not rays.free_scale:
-        scaled = _judged(station, replace(rays, free_scale=True), triples, start, monitor)
-        unsettled = check.verdict == Verdict.UNDECIDABLE and not check.suspects
-        if (
-            scaled.verdict == Verdict.SOUND
-            and (check.verdict != Verdict.FAULTY or _spread(scaled) <= _spread(check))
-            or (unsettled and scaled.suspects)
-        ):
-            ppm = _resect(scaled.rays, scaled.xy, next(iter(scaled.culprits), None)).scale * 1e6
+    if check.verdict == Verdict.SOUND:
+        return check
+    return _with_common_error(check, start, monitor) or _with_exchange(check, network.ids, monitor) or check
+
+
+def _with_common_error(check: ResectionCheck, start: Floats, monitor: Monitor) -> ResectionCheck | None:
+    """With a scale or a constant in all distances, if that explains more than a faulty point."""
+    if check.rays.ranged.sum() < 2 or check.rays.free_scale:
+        return None
+    unsettled = check.verdict == Verdict.UNDECIDABLE and not check.suspects
+    trials = [
+        _judged(check.station, rays, check.triples, start, monitor)
+        for rays in (replace(check.rays, free_scale=True), replace(check.rays, free_constant=True))
+    ]
+    fitting = [
+        trial
+        for trial in sorted(trials, key=lambda trial: (trial.verdict != Verdict.SOUND, _spread(trial)))
+        if (trial.verdict == Verdict.SOUND and (check.verdict != Verdict.FAULTY or _spread(trial) <= _spread(check)))
+        or (unsettled and trial.suspects)
+    ]
+    if not fitting:
+        return None
+    best, *others = fitting
+    monitor.warn(f"{_common_error(best)} {tr('It was allowed for.')}")
+    for other in (o for o in others if o.verdict == best.verdict and _spread(o) < _spread(best) + _CLEARLY_BETTER):
+        monitor.warn(tr("This fits as well, and the observations cannot tell: {others}", others=_common_error(other)))
+    return best
+
+
+def _common_error(check: ResectionCheck) -> str:
+    size = _resect(check.rays, check.xy, next(iter(check.culprits), None)).common
+    if check.rays.free_scale:
+        return tr("All distances differ from the control by one scale, {ppm:+.0f} ppm.", ppm=size * 1e6)
+    return tr("All distances are off by one constant, {size:+.1f} mm, as with a wrong prism constant.", size=size * 1e3)
+
+
+def _with_exchange(check: ResectionCheck, ids: Sequence[str], monitor: Monitor) -> ResectionCheck | None:
+    """Among three points, two exchanged ids would be blamed on the third."""
+    rays, count = check.rays, len(check.rays.targets)
+    for pair in map(list, combinations(range(count if count <= _EXCHANGED_RAYS and rays.dof() else 0), 2)):
+        monitor.check()
+        other = replace(rays, xy=rays.xy.copy())
+        other.xy[pair] = rays.xy[pair[::-1]]
+        try:
+            start = _triples(other, "").xy[0]
+        except InputError:
+            continue
+        if _fits(_resect(other, start, None).sum_pvv, rays.dof()):
+            first, second = (ids[target] for target in rays.targets[pair])
             monitor.warn(
-                tr("All distances differ from the control by one scale, {ppm:+.0f} ppm. It was allowed for.", ppm=ppm)
+                tr(
+                    "The ids {first} and {second} may be exchanged: with them put back, all rays agree.",
+                    first=first,
+                    second=second,
+                )
             )
-            return scaled
-    return check
+            suspects = sorted({*check.suspects, *pair})
+            return replace(check, verdict=Verdict.UNDECIDABLE, suspects=suspects, xy=check.whole.xy)
+    return None
 
 
 def _spread(check: ResectionCheck) -> float:
@@ -223,8 +270,8 @@ def _triples(rays: Rays, name: str) -> Triples:
 
 
 def _resect(rays: Rays, start: Floats, without: int | None) -> Trial:
-    """The unknowns are the position, the zero and the scale. The rows are the directions, and then the distances."""
-    count, xy, scale = len(rays.targets), start.copy(), 0.0
+    """The unknowns are the position, the zero and the common error. The rows are directions, then distances."""
+    count, xy, common = len(rays.targets), start.copy(), 0.0
     kept = np.arange(count) != without
     root = np.concatenate([kept / rays.sigma, kept / rays.distance_sigma])
     design = np.zeros((2 * count, 4))
@@ -232,20 +279,20 @@ def _resect(rays: Rays, start: Floats, without: int | None) -> Trial:
         line = rays.xy - xy
         sight, zeros = length(line), bearing(line) - rays.reading
         turn = wrap(zeros - np.angle((root[:count] ** 2 * np.exp(1j * zeros)).sum()))
-        residual = np.concatenate([turn, np.nan_to_num(sight * (1 + scale) - rays.distance)])
+        design[count:, 3] = sight * rays.free_scale + rays.free_constant
+        residual = np.concatenate([turn, np.nan_to_num(sight + common * design[count:, 3] - rays.distance)])
         design[:count, :3], design[count:, :2] = _design(rays.xy, xy), -line / sight[:, None]
-        design[count:, 3] = sight * rays.free_scale
         step = np.linalg.lstsq(design * root[:, None], -residual * root, rcond=None)[0]
         residual += design @ step
         xy += step[:2] * min(1, 0.5 * float(sight.min()) / (float(length(step[:2])) or 1))
-        scale += float(step[3])
+        common += float(step[3])
         if length(step[:2]) < 1e-7:
             break
     weighted = design * root[:, None]
     redundancy = 1 - np.einsum("ij,ji->i", weighted, np.linalg.pinv(weighted))[:count]
     sight = length(rays.xy - xy)
     along = np.where(rays.ranged, residual[count:] - sight * (1 - np.cos(residual[:count])), np.nan)
-    return Trial(xy, float(((residual * root) ** 2).sum()), np.sin(residual[:count]) * sight, along, redundancy, scale)
+    return Trial(xy, float(((residual * root) ** 2).sum()), np.sin(residual[:count]) * sight, along, redundancy, common)
 
 
 def _parallel_misfit(rays: Rays, triples: Triples, station: Floats, ray: int) -> float:

@@ -27,6 +27,7 @@ class Rays:
     distance: Floats
     distance_sigma: Floats  # infinite where there is none
     free_scale: bool = False  # the distances share an unknown scale
+    free_constant: bool = False  # or else an unknown constant
 
     @property
     def ranged(self) -> Bools:
@@ -34,7 +35,7 @@ class Rays:
 
     def dof(self, without: int | None = None) -> int:
         kept = np.arange(len(self.targets)) != without
-        return int(kept.sum()) - 3 + max(int((kept & self.ranged).sum()) - self.free_scale, 0)
+        return int(kept.sum()) - 3 + max(int((kept & self.ranged).sum()) - self.free_scale - self.free_constant, 0)
 
 
 def rays_at(network: Network, station: int, options: Options, position: Floats | None) -> Rays:

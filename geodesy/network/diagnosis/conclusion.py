@@ -16,7 +16,7 @@ from .causes import Account, Diagnosis, solved_from
 from .mistakes import Mistake, Sort
 
 _SAME_POINT = 0.05  # metres
-_MOST_ALIKE, _MOST_POSSIBLE = 4, 2
+_MOST_ALIKE, _MOST_POSSIBLE = 6, 2
 
 
 @dataclass(frozen=True)
@@ -67,15 +67,14 @@ def conclude(diagnosis: Diagnosis, start: Solution, options: Options, monitor: M
     if alike := diagnosis.alike[:_MOST_ALIKE]:
         texts = dict.fromkeys(_alternative(account, best, original) for account in alike)
         rows = np.concatenate([_all_blamed(account) for account in alike])
-        causes.append(
-            Cause(
-                tr("This fits as well, and the observations cannot tell: {others}", others=" ".join(texts)),
-                rows,
-                (),
-                False,
-                False,
+        text = (
+            tr("This fits as well, and the observations cannot tell: {others}", others=" ".join(texts))
+            if best.mistakes
+            else tr(
+                "This fits as well as a blunder, and the observations cannot tell: {others}", others=" ".join(texts)
             )
         )
+        causes.append(Cause(text, rows, (), False, False))
     if possible := diagnosis.possible[:_MOST_POSSIBLE]:
         texts = dict.fromkeys(_alternative(account, best, original) for account in possible)
         text = tr("Less likely, but not ruled out: {others}", others=" ".join(texts))
@@ -164,7 +163,11 @@ def _words(mistake: Mistake, account: Account, network: Network) -> str:
     size = f"{error / GON:+.4f} gon ({error / SECOND:+.0f}″)" if obs.angular[mistake.rows[0]] else f"{error:+.3f} m"
     if len(mistake.rows) == 1:
         return tr("The {observation} is off by {size}.", observation=names, size=size)
-    return tr("One line is off by {size} in all its readings: {observations}.", size=size, observations=names)
+    text = tr("One line is off by {size} in all its readings: {observations}.", size=size, observations=names)
+    target = obs.target[mistake.rows[0]]
+    if network.fixed[target] and (obs.ends == target).any(axis=1).sum() == len(mistake.rows):
+        return text + " " + tr("Or the fixed point {id} is displaced: nothing else checks it.", id=ids[target])
+    return text
 
 
 def _other_point(mistake: Mistake, clean: Solution, rows: str) -> str:

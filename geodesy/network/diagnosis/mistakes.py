@@ -125,7 +125,7 @@ def _lines(whole: Solution, suspects: Ints) -> Iterator[Mistake]:
     # A wrong target is wrong in every set. Of a traverse's two rays, either may be the wrong one.
     sights = list(map(tuple, obs.ends[suspects[obs.in_set[suspects]], :2].tolist()))
     checked = obs.in_set & (redundancy[line] > 1e-6)
-    for station in dict.fromkeys(station for station, _ in sights):
+    for station in dict.fromkeys(obs.ends[suspects, :2].ravel().tolist()):
         targets = np.unique(obs.target[checked & (obs.station == station)]).tolist()
         sights += [(station, target) for target in targets if len(targets) <= _ALL_TARGETS_UP_TO]
     for station, target in dict.fromkeys(sights):
