@@ -123,10 +123,11 @@ def _is_of_concern(table: Table, column: Column, sample: Sequence[str], concern:
     if concern.only_units:
         return all(map(unit_of, words))
     if keys & {"remark", "id"}:
-        # A code or a running number is what it says, unless it holds measurements or the only roles there are.
+        # A code or a running number is what it says, unless it holds measurements, units or the only roles there are.
         decimals = sum(is_number(text) and not parse_number(text).is_integer() for text in sample)
         has_roles = "point_class" in concern.keys and Role.NEW in map(role_or_code_of, words)
-        return has_roles or 2 * decimals > len(sample)
+        has_units = all(len(word) > 1 and unit_of(word) for word in words)
+        return has_roles or has_units or 2 * decimals > len(sample)
     if concern.any_unknown:
         return not all(len(text.split()) >= _WORDS_OF_PROSE and not re.search(r"\d", text) for text in sample)
     figures = sum(bool(_FIGURE.fullmatch(text)) for text in sample)

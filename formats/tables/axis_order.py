@@ -17,7 +17,7 @@ from .positions import PositionColumns, column_axes, heading_word, position_colu
 from .table import Table, cell_text
 from .vocabulary import is_from_land_of_x_north
 
-_NORTHINGS, _EASTINGS = (4e6, 1e7), (1e5, 1e6)  # as in UTM
+_NORTHINGS = (4e6, 1e7)  # as in UTM and Gauss-Krüger, whose eastings may be of any size
 _SAME_PLACE = 1e-3
 
 
@@ -47,8 +47,7 @@ def seems_north_first(table: Table, xy: Floats, companions: Sequence[Table]) -> 
     if any(is_from_land_of_x_north(column.header) for each in (table, *companions) for column in each.columns):
         return True
     real = np.abs(xy[np.isfinite(xy).all(axis=1)])
-    x, y = np.median(real, axis=0) if len(real) else (0, 0)
-    return bool(_NORTHINGS[0] < x < _NORTHINGS[1] and _EASTINGS[0] < y < _EASTINGS[1])
+    return bool(len(real) and _NORTHINGS[0] < np.median(real[:, 0]) < _NORTHINGS[1])
 
 
 def tell_order(table: Table, frame: Frame, order: Order, was_open: bool, monitor: Monitor) -> None:

@@ -313,3 +313,13 @@ def test_decimal_degrees_that_could_all_be_packed_are_pointed_out(adjust, last, 
     rows = "".join(f"A,P{k},{angle},50\n" for k, angle in enumerate(angles))
     outcome = adjust("id,east,north\nA,0,0\nB,0,100\n", "station,target,Hz (°),hd\nA,B,0,100\n" + rows)
     assert ("packed ddd.mmss" in outcome.warnings) == is_warned
+
+
+@pytest.mark.parametrize("easting", [32_500, 401_000, 4_401_000, 32_401_000])
+def test_an_x_that_looks_like_a_northing_is_pointed_out(adjust, easting):
+    outcome = adjust(f"Punkt,X,Y\n1,5601000,{easting}\n2,5601100,{easting}\n", POLAR)
+    assert "Nothing proves this order of the axes" in outcome.warnings
+
+
+def test_units_under_a_remark_are_pointed_out(adjust):
+    assert_right(adjust(measured=book("station,target,Hz [gon],HD,remark", "{a},{b},{gon},{s},ft")), "remark was not")
