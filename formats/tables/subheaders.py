@@ -5,7 +5,7 @@ from __future__ import annotations
 from .headers import read_header
 from .vocabulary import plain, unit_of
 
-_PARTS_OF_ANGLES = {("d", "m", "s"): ["deg", "min", "sec"], ("g", "m", "s"): ["deg", "min", "sec"]}
+_PARTS_OF_ANGLES = (["d", "m", "s"], ["g", "m", "s"])
 _CENTESIMAL_MINUTES = "c"
 
 
@@ -13,8 +13,8 @@ def continued_headers(headers: list[str], cells: list[str]) -> list[str] | None:
     """None if the cells are data."""
     cells, words = cells[:], [plain(cell) for cell in cells]
     for k in range(len(headers)):
-        if parts := _PARTS_OF_ANGLES.get((*words[k : k + 3],)):
-            cells[k : k + 3] = parts
+        if words[k : k + 3] in _PARTS_OF_ANGLES:
+            cells[k : k + 3] = "deg", "min", "sec"
     if all(_is_unit(cell) for cell in cells if cell):
         return [_with_unit(title, cell) for title, cell in zip(headers, cells)]
     is_merged = any(cell and not title for title, cell in zip(headers, cells))

@@ -27,7 +27,7 @@ def with_shifted_rounds(rays: Rays, collimation: Floats, named: Bools) -> Rays:
 
 def _starts(sights: list[tuple[int, int]], values: list[float], sigma: float) -> list[int]:
     """A round starts where a target is read again in the same face."""
-    starts, read = [], set()
+    starts, read = [], set[tuple[int, int]]()
     earlier: dict[int, list[float]] = {}
     for index, sight in enumerate(sights):
         if sight in read and _is_shifted(sights[index : index + _LONGEST_ROUND], values[index:], earlier, sigma):
