@@ -24,6 +24,7 @@ class DrawGrid(Algorithm):
                 "ticks and named "
                 "squares, and if you wish into a copy of the scan. Give a saved transformation or identical points."
             ),
+            tr("A scan that is already georeferenced needs neither."),
             sheet.SURVEY_EXAMPLE,
             sheet.SHEET_EXAMPLE,
         )
@@ -39,7 +40,10 @@ class DrawGrid(Algorithm):
             sheet.scan_parameter(),
             p.number("SPACING", tr("Spacing [grid units]"), spacing_tip),
             p.choice(
-                "UNIT", tr("Grid unit"), tr("A graticule is always in degrees."), [unit.label for unit in GridUnit]
+                "UNIT",
+                tr("Grid unit"),
+                tr("A graticule is always in degrees. Type a minute as 0.016667."),
+                [unit.label for unit in GridUnit],
             ),
             *p.advanced(
                 p.crs(
@@ -47,13 +51,7 @@ class DrawGrid(Algorithm):
                     tr("CRS of the grid"),
                     tr("For the grid of another system, or a graticule. If empty, the survey's."),
                 ),
-                p.table(
-                    "FRAME",
-                    tr("Frame on the sheet"),
-                    tr("A polygon, such as the neat line, that the grid is clipped to."),
-                    True,
-                    p.POLYGONS,
-                ),
+                sheet.frame(tr("A polygon, such as the neat line, that the grid is clipped to.")),
                 p.text(
                     "BOUNDS",
                     tr("Bounds [xmin,xmax,ymin,ymax]"),
@@ -68,4 +66,5 @@ class DrawGrid(Algorithm):
             p.sink("SQUARES", tr("Squares"), tr("Named A1, B1 … from the north-west."), p.POLYGONS, wanted=False),
             p.explained(image, tr("A copy of the scan with the grid drawn in, ready to print.")),
             p.report(),
+            sheet.gcp_output(),
         ]

@@ -65,6 +65,7 @@ class FitSurvey(Algorithm):
                 "JSON (*.json)",
             ),
             p.report(),
+            sheet.gcp_output(),
             *(QgsProcessingOutputNumber(name, label) for name, label in numbers.items()),
             QgsProcessingOutputBoolean("MIRRORED", tr("The sheet is mirrored")),
         ]

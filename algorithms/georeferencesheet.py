@@ -20,7 +20,7 @@ class GeoreferenceSheet(Algorithm):
         return help_text(
             tr(
                 "Writes a copy of the scan in the survey's system. Its pixels stay as they are, unless "
-                "gaps are spread: "
+                "gaps are spread, or you ask for north up, another CRS or a frame: "
                 "then it is warped. Give a saved transformation or identical points."
             ),
             sheet.SURVEY_EXAMPLE,
@@ -31,7 +31,21 @@ class GeoreferenceSheet(Algorithm):
         output = QgsProcessingParameterRasterDestination("OUTPUT", tr("Georeferenced sheet"))
         return [
             sheet.scan_parameter(optional=False),
+            p.switch(
+                "NORTH_UP",
+                tr("Turn north up"),
+                tr("Resamples the scan, for programs that cannot show a turned raster."),
+            ),
             *sheet.fit_or_saved(),
-            p.explained(output, tr("Best saved as a GeoTIFF.")),
+            *p.advanced(
+                p.crs(
+                    "TARGET_CRS",
+                    tr("CRS of the result"),
+                    tr("The result is north-up in it. If empty, the plane of the fit."),
+                ),
+                sheet.frame(tr("A polygon, such as the neat line, that the north-up result is clipped to.")),
+            ),
+            p.explained(output, tr("Best saved as a GeoTIFF. PNG and JPEG get a world file.")),
             p.report(),
+            sheet.gcp_output(),
         ]

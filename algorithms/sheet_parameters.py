@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterRasterLayer
+from qgis.core import (
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+)
 
-from ..geodesy.choices import Gaps, Model
+from ..geodesy.choices import Gaps, Model, SheetReading, SheetUnit
 from ..geodesy.language import tr
 from . import parameters as p
 
@@ -44,10 +48,73 @@ def saved_transformation() -> p.Parameter:
 def gcp_file() -> p.Parameter:
     return p.file(
         "GCP_FILE",
-        tr("Georeferencer points file"),
-        tr("In place of the two point layers."),
+        tr("File of control points"),
+        tr(
+            "From the QGIS Georeferencer, ArcGIS, MapAnalyst, Map Warper, Allmaps or OziExplorer, "
+            "in place of the two point layers."
+        ),
+        tr("Control points") + " (*.points *.txt *.csv *.json *.map)",
+        optional=True,
+    )
+
+
+def gcp_output() -> p.Parameter:
+    parameter = QgsProcessingParameterFileDestination(
+        "GCP_OUTPUT",
+        tr("Identical points for the Georeferencer"),
         "Georeferencer (*.points)",
         optional=True,
+        createByDefault=False,
+    )
+    return p.explained(parameter, tr("A .points file. Points that were disabled stay so."))
+
+
+def resolution() -> p.Parameter:
+    tip = tr("If the scan states none, or a wrong one. For prints, and for points that are lengths on the paper.")
+    return p.number("DPI", tr("Resolution of the scan [dpi]"), tip)
+
+
+def frame(tip: str) -> p.Parameter:
+    return p.table("FRAME", tr("Frame on the sheet"), tip, True, p.POLYGONS)
+
+
+def plane_parameters() -> list[p.Parameter]:
+    """What the numbers on both sides are, where the evidence does not tell or errs."""
+    whole = QgsProcessingParameterNumber.Type.Integer
+    return p.advanced(
+        p.crs(
+            "PROJECTION",
+            tr("The map's own projection"),
+            tr("The plane in which the fit is computed. If empty, the survey's CRS, or for degrees their UTM zone."),
+        ),
+        p.choice(
+            "SHEET_READING",
+            tr("The positions on the scan are"),
+            tr("If automatic, the reading that puts them on the scan is used, and the log names it."),
+            [reading.label for reading in SheetReading],
+        ),
+        p.crs(
+            "SHEET_CRS",
+            tr("CRS of sheet positions that bring none"),
+            tr("For points that were picked on a layer in degrees or in another projection."),
+        ),
+        p.choice(
+            "SHEET_UNIT",
+            tr("Unit of a sheet without a CRS"),
+            tr("The rigid model needs it. If automatic, the points show it."),
+            [unit.label for unit in SheetUnit],
+        ),
+        p.switch(
+            "LOCAL_GRID",
+            tr("The survey is on a local grid"),
+            tr("Its coordinates are lengths, even if they look like degrees or claim to be."),
+        ),
+        p.explained(
+            QgsProcessingParameterNumber(
+                "MAP_NUMBER", tr("Number of the map in the file"), whole, optional=True, minValue=1
+            ),
+            tr("For an Allmaps file that holds several maps."),
+        ),
     )
 
 
@@ -96,10 +163,17 @@ def fit_refinements() -> list[p.Parameter]:
     return [
         *p.advanced(p.number("TOLERANCE", tr("Largest acceptable gap [survey units]"), tip)),
         *system_parameters(),
+        *plane_parameters(),
         *column_overrides(),
     ]
 
 
 def fit_or_saved() -> list[p.Parameter]:
     """For the algorithms that apply a fit."""
-    return [saved_transformation(), *point_tables(), *p.advanced(gcp_file(), *fit_choices()), *fit_refinements()]
+    return [
+        saved_transformation(),
+        *point_tables(),
+        gcp_file(),
+        *p.advanced(*fit_choices(), resolution()),
+        *fit_refinements(),
+    ]

@@ -30,9 +30,10 @@ class TransformLayer(Algorithm):
             p.table("INPUT", tr("Layer to carry"), tr("Any vector layer, or a table with coordinates.")),
             p.switch("INVERSE", tr("From the sheet to the survey"), tr("For what was digitised on the scan.")),
             *sheet.fit_or_saved(),
-            *p.advanced(*p.columns("INPUT", tr("Layer to carry"), ["x", "y"], "INPUT_")),
+            *p.advanced(sheet.scan_parameter(), *p.columns("INPUT", tr("Layer to carry"), ["x", "y"], "INPUT_")),
             p.sink(
                 "OUTPUT", tr("Carried layer"), tr("The same features in the other system."), p.ANY_GEOMETRY, first=True
             ),
             p.report(),
+            sheet.gcp_output(),
         ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -44,7 +44,7 @@ class Frame:
 
     def with_axes(self, axes: Axes) -> Frame:
         fields = (self.map_axes, "ne", "sw")[axes]
-        return Frame(self.wkt, self.name, self.map_axes, fields, self.unit, axes == Axes.SOUTH_WEST)
+        return replace(self, field_axes=fields, from_south=axes == Axes.SOUTH_WEST)
 
     @property
     def axes(self) -> Axes:

@@ -8,10 +8,11 @@ from itertools import chain
 
 import numpy as np
 
-from ..geodesy.arrays import Floats
+from ..geodesy.arrays import Floats, Ints, counting
 
 _POINT, _LINE, _POLYGON, _CIRCULAR, _TRIANGLE = 1, 2, 3, 8, 17
 _BATCH = 5000
+Run = tuple[int, int, int, int]  # of vertices: where it starts, how many, the bytes of each, and the kind of geometry
 
 
 class Packed:
@@ -55,15 +56,8 @@ def polygons(rings: Floats) -> Packed:
 def moved(geometries: Sequence[bytes], move: Callable[[Floats], Floats]) -> list[bytes]:
     """Little-endian geometries of any type with their x and y replaced. Z and M stay."""
     data = bytearray(b"".join(geometries))
-    runs: list[tuple[int, int, int]] = []
-    position = 0
-    while position < len(data):
-        position = _scan(data, position, runs)
-    if runs:
-        start, count, stride = np.array(runs).T
-        within = np.arange(count.sum()) - np.repeat(np.cumsum(count) - count, count)
-        cells = (np.repeat(start, count) + within * np.repeat(stride, count))[:, None] + np.arange(16)
-        raw = np.frombuffer(data, dtype=np.uint8)
+    cells, raw = _vertex_offsets(_runs(data))[:, None] + np.arange(16), np.frombuffer(data, dtype=np.uint8)
+    if len(cells):
         xy = raw[cells].view("<f8")
         real = np.isfinite(xy).all(axis=1)  # an empty point is NaN
         xy[real] = move(xy[real])
@@ -73,14 +67,63 @@ def moved(geometries: Sequence[bytes], move: Callable[[Floats], Floats]) -> list
     return [result[a:b] for a, b in zip(ends, ends[1:])]
 
 
-def _scan(data: bytearray, position: int, runs: list[tuple[int, int, int]]) -> int:
-    """Appends (start, count, stride) for each run of vertices in one geometry, and returns where it ends."""
+def vertices(geometries: Sequence[bytes]) -> Floats:
+    """The x and y of them all."""
+    data = b"".join(geometries)
+    return _xy_at(data, _vertex_offsets(_runs(data)))
+
+
+def with_vertices(
+    geometries: Sequence[bytes], find: Callable[[Floats, Floats], tuple[Ints, Floats, Floats]]
+) -> tuple[list[bytes], int]:
+    """With vertices put into straight edges, and how many. Z and M are interpolated.
+
+    `find` gets the starts and ends of the edges. It returns each new vertex's edge, share of it and place, in order.
+    """
+    data = b"".join(geometries)
+    runs = _runs(data)
+    runs = runs[np.isin(runs[:, 3], (_LINE, _POLYGON)) & (runs[:, 1] > 1)] - (0, 1, 0, 0)
+    starts, run_of = _vertex_offsets(runs), np.repeat(np.arange(len(runs)), runs[:, 1])
+    edges, shares, places = find(_xy_at(data, starts), _xy_at(data, starts + runs[run_of, 2]))
+    begins, changed = np.cumsum([0, *map(len, geometries)]), {}
+    # From the back, so that the offsets still to come stay true.
+    for edge, share, place in zip(edges.tolist()[::-1], shares.tolist()[::-1], places.tolist()[::-1]):
+        offset, (first, _, stride, _) = int(starts[edge]), runs[run_of[edge]].tolist()
+        index = int(np.searchsorted(begins, offset, side="right")) - 1
+        if index not in changed:
+            changed[index] = bytearray(geometries[index])
+        before, after = np.frombuffer(data, "<f8", stride // 4, offset).reshape(2, -1)
+        own, at, counter = changed[index], offset + stride - int(begins[index]), first - 4 - int(begins[index])
+        own[at:at] = np.array([*place, *(before + share * (after - before))[2:]], dtype="<f8").tobytes()
+        struct.pack_into("<I", own, counter, struct.unpack_from("<I", own, counter)[0] + 1)
+    return [bytes(changed.get(index, geometry)) for index, geometry in enumerate(geometries)], len(edges)
+
+
+def _runs(data: bytes | bytearray) -> Ints:
+    runs: list[Run] = []
+    position = 0
+    while position < len(data):
+        position = _scan(data, position, runs)
+    return np.array(runs, dtype=np.int64).reshape(-1, 4)
+
+
+def _vertex_offsets(runs: Ints) -> Ints:
+    start, count, stride, _ = runs.T
+    return np.repeat(start, count) + counting(count) * np.repeat(stride, count)
+
+
+def _xy_at(data: bytes, offsets: Ints) -> Floats:
+    return np.frombuffer(data, dtype=np.uint8)[offsets[:, None] + np.arange(16)].view("<f8")
+
+
+def _scan(data: bytes | bytearray, position: int, runs: list[Run]) -> int:
+    """Appends each run of vertices in one geometry, and returns where it ends."""
     (code,) = struct.unpack_from("<I", data, position + 1)
     dimensions, kind = divmod(code & 0xFFFF, 1000)
     stride = 8 * ((2, 3, 3, 4)[dimensions] + (code >> 31))  # the top bit is the older mark for Z
     position += 5
     if kind == _POINT:
-        runs.append((position, 1, stride))
+        runs.append((position, 1, stride, kind))
         return position + stride
     (parts,) = struct.unpack_from("<I", data, position)
     if kind in (_LINE, _CIRCULAR):
@@ -90,7 +133,7 @@ def _scan(data: bytearray, position: int, runs: list[tuple[int, int, int]]) -> i
     for _ in range(parts):
         if kind in (_LINE, _CIRCULAR, _POLYGON, _TRIANGLE):
             (count,) = struct.unpack_from("<I", data, position)
-            runs.append((position + 4, count, stride))
+            runs.append((position + 4, count, stride, kind))
             position += 4 + count * stride
         else:
             position = _scan(data, position, runs)

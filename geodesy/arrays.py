@@ -48,6 +48,11 @@ def sum_by(group: Ints, values: Floats | Bools, count: int) -> Floats:
     return np.bincount(group, values, minlength=count).astype(float, copy=False)
 
 
+def counting(counts: Ints) -> Ints:
+    """From 0 up to each count, one after the other: 2, 3 gives 0, 1, 0, 1, 2."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
 def indices_by(group: Ints, count: int) -> list[Ints]:
     """For each group 0 to count - 1 the positions that hold it, ascending."""
     order = np.argsort(group, kind="stable")

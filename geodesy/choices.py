@@ -101,6 +101,58 @@ class Gaps(IntEnum):
         )[self]
 
 
+class SheetReading(IntEnum):
+    """What the positions on a scan are, and in which of its two planes the fit is made."""
+
+    AUTOMATIC = 0
+    PIXELS = 1
+    COORDINATES = 2
+    COORDINATES_TO_PIXELS = 3
+    PIXELS_TO_COORDINATES = 4
+    INCHES = 5
+    PAPER_METRES = 6
+
+    @property
+    def label(self) -> str:
+        return (
+            tr("automatic"),
+            tr("pixels; ignore the scan's georeference"),
+            tr("coordinates of the scan's georeference"),
+            tr("coordinates of the scan's georeference; fit in pixels"),
+            tr("pixels; fit in the coordinates of the scan's georeference"),
+            tr("inches from the lower left corner, as in ArcGIS"),
+            tr("metres from the lower left corner, as in MapAnalyst"),
+        )[self]
+
+
+class SheetUnit(IntEnum):
+    AUTOMATIC = 0
+    METRE = 1
+    FOOT = 2
+    SURVEY_FOOT = 3
+    INCH = 4
+    CENTIMETRE = 5
+    MILLIMETRE = 6
+    KLAFTER = 7
+
+    @property
+    def metres(self) -> float:
+        return (1.0, 1.0, 0.3048, 1200 / 3937, 0.0254, 0.01, 0.001, 1.896484)[self]
+
+    @property
+    def label(self) -> str:
+        return (
+            tr("automatic"),
+            tr("metre"),
+            tr("foot"),
+            tr("US survey foot"),
+            tr("inch"),
+            tr("centimetre"),
+            tr("millimetre"),
+            tr("Vienna Klafter (1.896484 m)"),
+        )[self]
+
+
 class GridUnit(IntEnum):
     SURVEY = 0
     METRE = 1

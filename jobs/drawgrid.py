@@ -5,23 +5,29 @@ from __future__ import annotations
 import re
 
 import numpy as np
-from qgis.core import QgsFeatureRequest, QgsGeometry
+from qgis.core import QgsGeometry
 
-from ..formats import wkb
-from ..formats.frame import FOOT, KLAFTER, Axes
+from ..formats.frame import FOOT, KLAFTER, Axes, Frame
+from ..formats.tables.geographic import parse_degrees
 from ..formats.tables.numbers import parse_number
 from ..geodesy.arrays import Floats
 from ..geodesy.choices import GridUnit
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
-from ..layers.crs import differ, frame_of, is_geographic, reproject, wkt_of
-from ..layers.reading.features import UNCHECKED
+from ..geodesy.sheet.graticule import meant_bounds, meant_spacing
+from ..geodesy.sheet.grid import value_label
+from ..layers.crs import degrees_per_unit, differ, frame_of, is_geographic
 from ..layers.sheet import grid_layers as layers
-from ..layers.sheet.grid import Grid, GridSystem, geometry_of
+from ..layers.sheet.extent import View
+from ..layers.sheet.frames import frame_on_sheet
+from ..layers.sheet.grid import Grid, GridSystem
 from ..layers.sheet.grid_image import draw_grid_image
+from ..layers.sheet.planes import stretch_of, true_metric
 from ..reports.sheet.jobs import add_corners, add_graduation, job_page
 from .run import Run
 from .sheet_input import SheetInput, read_sheet_input
+
+_NO_SURVEY_GRID = 0.03  # Even the grids of whole continents keep their scale within this.
 
 
 def compute(run: Run) -> dict[str, object]:
@@ -30,7 +36,10 @@ def compute(run: Run) -> dict[str, object]:
     if run.given("IMAGE") and scan is None:
         raise InputError(tr("This needs the scan of the sheet."))
     points = given.survey.ground[given.survey.positioned] if given.survey else given.systems.transformation.survey
-    grid = Grid(_grid_system(run, given), run.positive("SPACING"), _area(run, given), _bounds(run), points, run)
+    system = _grid_system(run, given)
+    grid = Grid(system, _spacing(run, system), _area(run, given), _bounds(run, system), points, run)
+    if run.given("IMAGE") and scan is not None and not scan.dpi:
+        run.note(tr("The scan states no resolution. Give it to get a print that is true to scale."))
     run.write_text("REPORT", lambda: _report(run, given, grid))
     if scan is not None:
         run.write_raster(
@@ -50,48 +59,90 @@ def compute(run: Run) -> dict[str, object]:
 
 
 def _grid_system(run: Run, given: SheetInput) -> GridSystem:
-    survey, wkt = given.systems.survey, run.wkt("GRID_CRS")
+    systems, wkt, context = given.systems, run.wkt("GRID_CRS"), run.context.transformContext()
+    survey, frame = systems.survey, systems.home
     if wkt and not survey.wkt:
         raise InputError(tr("A grid of another CRS needs to know the survey's. Set the CRS."))
-    in_degrees = is_geographic(wkt)
-    axes = Axes.AS_QGIS if in_degrees and survey.from_south else survey.axes
-    frame = frame_of(wkt).with_axes(axes) if differ(wkt, survey.wkt) else survey
-    foot = frame.unit if frame.unit_word == "ft" else FOOT
-    unit = frame.unit if in_degrees else (frame.unit, 1.0, KLAFTER, foot)[run.choice("UNIT")]
-    return GridSystem(given.systems, frame, unit / frame.unit, in_degrees, run.context.transformContext())
+    if differ(wkt, frame.wkt):
+        frame = frame_of(wkt).with_axes(Axes.AS_QGIS if is_geographic(wkt) and survey.from_south else survey.axes)
+    elif not wkt and systems.survey_as_given and _is_stretched(_metric(View(systems, frame.wkt, context), frame)):
+        frame = survey  # Points that were picked on a web map do not ask for its grid.
+    view = View(systems, frame.wkt, context)
+    if is_geographic(frame.wkt):
+        if degrees_per_unit(frame.wkt) != 1:
+            run.note(
+                tr(
+                    "{crs} does not count in degrees, but the graticule does, from the same prime meridian.",
+                    crs=frame.name,
+                )
+            )
+        return GridSystem(view, frame, np.full(2, 1 / degrees_per_unit(frame.wkt)), True)
+    return GridSystem(view, frame, _unit_ratio(run, frame, _metric(view, frame)), False)
+
+
+def _metric(view: View, frame: Frame) -> Floats | None:
+    """In the middle of the identical points."""
+    centre = frame.from_map(view.from_survey(view.systems.transformation.linear.survey_centre[None]))
+    return true_metric(frame, centre) if np.isfinite(centre).all() else None
+
+
+def _is_stretched(metric: Floats | None) -> bool:
+    return metric is not None and stretch_of(metric) > _NO_SURVEY_GRID
+
+
+def _unit_ratio(run: Run, frame: Frame, metric: Floats | None) -> Floats:
+    chosen, foot = GridUnit(run.choice("UNIT")), frame.unit if frame.unit_word == "ft" else FOOT
+    ratio = np.full(2, (frame.unit, 1.0, KLAFTER, foot)[chosen] / frame.unit)
+    if metric is None or (ratio[0] == 1 and not _is_stretched(metric)):
+        return ratio
+    scales = frame.in_field_order(1 / np.hypot(*metric[0]))
+    text = tr("{crs} has the scale {scale:.4g} here.", crs=frame.name, scale=scales.mean())
+    if chosen == GridUnit.SURVEY:
+        run.warn(
+            text
+            + " "
+            + tr(
+                "The grid counts in its units, which are no true lengths. For those, choose a grid unit or another CRS."
+            )
+        )
+        return ratio
+    run.warn(
+        text
+        + " "
+        + tr(
+            "The squares have their true size in the middle of the sheet, so their values "
+            "are not coordinates of that CRS."
+        )
+    )
+    return ratio * scales
+
+
+def _spacing(run: Run, system: GridSystem) -> float | None:
+    typed = run.positive("SPACING")
+    if not typed or not system.in_degrees:
+        return typed
+    if (meant := meant_spacing(typed)) != typed:
+        run.note(tr("The spacing {typed:g}° was taken as {meant}.", typed=typed, meant=value_label(meant, "NS")[:-1]))
+    return meant
 
 
 def _area(run: Run, given: SheetInput) -> QgsGeometry | None:
-    frame, scan = given.systems.sheet, given.scan
-    area = geometry_of(wkb.polygons(scan.to_sheet(scan.border(1 if scan.is_linear else 50))[None])[0]) if scan else None
-    if not run.given("FRAME"):
-        return area
-    source = run.source("FRAME")
-    shapes = [
-        feature.geometry() for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED) if feature.hasGeometry()
-    ]
-    for shape in shapes:
-        shape.convertToStraightSegment()
-        shape.get().dropZValue()
-        shape.get().dropMValue()
-
-    def to_ground(xy: Floats) -> Floats:
-        return frame.from_map(reproject(xy, wkt_of(source.sourceCrs()), frame.wkt, run.context.transformContext()))
-
-    moved = wkb.moved([bytes(shape.asWkb()) for shape in shapes], to_ground)
-    neat_line = QgsGeometry.unaryUnion([geometry_of(data).makeValid() for data in moved])
-    neat_line = neat_line if area is None else neat_line.intersection(area)
-    if not neat_line.area() > 0:
-        raise InputError(tr("The frame has no polygon that lies on the sheet."))
-    return neat_line
+    if run.given("FRAME"):
+        return frame_on_sheet(run.source("FRAME"), given.systems, given.scan, run.context.transformContext(), run)
+    return given.scan.outline() if given.scan else None
 
 
-def _bounds(run: Run) -> Floats | None:
+def _bounds(run: Run, system: GridSystem) -> Floats | None:
     if not run.given("BOUNDS"):
         return None
     text = re.sub(r"\[.*\]$", "", run.text("BOUNDS"))
+    parts = [part.strip() for part in text.split(";" if ";" in text else ",")]
     try:
-        bounds = np.array([parse_number(part) for part in text.split(";" if ";" in text else ",")]).reshape(2, 2).T
+        numbers = [parse_degrees(part, "nsew") if system.in_degrees else parse_number(part) for part in parts]
+        bounds = np.array(numbers).reshape(2, 2).T
+        if system.in_degrees:
+            bounds, (west, east) = meant_bounds(bounds), bounds[:, system.east]
+            bounds[1, system.east] += 360 * (east < 0 < west)  # across the date line
         if (bounds[0] < bounds[1]).all():
             return bounds
     except ValueError:
@@ -117,14 +168,17 @@ def _report(run: Run, given: SheetInput, grid: Grid) -> str:
         (tr("Lines and crosses"), f"{len(grid.lines)}, {len(grid.crosses[0])}"),
     ]
     page = job_page(tr("Grid"), facts, given.fit, given.systems, run)
+    if grid.pole is not None:
+        return page.html()
     first, last = np.floor(grid.low / spacing + 1e-6), np.ceil(grid.high / spacing - 1e-6)
     corners = np.array([first, (last[0], first[1]), last, (first[0], last[1])]) * spacing
     add_corners(
         page,
         tr("Corner points of the enclosing rectangle"),
         (tr("Grid"), tr("Sheet")),
-        corners,
+        system.named(corners),
         on_sheet(system.to_sheet(corners)),
+        is_geographic(given.systems.sheet.wkt),
     )
     edges = [(first + np.outer(np.arange(last[axis] - first[axis] + 1), np.eye(2)[axis])) * spacing for axis in (0, 1)]
     add_graduation(page, spacing, *(on_sheet(system.to_sheet(edge)) for edge in edges))

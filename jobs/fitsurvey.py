@@ -13,7 +13,7 @@ from ..geodesy.sheet import Fit
 from ..layers.sheet.fit import fitted_points, gap_vectors
 from ..reports.sheet.fit import Paper, fit_report, gap_enlargement
 from .run import Run
-from .sheet_input import read_identical_points
+from .sheet_input import SheetInput, read_identical_points
 
 
 def compute(run: Run) -> dict[str, object]:
@@ -21,7 +21,7 @@ def compute(run: Run) -> dict[str, object]:
     systems, survey, factor = given.systems, given.survey, run.positive("ENLARGE") or gap_enlargement(fit)
     ids, ground = (survey.ids, survey.ground) if survey else (list(fit.points.ids), fit.points.survey)
     columns = other_columns(survey.table, survey.table.find("id")) if survey else []
-    paper = _paper(run, systems)
+    paper = _paper(run, fit, given)
     run.write_text("TRANSFORMATION", lambda: write_fit(fit, systems))
     run.write_text("REPORT", lambda: fit_report(fit, systems, given.sources, paper, factor, run))
     run.write_layers(
@@ -32,10 +32,12 @@ def compute(run: Run) -> dict[str, object]:
     return _numbers(fit, systems)
 
 
-def _paper(run: Run, systems: Georeference) -> Paper | None:
+def _paper(run: Run, fit: Fit, given: SheetInput) -> Paper | None:
     dpi, scale = run.positive("DPI"), run.positive("NOMINAL_SCALE")
+    if scale and not dpi and given.scan and given.scan.dpi and given.scan.dpi[0] == given.scan.dpi[1]:
+        dpi = given.scan.dpi[0]
     # Sheet units other than pixels, or a slip in the two figures, would give a shrinkage that no paper has.
-    pixels_per_metre = systems.transformation.linear.figures.scale / systems.sheet.unit
+    pixels_per_metre = math.sqrt(abs(np.linalg.det(fit.matrix_from_ground))) / given.systems.sheet.unit
     if dpi and scale and abs(Paper(dpi, scale).shrinkage(pixels_per_metre)) < 15:
         return Paper(dpi, scale)
     if dpi or scale:

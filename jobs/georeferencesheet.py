@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
-from ..layers.sheet.georeferencing import georeference, is_resampled, pixels_to_survey
+from ..layers.crs import frame_of, is_geographic
+from ..layers.sheet.extent import View
+from ..layers.sheet.frames import frame_on_sheet
+from ..layers.sheet.georeferencing import Target, georeference, is_resampled
 from ..reports.sheet.jobs import add_corners, job_page
 from .run import Run
-from .sheet_input import read_sheet_input
+from .sheet_input import SheetInput, read_sheet_input
 
 
 def compute(run: Run) -> dict[str, object]:
@@ -15,17 +18,41 @@ def compute(run: Run) -> dict[str, object]:
     scan, systems, title = given.scan, given.systems, tr("Georeferenced sheet")
     if scan is None:
         raise InputError(tr("This needs the scan of the sheet."))
+    target = _target(run, given)
+    wkt = target.wkt or systems.survey.wkt
     run.write_raster(
-        "OUTPUT", title, systems.survey.wkt, lambda path, scratch: georeference(scan, systems, path, scratch, run)
+        "OUTPUT", title, wkt, lambda path, scratch: georeference(scan, systems, path, scratch, run, target)
     )
 
     def report() -> str:
-        method = tr("warped") if is_resampled(scan, systems) else tr("unchanged; only the geotransform is set")
+        method = tr("warped") if is_resampled(scan, systems, target) else tr("unchanged; only the geotransform is set")
         facts = [(tr("Input"), given.sources), (tr("Pixels"), f"{scan.width} × {scan.height}, {method}")]
+        facts.append((tr("CRS of the result"), frame_of(wkt).name or tr("no CRS")))
         page, corners = job_page(title, facts, given.fit, systems, run), scan.border()[:4]
-        found = systems.survey.to_fields(systems.survey.from_map(pixels_to_survey(scan, systems, corners)))
-        add_corners(page, tr("Corners of the scan"), (tr("Pixels"), tr("Survey")), corners, found)
+        on_map = View(systems, systems.home.wkt, scan.context).from_sheet(scan.to_sheet(corners))
+        found = systems.home.to_fields(systems.home.from_map(on_map))
+        add_corners(
+            page,
+            tr("Corners of the scan"),
+            (tr("Pixels"), tr("Survey")),
+            corners,
+            found,
+            is_geographic(systems.home.wkt),
+        )
         return page.html()
 
     run.write_text("REPORT", report)
     return {}
+
+
+def _target(run: Run, given: SheetInput) -> Target:
+    systems, wkt, context = given.systems, run.wkt("TARGET_CRS"), run.context.transformContext()
+    if wkt and not systems.survey.wkt:
+        raise InputError(tr("A result in another CRS needs to know the survey's. Set the CRS."))
+    if not wkt and systems.survey_as_given:
+        if is_geographic(systems.home.wkt):
+            wkt = systems.home.wkt
+        else:
+            run.note(tr("The result is in the map's own projection. For the survey's, set the CRS of the result."))
+    frame = frame_on_sheet(run.source("FRAME"), systems, given.scan, context, run) if run.given("FRAME") else None
+    return Target(run.switch("NORTH_UP"), wkt, frame)

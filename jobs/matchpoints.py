@@ -16,7 +16,7 @@ from ..geodesy.sheet import IdenticalPoints, fit_survey, match_points
 from ..layers.sheet.fit import matched_marks
 from ..reports.sheet.jobs import match_report
 from .run import Run
-from .sheet_input import read_points, read_survey_points, sheet_axes
+from .sheet_sources import read_points, read_survey_points, sheet_axes
 
 
 def compute(run: Run) -> dict[str, object]:

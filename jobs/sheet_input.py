@@ -3,27 +3,44 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
 from ..formats.decoding import decode, read_bytes
 from ..formats.frame import Axes, Frame
-from ..formats.sheet.georeferencer import read_gcp
-from ..formats.sheet.identical_points import account_for_points, pair_by_id
+from ..formats.sheet.control import ControlPoints, Source
+from ..formats.sheet.georeferencer import write_gcp
+from ..formats.sheet.pixel_frame import PixelFrame, vectors_on_map
 from ..formats.sheet.saved_fit import Georeference, read_fit
-from ..formats.tables.positions import PlacedTable, lacks_positions, position_columns
-from ..formats.tables.table import Table
+from ..formats.tables.positions import PlacedTable
 from ..geodesy.arrays import Floats
 from ..geodesy.choices import Gaps, Model
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
+from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
-from ..geodesy.sheet.false_points import is_mirrored
-from ..layers.crs import reproject, wkt_from_text
+from ..layers.crs import degrees_per_unit, is_geographic, reproject
+from ..layers.sheet.planes import plate_carree
 from ..layers.sheet.scan import Scan
 from .run import Run
+from .sheet_on_scan import put_on_scan, saved_on_scan, tell_shift
+from .sheet_planes import (
+    check_degrees,
+    into_plane,
+    moved_table,
+    sheet_into_plane,
+    suggest_projection,
+    with_true_lengths,
+)
+from .sheet_sources import (
+    Picked,
+    from_control_points,
+    from_file,
+    from_tables,
+    other_survey_points,
+    sheet_axes,
+    survey_axes,
+)
 
 
 @dataclass(frozen=True)
@@ -33,141 +50,125 @@ class SheetInput:
     fit: Fit | None = None  # None for a saved transformation
     survey: PlacedTable | None = None
     scan: Scan | None = None
+    given_in: tuple[str, str] = ("", "")  # the CRS in which the points of the survey and the sheet came
 
 
-def survey_axes(run: Run) -> Axes:
-    return Axes(run.choice("AXES"))
-
-
-def sheet_axes(run: Run) -> Axes:
-    return Axes(run.choice("SHEET_AXES") - 1) if run.choice("SHEET_AXES") else survey_axes(run)
-
-
-def read_point_table(run: Run, name: str, needs: list[str]) -> Table:
-    table = run.table(name, needs, positions=True)
-    if table.geometry is None and position_columns(table) is None:
-        raise lacks_positions(table)
-    return table
-
-
-def read_points(run: Run, name: str, wkt: str, axes: Axes, ids_needed: bool = True) -> PlacedTable:
-    table = read_point_table(run, name, ["id"] * ids_needed)
-    numbered = not ids_needed and (table.find("id") is None or not any(table.texts(table.find("id"))))
-    return replace(run.locator(wkt, axes), on_sheet=name == "SHEET_POINTS").place(
-        table, [str(k + 1) for k in range(len(table))] if numbered else None
-    )
-
-
-def read_survey_points(run: Run) -> PlacedTable:
-    survey = read_points(run, "SURVEY", run.wkt("CRS"), survey_axes(run))
-    run.locator("", Axes.AS_QGIS).refuse_degrees(survey)
-    return survey
-
-
-def read_sheet_input(run: Run) -> SheetInput:
-    """From a saved transformation, or else from identical points."""
+def read_sheet_input(run: Run, layer_wkt: str = "") -> SheetInput:
+    """From a saved transformation, or else from identical points, which may lie on a layer in `layer_wkt`."""
     if not run.given("TRANSFORMATION"):
-        return read_identical_points(run)[1]
+        return read_identical_points(run, layer_wkt)[1]
     if run.given("GCP_FILE") or run.given("SHEET_POINTS"):
         raise _not_one_way()
-    return _from_saved(run, run.scan("SHEET") if run.given("SHEET") else None)
+    given = _from_saved(run, _read_scan(run))
+    _write_points(run, given)
+    return given
 
 
 def _not_one_way() -> InputError:
     return InputError(
         tr(
-            "Give the identical points in exactly one way: survey points with points on the sheet, a "
-            "Georeferencer points file, or, where offered, a saved transformation."
+            "Give the identical points in exactly one way: survey points with points on the sheet, a file of control "
+            "points, a scan that holds control points or a georeference, or, where offered, a saved transformation."
         )
     )
 
 
-def read_identical_points(run: Run) -> tuple[Fit, SheetInput]:
-    paired = run.given("SHEET_POINTS")
-    if paired == run.given("GCP_FILE") or (paired and not run.given("SURVEY")):
-        raise _not_one_way()
-    scan = run.scan("SHEET") if run.given("SHEET") else None
-    survey = read_survey_points(run) if run.given("SURVEY") else None
-    if survey is not None and paired:
-        sheet = read_points(run, "SHEET_POINTS", "", sheet_axes(run))
-        account_for_points(survey, ("sigma", "enabled"), run.given("FITTED"), run)
-        account_for_points(sheet, ("sigma", "enabled"), False, run)
-        points, frames = pair_by_id(survey, sheet, run), (survey.frame, sheet.frame)
-        sources, in_pixels, from_columns = (
-            f"{survey.table.name}, {sheet.table.name}",
-            False,
-            sheet.table.geometry is None,
-        )
-    else:
-        (points, frame, in_pixels), from_columns = _from_gcp_file(run), False
-        frames, sources = (frame, Frame().with_axes(sheet_axes(run))), run.path("GCP_FILE").name
-        if survey is not None:
-            account_for_points(survey, (), run.given("FITTED"), run)
-            on_map = reproject(
-                survey.frame.to_map(survey.ground), survey.frame.wkt, frame.wkt, run.context.transformContext()
+def _read_scan(run: Run) -> Scan | None:
+    if not run.given("SHEET"):
+        return None
+    scan, dpi = run.scan("SHEET"), run.positive("DPI")
+    if scan.control and not scan.georeferenced:
+        if any(map(run.given, ("GCP_FILE", "SHEET_POINTS", "TRANSFORMATION"))):
+            run.warn(
+                tr(
+                    "The scan carries control points, by which QGIS warps it on the screen. They are "
+                    "ignored here: give the points on the sheet as (column, −row)."
+                )
             )
-            survey = replace(survey, ground=frame.from_map(on_map), frame=frame)
-    sheet_frame = frames[1]
-    if scan is not None:
-        positions, scan = _put_on_scan(run, scan, points, sheet_frame, in_pixels, from_columns)
-        points, sheet_frame = replace(points, sheet=positions), scan.sheet
-    options = FitOptions(
-        Model(run.choice("MODEL")),
-        Gaps(run.choice("GAPS")),
-        run.choice("BLUNDERS") == 1,
-        run.positive("TOLERANCE", frames[0].unit),
-    )
-    fit = fit_survey(points, options, run)
+        else:
+            run.note(tr("QGIS warps this scan on the screen. Layers on the sheet are in (column, −row) all the same."))
+    return replace(scan, dpi=(dpi, dpi)) if dpi else scan
+
+
+def read_identical_points(run: Run, layer_wkt: str = "") -> tuple[Fit, SheetInput]:
+    paired = run.given("SHEET_POINTS")
+    if paired and (run.given("GCP_FILE") or not run.given("SURVEY")):
+        raise _not_one_way()
+    scan = _read_scan(run)
+    if paired or run.given("GCP_FILE"):
+        fit, given = _fitted(run, from_tables(run) if paired else from_file(run), scan, layer_wkt)
+    elif scan is not None and scan.control:
+        fit, given = _fitted(run, from_control_points(run, scan.control, scan.name), scan, layer_wkt)
+    elif scan is not None and scan.georeferenced:
+        fit, given = _from_georeference(run, scan)
+    else:
+        raise _not_one_way()
+    _write_points(run, given)
     run.progress(0.1)
-    return fit, SheetInput(Georeference(fit.transformation, frames[0], sheet_frame), sources, fit, survey, scan)
+    return fit, given
 
 
-def _from_gcp_file(run: Run) -> tuple[IdenticalPoints, Frame, bool]:
-    path = run.path("GCP_FILE")
-    file = read_gcp(read_bytes(path), path.name, run)
-    wkt = wkt_from_text(file.crs)
-    if file.crs and not wkt:
-        run.warn(tr("The CRS cannot be read: {crs}", crs=file.crs[:80]))
-    ground, frame = run.locator(run.wkt("CRS"), survey_axes(run)).place_gcp(path.name, file.map_xy, wkt)
-    ids = tuple(str(k + 1) for k in range(len(ground)))
-    return IdenticalPoints(ids, ground, file.source_xy, enabled=file.enabled), frame, file.in_pixels
-
-
-def _put_on_scan(
-    run: Run, scan: Scan, points: IdenticalPoints, frame: Frame, in_pixels: bool, from_columns: bool
-) -> tuple[Floats, Scan]:
-    """Find the reading under which the sheet points lie on the scan. Returns them and the scan in one system."""
-    if frame.wkt and scan.holds_in(frame, points.sheet):
-        return points.sheet, replace(scan, sheet=frame)
-    readings = [(frame.to_map(points.sheet), sheet_axes(run))]
-    if from_columns and frame.axes != Axes.AS_QGIS and not run.choice("SHEET_AXES"):
-        # Beside a survey with other axes, picked pixels usually stay (column, -row). Under the survey's axes they
-        # may fall on the scan all the same, but transposed.
-        readings.insert(0, (frame.to_fields(points.sheet), Axes.AS_QGIS))
-        readings.sort(key=lambda reading: is_mirrored(points.survey, reading[0], np.ones(len(points.ids))))
-    for (xy, axes), are_pixels in product(readings, (in_pixels, not in_pixels)):
-        on_map = scan.to_map(xy * (1, -1)) if are_pixels else xy
-        if scan.holds_in(Frame(), on_map):
-            if axes != sheet_axes(run) or (are_pixels and scan.georeferenced):
-                run.note(tr("The points on the sheet were read as (column, −row) of the scan."))
-            positions, sheet = replace(run.locator(scan.wkt, axes), monitor=Silent(run)).place_on_map(on_map)
-            return positions, replace(scan, sheet=sheet)
-    raise _off_the_scan(scan)
-
-
-def _off_the_scan(scan: Scan) -> InputError:
-    corners = scan.to_map(scan.border())
-    (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
-    return InputError(
-        tr(
-            "The points on the sheet do not lie on the scan, which runs from x {left:.10g} to {right:.10g} and "
-            "from y {bottom:.10g} to {top:.10g}. Is it the right scan? Rows count as negative y.",
-            left=left,
-            right=right,
-            bottom=bottom,
-            top=top,
-        )
+def _fitted(run: Run, picked: Picked, scan: Scan | None, layer_wkt: str) -> tuple[Fit, SheetInput]:
+    model, survey_wkt = Model(run.choice("MODEL")), picked.survey.wkt
+    check_degrees(run, picked)
+    picked, as_given = into_plane(run, picked)
+    picked, sheet_wkt = sheet_into_plane(run, picked, layer_wkt)
+    if scan is not None:
+        picked, scan = put_on_scan(run, picked, scan)
+    elif run.choice("SHEET_READING"):
+        run.warn(tr("Without the scan, the setting of what the positions on the scan are was not used."))
+    picked = with_true_lengths(run, picked, model)
+    tolerance = run.positive("TOLERANCE", (as_given or picked.survey).unit)
+    fit = fit_survey(
+        picked.points, FitOptions(model, Gaps(run.choice("GAPS")), run.choice("BLUNDERS") == 1, tolerance), run
     )
+    suggest_projection(run, fit, picked.survey)
+    systems = Georeference(fit.transformation, picked.survey, picked.sheet, as_given)
+    if scan is not None:
+        scan = replace(scan, sheet=picked.sheet)
+        tell_shift(run, scan, systems)
+    return fit, SheetInput(systems, picked.sources, fit, picked.table, scan, (survey_wkt, sheet_wkt))
+
+
+def _from_georeference(run: Run, scan: Scan) -> tuple[Fit, SheetInput]:
+    """The sheet's system is the survey's. Its corners and middle stand for identical points."""
+    wkt = scan.wkt or run.wkt("CRS")
+    text = tr("No identical points were given, so the scan's own georeference is used. Nothing checks it.")
+    (run.warn if run.given("SURVEY") else run.note)(text)
+    if any(map(run.choice, ("MODEL", "GAPS", "BLUNDERS"))) or run.given("TOLERANCE") or run.given("PROJECTION"):
+        run.warn(tr("The scan's georeference is used as it is. The options of the fit were ignored."))
+    xy = scan.to_map(np.vstack([scan.border()[:4], (scan.width / 2, scan.height / 2)]))
+    locator = replace(run.locator(wkt, survey_axes(run)), keeps_degrees=True)
+    if is_geographic(wkt):
+        # A world map may reach beyond the poles and the date line, so its points stay near the middle.
+        xy, axes = (xy + xy[-1]) / 2, Axes.AS_QGIS if survey_axes(run) == Axes.SOUTH_WEST else survey_axes(run)
+        home = locator.place_on_map(xy, scan.name)[1].with_axes(axes)
+        plane, model = plate_carree(wkt, float(xy[-1, 0]) * degrees_per_unit(wkt)).with_axes(axes), Model.AFFINE
+    else:
+        home = plane = locator.place_on_map(xy, scan.name)[1]
+        model = Model.SIMILARITY
+    sheet = home.with_axes(sheet_axes(run)) if run.choice("SHEET_AXES") else home
+    ground = plane.from_map(reproject(xy, wkt, plane.wkt, scan.context))
+    fit = fit_survey(IdenticalPoints(tuple("12345"), ground, sheet.from_map(xy)), FitOptions(model), Silent(run))
+    systems = Georeference(fit.transformation, plane, sheet, None if plane is home else home, is_fitted=False)
+    table = other_survey_points(run)
+    table = table and moved_table(run, table, home, plane)
+    return fit, SheetInput(systems, scan.name, fit, table, replace(scan, wkt=wkt, sheet=sheet), (wkt, wkt))
+
+
+def _write_points(run: Run, given: SheetInput) -> None:
+    def text() -> str:
+        systems, fit, transformation = given.systems, given.fit, given.systems.transformation
+        survey, sheet = (fit.points.survey, fit.points.sheet) if fit else (transformation.survey, transformation.sheet)
+        wkt, context = given.given_in[0] or systems.home.wkt, run.context.transformContext()
+        on_map = reproject(systems.survey.to_map(survey), systems.survey.wkt, wkt, context)
+        source = systems.sheet.to_map(sheet)
+        source = source if given.scan else reproject(source, systems.sheet.wkt, given.given_in[1], context)
+        enabled = fit.used if fit else np.ones(len(survey), dtype=bool)
+        gaps = vectors_on_map(systems.sheet, transformation.linear.forward(survey) - sheet)
+        return write_gcp(ControlPoints("", wkt, on_map, source, enabled, Source.UNSTATED), gaps)
+
+    run.write_text("GCP_OUTPUT", text)
 
 
 def _from_saved(run: Run, scan: Scan | None) -> SheetInput:
@@ -182,18 +183,30 @@ def _from_saved(run: Run, scan: Scan | None) -> SheetInput:
             )
         )
         systems = replace(
-            systems, survey=systems.survey.with_axes(survey_axes(run)), sheet=systems.sheet.with_axes(sheet_axes(run))
+            systems,
+            survey=systems.survey.with_axes(survey_axes(run)),
+            sheet=systems.sheet.with_axes(sheet_axes(run)),
+            survey_as_given=systems.survey_as_given and systems.survey_as_given.with_axes(survey_axes(run)),
         )
     elif run.choice("SHEET_AXES"):
         systems = replace(systems, sheet=systems.sheet.with_axes(sheet_axes(run)))
-    run.note(tr("Survey") + ": " + systems.survey.describe())
+    run.note(tr("Survey") + ": " + systems.home.describe())
     if not systems.survey.wkt and run.wkt("CRS"):
         systems = replace(systems, survey=_named(run, systems.survey, systems.transformation.survey))
-    if any(map(run.choice, ("MODEL", "GAPS", "BLUNDERS"))) or run.given("TOLERANCE"):
+    if (
+        any(map(run.choice, ("MODEL", "GAPS", "BLUNDERS", "SHEET_UNIT")))
+        or run.given("TOLERANCE")
+        or run.given("PROJECTION")
+    ):
         run.warn(tr("A saved transformation is used as it is. The options of the fit were ignored."))
+    if len(folds := systems.transformation.folds()):
+        names = listing(systems.ids[k] for k in folds)
+        run.warn(tr("The spread gaps fold the sheet over near {points}. Check these points.", points=names))
     if scan is not None:
-        scan = _saved_on_scan(run, scan, systems)
+        scan = saved_on_scan(run, scan, systems)
         systems = replace(systems, sheet=scan.sheet)
+        if isinstance(scan.sheet, PixelFrame):
+            tell_shift(run, scan, systems)
     return SheetInput(systems, path.name, scan=scan)
 
 
@@ -209,20 +222,3 @@ def _named(run: Run, local: Frame, ground: Floats) -> Frame:
             )
         )
     return replace(local, wkt=frame.wkt, name=frame.name)
-
-
-def _saved_on_scan(run: Run, scan: Scan, systems: Georeference) -> Scan:
-    sheet, points = systems.sheet, systems.transformation.sheet
-    if systems.transformation.linear.mirrored:
-        run.warn(
-            tr(
-                "The transformation is a mirror image. Unless the scan is one too, the result is wrong: "
-                "fit again with the scan given."
-            )
-        )
-    if scan.holds_in(sheet, points):
-        return replace(scan, sheet=sheet if sheet.wkt else replace(sheet, wkt=scan.wkt))
-    if not sheet.wkt and scan.in_pixels().holds_in(sheet, points):
-        run.warn(tr("The transformation is in pixels, so the scan's own georeference was ignored."))
-        return replace(scan.in_pixels(), sheet=sheet)
-    raise _off_the_scan(scan)

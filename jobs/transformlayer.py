@@ -2,34 +2,49 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from ..formats.sheet.pixel_frame import PixelFrame
 from ..formats.tables.accounting import account_for
 from ..formats.tables.positions import point_concern, warn_of_dates
 from ..geodesy.language import tr
+from ..layers.crs import wkt_of
 from ..layers.output import NO_GEOMETRY, OutputLayer
 from ..layers.sheet.carrying import Carrier
 from ..reports.sheet.jobs import job_page
 from .run import Run
-from .sheet_input import read_point_table, read_sheet_input
+from .sheet_input import read_sheet_input
+from .sheet_sources import read_point_table
 
 
 def compute(run: Run) -> dict[str, object]:
-    given, inverse = read_sheet_input(run), run.switch("INVERSE")
+    inverse = run.switch("INVERSE")
+    given = read_sheet_input(run, wkt_of(run.source("INPUT").sourceCrs()) if inverse and _has_geometry(run) else "")
     carrier = Carrier(given.systems, inverse, run.context.transformContext(), run)
-    run.write_layers(0.1, OUTPUT=lambda: _carried(run, carrier))
-    carrier.warn_if_far()
+    run.write_layers(0.1, OUTPUT=lambda: _carried(run, carrier, given.given_in[1]))
+    carrier.sum_up()
     way = tr("From the sheet to the survey") if inverse else tr("From the survey to the sheet")
     facts = [(tr("Input"), given.sources), (tr("Direction"), way), (tr("Vertices carried"), carrier.vertices)]
     run.write_text("REPORT", lambda: job_page(tr("Carried layer"), facts, given.fit, given.systems, run).html())
     return {}
 
 
-def _carried(run: Run, carrier: Carrier) -> OutputLayer:
-    wkt = carrier.origin.wkt if carrier.inverse else run.wkt("CRS") or carrier.origin.wkt
+def _has_geometry(run: Run) -> bool:
     has_chosen_columns = run.given("INPUT_X_FIELD") or run.given("INPUT_Y_FIELD")
-    if not has_chosen_columns and not run.is_plain_table("INPUT") and run.source("INPUT").wkbType() != NO_GEOMETRY:
+    return not has_chosen_columns and not run.is_plain_table("INPUT") and run.source("INPUT").wkbType() != NO_GEOMETRY
+
+
+def _carried(run: Run, carrier: Carrier, sheet_wkt: str) -> OutputLayer:
+    # Beside a layer of sheet points in degrees, a bare table is in the plane that the results are in.
+    of_sheet = run.wkt("SHEET_CRS") or ("" if run.given("SHEET_POINTS") else sheet_wkt)
+    wkt = (of_sheet if carrier.inverse else run.wkt("CRS")) or carrier.origin.wkt
+    if _has_geometry(run):
         return carrier.layer(run.source("INPUT"), wkt)
     table = read_point_table(run, "INPUT", [])
-    placed = run.locator(wkt, carrier.origin.axes).place(table, [""] * len(table))
+    wkt = "" if isinstance(carrier.origin, PixelFrame) and wkt == carrier.origin.wkt else wkt  # it may hold pixels
+    placed = replace(run.locator(wkt, carrier.origin.axes), keeps_degrees=bool(carrier.origin.wkt)).place(
+        table, [""] * len(table)
+    )
     warn_of_dates(table, [name for column in table.find_all("id") for name in table.texts(column)], run)
     account_for(placed.table, placed.uses, point_concern(placed.table)._replace(only_units=True), run)
     return carrier.point_list(placed)

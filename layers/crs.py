@@ -6,6 +6,7 @@ import math
 import re
 
 import numpy as np
+from osgeo import osr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -16,10 +17,11 @@ from qgis.core import (
 
 from ..formats import wkb
 from ..formats.frame import Frame, are_axes
-from ..geodesy.arrays import Floats
+from ..geodesy.arrays import Bools, Floats
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..geodesy.network.reduction import Geodesics
+from .gdal_calls import gdal_failures
 from .projection import crs_facts, geodesics_between, utm_on_datum
 
 
@@ -72,18 +74,18 @@ def utm_zone(wkt: str, lonlat: Floats) -> str:
     return wkt_of(crs_of(wkt_from_text(zone)))
 
 
+def degrees_per_unit(wkt: str) -> float:
+    """Of a geographic CRS: 1, or 0.9 for grads."""
+    return round(math.degrees(crs_facts(wkt).unit), 12)
+
+
 def reproject(xy: Floats, source: str, target: str, context: QgsCoordinateTransformContext) -> Floats:
     """Map coordinates, by the operation that the project has chosen. NaN stays NaN."""
     real = np.isfinite(xy).all(axis=1)
     if not differ(source, target) or not real.any():
         return xy
-    line, result = QgsLineString(*xy[real].T.tolist()), xy.copy()
-    transform = QgsCoordinateTransform(crs_of(source), crs_of(target), context)
-    try:
-        line.transform(transform)
-        result[real] = wkb.line_vertices(bytes(line.asWkb()))
-    except QgsCsException:
-        result[real] = np.inf
+    transform, result = QgsCoordinateTransform(crs_of(source), crs_of(target), context), xy.copy()
+    result[real] = _transformed(xy[real], transform)
     if not transform.isValid() or not np.isfinite(result[real]).all():
         raise InputError(
             tr(
@@ -93,6 +95,46 @@ def reproject(xy: Floats, source: str, target: str, context: QgsCoordinateTransf
             )
         )
     return result
+
+
+def reproject_where_possible(xy: Floats, source: str, target: str, context: QgsCoordinateTransformContext) -> Floats:
+    """NaN for positions off the globe, such as the corners of a world map."""
+    if not differ(source, target):
+        return xy
+    transform = QgsCoordinateTransform(crs_of(source), crs_of(target), context)
+    if not transform.isValid():
+        return reproject(xy, source, target, context)
+    result, pending = np.full(xy.shape, np.nan), [np.flatnonzero(np.isfinite(xy).all(axis=1))]
+    sifted = False
+    while pending:
+        if not len(rows := pending.pop()):
+            continue
+        result[rows] = _transformed(xy[rows], transform)
+        if len(rows) > 1 and not np.isfinite(result[rows]).any():
+            # QGIS gives up all for one. GDAL tells which, and halving finds those on which the two disagree.
+            pending += np.array_split(rows, 2) if sifted else [rows[_convertible(xy[rows], source, target)]]
+            sifted = True
+    return np.where(np.isfinite(result).all(axis=1, keepdims=True), result, np.nan)
+
+
+def _transformed(xy: Floats, transform: QgsCoordinateTransform) -> Floats:
+    line = QgsLineString(*xy.T.tolist())
+    try:
+        line.transform(transform)
+    except QgsCsException:
+        return np.full(xy.shape, np.inf)
+    return wkb.line_vertices(bytes(line.asWkb()))
+
+
+def _convertible(xy: Floats, source: str, target: str) -> Bools:
+    systems = [osr.SpatialReference(wkt) for wkt in (source, target)]
+    for system in systems:
+        system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    with gdal_failures():
+        try:
+            return np.isfinite(osr.CoordinateTransformation(*systems).TransformPoints(xy.tolist())).all(axis=1)
+        except (RuntimeError, TypeError):
+            return np.ones(len(xy), dtype=bool)
 
 
 def far_outside(frame: Frame, xy: Floats, margin: tuple[float, float] = (8, 3)) -> bool:

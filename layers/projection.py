@@ -35,6 +35,7 @@ class CrsFacts(NamedTuple):
     is_projected: bool
     axes: str  # the initials of their directions; empty where they span no plane
     unit: float  # in metres or radians
+    central_meridian: float  # in degrees
 
 
 @lru_cache(maxsize=64)
@@ -42,7 +43,9 @@ def crs_facts(wkt: str) -> CrsFacts:
     def read(crs: pyproj.CRS) -> CrsFacts:
         axes = [] if crs.is_geocentric or len(crs.axis_info) < 2 else crs.axis_info[:2]
         initials, unit = "".join(axis.direction[0] for axis in axes), axes[0].unit_conversion_factor if axes else 1.0
-        return CrsFacts(crs.name, crs.is_geographic, crs.is_projected, initials, unit)
+        parameters = crs.coordinate_operation.params if crs.is_projected and crs.coordinate_operation else []
+        meridians = [float(p.value) * p.unit_conversion_factor for p in parameters if p.name.startswith("Longitude of")]
+        return CrsFacts(crs.name, crs.is_geographic, crs.is_projected, initials, unit, math.degrees([*meridians, 0][0]))
 
     return _with_crs(wkt, read)
 
@@ -63,6 +66,45 @@ def utm_on_datum(wkt: str, zone: int, south: bool) -> str:
         return f"EPSG:{code}" if code else projected.to_wkt()
 
     return _with_crs(wkt, build)
+
+
+def projection_on_datum(wkt: str, definition: str, name: str) -> str:
+    """WKT for a projection, given as a PROJ string without an ellipsoid, on the datum of any CRS."""
+
+    def build(crs: pyproj.CRS) -> str:
+        from pyproj.crs import CRS, ProjectedCRS
+
+        base, conversion = _base(crs), CRS(f"{definition} +ellps=GRS80").coordinate_operation
+        return ProjectedCRS(
+            conversion, name=f"{base.name} / {name}", geodetic_crs=base.to_2d() if hasattr(base, "to_2d") else base
+        ).to_wkt()
+
+    return _with_crs(wkt, build)
+
+
+@lru_cache(maxsize=64)
+def geographic_base(wkt: str) -> str:
+    """WKT for the longitudes and latitudes that a CRS is made of."""
+    return _with_crs(wkt, lambda crs: _base(crs).to_wkt())
+
+
+def _base(crs: pyproj.CRS) -> pyproj.CRS:
+    if crs.geodetic_crs is None:
+        raise InputError(tr("{crs} is no map projection.", crs=crs.name))
+    return crs.geodetic_crs
+
+
+def projected(lonlat: Coordinates, wkt: str, definitions: Sequence[str]) -> list[Coordinates]:
+    """Degrees in each of these projections, on the ellipsoid of a CRS. Infinite where one fails."""
+
+    def project(crs: pyproj.CRS) -> list[Coordinates]:
+        from pyproj import Proj
+
+        ellipsoid = _base(crs).ellipsoid
+        shape = f"+a={ellipsoid.semi_major_metre} +b={ellipsoid.semi_minor_metre}" if ellipsoid else "+ellps=GRS80"
+        return [Proj(text if "+R=" in text else f"{text} {shape}")(lonlat[0], lonlat[1]) for text in definitions]
+
+    return _with_crs(wkt, project)
 
 
 def geodesics_between(wkt: str, start: Coordinates, end: Coordinates) -> tuple[Sequence[float], Sequence[float]]:

@@ -1,38 +1,45 @@
-"""Reads the .points files of the QGIS Georeferencer."""
+"""Reads and writes the .points files of the QGIS Georeferencer."""
 
 from __future__ import annotations
 
+import math
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats
+from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError, row_fault
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
-from ..decoding import decode, unicode_encoding
 from ..tables.numbers import is_number
 from ..tables.table import Column, Table, refuse_too_many
 from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
+from .control import ControlPoints, Source
 
 _CRS_LINE = re.compile(r'^[ \t"]*#CRS:(.*)$', re.MULTILINE)
 _COLUMNS = {"east": "mapX", "north": "mapY", "x": "sourceX", "y": "sourceY", "enabled": "enable"}
 _COORDINATES = 4
 
 
-@dataclass(frozen=True)
-class ControlPoints:
-    crs: str  # of the map coordinates, as WKT or a code; may be empty or wrong
-    map_xy: Floats
-    source_xy: Floats
-    enabled: Bools
-    in_pixels: bool  # older files hold pixels even for a scan that is georeferenced
+def names_itself(text: str) -> bool:
+    """Whether it has the Georeferencer's CRS line or header."""
+    return bool(_CRS_LINE.search(text) or re.search(r"(?i)map[ _]?x\W+map[ _]?y\W+(source|pixel)", text[:20_000]))
 
 
-def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
-    # Only the names and remarks inside the CRS depend on the code page.
-    text = decode(data if unicode_encoding(data) else data.decode(errors="replace").encode(), name, monitor)
+def write_gcp(points: ControlPoints, gaps: Floats) -> str:
+    """`gaps` are in the units of the source positions."""
+    rows = zip(points.map_xy.tolist(), points.source_xy.tolist(), points.enabled.tolist(), gaps.tolist())
+    lines = [
+        ",".join(
+            [*(f"{v:.11f}" for v in (*place, *source)), str(int(on)), *(f"{v:.6f}" for v in (*gap, math.hypot(*gap)))]
+        )
+        for place, source, on, gap in rows
+    ]
+    crs = ["#CRS: " + " ".join(points.crs.splitlines())] * bool(points.crs)
+    return "\n".join([*crs, ",".join([*_COLUMNS.values(), "dX", "dY", "residual"]), *lines, ""])
+
+
+def read_gcp(text: str, name: str, monitor: Monitor) -> ControlPoints:
     refuse_too_many(name, text.count("\n") - 2)
     crs = _CRS_LINE.search(text)
     header, rows, delimiter = _header_and_rows(_CRS_LINE.sub("", text).split("\n"), name)
@@ -52,7 +59,8 @@ def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
     named = crs[1].strip(" \t,;") if crs else ""
     if crs and crs[0].lstrip().startswith('"'):  # a spreadsheet has quoted the line
         named = named.removesuffix('"').replace('""', '"')
-    return ControlPoints(named, values[:, :2], values[:, 2:], table.enabled(), "pixel" in "".join(header).casefold())
+    source = Source.PIXELS if "pixel" in "".join(header).casefold() else Source.UNSTATED
+    return ControlPoints("QGIS Georeferencer", named, values[:, :2], values[:, 2:], table.enabled(), source)
 
 
 def _header_and_rows(lines: list[str], name: str) -> tuple[list[str], list[Row], str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.names import near_matches
 from ...geodesy.sheet import IdenticalPoints
 from ..tables.accounting import Use, account_for
-from ..tables.positions import PlacedTable, point_concern
+from ..tables.positions import POSITION_KEYS, PlacedTable, point_concern, position_columns
 from ..tables.table import Column, Table
 from ..tables.units import METRES, read_quantities
 
@@ -34,6 +35,37 @@ def _sigma_column(table: Table) -> Column | None:
     # In an adjustment's output, sigma_mm describes the weighted control that went in.
     is_of_control = column and column.unit == "mm" and table.find("role") and not table.is_chosen(column)
     return None if is_of_control else column
+
+
+def split_sides(survey: Table, sheet: Table, monitor: Monitor) -> list[Table]:
+    """Of one table that holds two positions in each row, x and y go to the sheet and the other to the survey."""
+    columns = [sheet.find(key) for key in "xy"] if all(sheet.find_all(key) for key in "xy") else []
+    rest = _without(survey, [survey.find(key) for key in "xy"]) if columns else survey
+    is_chosen = bool({"x", "y"} & {*survey.chosen, *sheet.chosen})
+    if is_chosen or not columns or (rest.geometry is None and position_columns(rest) is None):
+        return [survey, sheet]
+    first, second = (sheet.label(column) for column in columns if column)
+    monitor.warn(
+        tr(
+            "The same table, {table}, was given for the survey and for the sheet. Its columns '{x}' and '{y}' were "
+            "taken for the sheet, and its other positions for the survey.",
+            table=sheet.name,
+            x=first,
+            y=second,
+        )
+    )
+    others = [c for c in sheet.columns if c.ranks.keys() & POSITION_KEYS and not any(c is own for own in columns)]
+    # One column of sigmas cannot hold for both sides.
+    return [
+        rest,
+        replace(
+            _without(sheet, [*others, *sheet.find_all("sigma") * ("sigma" not in sheet.chosen)]), geometry=None, wkt=""
+        ),
+    ]
+
+
+def _without(table: Table, columns: Collection[Column | None]) -> Table:
+    return replace(table, columns=[c for c in table.columns if not any(c is other for other in columns)])
 
 
 def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> IdenticalPoints:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,9 @@ from ...geodesy.language import tr
 from ...geodesy.sheet import Fit, Transformation
 from ...geodesy.sheet.models import Linear
 from ..frame import Frame, are_axes
+from .pixel_frame import PixelFrame, vectors_on_map
 
-FORMAT, VERSION = "planquadrat-transformation", 1
+FORMAT, VERSION = "planquadrat-transformation", 2
 
 
 @dataclass(frozen=True)
@@ -25,20 +26,28 @@ class Georeference:
     """A transformation with the systems on its two sides."""
 
     transformation: Transformation
-    survey: Frame
+    survey: Frame  # the plane of the fit
     sheet: Frame
+    survey_as_given: Frame | None = None  # where the fit was made in another projection
+    ids: tuple[str, ...] = ()  # of the transformation's points, if it was read from a file
+    is_fitted: bool = True  # False for a scan's own georeference
+
+    @property
+    def home(self) -> Frame:
+        """The system that the survey's layers come in and go back to."""
+        return self.survey_as_given or self.survey
 
     @property
     def unit_ratio(self) -> float:
         """Turns a scale between metres into sheet units for one survey unit."""
-        return self.survey.unit / self.sheet.unit
+        return self.home.unit / self.sheet.unit
 
     def proj_string(self) -> str | None:
-        """From survey to sheet geometry. Spread or closed gaps have none."""
-        if self.transformation.gaps != Gaps.KEEP_SHAPE:
+        """From survey to sheet geometry. Spread or closed gaps have none, nor has a change of projection."""
+        if self.transformation.gaps != Gaps.KEEP_SHAPE or self.survey_as_given:
             return None
         linear = self.transformation.linear
-        (s11, s21), (s12, s22) = self.sheet.to_map(self.survey.from_map(np.eye(2)) @ linear.matrix.T).tolist()
+        (s11, s21), (s12, s22) = vectors_on_map(self.sheet, self.survey.from_map(np.eye(2)) @ linear.matrix.T).tolist()
         x, y = self.sheet.to_map(linear.forward(np.zeros(2))).tolist()
         return f"+proj=affine +xoff={x!r} +yoff={y!r} +s11={s11!r} +s12={s12!r} +s21={s21!r} +s22={s22!r}"
 
@@ -46,13 +55,18 @@ class Georeference:
 def write_fit(fit: Fit, georeference: Georeference) -> str:
     points, linear = fit.points, fit.linear
     rows = zip(points.ids, points.survey.tolist(), points.sheet.tolist(), fit.weight.tolist(), fit.used.tolist())
+    given, sheet = georeference.survey_as_given, georeference.sheet
+    more: dict[str, object] = {"survey_as_given": _frame_entry(given)} if given else {}
+    if isinstance(sheet, PixelFrame):
+        more["geotransform"] = list(sheet.geotransform)
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if more else 1,  # Whatever an older Planquadrat can read, it shall.
         "model": linear.model.name.lower(),
         "gaps": fit.options.gaps.name.lower(),
-        "survey": _frame_entry(georeference.survey, linear.survey_centre),
-        "sheet": _frame_entry(georeference.sheet, linear.sheet_centre),
+        "survey": {**_frame_entry(georeference.survey), "centre": linear.survey_centre.tolist()},
+        "sheet": {**_frame_entry(sheet), "centre": linear.sheet_centre.tolist()},
+        **more,
         "matrix": linear.matrix.tolist(),
         "proj": georeference.proj_string(),
         "redundancy": fit.dof,
@@ -63,7 +77,7 @@ def write_fit(fit: Fit, georeference: Georeference) -> str:
     return "{\n" + ",\n".join([*lines, ' "points": [\n' + ",\n".join(entries)]) + "\n ]\n}\n"
 
 
-def _frame_entry(frame: Frame, centre: Floats) -> dict[str, object]:
+def _frame_entry(frame: Frame) -> dict[str, object]:
     return {
         "crs": frame.wkt,
         "crs_name": frame.name,
@@ -71,7 +85,6 @@ def _frame_entry(frame: Frame, centre: Floats) -> dict[str, object]:
         "field_axes": frame.field_axes,
         "from_south": frame.from_south,
         "unit": frame.unit,
-        "centre": centre.tolist(),
     }
 
 
@@ -153,7 +166,14 @@ def _georeference(document: _Entry) -> Georeference:
     source, target = (np.array([point.numbers(side, 2) for point in used]) for side in ("survey", "sheet"))
     if len(used) < model.fewest_points or len(np.unique(source, axis=0)) < (len(source) if gaps else 2):
         raise _Damage(tr("it has too few distinct identical points"))
-    return Georeference(Transformation(linear, gaps, source, target), _frame(survey), _frame(sheet))
+    given = _frame(document.part("survey_as_given")) if "survey_as_given" in document.content else None
+    on_sheet = _frame(sheet)
+    if "geotransform" in document.content:
+        placement = document.numbers("geotransform", 6)
+        document.get("geotransform", lambda _: np.linalg.det(placement.reshape(2, 3)[:, 1:]) != 0)
+        on_sheet = PixelFrame(**asdict(on_sheet), geotransform=tuple(placement.tolist()))
+    ids = tuple(str(point.content.get("id", k + 1)) for k, point in enumerate(used))
+    return Georeference(Transformation(linear, gaps, source, target), _frame(survey), on_sheet, given, ids)
 
 
 def _frame(entry: _Entry) -> Frame:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, length, to_complex
-from ..choices import Model
+from ..arrays import Bools, Floats, length, to_complex
+from ..choices import Gaps, Model
 from ..distributions import f_tail
-from .false_points import divided, standardised_gaps
-from .fit import Fit
-from .models import Linear, determines, fit_linear
+from ..monitor import Monitor
+from .fit import Fit, false_points
+from .left_out import left_out_errors
+from .models import Figures, Linear, determines, fit_linear
 
 SIGNIFICANT = 0.01
+MOST_COMPARED = 2000  # points; the work for a spread grows with their cube
 
 
 class Candidate(NamedTuple):
@@ -28,6 +31,19 @@ class Candidate(NamedTuple):
         return math.sqrt(self.sum_vv / self.dof) if self.dof else math.nan
 
 
+class Contest(NamedTuple):
+    """Every model with every way of treating the gaps, on the points that agree with their neighbours."""
+
+    rows: Bools
+    errors: dict[tuple[Model, Gaps], float]  # leave-one-out, root mean square on the sheet
+
+    @property
+    def best(self) -> tuple[Model, Gaps]:
+        """Of equals, the simplest."""
+        least = min(self.errors.values())
+        return next(choice for choice, error in self.errors.items() if error <= least * (1 + 1e-6) + 1e-7)
+
+
 class ResultantCheck(NamedTuple):
     """The sum of the rays from one point to all others, in the survey and on the sheet."""
 
@@ -35,19 +51,45 @@ class ResultantCheck(NamedTuple):
     stretch: float
 
 
+def _linears(fit: Fit, rows: Bools) -> list[Linear]:
+    """Every least-squares model that these points determine."""
+    survey, sheet = fit.points.survey[rows], fit.points.sheet[rows]
+    return [
+        fit_linear(model, survey, sheet, fit.weight[rows], fit.linear.mirrored, fit.points.true_size)
+        for model in (Model.RIGID, Model.SIMILARITY, Model.AXIS_SCALES, Model.AFFINE)
+        if determines(model, survey, sheet) and (model != Model.RIGID or fit.linear.model == model)
+    ]
+
+
 def candidates(fit: Fit) -> dict[Model, Candidate]:
-    """Every least-squares model that the trusted points determine."""
+    """The linear models, on the trusted points."""
     rows = fit.used & ~fit.flagged
     survey, sheet, weight = fit.points.survey[rows], fit.points.sheet[rows], fit.weight[rows]
-    found = {}
-    for model in (Model.RIGID, Model.SIMILARITY, Model.AXIS_SCALES, Model.AFFINE):
-        if determines(model, survey, sheet) and (model != Model.RIGID or fit.linear.model == model):
-            linear = fit_linear(model, survey, sheet, weight, fit.linear.mirrored)
-            gaps = sheet - linear.forward(survey)
-            blocks = standardised_gaps(linear, survey, sheet, weight, np.ones(len(survey), dtype=bool))[1]
-            dof, total = 2 * len(survey) - model.parameters, float(weight @ length(gaps) ** 2)
-            found[model] = Candidate(linear, dof, total, rms(divided(blocks, gaps)))
+    linears, found = _linears(fit, rows), {}
+    for linear, errors in zip(linears, left_out_errors(linears, Gaps.KEEP_SHAPE, survey, sheet, weight)):
+        total = float(weight @ length(sheet - linear.forward(survey)) ** 2)
+        found[linear.model] = Candidate(linear, 2 * len(survey) - linear.model.parameters, total, rms(errors))
     return found
+
+
+def contest(fit: Fit, monitor: Monitor) -> Contest | None:
+    """None where there are too few points to leave one out, or too many."""
+    if len(fit.used) > MOST_COMPARED:
+        return None
+    spread = replace(fit.options, gaps=Gaps.MULTIQUADRIC, tolerance=None)
+    false = (
+        false_points(fit.points, spread, fit.linear.mirrored, monitor) if fit.transformation.is_linear else fit.flagged
+    )
+    rows = fit.points.in_use & ~false
+    survey, sheet, linears = fit.points.survey[rows], fit.points.sheet[rows], _linears(fit, rows)
+    has_twins = len(np.unique(survey.round(6), axis=0)) < len(survey)
+    errors = {}
+    for gaps in (Gaps.KEEP_SHAPE, Gaps.INVERSE_DISTANCE, Gaps.MULTIQUADRIC)[: 1 if has_twins else 3] if linears else ():
+        monitor.check()
+        for linear, found in zip(linears, left_out_errors(linears, gaps, survey, sheet, fit.weight[rows])):
+            if np.isfinite(found).all():
+                errors[linear.model, gaps] = rms(found)
+    return Contest(rows, errors) if errors else None
 
 
 def justified_model(found: dict[Model, Candidate], extent: float) -> Model:
@@ -60,6 +102,15 @@ def justified_model(found: dict[Model, Candidate], extent: float) -> Model:
         return f_tail(ratio, simple.dof - richer.dof, richer.dof) < SIGNIFICANT
 
     return next(model for model, own in found.items() if not any(beats(other, own) for other in found.values()))
+
+
+def figures_from_ground(fit: Fit) -> Figures:
+    """The sheet's scale along each of its axes, from true metres and the trusted points."""
+    rows, metric = fit.used & ~fit.flagged, fit.points.survey_metric
+    survey, sheet = fit.points.survey[rows], fit.points.sheet[rows]
+    survey = survey if metric is None else survey @ metric[rows].mean(axis=0).T
+    model = Model.AXIS_SCALES if determines(Model.AXIS_SCALES, survey, sheet) else Model.SIMILARITY
+    return fit_linear(model, survey, sheet, fit.weight[rows], fit.linear.mirrored).figures
 
 
 def rms(vectors: Floats) -> float:

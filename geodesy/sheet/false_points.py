@@ -63,12 +63,12 @@ def find_false_points(
     weight: Floats,
     mirrored: bool,
     stated_variance: float | None,
-    tolerance: float | None,
+    tolerance: Floats | None,
     monitor: Monitor,
 ) -> Bools:
     """Starts from the half of the points that agree best, and admits all that fit with them.
 
-    `tolerance`, on the sheet, takes the place of the statistical test.
+    `tolerance`, for each point on the sheet, takes the place of the statistical test.
     """
     count = len(survey)
     if count <= model.fewest_points:
@@ -90,7 +90,7 @@ def find_false_points(
         outer = _limit(risk, np.array(total), dof, stated_variance, floor)
         inner = _limit(RISK / count, total - np.nan_to_num(effect), dof - 2, stated_variance, floor)
         excess = np.nan_to_num(effect / np.where(used, inner, outer))
-        if tolerance:
+        if tolerance is not None:
             # A far-out point bends the fit towards itself: its own gap may be small while the predicted one is not.
             other = length(divided(blocks, gaps))
             own, predicted = np.where(used, length(gaps), other), np.where(used, other, length(gaps))

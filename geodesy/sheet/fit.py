@@ -12,10 +12,14 @@ from ..choices import Gaps, Model
 from ..errors import InputError
 from ..language import listing, tr
 from ..monitor import Monitor
-from .false_points import divided, find_false_points, is_mirrored, standardised_gaps
+from .false_points import find_false_points, is_mirrored, standardised_gaps
+from .left_out import left_out_errors
 from .models import Figures, Linear, determines, figures_of, fit_linear, thickness
+from .neighbours import FEWEST_POINTS, false_among_neighbours
+from .rivals import rough_scale
 from .transformation import Transformation
 
+_OTHER_SCALE = 0.02  # from here on, the scale is to blame for the gaps of a rigid fit
 _REFIT_UP_TO = 100  # points; beyond, leave-one-out errors come from the linearised formula
 
 
@@ -27,6 +31,27 @@ class IdenticalPoints:
     survey_sigma: Floats | None = None
     sheet_sigma: Floats | None = None
     enabled: Bools | None = None
+    # (n, 2, 2): these turn short vectors at each point into true lengths, where a projection's scale is far from 1.
+    survey_metric: Floats | None = None
+    sheet_metric: Floats | None = None
+
+    @property
+    def in_use(self) -> Bools:
+        return np.ones(len(self.ids), dtype=bool) if self.enabled is None else self.enabled
+
+    @property
+    def true_size(self) -> Floats:
+        """The matrix that carries survey vectors onto a sheet of true size, before any rotation."""
+        survey, sheet = (
+            np.eye(2) if metric is None else metric[self.in_use].mean(axis=0)
+            for metric in (self.survey_metric, self.sheet_metric)
+        )
+        return np.linalg.inv(sheet) @ survey
+
+    def sheet_per_ground(self) -> Floats:
+        """At each point, roughly the length on the sheet of a metre on the ground."""
+        area = np.ones(len(self.ids)) if self.survey_metric is None else np.abs(np.linalg.det(self.survey_metric))
+        return rough_scale(self.survey[self.in_use], self.sheet[self.in_use]) / np.sqrt(area)
 
 
 @dataclass(frozen=True)
@@ -34,7 +59,7 @@ class FitOptions:
     model: Model = Model.SIMILARITY
     gaps: Gaps = Gaps.KEEP_SHAPE
     disable_blunders: bool = False
-    tolerance: float | None = None  # the largest acceptable gap, in the survey
+    tolerance: float | None = None  # the largest acceptable gap, on the ground
 
 
 @dataclass(frozen=True)
@@ -69,37 +94,41 @@ class Fit:
         slopes /= 2 * step
         return Figures(*np.sqrt(np.abs(slopes.T @ self.covariance[2:, 2:] @ slopes).diagonal()).tolist())
 
+    @property
+    def matrix_from_ground(self) -> Floats:
+        """From true metres onto the sheet, in the middle of the points."""
+        metric = self.points.survey_metric
+        return (
+            self.linear.matrix if metric is None else self.linear.matrix @ np.linalg.inv(metric[self.used].mean(axis=0))
+        )
+
     def point_covariance(self, survey: Floats) -> Floats:
         """(n, 2, 2) on the sheet: what the uncertainty of the parameters does to these survey positions."""
         return self.linear.point_cofactors(survey, self.covariance)
 
     def on_ground(self, vectors: Floats) -> Floats:
-        """The lengths that vectors on the sheet have in the survey."""
-        return length(vectors @ np.linalg.inv(self.linear.matrix).T)
+        """The true lengths of vectors on the sheet, one at each identical point."""
+        in_survey, metric = vectors @ np.linalg.inv(self.linear.matrix).T, self.points.survey_metric
+        return length(in_survey if metric is None else np.einsum("nij,nj->ni", metric, in_survey))
 
 
 def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monitor: Monitor | None = None) -> Fit:
     """Raises `InputError`; warnings go to the monitor."""
     options, monitor = options or FitOptions(), monitor or Monitor()
     survey, sheet, model = points.survey, points.sheet, options.model
-    enabled = np.ones(len(survey), dtype=bool) if points.enabled is None else points.enabled
+    enabled = points.in_use
     _refuse_degenerate(points, enabled, model)
     variance = _variances(points, enabled)
     weight = np.ones(len(survey)) if variance is None else 1 / variance
-    chosen = survey[enabled], sheet[enabled], weight[enabled]
-    mirrored = is_mirrored(*chosen)
-    flagged = np.zeros(len(survey), dtype=bool)
-    tolerance = options.tolerance and options.tolerance * _rough_scale(survey[enabled], sheet[enabled])
-    flagged[enabled] = find_false_points(
-        model, *chosen, mirrored, None if variance is None else 1.0, tolerance, monitor
-    )
+    mirrored = is_mirrored(survey[enabled], sheet[enabled], weight[enabled])
+    flagged = false_points(points, options, mirrored, monitor)
     used = enabled & ~flagged if options.disable_blunders else enabled
     if options.gaps >= Gaps.SNAP:
         _refuse_twins(points, used)
 
     unit_variance = math.nan if variance is None else 1 / float(weight[used].mean())
     weight = weight / weight[used].mean()
-    linear = fit_linear(model, survey[used], sheet[used], weight[used], mirrored)
+    linear = fit_linear(model, survey[used], sheet[used], weight[used], mirrored, points.true_size)
     if (
         not abs(np.linalg.det(linear.matrix))
         > 1e-12 * (np.ptp(sheet[used], axis=0).max() / np.ptp(survey[used], axis=0).max()) ** 2
@@ -121,7 +150,7 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
         gaps,
         np.where(used, np.maximum(blocks.trace(axis1=1, axis2=2) / 2, 0), np.nan),
         np.sqrt(np.abs(effect)) / (sigma0 or math.nan),
-        _left_out(transformation, points, weight, used, blocks, monitor),
+        _left_out(transformation, points, weight, used, monitor),
         dof,
         sum_vv,
         sigma0,
@@ -129,6 +158,28 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
     )
     _warn(fit, monitor)
     return fit
+
+
+def false_points(points: IdenticalPoints, options: FitOptions, mirrored: bool, monitor: Monitor) -> Bools:
+    """By the linear fit, or where gaps are spread, by their neighbours."""
+    enabled, variance = points.in_use, _variances(points, points.in_use)
+    survey, sheet = points.survey[enabled], points.sheet[enabled]
+    survey = survey @ points.true_size.T if options.model == Model.RIGID else survey
+    weight = np.ones(len(survey)) if variance is None else 1 / variance[enabled]
+    tolerance = options.tolerance * points.sheet_per_ground()[enabled] if options.tolerance else None
+    spreads = options.gaps >= Gaps.INVERSE_DISTANCE and len(survey) >= FEWEST_POINTS
+    stated = None if variance is None else 1.0
+    found = find_false_points(
+        options.model, survey, sheet, weight, mirrored, stated, None if spreads else tolerance, monitor
+    )
+    if spreads:
+        gaps = sheet - fit_linear(options.model, survey[~found], sheet[~found], weight[~found], mirrored).forward(
+            survey
+        )
+        found = false_among_neighbours(survey, gaps, weight, found, variance is not None, tolerance, monitor)
+    flagged = np.zeros(len(enabled), dtype=bool)
+    flagged[enabled] = found
+    return flagged
 
 
 def _refuse_degenerate(points: IdenticalPoints, enabled: Bools, model: Model) -> None:
@@ -174,20 +225,11 @@ def _refuse_twins(points: IdenticalPoints, used: Bools) -> None:
             )
 
 
-def _rough_scale(survey: Floats, sheet: Floats) -> float:
-    """A median over lines between points, which false points hardly move."""
-    order = np.lexsort(survey.T)
-    steps = np.unique(np.linspace(1, max(len(order) // 2, 1), 8).astype(int))
-    here, there = (np.concatenate([length(xy[order] - xy[np.roll(order, k)]) for k in steps]) for xy in (survey, sheet))
-    return float(np.median(there[here > 0] / here[here > 0]))
-
-
 def _variances(points: IdenticalPoints, enabled: Bools) -> Floats | None:
     """Of each coordinate of a gap, on the sheet."""
     if points.survey_sigma is None and points.sheet_sigma is None:
         return None
-    scale = _rough_scale(points.survey[enabled], points.sheet[enabled])
-    sides = ((points.survey_sigma, scale), (points.sheet_sigma, 1.0))
+    sides = ((points.survey_sigma, points.sheet_per_ground()), (points.sheet_sigma, 1.0))
     variance = np.sum([np.nan_to_num(sigma * factor) ** 2 for sigma, factor in sides if sigma is not None], axis=0)
     for index in np.flatnonzero(enabled & ~(variance > 1e-30))[:1].tolist():
         raise InputError(
@@ -197,25 +239,19 @@ def _variances(points: IdenticalPoints, enabled: Bools) -> Floats | None:
 
 
 def _left_out(
-    transformation: Transformation,
-    points: IdenticalPoints,
-    weight: Floats,
-    used: Bools,
-    blocks: Floats,
-    monitor: Monitor,
+    transformation: Transformation, points: IdenticalPoints, weight: Floats, used: Bools, monitor: Monitor
 ) -> Floats:
     survey, sheet, linear = points.survey, points.sheet, transformation.linear
     errors = np.full_like(sheet, np.nan)
     errors[~used] = sheet[~used] - transformation.forward(survey[~used])
     if used.sum() > _REFIT_UP_TO:
-        gaps = sheet[used] - linear.forward(survey[used])
-        errors[used] = divided(blocks[used], gaps) if transformation.is_linear else transformation.spread.left_out()
+        errors[used] = left_out_errors([linear], transformation.gaps, survey[used], sheet[used], weight[used])[0]
         return errors
     for index in np.flatnonzero(used).tolist():
         monitor.check()
         rest = used & (np.arange(len(used)) != index)
         if determines(linear.model, survey[rest], sheet[rest]):
-            refit = fit_linear(linear.model, survey[rest], sheet[rest], weight[rest], linear.mirrored)
+            refit = fit_linear(linear.model, survey[rest], sheet[rest], weight[rest], linear.mirrored, points.true_size)
             predicted = Transformation(refit, transformation.gaps, survey[rest], sheet[rest]).forward(survey[[index]])
             errors[index] = sheet[index] - predicted[0]
     return errors
@@ -248,7 +284,16 @@ def _warn(fit: Fit, monitor: Monitor) -> None:
     elif thickness(survey) < 0.01:
         monitor.warn(tr("The identical points lie almost on one line, so the fit is unreliable away from it."))
     extent = float(length(fit.points.sheet[fit.used] - fit.linear.sheet_centre).mean())
-    if fit.sigma0 is not None and fit.sigma0 > 0.1 * extent:
+    size = rough_scale(survey @ fit.points.true_size.T, fit.points.sheet[fit.used])
+    if fit.linear.model == Model.RIGID and abs(size - 1) > _OTHER_SCALE:
+        monitor.warn(
+            tr(
+                "The rigid model keeps the size, but the figure on the sheet is {size:.5g} times as large as in the "
+                "survey. Set the unit of the sheet, or choose the similarity.",
+                size=size,
+            )
+        )
+    elif fit.sigma0 is not None and fit.sigma0 > 0.1 * extent:
         monitor.warn(tr("The gaps are over a tenth of the size of the figure. Check the ids, the model and the axes."))
     if len(folds := fit.transformation.folds()):
         monitor.warn(

@@ -11,13 +11,13 @@ from ..choices import MOST_LINES
 from ..errors import InputError
 from ..language import tr
 
-_ROUND_MINUTES = (1 / 60, 1 / 30, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 1, 2, 5, 10, 15, 30)
+_ROUND_MINUTES = (1 / 60, 1 / 30, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800)
 
 
 def suitable_spacing(low: Floats, high: Floats, degrees: bool) -> float:
     """About five to twelve squares along the longer side."""
     about = float((high - low).max()) / 5
-    if degrees and 1 / 3600 <= about < 1:
+    if degrees and about >= 1 / 3600:
         return max(minutes for minutes in _ROUND_MINUTES if minutes / 60 <= about * (1 + 1e-9)) / 60
     return round_value(about)
 
@@ -35,11 +35,11 @@ def grid_values(low: Floats, high: Floats, spacing: float) -> tuple[Floats, Floa
                 limit=MOST_LINES,
             )
         )
-    x, y = (
-        np.arange(math.ceil(a / spacing - 1e-7), math.floor(b / spacing + 1e-7) + 1) * spacing
-        for a, b in zip(low, high)
-    )
-    return x.round(12) + 0.0, y.round(12) + 0.0
+    return multiples(low[0], high[0], spacing), multiples(low[1], high[1], spacing)
+
+
+def multiples(low: float, high: float, spacing: float) -> Floats:
+    return (np.arange(math.ceil(low / spacing - 1e-7), math.floor(high / spacing + 1e-7) + 1) * spacing).round(12) + 0.0
 
 
 def square_name(column: int, row: int) -> str:
@@ -59,6 +59,6 @@ def value_label(value: float, heading: str = "") -> str:
     text = (
         f"{minutes // 60:.0f}°"
         + f"{minutes % 60:02.0f}′" * bool(minutes % 60 or seconds)
-        + f"{seconds:02g}″" * bool(seconds)
+        + f"{'0' * (seconds < 10)}{seconds:g}″" * bool(seconds)
     )
-    return text + heading[int(value < 0)]
+    return text + heading[int(value < 0)] * (text != "180°")

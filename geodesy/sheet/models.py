@@ -49,7 +49,8 @@ class Linear:
     def freedoms(self) -> list[Floats]:
         """The ways in which the model lets the matrix change."""
         m = self.matrix
-        turn, axes = [m @ _QUARTER_TURN], [np.diag([1.0, 0]) @ m, np.diag([0, 1.0]) @ m]
+        turn = [_QUARTER_TURN @ m * (-1 if self.mirrored else 1) if self.model == Model.RIGID else m @ _QUARTER_TURN]
+        axes = [np.diag([1.0, 0]) @ m, np.diag([0, 1.0]) @ m]
         richer = {Model.RIGID: [], Model.AXIS_SCALES: axes, Model.AFFINE: [*axes, np.array([m[1], m[0]])]}
         return turn + richer.get(self.model, [m])
 
@@ -87,11 +88,17 @@ def determines(model: Model, survey: Floats, sheet: Floats) -> bool:
     return model.fewest_points < 3 or min(thickness(survey), thickness(sheet)) > 1e-4
 
 
-def fit_linear(model: Model, survey: Floats, sheet: Floats, weight: Floats, mirrored: bool) -> Linear:
-    """Minimises the weighted gaps on the sheet. The affine model finds a mirror image by itself."""
+def fit_linear(
+    model: Model, survey: Floats, sheet: Floats, weight: Floats, mirrored: bool, true_size: Floats | None = None
+) -> Linear:
+    """Minimises the weighted gaps on the sheet. The affine model finds a mirror image by itself.
+
+    `true_size` is the matrix that gives the survey its size on the sheet, where the rigid model must not keep 1.
+    """
     survey_centre, sheet_centre = (np.average(xy, axis=0, weights=weight) for xy in (survey, sheet))
     flip = FLIP if mirrored else np.eye(2)
-    source, target = survey - survey_centre, (sheet - sheet_centre) @ flip
+    size = true_size if true_size is not None and model == Model.RIGID else np.eye(2)
+    source, target = (survey - survey_centre) @ size.T, (sheet - sheet_centre) @ flip
     z, w = to_complex(source), to_complex(target)
     spread = weight * np.abs(z) ** 2
     factor = complex((weight * w * z.conj()).sum() / spread.sum())
@@ -107,7 +114,7 @@ def fit_linear(model: Model, survey: Floats, sheet: Floats, weight: Floats, mirr
         matrix = np.linalg.lstsq(source * root, target * root, rcond=None)[0].T
     elif model == Model.AXIS_SCALES:
         matrix = _axis_scales(source, target, weight, float(np.angle(factor)))
-    return Linear(model, flip @ matrix, survey_centre, sheet_centre)
+    return Linear(model, flip @ matrix @ size, survey_centre, sheet_centre)
 
 
 def _rotation(factor: complex) -> Floats:

@@ -65,7 +65,7 @@ class Multiquadric:
         self._rounding = 0.36 * float(((xy - xy[nearest_others(xy)]) ** 2).sum(axis=1).min())
         self._matrix = np.ones((len(xy) + 1, len(xy) + 1))
         self._matrix[:-1, :-1], self._matrix[-1, -1] = self._cones(xy), 0
-        self._heights = np.linalg.solve(self._matrix, np.vstack([gaps, (0, 0)]))
+        self._heights = np.linalg.solve(self._matrix, np.vstack([gaps, np.zeros(gaps.shape[1])]))
 
     def _cones(self, xy: Floats) -> Floats:
         return np.sqrt(squared_distances(xy, self.xy) + self._rounding)

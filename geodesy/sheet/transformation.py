@@ -7,12 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, length
+from ..arrays import Floats, Ints, heading, length
 from ..choices import Gaps, Model
 from ..errors import InputError
 from ..language import tr
 from .models import Linear
-from .spreading import InverseDistance, Multiquadric, nearest_others
+from .spreading import InverseDistance, Multiquadric, in_chunks, nearest_others, squared_distances
+
+_RESTARTS = 60  # of the search for a position in a fold
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,8 @@ class Transformation:
 
     @property
     def keeps_circles(self) -> bool:
-        return self.is_linear and self.linear.model < Model.AXIS_SCALES
+        longest, shortest = np.linalg.svd(self.linear.matrix, compute_uv=False)
+        return self.is_linear and self.linear.model < Model.AXIS_SCALES and longest < shortest * (1 + 1e-9)
 
     @cached_property
     def spread(self) -> InverseDistance | Multiquadric:
@@ -40,10 +43,22 @@ class Transformation:
         return self.linear.forward(survey) + (0 if self.is_linear else self.spread.at(survey))
 
     def inverse(self, sheet: Floats) -> Floats:
-        """(n, 2) positions from the sheet to the survey."""
+        """(n, 2) positions from the sheet to the survey. In a fold there are several, and this is one of them."""
+        survey, open_ = self.nearest_inverse(sheet)
+        if len(open_):
+            raise InputError(
+                tr(
+                    "The spread gaps fold the sheet over, so it cannot be carried back. Disable the false "
+                    "identical points, or do not spread the gaps."
+                )
+            )
+        return survey
+
+    def nearest_inverse(self, sheet: Floats) -> tuple[Floats, Ints]:
+        """The best positions that were found, and the rows in which they are not exact."""
         survey = self.linear.inverse(sheet)
         if self.is_linear:
-            return survey
+            return survey, np.zeros(0, dtype=np.int64)
         tolerance = self.linear.figures.scale * max(1e-8, 8 * float(np.spacing(np.abs(survey).max(initial=1))))
         tolerance = max(tolerance, 8 * float(np.spacing(np.abs(sheet).max(initial=1))))
         open_, miss = np.arange(len(sheet)), sheet - self.forward(survey)
@@ -51,7 +66,7 @@ class Transformation:
             far = length(miss) > tolerance
             open_, miss = open_[far], miss[far]
             if not len(open_):
-                return survey
+                return survey, open_
             # Plain iteration is cheap and safe for small gaps. Newton's method finishes where it crawls.
             step = miss @ np.linalg.inv(self.linear.matrix).T * (1 if iteration < 12 else 0.5)
             if iteration >= 12 and iteration % 3 == 0:
@@ -60,12 +75,36 @@ class Transformation:
                 step[usable] = np.linalg.solve(jacobian[usable], miss[usable, :, None])[..., 0]
             survey[open_] += step
             miss = sheet[open_] - self.forward(survey[open_])
-        raise InputError(
-            tr(
-                "The spread gaps fold the sheet over, so it cannot be carried back. Disable the false "
-                "identical points, or do not spread the gaps."
-            )
+        survey[open_], distance = self._search(sheet[open_], survey[open_], tolerance)
+        return survey, open_[distance > tolerance]
+
+    def _search(self, sheet: Floats, best: Floats, tolerance: float) -> tuple[Floats, Floats]:
+        """At a crease, iteration is trapped. So it starts again from points on a spiral around the nearest mark."""
+        distance = length(sheet - self.forward(best))
+        nearest = np.concatenate(
+            [squared_distances(chunk, self.sheet).argmin(axis=1) for chunk in in_chunks(sheet, len(self.sheet))]
         )
+        reach = length(self.survey[nearest_others(self.survey)] - self.survey)[nearest]
+        reach = np.maximum(reach, length(best - self.survey[nearest]))
+        for attempt in range(_RESTARTS):
+            if not len(rows := np.flatnonzero(distance > tolerance)):
+                break
+            offset = heading(np.array(2.4 * attempt)) * 3 * (attempt + 1) / _RESTARTS
+            found, miss = self._descend(sheet[rows], self.survey[nearest[rows]] + reach[rows, None] * offset)
+            better = miss < distance[rows]
+            best[rows[better]], distance[rows[better]] = found[better], miss[better]
+        return best, distance
+
+    def _descend(self, sheet: Floats, survey: Floats) -> tuple[Floats, Floats]:
+        """Newton's method, with steps that shrink until they help."""
+        miss, share = sheet - self.forward(survey), np.ones(len(sheet))
+        for _ in range(25):
+            trial = survey + share[:, None] * (np.linalg.pinv(self._jacobians(survey)) @ miss[..., None])[..., 0]
+            trial_miss = sheet - self.forward(trial)
+            better = length(trial_miss) < length(miss)
+            survey[better], miss[better] = trial[better], trial_miss[better]
+            share = np.where(better, np.minimum(2 * share, 1), share / 4)
+        return survey, length(miss)
 
     def carry(self, xy: Floats, inverse: bool = False) -> Floats:
         """As `forward` or `inverse`, and with `Gaps.SNAP` the identical points take each other's positions."""

@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateTransformContext
 
 from ...formats.frame import Axes, Frame
 from ...formats.tables.axis_order import Order, Proof, is_open, seems_north_first, tell_order
+from ...formats.tables.geographic import has_sexagesimal_positions, with_degrees_read
 from ...formats.tables.positions import (
     PlacedTable,
     position_columns,
@@ -25,7 +26,7 @@ from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
-from ..crs import differ, far_outside, frame_of, has_projection, is_geographic, reproject, utm_zone
+from ..crs import degrees_per_unit, differ, far_outside, frame_of, has_projection, is_geographic, reproject, utm_zone
 
 _NEAR_AREA = (0.5, 0.3)  # degrees of longitude and latitude
 Judge = Callable[[PlacedTable], "bool | None"]  # whether the points must be mirrored to fit, if that can be told
@@ -38,6 +39,7 @@ class Locator:
     context: QgsCoordinateTransformContext
     monitor: Monitor
     on_sheet: bool = False
+    keeps_degrees: bool = False  # the caller chooses the plane
 
     def place(
         self, table: Table, ids: list[str] | None = None, judge: Judge | None = None, companions: Sequence[Table] = ()
@@ -60,7 +62,11 @@ class Locator:
         frame = replace(frame, unit=unit) if unit and not wkt else frame
         columns = position_columns(table) if table.geometry is None else None
         if columns and columns[0] == "longitude" and not is_geographic(wkt):
-            raise _degrees_without_crs(table.name, frame)
+            raise degrees_without_crs(table.name, frame)
+        if is_geographic(wkt):
+            table = with_degrees_read(table, degrees_per_unit(wkt))
+        elif has_sexagesimal_positions(table):
+            raise degrees_without_crs(table.name, frame)
         if is_geographic(wkt) and self.axes == Axes.SOUTH_WEST:
             frame = frame.with_axes(Axes.AS_QGIS)
         was_open, xy = is_open(table, self.axes), read_positions(table, frame)
@@ -87,24 +93,17 @@ class Locator:
         return Order(by_crs, Proof.CRS) if may_swap or not by_crs else Order(against_crs=True)
 
     def place_gcp(self, name: str, xy: Floats, own: str) -> tuple[Floats, Frame]:
-        """For a Georeferencer file, whose small coordinates are degrees, and whose CRS is sometimes wrong."""
+        """For a file of control points, whose CRS is sometimes wrong."""
         wkt = self._choose(name, "" if self.wkt and _contradicts(own, xy, strict=True) else own, own)
-        frame = frame_of(wkt).with_axes(self.axes)
-        if _within_degrees(xy) and not is_geographic(wkt):
-            raise _degrees_without_crs(name, frame)
-        return self._to_ground(name, xy, frame)
+        return self._to_ground(name, xy, frame_of(wkt).with_axes(Axes.AS_QGIS if is_geographic(wkt) else self.axes))
 
-    def place_on_map(self, xy: Floats) -> tuple[Floats, Frame]:
+    def place_on_map(self, xy: Floats, name: str = "") -> tuple[Floats, Frame]:
         """For map coordinates that are known to be in the locator's own CRS."""
-        return self._to_ground(tr("Survey"), xy, frame_of(self.wkt).with_axes(self.axes))
+        return self._to_ground(name or tr("Survey"), xy, frame_of(self.wkt).with_axes(self.axes))
 
     def refuse_degrees(self, placed: PlacedTable) -> None:
-        """A figure of a few units, well away from the origin, is longitude and latitude."""
-        xy = placed.frame.to_map(placed.ground[placed.positioned])
-        if len(xy) > 1 and (_within_degrees(xy) or _within_degrees(xy[:, ::-1])) and (xy % 1).any():
-            span = float(np.ptp(xy, axis=0).max())
-            if span < min(3, float(np.abs(xy).max()) / 4):
-                raise _degrees_without_crs(placed.table.name, placed.frame)
+        if looks_like_degrees(placed.frame.to_map(placed.ground[placed.positioned])):
+            raise degrees_without_crs(placed.table.name, placed.frame)
 
     def _choose(self, name: str, trusted: str, claimed: str) -> str:
         if claimed and not trusted:
@@ -128,7 +127,7 @@ class Locator:
     def _to_ground(self, name: str, xy: Floats, frame: Frame) -> tuple[Floats, Frame]:
         real = xy[np.isfinite(xy).all(axis=1)]
         if is_geographic(frame.wkt):
-            if not len(real) or not _within_degrees(real):
+            if not len(real) or not within_degrees(real):
                 raise InputError(
                     tr(
                         "The CRS of {table} is in degrees ({crs}), but its coordinates are not. Set the right CRS.",
@@ -136,6 +135,8 @@ class Locator:
                         crs=frame.name,
                     )
                 )
+            if self.keeps_degrees:
+                return frame.from_map(xy), frame
             zone = frame_of(utm_zone(frame.wkt, real)).with_axes(self.axes)
             self.monitor.warn(
                 tr(
@@ -162,17 +163,24 @@ def _lies_in_area(frame: Frame, xy: Floats) -> bool:
     return has_projection(frame) and bool(len(real)) and not far_outside(frame, real, _NEAR_AREA)
 
 
-def _within_degrees(xy: Floats) -> bool:
+def looks_like_degrees(xy: Floats) -> bool:
+    """A figure of a few units, well away from the origin, is longitude and latitude."""
+    if len(xy) < 2 or not (within_degrees(xy) or within_degrees(xy[:, ::-1])) or not (xy % 1).any():
+        return False
+    return float(np.ptp(xy, axis=0).max()) < min(3, float(np.abs(xy).max()) / 4)
+
+
+def within_degrees(xy: Floats) -> bool:
     return not (np.abs(xy) > (360, 90)).any()
 
 
 def _contradicts(wkt: str, xy: Floats, strict: bool) -> bool:
     if is_geographic(wkt):
-        return not _within_degrees(xy)
-    return strict and bool(wkt) and (_within_degrees(xy) or far_outside(frame_of(wkt), xy))
+        return not within_degrees(xy)
+    return strict and bool(wkt) and (within_degrees(xy) or far_outside(frame_of(wkt), xy))
 
 
-def _degrees_without_crs(name: str, frame: Frame) -> InputError:
+def degrees_without_crs(name: str, frame: Frame) -> InputError:
     return InputError(
         tr(
             "The coordinates of {table} look like degrees, but they have no CRS in degrees ({crs}). Set "

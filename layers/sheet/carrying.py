@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import count, islice
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateTransformContext,
+    QgsFeature,
     QgsFeatureRequest,
     QgsFields,
     QgsProcessingFeatureSource,
@@ -14,12 +16,15 @@ from qgis.core import (
 )
 
 from ...formats import wkb
+from ...formats.sheet.pixel_frame import PixelFrame, vectors_on_map
 from ...formats.sheet.saved_fit import Georeference
 from ...formats.tables.positions import PlacedTable, other_columns, stated_unit
-from ...geodesy.arrays import Floats
+from ...geodesy.arrays import Floats, length
+from ...geodesy.choices import Gaps
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
-from ..crs import differ, reproject, wkt_of
+from ...geodesy.sheet.junctions import Junctions
+from ..crs import differ, reproject, reproject_where_possible, wkt_of
 from ..output import POINT, OutputLayer, Record, attribute, layer_of, with_input_columns
 from ..reading.features import UNCHECKED
 
@@ -30,32 +35,74 @@ class Carrier:
     def __init__(
         self, systems: Georeference, inverse: bool, context: QgsCoordinateTransformContext, monitor: Monitor
     ) -> None:
-        self.transformation, self.inverse, self.context, self.monitor = (
-            systems.transformation,
-            inverse,
-            context,
-            monitor,
-        )
-        self.origin, self.goal = (systems.sheet, systems.survey) if inverse else (systems.survey, systems.sheet)
+        self.transformation, self.plane, self.inverse = systems.transformation, systems.survey, inverse
+        self.context, self.monitor = context, monitor
+        self.origin, self.goal = (systems.sheet, systems.home) if inverse else (systems.home, systems.sheet)
         self.known = self.transformation.sheet if inverse else self.transformation.survey
-        self.far_vertices = self.vertices = 0
+        self.far_vertices = self.vertices = self.junctions = 0
+        self._start = self.origin if inverse else self.plane  # the system of `known`
+        steps = vectors_on_map(systems.sheet, np.eye(2))
+        self._sheet_keeps_circles = bool(np.linalg.cond(steps) < 1 + 1e-9)
+        self._in_pixels: bool | None = None if isinstance(self.origin, PixelFrame) else False
 
     def _title(self, name: str) -> str:
         return tr("{name} in the survey", name=name) if self.inverse else tr("{name} on the sheet", name=name)
 
     def _to_origin(self, xy: Floats, wkt: str) -> Floats:
         """From map coordinates in a CRS to the ground on this side."""
-        return self.origin.from_map(reproject(xy, wkt, self.origin.wkt, self.context))
+        if self._in_pixels is None and np.isfinite(xy).any():
+            self._in_pixels = self._are_pixels(xy[np.isfinite(xy).all(axis=1)], wkt)
+        if self._in_pixels:
+            return xy.copy()
+        return self._start.from_map(reproject(xy, wkt or self.origin.wkt, self._start.wkt, self.context))
+
+    def _are_pixels(self, xy: Floats, wkt: str) -> bool:
+        """A layer may have been drawn on the bare scan, or on the scan as its georeference shows it."""
+        shown = self.origin.from_map(reproject_where_possible(xy, wkt, self.origin.wkt, self.context))
+        middle = self.known.mean(axis=0)
+        pixels, coordinates = (float(np.median(np.nan_to_num(length(v - middle), nan=np.inf))) for v in (xy, shown))
+        reading = tr("pixels of the scan") if pixels < coordinates else tr("coordinates of the scan's georeference")
+        is_guess = max(pixels, coordinates) < 2 * float(length(self.known - middle).max())
+        (self.monitor.warn if is_guess else self.monitor.note)(tr("The layer was read as {reading}.", reading=reading))
+        return pixels < coordinates
 
     def _carry(self, ground: Floats) -> Floats:
+        """To map coordinates on the other side."""
         low, high = self.known.min(axis=0), self.known.max(axis=0)
         self.vertices += len(ground)
         self.far_vertices += int((abs(ground - (low + high) / 2) > 3 * (high - low).max()).any(axis=1).sum())
-        return self.transformation.carry(ground, self.inverse)
+        carried = self.transformation.carry(ground, self.inverse)
+        if self.inverse:
+            return reproject(self.plane.to_map(carried), self.plane.wkt, self.goal.wkt, self.context)
+        return self.goal.to_map(carried)
+
+    def _junctions(self, source: QgsProcessingFeatureSource, wkt: str, straighten: bool) -> Junctions | None:
+        """Reads the layer once for its vertices. Where it is bent, one on another edge would come off it."""
+        features = source.getFeatures(QgsFeatureRequest().setNoAttributes(), UNCHECKED)
+        parts, total = [np.zeros((0, 2))], 0.0
+        while batch := list(islice(features, _BATCH)):
+            self.monitor.check()
+            parts.append(wkb.vertices(_shapes(batch, straighten)))
+            total += sum(max(feature.geometry().length(), 0) for feature in batch)
+        xy = np.concatenate(parts)
+        xy = xy[np.isfinite(xy).all(axis=1)]
+        if not total > 0:
+            return None
+        self._to_origin(xy[:: 1 + len(xy) // _BATCH], wkt)  # settles whether they are pixels
+        edge = total / len(xy)
+        steps = self._to_origin(xy[0] + np.array([(0, 0), (1, 0), (0, 1)]) * edge / 100, wkt)
+        metres = float(length(steps[1:] - steps[0]).max()) / (
+            self.transformation.linear.figures.scale if self.inverse else 1
+        )
+        return Junctions(xy, edge / 100 / metres, edge / 2)
 
     def layer(self, source: QgsProcessingFeatureSource, default_wkt: str) -> OutputLayer:
         wkt, kind = wkt_of(source.sourceCrs()) or default_wkt, source.wkbType()
-        straighten = not self.transformation.keeps_circles or differ(wkt, self.origin.wkt)
+        reprojects = differ(wkt, self._start.wkt) or (self.inverse and differ(self.plane.wkt, self.goal.wkt))
+        straighten = reprojects or not (self.transformation.keeps_circles and self._sheet_keeps_circles)
+        has_edges = QgsWkbTypes.geometryType(kind) != QgsWkbTypes.GeometryType.PointGeometry
+        bends = reprojects or self.transformation.gaps != Gaps.KEEP_SHAPE
+        junctions = self._junctions(source, wkt, straighten) if bends and has_edges else None
         if straighten and QgsWkbTypes.isCurvedType(kind):
             self.monitor.warn(tr("Circles do not stay circles under this transformation, so arcs become short lines."))
             kind = QgsWkbTypes.linearType(kind)
@@ -63,13 +110,11 @@ class Carrier:
         def records() -> Iterator[Record]:
             features = source.getFeatures(QgsFeatureRequest(), UNCHECKED)
             while batch := list(islice(features, _BATCH)):
-                geometries = [feature.geometry() for feature in batch]
-                for geometry in geometries if straighten else ():
-                    geometry.convertToStraightSegment()
-                moved = wkb.moved(
-                    [bytes(g.asWkb()) for g in geometries],
-                    lambda xy: self.goal.to_map(self._carry(self._to_origin(xy, wkt))),
-                )
+                shapes = _shapes(batch, straighten)
+                if junctions:
+                    shapes, added = wkb.with_vertices(shapes, junctions.on_edges)
+                    self.junctions += added
+                moved = wkb.moved(shapes, lambda xy: self._carry(self._to_origin(xy, wkt)))
                 yield from ((feature.attributes(), data or None) for feature, data in zip(batch, moved))
 
         return OutputLayer(
@@ -96,18 +141,23 @@ class Carrier:
         # A unit in the headers is already allowed for. Without one, the numbers are in the unit of the fit.
         if placed.frame.wkt or not stated_unit(placed.table):
             ground = self._to_origin(placed.frame.to_map(ground), placed.frame.wkt)
-        ground[rows] = self._carry(ground[rows])
-        own = [attribute(name, "", values) for name, values in zip("xy", self.goal.to_fields(ground).T)]
+        on_map = np.full_like(ground, np.nan)
+        on_map[rows] = self._carry(ground[rows])
+        fields = self.goal.to_fields(self.goal.from_map(on_map))
+        own = [attribute(name, "", values) for name, values in zip("xy", fields.T)]
         attributes = with_input_columns(own, other_columns(placed.table))
         return layer_of(
-            self._title(placed.table.name),
-            POINT,
-            self.goal.wkt,
-            wkb.points(self.goal.to_map(ground)),
-            [*attributes[2:], *own],
+            self._title(placed.table.name), POINT, self.goal.wkt, wkb.points(on_map), [*attributes[2:], *own]
         )
 
-    def warn_if_far(self) -> None:
+    def sum_up(self) -> None:
+        if self.junctions:
+            self.monitor.note(
+                tr(
+                    "{count} vertices were put into edges on which another vertex lies, to keep them joined.",
+                    count=self.junctions,
+                )
+            )
         if self.far_vertices:
             self.monitor.warn(
                 tr(
@@ -117,3 +167,10 @@ class Carrier:
                     total=self.vertices,
                 )
             )
+
+
+def _shapes(features: list[QgsFeature], straighten: bool) -> list[bytes]:
+    geometries = [feature.geometry() for feature in features]
+    for geometry in geometries if straighten else ():
+        geometry.convertToStraightSegment()
+    return [bytes(geometry.asWkb()) for geometry in geometries]

@@ -19,6 +19,7 @@ from ...geodesy.sheet import Fit, Match
 from ...reports.palette import BLUE, GREEN, GREY, RED
 from .. import styles
 from ..output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of, with_input_columns
+from .planes import metric_at
 
 
 def _x_and_y(frame: Frame, ground: Floats) -> list[Attribute]:
@@ -34,7 +35,9 @@ def fitted_points(
     covariance = fit.point_covariance(ground)
     sigma = sheet.in_field_order(np.sqrt(covariance[:, [0, 1], [0, 1]])) / sheet.unit
     back = np.linalg.inv(fit.linear.matrix)
-    on_ground = np.sqrt((back @ covariance @ back.T).trace(axis1=1, axis2=2)) / systems.survey.unit
+    if fit.points.survey_metric is not None:
+        back = metric_at(systems.survey, ground) @ back
+    on_ground = np.sqrt((back @ covariance @ back.swapaxes(-1, -2)).trace(axis1=1, axis2=2)) / systems.home.unit
     identical, flagged = ({name for name, on in zip(fit.points.ids, mask) if on} for mask in (fit.used, fit.flagged))
     own = [
         attribute("id", tr("Point"), ids),
@@ -66,9 +69,9 @@ def gap_vectors(fit: Fit, systems: Georeference, factor: float) -> OutputLayer:
         attribute("vx", tr("Gap in x"), vx),
         attribute("vy", tr("Gap in y"), vy),
         attribute("v", tr("Gap"), length(fit.gaps) / sheet.unit),
-        attribute("v_ground", tr("Gap on the ground"), fit.on_ground(fit.gaps) / systems.survey.unit),
+        attribute("v_ground", tr("Gap on the ground"), fit.on_ground(fit.gaps) / systems.home.unit),
         attribute(
-            "loo_ground", tr("Leave-one-out error on the ground"), fit.on_ground(fit.left_out) / systems.survey.unit
+            "loo_ground", tr("Leave-one-out error on the ground"), fit.on_ground(fit.left_out) / systems.home.unit
         ),
         attribute("redundancy", tr("Redundancy number"), fit.redundancy),
         attribute("w", tr("Standardised residual"), fit.w),

@@ -2,131 +2,115 @@
 
 from __future__ import annotations
 
-import math
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from osgeo import gdal, gdal_array
+from osgeo import gdal
+from qgis.core import QgsGeometry
 
+from ...formats import wkb
+from ...formats.sheet.pixel_frame import geotransform_through, placed
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
-from ..gdal_calls import checked, progress_callback, raster_work
-from .scan import MOST_PIXELS, TIFF, Scan, is_indexed, is_tiff, save_copy
+from ..crs import differ, is_geographic
+from ..gdal_calls import checked, raster_work
+from .extent import View
+from .raster_files import holds_alpha, is_tiff, save_copy
+from .resampling import Mesh, Sampler, mask_of, resample
+from .scan import MOST_PIXELS, Scan
 
-_MESH_NODES = 250_000
-_EXACT_MESH_FROM = 3_05_01_00  # GDAL's version; before, it missed by more than a cell of the mesh
+
+@dataclass(frozen=True)
+class Target:
+    """Each of these makes the result north-up."""
+
+    north_up: bool = False
+    wkt: str = ""  # empty for the plane of the fit
+    frame: QgsGeometry | None = None  # on the sheet
 
 
-def is_resampled(scan: Scan, systems: Georeference) -> bool:
-    return not (systems.transformation.is_linear and scan.is_linear)
+AS_FITTED = Target()
+
+
+def is_resampled(scan: Scan, systems: Georeference, target: Target = AS_FITTED) -> bool:
+    is_asked = target.north_up or bool(target.wkt) or target.frame is not None
+    return is_asked or not (systems.transformation.is_linear and scan.is_linear)
 
 
 def pixels_to_survey(scan: Scan, systems: Georeference, pixels: Floats) -> Floats:
     """Map coordinates."""
-    return systems.survey.to_map(systems.transformation.inverse(scan.to_sheet(pixels)))
+    return systems.survey.to_map(systems.transformation.nearest_inverse(scan.to_sheet(pixels))[0])
 
 
-def georeference(scan: Scan, systems: Georeference, path: Path, scratch: Path, monitor: Monitor) -> None:
+def georeference(
+    scan: Scan, systems: Georeference, path: Path, scratch: Path, monitor: Monitor, target: Target = AS_FITTED
+) -> None:
     with raster_work(monitor):
         copy = checked(gdal.Translate("", scan.source, options="-of VRT -nogcp"))
-        if is_resampled(scan, systems):
-            _warp(copy, scan, systems, path, scratch, monitor)
+        if is_resampled(scan, systems, target):
+            _warp(
+                copy,
+                scan,
+                View(systems, target.wkt or systems.survey.wkt, scan.context),
+                target.frame,
+                path,
+                scratch,
+                monitor,
+            )
         else:
-            origin, right, down = pixels_to_survey(
-                scan, systems, np.array([(0.0, 0), (scan.width, 0), (0, scan.height)])
-            )
-            copy.SetGeoTransform(
-                np.column_stack([origin, (right - origin) / scan.width, (down - origin) / scan.height]).ravel().tolist()
-            )
+            origin, right, _, down, _ = pixels_to_survey(scan, systems, scan.border())
+            copy.SetGeoTransform(geotransform_through(origin, right, down, (scan.width, scan.height)))
             copy.SetProjection(systems.survey.wkt)
-            save_copy(copy, path, monitor, 0.1)
+            save_copy(copy, path, monitor, 0.1, dpi=scan.dpi)
 
 
-def _warp(copy: gdal.Dataset, scan: Scan, systems: Georeference, path: Path, scratch: Path, monitor: Monitor) -> None:
-    """GDAL follows a mesh of exactly transformed positions, as it does for satellite swaths."""
-    if int(gdal.VersionInfo()) < _EXACT_MESH_FROM:
+def _warp(
+    copy: gdal.Dataset, scan: Scan, view: View, frame: QgsGeometry | None, path: Path, scratch: Path, monitor: Monitor
+) -> None:
+    area = scan.outline() if frame is None else frame
+    (low, high, _), size = view.extent(area), _pixel_size(scan, view, area)
+    width, height = np.maximum(np.ceil((high - low) / size - 1e-6), 1).astype(int).tolist()
+    if width * height > min(3 * MOST_PIXELS, 1000 * scan.width * scan.height):
         raise InputError(
-            tr("Warping needs GDAL 3.5.1 or newer; older ones misplace pixels. Update QGIS, or do not spread the gaps.")
+            tr(
+                "The result would have {width} × {height} pixels. "
+                "Choose a CRS that suits the sheet, or clip it to a frame.",
+                width=width,
+                height=height,
+            )
         )
-    step = max(2, math.ceil(math.sqrt(scan.width * scan.height / _MESH_NODES)))
-    columns, rows = (np.arange(-step, size + 2 * step, step, dtype=float) for size in (scan.width, scan.height))
-    mesh = np.zeros((len(rows), len(columns), 2))
-    for index, row in enumerate(rows):
-        monitor.progress(0.1 + 0.2 * index / len(rows))
-        mesh[index] = pixels_to_survey(scan, systems, np.column_stack([columns, np.full(len(columns), row)]))
-    border = pixels_to_survey(scan, systems, scan.border(200))
-    size = _pixel_size(scan, systems) / systems.survey.unit
-    low, high = border.min(axis=0), border.max(axis=0)
-    width, height = np.ceil((high - low) / size).astype(int).tolist()
-    if width * height > 3 * MOST_PIXELS:
-        raise InputError(tr("The scan has more than {limit} million pixels.", limit=MOST_PIXELS // 10**6))
-
-    mesh_path, tiled_path = str(scratch / "mesh.tif"), str(scratch / "scan.tif")
-    # In output pixels, so that the warp needs no CRS and keeps its digits.
-    in_pixels = (mesh - (low[0], high[1])) / size
-    checked(gdal.Translate(mesh_path, gdal_array.OpenArray(np.ascontiguousarray(in_pixels.transpose(2, 0, 1)))))
+    geotransform = (float(low[0]), size, 0.0, float(high[1]), 0.0, -size)
+    mesh = Mesh(width, height, lambda pixels: scan.to_pixels(view.to_sheet(placed(geotransform, pixels))), monitor)
     # JPEG and PNG can only be read from the top, and a warp reads all over.
     copy.SetProjection("")
-    save_copy(copy, Path(tiled_path), monitor, 0.3, 0.45)
-    source = checked(gdal.Translate("", tiled_path, format="VRT"))
-    geolocation = {
-        "X_DATASET": mesh_path,
-        "X_BAND": 1,
-        "Y_DATASET": mesh_path,
-        "Y_BAND": 2,
-        "PIXEL_OFFSET": -step,
-        "LINE_OFFSET": -step,
-        "PIXEL_STEP": step,
-        "LINE_STEP": step,
-    }
-    source.SetMetadata({key: str(value) for key, value in geolocation.items()}, "GEOLOCATION")
-    band = source.GetRasterBand(1)
-    # Blending the indices of a palette, or black with white in one bit, would make nonsense.
-    indexed = is_indexed(band)
-    target = path if is_tiff(path) else scratch / "result.tif"
-    warped = checked(
-        gdal.Warp(
-            str(target),
-            source,
-            format="GTiff",
-            geoloc=True,
-            outputBounds=(0, -height, width, 0),
-            width=width,
-            height=height,
-            resampleAlg="near" if indexed else "bilinear",
-            errorThreshold=0.002,
-            dstAlpha=not indexed,
-            creationOptions=TIFF,
-            warpOptions=[
-                f"INIT_DEST={_paper_index(band) if indexed else 0}",
-                "XSCALE=1",
-                "YSCALE=1",
-                "OPTIMIZE_SIZE=TRUE",
-                "UNIFIED_SRC_NODATA=YES",
-            ],
-            warpMemoryLimit=128 * 2**20,
-            callback=progress_callback(monitor, 0.45, 0.95),
-        )
-    )
-    warped.SetGeoTransform([low[0], size, 0, high[1], 0, -size])
-    warped.SetProjection(systems.survey.wkt)
-    if target != path:
+    save_copy(copy, scratch / "scan.tif", monitor, 0.2, 0.3)
+    mask = None
+    if frame is not None:
+        in_pixels = wkb.moved([bytes(frame.densifyByDistance(frame.length() / 400).asWkb())], scan.to_pixels)[0]
+        mask = mask_of(in_pixels, scan.width, scan.height, scratch / "mask.tif")
+    working = path if is_tiff(path) else scratch / "result.tif"
+    sampler = Sampler(checked(gdal.Open(str(scratch / "scan.tif"))), mask)
+    warped = resample(sampler, mesh, working, holds_alpha(path), frame is not None, monitor)
+    warped.SetGeoTransform(geotransform)
+    warped.SetProjection(view.wkt)
+    if working != path:
         save_copy(warped, path, monitor, 0.95)
 
 
-def _pixel_size(scan: Scan, systems: Georeference) -> float:
-    """The side, in metres on the ground, of a square as large as the middle pixel."""
-    middle = np.array([(0, 0), (1, 0), (0, 1)]) + np.array([scan.width, scan.height]) / 2
-    corners = systems.transformation.linear.inverse(scan.to_sheet(middle))
-    return math.sqrt(abs(np.linalg.det(corners[1:] - corners[0])))
-
-
-def _paper_index(band: gdal.Band) -> float:
-    """What fills the corners around an indexed scan: its no-data value, else its lightest colour."""
-    if band.GetNoDataValue() is not None:
-        return band.GetNoDataValue()
-    table = band.GetColorTable()
-    return max(range(table.GetCount()), key=lambda k: sum(table.GetColorEntry(k)[:3])) if table else 1
+def _pixel_size(scan: Scan, view: View, area: QgsGeometry) -> float:
+    """In map units, the side of a square as large as a usual pixel. In degrees, its extent in latitude."""
+    box, linear = area.boundingBox(), view.systems.transformation.linear
+    across = np.linspace((box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum()), 7)[1:-1].T
+    pixels = scan.to_pixels(np.stack(np.meshgrid(*across), axis=-1).reshape(-1, 2))
+    here, right, down = (
+        view.from_survey(linear.inverse(scan.to_sheet(pixels + step))) for step in ((0, 0), (1, 0), (0, 1))
+    )
+    a, b = right - here, down - here
+    sizes = np.sqrt(np.abs(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]))
+    if is_geographic(view.wkt) and differ(view.wkt, scan.wkt or view.systems.survey.wkt):
+        sizes = np.hypot(a[:, 1], b[:, 1])
+    return float(np.nanmedian(sizes))

@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
-from ...geodesy.arrays import heading, length
+from ...geodesy.arrays import bearing, heading, length
 from ...geodesy.monitor import Monitor
 from ..gdal_calls import checked, raster_work
-from .grid import Grid
+from .grid import Grid, Tick
 from .grid_painting import Drawing
-from .scan import TIFF, Scan, is_tiff, save_copy
+from .raster_files import TIFF, is_tiff, resolution_tags, save_copy
+from .scan import Scan
 
 _STRIP, _TILE = 512, 8192
 
@@ -29,13 +30,7 @@ def draw_grid_image(scan: Scan, grid: Grid, path: Path, scratch: Path, monitor: 
         if scan.georeferenced:
             image.SetGeoTransform(scan.geotransform)
             image.SetProjection(scan.wkt)
-        image.SetMetadata(
-            {
-                key: value
-                for key, value in source.GetMetadata().items()
-                if "RESOLUTION" in key and key.startswith("TIFFTAG")
-            }
-        )
+        image.SetMetadata(resolution_tags(scan.dpi if working == path else None))
         for top in range(0, scan.height, _STRIP):
             monitor.progress(0.4 + 0.5 * top / scan.height)
             strip = colours.read(top, min(_STRIP, scan.height - top))
@@ -43,7 +38,7 @@ def draw_grid_image(scan: Scan, grid: Grid, path: Path, scratch: Path, monitor: 
                 tile = drawing.painted(strip[:, left : left + _TILE], left, top)
                 image.WriteRaster(left, top, tile.shape[1], tile.shape[0], tile.transpose(2, 0, 1).tobytes())
         if working != path:
-            save_copy(image, path, monitor, 0.9)
+            save_copy(image, path, monitor, 0.9, dpi=scan.dpi)
         del image
 
 
@@ -88,9 +83,15 @@ class _Colours:
 
 
 def _drawing(scan: Scan, grid: Grid) -> Drawing:
-    ground = np.array([tick.position for tick in grid.ticks])
-    step = heading(np.array([tick.outward for tick in grid.ticks])) * 1e-4 * float(np.ptp(ground, axis=0).max())
+    # A parallel around a pole meets no margin, and is labelled where it begins.
+    rings = [
+        Tick(line, line.vertices[0], float(bearing(line.vertices[1] - line.vertices[0])))
+        for line in grid.lines
+        if line.is_ring
+    ]
+    marks, size = [*grid.ticks, *rings], float(np.ptp(np.vstack([line.vertices for line in grid.lines]), axis=0).max())
+    ground = np.array([tick.position for tick in marks])
     ends = scan.to_pixels(ground)
-    outward = scan.to_pixels(ground + step) - ends
-    ticks = zip([tick.line.label for tick in grid.ticks], ends, outward / length(outward)[:, None])
+    outward = scan.to_pixels(ground + heading(np.array([tick.outward for tick in marks])) * 1e-4 * size) - ends
+    ticks = zip([tick.line.label for tick in marks], ends, outward / length(outward)[:, None])
     return Drawing(scan.width, scan.height, [scan.to_pixels(line.vertices) for line in grid.lines], ticks)

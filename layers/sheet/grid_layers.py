@@ -6,6 +6,7 @@ import numpy as np
 from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 from ...formats import wkb
+from ...formats.sheet.pixel_frame import vectors_on_map
 from ...geodesy.arrays import Floats, bearing, heading
 from ...geodesy.language import tr
 from ...reports.palette import BLUE, INK
@@ -25,7 +26,7 @@ def _line_columns(lines: list[GridLine]) -> list[Attribute]:
 def _position_columns(grid: Grid, ground: Floats, way: Floats) -> list[Attribute]:
     sheet = grid.system.systems.sheet
     x, y = sheet.to_fields(ground).T
-    angle = np.degrees(bearing(sheet.to_map(way))) % 360
+    angle = np.degrees(bearing(vectors_on_map(sheet, way))) % 360
     return [attribute("x", "", x), attribute("y", "", y), attribute("angle", tr("Bearing on the map [°]"), angle)]
 
 
@@ -44,7 +45,9 @@ def grid_lines(grid: Grid) -> OutputLayer:
 
 def grid_crosses(grid: Grid) -> OutputLayer:
     (xy, ground), sheet, title = grid.crosses, grid.system.systems.sheet, tr("Grid crosses")
-    way = grid.system.to_sheet(xy + (0, grid.spacing / 1000)) - ground
+    step = np.where(xy[:, 1:] < grid.high[1] - grid.spacing / 2, 1, -1)  # never beyond the edge of the world
+    way = (grid.system.to_sheet(xy + step * (0, grid.spacing / 1000)) - ground) * step
+    xy = grid.system.named(xy)
     attributes = [
         attribute("grid_x", tr("Grid x"), xy[:, 0]),
         attribute("grid_y", tr("Grid y"), xy[:, 1]),
@@ -63,7 +66,7 @@ def grid_crosses(grid: Grid) -> OutputLayer:
 def margin_ticks(grid: Grid) -> OutputLayer:
     sheet, title = grid.system.systems.sheet, tr("Margin ticks")
     ground, way = (
-        np.array([tick.position for tick in grid.ticks]),
+        np.array([tick.position for tick in grid.ticks]).reshape(-1, 2),
         heading(np.array([tick.outward for tick in grid.ticks])),
     )
     attributes = [*_line_columns([tick.line for tick in grid.ticks]), *_position_columns(grid, ground, way)]

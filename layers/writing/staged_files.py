@@ -10,7 +10,13 @@ from pathlib import Path
 from .destinations import SHAPEFILE
 
 _JOURNALS = ("-wal", "-shm", "-journal")
-_RASTERS = ((".tif", ".tiff"), (".jpg", ".jpeg"), (".png",))  # each group shares the ending of its world files
+_RASTERS = (
+    (".tif", ".tiff"),
+    (".jpg", ".jpeg"),
+    (".png",),
+    (".bmp",),
+    (".gif",),
+)  # each group shares the ending of its world files
 
 
 class StagedFile:

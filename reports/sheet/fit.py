@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ...formats.sheet.saved_fit import Georeference
-from ...geodesy.arrays import enlargement, length
+from ...geodesy.arrays import Floats, enlargement, length
 from ...geodesy.choices import Model
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit
-from ...geodesy.sheet.comparison import Candidate, candidates, justified_model, resultant_check, rms
+from ...geodesy.sheet.comparison import candidates, contest, figures_from_ground, resultant_check, rms
+from ...geodesy.sheet.neighbours import FEWEST_POINTS
 from ..page import Level, Page, most_notable, number, significant
 from ..palette import BLUE, GREY, INK, RED
 from ..plot import Plot
+from .models import add_contest, add_models
 
 
 class Paper(NamedTuple):
@@ -36,6 +38,8 @@ def gap_enlargement(fit: Fit) -> float:
 def fit_verdict(fit: Fit | None, systems: Georeference) -> tuple[Level, str]:
     if fit is None:
         return Level.GOOD, tr("A saved transformation was used. Its own report states its accuracy.")
+    if not systems.is_fitted:
+        return Level.DOUBTFUL, tr("The scan's own georeference was used. No identical points check it.")
     if (fit.flagged & fit.used).any():
         return Level.BAD, tr("Do not use this fit yet: it contains suspected false points.")
     if np.isnan(fit.left_out[fit.used]).any():
@@ -45,20 +49,27 @@ def fit_verdict(fit: Fit | None, systems: Georeference) -> tuple[Level, str]:
         "On {count} identical points, the fit places a point to about {error} {unit} on the ground.",
         count=int(fit.used.sum()),
         error=error,
-        unit=systems.survey.unit_word,
+        unit=systems.home.unit_word,
     )
 
 
 def _left_out_on_ground(fit: Fit, systems: Georeference) -> float:
-    return float(np.sqrt(np.mean(fit.on_ground(fit.left_out[fit.used]) ** 2))) / systems.survey.unit
+    return _rms_on_ground(fit, fit.left_out) / systems.home.unit
+
+
+def _rms_on_ground(fit: Fit, vectors: Floats) -> float:
+    return float(np.sqrt(np.mean(fit.on_ground(vectors)[fit.used] ** 2)))
 
 
 def transformation_facts(systems: Georeference) -> list[tuple[str, object]]:
     transformation = systems.transformation
     figures = transformation.linear.figures
+    sides: list[tuple[str, object]] = [(tr("Survey"), systems.home.describe()), (tr("Sheet"), systems.sheet.describe())]
+    if not systems.is_fitted:
+        return sides
     return [
-        (tr("Survey"), systems.survey.describe()),
-        (tr("Sheet"), systems.sheet.describe()),
+        *sides,
+        *[(tr("Plane of the fit"), systems.survey.name)] * bool(systems.survey_as_given),
         (
             tr("Model"),
             transformation.linear.model.label + (f", {tr('mirrored')}" if transformation.linear.mirrored else ""),
@@ -76,7 +87,7 @@ def fit_report(
     fit: Fit, systems: Georeference, sources: str, paper: Paper | None, factor: float, monitor: Monitor
 ) -> str:
     page = Page(tr("Fit of a survey to a sheet"), *fit_verdict(fit, systems), monitor)
-    tolerance = f"{fit.options.tolerance / systems.survey.unit:g}" if fit.options.tolerance else tr("none")
+    tolerance = f"{fit.options.tolerance / systems.home.unit:g}" if fit.options.tolerance else tr("none")
     blunders = tr("disable them, and compute without them") if fit.options.disable_blunders else tr("flag only")
     page.inputs(
         [
@@ -86,14 +97,17 @@ def fit_report(
             (tr("Largest acceptable gap"), tolerance),
         ]
     )
+    if not systems.is_fitted:
+        return page.html()
     gap_figure(page, fit, systems, factor)
     _accuracy(page, fit, systems)
     _parameters(page, fit, systems)
-    found = candidates(fit)
-    if found:
-        _models(page, fit, systems, found)
-        if paper:
-            _shrinkage(page, found, systems, paper)
+    if found := candidates(fit):
+        add_models(page, fit, systems, found)
+    if compared := contest(fit, monitor):
+        add_contest(page, fit, systems, compared)
+    if found and paper:
+        _shrinkage(page, fit, systems, paper)
     _checks(page, fit, systems)
     _points(page, fit, systems)
     return page.html()
@@ -124,16 +138,18 @@ def gap_figure(page: Page, fit: Fit, systems: Georeference, factor: float) -> No
 
 
 def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
-    scale, sigma0 = fit.linear.figures.scale, math.nan if fit.sigma0 is None else fit.sigma0
+    sigma0, usual = math.nan if fit.sigma0 is None else fit.sigma0, rms(fit.gaps[fit.used])
+    scale, usual_on_ground = math.sqrt(abs(np.linalg.det(fit.matrix_from_ground))), _rms_on_ground(fit, fit.gaps)
+    largest, largest_on_ground = (float(sizes[fit.used].max()) for sizes in (length(fit.gaps), fit.on_ground(fit.gaps)))
     figures = [
-        (tr("Error of a coordinate"), f"σ₀ = √([pvv] / (2n − {fit.linear.model.parameters}))", sigma0),
-        (tr("Error of a point"), "σ₀·√2", sigma0 * math.sqrt(2)),
-        (tr("Root mean square gap"), "√([vv] / n)", rms(fit.gaps[fit.used])),
-        (tr("Largest gap"), "max |v|", float(length(fit.gaps[fit.used]).max())),
+        (tr("Error of a coordinate"), f"σ₀ = √([pvv] / (2n − {fit.linear.model.parameters}))", sigma0, sigma0 / scale),
+        (tr("Error of a point"), "σ₀·√2", sigma0 * math.sqrt(2), sigma0 * math.sqrt(2) / scale),
+        (tr("Root mean square gap"), "√([vv] / n)", usual, usual_on_ground),
+        (tr("Largest gap"), "max |v|", largest, largest_on_ground),
     ]
     rows = [
-        (name, formula, significant(v / systems.sheet.unit, 4), significant(v / scale / systems.survey.unit, 4))
-        for name, formula, v in figures
+        (name, formula, significant(on_sheet / systems.sheet.unit, 4), significant(on_ground / systems.home.unit, 4))
+        for name, formula, on_sheet, on_ground in figures
     ]
     rows.append(
         (
@@ -144,7 +160,7 @@ def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
         )
     )
     page.section(tr("Accuracy"))
-    page.table(["", tr("Formula"), tr("On the sheet"), f"{tr('On the ground')} [{systems.survey.unit_word}]"], rows)
+    page.table(["", tr("Formula"), tr("On the sheet"), f"{tr('On the ground')} [{systems.home.unit_word}]"], rows)
     page.text(
         tr(
             "n = {count}, redundancy {dof}, [pvv] = {total}. e is a point's gap when the fit is made without it. That "
@@ -183,32 +199,8 @@ def _parameters(page: Page, fit: Fit, systems: Georeference) -> None:
         page.text(f"PROJ: {proj}", small=True)
 
 
-def _models(page: Page, fit: Fit, systems: Georeference, found: dict[Model, Candidate]) -> None:
-    best = justified_model(found, float(np.ptp(fit.points.sheet, axis=0).max()))
-    page.section(tr("Is a richer model justified?"))
-    if best.parameters > fit.linear.model.parameters:
-        page.text(
-            tr(
-                "Yes: the model '{model}' fits significantly better, and predicts points left out better.",
-                model=best.label,
-            )
-        )
-    elif best.parameters < fit.linear.model.parameters:
-        page.text(tr("No. Even the simpler model '{model}' would do as well as the one used.", model=best.label))
-    else:
-        page.text(tr("No: on these points, no richer model is significantly better (F test at 1%)."))
-    unit = systems.sheet.unit
-    page.table(
-        [tr("Model"), tr("Degrees of freedom"), "σ₀", tr("Leave-one-out error")],
-        [
-            (model.label, c.dof, significant(c.sigma0 / unit, 4), significant(c.left_out_rms / unit, 4))
-            for model, c in found.items()
-        ],
-    )
-
-
-def _shrinkage(page: Page, found: dict[Model, Candidate], systems: Georeference, paper: Paper) -> None:
-    figures = found.get(Model.AXIS_SCALES, found[Model.SIMILARITY]).linear.figures
+def _shrinkage(page: Page, fit: Fit, systems: Georeference, paper: Paper) -> None:
+    figures = figures_from_ground(fit)
     scales = systems.sheet.in_field_order(np.array(figures[1:3])) / systems.sheet.unit
     page.section(tr("Paper shrinkage"))
     page.facts(
@@ -244,7 +236,7 @@ def _points(page: Page, fit: Fit, systems: Georeference) -> None:
     rows = [
         (
             fit.points.ids[k],
-            *(number(v, 3) for v in (*gaps[k], ground[k] / systems.survey.unit, left_out[k] / systems.survey.unit)),
+            *(number(v, 3) for v in (*gaps[k], ground[k] / systems.home.unit, left_out[k] / systems.home.unit)),
             number(fit.redundancy[k]),
             number(fit.w[k], 1),
             tr("disabled") if not fit.used[k] else tr("flagged") if fit.flagged[k] else "",
@@ -257,3 +249,7 @@ def _points(page: Page, fit: Fit, systems: Georeference) -> None:
     page.text(
         tr("v is sheet − fitted, r the redundancy number of each coordinate, and w = |v|·√p / (σ₀√r)."), small=True
     )
+    if not fit.transformation.is_linear and fit.points.in_use.sum() >= FEWEST_POINTS:
+        page.text(
+            tr("As the gaps are spread, a point is flagged by what its neighbours predict, and not by w."), small=True
+        )

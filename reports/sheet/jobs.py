@@ -20,7 +20,7 @@ Facts = Sequence[tuple[str, object]]
 def job_page(title: str, facts: Facts, fit: Fit | None, systems: Georeference, monitor: Monitor) -> Page:
     page = Page(title, *fit_verdict(fit, systems), monitor)
     page.inputs([*facts, *transformation_facts(systems)])
-    if fit is not None:
+    if fit is not None and systems.is_fitted:
         gap_figure(page, fit, systems, gap_enlargement(fit))
     return page
 
@@ -48,11 +48,14 @@ def match_report(
     return page.html()
 
 
-def add_corners(page: Page, title: str, names: tuple[str, str], given: Floats, found: Floats) -> None:
+def add_corners(
+    page: Page, title: str, names: tuple[str, str], given: Floats, found: Floats, in_degrees: bool = False
+) -> None:
     """`names` say what the given and the found coordinates are."""
     page.section(title)
+    decimals = 8 if in_degrees else 3
     rows = [
-        (f"E{k + 1}", *(f"{v:.10g}" for v in a), *(number(v, 3) for v in b))
+        (f"E{k + 1}", *(f"{v:.10g}" for v in a), *(number(v, decimals) for v in b))
         for k, (a, b) in enumerate(zip(given, found))
     ]
     page.table(["", *(f"{name}, {axis}" for name in names for axis in "xy")], rows)

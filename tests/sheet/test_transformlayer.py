@@ -68,7 +68,7 @@ def test_format_version_1_still_opens(run):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "t.json has format version 2, which is newer"),
+        ({"version": 3}, "t.json has format version 3, which is newer"),
         ({"format": "other"}, "t.json is not a transformation"),
         ({"matrix": [[1, 1], [1, 1]]}, "t.json is damaged: the entry 'matrix' has no valid value"),
         ({"matrix": [[1, float("nan")], [0, 1]]}, "t.json is damaged: the entry 'matrix' has no valid value"),

@@ -62,6 +62,8 @@ def run_algorithm(name, parameters, folder):
             defaults[definition.name()] = "memory:"
         elif definition.type() == "fileDestination":
             defaults[definition.name()] = folder / f"{next(_numbers)}.{definition.defaultFileExtension()}"
+        elif not definition.flags() & definition.Flag.FlagOptional:
+            defaults[definition.name()] = folder / f"{next(_numbers)}.tif"
     values = {
         key: str(value) if isinstance(value, Path) else value for key, value in {**defaults, **parameters}.items()
     }

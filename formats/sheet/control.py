@@ -1,0 +1,39 @@
+"""Control points as any tool's file gives them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+from ...geodesy.arrays import Bools, Floats
+
+WGS84 = "EPSG:4326"
+
+
+class Source(Enum):
+    """What a file says of its source positions. Rows always count as negative y."""
+
+    UNSTATED = 0  # pixels, or the coordinates of a layer
+    PIXELS = 1
+    LINKS = 2  # as UNSTATED, or rows downwards, or lengths on the paper from its lower left corner
+
+
+@dataclass(frozen=True)
+class ControlPoints:
+    tool: str
+    crs: str  # of the map coordinates, as WKT or a code; may be empty or wrong
+    map_xy: Floats
+    source_xy: Floats
+    enabled: Bools
+    source: Source
+    names: tuple[str, ...] = ()
+    image_size: tuple[float, float] | None = None  # of the image on which the points were picked
+    datum: str = ""  # OziExplorer's name, in place of a CRS
+    projection: str = ""  # the map's own, as a code or as a PROJ string without an ellipsoid
+    on_grid: Bools | None = None  # the rows that are given in that projection, and not in degrees
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        """Their names if those tell them apart, else their numbers."""
+        count = len(self.map_xy)
+        return self.names if len(set(self.names) - {""}) == count else tuple(str(k + 1) for k in range(count))

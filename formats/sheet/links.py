@@ -1,0 +1,154 @@
+"""Reads lists with a link in each row, source position first: those of ArcGIS, MapAnalyst and Map Warper."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geodesy.arrays import Floats
+from ...geodesy.errors import InputError, row_fault
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from ..tables.numbers import is_number
+from ..tables.table import Column, Table
+from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
+from .control import WGS84, ControlPoints, Source
+from .pixel_frame import ROWS_DOWN
+
+_ARCGIS, _MAPANALYST, _MAP_WARPER = "ArcGIS", "MapAnalyst", "Map Warper"
+_EITHER = f"{_ARCGIS} / {_MAPANALYST}"
+_HEADERS = (  # of source x and y, and of map x and y
+    (_MAP_WARPER, ("x", "y", "lon|lng|longitude", "lat|latitude")),
+    (_MAPANALYST, ("xoldmap(px|m)?", "yoldmap(px|m)?", "xnewmap", "ynewmap")),
+    (_ARCGIS, ("xsource|sourcex|fromx", "ysource|sourcey|fromy", "xmap|mapx|tox", "ymap|mapy|toy")),
+)
+_NAME_HEADERS = ("name|linkname", "id|link")
+_LARGEST_SCAN = 1e5  # pixels along a side
+
+
+class _Layout(NamedTuple):
+    tool: str
+    places: list[int]
+    name_place: int | None = None
+    header: tuple[str, ...] = ()
+
+
+def read_links(text: str, name: str, monitor: Monitor) -> ControlPoints | None:
+    """None if it is no such list, or more likely one in the Georeferencer's order."""
+    lines = text.split("\n")
+    refuse_long_lines(lines, name)
+    filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;"') and not line.startswith(("#", "//"))]
+    if (found := _first_row(filled)) is None:
+        return None
+    start, delimiter = found
+    rows = [(n, _cells(line, delimiter)) for n, line in filled]
+    headed = ((k + 1, layout) for k in range(start) if (layout := _by_header(filled[k][1], delimiter)))
+    start, layout = next(headed, (start, None))
+    # A damaged first row must not pass for a title.
+    while layout is None and start and sum(map(is_number, rows[start - 1][1])) > 1:
+        start -= 1
+    if layout is None and not name.casefold().endswith(".points"):
+        layout = _by_shape(rows[start:], bool(start) and len(rows[start - 1][1]) >= 4)
+    if layout is None or {"enable", "enabled"} & set(layout.header):
+        return None
+    rows = [row for row in rows[start:] if not layout.header or _words(row[1]) != layout.header]
+    values = _values(rows, layout, delimiter, name)
+    if not layout.header and layout.name_place is None:
+        if _is_in_qgis_order(values):
+            return None
+        if delimiter in ",;" and not _is_map_warper(values):
+            return None
+        layout = layout._replace(tool=_MAP_WARPER) if delimiter in ",;" else layout
+    if not layout.header and layout.tool == _MAP_WARPER:
+        monitor.warn(tr("{name} has no header. Its columns were taken as Map Warper's: x, y, lon, lat.", name=name))
+    _refuse_several_maps(rows, layout, name)
+    in_pixels = layout.tool == _MAP_WARPER or "xoldmappx" in layout.header
+    return ControlPoints(
+        layout.tool,
+        WGS84 if layout.tool == _MAP_WARPER else "",
+        values[:, 2:],
+        values[:, :2] * (ROWS_DOWN if in_pixels else 1),
+        np.ones(len(values), dtype=bool),
+        Source.PIXELS if in_pixels else Source.LINKS,
+        () if layout.name_place is None else tuple(_column(rows, layout.name_place)),
+    )
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    # MapAnalyst parts its cells by a comma and a tab, and ends each row with them.
+    cells = [cell.strip().removesuffix(",").strip() for cell in split_line(line.strip(" "), delimiter)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _first_row(filled: list[tuple[int, str]]) -> tuple[int, str] | None:
+    """The index and delimiter of the first line with four numbers. Commas may be decimal marks, and so come late."""
+    for index, (_, line) in enumerate(filled[:HEADER_WITHIN]):
+        for delimiter in ("\t", ";", "|", ",", " ") if ", " in line else ("\t", ";", "|", " ", ","):
+            if sum(map(is_number, _cells(line, delimiter))) >= 4:
+                return index, delimiter
+    return None
+
+
+def _words(cells: list[str]) -> tuple[str, ...]:
+    return tuple(re.sub(r"[\W_]", "", cell.casefold()) for cell in cells)
+
+
+def _by_header(line: str, delimiter: str) -> _Layout | None:
+    for words in (_words(_cells(line, mark)) for mark in (delimiter, "\t")):
+        named = [k for pattern in _NAME_HEADERS for k, word in enumerate(words) if re.fullmatch(pattern, word)]
+        for tool, patterns in _HEADERS:
+            places = [[k for k, word in enumerate(words) if re.fullmatch(pattern, word)] for pattern in patterns]
+            if all(len(found) == 1 for found in places):
+                return _Layout(tool, [found[0] for found in places], named[0] if named else None, words)
+    return None
+
+
+def _by_shape(rows: list[Row], has_unknown_header: bool) -> _Layout | None:
+    """Four numbers, or a name and four numbers. MapAnalyst may add the length and azimuth of the gap."""
+    width = int(np.median([len(cells) for _, cells in rows]))
+    if width == 4:
+        return None if has_unknown_header else _Layout(_ARCGIS, [0, 1, 2, 3])
+    is_switch = set(_column(rows, 4)) <= {"0", "1", ""}
+    return _Layout(_EITHER, [1, 2, 3, 4], 0) if width in (5, 7) and not is_switch else None
+
+
+def _column(rows: list[Row], place: int) -> list[str]:
+    return [cells[place] if place < len(cells) else "" for _, cells in rows]
+
+
+def _values(rows: list[Row], layout: _Layout, delimiter: str, name: str) -> Floats:
+    widest = len(layout.header) or int(np.median([len(cells) for _, cells in rows]))
+    for number, cells in rows:
+        if len(cells) > widest:
+            raise row_fault(name, number, tr("it has more cells than the other rows or the header."))
+    titles = ("sourceX", "sourceY", "mapX", "mapY")
+    columns = [Column(title, [cell or None for cell in _column(rows, k)]) for title, k in zip(titles, layout.places)]
+    chosen = dict(zip(("x", "y", "east", "north"), titles))
+    table = Table(name, columns, [number for number, _ in rows], chosen=chosen, delimiter=delimiter)
+    values = np.column_stack([table.numbers(column) for column in columns])
+    for index in np.flatnonzero(~(np.abs(values) < 1e9).all(axis=1))[:1].tolist():
+        raise table.fault(index, tr("a coordinate is missing or too large."))
+    return values
+
+
+def _is_in_qgis_order(values: Floats) -> bool:
+    """Coordinates of a country first, and then (column, −row)."""
+    first, last = values[:, :2], values[:, 2:] * ROWS_DOWN
+    return bool(np.abs(first).max() > _LARGEST_SCAN and (last >= 0).all() and last.max() < _LARGEST_SCAN)
+
+
+def _is_map_warper(values: Floats) -> bool:
+    """Pixels first, and then degrees."""
+    pixels, are_degrees = values[:, :2], (np.abs(values[:, 2:]) <= (180, 90)).all()
+    return bool(are_degrees and (pixels >= 0).all() and 180 < pixels.max() < _LARGEST_SCAN)
+
+
+def _refuse_several_maps(rows: list[Row], layout: _Layout, name: str) -> None:
+    if "mapid" in layout.header and len(maps := sorted(set(_column(rows, layout.header.index("mapid"))))) > 1:
+        raise InputError(
+            tr("{name} holds the points of several maps ({maps}). Keep the rows of one.", name=name, maps=listing(maps))
+        )

@@ -1,0 +1,53 @@
+"""The coordinate systems of other tools' control points."""
+
+from __future__ import annotations
+
+import numpy as np
+from osgeo import osr
+from qgis.core import QgsCoordinateTransformContext
+
+from ...formats.sheet.control import ControlPoints
+from ...geodesy.arrays import Floats
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ..crs import crs_of, is_geographic, reproject, wkt_from_text, wkt_of
+from ..gdal_calls import gdal_failures
+from ..projection import geographic_base
+from .planes import on_datum
+
+
+def systems_of(
+    file: ControlPoints, name: str, default: str, context: QgsCoordinateTransformContext
+) -> tuple[Floats, str, str]:
+    """The map coordinates, their CRS, and the map's own projection. `default` is the user's CRS."""
+    if file.on_grid is None:
+        return file.map_xy, wkt_from_text(file.crs), wkt_from_text(file.projection)
+    national = wkt_from_text(file.projection) if file.projection.startswith("EPSG") else ""
+    if national and file.on_grid.all():
+        return file.map_xy, national, national
+    if not (datum := _ozi_datum(file.datum) or (default and geographic_base(default))):
+        raise InputError(
+            tr("{name}: the datum '{datum}' is unknown. Set a CRS on that datum.", name=name, datum=file.datum)
+        )
+    projection = national or (file.projection and on_datum(datum, file.projection, file.projection.split()[0][6:]))
+    if not file.on_grid.any():
+        return file.map_xy, datum, projection
+    projection = projection or ("" if is_geographic(default) else default)
+    if not projection:
+        raise InputError(tr("{name} gives grid coordinates, but no projection that is known. Set the CRS.", name=name))
+    in_degrees = np.where(file.on_grid[:, None], np.nan, file.map_xy)
+    xy = np.where(file.on_grid[:, None], file.map_xy, reproject(in_degrees, datum, projection, context))
+    return xy, projection, projection
+
+
+def _ozi_datum(name: str) -> str:
+    """GDAL has OziExplorer's list. Empty if the name is not in it."""
+    system, head = osr.SpatialReference(), ["OziExplorer Map Data File Version 2.2", "-", "-", "-"]
+    with gdal_failures():
+        try:
+            failed = system.ImportFromOzi(
+                [*head, f"{name},WGS 84", "Map Projection,Latitude/Longitude", "Projection Setup,"]
+            )
+        except RuntimeError:
+            return ""
+    return "" if failed else wkt_of(crs_of(system.ExportToWkt()))

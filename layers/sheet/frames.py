@@ -1,0 +1,73 @@
+"""Brings the polygon that a grid or a scan is clipped to onto the sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from qgis.core import QgsCoordinateTransformContext, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource
+
+from ...formats import wkb
+from ...formats.sheet.pixel_frame import PixelFrame
+from ...formats.sheet.saved_fit import Georeference
+from ...geodesy.arrays import Floats
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..crs import reproject_where_possible, wkt_of
+from ..reading.features import UNCHECKED
+from .extent import View
+from .scan import Scan
+from .shapes import geometry_of, hull_of, polygons_of
+
+_CURVE_VERTICES = 400
+
+
+def frame_on_sheet(
+    source: QgsProcessingFeatureSource,
+    systems: Georeference,
+    scan: Scan | None,
+    context: QgsCoordinateTransformContext,
+    monitor: Monitor,
+) -> QgsGeometry:
+    """It was drawn on the sheet, or on the ground, as a sheet index is. The better overlap tells which."""
+    shapes = [
+        feature.geometry() for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED) if feature.hasGeometry()
+    ]
+    for shape in shapes:
+        shape.convertToStraightSegment()
+        shape.get().dropZValue()
+        shape.get().dropMValue()
+    sheet, wkt = systems.sheet, wkt_of(source.sourceCrs())
+    area = scan.outline() if scan else hull_of(systems.transformation.sheet)
+    drawn = [_moved(shapes, lambda xy: sheet.from_map(reproject_where_possible(xy, wkt, sheet.wkt, context)))]
+    if isinstance(sheet, PixelFrame):
+        drawn += [_moved(shapes, sheet.from_map), _moved(shapes, lambda xy: xy)]
+    view = View(systems, wkt or systems.home.wkt, context)
+    curved = [
+        shape if view.is_linear else shape.densifyByDistance(shape.length() / _CURVE_VERTICES) for shape in shapes
+    ]
+
+    def likeness(frame: QgsGeometry) -> float:
+        common = max(frame.intersection(area).area(), 0)
+        return common / (frame.area() + area.area() - common) if common else 0.0
+
+    frame = max(drawn, key=likeness)
+    # Where the sheet has a CRS, a frame that lies on it is taken at its word.
+    is_settled = bool(sheet.wkt and wkt and not isinstance(sheet, PixelFrame) and likeness(frame))
+    if not is_settled and likeness(on_ground := _moved(curved, view.to_sheet)) > 2 * likeness(frame):
+        monitor.note(tr("The frame was read as a polygon on the ground, and carried onto the sheet."))
+        frame = on_ground
+    frame = polygons_of(frame.intersection(area)) if scan else frame
+    if not frame.area() > 0:
+        raise InputError(tr("The frame has no polygon that lies on the sheet."))
+    return frame
+
+
+def _moved(shapes: list[QgsGeometry], move: Callable[[Floats], Floats]) -> QgsGeometry:
+    moved = [
+        data
+        for data in wkb.moved([bytes(shape.asWkb()) for shape in shapes], move)
+        if np.isfinite(wkb.vertices([data])).all()
+    ]
+    return polygons_of(QgsGeometry.unaryUnion([geometry_of(data).makeValid() for data in moved]))

@@ -1,0 +1,126 @@
+"""The plane of a fit: true lengths in it, and whether another projection would suit the sheet better."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from qgis.core import QgsCoordinateTransformContext
+
+from ...formats.frame import Frame
+from ...geodesy.arrays import Floats
+from ...geodesy.language import tr
+from ...geodesy.sheet import Model
+from ...geodesy.sheet.graticule import middle_longitude
+from ...geodesy.sheet.rivals import is_decisive, misfit
+from ..crs import (
+    crs_of,
+    degrees_per_unit,
+    far_outside,
+    frame_of,
+    geodesics_of,
+    has_projection,
+    reproject_where_possible,
+    wkt_of,
+)
+from ..projection import geographic_base, projected, projection_on_datum
+
+TRUE_TO_SCALE = 0.005  # Survey grids stay within this, and their metres count as true.
+_NOTICEABLE = 2e-5  # of a figure's size: what no scan or drawing shows
+_STEP = 10.0  # metres
+_MOST_TRIED = 400  # points
+
+
+def on_datum(wkt: str, definition: str, name: str) -> str:
+    return wkt_of(crs_of(projection_on_datum(wkt, definition, name)))
+
+
+def plate_carree(wkt: str, meridian: float = 0.0) -> Frame:
+    """The plane in which QGIS shows a CRS in degrees."""
+    return frame_of(on_datum(wkt, f"+proj=eqc +lon_0={meridian:.6f}", "Plate Carree"))
+
+
+def metric_at(frame: Frame, ground: Floats) -> Floats:
+    """(n, 2, 2): the matrices that turn short vectors at these positions into metres on the ellipsoid."""
+    real = np.isfinite(ground).all(axis=1)
+    start, steps = np.repeat(ground[real], 3, axis=0), np.tile([(1.0, 0), (0, 1), (1, 1)], (int(real.sum()), 1))
+    lengths = geodesics_of(frame)(start - steps * _STEP / 2, start + steps * _STEP / 2)[0]
+    east, north, diagonal = (lengths.reshape(-1, 3).T / _STEP) ** 2
+    mixed = (diagonal - east - north) / 2
+    with np.errstate(all="ignore"):
+        root = np.sqrt(east * north - mixed**2)
+        found = np.array([[east + root, mixed], [mixed, north + root]]) / np.sqrt(east + north + 2 * root)
+    metric = np.full((len(ground), 2, 2), np.nan)
+    metric[real] = found.transpose(2, 0, 1)
+    return np.where(np.isfinite(metric).all(axis=(1, 2), keepdims=True), metric, np.eye(2))
+
+
+def stretch_of(metric: Floats) -> float:
+    """How far the scale is from 1, at worst."""
+    return float(np.abs(np.linalg.eigvalsh(metric) - 1).max())
+
+
+def _outermost(ground: Floats) -> Floats:
+    real = ground[np.isfinite(ground).all(axis=1)]
+    return real[[*real.argmin(axis=0), *real.argmax(axis=0), np.abs(real - real.mean(axis=0)).sum(axis=1).argmin()]]
+
+
+def _is_on_the_globe(frame: Frame, ground: Floats) -> bool:
+    return has_projection(frame) and not far_outside(frame, frame.to_map(_outermost(ground)))
+
+
+def true_metric(frame: Frame, ground: Floats) -> Floats | None:
+    """None where the plane is true to scale, or not known."""
+    if not _is_on_the_globe(frame, ground) or stretch_of(metric_at(frame, _outermost(ground))) <= TRUE_TO_SCALE:
+        return None
+    return metric_at(frame, ground)
+
+
+class Suggestion(NamedTuple):
+    name: str
+    gain: float  # how many times smaller the gaps would be
+
+
+def better_projection(
+    frame: Frame, ground: Floats, sheet: Floats, model: Model, context: QgsCoordinateTransformContext
+) -> Suggestion | None:
+    """Tries the usual projections, centred on the points."""
+    if not _is_on_the_globe(frame, ground):
+        return None
+    step, model = 1 + len(ground) // _MOST_TRIED, model if model >= Model.AXIS_SCALES else Model.SIMILARITY
+    ground, sheet, base = ground[::step], sheet[::step], geographic_base(frame.wkt)
+    now = misfit(ground, sheet, model)
+    if now < _NOTICEABLE:
+        return None
+    lonlat = reproject_where_possible(frame.to_map(ground), frame.wkt, base, context) * degrees_per_unit(base)
+    if not np.isfinite(lonlat).all():
+        return None
+    rivals = _usual_projections(lonlat)
+    misfits = [misfit(np.array(xy).T, sheet, model) for xy in projected(lonlat.T.tolist(), base, list(rivals))]
+    # On a small sheet many fit alike, and the first is the likeliest.
+    best = next(k for k, value in enumerate(misfits) if value <= 1.1 * min(misfits) + _NOTICEABLE / 10)
+    if not is_decisive(1.5 * misfits[best], now, len(ground), model):
+        return None
+    return Suggestion(list(rivals.values())[best], now / max(misfits[best], _NOTICEABLE / 10))
+
+
+def _usual_projections(lonlat: Floats) -> dict[str, str]:
+    """Their PROJ strings, and their names for the user."""
+    (south, north), longitude = np.quantile(lonlat[:, 1], (0, 1)).tolist(), middle_longitude(lonlat[:, 0])
+    meridian, inset = f"+lon_0={longitude:.1f}", (north - south) / 6
+    centre = f"+lat_0={(south + north) / 2:.1f} {meridian}"
+    parallels = f"+lat_1={south + inset:.1f} +lat_2={north - inset:.1f} {meridian}"
+    kinds = {
+        f"+proj=tmerc {meridian}": tr("a transverse Mercator projection"),
+        f"+proj=merc {meridian} +R=6378137": tr("Web Mercator, EPSG:3857"),
+        f"+proj=merc {meridian}": tr("the Mercator projection"),
+        f"+proj=eqc {meridian}": tr("the plane of longitude and latitude, such as EPSG:4326"),
+        f"+proj=laea {centre}": tr("an azimuthal equal-area projection"),
+        f"+proj=stere +lat_0={90 if north + south > 0 else -90}": tr("a polar stereographic projection"),
+        f"+proj=robin {meridian}": tr("the Robinson projection"),
+        f"+proj=moll {meridian}": tr("the Mollweide projection"),
+    }
+    if abs(south + north) > 2 and max(-south, north) < 89:
+        kinds[f"+proj=lcc {parallels}"] = tr("a conformal conic projection")
+        kinds[f"+proj=aea {parallels}"] = tr("an equal-area conic projection")
+    return {text: name if "EPSG" in name else f"{name} ({text})" for text, name in kinds.items()}

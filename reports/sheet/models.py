@@ -1,0 +1,78 @@
+"""The part of a fit's report that compares the models."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...formats.sheet.saved_fit import Georeference
+from ...geodesy.choices import Gaps, Model
+from ...geodesy.language import listing, tr
+from ...geodesy.sheet import Fit
+from ...geodesy.sheet.comparison import Candidate, Contest, justified_model
+from ..page import Page, significant
+
+_WORTH_IT = 0.9  # of the error of the choice that was made
+
+
+def add_models(page: Page, fit: Fit, systems: Georeference, found: dict[Model, Candidate]) -> None:
+    best = justified_model(found, float(np.ptp(fit.points.sheet, axis=0).max()))
+    page.section(tr("Is a richer model justified?"))
+    if best.parameters > fit.linear.model.parameters:
+        page.text(
+            tr(
+                "Yes: the model '{model}' fits significantly better, and predicts points left out better.",
+                model=best.label,
+            )
+        )
+    elif best.parameters < fit.linear.model.parameters:
+        page.text(tr("No. Even the simpler model '{model}' would do as well as the one used.", model=best.label))
+    else:
+        page.text(tr("No: on these points, no richer model is significantly better (F test at 1%)."))
+    unit = systems.sheet.unit
+    page.table(
+        [tr("Model"), tr("Degrees of freedom"), "σ₀", tr("Leave-one-out error")],
+        [
+            (model.label, c.dof, significant(c.sigma0 / unit, 4), significant(c.left_out_rms / unit, 4))
+            for model, c in found.items()
+        ],
+    )
+
+
+def add_contest(page: Page, fit: Fit, systems: Georeference, contest: Contest) -> None:
+    errors, unit, (model, gaps) = contest.errors, systems.sheet.unit, contest.best
+    own_model = Model.SIMILARITY if fit.linear.model == Model.WEIGHTED_MEANS else fit.linear.model
+    own = errors.get((own_model, Gaps.KEEP_SHAPE if fit.transformation.is_linear else fit.options.gaps))
+    page.section(tr("Should the gaps be spread?"))
+    sentences = [
+        tr(
+            "Best by leave-one-out error: {model}; {gaps}. Points left out then miss by {error} sheet units.",
+            model=model.label,
+            gaps=gaps.label,
+            error=significant(errors[model, gaps] / unit),
+        )
+    ]
+    if own is not None and errors[model, gaps] < _WORTH_IT * own - 1e-7:
+        sentences.append(tr("With the choice that was made they miss by {error}.", error=significant(own / unit)))
+    elif own is not None:
+        sentences.append(tr("The choice that was made is about as good."))
+    if (cleared := fit.flagged & contest.rows).any():
+        names = listing(np.array(fit.points.ids, dtype=object)[cleared], 15)
+        sentences.append(
+            tr(
+                "These flagged points agree with their neighbours, so the sheet may be distorted there: {points}.",
+                points=names,
+            )
+        )
+    page.text(" ".join(sentences))
+    models, ways = (list(dict.fromkeys(side)) for side in zip(*errors))
+    page.table(
+        [tr("Model"), *(way.label for way in ways)],
+        [(each.label, *(significant(errors.get((each, way), np.nan) / unit, 4) for way in ways)) for each in models],
+    )
+    page.text(
+        tr(
+            "Leave-one-out errors on the sheet, over the {count} points that agree with their neighbours.",
+            count=int(contest.rows.sum()),
+        ),
+        small=True,
+    )
