@@ -18,16 +18,10 @@ def qgis():
 @pytest.fixture
 def run(qgis, tmp_path):
     """Runs an algorithm through `processing.run`, with every layer in memory and the report in a file."""
-    from qgis.core import QgsProcessingException
     from running import run_algorithm
 
     def run_one(algorithm, **parameters):
-        try:
-            return run_algorithm(algorithm, parameters, tmp_path)
-        except QgsProcessingException as error:
-            if "needs GDAL" in str(error):
-                pytest.skip(str(error))
-            raise
+        return run_algorithm(algorithm, parameters, tmp_path)
 
     return run_one
 

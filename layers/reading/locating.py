@@ -47,13 +47,17 @@ class Locator:
         """Columns x and y are only exchanged where there is a `judge`: a sheet's two tables must stay alike."""
         ids = read_ids(table) if ids is None else ids
         warn_of_dates(table, ids, self.monitor)
-        table = with_stated_unit(table, self.monitor)
         own = table.wkt
         # A scratch layer or GeoJSON file claims WGS 84 unless told otherwise, even when it was drawn on a scan.
         may_be_wrong = self.wkt or self.on_sheet or table.crs_by_default
         if own and may_be_wrong and table.geometry is not None and _contradicts(own, table.geometry, strict=False):
             own = ""
         wkt = self._choose(table.name, own, table.wkt)
+        if is_geographic(wkt):
+            table = with_degrees_read(table, degrees_per_unit(wkt))
+        elif has_sexagesimal_positions(table):
+            raise degrees_without_crs(table.name, frame_of(wkt))
+        table = with_stated_unit(table, self.monitor)
         frame, unit = frame_of(wkt).with_axes(self.axes), stated_unit(table)
         if unit and wkt and abs(unit / frame.unit - 1) > 1e-5:
             raise InputError(
@@ -62,10 +66,6 @@ class Locator:
         frame = replace(frame, unit=unit) if unit and not wkt else frame
         columns = position_columns(table) if table.geometry is None else None
         if columns and columns[0] == "longitude" and not is_geographic(wkt):
-            raise degrees_without_crs(table.name, frame)
-        if is_geographic(wkt):
-            table = with_degrees_read(table, degrees_per_unit(wkt))
-        elif has_sexagesimal_positions(table):
             raise degrees_without_crs(table.name, frame)
         if is_geographic(wkt) and self.axes == Axes.SOUTH_WEST:
             frame = frame.with_axes(Axes.AS_QGIS)

@@ -23,6 +23,7 @@ from .extent import Extent, View
 from .shapes import geometry_of, hull_of, polygons_of
 
 _CURVE_VERTICES = 400  # along a whole line
+_WIDE = 90  # degrees of longitude
 _BULGE = 0.01  # of a curved edge between its vertices, as a part of the extent
 
 
@@ -101,8 +102,9 @@ class Grid:
         low, high, self.pole = self._extent(area, points) if bounds is None or area is not None else Extent(*bounds)
         if bounds is not None and area is not None:
             low, high = self._within(bounds, low, high)
-        # Around a pole, the meridians crowd and the parallels set the measure.
-        top = high if self.pole is None else np.minimum(high, low + 2 * (high - low).min())
+        # Near a pole, the meridians crowd and the parallels set the measure.
+        is_wide = system.in_degrees and (high - low)[system.east] > _WIDE
+        top = np.minimum(high, low + 2 * (high - low).min()) if is_wide else high
         self.spacing = spacing or suitable_spacing(low, top, system.in_degrees)
         if area is None and bounds is None:
             rounded = np.array([np.ceil(low / self.spacing - 1.01), np.floor(high / self.spacing + 1.01)])
@@ -192,16 +194,18 @@ class Grid:
         along = breaks[[0, -1]] if self.system.is_linear else self._subdivided(breaks, self._steps)
         xy = np.column_stack([np.full(len(along), value), along])
         vertices = self.system.to_sheet(xy[:, ::-1] if axis else xy)
-        is_ring = self._is_circle and axis != self.system.east
-        if is_ring:
+        is_parallel = self.system.in_degrees and axis != self.system.east
+        if is_parallel and self._is_circle:
             vertices[-1] = vertices[0]
         runs = np.split(vertices, np.flatnonzero(np.diff(np.isfinite(vertices[:, 0]))) + 1)
         # On many world maps a pole is a point, and its parallel no line.
-        smallest = 1e-7 * float(np.ptp(self.system.systems.transformation.sheet, axis=0).max())
+        share = 0.05 if is_parallel and abs(value) == 90 else 1e-7
+        smallest = share * float(np.ptp(self.system.systems.transformation.sheet, axis=0).max())
         pieces = [run for run in runs if np.ptp(run, axis=0).max() > smallest]
         if self.area is not None:
             shapes = [geometry_of(wkb.lines(piece[None])[0]).intersection(self._reach) for piece in pieces]
-            shapes = [shape.mergeLines() if is_ring and shape.isMultipart() else shape for shape in shapes]
+            # GEOS cuts a ring where it begins, and sometimes a straight line at every vertex.
+            shapes = [shape.mergeLines() if shape.isMultipart() else shape for shape in shapes]
             parts = [part for shape in shapes for part in shape.asGeometryCollection()]
             pieces = [
                 wkb.line_vertices(bytes(part.asWkb())) for part in parts if part.length() > 1e-7 * self.area.length()

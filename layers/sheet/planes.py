@@ -61,12 +61,16 @@ def stretch_of(metric: Floats) -> float:
 
 
 def _outermost(ground: Floats) -> Floats:
+    """And last the middle."""
     real = ground[np.isfinite(ground).all(axis=1)]
-    return real[[*real.argmin(axis=0), *real.argmax(axis=0), np.abs(real - real.mean(axis=0)).sum(axis=1).argmin()]]
+    return np.vstack([real[real.argmin(axis=0)], real[real.argmax(axis=0)], np.median(real, axis=0)])
 
 
 def _is_on_the_globe(frame: Frame, ground: Floats) -> bool:
-    return has_projection(frame) and not far_outside(frame, frame.to_map(_outermost(ground)))
+    """Whether the coordinates can be of that CRS at all. A map may reach far beyond its area of use."""
+    return has_projection(frame) and not all(
+        far_outside(frame, xy[None]) for xy in frame.to_map(_outermost(ground))[::-1]
+    )
 
 
 def true_metric(frame: Frame, ground: Floats) -> Floats | None:

@@ -65,7 +65,7 @@ def possible_readings(
             mirrored = (
                 is_mirrored(survey, pixels * ROWS_DOWN, np.ones(len(xy))) if _has_shape(survey, pixels) else False
             )
-            if wanted or not (mirrored and spread < _HUDDLE):
+            if wanted or spread >= _HUDDLE or (on_scan.all() and not mirrored):
                 readings.append(Reading(kind, pixels, on_scan, spread, mirrored))
     widest = max((reading.spread for reading in readings), default=0)
     readings = [reading for reading in readings if reading.spread >= _RIVAL * widest]

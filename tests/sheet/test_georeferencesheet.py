@@ -4,20 +4,9 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsRasterLayer
 from running import memory_layer, write_table
-from sheets import HEIGHT, WIDTH, pairs, point_files, to_ground, to_sheet, write_scan
+from sheets import HEIGHT, WIDTH, pairs, point_files, to_ground, to_sheet, worst_miss, write_scan
 
 from planquadrat.formats.sheet.saved_fit import read_fit
-
-
-def worst_miss(path, true_sheet_position):
-    """In pixels of the scan: how far the pixels of a georeferenced ramp are from where they belong."""
-    dataset = gdal.Open(str(path))
-    values, matrix = dataset.ReadAsArray()[:2, ::7, ::7].reshape(2, -1).T, np.reshape(dataset.GetGeoTransform(), (2, 3))
-    centres = np.mgrid[: dataset.RasterYSize : 7, : dataset.RasterXSize : 7][::-1].reshape(2, -1).T + 0.5
-    wanted = true_sheet_position(matrix[:, 0] + centres @ matrix[:, 1:].T) * (1, -1)
-    inside = ((wanted > 2) & (wanted < (WIDTH - 2, HEIGHT - 2))).all(axis=1)
-    assert inside.sum() > 2000
-    return np.abs(values - wanted)[inside].max()
 
 
 @pytest.mark.parametrize(("model", "gaps"), [(0, 0), (4, 1), (0, 2), (0, 3)])

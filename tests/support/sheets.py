@@ -1,6 +1,7 @@
 """A made-up sheet of 400 × 300 pixels with known truth."""
 
 import numpy as np
+import pyproj
 from osgeo import gdal
 from running import write_table
 
@@ -57,3 +58,29 @@ def write_scan(path, kind="rgb", geotransform=None, crs=None):
         dataset.SetGeoTransform(geotransform)
         dataset.SetProjection(crs or "")
     return path
+
+
+def converted(xy, source, target):
+    return np.column_stack(pyproj.Transformer.from_crs(source, target, always_xy=True).transform(*np.transpose(xy)))
+
+
+def points_file(path, on_map, source, crs="", header="mapX,mapY,sourceX,sourceY"):
+    return write_table(path, f"#CRS: {crs}\n" * bool(crs) + header, np.hstack([on_map, source]).tolist())
+
+
+def placed_scan(path, crs, box, kind="rgb"):
+    """`box` is left, bottom, right, top."""
+    left, bottom, right, top = box
+    geotransform = (left, (right - left) / WIDTH, 0, top, 0, (bottom - top) / HEIGHT)
+    return write_scan(path, kind, geotransform, crs and pyproj.CRS(crs).to_wkt())
+
+
+def worst_miss(path, true_sheet_position):
+    """In pixels of the scan: how far the pixels of a georeferenced ramp are from where they belong."""
+    dataset = gdal.Open(str(path))
+    values, matrix = dataset.ReadAsArray()[:2, ::7, ::7].reshape(2, -1).T, np.reshape(dataset.GetGeoTransform(), (2, 3))
+    centres = np.mgrid[: dataset.RasterYSize : 7, : dataset.RasterXSize : 7][::-1].reshape(2, -1).T + 0.5
+    wanted = true_sheet_position(matrix[:, 0] + centres @ matrix[:, 1:].T) * (1, -1)
+    inside = ((wanted > 2) & (wanted < (WIDTH - 2, HEIGHT - 2))).all(axis=1)
+    assert inside.sum() > 2000
+    return np.abs(values - wanted)[inside].max()
