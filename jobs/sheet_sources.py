@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..formats.decoding import read_bytes
+from ..formats.decoding import ENCODINGS, read_bytes
 from ..formats.frame import Axes, Frame
 from ..formats.sheet.control import ControlPoints, Source
 from ..formats.sheet.control_files import read_control_points
@@ -104,7 +104,9 @@ def from_tables(run: Run) -> Picked:
 def from_file(run: Run) -> Picked:
     path = run.path("GCP_FILE")
     number = int(run.positive("MAP_NUMBER") or 0)
-    return from_control_points(run, read_control_points(read_bytes(path), path.name, run, number), path.name)
+    return from_control_points(
+        run, read_control_points(read_bytes(path), path.name, run, number, ENCODINGS[run.choice("ENCODING")]), path.name
+    )
 
 
 def from_control_points(run: Run, file: ControlPoints, name: str) -> Picked:

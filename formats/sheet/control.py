@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from enum import Enum
 
 from ...geodesy.arrays import Bools, Floats
 
 WGS84 = "EPSG:4326"
+_COMMENT = re.compile(r"\s*(//|#(?![A-Z/0]+[!?]|N/A|NV\b))")
+
+
+def is_comment(line: str) -> bool:
+    """A row that begins with a spreadsheet's error, such as #REF!, is a damaged point."""
+    return bool(_COMMENT.match(line))
 
 
 class Source(Enum):

@@ -12,7 +12,9 @@ from .links import read_links
 from .ozi import is_ozi, read_ozi
 
 
-def read_control_points(data: bytes, name: str, monitor: Monitor, map_number: int = 0) -> ControlPoints:
+def read_control_points(
+    data: bytes, name: str, monitor: Monitor, map_number: int = 0, encoding: str = ""
+) -> ControlPoints:
     """`map_number` counts from 1 among the maps of one file."""
     # In these three formats, nothing that is used depends on the code page.
     text = decode(data if unicode_encoding(data) else data.decode(errors="replace").encode(), name, monitor)
@@ -21,5 +23,5 @@ def read_control_points(data: bytes, name: str, monitor: Monitor, map_number: in
         return read_ozi(text, name, monitor)
     if text.lstrip().startswith(("{", "[")):
         return read_allmaps(text, name, map_number)
-    links = None if names_itself(text) else read_links(decode(data, name, monitor), name, monitor)
+    links = None if names_itself(text) else read_links(decode(data, name, monitor, encoding), name, monitor)
     return links or read_gcp(text, name, monitor)

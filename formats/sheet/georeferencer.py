@@ -14,7 +14,7 @@ from ...geodesy.monitor import Monitor
 from ..tables.numbers import is_number
 from ..tables.table import Column, Table, refuse_too_many
 from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
-from .control import ControlPoints, Source
+from .control import ControlPoints, Source, is_comment
 
 _CRS_LINE = re.compile(r'^[ \t"]*#CRS:(.*)$', re.MULTILINE)
 _COLUMNS = {"east": "mapX", "north": "mapY", "x": "sourceX", "y": "sourceY", "enabled": "enable"}
@@ -71,17 +71,23 @@ def _header_and_rows(lines: list[str], name: str) -> tuple[list[str], list[Row],
         # Commas come last, because they may be decimal marks.
         for delimiter in ("\t", ";", "|", " ", ","):
             cells = split_line(line, delimiter)
-            if sum(map(is_number, cells)) < _COORDINATES or line.lstrip().startswith("#"):
+            if sum(map(is_number, cells)) < _COORDINATES or is_comment(line):
                 continue
             above = [(n, split_line(text, delimiter)) for n, text in filled[:index]]
             # A damaged first row must not pass for a title.
             start = next((k + 1 for k, (_, row) in enumerate(above) if "mapx" in "".join(row).casefold()), index)
-            rows = [(n, split_line(text, delimiter)) for n, text in filled[start:] if not text.lstrip().startswith("#")]
+            rows = [(n, split_line(text, delimiter)) for n, text in filled[start:] if not is_comment(text)]
             header = above[start - 1][1] if start else []
             return header, [row for row in rows if row[1] != header], delimiter
     if any("mapx" in line.casefold() for _, line in filled[-1:]):
         raise InputError(tr("{table} has no rows.", table=name))
-    raise InputError(tr("{name} is no Georeferencer file: it has no row with mapX, mapY, sourceX, sourceY.", name=name))
+    raise InputError(
+        tr(
+            "{name} is no Georeferencer file, nor one of ArcGIS, MapAnalyst, Map Warper, Allmaps or OziExplorer: "
+            "it has no row with four coordinates.",
+            name=name,
+        )
+    )
 
 
 def _places(header: list[str], name: str, monitor: Monitor) -> list[int]:

@@ -14,7 +14,7 @@ from ...geodesy.monitor import Monitor
 from ..tables.numbers import is_number
 from ..tables.table import Column, Table
 from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
-from .control import WGS84, ControlPoints, Source
+from .control import WGS84, ControlPoints, Source, is_comment
 from .pixel_frame import ROWS_DOWN
 
 _ARCGIS, _MAPANALYST, _MAP_WARPER = "ArcGIS", "MapAnalyst", "Map Warper"
@@ -39,7 +39,7 @@ def read_links(text: str, name: str, monitor: Monitor) -> ControlPoints | None:
     """None if it is no such list, or more likely one in the Georeferencer's order."""
     lines = text.split("\n")
     refuse_long_lines(lines, name)
-    filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;"') and not line.startswith(("#", "//"))]
+    filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;"') and not is_comment(line)]
     if (found := _first_row(filled)) is None:
         return None
     start, delimiter = found
@@ -56,13 +56,17 @@ def read_links(text: str, name: str, monitor: Monitor) -> ControlPoints | None:
     rows = [row for row in rows[start:] if not layout.header or _words(row[1]) != layout.header]
     values = _values(rows, layout, delimiter, name)
     if not layout.header and layout.name_place is None:
-        if _is_in_qgis_order(values):
+        if (tool := _tool_of_four_columns(values, delimiter)) is None:
             return None
-        if delimiter in ",;" and not _is_map_warper(values):
-            return None
-        layout = layout._replace(tool=_MAP_WARPER) if delimiter in ",;" else layout
-    if not layout.header and layout.tool == _MAP_WARPER:
-        monitor.warn(tr("{name} has no header. Its columns were taken as Map Warper's: x, y, lon, lat.", name=name))
+        layout = layout._replace(tool=tool)
+        if delimiter in ",;":
+            monitor.warn(
+                tr(
+                    "{name} has no header. Its first two columns were taken for the sheet, as {tool} has them.",
+                    name=name,
+                    tool=tool,
+                )
+            )
     _refuse_several_maps(rows, layout, name)
     in_pixels = layout.tool == _MAP_WARPER or "xoldmappx" in layout.header
     return ControlPoints(
@@ -72,7 +76,7 @@ def read_links(text: str, name: str, monitor: Monitor) -> ControlPoints | None:
         values[:, :2] * (ROWS_DOWN if in_pixels else 1),
         np.ones(len(values), dtype=bool),
         Source.PIXELS if in_pixels else Source.LINKS,
-        () if layout.name_place is None else tuple(_column(rows, layout.name_place)),
+        () if layout.name_place is None else tuple(" ".join(cell.split()) for cell in _column(rows, layout.name_place)),
     )
 
 
@@ -135,16 +139,15 @@ def _values(rows: list[Row], layout: _Layout, delimiter: str, name: str) -> Floa
     return values
 
 
-def _is_in_qgis_order(values: Floats) -> bool:
-    """Coordinates of a country first, and then (column, −row)."""
-    first, last = values[:, :2], values[:, 2:] * ROWS_DOWN
-    return bool(np.abs(first).max() > _LARGEST_SCAN and (last >= 0).all() and last.max() < _LARGEST_SCAN)
-
-
-def _is_map_warper(values: Floats) -> bool:
-    """Pixels first, and then degrees."""
-    pixels, are_degrees = values[:, :2], (np.abs(values[:, 2:]) <= (180, 90)).all()
-    return bool(are_degrees and (pixels >= 0).all() and 180 < pixels.max() < _LARGEST_SCAN)
+def _tool_of_four_columns(values: Floats, delimiter: str) -> str | None:
+    """None for the Georeferencer's order. ArcGIS writes no commas, and no scan has the coordinates of a country."""
+    first, last = values[:, :2], values[:, 2:]
+    is_small = [np.abs(pair).max() < _LARGEST_SCAN for pair in (first, last)]
+    if delimiter not in ",;":
+        return None if is_small == [False, True] and (last * ROWS_DOWN >= 0).all() else _ARCGIS
+    if is_small[0] and (first >= 0).all() and first.max() > 180 and (np.abs(last) <= (180, 90)).all():
+        return _MAP_WARPER
+    return _ARCGIS if is_small == [True, False] else None
 
 
 def _refuse_several_maps(rows: list[Row], layout: _Layout, name: str) -> None:

@@ -76,7 +76,7 @@ class _Point(NamedTuple):
 
 
 def is_ozi(text: str) -> bool:
-    return text.lstrip(' \n"').casefold().startswith("oziexplorer map data file")
+    return bool(re.match(r'(?i)[\s"]*oziexplorer\smap', text))
 
 
 def read_ozi(text: str, name: str, monitor: Monitor) -> ControlPoints:
