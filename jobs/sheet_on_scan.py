@@ -45,10 +45,14 @@ def put_on_scan(run: Run, picked: Picked, scan: Scan) -> tuple[Picked, Scan]:
     if not scan.georeferenced:
         frame = picked.sheet if picked.sheet.wkt and reading.kind == SheetReading.PIXELS else Frame().with_axes(axes)
         return _with_sheet(picked, frame.from_map(in_pixels), frame, scan)
-    frame = _plane_of_georeference(run, picked, reading, scan, axes)
-    in_coordinates = replace(scan, sheet=frame).to_sheet(reading.pixels)
-    if chosen in _IN_COORDINATES if chosen else _georeference_counts(run, picked, reading, replace(scan, sheet=frame)):
-        return _with_sheet(picked, in_coordinates, frame, scan)
+    try:
+        through = replace(scan, sheet=_plane_of_georeference(run, picked, reading, scan, axes))
+        if chosen in _IN_COORDINATES if chosen else _georeference_counts(run, picked, reading, through):
+            return _with_sheet(picked, through.to_sheet(reading.pixels), through.sheet, scan)
+    except InputError:
+        # A georeference that lies nowhere on the globe is no reason to refuse pixels.
+        if chosen in _IN_COORDINATES:
+            raise
     run.note(tr("The fit is made in the scan's pixels. Its georeference only places the output layers on it."))
     return _with_sheet(picked, in_pixels, scan.pixel_frame().with_axes(axes), scan)
 
@@ -213,6 +217,7 @@ def saved_on_scan(run: Run, scan: Scan, systems: Georeference) -> Scan:
     ]
     if not readings:
         raise off_the_scan(scan)
+    readings.sort(key=lambda r: r.kind != SheetReading.COORDINATES)
     tell_reading(readings, systems.ids, scan, run)
     if follows and scan.georeferenced:
         return replace(scan, sheet=scan.pixel_frame().with_axes(sheet.axes))

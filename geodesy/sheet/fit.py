@@ -15,7 +15,7 @@ from ..monitor import Monitor
 from .false_points import find_false_points, is_mirrored, standardised_gaps
 from .left_out import left_out_errors
 from .models import Figures, Linear, determines, figures_of, fit_linear, thickness
-from .neighbours import FEWEST_POINTS, false_among_neighbours
+from .neighbours import FEWEST_POINTS, FEWEST_TRUSTED, false_among_neighbours
 from .rivals import rough_scale
 from .transformation import Transformation
 
@@ -167,16 +167,17 @@ def false_points(points: IdenticalPoints, options: FitOptions, mirrored: bool, m
     survey = survey @ points.true_size.T if options.model == Model.RIGID else survey
     weight = np.ones(len(survey)) if variance is None else 1 / variance[enabled]
     tolerance = options.tolerance * points.sheet_per_ground()[enabled] if options.tolerance else None
-    spreads = options.gaps >= Gaps.INVERSE_DISTANCE and len(survey) >= FEWEST_POINTS
     stated = None if variance is None else 1.0
-    found = find_false_points(
-        options.model, survey, sheet, weight, mirrored, stated, None if spreads else tolerance, monitor
-    )
-    if spreads:
-        gaps = sheet - fit_linear(options.model, survey[~found], sheet[~found], weight[~found], mirrored).forward(
-            survey
-        )
-        found = false_among_neighbours(survey, gaps, weight, found, variance is not None, tolerance, monitor)
+
+    def by_the_linear_fit(limit: Floats | None) -> Bools:
+        return find_false_points(options.model, survey, sheet, weight, mirrored, stated, limit, monitor)
+
+    spreads = options.gaps >= Gaps.INVERSE_DISTANCE and len(survey) >= FEWEST_POINTS
+    if spreads and (sound := ~by_the_linear_fit(None)).sum() >= FEWEST_TRUSTED:
+        gaps = sheet - fit_linear(options.model, survey[sound], sheet[sound], weight[sound], mirrored).forward(survey)
+        found = false_among_neighbours(survey, gaps, weight, ~sound, variance is not None, tolerance, monitor)
+    else:
+        found = by_the_linear_fit(tolerance)
     flagged = np.zeros(len(enabled), dtype=bool)
     flagged[enabled] = found
     return flagged

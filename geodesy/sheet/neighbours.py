@@ -14,6 +14,7 @@ from .false_points import RISK
 from .spreading import in_chunks, squared_distances
 
 FEWEST_POINTS = 9  # with fewer, distortion cannot be told from false points
+FEWEST_TRUSTED = 6
 _NEIGHBOURS = 20
 _NEXT = 5
 _ALIKE_TURN, _ALIKE_SIZE = 0.35, 0.2  # radians, and the ratio of two misses
@@ -129,8 +130,6 @@ def false_among_neighbours(
     `stated` says that the weights are 1/σ². `tolerance`, on the sheet, takes the place of the statistical test.
     """
     count, rows = len(survey), np.arange(len(survey))
-    if count - suspects.sum() < FEWEST_POINTS - 3:
-        return suspects
     spacing = float(np.ptp(survey, axis=0).max()) / np.sqrt(count)
     floor = (1e-8 * spacing + 1e-6 * float(length(gaps).max())) ** 2
     field = Field((survey - survey.mean(axis=0)) / spacing, gaps, weight / np.median(weight))
@@ -148,7 +147,7 @@ def false_among_neighbours(
             field = field.tuned(trusted, floor)
             continue
         worst = _peaks(np.where(trusted & (excess > 1), found.square, 0), found.neighbours)
-        if not worst.any() or (trusted & ~worst).sum() < FEWEST_POINTS - 3:
+        if not worst.any() or (trusted & ~worst).sum() < FEWEST_TRUSTED:
             break
         trusted, barred = trusted & ~worst, barred | worst
     return ~trusted & (excess > 1)
@@ -156,7 +155,7 @@ def false_among_neighbours(
 
 def _without_outstanding(field: Field, trusted: Bools, floor: float, monitor: Monitor) -> Bools:
     """False neighbours hide each other from the strict test, but hardly move a median."""
-    rows, fewest = np.arange(len(trusted)), max(FEWEST_POINTS - 3, len(trusted) // 2)
+    rows, fewest = np.arange(len(trusted)), max(FEWEST_TRUSTED, len(trusted) // 2)
     for _ in range(4):
         monitor.check()
         found = field.predict(rows, field.nearest(rows, trusted))

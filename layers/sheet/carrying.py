@@ -153,10 +153,7 @@ class Carrier:
     def sum_up(self) -> None:
         if self.junctions:
             self.monitor.note(
-                tr(
-                    "{count} vertices were put into edges on which another vertex lies, to keep them joined.",
-                    count=self.junctions,
-                )
+                tr("T-junctions that were kept joined by a new vertex in the edge: {count}.", count=self.junctions)
             )
         if self.far_vertices:
             self.monitor.warn(

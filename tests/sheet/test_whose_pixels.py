@@ -46,6 +46,7 @@ def georeferenced(run, tmp_path, scan, **given):
         ("", (0, 0, 0.086, 0.0645)),
         (UTM, ROUGH),
         ("EPSG:4326", (15, 47.8, 15.01, 47.81)),
+        ("EPSG:4326", ROUGH),
     ],
 )
 def test_an_earlier_georeference_neither_swallows_nor_bends(run, tmp_path, crs, box, points, saved):
@@ -73,6 +74,16 @@ def test_layers_lie_on_the_scan_as_it_is_shown_and_come_back(run, tmp_path):
         back = run("transformlayer", INPUT=layer, TRANSFORMATION=saved, INVERSE=True).by_id("OUTPUT")["P1"]
         assert position(back) == pytest.approx(survey[1], abs=1e-6, rel=0)
     assert georeferenced(run, tmp_path, write_scan(tmp_path / "bare.tif", "ramp"), TRANSFORMATION=saved)[0] < 0.01
+
+
+def test_a_layer_of_points_in_degrees_on_a_scan_in_degrees(run, tmp_path):
+    box, (survey, sheet) = (15, 47.8, 15.01, 47.81), pairs()
+    rows = [(f"P{k}", f"Point({x} {y})") for k, (x, y) in enumerate(shown(sheet, box).tolist())]
+    given = {
+        **point_files(tmp_path, survey, sheet),
+        "SHEET_POINTS": memory_layer("Point", "id:string", rows, "EPSG:4326"),
+    }
+    assert georeferenced(run, tmp_path, placed_scan(tmp_path / "scan.tif", "EPSG:4326", box, "ramp"), **given)[0] < 0.01
 
 
 def test_format_version_2_still_opens(run, tmp_path):
