@@ -20,13 +20,22 @@ class AdjustNetwork(Algorithm):
                 "Adjusts directions, bearings, angles and distances by least squares, and searches them for blunders. "
                 "New points need no coordinates. Headers may be English or German."
             ),
+            tr(
+                "The observations may be an instrument's file. Leave the points empty to check it as a free network, "
+                "or choose the same file there to use its control."
+            ),
             network.POINT_EXAMPLE,
             network.OBSERVATION_EXAMPLE,
             tr("Read the report's verdict before you use the result."),
         )
 
     def declare(self) -> list[Declaration]:
-        inputs = [*network.network_tables(), *network.accuracies(), p.blunders(), *network.refinements()]
+        inputs = [
+            *network.network_tables(may_be_free=True),
+            *network.accuracies(),
+            p.blunders(),
+            *network.refinements(),
+        ]
         tolerance = p.number(
             "POINT_TOLERANCE",
             tr("Tolerance for points measured twice [mm]"),

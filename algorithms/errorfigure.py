@@ -28,7 +28,7 @@ class ErrorFigure(Algorithm):
 
     def declare(self) -> list[Declaration]:
         return [
-            *network.network_tables(),
+            *network.network_tables(may_be_free=True),
             p.text("POINT", tr("New point"), tr("Its id.")),
             *network.accuracies(),
             *p.advanced(p.blunders()),

@@ -13,20 +13,26 @@ POINT_EXAMPLE = ["id,east,north,role", "A,1000.00,5000.00,fixed", "N1,,,new"]
 OBSERVATION_EXAMPLE = ["station,target,type,value", "A,N1,direction,71.4320", "A,N1,distance,182.406"]
 
 
-def network_tables() -> list[p.Parameter]:
+def network_tables(may_be_free: bool = False) -> list[p.Parameter]:
+    free = " " + tr("If empty, the network is free, in a local frame.") if may_be_free else ""
     return [
         p.table(
             "POINTS",
             tr("Points"),
             tr(
-                "id, position and role: fixed, new, weighted (with sigma_mm) or datum. A layer, CSV file "
-                "or spreadsheet."
-            ),
+                "id, position and role: fixed, new, weighted (with sigma_mm) or datum. A layer, CSV file, "
+                "spreadsheet or instrument file."
+            )
+            + free,
+            optional=may_be_free,
         ),
         p.table(
             "OBSERVATIONS",
-            tr("Observations"),
-            tr("station, target, type and value; optionally sigma, set, backsight, scale and enabled."),
+            tr("Observations, or an instrument file"),
+            tr(
+                "station, target, type and value; optionally sigma, set, backsight, scale and enabled. Pick an "
+                "instrument file with the button '…'."
+            ),
         ),
     ]
 
@@ -90,6 +96,13 @@ def refinements() -> list[p.Parameter]:
             [tr("automatic"), tr("metre"), tr("foot")],
         ),
         p.encoding(),
+        p.number(
+            "REFRACTION",
+            tr("Coefficient of refraction"),
+            tr("For the reduction of slope distances. The curvature of the earth always applies."),
+            0.13,
+            -10,
+        ),
     )
 
 
@@ -113,6 +126,7 @@ def column_overrides() -> list[p.Parameter]:
         "zenith",
         "sigma_direction",
         "sigma_distance",
+        "slope",
     ]
     return p.advanced(
         *p.columns("POINTS", tr("Points"), ["id", "x", "y", "role"]),
@@ -148,6 +162,13 @@ def adjustment_outputs(planned: bool = False) -> list[Declaration]:
             "RELATIVE", tr("Relative precision"), tr("The errors along and across each pair."), p.LINES, wanted=False
         ),
         p.report(),
+        p.output_file(
+            "GAMA",
+            tr("Input for gama-local"),
+            tr("The network as it was adjusted, for an independent check."),
+            "GNU Gama (*.gkf *.xml)",
+            wanted=False,
+        ),
         QgsProcessingOutputNumber("DOF", tr("Degrees of freedom")),
         QgsProcessingOutputNumber("SIGMA0", tr("σ₀, a posteriori ÷ a priori")),
         QgsProcessingOutputNumber("GLOBAL_TEST", tr("Global test (1 passed, 0 failed)")),

@@ -47,7 +47,7 @@ def table(name: str, label: str, tip: str, optional: bool = False, kind: QgsProc
 
 
 def file(name: str, label: str, tip: str, file_filter: str, optional: bool = False) -> Parameter:
-    every = f"{file_filter};;{tr('All files')} (*.*)"
+    every = f"{file_filter};;{tr('All files')} (*)"  # '*.*' would turn away a file without an ending
     return explained(QgsProcessingParameterFile(name, label, optional=optional, fileFilter=every), tip)
 
 
@@ -82,8 +82,9 @@ def sink(
     )
 
 
-def output_file(name: str, label: str, tip: str, file_filter: str) -> Parameter:
-    return explained(QgsProcessingParameterFileDestination(name, label, file_filter, optional=True), tip)
+def output_file(name: str, label: str, tip: str, file_filter: str, wanted: bool = True) -> Parameter:
+    parameter = QgsProcessingParameterFileDestination(name, label, file_filter, optional=True, createByDefault=wanted)
+    return explained(parameter, tip)
 
 
 def report() -> Parameter:

@@ -12,6 +12,7 @@ from ..geodesy.monitor import Monitor
 from .decoding import decode, unicode_encoding
 
 DEEPEST = 32
+_CHUNK = 2**22  # bytes between two checks for Cancel
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
 
 
@@ -22,9 +23,10 @@ class Element:
     line: int
     children: list[Element] = field(default_factory=list)
     text: list[str] = field(default_factory=list)
+    whole: bool = True  # False if the file ends within it
 
 
-def parse_xml(data: bytes, name: str, monitor: Monitor) -> Element:
+def parse_xml(data: bytes, name: str, monitor: Monitor, may_be_cut: bool = False) -> Element:
     parser = expat.ParserCreate("utf-8")
     stack = [Element("", {}, 0)]
 
@@ -49,10 +51,19 @@ def parse_xml(data: bytes, name: str, monitor: Monitor) -> Element:
     plain = re.sub(r"(?s)<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)", "", text)
     if unknown := re.search(r"&(?!(?:amp|lt|gt|quot|apos);)([A-Za-z_][\w.-]{0,80});", plain):
         refuse_entity(unknown[1])
+    parser.buffer_text, is_sound_so_far = True, False
     try:
-        parser.Parse(text.lstrip().encode(errors="replace"), True)
+        content = text.lstrip().encode(errors="replace")
+        for at in range(0, len(content), _CHUNK):
+            monitor.check()
+            parser.Parse(content[at : at + _CHUNK], False)
+        is_sound_so_far = True
+        parser.Parse(b"", True)
     except expat.ExpatError as error:
-        raise InputError(tr("{name} is not well-formed XML: {cause}.", name=name, cause=error)) from None
+        if not (may_be_cut and is_sound_so_far and len(stack) > 1):
+            raise InputError(tr("{name} is not well-formed XML: {cause}.", name=name, cause=error)) from None
+        for element in stack:
+            element.whole = False
     return stack[0].children[0]
 
 

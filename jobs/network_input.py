@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..formats.frame import Axes
+from ..formats.frame import Axes, Frame
 from ..formats.network.from_tables import DISTANCE_UNITS, Reading, survey_from_tables
 from ..formats.network.id_column import with_observed_ids
 from ..formats.network.points import account_for_pairs, read_pairs
 from ..formats.network.survey import Survey
 from ..formats.tables.positions import PlacedTable
+from ..formats.tables.table import Table
 from ..formats.tables.units import METRES
 from ..geodesy.arrays import Ints
 from ..geodesy.choices import AngleUnit, Weighting
@@ -21,7 +22,9 @@ from ..geodesy.names import probably_meant
 from ..geodesy.network import Adjustment, Network, Options, adjust
 from ..geodesy.network.reduction import grid_corrections, reduced
 from ..layers.crs import geodesics_of, has_projection
+from ..layers.reading.locating import Locator
 from .axis_trial import are_swapped
+from .instrument_input import NetworkTables, stored_sources, without_dummies
 from .run import Run
 
 
@@ -40,24 +43,40 @@ def read_survey(run: Run, planned: bool = False) -> Survey:
         DISTANCE_UNITS[run.choice("DISTANCE_UNIT")],
         run.positive("DIRECTION_SIGMA"),
         planned,
+        run.number("REFRACTION"),
     )
-    locator = run.locator(run.wkt("CRS"), Axes(run.choice("AXES")))
-    listed = run.table("POINTS", ["id"], positions=True)
+    locator, tables = run.locator(run.wkt("CRS"), Axes(run.choice("AXES"))), NetworkTables(run)
+    listed = tables.points() if run.given("POINTS") else None
     run.progress(0.05)
-    observations = run.table("OBSERVATIONS", ["station", "target"])
+    observations = tables.observations(reading.angle_unit)
     observations = replace(observations, angle_unit=reading.angle_unit, from_south=locator.axes == Axes.SOUTH_WEST)
-    points = locator.place(
-        with_observed_ids(listed, observations, run),
-        judge=lambda trial: are_swapped(trial, observations, reading, run),
-        companions=[observations],
-    )
-    locator.refuse_degrees(points)
+    sources = None if listed is None else stored_sources(listed)
+    reading = replace(reading, may_be_free=listed is None or sources is not None)
+    points = _no_points(locator) if listed is None else _placed(listed, observations, reading, locator)
+    points = without_dummies(points, sources) if sources else points
     run.progress(0.15)
     survey = survey_from_tables(points, observations, reading, run)
     _settle_units(run, survey)
-    _refuse_foreign_ids(points, survey)
+    if not reading.may_be_free:
+        _refuse_foreign_ids(points, survey)
     run.progress(0.2)
     return _reduced(run, survey) if run.switch("REDUCE") and not planned else survey
+
+
+def _placed(listed: Table, observations: Table, reading: Reading, locator: Locator) -> PlacedTable:
+    points = locator.place(
+        with_observed_ids(listed, observations, locator.monitor),
+        judge=lambda trial: are_swapped(trial, observations, reading, locator.monitor),
+        companions=[observations],
+    )
+    locator.refuse_degrees(points)
+    return points
+
+
+def _no_points(locator: Locator) -> PlacedTable:
+    if locator.wkt:
+        locator.monitor.warn(tr("Without points the network lies in a local frame, so the CRS was not used."))
+    return PlacedTable(Table("", [], []), [], np.zeros((0, 2)), Frame().with_axes(locator.axes))
 
 
 def _refuse_foreign_ids(points: PlacedTable, survey: Survey) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..formats.network.gama_writer import gama_input
 from ..formats.network.survey import Survey
 from ..geodesy.network import Adjustment, relative_precision
 from ..geodesy.network.fieldbook.checks import check_book
@@ -20,6 +21,7 @@ def write_adjustment(run: Run, survey: Survey, result: Adjustment) -> dict[str, 
         checks = check_book(survey.field_book, result, run.positive("POINT_TOLERANCE", 0.001), run)
     run.progress(0.6)
     ellipse_factor = factor or ellipse_enlargement(result)
+    run.write_text("GAMA", lambda: gama_input(survey, result, run))
     run.write_text("REPORT", lambda: adjustment_report(survey, result, checks, relative, ellipse_factor, run))
     run.write_layers(
         0.6,

@@ -165,6 +165,22 @@ class Run(Monitor):
             return len({(layer.source(), layer.subsetString()) for layer in layers if layer is not None}) == 1
         return self._input_place(first) == self._input_place(second)
 
+    def whole_file(self, name: str) -> Path | None:
+        """The file that an input names, or from which its layer was loaded with nothing filtered out."""
+        value = self._plain(name)
+        if not is_table_file(value):
+            layer = self._layer(value)
+            if layer is None or layer.subsetString() or self._is_partial(name):
+                return None
+        place = self._input_place(name)
+        return place.path if isinstance(place, FilePlace) else None
+
+    def _is_partial(self, name: str) -> bool:
+        wrapper = self.parameters.get(name)
+        return isinstance(wrapper, QgsProcessingFeatureSourceDefinition) and bool(
+            wrapper.selectedFeaturesOnly or wrapper.featureLimit >= 0 or getattr(wrapper, "filterExpression", "")
+        )
+
     def choice(self, name: str) -> int:
         return self.algorithm.parameterAsEnum(self.parameters, name, self.context) if self.given(name) else 0
 
@@ -236,10 +252,7 @@ class Run(Monitor):
 
     def _read_table(self, name: str, needs: Sequence[str], positions: bool, chosen: dict[str, str]) -> Table:
         reader = TableReader(needs, positions, chosen, ENCODINGS[self.choice("ENCODING")], self)
-        value, wrapper = self._plain(name), self.parameters.get(name)
-        partial = isinstance(wrapper, QgsProcessingFeatureSourceDefinition) and bool(
-            wrapper.selectedFeaturesOnly or wrapper.featureLimit >= 0 or getattr(wrapper, "filterExpression", "")
-        )
+        value, partial = self._plain(name), self._is_partial(name)
         if is_table_file(value) and not partial:
             # The dialog offers the fields under the names that QGIS gives them, so a choice needs the layer.
             layer = self._layer(value) if chosen else None

@@ -13,12 +13,14 @@ from ..algorithms.drawgrid import DrawGrid
 from ..algorithms.errorfigure import ErrorFigure
 from ..algorithms.fitsurvey import FitSurvey
 from ..algorithms.georeferencesheet import GeoreferenceSheet
+from ..algorithms.importfieldbook import ImportFieldBook
 from ..algorithms.matchpoints import MatchPoints
 from ..algorithms.planchain import PlanChain
 from ..algorithms.planprecision import PlanPrecision
 from ..algorithms.transformlayer import TransformLayer
 
 ALGORITHMS = (
+    ImportFieldBook,
     AdjustNetwork,
     AdjustGama,
     ErrorFigure,

@@ -9,15 +9,13 @@ import numpy as np
 from ...geodesy.arrays import Floats, Ints
 from ...geodesy.choices import AngleUnit
 from ...geodesy.network.fieldbook.book import Book, Understanding
-from ..tables.angles import to_radians
 from .observations import ObservationRows
 
 _FACES_DIFFER = 0.05  # by at most this part of a gon or degree, besides half a circle
 _HALF_CIRCLES = {AngleUnit.GON: 200, AngleUnit.DEGREES: 180, AngleUnit.PACKED: 180}
 
 
-def book_of(rows: ObservationRows, unit: AngleUnit) -> Book:
-    zenith: Floats = np.fmax(rows.zenith_radians, to_radians(rows.zenith_number, unit))
+def book_of(rows: ObservationRows, zenith: Floats) -> Book:
     return Book(rows.source, _numbers(rows.setup_name), _numbers(rows.set_name), rows.face, zenith, rows.table.ordered)
 
 

@@ -12,12 +12,14 @@ from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.names import near_matches
-from ...geodesy.network import Options, Point
-from ...geodesy.network.diagnosis.misreadings import proven_reading
+from ...geodesy.network import Network, Options, Point
+from ...geodesy.network.diagnosis.misreadings import Key, proven_reading
 from ...geodesy.network.diagnosis.validation import validate
 from ...geodesy.network.fieldbook.book import Understanding
 from ...geodesy.network.fieldbook.understanding import understand
+from ...geodesy.network.free import as_free_network, has_control
 from ...geodesy.network.model import network_from_columns
+from ...geodesy.network.slope import REFRACTION, horizontal_distance
 from ..frame import FOOT, Frame
 from ..tables.angles import seem_packed, to_radians
 from ..tables.positions import PlacedTable
@@ -25,6 +27,7 @@ from ..tables.table import Table
 from .field_book import book_of, set_names, setup_names, units_by_faces
 from .observations import ObservationRows, read_observations
 from .points import read_network_points
+from .slopes import refuse_plumb_sights, tell_ambiguity, tell_reduction
 from .survey import Notation, Survey
 
 DISTANCE_UNITS = (None, "m", "ft")  # as the parameter DISTANCE_UNIT lists them
@@ -39,10 +42,12 @@ class Reading:
     distance_unit: str | None = None
     direction_sigma: float | None = None  # mgon or seconds
     planned: bool = False
+    refraction: float = REFRACTION
+    may_be_free: bool = False  # without control, the network gets a datum of its own
 
 
 def survey_from_tables(points: PlacedTable, observations: Table, reading: Reading, monitor: Monitor) -> Survey:
-    frame, (listed, attributes) = points.frame, read_network_points(points, monitor)
+    frame, (listed, attributes) = points.frame, read_network_points(points, monitor) if points.ids else ([], [])
     rows = read_observations(observations, monitor, reading.planned)
     monitor.check()
     builder = _Builder(listed, rows, frame, reading, monitor)
@@ -65,7 +70,13 @@ def survey_from_tables(points: PlacedTable, observations: Table, reading: Readin
             )
         )
     unit, foot = builder.prove_units()
+    if rows.ambiguous.any():
+        tell_ambiguity(rows, builder.prove_slopes(unit, foot), monitor)
     understood, options, notation, common_unit = builder.build(unit, foot, monitor)
+    if not reading.planned and (builder.sloped.any() or np.isfinite(rows.slope_ratio).any()):
+        zenith = rows.zenith.in_radians(common_unit)
+        refuse_plumb_sights(rows, zenith)
+        tell_reduction(rows, builder.sloped, rows.number * notation.metres, zenith, reading.refraction, monitor)
     _warn_if_packed(rows, notation, monitor)
     notation = replace(notation, set_name=set_names(rows, understood), setup_name=setup_names(rows, understood))
     if reading.planned and not reading.angle_unit and _has_unitless_angle_sigmas(rows, reading):
@@ -74,10 +85,16 @@ def survey_from_tables(points: PlacedTable, observations: Table, reading: Readin
         )
     picks = rows.source.tolist() if rows.others else []
     others = [replace(column, cells=[column.cells[i] for i in picks]) for column in rows.others]
-    sources = points.table.name, observations.name
+    sources = [points.table.name] * bool(points.ids) + [observations.name]
     return Survey(
         understood.network, options, frame, common_unit, notation, sources, attributes, others, field_book=understood
     )
+
+
+def _with_numbers(cells: list[str] | Floats, where: Bools, numbers: Floats) -> list[str] | Floats:
+    if isinstance(cells, np.ndarray):
+        return np.where(where, numbers, cells)
+    return [f"{number:.8f}" if is_new else cell for cell, is_new, number in zip(cells, where, numbers)]
 
 
 def _warn_if_packed(rows: ObservationRows, notation: Notation, monitor: Monitor) -> None:
@@ -96,6 +113,16 @@ def _warn_if_packed(rows: ObservationRows, notation: Notation, monitor: Monitor)
 def _has_unitless_angle_sigmas(rows: ObservationRows, reading: Reading) -> bool:
     unitless = np.where(np.isfinite(rows.sigma), np.isnan(rows.sigma_unit), bool(reading.direction_sigma))
     return bool((rows.angular & unitless & (rows.angle_unit == AngleUnit.AUTOMATIC)).any())
+
+
+def _tell_free(network: Network, has_points: bool, monitor: Monitor) -> None:
+    if has_points:
+        monitor.warn(tr("Fewer than two of the stored points are observed control, so the network is free."))
+    else:
+        monitor.note(tr("No points were given, so the network is free, in a local frame."))
+    obs = network.observations
+    if not (obs.is_side & obs.enabled & ~obs.scaled).any() and network.positioned.sum() < 2:
+        monitor.warn(tr("No distance gives the network its size: only its shape means something."))
 
 
 class _Builder:
@@ -128,6 +155,10 @@ class _Builder:
             enabled=self._whole("enabled", rows.enabled),
             row=self._whole("row", np.asarray(rows.table.rows)[rows.source]),
         )
+        self.sloped = rows.sloped
+        if reading.may_be_free and not has_control(self.network):
+            self.network = as_free_network(self.network)
+            _tell_free(self.network, bool(points), monitor)
 
     def _whole(self, name: str, measured: Floats | Ints | Bools) -> Floats:
         """With the entries of weighted control appended."""
@@ -152,7 +183,11 @@ class _Builder:
         if stated and not unit:
             self.monitor.note(tr("Angles are in {unit}, as the table says.", unit=listing(u.label for u in stated)))
         open_angles = not unit and bool((plain & (rows.angle_unit == AngleUnit.AUTOMATIC) & (rows.number != 0)).any())
-        units = [u for u in list(AngleUnit)[1:] if not np.isnan(to_radians(rows.number[plain], u)).any()]
+        zeniths = rows.zenith.number[(rows.sloped | rows.ambiguous) & rows.enabled & (rows.zenith.unit == 0)]
+        zeniths = zeniths[np.isfinite(zeniths)]
+        open_angles |= not unit and not stated and not reading.planned and bool(rows.sloped.any() and len(zeniths))
+        numbers = np.concatenate([rows.number[plain], zeniths])
+        units = [u for u in list(AngleUnit)[1:] if not np.isnan(to_radians(numbers, u)).any()]
         obs = self.network.observations
         if open_angles:
             units = units_by_faces(rows, obs.station, obs.target, units)
@@ -165,6 +200,9 @@ class _Builder:
             lengths.append(self.frame.unit)
         choices = [(u, size) for u in (units if open_angles else [unit]) for size in lengths]
         proven = self._proven(choices) if len(choices) > 1 else choices[0]
+        if proven is None and rows.ambiguous.any():
+            self.sloped = rows.ambiguous
+            proven, self.sloped = self._proven(choices), rows.sloped
         if proven is None and len(lengths) > 1:
             proven = self._proven(choices[::2]) if open_angles else choices[0]
             self.monitor.warn(
@@ -189,16 +227,33 @@ class _Builder:
             self.monitor.note(tr("Angles were read as {unit}: the misclosures prove it.", unit=proven[0].label))
         return proven
 
+    def prove_slopes(self, unit: AngleUnit, size: float) -> bool | None:
+        """Whether the ambiguous distances are slope distances, if the misclosures tell. They are then taken so."""
+        networks = {}
+        for are_slopes in (False, True):
+            self.sloped = self.rows.ambiguous & are_slopes
+            try:
+                networks[are_slopes] = self.build(unit, size, Silent(self.monitor))[0].network
+            except InputError:
+                if not are_slopes:
+                    raise
+        proven = self._best(networks) if len(networks) > 1 else None
+        self.sloped = self.rows.ambiguous & bool(proven)
+        return proven
+
     def _proven(self, choices: list[tuple[AngleUnit, float]]) -> tuple[AngleUnit, float] | None:
-        networks = {choice: self.build(*choice, Silent(self.monitor))[0].network for choice in choices}
-        if self.reading.planned and np.isnan(networks[choices[0]].observations.value).any():
+        return self._best({choice: self.build(*choice, Silent(self.monitor))[0].network for choice in choices})
+
+    def _best(self, networks: dict[Key, Network]) -> Key | None:
+        first = next(iter(networks.values()))
+        if self.reading.planned and np.isnan(first.observations.value).any():
             return None
         # All readings are judged by the same sigmas, or the one with the larger unit would be favoured.
         options = replace(
             self.reading.options, direction_sigma=(self.reading.direction_sigma or 1) * AngleUnit.GON.small
         )
-        validate(networks[choices[0]], options)
-        sigma = networks[choices[0]].observations.sigma
+        validate(first, options)
+        sigma = first.observations.sigma
         return proven_reading({c: n.with_observations(sigma=sigma) for c, n in networks.items()}, options, self.monitor)
 
     def build(
@@ -220,15 +275,20 @@ class _Builder:
                     value=float(rows.number[index]),
                 ),
             )
+        zenith = rows.zenith.in_radians(common)
+        cells: list[str] | Floats = rows.text or rows.number
+        if (sloped := self.sloped & np.isfinite(zenith if reading.planned else written)).any():
+            written[sloped] = horizontal_distance(written[sloped], zenith[sloped], reading.refraction)
+            cells = _with_numbers(cells, sloped, written / metres)
         value = written + np.where(rows.from_north, self.frame.bearing_zero, 0)
-        notation = Notation(written, rows.text or rows.number, units, metres, rows.set_name)
+        notation = Notation(written, cells, units, metres, rows.set_name)
         sigma = rows.sigma * np.where(np.isnan(rows.sigma_unit), notation.small, rows.sigma_unit)
         network = self.network.with_observations(value=self._whole("value", value), sigma=self._whole("sigma", sigma))
         stated = None if reading.direction_sigma is None else reading.direction_sigma * common.small
         assumed = common.small * (1 if common == AngleUnit.GON else 3)
         options = replace(reading.options, direction_sigma=stated, assumed_direction_sigma=assumed)
         validate(network, options, reading.planned)
-        return understand(network, book_of(rows, common), options, monitor, reading.planned), options, notation, common
+        return understand(network, book_of(rows, zenith), options, monitor, reading.planned), options, notation, common
 
     def _row_units(self, unit: AngleUnit) -> tuple[Ints, AngleUnit]:
         """The unit of each row, and the one for figures that belong to no row."""

@@ -28,6 +28,9 @@ from .survey import Notation, Survey
 
 LARGEST_COVARIANCE = 5000
 _KINDS = {"direction": Kind.DIRECTION, "azimuth": Kind.BEARING, "angle": Kind.ANGLE, "distance": Kind.DISTANCE}
+TAGS = {kind: tag for tag, kind in _KINDS.items()}
+# gama-local knows no units, so a network in feet needs its sigmas in thousandths of a foot. This says so.
+IN_CRS_UNIT = "Lengths are in the unit of the CRS, and their sigmas in thousandths of it."
 _HEIGHTS = ("dh", "height-differences")
 _SPATIAL = ("s-distance", "z-angle", "vectors", "vec")
 _OBSERVATION_TAG = re.compile(rb"<(?:direction|azimuth|angle|distance)\s")
@@ -69,6 +72,8 @@ class _Reader:
         self.left_out: Counter[str] = Counter()
         self.defaults = network
         self.a_priori = False
+        described = "".join(text for child in network.children if child.tag == "description" for text in child.text)
+        self.small_length = 0.001 * (frame.unit if IN_CRS_UNIT in described else 1)
 
     def survey(self) -> Survey:
         for element in self.root.children:
@@ -196,7 +201,7 @@ class _Reader:
         for value, axis in zip([] if xy is None else xy.tolist(), axis_matrix(self.frame.field_axes)):
             kind, sign = Kind.EAST if axis[0] else Kind.NORTH, float(axis.sum())
             observation = Observation(kind, name, name, sign * value * self.frame.unit)
-            rows.append(_Row(observation, element.line, AngleUnit.AUTOMATIC, sign * 0.001))
+            rows.append(_Row(observation, element.line, AngleUnit.AUTOMATIC, sign * self.small_length))
         return rows + [None] * ("z" in element.attributes)
 
     def _read_observation(self, element: Element, parent: Element, group: str) -> list[_Row | None]:
@@ -216,7 +221,7 @@ class _Reader:
         else:
             backsight, target = "", self._attribute(element, "to")
         if not kind.declared.angular:
-            value, unit, small = self._number(element, "val") * self.frame.unit, AngleUnit.AUTOMATIC, 0.001
+            value, unit, small = self._number(element, "val") * self.frame.unit, AngleUnit.AUTOMATIC, self.small_length
         else:
             value, unit = self._angle(element)
             value, small = value * self.sense, self.sense * (GON / 10_000 if unit == AngleUnit.GON else SECOND)

@@ -15,7 +15,8 @@ from ...geodesy.network.kinds import MEASURED_KINDS
 from ..tables.headers import read_header
 from ..tables.numbers import is_number, parse_number
 from ..tables.table import Column, Table
-from ..tables.vocabulary import COLUMN_WORDS, kind_of, plain
+from ..tables.vocabulary import COLUMN_WORDS, kind_of, names_column, plain
+from .zeniths import zenith_column
 
 _USUAL_RISE = 10.0  # metres; most sights of a day rise less, and are longer
 
@@ -28,11 +29,14 @@ class Found(NamedTuple):
     slot: Ints
     columns: list[Column | None]
     meanings: list[str]  # of the columns
+    sloped: Bools
     types: Column | None = None
+    zenith_rows: Ints = np.zeros(0, dtype=np.int64)  # of the table, where zenith angles have rows of their own
 
 
 def find_observations(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -> Found:
     chosen = [kind.declared.word for kind in MEASURED_KINDS if kind.declared.word in table.chosen]
+    chosen += ["slope"] * ("slope" in table.chosen)
     if chosen and "value" in table.chosen:
         raise InputError(
             tr("{table}: choose a column for 'value' or for '{key}', but not both.", table=table.name, key=chosen[0])
@@ -59,7 +63,8 @@ def _side_by_side(table: Table, monitor: Monitor) -> list[tuple[Kind, Column]]:
                 )
             )
     found[Kind.DISTANCE] = found[Kind.DISTANCE] or _distance_under_dh(table, monitor)
-    pairs = [*found.items(), (Kind.DIRECTION, table.find("second_face"))]
+    slope = table.find("slope") if zenith_column(table) or not found[Kind.DISTANCE] else None
+    pairs = [*found.items(), (Kind.DISTANCE, slope), (Kind.DIRECTION, table.find("second_face"))]
     return [(kind, column) for kind, column in pairs if column]
 
 
@@ -107,6 +112,11 @@ def _in_columns(
 ) -> Found:
     marks = np.column_stack([_filled(table, column) for _, column in columns])
     marks |= planned & ~marks.any(axis=0) & has_target[:, None]
+    sides = [k for k, (kind, _) in enumerate(columns) if kind.declared.is_side]
+    slopes = [k for k in sides if any(columns[k][1] is column for column in table.find_all("slope"))]
+    if len(sides) > 1:
+        # One measurement gave both, so it counts once.
+        marks[:, sides[1]] &= ~marks[:, sides[0]]
     if len(idle := np.flatnonzero(has_target & ~marks.any(axis=1))):
         monitor.warn(
             tr(
@@ -118,7 +128,10 @@ def _in_columns(
     source, slot = np.nonzero(marks)
     second = table.find("second_face")
     meanings = [tr("direction in second face") if column is second else kind.label for kind, column in columns]
-    return Found(source, np.array([kind for kind, _ in columns])[slot], slot, [c for _, c in columns], meanings)
+    for k in slopes:
+        meanings[k] = tr("slope distance")
+    kinds = np.array([kind for kind, _ in columns])[slot]
+    return Found(source, kinds, slot, [c for _, c in columns], meanings, np.isin(slot, slopes))
 
 
 def _in_rows(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -> Found:
@@ -127,17 +140,27 @@ def _in_rows(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -
         raise table.lacks("value", "value", "direction", "bearing", "distance")
     # A row with nothing but a station announces the rows below it.
     source = np.flatnonzero(has_target if has_target.all() else has_target | _filled(table, value))
+    words = table.texts(types)
+    is_slope, is_zenith = (_rows_of_type(words, key) for key in ("slope", "zenith"))
     if types is None:
         monitor.warn(tr("{table} has no column 'type', so all its rows are taken as directions.", table=table.name))
         kinds: list[Kind | None] = [Kind.DIRECTION] * len(table)
     else:
 
         def meaning(word: str) -> Kind | None:
+            if names_column(word, "slope") or names_column(word, "zenith"):
+                return Kind.DISTANCE  # Zenith angles are taken out below.
             is_horizontal_angle = "horizontal_angle" in COLUMN_WORDS.get(plain(word), ())
             return _kind_of_horizontal_angles(table) if is_horizontal_angle else kind_of(word)
 
-        kinds = table.words(types, meaning, ", ".join(kind.declared.word for kind in MEASURED_KINDS))
+        kinds = table.words(types, meaning, ", ".join([*(k.declared.word for k in MEASURED_KINDS), "slope", "zenith"]))
+    source = source[~is_zenith[source]]
     kind = np.array([-1 if kind is None else kind for kind in kinds], dtype=np.int64)[source]
     for index in source[kind < 0][:1].tolist():
         raise table.fault(index, tr("the observation has no type."))
-    return Found(source, kind, 0 * source, [value], [tr("value")], types)
+    return Found(source, kind, 0 * source, [value], [tr("value")], is_slope[source], types, np.flatnonzero(is_zenith))
+
+
+def _rows_of_type(words: list[str], key: str) -> Bools:
+    named = {word for word in set(words) if names_column(word, key)}
+    return np.array([word in named for word in words]) if named else np.zeros(len(words), dtype=bool)

@@ -15,14 +15,17 @@ from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
 from ...geodesy.network.kinds import Kinds, OfKinds
-from ..tables.accounting import Concern, Use, account_for, earlier_results
-from ..tables.headers import ANGLE_KEYS, says_horizontal
+from ..tables.accounting import Concern, Use, account_for
+from ..tables.headers import ANGLE_KEYS
 from ..tables.positions import warn_of_dates
 from ..tables.table import Column, Table, cell_text
 from ..tables.vocabulary import face_of, plain
 from .angle_columns import join_angles
 from .layouts import find_observations
-from .values import apply_row_units, read_angles, read_lengths, read_sigmas, read_zenith_angles, value_use
+from .spatial_columns import are_reducible, slope_ratios, spatial_uses, vague_distances, zeniths_of
+from .special_rows import with_set_backsights, without_levelling
+from .values import apply_row_units, read_angles, read_lengths, read_sigmas, value_use
+from .zeniths import Zeniths
 
 _MEASUREMENTS = (*ANGLE_KEYS, "distance", "slope", "height_difference", "instrument_height", "target_height")
 _DESCRIPTIONS = ("station", "target", "backsight", "type", "face", "set", "setup", "scale", "enabled", "quadrant")
@@ -53,8 +56,11 @@ class ObservationRows(OfKinds):
     sigma: Floats
     sigma_unit: Floats  # in radians or metres, where the header states it
     face: Ints  # 1 or 2 where a column says so, else 0
-    zenith_number: Floats  # in the unit of the row's other angles
-    zenith_radians: Floats
+    zenith: Zeniths
+    sloped: Bools  # slope distances
+    ambiguous: Bools  # distances beside a zenith angle that do not say whether they are horizontal
+    ambiguous_header: str
+    slope_ratio: Floats  # of a slope distance to the horizontal one beside it
     enabled: Bools
     others: list[Column]
 
@@ -62,16 +68,21 @@ class ObservationRows(OfKinds):
 def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> ObservationRows:
     if not len(table):
         raise InputError(tr("{table} has no rows.", table=table.name))
-    table, uses = join_angles(table, monitor)
+    table, uses = join_angles(with_set_backsights(without_levelling(table, monitor), monitor), monitor)
     stations, setups, sets = _stations_and_sets(table)
     targets = table.texts(table.require("target"))
     enabled = table.enabled()
     monitor.check()
     has_target = _are_written(targets)
-    source, kind, slot, columns, meanings, types = find_observations(table, has_target, monitor, planned)
-    refuse_too_many_observations(len(source))
-    for index in source[~(_are_written(stations) & has_target)[source]][:1].tolist():
+    found = find_observations(table, has_target, monitor, planned)
+    refuse_too_many_observations(len(found.source))
+    is_named = _are_written(stations) & has_target
+    for index in found.source[(~is_named & enabled)[found.source]][:1].tolist():
         raise table.fault(index, tr("the observation has no station or no target."))
+    zeniths, zenith_cells = zeniths_of(table, found, [stations, setups, targets], enabled)
+    kept = is_named[found.source] & (planned or are_reducible(table, found, zeniths, enabled, monitor))
+    source, kind, slot, sloped = (values[kept] for values in (found.source, found.kind, found.slot, found.sloped))
+    columns, meanings, types = found.columns, found.meanings, found.types
 
     number, radians, metres = np.full((3, len(source)), np.nan)
     angle_unit, angular = np.zeros(len(source), dtype=np.int64), Kinds(kind).angular
@@ -102,8 +113,8 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         # The row of the backsight itself is there for its distance.
         is_own = np.array([name == target for name, target in zip(table.texts(table.find("backsight")), targets)])
         blank |= has_backsight & is_own[source] & (np.fmax(number, radians) == 0)
-    source, kind, slot, angular, number, radians, angle_unit, metres = (
-        values[~blank] for values in (source, kind, slot, angular, number, radians, angle_unit, metres)
+    source, kind, slot, sloped, angular, number, radians, angle_unit, metres = (
+        values[~blank] for values in (source, kind, slot, sloped, angular, number, radians, angle_unit, metres)
     )
 
     sigma, sigma_unit, sigma_uses = read_sigmas(table, source, angular, enabled)
@@ -117,7 +128,9 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         Use(scales, tr("scale group")),
         Use(backsights if Kinds(kind).has_backsight.any() else None, tr("backsight")),
     ]
-    consumed = [use.column for use in uses] + [table.find(key) for key in ("backsight", "face", "type", "value")]
+    # A slope distance stays beside the horizontal one that it has become.
+    consumed = [use.column for use in uses if not any(use.column is column for column in table.find_all("slope"))]
+    consumed += [table.find(key) for key in ("backsight", "face", "type", "value")]
     picks = source.tolist()
     monitor.check()
     text = None
@@ -127,13 +140,11 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     def per_observation(cells: list[str]) -> list[str]:
         return cells if len(picks) == len(cells) and len(columns) == 1 else [cells[i] for i in picks]
 
-    zenith_number, zenith_radians, zeniths = read_zenith_angles(table)
-    if np.isfinite(np.fmax(zenith_number, zenith_radians)[source[~angular]]).any() and not earlier_results(table):
-        _warn_if_slope(table, columns[slot[np.argmin(angular)]], monitor)
-    uses += [Use(factors, tr("not used: see the warning"))]
-    uses += [Use(zeniths, tr("zenith angle, only for the face"), zeniths.unit)] if zeniths else []
-    has_slopes = any(table.find_all("slope"))
-    account_for(table, uses, _CONCERN, monitor, advice=tr("Distances must be horizontal.") * has_slopes)
+    vague = vague_distances(table, found)
+    ambiguous = ~angular & ~sloped & zeniths.usable[source] & (vague is not None and not planned)
+    uses += [Use(factors, tr("not used: see the warning")), *spatial_uses(table, bool((sloped | ambiguous).any()))]
+    advice = tr("A slope distance needs its zenith angle.") * any(table.find_all("slope"))
+    account_for(table, uses, _CONCERN, monitor, advice=advice)
     warn_of_dates(table, dict.fromkeys(stations) | dict.fromkeys(targets), monitor)
     return ObservationRows(
         table=table,
@@ -153,10 +164,13 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         sigma=sigma,
         sigma_unit=sigma_unit,
         face=faces,
-        zenith_number=zenith_number[source],
-        zenith_radians=zenith_radians[source],
+        zenith=zeniths.take(source),
+        sloped=sloped,
+        ambiguous=ambiguous,
+        ambiguous_header=vague.header if vague else "",
+        slope_ratio=slope_ratios(table, found, source, np.where(angular | sloped, np.nan, number), metres),
         enabled=enabled[source],
-        others=[column for column in table.columns if not any(column is other for other in consumed)],
+        others=[c for c in (*table.columns, *zenith_cells) if not any(c is other for other in consumed)],
     )
 
 
@@ -204,18 +218,6 @@ def _faces(table: Table, source: Ints, slot: Ints, columns: list[Column | None])
         known["d"] = 1
     faces = table.words(column, lambda word: known.get(plain(word)) or face_of(word), "1, 2, I, II, F1, F2")
     return np.array([face or 0 for face in faces], dtype=np.int64)[source], column
-
-
-def _warn_if_slope(table: Table, column: Column | None, monitor: Monitor) -> None:
-    if column and not says_horizontal(column.header):
-        monitor.warn(
-            tr(
-                "{table} has zenith angles, so '{column}' may hold slope distances. They were taken as horizontal. "
-                "If they are not, reduce them first; if they are, name the column 'hd'.",
-                table=table.name,
-                column=column.header,
-            )
-        )
 
 
 def _fill_down(cells: list[str], restart: Sequence[bool] | None = None) -> list[str]:

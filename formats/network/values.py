@@ -13,7 +13,7 @@ from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError
 from ...geodesy.language import tr
 from ..tables.accounting import Use, earlier_results
-from ..tables.angles import names_a_heading, parse_angle, to_radians
+from ..tables.angles import names_a_heading, parse_angle
 from ..tables.numbers import parse_number
 from ..tables.table import Column, Table, cell_text
 from ..tables.units import METRES, read_quantities, unit_words
@@ -89,17 +89,6 @@ def read_lengths(table: Table, column: Column, wanted: Bools, required: Bools) -
     """The numbers, and the unit in metres where the cell or the header states one."""
     numbers, metres = read_quantities(table, column, METRES, wanted, required)
     return numbers, np.where(np.isnan(metres), METRES.get(header_unit(table, column, METRES), np.nan), metres)
-
-
-def read_zenith_angles(table: Table) -> tuple[Floats, Floats, Column | None]:
-    """Plain numbers, and radians where the unit is stated. They only show the face, so an odd cell is left empty."""
-    columns, everywhere = table.find_all("zenith"), np.ones(len(table), dtype=bool)
-    if len(columns) != 1 or columns[0].unit not in ("", "grad", *_ANGLE_UNITS):
-        return np.full(len(table), np.nan), np.full(len(table), np.nan), None
-    numbers, radians, _ = read_angles(table, columns[0], everywhere, ~everywhere)
-    if unit := _ANGLE_UNITS.get(columns[0].unit):
-        return np.full(len(table), np.nan), np.fmax(radians, to_radians(numbers, unit)), columns[0]
-    return numbers, radians, columns[0]
 
 
 def apply_row_units(

@@ -89,6 +89,11 @@ def kind_of(word: str) -> Kind | None:
     return next((_KINDS[key] for key in COLUMN_WORDS.get(plain(word), ()) if key in _KINDS), None)
 
 
+def names_column(word: str, key: str) -> bool:
+    """For the types of observation that are no kind of their own."""
+    return key in COLUMN_WORDS.get(plain(word), ()) and kind_of(word) is None
+
+
 def switch_of(word: str) -> bool | None:
     return None if set(word) & set("-.") else _SWITCH_OF.get(plain(word))
 

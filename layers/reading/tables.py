@@ -11,6 +11,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessingFeatureSource, QgsVectorLayer
 
 from ...formats.decoding import decode, read_bytes, unicode_encoding
+from ...formats.instruments.recognition import is_instrument_file
 from ...formats.tables.numbers import is_number, parse_number
 from ...formats.tables.positions import position_columns
 from ...formats.tables.table import Column, Table, cell_text
@@ -37,7 +38,8 @@ def is_table_file(value: object) -> bool:
         return False
     try:
         path = Path(value)
-        return path.is_file() and (path.suffix.lower() in TEXT_SUFFIXES + spreadsheets.SUFFIXES or _is_plain_text(path))
+        is_known = path.suffix.lower() in TEXT_SUFFIXES + spreadsheets.SUFFIXES
+        return path.is_file() and (is_known or _is_plain_text(path) or is_instrument_file(path))
     except (OSError, ValueError):
         return False
 

@@ -12,7 +12,10 @@ from ...monitor import Monitor
 from ..result import Adjustment
 from .book import Understanding
 from .doubts import name_doubtful_points
+from .misnamed import misnamed_faces
 from .twice import Repeats, measured_twice
+
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -26,10 +29,26 @@ class BookChecks:
         return self.repeats.difference > (self.tolerance or np.inf)
 
 
+def _name_misnamed(understood: Understanding, monitor: Monitor) -> None:
+    ids, obs = understood.network.ids, understood.network.observations
+    for first, second in misnamed_faces(understood)[:_MOST_NAMED]:
+        monitor.warn(
+            tr(
+                "At {station}, {second} (row {row}) is read in face II only, and lies where {first} does in face I. "
+                "They are probably one point: give both readings one name.",
+                station=ids[obs.station[first]],
+                first=ids[obs.target[first]],
+                second=ids[obs.target[second]],
+                row=obs.row[second],
+            )
+        )
+
+
 def check_book(understood: Understanding, result: Adjustment, tolerance: float | None, monitor: Monitor) -> BookChecks:
     checks = BookChecks(
         name_doubtful_points(understood, result, monitor), measured_twice(understood, result), tolerance
     )
+    _name_misnamed(understood, monitor)
     if tolerance and checks.exceeding.any():
         points = zip(
             checks.repeats.points[checks.exceeding].tolist(), checks.repeats.difference[checks.exceeding] * 1000

@@ -1,0 +1,79 @@
+"""The slope distances, zenith angles and heights in a table of observations."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...geodesy.arrays import Bools, Floats, Ints
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.network.kinds import Kinds
+from ..tables.accounting import Use, earlier_results
+from ..tables.headers import says_horizontal
+from ..tables.table import Column, Table, cell_text
+from .layouts import Found
+from .values import read_lengths
+from .zeniths import Zeniths, nearest_zenith_rows, read_zeniths, zenith_column
+
+
+def zeniths_of(table: Table, found: Found, names: list[list[str]], enabled: Bools) -> tuple[Zeniths, list[Column]]:
+    """For each row of the table. Angles from rows of their own also come as a column, to be carried along."""
+    required = np.zeros(len(table), dtype=bool)
+    if not len(found.zenith_rows) or (values := found.columns[0]) is None:
+        # Where an angle only shows the face, an odd cell is left empty.
+        required[found.source[found.sloped]] = True
+        return read_zeniths(table, zenith_column(table), np.ones_like(required), required & enabled), []
+    required[found.zenith_rows] = enabled[found.zenith_rows]
+    nearest = nearest_zenith_rows(table, np.flatnonzero(required), names)
+    cells = [cell_text(values.cells[row]) if required[row] else None for row in nearest.tolist()]
+    return read_zeniths(table, values, required, required).take(nearest), [Column("zenith", cells)]
+
+
+def are_reducible(table: Table, found: Found, zeniths: Zeniths, enabled: Bools, monitor: Monitor) -> Bools:
+    """All observations but the slope distances without a zenith angle."""
+    lacking = found.sloped & ~zeniths.usable[found.source]
+    rows = found.source[lacking & enabled[found.source]].tolist()
+    if rows and (lacking.all() or (found.types is not None and not zeniths.usable.any())):
+        raise table.fault(rows[0], tr("'slope' needs a zenith angle, and the table has none for it."))
+    if rows:
+        monitor.doubt(
+            tr(
+                "{table}: the slope distances in rows {rows} have no zenith angle, and were left out. If they are "
+                "horizontal, put them under 'hd'.",
+                table=table.name,
+                rows=listing(table.rows[i] for i in rows),
+            )
+        )
+    return ~lacking
+
+
+def vague_distances(table: Table, found: Found) -> Column | None:
+    """The column of distances, unless its header, its types or slope distances beside it show them horizontal."""
+    sides = np.flatnonzero(Kinds(found.kind).is_side)
+    if not len(sides) or found.sloped.any() or table.find_all("slope") or earlier_results(table):
+        return None
+    column = found.columns[found.slot[sides[0]]]
+    if column is None or not (len(found.zenith_rows) or zenith_column(table)):
+        return None
+    word = cell_text(found.types.cells[found.source[sides[0]]]) if found.types else column.header
+    return None if says_horizontal(word) else column
+
+
+def slope_ratios(table: Table, found: Found, source: Ints, horizontal: Floats, metres: Floats) -> Floats:
+    """Of the slope distance in each row to the horizontal one that counts."""
+    slope = next((c for c in found.columns if any(c is column for column in table.find_all("slope"))), None)
+    if slope is None or np.isnan(horizontal).all():
+        return np.full(len(source), np.nan)
+    wanted = np.isin(np.arange(len(table)), source[np.isfinite(horizontal)])
+    numbers, sizes = (values[source] for values in read_lengths(table, slope, wanted, np.zeros_like(wanted)))
+    return np.where(numbers > 0, numbers, np.nan) / horizontal * np.nan_to_num(sizes / metres, nan=1.0)
+
+
+def spatial_uses(table: Table, reduces: bool) -> list[Use]:
+    heights = [column for key in ("instrument_height", "target_height") for column in table.find_all(key)]
+    uses = [Use(column, tr("height, not used in the plane")) for column in heights]
+    if earlier_results(table):
+        uses += [Use(column, tr("earlier result, not used")) for column in table.find_all("slope")]
+    if column := zenith_column(table):
+        uses.append(Use(column, tr("zenith angle") if reduces else tr("zenith angle, only for the face"), column.unit))
+    return uses

@@ -1,0 +1,64 @@
+"""Rows that are no plane observations as they stand: levelling, and backsights that were only set."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..tables.table import Table
+from ..tables.vocabulary import names_column
+
+_PLACE_KEYS = {"station", "setup", "set"}
+_KEPT_WITH_A_BACKSIGHT = {"station", "setup", "set", "line", "angle_unit", "dist_unit"}
+
+
+def without_levelling(table: Table, monitor: Monitor) -> Table:
+    """Its rows are emptied and not removed, because the rows below may take their station from them."""
+    words = [table.texts(column) for column in table.find_all("type")[:1]]
+    levelling = {word for texts in words for word in set(texts) if names_column(word, "height_difference")}
+    if not levelling:
+        return table
+    levelled = [word in levelling for word in words[0]]
+    if all(levelled):
+        raise InputError(
+            tr("{table} holds only height differences. Only plane networks are adjusted.", table=table.name)
+        )
+    monitor.warn(
+        tr(
+            "{table}: {count} height differences were left out. Only plane networks are adjusted.",
+            table=table.name,
+            count=sum(levelled),
+        )
+    )
+    columns = []
+    for column in table.columns:
+        cells = [None if is_levelled else cell for cell, is_levelled in zip(column.cells, levelled)]
+        if column.ranks.keys() & _PLACE_KEYS:
+            columns.append(column)
+        elif any(cell not in (None, "") for cell in cells):
+            columns.append(replace(column, cells=cells))
+    return replace(table, columns=columns)
+
+
+def with_set_backsights(table: Table, monitor: Monitor) -> Table:
+    """A row for each backsight in `bs_id`, with its circle reading `bs_dir`, before the row that states it."""
+    names, circles, direction = table.named("bs_id"), table.named("bs_dir"), table.find_all("direction")
+    if names is None or circles is None or len(direction) != 1:
+        return table
+    stated = np.array([bool(a and b) for a, b in zip(table.texts(names), table.texts(circles))])
+    picks = np.repeat(np.arange(len(table)), 1 + stated)
+    added = np.flatnonzero(np.diff(picks, append=-1) == 0).tolist()
+    columns = []
+    for column in (column for column in table.columns if column is not names and column is not circles):
+        cells = [column.cells[i] for i in picks.tolist()]
+        source = names if column is table.find("target") else circles if column is direction[0] else None
+        for row in added if column.header.casefold() not in _KEPT_WITH_A_BACKSIGHT else ():
+            cells[row] = source.cells[picks[row]] if source else None
+        columns.append(replace(column, cells=cells))
+    monitor.note(tr("{count} backsights have no sight, and count with the reading that was set.", count=len(added)))
+    hidden = np.searchsorted(picks, table.after_hidden_rows).tolist()
+    return replace(table, columns=columns, rows=[table.rows[i] for i in picks], geometry=None, after_hidden_rows=hidden)

@@ -1,0 +1,31 @@
+"""Reads an instrument's file into tables of observations and points."""
+
+from __future__ import annotations
+
+from ..formats.instruments.as_tables import angle_unit_of, observation_columns
+from ..formats.instruments.records import Fate
+from ..formats.instruments.stored_points import settle_points
+from ..geodesy.choices import AngleUnit
+from ..geodesy.errors import InputError
+from ..geodesy.language import tr
+from ..layers.crs import frame_of, is_geographic
+from ..layers.network import field_book as layers
+from ..reports.network.instrument_file import import_report
+from .instrument_input import read_and_tell
+from .run import Run
+
+
+def compute(run: Run) -> dict[str, object]:
+    frame = frame_of(run.wkt("CRS"))
+    if is_geographic(frame.wkt):
+        raise InputError(tr("{crs} is no map projection.", crs=frame.name))
+    file = read_and_tell(run, run.path("INPUT"))
+    run.progress(0.2)
+    points, unit = settle_points(file, run), angle_unit_of(file, AngleUnit(run.choice("ANGLE_UNIT")))
+    run.write_text("REPORT", lambda: import_report(file, points, frame, unit, run))
+    run.write_layers(
+        0.3,
+        POINTS=lambda: layers.stored_points(points, frame),
+        OBSERVATIONS=lambda: layers.readings(observation_columns(file, unit)),
+    )
+    return {"SETUPS": file.setups, "SIGHTS": len(file.sights), "NOT_UNDERSTOOD": len(file.fates[Fate.NOT_UNDERSTOOD])}

@@ -1,0 +1,54 @@
+"""The layers of an imported instrument file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...formats import wkb
+from ...formats.frame import Frame
+from ...formats.instruments.as_tables import WHOLE_NUMBERS, Columns, point_columns
+from ...formats.instruments.stored_points import ListedPoint
+from ...geodesy.language import tr
+from ..output import NO_GEOMETRY, POINT, Attribute, OutputLayer, attribute, layer_of
+from .adjustment import point_style
+
+
+def attributes_of(columns: Columns) -> list[Attribute]:
+    aliases = {
+        "station": tr("Station"),
+        "target": tr("Target"),
+        "setup": tr("Set-up"),
+        "set": tr("Set"),
+        "face": tr("Face"),
+        "direction": tr("Direction"),
+        "zenith": tr("Zenith angle"),
+        "slope": tr("Slope distance [m]"),
+        "hd": tr("Horizontal distance [m]"),
+        "instr_h": tr("Instrument height [m]"),
+        "target_h": tr("Target height [m]"),
+        "line": tr("Line in the file"),
+        "enabled": tr("Enabled"),
+        "angle_unit": tr("Angle unit"),
+        "dist_unit": tr("Distance unit"),
+        "id": tr("Point"),
+        "role": tr("Role"),
+        "east": tr("East"),
+        "north": tr("North"),
+    }
+    return [
+        attribute(name, aliases.get(name, ""), cells, int if name in WHOLE_NUMBERS else None)
+        for name, cells in columns.items()
+    ]
+
+
+def readings(columns: Columns) -> OutputLayer:
+    return layer_of(tr("Observations"), NO_GEOMETRY, "", None, attributes_of(columns))
+
+
+def stored_points(points: Sequence[ListedPoint], frame: Frame) -> OutputLayer:
+    columns = point_columns(points, frame.unit)
+    ground = np.column_stack([np.asarray(columns[axis], dtype=float) for axis in ("east", "north")]) * frame.unit
+    geometries = wkb.points(frame.to_map(ground))
+    return layer_of(tr("Stored points"), POINT, frame.wkt, geometries, attributes_of(columns), point_style)

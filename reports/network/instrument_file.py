@@ -1,0 +1,74 @@
+"""The report of an imported instrument file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...formats.frame import Frame
+from ...formats.instruments.account import corrections, counts, fate_labels, ranges
+from ...formats.instruments.records import Fate, FieldFile, Sight
+from ...formats.instruments.stored_points import COMPUTED, DUMMY, KEYED, ListedPoint
+from ...geodesy.choices import AngleUnit
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..page import MOST_ROWS, Level, Page, number
+
+
+def import_report(
+    file: FieldFile, points: Sequence[ListedPoint], frame: Frame, unit: AngleUnit, monitor: Monitor
+) -> str:
+    if file.cut_at or file.fates[Fate.NOT_UNDERSTOOD]:
+        level, verdict = Level.DOUBTFUL, tr("The file was read only in part.")
+    else:
+        level, verdict = Level.GOOD, tr("Every record of the file was understood.")
+    page = Page(tr("Import of {name}", name=file.name), level, verdict, monitor)
+    facts = [(tr("File format"), file.format_name), (tr("Angle unit of the output"), unit.label)]
+    page.facts([*facts, (tr("CRS of the stored coordinates"), frame.name or tr("no CRS")), *corrections(file)])
+    page.section(tr("Records"))
+    rows = [(label, count, "") for label, count in counts(file)]
+    rows += [(label, len(file.fates[f]), ranges(file.fates[f], MOST_ROWS)) for f, label in fate_labels().items()]
+    page.table(["", tr("Count"), tr("Lines")], rows)
+    if file.sights:
+        _setups(page, file)
+    if points:
+        _points(page, points)
+    return page.html()
+
+
+def _setups(page: Page, file: FieldFile) -> None:
+    setups: dict[tuple[int, str], list[Sight]] = {}
+    for sight in file.sights:
+        setups.setdefault((file.zeros[sight.zero].setup, file.zeros[sight.zero].station), []).append(sight)
+    page.section(tr("Set-ups"))
+    rows = [
+        (
+            setup or "–",
+            station,
+            number(sights[-1].instr_h, 3),
+            len(sights),
+            sum(sight.face == 2 for sight in sights),
+            len({sight.target for sight in sights}),
+            f"{sights[0].line}–{sights[-1].line}",
+        )
+        for (setup, station), sights in list(setups.items())[:MOST_ROWS]
+    ]
+    headers = [tr("Set-up"), tr("Station"), tr("Instrument height [m]"), tr("Sights"), tr("In face II")]
+    page.table([*headers, tr("Targets"), tr("Lines")], rows, total=len(setups))
+
+
+def _points(page: Page, points: Sequence[ListedPoint]) -> None:
+    sources = {KEYED: tr("keyed in"), DUMMY: tr("dummy"), COMPUTED: tr("computed")}
+    page.section(tr("Stored points"))
+    rows = [
+        (
+            stored.id,
+            *(number(value / stored.unit, 3) for value in (stored.east, stored.north, stored.height)),
+            sources[source],
+            tr("fixed") if fixed else tr("new"),
+            stored.line,
+        )
+        for stored, source, fixed in sorted(points, key=lambda point: list(sources).index(point.source))[:MOST_ROWS]
+    ]
+    headers = [tr("Point"), tr("East"), tr("North"), tr("Height"), tr("Origin"), tr("Role"), tr("Line in the file")]
+    page.table(headers, rows, total=len(points))
+    page.text(tr("Coordinates are given here in the unit of the file."), small=True)
