@@ -56,13 +56,15 @@ class NetworkTables:
             )
         return _typed_table(file.name, observation_columns(file, angle_unit_of(file, unit)))
 
-    def points(self) -> Table:
+    def points(self) -> Table | None:
+        """None if there are none, which is also so for an instrument's file that stores no coordinates."""
+        if not self.run.given("POINTS"):
+            return None
         if (file := self._file("POINTS")) is None:
-            return self.run.table("POINTS", ["id"], positions=True)
+            table = self.run.table("POINTS", ["id"], positions=True)
+            return None if not len(table) and table.named("source") and table.named("line") else table
         if not file.points:
-            raise InputError(
-                tr("{name} stores no coordinates. Leave the points empty for a free network.", name=file.name)
-            )
+            return None
         columns = point_columns(settle_points(file, self.run), frame_of(self.run.wkt("CRS")).unit)
         return _typed_table(tr("{name}, stored points", name=file.name), columns)
 

@@ -46,7 +46,7 @@ def read_survey(run: Run, planned: bool = False) -> Survey:
         run.number("REFRACTION"),
     )
     locator, tables = run.locator(run.wkt("CRS"), Axes(run.choice("AXES"))), NetworkTables(run)
-    listed = tables.points() if run.given("POINTS") else None
+    listed = tables.points()
     run.progress(0.05)
     observations = tables.observations(reading.angle_unit)
     observations = replace(observations, angle_unit=reading.angle_unit, from_south=locator.axes == Axes.SOUTH_WEST)
@@ -69,7 +69,8 @@ def _placed(listed: Table, observations: Table, reading: Reading, locator: Locat
         judge=lambda trial: are_swapped(trial, observations, reading, locator.monitor),
         companions=[observations],
     )
-    locator.refuse_degrees(points)
+    if not reading.may_be_free:
+        locator.refuse_degrees(points)
     return points
 
 

@@ -82,7 +82,8 @@ def _open_dialog(iface: QgisInterface, algorithm: str, layers: dict[str, str]) -
         if succeeded and layer is not None:
             _zoom_to(iface, layer)
 
-    dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", {**layers, "BLUNDERS": 1})
+    values = {**layers, "OBSERVATIONS": str(EXAMPLES / "day.gsi"), "BLUNDERS": 1}
+    dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", values)
     dialog.algorithmFinished.connect(show_result)
     dialog.show()
     _open_dialogs.append(dialog)

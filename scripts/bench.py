@@ -25,6 +25,7 @@ RAILWAY = ROOT.parent / "shared" / "cases" / "public" / "gama-railway-survey" / 
 LAYERS = {
     "adjustnetwork": ["ADJUSTED", "RESIDUALS", "ELLIPSES"],
     "adjustgama": ["ADJUSTED", "RESIDUALS", "ELLIPSES"],
+    "importfieldbook": ["OBSERVATIONS", "POINTS"],
     "fitsurvey": ["FITTED", "RESIDUALS"],
     "transformlayer": ["OUTPUT"],
     "matchpoints": ["PAIRS"],
@@ -48,6 +49,7 @@ JOBS: dict[str, tuple[str, Maker]] = {
     "polar-20k": network(networks.polar, 20_000),
     "spire-10k": network(networks.spire, 10_000),
     **({"gama-railway": ("adjustgama", lambda *_: {"INPUT": str(RAILWAY)})} if RAILWAY.exists() else {}),
+    "import-100k": ("importfieldbook", lambda folder, random: networks.instrument_file(folder, 100_000, random)),
     "fit-10k": ("fitsurvey", lambda folder, random: sheets.identical_points(folder, 10_000, random)),
     "parcels-100k": ("transformlayer", lambda folder, random: sheets.parcels(folder, 100_000, random)),
     "match-70-300": ("matchpoints", lambda folder, random: sheets.marks(folder, 70, 300, random)),

@@ -128,6 +128,7 @@ def tour() -> dict[str, object]:
     sheet = {"SURVEY": layer["survey"], "SHEET_POINTS": layer["sheet_points"], "SHEET": layer["sheet"], "BLUNDERS": 1}
     jobs: dict[str, dict[str, object]] = {
         "adjustnetwork": {**network},
+        "importfieldbook": {"INPUT": str(examples / "day.gsi")},
         "adjustgama": {"INPUT": str(examples / "network.gkf")},
         "errorfigure": {**network, "POINT": "S1"},
         "checkresection": {**network, "POINT": "S1"},

@@ -82,6 +82,32 @@ def write(name: str, header: str, rows: Iterable[str]) -> None:
     (EXAMPLES / name).write_text("\n".join([header, *rows]) + "\n", encoding="utf-8")
 
 
+def write_instrument_file(ground: dict[str, np.ndarray], control: list[str], rows: list[str]) -> None:
+    """The same day as Leica GSI-16, on hilly ground, with the control read in both faces."""
+    own = np.random.default_rng(1921)  # so that the other files stay as they are
+    heights = {name: 420 + 0.04 * (place - CENTRE)[1] + own.uniform(-8, 8) for name, place in ground.items()}
+    lines: list[str] = []
+
+    def add(name: str, words: dict[str, float]) -> None:
+        values = "".join(f"{head}{round(value):+017d} " for head, value in words.items())
+        lines.append(f"*11{len(lines) + 1:04d}+{name:0>16} {values}")
+
+    for name in control:
+        add(name, dict(zip(("81..10", "82..10", "83..10"), 1000 * np.array([*ground[name], heights[name]]))))
+    for k, (ray, side) in enumerate(zip(rows[::2], rows[1::2])):
+        station, target, _, direction = ray.split(",")
+        if not k or not rows[2 * k - 1].startswith(f"{station},"):
+            add(station, {"88..10": 1550})
+        level, rise = float(side.split(",")[3]), heights[target] + 1.3 - heights[station] - 1.55
+        zenith = (math.atan2(level, rise) + 0.87 * level / 12_756_000) * 200 / math.pi
+        readings = [(float(direction), zenith, math.hypot(level, rise))]
+        if target in control:
+            readings.append(tuple(own.normal((readings[0][0] + 200, 400 - zenith, readings[0][2]), (5e-4, 1e-3, 2e-3))))
+        for across, up, slope in readings:
+            add(target, {"21.322": across % 400 * 1e5, "22.322": up * 1e5, "31..00": slope * 1000, "87..10": 1300})
+    (EXAMPLES / "day.gsi").write_text("\n".join(lines) + "\n", encoding="ascii")
+
+
 def write_survey(stones: dict[str, np.ndarray]) -> None:
     control = {"KT1": (-420, 300), "KT2": (430, 280), "KT3": (390, -330), "KT4": (-400, -310), "KT5": (30, 520)}
     stations = {"S1": (-170, 110), "S2": (160, 120), "S3": (180, -120), "S4": (-150, -130)}
@@ -101,6 +127,7 @@ def write_survey(stones: dict[str, np.ndarray]) -> None:
                 f"{station},{target},distance,{math.hypot(*line) + random.normal(0, 0.003):.3f}",
             ]
     write("observations.csv", "station,target,type,value", rows)
+    write_instrument_file(ground, list(control), rows)
     write(
         "points.csv",
         "id,east,north,role",

@@ -88,7 +88,7 @@ def warn_of_losses(file: FieldFile, monitor: Monitor) -> None:
     if lines := file.fates[Fate.NAMELESS]:
         monitor.warn(
             tr(
-                "{name}: the sights in lines {lines} name no target but their own station, and are disabled.",
+                "{name}: the sights in lines {lines} have no target, or their own station. They are disabled.",
                 name=name,
                 lines=ranges(lines),
             )

@@ -22,7 +22,7 @@ _INTERMEDIATE = ("333", "334")
 _STATION_CODES = {"2", "21", "ST", "STN", "STAT", "STATION"}
 _HEAD = re.compile(r"\d\d[\d.]{4}[+-]")
 _CORRECTIONS = re.compile(r"([+-]\d+)([+-]\d+)")
-_MAY_BE_A_STATION = re.compile(r"^\*?41| 8[45]\.")
+_MAY_BE_A_STATION = re.compile(r"^\*?41| 8[45]\.|^\S+ 88\.")
 
 
 @lru_cache(maxsize=1024)

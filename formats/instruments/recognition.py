@@ -27,7 +27,7 @@ _XML_READERS = {"JOBFile": (jobxml.TITLE, jobxml.read_jobxml), "LandXML": (landx
 TITLES = sorted([*(reader.title for reader in _LINE_READERS), *(title for title, _ in _XML_READERS.values())])
 _HEAD = 2**15  # bytes
 _LONGEST_SIGNATURE = 300  # characters
-_ROOT = re.compile(r"<(?:\w{1,20}:)?(JOBFile|LandXML)[\s>]")
+_ROOT = re.compile(r"<(?:\w{1,20}:)?(JOBFile|LandXML)[\s>/]")
 _FRAMING = re.compile("[\x01-\x08\x0c\x11\x13\x1a]")  # left by a serial transfer
 _CARRIAGE_RETURNS = re.compile(rb"(?<!\r)\r{3,}\n")
 

@@ -37,7 +37,6 @@ class Rw5(LineReader):
 
     def prepare(self) -> None:
         self.after_offset = False
-        self.measured: set[str] = set()
         modes = [(k, line) for start in ("MO,", "--MO,") for k, line in enumerate(self.lines) if line.startswith(start)]
         if modes:
             return self._mode(modes[0][0] + 1, _fields(modes[0][1]))
@@ -66,8 +65,8 @@ class Rw5(LineReader):
         if kind in _FACES:
             self._sight(number, kind, fields)
         elif kind in ("SP", "AP", "GS", "--GS"):
-            # A point is also stored as the result of a resection or of a measurement.
-            self._point(number, fields["PN"], fields, kind == "SP" and fields["PN"] not in self.measured)
+            # Once the work has begun, a stored point may be the result of a resection or a computation.
+            self._point(number, fields["PN"], fields, kind == "SP" and not file.sights)
         elif kind == "OC":
             file.occupy(fields.get("OP", ""))
             self._point(number, file.station, fields, False)
@@ -104,7 +103,6 @@ class Rw5(LineReader):
         sight = file.add(
             Sight(line, fields["FP"], self._direction(fields), zenith, slope, hd, fields["--"], _FACES[kind])
         )
-        self.measured |= {sight.target, file.station}
         if after_offset:
             file.disable(sight, Fate.OFFSET_DISABLED)
 

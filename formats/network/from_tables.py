@@ -117,7 +117,12 @@ def _has_unitless_angle_sigmas(rows: ObservationRows, reading: Reading) -> bool:
 
 def _tell_free(network: Network, has_points: bool, monitor: Monitor) -> None:
     if has_points:
-        monitor.warn(tr("Fewer than two of the stored points are observed control, so the network is free."))
+        monitor.warn(
+            tr(
+                "Fewer than two of the stored points are observed control, so the network is free. Its position and "
+                "rotation are only as good as the stored coordinates, and arbitrary where these are too few."
+            )
+        )
     else:
         monitor.note(tr("No points were given, so the network is free, in a local frame."))
     obs = network.observations

@@ -33,9 +33,9 @@ def test_install_use_and_unload(tmp_path):
         if not (dialog["ran"] and dialog["layers"]) or dialog["with_crs"]
     ] == []
     assert tour["dialogs"]["drawgrid"]["layers"] == ["Grid", "Grid crosses", "Margin ticks"]
-    assert list(tour["batch"].values()) == [True] * 12
+    assert list(tour["batch"].values()) == [True] * 13
     assert tour["after"] == tour["before"]
-    assert tour["reloaded"] == len(tour["dialogs"]) == 11
+    assert tour["reloaded"] == len(tour["dialogs"]) == 12
 
 
 def test_the_model_chains_adjust_fit_and_grid(qgis, tmp_path):

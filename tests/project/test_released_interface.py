@@ -51,7 +51,9 @@ def python_interface():
 @pytest.mark.parametrize("name", INPUTS)
 def test_algorithm(run, name):
     released, current = json.loads(RELEASED.read_text(encoding="utf-8"))[name], interface_of(name, run)
-    assert set(released) - set(current) == set()
+    # A required parameter may become optional.
+    relaxed = {fact.replace(" optional ", " required ") for fact in current if fact.startswith("parameter")}
+    assert set(released) - set(current) - relaxed == set()
     assert [fact for fact in set(current) - set(released) if " required None" in fact] == []
     fields = [fact.split()[2] for fact in current if fact.startswith("field")]
     documented = (ROOT / "docs" / "fields.md").read_text(encoding="utf-8")

@@ -5,6 +5,7 @@ from running import EXAMPLES
 NETWORK = {"POINTS": EXAMPLES / "points.csv", "OBSERVATIONS": EXAMPLES / "observations.csv"}
 SHEET = {"SURVEY": EXAMPLES / "survey.csv", "SHEET_POINTS": EXAMPLES / "sheet_points.csv"}
 INPUTS = {
+    "importfieldbook": {"INPUT": EXAMPLES / "day.gsi"},
     "adjustnetwork": NETWORK,
     "adjustgama": {"INPUT": EXAMPLES / "network.gkf"},
     "errorfigure": {**NETWORK, "POINT": "S1"},

@@ -122,11 +122,24 @@ class _Search:
         """A free network with fewer than two given positions keeps the local frame."""
         for cluster in self._clusters(missing):
             block = self._largest_block(cluster)
+            if block is None and (self.network.role[cluster] == Role.DATUM).any() and self.links.sides[cluster[0]]:
+                block = build_block(self.links, int(cluster[0]), self._tidy, self.monitor)  # a lone station's points
             common = [point for point in block.z if point in self.growth.z] if block else []
             if block and len(common) < 2 and (self.network.role[list(block.z)] == Role.DATUM).any():
-                shift = self.growth.z[common[0]] - block.z[common[0]] if common else 0
-                return self._take({point: z + shift for point, z in block.z.items()})
+                size = self._size_of(block)
+                shift = self.growth.z[common[0]] - size * block.z[common[0]] if common else 0
+                return self._take({point: size * z + shift for point, z in block.z.items()})
         return False
+
+    def _size_of(self, block: Block) -> float:
+        """A block that grew from angles alone may still hold distances."""
+        ratios = [
+            side[0] / abs(block.z[point] - block.z[other])
+            for point in (() if block.true_scale else block.z)
+            for other, side in self.links.sides[point].items()
+            if other in block.z and block.z[other] != block.z[point]
+        ]
+        return float(np.median(ratios)) if ratios else 1.0
 
     def _tidy(self, growth: Growth) -> dict[int, complex]:
         z, obs = self.positions(growth), self.network.observations
