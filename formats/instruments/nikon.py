@@ -15,9 +15,11 @@ _ANGLES = {"dddmmss": Angles.PACKED, "gon": Angles.GON, "grad": Angles.GON, "deg
 _SIGHTS = {"SS": 2, "F1": 2, "F2": 2, "CP": 3, "SO": 3}  # the field of the target height
 _KEYED = {"MP": True, "UP": True, "CC": False, "RE": False, "MC": False}
 _TIME = re.compile(r"\d\d?:\d\d(:\d\d)?")
+_LENGTH = re.compile(r"-?\d+\.\d{3}")
+_STATION_ANGLE = re.compile(r"ST,(?:[^,]*,){5}\d+\.\d{4}")
 _HEIGHT = re.compile(r"\bih +(-?\d+\.\d+)")
 _NEW_ZERO = re.compile(r"TI +(?:HOLD|Hz=0)")
-_PRISM = re.compile(r"Prism: ?(-?\d{1,4})\b")
+_PRISM = re.compile(r"Prism: ?(-?\d{1,4})")
 _OTHER_ZERO = math.radians(0.02)
 
 
@@ -36,8 +38,11 @@ class Nikon(LineReader):
         self.pair: tuple[str, str, str] = ("", "", "")  # kind, target and time of the sight before
         self.rezeroed: list[int] = []
         comments = [line for line in self.lines if line.startswith("CO,")]
+        sights = [fields for line in self.lines if (fields := line.split(","))[0] == "SS" and len(fields) > 5]
+        # A download of coordinates has the same records, with north, east and height in place of the readings.
+        self.holds_coordinates = bool(sights) and all(_LENGTH.fullmatch(text) for f in sights for text in f[3:6])
+        self.holds_coordinates &= any(_STATION_ANGLE.match(line) for line in self.lines)
         if not any("Angle Units" in line for line in comments):
-            sights = [fields for line in self.lines if (fields := line.split(","))[0] == "SS" and len(fields) > 5]
             self.file.assume_angles(likely_unit((f[4] for f in sights), (f[5] for f in sights)))
         if not any("Dist Units" in line for line in comments):
             self.file.assume_metres()
@@ -57,7 +62,7 @@ class Nikon(LineReader):
             self._comment(number, line.partition(",")[2].strip())
         elif fields[0] == "ST":
             self._station(fields + [""] * 8)
-        elif fields[0] in _SIGHTS:
+        elif fields[0] in _SIGHTS and (fields[0] in ("F1", "F2") or not self.holds_coordinates):
             self._sight(number, fields)
         else:
             first, second, height = map(self.file.length, [*fields, ""][3:6])
@@ -78,7 +83,7 @@ class Nikon(LineReader):
             if not re.search("met|f(?:ee|oo)?t", value) or "inch" in value:
                 raise file.unknown_unit(line, value)
             file.metre = 1.0 if "met" in value else SURVEY_FOOT if "us" in value else FOOT
-        elif key == "Zero VA":
+        elif key in ("Zero VA", "VA"):
             self.from_horizon = not value.startswith("zen")
         elif key == "Coord Order":
             self.east_first, file.order = value.startswith("e"), Order.STATED if value[:1] in ("e", "n") else Order.OPEN

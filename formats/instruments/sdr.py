@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
 import re
+from itertools import islice
 
 from ...geodesy.language import tr
 from ..frame import FOOT
 from .lines import LineReader
-from .notations import NAN, SURVEY_FOOT, Angles, from_horizon, number
+from .notations import NAN, SURVEY_FOOT, Angles, from_horizon
 from .records import Fate, Order, Sight, StoredPoint, Zero, prism_constant
 
 _ANGLES = {"1": Angles.DEGREES, "2": Angles.GON, "3": Angles.MIL, "4": Angles.DEGREES}
 _LENGTHS = {"1": 1.0, "2": FOOT, "3": SURVEY_FOOT}
 _FRAMING = re.compile(r"<[SE]TX>")
-_CHECKSUM = re.compile(r"\d{5}")
+_CHECKSUM = re.compile(r"\d{4,5}")
+_PRISM = re.compile(r"(-?\d{1,4}\.\d+) *$")
+_SAMPLE = 50  # sights
 _SETTINGS = {"04", "06", "12", "14", "25"}
 _VERTICAL_OPTION = 50  # its column in the instrument's record
 
@@ -26,7 +30,7 @@ class Sdr(LineReader):
         self.file.order = Order.STATED
         self.id_width = self.width = 0  # until the header
         self.east_first = self.to_the_left = self.from_horizon = self.corrects_atmosphere = False
-        self.after_offset = self.from_control = False
+        self.after_offset = self.after_resection = self.from_control = False
         self.oriented: dict[int, int] = {}  # for each zero, that of its corrected readings
         self.read_raw: set[tuple[int, str]] = set()
 
@@ -81,9 +85,10 @@ class Sdr(LineReader):
 
     def _setting(self, kind: str, line: str) -> None:
         if kind == "01":
-            self.from_horizon = line[_VERTICAL_OPTION:][:1] == "2"
-            if constant := number(line[_VERTICAL_OPTION + 1 + 2 * self.width :].strip() or "0"):
-                self.file.contains(prism_constant(constant / 1000))
+            # Some dialects shift the columns, so the angles must bear the option out.
+            self.from_horizon = line[_VERTICAL_OPTION:][:1] == "2" and self._sights_lie_near_zero()
+            if (match := _PRISM.search(line[_VERTICAL_OPTION + 1 :][:60])) and float(match[1]):
+                self.file.contains(prism_constant(float(match[1]) / 1000))
         elif kind == "10":
             self.corrects_atmosphere = line[22:23] == "2"
         elif kind == "05" and self.corrects_atmosphere:
@@ -91,9 +96,15 @@ class Sdr(LineReader):
         elif line.startswith("13DU3"):
             self.file.metre = SURVEY_FOOT
         elif line.startswith(("13F1", "13F2")):
-            raise ValueError(line)  # readings of a resection, in free text
+            self.after_resection = True
+            raise ValueError(line)  # readings of a resection, from a station that has no name yet
         self.after_offset |= line.startswith("13OS")
         self.from_control = line.startswith("13CJ")
+
+    def _sights_lie_near_zero(self) -> bool:
+        sights = islice((line for line in self.lines if line.startswith("09")), _SAMPLE)
+        angles = [self.file.angle(text) for line in sights if (text := self._fields(line, 2, 3)[3])]
+        return 2 * sum(abs(math.sin(angle)) < abs(math.cos(angle)) for angle in angles) > len(angles)
 
     def _set_up(self, number: int, kind: str, line: str) -> None:
         file = self.file
@@ -101,7 +112,8 @@ class Sdr(LineReader):
             name, *position, height, code = self._fields(line, 1, 4)
             file.occupy(name)
             file.instr_h = file.length(height)
-            self._point(number, [name, *position, code], line[2:4] == "KI")
+            is_new = all(point.id != name for point in file.points[-_SAMPLE:])
+            self._point(number, [name, *position, code], line[2:4] == "KI" and is_new)
         elif kind == "03":
             file.target_h = file.length(self._fields(line, 0, 1)[0])
         elif kind == "07":
@@ -118,6 +130,7 @@ class Sdr(LineReader):
     def _point(self, line: int, fields: list[str], keyed: bool) -> None:
         first, second, height = map(self.file.length, fields[1:4])
         east, north = (first, second) if self.east_first else (second, first)
+        keyed, self.after_resection = keyed and not self.after_resection, False
         self.file.store(StoredPoint(line, fields[0], east, north, height, keyed, fields[4]))
 
     def _direction(self, text: str) -> float:

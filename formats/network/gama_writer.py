@@ -20,6 +20,7 @@ from .gama import IN_CRS_UNIT, TAGS
 from .survey import Survey
 
 _CC = GON / 10_000
+_WEIGHTLESS = 1e6  # mm
 _NOT_IN_XML = re.compile("[\x00-\x1f\ufffe\uffff]")
 
 
@@ -76,6 +77,11 @@ class _Writer:
         stretch[obs.scaled] = 1 + np.nan_to_num(result.scale_ppm[obs.group[obs.scaled]]) * 1e-6
         self.value = np.where(obs.angular, obs.value % math.tau / GON, obs.value / stretch / self.frame.unit)
         self.stdev = result.residuals.sigma / np.where(obs.angular, _CC, self.frame.unit / 1000)
+        # gama-local observes both coordinates of a point or none, so one that is disabled stays in without weight.
+        used = result.residuals.used
+        self.pair = (np.cumsum(~obs.measured) - 1) // 2
+        self.written = used | (~obs.measured & np.isin(self.pair, self.pair[used & ~obs.measured]))
+        self.stdev[~used] = _WEIGHTLESS
 
     def points(self) -> Iterator[str]:
         """Datum points keep their given position, which defines the datum. New ones start from the result."""
@@ -92,20 +98,21 @@ class _Writer:
     def clusters(self) -> Iterator[str]:
         """One for each set, and for the rest of a station. Correlated observations must share one."""
         obs, used = self.obs, self.result.residuals.used
-        rows = np.flatnonzero(used)
-        own = np.where(obs.in_set, obs.group, -1 - 2 * obs.station - obs.measured)[rows]
-        blocks = self.network.restricted(used).correlations
+        rows = np.flatnonzero(self.written)
+        own = np.where(obs.in_set, obs.group, np.where(obs.measured, -2 - 2 * obs.station, -1 - 2 * self.pair))[rows]
+        place = np.searchsorted(rows, np.flatnonzero(used))
+        blocks = [(place[members], matrix) for members, matrix in self.network.restricted(used).correlations]
         # A correlated distance goes with its block alone, or it would join two sets of its station.
         alone = np.zeros(len(rows), dtype=bool)
-        for block in blocks:
-            alone[block.rows] = obs.measured[rows[block.rows]] & ~obs.in_set[rows[block.rows]]
+        for members, _ in blocks:
+            alone[members] = obs.measured[rows[members]] & ~obs.in_set[rows[members]]
         rest = np.flatnonzero(~alone)
         _, first, index = np.unique(own[rest], return_index=True, return_inverse=True)
-        links = [(rest, rest[first][index]), *((block.rows[1:], block.rows[:-1]) for block in blocks)]
+        links = [(rest, rest[first][index]), *((members[1:], members[:-1]) for members, _ in blocks)]
         names, label = np.unique(components(len(rows), *map(np.concatenate, zip(*links))), return_inverse=True)
         correlated: dict[int, list[tuple[Ints, Floats]]] = {}
-        for block in blocks:
-            correlated.setdefault(int(label[block.rows[0]]), []).append((rows[block.rows], block.matrix))
+        for members, matrix in blocks:
+            correlated.setdefault(int(label[members[0]]), []).append((rows[members], matrix))
         for number, members in enumerate(indices_by(label, len(names))):
             write = self._observations if obs.measured[rows[members[0]]] else self._coordinates
             yield from write(rows[members], correlated.get(number, []))
@@ -126,15 +133,11 @@ class _Writer:
         yield "</obs>"
 
     def _coordinates(self, rows: Ints, blocks: list[tuple[Ints, Floats]]) -> Iterator[str]:
-        """gama-local observes both coordinates of a point, or none."""
         obs, axes = self.obs, axis_matrix(self.frame.field_axes)
-        found = {(int(obs.station[row]), Kind(obs.kind[row])): row for row in rows.tolist()}
-        points = [
-            p for p in dict.fromkeys(obs.station[rows].tolist()) if {(p, Kind.EAST), (p, Kind.NORTH)} <= found.keys()
-        ]
-        if not points:
-            return
-        order = np.array([found[point, Kind.EAST if axis[0] else Kind.NORTH] for point in points for axis in axes])
+        found = {(int(self.pair[row]), Kind(obs.kind[row])): row for row in rows.tolist()}
+        pairs = dict.fromkeys(self.pair[rows].tolist())
+        order = np.array([found[pair, Kind.EAST if axis[0] else Kind.NORTH] for pair in pairs for axis in axes])
+        points = obs.station[order[::2]].tolist()
         signs = np.tile(axes.sum(axis=1), len(points))
         yield "<coordinates>"
         for point, (x, y) in zip(points, (self.value[order] * signs).reshape(-1, 2).tolist()):
@@ -146,9 +149,8 @@ class _Writer:
     def _covariance(rows: Ints, stdev: Floats, blocks: list[tuple[Ints, Floats]]) -> Iterator[str]:
         place, matrix = {row: k for k, row in enumerate(rows.tolist())}, np.eye(len(rows))
         for members, coefficients in blocks:
-            kept = np.isin(members, rows)
-            places = [place[row] for row in members[kept].tolist()]
-            matrix[np.ix_(places, places)] = coefficients[np.ix_(kept, kept)]
+            places = [place[row] for row in members.tolist()]
+            matrix[np.ix_(places, places)] = coefficients
         band = int(np.abs(np.subtract(*np.nonzero(matrix))).max())
         yield f'  <cov-mat dim="{len(rows)}" band="{band}">'
         for k, line in enumerate(matrix * np.outer(stdev, stdev)):

@@ -78,6 +78,18 @@ def test_means_deleted_and_unknown_records_are_counted(run, saved):
     assert "only in part" in outcome.report and "10, 11" in outcome.warnings
 
 
+def test_coordinates_in_the_place_of_readings_are_no_sights(run, saved):
+    text = NIKON + "MP,A,,5.5,6.5,0.0,\nST,A,,,,1.5,0.0000,0.0000\nSS,Q,1.3,30.100,26.200,98.300,08:00:00,\n"
+    outcome = run("importfieldbook", INPUT=saved(text))
+    assert (outcome["SIGHTS"], outcome["NOT_UNDERSTOOD"]) == (0, 1)
+
+
+def test_a_resected_station_is_no_control(run, saved):
+    records = ["13F1   0   B50.0      100.0     0.0", "08KI   N10.5      20.5", "02KI   N10.5      20.5", "0000"]
+    outcome = run("importfieldbook", INPUT=saved(SDR + lines(*records)))
+    assert (outcome.by_id("POINTS")["N"]["role"], outcome["NOT_UNDERSTOOD"]) == ("new", 1)
+
+
 def test_the_report_tells_who_applied_which_correction(run, saved):
     ours = run("importfieldbook", INPUT=saved(FILES["jobxml"])).report
     assert "Planquadrat applied</th><td>prism constant -34 mm, atmosphere 20 ppm" in ours

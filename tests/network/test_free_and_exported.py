@@ -6,7 +6,7 @@ import math
 import pytest
 from example_runs import NETWORK
 from qgis.core import QgsProcessingException
-from running import CASES, EXAMPLES, PUBLIC_CASES, position
+from running import CASES, EXAMPLES, PUBLIC_CASES, position, write_table
 
 
 def test_without_points_the_network_is_free_and_reads_back(run):
@@ -61,3 +61,15 @@ def test_the_gama_file_reads_back_with_the_same_result(run, name, values):
     assert_same_points(first, second, 1e-5)
     if "gama-local" not in first.warnings + first.notes:
         assert (second["DOF"], second["SIGMA0"]) == (first["DOF"], pytest.approx(first["SIGMA0"], rel=1e-4, abs=1e-4))
+
+
+def test_a_gama_file_in_feet_with_one_coordinate_disabled(run, tmp_path):
+    rows = [line.split(",") for line in NETWORK["POINTS"].read_text().split()[1:]]
+    feet = [
+        (name, (float(e) + 0.5 * (name == "KT1")) / 0.3048, float(n) / 0.3048, "weighted", 5) for name, e, n, _ in rows
+    ]
+    points = write_table(tmp_path / "p.csv", "id,east,north,role,sigma_mm", feet)
+    first = run("adjustnetwork", **{**NETWORK, "POINTS": points}, CRS="EPSG:2222", DISTANCE_UNIT=1, BLUNDERS=1)
+    assert first.by_id("ADJUSTED")["KT1"]["flagged"]
+    for crs in ("EPSG:2222", None):
+        assert_same_points(first, run("adjustgama", INPUT=first["GAMA"], CRS=crs), 1e-5)
