@@ -73,6 +73,14 @@ def vertices(geometries: Sequence[bytes]) -> Floats:
     return _xy_at(data, _vertex_offsets(_runs(data)))
 
 
+def edges(geometries: Sequence[bytes]) -> Floats:
+    """(n, 2, 2): the two ends of every straight edge."""
+    data = b"".join(geometries)
+    runs = _straight_edges(data)
+    starts = _vertex_offsets(runs)
+    return np.stack([_xy_at(data, starts), _xy_at(data, starts + np.repeat(runs[:, 2], runs[:, 1]))], axis=1)
+
+
 def with_vertices(
     geometries: Sequence[bytes], find: Callable[[Floats, Floats], tuple[Ints, Floats, Floats]]
 ) -> tuple[list[bytes], int]:
@@ -81,8 +89,7 @@ def with_vertices(
     `find` gets the starts and ends of the edges. It returns each new vertex's edge, share of it and place, in order.
     """
     data = b"".join(geometries)
-    runs = _runs(data)
-    runs = runs[np.isin(runs[:, 3], (_LINE, _POLYGON)) & (runs[:, 1] > 1)] - (0, 1, 0, 0)
+    runs = _straight_edges(data)
     starts, run_of = _vertex_offsets(runs), np.repeat(np.arange(len(runs)), runs[:, 1])
     edges, shares, places = find(_xy_at(data, starts), _xy_at(data, starts + runs[run_of, 2]))
     begins, changed = np.cumsum([0, *map(len, geometries)]), {}
@@ -105,6 +112,12 @@ def _runs(data: bytes | bytearray) -> Ints:
     while position < len(data):
         position = _scan(data, position, runs)
     return np.array(runs, dtype=np.int64).reshape(-1, 4)
+
+
+def _straight_edges(data: bytes) -> Ints:
+    """Runs without their last vertex."""
+    runs = _runs(data)
+    return runs[np.isin(runs[:, 3], (_LINE, _POLYGON)) & (runs[:, 1] > 1)] - (0, 1, 0, 0)
 
 
 def _vertex_offsets(runs: Ints) -> Ints:

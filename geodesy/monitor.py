@@ -62,11 +62,18 @@ class Silent(Monitor):
 
 
 class Stage(Silent):
-    """For a step that counts its own progress from 0 to 1."""
+    """For a step that counts its own progress from 0 to 1. Its remarks are passed on, each once."""
 
     def __init__(self, parent: Monitor, start: float, end: float) -> None:
         super().__init__(parent)
-        self._start, self._end = start, end
+        self._start, self._end, self.notes = start, end, parent.notes
 
     def progress(self, fraction: float) -> None:
         self._parent.progress(self._start + fraction * (self._end - self._start))
+
+    def note(self, text: str) -> None:
+        if text not in self._parent.notes:
+            self._parent.note(text)
+
+    def warn(self, text: str) -> None:
+        self._parent.warn(text)

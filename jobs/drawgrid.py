@@ -17,6 +17,7 @@ from ..geodesy.language import tr
 from ..geodesy.sheet.graticule import meant_bounds, meant_spacing
 from ..geodesy.sheet.grid import value_label
 from ..layers.crs import degrees_per_unit, differ, frame_of, is_geographic
+from ..layers.scan.features import neat_line_on_sheet
 from ..layers.sheet import grid_layers as layers
 from ..layers.sheet.extent import View
 from ..layers.sheet.frames import frame_on_sheet
@@ -129,6 +130,12 @@ def _spacing(run: Run, system: GridSystem) -> float | None:
 def _area(run: Run, given: SheetInput) -> QgsGeometry | None:
     if run.given("FRAME"):
         return frame_on_sheet(run.source("FRAME"), given.systems, given.scan, run.context.transformContext(), run)
+    if run.switch("NEAT_LINE"):
+        if given.scan is None:
+            raise InputError(tr("This needs the scan of the sheet."))
+        if (frame := neat_line_on_sheet(given.scan, run)) is not None:
+            return frame
+        run.warn(tr("No neat line was found, so the grid covers the whole scan. You can draw a frame and give that."))
     return given.scan.outline() if given.scan else None
 
 

@@ -4,26 +4,22 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from ..formats.sheet.identical_points import account_for_points
 from ..formats.sheet.saved_fit import Georeference
-from ..formats.tables.positions import PlacedTable
-from ..geodesy.arrays import Ints
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import IdenticalPoints, fit_survey, match_points
 from ..layers.sheet.fit import matched_marks
 from ..reports.sheet.jobs import match_report
 from .run import Run
-from .sheet_sources import read_points, read_survey_points, sheet_axes
+from .sheet_sources import distinct_points, read_points, read_survey_points, sheet_axes
 
 
 def compute(run: Run) -> dict[str, object]:
     survey, sheet = read_survey_points(run), read_points(run, "SHEET_POINTS", "", sheet_axes(run), ids_needed=False)
     account_for_points(survey, ["enabled"], False, run)
     account_for_points(sheet, ["enabled"], True, run)
-    points, marks = _candidates(run, survey), _candidates(run, sheet)
+    points, marks = distinct_points(run, survey), distinct_points(run, sheet)
     match = match_points(survey.ground[points], sheet.ground[marks], run)
     match = replace(match, survey=points[match.survey], sheet=marks[match.sheet], doubtful=marks[match.doubtful])
     if match.mirrored:
@@ -44,19 +40,3 @@ def compute(run: Run) -> dict[str, object]:
     run.write_text("REPORT", lambda: match_report(match, fit, systems, sheet.ids, sources, run))
     run.write_layers(0.9, PAIRS=lambda: matched_marks(match, fit, survey, sheet))
     return {}
-
-
-def _candidates(run: Run, side: PlacedTable) -> Ints:
-    """The enabled rows with a position, and of several at one place the first."""
-    rows = np.flatnonzero(np.isfinite(side.ground[:, 0]) & side.table.enabled())
-    distinct = np.sort(rows[np.unique(side.ground[rows].round(6), axis=0, return_index=True)[1]])
-    if len(distinct) < len(rows):
-        twins = listing(side.ids[k] for k in np.setdiff1d(rows, distinct))
-        run.warn(
-            tr(
-                "{table}: these points repeat an earlier position and were left out: {points}.",
-                table=side.table.name,
-                points=twins,
-            )
-        )
-    return distinct

@@ -13,8 +13,9 @@ from ..formats.sheet.control_files import read_control_points
 from ..formats.sheet.identical_points import account_for_points, pair_by_id, split_sides
 from ..formats.tables.positions import PlacedTable, lacks_positions, position_columns
 from ..formats.tables.table import Table
+from ..geodesy.arrays import Ints
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
+from ..geodesy.language import listing, tr
 from ..geodesy.sheet import IdenticalPoints
 from ..layers.crs import is_geographic, wkt_from_text
 from ..layers.reading.locating import Locator
@@ -67,6 +68,22 @@ def read_survey_points(run: Run) -> PlacedTable:
     survey = read_points(run, "SURVEY", run.wkt("CRS"), survey_axes(run))
     run.locator("", Axes.AS_QGIS).refuse_degrees(survey)
     return survey
+
+
+def distinct_points(run: Run, side: PlacedTable) -> Ints:
+    """The enabled rows with a position, and of several at one place the first."""
+    rows = np.flatnonzero(np.isfinite(side.ground[:, 0]) & side.table.enabled())
+    distinct = np.sort(rows[np.unique(side.ground[rows].round(6), axis=0, return_index=True)[1]])
+    if len(distinct) < len(rows):
+        twins = listing(side.ids[k] for k in np.setdiff1d(rows, distinct))
+        run.warn(
+            tr(
+                "{table}: these points repeat an earlier position and were left out: {points}.",
+                table=side.table.name,
+                points=twins,
+            )
+        )
+    return distinct
 
 
 def _believed(run: Run, wkt: str) -> str:

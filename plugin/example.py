@@ -63,6 +63,7 @@ def load_example(iface: QgisInterface) -> QgsMessageBarItem:
     ids = {name: layer.id() for name, layer in layers.items()}
     jobs = {
         "adjustnetwork": tr("Adjust network"),
+        "placesheet": tr("Place sheet automatically"),
         "fitsurvey": tr("Fit survey to sheet"),
         "drawgrid": tr("Draw grid on sheet"),
     }
@@ -82,7 +83,7 @@ def _open_dialog(iface: QgisInterface, algorithm: str, layers: dict[str, str]) -
         if succeeded and layer is not None:
             _zoom_to(iface, layer)
 
-    dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", {**layers, "BLUNDERS": 1})
+    dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", {**layers, "BLUNDERS": 1, "NEAT_LINE": True})
     dialog.algorithmFinished.connect(show_result)
     dialog.show()
     _open_dialogs.append(dialog)

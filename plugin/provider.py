@@ -11,9 +11,11 @@ from ..algorithms.base import ICONS
 from ..algorithms.checkresection import CheckResection
 from ..algorithms.drawgrid import DrawGrid
 from ..algorithms.errorfigure import ErrorFigure
+from ..algorithms.findmarks import FindMarks
 from ..algorithms.fitsurvey import FitSurvey
 from ..algorithms.georeferencesheet import GeoreferenceSheet
 from ..algorithms.matchpoints import MatchPoints
+from ..algorithms.placesheet import PlaceSheet
 from ..algorithms.planchain import PlanChain
 from ..algorithms.planprecision import PlanPrecision
 from ..algorithms.transformlayer import TransformLayer
@@ -25,6 +27,8 @@ ALGORITHMS = (
     CheckResection,
     PlanPrecision,
     PlanChain,
+    PlaceSheet,
+    FindMarks,
     MatchPoints,
     FitSurvey,
     TransformLayer,

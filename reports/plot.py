@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import base64
 import math
+import struct
+import zlib
 from collections.abc import Iterable
 from html import escape
 
@@ -16,6 +19,7 @@ _MARKS = {
     "circle": "m-3,0a3,3 0 1,0 6,0a3,3 0 1,0 -6,0",
     "triangle": "m0,-5.5l5,8.5h-10z",
     "square": "m-2.7,-2.7h5.4v5.4h-5.4z",
+    "ring": "m-4,0a4,4 0 1,0 8,0a4,4 0 1,0 -8,0",
     "cross": "m-4,-4l8,8m0,-8l-8,8",
 }
 
@@ -45,6 +49,14 @@ class Plot:
             f'<path d="{path}" stroke="{colour}" stroke-width="{width}" fill="{colour}" fill-opacity="{fill}"{dash}/>'
         )
 
+    def image(self, grey: np.ndarray, pixel: float) -> None:
+        """Bytes, with the top-left corner at the origin."""
+        (x, y), (height, width) = self.screen(np.zeros(2)).tolist(), np.array(grey.shape) * pixel * self.scale
+        self._parts.append(
+            f'<image x="{x:.2f}" y="{y:.2f}" width="{width:.2f}" height="{height:.2f}" preserveAspectRatio="none" '
+            f'xlink:href="data:image/png;base64,{base64.b64encode(_png(grey)).decode()}"/>'
+        )
+
     def arrows(self, start: Floats, vectors: Floats, colour: str, width: float = 1.3) -> None:
         size = length(vectors)[:, None]
         back = -vectors / np.maximum(size, 1e-300) * np.minimum(7 / self.scale, size / 2)
@@ -52,9 +64,10 @@ class Plot:
         self.lines(np.stack([start, tip, tip + back + side, tip, tip + back - side], axis=1), colour, width)
 
     def marks(self, xy: Floats, shape: str, colour: str) -> None:
+        is_open = shape in ("cross", "ring")
         path = "".join(f"M{x:.1f},{y:.1f}{_MARKS[shape]}" for x, y in self.screen(xy).tolist())
-        stroke = f'stroke="{colour}" stroke-width="1.5"' if shape == "cross" else 'stroke="white" stroke-width="0.6"'
-        self._parts.append(f'<path d="{path}" fill="{colour}" {stroke}/>')
+        stroke = f'stroke="{colour}" stroke-width="1.5"' if is_open else 'stroke="white" stroke-width="0.6"'
+        self._parts.append(f'<path d="{path}" fill="{"none" if is_open else colour}" {stroke}/>')
 
     def label(
         self, xy: Floats, text: str, colour: str = INK, offset: tuple[float, float] = (6, -5), anchor: str = "start"
@@ -100,3 +113,11 @@ class Plot:
             'font-size="10.5" stroke-linejoin="round">'
             f'{"".join(self._parts)}<rect width="{width}" height="{height}" fill="none" stroke="#ccc"/></svg>'
         )
+
+
+def _png(grey: np.ndarray) -> bytes:
+    header = struct.pack(">IIBBBBB", grey.shape[1], len(grey), 8, 0, 0, 0, 0)
+    chunks = b"IHDR" + header, b"IDAT" + zlib.compress(np.pad(grey, ((0, 0), (1, 0))).tobytes()), b"IEND"
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks
+    )

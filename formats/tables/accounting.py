@@ -24,7 +24,8 @@ _RESULTS = (
     ("sx_mm sy_mm a_mm b_mm theta", "id role x y dx dy flagged sigma_mm"),
     ("adjusted residual lateral_mm mdb", "unit redundancy w effect_mm flagged"),
     ("sx sy s_ground identical", "id x y flagged dx dy sx_mm sy_mm a_mm b_mm theta"),
-    ("sheet_id v_ground", "id x y"),
+    ("sheet_id v_ground", "id x y kind score radius"),
+    ("kind score radius", "id x y"),
     ("along_mm across_mm s_bearing", "unit"),
 )
 

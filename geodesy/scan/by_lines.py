@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complexes
+from ..arrays import Bools, Complexes
 from ..errors import InputError
 from ..language import tr
 from ..monitor import Monitor
@@ -30,7 +30,7 @@ _DENSER, _SPARSER = 8.0, 4.0  # how much the survey may be so than the drawing
 # What the winner needs, with no hint, with one and with two: the fewer placements compete, the less luck can do.
 _LEAST_SCORE = (5.0, 4.0, 3.0)
 _LEAST_PRODUCT = (1.6, 1.0, 0.6)  # of the score and the share on ink: little on ink needs a high score
-MARGIN, _LEAD = 1.24, 1.5  # over the best rival, as a factor and in points of the score
+_MARGIN, _LEAD = 1.24, 1.5  # over the best rival, as a factor and in points of the score
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,8 @@ class LineMatch:
     sheet: Complexes
     best: Agreement
     rival: Agreement | None
-    lines: Linework  # the part of the survey that was compared
+    pieces: Complexes  # (n, 2): the survey on the sheet
+    on_ink: Bools
 
 
 def place_on_lines(ink: Ink, survey: Linework, scale: float | None, hints: Hints, monitor: Monitor) -> LineMatch:
@@ -69,7 +70,7 @@ def place_on_lines(ink: Ink, survey: Linework, scale: float | None, hints: Hints
                 count=len(on_ground),
             )
         )
-    return LineMatch(on_ground, on_sheet, best, rival, survey)
+    return LineMatch(on_ground, on_sheet, best, rival, *contest.overlay.traced(best.placement))
 
 
 def _within_reach(survey: Linework, ink: Ink, scale: float | None, hints: Hints) -> Linework:
@@ -119,7 +120,7 @@ def _too_large() -> InputError:
 
 
 def _winner(ranking: list[Agreement], knows_scale: bool, hints: Hints) -> tuple[Agreement, Agreement | None]:
-    count = len(hints.survey)
+    count = min(len(hints.survey), 2)
     if not ranking or ranking[0].score < max(_LEAST_SCORE[count], _LEAST_PRODUCT[count] / (ranking[0].share or 1e-9)):
         raise InputError(
             tr("No placement fits: the lines of the survey lie on the ink hardly more often than by chance.")
@@ -127,7 +128,7 @@ def _winner(ranking: list[Agreement], knows_scale: bool, hints: Hints) -> tuple[
             + _what_to_check(knows_scale, count)
         )
     best, rival = ranking[0], ranking[1] if len(ranking) > 1 else None
-    if rival and best.score < max(MARGIN * rival.score, rival.score + _LEAD):
+    if rival and best.score < max(_MARGIN * rival.score, rival.score + _LEAD):
         middle = best.placement.at
         cause = tr(
             "No placement stands out: the best scores {best:.1f}, and another, {distance:.0f} m away and turned by "

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Ints
+from ..arrays import Complexes, Ints
 from ..errors import InputError
 from ..language import tr
 from ..monitor import Monitor, Stage
@@ -16,7 +16,7 @@ from ..sheet.models import thickness
 from ..sheet.pairing import nearest
 from .by_lines import more_hints
 from .marks import Marks
-from .placement import Hints, fitted
+from .placement import Hints, fitted, xy_of
 
 _CLEAREST, _OF_A_KIND, _MANY = 80, 200, 400  # marks in the sets that are tried
 _KINDS = 2
@@ -70,11 +70,11 @@ def place_on_points(
 
 
 def _pattern(marks: Marks, survey: Complexes, hints: Hints, slack: float, monitor: Monitor) -> tuple[Ints, Match]:
-    pins = Pins(_xy(hints.survey), _xy(hints.sheet), slack) if len(hints.survey) else None
+    pins = Pins(xy_of(hints.survey), xy_of(hints.sheet), slack) if len(hints.survey) else None
     for number, chosen in enumerate(_sets(marks)):
         start = 0.55 + 0.3 * number / (_KINDS + 2)
         try:
-            match = match_points(_xy(survey), _xy(marks.place[chosen]), Stage(monitor, start, start + 0.07), pins)
+            match = match_points(xy_of(survey), xy_of(marks.place[chosen]), Stage(monitor, start, start + 0.07), pins)
         except Ambiguous:
             cause = tr("No placement stands out: the marks form a regular pattern, and fit the survey in several ways.")
             raise InputError(f"{cause} {more_hints(len(hints.survey))}") from None
@@ -113,7 +113,7 @@ def _sets(marks: Marks) -> Iterator[Ints]:
 
 def _all_pairs(marks: Marks, survey: Complexes, points: Ints, found: Ints) -> tuple[Ints, Ints]:
     """With the pattern in place, fainter marks count too, if they are as large as those that matched."""
-    stretches = len(points) >= _FOR_AFFINE and thickness(_xy(survey[points])) > 0.1
+    stretches = len(points) >= _FOR_AFFINE and thickness(xy_of(survey[points])) > 0.1
     expected = fitted(survey[points], marks.place[found], stretches).to_sheet(survey)
     gate = max(_GATE * float(np.median(np.abs(expected[points] - marks.place[found]))), _LEAST_GATE)
     least, most = np.quantile(marks.radius[found], [0.05, 0.95]) * (1 / _SAME_SIZE, _SAME_SIZE)
@@ -125,7 +125,3 @@ def _all_pairs(marks: Marks, survey: Complexes, points: Ints, found: Ints) -> tu
         return points, found
     order = np.argsort(index[is_clear, 0])
     return index[is_clear, 0][order], usable[is_clear][order]
-
-
-def _xy(places: Complexes) -> Floats:
-    return np.column_stack([places.real, places.imag])

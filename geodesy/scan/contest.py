@@ -64,9 +64,14 @@ class Contest:
 def _distinct_proposals(proposals: list[Proposal]) -> list[Proposal]:
     """The highest, without the neighbouring steps of each."""
     kept: list[Proposal] = []
+    # Peaks run higher at some scales than at others.
+    octaves = np.ptp(np.log2([one.placement.scale for one in proposals])) if proposals else 0
+    in_an_octave = _HEATS * min(1.3 / (octaves or 1), 1)
     pivot, at, factor = np.zeros((3, _HEATS), dtype=complex)
     for one in sorted(proposals, key=lambda proposal: -proposal.height):
         count, own = len(kept), one.placement
+        if (np.abs(np.log2(np.abs(factor[:count] / own.factor))) < 0.5).sum() >= in_an_octave:
+            continue
         is_near = np.abs(at[:count] + factor[:count] * (own.pivot - pivot[:count]) - own.at) < 2 * one.cell
         if not (is_near & (np.abs(factor[:count] / own.factor - 1) * one.radius < 2.5 * one.cell)).any():
             pivot[count], at[count], factor[count] = own[:3]

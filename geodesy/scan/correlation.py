@@ -110,7 +110,7 @@ def busiest_places(strokes: Strokes, reach: float, count: int) -> list[complex]:
 
 def band(rows: int, columns: int) -> Floats:
     """Weights for a real grid's spectrum."""
-    squares = np.fft.fftfreq(rows)[:, None] ** 2 + np.fft.rfftfreq(columns) ** 2
+    squares = np.fft.fftfreq(rows, 1.0)[:, None] ** 2 + np.fft.rfftfreq(columns, 1.0) ** 2
     return np.exp(-2 * (math.pi * _SHARPEST) ** 2 * squares) - np.exp(-2 * (math.pi * _BLUNTEST) ** 2 * squares)
 
 

@@ -44,7 +44,7 @@ def pixels_at(places: Complexes, shape: tuple[int, ...]) -> Ints:
     return np.clip(-places.imag, 0, shape[0] - 1).astype(np.int64) * shape[1] + columns
 
 
-def sampled(image: np.ndarray, middle: Complexes, arm: Complexes, pattern: Complexes) -> Floats:
+def sampled(image: np.ndarray, middle: Complexes, arm: Complexes, pattern: np.ndarray) -> np.ndarray:
     """Bilinear, at middle + arm·pattern for each middle."""
     (height, width), flat, offsets = image.shape, image.ravel(), pattern.ravel().conj().astype(np.complex64)
     values, step = np.empty((len(middle), pattern.size), dtype=np.float32), 1 + _IN_CACHE // pattern.size

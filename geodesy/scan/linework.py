@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Complexes, Ints
+from ..arrays import Complexes, Ints, counting
 from .strokes import Strokes
 
 _STROKES_A_SPACING = 16
@@ -36,7 +36,7 @@ class Linework:
         start, way = self.segments[:, 0], self.segments[:, 1] - self.segments[:, 0]
         counts = np.ceil(np.abs(way) / step).astype(np.int64)
         own = np.repeat(np.arange(len(counts)), counts)
-        share = (np.arange(len(own)) - (np.cumsum(counts) - counts)[own] + 0.5) / counts[own]
+        share = (counting(counts) + 0.5) / counts[own]
         strokes = Strokes(start[own] + share * way[own], (way / np.abs(way))[own], (np.abs(way) / counts)[own])
         key = strokes.cells(step)[0] * _DIRECTIONS + _direction(strokes.along)
         _, first, index = np.unique(key, return_index=True, return_inverse=True)

@@ -62,7 +62,7 @@ def _long_lines(ink: Ink, outer: float, share: float = _LONG) -> list[list[_Line
     for turn, (across, deep) in zip((1, -1j, -1, 1j), [(width, height), (height, width)] * 2):
         places = (ink.lines.place - middle) / turn
         places = places[(np.abs((ink.lines.along / turn).imag) < 2 * _SKEW) & (places.imag > deep * (0.5 - outer))]
-        lines = []
+        lines: list[_Line] = []
         while (found := _longest(places, across, share)) is not None and len(lines) < 4 * _LINES_A_SIDE:
             slope, offset, on = found
             along = complex(1, slope) / math.hypot(1, slope)

@@ -1,10 +1,10 @@
-"""Finds the places that lie near each other."""
+"""Finds the places that lie near each other, or within an outline."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Ints
+from ..arrays import Bools, Complexes, Floats, Ints
 
 _WIDE = 2**31
 
@@ -34,3 +34,13 @@ def best_apart(places: Complexes, merit: Floats, distance: float) -> Ints:
             kept.append(index)
             free[there[bounds[index] : bounds[index + 1]]] = False
     return np.array(kept, dtype=np.int64)
+
+
+def enclosed(places: Complexes, edges: Complexes) -> Bools:
+    """Whether each lies within the rings that these (n, 2) edges form."""
+    inside = np.zeros(len(places), dtype=bool)
+    for start, end in edges[edges[:, 0].imag != edges[:, 1].imag].tolist():
+        share = (places.imag - start.imag) / (end - start).imag
+        is_abreast = (places.imag < start.imag) != (places.imag < end.imag)
+        inside ^= is_abreast & (places.real < start.real + share * (end - start).real)
+    return inside

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Complexes, Ints
+from ..arrays import Bools, Complexes, Ints, counting
 from .filters import blurred, pixels_at
 from .linework import Linework
 from .placement import Placement
@@ -17,6 +17,7 @@ ON_INK = 3.5  # pixels; about 1 mm on a large sheet
 _LAST_REACH = 3.0
 _PARALLEL = math.radians(9)
 _UNEVEN = 0.004  # the usual stretch of paper
+_PIECE = 24  # pixels
 _DIRECTIONS = 24
 _CELL = 16  # pixels, of the maps of the ink's density
 _STILL_THERE = 0.7  # of the boundaries, on the right ground
@@ -115,6 +116,22 @@ class Overlay:
         on_ink, drawn = off < 1.5 * ON_INK, self.drawn[cells]
         share = float(length[drawn & on_ink].sum() / max(length[drawn].sum(), 1))
         return Agreement(placement, score, rows[drawn], on_ink[drawn], share)
+
+    def traced(self, placement: Placement) -> tuple[Complexes, Bools]:
+        """The survey's lines on the sheet, cut where they leave the ink or return to it, and which are on it."""
+        near = self.survey.near(placement.to_survey(self.middle), abs(self.middle) / placement.scale)
+        start, end = placement.to_sheet(near.segments).T
+        counts = np.ceil(np.abs(end - start) / _PIECE).astype(np.int64)
+        own, way = np.repeat(np.arange(len(counts)), counts), np.repeat((end - start) / counts, counts)
+        first = start[own] + counting(counts) * way
+        # One of three places is enough, as ink has no middle where lines meet.
+        on_ink = np.any(
+            [self.lookup.abreast(first + k * way / 6, _unit(way), 1.5 * ON_INK, _PARALLEL)[0] >= 0 for k in (1, 3, 5)],
+            axis=0,
+        )
+        begins = np.flatnonzero(np.diff(2 * own + on_ink, prepend=-1))
+        ends = np.append(begins[1:], len(own)) - 1
+        return np.column_stack([first[begins], (first + way)[ends]]), on_ink[begins]
 
 
 def _unit(vectors: Complexes) -> Complexes:

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arrays import Complexes
+from ..arrays import Complexes, Floats
 
 Places = TypeVar("Places", complex, Complexes)
 
@@ -41,8 +41,16 @@ def fitted(survey: Complexes, sheet: Complexes, stretches: bool = False) -> Plac
     return Placement(pivot, at, *np.linalg.lstsq(design, sheet - at, rcond=None)[0].tolist())
 
 
+def xy_of(places: Complexes) -> Floats:
+    return np.stack([places.real, places.imag], axis=-1)
+
+
+def places_of(xy: Floats) -> Complexes:
+    return xy[..., 0] + 1j * xy[..., 1]
+
+
 class Hints(NamedTuple):
-    """None, one or two places that the user has named on both sides."""
+    """Places that the user has named on both sides. The first two lie furthest apart."""
 
     survey: Complexes
     sheet: Complexes

@@ -97,6 +97,14 @@ class Locator:
         wkt = self._choose(name, "" if self.wkt and _contradicts(own, xy, strict=True) else own, own)
         return self._to_ground(name, xy, frame_of(wkt).with_axes(Axes.AS_QGIS if is_geographic(wkt) else self.axes))
 
+    def place_vertices(self, name: str, xy: Floats, own: str) -> tuple[Floats, Frame]:
+        """For the lines of a layer, which claims WGS 84 if it was never given a CRS."""
+        wkt = self._choose(name, "" if _contradicts(own, xy, strict=False) else own, own)
+        frame = frame_of(wkt).with_axes(self.axes)
+        if not is_geographic(wkt) and looks_like_degrees(xy):
+            raise degrees_without_crs(name, frame)
+        return self._to_ground(name, xy, frame)
+
     def place_on_map(self, xy: Floats, name: str = "") -> tuple[Floats, Frame]:
         """For map coordinates that are known to be in the locator's own CRS."""
         return self._to_ground(name or tr("Survey"), xy, frame_of(self.wkt).with_axes(self.axes))

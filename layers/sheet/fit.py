@@ -22,7 +22,7 @@ from ..output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of, w
 from .planes import metric_at
 
 
-def _x_and_y(frame: Frame, ground: Floats) -> list[Attribute]:
+def x_and_y(frame: Frame, ground: Floats) -> list[Attribute]:
     return [attribute(name, "", values) for name, values in zip("xy", frame.to_fields(ground).T)]
 
 
@@ -41,7 +41,7 @@ def fitted_points(
     identical, flagged = ({name for name, on in zip(fit.points.ids, mask) if on} for mask in (fit.used, fit.flagged))
     own = [
         attribute("id", tr("Point"), ids),
-        *_x_and_y(sheet, fitted),
+        *x_and_y(sheet, fitted),
         attribute("sx", tr("σx on the sheet"), sigma[:, 0]),
         attribute("sy", tr("σy on the sheet"), sigma[:, 1]),
         attribute("s_ground", tr("Point error on the ground"), on_ground),
@@ -102,7 +102,7 @@ def matched_marks(match: Match, fit: Fit, survey: PlacedTable, sheet: PlacedTabl
     own = [
         attribute("id", tr("Point"), fit.points.ids),
         attribute("sheet_id", tr("Id on the sheet"), [sheet.ids[k] for k in match.sheet.tolist()]),
-        *_x_and_y(sheet.frame, fit.points.sheet),
+        *x_and_y(sheet.frame, fit.points.sheet),
         attribute("v_ground", tr("Gap on the ground"), fit.on_ground(fit.gaps) / survey.frame.unit),
     ]
     title = tr("Matched marks")

@@ -11,6 +11,8 @@ INPUTS = {
     "checkresection": {**NETWORK, "POINT": "S1"},
     "planprecision": {**NETWORK, "POINTS": EXAMPLES / "planned_points.csv"},
     "planchain": {},
+    "placesheet": {"SHEET": EXAMPLES / "sheet.png", "SURVEY": SHEET["SURVEY"]},
+    "findmarks": {"SHEET": EXAMPLES / "sheet.png"},
     "matchpoints": SHEET,
     "fitsurvey": SHEET,
     "transformlayer": {**SHEET, "INPUT": SHEET["SURVEY"]},

@@ -81,7 +81,7 @@ def _fitted(darkness: np.ndarray, place: Complexes, radius: Floats, edges: _Edge
         place, radius = place + terms[:, 1] + 1j * terms[:, 2], terms[:, 0]
         holds = (fitting > _FREE_RAYS) & (radius > _SMALLEST) & (usual[:, 0] > FAINTEST / 2)
         holds &= np.hypot(terms[:, 3], terms[:, 4]) < allowance * (2 * _OVAL * radius + 0.2)
-        outline = _Outline(*(part[holds] for part in (place, terms, fitting, roughness, usual[:, 0], profile)))
+        outline = _Outline._make(part[holds] for part in (place, terms, fitting, roughness, usual[:, 0], profile))
         place, radius = outline.place, radius[holds]
         expected = 1 + outline.terms[:, 3:] @ _SERIES[:, 3:].T / radius[:, None]
     return outline

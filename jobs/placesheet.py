@@ -1,0 +1,109 @@
+"""Finds the identical points of a bare scan and a survey, and fits them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..formats.sheet.saved_fit import Georeference, write_fit
+from ..geodesy.arrays import Complexes
+from ..geodesy.choices import Gaps, Model
+from ..geodesy.errors import InputError
+from ..geodesy.language import tr
+from ..geodesy.monitor import Silent, Stage
+from ..geodesy.scan.by_lines import place_on_lines
+from ..geodesy.scan.by_marks import place_on_points
+from ..geodesy.scan.contest import HINT_SLACK
+from ..geodesy.scan.linework import linework_of
+from ..geodesy.scan.neighbours import enclosed
+from ..geodesy.scan.placement import Hints, xy_of
+from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
+from ..layers.scan.features import Overview, find_marks, read_overview
+from ..layers.scan.outputs import mark_ids, pairs_in_survey, pairs_on_sheet
+from ..layers.sheet.georeferencing import georeference
+from ..layers.sheet.planes import true_metric
+from ..layers.sheet.scan import Scan
+from ..reports.scan.placement import Found, Paper, placement_report
+from .run import Run
+from .scan_input import SurveyToPlace, read_frame, read_hints, read_scale, read_survey, sheet_frame
+
+_WEEDINGS = 4
+
+
+def compute(run: Run) -> dict[str, object]:
+    options = FitOptions(Model(run.choice("MODEL")), Gaps(run.choice("GAPS")))
+    if options.model == Model.RIGID:
+        raise InputError(tr("A scan in pixels needs a model with a scale. Choose the similarity."))
+    scan, survey = run.scan("SHEET"), read_survey(run)
+    scan = replace(scan, sheet=sheet_frame(scan))
+    scale, frame, hints = read_scale(run, scan, survey), read_frame(run, scan), read_hints(run, scan, survey)
+    overview = read_overview(scan, Stage(run, 0, 0.08))
+    if len(survey.edges):
+        found = _on_lines(run, overview, survey, scale, frame, hints)
+    else:
+        found = _on_points(run, scan, overview, survey, scale, frame, hints)
+    found, fit = _fitted(run, found, survey, options)
+    systems = Georeference(fit.transformation, survey.frame, scan.sheet)
+    run.write_text("TRANSFORMATION", lambda: write_fit(fit, systems))
+    paper = Paper(
+        overview.darkness, overview.factor, run.positive("DPI") or (scan.dpi and scan.dpi[0]), len(hints.sheet)
+    )
+    run.write_text("REPORT", lambda: placement_report(found, paper, fit, systems, f"{scan.name}, {survey.name}", run))
+    run.write_raster(
+        "OUTPUT",
+        tr("Georeferenced sheet"),
+        survey.frame.wkt,
+        lambda path, scratch: georeference(scan, systems, path, scratch, Stage(run, 0.87, 0.96)),
+    )
+    run.write_layers(
+        0.96, PAIRS=lambda: pairs_on_sheet(fit, systems, found.sheet_ids), CONTROL=lambda: pairs_in_survey(fit, systems)
+    )
+    return {}
+
+
+def _on_lines(
+    run: Run, overview: Overview, survey: SurveyToPlace, scale: float | None, frame: Complexes | None, hints: Hints
+) -> Found:
+    ink, factor = overview.ink(run), overview.factor
+    if frame is not None:
+        ridges, lines = (part.take(enclosed(part.place * factor, frame)) for part in (ink.ridges, ink.lines))
+        ink = replace(ink, ridges=ridges, lines=lines)
+    hints = hints._replace(sheet=hints.sheet / factor)
+    match = place_on_lines(ink, linework_of(survey.edges), scale and scale / factor, hints, run)
+    ids = [str(number + 1) for number in range(len(match.sheet))]
+    return Found(ids, ids, match.survey, match.sheet * factor, match)
+
+
+def _on_points(
+    run: Run,
+    scan: Scan,
+    overview: Overview,
+    survey: SurveyToPlace,
+    scale: float | None,
+    frame: Complexes | None,
+    hints: Hints,
+) -> Found:
+    marks = find_marks(scan, Stage(run, 0.08, 0.55))
+    rows = np.arange(len(marks)) if frame is None else np.flatnonzero(enclosed(marks.place, frame))
+    match = place_on_points(marks.take(rows), survey.points, scale, hints, HINT_SLACK * overview.factor, run)
+    names, rows = mark_ids(len(marks)), rows[match.marks]
+    ids, sheet_ids = [survey.ids[k] for k in match.points.tolist()], [names[k] for k in rows.tolist()]
+    return Found(ids, sheet_ids, survey.points[match.points], marks.place[rows], match, survey.points)
+
+
+def _fitted(run: Run, found: Found, survey: SurveyToPlace, options: FitOptions) -> tuple[Found, Fit]:
+    """Nobody picked these points, so those that the fit finds false are simply left out."""
+    for _ in range(_WEEDINGS):
+        fit = fit_survey(_identical(found, survey), replace(options, disable_blunders=True), Silent(run))
+        if not fit.flagged.any():
+            break
+        found = found.take(np.flatnonzero(~fit.flagged).tolist())
+    return found, fit_survey(_identical(found, survey), options, run)
+
+
+def _identical(found: Found, survey: SurveyToPlace) -> IdenticalPoints:
+    ground = xy_of(found.survey)
+    return IdenticalPoints(
+        tuple(found.ids), ground, xy_of(found.sheet), survey_metric=true_metric(survey.frame, ground)
+    )

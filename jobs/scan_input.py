@@ -1,0 +1,166 @@
+"""Reads what places a scan: the survey, the hint points, the frame and the scale."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from qgis.core import QgsWkbTypes
+
+from ..formats.frame import Frame
+from ..formats.sheet.identical_points import account_for_points
+from ..formats.sheet.resolution import INCH
+from ..formats.tables.accounting import Concern, Use, account_for
+from ..formats.tables.table import Table
+from ..geodesy.arrays import Complexes, Floats
+from ..geodesy.errors import InputError
+from ..geodesy.language import tr
+from ..geodesy.scan.placement import NO_HINTS, Hints, places_of
+from ..layers.crs import is_geographic, reproject, wkt_of
+from ..layers.reading.locating import within_degrees
+from ..layers.scan.shapes import edges_of, on_scan
+from ..layers.sheet.planes import true_metric
+from ..layers.sheet.scan import Scan
+from .run import Run
+from .sheet_sources import distinct_points, read_points, survey_axes
+
+_SCREEN_DPI = (72, 96)  # what programs write when they know none
+_SQUARE = 1.01
+_LEAST_BASE = 0.03  # of the scan, between two hint points
+
+
+@dataclass(frozen=True)
+class SurveyToPlace:
+    """Either its edges or its points, as east + i·north."""
+
+    name: str
+    frame: Frame
+    given_in: str  # the CRS of its own coordinates
+    edges: Complexes
+    points: Complexes
+    ids: list[str]
+
+
+def sheet_frame(scan: Scan) -> Frame:
+    return scan.pixel_frame() if scan.georeferenced else Frame()
+
+
+def read_survey(run: Run) -> SurveyToPlace:
+    source = None if run.is_plain_table("SURVEY") else run.source("SURVEY")
+    own = wkt_of(source.sourceCrs()) if source else ""
+    if source and QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.PointGeometry:
+        name, edges = source.sourceName(), edges_of(source, run)
+        if len(edges):
+            locator = run.locator(run.wkt("CRS"), survey_axes(run))
+            ground, frame = locator.place_vertices(name, edges.reshape(-1, 2), own)
+            none = np.zeros(0, dtype=complex)
+            return SurveyToPlace(name, frame, own or run.wkt("CRS"), places_of(ground).reshape(-1, 2), none, [])
+        if QgsWkbTypes.geometryType(source.wkbType()) in (
+            QgsWkbTypes.GeometryType.LineGeometry,
+            QgsWkbTypes.GeometryType.PolygonGeometry,
+        ):
+            raise InputError(tr("{table} has no rows.", table=name))
+    table = read_points(run, "SURVEY", run.wkt("CRS"), survey_axes(run), ids_needed=False)
+    run.locator("", survey_axes(run)).refuse_degrees(table)
+    account_for_points(table, ["enabled"], False, run)
+    rows, no_edges = distinct_points(run, table), np.zeros((0, 2), dtype=complex)
+    points, ids = places_of(table.ground[rows]), [table.ids[row] for row in rows.tolist()]
+    return SurveyToPlace(table.table.name, table.frame, own or run.wkt("CRS"), no_edges, points, ids)
+
+
+def read_scale(run: Run, scan: Scan, survey: SurveyToPlace) -> float | None:
+    """Pixels for each metre of the survey's plane, if the resolution and the nominal scale are known."""
+    dpi, nominal = run.positive("DPI"), run.positive("NOMINAL_SCALE")
+    if scan.dpi and max(scan.dpi) > _SQUARE * min(scan.dpi):
+        text = tr(
+            "The scan states {across:g} × {down:g} dpi. Resample it to square pixels.",
+            across=scan.dpi[0],
+            down=scan.dpi[1],
+        )
+        run.doubt(text)
+    elif nominal and not dpi and scan.dpi and round(scan.dpi[0]) not in _SCREEN_DPI:
+        dpi = scan.dpi[0]
+        run.note(tr("The scan states a resolution of {dpi:g} dpi.", dpi=dpi))
+    if nominal and not dpi:
+        run.warn(tr("The scan states no resolution that can be trusted, so the nominal scale was not used."))
+    if not (dpi and nominal):
+        return None
+    places = np.concatenate([survey.points, survey.edges.ravel()])
+    metric = true_metric(survey.frame, np.array([[np.median(places.real), np.median(places.imag)]]))
+    return dpi / INCH / nominal * (1 if metric is None else float(np.sqrt(np.abs(np.linalg.det(metric[0])))))
+
+
+def read_frame(run: Run, scan: Scan) -> Complexes | None:
+    """Its edges, in pixels."""
+    if not run.given("FRAME"):
+        return None
+    source = run.source("FRAME")
+    if not len(edges := edges_of(source, run)):
+        run.warn(tr("The frame is empty, so the whole scan is searched."))
+        return None
+    if (pixels := on_scan(scan, edges.reshape(-1, 2), wkt_of(source.sourceCrs()), as_outline=True)) is None:
+        raise InputError(tr("The frame has no polygon that lies on the sheet."))
+    return places_of(pixels).reshape(-1, 2)
+
+
+def read_hints(run: Run, scan: Scan, survey: SurveyToPlace) -> Hints:
+    if not run.given("HINT_POINTS"):
+        return NO_HINTS
+    table = run.table("HINT_POINTS", [], positions=True)
+    if not len(table):
+        run.warn(tr("{table} has no rows.", table=table.name))
+        return NO_HINTS
+    stated = _numbers(table, "east", "north")
+    xy, uses = _numbers(table, "x", "y"), [Use(table.find(key), tr("on the sheet")) for key in "xy"]
+    # QGIS makes the points of a text layer from the first coordinates that it knows.
+    if table.geometry is not None and not np.array_equal(table.geometry, stated):
+        xy = np.where(np.isnan(table.geometry), xy, table.geometry)
+    uses += [Use(table.find(key), tr("in the survey")) for key in ("id", "east", "north")]
+    account_for(table, uses, Concern((), only_units=True), run, carried=False)
+    for index in np.flatnonzero(np.isnan(xy).any(axis=1))[:1].tolist():
+        raise table.fault(index, tr("the hint point needs its place on the sheet: a geometry, or 'x' and 'y'."))
+    if (pixels := on_scan(scan, xy, table.wkt)) is None:
+        raise InputError(
+            tr(
+                "The hint points do not lie on the scan, which has {width} × {height} pixels. Draw them on the scan, "
+                "and put their place in the survey into the columns 'east' and 'north'.",
+                width=scan.width,
+                height=scan.height,
+            )
+        )
+    return _furthest_first(Hints(_in_survey(run, table, stated, survey), places_of(pixels)), scan)
+
+
+def _numbers(table: Table, *keys: str) -> Floats:
+    return np.column_stack([table.numbers(table.find(key)) for key in keys])
+
+
+def _in_survey(run: Run, table: Table, stated: Floats, survey: SurveyToPlace) -> Complexes:
+    is_stated = np.isfinite(stated).all(axis=1)
+    xy = stated[is_stated]
+    if is_geographic(survey.given_in) and survey.frame.wkt and len(xy) and within_degrees(xy):
+        xy = survey.frame.from_map(reproject(xy, survey.given_in, survey.frame.wkt, run.context.transformContext()))
+    else:
+        xy = xy * survey.frame.unit
+    places, known = np.zeros(len(table), dtype=complex), dict(zip(survey.ids, survey.points.tolist()))
+    places[is_stated] = places_of(xy)
+    for index, name in enumerate(table.texts(table.find("id"))):
+        if not is_stated[index]:
+            if name not in known:
+                raise table.fault(
+                    index, tr("the hint point needs 'east' and 'north', or the id of a point of the survey.")
+                )
+            places[index] = known[name]
+    return places
+
+
+def _furthest_first(hints: Hints, scan: Scan) -> Hints:
+    if len(hints.sheet) < 2:
+        return hints
+    first = int(np.abs(hints.sheet - hints.sheet.mean()).argmax())
+    second = int(np.abs(hints.sheet - hints.sheet[first]).argmax())
+    base = abs(hints.sheet[first] - hints.sheet[second])
+    if base < _LEAST_BASE * max(scan.width, scan.height) or hints.survey[first] == hints.survey[second]:
+        raise InputError(tr("The hint points lie too close together. Give only one, or two that are far apart."))
+    order = list(dict.fromkeys([first, second, *range(len(hints.sheet))]))
+    return Hints(hints.survey[order], hints.sheet[order])

@@ -1,0 +1,75 @@
+"""Reads any scan as bytes of darkness, 0 for white, strip by strip."""
+
+from __future__ import annotations
+
+import numpy as np
+from osgeo import gdal
+
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..gdal_calls import checked, raster_work
+from ..sheet.scan import Scan
+
+_STRIP = 8_000_000  # pixels
+_DARK_PAPER = 140
+
+
+def read_darkness(scan: Scan, factor: int, monitor: Monitor) -> np.ndarray:
+    """Each pixel is the mean of `factor` × `factor`. What does not fill a last one is left out."""
+    height, width = max(scan.height // factor, 1), max(scan.width // factor, 1)
+    darkness, step = np.zeros((height, width), dtype=np.uint8), max(_STRIP // (width * factor**2), 1)
+    with raster_work(monitor):
+        reader = _Reader(checked(gdal.Open(scan.source)))
+        for top in range(0, height * (min(scan.width, scan.height) >= factor), step):
+            monitor.progress(top / height)
+            strip = reader.rows(top * factor, min(step, height - top) * factor, width * factor)
+            darkness[top : top + step] = _reduced(strip, factor)
+    lightest, paper, darkest = np.quantile(darkness[::3, ::3], [0.005, 0.5, 0.995])
+    if paper > _DARK_PAPER and paper - lightest > 2 * (darkest - paper):
+        monitor.note(tr("The scan shows light lines on a dark ground, and was read as a negative."))
+        return 255 - darkness
+    return darkness
+
+
+def _reduced(strip: np.ndarray, factor: int) -> np.ndarray:
+    if factor == 1:
+        return strip
+    rows = strip.reshape(-1, factor, strip.shape[1]).sum(axis=1, dtype=np.uint32)
+    return (sum(rows[:, k::factor] for k in range(factor)) + factor**2 // 2) // factor**2
+
+
+class _Reader:
+    def __init__(self, dataset: gdal.Dataset) -> None:
+        self.dataset, first = dataset, dataset.GetRasterBand(1)
+        self.bands = [dataset.GetRasterBand(k + 1) for k in range(3 if dataset.RasterCount >= 3 else 1)]
+        self.mask = None if first.GetMaskFlags() & gdal.GMF_ALL_VALID else first.GetMaskBand()
+        self.greys = _greys(first)
+        self.range = None if first.DataType == gdal.GDT_Byte or self.greys is not None else first.ComputeRasterMinMax(1)
+
+    def rows(self, top: int, count: int, width: int) -> np.ndarray:
+        def read(band: gdal.Band, kind: int, dtype: type) -> np.ndarray:
+            if (data := band.ReadRaster(0, top, width, count, buf_type=kind)) is None:
+                raise RuntimeError(gdal.GetLastErrorMsg())
+            return np.frombuffer(data, dtype=dtype).reshape(count, width)
+
+        if self.range:
+            mean = np.mean([read(band, gdal.GDT_Float32, np.float32) for band in self.bands], axis=0)
+            share = np.nan_to_num((mean - self.range[0]) / (self.range[1] - self.range[0] or 1), nan=1)
+            grey = (255 * np.clip(share, 0, 1)).astype(np.uint8)
+        elif self.greys is not None:
+            grey = self.greys.take(read(self.bands[0], gdal.GDT_UInt16, np.uint16), mode="clip")
+        else:
+            total = sum(read(band, gdal.GDT_Byte, np.uint8).astype(np.uint16) for band in self.bands)
+            grey = np.floor_divide(total, len(self.bands)).astype(np.uint8)
+        # Black is a common "no data", and must not take the ink with it.
+        if self.mask is not None and self.bands[0].GetNoDataValue() is None:
+            return np.minimum(255 - grey, read(self.mask, gdal.GDT_Byte, np.uint8))
+        return 255 - grey
+
+
+def _greys(band: gdal.Band) -> np.ndarray | None:
+    """For each index of a palette, or each level of fewer than eight bits."""
+    if (palette := band.GetColorTable()) is not None:
+        return np.array([sum(palette.GetColorEntry(k)[:3]) // 3 for k in range(palette.GetCount())], dtype=np.uint8)
+    bits = int(band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") or 8)
+    return np.linspace(0, 255, 2**bits).astype(np.uint8) if bits < 8 else None

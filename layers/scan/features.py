@@ -1,0 +1,70 @@
+"""Finds the ink, the marks and the neat line of a scan of any size."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+from qgis.core import QgsGeometry
+
+from ...formats import wkb
+from ...formats.sheet.pixel_frame import ROWS_DOWN
+from ...geodesy.arrays import Complexes
+from ...geodesy.monitor import Monitor, Silent, Stage
+from ...geodesy.scan.ink import WORKING_SIZE, Ink, find_ink
+from ...geodesy.scan.marks import OVERLAP, Marks, marks_in_tile, merged
+from ...geodesy.scan.neat_line import neat_line
+from ...geodesy.scan.placement import xy_of
+from ..sheet.scan import Scan
+from ..sheet.shapes import geometry_of
+from .darkness import read_darkness
+
+_TILE = 2048
+_MOST_PIXELS = 100_000_000  # that are searched for marks
+
+
+@dataclass(frozen=True)
+class Overview:
+    """The scan at the size in which lines are compared."""
+
+    darkness: np.ndarray
+    factor: int  # pixels of the scan in one of these
+
+    def ink(self, monitor: Monitor) -> Ink:
+        return find_ink(self.darkness, monitor)
+
+    def neat_line(self, monitor: Monitor) -> Complexes | None:
+        """As a closed ring, in pixels of the scan."""
+        corners = neat_line(self.ink(monitor))
+        return None if corners is None else corners[[0, 1, 2, 3, 0]] * complex(self.factor)
+
+
+def reduction_of(scan: Scan) -> int:
+    return max(round(max(scan.width, scan.height) / WORKING_SIZE), 1)
+
+
+def read_overview(scan: Scan, monitor: Monitor) -> Overview:
+    return Overview(read_darkness(scan, reduction_of(scan), monitor), reduction_of(scan))
+
+
+def neat_line_on_sheet(scan: Scan, monitor: Monitor) -> QgsGeometry | None:
+    ring = read_overview(scan, Silent(monitor)).neat_line(monitor)
+    return None if ring is None else geometry_of(wkb.polygons(scan.to_sheet(xy_of(ring) * ROWS_DOWN)[None])[0])
+
+
+def find_marks(scan: Scan, monitor: Monitor) -> Marks:
+    """In pixels of the scan."""
+    factor = math.ceil(math.sqrt(scan.width * scan.height / _MOST_PIXELS))
+    darkness = read_darkness(scan, factor, Stage(monitor, 0, 0.1))
+    corners, found = list(product(*(range(0, size, _TILE) for size in darkness.shape))), []
+    for number, (top, left) in enumerate(corners):
+        monitor.progress(0.1 + 0.9 * number / len(corners))
+        first_row, first_column = max(top - OVERLAP, 0), max(left - OVERLAP, 0)
+        tile = darkness[first_row : top + _TILE + OVERLAP, first_column : left + _TILE + OVERLAP]
+        marks = marks_in_tile(np.ascontiguousarray(tile), monitor)
+        place = marks.place + complex(first_column, -first_row)
+        is_own = (place.real // _TILE * _TILE == left) & (-place.imag // _TILE * _TILE == top)
+        found.append(replace(marks, place=place * factor, radius=marks.radius * factor).take(is_own))
+    return merged(found)

@@ -1,0 +1,82 @@
+"""The layers of what was found on a scan."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from qgis.core import QgsVectorLayer
+
+from ...formats import wkb
+from ...formats.frame import Frame
+from ...formats.sheet.saved_fit import Georeference
+from ...geodesy.arrays import Complexes, Floats
+from ...geodesy.language import tr
+from ...geodesy.scan.marks import Marks, Shape
+from ...geodesy.scan.placement import xy_of
+from ...geodesy.sheet import Fit
+from ...reports.palette import BLUE, GREEN, ORANGE
+from .. import styles
+from ..output import POINT, POLYGON, Attribute, OutputLayer, attribute, layer_of
+from ..sheet.fit import x_and_y
+
+_CLEAR = 0.75  # score
+
+
+def mark_ids(count: int) -> list[str]:
+    return [f"m{number + 1}" for number in range(count)]
+
+
+def found_marks(marks: Marks, sheet: Frame) -> OutputLayer:
+    xy = xy_of(marks.place)
+    attributes = [
+        attribute("id", tr("Id on the sheet"), mark_ids(len(marks))),
+        attribute("kind", tr("Kind"), [Shape(shape).word for shape in marks.shape.tolist()]),
+        attribute("score", tr("Score"), marks.score.round(3)),
+        attribute("radius", tr("Radius [pixels]"), marks.radius.round(2)),
+        *x_and_y(sheet, xy),
+    ]
+
+    def style(layer: QgsVectorLayer) -> None:
+        rules = [
+            (tr("clear"), f'"score" >= {_CLEAR}', styles.marker("cross", GREEN, 3)),
+            (tr("doubtful"), f'"score" < {_CLEAR}', styles.marker("cross", ORANGE, 2)),
+        ]
+        styles.apply(layer, rules)
+
+    return layer_of(tr("Marks"), POINT, sheet.wkt, wkb.points(sheet.to_map(xy)), attributes, style)
+
+
+def found_frame(ring: Complexes | None, sheet: Frame) -> OutputLayer:
+    title, rings = tr("Neat line"), np.zeros((0, 5, 2)) if ring is None else sheet.to_map(xy_of(ring))[None]
+    return layer_of(
+        title,
+        POLYGON,
+        sheet.wkt,
+        wkb.polygons(rings),
+        [attribute("name", tr("Name"), [title] * len(rings))],
+        lambda layer: styles.apply(layer, [(title, "", styles.outline(BLUE, 0.5))]),
+    )
+
+
+def pairs_on_sheet(fit: Fit, systems: Georeference, sheet_ids: Sequence[str]) -> OutputLayer:
+    more = [
+        attribute("sheet_id", tr("Id on the sheet"), sheet_ids),
+        attribute("v_ground", tr("Gap on the ground"), fit.on_ground(fit.gaps) / systems.home.unit),
+    ]
+    return _points(tr("Identical points on the sheet"), fit.points.ids, systems.sheet, fit.points.sheet, more)
+
+
+def pairs_in_survey(fit: Fit, systems: Georeference) -> OutputLayer:
+    return _points(tr("Identical points in the survey"), fit.points.ids, systems.survey, fit.points.survey, [])
+
+
+def _points(title: str, ids: Sequence[str], frame: Frame, ground: Floats, more: list[Attribute]) -> OutputLayer:
+    return layer_of(
+        title,
+        POINT,
+        frame.wkt,
+        wkb.points(frame.to_map(ground)),
+        [attribute("id", tr("Point"), ids), *x_and_y(frame, ground), *more],
+        lambda layer: styles.apply(layer, [(title, "", styles.marker("square", GREEN))], styles.labels("id")),
+    )

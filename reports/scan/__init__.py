@@ -1,0 +1,1 @@
+"""The reports on a scan: its marks, and its placement."""

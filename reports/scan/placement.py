@@ -1,0 +1,120 @@
+"""The report of a placement: the survey over the scan, and the margin over the best rival."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...formats.sheet.resolution import INCH
+from ...formats.sheet.saved_fit import Georeference
+from ...geodesy.arrays import Complexes, Floats
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.scan.by_lines import LineMatch
+from ...geodesy.scan.by_marks import MarkMatch
+from ...geodesy.scan.placement import places_of, xy_of
+from ...geodesy.sheet import Fit
+from ..page import Level, Page, significant
+from ..palette import BLUE, GREEN, RED
+from ..plot import Plot
+from ..sheet.fit import gap_enlargement, gap_figure, transformation_facts
+from .picture import scan_plot
+
+
+@dataclass(frozen=True)
+class Found:
+    """The identical points, with the sheet in pixels of the scan."""
+
+    ids: list[str]
+    sheet_ids: list[str]
+    survey: Complexes
+    sheet: Complexes
+    match: LineMatch | MarkMatch
+    all_points: Complexes | None = None
+
+    def take(self, rows: list[int]) -> Found:
+        ids, sheet_ids = ([names[row] for row in rows] for names in (self.ids, self.sheet_ids))
+        return replace(self, ids=ids, sheet_ids=sheet_ids, survey=self.survey[rows], sheet=self.sheet[rows])
+
+
+class Paper(NamedTuple):
+    darkness: np.ndarray
+    factor: int
+    dpi: float | None
+    hints: int
+
+
+def placement_report(
+    found: Found, paper: Paper, fit: Fit, systems: Georeference, sources: str, monitor: Monitor
+) -> str:
+    unit, gaps = systems.home.unit_word, fit.on_ground(fit.gaps) / systems.home.unit
+    verdict = tr(
+        "The sheet is placed, on {count} identical points with a mean gap of {gap} {unit}.",
+        count=len(gaps),
+        gap=significant(float(np.sqrt(np.mean(gaps**2))), 2),
+        unit=unit,
+    )
+    page = Page(tr("Placement of the sheet"), Level.GOOD, f"{verdict} {_margin(found.match)}", monitor)
+    page.figure([_overlay(found, paper, fit)], _caption(found.match))
+    page.text(tr("Look at the overlay before you use the result: the survey should follow the ink all over."))
+    corners = np.array([(0, 0), (1, 0), (1, -1), (0, -1)]) * paper.darkness.shape[::-1] * float(paper.factor)
+    variance = fit.point_covariance(fit.linear.inverse(corners)).trace(axis1=1, axis2=2).max()
+    error = float(fit.on_ground(np.array([[np.sqrt(variance), 0]]))[0]) / systems.home.unit
+    facts: list[tuple[str, object]] = [(tr("Input"), sources), (tr("Hint points"), paper.hints)]
+    if paper.dpi:
+        metres = float(fit.on_ground(np.eye(2)).mean())
+        facts.append((tr("Scale of the sheet"), f"1 : {paper.dpi / INCH * metres:.0f} ({paper.dpi:g} dpi)"))
+    facts.append((tr("Error of the fit at the furthest corner of the scan"), f"{significant(error, 2)} {unit}"))
+    page.inputs([*facts, *transformation_facts(systems)])
+    gap_figure(page, fit, systems, gap_enlargement(fit))
+    return page.html()
+
+
+def _margin(match: LineMatch | MarkMatch) -> str:
+    if isinstance(match, MarkMatch):
+        pairs, rival = len(match.pattern.sheet), match.pattern.rival_pairs
+        if not rival:
+            return tr("No other placement stands out from chance.")
+        return tr("Its margin over the best rival is {best} pairs to {rival}.", best=pairs, rival=rival)
+    text = tr("{share:.0f}% of the survey's lines within the drawing lie on ink.", share=100 * match.best.share)
+    if match.rival is None or match.rival.score <= 0:
+        return text + " " + tr("No other placement stands out from chance.")
+    best, other = match.best.score, match.rival.score
+    margin = tr(
+        "Its margin over the best rival is {ratio:.2f}: a score of {best:.1f} to {rival:.1f}.",
+        ratio=best / other,
+        best=best,
+        rival=other,
+    )
+    return f"{margin} {text}"
+
+
+def _caption(match: LineMatch | MarkMatch) -> str:
+    if isinstance(match, MarkMatch):
+        return tr("Survey points with a mark are green. Those without one, or whose mark lies off, are red.")
+    return tr("Lines of the survey are green where they lie on ink, and red elsewhere. The identical points are blue.")
+
+
+def _overlay(found: Found, paper: Paper, fit: Fit) -> Plot:
+    pairs, match = xy_of(found.sheet), found.match
+    plot = scan_plot(paper.darkness, paper.factor, _window(pairs, paper))
+    if isinstance(match, LineMatch):
+        # The match was made with its own stretch. What counts is the fit that the user gets.
+        pieces = fit.transformation.forward(xy_of(match.best.placement.to_survey(match.pieces.ravel())))
+        for colour, which in ((RED, ~match.on_ink), (GREEN, match.on_ink)):
+            plot.lines(pieces.reshape(-1, 2, 2)[which], colour, 0.8)
+        plot.marks(pairs, "ring", BLUE)
+    elif found.all_points is not None:
+        others = fit.linear.forward(xy_of(np.setdiff1d(found.all_points, found.survey)))
+        plot.marks(others[np.abs(places_of(others)) < 2 * paper.factor * max(paper.darkness.shape)], "ring", RED)
+        plot.marks(fit.transformation.forward(fit.points.survey), "ring", GREEN)
+    return plot
+
+
+def _window(pairs: Floats, paper: Paper) -> Floats | None:
+    """Around the pairs, if they take up little of the sheet."""
+    low, high, size = pairs.min(axis=0), pairs.max(axis=0), np.array(paper.darkness.shape[::-1]) * paper.factor
+    room = np.maximum((high - low).max() * 0.2, size.max() * 0.05)
+    return np.array([low - room, high + room]) if ((high - low + 2 * room) / size).max() < 0.8 else None
