@@ -10,6 +10,7 @@ from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import IdenticalPoints, fit_survey, match_points
 from ..layers.sheet.fit import matched_marks
+from ..layers.sheet.planes import true_metric
 from ..reports.sheet.jobs import match_report
 from .run import Run
 from .sheet_sources import distinct_points, read_points, read_survey_points, sheet_axes
@@ -32,7 +33,9 @@ def compute(run: Run) -> dict[str, object]:
             )
         )
     ids = tuple(survey.ids[k] for k in match.survey)
-    fit = fit_survey(IdenticalPoints(ids, survey.ground[match.survey], sheet.ground[match.sheet]), monitor=Silent(run))
+    ground = survey.ground[match.survey]
+    pairs = IdenticalPoints(ids, ground, sheet.ground[match.sheet], survey_metric=true_metric(survey.frame, ground))
+    fit = fit_survey(pairs, monitor=Silent(run))
     systems, sources = (
         Georeference(fit.transformation, survey.frame, sheet.frame),
         f"{survey.table.name}, {sheet.table.name}",

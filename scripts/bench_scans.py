@@ -46,7 +46,7 @@ def hint_table(truth: dict[str, Any], count: int, path: Path) -> str:
     """Check points, picked as roughly as a user would."""
     error = _HINT_ERROR / 25.4 * truth["dpi"] if truth["dpi"] else 12
     rows = [
-        f"{p['column'] + error * math.cos(4 * k):.0f},{-p['row'] + error * math.sin(4 * k):.0f},{p['east']},{p['north']}"
+        f"{p['column'] + error * math.cos(4 * k):.0f},{error * math.sin(4 * k) - p['row']:.0f},{p['east']},{p['north']}"
         for k, p in enumerate(truth["check_points"][:count])
     ]
     path.write_text("\n".join(["x,y,east,north", *rows]), encoding="utf-8")

@@ -133,6 +133,8 @@ def tour() -> dict[str, object]:
         "checkresection": {**network, "POINT": "S1"},
         "planprecision": {**network, "POINTS": str(examples / "planned_points.csv")},
         "planchain": {},
+        "placesheet": sheet,
+        "findmarks": sheet,
         "matchpoints": sheet,
         "fitsurvey": sheet,
         "transformlayer": {**sheet, "INPUT": layer["survey"]},

@@ -75,6 +75,8 @@ def draw_sheet(corners: np.ndarray, marks: np.ndarray) -> QImage:
         QRectF(0, 8, WIDTH, 40), Qt.AlignmentFlag.AlignCenter, f"Gemeinde Musterau · Blatt IV · 1 : {SCALE}"
     )
     painter.end()
+    image.setDotsPerMeterX(round(DPI / 0.0254))
+    image.setDotsPerMeterY(round(DPI / 0.0254))
     return image
 
 

@@ -18,7 +18,8 @@ _MARGIN = 0.15  # of the scan, in which a long line is taken for no boundary
 _LONG = 0.4  # of the edge
 _ON_LINE = 2.0  # pixels
 _COMPLETE = 0.75  # of a side, that is drawn
-_NESTED = 0.07  # of the shorter edge, between a frame and the next one inside it
+_OVERSHOOT, _NESTED = 0.012, 0.05  # of the shorter edge: of a pen, and between two frames
+_LEAST_AREA = 0.5
 _LINES_A_SIDE = 5
 
 
@@ -33,18 +34,14 @@ class _Line(NamedTuple):
 
 
 def neat_line(ink: Ink) -> Complexes | None:
-    """Its corners, clockwise from the top left. Of frames that lie close within each other, the innermost."""
-    frames = [sides for sides in product(*_long_lines(ink, _OUTER)) if _is_complete(sides)]
-    if not frames:
-        return None
-    outermost = best = min(frames, key=lambda sides: sum(side.depth for side in sides))
-    for sides in frames:
-        steps = np.array([side.depth - outer.depth for side, outer in zip(sides, outermost)])
-        # A boundary may run beside one side, but hardly beside all four and equally far from them.
-        is_nested = steps.min() > max(steps.max() / 2, _ON_LINE) and steps.max() < _NESTED * min(ink.shape)
-        if is_nested and sum(side.depth for side in sides) > sum(side.depth for side in best):
-            best = sides
-    return None if _runs_on(best) else _corners(best)
+    """Its corners, clockwise from the top left. Of the paper's edge and the frames within it, the innermost."""
+    frames = [
+        sides for sides in product(*_long_lines(ink, _OUTER)) if _is_complete(sides) and _ends(sides, min(ink.shape))
+    ]
+    areas = [np.prod(np.abs(np.diff(_corners(sides)[:3]))) for sides in frames]
+    # What is much smaller than a frame around it is part of the map.
+    large = [(area, k) for k, area in enumerate(areas) if area > _LEAST_AREA * max(areas)]
+    return _corners(frames[min(large)[1]]) if large else None
 
 
 def without_borders(ink: Ink) -> Strokes:
@@ -114,7 +111,7 @@ def _is_complete(sides: tuple[_Line, ...]) -> bool:
     return all(((at > 0) & (at < length)).sum() > _COMPLETE * length for at, length in _spans(sides))
 
 
-def _runs_on(sides: tuple[_Line, ...]) -> bool:
-    """The lines of a grid, or of long streets, cross and go on."""
-    spans = _spans(sides)
-    return sum(int(((at < 0) | (at > length)).sum()) for at, length in spans) > 2 * _NESTED * sum(s[1] for s in spans)
+def _ends(sides: tuple[_Line, ...], size: int) -> bool:
+    """Its sides stop at the corners, or all run on alike to an outer frame. Streets and grid lines do neither."""
+    beyond = np.sort([part.sum() for at, length in _spans(sides) for part in (at < 0, at > length)]) / size
+    return bool(beyond[-2] < _OVERSHOOT or beyond[-2] < min(_NESTED, 1.5 * beyond[1]))

@@ -65,7 +65,13 @@ class PatternSearch:
         starts = [other[0] + arms * (other[1] - other[0]) / (own[1] - own[0])] if len(own) > 1 else []
         for reach, cell in _ROUNDS:
             starts += self._hypotheses(arms, other[:1], nearest(other[:1], self.many, reach)[0], cell)
-        return list(filter(None, (self._grow(self.few, placed, own[0], False, min(len(own), 2)) for placed in starts)))
+        # Among many strays, the first few around the pin may hold no pair.
+        grown = (
+            self._grow(self.few, placed, own[0], False, min(len(own), 2), size)
+            for placed in starts
+            for size in (10, 40)
+        )
+        return list(filter(None, grown))
 
     def shifted(self, best: Candidate) -> list[Candidate]:
         """The best shifts at the same scale, and at each quarter turn: regular lots also fit one lot off."""

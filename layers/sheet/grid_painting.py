@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF
+from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
 from ...geodesy.arrays import Floats
 from ...reports.palette import BLUE
@@ -31,16 +31,17 @@ class Drawing:
             self._label(label, end, way)
 
     def _label(self, text: str, end: Floats, way: Floats) -> None:
-        """Outside the frame if the scan has room there, else inside. A label that would cover another is left out."""
-        outline = QPainterPath()
-        outline.addText(0, 0, self._font, text)
-        box = outline.boundingRect()
-        half = np.array([box.width(), box.height()]) / 2 + 0.2 * self.text_height
-        distance = 0.8 * self.text_height + float((half / np.maximum(np.abs(way), 1e-9)).min())
+        """In the margin, upright if need be, else inside. A label that would cover another is left out."""
+        level = QPainterPath()
+        level.addText(0, 0, self._font, text)
         size = np.array([self.page.width(), self.page.height()])
-        middle = end + way * distance
-        if (middle < half).any() or (middle > size - half).any():
-            middle = np.clip(end - way * distance, half, size - half)
+        for outline, side in ((level, 1), (QTransform().rotate(-90).map(level), 1), (level, -1)):
+            box = outline.boundingRect()
+            half = np.array([box.width(), box.height()]) / 2 + 0.2 * self.text_height
+            middle = end + side * way * (0.8 * self.text_height + float((half / np.maximum(np.abs(way), 1e-9)).min()))
+            if (middle >= half).all() and (middle <= size - half).all():
+                break
+        middle = np.clip(middle, half, size - half)
         room = QRectF(*(middle - half).tolist(), *(2 * half).tolist())
         if not any(room.intersects(other.boundingRect()) for other in self.labels):
             self.labels.append(outline.translated(room.center() - box.center()))

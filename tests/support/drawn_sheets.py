@@ -21,6 +21,7 @@ class Drawn:
     points: np.ndarray = None
     checks: np.ndarray = None  # places on the sheet's ground
     frame: np.ndarray = None
+    moved: np.ndarray = None  # the segments that differ from the drawing
 
     @property
     def darkness(self):
@@ -128,7 +129,9 @@ def line_sheet(seed, rings=None, size=(1500, 1100), metres_per_pixel=0.6, change
     checks = ORIGIN + min(size) * metres_per_pixel * 0.35 * 1j ** np.arange(4)
     corners = [neat.topLeft(), neat.topRight(), neat.bottomRight(), neat.bottomLeft()]
     frame = np.array([complex(corner.x(), -corner.y()) for corner in corners])
-    return Drawn(image, to_sheet, metres_per_pixel, segments + moves[index, None], checks=checks, frame=frame)
+    return Drawn(
+        image, to_sheet, metres_per_pixel, segments + moves[index, None], None, checks, frame, moves[index] != 0
+    )
 
 
 def mark_sheet(seed, shape="ring", radius=6.0, size=(2400, 1800), words=500, points=None, through=False):
@@ -160,3 +163,10 @@ def mark_sheet(seed, shape="ring", radius=6.0, size=(2400, 1800), words=500, poi
     painter.end()
     checks = ORIGIN + min(size) * metres_per_pixel * 0.35 * 1j ** np.arange(4)
     return Drawn(image, to_sheet, metres_per_pixel, points=points, checks=checks)
+
+
+def blank_paper(path, width, height):
+    image = QImage(width, height, QImage.Format.Format_RGB32)
+    image.fill(QColor("#f8f8f0"))
+    assert image.save(str(path))
+    return path

@@ -18,6 +18,7 @@ __all__ = ["OVERLAP", "Marks", "Shape", "marks_in_tile", "merged"]
 
 OVERLAP = 96  # pixels that a tile must reach beyond the part that counts
 _LEVELS = 3  # each half as fine, for marks of up to 28 pixels radius
+_SMALLEST_IMAGE = 8
 _LOWEST_SCORE = 0.2
 _MOST_MARKS = 5000
 _HOLLOW, _FILLED, _CROSSED = (3.0, 4.0, 5.2, 6.5), (2.0, 3.0, 4.3), (4.0,)  # radii that are tried
@@ -26,7 +27,7 @@ _HOLLOW, _FILLED, _CROSSED = (3.0, 4.0, 5.2, 6.5), (2.0, 3.0, 4.3), (4.0,)  # ra
 def marks_in_tile(darkness: np.ndarray, monitor: Monitor) -> Marks:
     """`darkness` holds bytes, 0 for white."""
     found, image = [], darkness
-    for level in range(_LEVELS):
+    for level in (level for level in range(_LEVELS) if min(darkness.shape) >> level >= _SMALLEST_IMAGE):
         for propose, radii, measure in (
             (candidates.hollow, _HOLLOW[bool(level) :], measured_rings),
             (candidates.filled, _FILLED[bool(level) :], measured_dots),
