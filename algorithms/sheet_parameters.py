@@ -173,7 +173,6 @@ def fit_or_saved() -> list[p.Parameter]:
     return [
         saved_transformation(),
         *point_tables(),
-        gcp_file(),
-        *p.advanced(*fit_choices(), resolution()),
+        *p.advanced(gcp_file(), *fit_choices(), resolution()),
         *fit_refinements(),
     ]

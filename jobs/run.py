@@ -158,12 +158,12 @@ class Run(Monitor):
         return value is not None and not (isinstance(value, str) and not value) and not (is_null and is_null())
 
     def is_same_input(self, first: str, second: str) -> bool:
-        """Whether two parameters name one table."""
+        """Whether two parameters name the same layer, or the same file."""
         values = [self._plain(name) for name in (first, second)]
         layers = [None if is_table_file(value) else self._layer(value) for value in values]
         if layers[0] is not None and layers[1] is not None:
             return len({(layer.source(), layer.subsetString()) for layer in layers if layer is not None}) == 1
-        return self._input_place(first) == self._input_place(second)
+        return all(map(is_table_file, values)) and self._input_place(first) == self._input_place(second)
 
     def choice(self, name: str) -> int:
         return self.algorithm.parameterAsEnum(self.parameters, name, self.context) if self.given(name) else 0

@@ -7,9 +7,19 @@ from dataclasses import dataclass
 from enum import Enum
 
 from ...geodesy.arrays import Bools, Floats
+from ...geodesy.monitor import Monitor
+from ..decoding import decode, unicode_encoding
+from ..tables.table import refuse_too_many
 
 WGS84 = "EPSG:4326"
 _COMMENT = re.compile(r"\s*(//|#(?![A-Z/0]+[!?]|N/A|NV\b))")
+
+
+def text_of(data: bytes, name: str, monitor: Monitor) -> str:
+    """For the formats in which nothing that is used depends on the code page."""
+    text = decode(data if unicode_encoding(data) else data.decode(errors="replace").encode(), name, monitor)
+    refuse_too_many(name, text.count("\n") - 2)
+    return text
 
 
 def is_comment(line: str) -> bool:

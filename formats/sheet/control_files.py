@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from ...geodesy.monitor import Monitor
-from ..decoding import decode, unicode_encoding
-from ..tables.table import refuse_too_many
+from ..decoding import decode
 from .allmaps import read_allmaps
-from .control import ControlPoints
+from .control import ControlPoints, text_of
 from .georeferencer import names_itself, read_gcp
 from .links import read_links
 from .ozi import is_ozi, read_ozi
@@ -16,12 +15,10 @@ def read_control_points(
     data: bytes, name: str, monitor: Monitor, map_number: int = 0, encoding: str = ""
 ) -> ControlPoints:
     """`map_number` counts from 1 among the maps of one file."""
-    # In these three formats, nothing that is used depends on the code page.
-    text = decode(data if unicode_encoding(data) else data.decode(errors="replace").encode(), name, monitor)
-    refuse_too_many(name, text.count("\n") - 2)
+    text = text_of(data, name, monitor)
     if is_ozi(text):
         return read_ozi(text, name, monitor)
     if text.lstrip().startswith(("{", "[")):
         return read_allmaps(text, name, map_number)
     links = None if names_itself(text) else read_links(decode(data, name, monitor, encoding), name, monitor)
-    return links or read_gcp(text, name, monitor)
+    return links or read_gcp(data, name, monitor)

@@ -12,9 +12,9 @@ from ...geodesy.errors import InputError, row_fault
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ..tables.numbers import is_number
-from ..tables.table import Column, Table, refuse_too_many
+from ..tables.table import Column, Table
 from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
-from .control import ControlPoints, Source, is_comment
+from .control import ControlPoints, Source, is_comment, text_of
 
 _CRS_LINE = re.compile(r'^[ \t"]*#CRS:(.*)$', re.MULTILINE)
 _COLUMNS = {"east": "mapX", "north": "mapY", "x": "sourceX", "y": "sourceY", "enabled": "enable"}
@@ -39,8 +39,8 @@ def write_gcp(points: ControlPoints, gaps: Floats) -> str:
     return "\n".join([*crs, ",".join([*_COLUMNS.values(), "dX", "dY", "residual"]), *lines, ""])
 
 
-def read_gcp(text: str, name: str, monitor: Monitor) -> ControlPoints:
-    refuse_too_many(name, text.count("\n") - 2)
+def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
+    text = text_of(data, name, monitor)
     crs = _CRS_LINE.search(text)
     header, rows, delimiter = _header_and_rows(_CRS_LINE.sub("", text).split("\n"), name)
     places = _places(header, name, monitor)

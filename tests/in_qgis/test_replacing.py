@@ -103,7 +103,7 @@ def test_an_output_may_be_named_like_a_working_file(run, tmp_path, out, algorith
     given = {"SHEET": write_scan(tmp_path / "s.tif"), "GAPS": 2, **point_files(tmp_path, *pairs())}
     run(algorithm, **given, **{"IMAGE" if algorithm == "drawgrid" else "OUTPUT": out / name})
     assert gdal.Open(str(out / name)).RasterXSize >= 400
-    assert set(contents(out)) <= {name, f"{name}.aux.xml"}
+    assert set(contents(out)) <= {name, f"{name}.aux.xml", name.replace(".png", ".pgw")}
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from running import EXAMPLES
@@ -11,6 +12,7 @@ from planquadrat.formats.decoding import decode
 from planquadrat.formats.frame import Frame
 from planquadrat.formats.network.gama import read_gama
 from planquadrat.formats.network.observations import read_observations
+from planquadrat.formats.sheet.control_files import read_control_points
 from planquadrat.formats.sheet.georeferencer import read_gcp
 from planquadrat.formats.sheet.saved_fit import read_fit
 from planquadrat.formats.tables.positions import read_ids, read_positions
@@ -90,6 +92,29 @@ def test_gama_files(data):
 def test_georeferencer_files(data):
     with suppress(InputError):
         points = read_gcp(data, "p", Monitor())
+        assert np.isfinite(points.map_xy + points.source_xy).all()
+
+
+OZI = (
+    b"OziExplorer Map Data File Version 2.2\na\na\n1\nWGS 84\nMap Projection,%s\nIWH,,400,300\nProjection Setup,0,15\n"
+)
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        b"link table\n1.5\t-2\t500000\t5300000\n5\t-6\t500100\t5300200\n",
+        b"a,\t0.1,\t0.2,\t3,\t4,\t\nb,\t0.3,\t0.1,\t7,\t8,\t\n",
+        b"mapid,x,y,lon,lat,name\n1,10,20,15.5,47,a\n1,50,60,16,48,b\n",
+        b'{"image": {"width": 4, "height": 3}, "gcps": [{"resource": [1, 2], "geo": [15, 47]}]}',
+        OZI % b"Latitude/Longitude" + b"Point01,xy,5,5,in,deg,47,5,N,15,0,E\nPoint02,xy,9,1,in,deg,48,5,N,16,0,E\n",
+        OZI % b"(UTM)" + b"Point01,xy,5,5,in,deg,,,N,,,E,grid,33,500000,5300000,N\n",
+    ],
+)
+@given(data=st.data())
+def test_other_tools_control_points(sample, data):
+    with suppress(InputError):
+        points = read_control_points(data.draw(damaged(sample)), "p.txt", Monitor())
         assert np.isfinite(points.map_xy + points.source_xy).all()
 
 
