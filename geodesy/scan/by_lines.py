@@ -18,7 +18,7 @@ from .linework import Linework
 from .neat_line import without_borders
 from .overlay import Agreement, Overlay
 from .pivoting import proposals_about
-from .placement import Hints, Placement, fitted
+from .placement import NO_HINTS, Hints, Placement, fitted
 from .search import Proposal, Search
 from .strokes import Strokes
 
@@ -51,16 +51,21 @@ def place_on_lines(ink: Ink, survey: Linework, scale: float | None, hints: Hints
     survey = _within_reach(survey, ink, scale, hints)
     scales = _scales(lines, survey, scale, hints)
     contest = Contest(Overlay(lines, ink.shape, survey), scales, hints, monitor)
+    search = Search(lines, survey.strokes, monitor)
     if len(hints.survey):
-        contest.enter(_hinted(lines, survey.strokes, scales, hints), 0.2, 0.85)
+        contest.enter(_hinted(lines, survey.strokes, scales, hints), 0.2, 0.6)
     else:
-        search = Search(lines, survey.strokes, monitor)
         if (proposals := search.proposals(*scales, 0.15, 0.65)) is None:
             raise _too_large()
         contest.enter(proposals, 0.65, 0.78)
         if contest.ranking:
             contest.challenge(search, 0.78, 0.85)
     best, rival = _winner(contest.ranking, scale is not None, hints)
+    if len(hints.survey):
+        free = Contest(contest.overlay, scales, NO_HINTS, monitor)
+        free.ranking = [best]
+        free.challenge(search, 0.6, 0.85)
+        _doubt_hints(best, free.ranking, hints, monitor)
     on_ground, on_sheet = matched_corners(ink.ridges, survey, best.placement)
     if len(on_ground) < _FEWEST_CORNERS:
         raise InputError(
@@ -128,18 +133,43 @@ def _winner(ranking: list[Agreement], knows_scale: bool, hints: Hints) -> tuple[
             + _what_to_check(knows_scale, count)
         )
     best, rival = ranking[0], ranking[1] if len(ranking) > 1 else None
-    if rival and best.score < max(_MARGIN * rival.score, rival.score + _LEAD):
-        middle = best.placement.at
+    if rival and not _beats(best, rival):
         cause = tr(
             "No placement stands out: the best scores {best:.1f}, and another, {distance:.0f} m away and turned by "
             "{turn:.0f}°, scores {rival:.1f}. The lots are regular, or this is other ground.",
             best=best.score,
             rival=rival.score,
-            distance=abs(rival.placement.to_survey(middle) - best.placement.to_survey(middle)),
+            distance=_distance(best, rival),
             turn=abs(np.angle(rival.placement.factor / best.placement.factor, deg=True)),
         )
         raise InputError(f"{cause} {more_hints(count)}")
     return best, rival
+
+
+def _beats(one: Agreement, other: Agreement) -> bool:
+    return one.score >= max(_MARGIN * other.score, other.score + _LEAD)
+
+
+def _distance(one: Agreement, other: Agreement) -> float:
+    return abs(other.placement.to_survey(one.placement.at) - one.placement.pivot)
+
+
+def _doubt_hints(best: Agreement, others: list[Agreement], hints: Hints, monitor: Monitor) -> None:
+    """A hint that is one lot off finds lines to agree with, too."""
+    rival = next((other for other in others if hints.miss(other.placement) > HINT_SLACK), None)
+    if rival and _beats(rival, best):
+        cause = tr(
+            "The lines fit clearly better {distance:.0f} m from where the hint points put the sheet.",
+            distance=_distance(best, rival),
+        )
+        raise InputError(f"{cause} {_what_to_check(False, len(hints.survey))}")
+    if rival and not _beats(best, rival):
+        monitor.warn(
+            tr(
+                "The lines fit about as well {distance:.0f} m away, so the placement is only as right as the hint points.",
+                distance=_distance(best, rival),
+            )
+        )
 
 
 def _what_to_check(knows_scale: bool, hints: int) -> str:

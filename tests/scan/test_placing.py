@@ -61,15 +61,24 @@ def test_foreign_ground_is_refused(place, ground):
         place(drawn)
 
 
-def test_regular_lots_need_hints_and_wrong_hints_are_refused(place):
+def test_regular_lots_need_hints(place):
     drawn = line_sheet(3, lots(np.random.default_rng(3), 4), metres_per_pixel=0.3, changed=0.1)
     with pytest.raises(QgsProcessingException, match=r"No placement stands out.*m away.*lots are regular"):
         place(drawn)
-    assert place(drawn, drawn.checks[[0, 2]], knows_scale=False)["miss"] < 3
+    outcome = place(drawn, drawn.checks[[0, 2]], knows_scale=False)
+    assert (outcome["miss"] < 3, "only as right as the hint points" in outcome.warnings) == (True, True)
+
+
+def test_hints_that_are_one_block_off_are_refused(place):
+    drawn = line_sheet(3, lots(np.random.default_rng(3), 4, odd=0.7), metres_per_pixel=0.3, changed=0.1)
+    drawn.segments += 80
+    with pytest.raises(QgsProcessingException, match="fit clearly better 80 m from"):
+        place(drawn, drawn.checks[[0, 2]])
 
 
 def test_one_hint_is_enough_and_a_mistaken_one_is_refused(place, village, tmp_path):
-    assert place(village, village.checks[:1], knows_scale=False)["miss"] < 3
+    outcome = place(village, village.checks[:1], knows_scale=False)
+    assert (outcome["miss"] < 3, outcome.warnings) == (True, "")
     wrong = write_table(tmp_path / "wrong.csv", "x,y,east,north", [(750, -550, ORIGIN.real + 150, ORIGIN.imag)])
     with pytest.raises(QgsProcessingException, match="No placement"):
         place(village, HINT_POINTS=wrong)
