@@ -29,6 +29,7 @@ LAYERS = {
     "transformlayer": ["OUTPUT"],
     "matchpoints": ["PAIRS"],
     "georeferencesheet": [],
+    "placesheet": ["PAIRS", "CONTROL"],
 }
 
 
@@ -54,6 +55,8 @@ JOBS: dict[str, tuple[str, Maker]] = {
     "match-300-5000": ("matchpoints", lambda folder, random: sheets.marks(folder, 300, 5000, random)),
     "scan-linear": ("georeferencesheet", lambda folder, random: sheets.scan(folder, 0, random)),
     "scan-warped": ("georeferencesheet", lambda folder, random: sheets.scan(folder, 3, random)),
+    "place-on-lines": ("placesheet", lambda folder, _: sheets.drawn_scan(folder, with_marks=False)),
+    "place-on-marks": ("placesheet", lambda folder, _: sheets.drawn_scan(folder, with_marks=True)),
 }
 
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 from bench_networks import as_points, write_layer
+from headless import ROOT, start_qgis
 from osgeo import gdal, ogr
 
 ORIGIN = np.array([5e5, 5.3e6])
@@ -61,3 +64,20 @@ def scan(folder: Path, gaps: int, random: np.random.Generator) -> dict[str, obje
     for top in range(0, 16_000, 200):
         dataset.WriteRaster(0, top, 20_000, 200, strip.tobytes())
     return {**identical_points(folder, 30, random), "SHEET": path, "GAPS": gaps}
+
+
+def drawn_scan(folder: Path, with_marks: bool) -> dict[str, object]:
+    """RGB, 11,000 × 7,000, as the tests draw and spoil their sheets. The scale is not given."""
+    start_qgis()
+    sys.path.append(str(ROOT / "tests" / "support"))
+    sheets, size, path = import_module("drawn_sheets"), (11_000, 7_000), str(folder / "scan.bmp")
+    if with_marks:
+        drawn = sheets.mark_sheet(1, size=size, words=5000)
+        shapes, kind = [f"POINT({z.real} {z.imag})" for z in drawn.points.tolist()], ogr.wkbPoint
+    else:
+        drawn = sheets.line_sheet(1, size=size, metres_per_pixel=0.1)
+        shapes = [f"LINESTRING({a.real} {a.imag},{b.real} {b.imag})" for a, b in drawn.segments.tolist()]
+        kind = ogr.wkbLineString
+    drawn.image.save(path)
+    survey = write_layer(folder / "survey.gpkg", {"id": [str(k) for k in range(len(shapes))]}, shapes, kind)
+    return {"SHEET": path, "SURVEY": survey}

@@ -13,6 +13,7 @@ from ...geodesy.arrays import Floats
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ..frame import Axes, Frame
+from .accounting import earlier_results
 from .positions import PositionColumns, column_axes, heading_word, position_columns, reads_columns
 from .table import Table, cell_text
 from .vocabulary import is_from_land_of_x_north
@@ -39,7 +40,8 @@ def is_open(table: Table, axes: Axes) -> bool:
     found = position_columns(table)
     if found is None or found.key != "x" or table.geometry is not None or {"x", "y"} & set(table.chosen):
         return False
-    return table.headerless or axes == Axes.AS_QGIS
+    # Our own outputs follow the meaning of x and y.
+    return table.headerless or (axes == Axes.AS_QGIS and not earlier_results(table))
 
 
 def seems_north_first(table: Table, xy: Floats, companions: Sequence[Table]) -> bool:

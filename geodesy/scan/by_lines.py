@@ -166,7 +166,8 @@ def _doubt_hints(best: Agreement, others: list[Agreement], hints: Hints, monitor
     if rival and not _beats(best, rival):
         monitor.warn(
             tr(
-                "The lines fit about as well {distance:.0f} m away, so the placement is only as right as the hint points.",
+                "The lines fit about as well {distance:.0f} m away, so the placement is only as right as the hint "
+                "points.",
                 distance=_distance(best, rival),
             )
         )

@@ -27,8 +27,8 @@ def test_the_commands_of_a_page_run_and_write_their_files(page, tmp_path):
 
 def test_the_demo_runs_and_the_other_make_targets_exist():
     output = subprocess.run([ROOT / "scripts" / "demo.sh"], check=True, capture_output=True, text=True).stdout
-    named = re.findall(r"\w+\.(?:gpkg|html|png)", output)
-    assert len(named) == 5 and all((ROOT / "build" / "demo" / name).stat().st_size for name in named)
+    named = re.findall(r"\w+\.(?:gpkg|html|png|tif)", output)
+    assert len(named) == 7 and all((ROOT / "build" / "demo" / name).stat().st_size for name in named)
     shown = {
         target
         for page in PAGES
