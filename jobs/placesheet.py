@@ -28,8 +28,6 @@ from ..reports.scan.placement import Found, Paper, placement_report
 from .run import Run
 from .scan_input import SurveyToPlace, read_frame, read_hints, read_scale, read_survey, sheet_frame
 
-_WEEDINGS = 4
-
 
 def compute(run: Run) -> dict[str, object]:
     options = FitOptions(Model(run.choice("MODEL")), Gaps(run.choice("GAPS")))
@@ -93,13 +91,12 @@ def _on_points(
 
 
 def _fitted(run: Run, found: Found, survey: SurveyToPlace, options: FitOptions) -> tuple[Found, Fit]:
-    """Nobody picked these points, so those that the fit finds false are simply left out."""
-    for _ in range(_WEEDINGS):
-        fit = fit_survey(_identical(found, survey), replace(options, disable_blunders=True), Silent(run))
-        if not fit.flagged.any():
-            break
-        found = found.take(np.flatnonzero(~fit.flagged).tolist())
-    return found, fit_survey(_identical(found, survey), options, run)
+    """Nobody picked these points, so false ones are simply left out. Neighbours judge, so that warped parts stay."""
+    weeding = FitOptions(Model.SIMILARITY, Gaps.MULTIQUADRIC, disable_blunders=True)
+    is_false = fit_survey(_identical(found, survey), weeding, Silent(run)).flagged
+    found = found.take(np.flatnonzero(~is_false).tolist())
+    no_limit = float(np.abs(found.survey - found.survey[0]).max())
+    return found, fit_survey(_identical(found, survey), replace(options, tolerance=no_limit), run)
 
 
 def _identical(found: Found, survey: SurveyToPlace) -> IdenticalPoints:

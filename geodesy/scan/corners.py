@@ -10,7 +10,7 @@ from ..arrays import Bools, Complexes, Floats, sum_by
 from .linework import Linework
 from .neighbours import best_apart, pairs_within
 from .placement import Placement
-from .strokes import Lookup, Strokes
+from .strokes import Lookup, Strokes, complex_sums
 
 _STROKE, _ARM = 1.5, 24.0  # pixels
 _BLUNTEST = math.radians(30)  # the least by which two lines of a corner differ
@@ -18,7 +18,7 @@ _REACHES = (6.0, 3.0, 2.0)  # pixels, in which the ink is looked for, round by r
 _PARALLEL = math.radians(20)
 _SHORTEST_ARM = 4.0  # pixels on ink
 _INKED = 0.45  # of each arm; ink has no middle where lines meet
-_MOST_CANDIDATES, MOST_PAIRS = 6000, 150
+_MOST_PAIRS = 150
 _NEIGHBOURS = 6
 _MOVED = 2.5  # times the usual difference from the neighbours
 _NEVER_MOVED = 1.5  # pixels
@@ -31,14 +31,14 @@ def matched_corners(ridges: Strokes, survey: Linework, placement: Placement) -> 
     vertices = np.unique(survey.segments)
     strokes = Linework(placement.to_sheet(survey.segments)).cut(_STROKE)
     vertices = vertices[_are_corners(placement.to_sheet(vertices), strokes)]
-    vertices = vertices[:: 1 + len(vertices) // _MOST_CANDIDATES]
+    vertices = vertices[best_apart(placement.to_sheet(vertices), np.zeros(len(vertices)), _STROKE)]
     expected = placement.to_sheet(vertices)
     shift, merit = _shifts_onto_ink(expected, strokes, Lookup(ridges, 1.0))
     kept = np.flatnonzero(merit > 0)
     kept = kept[best_apart(expected[kept], merit[kept], _ARM / 2)]
     kept = kept[_agree_with_neighbours(expected[kept], shift[kept])]
     distance = _ARM / 2
-    while len(kept) > MOST_PAIRS:
+    while len(kept) > _MOST_PAIRS:
         distance *= 1.15
         kept = kept[best_apart(expected[kept], merit[kept], distance)]
     kept = kept[np.lexsort((expected[kept].real, -expected[kept].imag // (4 * _ARM)))]
@@ -63,11 +63,7 @@ def _are_corners(places: Complexes, strokes: Strokes) -> Bools:
 def _weakest_hold(own: np.ndarray, along: Complexes, length: Floats, count: int) -> tuple[Floats, Floats]:
     """For each corner, how much line holds it in its weakest direction, and how much there is in all."""
     total = sum_by(own, length, count)
-    return (total - np.abs(_sums(own, length * along**2, count))) / 2, total
-
-
-def _sums(own: np.ndarray, values: Complexes, count: int) -> Complexes:
-    return sum_by(own, values.real, count) + 1j * sum_by(own, values.imag, count)
+    return (total - np.abs(complex_sums(own, length * along**2, count))) / 2, total
 
 
 def _shifts_onto_ink(places: Complexes, strokes: Strokes, lookup: Lookup) -> tuple[Complexes, Floats]:
@@ -82,8 +78,8 @@ def _shifts_onto_ink(places: Complexes, strokes: Strokes, lookup: Lookup) -> tup
         left = np.where(found >= 0, left, 0)
         length = arms.length * (found >= 0)
         # The normal equations of a shift s: total·s − grain·conj(s) = 2·pull.
-        total, grain = sum_by(own, length, count) + 1, _sums(own, length * arms.along**2, count)
-        pull = 2 * _sums(own, length * left * 1j * arms.along, count)
+        total, grain = sum_by(own, length, count) + 1, complex_sums(own, length * arms.along**2, count)
+        pull = 2 * complex_sums(own, length * left * 1j * arms.along, count)
         shift += (total * pull + grain * pull.conj()) / (total**2 - np.abs(grain) ** 2)
     (weakest, inked), (wanted, whole) = (_weakest_hold(own, arms.along, part, count) for part in (length, arms.length))
     is_drawn = (weakest > np.maximum(_INKED * wanted, _SHORTEST_ARM)) & (inked > _INKED * whole)

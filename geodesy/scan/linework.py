@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Complexes, Ints, counting
-from .strokes import Strokes
+from .strokes import Strokes, complex_sums
 
 _STROKES_A_SPACING = 16
 _FIRST_STROKES = 300_000
+_TINY = 0.3  # of a stroke
 _DIRECTIONS = 60  # classes in half a turn
 _REGION = 20  # spacings, within which pieces in one line count as one
 
@@ -38,7 +39,12 @@ class Linework:
         own = np.repeat(np.arange(len(counts)), counts)
         share = (counting(counts) + 0.5) / counts[own]
         strokes = Strokes(start[own] + share * way[own], (way / np.abs(way))[own], (np.abs(way) / counts)[own])
-        key = strokes.cells(step)[0] * _DIRECTIONS + _direction(strokes.along)
+        cell = np.unique(strokes.cells(step)[0], return_inverse=True)[1]
+        # A curve in tiny, rounded steps has its direction only on average.
+        tiny = strokes.length < _TINY * step
+        grain = complex_sums(cell, tiny * strokes.length * strokes.along**2)[cell]
+        strokes = replace(strokes, along=np.where(tiny, np.exp(0.5j * np.angle(grain)), strokes.along))
+        key = cell * _DIRECTIONS + _direction(strokes.along)
         _, first, index = np.unique(key, return_index=True, return_inverse=True)
         some = strokes.take(first)
         longest = step / np.maximum(np.abs(some.along.real), np.abs(some.along.imag))

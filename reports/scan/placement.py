@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -61,10 +62,10 @@ def placement_report(
     page.text(tr("Look at the overlay before you use the result: the survey should follow the ink all over."))
     corners = np.array([(0, 0), (1, 0), (1, -1), (0, -1)]) * paper.darkness.shape[::-1] * float(paper.factor)
     variance = fit.point_covariance(fit.linear.inverse(corners)).trace(axis1=1, axis2=2).max()
-    error = float(fit.on_ground(np.array([[np.sqrt(variance), 0]]))[0]) / systems.home.unit
+    metres = float(fit.on_ground(np.full_like(fit.gaps, math.sqrt(0.5))).mean())  # in a pixel
+    error = math.sqrt(variance) * metres / systems.home.unit
     facts: list[tuple[str, object]] = [(tr("Input"), sources), (tr("Hint points"), paper.hints)]
     if paper.dpi:
-        metres = float(fit.on_ground(np.eye(2)).mean())
         facts.append((tr("Scale of the sheet"), f"1 : {paper.dpi / INCH * metres:.0f} ({paper.dpi:g} dpi)"))
     facts.append((tr("Error of the fit at the furthest corner of the scan"), f"{significant(error, 2)} {unit}"))
     page.inputs([*facts, *transformation_facts(systems)])

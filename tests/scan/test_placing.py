@@ -1,12 +1,19 @@
 """A drawn and spoilt sheet places itself, or is refused. It is never placed wrongly."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from drawn_sheets import ORIGIN, blank_paper, line_sheet, lots, mark_sheet, parcels, segments_of
 from osgeo import gdal
-from qgis.core import QgsProcessingException
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProject,
+)
 from running import EXAMPLES, Cancelling, memory_layer, position, write_table
 
 EXAMPLE = {"SHEET": EXAMPLES / "sheet.png", "SURVEY": EXAMPLES / "survey.csv"}
@@ -50,6 +57,16 @@ def test_polygons_in_feet_that_cover_a_part(place, village):
     survey = memory_layer("Polygon", "", rows, "EPSG:2913")
     ground = places((outcome := place(village, SURVEY=survey)).rows("CONTROL")) * 0.3048
     assert np.abs(village.to_sheet(ground) - places(outcome.rows("PAIRS"))).max() < 1.5
+
+
+@pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:4326"])
+def test_a_survey_from_a_web_map_has_its_true_size(place, village, crs):
+    source = QgsCoordinateReferenceSystem("EPSG:25832")
+    to_map, rows = QgsCoordinateTransform(source, QgsCoordinateReferenceSystem(crs), QgsProject.instance()), []
+    for ends in village.segments.tolist():
+        rows.append((QgsGeometry.fromPolylineXY([to_map.transform(z.real, z.imag) for z in ends]).asWkt(),))
+    outcome = place(village, SURVEY=memory_layer("LineString", "", rows, crs))
+    assert float(re.search(r"1 : (\d+) \(254 dpi", outcome.report)[1]) == pytest.approx(6000, rel=0.006)
 
 
 @pytest.mark.parametrize("ground", ["other", "mirrored"])
@@ -156,3 +173,22 @@ def test_cancel_writes_nothing(place, village, out):
     with pytest.raises(QgsProcessingException, match="cancelled"):
         place(village, feedback=Cancelling(30), OUTPUT=out / "placed.tif")
     assert list(out.iterdir()) == []
+
+
+def test_a_scan_with_an_earlier_georeference_is_placed_by_its_pixels(run, tmp_path):
+    options = "-a_srs EPSG:31255 -a_ullr 4000 313000 4700 312400"
+    gdal.Translate(str(tmp_path / "scan.tif"), str(EXAMPLE["SHEET"]), options=options)
+    hint = memory_layer("Point", "id:string", [("101", "Point(4056.5 312469.5)")], "EPSG:31255")
+    given = {**EXAMPLE, "SHEET": tmp_path / "scan.tif", "CRS": "EPSG:31255"}
+    outcome = run("placesheet", **given, HINT_POINTS=hint, OUTPUT=tmp_path / "placed.tif")
+    again = {"SHEET": given["SHEET"], "TRANSFORMATION": outcome["TRANSFORMATION"], "OUTPUT": tmp_path / "again.tif"}
+    for placed in (outcome, run("georeferencesheet", **again)):
+        x, a, b, y, d, e = gdal.Open(placed["OUTPUT"]).GetGeoTransform()
+        assert (x + 750 * a + 550 * b, y + 750 * d + 550 * e) == pytest.approx((4350, 312760), abs=0.4)
+    assert position(outcome.by_id("PAIRS")["101"]) == pytest.approx((4056.5, 312469.5), abs=1)
+
+
+def test_curves_in_tiny_rounded_steps_crowd_out_no_corners(place, village):
+    curve = (ORIGIN + 150 * np.exp(1j * np.linspace(0, 6, 20_000))).round(2)
+    survey = replace(village, segments=np.vstack([village.segments, np.column_stack([curve[:-1], curve[1:]])]))
+    assert len(place(survey).rows("PAIRS")) > 0.8 * len(place(village).rows("PAIRS"))

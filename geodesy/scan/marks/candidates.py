@@ -10,7 +10,7 @@ from functools import reduce
 import numpy as np
 
 from ...arrays import Complexes
-from ..filters import widened
+from ..filters import pixels_at, widened
 from ..neighbours import best_apart
 from .model import FAINTEST
 
@@ -99,5 +99,7 @@ def _best(contrasts: Iterable[tuple[complex, np.ndarray]], density: int) -> tupl
     place, arm_of, merit = map(np.concatenate, (places, arms, merits))
     most = 200 + density * contrast.size // 10**6
     order = np.argsort(-merit, kind="stable")[: 20 * most]
+    cells = pixels_at(place[order] / 2, contrast.shape)
+    order = order[np.sort(np.unique(cells, return_index=True)[1])][: 4 * most]
     kept = order[best_apart(place[order], merit[order], 2.5)][:most]
     return place[kept], arm_of[kept]
