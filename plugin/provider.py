@@ -11,10 +11,12 @@ from ..algorithms.base import ICONS
 from ..algorithms.checkresection import CheckResection
 from ..algorithms.drawgrid import DrawGrid
 from ..algorithms.errorfigure import ErrorFigure
+from ..algorithms.findmarks import FindMarks
 from ..algorithms.fitsurvey import FitSurvey
 from ..algorithms.georeferencesheet import GeoreferenceSheet
 from ..algorithms.importfieldbook import ImportFieldBook
 from ..algorithms.matchpoints import MatchPoints
+from ..algorithms.placesheet import PlaceSheet
 from ..algorithms.planchain import PlanChain
 from ..algorithms.planprecision import PlanPrecision
 from ..algorithms.transformlayer import TransformLayer
@@ -27,6 +29,8 @@ ALGORITHMS = (
     CheckResection,
     PlanPrecision,
     PlanChain,
+    PlaceSheet,
+    FindMarks,
     MatchPoints,
     FitSurvey,
     TransformLayer,

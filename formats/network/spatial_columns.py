@@ -70,8 +70,9 @@ def slope_ratios(table: Table, found: Found, source: Ints, horizontal: Floats, m
 
 
 def spatial_uses(table: Table, reduces: bool) -> list[Use]:
+    """Heights in a table without zenith angles are left to the warning: its distances may not be horizontal."""
     heights = [column for key in ("instrument_height", "target_height") for column in table.find_all(key)]
-    uses = [Use(column, tr("height, not used in the plane")) for column in heights]
+    uses = [Use(column, tr("height, not used in the plane")) for column in heights if reduces or zenith_column(table)]
     if earlier_results(table):
         uses += [Use(column, tr("earlier result, not used")) for column in table.find_all("slope")]
     if column := zenith_column(table):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complexes
+from ..arrays import Bools, Complexes
 from ..errors import InputError
 from ..language import tr
 from ..monitor import Monitor
@@ -18,7 +18,7 @@ from .linework import Linework
 from .neat_line import without_borders
 from .overlay import Agreement, Overlay
 from .pivoting import proposals_about
-from .placement import Hints, Placement, fitted
+from .placement import NO_HINTS, Hints, Placement, fitted
 from .search import Proposal, Search
 from .strokes import Strokes
 
@@ -30,7 +30,7 @@ _DENSER, _SPARSER = 8.0, 4.0  # how much the survey may be so than the drawing
 # What the winner needs, with no hint, with one and with two: the fewer placements compete, the less luck can do.
 _LEAST_SCORE = (5.0, 4.0, 3.0)
 _LEAST_PRODUCT = (1.6, 1.0, 0.6)  # of the score and the share on ink: little on ink needs a high score
-MARGIN, _LEAD = 1.24, 1.5  # over the best rival, as a factor and in points of the score
+_MARGIN, _LEAD = 1.24, 1.5  # over the best rival, as a factor and in points of the score
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,8 @@ class LineMatch:
     sheet: Complexes
     best: Agreement
     rival: Agreement | None
-    lines: Linework  # the part of the survey that was compared
+    pieces: Complexes  # (n, 2): the survey on the sheet
+    on_ink: Bools
 
 
 def place_on_lines(ink: Ink, survey: Linework, scale: float | None, hints: Hints, monitor: Monitor) -> LineMatch:
@@ -50,16 +51,21 @@ def place_on_lines(ink: Ink, survey: Linework, scale: float | None, hints: Hints
     survey = _within_reach(survey, ink, scale, hints)
     scales = _scales(lines, survey, scale, hints)
     contest = Contest(Overlay(lines, ink.shape, survey), scales, hints, monitor)
+    search = Search(lines, survey.strokes, monitor)
     if len(hints.survey):
-        contest.enter(_hinted(lines, survey.strokes, scales, hints), 0.2, 0.85)
+        contest.enter(_hinted(lines, survey.strokes, scales, hints), 0.2, 0.6)
     else:
-        search = Search(lines, survey.strokes, monitor)
         if (proposals := search.proposals(*scales, 0.15, 0.65)) is None:
             raise _too_large()
         contest.enter(proposals, 0.65, 0.78)
         if contest.ranking:
             contest.challenge(search, 0.78, 0.85)
     best, rival = _winner(contest.ranking, scale is not None, hints)
+    if len(hints.survey):
+        free = Contest(contest.overlay, scales, NO_HINTS, monitor)
+        free.ranking = [best]
+        free.challenge(search, 0.6, 0.85)
+        _doubt_hints(best, free.ranking, hints, monitor)
     on_ground, on_sheet = matched_corners(ink.ridges, survey, best.placement)
     if len(on_ground) < _FEWEST_CORNERS:
         raise InputError(
@@ -69,7 +75,7 @@ def place_on_lines(ink: Ink, survey: Linework, scale: float | None, hints: Hints
                 count=len(on_ground),
             )
         )
-    return LineMatch(on_ground, on_sheet, best, rival, survey)
+    return LineMatch(on_ground, on_sheet, best, rival, *contest.overlay.traced(best.placement))
 
 
 def _within_reach(survey: Linework, ink: Ink, scale: float | None, hints: Hints) -> Linework:
@@ -119,7 +125,7 @@ def _too_large() -> InputError:
 
 
 def _winner(ranking: list[Agreement], knows_scale: bool, hints: Hints) -> tuple[Agreement, Agreement | None]:
-    count = len(hints.survey)
+    count = min(len(hints.survey), 2)
     if not ranking or ranking[0].score < max(_LEAST_SCORE[count], _LEAST_PRODUCT[count] / (ranking[0].share or 1e-9)):
         raise InputError(
             tr("No placement fits: the lines of the survey lie on the ink hardly more often than by chance.")
@@ -127,18 +133,44 @@ def _winner(ranking: list[Agreement], knows_scale: bool, hints: Hints) -> tuple[
             + _what_to_check(knows_scale, count)
         )
     best, rival = ranking[0], ranking[1] if len(ranking) > 1 else None
-    if rival and best.score < max(MARGIN * rival.score, rival.score + _LEAD):
-        middle = best.placement.at
+    if rival and not _beats(best, rival):
         cause = tr(
             "No placement stands out: the best scores {best:.1f}, and another, {distance:.0f} m away and turned by "
             "{turn:.0f}°, scores {rival:.1f}. The lots are regular, or this is other ground.",
             best=best.score,
             rival=rival.score,
-            distance=abs(rival.placement.to_survey(middle) - best.placement.to_survey(middle)),
+            distance=_distance(best, rival),
             turn=abs(np.angle(rival.placement.factor / best.placement.factor, deg=True)),
         )
         raise InputError(f"{cause} {more_hints(count)}")
     return best, rival
+
+
+def _beats(one: Agreement, other: Agreement) -> bool:
+    return one.score >= max(_MARGIN * other.score, other.score + _LEAD)
+
+
+def _distance(one: Agreement, other: Agreement) -> float:
+    return abs(other.placement.to_survey(one.placement.at) - one.placement.pivot)
+
+
+def _doubt_hints(best: Agreement, others: list[Agreement], hints: Hints, monitor: Monitor) -> None:
+    """A hint that is one lot off finds lines to agree with, too."""
+    rival = next((other for other in others if hints.miss(other.placement) > HINT_SLACK), None)
+    if rival and _beats(rival, best):
+        cause = tr(
+            "The lines fit clearly better {distance:.0f} m from where the hint points put the sheet.",
+            distance=_distance(best, rival),
+        )
+        raise InputError(f"{cause} {_what_to_check(False, len(hints.survey))}")
+    if rival and not _beats(best, rival):
+        monitor.warn(
+            tr(
+                "The lines fit about as well {distance:.0f} m away, so the placement is only as right as the hint "
+                "points.",
+                distance=_distance(best, rival),
+            )
+        )
 
 
 def _what_to_check(knows_scale: bool, hints: int) -> str:
