@@ -87,6 +87,7 @@ def _open_dialog(iface: QgisInterface, algorithm: str, layers: dict[str, str]) -
     dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", values)
     dialog.algorithmFinished.connect(show_result)
     dialog.show()
+    dialog.messageBar().clearWidgets()  # QGIS remarks that it finds no fields in the instrument's file.
     _open_dialogs.append(dialog)
 
 

@@ -52,8 +52,8 @@ def corrections(file: FieldFile) -> list[tuple[str, str]]:
     if not file.sights:
         return []
     return [
-        (tr("Corrections that the file had applied"), listing(file.had_applied, 12) or tr("none that it names")),
-        (tr("Corrections that Planquadrat applied"), listing(file.we_applied, 12) or tr("none")),
+        (tr("Corrections that the file had applied"), listing(file.had_applied, 12, "; ") or tr("none that it names")),
+        (tr("Corrections that Planquadrat applied"), listing(file.we_applied, 12, "; ") or tr("none")),
     ]
 
 

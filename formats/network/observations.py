@@ -81,7 +81,7 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         raise table.fault(index, tr("the observation has no station or no target."))
     zeniths, zenith_cells = zeniths_of(table, found, [stations, setups, targets], enabled)
     kept = is_named[found.source] & (planned or are_reducible(table, found, zeniths, enabled, monitor))
-    source, kind, slot, sloped = (values[kept] for values in (found.source, found.kind, found.slot, found.sloped))
+    source, kind, slot, sloped = found.source[kept], found.kind[kept], found.slot[kept], found.sloped[kept]
     columns, meanings, types = found.columns, found.meanings, found.types
 
     number, radians, metres = np.full((3, len(source)), np.nan)

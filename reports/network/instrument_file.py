@@ -25,14 +25,16 @@ def import_report(
     facts = [(tr("File format"), file.format_name), (tr("Angle unit of the output"), unit.label)]
     page.facts([*facts, (tr("CRS of the stored coordinates"), frame.name or tr("no CRS")), *corrections(file)])
     page.section(tr("Records"))
-    rows = [(label, count, "") for label, count in counts(file)]
-    rows += [(label, len(file.fates[f]), ranges(file.fates[f], MOST_ROWS)) for f, label in fate_labels().items()]
-    page.table(["", tr("Count"), tr("Lines")], rows)
+    page.facts([*counts(file), *((label, _lines(file.fates[fate])) for fate, label in fate_labels().items())])
     if file.sights:
         _setups(page, file)
     if points:
         _points(page, points)
     return page.html()
+
+
+def _lines(lines: list[int]) -> str:
+    return tr("{count}, in lines {lines}", count=len(lines), lines=ranges(lines, MOST_ROWS)) if lines else "0"
 
 
 def _setups(page: Page, file: FieldFile) -> None:

@@ -124,6 +124,8 @@ class _Search:
             block = self._largest_block(cluster)
             if block is None and (self.network.role[cluster] == Role.DATUM).any() and self.links.sides[cluster[0]]:
                 block = build_block(self.links, int(cluster[0]), self._tidy, self.monitor)  # a lone station's points
+            if block is not None and len(block.z) < 3 and not block.true_scale:
+                continue  # A single ray has no shape to keep.
             common = [point for point in block.z if point in self.growth.z] if block else []
             if block and len(common) < 2 and (self.network.role[list(block.z)] == Role.DATUM).any():
                 size = self._size_of(block)
