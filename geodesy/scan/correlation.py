@@ -105,7 +105,12 @@ def busiest_places(strokes: Strokes, reach: float, count: int) -> list[complex]:
     index, shape = strokes.cells(side)
     sums = np.pad(np.bincount(index, strokes.weight, shape[0] * shape[1]).reshape(shape), 1)
     places = highest(blurred(sums, reach / side / 2)[1:-1, 1:-1], count)
-    return [strokes.corner + (place + 0.5 - 0.5j) * side for height, place in places if height > places[0][0] / 2]
+    middles = [strokes.corner + (place + 0.5 - 0.5j) * side for height, place in places if height > places[0][0] / 2]
+    if side < reach:
+        return middles
+    # Lines that lie far apart make the squares larger than a patch.
+    around = (strokes.place[np.abs(strokes.place - middle) < side] for middle in middles)
+    return [complex(np.median(some.real), np.median(some.imag)) for some in around if len(some)]
 
 
 def band(rows: int, columns: int) -> Floats:

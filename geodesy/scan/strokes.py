@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Complexes, Floats, Ints, sum_by
-from .filters import blurred, pixels_at, widened
+from .filters import pixels_at, widened
 
 _DENSE_PART = 0.3  # of the strokes
 _SPARSE = 0.5  # of the usual density: below it, strokes gain no more weight
@@ -44,20 +44,31 @@ class Strokes:
     @cached_property
     def spacing(self) -> float:
         """The pitch of a square grid that is as dense as the denser part: its squares hold twice their side."""
-        low, high = float(self.length.mean()), max(self.size) or 1.0
-        for _ in range(10):
+        # From below: squares much larger than the drawing are sparse again.
+        high, most = 2 * float(self.length.mean()), min(max(self.size), float(self.length.sum()) / 2)
+        while high < most and self._is_sparse(high):
+            high *= 2
+        low = high / 2
+        for _ in range(6):
             side = math.sqrt(low * high)
-            index = np.unique(self.cells(side)[0], return_inverse=True)[1]
-            is_sparse = np.quantile(np.bincount(index, self.length)[index], 1 - _DENSE_PART) < 2 * side
-            low, high = (side, high) if is_sparse else (low, side)
+            low, high = (side, high) if self._is_sparse(side) else (low, side)
         return high
+
+    def _is_sparse(self, side: float) -> bool:
+        index = np.unique(self.cells(side)[0], return_inverse=True)[1]
+        return bool(np.quantile(np.bincount(index, self.length)[index], 1 - _DENSE_PART) < 2 * side)
 
     @cached_property
     def weight(self) -> Floats:
         """The length over the root of the local density, so that hatching and crowded places do not rule."""
         side = self.spacing / 2
-        index, shape = self.cells(side)
-        density = blurred(np.bincount(index, self.length, shape[0] * shape[1]).reshape(shape), 1.0).ravel()[index]
+        index, (_, width) = self.cells(side)
+        # Only the squares that hold lines, as a stray feature may lie a continent away.
+        cells, index = np.unique(index + 2 * (index // width), return_inverse=True)
+        steps, lengths = np.arange(-2, 3), np.bincount(index, self.length)
+        wanted = cells[:, None] + np.add.outer(steps * (width + 2), steps).ravel()
+        found, bell = np.minimum(np.searchsorted(cells, wanted), len(cells) - 1), np.exp(-0.5 * steps**2)
+        density = ((lengths[found] * (cells[found] == wanted)) @ np.outer(bell, bell).ravel())[index] / bell.sum() ** 2
         return self.length / np.sqrt(np.maximum(density / (2 * side**2 / self.spacing), _SPARSE))
 
 

@@ -191,4 +191,19 @@ def test_a_scan_with_an_earlier_georeference_is_placed_by_its_pixels(run, tmp_pa
 def test_curves_in_tiny_rounded_steps_crowd_out_no_corners(place, village):
     curve = (ORIGIN + 150 * np.exp(1j * np.linspace(0, 6, 20_000))).round(2)
     survey = replace(village, segments=np.vstack([village.segments, np.column_stack([curve[:-1], curve[1:]])]))
-    assert len(place(survey).rows("PAIRS")) > 0.8 * len(place(village).rows("PAIRS"))
+    crowded, plain = (len(place(drawn, village.checks[:2]).rows("PAIRS")) for drawn in (survey, village))
+    assert crowded > 0.8 * plain
+
+
+def test_a_stray_feature_at_the_origin_does_no_harm(place, village):
+    part = village.segments[np.abs(village.segments[:, 0] - ORIGIN) < 250]
+    assert place(replace(village, segments=np.vstack([part, [[0, 20 + 5j]]])))["miss"] < 4
+
+
+@pytest.mark.parametrize("others", [-1, 4000])
+def test_few_survey_points_or_a_whole_town(place, others):
+    drawn, random = mark_sheet(5, **SMALL), np.random.default_rng(0)
+    town = ORIGIN + random.uniform(-250, 250, (max(others, 0), 2)) @ (1, 1j)
+    near = drawn.points[np.argsort(np.abs(drawn.points - ORIGIN))]
+    drawn.points = near[:24:2] if others < 0 else np.concatenate([near, town[np.abs(town - ORIGIN) > 60]])
+    assert place(drawn)["miss"] < 2
