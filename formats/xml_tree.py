@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from ..geodesy.errors import InputError
@@ -16,14 +15,16 @@ _CHUNK = 2**22  # bytes between two checks for Cancel
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
 
 
-@dataclass
 class Element:
-    tag: str  # without its namespace prefix
-    attributes: dict[str, str]  # values without padding
-    line: int
-    children: list[Element] = field(default_factory=list)
-    text: list[str] = field(default_factory=list)
-    whole: bool = True  # False if the file ends within it
+    __slots__ = ("attributes", "children", "line", "tag", "text", "whole")  # A file may have millions.
+
+    def __init__(self, tag: str, attributes: dict[str, str], line: int) -> None:
+        self.tag = tag  # without its namespace prefix
+        self.attributes = attributes  # values without padding
+        self.line = line
+        self.children: list[Element] = []
+        self.text: list[str] = []
+        self.whole = True  # False if the file ends within it
 
 
 def parse_xml(data: bytes, name: str, monitor: Monitor, may_be_cut: bool = False) -> Element:
@@ -33,8 +34,8 @@ def parse_xml(data: bytes, name: str, monitor: Monitor, may_be_cut: bool = False
     def start(tag: str, attributes: dict[str, str]) -> None:
         if len(stack) > DEEPEST:
             raise InputError(tr("{name} nests its elements more than {limit} deep.", name=name, limit=DEEPEST))
-        values = {key: value.strip() for key, value in attributes.items()}
-        element = Element(tag.rpartition(":")[2], values, parser.CurrentLineNumber + skipped)
+        values = {key: value.strip() for key, value in attributes.items()} if attributes else attributes
+        element = Element(tag.rpartition(":")[2] if ":" in tag else tag, values, parser.CurrentLineNumber + skipped)
         stack[-1].children.append(element)
         stack.append(element)
 
@@ -48,7 +49,7 @@ def parse_xml(data: bytes, name: str, monitor: Monitor, may_be_cut: bool = False
     text = _text(data, name, monitor)
     skipped = text[: len(text) - len(text.lstrip())].count("\n")
     # Beside an external DTD, the parser would drop an unknown entity in an attribute without a word.
-    plain = re.sub(r"(?s)<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)", "", text)
+    plain = re.sub(r"(?s)<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)", "", text) if "&" in text else ""
     if unknown := re.search(r"&(?!(?:amp|lt|gt|quot|apos);)([A-Za-z_][\w.-]{0,80});", plain):
         refuse_entity(unknown[1])
     parser.buffer_text, is_sound_so_far = True, False

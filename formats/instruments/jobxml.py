@@ -18,7 +18,10 @@ def _texts(element: Element | None) -> dict[str, str]:
 
 
 def _child(element: Element, *tags: str) -> Element | None:
-    return next((child for child in element.children if child.tag in tags), None)
+    for child in element.children:
+        if child.tag in tags:
+            return child
+    return None
 
 
 def read_jobxml(file: FieldFile, root: Element, monitor: Monitor) -> None:
@@ -78,7 +81,7 @@ class _Reader:
             file.skip(record.line)
 
     def _point_record(self, record: Element, texts: dict[str, str]) -> None:
-        positions = self._position(record, texts)
+        positions = self._position(record, texts) if "Grid" in texts or "ComputedGrid" in texts else []
         if "MTA" in texts or texts.get("Method") == "MeanTurnedAngle":
             self.file.skip(record.line, Fate.MEAN)
         elif "Circle" in texts:

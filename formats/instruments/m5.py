@@ -8,7 +8,7 @@ import re
 from ...geodesy.language import tr
 from ..frame import FOOT
 from .lines import LineReader
-from .notations import NAN, Angles, from_horizon, number, radians
+from .notations import NAN, Angles, from_horizon
 from .records import Fate, Order, Sight, StoredPoint, prism_constant
 
 Blocks = dict[str, tuple[str, str]]  # by label: value and unit
@@ -20,6 +20,7 @@ _STATIONING = re.compile(r"STAT|RESEC|^OR\.|^S-O$", re.IGNORECASE)
 _WITHIN_STATIONING = ("", "INPUT", "PR", "DR")
 _OFFSETS = {"Tv": 1, "Tl": 1j, "Tr": -1j, "Th": None, "Ts": None}  # the point from the reflector: along + i·right
 _RESULTS = {"vy", "vx", "vz", "dy", "dx", "dz", "dl", "dq", "dr", "m", "Om", "th", "ih", "PC", "A"}
+_AXES = set("XYZxyzneNE")
 _CODE, _NUMBER = 5, 12  # characters
 
 
@@ -43,7 +44,7 @@ class M5(LineReader):
     def read(self, number: int, line: str) -> None:
         if line.strip() == "END":
             return self.file.skip(number)
-        if not self.signature.match(line) or any(line[at] != "|" for at in _BARS):
+        if not self.signature.match(line) or line[_BARS[0] : _BARS[-1] + 1 : 23] != "||||":
             raise ValueError(line)
         text, parts = line[21:48], [line[at + 1 : at + 23] for at in _BARS[:3]]
         blocks = {part[:2].strip(): (part[2:17], part[17:].strip().lower()) for part in parts if part[:2].strip()}
@@ -56,15 +57,17 @@ class M5(LineReader):
         return self._measurement(number, name, code, blocks)
 
     def _length(self, blocks: Blocks, *labels: str) -> float:
-        for label in (label for label in labels if label in blocks):
-            self.file.metre = _LENGTHS[blocks[label][1]]
-            return self.file.length(blocks[label][0])
+        for label in labels:
+            if label in blocks:
+                self.file.metre = _LENGTHS[blocks[label][1]]
+                return self.file.length(blocks[label][0])
         return NAN
 
     def _angle(self, blocks: Blocks, *labels: str) -> float:
-        for label in (label for label in labels if label in blocks):
-            self.file.angles = _ANGLES[blocks[label][1]]
-            return radians(number(blocks[label][0]), self.file.angles)
+        for label in labels:
+            if label in blocks:
+                self.file.angles = _ANGLES[blocks[label][1]]
+                return self.file.angle(blocks[label][0])
         return NAN
 
     def _settings(self, blocks: Blocks) -> None:
@@ -94,7 +97,7 @@ class M5(LineReader):
         self.file.skip(line)
 
     def _measurement(self, line: int, name: str, code: str, blocks: Blocks) -> None:
-        offsets, has_position = blocks.keys() & _OFFSETS, bool(blocks.keys() & set("XYZxyzneNE"))
+        offsets, has_position = blocks.keys() & _OFFSETS, bool(blocks.keys() & _AXES)
         is_sight = bool(blocks.keys() & {"Hz", "SD"})
         if not (offsets or has_position or is_sight):
             if not blocks.keys() <= _RESULTS:
@@ -127,7 +130,8 @@ class M5(LineReader):
         if self.waiting is not None and not self.new_station:
             self.waiting.append(sight)
         else:
-            self.finish()
+            if self.waiting is not None:
+                self.finish()
             self.file.add(sight)
 
     def finish(self) -> None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ...geodesy.errors import InputError
@@ -73,6 +76,19 @@ def _add_control(file: FieldFile, area: FieldFile, monitor: Monitor) -> None:
         file.doubts[text] = None
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Python would search the growing heap of records for cycles again and again, and find none."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collecting()
 def parse_instrument_file(data: bytes, name: str, monitor: Monitor, encoding: str = "") -> FieldFile:
     found = _format_of(data[:_HEAD])
     if found is None:
@@ -88,6 +104,7 @@ def parse_instrument_file(data: bytes, name: str, monitor: Monitor, encoding: st
         file, root = FieldFile(name, title), parse_xml(data, name, monitor, may_be_cut=True)
         read(file, root, monitor)
         file.cut_at = 0 if root.whole else data.rstrip().count(b"\n") + 1
+        root.children.clear()  # The parser's handlers would keep the tree until the next collection.
     else:
         if not unicode_encoding(data):
             data = _CARRIAGE_RETURNS.sub(b"\n", data.strip(b"\0"))
