@@ -121,7 +121,8 @@ def write_network(folder: Path, shape: Shape, random: np.random.Generator, varia
 def instrument_file(folder: Path, count: int, random: np.random.Generator) -> dict[str, str]:
     """Leica GSI-16, with a new station every 100 sights."""
     lines = []
-    for k, (across, up, slope) in enumerate(random.integers((0, 9e6, 2e3), (4e7, 11e6, 3e5), (count, 3)).tolist()):
+    readings = random.uniform((0, 9e6, 2e3), (4e7, 11e6, 3e5), (count, 3)).astype(int)
+    for k, (across, up, slope) in enumerate(readings.tolist()):
         if not k % 100:
             lines.append(f"*110000+{f'S{k}':0>16} 84..10{k:+017d} 85..10{2 * k + 7:+017d} 88..10{1500:+017d} ")
         words = f"21.322{across:+017d} 22.322{up:+017d} 31..00{slope:+017d} 51..1.+000000000008+000 87..10{1300:+017d}"

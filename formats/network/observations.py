@@ -80,6 +80,13 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     for index in found.source[(~is_named & enabled)[found.source]][:1].tolist():
         raise table.fault(index, tr("the observation has no station or no target."))
     zeniths, zenith_cells = zeniths_of(table, found, [stations, setups, targets], enabled)
+    if len(found.zenith_rows):
+        monitor.note(
+            tr(
+                "{count} rows of zenith angles serve only to reduce distances and to show the face.",
+                count=len(found.zenith_rows),
+            )
+        )
     kept = is_named[found.source] & (planned or are_reducible(table, found, zeniths, enabled, monitor))
     source, kind, slot, sloped = found.source[kept], found.kind[kept], found.slot[kept], found.sloped[kept]
     columns, meanings, types = found.columns, found.meanings, found.types

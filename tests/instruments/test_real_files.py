@@ -133,6 +133,8 @@ def test_networks_straight_from_the_file(run, name, with_control):
     path, expected = case(name)
     outcome = run("adjustnetwork", OBSERVATIONS=path, POINTS=path if with_control else None, **SIGMAS)
     assert worst_difference(outcome, expected["adjustment"]) < 0.004
+    again = run("adjustnetwork", POINTS=outcome["ADJUSTED"], OBSERVATIONS=outcome["RESIDUALS"], **SIGMAS)
+    assert (again["DOF"], again["SIGMA0"]) == (outcome["DOF"], pytest.approx(outcome["SIGMA0"], rel=1e-6))
 
 
 def test_the_mistakes_of_the_nikon_network_are_named(run):
