@@ -45,12 +45,12 @@ class DrawGrid(Algorithm):
                 tr("A graticule is always in degrees. Type a minute as 0.016667."),
                 [unit.label for unit in GridUnit],
             ),
-            p.switch(
-                "NEAT_LINE",
-                tr("Keep the grid inside the neat line"),
-                tr("The neat line is found on the scan, and the labels go into the margin beyond it."),
-            ),
             *p.advanced(
+                p.switch(
+                    "NEAT_LINE",
+                    tr("Keep the grid inside the neat line"),
+                    tr("The neat line is found on the scan, and the labels go into the margin beyond it."),
+                ),
                 p.crs(
                     "GRID_CRS",
                     tr("CRS of the grid"),
