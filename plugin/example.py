@@ -83,9 +83,11 @@ def _open_dialog(iface: QgisInterface, algorithm: str, layers: dict[str, str]) -
         if succeeded and layer is not None:
             _zoom_to(iface, layer)
 
-    dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", {**layers, "BLUNDERS": 1, "NEAT_LINE": True})
+    values = {**layers, "OBSERVATIONS": str(EXAMPLES / "day.gsi"), "BLUNDERS": 1, "NEAT_LINE": True}
+    dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", values)
     dialog.algorithmFinished.connect(show_result)
     dialog.show()
+    dialog.messageBar().clearWidgets()  # QGIS remarks that it finds no fields in the instrument's file.
     _open_dialogs.append(dialog)
 
 

@@ -14,6 +14,7 @@ from ..algorithms.errorfigure import ErrorFigure
 from ..algorithms.findmarks import FindMarks
 from ..algorithms.fitsurvey import FitSurvey
 from ..algorithms.georeferencesheet import GeoreferenceSheet
+from ..algorithms.importfieldbook import ImportFieldBook
 from ..algorithms.matchpoints import MatchPoints
 from ..algorithms.placesheet import PlaceSheet
 from ..algorithms.planchain import PlanChain
@@ -21,6 +22,7 @@ from ..algorithms.planprecision import PlanPrecision
 from ..algorithms.transformlayer import TransformLayer
 
 ALGORITHMS = (
+    ImportFieldBook,
     AdjustNetwork,
     AdjustGama,
     ErrorFigure,
