@@ -10,7 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 FILES = ("__init__.py", "metadata.txt", "LICENSE", "README.md")
 FOLDERS = ("plugin", "algorithms", "jobs", "layers", "reports", "formats", "geodesy", "icons", "examples", "docs")
-SUFFIXES = (".py", ".json", ".svg", ".csv", ".gkf", ".png", ".jpg", ".model3", ".md")
+SUFFIXES = (".py", ".json", ".svg", ".csv", ".gkf", ".gsi", ".png", ".jpg", ".model3", ".md")
 
 
 def build_zip(folder: Path) -> Path:
