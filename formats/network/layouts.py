@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -140,8 +141,7 @@ def _in_rows(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -
         raise table.lacks("value", "value", "direction", "bearing", "distance")
     # A row with nothing but a station announces the rows below it.
     source = np.flatnonzero(has_target if has_target.all() else has_target | _filled(table, value))
-    words = table.texts(types)
-    is_slope, is_zenith = (_rows_of_type(words, key) for key in ("slope", "zenith"))
+    is_slope, is_zenith = (table.rows_where(types, partial(names_column, key=key)) for key in ("slope", "zenith"))
     if types is None:
         monitor.warn(tr("{table} has no column 'type', so all its rows are taken as directions.", table=table.name))
         kinds: list[Kind | None] = [Kind.DIRECTION] * len(table)
@@ -159,8 +159,3 @@ def _in_rows(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -
     for index in source[kind < 0][:1].tolist():
         raise table.fault(index, tr("the observation has no type."))
     return Found(source, kind, 0 * source, [value], [tr("value")], is_slope[source], types, np.flatnonzero(is_zenith))
-
-
-def _rows_of_type(words: list[str], key: str) -> Bools:
-    named = {word for word in set(words) if names_column(word, key)}
-    return np.array([word in named for word in words]) if named else np.zeros(len(words), dtype=bool)

@@ -18,11 +18,11 @@ _KEPT_WITH_A_BACKSIGHT = {"station", "setup", "set", "line", "angle_unit", "dist
 
 def without_levelling(table: Table, monitor: Monitor) -> Table:
     """Its rows are emptied and not removed, because the rows below may take their station from them."""
-    words = [table.texts(column) for column in table.find_all("type")[:1]]
-    levelling = {word for texts in words for word in set(texts) if names_column(word, "height_difference")}
-    if not levelling:
+    types = next(iter(table.find_all("type")), None)
+    marks = table.rows_where(types, lambda word: names_column(word, "height_difference"))
+    if not marks.any():
         return table
-    levelled = [word in levelling for word in words[0]]
+    levelled = marks.tolist()
     if all(levelled):
         raise InputError(
             tr("{table} holds only height differences. Only plane networks are adjusted.", table=table.name)

@@ -162,6 +162,20 @@ class Table:
         spell = cell_text if types <= {str, int, float, type(None)} else shown_text
         return [_as_seen(cell_text(cell)) if type(cell) is str else spell(cell) for cell in column.cells]
 
+    def rows_where(self, column: Column | None, holds: Callable[[str], bool]) -> Bools:
+        """For a column of few distinct words. Quick where none of them holds."""
+        if column is None or not any(map(holds, self._distinct(column))):
+            return np.zeros(len(self), dtype=bool)
+        texts = self.texts(column)
+        known = {text: holds(text) for text in set(texts)}
+        return np.fromiter(map(known.__getitem__, texts), bool, len(texts))
+
+    def _distinct(self, column: Column) -> list[str]:
+        try:
+            return self.texts(replace(column, cells=list(set(column.cells))))
+        except TypeError:  # A layer's field may hold lists.
+            return self.texts(column)
+
     def words(self, column: Column, meaning: Callable[[str], Word | None], expected: str) -> list[Word | None]:
         """None for empty cells."""
         texts = self.texts(column)
