@@ -73,3 +73,11 @@ def test_a_gama_file_in_feet_with_one_coordinate_disabled(run, tmp_path):
     assert first.by_id("ADJUSTED")["KT1"]["flagged"]
     for crs in ("EPSG:2222", None):
         assert_same_points(first, run("adjustgama", INPUT=first["GAMA"], CRS=crs), 1e-5)
+
+
+def test_a_set_up_that_hangs_on_one_point_does_not_stop_the_free_rest(run, tmp_path):
+    rows = "A,P,0,50|A,1,50,20|A,2,120,30|A,3,220,35|B,P,0,40|B,4,70,25|B,5,170,15".replace("|", "\n")
+    (tmp_path / "o.csv").write_text(f"station,target,hz,hd\n{rows}")
+    points = run("adjustnetwork", OBSERVATIONS=tmp_path / "o.csv", ANGLE_UNIT=1).by_id("ADJUSTED")
+    assert {name for name, row in points.items() if row["role"] == "undetermined"} == {"B", "4", "5"}
+    assert math.dist(position(points["A"]), position(points["3"])) == pytest.approx(35)

@@ -127,6 +127,8 @@ class _Search:
             if block is not None and len(block.z) < 3 and not block.true_scale:
                 continue  # A single ray has no shape to keep.
             common = [point for point in block.z if point in self.growth.z] if block else []
+            if not self.known[common].all():
+                continue  # It could turn about the one point that it shares with an earlier block.
             if block and len(common) < 2 and (self.network.role[list(block.z)] == Role.DATUM).any():
                 size = self._size_of(block)
                 shift = self.growth.z[common[0]] - size * block.z[common[0]] if common else 0
