@@ -14,10 +14,10 @@ from ..geodesy.language import tr
 from ..geodesy.monitor import Silent, Stage
 from ..geodesy.scan.by_lines import place_on_lines
 from ..geodesy.scan.by_marks import place_on_points
-from ..geodesy.scan.contest import HINT_SLACK
 from ..geodesy.scan.linework import linework_of
 from ..geodesy.scan.neighbours import enclosed
 from ..geodesy.scan.placement import Hints, xy_of
+from ..geodesy.scan.rivalry import HINT_SLACK
 from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
 from ..layers.scan.features import Overview, find_marks, read_overview
 from ..layers.scan.outputs import mark_ids, pairs_in_survey, pairs_on_sheet

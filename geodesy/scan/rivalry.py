@@ -17,7 +17,7 @@ _FEW_STROKES, _MANY_STROKES = 700, 12_000
 _RIVALS_A_TURN = 15
 
 
-class Contest:
+class Rivalry:
     def __init__(self, overlay: Overlay, scales: tuple[float, float], hints: Hints, monitor: Monitor) -> None:
         self.overlay, self.scales, self.hints, self.monitor = overlay, scales, hints, monitor
         self.ranking: list[Agreement] = []  # distinct placements, the best first
