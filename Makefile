@@ -1,4 +1,6 @@
 PYTHON = .venv/bin/python
+# With a worker on each core, the threads of OpenBLAS would only wait for each other.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest tests
 
 .PHONY: demo test test-real lint bench zip reference setup
 
@@ -7,10 +9,10 @@ demo:
 	@scripts/demo.sh
 
 test: setup
-	$(PYTHON) -m pytest tests -n 2 -m "not real"
+	$(PYTEST) -n 2 -m "not real"
 
 test-real: setup
-	$(PYTHON) -m pytest tests -n 2 -m real
+	$(PYTEST) -n 2 -m real
 
 lint: setup
 	$(PYTHON) -m ruff check .
