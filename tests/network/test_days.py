@@ -28,6 +28,7 @@ def test_a_traverse_in_any_order_proves_its_unit_and_its_faces(seed):
     assert (day.wrong, day.doubtful, day.survey.angle_unit) == (set(), set(), AngleUnit.GON)
 
 
+@pytest.mark.real
 @pytest.mark.parametrize("mistake", MISTAKES)
 def test_the_cause_is_named(mistake):
     named = []

@@ -14,6 +14,7 @@ COMMANDS = {
 }
 
 
+@pytest.mark.real
 @pytest.mark.parametrize("page", [name for name, blocks in COMMANDS.items() if blocks])
 def test_the_commands_of_a_page_run_and_write_their_files(page, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
@@ -25,6 +26,7 @@ def test_the_commands_of_a_page_run_and_write_their_files(page, tmp_path):
     assert files and files <= {path.name for path in tmp_path.iterdir()}
 
 
+@pytest.mark.real
 def test_the_demo_runs_and_the_other_make_targets_exist():
     output = subprocess.run([ROOT / "scripts" / "demo.sh"], check=True, capture_output=True, text=True).stdout
     named = re.findall(r"\w+\.(?:gpkg|html|png|tif)", output)

@@ -59,6 +59,7 @@ def test_polygons_in_feet_that_cover_a_part(place, village):
     assert np.abs(village.to_sheet(ground) - places(outcome.rows("PAIRS"))).max() < 1.5
 
 
+@pytest.mark.real
 @pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:4326"])
 def test_a_survey_from_a_web_map_has_its_true_size(place, village, crs):
     source = QgsCoordinateReferenceSystem("EPSG:25832")
@@ -69,7 +70,7 @@ def test_a_survey_from_a_web_map_has_its_true_size(place, village, crs):
     assert float(re.search(r"1 : (\d+) \(254 dpi", outcome.report)[1]) == pytest.approx(6000, rel=0.006)
 
 
-@pytest.mark.parametrize("ground", ["other", "mirrored"])
+@pytest.mark.parametrize("ground", ["other", pytest.param("mirrored", marks=pytest.mark.real)])
 def test_foreign_ground_is_refused(place, ground):
     drawn = line_sheet(2)
     other = segments_of(parcels(np.random.default_rng(99)))
