@@ -66,7 +66,7 @@ class Stage(Silent):
 
     def __init__(self, parent: Monitor, start: float, end: float) -> None:
         super().__init__(parent)
-        self._start, self._end, self.notes = start, end, parent.notes
+        self._start, self._end = start, end
 
     def progress(self, fraction: float) -> None:
         self._parent.progress(self._start + fraction * (self._end - self._start))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -95,7 +94,7 @@ def _pattern(marks: Marks, survey: Complexes, hints: Hints, slack: float, monito
     raise InputError(f"{cause} {advice} {more_hints(0)}")
 
 
-def _sets(marks: Marks) -> Iterator[Ints]:
+def _sets(marks: Marks) -> list[Ints]:
     """Most are letters. The true marks are the clearest, or the many of one shape and size. Marks are sorted."""
     sets, left = [np.arange(min(len(marks), _CLEAREST))], np.arange(len(marks))
     for _ in range(_KINDS):
@@ -108,7 +107,7 @@ def _sets(marks: Marks) -> Iterator[Ints]:
             sets.append(left[kind][:_OF_A_KIND])
             left = left[~kind]
     sets.append(np.arange(min(len(marks), _MANY)))
-    return iter({tuple(chosen): chosen for chosen in sets if len(chosen) >= FEWEST_POINTS}.values())
+    return list({tuple(chosen): chosen for chosen in sets if len(chosen) >= FEWEST_POINTS}.values())
 
 
 def _all_pairs(marks: Marks, survey: Complexes, points: Ints, found: Ints) -> tuple[Ints, Ints]:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Complexes, Ints, counting
-from .strokes import Strokes, complex_sums
+from .strokes import Strokes, complex_sums, direction_class
 
 _STROKES_A_SPACING = 16
 _FIRST_STROKES = 300_000
@@ -44,7 +44,7 @@ class Linework:
         tiny = strokes.length < _TINY * step
         grain = complex_sums(cell, tiny * strokes.length * strokes.along**2)[cell]
         strokes = replace(strokes, along=np.where(tiny, np.exp(0.5j * np.angle(grain)), strokes.along))
-        key = cell * _DIRECTIONS + _direction(strokes.along)
+        key = cell * _DIRECTIONS + direction_class(strokes.along, _DIRECTIONS)
         _, first, index = np.unique(key, return_index=True, return_inverse=True)
         some = strokes.take(first)
         longest = step / np.maximum(np.abs(some.along.real), np.abs(some.along.imag))
@@ -54,7 +54,7 @@ class Linework:
     def line(self) -> Ints:
         """A number for each stroke. The fronts of a row of lots agree with the ink by one coincidence, not by many."""
         strokes, side = self.strokes, _REGION * self.spacing
-        region, direction = strokes.cells(side)[0], _direction(strokes.along)
+        region, direction = strokes.cells(side)[0], direction_class(strokes.along, _DIRECTIONS)
         arm = strokes.place - strokes.corner
         arm = arm.real % side - side / 2 - 1j * (-arm.imag % side - side / 2)
         usual = np.exp(1j * math.pi * direction / _DIRECTIONS)
@@ -73,7 +73,3 @@ def linework_of(segments: Complexes) -> Linework:
     segments = np.sort(segments[np.isfinite(segments).all(axis=1) & (segments[:, 0] != segments[:, 1])], axis=1)
     segments = segments[np.lexsort((segments[:, 1], segments[:, 0]))]
     return Linework(segments[np.diff(segments, axis=0, prepend=np.nan).any(axis=1)])
-
-
-def _direction(along: Complexes) -> Ints:
-    return np.round(np.angle(along) * _DIRECTIONS / math.pi).astype(np.int64) % _DIRECTIONS

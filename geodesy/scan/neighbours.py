@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Complexes, Floats, Ints
+from ..arrays import Bools, Complexes, Floats, Ints, counting
 
 _WIDE = 2**31
 
@@ -17,9 +17,9 @@ def pairs_within(first: Complexes, second: Complexes, reach: float) -> tuple[Int
     )
     order = np.argsort(other)
     columns = (own[:, None] + _WIDE * np.array([-1, 0, 1])).ravel()
-    start, end = np.searchsorted(other[order], columns - 1), np.searchsorted(other[order], columns + 1, "right")
+    start, end = np.searchsorted(other[order], [columns - 1, columns + 2])
     run = np.repeat(np.arange(len(columns)), end - start)
-    here, there = run // 3, order[np.arange(len(run)) + (end - np.cumsum(end - start))[run]]
+    here, there = run // 3, order[start[run] + counting(end - start)]
     near = np.abs(first[here] - second[there]) < reach
     return here[near], there[near]
 

@@ -11,7 +11,7 @@ from ..arrays import Bools, Complexes, Ints, counting
 from .filters import blurred, pixels_at
 from .linework import Linework
 from .placement import Placement
-from .strokes import Lookup, Strokes
+from .strokes import Lookup, Strokes, direction_class
 
 ON_INK = 3.5  # pixels; about 1 mm on a large sheet
 _LAST_REACH = 3.0
@@ -37,10 +37,11 @@ class Agreement:
 
 class Overlay:
     def __init__(self, ink: Strokes, shape: tuple[int, ...], survey: Linework) -> None:
-        self.ink, self.survey, self.lookup = ink, survey, Lookup(ink, 1.0)
+        self.survey, self.lookup = survey, Lookup(ink, 1.0)
         self.shape = shape[0] // _CELL + 3, shape[1] // _CELL + 3  # with an empty rim
         cells, size = self._cells(ink.place), self.shape[0] * self.shape[1]
-        density = np.bincount(_direction(ink.along) * size + cells, ink.length, _DIRECTIONS * size) / _CELL**2
+        index = direction_class(ink.along, _DIRECTIONS) * size + cells
+        density = np.bincount(index, ink.length, _DIRECTIONS * size) / _CELL**2
         density = density.reshape(_DIRECTIONS, *self.shape)
         spread = max(ink.spacing / _CELL / 2, 1.5)
         alike = (density + 0.75 * (np.roll(density, 1, 0) + np.roll(density, -1, 0))) * 2.2 * ON_INK
@@ -106,7 +107,7 @@ class Overlay:
         place, along = placement.to_sheet(strokes.place), _unit(placement.turned(strokes.along))
         cells, length = self._cells(place), strokes.length * placement.scale * each
         off = np.abs(self.lookup.abreast(place, along, 2.5 * ON_INK, _PARALLEL)[1])
-        match, chance = 1 / (1 + (off / ON_INK) ** 4), self.chance[_direction(along), cells]
+        match, chance = 1 / (1 + (off / ON_INK) ** 4), self.chance[direction_class(along, _DIRECTIONS), cells]
         # A line proves the more, the fewer like it are near. A long one proves more, but not in proportion.
         line = np.unique(self.survey.line[rows], return_inverse=True)[1]
         whole = np.maximum(np.bincount(line, length * (chance > _BLANK)), _SHORTEST)
@@ -136,7 +137,3 @@ class Overlay:
 
 def _unit(vectors: Complexes) -> Complexes:
     return vectors / np.abs(vectors)
-
-
-def _direction(along: Complexes) -> Ints:
-    return np.round(np.angle(along) * _DIRECTIONS / math.pi).astype(np.int64) % _DIRECTIONS

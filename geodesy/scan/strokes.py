@@ -102,3 +102,8 @@ class Lookup:
 
 def complex_sums(group: Ints, values: Complexes, count: int = 0) -> Complexes:
     return sum_by(group, values.real, count) + 1j * sum_by(group, values.imag, count)
+
+
+def direction_class(along: Complexes, classes: int) -> Ints:
+    """Of so many in half a turn."""
+    return np.round(np.angle(along) * classes / math.pi).astype(np.int64) % classes
