@@ -7,6 +7,8 @@ from simulation import DIRECTION, DISABLING, DISTANCE, OPTIONS, observe, points_
 
 from planquadrat.geodesy.monitor import Monitor
 from planquadrat.geodesy.network import Options, Role, adjust, build_network
+from planquadrat.geodesy.network.diagnosis.exchanges import exchanges
+from planquadrat.geodesy.network.diagnosis.screening import screen
 
 
 def marked(mask):
@@ -120,3 +122,15 @@ def test_a_second_setup_without_a_common_target_is_named():
     monitor = Monitor()
     adjust(build_network(points_of(truth, "ABCDEF"), spoil(rows, {10: 1.0, 11: 1.0})), DISABLING, monitor)
     assert "rows 11, 12 have another zero" in monitor.warnings[0]
+
+
+def test_a_large_network_tries_only_the_exchanges_that_its_blunders_suggest():
+    _, points, rows = simulate(0, count=480)
+    exchanged = {rows[0].target: rows[2].target, rows[2].target: rows[0].target}
+    swapped = [row._replace(target=exchanged[row.target]) for row in rows[:4]] + rows[4:]
+    result = adjust(build_network(points, swapped), DISABLING)
+    assert result.dof > 3000 and "exchanged at station P0" in result.causes[0].text
+
+    start = adjust(build_network(points, spoil(rows, {1: 0.2, 2001: 0.3})), OPTIONS).solution
+    screened = screen(start, start.used, OPTIONS, True, Monitor())
+    assert sorted(screened.findings.blunders) == [1, 2001] and not list(exchanges(screened))

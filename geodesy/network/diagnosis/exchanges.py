@@ -16,13 +16,17 @@ _SAME_READING = 0.05 * GON
 _ALL_PAIRS_UP_TO = 6  # targets of a set, or control points
 _MOST_SETS, _MOST_CANDIDATES = 100, 400
 _SAME_LENGTH = 0.05  # metres
+_AMPLE_REDUNDANCY = 3000  # degrees of freedom; beyond, a trial is dear, and a mistake shows where it was made
 
 
 def exchanges(screened: Screened) -> Iterator[Mistake]:
     """The likeliest first."""
     network = screened.whole.system.network
     distinct = {(m.rows.tobytes(), frozenset(m.points)): m for m in islice(_candidates(screened), _MOST_CANDIDATES)}
-    gains = [(round(_mismatch(network, m) - _mismatch(m.undone(network), m)), m) for m in distinct.values()]
+    candidates = list(distinct.values())
+    if screened.whole.dof > _AMPLE_REDUNDANCY:
+        candidates = [m for m in candidates if (~screened.clean.used[m.rows]).sum() > 1]
+    gains = [(round(_mismatch(network, m) - _mismatch(m.undone(network), m)), m) for m in candidates]
     return (mistake for gain, mistake in sorted(gains, key=lambda pair: -pair[0]) if gain >= -1)
 
 
