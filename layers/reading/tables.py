@@ -139,7 +139,9 @@ class TableReader:
             for k, column in enumerate(table.columns)
             if not (k in keys and column.header == "fid" and "fid" not in self.chosen.values())
         ]
-        unset = layer is not None and layer.providerType() == "memory" and "crs=" not in layer.source()
+        unset = layer is not None and (
+            layer.storageType() == "GeoJSON" or (layer.providerType() == "memory" and "crs=" not in layer.source())
+        )
         return _without_empty_rows(replace(table, columns=columns, chosen=self.chosen, crs_by_default=unset))
 
 
