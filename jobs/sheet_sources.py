@@ -127,6 +127,8 @@ def from_file(run: Run) -> Picked:
 
 
 def from_control_points(run: Run, file: ControlPoints, name: str) -> Picked:
+    if not len(file.map_xy):
+        raise InputError(tr("{name} holds only tie points. Fit it together with its neighbours.", name=name))
     run.note(tr("{name} was read as {count} control points of {tool}.", name=name, count=len(file.ids), tool=file.tool))
     locator = _survey_locator(run)
     if file.crs and not wkt_from_text(file.crs):

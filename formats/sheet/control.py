@@ -36,6 +36,16 @@ class Source(Enum):
 
 
 @dataclass(frozen=True)
+class Tie:
+    """A named point on the sheet that has no survey coordinates. Only a block of sheets uses it."""
+
+    name: str
+    x: float
+    y: float
+    enabled: bool = True
+
+
+@dataclass(frozen=True)
 class ControlPoints:
     tool: str
     crs: str  # of the map coordinates, as WKT or a code; may be empty or wrong
@@ -48,6 +58,7 @@ class ControlPoints:
     datum: str = ""  # OziExplorer's name, in place of a CRS
     projection: str = ""  # the map's own, as a code or as a PROJ string without an ellipsoid
     on_grid: Bools | None = None  # the rows that are given in that projection, and not in degrees
+    ties: tuple[Tie, ...] = ()  # in the units of the source positions
 
     @property
     def ids(self) -> tuple[str, ...]:

@@ -1,9 +1,14 @@
-"""Reads and writes the .points files of the QGIS Georeferencer."""
+"""Reads and writes the .points files of the QGIS Georeferencer.
+
+Ids stand in a last column. Ties stand at the end of the header, which QGIS skips: as rows they would not be safe,
+because QGIS 3.22 enables every row that has more than five cells.
+"""
 
 from __future__ import annotations
 
 import math
 import re
+from urllib.parse import quote, unquote
 
 import numpy as np
 
@@ -14,11 +19,13 @@ from ...geodesy.monitor import Monitor
 from ..tables.numbers import is_number
 from ..tables.table import Column, Table
 from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
-from .control import ControlPoints, Source, is_comment, text_of
+from .control import ControlPoints, Source, Tie, is_comment, text_of
 
 _CRS_LINE = re.compile(r'^[ \t"]*#CRS:(.*)$', re.MULTILINE)
 _COLUMNS = {"east": "mapX", "north": "mapY", "x": "sourceX", "y": "sourceY", "enabled": "enable"}
 _COORDINATES = 4
+_TIE = re.compile(r'[,;\t] *"?tie:([^,;\t"\r\n]*)"?')
+_TIE_PARTS = re.compile(r"([^:]+):(-?\d{1,9}(?:\.\d+)?):(-?\d{1,9}(?:\.\d+)?):([01])\s*")
 
 
 def names_itself(text: str) -> bool:
@@ -36,13 +43,37 @@ def write_gcp(points: ControlPoints, gaps: Floats) -> str:
         for place, source, on, gap in rows
     ]
     crs = ["#CRS: " + " ".join(points.crs.splitlines())] * bool(points.crs)
-    return "\n".join([*crs, ",".join([*_COLUMNS.values(), "dX", "dY", "residual"]), *lines, ""])
+    header = [*_COLUMNS.values(), "dX", "dY", "residual"]
+    if any(points.names):
+        header.append("id")
+        lines = [f"{line},{_quoted(name)}" for line, name in zip(lines, points.names)]
+    header += [f"tie:{quote(tie.name, safe='')}:{tie.x:.6f}:{tie.y:.6f}:{tie.enabled:d}" for tie in points.ties]
+    return "\n".join([*crs, ",".join(header), *lines, ""])
+
+
+def _quoted(name: str) -> str:
+    name = " ".join(name.split())
+    return '"' + name.replace('"', '""') + '"' if re.search(r'[,;|" ]', name) else name
+
+
+def _ties_of(text: str, name: str) -> tuple[tuple[Tie, ...], str]:
+    """The ties in the header, and the text without them."""
+    header = re.search(r"(?im)^\W*map[ _]?x.*$", text)
+    if header is None:
+        return (), text
+    ties = []
+    for cell in _TIE.findall(header[0]):
+        if not (parts := _TIE_PARTS.fullmatch(cell)):
+            raise InputError(tr("{name}: the tie point '{cell}' cannot be read.", name=name, cell=cell[:80]))
+        ties.append(Tie(unquote(parts[1]), float(parts[2]), float(parts[3]), parts[4] == "1"))
+    return tuple(ties), text[: header.start()] + _TIE.sub("", header[0]) + text[header.end() :]
 
 
 def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
     text = text_of(data, name, monitor)
     crs = _CRS_LINE.search(text)
-    header, rows, delimiter = _header_and_rows(_CRS_LINE.sub("", text).split("\n"), name)
+    ties, text = _ties_of(_CRS_LINE.sub("", text), name)
+    header, rows, delimiter = _header_and_rows(text.split("\n"), name, may_be_empty=bool(ties))
     places = _places(header, name, monitor)
     for number, cells in rows:
         if delimiter == "," and len(cells) > len(header) and _has_decimal_commas(cells):
@@ -60,10 +91,21 @@ def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
     if crs and crs[0].lstrip().startswith('"'):  # a spreadsheet has quoted the line
         named = named.removesuffix('"').replace('""', '"')
     source = Source.PIXELS if "pixel" in "".join(header).casefold() else Source.UNSTATED
-    return ControlPoints("QGIS Georeferencer", named, values[:, :2], values[:, 2:], table.enabled(), source)
+    names = _names(header, rows, table)
+    return ControlPoints(
+        "QGIS Georeferencer", named, values[:, :2], values[:, 2:], table.enabled(), source, names, ties=ties
+    )
 
 
-def _header_and_rows(lines: list[str], name: str) -> tuple[list[str], list[Row], str]:
+def _names(header: list[str], rows: list[Row], table: Table) -> tuple[str, ...]:
+    titles = [cell.casefold() for cell in header]
+    if "id" not in titles:
+        return ()
+    place = titles.index("id")
+    return tuple(table.texts(Column("id", [cells[place] if place < len(cells) else None for _, cells in rows])))
+
+
+def _header_and_rows(lines: list[str], name: str, may_be_empty: bool) -> tuple[list[str], list[Row], str]:
     """The header is the last line above the first row of four numbers. It may be missing."""
     refuse_long_lines(lines, name)
     filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;"')]
@@ -80,6 +122,8 @@ def _header_and_rows(lines: list[str], name: str) -> tuple[list[str], list[Row],
             header = above[start - 1][1] if start else []
             return header, [row for row in rows if row[1] != header], delimiter
     if any("mapx" in line.casefold() for _, line in filled[-1:]):
+        if may_be_empty:
+            return re.split(r"[,;\t]", filled[-1][1].strip()), [], ","
         raise InputError(tr("{table} has no rows.", table=name))
     raise InputError(
         tr(

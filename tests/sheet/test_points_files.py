@@ -2,9 +2,15 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 from sheets import pairs
+
+from planquadrat.formats.sheet.control import ControlPoints, Source, Tie
+from planquadrat.formats.sheet.control_files import read_control_points
+from planquadrat.formats.sheet.georeferencer import write_gcp
+from planquadrat.geodesy.monitor import Monitor
 
 HEADER = "mapX,mapY,sourceX,sourceY,enable,dX,dY,residual"
 ROWS = [
@@ -59,9 +65,38 @@ def test_the_crs_may_be_a_code(fit, crs):
         ([HEADER, "500100.2,oops,3,-4,1", *ROWS], "row 2: 'oops'"),
         ([HEADER, "500100.2,5", *ROWS], "row 2: a coordinate is missing"),
         ([HEADER], "no rows"),
+        ([HEADER + ",tie:T:1.5:-2:1"], "only tie points"),
+        ([HEADER + ",tie:T:1.5", *ROWS], "tie point 'T:1.5' cannot be read"),
         (["id,x,y", "A,1,2"], "no Georeferencer file"),
     ],
 )
 def test_what_could_be_misread_is_refused(fit, lines, message):
     with pytest.raises(QgsProcessingException, match=message):
         fit(*lines)
+
+
+TIES = (Tie("Eck, 1: ü;%", 10.25, -20.5), Tie("7", 0.0, 3.0, enabled=False))
+
+
+def with_ties(count):
+    survey, sheet = (side[:count] for side in pairs())
+    names = ('a,"b"', "007", "Süd 1", *"defghijkl")[:count]
+    points = ControlPoints("", "EPSG:25833", survey, sheet, np.ones(count, bool), Source.UNSTATED, names, ties=TIES)
+    return points, write_gcp(points, np.zeros((count, 2)))
+
+
+@pytest.mark.parametrize("count", [0, 1, 12])
+def test_ids_and_ties_come_back_and_ties_are_no_rows(count):
+    points, text = with_ties(count)
+    read = read_control_points(text.encode(), "s.points", Monitor())
+    assert (read.names, read.ties, read.crs) == (points.names, TIES, "EPSG:25833")
+    assert read.source_xy == pytest.approx(points.source_xy)
+    assert len(text.splitlines()) == 2 + count
+
+
+def test_a_single_sheet_takes_the_ids_and_ignores_the_ties(fit):
+    points, text = with_ties(12)
+    outcome = fit(text)
+    assert outcome["SCALE"] == pytest.approx(0.5, abs=1e-9)
+    assert tuple(row["id"] for row in outcome.rows("RESIDUALS")) == points.names
+    assert not outcome.warnings
