@@ -28,7 +28,6 @@ class FitSurvey(Algorithm):
         )
 
     def declare(self) -> list[Declaration]:
-        paper_tip = tr("With both the resolution and the scale, the report states the paper shrinkage.")
         numbers = {
             "SCALE": tr("Scale k"),
             "SCALE_X": tr("Scale along {axis}", axis="x"),
@@ -41,12 +40,7 @@ class FitSurvey(Algorithm):
             *sheet.point_tables(),
             sheet.gcp_file(),
             *sheet.fit_choices(),
-            *p.advanced(
-                p.number("DPI", tr("Resolution of the scan [dpi]"), paper_tip),
-                p.number("NOMINAL_SCALE", tr("Nominal scale of the sheet [1 : …]"), paper_tip),
-                p.enlarge(),
-                sheet.scan_parameter(),
-            ),
+            *p.advanced(*sheet.paper(), p.enlarge(), sheet.scan_parameter()),
             *sheet.fit_refinements(),
             p.sink(
                 "FITTED",

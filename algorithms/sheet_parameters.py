@@ -158,14 +158,21 @@ def column_overrides() -> list[p.Parameter]:
     )
 
 
-def fit_refinements() -> list[p.Parameter]:
+def tolerance() -> p.Parameter:
     tip = tr("Points with larger gaps are flagged. If empty, a statistical test decides.")
+    return p.number("TOLERANCE", tr("Largest acceptable gap [survey units]"), tip)
+
+
+def paper() -> list[p.Parameter]:
+    tip = tr("With both the resolution and the scale, the report states the paper shrinkage.")
     return [
-        *p.advanced(p.number("TOLERANCE", tr("Largest acceptable gap [survey units]"), tip)),
-        *system_parameters(),
-        *plane_parameters(),
-        *column_overrides(),
+        p.number("DPI", tr("Resolution of the scan [dpi]"), tip),
+        p.number("NOMINAL_SCALE", tr("Nominal scale of the sheet [1 : …]"), tip),
     ]
+
+
+def fit_refinements() -> list[p.Parameter]:
+    return [*p.advanced(tolerance()), *system_parameters(), *plane_parameters(), *column_overrides()]
 
 
 def fit_or_saved() -> list[p.Parameter]:

@@ -186,20 +186,26 @@ def _proved_crs(run: Run, picked: Picked, layer_wkt: str) -> str:
     return wkt
 
 
-def with_true_lengths(run: Run, picked: Picked, model: Model) -> Picked:
-    """Adds the scale of the projections, and for a rigid fit finds the unit of a drawing."""
-    points = replace(picked.points, survey_metric=true_metric(picked.survey, picked.points.survey))
-    if points.survey_metric is not None:
-        scales = 1 / np.linalg.eigvalsh(points.survey_metric)
+def survey_metric(run: Run, plane: Frame, ground: Floats) -> Floats | None:
+    """None where the metres of the plane count as true."""
+    metric = true_metric(plane, ground)
+    if metric is not None:
+        scales = 1 / np.linalg.eigvalsh(metric)
         run.note(
             tr(
                 "The scale of {crs} is {least:.4g} to {most:.4g} here. "
                 "Lengths on the ground are true lengths, not its units.",
-                crs=picked.survey.name,
+                crs=plane.name,
                 least=scales.min(),
                 most=scales.max(),
             )
         )
+    return metric
+
+
+def with_true_lengths(run: Run, picked: Picked, model: Model) -> Picked:
+    """Adds the scale of the projections, and for a rigid fit finds the unit of a drawing."""
+    points = replace(picked.points, survey_metric=survey_metric(run, picked.survey, picked.points.survey))
     sheet, chosen, rows = picked.sheet, SheetUnit(run.choice("SHEET_UNIT")), points.in_use
     if chosen and (sheet.wkt or isinstance(sheet, PixelFrame)):
         run.warn(tr("The sheet has a CRS or a georeference, so the unit of the sheet was not used."))
@@ -211,7 +217,7 @@ def with_true_lengths(run: Run, picked: Picked, model: Model) -> Picked:
         with_metric = replace(points, sheet_metric=true_metric(sheet, points.sheet))
         true_size = rough_scale(points.survey[rows] @ with_metric.true_size.T, points.sheet[rows])
         return replace(picked, points=with_metric if abs(true_size - 1) < abs(size - 1) else points)
-    unit = chosen.metres if chosen else _proved_unit(run, size, picked.survey.unit) if sheet.unit == 1 else sheet.unit
+    unit = chosen.metres if chosen else proved_unit(run, size, picked.survey.unit) if sheet.unit == 1 else sheet.unit
     ratio = unit / sheet.unit
     sigma = None if points.sheet_sigma is None else points.sheet_sigma * ratio
     return replace(
@@ -219,7 +225,7 @@ def with_true_lengths(run: Run, picked: Picked, model: Model) -> Picked:
     )
 
 
-def _proved_unit(run: Run, size: float, survey_unit: float) -> float:
+def proved_unit(run: Run, size: float, survey_unit: float) -> float:
     """`size` is the number of the drawing's units in a metre."""
     # The two feet differ by 2 ppm, which no drawing shows. So the survey's own unit comes first.
     units = sorted(list(SheetUnit)[1:], key=lambda unit: abs(unit.metres / survey_unit - 1) > 1e-9)

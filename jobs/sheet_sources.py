@@ -13,7 +13,7 @@ from ..formats.sheet.control_files import read_control_points
 from ..formats.sheet.identical_points import account_for_points, pair_by_id, split_sides
 from ..formats.tables.positions import PlacedTable, lacks_positions, position_columns
 from ..formats.tables.table import Table
-from ..geodesy.arrays import Ints
+from ..geodesy.arrays import Floats, Ints
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.sheet import IdenticalPoints
@@ -95,7 +95,7 @@ def _survey_locator(run: Run) -> Locator:
     return replace(run.locator(_believed(run, run.wkt("CRS")), survey_axes(run)), keeps_degrees=True)
 
 
-def _place_survey(run: Run, table: Table) -> PlacedTable:
+def place_survey(run: Run, table: Table) -> PlacedTable:
     return _survey_locator(run).place(replace(table, wkt=_believed(run, table.wkt)))
 
 
@@ -103,7 +103,7 @@ def from_tables(run: Run) -> Picked:
     tables = [read_point_table(run, name, ["id"]) for name in ("SURVEY", "SHEET_POINTS")]
     if is_one := run.is_same_input("SURVEY", "SHEET_POINTS"):
         tables = split_sides(tables[0], tables[1], run)
-    survey = _place_survey(run, tables[0])
+    survey = place_survey(run, tables[0])
     locator = replace(run.locator(run.wkt("SHEET_CRS"), sheet_axes(run)), on_sheet=True, keeps_degrees=True)
     sheet = locator.place(tables[1])
     account_for_points(survey, ("sigma", "enabled"), run.given("FITTED"), run)
@@ -130,20 +130,25 @@ def from_control_points(run: Run, file: ControlPoints, name: str) -> Picked:
     if not len(file.map_xy):
         raise InputError(tr("{name} holds only tie points. Fit it together with its neighbours.", name=name))
     run.note(tr("{name} was read as {count} control points of {tool}.", name=name, count=len(file.ids), tool=file.tool))
+    ground, frame, projection = place_control(run, file, name)
+    points = IdenticalPoints(file.ids, ground, file.source_xy, enabled=file.enabled)
+    return Picked(points, frame, Frame().with_axes(sheet_axes(run)), name, other_survey_points(run), file, projection)
+
+
+def place_control(run: Run, file: ControlPoints, name: str) -> tuple[Floats, Frame, str]:
+    """A file's map coordinates, which may be in degrees, and the projection that it states."""
     locator = _survey_locator(run)
     if file.crs and not wkt_from_text(file.crs):
         run.warn(tr("The CRS cannot be read: {crs}", crs=file.crs[:80]))
     xy, wkt, projection = systems_of(file, name, locator.wkt, locator.context)
-    ground, frame = locator.place_gcp(name, xy, _believed(run, wkt))
-    points = IdenticalPoints(file.ids, ground, file.source_xy, enabled=file.enabled)
-    return Picked(points, frame, Frame().with_axes(sheet_axes(run)), name, other_survey_points(run), file, projection)
+    return *locator.place_gcp(name, xy, _believed(run, wkt)), projection
 
 
 def other_survey_points(run: Run) -> PlacedTable | None:
     """Beside identical points from elsewhere, the survey is only carried along."""
     if not run.given("SURVEY"):
         return None
-    survey = _place_survey(run, read_point_table(run, "SURVEY", ["id"]))
+    survey = place_survey(run, read_point_table(run, "SURVEY", ["id"]))
     if not is_geographic(survey.frame.wkt) and not run.switch("LOCAL_GRID"):
         _survey_locator(run).refuse_degrees(survey)
     account_for_points(survey, (), run.given("FITTED"), run)

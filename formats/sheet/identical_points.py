@@ -20,9 +20,11 @@ from ..tables.units import METRES, read_quantities
 
 
 def account_for_points(side: PlacedTable, keys: Collection[str], carried: bool, monitor: Monitor) -> None:
-    """`keys` are those of "sigma" and "enabled" that the algorithm obeys."""
+    """`keys` are those of "sigma", "enabled" and "sheet" that the algorithm obeys."""
     table = side.table
     uses = [*side.uses, Use(table.find("id"), tr("id"))]
+    if "sheet" in keys:
+        uses.append(Use(table.find("sheet"), tr("Sheet")))
     if "enabled" in keys:
         uses.append(Use(table.find("enabled"), tr("enabled")))
     if "sigma" in keys and (column := _sigma_column(table)):
@@ -100,13 +102,13 @@ def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> Ide
         tuple(sheet.ids[i] for i in marks),
         survey.ground[points],
         sheet.ground[marks],
-        _sigmas(survey, points, monitor),
-        _sigmas(sheet, marks, monitor),
+        sigmas_of(survey, points, monitor),
+        sigmas_of(sheet, marks, monitor),
         survey.table.enabled()[points] & sheet.table.enabled()[marks],
     )
 
 
-def _sigmas(side: PlacedTable, rows: list[int], monitor: Monitor) -> Floats | None:
+def sigmas_of(side: PlacedTable, rows: list[int], monitor: Monitor) -> Floats | None:
     """In the table's own unit of length, unless the header states another."""
     if (column := _sigma_column(side.table)) is None:
         return None

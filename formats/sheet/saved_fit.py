@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -19,6 +19,7 @@ from ..frame import Frame, are_axes
 from .pixel_frame import PixelFrame, vectors_on_map
 
 FORMAT, VERSION = "planquadrat-transformation", 2
+SavedPoint = tuple[str, list[float], list[float], float, bool]  # id, survey, sheet, weight, enabled
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,14 @@ class Georeference:
 
 
 def write_fit(fit: Fit, georeference: Georeference) -> str:
-    points, linear = fit.points, fit.linear
+    points = fit.points
     rows = zip(points.ids, points.survey.tolist(), points.sheet.tolist(), fit.weight.tolist(), fit.used.tolist())
+    return write_transformation(georeference, rows, {"redundancy": fit.dof, "sigma0": fit.sigma0})
+
+
+def write_transformation(georeference: Georeference, rows: Iterable[SavedPoint], remarks: dict[str, object]) -> str:
+    """`remarks` are entries that no reader needs for the transformation."""
+    linear = georeference.transformation.linear
     given, sheet = georeference.survey_as_given, georeference.sheet
     more: dict[str, object] = {"survey_as_given": _frame_entry(given)} if given else {}
     if isinstance(sheet, PixelFrame):
@@ -63,14 +70,13 @@ def write_fit(fit: Fit, georeference: Georeference) -> str:
         "format": FORMAT,
         "version": VERSION if more else 1,  # Whatever an older Planquadrat can read, it shall.
         "model": linear.model.name.lower(),
-        "gaps": fit.options.gaps.name.lower(),
+        "gaps": georeference.transformation.gaps.name.lower(),
         "survey": {**_frame_entry(georeference.survey), "centre": linear.survey_centre.tolist()},
         "sheet": {**_frame_entry(sheet), "centre": linear.sheet_centre.tolist()},
         **more,
         "matrix": linear.matrix.tolist(),
         "proj": georeference.proj_string(),
-        "redundancy": fit.dof,
-        "sigma0": fit.sigma0,
+        **remarks,
     }
     lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items()]
     entries = ["  " + json.dumps(dict(zip(("id", "survey", "sheet", "weight", "enabled"), row))) for row in rows]

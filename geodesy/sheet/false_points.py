@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 from math import comb
 
@@ -29,14 +31,20 @@ def is_mirrored(survey: Floats, sheet: Floats, weight: Floats) -> bool:
         return float(weight[rows] @ length(sheet[rows] - linear.forward(survey[rows])) ** 2) + floor
 
     def verdict(count: int, straight: float, mirror: float) -> bool | None:
-        decisive = max(4.0, min(f_quantile(0.001, 2 * count - 4, 2 * count - 4), 100.0))
+        decisive = decisive_ratio(count)
         return True if straight > decisive * mirror else False if mirror > decisive * straight else None
 
     whole = verdict(len(survey), misfit(slice(None), False), misfit(slice(None), True))
     if whole is not None or len(survey) < 5:
         return bool(whole)
-    cores = [_core(Model.SIMILARITY, survey, sheet, weight, mirrored) for mirrored in (False, True)]
+    cores = [best_half(Model.SIMILARITY, survey, sheet, weight, mirrored) for mirrored in (False, True)]
     return bool(verdict(len(cores[0]), misfit(cores[0], False), misfit(cores[1], True)))
+
+
+@lru_cache(maxsize=256)
+def decisive_ratio(count: int) -> float:
+    """By how much [vv] of so many points must differ between a sheet and its mirror image."""
+    return max(4.0, min(f_quantile(0.001, 2 * count - 4, 2 * count - 4), 100.0))
 
 
 def standardised_gaps(
@@ -54,6 +62,30 @@ def divided(blocks: Floats, vectors: Floats) -> Floats:
     determinant = blocks[:, 0, 0] * blocks[:, 1, 1] - blocks[:, 0, 1] ** 2
     adjugate = blocks[:, ::-1, ::-1] * np.array([[1, -1], [-1, 1]])
     return np.einsum("nij,nj->ni", adjugate, vectors) / np.where(determinant > 1e-14, determinant, np.nan)[:, None]
+
+
+@dataclass(frozen=True)
+class GapTest:
+    stated_variance: float | None
+    floor: float  # the variance that rounding explains
+    tolerance: Floats | None  # for each point on the sheet; it takes the place of the statistical test
+
+    def judge(self, gaps: Floats, blocks: Floats, weight: Floats, used: Bools, unknowns: int) -> tuple[Floats, Floats]:
+        """For each point, how much [pvv] depends on it, and a figure that is over 1 if it fails."""
+        count, tolerance = len(gaps), self.tolerance
+        effect = weight * (gaps * divided(blocks, gaps)).sum(axis=1)
+        total, dof = float(weight[used] @ length(gaps[used]) ** 2), 2 * int(used.sum()) - unknowns
+        # The chosen points look better than they are, so several suspects need stronger evidence than one.
+        risk = RISK / count / min(max(int((~used).sum()), 1), 3) ** 2
+        outer = _limit(risk, np.array(total), dof, self.stated_variance, self.floor)
+        inner = _limit(RISK / count, total - np.nan_to_num(effect), dof - 2, self.stated_variance, self.floor)
+        excess = np.nan_to_num(effect / np.where(used, inner, outer))
+        if tolerance is not None:
+            # A far-out point bends the fit towards itself: its own gap may be small while the predicted one is not.
+            other = length(divided(blocks, gaps))
+            own, predicted = np.where(used, length(gaps), other), np.where(used, other, length(gaps))
+            excess = np.nan_to_num(np.maximum(own / tolerance, np.minimum(predicted / tolerance, excess)))
+        return effect, excess
 
 
 def find_false_points(
@@ -74,27 +106,16 @@ def find_false_points(
     if count <= model.fewest_points:
         return np.zeros(count, dtype=bool)
     model = Model.SIMILARITY if model == Model.WEIGHTED_MEANS else model
-    used = np.isin(np.arange(count), _core(model, survey, sheet, weight, mirrored))
+    used = np.isin(np.arange(count), best_half(model, survey, sheet, weight, mirrored))
     if not determines(model, survey[used], sheet[used]):
         used[:] = True
     floor = (1e-9 * float(np.ptp(sheet, axis=0).max()) + 4 * float(np.spacing(np.abs(sheet).max()))) ** 2
-    barred = np.zeros(count, dtype=bool)
+    test, barred = GapTest(stated_variance, floor, tolerance), np.zeros(count, dtype=bool)
     while True:
         monitor.check()
         linear = fit_linear(model, survey[used], sheet[used], weight[used], mirrored)
-        effect, blocks = standardised_gaps(linear, survey, sheet, weight, used)
-        gaps = sheet - linear.forward(survey)
-        total, dof = float(weight[used] @ length(gaps[used]) ** 2), 2 * int(used.sum()) - model.parameters
-        # The chosen points look better than they are, so several suspects need stronger evidence than one.
-        risk = RISK / count / min(max(int((~used).sum()), 1), 3) ** 2
-        outer = _limit(risk, np.array(total), dof, stated_variance, floor)
-        inner = _limit(RISK / count, total - np.nan_to_num(effect), dof - 2, stated_variance, floor)
-        excess = np.nan_to_num(effect / np.where(used, inner, outer))
-        if tolerance is not None:
-            # A far-out point bends the fit towards itself: its own gap may be small while the predicted one is not.
-            other = length(divided(blocks, gaps))
-            own, predicted = np.where(used, length(gaps), other), np.where(used, other, length(gaps))
-            excess = np.nan_to_num(np.maximum(own / tolerance, np.minimum(predicted / tolerance, excess)))
+        blocks = standardised_gaps(linear, survey, sheet, weight, used)[1]
+        effect, excess = test.judge(sheet - linear.forward(survey), blocks, weight, used, model.parameters)
         if (welcome := ~used & ~barred & (excess <= 1)).any():
             used |= welcome
             continue
@@ -113,7 +134,7 @@ def _limit(risk: float, total: Floats, dof: int, stated_variance: float | None, 
     return np.maximum(2 * f_quantile(risk, 2, dof) * total / dof, stated)
 
 
-def _core(model: Model, survey: Floats, sheet: Floats, weight: Floats, mirrored: bool) -> Ints:
+def best_half(model: Model, survey: Floats, sheet: Floats, weight: Floats, mirrored: bool) -> Ints:
     """Just over half of the points: those with the least trimmed squares."""
     count, fewest = len(survey), model.fewest_points
     random = np.random.default_rng(0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +20,7 @@ from .neighbours import FEWEST_POINTS, FEWEST_TRUSTED, false_among_neighbours
 from .rivals import rough_scale
 from .transformation import Transformation
 
-_OTHER_SCALE = 0.02  # from here on, the scale is to blame for the gaps of a rigid fit
+OTHER_SIZE = 0.02  # from here on, the scale is to blame for the gaps of a rigid fit
 _REFIT_UP_TO = 100  # points; beyond, leave-one-out errors come from the linearised formula
 
 
@@ -124,7 +125,7 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
     flagged = false_points(points, options, mirrored, monitor)
     used = enabled & ~flagged if options.disable_blunders else enabled
     if options.gaps >= Gaps.SNAP:
-        _refuse_twins(points, used)
+        refuse_twins([name for name, on in zip(points.ids, used) if on], survey[used])
 
     unit_variance = math.nan if variance is None else 1 / float(weight[used].mean())
     weight = weight / weight[used].mean()
@@ -212,16 +213,16 @@ def _refuse_degenerate(points: IdenticalPoints, enabled: Bools, model: Model) ->
         )
 
 
-def _refuse_twins(points: IdenticalPoints, used: Bools) -> None:
+def refuse_twins(ids: Sequence[str], survey: Floats) -> None:
     first: dict[complex, str] = {}
-    for index, place in zip(np.flatnonzero(used).tolist(), (points.survey[used].round(6) @ (1, 1j)).tolist()):
-        if first.setdefault(place, points.ids[index]) != points.ids[index]:
+    for name, place in zip(ids, (survey.round(6) @ (1, 1j)).tolist()):
+        if first.setdefault(place, name) != name:
             raise InputError(
                 tr(
                     "The identical points {first} and {second} are coincident in the survey, so their gaps "
                     "cannot be closed. Disable one.",
                     first=first[place],
-                    second=points.ids[index],
+                    second=name,
                 )
             )
 
@@ -286,7 +287,7 @@ def _warn(fit: Fit, monitor: Monitor) -> None:
         monitor.warn(tr("The identical points lie almost on one line, so the fit is unreliable away from it."))
     extent = float(length(fit.points.sheet[fit.used] - fit.linear.sheet_centre).mean())
     size = rough_scale(survey @ fit.points.true_size.T, fit.points.sheet[fit.used])
-    if fit.linear.model == Model.RIGID and abs(size - 1) > _OTHER_SCALE:
+    if fit.linear.model == Model.RIGID and abs(size - 1) > OTHER_SIZE:
         monitor.warn(
             tr(
                 "The rigid model keeps the size, but the figure on the sheet is {size:.5g} times as large as in the "

@@ -18,7 +18,7 @@ from ...geodesy.language import tr
 from ...geodesy.sheet import Fit, Match
 from ...reports.palette import BLUE, GREEN, GREY, RED
 from .. import styles
-from ..output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of, with_input_columns
+from ..output import LINE, POINT, Attribute, OutputLayer, Style, attribute, layer_of, with_input_columns
 from .planes import metric_at
 
 
@@ -78,10 +78,15 @@ def gap_vectors(fit: Fit, systems: Georeference, factor: float) -> OutputLayer:
         attribute("flagged", tr("Flagged"), fit.flagged),
         attribute("enabled", tr("Enabled"), fit.used),
     ]
+    title, style = gap_style(fit.options.gaps != Gaps.KEEP_SHAPE, factor)
+    geometries = wkb.segments(sheet.to_map(points.sheet - fit.gaps), sheet.to_map(points.sheet))
+    return layer_of(title, LINE, sheet.wkt, geometries, attributes, style)
+
+
+def gap_style(closed: bool, factor: float) -> tuple[str, Style]:
+    """The title and style of a layer of gaps."""
     title = (
-        tr("Gaps × {factor:g}", factor=factor)
-        if fit.options.gaps == Gaps.KEEP_SHAPE
-        else tr("Gaps before closing × {factor:g}", factor=factor)
+        tr("Gaps × {factor:g}", factor=factor) if not closed else tr("Gaps before closing × {factor:g}", factor=factor)
     )
 
     def style(layer: QgsVectorLayer) -> None:
@@ -92,8 +97,7 @@ def gap_vectors(fit: Fit, systems: Georeference, factor: float) -> OutputLayer:
         ]
         styles.apply(layer, rules, styles.labels_at_start(styles.labels("id", RED, size=9, only=styles.FLAGGED)))
 
-    geometries = wkb.segments(sheet.to_map(points.sheet - fit.gaps), sheet.to_map(points.sheet))
-    return layer_of(title, LINE, sheet.wkt, geometries, attributes, style)
+    return title, style
 
 
 def matched_marks(match: Match, fit: Fit, survey: PlacedTable, sheet: PlacedTable) -> OutputLayer:

@@ -1,0 +1,156 @@
+"""Makes a block of a table of marks, or of one file of control points for each sheet."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...geodesy.arrays import Floats, Ints
+from ...geodesy.errors import InputError
+from ...geodesy.language import listing, tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.names import loose, near_matches
+from ...geodesy.sheet.block import Block
+from ..tables.positions import PlacedTable
+from ..tables.table import Table
+from .control import ControlPoints
+from .identical_points import sigmas_of
+
+_SAME_PLACE = 3  # decimals of a metre
+Mark = tuple[str, str, Sequence[float], bool]  # sheet, id, position, enabled
+
+
+def mark_ids(table: Table) -> list[str]:
+    """Unlike those of other tables, they repeat."""
+    if not len(table):
+        raise InputError(tr("{table} has no rows.", table=table.name))
+    ids = table.texts(table.require("id"))
+    if "" in ids:
+        raise table.fault(ids.index(""), tr("the point has no id."))
+    return ids
+
+
+def block_of_table(marks: PlacedTable, monitor: Monitor) -> Block:
+    """Without control so far."""
+    table, enabled = marks.table, marks.table.enabled()
+    sheets = table.texts(table.require("sheet"))
+    if "" in sheets:
+        raise table.fault(sheets.index(""), tr("the point has no sheet."))
+    if bare := [marks.ids[k] for k in np.flatnonzero(np.isnan(marks.ground[:, 0]))]:
+        monitor.warn(tr("{table}: these points have no position: {points}.", table=table.name, points=listing(bare)))
+    found = list(zip(sheets, marks.ids, marks.ground.tolist(), enabled.tolist()))
+    rows = _without_repeats(found, marks.positioned, monitor)
+    block = _block(list(dict.fromkeys(sheets)), [found[k] for k in rows], {})
+    return replace(block, sheet_sigma=sigmas_of(marks, rows, monitor))
+
+
+def block_of_files(files: Mapping[str, ControlPoints | None], monitor: Monitor) -> Block:
+    """By their sheets, with the map coordinates on the ground. None stands for a file that cannot be read.
+
+    A control point is known by its coordinates. Its id gets the sheet's name in front unless it is the only one.
+    """
+    readable = {sheet: file for sheet, file in files.items() if file is not None}
+    keys = {sheet: list(map(tuple, file.map_xy.round(_SAME_PLACE).tolist())) for sheet, file in readable.items()}
+    named = {(name, key) for sheet, file in readable.items() for name, key in zip(file.names, keys[sheet]) if name}
+    uses = Counter(name for name, _ in named)
+    only = {name: key for name, key in sorted(named, reverse=True) if uses[name] == 1}
+    id_at = {key: name for name, key in only.items()}
+    marks: list[Mark] = []
+    control: dict[str, Floats] = {}
+    for sheet, file in readable.items():
+        here: set[str] = set()
+        for k, (key, label) in enumerate(zip(keys[sheet], file.ids)):
+            name = id_at.setdefault(key, f"{sheet}:{label}")
+            name = f"{sheet}:{label}" if name in here else name
+            here.add(name)
+            control.setdefault(name, file.map_xy[k])
+            marks.append((sheet, name, file.source_xy[k].tolist(), bool(file.enabled[k])))
+        for tie in file.ties:
+            marks.append((sheet, id_at[only[tie.name]] if tie.name in only else tie.name, [tie.x, tie.y], tie.enabled))
+    return _block(list(files), [marks[k] for k in _without_repeats(marks, range(len(marks)), monitor)], control)
+
+
+def _without_repeats(marks: Sequence[Mark], rows: Sequence[int], monitor: Monitor) -> list[int]:
+    """A disabled mark yields to another of its sheet and id."""
+    kept: dict[tuple[str, str], int] = {}
+    repeated = []
+    for row in rows:
+        sheet, name, xy, enabled = marks[row]
+        if (earlier := kept.setdefault((sheet, name), row)) == row or not enabled:
+            continue
+        if not marks[earlier][3]:
+            kept[sheet, name] = row
+        elif marks[earlier][2] == xy:
+            repeated.append(f"{name} ({sheet})")
+        else:
+            raise InputError(
+                tr(
+                    "The point {id} stands twice on the sheet {sheet}, in different places. Rename or disable one.",
+                    id=name,
+                    sheet=sheet,
+                )
+            )
+    if repeated:
+        monitor.warn(tr("These points are listed twice, and count once: {points}.", points=listing(repeated)))
+    return sorted(kept.values())
+
+
+def _block(sheets: list[str], marks: Sequence[Mark], control: Mapping[str, Floats]) -> Block:
+    ids = list(dict.fromkeys(mark[1] for mark in marks))
+    nowhere = np.full(2, np.nan)
+    return Block(
+        tuple(sheets),
+        tuple(ids),
+        np.array([control.get(name, nowhere) for name in ids]).reshape(-1, 2),
+        _numbers(sheets, [mark[0] for mark in marks]),
+        _numbers(ids, [mark[1] for mark in marks]),
+        np.array([mark[2] for mark in marks]).reshape(-1, 2),
+        np.array([mark[3] for mark in marks], dtype=bool),
+    )
+
+
+def _numbers(names: list[str], wanted: list[str]) -> Ints:
+    number = {name: k for k, name in enumerate(names)}
+    return np.array([number[name] for name in wanted], dtype=np.int64)
+
+
+def with_survey(block: Block, survey: PlacedTable, monitor: Monitor) -> Block:
+    """Its points become control, unless they are already. One that is disabled there still ties its sheets."""
+    row_of = {survey.ids[k]: k for k in survey.positioned}
+    in_use, is_shared = survey.table.enabled(), block.sheet_counts(block.enabled) > 1
+    if bare := (set(survey.ids) - row_of.keys()) & set(block.ids):
+        monitor.warn(
+            tr(
+                "{table}: these points have no position: {points}.",
+                table=survey.table.name,
+                points=listing(sorted(bare)),
+            )
+        )
+    found = [
+        (point, row_of[name])
+        for point, name in enumerate(block.ids)
+        if name in row_of and not block.is_control[point] and (in_use[row_of[name]] or not is_shared[point])
+    ]
+    points, rows = np.array(found, dtype=np.int64).reshape(-1, 2).T
+    ground, sigma = block.survey.copy(), np.full(len(block.ids), np.nan)
+    ground[points] = survey.ground[rows]
+    if (stated := sigmas_of(survey, rows.tolist(), monitor)) is not None:
+        sigma[points] = stated
+    enabled = block.enabled & ~np.isin(block.point, points[~in_use[rows]])
+    return replace(block, survey=ground, enabled=enabled, survey_sigma=None if stated is None else sigma)
+
+
+def warn_of_spellings(block: Block, survey_ids: Sequence[str], monitor: Monitor) -> None:
+    """A point that holds nothing may be a tie or a control point that is spelt in another way."""
+    binds = block.is_control | (block.sheet_counts(np.ones(len(block.xy), dtype=bool)) > 1)
+    single = [name for name, on in zip(block.ids, binds) if not on]
+    others = [*(name for name, on in zip(block.ids, binds) if on), *survey_ids]
+    close = near_matches(single, others) + near_matches(single, single) if single else []
+    if len({loose(name) for name in block.sheets}) < len(block.sheets):
+        close += near_matches(block.sheets, block.sheets)
+    if close:
+        pairs = listing(f"{a} ≠ {b}" for a, b in close)
+        monitor.warn(tr("These ids nearly match, but were not paired: {pairs}.", pairs=pairs))

@@ -1,0 +1,146 @@
+"""The least-squares adjustment of a block: the unknowns are each sheet's parameters and each tie's position."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Bools, Floats, length
+from ...choices import Model
+from ...monitor import Monitor
+from ...sparse.factor import Factor, Weights
+from ...sparse.system import SparseSystem
+from ..models import Linear, fit_linear
+from .model import Block, mean_by, places, positions
+from .start import Start
+
+UNCHECKED = 1e-6  # a redundancy number that is only rounding
+_MOST_STEPS, _MOST_HALVINGS = 60, 12
+_CONVERGED = 1e-7  # the gain in [pvv] that a step promises, in units of a mark's share of it
+_SMALLEST_PIVOT = 1e-14
+_SMALLEST_SHEET = 0.25  # of the usual radius. A sheet is larger than a few marks that huddle on it.
+
+
+class NoConvergence(Exception):
+    """Gross errors leave the block without a least sum of squares nearby."""
+
+
+@dataclass(frozen=True)
+class State:
+    ground: Floats  # of each point
+    linears: list[Linear]
+    weight: Floats  # of each mark
+    gaps: Floats
+
+    @property
+    def total(self) -> float:
+        return float(self.weight @ length(self.gaps) ** 2)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A state with the cofactors of what was adjusted."""
+
+    state: State
+    marks: Floats  # (n, 2, 2): of the fitted positions on the sheets
+    sheets: Floats  # (sheets, parameters, parameters), in the order of `Linear.design`
+    points: Floats  # (points, 2, 2); NaN for control
+    singular: Bools  # the sheets at which a pivot vanished
+
+    def redundancy(self, weight: Floats, used: Bools) -> Floats:
+        """As `standardised_gaps` gives its blocks, and zero where a mark is unchecked in some direction."""
+        blocks = np.eye(2) + np.where(used, -weight, weight)[:, None, None] * self.marks
+        trace, determinant = blocks.trace(axis1=1, axis2=2), np.linalg.det(blocks)
+        return blocks * (~used | ((trace > UNCHECKED) & (determinant > UNCHECKED * trace)))[:, None, None]
+
+
+class Adjustment:
+    """Each step moves the ties. The sheets are then fitted to them one by one, so that every model serves as it is."""
+
+    def __init__(self, block: Block, model: Model, start: Start, monitor: Monitor) -> None:
+        self.block, self.start, self.monitor = block, start, monitor
+        self.model = Model.SIMILARITY if model == Model.WEIGHTED_MEANS else model
+        self._ties = np.flatnonzero(~block.is_control)
+        count, each, ties = len(block.sheets), model.parameters, len(self._ties)
+        self.unknowns = count * each + 2 * ties
+        # On the sheet. It gives a sheet's freedoms the unit of its shifts.
+        self.reach = start.scale * np.maximum(start.radius, _SMALLEST_SHEET * np.median(start.radius))
+        self.metric = block.metric_at(start.ground)[block.point]
+        self.true_size = [self.metric[rows].mean(axis=0) for rows in block.marks_of]
+        # Sheet units in a true metre.
+        self.sizes = start.scale / np.sqrt(np.abs(np.linalg.det(np.array(self.true_size))))
+        of_point = np.full((len(block.ids), 2), self.unknowns)
+        of_point[self._ties] = count * each + np.arange(2 * ties).reshape(-1, 2)
+        of_sheet = np.arange(count * each).reshape(count, each)
+        # An equation without weight for each parameter makes the solver yield its sheet's cofactors.
+        probes = np.hstack([of_sheet, np.full((count, 2), self.unknowns)]).repeat(each, axis=0)
+        columns = np.vstack([np.hstack([of_sheet[block.sheet], of_point[block.point]]).repeat(2, axis=0), probes])
+        node = np.concatenate([np.arange(count).repeat(each), count + np.arange(ties).repeat(2)])
+        middles = positions(mean_by(block.sheet, places(start.ground[block.point]), block.enabled, count))
+        self._system = SparseSystem(columns, node, np.vstack([middles, start.ground[self._ties]]), (), monitor)
+
+    def fitted(self, ground: Floats, weight: Floats, model: Model | None = None) -> State:
+        """Each sheet fitted to these positions of its points."""
+        block, linears, survey = self.block, [], ground[self.block.point]
+        model, gaps = self.model if model is None else model, np.empty_like(block.xy)
+        for rows, mirrored, size in zip(block.marks_of, self.start.mirrored.tolist(), self.true_size):
+            linears.append(fit_linear(model, survey[rows], block.xy[rows], weight[rows], mirrored, size))
+            gaps[rows] = block.xy[rows] - linears[-1].forward(survey[rows])
+        return State(ground, linears, weight, gaps)
+
+    def solve(self, ground: Floats, weight: Floats) -> Solution:
+        state = self.fitted(ground, weight)
+        rounding = 8 * (np.spacing(np.abs(ground).max()) * self.start.scale + np.spacing(np.abs(self.block.xy).max()))
+        floor = float(weight @ rounding[self.block.sheet] ** 2)
+        for _ in range(_MOST_STEPS):
+            factor = self._factorise(state, np.zeros(len(self.reach)))
+            residual = np.concatenate([-state.gaps.ravel(), np.zeros(len(self.reach) * self.model.parameters)])
+            step = self._system.step(factor, residual)
+            gain = float(factor.weights.diagonal @ self._system.times(factor.coefficients, step) ** 2)
+            if not len(self._ties) or gain <= _CONVERGED * state.total / len(weight) + floor:
+                return self._solution(state, factor)
+            state = self._stepped(state, step[self.unknowns - 2 * len(self._ties) :].reshape(-1, 2), floor)
+        raise NoConvergence
+
+    def _stepped(self, state: State, step: Floats, floor: float) -> State:
+        harmless = state.total + 2 * np.sqrt(state.total * floor)
+        for halvings in range(_MOST_HALVINGS):
+            ground = state.ground.copy()
+            ground[self._ties] += step / 2**halvings
+            if np.isfinite(ground).all() and (moved := self.fitted(ground, state.weight)).total <= harmless:
+                return moved
+        raise NoConvergence
+
+    def at_start(self, weight: Floats, spring: float) -> Solution:
+        """The cofactors alone, with each sheet's `weight`. Weak springs hold the freedoms that nothing else does."""
+        state = self.fitted(self.start.ground, weight[self.block.sheet], Model.SIMILARITY)
+        state = replace(state, linears=[replace(linear, model=self.model) for linear in state.linears])
+        return self._solution(state, self._factorise(state, spring * weight))
+
+    def _units(self) -> Floats:
+        return np.where(np.arange(self.model.parameters) < 2, 1, self.reach[:, None])
+
+    def _factorise(self, state: State, springs: Floats) -> Factor:
+        block, each, survey = self.block, self.model.parameters, state.ground[self.block.point]
+        design = np.empty((len(survey), 2, each + 2))
+        for rows, linear, unit in zip(block.marks_of, state.linears, self._units()):
+            design[rows, :, :each], design[rows, :, each:] = linear.design(survey[rows]) / unit, linear.matrix
+        design[block.is_control[block.point], :, each:] = 0
+        coefficients = np.vstack([design.reshape(-1, each + 2), np.tile(np.eye(each, each + 2), (len(springs), 1))])
+        weights = np.concatenate([state.weight.repeat(2), np.outer(springs, np.arange(each) >= 2).ravel()])
+        return self._system.factorise(coefficients, Weights(weights), tolerance=_SMALLEST_PIVOT)
+
+    def _solution(self, state: State, factor: Factor) -> Solution:
+        inverse, each, rows = factor.selected_inverse(), self.model.parameters, 2 * len(state.gaps)
+        design, influence = (a[:rows].reshape(-1, 2, each + 2) for a in (factor.coefficients, inverse.influence))
+        units, first_tie = self._units(), self.unknowns - 2 * len(self._ties)
+        sheets = inverse.influence[rows:, :each].reshape(-1, each, each) / units[:, :, None] / units[:, None]
+        points = np.full((len(state.ground), 2, 2), np.nan)
+        (east, north), mixed = inverse.diagonal[first_tie:].reshape(-1, 2).T, inverse.beside[first_tie::2]
+        points[self._ties] = np.array([[east, mixed], [mixed, north]]).transpose(2, 0, 1)
+        held = np.array(factor.held, dtype=np.int64)
+        singular = np.isin(np.arange(len(sheets)), held[held < first_tie] // each)
+        on_held_tie = np.isin(self.block.point, self._ties[(held[held >= first_tie] - first_tie) // 2])
+        singular[self.block.sheet[on_held_tie]] = True
+        return Solution(state, np.einsum("nik,njk->nij", influence, design), sheets, points, singular)

@@ -1,0 +1,57 @@
+"""Finds the false ties and control points of a block, from a start that they cannot bend."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ..false_points import GapTest
+from .adjustment import Adjustment, Solution
+from .model import Block
+from .start import HELD_BACK
+
+_EXACT = 1e-7  # of a sheet's radius
+_MOST_ROUNDS = 100
+_NEEDED = 1e4  # a held-back mark whose prediction is this much less certain than itself holds something alone
+_ALONGSIDE = 0.25  # of the largest effect: a smaller one elsewhere may only be its echo
+
+
+def find_false_marks(
+    adjustment: Adjustment, weight: Floats, stated: bool, tolerance: Floats | None
+) -> tuple[Bools, Solution]:
+    """Admits the suspects of the start that fit, and takes out the marks that do not. Also returns the block without.
+
+    Of a tie on two sheets this names one mark, and the other is as likely. `tolerance` is each mark's, on its sheet.
+    """
+    block, ground = adjustment.block, adjustment.start.ground
+    floor = float((weight * (_EXACT * adjustment.reach[block.sheet]) ** 2).max())
+    test = GapTest(1.0 if stated else None, floor, tolerance)
+    used, dismissals = ~adjustment.start.suspect, np.zeros(len(weight), dtype=np.int64)
+    for _ in range(_MOST_ROUNDS):
+        solution, judged = adjustment.solve(ground, weight * np.where(used, 1, HELD_BACK)), used
+        ground, blocks = solution.state.ground, solution.redundancy(weight, used)
+        effect, excess = test.judge(solution.state.gaps, blocks, weight, used, adjustment.unknowns)
+        is_needed = blocks.trace(axis1=1, axis2=2) > _NEEDED
+        # Two marks that were taken out together may be rivals. So each is heard once more.
+        if (welcome := ~used & (is_needed | ((excess <= 1) & (dismissals < 2)))).any():
+            used = used | welcome
+            continue
+        score = np.where(used & (excess > 1), np.nan_to_num(effect), 0)
+        if not score.any():
+            break
+        worst = _peaks(block, score) & (dismissals == 0) & (score > _ALONGSIDE * score.max())
+        worst[np.argmax(score)] = True
+        used, dismissals = used & ~worst, dismissals + worst
+    return ~judged, solution
+
+
+def _peaks(block: Block, score: Floats) -> Bools:
+    """The marks that are the worst on their own sheet and its neighbours."""
+    rank = np.empty(len(score), dtype=np.int64)
+    rank[np.argsort(-score, kind="stable")] = np.arange(len(score))
+    best = rank
+    for group in (block.sheet, block.point, block.sheet):
+        least = np.full(group.max() + 1, len(score))
+        np.minimum.at(least, group, best)
+        best = least[group]
+    return (best == rank) & (score > 0)

@@ -1,0 +1,110 @@
+"""Finds the sheets that their control points and ties hold firmly enough for the model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...choices import Model
+from ...errors import InputError
+from ...language import listing, tr
+from ...monitor import Monitor
+from ..false_points import is_mirrored
+from ..models import determines
+from .adjustment import Adjustment
+from .links import Links
+from .model import Block
+from .start import Start, movable_sheets, starting_values
+
+# A sheet's play is the error of its size, turn or shear at its radius, in errors of a mark. Ties along one edge
+# scatter a little off their line, so they leave an affine sheet a play of hundreds, and no vanishing pivot.
+MOST_PLAY = 100.0
+_SPRING = 1e-8  # allows a play of 10,000
+_MOST_NAMED = 40
+
+
+@dataclass(frozen=True)
+class Held:
+    """The part of a block that can be adjusted."""
+
+    marks: Bools  # of the whole block
+    sheets: Ints
+    points: Ints
+    adjustment: Adjustment
+    play: Floats  # of each of these sheets
+    checked: Bools  # the marks of this part in which an error would show
+
+
+def held_part(block: Block, model: Model, monitor: Monitor) -> Held:
+    """Names the other sheets in a warning, or in an error if none is held."""
+    loose, weak = np.zeros(len(block.sheets), dtype=bool), np.zeros(len(block.sheets), dtype=bool)
+    while True:
+        marks = block.binding(block.enabled & ~(loose | weak)[block.sheet])
+        sheets = np.unique(block.sheet[marks])
+        if not len(sheets):
+            raise InputError(" ".join([tr("No sheet can be computed."), *_reasons(block, model, sheets, weak)]))
+        part = block.take(marks)
+        if (movable := movable_sheets(part, monitor)).any():
+            loose[sheets[movable]] = True
+            continue
+        start = _start(part, monitor)
+        if np.isnan(start.scale).any():
+            loose[sheets[np.isnan(start.scale)]] = True
+            continue
+        adjustment = Adjustment(part, model, start, monitor)
+        play, checked, too_weak = _play(adjustment)
+        if not too_weak.any():
+            for text in _reasons(block, model, sheets, weak):
+                monitor.warn(text)
+            return Held(marks, sheets, np.unique(block.point[marks]), adjustment, play, checked)
+        weak[sheets[too_weak]] = True
+
+
+def _start(block: Block, monitor: Monitor) -> Start:
+    start = starting_values(block, monitor)
+    if len(block.sheets) > 1:
+        return start
+    return replace(start, mirrored=np.array([is_mirrored(block.survey[block.point], block.xy, np.ones(len(block.xy)))]))
+
+
+def _play(adjustment: Adjustment) -> tuple[Floats, Bools, Bools]:
+    block, weight = adjustment.block, (np.median(adjustment.reach) / adjustment.reach) ** 2
+    solution = adjustment.at_start(weight, _SPRING)
+    play = adjustment.reach * np.sqrt(np.abs(np.linalg.eigvalsh(solution.sheets[:, 2:, 2:])).max(axis=1) * weight)
+    too_weak = (play > MOST_PLAY) | solution.singular
+    for sheet, rows in enumerate(block.marks_of):
+        # A sheet without ties is held to the rule for a single sheet.
+        if block.is_control[block.point[rows]].all():
+            too_weak[sheet] = not determines(adjustment.model, block.survey[block.point[rows]], block.xy[rows])
+    return play, solution.redundancy(weight[block.sheet], block.enabled).any(axis=(1, 2)), too_weak
+
+
+def _reasons(block: Block, model: Model, held: Ints, weak: Bools) -> list[str]:
+    names, left_out = np.array(block.sheets, dtype=object), ~np.isin(np.arange(len(block.sheets)), held)
+    group = Links.of(replace(block, sheet=block.sheet[block.enabled], point=block.point[block.enabled])).group
+    adrift = ~np.isin(group, group[block.sheet[block.enabled & block.is_control[block.point]]])
+    texts = []
+    if adrift.any():
+        texts.append(
+            tr(
+                "These sheets hang on nothing, and were not computed: {sheets}. They have no control point, and no "
+                "tie leads to one.",
+                sheets=listing(names[adrift], _MOST_NAMED),
+            )
+        )
+    if (rest := left_out & ~adrift).any():
+        advice = tr("Each needs at least two points that are held and lie well apart.")
+        if weak.any() and model.fewest_points > 2:
+            advice = tr(
+                "Collinear points, such as the ties along one edge, leave the scale across them open. Add control "
+                "points off that line, or choose the similarity."
+            )
+        text = tr(
+            "These sheets hang on too little for the model '{model}', and were not computed: {sheets}.",
+            model=model.label,
+            sheets=listing(names[rest], _MOST_NAMED),
+        )
+        texts.append(f"{text} {advice}")
+    return texts

@@ -1,0 +1,260 @@
+"""The report of a block of sheets."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...formats.frame import Frame
+from ...formats.sheet.saved_fit import Georeference
+from ...geodesy.arrays import Floats, enlargement, length
+from ...geodesy.choices import Gaps
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ...geodesy.sheet.block import BlockFit
+from ...geodesy.sheet.block.seams import Seams, seams_of
+from ...geodesy.sheet.block.weights import OTHER_SCALE, differs, usual_scale
+from ..page import Level, Page, most_notable, number, significant
+from ..palette import BLUE, GREEN, GREY, INK, ORANGE, RED
+from ..plot import Plot
+from .fit import Paper
+
+_ROOM_FOR_NAME, _ROOM_FOR_FIGURES = 34, 105  # the width of a sheet in the drawing
+_MOST_ARROWS = 1500
+_MOST_LABELS = 30
+_MOST_GAPS = 40  # rows, beside the flagged ones
+
+
+class Shrinkage(NamedTuple):
+    along_axes: dict[int, Floats]  # of each sheet, in per cent along x and y
+    paper: Paper | None  # without it, they are measured against the usual sheet
+
+
+def shrinkage_of(fit: BlockFit, frame: Frame, paper: Paper | None) -> Shrinkage:
+    """A sheet at another scale than the usual one has none."""
+    figures = np.array([sheet.figures_from_ground[:3] for sheet in fit.sheets.values()]) / frame.unit
+    usual, scales = usual_scale(figures[:, 0]), frame.in_field_order(figures[:, 1:])
+    values = np.vectorize(paper.shrinkage)(scales) if paper else 100 * (1 - scales / usual)
+    other = differs(figures[:, 0] / usual, OTHER_SCALE)
+    return Shrinkage({k: pair for k, pair, is_other in zip(fit.sheets, values, other) if not is_other}, paper)
+
+
+def _sheet_width(fit: BlockFit) -> float:
+    return float(np.median([np.ptp(sheet.outline, axis=0).max() for sheet in fit.sheets.values()]))
+
+
+def gap_enlargement(fit: BlockFit) -> float:
+    return enlargement(length(fit.gaps_in_survey[fit.used & ~fit.flagged]), _sheet_width(fit) / 10)
+
+
+def block_verdict(fit: BlockFit, systems: Georeference) -> tuple[Level, str]:
+    total, count = len(fit.block.sheets), len(fit.sheets)
+    if (fit.flagged & fit.used).any():
+        return Level.BAD, tr("Do not use this fit yet: it contains suspected false points.")
+    if fit.sigma0 is None:
+        return Level.DOUBTFUL, tr("The fit is computed, but too few identical points check it.")
+    return Level.GOOD if count == total else Level.DOUBTFUL, tr(
+        "{count} of {total} sheets are fitted. They place a point to about {error} {unit} on the ground, and to "
+        "{worst} {unit} on the weakest sheet.",
+        count=count,
+        total=total,
+        error=significant(float(np.median(errors := list(_sheet_errors(fit).values()))) / systems.home.unit, 2),
+        worst=significant(max(errors) / systems.home.unit, 2),
+        unit=systems.home.unit_word,
+    )
+
+
+def _sheet_errors(fit: BlockFit) -> dict[int, float]:
+    """Of a new point on each sheet: its own error with that of the sheet, as a mean over the sheet's outline."""
+    errors = {}
+    for k, sheet in fit.sheets.items():
+        own = np.eye(2) * (math.nan if fit.sigma0 is None else fit.sigma0**2) / fit.weight[sheet.marks].mean()
+        on_sheet = own + sheet.linear.point_cofactors(sheet.outline[1:], sheet.covariance).mean(axis=0)
+        back = sheet.metric @ np.linalg.inv(sheet.linear.matrix)
+        errors[k] = math.sqrt(abs((back @ on_sheet @ back.T).trace()))
+    return errors
+
+
+def block_report(
+    fit: BlockFit, systems: Georeference, sources: str, shrinkage: Shrinkage, factor: float, monitor: Monitor
+) -> str:
+    """`systems` are those of any one sheet."""
+    page = Page(tr("Block of adjoining sheets"), *block_verdict(fit, systems), monitor)
+    options, block, seams = fit.options, fit.block, seams_of(fit)
+    page.section(tr("The block"))
+    _draw_sheets(page, fit, systems, shrinkage, factor)
+    in_use = block.sheet_counts(fit.used) > 0
+    page.facts(
+        [
+            (tr("Control points"), int((in_use & block.is_control).sum())),
+            (tr("Tie points"), int((in_use & ~block.is_control).sum())),
+            (tr("Redundancy"), fit.dof),
+            (
+                f"{tr('Error of a coordinate')} [{tr('sheet units')}]",
+                significant(fit.sigma0 and fit.sigma0 / systems.sheet.unit, 4),
+            ),
+        ]
+    )
+    _sheet_table(page, fit, systems, shrinkage)
+    if len(seams.count):
+        _seams(page, fit, systems, seams)
+    _gap_table(page, fit, systems)
+    page.inputs(
+        [
+            (tr("Input"), sources),
+            (tr("Survey"), systems.home.describe()),
+            (tr("Sheet"), systems.sheet.describe()),
+            *[(tr("Plane of the fit"), systems.survey.name)] * bool(systems.survey_as_given),
+            (tr("Model"), options.model.label),
+            (tr("Gaps"), options.gaps.label),
+            (
+                tr("Blunders"),
+                tr("disable them, and compute without them") if options.disable_blunders else tr("flag only"),
+            ),
+            (
+                tr("Largest acceptable gap"),
+                f"{options.tolerance / systems.home.unit:g}" if options.tolerance else tr("none"),
+            ),
+        ]
+    )
+    return page.html()
+
+
+def _outlines(fit: BlockFit, systems: Georeference) -> Plot:
+    plot = Plot(np.vstack([sheet.outline for sheet in fit.sheets.values()]), most_height=600, margin=32)
+    for has_control, colour in ((True, GREEN), (False, ORANGE)):
+        outlines = (s.outline for k, s in fit.sheets.items() if bool(fit.control_and_ties(k)[0]) == has_control)
+        plot.lines(outlines, colour, 1, fill=0.1)
+    plot.scale_bar(systems.survey.unit_word, systems.survey.unit)
+    return plot
+
+
+def _middle(outline: Floats) -> Floats:
+    return (outline.min(axis=0) + outline.max(axis=0)) / 2
+
+
+def _draw_sheets(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Shrinkage, factor: float) -> None:
+    block, plot, width = fit.block, _outlines(fit, systems), _sheet_width(fit)
+    rows = np.flatnonzero(fit.used | fit.flagged)
+    rows = rows[np.argsort(-fit.gaps_on_ground[rows] - 1e30 * fit.flagged[rows])[:_MOST_ARROWS]]
+    start, vectors, flagged = fit.ground[block.point[rows]], fit.gaps_in_survey[rows] * factor, fit.flagged[rows]
+    vectors *= np.minimum(1, width / 3 / np.maximum(length(vectors), 1e-300))[:, None]
+    plot.arrows(start[~flagged], vectors[~flagged], BLUE, 0.9)
+    plot.arrows(start[flagged], vectors[flagged], RED, 2.2)
+    plot.marks(block.survey[block.is_control & (block.sheet_counts(fit.used) > 0)][:_MOST_ARROWS], "triangle", GREEN)
+    for k, sheet in fit.sheets.items() if width * plot.scale > _ROOM_FOR_NAME else ():
+        lines = [block.sheets[k]]
+        if width * plot.scale > _ROOM_FOR_FIGURES:
+            lines.append(f"k {significant(sheet.linear.figures.scale * systems.unit_ratio, 5)}")
+            if k in shrinkage.along_axes:
+                lines.append(" / ".join(map(number, shrinkage.along_axes[k])) + " %")
+            lines.append(f"v {significant(fit.usual_gap(k) / systems.home.unit, 2)} {systems.home.unit_word}")
+        for line, text in enumerate(lines):
+            plot.label(_middle(sheet.outline), text, INK, (0, 13 * (line - len(lines) / 2) + 10), "middle")
+    for point in np.unique(block.point[fit.flagged])[:_MOST_LABELS].tolist():
+        plot.label(fit.ground[point], block.ids[point], RED)
+    page.figure(
+        [plot],
+        tr(
+            "The outline of each sheet's points: green with control points (triangles), orange on ties alone. Where "
+            "there is room: its scale k, its shrinkage along x and y, and its usual gap v. Gaps are enlarged "
+            "{factor:g} times, and cut short at a third of a sheet. Flagged points are red.",
+            factor=factor,
+        ),
+    )
+
+
+def _sheet_table(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Shrinkage) -> None:
+    unit, word, numbers, errors = systems.home.unit, systems.home.unit_word, list(fit.sheets), _sheet_errors(fit)
+    rows: list[tuple[object, ...]] = []
+    for k in (numbers[index] for index in most_notable(np.array([fit.usual_gap(k) for k in numbers]))):
+        sheet, figures = fit.sheets[k], fit.sheets[k].linear.figures
+        gaps = (fit.usual_gap(k), float(fit.gaps_on_ground[sheet.marks].max()), errors[k])
+        rows.append(
+            (
+                fit.block.sheets[k] + f", {tr('mirrored')}" * sheet.linear.mirrored,
+                *fit.control_and_ties(k),
+                significant(figures.scale * systems.unit_ratio, 6),
+                number(math.degrees(figures.rotation), 3),
+                *map(number, shrinkage.along_axes.get(k, (None, None))),
+                *(number(gap / unit, 3) for gap in gaps),
+            )
+        )
+    headers = [tr("Sheet"), tr("Control points"), tr("Tie points"), tr("Scale k"), tr("Rotation α [°]")]
+    headers += [tr("Shrinkage along {axis} [%]", axis=axis) for axis in "xy"]
+    headers += [f"{title} [{word}]" for title in (tr("Usual gap"), tr("Largest gap"), tr("Error of a point"))]
+    page.section(tr("Sheets"))
+    page.table(headers, rows, total=len(numbers))
+    against = tr(
+        "Shrinkage is measured against the usual sheet of the block. For that of the paper, give the resolution and "
+        "the nominal scale."
+    )
+    if paper := shrinkage.paper:
+        against = tr(
+            "Shrinkage is 1 − k / k₀, where k₀ = {dpi:g} dpi / (0.0254 m × {scale:g}). It includes any scale error of "
+            "the scanner, and takes the sheet's units to be pixels.",
+            dpi=paper.dpi,
+            scale=paper.nominal_scale,
+        )
+    error = tr("The error is that of a new point at the rim of the sheet, against the control points.")
+    page.text(f"{against} {error}", small=True)
+
+
+def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> None:
+    unit, word, names, plot = systems.home.unit, systems.home.unit_word, fit.block.sheets, _outlines(fit, systems)
+    page.section(tr("Edges"))
+    if _sheet_width(fit) * plot.scale > _ROOM_FOR_FIGURES:
+        for k, sheet in fit.sheets.items():
+            plot.label(_middle(sheet.outline), names[k], GREY, (0, 4), "middle")
+        for middle, before, after in zip(seams.middle, seams.before / unit, seams.after / unit):
+            plot.label(middle, f"{number(before)} → {number(after)}", INK, (0, 4), "middle")
+        page.figure([plot], tr("The misfit of each edge before and after the adjustment, in {unit}.", unit=word))
+    rows = [
+        (
+            " – ".join(names[sheet] for sheet in seams.sheets[k]),
+            int(seams.count[k]),
+            *(number(misfit[k] / unit, 3) for misfit in (seams.before, seams.after, seams.largest)),
+        )
+        for k in most_notable(seams.after)
+    ]
+    titles = [tr("Misfit before"), tr("Misfit after"), tr("Largest after")]
+    page.table(
+        [tr("Edge"), tr("Shared points"), *(f"{title} [{word}]" for title in titles)], rows, (), len(seams.count)
+    )
+    text = tr(
+        "The misfit is the root mean square distance between the places that two sheets give their shared points. "
+        "Before, the sheets are fitted one by one: each to its own control points, or without them to the neighbours "
+        "that were placed earlier."
+    )
+    rest = tr("Spreading the gaps would close what is left.")
+    if fit.options.gaps >= Gaps.INVERSE_DISTANCE:
+        rest = tr("The spread gaps close what is left: each tie lands on the same spot from every sheet.")
+    page.text(f"{text} {rest}", small=True)
+
+
+def _gap_table(page: Page, fit: BlockFit, systems: Georeference) -> None:
+    block, marks = fit.block, np.flatnonzero(np.isfinite(fit.gaps[:, 0]))
+    order = marks[np.lexsort((-np.nan_to_num(fit.w[marks]), ~fit.flagged[marks]))]
+    shown = order[: _MOST_GAPS + len(most_notable(fit.w[fit.flagged]))].tolist()
+    rows = [
+        (
+            block.sheets[block.sheet[k]],
+            block.ids[block.point[k]],
+            *(number(v, 3) for v in (*systems.sheet.to_fields(fit.gaps[k]), fit.gaps_on_ground[k] / systems.home.unit)),
+            number(fit.redundancy[k]),
+            number(fit.w[k], 1),
+            ", ".join(
+                [tr("disabled") if not fit.used[k] else tr("flagged")] * bool(fit.flagged[k] or not fit.used[k])
+                + [tr("undecidable")] * bool(fit.undecided[k])
+            ),
+        )
+        for k in shown
+    ]
+    page.section(tr("Gaps"))
+    headers = [tr("Sheet"), tr("Point"), "vx", "vy", tr("Gap on the ground"), "r", "w", ""]
+    page.table(headers, rows, fit.flagged[shown].tolist(), len(marks))
+    page.text(
+        tr("v is sheet − fitted, r the redundancy number of each coordinate, and w = |v|·√p / (σ₀√r)."), small=True
+    )
