@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import time
 from html import escape
 from pathlib import Path
-from typing import Union
+from typing import TYPE_CHECKING, Union
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -19,6 +20,11 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..geodesy.errors import Cancelled, InputError
 from ..geodesy.language import tr
+from . import verdicts
+from .parameters import report_options
+
+if TYPE_CHECKING:
+    from ..jobs.run import Run
 
 ICONS = Path(__file__).parent.parent / "icons"
 Declaration = Union[QgsProcessingParameterDefinition, QgsProcessingOutputDefinition]
@@ -56,6 +62,11 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addOutput(item)
             else:
                 self.addParameter(item)
+        if (report := self.outputDefinition("REPORT")) is not None:
+            # The Results Viewer lists a report under this name.
+            report.setDescription(tr("{algorithm}: report", algorithm=self.displayName()))
+            for option in report_options():
+                self.addParameter(option)
 
     def checkParameterValues(self, parameters: dict[str, object], context: QgsProcessingContext) -> tuple[bool, str]:
         """We read many tables that QGIS cannot load, so such a file must not be turned away here."""
@@ -72,12 +83,25 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, object]:
         from ..jobs.run import Run
 
+        run, started = Run(self, parameters, context, feedback or QgsProcessingFeedback()), time.monotonic()
+        run.wants_verdict = bool(verdicts.listeners)
+        try:
+            numbers = self._compute(run)
+        except QgsProcessingException as error:
+            self._announce(run, started, str(error))
+            raise
+        self._announce(run, started)
+        if "REPORT" in run.results and _is_batch(run.feedback):
+            # The batch dialog of QGIS 3.22 to 3.40 ends in a TypeError if a result is an HTML file.
+            feedback.pushInfo(f"{tr('Report')}: {run.results.pop('REPORT')}")
+        return {**run.results, **numbers}
+
+    def _compute(self, run: Run) -> dict[str, object]:
         # Not importlib: on unloading a plugin, QGIS forgets only the modules that came through __import__.
         job = __import__(f"jobs.{self.name()}", globals(), fromlist=["compute"], level=2)
-        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
             with run:
-                numbers = job.compute(run)
+                return job.compute(run)
         except InputError as error:
             raise QgsProcessingException(run.explained(error)) from None
         except Cancelled:
@@ -88,10 +112,32 @@ class Algorithm(QgsProcessingAlgorithm):
             ) from None
         except MemoryError:
             raise QgsProcessingException(tr("There is not enough memory for this run.")) from None
-        if "REPORT" in run.results and _is_batch(run.feedback):
-            # The batch dialog of QGIS 3.22 to 3.40 ends in a TypeError if a result is an HTML file.
-            feedback.pushInfo(f"{tr('Report')}: {run.results.pop('REPORT')}")
-        return {**run.results, **numbers}
+
+    def _announce(self, run: Run, started: float, failure: str = "") -> None:
+        if not verdicts.listeners:
+            return
+        from ..reports.filing import without_secrets
+
+        if failure:
+            level, text, warnings, report = verdicts.FAILED, failure.partition("\n")[0], 0, ""
+        else:
+            stated, text = run.filing.verdict or (None, tr("Finished."))
+            level, warnings = stated.value if stated else verdicts.GOOD, sum(each != text for each in run.warnings)
+            # Writing the outputs may have raised a warning since the report was made.
+            level = verdicts.DOUBTFUL if warnings and level == verdicts.GOOD else level
+            report = str(Path(str(run.results["REPORT"])).resolve()) if "REPORT" in run.results else ""
+        verdict = verdicts.Verdict(
+            title=" – ".join(filter(None, [self.displayName(), run.filing.job_title])),
+            level=level,
+            text=without_secrets(text),
+            warnings=warnings,
+            report=report,
+            series=verdicts.series_of(run.feedback),
+            started=started,
+            ended=time.monotonic(),
+        )
+        for listener in tuple(verdicts.listeners):
+            listener(verdict)
 
 
 def _is_batch(feedback: QgsProcessingFeedback) -> bool:

@@ -91,6 +91,18 @@ def report() -> Parameter:
     return output_file("REPORT", tr("Report"), tr("A page to print and file, with the verdict first."), "HTML (*.html)")
 
 
+def report_options() -> list[Parameter]:
+    """Every algorithm that declares a report gets them."""
+    return advanced(
+        text("JOB_TITLE", tr("Job title"), tr("Heads the report, such as a file number and a place."), optional=True),
+        switch(
+            "ALL_ROWS",
+            tr("List every row in the report"),
+            tr("Otherwise a long table shows only its 500 most notable rows."),
+        ),
+    )
+
+
 def columns(parent: str, label: str, keys: Sequence[str], prefix: str = "") -> list[Parameter]:
     """For each key a parameter PREFIX + KEY_FIELD that overrides the search by header."""
     tip = tr("Only needed if the column is not found by its header.")

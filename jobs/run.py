@@ -30,6 +30,7 @@ from ..formats.tables.totals import without_totals
 from ..geodesy.errors import Cancelled, InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Monitor, TableReading
+from ..layers.backdrop import darkness_at
 from ..layers.crs import wkt_of
 from ..layers.gdal_calls import gdal_options
 from ..layers.output import OutputLayer
@@ -39,6 +40,8 @@ from ..layers.reading.text_layers import layout_of
 from ..layers.sheet.scan import Scan
 from ..layers.writing.destinations import FilePlace, Place, place_of, place_of_layer, refuse_clashes
 from ..layers.writing.staging import Staging
+from ..reports.filing import Filing
+from .filing import build_report, find_verdict
 from .writing import LayerWriter, finish_on_load, given_name, is_appending
 
 
@@ -55,12 +58,16 @@ class Run(Monitor):
         super().__init__()
         self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
         self.results: dict[str, object] = {}
+        self.destinations: dict[str, Place] = {}
+        self.cited: dict[Path, str] = {}
+        self.filing = Filing()
+        self.wants_verdict = False  # even if no report is written
         self.staging = Staging(context.project(), self)
         self._unknown_headers: dict[str, list[str]] = {}  # of the tables that are not accounted for yet
 
     def __enter__(self) -> Run:
         definitions = [d for d in self.algorithm.parameterDefinitions() if self.given(d.name())]
-        outputs = {
+        self.destinations = outputs = {
             d.name(): place for d in definitions if d.isDestination() and (place := self._output_place(d.name()))
         }
         inputs = [self._input_place(d.name()) for d in definitions if d.type() in ("source", "raster", "file")]
@@ -121,7 +128,7 @@ class Run(Monitor):
         if self.feedback.isCanceled():
             raise Cancelled
 
-    def _plain(self, name: str) -> object:
+    def plain(self, name: str) -> object:
         """A parameter's value without the wrappers that dialogs and models put around it."""
         value = self.parameters.get(name)
         if isinstance(value, QgsProcessingOutputLayerDefinition):
@@ -134,7 +141,7 @@ class Run(Monitor):
 
     def _output_place(self, name: str) -> Place | None:
         """With the file extension that QGIS adds where it misses one."""
-        place = place_of(str(self._plain(name)), is_appending(self.parameters[name]))
+        place = place_of(str(self.plain(name)), is_appending(self.parameters[name]))
         definition = self.algorithm.parameterDefinition(name)
         if not isinstance(place, FilePlace) or place.table:
             return place
@@ -143,7 +150,7 @@ class Run(Monitor):
         return place if known else FilePlace(Path(f"{place.path}.{definition.defaultFileExtension()}"))
 
     def _input_place(self, name: str) -> Place | None:
-        value = self._plain(name)
+        value = self.plain(name)
         if (
             not isinstance(value, QgsMapLayer)
             and not is_table_file(value)
@@ -153,29 +160,29 @@ class Run(Monitor):
         return place_of_layer(value) if isinstance(value, QgsMapLayer) else FilePlace(Path(str(value)).resolve())
 
     def given(self, name: str) -> bool:
-        value = self._plain(name)
+        value = self.plain(name)
         is_null = getattr(value, "isNull", None)
         return value is not None and not (isinstance(value, str) and not value) and not (is_null and is_null())
 
     def is_same_input(self, first: str, second: str) -> bool:
         """Whether two parameters name the same layer, or the same file."""
-        values = [self._plain(name) for name in (first, second)]
-        layers = [None if is_table_file(value) else self._layer(value) for value in values]
+        values = [self.plain(name) for name in (first, second)]
+        layers = [None if is_table_file(value) else self.vector_layer(value) for value in values]
         if layers[0] is not None and layers[1] is not None:
             return len({(layer.source(), layer.subsetString()) for layer in layers if layer is not None}) == 1
         return all(map(is_table_file, values)) and self._input_place(first) == self._input_place(second)
 
     def whole_file(self, name: str) -> Path | None:
         """The file that an input names, or from which its layer was loaded with nothing filtered out."""
-        value = self._plain(name)
+        value = self.plain(name)
         if not is_table_file(value):
-            layer = self._layer(value)
-            if layer is None or layer.subsetString() or self._is_partial(name):
+            layer = self.vector_layer(value)
+            if layer is None or layer.subsetString() or self.is_partial(name):
                 return None
         place = self._input_place(name)
         return place.path if isinstance(place, FilePlace) else None
 
-    def _is_partial(self, name: str) -> bool:
+    def is_partial(self, name: str) -> bool:
         wrapper = self.parameters.get(name)
         return isinstance(wrapper, QgsProcessingFeatureSourceDefinition) and bool(
             wrapper.selectedFeaturesOnly or wrapper.featureLimit >= 0 or getattr(wrapper, "filterExpression", "")
@@ -229,13 +236,19 @@ class Run(Monitor):
         layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
         if layer is None:
             raise InputError(self.algorithm.invalidRasterError(self.parameters, name))
-        return Scan.of(layer, self.context.transformContext(), self)
+        scan = Scan.of(layer, self.context.transformContext(), self)
+        self.filing.backdrop = lambda sheet, *where: darkness_at(replace(scan, sheet=sheet), *where, self)
+        return scan
+
+    def cite(self, role: str, path: Path) -> None:
+        """For the report's checksums: a file that was read though no parameter names it, such as one in a folder."""
+        self.cited[path] = role
 
     def is_plain_table(self, name: str) -> bool:
         """Whether it is a text file or spreadsheet in which QGIS finds no geometry."""
-        if not is_table_file(self._plain(name)):
+        if not is_table_file(self.plain(name)):
             return False
-        layer = QgsProcessingUtils.mapLayerFromString(str(self._plain(name)), self.context)
+        layer = QgsProcessingUtils.mapLayerFromString(str(self.plain(name)), self.context)
         return layer is None or not layer.isSpatial()
 
     def table(self, name: str, needs: Sequence[str], positions: bool = False) -> Table:
@@ -252,19 +265,19 @@ class Run(Monitor):
 
     def _read_table(self, name: str, needs: Sequence[str], positions: bool, chosen: dict[str, str]) -> Table:
         reader = TableReader(needs, positions, chosen, ENCODINGS[self.choice("ENCODING")], self)
-        value, partial = self._plain(name), self._is_partial(name)
+        value, partial = self.plain(name), self.is_partial(name)
         if is_table_file(value) and not partial:
             # The dialog offers the fields under the names that QGIS gives them, so a choice needs the layer.
-            layer = self._layer(value) if chosen else None
+            layer = self.vector_layer(value) if chosen else None
             table = (replace(reader, layout=layout_of(layer)) if layer is not None else reader).from_file(
                 Path(str(value))
             )
             # QGIS can make points of a WKT column.
             if not (positions and any(column.header.upper() == "WKT" for column in table.columns)):
                 return table
-        return reader.from_layer(self.source(name), self._layer(value), partial)
+        return reader.from_layer(self.source(name), self.vector_layer(value), partial)
 
-    def _layer(self, value: object) -> QgsVectorLayer | None:
+    def vector_layer(self, value: object) -> QgsVectorLayer | None:
         if not isinstance(value, QgsMapLayer):
             value = QgsProcessingUtils.mapLayerFromString(str(value), self.context)
         return value if isinstance(value, QgsVectorLayer) else None
@@ -292,7 +305,10 @@ class Run(Monitor):
     def write_text(self, name: str, build: Callable[[], str]) -> None:
         if self.given(name):
             self.results[name] = path = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
-            self.staging.file(Path(path)).path.write_text(build(), encoding="utf-8", errors="replace")
+            text = build_report(self, build) if name == "REPORT" else build()
+            self.staging.file(Path(path)).path.write_text(text, encoding="utf-8", errors="replace")
+        elif name == "REPORT" and self.wants_verdict:
+            find_verdict(self, build)
 
     def write_raster(self, name: str, title: str, wkt: str, write: Callable[[Path, Path], None]) -> None:
         """`write` gets the path, and a folder for working files."""

@@ -69,6 +69,11 @@ def finish_on_load(
         details.setPostProcessor(_finishers[-1])
 
 
+def _do_not_load(context: QgsProcessingContext, destination: str) -> None:
+    layers = context.layersToLoadOnCompletion()
+    context.setLayersToLoadOnCompletion({key: details for key, details in layers.items() if key != destination})
+
+
 @dataclass(frozen=True)
 class LayerWriter:
     algorithm: QgsProcessingAlgorithm
@@ -120,6 +125,10 @@ class LayerWriter:
             failures.append(tr("it is incomplete. Is the disk full?"))
         if failures:
             raise _unwritable(asked, layer, failures[0])
+        if not count and self.context.willLoadLayerOnCompletion(destination):
+            _do_not_load(self.context, destination)
+            description = self.algorithm.parameterDefinition(name).description()
+            self.monitor.note(tr("'{name}' is empty, and so is not added to the map.", name=description))
         aliases = {field.name(): field.alias() for field in layer.fields if field.alias()}
         finish_on_load(self.context, destination, given_name(value) or layer.title, layer.wkt, layer.style, aliases)
         return destination

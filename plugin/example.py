@@ -11,12 +11,13 @@ from qgis.PyQt.QtWidgets import QPushButton
 
 from ..geodesy.language import tr
 from ..layers import styles
-from ..reports.palette import ORANGE
+from ..reports.palette import BLUE, INK, ORANGE
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface, QgsMessageBarItem
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+SURVEY_CRS = "EPSG:31255"
 _open_dialogs: list[object] = []  # A dialog closes at once unless Python keeps a reference to it.
 
 
@@ -33,19 +34,22 @@ def _without_asking(options: QgsVectorLayer.LayerOptions) -> QgsVectorLayer.Laye
 
 def example_layers() -> dict[str, QgsMapLayer]:
     """By the parameter that takes each, in the order of the legend."""
-    marks = _table("sheet_points.csv", tr("Points on the sheet"), "xField=x&yField=y")
-    styles.apply(marks, [(marks.name(), "", styles.marker("circle", ORANGE))])
+    on_the_ground = f"xField=east&yField=north&crs={SURVEY_CRS}"
     layers = {
-        "POINTS": _table("points.csv", tr("Points")),
+        "POINTS": _table("points.csv", tr("Points"), on_the_ground),
         "OBSERVATIONS": _table("observations.csv", tr("Observations")),
-        "SURVEY": _table("survey.csv", tr("Survey points")),
-        "SHEET_POINTS": marks,
+        "SURVEY": _table("survey.csv", tr("Survey points"), on_the_ground),
+        "SHEET_POINTS": _table("sheet_points.csv", tr("Points on the sheet"), "xField=x&yField=y"),
         "SHEET": QgsRasterLayer(
             str(EXAMPLES / "sheet.png"), tr("Scan of the sheet"), "gdal", _without_asking(QgsRasterLayer.LayerOptions())
         ),
     }
-    for layer in layers.values():
-        layer.setCrs(QgsCoordinateReferenceSystem())
+    marks = {"POINTS": ("triangle", INK), "SURVEY": ("circle", BLUE), "SHEET_POINTS": ("circle", ORANGE)}
+    for name, mark in marks.items():
+        styles.apply(layers[name], [(layers[name].name(), "", styles.marker(*mark))])
+    # These two are in pixels. With the project's CRS, which QGIS may lend them, they would claim a place on earth.
+    for name in ("SHEET_POINTS", "SHEET"):
+        layers[name].setCrs(QgsCoordinateReferenceSystem())
     return layers
 
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
+import sys
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from enum import Enum
 from html import escape
 
 import numpy as np
@@ -13,16 +12,26 @@ import numpy as np
 from ..geodesy.arrays import Floats
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
+from .filing import Level, VerdictKnown, current_filing, without_secrets
+from .numbers import Number, Rounded, natural_key, number, significant
 from .palette import BLUE, GREEN, INK, ORANGE, RED
 from .plot import Plot
 
+__all__ = ["MOST_ROWS", "Level", "Number", "Page", "most_notable", "most_rows", "number", "significant"]
+
 MOST_ROWS = 500
+_MOST_REMARKS = 60
 _STYLE = f"""
-@page {{ size: A4; margin: 16mm 14mm; }}
+@page {{ size: A4; margin: 16mm 14mm;
+  @bottom-right {{ content: counter(page) " / " counter(pages); font: 8pt sans-serif; }} }}
 body {{ font: 10pt/1.45 "Open Sans", "Segoe UI", Helvetica, Arial, sans-serif; color: {INK}; background: white;
   max-width: 182mm; margin: 2em auto; padding: 0 1em; }}
 @media print {{ body {{ margin: 0; padding: 0; max-width: none; }} }}
 h1 {{ font-size: 17pt; margin: 0; }}
+.job {{ font-size: 13pt; margin: .1em 0; overflow-wrap: break-word; }}
+code {{ font: 8pt "DejaVu Sans Mono", Consolas, monospace; white-space: nowrap; }}
+.sums {{ width: 100%; }} .sums td {{ vertical-align: top; }}
+thead {{ display: table-header-group; }}
 h2 {{ font-size: 12pt; color: {BLUE}; border-bottom: 1px solid #ccc; margin: 1.5em 0 .5em; break-after: avoid; }}
 h3 {{ font-size: 10pt; margin: 1em 0 0; break-after: avoid; }}
 .made, figcaption, .small {{ color: #555; font-size: 8.5pt; }}
@@ -37,40 +46,26 @@ thead th {{ border-bottom: 1px solid {INK}; vertical-align: bottom; }}
 .facts {{ width: 100%; }}
 .n {{ text-align: right; }} td.n {{ white-space: nowrap; }}
 .flagged {{ color: {RED}; font-weight: bold; }}
-tr, figure {{ break-inside: avoid; }}
+tr, figure {{ break-inside: avoid; page-break-inside: avoid; }}
 figure {{ margin: 1em 0; }} svg {{ max-width: 100%; height: auto; vertical-align: top; }}
 """
 
 
-class Level(Enum):
-    GOOD = "good"
-    DOUBTFUL = "doubtful"
-    BAD = "bad"
-
-
-class Number(str):
-    """A formatted number, which tables set to the right."""
-
-
-def number(value: float | None, decimals: int = 2) -> Number:
-    if value is None or not math.isfinite(value):
-        return Number("–")
-    return Number(f"{round(float(value), decimals) + 0.0:.{decimals}f}")
-
-
-def significant(value: float | None, digits: int = 3) -> Number:
-    size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 0
-    return number(value, min(max(digits - 1 - size, 0), 12))
-
-
 class Page:
-    """Opens with the verdict and the run's warnings."""
+    """Opens with the verdict and the run's warnings, and ends with the checksums of its inputs."""
 
     def __init__(self, title: str, level: Level, verdict: str, monitor: Monitor) -> None:
-        self._title, self._notes, self._tables = title, monitor.notes, monitor.tables
+        self._filing = filing = current_filing()
+        self._title = " – ".join(filter(None, [title, filing.job_title]))
+        self._notes, self._tables = monitor.notes, monitor.tables
         level = Level.DOUBTFUL if monitor.warnings and level == Level.GOOD else level
+        filing.verdict = level, verdict
+        if filing.verdict_only:
+            raise VerdictKnown
+        program = f"Planquadrat {filing.version}".strip()
         self._parts = [
-            f'<h1>{escape(title)}</h1><p class="made">Planquadrat, {datetime.now().astimezone():%Y-%m-%d %H:%M}</p>',
+            f"<h1>{escape(title)}</h1>" + f'<p class="job">{escape(filing.job_title)}</p>' * bool(filing.job_title),
+            f'<p class="made">{escape(program)}, {datetime.now().astimezone():%Y-%m-%d %H:%M (UTC%z)}</p>',
             f'<div class="verdict {level.value}"><p>{escape(verdict)}</p>{_list(monitor.warnings)}</div>',
         ]
 
@@ -86,26 +81,33 @@ class Page:
         self.facts(facts)
         self._parts.append(_list(self._notes))
         for table in self._tables:
-            self._parts.append(f"<h3>{escape(tr('How {table} was read', table=table.name))}</h3>")
+            self._parts.append(f"<h3>{_safe(tr('How {table} was read', table=table.name))}</h3>")
             rows = [(column.header, column.meaning, column.unit, column.first_value) for column in table.columns]
             self.table([tr("Column"), tr("Meaning"), tr("Unit"), tr("First value")], rows)
 
     def facts(self, facts: Iterable[tuple[str, object]]) -> None:
-        rows = "".join(f"<tr><th>{escape(name)}</th><td>{escape(str(value))}</td></tr>" for name, value in facts)
+        rows = "".join(f"<tr><th>{escape(name)}</th><td>{_safe(str(value))}</td></tr>" for name, value in facts)
         self._parts.append(f'<table class="facts">{rows}</table>')
 
     def table(
-        self, headers: Sequence[str], rows: Sequence[Sequence[object]], flagged: Sequence[bool] = (), total: int = 0
+        self,
+        headers: Sequence[str],
+        rows: Sequence[Sequence[object]],
+        flagged: Sequence[bool] = (),
+        total: int = 0,
+        sort_by: int | None = None,
     ) -> None:
-        """`total` is the number of rows there would be, if only the worst are given."""
+        """`total` is the number of rows there would be, if only the worst are given. `sort_by` is the ids' column."""
+        order = range(len(rows))
+        tails = [max(cell.tail if isinstance(cell, Rounded) else 0 for cell in column) for column in zip(*rows)]
         right = [' class="n"' * isinstance(cell, (Number, int)) for cell in rows[0]] if rows else [""] * len(headers)
         lines = [
             "<table><thead><tr>",
             *(f"<th{side}>{escape(h)}</th>" for h, side in zip(headers, right)),
             "</tr></thead>",
         ]
-        for index, row in enumerate(rows):
-            cells = "".join(f"<td{side}>{escape(str(cell))}</td>" for cell, side in zip(row, right))
+        for index in order if sort_by is None else sorted(order, key=lambda k: natural_key(rows[k][sort_by])):
+            cells = "".join(map(_cell, rows[index], right, tails))
             lines.append(
                 f'<tr class="flagged">{cells}</tr>\n' if len(flagged) and flagged[index] else f"<tr>{cells}</tr>\n"
             )
@@ -113,7 +115,7 @@ class Page:
         if total > len(rows):
             self.text(
                 tr(
-                    "These are the {count} most notable of {total} rows. The output layers hold them all.",
+                    "These are the {count} most notable of {total} rows. For all, tick 'List every row in the report'.",
                     count=len(rows),
                     total=total,
                 ),
@@ -127,15 +129,53 @@ class Page:
 
     def html(self) -> str:
         head = f'<meta charset="utf-8"><title>{escape(self._title)}</title><style>{_STYLE}</style>'
-        return f"<!DOCTYPE html>\n<html><head>{head}</head><body>\n" + "\n".join(self._parts) + "\n</body></html>\n"
+        body = "\n".join([*self._parts, self._checksums()])
+        return f"<!DOCTYPE html>\n<html><head>{head}</head><body>\n{body}\n</body></html>\n"
+
+    def _checksums(self) -> str:
+        if not self._filing.checksums:
+            return ""
+        rows = "".join(
+            f"<tr><td>{escape(role)}</td><td>{_safe(name)}</td>"
+            f"<td>{f'<code>{sha256}</code><br>' * bool(sha256)}{escape(covers)}</td></tr>\n"
+            for role, name, sha256, covers in self._filing.checksums
+        )
+        headers = "".join(f"<th>{escape(header)}</th>" for header in (tr("Input"), tr("Name"), "SHA-256"))
+        advice = tr(
+            "To check a file, run 'sha256sum FILE', or on Windows 'certutil -hashfile FILE SHA256'. A checksum of "
+            "features can only be compared with that in another report."
+        )
+        return (
+            f'<h2>{escape(tr("Checksums of the inputs"))}</h2><table class="sums"><thead><tr>{headers}</tr></thead>'
+            f'{rows}</table><p class="small">{escape(advice)}</p>'
+        )
+
+
+def _safe(text: str) -> str:
+    """For texts that may name an input."""
+    return escape(without_secrets(text))
+
+
+def _cell(cell: object, side: str, longest_tail: int) -> str:
+    if isinstance(cell, Rounded) and cell.tail < longest_tail:
+        # A decimal point is about half as wide as a digit.
+        side += f' style="padding-right: calc(.55em + {longest_tail - (cell.tail or 0.5)}ch)"'
+    return f"<td{side}>{escape(str(cell))}</td>"
 
 
 def _list(texts: Sequence[str]) -> str:
-    return "<ul>" + "".join(f"<li>{escape(text)}</li>" for text in texts[:60]) + "</ul>" if texts else ""
+    shown = list(texts[: most_rows(_MOST_REMARKS)])
+    if len(shown) < len(texts):
+        shown.append(tr("{shown} and {count} more", shown="…", count=len(texts) - len(shown)))
+    return "<ul>" + "".join(f"<li>{_safe(text)}</li>" for text in shown) + "</ul>" if texts else ""
+
+
+def most_rows(usual: int = MOST_ROWS) -> int:
+    """How many rows a table may have: any number, if the user asked for all."""
+    return sys.maxsize if current_filing().all_rows else usual
 
 
 def most_notable(score: Floats) -> list[int]:
     """All rows in their order if they fit in a report, else those with the highest score."""
-    return (
-        list(range(len(score))) if len(score) <= MOST_ROWS else np.argsort(-np.nan_to_num(score))[:MOST_ROWS].tolist()
-    )
+    most = most_rows()
+    return list(range(len(score))) if len(score) <= most else np.argsort(-np.nan_to_num(score))[:most].tolist()

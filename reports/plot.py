@@ -51,7 +51,19 @@ class Plot:
 
     def image(self, grey: np.ndarray, pixel: float) -> None:
         """Bytes, with the top-left corner at the origin."""
-        (x, y), (height, width) = self.screen(np.zeros(2)).tolist(), np.array(grey.shape) * pixel * self.scale
+        self._image(grey, self.screen(np.zeros(2)), np.array(grey.shape[::-1]) * pixel * self.scale)
+
+    def lattice(self, count: int) -> Floats:
+        """`count` × `count` places that span the whole plot, row by row from its top left corner."""
+        steps = np.linspace(-0.5, 0.5, count) / self.scale
+        return self._centre + np.stack(np.meshgrid(steps * self.width, -steps * self.height), axis=-1)
+
+    def backdrop(self, grey: np.ndarray) -> None:
+        """Bytes that fill the whole plot."""
+        self._image(grey, (0, 0), (self.width, self.height))
+
+    def _image(self, grey: np.ndarray, corner: Iterable[float], size: Iterable[float]) -> None:
+        (x, y), (width, height) = corner, size
         self._parts.append(
             f'<image x="{x:.2f}" y="{y:.2f}" width="{width:.2f}" height="{height:.2f}" preserveAspectRatio="none" '
             f'xlink:href="data:image/png;base64,{base64.b64encode(_png(grey)).decode()}"/>'

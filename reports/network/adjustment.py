@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...formats.network.survey import Survey
-from ...geodesy.arrays import Ints, ellipse_axes
+from ...geodesy.arrays import Floats, Ints, ellipse_axes
 from ...geodesy.choices import AngleUnit
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
@@ -13,7 +13,8 @@ from ...geodesy.network import Adjustment, Kind, Role
 from ...geodesy.network.diagnosis.unchecked import unchecked_points
 from ...geodesy.network.fieldbook.checks import BookChecks
 from ...geodesy.network.relative import RelativePrecision
-from ..page import Number, Page, most_notable, number, significant
+from ..numbers import FINER, Rounded, decimals_for, rounded
+from ..page import Number, Page, most_notable, most_rows, number, significant
 from .field_book import add_repeats, add_setups, add_traverses
 from .sketch import network_sketch
 from .verdict import a_priori_factor, largest_axis, verdict
@@ -54,10 +55,11 @@ def adjustment_report(
     _components(page, survey, result)
     if result.network.scale_names:
         page.section(tr("Scale factors"))
-        rows = zip(result.network.scale_names, result.scale_ppm, result.scale_sigma_ppm)
-        page.table(
-            [tr("Scale group"), "ppm", "σ [ppm]"], [(name, number(a, 1), number(b, 1)) for name, a, b in rows][:500]
-        )
+        rows = [
+            (name, rounded(ppm, sigma, 1), rounded(sigma, sigma, 1))
+            for name, ppm, sigma in zip(result.network.scale_names, result.scale_ppm, result.scale_sigma_ppm)
+        ]
+        page.table([tr("Scale group"), "ppm", "σ [ppm]"], rows[: most_rows()], total=len(rows), sort_by=0)
     if relative is not None and len(relative.pairs):
         _relative(page, survey, relative)
     return page.html()
@@ -120,12 +122,17 @@ def _points(page: Page, survey: Survey, result: Adjustment, unchecked: Ints) -> 
     xy, shift, theta = frame.to_fields(result.xy), frame.to_fields(result.xy - network.xy), survey.bearings(theta)
     undetermined = result.role == Role.UNDETERMINED
     shown = most_notable(np.where(undetermined, 1e30, major))
+    # The smaller sigma decides, so that neither coordinate loses what it has.
+    decimals = {
+        k: decimals_for(sigma[k].min() / 1000 / frame.unit) if result.determined[k] else _decimals_as_given(xy[k])
+        for k in shown
+    }
     rows = [
         (
             network.ids[k],
             Role(result.role[k]).label + " ○" * bool(is_unchecked[k]),
-            *(number(v, 4) for v in xy[k]),
-            *(number(v if result.determined[k] else None, 4) for v in shift[k]),
+            *(Rounded(number(v, decimals[k])) for v in xy[k]),
+            *(Rounded(number(v if result.determined[k] else None, decimals[k])) for v in shift[k]),
             *(
                 number(v if result.determined[k] else None, 1)
                 for v in (
@@ -145,6 +152,7 @@ def _points(page: Page, survey: Survey, result: Adjustment, unchecked: Ints) -> 
         rows,
         undetermined[shown].tolist(),
         len(xy),
+        sort_by=0,
     )
     page.text(
         tr(
@@ -156,6 +164,11 @@ def _points(page: Page, survey: Survey, result: Adjustment, unchecked: Ints) -> 
         + (" " + tr("○ marks a point that one wrong observation would move unnoticed.")) * bool(len(unchecked)),
         small=True,
     )
+
+
+def _decimals_as_given(xy: Floats) -> int:
+    """Control has no sigma. It is shown to three decimals, unless it was given with more."""
+    return 4 if any(number(value, 4)[-1] in "123456789" for value in xy) else 3
 
 
 def _observations(page: Page, survey: Survey, result: Adjustment) -> None:
@@ -189,8 +202,10 @@ def _observations(page: Page, survey: Survey, result: Adjustment) -> None:
                 Kind(obs.kind[k]).label,
                 Number("" if value is None or value != value else value),
                 units[k] if value is not None and not isinstance(value, str) else "",
-                number(figures.sigma[k] / small[k]),
-                number(figures.residual[k] * sense[k] / small[k]),
+                *(
+                    rounded(value / small[k], figures.sigma[k] / small[k] / FINER, 2)
+                    for value in (figures.sigma[k], figures.residual[k] * sense[k])
+                ),
                 number(figures.mdb[k] / small[k], 1),
                 words[k],
                 number(figures.redundancy[k]),
@@ -251,7 +266,7 @@ def _components(page: Page, survey: Survey, result: Adjustment) -> None:
                 number(part.redundancy, 1),
                 number(part.factor),
                 significant(part.sigma / size),
-                significant(part.sigma * part.factor / size),
+                significant(part.sigma * part.factor / size, 2),
                 word,
             )
         )

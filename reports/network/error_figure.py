@@ -11,6 +11,7 @@ from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment
 from ...geodesy.network.classic.error_figure import ErrorFigure, Resultant
+from ..numbers import rounded
 from ..page import Level, Page, most_notable, number, significant
 from ..palette import BLUE, GREEN, GREY, INK, RED
 from ..plot import PAGE_WIDTH, Plot
@@ -23,7 +24,8 @@ _MOST_RAYS = 60
 def error_figure_report(survey: Survey, result: Adjustment, figure: ErrorFigure, monitor: Monitor) -> str:
     name, flagged = result.network.ids[figure.point], result.residuals.flagged[figure.rows]
     x, y = survey.frame.to_fields(figure.origin + figure.crossing)
-    verdict = tr("The resultants cross in {id} at x {x:.4f}, y {y:.4f}.", id=name, x=x, y=y)
+    sigma = float(np.sqrt(np.abs(result.covariance[figure.point].diagonal()).min())) / survey.frame.unit
+    verdict = tr("The resultants cross in {id} at x {x}, y {y}.", id=name, x=rounded(x, sigma), y=rounded(y, sigma))
     if flagged.any():
         verdict += " " + tr("Bad rays: {rays}.", rays=listing(np.array(figure.labels)[flagged]))
     page = Page(tr("Error figure of {id}", id=name), Level.BAD if flagged.any() else Level.GOOD, verdict, monitor)

@@ -13,7 +13,7 @@ from ...geodesy.network import Adjustment
 from ...geodesy.network.diagnosis.traverses import traverses
 from ...geodesy.network.fieldbook.checks import BookChecks
 from ...geodesy.network.fieldbook.means import SetupMeans, setup_means
-from ..page import MOST_ROWS, Number, Page, most_notable, number
+from ..page import Number, Page, most_notable, most_rows, number
 
 _MOST_ROUNDS = 6  # that get a column each
 
@@ -22,7 +22,8 @@ def add_setups(page: Page, survey: Survey, result: Adjustment) -> None:
     if survey.field_book is None:
         return
     understood, unit, ids = survey.field_book, survey.angle_unit, result.network.ids
-    repeated = list(islice(setup_means(understood, result.residuals.enabled), MOST_ROWS))
+    found = setup_means(understood, result.residuals.enabled)
+    repeated = list(islice(found, most_rows()))
     if not repeated:
         return
 
@@ -51,6 +52,14 @@ def add_setups(page: Page, survey: Survey, result: Adjustment) -> None:
             for m in repeated
         ],
     )
+    if len(repeated) == most_rows() and next(found, None) is not None:
+        page.text(
+            tr(
+                "These are the first {count} set-ups. For all, tick 'List every row in the report'.",
+                count=len(repeated),
+            ),
+            small=True,
+        )
     page.text(
         tr(
             "The collimation error is half of face I − face II; where it is significant, it was taken off every "
@@ -72,7 +81,7 @@ def add_setups(page: Page, survey: Survey, result: Adjustment) -> None:
         for k, target in enumerate(means.targets.tolist())
     ]
     sets = (f"{tr('Set')} {n + 1}" for n in range(columns))
-    page.table([tr("Station"), tr("Set-up"), tr("Target"), *sets, tr("Mean")], rows[:MOST_ROWS], total=len(rows))
+    page.table([tr("Station"), tr("Set-up"), tr("Target"), *sets, tr("Mean")], rows[: most_rows()], total=len(rows))
     page.text(
         tr("Means of the faces, counted from the first target. Targets with one reading are left out."), small=True
     )
@@ -108,8 +117,9 @@ def add_traverses(page: Page, survey: Survey, result: Adjustment) -> None:
                 *(number(value * 1000, 1) for value in (t.along, t.across, t.linear)),
                 Number(f"1 : {float(f'{t.length / t.linear:.2g}'):.0f}" if t.linear > 1e-5 else "–"),
             )
-            for t in found[:MOST_ROWS]
+            for t in found[: most_rows()]
         ],
+        total=len(found),
     )
     page.text(
         tr(
@@ -139,6 +149,7 @@ def add_repeats(page: Page, result: Adjustment, checks: BookChecks) -> None:
         ],
         checks.exceeding[shown].tolist(),
         len(repeats.points),
+        sort_by=0,
     )
     limit = tr("The tolerance is {size:g} mm.", size=checks.tolerance * 1000) if checks.tolerance else ""
     page.text(

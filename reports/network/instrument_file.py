@@ -11,7 +11,8 @@ from ...formats.instruments.stored_points import COMPUTED, DUMMY, KEYED, ListedP
 from ...geodesy.choices import AngleUnit
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
-from ..page import MOST_ROWS, Level, Page, number
+from ..numbers import natural_key
+from ..page import Level, Page, most_rows, number
 
 
 def import_report(
@@ -34,7 +35,7 @@ def import_report(
 
 
 def _lines(lines: list[int]) -> str:
-    return tr("{count}, in lines {lines}", count=len(lines), lines=ranges(lines, MOST_ROWS)) if lines else "0"
+    return tr("{count}, in lines {lines}", count=len(lines), lines=ranges(lines, most_rows())) if lines else "0"
 
 
 def _setups(page: Page, file: FieldFile) -> None:
@@ -52,7 +53,7 @@ def _setups(page: Page, file: FieldFile) -> None:
             len({sight.target for sight in sights}),
             f"{sights[0].line}–{sights[-1].line}",
         )
-        for (setup, station), sights in list(setups.items())[:MOST_ROWS]
+        for (setup, station), sights in list(setups.items())[: most_rows()]
     ]
     headers = [tr("Set-up"), tr("Station"), tr("Instrument height [m]"), tr("Sights"), tr("In face II")]
     page.table([*headers, tr("Targets"), tr("Lines")], rows, total=len(setups))
@@ -61,6 +62,7 @@ def _setups(page: Page, file: FieldFile) -> None:
 def _points(page: Page, points: Sequence[ListedPoint]) -> None:
     sources = {KEYED: tr("keyed in"), DUMMY: tr("dummy"), COMPUTED: tr("computed")}
     page.section(tr("Stored points"))
+    ordered = sorted(points, key=lambda point: (list(sources).index(point.source), natural_key(point.stored.id)))
     rows = [
         (
             stored.id,
@@ -69,7 +71,7 @@ def _points(page: Page, points: Sequence[ListedPoint]) -> None:
             tr("fixed") if fixed else tr("new"),
             stored.line,
         )
-        for stored, source, fixed in sorted(points, key=lambda point: list(sources).index(point.source))[:MOST_ROWS]
+        for stored, source, fixed in ordered[: most_rows()]
     ]
     headers = [tr("Point"), tr("East"), tr("North"), tr("Height"), tr("Origin"), tr("Role"), tr("Line in the file")]
     page.table(headers, rows, total=len(points))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ...formats.network.survey import Survey
@@ -9,19 +11,27 @@ from ...geodesy.arrays import length
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.classic.resection import ResectionCheck, Verdict
-from ..page import Level, Page, most_notable, number
+from ..numbers import rounded
+from ..page import Level, Page, most_notable, most_rows, number
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from ..plot import PAGE_WIDTH, Plot
 from .adjustment import network_inputs
 
+_MOST_TRIPLES = 40
 _LEVELS = {Verdict.SOUND: Level.GOOD, Verdict.FAULTY: Level.BAD, Verdict.UNDECIDABLE: Level.DOUBTFUL}
+
+
+def _best_sigma(survey: Survey, check: ResectionCheck) -> float:
+    """Of a coordinate from the best three rays, or of the best distance. It stands for that of the station."""
+    by_rays = float(check.triples.error[0]) / math.sqrt(2)
+    return min(by_rays, float(check.rays.distance_sigma.min())) / survey.frame.unit
 
 
 def verdict_text(survey: Survey, check: ResectionCheck, advice: str) -> str:
     """`advice` says which further sight would settle an undecidable case."""
     ids = [survey.network.ids[target] for target in check.rays.targets]
-    x, y = survey.frame.to_fields(check.xy)
-    station = tr("{id} is at x {x:.4f}, y {y:.4f}.", id=survey.network.ids[check.station], x=x, y=y)
+    x, y = (rounded(value, _best_sigma(survey, check)) for value in survey.frame.to_fields(check.xy))
+    station = tr("{id} is at x {x}, y {y}.", id=survey.network.ids[check.station], x=x, y=y)
     if check.verdict == Verdict.SOUND:
         return tr("Sound: all control points agree with their rays.") + " " + station
     if check.verdict == Verdict.FAULTY:
@@ -99,12 +109,13 @@ def resection_report(survey: Survey, check: ResectionCheck, verdict: str, monito
                 number(check.w[k], 1),
                 number(detectable[k] * 1000, 0),
                 number(np.degrees(check.parallel_misfit[k]), 1),
-                *(number(v, 4) for v in stations[k]),
+                *(rounded(v, _best_sigma(survey, check)) for v in stations[k]),
             )
             for k in shown
         ],
         [k in check.suspects for k in shown],
         len(ids),
+        sort_by=0,
     )
     page.text(
         tr(
@@ -121,12 +132,11 @@ def resection_report(survey: Survey, check: ResectionCheck, verdict: str, monito
             (
                 k + 1,
                 ", ".join(ids[r] for r in rays),
-                number(xy[k, 0], 4),
-                number(xy[k, 1], 4),
+                *(rounded(v, triples.error[k] / math.sqrt(2) / frame.unit) for v in xy[k]),
                 number(triples.error[k] * 1000, 1),
                 tr("Near the danger circle") if triples.near_circle[k] else "",
             )
-            for k, rays in enumerate(triples.rays[:40])
+            for k, rays in enumerate(triples.rays[: most_rows(_MOST_TRIPLES)])
         ],
         np.isin(triples.rays, check.culprits).any(axis=1).tolist(),
     )

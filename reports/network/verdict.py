@@ -64,7 +64,9 @@ def _on_the_result(result: Adjustment, checks: BookChecks | None) -> tuple[Level
     for cause in (cause for cause in result.causes if cause.mended):
         suspects[cause.rows] = False
     if any(not cause.mended for cause in result.causes):
-        return Level.BAD, tr("Do not use this result yet: a mistake shows in it, and its likely cause is named below.")
+        return Level.BAD, tr(
+            "Do not use this result yet: a mistake shows in it, and its likely cause is named in the warnings."
+        )
     if suspects.any():
         return Level.BAD, tr("Do not use this result yet: it contains suspected blunders.")
     if test is not None and not test.passed:
@@ -82,7 +84,9 @@ def _on_the_result(result: Adjustment, checks: BookChecks | None) -> tuple[Level
     if test is None or result.sigma0 is None:
         return Level.DOUBTFUL, tr("The points are computed, but nothing checks them.")
     if result.causes:
-        return Level.DOUBTFUL, tr("The network fits with the mistakes below undone. Confirm them before you use it.")
+        return Level.DOUBTFUL, tr(
+            "The network fits with the mistakes undone that the warnings name. Confirm them first."
+        )
     if figures.flagged.any():
         return Level.DOUBTFUL, tr("The network is sound without the disabled blunders.")
     if result.sigma0 < test.lower:

@@ -68,7 +68,7 @@ def placement_report(
     if paper.dpi:
         facts.append((tr("Scale of the sheet"), f"1 : {paper.dpi / INCH * metres:.0f} ({paper.dpi:g} dpi)"))
     facts.append((tr("Error of the fit at the furthest corner of the scan"), f"{significant(error, 2)} {unit}"))
-    page.inputs([*facts, *transformation_facts(systems)])
+    page.inputs([*facts, *transformation_facts(systems, fit)])
     gap_figure(page, fit, systems, gap_enlargement(fit))
     return page.html()
 

@@ -15,10 +15,15 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit
 from ...geodesy.sheet.comparison import candidates, contest, figures_from_ground, resultant_check, rms
 from ...geodesy.sheet.neighbours import FEWEST_POINTS
+from ..numbers import FINER, decimals_for, rounded
 from ..page import Level, Page, most_notable, number, significant
 from ..palette import BLUE, GREY, INK, RED
 from ..plot import Plot
+from ..scan.picture import add_scan
 from .models import add_contest, add_models
+
+_USUAL_DECIMALS = 3
+_MOST_DECIMALS = 6  # for a sheet in metres on the paper
 
 
 class Paper(NamedTuple):
@@ -35,6 +40,15 @@ def gap_enlargement(fit: Fit) -> float:
     return enlargement(length(fit.gaps[fit.used & ~fit.flagged]), extent / max(12, 1.5 * math.sqrt(fit.used.sum())))
 
 
+def gap_decimals(fit: Fit | None, systems: Georeference) -> tuple[int, int]:
+    """On the sheet and on the ground: two digits of the usual gap, which a false point does not sway."""
+    if fit is None:
+        return _USUAL_DECIMALS, _USUAL_DECIMALS
+    sizes = length(fit.gaps) / systems.sheet.unit, fit.on_ground(fit.gaps) / systems.home.unit
+    on_sheet, on_ground = (decimals_for(float(np.median(v[fit.used])) / FINER, _MOST_DECIMALS) for v in sizes)
+    return on_sheet, on_ground
+
+
 def fit_verdict(fit: Fit | None, systems: Georeference) -> tuple[Level, str]:
     if fit is None:
         return Level.GOOD, tr("A saved transformation was used. Its own report states its accuracy.")
@@ -44,7 +58,7 @@ def fit_verdict(fit: Fit | None, systems: Georeference) -> tuple[Level, str]:
         return Level.BAD, tr("Do not use this fit yet: it contains suspected false points.")
     if np.isnan(fit.left_out[fit.used]).any():
         return Level.DOUBTFUL, tr("The fit is computed, but too few identical points check it.")
-    error = significant(_left_out_on_ground(fit, systems))
+    error = significant(_left_out_on_ground(fit, systems), 2)
     return Level.GOOD, tr(
         "On {count} identical points, the fit places a point to about {error} {unit} on the ground.",
         count=int(fit.used.sum()),
@@ -61,12 +75,19 @@ def _rms_on_ground(fit: Fit, vectors: Floats) -> float:
     return float(np.sqrt(np.mean(fit.on_ground(vectors)[fit.used] ** 2)))
 
 
-def transformation_facts(systems: Georeference) -> list[tuple[str, object]]:
+def transformation_facts(systems: Georeference, fit: Fit | None = None) -> list[tuple[str, object]]:
+    """With the `fit`, scale and rotation are rounded to their accuracy."""
     transformation = systems.transformation
     figures = transformation.linear.figures
     sides: list[tuple[str, object]] = [(tr("Survey"), systems.home.describe()), (tr("Sheet"), systems.sheet.describe())]
     if not systems.is_fitted:
         return sides
+    scale, rotation = figures.scale * systems.unit_ratio, math.degrees(figures.rotation)
+    if fit is not None and (sigmas := fit.figure_sigmas).scale > 0:
+        turn = rounded(rotation, math.degrees(sigmas.rotation), 6)
+        similarity = f"{rounded(scale, sigmas.scale * systems.unit_ratio, 9)}, {turn}°"
+    else:
+        similarity = f"{scale:.8g}, {rotation:.6f}°"
     return [
         *sides,
         *[(tr("Plane of the fit"), systems.survey.name)] * bool(systems.survey_as_given),
@@ -76,10 +97,7 @@ def transformation_facts(systems: Georeference) -> list[tuple[str, object]]:
         ),
         (tr("Gaps"), transformation.gaps.label),
         (tr("Identical points"), len(transformation.survey)),
-        (
-            tr("Scale k and rotation α"),
-            f"{figures.scale * systems.unit_ratio:.8g}, {math.degrees(figures.rotation):.6f}°",
-        ),
+        (tr("Scale k and rotation α"), similarity),
     ]
 
 
@@ -92,7 +110,7 @@ def fit_report(
     page.inputs(
         [
             (tr("Input"), sources),
-            *transformation_facts(systems),
+            *transformation_facts(systems, fit),
             (tr("Blunders"), blunders),
             (tr("Largest acceptable gap"), tolerance),
         ]
@@ -119,6 +137,7 @@ def gap_figure(page: Page, fit: Fit, systems: Georeference, factor: float) -> No
     longest = 0.25 * float(np.ptp(fit.points.sheet, axis=0).max())
     vectors *= np.minimum(1, longest / np.maximum(length(vectors), 1e-300))[:, None]
     plot, flagged, used = Plot(np.vstack([fit.points.sheet, start + vectors])), fit.flagged[shown], fit.used[shown]
+    remark = add_scan(plot, systems.sheet)
     for rows, colour, width in ((used & ~flagged, BLUE, 1.3), (~used & ~flagged, GREY, 1), (flagged, RED, 2.2)):
         plot.arrows(start[rows], vectors[rows], colour, width)
     if len(shown) <= 150:
@@ -133,7 +152,8 @@ def gap_figure(page: Page, fit: Fit, systems: Georeference, factor: float) -> No
             "Gaps from the fitted to the sheet position, enlarged {factor:g} times, and cut short at a "
             "quarter of the figure. Flagged points are red.",
             factor=factor,
-        ),
+        )
+        + remark,
     )
 
 
@@ -148,15 +168,15 @@ def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
         (tr("Largest gap"), "max |v|", largest, largest_on_ground),
     ]
     rows = [
-        (name, formula, significant(on_sheet / systems.sheet.unit, 4), significant(on_ground / systems.home.unit, 4))
+        (name, formula, significant(on_sheet / systems.sheet.unit, 2), significant(on_ground / systems.home.unit, 2))
         for name, formula, on_sheet, on_ground in figures
     ]
     rows.append(
         (
             tr("Leave-one-out error"),
             "√([ee] / n)",
-            significant(rms(fit.left_out[fit.used]) / systems.sheet.unit, 4),
-            significant(_left_out_on_ground(fit, systems), 4),
+            significant(rms(fit.left_out[fit.used]) / systems.sheet.unit, 2),
+            significant(_left_out_on_ground(fit, systems), 2),
         )
     )
     page.section(tr("Accuracy"))
@@ -167,7 +187,7 @@ def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
             "is the honest measure: the gaps v flatter, since the fit has bent towards them.",
             count=int(fit.used.sum()),
             dof=fit.dof,
-            total=significant(fit.sum_vv / systems.sheet.unit**2, 6),
+            total=significant(fit.sum_vv / systems.sheet.unit**2, 4),
         ),
         small=True,
     )
@@ -188,13 +208,12 @@ def _parameters(page: Page, fit: Fit, systems: Georeference) -> None:
     )
     for axis, in_survey, on_sheet, sigma in centres:
         values += [
-            (tr("Centroid in the survey, {axis}", axis=axis), in_survey, math.nan, 4),
+            (tr("Centroid in the survey, {axis}", axis=axis), in_survey, math.nan, gap_decimals(fit, systems)[1]),
             (tr("Centroid on the sheet, {axis}", axis=axis), on_sheet, sigma, 4),
         ]
     page.section(tr("Parameters"))
-    page.table(
-        ["", tr("Value"), tr("Standard error")], [(name, number(v, d), number(s, d)) for name, v, s, d in values]
-    )
+    rows = [(name, *(rounded(v, sigma / FINER, most) for v in (value, sigma))) for name, value, sigma, most in values]
+    page.table(["", tr("Value"), tr("Standard error")], rows)
     if proj := systems.proj_string():
         page.text(f"PROJ: {proj}", small=True)
 
@@ -233,10 +252,12 @@ def _checks(page: Page, fit: Fit, systems: Georeference) -> None:
 def _points(page: Page, fit: Fit, systems: Georeference) -> None:
     shown = most_notable(np.nan_to_num(fit.w) + 1e30 * fit.flagged)
     gaps, ground, left_out = systems.sheet.to_fields(fit.gaps), fit.on_ground(fit.gaps), fit.on_ground(fit.left_out)
+    on_sheet, on_ground = gap_decimals(fit, systems)
     rows = [
         (
             fit.points.ids[k],
-            *(number(v, 3) for v in (*gaps[k], ground[k] / systems.home.unit, left_out[k] / systems.home.unit)),
+            *(number(v, on_sheet) for v in gaps[k]),
+            *(number(v / systems.home.unit, on_ground) for v in (ground[k], left_out[k])),
             number(fit.redundancy[k]),
             number(fit.w[k], 1),
             tr("disabled") if not fit.used[k] else tr("flagged") if fit.flagged[k] else "",
@@ -245,7 +266,7 @@ def _points(page: Page, fit: Fit, systems: Georeference) -> None:
     ]
     page.section(tr("Identical points"))
     headers = [tr("Point"), "vx", "vy", tr("Gap on the ground"), tr("Leave-one-out error on the ground"), "r", "w", ""]
-    page.table(headers, rows, fit.flagged[shown].tolist(), len(gaps))
+    page.table(headers, rows, fit.flagged[shown].tolist(), len(gaps), sort_by=0)
     page.text(
         tr("v is sheet − fitted, r the redundancy number of each coordinate, and w = |v|·√p / (σ₀√r)."), small=True
     )

@@ -11,15 +11,18 @@ from ...geodesy.arrays import Floats, length
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit, Match
-from ..page import Level, Page, most_notable, number
-from .fit import fit_verdict, gap_enlargement, gap_figure, transformation_facts
+from ..numbers import natural_key
+from ..page import Level, Page, most_notable, most_rows, number
+from .fit import fit_verdict, gap_decimals, gap_enlargement, gap_figure, transformation_facts
 
 Facts = Sequence[tuple[str, object]]
+_MOST_STRAYS = 60
+_MOST_GRADUATIONS = 30
 
 
 def job_page(title: str, facts: Facts, fit: Fit | None, systems: Georeference, monitor: Monitor) -> Page:
     page = Page(title, *fit_verdict(fit, systems), monitor)
-    page.inputs([*facts, *transformation_facts(systems)])
+    page.inputs([*facts, *transformation_facts(systems, fit)])
     if fit is not None and systems.is_fitted:
         gap_figure(page, fit, systems, gap_enlargement(fit))
     return page
@@ -35,25 +38,34 @@ def match_report(
         power=-match.log10_chance,
     )
     page = Page(tr("Match of marks and survey points"), Level.GOOD, verdict, monitor)
-    strays = listing((marks[k] for k in np.setdiff1d(np.arange(len(marks)), match.sheet)), 60) or tr("none")
-    page.inputs([(tr("Input"), sources), *transformation_facts(systems), (tr("Marks without a partner"), strays)])
+    unmatched = sorted((marks[k] for k in np.setdiff1d(np.arange(len(marks)), match.sheet)), key=natural_key)
+    strays = listing(unmatched, most_rows(_MOST_STRAYS)) or tr("none")
+    page.inputs([(tr("Input"), sources), *transformation_facts(systems, fit), (tr("Marks without a partner"), strays)])
     gap_figure(page, fit, systems, gap_enlargement(fit))
-    gaps = fit.on_ground(fit.gaps) / systems.survey.unit
+    gaps, decimals = fit.on_ground(fit.gaps) / systems.survey.unit, gap_decimals(fit, systems)[1]
     page.section(tr("Matched marks"))
     page.table(
         [tr("Id on the sheet"), tr("Point"), tr("Gap on the ground")],
-        [(marks[match.sheet[k]], fit.points.ids[k], number(gaps[k], 3)) for k in most_notable(gaps)],
+        [(marks[match.sheet[k]], fit.points.ids[k], number(gaps[k], decimals)) for k in most_notable(gaps)],
         total=len(gaps),
+        sort_by=1,
     )
     return page.html()
 
 
 def add_corners(
-    page: Page, title: str, names: tuple[str, str], given: Floats, found: Floats, in_degrees: bool = False
+    page: Page,
+    title: str,
+    names: tuple[str, str],
+    given: Floats,
+    found: Floats,
+    in_degrees: bool = False,
+    *,
+    decimals: int = 3,
 ) -> None:
     """`names` say what the given and the found coordinates are."""
     page.section(title)
-    decimals = 8 if in_degrees else 3
+    decimals = 8 if in_degrees else decimals
     rows = [
         (f"E{k + 1}", *(f"{v:.10g}" for v in a), *(number(v, decimals) for v in b))
         for k, (a, b) in enumerate(zip(given, found))
@@ -63,7 +75,10 @@ def add_corners(
 
 def add_graduation(page: Page, spacing: float, along_x: Floats, along_y: Floats) -> None:
     """From the sheet positions of the grid's nodes along two edges."""
-    runs = [np.cumsum(length(np.diff(nodes, axis=0)))[:30].tolist() for nodes in (along_x, along_y)]
+    runs = [
+        np.cumsum(length(np.diff(nodes, axis=0)))[: most_rows(_MOST_GRADUATIONS)].tolist()
+        for nodes in (along_x, along_y)
+    ]
     count = max(map(len, runs))
     rows = [
         (

@@ -32,7 +32,7 @@ def add_models(page: Page, fit: Fit, systems: Georeference, found: dict[Model, C
     page.table(
         [tr("Model"), tr("Degrees of freedom"), "σ₀", tr("Leave-one-out error")],
         [
-            (model.label, c.dof, significant(c.sigma0 / unit, 4), significant(c.left_out_rms / unit, 4))
+            (model.label, c.dof, significant(c.sigma0 / unit), significant(c.left_out_rms / unit))
             for model, c in found.items()
         ],
     )
@@ -48,11 +48,11 @@ def add_contest(page: Page, fit: Fit, systems: Georeference, contest: Contest) -
             "Best by leave-one-out error: {model}; {gaps}. Points left out then miss by {error} sheet units.",
             model=model.label,
             gaps=gaps.label,
-            error=significant(errors[model, gaps] / unit),
+            error=significant(errors[model, gaps] / unit, 2),
         )
     ]
     if own is not None and errors[model, gaps] < _WORTH_IT * own - 1e-7:
-        sentences.append(tr("With the choice that was made they miss by {error}.", error=significant(own / unit)))
+        sentences.append(tr("With the choice that was made they miss by {error}.", error=significant(own / unit, 2)))
     elif own is not None:
         sentences.append(tr("The choice that was made is about as good."))
     if (cleared := fit.flagged & contest.rows).any():
@@ -67,7 +67,7 @@ def add_contest(page: Page, fit: Fit, systems: Georeference, contest: Contest) -
     models, ways = (list(dict.fromkeys(side)) for side in zip(*errors))
     page.table(
         [tr("Model"), *(way.label for way in ways)],
-        [(each.label, *(significant(errors.get((each, way), np.nan) / unit, 4) for way in ways)) for each in models],
+        [(each.label, *(significant(errors.get((each, way), np.nan) / unit) for way in ways)) for each in models],
     )
     page.text(
         tr(

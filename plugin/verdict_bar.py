@@ -1,0 +1,112 @@
+"""Shows the verdict of the latest run in the message bar, with a button for its report."""
+
+from __future__ import annotations
+
+from html import escape
+from pathlib import Path
+
+from qgis.core import Qgis
+from qgis.gui import QgsMessageBar, QgsMessageBarItem
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSignal
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QMenu, QPushButton
+
+from ..algorithms.verdicts import BAD, DOUBTFUL, FAILED, GOOD, LEVELS, Verdict, listeners
+from ..geodesy.language import tr
+
+_PAUSE = 0.5  # seconds; a run that follows another sooner was not started by hand
+_MOST_REPORTS = 30  # in the menu
+_COLOURS = {
+    GOOD: Qgis.MessageLevel.Success,
+    DOUBTFUL: Qgis.MessageLevel.Warning,
+    BAD: Qgis.MessageLevel.Critical,
+    FAILED: Qgis.MessageLevel.Critical,
+}
+
+
+class VerdictBar(QObject):
+    """It keeps one message. That of a batch, a model or a script's loop is the worst verdict so far."""
+
+    _arrived = pyqtSignal(object)
+
+    def __init__(self, bar: QgsMessageBar) -> None:
+        super().__init__()
+        self._bar = bar
+        self._item: QgsMessageBarItem | None = None
+        self._series: list[Verdict] = []
+        self._arrived.connect(self._show, Qt.ConnectionType.QueuedConnection)
+        listeners.append(self._listen)
+
+    def close(self) -> None:
+        listeners.remove(self._listen)
+        self._withdraw()
+
+    def _listen(self, verdict: Verdict) -> None:
+        self._arrived.emit(verdict)
+
+    def _show(self, verdict: Verdict) -> None:
+        if self._listen not in listeners:  # It was on its way when the plugin was unloaded.
+            return
+        if not (self._series and _follows(verdict, self._series[-1])):
+            self._series = []
+        self._series.append(verdict)
+        self._withdraw()
+        # Whoever started a single run shows why it failed. Only the verdict before it must not stay.
+        if verdict.level != FAILED or len(self._series) > 1:
+            self._item = _message(self._series)
+            self._bar.pushItem(self._item)
+
+    def _withdraw(self) -> None:
+        if self._item is not None and not sip.isdeleted(self._item) and not sip.isdeleted(self._bar):
+            self._bar.popWidget(self._item)
+        self._item = None
+
+
+def _follows(verdict: Verdict, last: Verdict) -> bool:
+    return bool(verdict.series and verdict.series == last.series) or verdict.started - last.ended < _PAUSE
+
+
+def _message(series: list[Verdict]) -> QgsMessageBarItem:
+    # The worst first, and of equals the latest.
+    ranked = sorted(enumerate(series, 1), key=lambda run: (LEVELS.index(run[1].level), run[0]), reverse=True)
+    number, worst = ranked[0]
+    text = worst.text + (" " + tr("Warnings: {count}.", count=worst.warnings)) * bool(worst.warnings)
+    if len(series) > 1:
+        doubted = sum(verdict.level != GOOD for verdict in series)
+        summary = (
+            tr("{count} of {total} runs need a look. Run {number}:", count=doubted, total=len(series), number=number)
+            if doubted
+            else tr("All {total} runs went well. The last:", total=len(series))
+        )
+        text = f"{summary} {text}"
+    item = QgsMessageBarItem(_as_html(worst.title), _as_html(text), _COLOURS[worst.level], 0)
+    item.setToolTip(f"<p>{escape(text)}</p>")
+    if reports := [(number, verdict) for number, verdict in ranked if verdict.report]:
+        button = QPushButton(tr("Open report"), item)
+        if len(series) == 1:
+            button.clicked.connect(lambda: _open(worst.report, button))
+        else:
+            button.setMenu(_menu(reports[:_MOST_REPORTS], button))
+        item.layout().addWidget(button)
+    return item
+
+
+def _as_html(text: str) -> str:
+    """The bar takes text for HTML only if it finds a tag."""
+    return f"<span>{escape(text)}</span>"
+
+
+def _menu(reports: list[tuple[int, Verdict]], button: QPushButton) -> QMenu:
+    menu, words = QMenu(button), {GOOD: tr("good"), DOUBTFUL: tr("doubtful"), BAD: tr("bad")}
+    for number, verdict in reports:
+        label = f"{number}. {verdict.title} ({Path(verdict.report).name}): {words[verdict.level]}"
+        action = menu.addAction(label.replace("&", "&&"))
+        action.triggered.connect(lambda _=False, path=verdict.report: _open(path, button))
+    return menu
+
+
+def _open(path: str, button: QPushButton) -> None:
+    if not (Path(path).is_file() and QDesktopServices.openUrl(QUrl.fromLocalFile(path))):
+        button.setText(tr("Cannot open {name}", name=Path(path).name))
+        button.setToolTip(path)
