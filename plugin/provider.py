@@ -12,7 +12,9 @@ from ..algorithms.checkresection import CheckResection
 from ..algorithms.drawgrid import DrawGrid
 from ..algorithms.errorfigure import ErrorFigure
 from ..algorithms.findmarks import FindMarks
+from ..algorithms.fitsheets import FitSheets
 from ..algorithms.fitsurvey import FitSurvey
+from ..algorithms.georeferenceblock import GeoreferenceBlock
 from ..algorithms.georeferencesheet import GeoreferenceSheet
 from ..algorithms.importfieldbook import ImportFieldBook
 from ..algorithms.matchpoints import MatchPoints
@@ -36,6 +38,8 @@ ALGORITHMS = (
     TransformLayer,
     GeoreferenceSheet,
     DrawGrid,
+    FitSheets,
+    GeoreferenceBlock,
 )
 
 

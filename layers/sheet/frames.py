@@ -30,15 +30,26 @@ def frame_on_sheet(
     context: QgsCoordinateTransformContext,
     monitor: Monitor,
 ) -> QgsGeometry:
-    """It was drawn on the sheet, or on the ground, as a sheet index is. The better overlap tells which."""
     shapes = [
         feature.geometry() for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED) if feature.hasGeometry()
     ]
+    return shapes_on_sheet(shapes, wkt_of(source.sourceCrs()), systems, scan, context, monitor)
+
+
+def shapes_on_sheet(
+    shapes: list[QgsGeometry],
+    wkt: str,
+    systems: Georeference,
+    scan: Scan | None,
+    context: QgsCoordinateTransformContext,
+    monitor: Monitor,
+) -> QgsGeometry:
+    """They were drawn on the sheet, or on the ground, as a sheet index is. The better overlap tells which."""
     for shape in shapes:
         shape.convertToStraightSegment()
         shape.get().dropZValue()
         shape.get().dropMValue()
-    sheet, wkt = systems.sheet, wkt_of(source.sourceCrs())
+    sheet = systems.sheet
     area = scan.outline() if scan else hull_of(systems.transformation.sheet)
     drawn = [_moved(shapes, lambda xy: sheet.from_map(reproject_where_possible(xy, wkt, sheet.wkt, context)))]
     if isinstance(sheet, PixelFrame):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from osgeo import gdal
@@ -36,6 +37,16 @@ class Target:
 AS_FITTED = Target()
 
 
+class Lattice(NamedTuple):
+    """North-up pixels, in map units."""
+
+    left: float
+    top: float
+    size: float
+    width: int
+    height: int
+
+
 def is_resampled(scan: Scan, systems: Georeference, target: Target = AS_FITTED) -> bool:
     is_asked = target.north_up or bool(target.wkt) or target.frame is not None
     return is_asked or not (systems.transformation.is_linear and scan.is_linear)
@@ -52,15 +63,9 @@ def georeference(
     with raster_work(monitor):
         copy = checked(gdal.Translate("", scan.source, options="-of VRT -nogcp"))
         if is_resampled(scan, systems, target):
-            _warp(
-                copy,
-                scan,
-                View(systems, target.wkt or systems.survey.wkt, scan.context),
-                target.frame,
-                path,
-                scratch,
-                monitor,
-            )
+            view = View(systems, target.wkt or systems.survey.wkt, scan.context)
+            lattice = _lattice(scan, view, scan.outline() if target.frame is None else target.frame)
+            warp(copy, scan, view, target.frame, lattice, path, scratch, monitor)
         else:
             origin, right, _, down, _ = pixels_to_survey(scan, systems, scan.border())
             copy.SetGeoTransform(geotransform_through(origin, right, down, (scan.width, scan.height)))
@@ -68,11 +73,8 @@ def georeference(
             save_copy(copy, path, monitor, 0.1, dpi=scan.dpi)
 
 
-def _warp(
-    copy: gdal.Dataset, scan: Scan, view: View, frame: QgsGeometry | None, path: Path, scratch: Path, monitor: Monitor
-) -> None:
-    area = scan.outline() if frame is None else frame
-    (low, high, _), size = view.extent(area), _pixel_size(scan, view, area)
+def _lattice(scan: Scan, view: View, area: QgsGeometry) -> Lattice:
+    (low, high, _), size = view.extent(area), pixel_size(scan, view, area)
     width, height = np.maximum(np.ceil((high - low) / size - 1e-6), 1).astype(int).tolist()
     if width * height > min(3 * MOST_PIXELS, 1000 * scan.width * scan.height):
         raise InputError(
@@ -83,7 +85,22 @@ def _warp(
                 height=height,
             )
         )
-    geotransform = (float(low[0]), size, 0.0, float(high[1]), 0.0, -size)
+    return Lattice(float(low[0]), float(high[1]), size, width, height)
+
+
+def warp(
+    copy: gdal.Dataset,
+    scan: Scan,
+    view: View,
+    frame: QgsGeometry | None,
+    lattice: Lattice,
+    path: Path,
+    scratch: Path,
+    monitor: Monitor,
+) -> None:
+    """`copy` holds the scan's pixels."""
+    left, top, size, width, height = lattice
+    geotransform = (left, size, 0.0, top, 0.0, -size)
     mesh = Mesh(width, height, lambda pixels: scan.to_pixels(view.to_sheet(placed(geotransform, pixels))), monitor)
     # JPEG and PNG can only be read from the top, and a warp reads all over.
     copy.SetProjection("")
@@ -101,7 +118,7 @@ def _warp(
         save_copy(warped, path, monitor, 0.95)
 
 
-def _pixel_size(scan: Scan, view: View, area: QgsGeometry) -> float:
+def pixel_size(scan: Scan, view: View, area: QgsGeometry) -> float:
     """In map units, the side of a square as large as a usual pixel. In degrees, its extent in latitude."""
     box, linear = area.boundingBox(), view.systems.transformation.linear
     across = np.linspace((box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum()), 7)[1:-1].T

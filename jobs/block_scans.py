@@ -1,0 +1,97 @@
+"""Pairs the saved transformations of a block with their scans, and finds the frame of each."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRasterLayer
+
+from ..formats.sheet.block_folder import read_block_folder, scan_of
+from ..formats.sheet.saved_fit import Georeference
+from ..geodesy.errors import InputError
+from ..geodesy.language import listing, tr
+from ..layers.crs import differ, wkt_of
+from ..layers.reading.features import UNCHECKED
+from ..layers.scan.features import neat_line_on_sheet
+from ..layers.sheet.extent import View
+from ..layers.sheet.frames import shapes_on_sheet
+from ..layers.sheet.scan import Scan
+from ..layers.sheet.seams import BlockSheet
+from .run import Run
+from .sheet_on_scan import saved_on_scan
+
+_IMAGES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".bmp", ".gif", ".webp", ".pdf", ".ecw", ".sid")
+
+
+def read_block_sheets(run: Run) -> list[BlockSheet]:
+    saved, folder = read_block_folder(run.path("FOLDER"), run), run.path("SCANS")
+    _refuse_mixed_systems(saved)
+    for path in sorted(run.path("FOLDER").glob("*.json")):
+        run.cite(tr("Transformation"), path)
+    if not folder.is_dir():
+        raise InputError(tr("{name} is no folder.", name=str(folder)))
+    images = sorted(path for path in folder.iterdir() if path.suffix.lower() in _IMAGES)
+    paths = {name: scan_of(name, images) for name in saved}
+    if lacking := [name for name, path in paths.items() if path is None]:
+        text = tr(
+            "In {folder}, no scan is named after these sheets: {sheets}. Its scans are: {scans}.",
+            folder=folder.name,
+            sheets=listing(lacking),
+            scans=listing(path.name for path in images) or tr("none"),
+        )
+        if len(lacking) == len(paths):
+            raise InputError(text)
+        run.warn(text)
+    frames, sheets = _given_frames(run), []
+    for k, (name, path) in enumerate(paths.items()):
+        run.progress(0.2 * k / len(paths))
+        try:
+            sheets += [] if path is None else [_sheet(run, name, path, saved[name], frames.pop(name, []))]
+        except InputError as error:
+            raise InputError(f"{tr('Sheet')} {name}: {error}") from None
+    if frames:
+        run.warn(tr("These frames belong to no sheet with a scan: {sheets}.", sheets=listing(frames)))
+    if whole := [sheet.name for sheet in sheets if not sheet.clipped]:
+        run.warn(
+            tr(
+                "No neat line was found on these sheets: {sheets}. They lie beneath the others, with their margins. "
+                "You can draw their frames and give those.",
+                sheets=listing(whole),
+            )
+        )
+    return sheets
+
+
+def _refuse_mixed_systems(saved: dict[str, Georeference]) -> None:
+    (first, systems), *others = saved.items()
+    for name, other in others:
+        if differ(systems.survey.wkt, other.survey.wkt) or bool(systems.survey.wkt) != bool(other.survey.wkt):
+            raise InputError(
+                tr("The sheets {first} and {second} were fitted in different systems.", first=first, second=name)
+            )
+
+
+def _given_frames(run: Run) -> dict[str, list[QgsGeometry]]:
+    if not run.given("FRAMES"):
+        return {}
+    table = run.table("FRAMES", ["sheet"])
+    field, frames = table.require("sheet"), dict[str, list[QgsGeometry]]()
+    features = [f for f in run.source("FRAMES").getFeatures(QgsFeatureRequest(), UNCHECKED) if f.hasGeometry()]
+    for feature, name in zip(features, table.texts(replace(field, cells=[f[field.header] or None for f in features]))):
+        frames.setdefault(name, []).append(feature.geometry())
+    return frames
+
+
+def _sheet(run: Run, name: str, path: Path, systems: Georeference, shapes: list[QgsGeometry]) -> BlockSheet:
+    context = run.context.transformContext()
+    run.cite(tr("Scan"), path)
+    scan = saved_on_scan(run, Scan.of(QgsRasterLayer(str(path), name, "gdal"), context, run), systems)
+    # The mosaic lies in the plane of the fit, where lengths and seams are true.
+    systems = replace(systems, sheet=scan.sheet, survey_as_given=None)
+    if shapes:
+        frame = shapes_on_sheet(shapes, wkt_of(run.source("FRAMES").sourceCrs()), systems, scan, context, run)
+    else:
+        frame = neat_line_on_sheet(scan, run)
+    view = View(systems, systems.survey.wkt, context)
+    return BlockSheet(name, scan, view, scan.outline() if frame is None else frame, frame is not None)

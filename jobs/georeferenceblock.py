@@ -1,0 +1,98 @@
+"""Joins the scans of a block into one mosaic, and draws one grid across it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..formats import wkb
+from ..formats.sheet.block_folder import file_names
+from ..formats.sheet.saved_fit import Georeference
+from ..geodesy.errors import InputError
+from ..geodesy.language import listing, tr
+from ..geodesy.monitor import Silent, Stage
+from ..geodesy.sheet import IdenticalPoints, fit_survey
+from ..layers.sheet import grid_layers
+from ..layers.sheet.extent import View
+from ..layers.sheet.grid import Grid, GridSystem
+from ..layers.sheet.mosaic import Mosaic, join_as_tiff, join_as_vrt
+from ..layers.sheet.raster_files import is_tiff
+from ..layers.sheet.seams import BlockSheet, covered_ground, hidden_shares, sheet_index, with_slivers
+from ..layers.sheet.shapes import geometry_of
+from ..reports.sheet.mosaic import SheetInMosaic, mosaic_report
+from .block_scans import read_block_sheets
+from .run import Run
+
+_MUCH_HIDDEN = 0.1  # of a sheet
+
+
+def compute(run: Run) -> dict[str, object]:
+    destination = Path(run.algorithm.parameterAsOutputLayer(run.parameters, "OUTPUT", run.context))
+    if not is_tiff(destination) and destination.suffix.lower() != ".vrt":
+        raise InputError(tr("Save the mosaic as a GeoTIFF or as a VRT, not as {name}.", name=destination.name))
+    # Sheets with their margins go to the bottom, where those cover nothing.
+    sheets = with_slivers(sorted(read_block_sheets(run), key=lambda sheet: sheet.clipped))
+    hidden, mosaic = hidden_shares(sheets), Mosaic.of(sheets, run.positive("PIXEL_SIZE"))
+    if covered := [sheet.name for sheet, share in zip(sheets, hidden) if sheet.clipped and share > _MUCH_HIDDEN]:
+        run.warn(tr("Other sheets cover more than a tenth of these: {sheets}.", sheets=listing(covered)))
+    grid = _grid(run, sheets) if run.given("GRID") or run.given("CROSSES") else None
+    run.write_raster(
+        "OUTPUT",
+        tr("Mosaic"),
+        sheets[0].view.wkt,
+        lambda path, scratch: _write(run, mosaic, destination, path, scratch),
+    )
+    run.write_text("REPORT", lambda: _report(run, mosaic, hidden))
+    run.write_layers(0.95, INDEX=lambda: sheet_index(sheets))
+    if grid is not None:
+        run.write_layers(
+            0.96, GRID=lambda: grid_layers.grid_lines(grid), CROSSES=lambda: grid_layers.grid_crosses(grid)
+        )
+    return {}
+
+
+def _write(run: Run, mosaic: Mosaic, destination: Path, path: Path, scratch: Path) -> None:
+    warping, joining = Stage(run, 0.2, 0.8), Stage(run, 0.8, 0.95)
+    if is_tiff(destination):
+        parts = [scratch / f"{k}.tif" for k in range(len(mosaic.sheets))]
+        mosaic.write_sheets(parts, scratch, warping)
+        join_as_tiff(parts, path, joining)
+        return
+    names = file_names([sheet.name for sheet in mosaic.sheets])
+    finals = [destination.with_name(f"{destination.stem}_{name}").with_suffix(".tif") for name in names]
+    scans = {Path(sheet.scan.source).resolve() for sheet in mosaic.sheets}
+    for final in (final for final in finals if final.resolve() in scans):
+        raise InputError(tr("The mosaic would overwrite the scan {name}. Choose another name.", name=final.name))
+    parts = [run.staging.file(final).path for final in finals]
+    mosaic.write_sheets(parts, scratch, warping)
+    join_as_vrt(parts, [final.name for final in finals], path, joining)
+    run.note(tr("Keep the VRT together with its sheets: {names}.", names=listing((final.name for final in finals), 3)))
+
+
+def _grid(run: Run, sheets: list[BlockSheet]) -> Grid:
+    """The mosaic is a sheet whose system is the survey's."""
+    view = sheets[0].view
+    frame = view.systems.home
+    area = geometry_of(wkb.moved([bytes(covered_ground(sheets).asWkb())], frame.from_map)[0])
+    box = area.boundingBox()
+    corners = np.array([(x, y) for x in (box.xMinimum(), box.xMaximum()) for y in (box.yMinimum(), box.yMaximum())])
+    same = fit_survey(IdenticalPoints(tuple("1234"), corners, corners), None, Silent(run)).transformation
+    system = GridSystem(replace(view, systems=Georeference(same, frame, frame)), frame, np.ones(2), False)
+    return Grid(system, run.positive("SPACING"), area, None, corners, run)
+
+
+def _report(run: Run, mosaic: Mosaic, hidden: list[float]) -> str:
+    view: View = mosaic.sheets[0].view
+    rows = [
+        SheetInMosaic(
+            sheet.name,
+            sheet.scan.name,
+            sheet.clipped,
+            share,
+            view.systems.home.from_map(wkb.vertices([bytes(sheet.outline.convexHull().asWkb())])),
+        )
+        for sheet, share in zip(mosaic.sheets, hidden)
+    ]
+    return mosaic_report(rows, view.systems.home, mosaic.size, run)

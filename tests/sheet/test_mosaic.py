@@ -1,0 +1,93 @@
+"""A block of scans becomes one mosaic."""
+
+import shutil
+
+import numpy as np
+import pytest
+from drawn_block import HEIGHT, WIDTH, draw_block
+from osgeo import gdal
+from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, QgsRectangle, QgsVectorLayer
+from qgis.PyQt.QtGui import QImage
+
+FORMAT = QImage.Format
+
+
+def fitted(run, tmp_path, gaps=3, **drawing):
+    block = draw_block(tmp_path, **drawing)
+    folder = tmp_path / "fits"
+    run("fitsheets", SURVEY=block.survey, SHEET_POINTS=block.marks, CRS="EPSG:25832", GAPS=gaps, FOLDER=folder)
+    return block, {"FOLDER": folder, "SCANS": block.scans}
+
+
+def pixels_of(path):
+    """The bands, and the place of each pixel."""
+    dataset = gdal.Open(str(path))
+    left, size, _, top, _, _ = dataset.GetGeoTransform()
+    rows, columns = np.indices((dataset.RasterYSize, dataset.RasterXSize)) + 0.5
+    return dataset.ReadAsArray().astype(int), left + size * columns + 1j * (top - size * rows)
+
+
+def depth_in(block, places):
+    """How far inside the block."""
+    low, high = places - block.low, block.high - places
+    return np.min([low.real, low.imag, high.real, high.imag], axis=0)
+
+
+def is_margin(bands):
+    return (bands[3] > 0) & (bands[0] - bands[1] > 60)
+
+
+@pytest.mark.parametrize(("gaps", "name", "within"), [(3, "mosaic.tif", 0.1), (0, "mosaic.vrt", 1.0)])
+def test_no_margin_and_no_hole_shows_and_things_lie_where_they_are(run, tmp_path, gaps, name, within):
+    block, given = fitted(run, tmp_path, gaps, columns=2)
+    (tmp_path / "out").mkdir()
+    outcome = run("georeferenceblock", **given, OUTPUT=tmp_path / "out" / name, SPACING=100)
+    bands, places = pixels_of(shutil.move(tmp_path / "out", tmp_path / "moved") / name)
+    depth = depth_in(block, places)
+    assert not outcome.warnings and not is_margin(bands).any()
+    assert (bands[3][depth > 2] == 255).all() and not bands[3][depth < -3].any()
+    blue = bands[2] - bands[0] > 128
+    for dot in block.dots:
+        assert abs(places[blue & (abs(places - dot) < 10)].mean() - dot) < within
+    lines = {row["label"]: row["shape"].length() for row in outcome.rows("GRID")}
+    assert len(lines) >= 12 and sorted(lines.values())[-3:] == pytest.approx([2 * WIDTH] * 3, abs=3)
+    assert [row["clipped"] for row in outcome.rows("INDEX")] == [1] * 4
+
+
+def test_scans_of_every_kind_keep_their_paper_light_and_their_ink_dark(run, tmp_path):
+    kinds = [FORMAT.Format_Mono, FORMAT.Format_Indexed8, FORMAT.Format_Grayscale16]
+    formats = [*((".png", kind) for kind in kinds), (".jpg", FORMAT.Format_RGB32)]
+    block, given = fitted(run, tmp_path, columns=2, formats=formats)
+    bands, places = pixels_of(run("georeferenceblock", **given, OUTPUT=tmp_path / "m.tif", PIXEL_SIZE=0.6)["OUTPUT"])
+    assert abs(places[0, 1] - places[0, 0]) == pytest.approx(0.6)
+    for dot in block.dots:
+        grey = bands[1][abs(places - dot) < 80]
+        assert np.median(grey) > 220 and grey.min() < 70 and bands[3][abs(places - dot) < 80].all()
+
+
+def test_a_sheet_without_a_neat_line_is_named_and_lies_beneath_until_it_has_a_frame(run, tmp_path):
+    block, given = fitted(run, tmp_path, columns=2, rows=1, unframed=["A2"])
+    outcome = run("georeferenceblock", **given, OUTPUT=tmp_path / "m.tif")
+    assert "No neat line was found on these sheets: A2" in outcome.warnings
+    assert [(row["sheet"], row["clipped"]) for row in outcome.rows("INDEX")] == [("A2", 0), ("A1", 1)]
+
+    frames = QgsVectorLayer("Polygon?crs=EPSG:25832&field=Blatt:string", "frames", "memory")
+    frame, high = QgsFeature(frames.fields()), block.high
+    frame["Blatt"] = "A2"
+    frame.setGeometry(QgsGeometry.fromRect(QgsRectangle(high.real - WIDTH, high.imag - HEIGHT, high.real, high.imag)))
+    frames.dataProvider().addFeature(frame)
+    outcome = run("georeferenceblock", **given, FRAMES=frames, OUTPUT=tmp_path / "m.tif")
+    bands, places = pixels_of(outcome["OUTPUT"])
+    assert not outcome.warnings and not bands[3][depth_in(block, places) < -3].any()
+
+
+def test_missing_scans_are_named(run, tmp_path):
+    block, given = fitted(run, tmp_path, columns=2, rows=1)
+    (block.scans / "A2.png").rename(block.scans / "other.png")
+    outcome = run("georeferenceblock", **given, OUTPUT=tmp_path / "m.tif")
+    assert "no scan is named after these sheets: A2" in outcome.warnings and len(outcome.rows("INDEX")) == 1
+    with pytest.raises(QgsProcessingException, match="GeoTIFF or as a VRT"):
+        run("georeferenceblock", **given, OUTPUT=tmp_path / "m.png")
+    (block.scans / "A1.png").unlink()
+    with pytest.raises(QgsProcessingException, match="A1, A2. Its scans are: other.png"):
+        run("georeferenceblock", **given, OUTPUT=tmp_path / "m.tif")
