@@ -141,8 +141,10 @@ class Run(Monitor):
 
     def _output_place(self, name: str) -> Place | None:
         """With the file extension that QGIS adds where it misses one."""
-        place = place_of(str(self.plain(name)), is_appending(self.parameters[name]))
         definition = self.algorithm.parameterDefinition(name)
+        if definition.type() == "folderDestination":
+            return None  # Its files are checked as they are staged.
+        place = place_of(str(self.plain(name)), is_appending(self.parameters[name]))
         if not isinstance(place, FilePlace) or place.table:
             return place
         suffix = place.path.suffix[1:]

@@ -138,6 +138,7 @@ def _read_files(run: Run, folder: Path) -> dict[str, ControlPoints | None]:
             if looks_like_degrees(file.source_xy):
                 raise InputError(tr("{name} gives its positions on the sheet in degrees.", name=path.name))
             files[sheet] = file
+            run.cite(tr("File of control points"), path)
         except InputError as error:
             run.warn(f"{error} {tr('The sheet {sheet} is left out.', sheet=sheet)}")
             files[sheet] = None

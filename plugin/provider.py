@@ -12,6 +12,7 @@ from ..algorithms.checkresection import CheckResection
 from ..algorithms.drawgrid import DrawGrid
 from ..algorithms.errorfigure import ErrorFigure
 from ..algorithms.findmarks import FindMarks
+from ..algorithms.fitsheets import FitSheets
 from ..algorithms.fitsurvey import FitSurvey
 from ..algorithms.georeferencesheet import GeoreferenceSheet
 from ..algorithms.importfieldbook import ImportFieldBook
@@ -33,6 +34,7 @@ ALGORITHMS = (
     FindMarks,
     MatchPoints,
     FitSurvey,
+    FitSheets,
     TransformLayer,
     GeoreferenceSheet,
     DrawGrid,

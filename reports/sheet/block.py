@@ -16,7 +16,8 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
 from ...geodesy.sheet.block.seams import Seams, seams_of
 from ...geodesy.sheet.block.weights import OTHER_SCALE, differs, usual_scale
-from ..page import Level, Page, most_notable, number, significant
+from ..numbers import FINER, decimals_for
+from ..page import Level, Page, most_notable, most_rows, number, significant
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, RED
 from ..plot import Plot
 from .fit import Paper
@@ -24,6 +25,7 @@ from .fit import Paper
 _ROOM_FOR_NAME, _ROOM_FOR_FIGURES = 34, 105  # the width of a sheet in the drawing
 _MOST_ARROWS = 1500
 _MOST_LABELS = 30
+_MOST_DECIMALS = 6
 _MOST_GAPS = 40  # rows, beside the flagged ones
 
 
@@ -93,7 +95,7 @@ def block_report(
             (tr("Redundancy"), fit.dof),
             (
                 f"{tr('Error of a coordinate')} [{tr('sheet units')}]",
-                significant(fit.sigma0 and fit.sigma0 / systems.sheet.unit, 4),
+                significant(fit.sigma0 and fit.sigma0 / systems.sheet.unit, 3),
             ),
         ]
     )
@@ -120,6 +122,13 @@ def block_report(
         ]
     )
     return page.html()
+
+
+def _decimals(fit: BlockFit, systems: Georeference) -> tuple[int, int]:
+    """On the sheets and on the ground: two digits of the usual gap."""
+    sizes = length(fit.gaps) / systems.sheet.unit, fit.gaps_on_ground / systems.home.unit
+    on_sheet, on_ground = (decimals_for(float(np.median(v[fit.used])) / FINER, _MOST_DECIMALS) for v in sizes)
+    return on_sheet, on_ground
 
 
 def _outlines(fit: BlockFit, systems: Georeference) -> Plot:
@@ -169,6 +178,7 @@ def _draw_sheets(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Sh
 def _sheet_table(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Shrinkage) -> None:
     unit, word, numbers, errors = systems.home.unit, systems.home.unit_word, list(fit.sheets), _sheet_errors(fit)
     rows: list[tuple[object, ...]] = []
+    decimals = _decimals(fit, systems)[1]
     for k in (numbers[index] for index in most_notable(np.array([fit.usual_gap(k) for k in numbers]))):
         sheet, figures = fit.sheets[k], fit.sheets[k].linear.figures
         gaps = (fit.usual_gap(k), float(fit.gaps_on_ground[sheet.marks].max()), errors[k])
@@ -176,17 +186,17 @@ def _sheet_table(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Sh
             (
                 fit.block.sheets[k] + f", {tr('mirrored')}" * sheet.linear.mirrored,
                 *fit.control_and_ties(k),
-                significant(figures.scale * systems.unit_ratio, 6),
+                significant(figures.scale * systems.unit_ratio, 5),
                 number(math.degrees(figures.rotation), 3),
                 *map(number, shrinkage.along_axes.get(k, (None, None))),
-                *(number(gap / unit, 3) for gap in gaps),
+                *(number(gap / unit, decimals) for gap in gaps),
             )
         )
     headers = [tr("Sheet"), tr("Control points"), tr("Tie points"), tr("Scale k"), tr("Rotation α [°]")]
     headers += [tr("Shrinkage along {axis} [%]", axis=axis) for axis in "xy"]
     headers += [f"{title} [{word}]" for title in (tr("Usual gap"), tr("Largest gap"), tr("Error of a point"))]
     page.section(tr("Sheets"))
-    page.table(headers, rows, total=len(numbers))
+    page.table(headers, rows, total=len(numbers), sort_by=0)
     against = tr(
         "Shrinkage is measured against the usual sheet of the block. For that of the paper, give the resolution and "
         "the nominal scale."
@@ -204,24 +214,25 @@ def _sheet_table(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Sh
 
 def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> None:
     unit, word, names, plot = systems.home.unit, systems.home.unit_word, fit.block.sheets, _outlines(fit, systems)
+    decimals = _decimals(fit, systems)[1]
     page.section(tr("Edges"))
     if _sheet_width(fit) * plot.scale > _ROOM_FOR_FIGURES:
         for k, sheet in fit.sheets.items():
             plot.label(_middle(sheet.outline), names[k], GREY, (0, 4), "middle")
         for middle, before, after in zip(seams.middle, seams.before / unit, seams.after / unit):
-            plot.label(middle, f"{number(before)} → {number(after)}", INK, (0, 4), "middle")
+            plot.label(middle, f"{number(before, decimals)} → {number(after, decimals)}", INK, (0, 4), "middle")
         page.figure([plot], tr("The misfit of each edge before and after the adjustment, in {unit}.", unit=word))
     rows = [
         (
             " – ".join(names[sheet] for sheet in seams.sheets[k]),
             int(seams.count[k]),
-            *(number(misfit[k] / unit, 3) for misfit in (seams.before, seams.after, seams.largest)),
+            *(number(misfit[k] / unit, decimals) for misfit in (seams.before, seams.after, seams.largest)),
         )
         for k in most_notable(seams.after)
     ]
     titles = [tr("Misfit before"), tr("Misfit after"), tr("Largest after")]
     page.table(
-        [tr("Edge"), tr("Shared points"), *(f"{title} [{word}]" for title in titles)], rows, (), len(seams.count)
+        [tr("Edge"), tr("Shared points"), *(f"{title} [{word}]" for title in titles)], rows, (), len(seams.count), 0
     )
     text = tr(
         "The misfit is the root mean square distance between the places that two sheets give their shared points. "
@@ -236,13 +247,15 @@ def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> No
 
 def _gap_table(page: Page, fit: BlockFit, systems: Georeference) -> None:
     block, marks = fit.block, np.flatnonzero(np.isfinite(fit.gaps[:, 0]))
+    on_sheet, on_ground = _decimals(fit, systems)
     order = marks[np.lexsort((-np.nan_to_num(fit.w[marks]), ~fit.flagged[marks]))]
-    shown = order[: _MOST_GAPS + len(most_notable(fit.w[fit.flagged]))].tolist()
+    shown = order[: most_rows(_MOST_GAPS + min(int(fit.flagged.sum()), most_rows()))].tolist()
     rows = [
         (
             block.sheets[block.sheet[k]],
             block.ids[block.point[k]],
-            *(number(v, 3) for v in (*systems.sheet.to_fields(fit.gaps[k]), fit.gaps_on_ground[k] / systems.home.unit)),
+            *(number(v, on_sheet) for v in systems.sheet.to_fields(fit.gaps[k])),
+            number(fit.gaps_on_ground[k] / systems.home.unit, on_ground),
             number(fit.redundancy[k]),
             number(fit.w[k], 1),
             ", ".join(

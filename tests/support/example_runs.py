@@ -16,6 +16,7 @@ INPUTS = {
     "findmarks": {"SHEET": EXAMPLES / "sheet.png"},
     "matchpoints": SHEET,
     "fitsurvey": SHEET,
+    "fitsheets": {"SURVEY": EXAMPLES / "block_survey.csv", "SHEET_POINTS": EXAMPLES / "block_points.csv"},
     "transformlayer": {**SHEET, "INPUT": SHEET["SURVEY"]},
     "georeferencesheet": {**SHEET, "SHEET": EXAMPLES / "sheet.png", "OUTPUT": "TEMPORARY_OUTPUT"},
     "drawgrid": SHEET,

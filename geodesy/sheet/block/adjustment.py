@@ -17,7 +17,7 @@ from .start import Start
 
 UNCHECKED = 1e-6  # a redundancy number that is only rounding
 _MOST_STEPS, _MOST_HALVINGS = 60, 12
-_CONVERGED = 1e-7  # the gain in [pvv] that a step promises, in units of a mark's share of it
+_CONVERGED = 1e-9  # the gain in [pvv] that a step promises, in units of a mark's share of it
 _SMALLEST_PIVOT = 1e-14
 _SMALLEST_SHEET = 0.25  # of the usual radius. A sheet is larger than a few marks that huddle on it.
 
@@ -117,6 +117,10 @@ class Adjustment:
         state = self.fitted(self.start.ground, weight[self.block.sheet], Model.SIMILARITY)
         state = replace(state, linears=[replace(linear, model=self.model) for linear in state.linears])
         return self._solution(state, self._factorise(state, spring * weight))
+
+    def at(self, state: State) -> Solution:
+        """The cofactors alone."""
+        return self._solution(state, self._factorise(state, np.zeros(len(self.reach))))
 
     def _units(self) -> Floats:
         return np.where(np.arange(self.model.parameters) < 2, 1, self.reach[:, None])

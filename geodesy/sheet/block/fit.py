@@ -90,9 +90,10 @@ def _result(
     block: Block, options: FitOptions, held: Held, weights: MarkWeights, found: tuple[Bools, Solution]
 ) -> BlockFit:
     (false, solution), adjustment = found, held.adjustment
-    state, part, weight = solution.state, adjustment.block, weights.weight[held.marks]
+    part, weight = adjustment.block, weights.weight[held.marks]
     if options.model == Model.WEIGHTED_MEANS:
-        state = adjustment.fitted(state.ground, state.weight, options.model)
+        solution = adjustment.at(adjustment.fitted(solution.state.ground, solution.state.weight, options.model))
+    state = solution.state
     undecided = (~part.is_control & (part.sheet_counts(~false) < 2))[part.point]
     counted = state.weight > 0
     used = counted & ~(undecided & options.disable_blunders)
@@ -129,7 +130,9 @@ def _result(
         block=block,
         options=options,
         sheets={
-            k: SheetFit(t, marks[k], q * variance, size, convex_hull(t.linear.inverse(block.xy[_shown(block, k)])))
+            k: SheetFit(
+                t, marks[k], q * variance, size, convex_hull(t.linear.inverse(block.xy[block.enabled_marks_of(k)]))
+            )
             for (k, t), q, size in zip(spread.items(), solution.sheets, adjustment.true_size)
         },
         ground=ground,
@@ -148,10 +151,6 @@ def _result(
         sigma0=math.sqrt(variance / mean) if dof else None,
     )
     return _with_other_points(fit, variance / mean)
-
-
-def _shown(block: Block, sheet: int) -> np.ndarray:
-    return block.marks_of[sheet][block.enabled[block.marks_of[sheet]]]
 
 
 def _with_other_points(fit: BlockFit, unit_variance: float) -> BlockFit:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Complexes, Ints
+from ...arrays import Bools, Complexes, Floats, Ints
 from ..false_points import decisive_ratio
 from .links import GROSS, Links
-from .model import mean_by, places
+from .model import mean_by
 
 _ROUNDING = 1e-14  # of a mean square gap in units of the radius
 _CLEAR_SIDE = 0.1  # how far from a seam the middle of a sheet must lie, in units of the seam's radius
@@ -30,9 +30,9 @@ class Handedness(NamedTuple):
     proved: Bools  # by some sheet's control points; the others are only right among themselves
 
 
-def readings(links: Links, kept: Bools) -> list[Handedness]:
-    """The different ways of reading the evidence, the likeliest first."""
-    evidence, opposite = _evidence(links, kept)
+def readings(links: Links, kept: Bools, middles: Complexes) -> list[Handedness]:
+    """The different ways of reading the evidence, the likeliest first. `middles` are those of the sheets."""
+    evidence, opposite = _evidence(links, kept, middles)
     found: list[Handedness] = []
     for least in (Evidence.SIDES_OF_AN_EDGE, Evidence.SHAPE, Evidence.SIDES_OF_TWO_POINTS):
         counts = evidence >= least
@@ -42,7 +42,7 @@ def readings(links: Links, kept: Bools) -> list[Handedness]:
     return found
 
 
-def _evidence(links: Links, kept: Bools) -> tuple[Ints, Bools]:
+def _evidence(links: Links, kept: Bools, middles: Complexes) -> tuple[Ints, Bools]:
     """For each seam: how well it shows whether one side mirrors the other, and whether it does."""
     counts = links.counts(kept)
     straight, mirror = (misfit + _ROUNDING for misfit in links.misfits(kept))
@@ -51,16 +51,14 @@ def _evidence(links: Links, kept: Bools) -> tuple[Ints, Bools]:
     is_flat = np.maximum(straight, mirror) < GROSS**2
     # Along an edge the scatter alone may favour one of the two.
     by_shape = (np.maximum(straight, mirror) > ratio * np.minimum(straight, mirror)) & ~is_flat
-    sides = _sides(links, kept)
+    sides = _sides(links, kept, np.append(middles, 0))
     is_clear = links.between_sheets & (np.abs(sides).min(axis=0) > _CLEAR_SIDE) & is_flat & (counts > 1)
     by_sides = np.where(counts > 2, Evidence.SIDES_OF_AN_EDGE, Evidence.SIDES_OF_TWO_POINTS) * is_clear
     return np.where(by_shape, Evidence.SHAPE, by_sides), np.where(by_shape, mirror < straight, sides.prod(axis=0) > 0)
 
 
-def _sides(links: Links, kept: Bools) -> Complexes:
+def _sides(links: Links, kept: Bools, middle: Complexes) -> Floats:
     """(2, seams): how far to the left of the seam the middle of each of its sheets lies."""
-    block = links.block
-    middle = mean_by(block.sheet, places(block.xy), block.enabled, len(block.sheets) + 1)
     here = links.arms(kept)[0]
     along = (here * np.exp(-0.5j * np.angle(links.mean(here**2, kept)))[links.seam]).real
     sides = []

@@ -12,10 +12,10 @@ from ...errors import InputError
 from ...language import listing, tr
 from ...monitor import Monitor
 from ..false_points import is_mirrored
-from ..models import determines
+from ..models import determines, thickness
 from .adjustment import Adjustment
 from .links import Links
-from .model import Block
+from .model import Block, places
 from .start import Start, movable_sheets, starting_values
 
 # A sheet's play is the error of its size, turn or shear at its radius, in errors of a mark. Ties along one edge
@@ -23,6 +23,7 @@ from .start import Start, movable_sheets, starting_values
 MOST_PLAY = 100.0
 _SPRING = 1e-8  # allows a play of 10,000
 _MOST_NAMED = 40
+_ON_A_LINE = 0.01  # thickness
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def held_part(block: Block, model: Model, monitor: Monitor) -> Held:
         if (movable := movable_sheets(part, monitor)).any():
             loose[sheets[movable]] = True
             continue
-        start = _start(part, monitor)
+        start = _start(part, [block.xy[block.enabled_marks_of(k)] for k in sheets.tolist()], monitor)
         if np.isnan(start.scale).any():
             loose[sheets[np.isnan(start.scale)]] = True
             continue
@@ -62,8 +63,9 @@ def held_part(block: Block, model: Model, monitor: Monitor) -> Held:
         weak[sheets[too_weak]] = True
 
 
-def _start(block: Block, monitor: Monitor) -> Start:
-    start = starting_values(block, monitor)
+def _start(block: Block, all_marks: list[Floats], monitor: Monitor) -> Start:
+    start = starting_values(block, places(np.array([xy.mean(axis=0) for xy in all_marks])), monitor)
+    start = replace(start, unproved=start.unproved | np.array([thickness(xy) < _ON_A_LINE for xy in all_marks]))
     if len(block.sheets) > 1:
         return start
     return replace(start, mirrored=np.array([is_mirrored(block.survey[block.point], block.xy, np.ones(len(block.xy)))]))

@@ -36,6 +36,9 @@ class Block:
     def marks_of(self) -> list[Ints]:
         return indices_by(self.sheet, len(self.sheets))
 
+    def enabled_marks_of(self, sheet: int) -> Ints:
+        return self.marks_of[sheet][self.enabled[self.marks_of[sheet]]]
+
     def sheet_counts(self, marks: Bools) -> Ints:
         """For each point, on how many sheets it stands with these marks."""
         return np.bincount(self.point[marks], minlength=len(self.ids))

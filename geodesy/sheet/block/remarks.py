@@ -130,7 +130,7 @@ def _warn_of_hold(fit: BlockFit, held: Held, monitor: Monitor) -> None:
     if (unproved := held.adjustment.start.unproved).any():
         monitor.warn(
             tr(
-                "The control points of these sheets lie on one line, so a mirror image could not be recognised: "
+                "The points that hold these sheets lie on one line, so a mirror image could not be recognised: "
                 "{sheets}.",
                 sheets=_sheets(held, unproved),
             )

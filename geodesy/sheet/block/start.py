@@ -30,7 +30,7 @@ class Start:
     ground: Floats  # of each point
     suspect: Bools  # of each mark
     mirrored: Bools  # of each sheet
-    unproved: Bools  # its group would fit mirrored just as well
+    unproved: Bools  # it would fit mirrored just as well
     scale: Floats  # sheet units in a unit of the survey; NaN if its points coincide
     radius: Floats  # of its marks, in the survey
 
@@ -112,13 +112,13 @@ def movable_sheets(block: Block, monitor: Monitor) -> Bools:
     return np.abs(found - unknowns).reshape(-1, 4).max(axis=1) > _RECOVERED
 
 
-def starting_values(block: Block, monitor: Monitor) -> Start:
-    """For sheets that are not movable, with only their binding marks."""
+def starting_values(block: Block, middles: Complexes, monitor: Monitor) -> Start:
+    """For sheets that are not movable, with only their binding marks. `middles` are those of all their marks."""
     links, count, z = Links.of(block), len(block.sheets), places(block.xy)
     z = z - mean_by(block.sheet, z, block.enabled, count)[block.sheet]
     size = np.sqrt(mean_by(block.sheet, np.abs(z) ** 2, block.enabled, count).real)
     z /= np.where(size > 0, size, 1)[block.sheet]
-    trial, mirrored, unproved = _best_reading(links, z, monitor)
+    trial, mirrored, unproved = _best_reading(links, z, middles, monitor)
     agrees = np.zeros(len(z) + 1, dtype=bool)
     for marks in (links.first, links.second):
         agrees[marks[trial.miss <= _limit(trial.miss)]] = True
@@ -133,7 +133,7 @@ def starting_values(block: Block, monitor: Monitor) -> Start:
     return Start(ground, ~agrees, mirrored, unproved, scale, trial.radius)
 
 
-def _best_reading(links: Links, z: Complexes, monitor: Monitor) -> tuple[_Trial, Bools, Bools]:
+def _best_reading(links: Links, z: Complexes, middles: Complexes, monitor: Monitor) -> tuple[_Trial, Bools, Bools]:
     """For each group of sheets, the handedness with the fewest gross misses."""
     sheet, group, count = links.block.sheet, links.group, len(links.group)
     similarities, kept = _Similarities(links, monitor), screened(links, monitor)
@@ -147,10 +147,14 @@ def _best_reading(links: Links, z: Complexes, monitor: Monitor) -> tuple[_Trial,
         squares, rival = (sum_by(of_link, np.clip(trial.miss, _EXACT, GROSS) ** 2, count) for trial in (one, other))
         return ((gross < rival_gross) | (_DECISIVE * squares < rival))[group]
 
-    first, *others = readings(links, kept)
+    first, *others = readings(links, kept, middles)
     mirrored, best, unproved = first.mirrored, tried(first.mirrored), ~first.proved
+    contested = np.zeros(count, dtype=bool)
     for other in others:
-        if (better := beats(tried(other.mirrored), best)).any():
+        rival = tried(other.mirrored)
+        better, worse = beats(rival, best), beats(best, rival)
+        contested |= (other.mirrored != mirrored) & ~better & ~worse
+        if better.any():
             best = tried(mirrored := np.where(better, other.mirrored, mirrored))
     if unproved.any():
         flipped = tried(mirrored ^ unproved)
@@ -158,4 +162,4 @@ def _best_reading(links: Links, z: Complexes, monitor: Monitor) -> tuple[_Trial,
         if better.any():
             best = tried(mirrored := mirrored ^ better)
         unproved = unproved & ~better & ~worse
-    return best, mirrored, unproved
+    return best, mirrored, unproved | contested
