@@ -35,6 +35,7 @@ ALGORITHMS = (
     FindMarks,
     MatchPoints,
     FitSurvey,
+    FitSheets,
     TransformLayer,
     GeoreferenceSheet,
     DrawGrid,
