@@ -127,7 +127,7 @@ class Algorithm(QgsProcessingAlgorithm):
             level = verdicts.DOUBTFUL if warnings and level == verdicts.GOOD else level
             report = str(Path(str(run.results["REPORT"])).resolve()) if "REPORT" in run.results else ""
         verdict = verdicts.Verdict(
-            title=" – ".join(filter(None, [self.displayName(), run.filing.job_title])),
+            title=self.displayName(),
             level=level,
             text=without_secrets(text),
             warnings=warnings,

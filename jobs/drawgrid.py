@@ -24,6 +24,7 @@ from ..layers.sheet.frames import frame_on_sheet
 from ..layers.sheet.grid import Grid, GridSystem
 from ..layers.sheet.grid_image import draw_grid_image
 from ..layers.sheet.planes import stretch_of, true_metric
+from ..reports.sheet.fit import gap_decimals
 from ..reports.sheet.jobs import add_corners, add_graduation, job_page
 from .run import Run
 from .sheet_input import SheetInput, read_sheet_input
@@ -186,6 +187,7 @@ def _report(run: Run, given: SheetInput, grid: Grid) -> str:
         system.named(corners),
         on_sheet(system.to_sheet(corners)),
         is_geographic(given.systems.sheet.wkt),
+        decimals=max(gap_decimals(given.fit, given.systems)[0], 2),  # as fine as the graduation that starts there
     )
     edges = [(first + np.outer(np.arange(last[axis] - first[axis] + 1), np.eye(2)[axis])) * spacing for axis in (0, 1)]
     add_graduation(page, spacing, *(on_sheet(system.to_sheet(edge)) for edge in edges))

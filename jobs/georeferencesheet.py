@@ -8,6 +8,7 @@ from ..layers.crs import frame_of, is_geographic
 from ..layers.sheet.extent import View
 from ..layers.sheet.frames import frame_on_sheet
 from ..layers.sheet.georeferencing import Target, georeference, is_resampled
+from ..reports.sheet.fit import gap_decimals
 from ..reports.sheet.jobs import add_corners, job_page
 from .run import Run
 from .sheet_input import SheetInput, read_sheet_input
@@ -38,6 +39,7 @@ def compute(run: Run) -> dict[str, object]:
             corners,
             found,
             is_geographic(systems.home.wkt),
+            decimals=gap_decimals(given.fit, systems)[1],
         )
         return page.html()
 

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from qgis.gui import QgisInterface, QgsMessageBarItem
     from qgis.PyQt.QtWidgets import QAction
 
+    from .verdict_bar import VerdictBar
+
 MENU = "&Planquadrat"
 
 
@@ -24,6 +26,7 @@ class Plugin:
         self.iface = iface
         self.provider: Provider | None = None
         self.action: QAction | None = None
+        self.verdicts: VerdictBar | None = None
         self.offer: QgsMessageBarItem | None = None
 
     def initProcessing(self) -> None:
@@ -35,7 +38,10 @@ class Plugin:
     def initGui(self) -> None:
         from qgis.PyQt.QtWidgets import QAction
 
+        from .verdict_bar import VerdictBar
+
         self.initProcessing()
+        self.verdicts = VerdictBar(self.iface.messageBar())
         self.action = QAction(Provider().icon(), tr("Load example"), self.iface.mainWindow())
         self.action.triggered.connect(self._load_example)
         self.iface.addPluginToMenu(MENU, self.action)
@@ -52,6 +58,9 @@ class Plugin:
         self.offer = None
 
     def unload(self) -> None:
+        if self.verdicts is not None:
+            self.verdicts.close()
+            self.verdicts = None
         self._close_offer()
         if self.action is not None:
             self.iface.removePluginMenu(MENU, self.action)

@@ -27,11 +27,10 @@ def test_install_use_and_unload(tmp_path):
     tour = json.loads((tmp_path / "tour.json").read_text(encoding="utf-8"))
     assert "error" not in tour, tour["error"]
     assert tour["zoomed"]
-    assert [
-        name
-        for name, dialog in tour["dialogs"].items()
-        if not (dialog["ran"] and dialog["layers"]) or dialog["with_crs"]
-    ] == []
+    assert [name for name, dialog in tour["dialogs"].items() if not (dialog["ran"] and dialog["layers"])] == []
+    # What lies on the ground has the survey's CRS, and what lies on the scan has none, whatever the project's.
+    placed = {name for name, dialog in tour["dialogs"].items() if dialog["with_crs"]}
+    assert placed == {"adjustnetwork", "errorfigure", "checkresection", "placesheet", "georeferencesheet"}
     assert tour["dialogs"]["drawgrid"]["layers"] == ["Grid", "Grid crosses", "Margin ticks"]
     assert list(tour["batch"].values()) == [True] * (len(INPUTS) + 1)
     assert tour["after"] == tour["before"]

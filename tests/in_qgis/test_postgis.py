@@ -98,3 +98,10 @@ def test_an_input_table_or_one_with_a_view_is_not_replaced(run, server):
         run("planchain", POINTS=destination(server, "a"))
     assert server.tables() == ["a"]
     assert "KT1" in server.sql("SELECT id FROM job.names")
+
+
+def test_a_report_names_the_table_and_not_the_connection(server, adjust):
+    field_book(server, "int", range(4))
+    report = adjust(f'postgres://{server.uri} password=\'secret\' table="job"."book"').report
+    assert "job.book</td>" in report and "(4), not a file: database table" in report
+    assert "secret" not in report and "host=" not in report
