@@ -61,7 +61,8 @@ def read_survey(run: Run) -> SurveyToPlace:
         ):
             raise InputError(tr("{table} has no rows.", table=name))
     table = read_points(run, "SURVEY", run.wkt("CRS"), survey_axes(run), ids_needed=False)
-    run.locator("", survey_axes(run)).refuse_degrees(table)
+    if not is_geographic(table.frame.wkt):
+        run.locator("", survey_axes(run)).refuse_degrees(table)
     account_for_points(table, ["enabled"], False, run)
     rows, no_edges = distinct_points(run, table), np.zeros((0, 2), dtype=complex)
     points, ids = places_of(table.ground[rows]), [table.ids[row] for row in rows.tolist()]

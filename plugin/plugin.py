@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from qgis.PyQt.QtWidgets import QAction
 
     from .verdict_bar import VerdictBar
+    from .workbench.entry import Entry
 
 MENU = "&Planquadrat"
 
@@ -28,6 +29,7 @@ class Plugin:
         self.action: QAction | None = None
         self.verdicts: VerdictBar | None = None
         self.offer: QgsMessageBarItem | None = None
+        self.workbench: Entry | None = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -39,9 +41,11 @@ class Plugin:
         from qgis.PyQt.QtWidgets import QAction
 
         from .verdict_bar import VerdictBar
+        from .workbench.entry import Entry
 
         self.initProcessing()
         self.verdicts = VerdictBar(self.iface.messageBar())
+        self.workbench = Entry(self.iface, MENU)
         self.action = QAction(Provider().icon(), tr("Load example"), self.iface.mainWindow())
         self.action.triggered.connect(self._load_example)
         self.iface.addPluginToMenu(MENU, self.action)
@@ -62,10 +66,12 @@ class Plugin:
             self.verdicts.close()
             self.verdicts = None
         self._close_offer()
+        if self.workbench is not None:
+            self.workbench.remove()
         if self.action is not None:
             self.iface.removePluginMenu(MENU, self.action)
             sip.delete(self.action)
         if self.provider is not None and not sip.isdeleted(self.provider):
             QgsApplication.processingRegistry().removeProvider(self.provider)
-        self.provider = self.action = None
+        self.provider = self.action = self.workbench = None
         end_thread()

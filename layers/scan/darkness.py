@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from osgeo import gdal
 
@@ -14,16 +16,24 @@ _STRIP = 8_000_000  # pixels
 _DARK_PAPER = 140
 
 
-def read_darkness(scan: Scan, factor: int, monitor: Monitor) -> np.ndarray:
+class Window(NamedTuple):
+    left: int
+    top: int
+    width: int
+    height: int
+
+
+def read_darkness(scan: Scan, factor: int, monitor: Monitor, window: Window | None = None) -> np.ndarray:
     """Each pixel is the mean of `factor` × `factor`. What does not fill a last one is left out."""
-    height, width = max(scan.height // factor, 1), max(scan.width // factor, 1)
+    window = window or Window(0, 0, scan.width, scan.height)
+    height, width = max(window.height // factor, 1), max(window.width // factor, 1)
     darkness, step = np.zeros((height, width), dtype=np.uint8), max(_STRIP // (width * factor**2), 1)
     with raster_work(monitor):
         reader = _Reader(checked(gdal.Open(scan.source)))
-        for top in range(0, height * (min(scan.width, scan.height) >= factor), step):
+        for top in range(0, height * (min(window.width, window.height) >= factor), step):
             monitor.progress(top / height)
-            strip = reader.rows(top * factor, min(step, height - top) * factor, width * factor)
-            darkness[top : top + step] = _reduced(strip, factor)
+            strip = Window(window.left, window.top + top * factor, width * factor, min(step, height - top) * factor)
+            darkness[top : top + step] = reduced(reader.darkness(strip), factor)
     lightest, paper, darkest = np.quantile(darkness[::3, ::3], [0.005, 0.5, 0.995])
     if paper > _DARK_PAPER and paper - lightest > 2 * (darkest - paper):
         monitor.note(tr("The scan shows light lines on a dark ground, and was read as a negative."))
@@ -31,7 +41,8 @@ def read_darkness(scan: Scan, factor: int, monitor: Monitor) -> np.ndarray:
     return darkness
 
 
-def _reduced(strip: np.ndarray, factor: int) -> np.ndarray:
+def reduced(strip: np.ndarray, factor: int) -> np.ndarray:
+    """Its sides must be multiples of `factor`."""
     if factor == 1:
         return strip
     rows = strip.reshape(-1, factor, strip.shape[1]).sum(axis=1, dtype=np.uint32)
@@ -46,11 +57,11 @@ class _Reader:
         self.greys = _greys(first)
         self.range = None if first.DataType == gdal.GDT_Byte or self.greys is not None else first.ComputeRasterMinMax(1)
 
-    def rows(self, top: int, count: int, width: int) -> np.ndarray:
+    def darkness(self, window: Window) -> np.ndarray:
         def read(band: gdal.Band, kind: int, dtype: type) -> np.ndarray:
-            if (data := band.ReadRaster(0, top, width, count, buf_type=kind)) is None:
+            if (data := band.ReadRaster(*window, buf_type=kind)) is None:
                 raise RuntimeError(gdal.GetLastErrorMsg())
-            return np.frombuffer(data, dtype=dtype).reshape(count, width)
+            return np.frombuffer(data, dtype=dtype).reshape(window.height, window.width)
 
         if self.range:
             mean = np.mean([read(band, gdal.GDT_Float32, np.float32) for band in self.bands], axis=0)

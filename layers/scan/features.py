@@ -45,6 +45,10 @@ def reduction_of(scan: Scan) -> int:
     return max(round(max(scan.width, scan.height) / WORKING_SIZE), 1)
 
 
+def mark_reduction_of(scan: Scan) -> int:
+    return math.ceil(math.sqrt(scan.width * scan.height / _MOST_PIXELS))
+
+
 def read_overview(scan: Scan, monitor: Monitor) -> Overview:
     return Overview(read_darkness(scan, reduction_of(scan), monitor), reduction_of(scan))
 
@@ -56,7 +60,7 @@ def neat_line_on_sheet(scan: Scan, monitor: Monitor) -> QgsGeometry | None:
 
 def find_marks(scan: Scan, monitor: Monitor) -> Marks:
     """In pixels of the scan."""
-    factor = math.ceil(math.sqrt(scan.width * scan.height / _MOST_PIXELS))
+    factor = mark_reduction_of(scan)
     darkness = read_darkness(scan, factor, Stage(monitor, 0, 0.1))
     corners, found = list(product(*(range(0, size, _TILE) for size in darkness.shape))), []
     for number, (top, left) in enumerate(corners):

@@ -1,0 +1,109 @@
+"""What was picked on one scan, as the project keeps it, and a point as it is typed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import asdict, dataclass, replace
+from itertools import count
+from typing import Any
+
+from ...geodesy.choices import Gaps, Model
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+from ..frame import Axes
+from ..tables.numbers import is_number, parse_number
+
+XY = tuple[float, float]
+_LARGEST = 1e9  # as in a .points file
+
+
+@dataclass(frozen=True)
+class Pair:
+    name: str
+    survey: XY | None  # map coordinates; a tie has none
+    sheet: XY  # (column, −row)
+    enabled: bool = True
+    linked: bool = False  # whether it is the survey's point of that id
+
+
+@dataclass(frozen=True)
+class Picks:
+    """Names are unique."""
+
+    pairs: tuple[Pair, ...] = ()
+    wkt: str = ""
+    survey_layer: str = ""  # its id
+    model: Model = Model.SIMILARITY
+    gaps: Gaps = Gaps.KEEP_SHAPE
+    axes: Axes = Axes.AS_QGIS
+    projection: str = ""
+
+    @property
+    def control(self) -> list[Pair]:
+        return [pair for pair in self.pairs if pair.survey is not None]
+
+    @property
+    def ties(self) -> list[Pair]:
+        return [pair for pair in self.pairs if pair.survey is None]
+
+    @property
+    def in_use(self) -> list[Pair]:
+        return [pair for pair in self.control if pair.enabled]
+
+    @property
+    def names(self) -> set[str]:
+        return {pair.name for pair in self.pairs}
+
+    def named(self, name: str) -> Pair | None:
+        return next((pair for pair in self.pairs if pair.name == name), None)
+
+    def with_pairs(self, pairs: Iterable[Pair]) -> Picks:
+        """Each takes the place of its namesake, or joins the end."""
+        return replace(self, pairs=tuple({pair.name: pair for pair in (*self.pairs, *pairs)}.values()))
+
+    def without(self, names: Collection[str]) -> Picks:
+        return replace(self, pairs=tuple(pair for pair in self.pairs if pair.name not in names))
+
+    def renamed(self, old: str, new: str) -> Picks:
+        if not (new := " ".join(new.split())) or new in self.names - {old}:
+            raise InputError(tr("Each point needs a name of its own."))
+        pairs = (replace(p, name=new, linked=p.linked and new == old) if p.name == old else p for p in self.pairs)
+        return replace(self, pairs=tuple(pairs))
+
+    def as_record(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @staticmethod
+    def from_record(record: dict[str, Any]) -> Picks:
+        pairs = tuple(
+            Pair(p["name"], p["survey"] and as_xy(p["survey"]), as_xy(p["sheet"]), p["enabled"], p["linked"])
+            for p in record["pairs"]
+        )
+        choices = Model(record["model"]), Gaps(record["gaps"]), Axes(record["axes"])
+        return Picks(pairs, record["wkt"], record["survey_layer"], *choices, record["projection"])
+
+
+def as_xy(values: Iterable[float]) -> XY:
+    x, y = values
+    return float(x), float(y)
+
+
+def free_name(prefix: str, taken: Collection[str]) -> str:
+    return next(name for number in count(1) if (name := f"{prefix}{number}") not in taken)
+
+
+def typed_point(text: str) -> tuple[str, XY]:
+    """From an optional name and two coordinates. Commas part them only where nothing else does."""
+    words = [word.strip() for word in re.split(r"[;\t]" if re.search(r"[;\t]", text) else r",?\s+", text.strip())]
+    if len(words) == 1 and text.count(",") <= 2 and (words := text.split(",")) and "." not in text:
+        words = words if len(words) == 2 or not is_number(words[0]) else []  # 1,2,3 may hold a decimal comma.
+    if len(words) not in (2, 3) or not all(is_number(w) and abs(parse_number(w)) < _LARGEST for w in words[-2:]):
+        raise InputError(
+            tr(
+                "'{text}' is no id of the survey. For another point, type its east and north, "
+                "after a name if you wish: Spire 4305.20 312542.79",
+                text=text.strip(),
+            )
+        )
+    return " ".join(words[:-2]), as_xy(map(parse_number, words[-2:]))

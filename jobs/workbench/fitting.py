@@ -1,0 +1,128 @@
+"""Fits the picks as `fitsurvey` does, and lays the survey over the scan."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from qgis.core import QgsCoordinateTransformContext
+
+from ...formats.sheet.picks import XY, Picks, as_xy
+from ...formats.sheet.saved_fit import Georeference, write_fit
+from ...geodesy.arrays import Floats, counting, length
+from ...geodesy.choices import Gaps, Model, SheetReading
+from ...geodesy.sheet import Fit
+from ...layers.crs import crs_of, reproject_where_possible
+from ...layers.sheet.scan import Scan
+from ..scan_input import sheet_frame
+from ..sheet_input import read_identical_points
+from .points_files import points_text
+from .runs import DryRun, temporary_path
+from .survey import Survey
+
+_PIECES = 60  # that a line across the whole sheet is cut into, where gaps are spread
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """Its rows are those of `Picks.control`. Lengths are on the ground, in the survey's unit."""
+
+    fit: Fit
+    systems: Georeference
+    wkt: str  # of the picks
+    context: QgsCoordinateTransformContext
+    warnings: list[str]
+
+    @property
+    def gaps(self) -> Floats:
+        return self.fit.on_ground(self.fit.gaps) / self.systems.home.unit
+
+    @property
+    def left_out(self) -> Floats:
+        return self.fit.on_ground(self.fit.left_out) / self.systems.home.unit
+
+    @cached_property
+    def decimals(self) -> int:
+        """Enough for a tenth of a pixel."""
+        tenth = 0.1 / self.fit.linear.figures.scale / self.systems.home.unit
+        return max(math.ceil(-math.log10(tenth)), 0)
+
+    def mean(self, lengths: Floats) -> float:
+        """The root of the mean square over the points in use, or NaN if one has none."""
+        return float(np.sqrt(np.mean(lengths[self.fit.used] ** 2)))
+
+    def predicted(self, xy: XY) -> XY:
+        return as_xy(self.fit.transformation.forward(self.ground(np.array([xy])))[0])
+
+    def ground(self, xy: Floats) -> Floats:
+        plane = self.systems.survey
+        return plane.from_map(reproject_where_possible(xy, self.wkt, plane.wkt, self.context))
+
+    def saved(self, scan: Scan) -> Path:
+        path = temporary_path(f"{Path(scan.name).stem}.json")
+        path.write_text(write_fit(self.fit, self.systems), encoding="utf-8")
+        return path
+
+
+def fit_parameters(picks: Picks, scan: Scan, survey: Survey, path: Path) -> dict[str, object]:
+    """For `fitsurvey`. Writes the pairs to `path`, in pixels."""
+    path.write_text(points_text(picks, scan.in_pixels()), encoding="utf-8")
+    # Had a survey without a CRS looked like degrees, it would have been refused.
+    is_local = not picks.wkt and bool(len(survey.vertices))
+    more = {"PROJECTION": crs_of(picks.projection)} if picks.projection else {}
+    return {"GCP_FILE": str(path), "MODEL": int(picks.model), "GAPS": int(picks.gaps), "LOCAL_GRID": is_local, **more}
+
+
+def in_pixels(layer_id: str) -> dict[str, object]:
+    """The parameters that give an algorithm the scan, and leave it no doubt what the pairs refer to."""
+    return {"SHEET": layer_id, "SHEET_READING": int(SheetReading.PIXELS)}
+
+
+def fit_picks(picks: Picks, scan: Scan, survey: Survey, path: Path) -> Fitted:
+    """Raises `InputError`. `path` is a working file."""
+    run = DryRun("fitsurvey", fit_parameters(picks, scan, survey, path))
+    fit, given = read_identical_points(run)
+    return Fitted(fit, replace(given.systems, sheet=sheet_frame(scan)), picks.wkt, scan.context, run.warnings)
+
+
+def roughly(picks: Picks) -> Picks:
+    """With the choices that need the fewest points."""
+    return replace(picks, model=Model.SIMILARITY, gaps=Gaps.KEEP_SHAPE)
+
+
+class Overlay:
+    """The survey in the scan's pixels. Gaps are spread only over what is in view."""
+
+    def __init__(self, survey: Survey, fitted: Fitted, scan: Scan) -> None:
+        self.survey, self.transformation = survey, fitted.fit.transformation
+        self._ground, self._size = fitted.ground(survey.vertices), np.array([scan.width, -scan.height])
+        self._linear = fitted.fit.linear.forward(self._ground)
+        self._slack = (
+            0.0 if self.transformation.is_linear else 2 * float(length(fitted.fit.gaps[fitted.fit.used]).max())
+        )
+
+    def points(self, low: Floats, high: Floats) -> tuple[Floats, list[str]]:
+        rows = np.flatnonzero(self._meets(self._linear, self._linear, low, high)[: len(self.survey.ids)])
+        return self.transformation.forward(self._ground[rows]), [self.survey.ids[row] for row in rows.tolist()]
+
+    def lines(self, low: Floats, high: Floats) -> Floats:
+        """(n, 2, 2)"""
+        start, end = self._linear[self.survey.edges.T]
+        edges = self.survey.edges[self._meets(np.minimum(start, end), np.maximum(start, end), low, high)]
+        if self.transformation.is_linear or not len(edges):
+            return self._linear[edges]
+        spans = length(np.diff(self._linear[edges], axis=1)[:, 0]) / np.abs(self._size).max()
+        counts = np.clip(np.ceil(spans * _PIECES), 1, _PIECES).astype(np.int64)
+        start, end = self._ground[np.repeat(edges, counts, axis=0).T]
+        step = (end - start) / np.repeat(counts, counts)[:, None]
+        ends = start[:, None] + step[:, None] * (counting(counts)[:, None, None] + np.array([[0], [1]]))
+        places, index = np.unique((ends @ (1, 1j)).ravel().round(6), return_inverse=True)
+        return self.transformation.forward(np.column_stack([places.real, places.imag]))[index].reshape(-1, 2, 2)
+
+    def _meets(self, least: Floats, most: Floats, low: Floats, high: Floats) -> np.ndarray:
+        """Whether these boxes reach into the view, and onto the scan."""
+        low, high = np.maximum(low, np.minimum(self._size, 0)), np.minimum(high, np.maximum(self._size, 0))
+        return ((most >= low - self._slack) & (least <= high + self._slack)).all(axis=1)

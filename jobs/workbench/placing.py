@@ -1,0 +1,52 @@
+"""What `placesheet` gets from the picks, and what they get from it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...formats.sheet.picks import Pair, Picks, as_xy, free_name
+from ...formats.sheet.saved_fit import read_fit
+from ...layers.crs import frame_of, reproject
+from ...layers.sheet.scan import Scan
+from ..scan_input import sheet_frame
+from .runs import survey_parameters, temporary_path
+from .survey import Survey, pair_at
+
+MOST_HINTS = 2
+_SAME_PLACE = 1e-7  # of the survey's size
+
+
+def placing_parameters(picks: Picks, scan: Scan, layer_id: str, hints: Sequence[Pair]) -> dict[str, object]:
+    parameters = {
+        "SHEET": layer_id,
+        "SURVEY": picks.survey_layer,
+        **survey_parameters(picks),
+        "PAIRS": "memory:",
+        "TRANSFORMATION": str(temporary_path("placed.json")),
+    }
+    if hints:
+        frame, path = frame_of(picks.wkt), temporary_path("hints.csv")
+        east_north = frame.from_map(np.array([pair.survey for pair in hints])) / frame.unit
+        rows = np.hstack([sheet_frame(scan).to_map(np.array([pair.sheet for pair in hints])), east_north])
+        lines = [",".join(f"{value:.11f}" for value in row) for row in rows.tolist()]
+        path.write_text("\n".join(["x,y,east,north", *lines, ""]), encoding="utf-8")
+        parameters["HINT_POINTS"] = str(path)
+    return parameters
+
+
+def found_pairs(path: Path, picks: Picks, survey: Survey, scan: Scan, taken: Collection[str]) -> list[Pair]:
+    """From the saved transformation, without the points that are picked already. New names avoid `taken`."""
+    systems = read_fit(path.read_text(encoding="utf-8"), path.name)
+    plane, found, names = systems.survey, systems.transformation, {*taken, *picks.names}
+    places = reproject(plane.to_map(found.survey), plane.wkt, picks.wkt, scan.context)
+    reach, pairs = _SAME_PLACE * float(np.ptp(survey.vertices, axis=0).max(initial=0)), []
+    for place, sheet in zip(map(as_xy, places), map(as_xy, found.sheet)):
+        point_id, xy = survey.nearest(place, reach) or ("", place)
+        if pair_at(picks.pairs, xy, picks.wkt) is None:
+            is_linked = bool(point_id) and point_id not in picks.names
+            names.add(name := point_id if is_linked else free_name("P", names))
+            pairs.append(Pair(name, xy, sheet, linked=is_linked))
+    return pairs

@@ -1,0 +1,96 @@
+"""Picks to and from the files of control points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from qgis.core import QgsRasterLayer
+
+from ...formats.decoding import read_bytes
+from ...formats.frame import Frame
+from ...formats.sheet.control import ControlPoints, Source, Tie
+from ...formats.sheet.control_files import read_control_points
+from ...formats.sheet.georeferencer import write_gcp
+from ...formats.sheet.picks import Pair, Picks, as_xy, free_name
+from ...formats.sheet.pixel_frame import ROWS_DOWN, vectors_on_map
+from ...geodesy.arrays import Floats
+from ...geodesy.choices import SheetReading
+from ...geodesy.language import tr
+from ...layers.crs import crs_of
+from ...layers.sheet.readings import off_the_scan, possible_readings
+from ...layers.sheet.scan import Scan
+from ..scan_input import sheet_frame
+from ..sheet_on_scan import put_on_scan
+from ..sheet_sources import from_control_points
+from .runs import DryRun
+
+
+def points_text(picks: Picks, scan: Scan, gaps: Floats | None = None) -> str:
+    """As in the Georeferencer, the sources are where QGIS shows the scan. `gaps` are those of a fit."""
+    frame, control = sheet_frame(scan), picks.control
+    ties = tuple(Tie(p.name, *as_xy(frame.to_map(np.array(p.sheet))), p.enabled) for p in picks.ties)
+    survey = np.array([pair.survey for pair in control]).reshape(-1, 2)
+    source = frame.to_map(np.array([pair.sheet for pair in control]).reshape(-1, 2))
+    enabled, names = np.array([pair.enabled for pair in control], dtype=bool), tuple(pair.name for pair in control)
+    points = ControlPoints("", picks.wkt, survey, source, enabled, Source.UNSTATED, names, ties=ties)
+    return write_gcp(points, np.zeros_like(source) if gaps is None else vectors_on_map(frame, -gaps))
+
+
+def read_picks(path: Path, layer: QgsRasterLayer, wkt: str) -> tuple[Picks, list[str]]:
+    """Any file that `fitsurvey` takes, read as it reads them, and the warnings. `wkt` serves if it has no CRS."""
+    run = DryRun("fitsurvey", {"SHEET": layer, "CRS": crs_of(wkt) if wkt else None})
+    scan, file = run.scan("SHEET"), read_control_points(read_bytes(path), path.name, run)
+    pairs: list[Pair] = []
+    projection, pixels, sources = "", np.zeros((0, 2)), file.source_xy
+    if len(file.map_xy):
+        picked, placed = put_on_scan(run, from_control_points(run, file, path.name), scan)
+        wkt, projection, pixels = (
+            picked.survey.wkt,
+            picked.projection,
+            placed.to_pixels(picked.points.sheet) * ROWS_DOWN,
+        )
+        rows = zip(file.ids, picked.survey.to_map(picked.points.survey), pixels, file.enabled.tolist())
+        pairs = [Pair(name, as_xy(survey), as_xy(sheet), enabled) for name, survey, sheet, enabled in rows]
+    if file.ties:
+        are_pixels = np.allclose(pixels, sources) if pairs else None
+        places = _ties_on_scan(file.ties, scan, are_pixels)
+        pairs += [Pair(tie.name, None, as_xy(place), tie.enabled) for tie, place in zip(file.ties, places)]
+    picks, renamed = joined(Picks(wkt=wkt, projection=projection), pairs)
+    unused = tr(
+        "{table} brings its own CRS, {crs}, so the parameter CRS was not used.", table=path.name, crs="\0"
+    ).partition("\0")[0]
+    return picks, [text for text in run.warnings if not text.startswith(unused)] + renamed
+
+
+def _ties_on_scan(ties: Sequence[Tie], scan: Scan, are_pixels: bool | None) -> Floats:
+    """They are what the file's control points are, if it has any."""
+    xy = np.array([(tie.x, tie.y) for tie in ties])
+    chosen = {True: SheetReading.PIXELS, False: SheetReading.COORDINATES, None: SheetReading.AUTOMATIC}[are_pixels]
+    if not (readings := possible_readings(scan, xy, Frame(), np.full_like(xy, np.nan), Source.UNSTATED, chosen)):
+        raise off_the_scan(scan)
+    return readings[0].pixels * ROWS_DOWN
+
+
+def joined(picks: Picks, pairs: Sequence[Pair]) -> tuple[Picks, list[str]]:
+    """With these too, but none twice. Also what to tell of those that needed another name."""
+    known = {pair.name: pair for pair in picks.pairs}
+    taken, remarks = picks.names | {pair.name for pair in pairs}, []
+    for pair in pairs:
+        if (twin := known.get(pair.name)) is not None:
+            if _is_same(twin, pair):
+                continue
+            name = free_name(f"{pair.name}.", taken)
+            remarks.append(tr("The name {old} was taken, so that point is now {new}.", old=pair.name, new=name))
+            pair = replace(pair, name=name, linked=False)
+            taken.add(name)
+        known[pair.name] = pair
+    return replace(picks, pairs=tuple(known.values())), remarks
+
+
+def _is_same(first: Pair, second: Pair) -> bool:
+    """But for the rounding in a file."""
+    values = [(*pair.sheet, *(pair.survey or (0, 0))) for pair in (first, second)]
+    return bool(np.allclose(values[0], values[1], rtol=0, atol=1e-5))

@@ -1,0 +1,101 @@
+"""Paints the survey and the pairs over a view. Everything has a white rim, to show on any paper."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from enum import Enum
+
+import numpy as np
+from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QFont, QPainter, QPen
+
+from ...geodesy.arrays import Floats
+from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+
+_MOST_LABELS, _MOST_POINTS = 120, 5000  # in view
+_MOST_FINE_LINES = 2500  # beyond, hairlines: Qt draws those many times faster
+_RADIUS = 7.0  # screen pixels
+_FAR = 1e5  # screen pixels; Qt's own clipping overflows further out
+
+
+class Look(Enum):
+    USED = GREEN
+    FALSE = RED
+    OFF = GREY
+    TIE = PURPLE
+
+
+class Drawing:
+    """`low` and `high` are the corners of the view, in map coordinates."""
+
+    def __init__(self, painter: QPainter, low: Floats, high: Floats, units_per_pixel: float) -> None:
+        self.painter, self.low, self.high, self._scale = painter, low, high, 1 / units_per_pixel
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        font = QFont(painter.font())
+        font.setPointSize(9)
+        painter.setFont(font)
+
+    def lines(self, segments: Floats, colour: str = BLUE, width: float = 1.4) -> None:
+        ends = self._on_screen(segments).reshape(-1, 4)
+        ends = ends[(np.abs(ends) < _FAR).all(axis=1)]
+        if len(ends):
+            self.painter.setPen(QPen(QColor(colour), width if len(ends) < _MOST_FINE_LINES else 0))
+            self.painter.drawLines([QLineF(*row) for row in ends.tolist()])
+
+    def survey_points(self, xy: Floats, names: Sequence[str], paired: set[str]) -> None:
+        rows = self._in_view(xy)
+        places = [QPointF(*place) for place in self._on_screen(xy[rows[:: 1 + len(rows) // _MOST_POINTS]]).tolist()]
+        for colour, width in (("white", 7), (BLUE, 5)):
+            self.painter.setPen(QPen(QColor(colour), width, cap=Qt.PenCapStyle.RoundCap))
+            for place in places:
+                self.painter.drawPoint(place)
+        if len(rows) <= _MOST_LABELS:
+            for row, place in zip(rows.tolist(), places):
+                if names[row] not in paired:
+                    self._label(place, names[row], BLUE)
+
+    def pairs(self, xy: Floats, names: Sequence[str], looks: Sequence[Look]) -> None:
+        """False points are diamonds and ties are squares, so that colour is not all that tells them apart."""
+        rows = self._in_view(xy)
+        for row, (x, y) in zip(rows.tolist(), self._on_screen(xy[rows]).tolist()):
+            look = looks[row]
+            for colour, width in (("white", 4), (look.value, 2)):
+                self.painter.setPen(QPen(QColor(colour), width))
+                self._shape(look, x, y)
+            self.painter.drawPoint(QPointF(x, y))
+            if len(rows) <= _MOST_LABELS or look == Look.FALSE:
+                self._label(QPointF(x, y), names[row], look.value)
+
+    def highlight(self, places: Iterable[Sequence[float]]) -> None:
+        self.painter.setPen(QPen(QColor(ORANGE), 3))
+        for place in self._on_screen(np.array(list(places)).reshape(-1, 2)).tolist():
+            self.painter.drawEllipse(QPointF(*place), 2 * _RADIUS, 2 * _RADIUS)
+
+    def crosshair(self) -> None:
+        middle = complex(*self._on_screen((self.low + self.high) / 2).tolist())
+        arms = [(middle + way * _RADIUS / 2, middle + way * 4 * _RADIUS) for way in (1, 1j, -1, -1j)]
+        for colour, width in (("white", 3), (INK, 1)):
+            self.painter.setPen(QPen(QColor(colour), width))
+            self.painter.drawLines([QLineF(start.real, start.imag, end.real, end.imag) for start, end in arms])
+
+    def _shape(self, look: Look, x: float, y: float) -> None:
+        if look == Look.FALSE:
+            ways = ((1, 0), (0, 1), (-1, 0), (0, -1))
+            self.painter.drawPolygon(*(QPointF(x + 1.4 * _RADIUS * a, y + 1.4 * _RADIUS * b) for a, b in ways))
+        elif look == Look.TIE:
+            self.painter.drawRect(QRectF(x - _RADIUS, y - _RADIUS, 2 * _RADIUS, 2 * _RADIUS))
+        else:
+            self.painter.drawEllipse(QPointF(x, y), _RADIUS, _RADIUS)
+
+    def _label(self, place: QPointF, text: str, colour: str) -> None:
+        start = place + QPointF(_RADIUS + 2, -_RADIUS)
+        box = QRectF(self.painter.fontMetrics().tightBoundingRect(text)).translated(start).adjusted(-1, -1, 2, 2)
+        self.painter.fillRect(box, QColor(255, 255, 255, 200))
+        self.painter.setPen(QColor(colour).darker(125))
+        self.painter.drawText(start, text)
+
+    def _in_view(self, xy: Floats) -> np.ndarray:
+        return np.flatnonzero(((xy >= self.low) & (xy <= self.high)).all(axis=1))
+
+    def _on_screen(self, xy: Floats) -> Floats:
+        return (xy - (self.low[0], self.high[1])) * (self._scale, -self._scale)

@@ -1,0 +1,118 @@
+"""What enters and leaves the workbench: files of control points, and the algorithms' dialogs."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QIODevice, QObject, QSaveFile, pyqtSignal
+from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from ...geodesy.errors import InputError
+from ...geodesy.language import listing, tr
+from ...jobs.workbench.fitting import fit_parameters, in_pixels
+from ...jobs.workbench.points_files import joined, points_text, read_picks
+from ...jobs.workbench.runs import temporary_path
+from ...jobs.workbench.survey import converted
+from .session import Session
+
+
+class Exchange(QObject):
+    told = pyqtSignal(str)
+    refused = pyqtSignal(str)
+    georeferenced = pyqtSignal(str)  # the id or the file of the result
+
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent)
+        self.window, self.session = parent, session
+        self.dialogs: list[QWidget] = []  # A dialog closes at once unless Python keeps a reference to it.
+
+    def load(self) -> None:
+        kinds = tr("Control points") + " (*.points *.txt *.csv *.json *.map)"
+        if path := QFileDialog.getOpenFileName(self.window, tr("Load pairs"), str(self._beside_scan().parent), kinds)[
+            0
+        ]:
+            self.load_from(Path(path))
+
+    def load_from(self, path: Path) -> None:
+        picks = self.session.picks
+        try:
+            read, warnings = read_picks(path, self.session.layer, picks.wkt)
+            if picks.pairs:
+                if (replaces := self._ask_to_replace()) is None:
+                    return
+                picks = replace(picks, pairs=()) if replaces else picks
+            read = converted(read, picks.wkt or read.wkt)
+        except InputError as error:
+            self.refused.emit(str(error))
+            return
+        picks, remarks = joined(
+            replace(picks, wkt=read.wkt, projection=read.projection or picks.projection), read.pairs
+        )
+        self.session.change(picks)
+        text = tr("Points read from {name}: {count}.", name=path.name, count=len(read.pairs))
+        (self.refused if warnings or remarks else self.told).emit(" ".join([text, *warnings, listing(remarks, 3, " ")]))
+
+    def _ask_to_replace(self) -> bool | None:
+        box = QMessageBox(QMessageBox.Icon.Question, tr("Load pairs"), tr("This scan has pairs already."))
+        box.setParent(self.window, box.windowFlags())
+        adding = box.addButton(tr("Add to them"), QMessageBox.ButtonRole.AcceptRole)
+        replacing = box.addButton(tr("Replace them"), QMessageBox.ButtonRole.DestructiveRole)
+        box.addButton(QMessageBox.StandardButton.Cancel)
+        box.exec()
+        box.deleteLater()
+        return box.clickedButton() is replacing if box.clickedButton() in (adding, replacing) else None
+
+    def save(self) -> None:
+        dialog = QFileDialog(self.window, tr("Save pairs"), str(self._beside_scan()), "Georeferencer (*.points)")
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix("points")
+        if dialog.exec():
+            self.save_to(Path(dialog.selectedFiles()[0]))
+        dialog.deleteLater()
+
+    def save_to(self, path: Path) -> None:
+        session, file = self.session, QSaveFile(str(path))
+        if session.scan is None:
+            return
+        data = points_text(session.picks, session.scan, session.fitted and session.fitted.fit.gaps).encode()
+        if file.open(QIODevice.OpenModeFlag.WriteOnly) and file.write(data) == len(data) and file.commit():
+            self.told.emit(tr("The pairs are saved as {name}.", name=path))
+        else:
+            self.refused.emit(tr("{name} cannot be written: {cause}", name=path, cause=file.errorString()))
+
+    def _beside_scan(self) -> Path:
+        """Where the Georeferencer looks for it."""
+        return Path(f"{self.session.scan.source if self.session.scan else ''}.points")
+
+    def open_dialog(self, algorithm: str) -> None:
+        """It gets the fit as it is now, and does not follow later changes."""
+        from qgis import processing
+
+        session = self.session
+        if session.fitted is None or session.scan is None or session.layer is None:
+            return
+        values = in_pixels(session.layer.id())
+        if algorithm == "fitsurvey":
+            path = temporary_path(self._beside_scan().name)
+            values.update(fit_parameters(session.picks, session.scan, session.survey, path))
+        else:
+            values["TRANSFORMATION"] = str(session.fitted.saved(session.scan))
+        if algorithm == "transformlayer" and session.survey_layer is not None:
+            values.update(INPUT=session.picks.survey_layer, AXES=int(session.picks.axes))
+        dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", values)
+        if algorithm == "georeferencesheet":
+            dialog.algorithmFinished.connect(self._announce)
+        dialog.show()
+        self.dialogs = [*(other for other in self.dialogs if not sip.isdeleted(other)), dialog]
+
+    def _announce(self, succeeded: bool, results: dict[str, str], *_context: object) -> None:
+        if succeeded:
+            self.georeferenced.emit(results.get("OUTPUT", ""))
+
+    def shut_down(self) -> None:
+        for dialog in self.dialogs:
+            if not sip.isdeleted(dialog):
+                dialog.close()
+        self.dialogs = []

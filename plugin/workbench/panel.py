@@ -1,0 +1,138 @@
+"""The side of the workbench: the table, the choices of the fit, its verdict, and what to do with it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from html import escape
+
+from qgis.gui import QgsProjectionSelectionWidget
+from qgis.PyQt.QtCore import QSignalBlocker, Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QGridLayout,
+    QPushButton,
+    QSplitter,
+    QTabWidget,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...algorithms.base import ICONS
+from ...algorithms.parameters import axes
+from ...formats.frame import Axes
+from ...geodesy.choices import Gaps, Model
+from ...geodesy.language import listing, tr
+from ...layers.crs import crs_of, wkt_of
+from .session import Session
+from .table import PairTable, red_for
+
+_MODELS = [model for model in Model if model != Model.RIGID]  # Pixels need a scale.
+
+
+class Panel(QWidget):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent)
+        self.session, self.table = session, PairTable(self, session)
+        self.verdict = QTextBrowser(self)
+        self.verdict.setOpenLinks(False)
+        self.verdict.setTabChangesFocus(True)
+        self.verdict.setMinimumHeight(2 * self.fontMetrics().height())
+        self.verdict.anchorClicked.connect(self._follow_survey)
+        self.model, self.gaps = _choice(model.label for model in _MODELS), _choice(gaps.label for gaps in Gaps)
+        self.axes = _choice(axes().options())
+        self.crs, self.projection = _crs_choice(tr("no CRS")), _crs_choice(tr("as for the survey"))
+        self.model.currentIndexChanged.connect(lambda row: session.change(replace(session.picks, model=_MODELS[row])))
+        self.gaps.currentIndexChanged.connect(lambda row: session.change(replace(session.picks, gaps=Gaps(row))))
+        self.axes.currentIndexChanged.connect(lambda row: session.change(replace(session.picks, axes=Axes(row))))
+        self.crs.crsChanged.connect(lambda crs: session.change(replace(session.picks, wkt=wkt_of(crs))))
+        self.projection.crsChanged.connect(lambda crs: session.change(replace(session.picks, projection=wkt_of(crs))))
+        self.buttons = {
+            name: QPushButton(QIcon(str(ICONS / f"{name}.svg")), title, self)
+            for name, title in (
+                ("georeferencesheet", tr("Georeference…")),
+                ("drawgrid", tr("Draw grid…")),
+                ("transformlayer", tr("Carry layer…")),
+                ("fitsurvey", tr("Report and save the fit…")),
+            )
+        }
+        self._lay_out()
+        session.changed.connect(self._show)
+        self._show()
+
+    def _lay_out(self) -> None:
+        self.tabs, pairs, systems = QTabWidget(self), QSplitter(Qt.Orientation.Vertical), QWidget()
+        pairs.addWidget(self.table)
+        pairs.addWidget(self.verdict)
+        pairs.setChildrenCollapsible(False)
+        pairs.setSizes([7000, 3000])
+        form = QFormLayout(systems)
+        form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
+        form.addRow(tr("CRS of the survey"), self.crs)
+        form.addRow(tr("Meaning of x and y"), self.axes)
+        form.addRow(tr("The map's own projection"), self.projection)
+        self.tabs.addTab(pairs, tr("Identical points"))
+        self.tabs.addTab(systems, tr("Coordinate systems"))
+        choices, buttons, layout = QFormLayout(), QGridLayout(), QVBoxLayout(self)
+        choices.addRow(tr("Model"), self.model)
+        choices.addRow(tr("Gaps"), self.gaps)
+        for number, button in enumerate(self.buttons.values()):
+            buttons.addWidget(button, *divmod(number, 2))
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        layout.addWidget(self.tabs, 1)
+        layout.addLayout(choices)
+        layout.addLayout(buttons)
+
+    def _show(self) -> None:
+        session, picks = self.session, self.session.picks
+        for box, row in ((self.model, _MODELS.index(picks.model)), (self.gaps, picks.gaps), (self.axes, picks.axes)):
+            with QSignalBlocker(box):
+                box.setCurrentIndex(row)
+        for choice, wkt in ((self.crs, picks.wkt), (self.projection, picks.projection)):
+            if choice.crs() != crs_of(wkt):
+                with QSignalBlocker(choice):
+                    choice.setCrs(crs_of(wkt))
+        self.crs.setEnabled(not session.survey.has_own_crs)
+        for button in self.buttons.values():
+            button.setEnabled(session.fitted is not None)
+        self.verdict.setHtml("<br>".join(self._verdict()))
+
+    def _verdict(self) -> Iterable[str]:
+        session, fitted, red = self.session, self.session.fitted, red_for(self).name()
+        for problem in filter(None, (session.scan_problem, session.survey_problem, session.fit_problem)):
+            yield f'<span style="color:{red}">{escape(problem)}</span>'
+        if moved := session.survey.moved_since(session.picks):
+            text = tr("The survey now has other coordinates for {points}.", points=listing(p.name for p in moved))
+            yield f'<span style="color:{red}">{escape(text)}</span> <a href="follow">{tr("Take them")}</a>'
+        if fitted is not None and fitted.fit.dof:
+            unit = fitted.systems.home.unit_word
+            gap, error = (session.length_text(fitted.mean(values)) for values in (fitted.gaps, fitted.left_out))
+            text = tr("{count} pairs, mean gap {gap} {unit}.", count=len(session.picks.in_use), gap=gap, unit=unit)
+            more = tr("Leave-one-out error {error} {unit}.", error=error, unit=unit) if error else ""
+            yield f"<b>{text} {more}</b>"
+        yield from map(escape, session.warnings)
+        if fitted is not None and not session.picks.wkt:
+            yield escape(tr("The survey has no CRS. To give the results one, set it under Coordinate systems."))
+
+    def _follow_survey(self) -> None:
+        picks = self.session.picks
+        self.session.change(picks.with_pairs(self.session.survey.moved_since(picks)))
+
+
+def _choice(labels: Iterable[str]) -> QComboBox:
+    box = QComboBox()
+    box.addItems(list(labels))
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    return box
+
+
+def _crs_choice(if_empty: str) -> QgsProjectionSelectionWidget:
+    choice = QgsProjectionSelectionWidget()
+    choice.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+    choice.setNotSetText(if_empty)
+    choice.setCrs(crs_of(""))
+    return choice

@@ -1,0 +1,176 @@
+"""The scan in hand with its picks, their history and their fit. Every change passes through here."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from ...formats.sheet.picks import Picks
+from ...geodesy.errors import InputError
+from ...geodesy.monitor import Monitor
+from ...jobs.workbench.fitting import Fitted, Overlay, fit_picks, roughly
+from ...jobs.workbench.runs import temporary_path
+from ...jobs.workbench.survey import Survey, converted, survey_of
+from ...layers.crs import differ
+from ...layers.sheet.scan import Scan
+from . import store
+
+_AFTER_EDITS = 300  # milliseconds
+
+
+class Session(QObject):
+    scan_changed = pyqtSignal()
+    survey_changed = pyqtSignal()
+    changed = pyqtSignal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.layer: QgsRasterLayer | None = None
+        self.scan: Scan | None = None
+        self.picks, self.survey = Picks(), Survey()
+        self.fitted: Fitted | None = None
+        self.guide: Fitted | None = None  # the fit, or a similarity while the model lacks points
+        self.overlay: Overlay | None = None
+        self.scan_problem = self.survey_problem = self.fit_problem = ""
+        self._histories: dict[str, tuple[list[Picks], list[Picks]]] = {}
+        self._survey_key: tuple[object, ...] | None = None
+        self._watched: QgsVectorLayer | None = None
+        self._working_file = temporary_path("pairs.points")
+        self._rereading = QTimer(self)
+        self._rereading.setSingleShot(True)
+        self._rereading.setInterval(_AFTER_EDITS)
+        self._rereading.timeout.connect(self.reread_survey)
+        self._is_awake, self._is_stale = True, False
+
+    @property
+    def survey_layer(self) -> QgsVectorLayer | None:
+        return QgsProject.instance().mapLayer(self.picks.survey_layer)
+
+    @property
+    def history(self) -> tuple[list[Picks], list[Picks]]:
+        """What can be undone, and what redone."""
+        return self._histories.setdefault(self.layer.id() if self.layer is not None else "", ([], []))
+
+    @property
+    def false_names(self) -> set[str]:
+        flagged = self.fitted.fit.flagged.tolist() if self.fitted else []
+        return {pair.name for pair, is_false in zip(self.picks.control, flagged) if is_false}
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys([*(self.fitted.warnings if self.fitted else ()), *self.survey.warnings]))
+
+    def length_text(self, value: float) -> str:
+        return "" if self.fitted is None or math.isnan(value) else f"{value:.{self.fitted.decimals}f}"
+
+    def open(self, layer: QgsRasterLayer | None) -> None:
+        """A scan without picks takes over the survey and the choices."""
+        self.layer, self.scan, self.scan_problem = None, None, ""
+        picks = replace(self.picks, pairs=())
+        if layer is not None:
+            try:
+                picks = store.picks_of(layer) or picks
+                self.layer, self.scan = layer, Scan.of(layer, QgsProject.instance().transformContext(), Monitor())
+            except InputError as error:
+                self.scan_problem = str(error)
+        self.scan_changed.emit()
+        self._show(picks)
+
+    def forget(self) -> None:
+        """The project is gone."""
+        self._histories.clear()
+        self.picks = Picks()
+        self.open(None)
+
+    def change(self, picks: Picks) -> None:
+        if picks != self.picks:
+            past, future = self.history
+            past.append(self.picks)
+            future.clear()
+            self._show(picks, keep=True)
+
+    def choose_survey(self, layer: QgsVectorLayer | None) -> None:
+        wkt = self.picks.wkt if self.picks.control else ""
+        self.change(replace(self.picks, survey_layer=layer.id() if layer is not None else "", wkt=wkt))
+
+    def undo(self) -> None:
+        self._step(*self.history)
+
+    def redo(self) -> None:
+        self._step(*self.history[::-1])
+
+    def _step(self, source: list[Picks], target: list[Picks]) -> None:
+        if source:
+            target.append(self.picks)
+            self._show(source.pop(), keep=True)
+
+    def set_awake(self, is_awake: bool) -> None:
+        """A hidden dock does not follow edits of the survey."""
+        self._is_awake = is_awake
+        if is_awake and self._is_stale:
+            self.reread_survey()
+
+    def reread_survey(self) -> None:
+        self._is_stale = not self._is_awake
+        if self._is_awake:
+            self._survey_key = None
+            self._show(self.picks)
+
+    def watch(self, layer: QgsVectorLayer | None) -> None:
+        for watched, link in ((self._watched, "disconnect"), (layer, "connect")):
+            for name in ("dataChanged", "layerModified", "afterRollBack", "subsetStringChanged", "crsChanged"):
+                if watched is not None:
+                    getattr(getattr(watched, name), link)(self._rereading.start)
+        self._watched = layer
+
+    def lose_survey(self) -> None:
+        """Its layer is about to be removed. The pairs hold their own coordinates."""
+        self.watch(None)
+        self._show(replace(self.picks, survey_layer=""))
+
+    def _show(self, picks: Picks, keep: bool = False) -> None:
+        was_own = self.survey.has_own_crs and self.picks.survey_layer == picks.survey_layer
+        self.picks = picks
+        if self._survey_key != self._key():
+            self._read_survey(relabel=was_own and self._survey_key is None)
+            self.survey_changed.emit()
+        if self.layer is not None and (keep or self.picks != picks):
+            store.keep(self.layer, self.picks)
+        self._fit()
+        self.changed.emit()
+
+    def _key(self) -> tuple[object, ...]:
+        return self.picks.survey_layer, self.picks.wkt, self.picks.axes
+
+    def _read_survey(self, relabel: bool) -> None:
+        """The picks take the survey's CRS. If that of their own layer was corrected, their numbers stay."""
+        layer, self.survey, self.survey_problem = self.survey_layer, Survey(), ""
+        self.watch(layer)
+        if layer is not None:
+            try:
+                survey = survey_of(layer, self.picks)
+                if survey.wkt and (not self.picks.wkt or differ(survey.wkt, self.picks.wkt)):
+                    self.picks = replace(self.picks, wkt=survey.wkt) if relabel else converted(self.picks, survey.wkt)
+                    survey = survey_of(layer, self.picks) if survey.warnings else survey
+                self.survey = survey
+            except InputError as error:
+                self.survey_problem = str(error)
+        self._survey_key = self._key()
+
+    def _fit(self) -> None:
+        self.fitted = self.guide = self.overlay = None
+        self.fit_problem = ""
+        if self.scan is None or len(self.picks.in_use) < roughly(self.picks).model.fewest_points:
+            return
+        try:
+            self.fitted = self.guide = fit_picks(self.picks, self.scan, self.survey, self._working_file)
+        except (InputError, OSError) as error:
+            self.fit_problem = str(error)
+            with suppress(InputError, OSError):
+                self.guide = fit_picks(roughly(self.picks), self.scan, self.survey, self._working_file)
+        if self.guide is not None:
+            self.overlay = Overlay(self.survey, self.guide, self.scan)

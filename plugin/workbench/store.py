@@ -1,0 +1,79 @@
+"""Keeps each scan's picks in the project. They outlast the scan's layer, and return with its file."""
+
+from __future__ import annotations
+
+import json
+from typing import Any, NamedTuple
+
+from qgis.core import QgsProject, QgsRasterLayer
+
+from ...formats.sheet.picks import Picks
+from ...geodesy.errors import InputError
+from ...geodesy.language import tr
+
+_SCOPE, _KEY = "Planquadrat", "picks"
+_VERSION = 1
+
+
+class Neighbour(NamedTuple):
+    layer: QgsRasterLayer
+    picks: Picks
+
+
+def picks_of(layer: QgsRasterLayer) -> Picks | None:
+    record = _record_of(layer, _records())
+    try:
+        return Picks.from_record(record["picks"]) if record else None
+    except (KeyError, TypeError, ValueError):
+        raise _unreadable() from None
+
+
+def has_picks(layer: QgsRasterLayer) -> bool:
+    try:
+        return bool((picks := picks_of(layer)) and picks.pairs)
+    except InputError:
+        return True  # Opening it tells what is wrong.
+
+
+def keep(layer: QgsRasterLayer, picks: Picks) -> None:
+    """This marks the project as changed, so QGIS asks before it is closed."""
+    records = _records()
+    old = _record_of(layer, records)
+    if old or picks.pairs:
+        new = {"layer": layer.id(), "source": layer.source(), "picks": picks.as_record()}
+        document = {"version": _VERSION, "scans": [*(record for record in records if record is not old), new]}
+        QgsProject.instance().writeEntry(_SCOPE, _KEY, json.dumps(document))
+
+
+def other_scans(layer: QgsRasterLayer | None) -> list[Neighbour]:
+    """Those of the project that have picks."""
+    layers = QgsProject.instance().mapLayers().values()
+    scans = (scan for scan in layers if isinstance(scan, QgsRasterLayer) and scan.isValid())
+    others = (scan for scan in scans if layer is None or scan.source() != layer.source())
+    records = _records()
+    found = ((scan, _record_of(scan, records)) for scan in others)
+    return [Neighbour(scan, Picks.from_record(record["picks"])) for scan, record in found if record]
+
+
+def _record_of(layer: QgsRasterLayer, records: list[dict[str, Any]]) -> dict[str, Any] | None:
+    """The id holds when a project is moved, and the file when a layer is removed and added again."""
+    keys = (("layer", layer.id()), ("source", layer.source()))
+    return next((record for key, value in keys for record in records if record.get(key) == value), None)
+
+
+def _records() -> list[dict[str, Any]]:
+    if not (text := QgsProject.instance().readEntry(_SCOPE, _KEY)[0]):
+        return []
+    try:
+        document = json.loads(text)
+        if document["version"] == _VERSION:
+            return list(document["scans"])
+    except (KeyError, TypeError, ValueError):
+        pass
+    raise _unreadable()
+
+
+def _unreadable() -> InputError:
+    return InputError(
+        tr("The picks in this project are damaged, or come from a newer Planquadrat. They were left as they are.")
+    )

@@ -1,0 +1,83 @@
+"""The two bars above the maps: what to work on, and the tools."""
+
+from __future__ import annotations
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import (
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QMenu,
+    QProgressBar,
+    QPushButton,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...algorithms.base import ICONS
+from ...geodesy.language import tr
+from .choosers import LayerChooser, is_scan, is_survey
+
+_ICON = 20  # pixels
+
+
+class Tools(QWidget):
+    """Only the widgets, in the order in which Tab visits them."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.upper, self.lower = QHBoxLayout(), QHBoxLayout()
+        self.scan, self.survey = LayerChooser(self, is_scan), LayerChooser(self, is_survey)
+        self._labelled(self.upper, tr("Scan of the sheet"), self.scan)
+        self._labelled(self.upper, tr("Survey"), self.survey)
+        self.place = QPushButton(QIcon(str(ICONS / "placesheet.svg")), "", self)
+        self.progress = QProgressBar(self)
+        self.upper.addWidget(self.place)
+        self.upper.addWidget(self.progress)
+        self.upper.addStretch(1)
+        self.load = self._button("mActionFileOpen", tr("Load pairs"))
+        self.save = self._button("mActionFileSave", tr("Save pairs"))
+        self.undo = self._button("mActionUndo", tr("Undo (Ctrl+Z)"))
+        self.redo = self._button("mActionRedo", tr("Redo (Ctrl+Y)"))
+        self.delete = self._button("mActionDeleteSelected", tr("Delete the selected pairs (Del)"))
+        self.whole = self._button("mActionZoomFullExtent", tr("Show everything (Home)"))
+        self.snap = self._button("mIconSnapping", tr("Snap to marks and crossings of ink. Shift picks without."))
+        self.overlay = self._button("mActionShowAllLayers", tr("Draw the survey over the scan"))
+        for switch in (self.snap, self.overlay):
+            switch.setCheckable(True)
+            switch.setChecked(True)
+        self.point = QLineEdit(self)
+        self.point.setPlaceholderText(tr("id, or east and north"))
+        self._labelled(self.lower, tr("Point"), self.point)
+        self.tie = QPushButton(tr("Tie point"), self)
+        self.tie.setToolTip(tr("A point without coordinates, which joins this sheet to its neighbours."))
+        self.tie.setMenu(QMenu(self.tie))
+        self.prompt = QLabel(self)
+        self.prompt.setWordWrap(True)
+        self.prompt.setTextFormat(Qt.TextFormat.PlainText)
+        self.lower.addWidget(self.tie)
+        self.lower.addWidget(self.prompt, 5)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        layout.addLayout(self.upper)
+        layout.addLayout(self.lower)
+
+    def _labelled(self, row: QHBoxLayout, text: str, widget: QWidget) -> None:
+        label = QLabel(text, self)
+        label.setBuddy(widget)
+        row.addWidget(label)
+        row.addWidget(widget, 1)
+
+    def _button(self, icon: str, tip: str) -> QToolButton:
+        button = QToolButton(self)
+        button.setIcon(QgsApplication.getThemeIcon(f"/{icon}.svg"))
+        button.setIconSize(QSize(_ICON, _ICON))
+        button.setAutoRaise(True)
+        button.setToolTip(tip)
+        button.setAccessibleName(tip)
+        self.upper.addWidget(button)
+        return button

@@ -1,0 +1,222 @@
+"""A map of the survey or of a scan, in which points are picked with the mouse or the keys."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from qgis.core import QgsPointXY, QgsRectangle
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsVertexMarker
+from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPixmap
+from qgis.PyQt.QtWidgets import QApplication, QWidget
+
+from ...formats.sheet.picks import XY
+from ...reports.palette import ORANGE
+from .drawing import Drawing
+
+REACH = 12  # screen pixels
+_REST = 90  # milliseconds that the pointer rests before a slow snap is tried
+_STEP, _FINE_STEP = 20, 1  # screen pixels for an arrow key
+_ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
+_ZOOMS = {
+    Qt.Key.Key_Plus: 0.5,
+    Qt.Key.Key_Equal: 0.5,
+    Qt.Key.Key_PageUp: 0.5,
+    Qt.Key.Key_Minus: 2,
+    Qt.Key.Key_PageDown: 2,
+}
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_ABOVE_THE_MAP = 50
+
+
+class View(QgsMapCanvas):
+    """Its owner sets `painting`, `snapping` and `grabbing`. With Shift, `picked` and `dropped` ask for no snap."""
+
+    picked = pyqtSignal(tuple, bool)
+    dropped = pyqtSignal(str, tuple, bool)
+    cancelled = pyqtSignal()
+
+    def __init__(self, parent: QWidget, name: str) -> None:
+        super().__init__(parent)
+        self.painting: Callable[[Drawing], None] = lambda _drawing: None
+        self.snapping: Callable[[XY], XY | None] = lambda _xy: None
+        self.grabbing: Callable[[XY], str] = lambda _xy: ""  # the pair that can be dragged from there
+        self.whole = QgsRectangle()
+        self.has_crosshair, self._pointer = False, (0.0, 0.0)
+        self.setAccessibleName(name)
+        self.setCanvasColor(QColor("white"))
+        self.setMinimumSize(160, 120)
+        self.enableAntiAliasing(True)
+        self.setCachingEnabled(True)
+        self.setParallelRenderingEnabled(True)
+        self._picture = self.scene().addPixmap(QPixmap())
+        self._picture.setZValue(_ABOVE_THE_MAP)
+        self.marker = QgsVertexMarker(self)
+        self.marker.setIconType(QgsVertexMarker.IconType.ICON_BOX)
+        self.marker.setColor(QColor(ORANGE))
+        self.marker.setIconSize(REACH)
+        self.marker.setPenWidth(2)
+        self.marker.setZValue(_ABOVE_THE_MAP + 1)
+        self.marker.hide()
+        self._redrawing, self._resting = self._timer(0, self._draw), self._timer(_REST, self._show_snap)
+        self._tool = _PickTool(self)
+        self.setMapTool(self._tool)
+        self.extentsChanged.connect(self.redraw)
+
+    def _timer(self, milliseconds: int, slot: Callable[[], None]) -> QTimer:
+        timer = QTimer(self)
+        timer.setSingleShot(True)
+        timer.setInterval(milliseconds)
+        timer.timeout.connect(slot)
+        return timer
+
+    @property
+    def reach(self) -> float:
+        return REACH * self.mapUnitsPerPixel()
+
+    @property
+    def is_dragging(self) -> bool:
+        return self._tool.is_dragging
+
+    def take_keys(self) -> None:
+        """Enter then picks what is in the middle."""
+        self.setFocus(Qt.FocusReason.TabFocusReason)
+        self.show_crosshair(True)
+        self.point_at(_xy(self.center()), is_free=False)
+
+    def show_whole(self) -> None:
+        if not self.whole.isEmpty():
+            self.setExtent(self.whole.buffered(max(self.whole.width(), self.whole.height()) / 25))
+            self.refresh()
+
+    def go_to(self, xy: Sequence[float], widest: float = float("inf")) -> None:
+        """Zooms in until its longer side spans `widest` at most, and never out."""
+        extent = self.extent()
+        extent.scale(min(widest / max(extent.width(), extent.height(), 1e-12), 1))
+        half = extent.width() / 2, extent.height() / 2
+        self.setExtent(QgsRectangle(xy[0] - half[0], xy[1] - half[1], xy[0] + half[0], xy[1] + half[1]))
+        self.refresh()
+
+    def redraw(self) -> None:
+        self._redrawing.start()
+
+    def _draw(self) -> None:
+        ratio, extent = self.devicePixelRatioF(), self.extent()
+        picture = QPixmap(self.viewport().size() * ratio)
+        picture.setDevicePixelRatio(ratio)
+        picture.fill(Qt.GlobalColor.transparent)
+        if not extent.isEmpty() and not picture.isNull():
+            painter = QPainter(picture)
+            try:
+                low, high = (extent.xMinimum(), extent.yMinimum()), (extent.xMaximum(), extent.yMaximum())
+                drawing = Drawing(painter, np.array(low), np.array(high), self.mapUnitsPerPixel())
+                self.painting(drawing)
+                if self.has_crosshair:
+                    drawing.crosshair()
+            finally:
+                painter.end()
+        self._picture.setPixmap(picture)
+
+    def point_at(self, xy: XY, is_free: bool) -> None:
+        """Shows where a click would land."""
+        self._pointer = xy
+        if is_free:
+            self._resting.stop()
+            self.mark(None)
+        else:
+            self._resting.start()
+
+    def _show_snap(self) -> None:
+        self.mark(self.snapping(self._pointer))
+
+    def mark(self, xy: XY | None) -> None:
+        self.marker.setVisible(xy is not None)
+        if xy is not None:
+            self.marker.setCenter(QgsPointXY(*xy))
+
+    def show_crosshair(self, is_shown: bool) -> None:
+        if is_shown != self.has_crosshair:
+            self.has_crosshair = is_shown
+            self.redraw()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self.show_crosshair(event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason))
+        super().focusInEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self.show_crosshair(False)
+        super().focusOutEvent(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.point_at(self._pointer, is_free=True)
+        super().leaveEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, is_free = event.key(), _has_shift(event)
+        if key in _ARROWS:
+            step = (_FINE_STEP if is_free else _STEP) * self.mapUnitsPerPixel()
+            self.go_to([middle + step * way for middle, way in zip(_xy(self.center()), _ARROWS[key])])
+        elif key in _ZOOMS:
+            self.zoomByFactor(_ZOOMS[key])
+        elif key == Qt.Key.Key_Home:
+            self.show_whole()
+        elif key not in _ENTER:
+            event.ignore()
+            return
+        elif self.has_crosshair:
+            self.picked.emit(_xy(self.center()), is_free)
+            return
+        self.show_crosshair(True)
+        self.point_at(_xy(self.center()), is_free)
+
+
+class _PickTool(QgsMapTool):
+    """A click picks. A drag moves the pair under it, or else the map."""
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view)
+        self.view, self._grabbed, self.is_dragging = view, "", False
+        self._start: QPoint | None = None
+        self.setCursor(Qt.CursorShape.CrossCursor)
+
+    def canvasPressEvent(self, event: QgsMapMouseEvent) -> None:
+        self.view.show_crosshair(False)
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._start, self.is_dragging = event.pixelPoint(), False
+            self._grabbed = self.view.grabbing(_xy(event.mapPoint()))
+
+    def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
+        xy = _xy(event.mapPoint())
+        if self._start is not None:
+            # A pair is often moved by very little.
+            least = QApplication.startDragDistance() // (3 if self._grabbed else 1)
+            self.is_dragging |= (event.pixelPoint() - self._start).manhattanLength() >= least
+        if self.is_dragging and not self._grabbed:
+            self.view.panAction(event)
+            return
+        self.view.point_at(xy, _has_shift(event))
+        if self.is_dragging:
+            self.view.mark(xy)
+
+    def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.RightButton:
+            self.view.cancelled.emit()
+        if event.button() != Qt.MouseButton.LeftButton or self._start is None:
+            return
+        was_dragging, self._start, self.is_dragging = self.is_dragging, None, False
+        self.view.point_at(_xy(event.mapPoint()), is_free=True)
+        if not was_dragging:
+            self.view.picked.emit(_xy(event.mapPoint()), _has_shift(event))
+        elif self._grabbed:
+            self.view.dropped.emit(self._grabbed, _xy(event.mapPoint()), _has_shift(event))
+        else:
+            self.view.panActionEnd(event.pixelPoint())
+
+
+def _xy(point: QgsPointXY) -> XY:
+    return point.x(), point.y()
+
+
+def _has_shift(event: QKeyEvent | QgsMapMouseEvent) -> bool:
+    return bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
