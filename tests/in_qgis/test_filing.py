@@ -49,7 +49,9 @@ def survey(run, tmp_path):
     """The example's survey as a Shapefile in the project."""
     path = tmp_path / "survey.shp"
     options = {"open_options": ["X_POSSIBLE_NAMES=east", "Y_POSSIBLE_NAMES=north"]}
-    gdal.VectorTranslate(str(path), gdal.OpenEx(str(SHEET["SURVEY"]), gdal.OF_VECTOR, **options), options="-select id -nlt POINT")
+    gdal.VectorTranslate(
+        str(path), gdal.OpenEx(str(SHEET["SURVEY"]), gdal.OF_VECTOR, **options), options="-select id -nlt POINT"
+    )
     yield (layer := QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), "stones")))
     layer.rollBack()
     QgsProject.instance().removeMapLayer(layer)
