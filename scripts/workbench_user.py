@@ -5,13 +5,17 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsPointXY
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QComboBox, QFileDialog, QLineEdit, QMenu, QWidget
+
+if TYPE_CHECKING:
+    from planquadrat.plugin.workbench.dock import Bench
+    from planquadrat.plugin.workbench.view import View
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN, SHIFT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ShiftModifier
@@ -26,7 +30,9 @@ def wait(done: Callable[[], object] = lambda: False, seconds: float = 0.03) -> N
         time.sleep(0.005)
 
 
-def click(widget: QWidget, at: QPoint | None = None, button: Qt.MouseButton = LEFT, keys: Any = PLAIN) -> None:
+def click(
+    widget: QWidget, at: QPoint | None = None, button: Qt.MouseButton = LEFT, keys: Qt.KeyboardModifier = PLAIN
+) -> None:
     at = widget.rect().center() if at is None else at
     if not widget.isVisible() or not widget.rect().contains(at):
         raise ValueError(f"{at} of {widget} cannot be seen")
@@ -110,7 +116,7 @@ def with_entry(text: str) -> Callable[[QWidget], None]:
 
 
 class User:
-    def __init__(self, bench: Any) -> None:
+    def __init__(self, bench: Bench) -> None:
         self.bench, self.session, self.tools, self.table = bench, bench.session, bench.tools, bench.table
         self.survey, self.scan = bench.maps.survey, bench.maps.scan
         activate(bench)
@@ -118,6 +124,10 @@ class User:
     @property
     def prompt(self) -> str:
         return self.tools.prompt.text()
+
+    @property
+    def remark(self) -> str:
+        return self.bench.banner.text()
 
     @property
     def verdict(self) -> str:
@@ -130,11 +140,11 @@ class User:
         cells = [[model.index(r, c).data() for c in range(model.columnCount())] for r in range(model.rowCount())]
         return {row[0]: row[1:] for row in cells}
 
-    def pixel(self, view: Any, xy: XY, miss: XY = (0, 0)) -> QPoint:
+    def pixel(self, view: View, xy: XY, miss: XY = (0, 0)) -> QPoint:
         place = view.getCoordinateTransform().transform(QgsPointXY(*xy))
         return QPoint(round(place.x() + miss[0]), round(place.y() + miss[1]))
 
-    def click(self, view: Any, xy: XY, miss: XY = (0, 0), keys: Any = PLAIN) -> None:
+    def click(self, view: View, xy: XY, miss: XY = (0, 0), keys: Qt.KeyboardModifier = PLAIN) -> None:
         """`miss` is in screen pixels."""
         click(view.viewport(), self.pixel(view, xy, miss), LEFT, keys)
 
@@ -142,7 +152,7 @@ class User:
         self.click(self.survey, survey, (3, -2))
         self.click(self.scan, sheet, (-2, 3))
 
-    def drag(self, view: Any, start: XY, end: XY, keys: Any = PLAIN) -> None:
+    def drag(self, view: View, start: XY, end: XY, keys: Qt.KeyboardModifier = PLAIN) -> None:
         window = view.window()
         first, last = (view.viewport().mapTo(window, self.pixel(view, xy)) for xy in (start, end))
         QTest.mousePress(window.windowHandle(), LEFT, keys, first)
@@ -162,6 +172,12 @@ class User:
         self.table.scrollTo(index)
         cell = self.table.visualRect(index)
         click(self.table.viewport(), QPoint(cell.left() + 10 if on_box else cell.right() - 3, cell.center().y()))
+
+    def follow_link(self) -> None:
+        """The verdict's first."""
+        self.bench.panel.verdict.setFocus()
+        self.bench.panel.verdict.focusNextPrevChild(True)
+        press("Return")
 
     def place(self) -> None:
         click(self.tools.place)

@@ -11,16 +11,16 @@ import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
 from ...formats.sheet.picks import XY, Picks, as_xy
-from ...formats.sheet.saved_fit import Georeference, write_fit
+from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, counting, length
 from ...geodesy.choices import Gaps, Model, SheetReading
+from ...geodesy.language import tr
 from ...geodesy.sheet import Fit
 from ...layers.crs import crs_of, reproject_where_possible
 from ...layers.sheet.scan import Scan
-from ..scan_input import sheet_frame
 from ..sheet_input import read_identical_points
 from .points_files import points_text
-from .runs import DryRun, temporary_path
+from .runs import ANYTHING, DryRun, temporary_path
 from .survey import Survey
 
 _PIECES = 60  # that a line across the whole sheet is cut into, where gaps are spread
@@ -61,11 +61,6 @@ class Fitted:
         plane = self.systems.survey
         return plane.from_map(reproject_where_possible(xy, self.wkt, plane.wkt, self.context))
 
-    def saved(self, scan: Scan) -> Path:
-        path = temporary_path(f"{Path(scan.name).stem}.json")
-        path.write_text(write_fit(self.fit, self.systems), encoding="utf-8")
-        return path
-
 
 def fit_parameters(picks: Picks, scan: Scan, survey: Survey, path: Path) -> dict[str, object]:
     """For `fitsurvey`. Writes the pairs to `path`, in pixels."""
@@ -76,16 +71,22 @@ def fit_parameters(picks: Picks, scan: Scan, survey: Survey, path: Path) -> dict
     return {"GCP_FILE": str(path), "MODEL": int(picks.model), "GAPS": int(picks.gaps), "LOCAL_GRID": is_local, **more}
 
 
-def in_pixels(layer_id: str) -> dict[str, object]:
-    """The parameters that give an algorithm the scan, and leave it no doubt what the pairs refer to."""
-    return {"SHEET": layer_id, "SHEET_READING": int(SheetReading.PIXELS)}
+def dialog_parameters(picks: Picks, scan: Scan, survey: Survey, layer_id: str) -> dict[str, object]:
+    """The pairs and not a saved fit, so that each report states the accuracy and the false points."""
+    fit = fit_parameters(picks, scan, survey, temporary_path(f"{scan.name}.points"))
+    return {**fit, "AXES": int(picks.axes), "SHEET": layer_id, "SHEET_READING": int(SheetReading.PIXELS)}
 
 
 def fit_picks(picks: Picks, scan: Scan, survey: Survey, path: Path) -> Fitted:
     """Raises `InputError`. `path` is a working file."""
     run = DryRun("fitsurvey", fit_parameters(picks, scan, survey, path))
     fit, given = read_identical_points(run)
-    return Fitted(fit, replace(given.systems, sheet=sheet_frame(scan)), picks.wkt, scan.context, run.warnings)
+    # The workbench has its own words for this, as nothing is run again.
+    false = tr(
+        "Suspected false identical points, still in the fit: {points}. Correct or disable them, and run again.",
+        points=ANYTHING,
+    )
+    return Fitted(fit, given.systems, picks.wkt, scan.context, run.warnings_but(false))
 
 
 def roughly(picks: Picks) -> Picks:

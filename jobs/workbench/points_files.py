@@ -25,7 +25,10 @@ from ...layers.sheet.scan import Scan
 from ..scan_input import sheet_frame
 from ..sheet_on_scan import put_on_scan
 from ..sheet_sources import from_control_points
-from .runs import DryRun
+from .runs import ANYTHING, DryRun
+from .survey import Survey, same_place
+
+_SAME_PIXEL = 1e-3
 
 
 def points_text(picks: Picks, scan: Scan, gaps: Floats | None = None) -> str:
@@ -39,8 +42,8 @@ def points_text(picks: Picks, scan: Scan, gaps: Floats | None = None) -> str:
     return write_gcp(points, np.zeros_like(source) if gaps is None else vectors_on_map(frame, -gaps))
 
 
-def read_picks(path: Path, layer: QgsRasterLayer, wkt: str) -> tuple[Picks, list[str]]:
-    """Any file that `fitsurvey` takes, read as it reads them, and the warnings. `wkt` serves if it has no CRS."""
+def read_picks(path: Path, layer: QgsRasterLayer, wkt: str) -> tuple[Picks, bool, list[str]]:
+    """Any file that `fitsurvey` takes, whether it names its points, and the warnings. `wkt` serves if it has no CRS."""
     run = DryRun("fitsurvey", {"SHEET": layer, "CRS": crs_of(wkt) if wkt else None})
     scan, file = run.scan("SHEET"), read_control_points(read_bytes(path), path.name, run)
     pairs: list[Pair] = []
@@ -58,11 +61,23 @@ def read_picks(path: Path, layer: QgsRasterLayer, wkt: str) -> tuple[Picks, list
         are_pixels = np.allclose(pixels, sources) if pairs else None
         places = _ties_on_scan(file.ties, scan, are_pixels)
         pairs += [Pair(tie.name, None, as_xy(place), tie.enabled) for tie, place in zip(file.ties, places)]
-    picks, renamed = joined(Picks(wkt=wkt, projection=projection), pairs)
-    unused = tr(
-        "{table} brings its own CRS, {crs}, so the parameter CRS was not used.", table=path.name, crs="\0"
-    ).partition("\0")[0]
-    return picks, [text for text in run.warnings if not text.startswith(unused)] + renamed
+    # The user gave no such parameter.
+    unused = tr("{table} brings its own CRS, {crs}, so the parameter CRS was not used.", table=path.name, crs=ANYTHING)
+    return Picks(tuple(pairs), wkt, projection=projection), file.ids == file.names, run.warnings_but(unused)
+
+
+def recognised(read: Picks, survey: Survey, taken: set[str] | None) -> list[Pair]:
+    """Links the pairs to the survey's points. If they are only numbered, they get those ids, or names not `taken`.
+
+    Their numbers would pass for the survey's ids, and in a block they would join the sheets.
+    """
+    pairs, names, reach = [], set(taken or ()), same_place(read.wkt)
+    for pair in read.pairs:
+        point_id = (survey.nearest(pair.survey, reach) or ("",))[0] if pair.survey else ""
+        name = pair.name if taken is None or not pair.survey else point_id or free_name("P", names | read.names)
+        names.add(name)
+        pairs.append(replace(pair, name=name, linked=name == point_id))
+    return pairs
 
 
 def _ties_on_scan(ties: Sequence[Tie], scan: Scan, are_pixels: bool | None) -> Floats:
@@ -78,10 +93,12 @@ def joined(picks: Picks, pairs: Sequence[Pair]) -> tuple[Picks, list[str]]:
     """With these too, but none twice. Also what to tell of those that needed another name."""
     known = {pair.name: pair for pair in picks.pairs}
     taken, remarks = picks.names | {pair.name for pair in pairs}, []
+    places = np.array([_numbers(pair) for pair in picks.pairs]).reshape(-1, 4)
+    rounding = np.array([_SAME_PIXEL, _SAME_PIXEL, *[same_place(picks.wkt)] * 2])
     for pair in pairs:
-        if (twin := known.get(pair.name)) is not None:
-            if _is_same(twin, pair):
-                continue
+        if (pair.survey or pair.name in known) and (np.abs(places - _numbers(pair)) < rounding).all(axis=1).any():
+            continue
+        if pair.name in known:
             name = free_name(f"{pair.name}.", taken)
             remarks.append(tr("The name {old} was taken, so that point is now {new}.", old=pair.name, new=name))
             pair = replace(pair, name=name, linked=False)
@@ -90,7 +107,5 @@ def joined(picks: Picks, pairs: Sequence[Pair]) -> tuple[Picks, list[str]]:
     return replace(picks, pairs=tuple(known.values())), remarks
 
 
-def _is_same(first: Pair, second: Pair) -> bool:
-    """But for the rounding in a file."""
-    values = [(*pair.sheet, *(pair.survey or (0, 0))) for pair in (first, second)]
-    return bool(np.allclose(values[0], values[1], rtol=0, atol=1e-5))
+def _numbers(pair: Pair) -> tuple[float, ...]:
+    return *pair.sheet, *(pair.survey or (0, 0))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,11 +14,18 @@ from ...layers.crs import crs_of
 from ...layers.reading.locating import Locator
 from ..run import Run
 
+ANYTHING = "\0"
+
 
 class DryRun(Run):
     def __init__(self, algorithm: str, parameters: dict[str, object]) -> None:
         created = QgsApplication.processingRegistry().createAlgorithmById(f"planquadrat:{algorithm}")
         super().__init__(created, parameters, project_context(), QgsProcessingFeedback(False))
+
+    def warnings_but(self, unwanted: str) -> list[str]:
+        """`unwanted` is a warning with `ANYTHING` for each of its values."""
+        pattern = re.compile(".*".join(map(re.escape, unwanted.split(ANYTHING))), re.DOTALL)
+        return [text for text in self.warnings if not pattern.fullmatch(text)]
 
 
 class RunInOwnCrs(DryRun):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from qgis.core import QgsProject, QgsVectorLayer
@@ -50,8 +50,13 @@ class Survey:
         return [replace(pair, survey=xy) for pair, xy in now if xy and not pair_at([pair], xy, picks.wkt)]
 
 
+@cache
+def same_place(wkt: str) -> float:
+    return _SAME_DEGREES if is_geographic(wkt) else _SAME_LENGTH
+
+
 def pair_at(pairs: Iterable[Pair], xy: XY, wkt: str) -> Pair | None:
-    same = _SAME_DEGREES if is_geographic(wkt) else _SAME_LENGTH
+    same = same_place(wkt)
     return next((p for p in pairs if p.survey and abs(p.survey[0] - xy[0]) + abs(p.survey[1] - xy[1]) < same), None)
 
 
@@ -78,4 +83,5 @@ def converted(picks: Picks, wkt: str) -> Picks:
     """The same points in another CRS."""
     xy = np.array([pair.survey for pair in picks.control]).reshape(-1, 2)
     xy = reproject(xy, picks.wkt, wkt, QgsProject.instance().transformContext())
-    return replace(picks, wkt=wkt).with_pairs(replace(pair, survey=as_xy(at)) for pair, at in zip(picks.control, xy))
+    places = map(as_xy, xy)
+    return replace(picks, wkt=wkt, pairs=tuple(replace(p, survey=p.survey and next(places)) for p in picks.pairs))

@@ -7,13 +7,15 @@ from functools import partial
 
 from qgis.core import QgsMapLayer, QgsPointXY, QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget
-from qgis.PyQt.QtCore import QEvent, Qt, pyqtBoundSignal
-from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer, pyqtBoundSignal
+from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
-from ...formats.sheet.picks import Pair, free_name
+from ...formats.sheet.picks import free_name
+from ...geodesy.errors import InputError
 from ...geodesy.language import tr
 from . import store
+from .banner import Banner
 from .choosers import is_scan
 from .exchange import Exchange
 from .maps import Maps
@@ -21,8 +23,7 @@ from .panel import Panel
 from .picking import Half, Picking
 from .placing import Placing
 from .session import Session
-from .table import red_for
-from .tools import Tools
+from .tools import Tools, is_redo, is_undo
 
 
 class Dock(QgsDockWidget):
@@ -34,15 +35,15 @@ class Dock(QgsDockWidget):
         self.iface, self.bench = iface, Bench(self)
         self.setWidget(self.bench)
         self.visibilityChanged.connect(self.bench.session.set_awake)
-        self.bench.exchange.georeferenced.connect(self._show_result)
+        self.bench.exchange.finished.connect(self._show_result)
 
-    def _show_result(self, result: str) -> None:
+    def _show_result(self, results: list[str]) -> None:
         """The scan and its georeferenced copy lie far apart on the map."""
-        canvas = self.iface.mapCanvas()
-        for layer in QgsProject.instance().mapLayers().values():
-            if result in (layer.id(), layer.source()):
-                canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()))
-                canvas.refresh()
+        canvas, layers = self.iface.mapCanvas(), QgsProject.instance().mapLayers().values()
+        if new := [layer for layer in layers if {layer.id(), layer.source()} & set(results) and layer.isSpatial()]:
+            extent = canvas.mapSettings().layerExtentToOutputExtent(new[0], new[0].extent())
+            canvas.setExtent(extent.buffered(extent.height() / 20))
+            canvas.refresh()
 
 
 class Bench(QWidget):
@@ -51,8 +52,12 @@ class Bench(QWidget):
         self.session = session = Session(self)
         self.tools, self.maps, self.panel = Tools(self), Maps(self, session), Panel(self, session)
         self.table, self.picking = self.panel.table, Picking(self, session, self.maps)
-        self.placing, self.exchange = Placing(self, session, self.picking.taken_names), Exchange(self, session)
-        self._remark, self._is_warning, self._came_from = "", False, self.maps.survey
+        self.placing = Placing(self, session, self.picking.taken_names)
+        self.exchange = Exchange(self, session, self.picking.taken_names)
+        self.banner, self._came_from = Banner(self, self.maps), self.maps.survey
+        self._guessing = QTimer(self)
+        self._guessing.setSingleShot(True)
+        self._guessing.timeout.connect(self._take_new_layers)
         sides, layout = QSplitter(Qt.Orientation.Horizontal, self), QVBoxLayout(self)
         sides.addWidget(self.maps)
         sides.addWidget(self.panel)
@@ -96,22 +101,24 @@ class Bench(QWidget):
     def _connect_parts(self) -> None:
         for signal in (self.session.changed, self.picking.changed):
             signal.connect(self._drop_remark)
+            signal.connect(self._show_state)
         for part in (self.picking, self.placing, self.exchange, self.table.pairs):
-            part.refused.connect(partial(self._tell, is_warning=True))
-        for part in (self.placing, self.exchange):
-            part.told.connect(self._tell)
+            part.refused.connect(partial(self.banner.tell, is_warning=True))
+        for part in (self.picking, self.placing, self.exchange):
+            part.told.connect(self.banner.tell)
         self.placing.changed.connect(self._show_state)
         self.placing.progressed.connect(lambda percent: self.tools.progress.setValue(int(percent)))
         self.picking.chosen.connect(lambda name: self.table.select([name]))
         self.picking.completed.connect(self._return_keys)
         self.table.selection_changed.connect(self._show_selection)
         self.table.wanted.connect(self._go_to)
+        self.maps.scan.crosshair_changed.connect(self._show_state)
 
     def _project_links(self) -> list[tuple[pyqtBoundSignal, Callable[..., None]]]:
         project = QgsProject.instance()
         return [
             (project.layersWillBeRemoved, self._let_go),
-            (project.layersAdded, self._show_state),
+            (project.layersAdded, self._notice_layers),
             (project.layersRemoved, self._show_state),
             (project.cleared, self.session.forget),
             (project.readProject, self._resume),
@@ -121,24 +128,34 @@ class Bench(QWidget):
         """On the active layer if asked to. Otherwise it guesses only where nothing is chosen yet."""
         session, scans, surveys = self.session, self.tools.scan.layers(), self.tools.survey.layers()
         if insist and not is_scan(active):
-            self._tell(tr("This layer is no image file, so it cannot be fitted."), is_warning=True)
+            self.banner.tell(tr("This layer is no image file, so it cannot be fitted."), is_warning=True)
             return
         if (insist and active is not session.layer) or session.layer is None:
-            begun = [scan for scan in scans if store.has_picks(scan)]
-            session.open(active if is_scan(active) else next(iter(begun or scans), None))
+            if scans:
+                session.open(active if is_scan(active) else store.last_scan(scans) or scans[0])
         if session.survey_layer is None and not session.picks.pairs and len(surveys) == 1:
             session.choose_survey(surveys[0])
 
+    def _notice_layers(self, _layers: list[QgsMapLayer]) -> None:
+        self._show_state()
+        self._guessing.start(0)  # A project that is being read adds its layers one by one.
+
+    def _take_new_layers(self) -> None:
+        if self.isVisible():
+            self.start(None, insist=False)
+
     def shut_down(self) -> None:
+        self._guessing.stop()
         self.placing.cancel_and_wait()
         for signal, slot in self._project_links():
             signal.disconnect(slot)
-        self.session.watch(None)
+        self.session.shut_down()
         self.exchange.shut_down()
         self.maps.shut_down()
 
     def _resume(self, *_document: object) -> None:
-        self.session.open(next((scan for scan in self.tools.scan.layers() if store.has_picks(scan)), None))
+        self.session.forget()
+        self.session.open(store.last_scan(self.tools.scan.layers()))
 
     def _let_go(self, ids: list[str]) -> None:
         session = self.session
@@ -174,17 +191,21 @@ class Bench(QWidget):
     def _offer_ties(self) -> None:
         menu, name = self.tools.tie.menu(), free_name("T", self.picking.taken_names())
         menu.clear()
-        menu.addAction(tr("New tie point {name}", name=name), partial(self.picking.begin, Half(name, None)))
+        menu.addAction(tr("New tie point {name}", name=name), partial(self._seek_tie, name))
         for other in store.other_scans(self.session.layer):
             if ties := [tie for tie in other.picks.ties if tie.name not in self.session.picks.names]:
                 menu.addSeparator()
             for tie in ties:
                 title = f"{tie.name} ({other.layer.name()})".replace("&", "&&")
-                menu.addAction(title, partial(self._seek_tie, other, tie))
+                menu.addAction(title, partial(self._seek_tie, tie.name, other))
 
-    def _seek_tie(self, other: store.Neighbour, tie: Pair) -> None:
-        self.picking.begin(Half(tie.name, None))
-        self.maps.show_neighbour(other, tie)
+    def _seek_tie(self, name: str, other: store.Neighbour | None = None) -> None:
+        self.picking.begin(Half(name, None))
+        if other is not None and (tie := other.picks.named(name)):
+            try:
+                self.maps.show_neighbour(other, tie)
+            except InputError as error:
+                self.banner.tell(str(error), is_warning=True)
 
     def _go_to(self, name: str) -> None:
         if (pair := self.session.picks.named(name)) is not None:
@@ -198,12 +219,8 @@ class Bench(QWidget):
         self.tools.delete.setEnabled(bool(self.maps.selected))
         self.maps.redraw()
 
-    def _tell(self, text: str, is_warning: bool = False) -> None:
-        self._remark, self._is_warning = text, is_warning
-        self._show_state()
-
     def _drop_remark(self) -> None:
-        self._tell("")
+        self.banner.tell("")
 
     def _show_state(self, *_layers: object) -> None:
         tools, session, placing = self.tools, self.session, self.placing
@@ -221,15 +238,22 @@ class Bench(QWidget):
             *((widget, has_scan) for widget in (tools.load, tools.point, tools.tie)),
         ):
             widget.setEnabled(bool(is_possible))
-        tools.prompt.setText(self._remark or self._next_step())
-        tools.prompt.setStyleSheet(f"color: {red_for(self).name()}" if self._is_warning else "")
+        tools.prompt.setText(self._next_step())
+        tools.prompt.setToolTip(tools.prompt.text())
 
     def _next_step(self) -> str:
         session, half = self.session, self.picking.half
         if session.scan is None:
             return tr("Add the scan to the project, and choose it here.")
+        if half is not None and self.maps.scan.has_crosshair:
+            return tr(
+                "Click {name} on the scan, or bring it to the middle with the arrow keys and press Enter.",
+                name=half.name,
+            )
         if half is not None:
             return tr("Now click {name} on the scan. Esc cancels.", name=half.name)
+        if self.placing.running is not None:
+            return tr("The survey is being sought on the scan. You can pick meanwhile.")
         if not len(session.survey.vertices) and not session.picks.pairs:
             return tr("Choose the survey, or type the coordinates of a point, or load pairs.")
         if session.guide is None:
@@ -237,10 +261,9 @@ class Bench(QWidget):
         return tr("Click a point of the survey, and the scan moves to where it should be. Drag a pair to correct it.")
 
     def _action_of(self, event: QKeyEvent) -> Callable[[], None] | None:
-        is_control = event.modifiers() == Qt.KeyboardModifier.ControlModifier
-        if event.matches(QKeySequence.StandardKey.Undo):
+        if is_undo(event):
             return self.session.undo
-        if event.matches(QKeySequence.StandardKey.Redo) or (is_control and event.key() == Qt.Key.Key_Y):
+        if is_redo(event):
             return self.session.redo
         if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             return self.table.delete_selected

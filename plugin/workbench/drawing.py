@@ -12,7 +12,8 @@ from qgis.PyQt.QtGui import QColor, QFont, QPainter, QPen
 from ...geodesy.arrays import Floats
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 
-_MOST_LABELS, _MOST_POINTS = 120, 5000  # in view
+CROWD = 50  # pairs in view; more are drawn small and without names
+_MOST_LABELS, _MOST_POINTS = 120, 5000  # of the survey, in view
 _MOST_FINE_LINES = 2500  # beyond, hairlines: Qt draws those many times faster
 _RADIUS = 7.0  # screen pixels
 _FAR = 1e5  # screen pixels; Qt's own clipping overflows further out
@@ -30,6 +31,7 @@ class Drawing:
 
     def __init__(self, painter: QPainter, low: Floats, high: Floats, units_per_pixel: float) -> None:
         self.painter, self.low, self.high, self._scale = painter, low, high, 1 / units_per_pixel
+        self._labels: list[QRectF] = []
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         font = QFont(painter.font())
         font.setPointSize(9)
@@ -59,12 +61,16 @@ class Drawing:
         rows = self._in_view(xy)
         for row, (x, y) in zip(rows.tolist(), self._on_screen(xy[rows]).tolist()):
             look = looks[row]
+            size = 1 if len(rows) <= CROWD or look == Look.FALSE else 0.5
             for colour, width in (("white", 4), (look.value, 2)):
-                self.painter.setPen(QPen(QColor(colour), width))
-                self._shape(look, x, y)
+                self.painter.setPen(QPen(QColor(colour), width * size))
+                self._shape(look, x, y, _RADIUS * size)
             self.painter.drawPoint(QPointF(x, y))
-            if len(rows) <= _MOST_LABELS or look == Look.FALSE:
-                self._label(QPointF(x, y), names[row], look.value)
+            if size == 1:
+                self._label(QPointF(x, y), names[row], look.value, gives_way=look != Look.FALSE)
+
+    def name(self, xy: Sequence[float], text: str) -> None:
+        self._label(QPointF(*self._on_screen(np.array(xy)).tolist()), text, INK, gives_way=False)
 
     def highlight(self, places: Iterable[Sequence[float]]) -> None:
         self.painter.setPen(QPen(QColor(ORANGE), 3))
@@ -78,19 +84,22 @@ class Drawing:
             self.painter.setPen(QPen(QColor(colour), width))
             self.painter.drawLines([QLineF(start.real, start.imag, end.real, end.imag) for start, end in arms])
 
-    def _shape(self, look: Look, x: float, y: float) -> None:
+    def _shape(self, look: Look, x: float, y: float, radius: float) -> None:
         if look == Look.FALSE:
             ways = ((1, 0), (0, 1), (-1, 0), (0, -1))
-            self.painter.drawPolygon(*(QPointF(x + 1.4 * _RADIUS * a, y + 1.4 * _RADIUS * b) for a, b in ways))
+            self.painter.drawPolygon(*(QPointF(x + 1.4 * radius * a, y + 1.4 * radius * b) for a, b in ways))
         elif look == Look.TIE:
-            self.painter.drawRect(QRectF(x - _RADIUS, y - _RADIUS, 2 * _RADIUS, 2 * _RADIUS))
+            self.painter.drawRect(QRectF(x - radius, y - radius, 2 * radius, 2 * radius))
         else:
-            self.painter.drawEllipse(QPointF(x, y), _RADIUS, _RADIUS)
+            self.painter.drawEllipse(QPointF(x, y), radius, radius)
 
-    def _label(self, place: QPointF, text: str, colour: str) -> None:
+    def _label(self, place: QPointF, text: str, colour: str, gives_way: bool = True) -> None:
         start = place + QPointF(_RADIUS + 2, -_RADIUS)
         box = QRectF(self.painter.fontMetrics().tightBoundingRect(text)).translated(start).adjusted(-1, -1, 2, 2)
-        self.painter.fillRect(box, QColor(255, 255, 255, 200))
+        if gives_way and any(map(box.intersects, self._labels)):
+            return
+        self._labels.append(box)
+        self.painter.fillRect(box, QColor(255, 255, 255, 200 if gives_way else 255))
         self.painter.setPen(QColor(colour).darker(125))
         self.painter.drawText(start, text)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,9 +12,8 @@ from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
-from ...jobs.workbench.fitting import fit_parameters, in_pixels
-from ...jobs.workbench.points_files import joined, points_text, read_picks
-from ...jobs.workbench.runs import temporary_path
+from ...jobs.workbench.fitting import dialog_parameters
+from ...jobs.workbench.points_files import joined, points_text, read_picks, recognised
 from ...jobs.workbench.survey import converted
 from .session import Session
 
@@ -21,24 +21,23 @@ from .session import Session
 class Exchange(QObject):
     told = pyqtSignal(str)
     refused = pyqtSignal(str)
-    georeferenced = pyqtSignal(str)  # the id or the file of the result
+    finished = pyqtSignal(list)  # the ids or the files of a dialog's results
 
-    def __init__(self, parent: QWidget, session: Session) -> None:
+    def __init__(self, parent: QWidget, session: Session, taken_names: Callable[[], set[str]]) -> None:
         super().__init__(parent)
-        self.window, self.session = parent, session
+        self.window, self.session, self._taken_names = parent, session, taken_names
         self.dialogs: list[QWidget] = []  # A dialog closes at once unless Python keeps a reference to it.
 
     def load(self) -> None:
-        kinds = tr("Control points") + " (*.points *.txt *.csv *.json *.map)"
-        if path := QFileDialog.getOpenFileName(self.window, tr("Load pairs"), str(self._beside_scan().parent), kinds)[
-            0
-        ]:
+        kinds = tr("Control points") + " (*.points *.txt *.csv *.json *.map);;" + tr("All files") + " (*)"
+        path, _kind = QFileDialog.getOpenFileName(self.window, tr("Load pairs"), str(self._beside_scan().parent), kinds)
+        if path:
             self.load_from(Path(path))
 
     def load_from(self, path: Path) -> None:
         picks = self.session.picks
         try:
-            read, warnings = read_picks(path, self.session.layer, picks.wkt)
+            read, has_names, warnings = read_picks(path, self.session.layer, picks.wkt)
             if picks.pairs:
                 if (replaces := self._ask_to_replace()) is None:
                     return
@@ -47,9 +46,9 @@ class Exchange(QObject):
         except InputError as error:
             self.refused.emit(str(error))
             return
-        picks, remarks = joined(
-            replace(picks, wkt=read.wkt, projection=read.projection or picks.projection), read.pairs
-        )
+        picks = replace(picks, wkt=read.wkt, projection=read.projection or picks.projection)
+        taken = None if has_names else self._taken_names() - (self.session.picks.names - picks.names)
+        picks, remarks = joined(picks, recognised(read, self.session.survey, taken))
         self.session.change(picks)
         text = tr("Points read from {name}: {count}.", name=path.name, count=len(read.pairs))
         (self.refused if warnings or remarks else self.told).emit(" ".join([text, *warnings, listing(remarks, 3, " ")]))
@@ -87,32 +86,28 @@ class Exchange(QObject):
         return Path(f"{self.session.scan.source if self.session.scan else ''}.points")
 
     def open_dialog(self, algorithm: str) -> None:
-        """It gets the fit as it is now, and does not follow later changes."""
+        """It gets the pairs as they are now, and does not follow later changes."""
         from qgis import processing
 
         session = self.session
         if session.fitted is None or session.scan is None or session.layer is None:
             return
-        values = in_pixels(session.layer.id())
-        if algorithm == "fitsurvey":
-            path = temporary_path(self._beside_scan().name)
-            values.update(fit_parameters(session.picks, session.scan, session.survey, path))
-        else:
-            values["TRANSFORMATION"] = str(session.fitted.saved(session.scan))
+        values = dialog_parameters(session.picks, session.scan, session.survey, session.layer.id())
         if algorithm == "transformlayer" and session.survey_layer is not None:
-            values.update(INPUT=session.picks.survey_layer, AXES=int(session.picks.axes))
+            values["INPUT"] = session.picks.survey_layer
         dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", values)
-        if algorithm == "georeferencesheet":
-            dialog.algorithmFinished.connect(self._announce)
+        dialog.algorithmFinished.connect(self._announce)
+        dialog.messageBar().pushInfo("", tr("The workbench's pairs and model are filled in."))
         dialog.show()
         self.dialogs = [*(other for other in self.dialogs if not sip.isdeleted(other)), dialog]
 
-    def _announce(self, succeeded: bool, results: dict[str, str], *_context: object) -> None:
+    def _announce(self, succeeded: bool, results: dict[str, object], *_context: object) -> None:
         if succeeded:
-            self.georeferenced.emit(results.get("OUTPUT", ""))
+            self.finished.emit([value for value in results.values() if isinstance(value, str)])
 
     def shut_down(self) -> None:
         for dialog in self.dialogs:
             if not sip.isdeleted(dialog):
+                dialog.algorithmFinished.disconnect(self._announce)
                 dialog.close()
         self.dialogs = []

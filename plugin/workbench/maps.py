@@ -51,11 +51,12 @@ class Maps(QSplitter):
         session.changed.connect(self._follow_picks)
 
     def shut_down(self) -> None:
+        self._layering.stop()
         QgsProject.instance().layerTreeRoot().visibilityChanged.disconnect(self._show_layers_soon)
         QgsProject.instance().layerTreeRoot().layerOrderChanged.disconnect(self._show_layers_soon)
         for view in (self.survey, self.neighbour, self.scan):
             self._put(view, None)
-            view.unsetMapTool(view.mapTool())
+            view.shut_down()
 
     def redraw(self) -> None:
         self.survey.redraw()
@@ -73,9 +74,10 @@ class Maps(QSplitter):
             drawing.pairs(np.array([tie.sheet]), [f"{tie.name} ({neighbour.layer.name()})"], [Look.TIE])
             drawing.highlight([tie.sheet])
 
+        self._put(self.neighbour, neighbour.layer)
         self._left.setCurrentWidget(self.neighbour)
         self.neighbour.painting = paint
-        self._put(self.neighbour, neighbour.layer)
+        self.neighbour.resize(self.survey.size())
         self.neighbour.go_to(tie.sheet, _close_up(self.neighbour))
 
     def hide_neighbour(self) -> None:

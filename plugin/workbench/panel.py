@@ -7,8 +7,8 @@ from dataclasses import replace
 from html import escape
 
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtCore import QSignalBlocker, Qt
-from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtCore import QSignalBlocker, Qt, QUrl
+from qgis.PyQt.QtGui import QIcon, QPalette
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -24,6 +24,7 @@ from qgis.PyQt.QtWidgets import (
 from ...algorithms.base import ICONS
 from ...algorithms.parameters import axes
 from ...formats.frame import Axes
+from ...formats.sheet.picks import Pair
 from ...geodesy.choices import Gaps, Model
 from ...geodesy.language import listing, tr
 from ...layers.crs import crs_of, wkt_of
@@ -31,6 +32,7 @@ from .session import Session
 from .table import PairTable, red_for
 
 _MODELS = [model for model in Model if model != Model.RIGID]  # Pixels need a scale.
+_FOLLOW, _SWITCH_OFF = "follow", "switch-off"  # links
 
 
 class Panel(QWidget):
@@ -41,7 +43,7 @@ class Panel(QWidget):
         self.verdict.setOpenLinks(False)
         self.verdict.setTabChangesFocus(True)
         self.verdict.setMinimumHeight(2 * self.fontMetrics().height())
-        self.verdict.anchorClicked.connect(self._follow_survey)
+        self.verdict.anchorClicked.connect(self._follow_link)
         self.model, self.gaps = _choice(model.label for model in _MODELS), _choice(gaps.label for gaps in Gaps)
         self.axes = _choice(axes().options())
         self.crs, self.projection = _crs_choice(tr("no CRS")), _crs_choice(tr("as for the survey"))
@@ -102,25 +104,41 @@ class Panel(QWidget):
         self.verdict.setHtml("<br>".join(self._verdict()))
 
     def _verdict(self) -> Iterable[str]:
-        session, fitted, red = self.session, self.session.fitted, red_for(self).name()
+        session, fitted = self.session, self.session.fitted
         for problem in filter(None, (session.scan_problem, session.survey_problem, session.fit_problem)):
-            yield f'<span style="color:{red}">{escape(problem)}</span>'
+            yield self._problem(problem)
         if moved := session.survey.moved_since(session.picks):
             text = tr("The survey now has other coordinates for {points}.", points=listing(p.name for p in moved))
-            yield f'<span style="color:{red}">{escape(text)}</span> <a href="follow">{tr("Take them")}</a>'
+            yield self._problem(text) + self._link(_FOLLOW, tr("Take them"))
         if fitted is not None and fitted.fit.dof:
             unit = fitted.systems.home.unit_word
             gap, error = (session.length_text(fitted.mean(values)) for values in (fitted.gaps, fitted.left_out))
             text = tr("{count} pairs, mean gap {gap} {unit}.", count=len(session.picks.in_use), gap=gap, unit=unit)
             more = tr("Leave-one-out error {error} {unit}.", error=error, unit=unit) if error else ""
             yield f"<b>{text} {more}</b>"
+        if false := self._false_in_use():
+            text = tr("Probably false: {points}.", points=listing(pair.name for pair in false))
+            yield self._problem(text) + self._link(_SWITCH_OFF, tr("Switch off"))
         yield from map(escape, session.warnings)
         if fitted is not None and not session.picks.wkt:
             yield escape(tr("The survey has no CRS. To give the results one, set it under Coordinate systems."))
 
-    def _follow_survey(self) -> None:
-        picks = self.session.picks
-        self.session.change(picks.with_pairs(self.session.survey.moved_since(picks)))
+    def _problem(self, text: str) -> str:
+        return f'<span style="color:{red_for(self.table).name()}">{escape(text)}</span>'
+
+    def _link(self, target: str, text: str) -> str:
+        """In the colour of the text: QGIS's dark themes leave links dark blue."""
+        colour = self.table.palette().color(QPalette.ColorRole.Text).name()
+        return f' <a href="{target}" style="color:{colour}">{escape(text)}</a>'
+
+    def _false_in_use(self) -> list[Pair]:
+        false = self.session.false_names
+        return [pair for pair in self.session.picks.in_use if pair.name in false]
+
+    def _follow_link(self, link: QUrl) -> None:
+        session, is_switch = self.session, link.toString() == _SWITCH_OFF
+        switched = [replace(pair, enabled=False) for pair in self._false_in_use()]
+        session.change(session.picks.with_pairs(switched if is_switch else session.survey.moved_since(session.picks)))
 
 
 def _choice(labels: Iterable[str]) -> QComboBox:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
+from qgis.core import QgsPointXY
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...formats.sheet.picks import XY, Pair, free_name, typed_point
@@ -14,6 +16,7 @@ from ...geodesy.language import tr
 from ...jobs.workbench.survey import pair_at
 from ...layers.scan.snapping import snapped
 from . import store
+from .drawing import CROWD
 from .maps import Maps
 from .session import Session
 
@@ -32,6 +35,7 @@ class Picking(QObject):
     changed = pyqtSignal()
     chosen = pyqtSignal(str)  # the name of a pair
     completed = pyqtSignal()
+    told = pyqtSignal(str)
     refused = pyqtSignal(str)
 
     def __init__(self, parent: QObject, session: Session, maps: Maps) -> None:
@@ -39,10 +43,12 @@ class Picking(QObject):
         self.session, self.maps = session, maps
         self.half: Half | None = None
         self.snaps = True
+        self._last_snap: tuple[object, complex | None] = None, None  # A click comes where the pointer has rested.
         maps.survey.snapping = lambda xy: (found := session.survey.nearest(xy, maps.survey.reach)) and found[1]
         maps.scan.snapping = lambda xy: self._snap(xy) if self.half or maps.scan.is_dragging else None
-        maps.survey.grabbing = lambda xy: "" if self.half else self._pair_near(xy, on_scan=False)
-        maps.scan.grabbing = lambda xy: "" if self.half else self._pair_near(xy, on_scan=True)
+        maps.survey.grabbing = partial(self._grabbed, on_scan=False)
+        maps.scan.grabbing = partial(self._grabbed, on_scan=True)
+        maps.survey.naming = lambda xy: (session.survey.nearest(xy, maps.survey.reach) or ("",))[0]
         maps.survey.picked.connect(self._pick_in_survey)
         maps.scan.picked.connect(self._pick_on_scan)
         maps.survey.dropped.connect(self._drop_in_survey)
@@ -106,7 +112,7 @@ class Picking(QObject):
         return Half(free_name("P", self.taken_names()), xy)
 
     def _in_survey(self, xy: XY, is_free: bool) -> tuple[str, XY] | None:
-        if is_free or not self.session.picks.survey_layer:
+        if is_free or not len(self.session.survey.vertices):
             return ("", xy) if self.maps.survey.layers() or len(self.session.survey.vertices) else None
         found = self.session.survey.nearest(xy, self.maps.survey.reach)
         if found is None and (pair := self.session.picks.named(self._pair_near(xy, on_scan=False))) and pair.survey:
@@ -128,10 +134,7 @@ class Picking(QObject):
                 self.chosen.emit(name)
             else:
                 self.refused.emit(tr("First choose a point of the survey, or a tie point."))
-        elif place := self._on_scan(xy, is_free):
-            self.cancel()
-            self.session.change(self.session.picks.with_pairs([Pair(half.name, half.survey, place, True, half.linked)]))
-            self.chosen.emit(half.name)
+        elif self._put_on_scan(Pair(half.name, half.survey, xy, True, half.linked), is_free):
             self.completed.emit()
 
     def _drop_in_survey(self, name: str, xy: XY, is_free: bool) -> None:
@@ -148,15 +151,20 @@ class Picking(QObject):
         self.chosen.emit(new)
 
     def _drop_on_scan(self, name: str, xy: XY, is_free: bool) -> None:
-        if (pair := self.session.picks.named(name)) and (place := self._on_scan(xy, is_free)):
-            self.session.change(self.session.picks.with_pairs([replace(pair, sheet=place)]))
-            self.chosen.emit(name)
+        if pair := self.session.picks.named(name):
+            self._put_on_scan(replace(pair, sheet=xy), is_free)
 
-    def _on_scan(self, xy: XY, is_free: bool) -> XY | None:
-        if not self._is_on_scan(xy):
+    def _put_on_scan(self, pair: Pair, is_free: bool) -> bool:
+        if not self._is_on_scan(pair.sheet):
             self.refused.emit(tr("That is off the scan."))
-            return None
-        return xy if is_free else self._snap(xy) or xy
+            return False
+        place = pair.sheet if is_free or not self.snaps else self._snap(pair.sheet)
+        self.cancel()
+        self.session.change(self.session.picks.with_pairs([replace(pair, sheet=place or pair.sheet)]))
+        self.chosen.emit(pair.name)
+        if place is None:
+            self.told.emit(tr("No mark or crossing was found there, so {name} lies where you put it.", name=pair.name))
+        return True
 
     def _is_on_scan(self, xy: XY) -> bool:
         scan = self.session.scan
@@ -165,12 +173,23 @@ class Picking(QObject):
     def _snap(self, xy: XY) -> XY | None:
         if not self.snaps or self.session.scan is None or not self._is_on_scan(xy):
             return None
+        asked = self.session.scan, complex(*xy), max(self.maps.scan.reach, _LEAST_REACH)
         try:
-            place = snapped(self.session.scan, complex(*xy), max(self.maps.scan.reach, _LEAST_REACH))
+            place = self._last_snap[1] if self._last_snap[0] == (asked[0].source, *asked[1:]) else snapped(*asked)
         except InputError as error:
             self.refused.emit(str(error))
             return None
+        self._last_snap = (asked[0].source, *asked[1:]), place
         return None if place is None else (place.real, place.imag)
+
+    def _grabbed(self, xy: XY, on_scan: bool) -> str:
+        """In a crowd only a selected pair, or a drag that is meant to pan would move one."""
+        if self.half or not (name := self._pair_near(xy, on_scan)):
+            return ""
+        extent = (self.maps.scan if on_scan else self.maps.survey).extent()
+        places = (pair.sheet if on_scan else pair.survey for pair in self.session.picks.pairs)
+        in_view = sum(extent.contains(QgsPointXY(*at)) for at in places if at)
+        return name if in_view <= CROWD or name in self.maps.selected else ""
 
     def _pair_near(self, xy: XY, on_scan: bool) -> str:
         places = ((pair.name, pair.sheet if on_scan else pair.survey) for pair in self.session.picks.pairs)

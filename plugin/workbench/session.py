@@ -127,6 +127,10 @@ class Session(QObject):
                     getattr(getattr(watched, name), link)(self._rereading.start)
         self._watched = layer
 
+    def shut_down(self) -> None:
+        self._rereading.stop()
+        self.watch(None)
+
     def lose_survey(self) -> None:
         """Its layer is about to be removed. The pairs hold their own coordinates."""
         self.watch(None)

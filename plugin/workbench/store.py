@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from qgis.core import QgsProject, QgsRasterLayer
@@ -22,17 +24,16 @@ class Neighbour(NamedTuple):
 
 def picks_of(layer: QgsRasterLayer) -> Picks | None:
     record = _record_of(layer, _records())
-    try:
-        return Picks.from_record(record["picks"]) if record else None
-    except (KeyError, TypeError, ValueError):
-        raise _unreadable() from None
+    return _picks_in(record) if record else None
 
 
-def has_picks(layer: QgsRasterLayer) -> bool:
+def last_scan(scans: Sequence[QgsRasterLayer]) -> QgsRasterLayer | None:
+    """The one whose picks were changed last."""
     try:
-        return bool((picks := picks_of(layer)) and picks.pairs)
+        records = _records()
     except InputError:
-        return True  # Opening it tells what is wrong.
+        return next(iter(scans), None)  # Opening it tells what is wrong.
+    return next((scan for record in records[::-1] for scan in scans if _record_of(scan, records) is record), None)
 
 
 def keep(layer: QgsRasterLayer, picks: Picks) -> None:
@@ -50,9 +51,18 @@ def other_scans(layer: QgsRasterLayer | None) -> list[Neighbour]:
     layers = QgsProject.instance().mapLayers().values()
     scans = (scan for scan in layers if isinstance(scan, QgsRasterLayer) and scan.isValid())
     others = (scan for scan in scans if layer is None or scan.source() != layer.source())
-    records = _records()
-    found = ((scan, _record_of(scan, records)) for scan in others)
-    return [Neighbour(scan, Picks.from_record(record["picks"])) for scan, record in found if record]
+    records, neighbours = _records(), []
+    for scan in others:
+        with suppress(InputError):  # Opening that scan tells what is wrong.
+            neighbours += [Neighbour(scan, _picks_in(record))] if (record := _record_of(scan, records)) else []
+    return sorted(neighbours, key=lambda neighbour: neighbour.layer.name())
+
+
+def _picks_in(record: dict[str, Any]) -> Picks:
+    try:
+        return Picks.from_record(record["picks"])
+    except (KeyError, TypeError, ValueError):
+        raise _unreadable() from None
 
 
 def _record_of(layer: QgsRasterLayer, records: list[dict[str, Any]]) -> dict[str, Any] | None:
@@ -67,7 +77,7 @@ def _records() -> list[dict[str, Any]]:
     try:
         document = json.loads(text)
         if document["version"] == _VERSION:
-            return list(document["scans"])
+            return [dict(record) for record in document["scans"]]
     except (KeyError, TypeError, ValueError):
         pass
     raise _unreadable()

@@ -7,7 +7,7 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from qgis.PyQt.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, QModelIndex, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QFont, QKeyEvent, QPalette
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableView, QWidget
 
@@ -40,7 +40,7 @@ def red_for(widget: QWidget) -> QColor:
 class PairModel(QAbstractTableModel):
     refused = pyqtSignal(str)
 
-    def __init__(self, table: QTableView, session: Session) -> None:
+    def __init__(self, table: PairTable, session: Session) -> None:
         super().__init__(table)
         self.table, self.session = table, session
         self.rows: list[Row] = []
@@ -60,7 +60,7 @@ class PairModel(QAbstractTableModel):
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sorting = column, order
-        self.reload()
+        self.table.reload()
 
     def rowCount(self, parent: QModelIndex | None = None) -> int:
         return 0 if parent is not None and parent.isValid() else len(self.rows)
@@ -74,7 +74,7 @@ class PairModel(QAbstractTableModel):
         if role == _Role.DisplayRole:
             unit = f" [{self.session.fitted.systems.home.unit_word}]" if self.session.fitted else ""
             return (tr("Point"), tr("Gap") + unit, tr("Left out") + unit, "")[section]
-        tips = {GAP: tr("Gap on the ground"), LEFT_OUT: tr("Leave-one-out error on the ground")}
+        tips = {GAP: tr("Gap on the ground, before any spreading"), LEFT_OUT: tr("Leave-one-out error on the ground")}
         return tips.get(section) if role == _Role.ToolTipRole else None
 
     def flags(self, index: QModelIndex) -> Qt.ItemFlag:
@@ -149,20 +149,25 @@ class PairTable(QTableView):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
         self.selectionModel().selectionChanged.connect(self._announce)
-        session.changed.connect(self._reload)
+        session.changed.connect(self.reload)
 
     @property
     def selected(self) -> list[str]:
-        return [self.pairs.rows[index.row()].pair.name for index in self.selectionModel().selectedRows()]
+        parts = self.selectionModel().selection()
+        rows = sorted({row for part in parts for row in range(part.top(), part.bottom() + 1)})
+        return [self.pairs.rows[row].pair.name for row in rows]
 
     def select(self, names: list[str], scroll: bool = True) -> None:
         flag, model = QItemSelectionModel.SelectionFlag, self.selectionModel()
         self._is_selecting = True
         self.setAutoScroll(scroll)
-        model.clearSelection()
-        for number, row in enumerate(self.pairs.rows):
-            if row.pair.name in names:
-                model.setCurrentIndex(self.pairs.index(number, NAME), flag.Select | flag.Rows)
+        wanted, selection = set(names), QItemSelection()
+        cells = [self.pairs.index(k, NAME) for k, row in enumerate(self.pairs.rows) if row.pair.name in wanted]
+        for cell in cells:
+            selection.select(cell, cell.siblingAtColumn(REMARK))
+        model.select(selection, flag.ClearAndSelect)
+        if cells:
+            model.setCurrentIndex(cells[-1], flag.NoUpdate)
         self.setAutoScroll(True)
         self._is_selecting = False
         self.selection_changed.emit()
@@ -189,7 +194,7 @@ class PairTable(QTableView):
         else:
             super().keyPressEvent(event)
 
-    def _reload(self) -> None:
+    def reload(self) -> None:
         selected = self.selected
         self.pairs.reload()
         self.select(selected, scroll=False)

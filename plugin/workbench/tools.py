@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QSize, Qt
-from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtGui import QIcon, QKeyEvent, QKeySequence
 from qgis.PyQt.QtWidgets import (
     QHBoxLayout,
     QLabel,
@@ -22,6 +22,25 @@ from ...geodesy.language import tr
 from .choosers import LayerChooser, is_scan, is_survey
 
 _ICON = 20  # pixels
+
+
+class _PointLine(QLineEdit):
+    """While it is empty, undo and redo are those of the pairs."""
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not self.text() and (is_undo(event) or is_redo(event)):
+            event.ignore()
+        else:
+            super().keyPressEvent(event)
+
+
+def is_undo(event: QKeyEvent) -> bool:
+    return event.matches(QKeySequence.StandardKey.Undo)
+
+
+def is_redo(event: QKeyEvent) -> bool:
+    is_control = event.modifiers() == Qt.KeyboardModifier.ControlModifier
+    return event.matches(QKeySequence.StandardKey.Redo) or (is_control and event.key() == Qt.Key.Key_Y)
 
 
 class Tools(QWidget):
@@ -49,14 +68,17 @@ class Tools(QWidget):
         for switch in (self.snap, self.overlay):
             switch.setCheckable(True)
             switch.setChecked(True)
-        self.point = QLineEdit(self)
+        self.point = _PointLine(self)
         self.point.setPlaceholderText(tr("id, or east and north"))
+        self.point.setToolTip(tr("An id of the survey, or east and north after an optional name. Then press Enter."))
+        self.point.setMinimumWidth(self.fontMetrics().horizontalAdvance(self.point.placeholderText() + "mm"))
         self._labelled(self.lower, tr("Point"), self.point)
         self.tie = QPushButton(tr("Tie point"), self)
         self.tie.setToolTip(tr("A point without coordinates, which joins this sheet to its neighbours."))
         self.tie.setMenu(QMenu(self.tie))
         self.prompt = QLabel(self)
         self.prompt.setWordWrap(True)
+        self.prompt.setFixedHeight(2 * self.fontMetrics().lineSpacing())  # or the maps would shift between clicks
         self.prompt.setTextFormat(Qt.TextFormat.PlainText)
         self.lower.addWidget(self.tie)
         self.lower.addWidget(self.prompt, 5)

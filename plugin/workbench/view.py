@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from qgis.core import QgsPointXY, QgsRectangle
+from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject, QgsRectangle
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsVertexMarker
 from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPixmap
 from qgis.PyQt.QtWidgets import QApplication, QWidget
+from qgis.PyQt.QtXml import QDomDocument
 
 from ...formats.sheet.picks import XY
 from ...reports.palette import ORANGE
@@ -28,21 +29,26 @@ _ZOOMS = {
 }
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _ABOVE_THE_MAP = 50
+_NAME = "PlanquadratView"
 
 
 class View(QgsMapCanvas):
-    """Its owner sets `painting`, `snapping` and `grabbing`. With Shift, `picked` and `dropped` ask for no snap."""
+    """Its owner sets the four functions. With Shift, `picked` and `dropped` ask for no snap."""
 
     picked = pyqtSignal(tuple, bool)
     dropped = pyqtSignal(str, tuple, bool)
     cancelled = pyqtSignal()
+    crosshair_changed = pyqtSignal()
 
     def __init__(self, parent: QWidget, name: str) -> None:
         super().__init__(parent)
         self.painting: Callable[[Drawing], None] = lambda _drawing: None
         self.snapping: Callable[[XY], XY | None] = lambda _xy: None
         self.grabbing: Callable[[XY], str] = lambda _xy: ""  # the pair that can be dragged from there
+        self.naming: Callable[[XY], str] = lambda _xy: ""  # what is snapped to
         self.whole = QgsRectangle()
+        self._named: tuple[XY, str] | None = None
+        self.setObjectName(_NAME)
         self.has_crosshair, self._pointer = False, (0.0, 0.0)
         self.setAccessibleName(name)
         self.setCanvasColor(QColor("white"))
@@ -63,6 +69,25 @@ class View(QgsMapCanvas):
         self._tool = _PickTool(self)
         self.setMapTool(self._tool)
         self.extentsChanged.connect(self.redraw)
+        QgsProject.instance().writeProject.connect(self._stay_out_of)
+        QgsProject.instance().readProject.connect(self._stay_upright)
+
+    def shut_down(self) -> None:
+        QgsProject.instance().writeProject.disconnect(self._stay_out_of)
+        QgsProject.instance().readProject.disconnect(self._stay_upright)
+        self.unsetMapTool(self._tool)
+
+    def _stay_out_of(self, project: QDomDocument) -> None:
+        """Every canvas writes itself into the project."""
+        nodes = project.elementsByTagName("mapcanvas")
+        for node in [nodes.at(number) for number in range(nodes.count())]:
+            if node.toElement().attribute("name") == _NAME:
+                node.parentNode().removeChild(node)
+
+    def _stay_upright(self, _project: QDomDocument) -> None:
+        """When a project is read, every canvas takes the main map's rotation and CRS."""
+        self.setRotation(0)
+        self.setDestinationCrs(QgsCoordinateReferenceSystem())
 
     def _timer(self, milliseconds: int, slot: Callable[[], None]) -> QTimer:
         timer = QTimer(self)
@@ -112,6 +137,8 @@ class View(QgsMapCanvas):
                 low, high = (extent.xMinimum(), extent.yMinimum()), (extent.xMaximum(), extent.yMaximum())
                 drawing = Drawing(painter, np.array(low), np.array(high), self.mapUnitsPerPixel())
                 self.painting(drawing)
+                if self._named is not None:
+                    drawing.name(*self._named)
                 if self.has_crosshair:
                     drawing.crosshair()
             finally:
@@ -134,14 +161,21 @@ class View(QgsMapCanvas):
         self.marker.setVisible(xy is not None)
         if xy is not None:
             self.marker.setCenter(QgsPointXY(*xy))
+        named = (xy, name) if xy is not None and (name := self.naming(xy)) else None
+        if named != self._named:
+            self._named = named
+            self.redraw()
 
     def show_crosshair(self, is_shown: bool) -> None:
         if is_shown != self.has_crosshair:
             self.has_crosshair = is_shown
+            self.crosshair_changed.emit()
             self.redraw()
 
     def focusInEvent(self, event: QFocusEvent) -> None:
-        self.show_crosshair(event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason))
+        if event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason):
+            self.show_crosshair(True)
+            self.point_at(_xy(self.center()), is_free=False)
         super().focusInEvent(event)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
@@ -198,6 +232,8 @@ class _PickTool(QgsMapTool):
         self.view.point_at(xy, _has_shift(event))
         if self.is_dragging:
             self.view.mark(xy)
+        else:
+            self.setCursor(Qt.CursorShape.SizeAllCursor if self.view.grabbing(xy) else Qt.CursorShape.CrossCursor)
 
     def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
         if event.button() == Qt.MouseButton.RightButton:
