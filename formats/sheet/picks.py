@@ -96,9 +96,11 @@ def free_name(prefix: str, taken: Collection[str]) -> str:
 def typed_point(text: str) -> tuple[str, XY]:
     """From an optional name and two coordinates. Commas part them only where nothing else does."""
     words = [word.strip() for word in re.split(r"[;\t]" if re.search(r"[;\t]", text) else r",?\s+", text.strip())]
-    if len(words) == 1 and text.count(",") <= 2 and (words := text.split(",")) and "." not in text:
-        words = words if len(words) == 2 or not is_number(words[0]) else []  # 1,2,3 may hold a decimal comma.
-    if len(words) not in (2, 3) or not all(is_number(w) and abs(parse_number(w)) < _LARGEST for w in words[-2:]):
+    if len(words) == 1 and "." in text:  # In 4305,20 it may be a decimal comma.
+        words = text.strip().split(",")
+    name, numbers = words[:-2], words[-2:]
+    has_groups = len(name) > 1 and any(map(is_number, name))  # as in 4 305.20 312 542.79
+    if has_groups or len(numbers) < 2 or not all(is_number(w) and abs(parse_number(w)) < _LARGEST for w in numbers):
         raise InputError(
             tr(
                 "'{text}' is no id of the survey. For another point, type its east and north, "
@@ -106,4 +108,4 @@ def typed_point(text: str) -> tuple[str, XY]:
                 text=text.strip(),
             )
         )
-    return " ".join(words[:-2]), as_xy(map(parse_number, words[-2:]))
+    return " ".join(name), as_xy(map(parse_number, numbers))

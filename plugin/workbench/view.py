@@ -54,7 +54,8 @@ class View(QgsMapCanvas):
         self.setCanvasColor(QColor("white"))
         self.setMinimumSize(160, 120)
         self.enableAntiAliasing(True)
-        self.setCachingEnabled(True)
+        # No cache: a render that was cancelled writes into it even after the canvas has gone, and QGIS hangs.
+        self.setCachingEnabled(False)
         self.setParallelRenderingEnabled(True)
         self._picture = self.scene().addPixmap(QPixmap())
         self._picture.setZValue(_ABOVE_THE_MAP)
