@@ -5,7 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from qgis.core import QgsCoordinateTransformContext, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+)
 
 from ...formats import wkb
 from ...formats.sheet.pixel_frame import PixelFrame
@@ -30,15 +36,24 @@ def frame_on_sheet(
     context: QgsCoordinateTransformContext,
     monitor: Monitor,
 ) -> QgsGeometry:
-    """It was drawn on the sheet, or on the ground, as a sheet index is. The better overlap tells which."""
-    shapes = [
-        feature.geometry() for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED) if feature.hasGeometry()
-    ]
-    for shape in shapes:
-        shape.convertToStraightSegment()
-        shape.get().dropZValue()
-        shape.get().dropMValue()
-    sheet, wkt = systems.sheet, wkt_of(source.sourceCrs())
+    shapes = [flat(feature.geometry()) for feature in features_of(source)]
+    return shapes_on_sheet(shapes, View(systems, wkt_of(source.sourceCrs()), context), scan, monitor)
+
+
+def features_of(source: QgsProcessingFeatureSource) -> list[QgsFeature]:
+    return [feature for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED) if feature.hasGeometry()]
+
+
+def flat(shape: QgsGeometry) -> QgsGeometry:
+    shape.convertToStraightSegment()
+    shape.get().dropZValue()
+    shape.get().dropMValue()
+    return shape
+
+
+def shapes_on_sheet(shapes: list[QgsGeometry], seen: View, scan: Scan | None, monitor: Monitor) -> QgsGeometry:
+    """They were drawn on the sheet, or on the ground, as a sheet index is. The better overlap tells which."""
+    systems, sheet, wkt, context = seen.systems, seen.systems.sheet, seen.wkt, seen.context
     area = scan.outline() if scan else hull_of(systems.transformation.sheet)
     drawn = [_moved(shapes, lambda xy: sheet.from_map(reproject_where_possible(xy, wkt, sheet.wkt, context)))]
     if isinstance(sheet, PixelFrame):

@@ -1,0 +1,207 @@
+"""Maps the distortion of a sheet, and the error to expect at each place."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsRectangle
+
+from ..formats.sheet.pixel_frame import PixelFrame
+from ..formats.sheet.resolution import INCH
+from ..geodesy.arrays import Bools
+from ..geodesy.choices import Gaps
+from ..geodesy.language import listing, tr
+from ..geodesy.monitor import Silent, Stage
+from ..geodesy.sheet import Fit, IdenticalPoints, Transformation
+from ..geodesy.sheet.distortion import (
+    FEWEST_CALIBRATING,
+    FEWEST_FOR_ERRORS,
+    MOST_IN_SURFACE,
+    Distortion,
+    Errors,
+    Trial,
+    Witnesses,
+)
+from ..geodesy.sheet.fit import FitOptions, false_points
+from ..layers.sheet.cells import Cells, area_on_ground, ground_scale
+from ..layers.sheet.distortion import Display, distortion_cells, distortion_isolines
+from ..layers.sheet.frames import frame_on_sheet
+from ..reports.sheet.distortion import Findings, Isoline, distortion_report
+from ..reports.sheet.themes import Theme, angle_theme, error_theme, scale_theme
+from .run import Run
+from .sheet_input import SheetInput, read_sheet_input
+
+_MARGIN = 0.05  # of the points' extent, that is mapped around them where there is no scan
+_LARGEST_PAPER, _LARGEST_SCALE = 3.0, 0.01  # metres, and 1:100
+_SQUARE_PIXELS = 1.01
+_SCREEN_DPI = (72, 96)  # what programs write when they know none
+_FIELDS = ("error95", "scale", "rotation", "shear")  # in the order of SHOW
+
+
+def compute(run: Run) -> dict[str, object]:
+    given = read_sheet_input(run)
+    systems = given.systems
+    distortion, ids, has_false_points = _distortion(run, given)
+    area = area_on_ground(distortion, _area(run, given, distortion))
+    fine = Cells(distortion, systems, area, run.number("RADIUS") * systems.survey.unit)
+    if fine.radius:
+        run.note(tr("Scale, rotation and shear are means within a radius of {radius:g}.", radius=run.number("RADIUS")))
+    size = run.positive("CELL_SIZE", systems.survey.unit)
+    cells = replace(fine, chosen_size=size) if size else fine
+    trial = _trial(run, given, distortion)
+    if trial is None:
+        for part in (fine, cells):
+            part.values["error"][:] = part.values["error95"][:] = np.nan
+    run.progress(0.6)
+    middle = systems.transformation.linear.survey_centre[None]
+    mean_scale = systems.transformation.linear.figures.scale / systems.sheet.unit / ground_scale(systems, middle)[0]
+    at_full_size = _scale_at_full_size(run, given, mean_scale)
+    themes = _themes(fine, mean_scale, at_full_size)
+    isolines = [Isoline(theme, *line) for theme in themes for line in fine.isolines(theme.field, theme.levels, run)]
+    rows = fine.clipped[0]
+    found = Findings(
+        distortion=distortion,
+        ids=ids,
+        centres=fine.centres[rows],
+        size=fine.size,
+        values={name: column[rows] for name, column in fine.values.items()},
+        inside=fine.inside[rows],
+        hull=fine.hull.edges,
+        themes=themes,
+        isolines=isolines,
+        trial=trial,
+        has_false_points=has_false_points,
+    )
+    run.write_text("REPORT", lambda: distortion_report(found, systems, given.sources, run))
+    shown = sorted(themes, key=lambda theme: theme.field != _FIELDS[run.choice("SHOW")])
+    display = (
+        Display(systems.survey, lambda ground: ground, shown)
+        if run.choice("PLACE")
+        else Display(systems.sheet, distortion.to_sheet, shown)
+    )
+    run.write_layers(
+        0.8,
+        CELLS=lambda: distortion_cells(cells, display, mean_scale, at_full_size),
+        ISOLINES=lambda: distortion_isolines(isolines, display),
+    )
+    return {
+        "ERROR95": float(np.median(found.between_the_points("error95"))) if trial else None,
+        "COVERAGE": 100 * (1 - len(trial.beyond) / len(trial.judged)) if trial and len(trial.judged) else None,
+    }
+
+
+def _distortion(run: Run, given: SheetInput) -> tuple[Distortion, list[str], bool]:
+    """With the ids of its points, and whether false ones are among them."""
+    fit, transformation = given.fit, given.systems.transformation
+    if fit is None:
+        transformation, ids = _measured(run, given)
+        points = IdenticalPoints(tuple(ids), transformation.survey, transformation.sheet)
+        distortion, linear = Distortion(transformation), transformation.linear
+        false = false_points(points, FitOptions(linear.model, Gaps.MULTIQUADRIC), linear.mirrored, run)
+        if false.any():
+            names = listing(ids[k] for k in np.flatnonzero(false))
+            run.warn(tr("These points disagree with their neighbours, and may be false: {points}.", points=names))
+        return distortion, ids, bool(false.any())
+    sound = _sound_after_all(run, fit)
+    rows = np.concatenate([np.flatnonzero(fit.used), np.flatnonzero(sound & ~fit.used)])
+    witnesses = Witnesses(fit.points.survey[rows], fit.points.sheet[rows], (fit.weight * fit.used)[rows])
+    ids = [fit.points.ids[k] for k in rows.tolist()]
+    return Distortion(transformation, witnesses), ids, bool((fit.flagged & fit.used & ~sound).any())
+
+
+def _measured(run: Run, given: SheetInput) -> tuple[Transformation, list[str]]:
+    return given.systems.transformation, list(given.systems.ids)
+
+
+def _sound_after_all(run: Run, fit: Fit) -> Bools:
+    """A linear fit flags the points of a distorted region. A map without them would hide its worst errors."""
+    if not (fit.flagged.any() and fit.transformation.is_linear):
+        return np.zeros(len(fit.used), dtype=bool)
+    options = replace(fit.options, gaps=Gaps.MULTIQUADRIC, tolerance=None)
+    sound = fit.flagged & ~false_points(fit.points, options, fit.linear.mirrored, Silent(run))
+    if sound.any():
+        run.warn(
+            tr(
+                "These flagged points agree with their neighbours, so the map counts their gaps as distortion: "
+                "{points}. Spreading the gaps would lessen the error there.",
+                points=listing(fit.points.ids[k] for k in np.flatnonzero(sound)),
+            )
+        )
+    return sound
+
+
+def _area(run: Run, given: SheetInput, distortion: Distortion) -> QgsGeometry:
+    """On the sheet."""
+    if run.given("FRAME"):
+        return frame_on_sheet(run.source("FRAME"), given.systems, given.scan, run.context.transformContext(), run)
+    if given.scan:
+        return given.scan.outline()
+    low, high = distortion.points.sheet.min(axis=0), distortion.points.sheet.max(axis=0)
+    margin = _MARGIN * float((high - low).max())
+    return QgsGeometry.fromRect(QgsRectangle(*(low - margin).tolist(), *(high + margin).tolist()))
+
+
+def _trial(run: Run, given: SheetInput, distortion: Distortion) -> Trial | None:
+    """In the survey's unit. None where no error can be given."""
+    count = len(distortion.points.survey)
+    if not given.systems.is_fitted:
+        run.warn(tr("Without identical points, the map shows the scan's georeference, and no error."))
+        return None
+    if not distortion.has_errors:
+        run.warn(
+            tr("The error needs at least {needed} identical points, and was left empty.", needed=FEWEST_FOR_ERRORS)
+        )
+        return None
+    if not distortion.is_calibrated:
+        run.warn(
+            tr(
+                "{count} identical points show only broad distortion, and are too few to calibrate a 95% bound, "
+                "which takes {needed}. The bounds are rough, and assume normal errors.",
+                count=count,
+                needed=FEWEST_CALIBRATING,
+            )
+        )
+    if count > MOST_IN_SURFACE:
+        run.note(tr("The map rests on {some} of the {count} points, drawn by lot.", some=MOST_IN_SURFACE, count=count))
+    trial, lengths = distortion.trial(Stage(run, 0.1, 0.5)), ground_scale(given.systems, distortion.points.survey)
+    if judged := len(trial.judged):
+        text = tr(
+            "{within} of {count} points that were held back in turn lay within their 95% bound.",
+            within=judged - len(trial.beyond),
+            count=judged,
+        )
+        (run.note if trial.is_passed else run.warn)(text)
+    return Trial(trial.miss * lengths, Errors(*(column * lengths for column in trial.errors)))
+
+
+def _scale_at_full_size(run: Run, given: SheetInput, mean_scale: float) -> float | None:
+    """The sheet units that a survey unit would take at 1:1, if they are pixels of known size or lengths on paper."""
+    scan, sheet, unit = given.scan, given.systems.sheet, given.systems.home.unit
+    if sheet.wkt and not isinstance(sheet, PixelFrame):
+        return None
+    dpi = run.positive("DPI")
+    if not dpi and scan and scan.dpi and round(scan.dpi[0]) not in _SCREEN_DPI:
+        dpi = scan.dpi[0] if max(scan.dpi) < _SQUARE_PIXELS * min(scan.dpi) else None
+    is_paper = np.ptp(given.systems.transformation.sheet, axis=0).max() < _LARGEST_PAPER
+    if not scan and is_paper and mean_scale * sheet.unit / unit < _LARGEST_SCALE:
+        full_size, basis = unit / sheet.unit, tr("The positions on the sheet were taken as lengths on the paper.")
+    elif dpi and (not scan or not scan.georeferenced or isinstance(sheet, PixelFrame)):
+        full_size, basis = unit * dpi / INCH, tr("The positions on the sheet are pixels at {dpi:g} dpi.", dpi=dpi)
+    else:
+        return None
+    run.note(basis + " " + tr("Its mean scale is then 1:{scale:.0f}.", scale=full_size / mean_scale))
+    return full_size
+
+
+def _themes(cells: Cells, mean_scale: float, at_full_size: float | None) -> list[Theme]:
+    values = {name: column[cells.clipped[0]] for name, column in cells.values.items()}
+    rotation = math.degrees(cells.systems.transformation.linear.figures.rotation)
+    themes = [
+        scale_theme(values["scale"], mean_scale, at_full_size),
+        angle_theme("rotation", tr("Local rotation"), values["rotation"], rotation),
+        angle_theme("shear", tr("Local shear"), values["shear"], 0.0),
+    ]
+    has_errors = np.isfinite(values["error95"]).all()
+    return [error_theme(values["error95"], cells.systems.home.unit_word), *themes] if has_errors else themes
