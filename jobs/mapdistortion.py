@@ -8,13 +8,15 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsGeometry, QgsRectangle
 
+from ..formats.sheet.block_folder import STITCH, sheet_in
 from ..formats.sheet.pixel_frame import PixelFrame
 from ..formats.sheet.resolution import INCH
+from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.arrays import Bools
-from ..geodesy.choices import Gaps
+from ..geodesy.choices import Gaps, Model
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent, Stage
-from ..geodesy.sheet import Fit, IdenticalPoints, Transformation
+from ..geodesy.sheet import Fit, IdenticalPoints
 from ..geodesy.sheet.distortion import (
     FEWEST_CALIBRATING,
     FEWEST_FOR_ERRORS,
@@ -96,23 +98,31 @@ def _distortion(run: Run, given: SheetInput) -> tuple[Distortion, list[str], boo
     """With the ids of its points, and whether false ones are among them."""
     fit, transformation = given.fit, given.systems.transformation
     if fit is None:
-        transformation, ids = _measured(run, given)
-        points = IdenticalPoints(tuple(ids), transformation.survey, transformation.sheet)
-        distortion, linear = Distortion(transformation), transformation.linear
-        false = false_points(points, FitOptions(linear.model, Gaps.MULTIQUADRIC), linear.mirrored, run)
-        if false.any():
-            names = listing(ids[k] for k in np.flatnonzero(false))
-            run.warn(tr("These points disagree with their neighbours, and may be false: {points}.", points=names))
-        return distortion, ids, bool(false.any())
+        return _of_saved(run, given.systems)
     sound = _sound_after_all(run, fit)
-    rows = np.concatenate([np.flatnonzero(fit.used), np.flatnonzero(sound & ~fit.used)])
+    rows = np.flatnonzero(fit.used | sound)
     witnesses = Witnesses(fit.points.survey[rows], fit.points.sheet[rows], (fit.weight * fit.used)[rows])
     ids = [fit.points.ids[k] for k in rows.tolist()]
     return Distortion(transformation, witnesses), ids, bool((fit.flagged & fit.used & ~sound).any())
 
 
-def _measured(run: Run, given: SheetInput) -> tuple[Transformation, list[str]]:
-    return given.systems.transformation, list(given.systems.ids)
+def _of_saved(run: Run, systems: Georeference) -> tuple[Distortion, list[str], bool]:
+    transformation, is_of_block = systems.transformation, sheet_in(run.path("TRANSFORMATION")) is not None
+    if is_of_block:
+        run.warn(
+            tr(
+                "This sheet is part of a block, whose adjustment placed its ties. The error is that within the block: "
+                "the block's own, which its points state, comes on top."
+            )
+        )
+    rows = [k for k, name in enumerate(systems.ids) if not (is_of_block and name.startswith(STITCH))]
+    ids, survey, sheet = [systems.ids[k] for k in rows], transformation.survey[rows], transformation.sheet[rows]
+    distortion, linear = Distortion(transformation, Witnesses(survey, sheet, np.ones(len(rows)))), transformation.linear
+    options = FitOptions(Model.SIMILARITY if linear.model == Model.RIGID else linear.model, Gaps.MULTIQUADRIC)
+    false = false_points(IdenticalPoints(tuple(ids), survey, sheet), options, linear.mirrored, Silent(run))
+    if names := listing(ids[k] for k in np.flatnonzero(false)):
+        run.warn(tr("These points disagree with their neighbours, and may be false: {points}.", points=names))
+    return distortion, ids, bool(names)
 
 
 def _sound_after_all(run: Run, fit: Fit) -> Bools:

@@ -74,7 +74,7 @@ class Trial(NamedTuple):
 
 
 class Witnesses(NamedTuple):
-    """The points that show the distortion. Those of the transformation come first, in its order."""
+    """The points that show the distortion."""
 
     survey: Floats
     sheet: Floats

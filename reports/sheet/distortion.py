@@ -155,6 +155,8 @@ def _add_trial(page: Page, found: Findings, trial: Trial, unit: str) -> None:
         page.table(
             [tr("Point beyond its bound"), *errors[1:]],
             [(found.ids[k], significant(trial.miss[k]), significant(bound[k])) for k in worst.tolist()],
+            total=len(beyond),
+            sort_by=0,
         )
 
 
