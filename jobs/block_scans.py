@@ -5,17 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRasterLayer
+from qgis.core import QgsGeometry, QgsRasterLayer
 
 from ..formats.sheet.block_folder import read_block_folder, scan_of
 from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..layers.crs import differ, wkt_of
-from ..layers.reading.features import UNCHECKED
 from ..layers.scan.features import neat_line_on_sheet
 from ..layers.sheet.extent import View
-from ..layers.sheet.frames import shapes_on_sheet
+from ..layers.sheet.frames import features_of, flat, shapes_on_sheet
 from ..layers.sheet.scan import Scan
 from ..layers.sheet.seams import BlockSheet
 from .run import Run
@@ -77,9 +76,9 @@ def _given_frames(run: Run) -> dict[str, list[QgsGeometry]]:
         return {}
     table = run.table("FRAMES", ["sheet"])
     field, frames = table.require("sheet"), dict[str, list[QgsGeometry]]()
-    features = [f for f in run.source("FRAMES").getFeatures(QgsFeatureRequest(), UNCHECKED) if f.hasGeometry()]
+    features = features_of(run.source("FRAMES"))
     for feature, name in zip(features, table.texts(replace(field, cells=[f[field.header] or None for f in features]))):
-        frames.setdefault(name, []).append(feature.geometry())
+        frames.setdefault(name, []).append(flat(feature.geometry()))
     return frames
 
 
@@ -90,7 +89,7 @@ def _sheet(run: Run, name: str, path: Path, systems: Georeference, shapes: list[
     # The mosaic lies in the plane of the fit, where lengths and seams are true.
     systems = replace(systems, sheet=scan.sheet, survey_as_given=None)
     if shapes:
-        frame = shapes_on_sheet(shapes, wkt_of(run.source("FRAMES").sourceCrs()), systems, scan, context, run)
+        frame = shapes_on_sheet(shapes, View(systems, wkt_of(run.source("FRAMES").sourceCrs()), context), scan, run)
     else:
         frame = neat_line_on_sheet(scan, run)
     view = View(systems, systems.survey.wkt, context)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,6 +35,7 @@ def compute(run: Run) -> dict[str, object]:
         raise InputError(tr("Save the mosaic as a GeoTIFF or as a VRT, not as {name}.", name=destination.name))
     # Sheets with their margins go to the bottom, where those cover nothing.
     sheets = with_slivers(sorted(read_block_sheets(run), key=lambda sheet: sheet.clipped))
+    _spare_scans(sheets, [destination])
     hidden, mosaic = hidden_shares(sheets), Mosaic.of(sheets, run.positive("PIXEL_SIZE"))
     if covered := [sheet.name for sheet, share in zip(sheets, hidden) if sheet.clipped and share > _MUCH_HIDDEN]:
         run.warn(tr("Other sheets cover more than a tenth of these: {sheets}.", sheets=listing(covered)))
@@ -62,13 +64,17 @@ def _write(run: Run, mosaic: Mosaic, destination: Path, path: Path, scratch: Pat
         return
     names = file_names([sheet.name for sheet in mosaic.sheets])
     finals = [destination.with_name(f"{destination.stem}_{name}").with_suffix(".tif") for name in names]
-    scans = {Path(sheet.scan.source).resolve() for sheet in mosaic.sheets}
-    for final in (final for final in finals if final.resolve() in scans):
-        raise InputError(tr("The mosaic would overwrite the scan {name}. Choose another name.", name=final.name))
+    _spare_scans(mosaic.sheets, finals)
     parts = [run.staging.file(final).path for final in finals]
     mosaic.write_sheets(parts, scratch, warping)
     join_as_vrt(parts, [final.name for final in finals], path, joining)
     run.note(tr("Keep the VRT together with its sheets: {names}.", names=listing((final.name for final in finals), 3)))
+
+
+def _spare_scans(sheets: Sequence[BlockSheet], outputs: list[Path]) -> None:
+    scans = {Path(sheet.scan.source).resolve() for sheet in sheets}
+    for path in (path for path in outputs if path.resolve() in scans):
+        raise InputError(tr("The mosaic would overwrite the scan {name}. Choose another name.", name=path.name))
 
 
 def _grid(run: Run, sheets: list[BlockSheet]) -> Grid:
