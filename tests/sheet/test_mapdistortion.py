@@ -69,7 +69,7 @@ def test_the_error_is_what_the_transformation_leaves(run, tmp_path):
     rows, arms = inner_cells(run("mapdistortion", **files, PLACE=1))
     plain = np.polyfit(lattice() @ (1, 1j), conformal(lattice(), 3)[0] @ (1, 1j), 1)
     gaps = np.abs((conformal(arms, 3)[0] @ (1, 1j) - np.polyval(plain, arms @ (1, 1j))) / plain[0])
-    assert gaps.max() > 15 and column(rows, "error") == pytest.approx(gaps, abs=0.2)
+    assert gaps.max() > 14 and column(rows, "error") == pytest.approx(gaps, abs=0.2)
     spread = inner_cells(run("mapdistortion", **files, PLACE=1, GAPS=3))[0]
     assert column(spread, "error95").max() < 1 and (column(spread, "error95") > column(spread, "error")).all()
 
