@@ -138,10 +138,19 @@ def tour() -> dict[str, object]:
         "findmarks": sheet,
         "matchpoints": sheet,
         "fitsurvey": sheet,
+        "fitsheets": {
+            "SURVEY": str(examples / "block_survey.csv"),
+            "SHEET_POINTS": str(examples / "block_points.csv"),
+        },
         "transformlayer": {**sheet, "INPUT": layer["survey"]},
         "georeferencesheet": sheet,
+        "georeferenceblock": {"FOLDER": str(FOLDER / "fits"), "SCANS": str(examples)},
         "drawgrid": sheet,
+        "mapdistortion": sheet,
     }
+    (FOLDER / "fits").mkdir(exist_ok=True)
+    saved = {"FITTED": "memory:", "TRANSFORMATION": str(FOLDER / "fits" / "sheet.json")}
+    processing.run("planquadrat:fitsurvey", {**sheet, **saved})
     dialogs = {}
     for name, values in jobs.items():
         iface.mapCanvas().setExtent(home)

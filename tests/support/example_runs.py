@@ -1,6 +1,6 @@
 """For each algorithm, parameters that run it on the example."""
 
-from running import EXAMPLES
+from running import CASES, EXAMPLES
 
 NETWORK = {"POINTS": EXAMPLES / "points.csv", "OBSERVATIONS": EXAMPLES / "observations.csv"}
 SHEET = {"SURVEY": EXAMPLES / "survey.csv", "SHEET_POINTS": EXAMPLES / "sheet_points.csv"}
@@ -19,5 +19,7 @@ INPUTS = {
     "fitsheets": {"SURVEY": EXAMPLES / "block_survey.csv", "SHEET_POINTS": EXAMPLES / "block_points.csv"},
     "transformlayer": {**SHEET, "INPUT": SHEET["SURVEY"]},
     "georeferencesheet": {**SHEET, "SHEET": EXAMPLES / "sheet.png", "OUTPUT": "TEMPORARY_OUTPUT"},
+    "georeferenceblock": {"FOLDER": CASES.parent / "support" / "example_fits", "SCANS": EXAMPLES},
     "drawgrid": SHEET,
+    "mapdistortion": {**SHEET, "BLUNDERS": 1},
 }
