@@ -26,6 +26,7 @@ from ..geodesy.monitor import Monitor
 from ..layers.compat import for_sink
 from ..layers.crs import crs_of
 from ..layers.gdal_calls import gdal_failures
+from ..layers.geojson import GEOJSON_SUFFIXES, LOCAL_PLANE
 from ..layers.output import NO_GEOMETRY, OutputLayer, Style
 from ..layers.writing.destinations import FilePlace, Place, ServerPlace, is_complete
 from ..layers.writing.staging import Staging
@@ -146,7 +147,7 @@ class LayerWriter:
                 tr("A {format} file cannot hold coordinates without a CRS. Choose a GeoPackage.", format=suffix)
             )
         if (
-            suffix in (".geojson", ".json")
+            suffix in GEOJSON_SUFFIXES
             and layer.geometry_type != NO_GEOMETRY
             and not crs_of(layer.wkt).authid().startswith("EPSG")
         ):
@@ -177,7 +178,10 @@ class LayerWriter:
         return sink, destination
 
     def _layer_options(self, layer: OutputLayer, place: Place | None) -> list[str]:
-        if not isinstance(place, FilePlace) or place.path.suffix.lower() != ".gpkg":
+        suffix = place.path.suffix.lower() if isinstance(place, FilePlace) else ""
+        if suffix in GEOJSON_SUFFIXES and not layer.wkt:
+            return [f"DESCRIPTION={LOCAL_PLANE}"]
+        if suffix != ".gpkg":
             return []
         options = ["GEOMETRY_NAME=feature_geometry"] * (layer.fields.lookupField("geom") >= 0)
         if layer.count > MOST_INDEXED:

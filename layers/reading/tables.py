@@ -20,6 +20,7 @@ from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor, Silent
 from ..gdal_calls import gdal_failures
+from ..geojson import is_in_local_plane
 from ..writing.destinations import FilePlace, place_of_layer
 from . import spreadsheets
 from .bulk import table_in_bulk
@@ -139,6 +140,8 @@ class TableReader:
             for k, column in enumerate(table.columns)
             if not (k in keys and column.header == "fid" and "fid" not in self.chosen.values())
         ]
+        if layer is not None and is_in_local_plane(layer):
+            table = replace(table, wkt="")
         unset = layer is not None and (
             layer.storageType() == "GeoJSON" or (layer.providerType() == "memory" and "crs=" not in layer.source())
         )
