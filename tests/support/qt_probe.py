@@ -44,6 +44,8 @@ def names(qt, path):
     missing, attributes = set(), set()
     classes = [qt.QtCore.QByteArray, qt.QtCore.QMetaObject, qt.sip.voidptr]  # We get these without importing them.
     for file in source_files():
+        if file.relative_to(ROOT).parts[0] in ("geodesy", "formats", "reports"):
+            continue  # No Qt object reaches these floors, so their names could only match by chance.
         nodes = list(ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
         imported = {
             alias.asname or alias.name: [*node.module.split(".")[2:], alias.name]
