@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QPushButton
 from ..geodesy.language import tr
 from ..layers import styles
 from ..reports.palette import BLUE, INK, ORANGE
+from .verdict_bar import show_in_full
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface, QgsMessageBarItem
@@ -61,9 +62,12 @@ def load_example(iface: QgisInterface) -> QgsMessageBarItem:
         group.addLayer(project.addMapLayer(layer, False)).setExpanded(False)
     # New results are inserted above the active layer, and so above the scan.
     iface.setActiveLayer(layers["POINTS"])
+    # QGIS zooms out on the first layers of a project. Left to itself, it would do so after our zoom.
+    iface.layerTreeCanvasBridge().setCanvasLayers()
     _zoom_to(iface, layers["SHEET"])
 
     message = iface.messageBar().createMessage("Planquadrat", tr("The example is loaded. Try:"))
+    show_in_full(message)
     ids = {name: layer.id() for name, layer in layers.items()}
     jobs = {
         "adjustnetwork": tr("Adjust network"),

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from html import escape
 from pathlib import Path
 
 from qgis.core import Qgis
 from qgis.gui import QgsMessageBar, QgsMessageBarItem
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QSizeF, Qt, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QMenu, QPushButton
+from qgis.PyQt.QtWidgets import QMenu, QPushButton, QTextBrowser
 
 from ..algorithms.verdicts import BAD, DOUBTFUL, FAILED, GOOD, LEVELS, Verdict, listeners
 from ..geodesy.language import tr
 
 _PAUSE = 0.5  # seconds; a run that follows another sooner was not started by hand
 _MOST_REPORTS = 30  # in the menu
+_MOST_LINES = 5  # of a message; beyond them it scrolls
 _COLOURS = {
     GOOD: Qgis.MessageLevel.Success,
     DOUBTFUL: Qgis.MessageLevel.Warning,
@@ -82,6 +84,7 @@ def _message(series: list[Verdict]) -> QgsMessageBarItem:
         text = f"{summary} {text}"
     item = QgsMessageBarItem(_as_html(worst.title), _as_html(text), _COLOURS[worst.level], 0)
     item.setToolTip(f"<p>{escape(text)}</p>")
+    show_in_full(item)
     if reports := [(number, verdict) for number, verdict in ranked if verdict.report]:
         button = QPushButton(tr("Open report"), item)
         if len(series) == 1:
@@ -90,6 +93,20 @@ def _message(series: list[Verdict]) -> QgsMessageBarItem:
             button.setMenu(_menu(reports[:_MOST_REPORTS], button))
         item.layout().addWidget(button)
     return item
+
+
+def show_in_full(item: QgsMessageBarItem) -> None:
+    """The bar is one line high, and would cut a longer text through its second line."""
+    browser = item.findChild(QTextBrowser)
+    if browser is None:
+        return
+
+    def grow(size: QSizeF) -> None:
+        margins = browser.height() - browser.viewport().height()
+        most = _MOST_LINES * browser.fontMetrics().lineSpacing() + 2 * browser.document().documentMargin()
+        browser.setMinimumHeight(math.ceil(min(size.height(), most)) + margins)
+
+    browser.document().documentLayout().documentSizeChanged.connect(grow)
 
 
 def _as_html(text: str) -> str:

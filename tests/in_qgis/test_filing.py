@@ -49,7 +49,9 @@ def survey(run, tmp_path):
     """The example's survey as a Shapefile in the project."""
     path = tmp_path / "survey.shp"
     options = {"open_options": ["X_POSSIBLE_NAMES=east", "Y_POSSIBLE_NAMES=north"]}
-    gdal.VectorTranslate(str(path), gdal.OpenEx(str(SHEET["SURVEY"]), gdal.OF_VECTOR, **options), options="-select id -nlt POINT")
+    gdal.VectorTranslate(
+        str(path), gdal.OpenEx(str(SHEET["SURVEY"]), gdal.OF_VECTOR, **options), options="-select id -nlt POINT"
+    )
     yield (layer := QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), "stones")))
     layer.rollBack()
     QgsProject.instance().removeMapLayer(layer)
@@ -206,3 +208,17 @@ def test_a_world_file_is_an_input_too(run, tmp_path):
     (tmp_path / "sheet.pgw").write_text("0.5\n0\n0\n-0.5\n4000\n313000\n")
     sums = checksums(run("drawgrid", SHEET=tmp_path / "sheet.png"), "Scan of the sheet")
     assert [row[:2] for row in sums] == [(name, sha256(tmp_path / name)) for name in ("sheet.png", "sheet.pgw")]
+
+
+def test_every_row_of_a_network_on_request(run, tmp_path):
+    points = write_table(tmp_path / "p.csv", "id,east,north,role", [("A", 0, 0, "fixed")])
+    names = (np.random.default_rng(3).permutation(520) + 1).tolist()
+    rows = [("A", name, kind, value) for name in names for kind, value in (("bearing", name / 2), ("distance", 90))]
+    book = write_table(tmp_path / "o.csv", "station,target,type,value", rows)
+    every, some = (
+        run("adjustnetwork", POINTS=points, OBSERVATIONS=book, ANGLE_UNIT=1, ALL_ROWS=wish).report
+        for wish in (True, False)
+    )
+    assert [row[0] for row in table_under(every, "Points")] == [*map(str, range(1, 521)), "A"]
+    assert [int(row[1]) for row in table_under(every, "Observations")] == [row[1] for row in rows]
+    assert "most notable" not in every and "500 most notable of 521" in some and "500 most notable of 1040" in some

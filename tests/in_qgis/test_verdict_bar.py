@@ -3,6 +3,7 @@
 import re
 import time
 from html import unescape
+from types import SimpleNamespace
 
 import pytest
 from example_runs import INPUTS, NETWORK, SHEET
@@ -17,15 +18,16 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProject,
 )
-from qgis.gui import QgsMessageBar
+from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsMapCanvas, QgsMessageBar
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QPushButton, QTextBrowser
+from qgis.PyQt.QtWidgets import QPushButton, QTextBrowser, QVBoxLayout, QWidget
 from running import Log, rows_of
 
 from planquadrat.algorithms.verdicts import listeners
 from planquadrat.plugin import verdict_bar
-from planquadrat.plugin.example import example_layers
+from planquadrat.plugin.example import example_layers, load_example
 
 LEVELS = {"good": Qgis.MessageLevel.Success, "doubtful": Qgis.MessageLevel.Warning, "bad": Qgis.MessageLevel.Critical}
 
@@ -79,6 +81,29 @@ def test_each_run_replaces_the_message_even_without_a_report_or_a_result(run, ba
     with pytest.raises(QgsProcessingException):
         run("fitsurvey", SURVEY=SHEET["SURVEY"])
     assert shown(bar) == []
+
+
+def settle():
+    for _ in range(20):
+        QgsApplication.processEvents()
+        time.sleep(0.01)
+
+
+def test_a_long_verdict_is_shown_in_full_at_any_width(run, bar):
+    window = QWidget()
+    layout = QVBoxLayout(window)
+    layout.addWidget(bar)
+    layout.addStretch(1)
+    window.show()
+    run("adjustgama", **INPUTS["adjustgama"])
+    heights = []
+    for width in (3000, 800, 3000):
+        window.resize(width, 400)
+        settle()
+        assert bar.currentItem().findChild(QTextBrowser).verticalScrollBar().maximum() == 0
+        heights.append(bar.height())
+    assert heights[0] == heights[2] < heights[1]
+    bar.setParent(None)
 
 
 def test_a_batch_leaves_one_message_with_its_worst_verdict(bar, tmp_path):
@@ -136,3 +161,24 @@ def test_the_examples_survey_has_its_crs_and_its_scan_has_none(run):
     assert crs == {"POINTS": "EPSG:31255", "SURVEY": "EPSG:31255", "SHEET_POINTS": "", "SHEET": ""}
     outcome = run("adjustnetwork", POINTS=layers["POINTS"], OBSERVATIONS=layers["OBSERVATIONS"])
     assert (outcome["ADJUSTED"].crs().authid(), outcome.warnings) == ("EPSG:31255", "")
+
+
+def test_the_example_opens_on_its_scan_in_a_new_project(bar):
+    project, canvas = QgsProject.instance(), QgsMapCanvas()
+    project.clear()
+    bridge = QgsLayerTreeMapCanvasBridge(project.layerTreeRoot(), canvas)
+    desktop = SimpleNamespace(
+        mapCanvas=lambda: canvas,
+        messageBar=lambda: bar,
+        layerTreeCanvasBridge=lambda: bridge,
+        setActiveLayer=canvas.setCurrentLayer,
+    )
+    try:
+        load_example(desktop)
+        settle()
+        scan = project.mapLayersByName("Scan of the sheet")[0].extent()
+        assert canvas.extent().contains(scan) and canvas.extent().area() < 4 * scan.area()
+    finally:
+        canvas.stopRendering()
+        sip.delete(bridge)
+        project.clear()
