@@ -117,7 +117,7 @@ def test_no_password_is_printed(run, address):
 
 def test_natural_order():
     ids = ["1.2", "1.10", "2", "007", "10", "10a", "9" * 5000, "A", "P2", "p10"]
-    assert sorted(ids[::-1], key=natural_key) == ids
+    assert sorted(np.random.default_rng(0).permutation(ids).tolist(), key=natural_key) == ids
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""GeoJSON claims WGS 84 unless it names a CRS. Points in a local plane must not be taken for degrees, nor the reverse."""
+"""GeoJSON claims WGS 84 unless it names a CRS. A local plane must not be taken for degrees, nor the reverse."""
 
 import json
 import math
