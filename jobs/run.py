@@ -239,7 +239,7 @@ class Run(Monitor):
         if layer is None:
             raise InputError(self.algorithm.invalidRasterError(self.parameters, name))
         scan = Scan.of(layer, self.context.transformContext(), self)
-        self.filing.backdrop = lambda sheet, *where: darkness_at(replace(scan, sheet=sheet), *where, self)
+        self.filing.backdrop = lambda sheet, nodes, size: darkness_at(replace(scan, sheet=sheet), nodes, size, self)
         return scan
 
     def cite(self, role: str, path: Path) -> None:

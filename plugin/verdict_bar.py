@@ -104,7 +104,7 @@ def show_in_full(item: QgsMessageBarItem) -> None:
     def grow(size: QSizeF) -> None:
         margins = browser.height() - browser.viewport().height()
         most = _MOST_LINES * browser.fontMetrics().lineSpacing() + 2 * browser.document().documentMargin()
-        browser.setMinimumHeight(math.ceil(min(size.height(), most)) + margins)
+        browser.setFixedHeight(math.ceil(min(size.height(), most)) + margins)
 
     browser.document().documentLayout().documentSizeChanged.connect(grow)
 

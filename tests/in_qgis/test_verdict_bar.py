@@ -100,7 +100,8 @@ def test_a_long_verdict_is_shown_in_full_at_any_width(run, bar):
     for width in (3000, 800, 3000):
         window.resize(width, 400)
         settle()
-        assert bar.currentItem().findChild(QTextBrowser).verticalScrollBar().maximum() == 0
+        text = bar.currentItem().findChild(QTextBrowser)
+        assert text.verticalScrollBar().maximum() == 0 and bar.currentItem().rect().contains(text.geometry())
         heights.append(bar.height())
     assert heights[0] == heights[2] < heights[1]
     bar.setParent(None)
