@@ -136,7 +136,7 @@ def test_the_report_has_morpurgos_corners_and_graduation(run):
         SPACING=100,
         BOUNDS="-500,700,500,1500",
     ).report
-    assert all(f">{value}" in report for value in ("1256.94", "681.57", "98.43", "590.59", "1181.17"))
+    assert all(f">{value}<" in report for value in ("1256.95", "681.58", "98.43", "590.59", "1181.17"))
 
 
 @pytest.mark.parametrize(
