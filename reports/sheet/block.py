@@ -10,10 +10,11 @@ import numpy as np
 from ...formats.frame import Frame
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, enlargement, length
-from ...geodesy.choices import Gaps
+from ...geodesy.choices import Gaps, Model
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
+from ...geodesy.sheet.block.comparison import affine_is_justified
 from ...geodesy.sheet.block.seams import Seams, seams_of
 from ...geodesy.sheet.block.weights import OTHER_SCALE, differs, usual_scale
 from ..numbers import FINER, decimals_for
@@ -100,6 +101,8 @@ def block_report(
         ]
     )
     _sheet_table(page, fit, systems, shrinkage)
+    if options.model != Model.AFFINE and fit.dof and not (fit.flagged & fit.used).any():
+        _richer_model(page, fit)
     if len(seams.count):
         _seams(page, fit, systems, seams)
     _gap_table(page, fit, systems)
@@ -210,6 +213,14 @@ def _sheet_table(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Sh
         )
     error = tr("The error is that of a new point at the rim of the sheet, against the control points.")
     page.text(f"{against} {error}", small=True)
+
+
+def _richer_model(page: Page, fit: BlockFit) -> None:
+    page.section(tr("Is a richer model justified?"))
+    if affine_is_justified(fit):
+        page.text(tr("Yes: the model '{model}' fits significantly better (F test at 1%).", model=Model.AFFINE.label))
+    else:
+        page.text(tr("The gaps do not show that the model '{model}' would fit better.", model=Model.AFFINE.label))
 
 
 def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> None:

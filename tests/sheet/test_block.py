@@ -130,6 +130,26 @@ def test_swapped_ids_and_a_false_survey_point():
     assert "check them in the survey: cB2." in warnings
 
 
+@pytest.mark.parametrize("disable", [False, True])
+@pytest.mark.parametrize(
+    ("shape", "controlled", "control", "model"),
+    [((3, 2), ENDS, 4, Model.SIMILARITY), ((3, 2), ENDS, 2, Model.AFFINE), ((4, 3), None, 1, Model.SIMILARITY)],
+)
+@pytest.mark.parametrize(
+    "slip",
+    [lambda xy: xy[::-1], lambda xy: 0 * xy, lambda xy: xy + (0, 1e5), lambda xy: xy + (33e6, 0)],
+    ids=["swapped", "zero", "digit", "zone in front"],
+)
+def test_a_control_point_that_lies_far_away_is_the_only_one_flagged(slip, shape, controlled, control, model, disable):
+    made = district(shape, controlled, control=control)
+    made.control["KA1-1"] = slip(made.control["KA1-1"])
+    fit, warnings = fitted(made, model, disable_blunders=disable)
+    assert marks_where(made, fit.flagged) == {("A1", "KA1-1")} and "Nothing checks" not in warnings
+    if disable:
+        without = fitted(only(made, lambda _, name: name != "KA1-1"), model)[0]
+        assert (fit.dof, fit.sigma0) == (without.dof, pytest.approx(without.sigma0))
+
+
 def test_one_of_three_control_points_is_named_with_its_rivals():
     made = district((3, 2), ["A1", "C1", "C2"], control=1)
     made.control["KC1-1"] = made.control["KC1-1"] + (30, 0)

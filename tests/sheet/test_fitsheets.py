@@ -174,6 +174,22 @@ def test_the_sheets_and_the_report_give_scale_shrinkage_and_edges(run, made, tab
     assert "6 of 6 sheets" in outcome.report and outcome.report.count(" → ") == 7 and not outcome.warnings
 
 
+@pytest.mark.parametrize(
+    ("shrinkage", "noise", "says"), [(0.002, 1, "Yes:"), (0, 1, "do not show"), (0, 0, "do not show")]
+)
+def test_the_report_says_whether_the_affine_model_is_justified(run, tmp_path, shrinkage, noise, says):
+    tables = district((3, 2), ENDS, shrinkage=shrinkage, noise=noise).write(tmp_path)
+    assert says in run("fitsheets", **tables, BLUNDERS=1).report
+    assert "richer model" not in run("fitsheets", **tables, MODEL=4).report
+
+
+@pytest.mark.parametrize("header", ["sheet_id,point_id", "scan,name", "Karte,Nr", "feuille,point", "list,bod"])
+def test_other_words_for_the_sheet(run, made, tables, tmp_path, header):
+    outcome = run("fitsheets", **{**tables, "SHEET_POINTS": marks_table(tmp_path, made, f"{header},x,y")})
+    assert [row["sheet"] for row in outcome.rows("SHEETS")] == list(made.papers)
+    assert same_places(outcome, run("fitsheets", **tables))
+
+
 def test_names_that_are_unfit_for_files(run, made, tables, tmp_path, out):
     names = dict(zip(made.papers, ["Flur 1/2", "Flur 1_2", "../x", "CON", "Süd:*", "süd__"]))
     run("fitsheets", **{**tables, "SHEET_POINTS": marks_table(tmp_path, made, name=names.get)}, FOLDER=out)

@@ -67,7 +67,7 @@ class Adjustment:
         # On the sheet. It gives a sheet's freedoms the unit of its shifts.
         self.reach = start.scale * np.maximum(start.radius, _SMALLEST_SHEET * np.median(start.radius))
         self.metric = block.metric_at(start.ground)[block.point]
-        self.true_size = [self.metric[rows].mean(axis=0) for rows in block.marks_of]
+        self.true_size = [np.average(self.metric[r], axis=0, weights=start.leverage[r] ** -2) for r in block.marks_of]
         # Sheet units in a true metre.
         self.sizes = start.scale / np.sqrt(np.abs(np.linalg.det(np.array(self.true_size))))
         of_point = np.full((len(block.ids), 2), self.unknowns)
@@ -114,7 +114,7 @@ class Adjustment:
 
     def at_start(self, weight: Floats, spring: float) -> Solution:
         """The cofactors alone, with each sheet's `weight`. Weak springs hold the freedoms that nothing else does."""
-        state = self.fitted(self.start.ground, weight[self.block.sheet], Model.SIMILARITY)
+        state = self.fitted(self.start.ground, weight[self.block.sheet] / self.start.leverage**2, Model.SIMILARITY)
         state = replace(state, linears=[replace(linear, model=self.model) for linear in state.linears])
         return self._solution(state, self._factorise(state, spring * weight))
 

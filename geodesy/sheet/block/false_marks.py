@@ -8,7 +8,6 @@ from ...arrays import Bools, Floats
 from ..false_points import GapTest
 from .adjustment import Adjustment, Solution
 from .model import Block
-from .start import HELD_BACK
 
 _EXACT = 1e-7  # of a sheet's radius
 _MOST_ROUNDS = 100
@@ -28,10 +27,10 @@ def find_false_marks(
     test = GapTest(1.0 if stated else None, floor, tolerance)
     used, dismissals = ~adjustment.start.suspect, np.zeros(len(weight), dtype=np.int64)
     for _ in range(_MOST_ROUNDS):
-        solution, judged = adjustment.solve(ground, weight * np.where(used, 1, HELD_BACK)), used
+        solution, judged = adjustment.solve(ground, weight * adjustment.start.held_back(~used)), used
         ground, blocks = solution.state.ground, solution.redundancy(weight, used)
         effect, excess = test.judge(solution.state.gaps, blocks, weight, used, adjustment.unknowns)
-        is_needed = blocks.trace(axis1=1, axis2=2) > _NEEDED
+        is_needed = blocks.trace(axis1=1, axis2=2) > _NEEDED * adjustment.start.leverage
         # Two marks that were taken out together may be rivals. So each is heard once more.
         if (welcome := ~used & (is_needed | ((excess <= 1) & (dismissals < 2)))).any():
             used = used | welcome

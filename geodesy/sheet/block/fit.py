@@ -23,7 +23,6 @@ from .model import Block, mean_by, places, positions
 from .remarks import check_rigid_size, warn_of_crowded_ids, warn_of_result
 from .result import BlockFit, SheetFit, convex_hull
 from .seams import stitched
-from .start import HELD_BACK
 from .weights import MarkWeights, mark_weights
 
 
@@ -68,7 +67,7 @@ def _false_marks(held: Held, weights: MarkWeights, options: FitOptions, monitor:
             survey_metric=adjustment.metric if part.metric else None,
         )
         false = false_points(points, options, bool(start.mirrored[0]), monitor)
-        return false, adjustment.solve(start.ground, weight * np.where(false, HELD_BACK, 1))
+        return false, adjustment.solve(start.ground, weight * start.held_back(false))
     per_ground = start.scale[part.sheet] / np.sqrt(np.abs(np.linalg.det(adjustment.metric)))
     tolerance = options.tolerance * per_ground if options.tolerance else None
     return find_false_marks(adjustment, weight, weights.stated, tolerance)

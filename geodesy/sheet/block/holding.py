@@ -56,6 +56,9 @@ def held_part(block: Block, model: Model, monitor: Monitor) -> Held:
             continue
         adjustment = Adjustment(part, model, start, monitor)
         play, checked, too_weak = _play(adjustment)
+        if model == Model.AXIS_SCALES:
+            # A slightly askew edge seems to fix the scale across it, but only if the paper has no shear at all.
+            too_weak |= _play(Adjustment(part, Model.AFFINE, start, monitor))[2]
         if not too_weak.any():
             for text in _reasons(block, model, sheets, weak):
                 monitor.warn(text)
@@ -80,7 +83,7 @@ def _play(adjustment: Adjustment) -> tuple[Floats, Bools, Bools]:
         # A sheet without ties is held to the rule for a single sheet.
         if block.is_control[block.point[rows]].all():
             too_weak[sheet] = not determines(adjustment.model, block.survey[block.point[rows]], block.xy[rows])
-    return play, solution.redundancy(weight[block.sheet], block.enabled).any(axis=(1, 2)), too_weak
+    return play, solution.redundancy(solution.state.weight, block.enabled).any(axis=(1, 2)), too_weak
 
 
 def _reasons(block: Block, model: Model, held: Ints, weak: Bools) -> list[str]:

@@ -15,7 +15,7 @@ from .model import Block, Pairs, mean_by, places, positions
 from .result import BlockFit
 
 _STRAIGHT = 0.05  # the thickness up to which shared points lie along an edge
-_STITCHES = 24  # along a whole seam
+_STITCHES = 40  # along a whole seam
 _CROWDED = 0.4  # of the distance between two stitches
 
 

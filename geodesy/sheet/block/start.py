@@ -33,6 +33,11 @@ class Start:
     unproved: Bools  # it would fit mirrored just as well
     scale: Floats  # sheet units in a unit of the survey; NaN if its points coincide
     radius: Floats  # of its marks, in the survey
+    leverage: Floats  # of each mark: 1, plus the square of how many radii its point lies from where its sheet puts it
+
+    def held_back(self, suspect: Bools) -> Floats:
+        """Factors for the weights. A point that a mistyped digit has sent far away must bend nothing either."""
+        return np.where(suspect, HELD_BACK / self.leverage, 1)
 
 
 class _Trial(NamedTuple):
@@ -64,9 +69,10 @@ class _Similarities:
     def robust(self, z: Complexes, kept: Bools) -> _Trial:
         """Links that miss by much more than most count less in the next round."""
         links, sheet, to_survey = self.links, self.links.block.sheet, self.links.second < 0
-        origin = links.there[to_survey].mean()
+        origin = complex(*np.median(positions(links.there[to_survey]), axis=0))
         coefficients, target = self.coefficients(z), np.where(to_survey, links.there - origin, 0)
-        weight = np.where(kept, 1, HELD_BACK)
+        # Too few control points on a sheet cannot be screened, so those far from all others must prove themselves.
+        weight = np.where(kept & (np.abs(target) <= _limit(np.abs(target[to_survey]))), 1, HELD_BACK)
         for _ in range(_MOST_ROUNDS):
             solved = self.solve(coefficients, positions(target).ravel(), weight, _SMALLEST_PIVOT)
             shift, factor = places(solved.reshape(-1, 2, 2)).T
@@ -130,7 +136,8 @@ def starting_values(block: Block, middles: Complexes, monitor: Monitor) -> Start
     has_size = (size > 0) & (trial.radius > _EXACT * max(float(np.median(trial.radius)), 1))
     scale = size / np.where(has_size, trial.radius, np.nan)
     ground = np.where(block.is_control[:, None], block.survey, ties)
-    return Start(ground, ~agrees, mirrored, unproved, scale, trial.radius)
+    astray = np.abs(places(ground)[block.point] - trial.ground) / np.where(has_size, trial.radius, np.inf)[block.sheet]
+    return Start(ground, ~agrees, mirrored, unproved, scale, trial.radius, 1 + astray**2)
 
 
 def _best_reading(links: Links, z: Complexes, middles: Complexes, monitor: Monitor) -> tuple[_Trial, Bools, Bools]:
