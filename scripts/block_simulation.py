@@ -13,6 +13,7 @@ SHEET = np.array([1896.484, 1517.187])  # 1000 × 800 Klafter
 PIXELS_PER_METRE = 300 / 0.0254 / 2880
 ORIGIN = np.array([520_000.0, 5_310_000.0])
 MARGIN = 400  # pixels
+EXAMPLE_REDUCTION = 1 / 3
 
 
 @dataclass
@@ -95,11 +96,8 @@ def district(
 
 
 def example() -> District:
-    """Two sheets have no control point, and one corner was picked 12 m off."""
+    """Scanned at 100 dpi. Two sheets have no control point, and one corner was picked 12 m off."""
     result = district((3, 2), ("A1", "A2", "C1", "C2"), seed=1824, shrinkage=0.0004)
     result.marks["B1", "cC2"] += (40, -28)
+    result.marks = {key: xy * EXAMPLE_REDUCTION for key, xy in result.marks.items()}
     return result
-
-
-if __name__ == "__main__":
-    example().write(Path(__file__).parent.parent / "examples", "block_")

@@ -14,7 +14,6 @@ from ...geodesy.choices import Gaps, Model
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
-from ...geodesy.sheet.block.comparison import affine_is_justified
 from ...geodesy.sheet.block.seams import Seams, seams_of
 from ...geodesy.sheet.block.weights import OTHER_SCALE, differs, usual_scale
 from ..numbers import FINER, decimals_for
@@ -217,7 +216,7 @@ def _sheet_table(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Sh
 
 def _richer_model(page: Page, fit: BlockFit) -> None:
     page.section(tr("Is a richer model justified?"))
-    if affine_is_justified(fit):
+    if fit.affine_is_better:
         page.text(tr("Yes: the model '{model}' fits significantly better (F test at 1%).", model=Model.AFFINE.label))
     else:
         page.text(tr("The gaps do not show that the model '{model}' would fit better.", model=Model.AFFINE.label))

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from block_simulation import PIXELS_PER_METRE, SHEET, district
 from blocks import block_of, computed, dense_adjustment, fitted, largest_error, marks_where
+from scipy import stats
 
 from planquadrat.geodesy.errors import InputError
 from planquadrat.geodesy.sheet import FitOptions, Gaps, Model
@@ -160,6 +161,14 @@ def test_one_of_three_control_points_is_named_with_its_rivals():
 
 def test_sound_blocks_are_seldom_flagged():
     assert sum(fitted(district((3, 2), ENDS, seed=seed))[0].flagged.any() for seed in range(60)) <= 6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_affine_model_is_justified_as_by_a_second_adjustment(seed):
+    made = district((3, 2), ENDS, shrinkage=0.00015, seed=seed)
+    simple, affine = (fitted(made, model)[0] for model in (Model.SIMILARITY, Model.AFFINE))
+    ratio = (simple.sum_vv - affine.sum_vv) / (simple.dof - affine.dof) / affine.sigma0**2
+    assert simple.affine_is_better == (stats.f.sf(ratio, simple.dof - affine.dof, affine.dof) < 0.01)
 
 
 def test_a_tolerance_takes_the_place_of_the_test():

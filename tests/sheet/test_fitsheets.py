@@ -227,3 +227,4 @@ def test_the_example_is_current_and_its_false_corner_is_found(run, tmp_path):
     assert all(Path(path).read_text() == (EXAMPLES / Path(path).name).read_text() for path in given.values())
     outcome = run("fitsheets", **given)
     assert [(row["sheet"], row["id"]) for row in outcome.rows("RESIDUALS") if row["flagged"]] == [("B1", "cC2")]
+    assert "Yes: the model" in run("fitsheets", **given, BLUNDERS=1).report

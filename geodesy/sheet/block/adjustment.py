@@ -95,13 +95,24 @@ class Adjustment:
         floor = float(weight @ rounding[self.block.sheet] ** 2)
         for _ in range(_MOST_STEPS):
             factor = self._factorise(state, np.zeros(len(self.reach)))
-            residual = np.concatenate([-state.gaps.ravel(), np.zeros(len(self.reach) * self.model.parameters)])
-            step = self._system.step(factor, residual)
-            gain = float(factor.weights.diagonal @ self._system.times(factor.coefficients, step) ** 2)
+            step, gain = self._step(state, factor)
             if not len(self._ties) or gain <= _CONVERGED * state.total / len(weight) + floor:
                 return self._solution(state, factor)
             state = self._stepped(state, step[self.unknowns - 2 * len(self._ties) :].reshape(-1, 2), floor)
         raise NoConvergence
+
+    def promised_gain(self, state: State, spring: float) -> float:
+        """In [pvv], by one step from the state of a simpler model. Weak springs hold what nothing else does."""
+        springs = spring * np.array([state.weight[rows].mean() for rows in self.block.marks_of])
+        return self._step(state, self._factorise(self._with_own_freedoms(state), springs))[1]
+
+    def _with_own_freedoms(self, state: State) -> State:
+        return replace(state, linears=[replace(linear, model=self.model) for linear in state.linears])
+
+    def _step(self, state: State, factor: Factor) -> tuple[Floats, float]:
+        residual = np.concatenate([-state.gaps.ravel(), np.zeros(len(self.reach) * self.model.parameters)])
+        step = self._system.step(factor, residual)
+        return step, float(factor.weights.diagonal @ self._system.times(factor.coefficients, step) ** 2)
 
     def _stepped(self, state: State, step: Floats, floor: float) -> State:
         harmless = state.total + 2 * np.sqrt(state.total * floor)
@@ -115,7 +126,7 @@ class Adjustment:
     def at_start(self, weight: Floats, spring: float) -> Solution:
         """The cofactors alone, with each sheet's `weight`. Weak springs hold the freedoms that nothing else does."""
         state = self.fitted(self.start.ground, weight[self.block.sheet] / self.start.leverage**2, Model.SIMILARITY)
-        state = replace(state, linears=[replace(linear, model=self.model) for linear in state.linears])
+        state = self._with_own_freedoms(state)
         return self._solution(state, self._factorise(state, spring * weight))
 
     def at(self, state: State) -> Solution:

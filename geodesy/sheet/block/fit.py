@@ -16,6 +16,7 @@ from ..false_points import divided
 from ..fit import FitOptions, IdenticalPoints, false_points, refuse_twins
 from ..transformation import Transformation
 from .adjustment import NoConvergence, Solution
+from .comparison import affine_is_justified
 from .false_marks import find_false_marks
 from .holding import Held, held_part
 from .links import advice_on_ids
@@ -148,6 +149,7 @@ def _result(
         dof=dof,
         sum_vv=state.total / mean,
         sigma0=math.sqrt(variance / mean) if dof else None,
+        affine_is_better=affine_is_justified(adjustment, found[1].state),
     )
     return _with_other_points(fit, variance / mean)
 

@@ -21,7 +21,7 @@ from .start import Start, movable_sheets, starting_values
 # A sheet's play is the error of its size, turn or shear at its radius, in errors of a mark. Ties along one edge
 # scatter a little off their line, so they leave an affine sheet a play of hundreds, and no vanishing pivot.
 MOST_PLAY = 100.0
-_SPRING = 1e-8  # allows a play of 10,000
+SPRING = 1e-8  # allows a play of 10,000
 _MOST_NAMED = 40
 _ON_A_LINE = 0.01  # thickness
 
@@ -76,7 +76,7 @@ def _start(block: Block, all_marks: list[Floats], monitor: Monitor) -> Start:
 
 def _play(adjustment: Adjustment) -> tuple[Floats, Bools, Bools]:
     block, weight = adjustment.block, (np.median(adjustment.reach) / adjustment.reach) ** 2
-    solution = adjustment.at_start(weight, _SPRING)
+    solution = adjustment.at_start(weight, SPRING)
     play = adjustment.reach * np.sqrt(np.abs(np.linalg.eigvalsh(solution.sheets[:, 2:, 2:])).max(axis=1) * weight)
     too_weak = (play > MOST_PLAY) | solution.singular
     for sheet, rows in enumerate(block.marks_of):

@@ -14,7 +14,7 @@ from ..models import Figures, Linear, fit_linear, thickness
 from ..transformation import Transformation
 from .model import Block
 
-BROAD = 0.05  # the thickness from which a sheet's marks show its scale in both directions
+_BROAD = 0.05  # the thickness from which a sheet's marks show its scale in both directions
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class SheetFit:
         """From true metres, with a scale along each of the sheet's axes whatever the model."""
         count = len(self.marks)
         survey, sheet = self.transformation.survey[:count] @ self.metric.T, self.transformation.sheet[:count]
-        model = Model.AXIS_SCALES if count > 2 and thickness(survey) > BROAD else Model.SIMILARITY
+        model = Model.AXIS_SCALES if count > 2 and thickness(survey) > _BROAD else Model.SIMILARITY
         return fit_linear(model, survey, sheet, np.ones(count), self.linear.mirrored).figures
 
 
@@ -55,6 +55,7 @@ class BlockFit:
     dof: int
     sum_vv: float
     sigma0: float | None
+    affine_is_better: bool  # significantly
 
     @cached_property
     def gaps_in_survey(self) -> Floats:
