@@ -165,7 +165,7 @@ def test_sound_blocks_are_seldom_flagged():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_affine_model_is_justified_as_by_a_second_adjustment(seed):
-    made = district((3, 2), ENDS, shrinkage=0.00015, seed=seed)
+    made = district((3, 2), ENDS, shrinkage=0.00025, seed=seed)
     simple, affine = (fitted(made, model)[0] for model in (Model.SIMILARITY, Model.AFFINE))
     ratio = (simple.sum_vv - affine.sum_vv) / (simple.dof - affine.dof) / affine.sigma0**2
     assert simple.affine_is_better == (stats.f.sf(ratio, simple.dof - affine.dof, affine.dof) < 0.01)

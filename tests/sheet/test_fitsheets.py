@@ -156,6 +156,18 @@ def test_a_survey_in_degrees_feet_or_web_mercator(run, made, tables, tmp_path, c
             run("fitsheets", **{**tables, "SURVEY": survey})
 
 
+@pytest.mark.parametrize("slip", [lambda xy: xy[::-1], lambda xy: xy + (33e6, 0)], ids=["swapped", "zone in front"])
+def test_a_control_point_far_outside_its_crs_changes_nothing_once_disabled(run, made, tmp_path, slip):
+    options = {"CRS": UTM, "BLUNDERS": 1, "GAPS": 3, "DPI": 300, "NOMINAL_SCALE": 2880}
+    place = made.control.pop("KA1-1")
+    without = run("fitsheets", **made.write(tmp_path, "without_"), **options)
+    made.control["KA1-1"] = slip(place)
+    outcome = run("fitsheets", **made.write(tmp_path), **options)
+    assert same_places(outcome, without) and "false identical points: KA1-1 (A1)." in outcome.warnings
+    ours, theirs = ([row["shrink_x"] for row in o.rows("SHEETS")] for o in (outcome, without))
+    assert ours == pytest.approx(theirs, abs=0.05)  # per cent; UTM itself is 0.04 short
+
+
 def test_the_rigid_model_finds_the_unit_or_refuses(run, made, tables, tmp_path):
     with pytest.raises(QgsProcessingException, match="rigid model keeps the size"):
         run("fitsheets", **tables, MODEL=1)
