@@ -225,6 +225,23 @@ def test_points_numbered_anew_on_each_sheet_are_no_ties(count):
     assert "numbered on its own" in message
 
 
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_ids_that_two_distant_sheets_share_by_accident(count):
+    made, random = district((40, 1)), np.random.default_rng(1)
+    chance = {(s, str(k)): random.uniform(500, 6000, 2) * (1, -1) for s in ("A1", "NN1") for k in range(count)}
+    made.marks |= chance
+    fit = fitted(made, disable_blunders=True)[0]
+    assert marks_where(made, fit.flagged) == set(chance) and largest_error(fit, made) < 2
+
+
+@pytest.mark.parametrize("size", [20, 600])
+@pytest.mark.parametrize("control", [1, 2])
+def test_false_control_among_sheets_that_are_tied_only_at_their_corners(control, size):
+    made = district((4, 3), ties=0, control=control, seed=2)
+    made.control["KA1-1"] = made.control["KA1-1"] + (size, 0)
+    assert marks_where(made, fitted(made)[0].flagged) == {("A1", "KA1-1")}
+
+
 def test_a_disabled_mark_does_not_count():
     made = district((3, 2), ENDS)
     made.marks["B1", "cB2"] += (100, 0)

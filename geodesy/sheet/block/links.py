@@ -18,7 +18,7 @@ from .model import Block, Pairs, mean_by, places, positions
 
 GROSS = 0.03  # of a figure's radius: more than paper shrinks unevenly
 _SHAPELESS = 0.1  # the same, for the better half of a seam's points
-_FEWEST_TO_SCREEN = 4
+FEWEST_TO_SCREEN = 4
 _MOST_SHAPELESS = 0.25  # of all pairs of ties; more are no slips
 _ENOUGH_SHAPELESS = 20  # seams, after which the rest need not be examined
 
@@ -85,7 +85,7 @@ def screened(links: Links, monitor: Monitor) -> Bools:
     """The links that do not grossly contradict the rest of their seam. Refuses ids that only happen to repeat."""
     kept = np.ones(len(links.seam), dtype=bool)
     counts, of_seam = links.counts(kept), indices_by(links.seam, len(links.sheets))
-    rough = (np.minimum(*links.misfits(kept)) * counts > GROSS**2) & (counts >= _FEWEST_TO_SCREEN)
+    rough = (np.minimum(*links.misfits(kept)) * counts > GROSS**2) & (counts >= FEWEST_TO_SCREEN)
     most, shapeless = _MOST_SHAPELESS * counts[links.between_sheets].sum(), []
     is_rife = counts[rough & links.between_sheets].sum() > most
     for tried, seam in enumerate(np.flatnonzero(rough).tolist(), 1):

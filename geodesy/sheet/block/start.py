@@ -12,7 +12,7 @@ from ...monitor import Monitor
 from ...sparse.factor import Weights
 from ...sparse.system import SparseSystem
 from .handedness import readings
-from .links import GROSS, Links, screened
+from .links import FEWEST_TO_SCREEN, GROSS, Links, screened
 from .model import Block, mean_by, places, positions
 
 HELD_BACK = 1e-8  # the weight of a suspect: it bends nothing, and still holds what hangs on it alone
@@ -67,6 +67,14 @@ class _Similarities:
         return self.system.step(factor, -target)
 
     def robust(self, z: Complexes, kept: Bools) -> _Trial:
+        """An id that two distant sheets share by accident bends a start beyond repair. So one is tried without such."""
+        links, trial = self.links, self._reweighted(z, kept)
+        unscreened = (links.between_sheets & (links.counts(kept) < FEWEST_TO_SCREEN))[links.seam]
+        if not (unscreened.any() and (trial.miss[kept] > GROSS).any()):
+            return trial
+        return min(trial, self._reweighted(z, kept & ~unscreened), key=lambda trial: int((trial.miss > GROSS).sum()))
+
+    def _reweighted(self, z: Complexes, kept: Bools) -> _Trial:
         """Links that miss by much more than most count less in the next round."""
         links, sheet, to_survey = self.links, self.links.block.sheet, self.links.second < 0
         origin = complex(*np.median(positions(links.there[to_survey]), axis=0))
