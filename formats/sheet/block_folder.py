@@ -66,8 +66,9 @@ def write_sheet(fit: BlockFit, number: int, systems: Georeference) -> str:
     stitches = len(survey) - len(rows)
     ids = [block.ids[k] for k in block.point[rows].tolist()] + [f"{STITCH}{k + 1}" for k in range(stitches)]
     points = zip(ids, survey, on_sheet, fit.weight[rows].tolist() + [0.0] * stitches, [True] * len(ids))
-    remarks = {"redundancy": fit.dof, "sigma0": fit.sigma0, "block": {"sheet": block.sheets[number]}}
-    return write_transformation(systems, points, remarks)
+    return write_transformation(
+        systems, points, {"redundancy": fit.dof, "sigma0": fit.sigma0, "block": {"sheet": block.sheets[number]}}
+    )
 
 
 def sheet_in(path: Path) -> str | None:

@@ -102,7 +102,7 @@ def block_report(
     _sheet_table(page, fit, systems, shrinkage)
     if options.model != Model.AFFINE and fit.dof and not (fit.flagged & fit.used).any():
         _richer_model(page, fit)
-    if len(seams.count):
+    if len(seams.shared):
         _seams(page, fit, systems, seams)
     _gap_table(page, fit, systems)
     page.inputs(
@@ -235,14 +235,14 @@ def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> No
     rows = [
         (
             " – ".join(names[sheet] for sheet in seams.sheets[k]),
-            int(seams.count[k]),
+            int(seams.shared[k]),
             *(number(misfit[k] / unit, decimals) for misfit in (seams.before, seams.after, seams.largest)),
         )
         for k in most_notable(seams.after)
     ]
     titles = [tr("Misfit before"), tr("Misfit after"), tr("Largest after")]
     page.table(
-        [tr("Edge"), tr("Shared points"), *(f"{title} [{word}]" for title in titles)], rows, (), len(seams.count), 0
+        [tr("Edge"), tr("Shared points"), *(f"{title} [{word}]" for title in titles)], rows, (), len(seams.shared), 0
     )
     text = tr(
         "The misfit is the root mean square distance between the places that two sheets give their shared points. "

@@ -272,5 +272,5 @@ def test_the_misfit_of_an_edge_before_and_after():
     seams, (left, right) = seams_of(fit), (sheet.linear for sheet in fit.sheets.values())
     ties = [name for name in fit.block.ids if name not in made.control]
     misses = [left.inverse(made.marks["A1", name]) - right.inverse(made.marks["B1", name]) for name in ties]
-    assert (seams.count.tolist(), seams.before[0]) == ([6], pytest.approx(5))
+    assert (seams.shared.tolist(), seams.before[0]) == ([6], pytest.approx(5))
     assert seams.after[0] == pytest.approx(np.sqrt(2 * np.mean(np.square(misses)))) and seams.after[0] < 2

@@ -70,7 +70,8 @@ class Links:
     def arms(self, kept: Bools) -> list[Complexes]:
         """On both sides, from the middle of the seam and in units of its radius."""
         arms = [z - self.mean(z, kept)[self.seam] for z in (self.here, self.there)]
-        return [z / np.sqrt(np.maximum(self.mean(np.abs(z) ** 2, kept).real, 1e-300))[self.seam] for z in arms]
+        squares = [self.mean(z * z.conj(), kept).real for z in arms]
+        return [z * np.maximum(square, 1e-300)[self.seam] ** -0.5 for z, square in zip(arms, squares)]
 
     def misfits(self, kept: Bools) -> list[Floats]:
         """Of each seam, the mean square gap of a similarity in units of its radius: as it is, and mirrored."""

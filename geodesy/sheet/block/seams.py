@@ -23,7 +23,7 @@ class Seams(NamedTuple):
     """Misfits are the root mean square distances on the ground between the places that two sheets give their points."""
 
     sheets: Ints  # (seams, 2)
-    count: Ints
+    shared: Ints  # the number of points
     middle: Floats
     before: Floats  # with the sheets fitted one by one; NaN where that cannot be done
     after: Floats  # before any spreading

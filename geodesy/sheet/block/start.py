@@ -130,7 +130,7 @@ def starting_values(block: Block, middles: Complexes, monitor: Monitor) -> Start
     """For sheets that are not movable, with only their binding marks. `middles` are those of all their marks."""
     links, count, z = Links.of(block), len(block.sheets), places(block.xy)
     z = z - mean_by(block.sheet, z, block.enabled, count)[block.sheet]
-    size = np.sqrt(mean_by(block.sheet, np.abs(z) ** 2, block.enabled, count).real)
+    size = np.sqrt(mean_by(block.sheet, z * z.conj(), block.enabled, count).real)
     z /= np.where(size > 0, size, 1)[block.sheet]
     trial, mirrored, unproved = _best_reading(links, z, middles, monitor)
     agrees = np.zeros(len(z) + 1, dtype=bool)
