@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Complexes, Floats, Ints, components, indices_by, sum_by
+from ...arrays import Bools, Complexes, Floats, Ints, components, indices_by, length, sum_by
 from ...choices import Model
 from ...errors import InputError
 from ...language import listing, tr
@@ -70,7 +70,7 @@ class Links:
     def arms(self, kept: Bools) -> list[Complexes]:
         """On both sides, from the middle of the seam and in units of its radius."""
         arms = [z - self.mean(z, kept)[self.seam] for z in (self.here, self.there)]
-        squares = [self.mean(z * z.conj(), kept).real for z in arms]
+        squares = [self.mean(length(positions(z)) ** 2, kept).real for z in arms]
         return [z * np.maximum(square, 1e-300)[self.seam] ** -0.5 for z, square in zip(arms, squares)]
 
     def misfits(self, kept: Bools) -> list[Floats]:
