@@ -10,7 +10,7 @@ import numpy as np
 from ...formats.frame import Frame
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, enlargement, length
-from ...geodesy.choices import Gaps
+from ...geodesy.choices import Gaps, Model
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
@@ -100,7 +100,9 @@ def block_report(
         ]
     )
     _sheet_table(page, fit, systems, shrinkage)
-    if len(seams.count):
+    if options.model != Model.AFFINE and fit.dof and not (fit.flagged & fit.used).any():
+        _richer_model(page, fit)
+    if len(seams.shared):
         _seams(page, fit, systems, seams)
     _gap_table(page, fit, systems)
     page.inputs(
@@ -212,6 +214,14 @@ def _sheet_table(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Sh
     page.text(f"{against} {error}", small=True)
 
 
+def _richer_model(page: Page, fit: BlockFit) -> None:
+    page.section(tr("Is a richer model justified?"))
+    if fit.affine_is_better:
+        page.text(tr("Yes: the model '{model}' fits significantly better (F test at 1%).", model=Model.AFFINE.label))
+    else:
+        page.text(tr("The gaps do not show that the model '{model}' would fit better.", model=Model.AFFINE.label))
+
+
 def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> None:
     unit, word, names, plot = systems.home.unit, systems.home.unit_word, fit.block.sheets, _outlines(fit, systems)
     decimals = _decimals(fit, systems)[1]
@@ -225,14 +235,14 @@ def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> No
     rows = [
         (
             " – ".join(names[sheet] for sheet in seams.sheets[k]),
-            int(seams.count[k]),
+            int(seams.shared[k]),
             *(number(misfit[k] / unit, decimals) for misfit in (seams.before, seams.after, seams.largest)),
         )
         for k in most_notable(seams.after)
     ]
     titles = [tr("Misfit before"), tr("Misfit after"), tr("Largest after")]
     page.table(
-        [tr("Edge"), tr("Shared points"), *(f"{title} [{word}]" for title in titles)], rows, (), len(seams.count), 0
+        [tr("Edge"), tr("Shared points"), *(f"{title} [{word}]" for title in titles)], rows, (), len(seams.shared), 0
     )
     text = tr(
         "The misfit is the root mean square distance between the places that two sheets give their shared points. "

@@ -67,7 +67,7 @@ class Adjustment:
         # On the sheet. It gives a sheet's freedoms the unit of its shifts.
         self.reach = start.scale * np.maximum(start.radius, _SMALLEST_SHEET * np.median(start.radius))
         self.metric = block.metric_at(start.ground)[block.point]
-        self.true_size = [self.metric[rows].mean(axis=0) for rows in block.marks_of]
+        self.true_size = [np.average(self.metric[r], axis=0, weights=start.leverage[r] ** -2) for r in block.marks_of]
         # Sheet units in a true metre.
         self.sizes = start.scale / np.sqrt(np.abs(np.linalg.det(np.array(self.true_size))))
         of_point = np.full((len(block.ids), 2), self.unknowns)
@@ -95,13 +95,24 @@ class Adjustment:
         floor = float(weight @ rounding[self.block.sheet] ** 2)
         for _ in range(_MOST_STEPS):
             factor = self._factorise(state, np.zeros(len(self.reach)))
-            residual = np.concatenate([-state.gaps.ravel(), np.zeros(len(self.reach) * self.model.parameters)])
-            step = self._system.step(factor, residual)
-            gain = float(factor.weights.diagonal @ self._system.times(factor.coefficients, step) ** 2)
+            step, gain = self._step(state, factor)
             if not len(self._ties) or gain <= _CONVERGED * state.total / len(weight) + floor:
                 return self._solution(state, factor)
             state = self._stepped(state, step[self.unknowns - 2 * len(self._ties) :].reshape(-1, 2), floor)
         raise NoConvergence
+
+    def promised_gain(self, state: State, spring: float) -> float:
+        """In [pvv], by one step from the state of a simpler model. Weak springs hold what nothing else does."""
+        springs = spring * np.array([state.weight[rows].mean() for rows in self.block.marks_of])
+        return self._step(state, self._factorise(self._with_own_freedoms(state), springs))[1]
+
+    def _with_own_freedoms(self, state: State) -> State:
+        return replace(state, linears=[replace(linear, model=self.model) for linear in state.linears])
+
+    def _step(self, state: State, factor: Factor) -> tuple[Floats, float]:
+        residual = np.concatenate([-state.gaps.ravel(), np.zeros(len(self.reach) * self.model.parameters)])
+        step = self._system.step(factor, residual)
+        return step, float(factor.weights.diagonal @ self._system.times(factor.coefficients, step) ** 2)
 
     def _stepped(self, state: State, step: Floats, floor: float) -> State:
         harmless = state.total + 2 * np.sqrt(state.total * floor)
@@ -114,8 +125,8 @@ class Adjustment:
 
     def at_start(self, weight: Floats, spring: float) -> Solution:
         """The cofactors alone, with each sheet's `weight`. Weak springs hold the freedoms that nothing else does."""
-        state = self.fitted(self.start.ground, weight[self.block.sheet], Model.SIMILARITY)
-        state = replace(state, linears=[replace(linear, model=self.model) for linear in state.linears])
+        state = self.fitted(self.start.ground, weight[self.block.sheet] / self.start.leverage**2, Model.SIMILARITY)
+        state = self._with_own_freedoms(state)
         return self._solution(state, self._factorise(state, spring * weight))
 
     def at(self, state: State) -> Solution:

@@ -21,7 +21,7 @@ from .start import Start, movable_sheets, starting_values
 # A sheet's play is the error of its size, turn or shear at its radius, in errors of a mark. Ties along one edge
 # scatter a little off their line, so they leave an affine sheet a play of hundreds, and no vanishing pivot.
 MOST_PLAY = 100.0
-_SPRING = 1e-8  # allows a play of 10,000
+SPRING = 1e-8  # allows a play of 10,000
 _MOST_NAMED = 40
 _ON_A_LINE = 0.01  # thickness
 
@@ -56,6 +56,9 @@ def held_part(block: Block, model: Model, monitor: Monitor) -> Held:
             continue
         adjustment = Adjustment(part, model, start, monitor)
         play, checked, too_weak = _play(adjustment)
+        if model == Model.AXIS_SCALES:
+            # A slightly askew edge seems to fix the scale across it, but only if the paper has no shear at all.
+            too_weak |= _play(Adjustment(part, Model.AFFINE, start, monitor))[2]
         if not too_weak.any():
             for text in _reasons(block, model, sheets, weak):
                 monitor.warn(text)
@@ -73,14 +76,14 @@ def _start(block: Block, all_marks: list[Floats], monitor: Monitor) -> Start:
 
 def _play(adjustment: Adjustment) -> tuple[Floats, Bools, Bools]:
     block, weight = adjustment.block, (np.median(adjustment.reach) / adjustment.reach) ** 2
-    solution = adjustment.at_start(weight, _SPRING)
+    solution = adjustment.at_start(weight, SPRING)
     play = adjustment.reach * np.sqrt(np.abs(np.linalg.eigvalsh(solution.sheets[:, 2:, 2:])).max(axis=1) * weight)
     too_weak = (play > MOST_PLAY) | solution.singular
     for sheet, rows in enumerate(block.marks_of):
         # A sheet without ties is held to the rule for a single sheet.
         if block.is_control[block.point[rows]].all():
             too_weak[sheet] = not determines(adjustment.model, block.survey[block.point[rows]], block.xy[rows])
-    return play, solution.redundancy(weight[block.sheet], block.enabled).any(axis=(1, 2)), too_weak
+    return play, solution.redundancy(solution.state.weight, block.enabled).any(axis=(1, 2)), too_weak
 
 
 def _reasons(block: Block, model: Model, held: Ints, weak: Bools) -> list[str]:

@@ -15,7 +15,7 @@ from .model import Block, Pairs, mean_by, places, positions
 from .result import BlockFit
 
 _STRAIGHT = 0.05  # the thickness up to which shared points lie along an edge
-_STITCHES = 24  # along a whole seam
+_STITCHES = 40  # along a whole seam
 _CROWDED = 0.4  # of the distance between two stitches
 
 
@@ -23,7 +23,7 @@ class Seams(NamedTuple):
     """Misfits are the root mean square distances on the ground between the places that two sheets give their points."""
 
     sheets: Ints  # (seams, 2)
-    count: Ints
+    shared: Ints  # the number of points
     middle: Floats
     before: Floats  # with the sheets fitted one by one; NaN where that cannot be done
     after: Floats  # before any spreading

@@ -12,7 +12,7 @@ from ...monitor import Monitor
 from ...sparse.factor import Weights
 from ...sparse.system import SparseSystem
 from .handedness import readings
-from .links import GROSS, Links, screened
+from .links import FEWEST_TO_SCREEN, GROSS, Links, screened
 from .model import Block, mean_by, places, positions
 
 HELD_BACK = 1e-8  # the weight of a suspect: it bends nothing, and still holds what hangs on it alone
@@ -33,6 +33,11 @@ class Start:
     unproved: Bools  # it would fit mirrored just as well
     scale: Floats  # sheet units in a unit of the survey; NaN if its points coincide
     radius: Floats  # of its marks, in the survey
+    leverage: Floats  # of each mark: 1, plus the square of how many radii its point lies from where its sheet puts it
+
+    def held_back(self, suspect: Bools) -> Floats:
+        """Factors for the weights. A point that a mistyped digit has sent far away must bend nothing either."""
+        return np.where(suspect, HELD_BACK / self.leverage, 1)
 
 
 class _Trial(NamedTuple):
@@ -62,11 +67,20 @@ class _Similarities:
         return self.system.step(factor, -target)
 
     def robust(self, z: Complexes, kept: Bools) -> _Trial:
+        """An id that two distant sheets share by accident bends a start beyond repair. So one is tried without such."""
+        links, trial = self.links, self._reweighted(z, kept)
+        unscreened = (links.between_sheets & (links.counts(kept) < FEWEST_TO_SCREEN))[links.seam]
+        if not (unscreened.any() and (trial.miss[kept] > GROSS).any()):
+            return trial
+        return min(trial, self._reweighted(z, kept & ~unscreened), key=lambda trial: int((trial.miss > GROSS).sum()))
+
+    def _reweighted(self, z: Complexes, kept: Bools) -> _Trial:
         """Links that miss by much more than most count less in the next round."""
         links, sheet, to_survey = self.links, self.links.block.sheet, self.links.second < 0
-        origin = links.there[to_survey].mean()
+        origin = complex(*np.median(positions(links.there[to_survey]), axis=0))
         coefficients, target = self.coefficients(z), np.where(to_survey, links.there - origin, 0)
-        weight = np.where(kept, 1, HELD_BACK)
+        # Too few control points on a sheet cannot be screened, so those far from all others must prove themselves.
+        weight = np.where(kept & (np.abs(target) <= _limit(np.abs(target[to_survey]))), 1, HELD_BACK)
         for _ in range(_MOST_ROUNDS):
             solved = self.solve(coefficients, positions(target).ravel(), weight, _SMALLEST_PIVOT)
             shift, factor = places(solved.reshape(-1, 2, 2)).T
@@ -116,7 +130,7 @@ def starting_values(block: Block, middles: Complexes, monitor: Monitor) -> Start
     """For sheets that are not movable, with only their binding marks. `middles` are those of all their marks."""
     links, count, z = Links.of(block), len(block.sheets), places(block.xy)
     z = z - mean_by(block.sheet, z, block.enabled, count)[block.sheet]
-    size = np.sqrt(mean_by(block.sheet, np.abs(z) ** 2, block.enabled, count).real)
+    size = np.sqrt(mean_by(block.sheet, z * z.conj(), block.enabled, count).real)
     z /= np.where(size > 0, size, 1)[block.sheet]
     trial, mirrored, unproved = _best_reading(links, z, middles, monitor)
     agrees = np.zeros(len(z) + 1, dtype=bool)
@@ -130,7 +144,8 @@ def starting_values(block: Block, middles: Complexes, monitor: Monitor) -> Start
     has_size = (size > 0) & (trial.radius > _EXACT * max(float(np.median(trial.radius)), 1))
     scale = size / np.where(has_size, trial.radius, np.nan)
     ground = np.where(block.is_control[:, None], block.survey, ties)
-    return Start(ground, ~agrees, mirrored, unproved, scale, trial.radius)
+    astray = np.abs(places(ground)[block.point] - trial.ground) / np.where(has_size, trial.radius, np.inf)[block.sheet]
+    return Start(ground, ~agrees, mirrored, unproved, scale, trial.radius, 1 + astray**2)
 
 
 def _best_reading(links: Links, z: Complexes, middles: Complexes, monitor: Monitor) -> tuple[_Trial, Bools, Bools]:
