@@ -17,6 +17,7 @@ from ..algorithms.fitsurvey import FitSurvey
 from ..algorithms.georeferenceblock import GeoreferenceBlock
 from ..algorithms.georeferencesheet import GeoreferenceSheet
 from ..algorithms.importfieldbook import ImportFieldBook
+from ..algorithms.mapdistortion import MapDistortion
 from ..algorithms.matchpoints import MatchPoints
 from ..algorithms.placesheet import PlaceSheet
 from ..algorithms.planchain import PlanChain
@@ -38,9 +39,9 @@ ALGORITHMS = (
     FitSheets,
     TransformLayer,
     GeoreferenceSheet,
-    DrawGrid,
-    FitSheets,
     GeoreferenceBlock,
+    DrawGrid,
+    MapDistortion,
 )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from block_simulation import PIXELS_PER_METRE, SHEET, district
 from blocks import block_of, computed, dense_adjustment, fitted, largest_error, marks_where
+from scipy import stats
 
 from planquadrat.geodesy.errors import InputError
 from planquadrat.geodesy.sheet import FitOptions, Gaps, Model
@@ -130,6 +131,26 @@ def test_swapped_ids_and_a_false_survey_point():
     assert "check them in the survey: cB2." in warnings
 
 
+@pytest.mark.parametrize("disable", [False, True])
+@pytest.mark.parametrize(
+    ("shape", "controlled", "control", "model"),
+    [((3, 2), ENDS, 4, Model.SIMILARITY), ((3, 2), ENDS, 2, Model.AFFINE), ((4, 3), None, 1, Model.SIMILARITY)],
+)
+@pytest.mark.parametrize(
+    "slip",
+    [lambda xy: xy[::-1], lambda xy: 0 * xy, lambda xy: xy + (0, 1e5), lambda xy: xy + (33e6, 0)],
+    ids=["swapped", "zero", "digit", "zone in front"],
+)
+def test_a_control_point_that_lies_far_away_is_the_only_one_flagged(slip, shape, controlled, control, model, disable):
+    made = district(shape, controlled, control=control)
+    made.control["KA1-1"] = slip(made.control["KA1-1"])
+    fit, warnings = fitted(made, model, disable_blunders=disable)
+    assert marks_where(made, fit.flagged) == {("A1", "KA1-1")} and "Nothing checks" not in warnings
+    if disable:
+        without = fitted(only(made, lambda _, name: name != "KA1-1"), model)[0]
+        assert (fit.dof, fit.sigma0) == (without.dof, pytest.approx(without.sigma0))
+
+
 def test_one_of_three_control_points_is_named_with_its_rivals():
     made = district((3, 2), ["A1", "C1", "C2"], control=1)
     made.control["KC1-1"] = made.control["KC1-1"] + (30, 0)
@@ -140,6 +161,14 @@ def test_one_of_three_control_points_is_named_with_its_rivals():
 
 def test_sound_blocks_are_seldom_flagged():
     assert sum(fitted(district((3, 2), ENDS, seed=seed))[0].flagged.any() for seed in range(60)) <= 6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_affine_model_is_justified_as_by_a_second_adjustment(seed):
+    made = district((3, 2), ENDS, shrinkage=0.00025, seed=seed)
+    simple, affine = (fitted(made, model)[0] for model in (Model.SIMILARITY, Model.AFFINE))
+    ratio = (simple.sum_vv - affine.sum_vv) / (simple.dof - affine.dof) / affine.sigma0**2
+    assert simple.affine_is_better == (stats.f.sf(ratio, simple.dof - affine.dof, affine.dof) < 0.01)
 
 
 def test_a_tolerance_takes_the_place_of_the_test():
@@ -196,6 +225,23 @@ def test_points_numbered_anew_on_each_sheet_are_no_ties(count):
     assert "numbered on its own" in message
 
 
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_ids_that_two_distant_sheets_share_by_accident(count):
+    made, random = district((40, 1)), np.random.default_rng(1)
+    chance = {(s, str(k)): random.uniform(500, 6000, 2) * (1, -1) for s in ("A1", "NN1") for k in range(count)}
+    made.marks |= chance
+    fit = fitted(made, disable_blunders=True)[0]
+    assert marks_where(made, fit.flagged) == set(chance) and largest_error(fit, made) < 2
+
+
+@pytest.mark.parametrize("size", [20, 600])
+@pytest.mark.parametrize("control", [1, 2])
+def test_false_control_among_sheets_that_are_tied_only_at_their_corners(control, size):
+    made = district((4, 3), ties=0, control=control, seed=2)
+    made.control["KA1-1"] = made.control["KA1-1"] + (size, 0)
+    assert marks_where(made, fitted(made)[0].flagged) == {("A1", "KA1-1")}
+
+
 def test_a_disabled_mark_does_not_count():
     made = district((3, 2), ENDS)
     made.marks["B1", "cB2"] += (100, 0)
@@ -226,5 +272,5 @@ def test_the_misfit_of_an_edge_before_and_after():
     seams, (left, right) = seams_of(fit), (sheet.linear for sheet in fit.sheets.values())
     ties = [name for name in fit.block.ids if name not in made.control]
     misses = [left.inverse(made.marks["A1", name]) - right.inverse(made.marks["B1", name]) for name in ties]
-    assert (seams.count.tolist(), seams.before[0]) == ([6], pytest.approx(5))
+    assert (seams.shared.tolist(), seams.before[0]) == ([6], pytest.approx(5))
     assert seams.after[0] == pytest.approx(np.sqrt(2 * np.mean(np.square(misses)))) and seams.after[0] < 2

@@ -156,6 +156,18 @@ def test_a_survey_in_degrees_feet_or_web_mercator(run, made, tables, tmp_path, c
             run("fitsheets", **{**tables, "SURVEY": survey})
 
 
+@pytest.mark.parametrize("slip", [lambda xy: xy[::-1], lambda xy: xy + (33e6, 0)], ids=["swapped", "zone in front"])
+def test_a_control_point_far_outside_its_crs_changes_nothing_once_disabled(run, made, tmp_path, slip):
+    options = {"CRS": UTM, "BLUNDERS": 1, "GAPS": 3, "DPI": 300, "NOMINAL_SCALE": 2880}
+    place = made.control.pop("KA1-1")
+    without = run("fitsheets", **made.write(tmp_path, "without_"), **options)
+    made.control["KA1-1"] = slip(place)
+    outcome = run("fitsheets", **made.write(tmp_path), **options)
+    assert same_places(outcome, without) and "false identical points: KA1-1 (A1)." in outcome.warnings
+    ours, theirs = ([row["shrink_x"] for row in o.rows("SHEETS")] for o in (outcome, without))
+    assert ours == pytest.approx(theirs, abs=0.05)  # per cent; UTM itself is 0.04 short
+
+
 def test_the_rigid_model_finds_the_unit_or_refuses(run, made, tables, tmp_path):
     with pytest.raises(QgsProcessingException, match="rigid model keeps the size"):
         run("fitsheets", **tables, MODEL=1)
@@ -172,6 +184,22 @@ def test_the_sheets_and_the_report_give_scale_shrinkage_and_edges(run, made, tab
         assert [row["shrink_x"], row["shrink_y"]] == pytest.approx([100 * (1 - scale / PIXELS_PER_METRE)] * 2, abs=0.08)
         assert f">k {row['scale']:.4f}<" in outcome.report
     assert "6 of 6 sheets" in outcome.report and outcome.report.count(" → ") == 7 and not outcome.warnings
+
+
+@pytest.mark.parametrize(
+    ("shrinkage", "noise", "says"), [(0.002, 1, "Yes:"), (0, 1, "do not show"), (0, 0, "do not show")]
+)
+def test_the_report_says_whether_the_affine_model_is_justified(run, tmp_path, shrinkage, noise, says):
+    tables = district((3, 2), ENDS, shrinkage=shrinkage, noise=noise).write(tmp_path)
+    assert says in run("fitsheets", **tables, BLUNDERS=1).report
+    assert "richer model" not in run("fitsheets", **tables, MODEL=4).report
+
+
+@pytest.mark.parametrize("header", ["sheet_id,point_id", "scan,name", "Karte,Nr", "feuille,point", "list,bod"])
+def test_other_words_for_the_sheet(run, made, tables, tmp_path, header):
+    outcome = run("fitsheets", **{**tables, "SHEET_POINTS": marks_table(tmp_path, made, f"{header},x,y")})
+    assert [row["sheet"] for row in outcome.rows("SHEETS")] == list(made.papers)
+    assert same_places(outcome, run("fitsheets", **tables))
 
 
 def test_names_that_are_unfit_for_files(run, made, tables, tmp_path, out):
@@ -211,3 +239,4 @@ def test_the_example_is_current_and_its_false_corner_is_found(run, tmp_path):
     assert all(Path(path).read_text() == (EXAMPLES / Path(path).name).read_text() for path in given.values())
     outcome = run("fitsheets", **given)
     assert [(row["sheet"], row["id"]) for row in outcome.rows("RESIDUALS") if row["flagged"]] == [("B1", "cC2")]
+    assert "Yes: the model" in run("fitsheets", **given, BLUNDERS=1).report

@@ -8,6 +8,7 @@ from drawn_block import HEIGHT, WIDTH, draw_block
 from osgeo import gdal
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtGui import QImage
+from running import Cancelling
 
 FORMAT = QImage.Format
 
@@ -46,9 +47,9 @@ def test_no_margin_and_no_hole_shows_and_things_lie_where_they_are(run, tmp_path
     depth = depth_in(block, places)
     assert not outcome.warnings and not is_margin(bands).any()
     assert (bands[3][depth > 2] == 255).all() and not bands[3][depth < -3].any()
-    blue = bands[2] - bands[0] > 128
+    blue = np.maximum(bands[2] - bands[0], 0)
     for dot in block.dots:
-        assert abs(places[blue & (abs(places - dot) < 10)].mean() - dot) < within
+        assert abs(np.average(places, weights=blue * (abs(places - dot) < 10)) - dot) < within
     lines = {row["label"]: row["shape"].length() for row in outcome.rows("GRID")}
     assert len(lines) >= 12 and sorted(lines.values())[-3:] == pytest.approx([2 * WIDTH] * 3, abs=3)
     assert [row["clipped"] for row in outcome.rows("INDEX")] == [1] * 4
@@ -91,3 +92,39 @@ def test_missing_scans_are_named(run, tmp_path):
     (block.scans / "A1.png").unlink()
     with pytest.raises(QgsProcessingException, match="A1, A2. Its scans are: other.png"):
         run("georeferenceblock", **given, OUTPUT=tmp_path / "m.tif")
+
+
+@pytest.mark.parametrize("name", ["mosaic.tif", "mosaic.vrt"])
+def test_a_second_run_replaces_the_first_and_a_cancelled_one_does_not(run, tmp_path, name):
+    block, given = fitted(run, tmp_path, columns=2, rows=1)
+    path = block.scans / name
+    run("georeferenceblock", **given, OUTPUT=path, PIXEL_SIZE=2)
+    with pytest.raises(QgsProcessingException, match="cancelled"):
+        run("georeferenceblock", **given, OUTPUT=path, feedback=Cancelling(50))
+    assert gdal.Open(str(path)).GetGeoTransform()[1] == 2
+    outcome = run("georeferenceblock", **given, OUTPUT=path, PIXEL_SIZE=1)
+    bands, places = pixels_of(path)
+    assert places[0, 1] - places[0, 0] == 1 and (bands[3][depth_in(block, places) > 3] == 255).all()
+    assert not outcome.warnings and not list(path.parent.glob(".unfinished*"))
+
+
+def test_a_scan_is_never_overwritten_and_a_damaged_one_is_named(run, tmp_path):
+    block, given = fitted(run, tmp_path, columns=2, rows=1, formats=[(".tif", FORMAT.Format_RGB32)] * 2)
+    scan = block.scans / "A2.tif"
+    with pytest.raises(QgsProcessingException, match="overwrite the scan A2.tif"):
+        run("georeferenceblock", **given, OUTPUT=scan)
+    scan.write_bytes(scan.read_bytes()[:50_000])
+    with pytest.raises(QgsProcessingException, match="Sheet A2"):
+        run("georeferenceblock", **given)
+
+
+def test_the_other_algorithms_take_the_mosaic_and_a_sheet_of_the_block(run, tmp_path):
+    given = fitted(run, tmp_path, columns=2, rows=1)[1]
+    mosaic = run("georeferenceblock", **given)["OUTPUT"]
+    crosses = run("drawgrid", SHEET=mosaic, SPACING=100, IMAGE=tmp_path / "grid.tif").rows("CROSSES")
+    assert len(crosses) >= 16
+    assert [(row["x"], row["y"]) for row in crosses] == [
+        pytest.approx((row["grid_x"], row["grid_y"]), abs=1e-6) for row in crosses
+    ]
+    outcome = run("mapdistortion", TRANSFORMATION=given["FOLDER"] / "A1.json")
+    assert "part of a block" in outcome.warnings

@@ -16,6 +16,7 @@ from ..false_points import divided
 from ..fit import FitOptions, IdenticalPoints, false_points, refuse_twins
 from ..transformation import Transformation
 from .adjustment import NoConvergence, Solution
+from .comparison import affine_is_justified
 from .false_marks import find_false_marks
 from .holding import Held, held_part
 from .links import advice_on_ids
@@ -23,7 +24,6 @@ from .model import Block, mean_by, places, positions
 from .remarks import check_rigid_size, warn_of_crowded_ids, warn_of_result
 from .result import BlockFit, SheetFit, convex_hull
 from .seams import stitched
-from .start import HELD_BACK
 from .weights import MarkWeights, mark_weights
 
 
@@ -68,7 +68,7 @@ def _false_marks(held: Held, weights: MarkWeights, options: FitOptions, monitor:
             survey_metric=adjustment.metric if part.metric else None,
         )
         false = false_points(points, options, bool(start.mirrored[0]), monitor)
-        return false, adjustment.solve(start.ground, weight * np.where(false, HELD_BACK, 1))
+        return false, adjustment.solve(start.ground, weight * start.held_back(false))
     per_ground = start.scale[part.sheet] / np.sqrt(np.abs(np.linalg.det(adjustment.metric)))
     tolerance = options.tolerance * per_ground if options.tolerance else None
     return find_false_marks(adjustment, weight, weights.stated, tolerance)
@@ -149,6 +149,7 @@ def _result(
         dof=dof,
         sum_vv=state.total / mean,
         sigma0=math.sqrt(variance / mean) if dof else None,
+        affine_is_better=affine_is_justified(adjustment, found[1].state),
     )
     return _with_other_points(fit, variance / mean)
 

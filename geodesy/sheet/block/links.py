@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Complexes, Floats, Ints, components, indices_by, sum_by
+from ...arrays import Bools, Complexes, Floats, Ints, components, indices_by, length, sum_by
 from ...choices import Model
 from ...errors import InputError
 from ...language import listing, tr
@@ -18,7 +18,7 @@ from .model import Block, Pairs, mean_by, places, positions
 
 GROSS = 0.03  # of a figure's radius: more than paper shrinks unevenly
 _SHAPELESS = 0.1  # the same, for the better half of a seam's points
-_FEWEST_TO_SCREEN = 4
+FEWEST_TO_SCREEN = 4
 _MOST_SHAPELESS = 0.25  # of all pairs of ties; more are no slips
 _ENOUGH_SHAPELESS = 20  # seams, after which the rest need not be examined
 
@@ -70,7 +70,8 @@ class Links:
     def arms(self, kept: Bools) -> list[Complexes]:
         """On both sides, from the middle of the seam and in units of its radius."""
         arms = [z - self.mean(z, kept)[self.seam] for z in (self.here, self.there)]
-        return [z / np.sqrt(np.maximum(self.mean(np.abs(z) ** 2, kept).real, 1e-300))[self.seam] for z in arms]
+        squares = [self.mean(length(positions(z)) ** 2, kept).real for z in arms]
+        return [z * np.maximum(square, 1e-300)[self.seam] ** -0.5 for z, square in zip(arms, squares)]
 
     def misfits(self, kept: Bools) -> list[Floats]:
         """Of each seam, the mean square gap of a similarity in units of its radius: as it is, and mirrored."""
@@ -85,7 +86,7 @@ def screened(links: Links, monitor: Monitor) -> Bools:
     """The links that do not grossly contradict the rest of their seam. Refuses ids that only happen to repeat."""
     kept = np.ones(len(links.seam), dtype=bool)
     counts, of_seam = links.counts(kept), indices_by(links.seam, len(links.sheets))
-    rough = (np.minimum(*links.misfits(kept)) * counts > GROSS**2) & (counts >= _FEWEST_TO_SCREEN)
+    rough = (np.minimum(*links.misfits(kept)) * counts > GROSS**2) & (counts >= FEWEST_TO_SCREEN)
     most, shapeless = _MOST_SHAPELESS * counts[links.between_sheets].sum(), []
     is_rife = counts[rough & links.between_sheets].sum() > most
     for tried, seam in enumerate(np.flatnonzero(rough).tolist(), 1):

@@ -55,6 +55,7 @@ class BlockFit:
     dof: int
     sum_vv: float
     sigma0: float | None
+    affine_is_better: bool  # significantly
 
     @cached_property
     def gaps_in_survey(self) -> Floats:
