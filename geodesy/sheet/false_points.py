@@ -159,8 +159,10 @@ def best_half(model: Model, survey: Floats, sheet: Floats, weight: Floats, mirro
 
         def squares(trials: Ints | slice, points: Ints | slice) -> Floats:
             arm, origin = z[points] - z[samples[trials, :1]], w[samples[trials, :1]]
-            miss = origin + direct[trials, None] * arm + skew[trials, None] * arm.conj() - w[points]
-            return np.nan_to_num(weight[points] * np.abs(miss) ** 2, nan=np.inf)
+            miss = origin + direct[trials, None] * arm - w[points]
+            if fewest == 3:
+                miss += skew[trials, None] * arm.conj()
+            return np.fmin(weight[points] * (miss.real**2 + miss.imag**2), np.inf)  # NaN counts as infinite.
 
         trimmed = np.sort(squares(slice(None), judges), axis=1)[:, : max(len(judges) // 2 + 1, fewest + 1)].sum(axis=1)
         starts = squares(np.argsort(trimmed)[:5], slice(None))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ _SUSPICIOUS = 9.0  # times the neighbours' median squared miss
 _MOST_ROUNDS = 40
 _SAMPLE = 150  # points on which the roughness is chosen
 _BATCH = 2000
+_REMEMBERED = 4
 _FREE_TREND = 1e-7  # keeps the system regular where all neighbours lie on one line
 _POOLED_DOF = 10  # how much the scatter of the whole sheet counts beside that of the neighbours
 
@@ -48,6 +50,16 @@ class Prediction(NamedTuple):
         return length(self.miss) ** 2 / self.cofactor / 2
 
 
+class _Around(NamedTuple):
+    """The figure of each row's neighbours, which every roughness shares."""
+
+    rows: Ints
+    neighbours: Ints
+    reach: Floats
+    trend: Floats
+    covariances: dict[int, Floats]  # between the neighbours, by power
+
+
 @dataclass(frozen=True)
 class Field:
     """The gaps of a linear fit, over survey positions in units of their usual distance."""
@@ -70,20 +82,25 @@ class Field:
 
     def predict(self, rows: Ints, neighbours: Ints) -> Prediction:
         parts = [
-            self._kriged(rows[start : start + _BATCH], neighbours[start : start + _BATCH])
+            self._kriged(self._around(rows[start : start + _BATCH], neighbours[start : start + _BATCH]))
             for start in range(0, len(rows), _BATCH)
         ]
         return Prediction(*map(np.concatenate, zip(*parts)))
 
-    def _kriged(self, rows: Ints, neighbours: Ints) -> Prediction:
-        """Kriging with an affine trend."""
-        (power, noise), count = self.roughness, neighbours.shape[1]
-        sign = -1 if power == 1 else 1
-        arms, diagonal = self.xy[neighbours] - self.xy[rows, None], np.arange(count)
-        reach = length(arms)
+    def _around(self, rows: Ints, neighbours: Ints) -> _Around:
+        arms = self.xy[neighbours] - self.xy[rows, None]
+        reach, east, north = length(arms), arms[..., 0], arms[..., 1]
         trend = np.concatenate([np.ones((*reach.shape, 1)), arms / np.maximum(reach.max(axis=1), 1)[:, None, None]], 2)
+        apart = np.sqrt((east[:, :, None] - east[:, None]) ** 2 + (north[:, :, None] - north[:, None]) ** 2)
+        return _Around(rows, neighbours, reach, trend, {1: -apart, 3: apart * apart * apart})
+
+    def _kriged(self, around: _Around) -> Prediction:
+        """Kriging with an affine trend."""
+        rows, neighbours, reach, trend, covariances = around
+        (power, noise), count = self.roughness, neighbours.shape[1]
+        sign, diagonal = -1 if power == 1 else 1, np.arange(count)
         system = np.zeros((len(rows), count + 3, count + 3))
-        system[:, :count, :count] = sign * length(arms[:, :, None] - arms[:, None]) ** power
+        system[:, :count, :count] = covariances[power]
         system[:, diagonal, diagonal] = noise / self.weight[neighbours]
         system[:, :count, count:], system[:, count:, :count] = trend, trend.transpose(0, 2, 1)
         system[:, [-2, -1], [-2, -1]] = -_FREE_TREND / (noise + np.maximum(reach.max(axis=1), 1) ** power)[:, None]
@@ -105,15 +122,36 @@ class Field:
         """With the roughness under which the trusted points are likeliest."""
         rows = np.flatnonzero(trusted)
         rows = rows[np.lexsort(self.xy[rows].T)][:: 1 + len(rows) // _SAMPLE]
-        neighbours = self.nearest(rows, trusted)
+        around = self._around(rows, self.nearest(rows, trusted))
 
         def unlikeliness(field: Field) -> float:
-            found = field.predict(rows, neighbours)
+            found = field._kriged(around)
             # Student's law, so that a false point among them does not decide.
             scale = found.scatter + floor / found.cofactor
             return float(np.sum(np.log(found.cofactor * scale) + 4 * np.log1p(found.square / scale / 3)))
 
         return min((replace(self, roughness=roughness) for roughness in _ROUGHNESSES), key=unlikeliness)
+
+
+class _Search:
+    """Remembers its last steps, as it often returns to points that it has trusted before."""
+
+    def __init__(self, field: Field, floor: float) -> None:
+        self._field, self.floor = field, floor
+        self._tuned, self._predicted = lru_cache(_REMEMBERED)(self._tune), lru_cache(_REMEMBERED)(self._predict)
+
+    def tuned(self, trusted: Bools) -> Field:
+        return self._tuned(trusted.tobytes())
+
+    def predicted(self, field: Field, trusted: Bools) -> Prediction:
+        return self._predicted(field.roughness, trusted.tobytes())
+
+    def _tune(self, trusted: bytes) -> Field:
+        return self._field.tuned(np.frombuffer(trusted, dtype=bool), self.floor)
+
+    def _predict(self, roughness: Roughness, trusted: bytes) -> Prediction:
+        field, rows = replace(self._field, roughness=roughness), np.arange(len(trusted))
+        return field.predict(rows, field.nearest(rows, np.frombuffer(trusted, dtype=bool)))
 
 
 def false_among_neighbours(
@@ -129,22 +167,22 @@ def false_among_neighbours(
 
     `stated` says that the weights are 1/σ². `tolerance`, on the sheet, takes the place of the statistical test.
     """
-    count, rows = len(survey), np.arange(len(survey))
+    count = len(survey)
     spacing = float(np.ptp(survey, axis=0).max()) / np.sqrt(count)
     floor = (1e-8 * spacing + 1e-6 * float(length(gaps).max())) ** 2
-    field = Field((survey - survey.mean(axis=0)) / spacing, gaps, weight / np.median(weight))
-    field = field.tuned(~suspects, floor)
-    trusted = _without_outstanding(field, ~suspects, floor, monitor)
-    field, barred = field.tuned(trusted, floor), np.zeros(count, dtype=bool)
+    untuned = Field((survey - survey.mean(axis=0)) / spacing, gaps, weight / np.median(weight))
+    search = _Search(untuned, floor)
+    trusted = _without_outstanding(search, ~suspects, monitor)
+    field, barred = search.tuned(trusted), np.zeros(count, dtype=bool)
     for _ in range(_MOST_ROUNDS):
         monitor.check()
-        found = field.predict(rows, field.nearest(rows, trusted))
+        found = search.predicted(field, trusted)
         least = floor + stated * found.noise / float(np.median(weight))
         excess = _excess(found, trusted, least) if tolerance is None else length(found.miss) / tolerance
         waiting = ~trusted & ~barred
         if (welcome := waiting & (excess <= 1)).any() or (welcome := _seconded(field, found.miss, waiting)).any():
             trusted |= welcome
-            field = field.tuned(trusted, floor)
+            field = search.tuned(trusted)
             continue
         worst = _peaks(np.where(trusted & (excess > 1), found.square, 0), found.neighbours)
         if not worst.any() or (trusted & ~worst).sum() < FEWEST_TRUSTED:
@@ -153,12 +191,12 @@ def false_among_neighbours(
     return ~trusted & (excess > 1)
 
 
-def _without_outstanding(field: Field, trusted: Bools, floor: float, monitor: Monitor) -> Bools:
+def _without_outstanding(search: _Search, trusted: Bools, monitor: Monitor) -> Bools:
     """False neighbours hide each other from the strict test, but hardly move a median."""
-    rows, fewest = np.arange(len(trusted)), max(FEWEST_TRUSTED, len(trusted) // 2)
+    field, floor, fewest = search.tuned(trusted), search.floor, max(FEWEST_TRUSTED, len(trusted) // 2)
     for _ in range(4):
         monitor.check()
-        found = field.predict(rows, field.nearest(rows, trusted))
+        found = search.predicted(field, trusted)
         usual = np.median(found.square[found.neighbours], axis=1) + floor / found.cofactor
         worst = _peaks(np.where(trusted & (found.square > _SUSPICIOUS * usual), found.square, 0), found.neighbours)
         if not worst.any() or (trusted & ~worst).sum() < fewest:
