@@ -20,6 +20,7 @@ WIDTH, HEIGHT = 8000, 6000
 VARIANTS = {  # model, gaps, parcels
     "similarity, 1,000 points": (0, 0, False),
     "affine, 1,000 points": (4, 0, False),
+    "inverse distance, 1,000 points": (0, 2, False),
     "multiquadric, 1,000 points": (0, 3, False),
     "similarity, 1,000 parcels": (0, 0, True),
     "multiquadric, 1,000 parcels": (0, 3, True),
@@ -69,8 +70,8 @@ def updates(folder: Path, variant: str) -> dict[str, object]:
         user.let_draw()
         start = time.perf_counter()
         bench.table.switch_selected()
-        QApplication.processEvents()
-        bench.repaint()
+        for _ in range(3):  # The maps are drawn in the first round, and the window is painted in the next.
+            QApplication.processEvents()
         seconds.append(time.perf_counter() - start)
     if session.fitted is None or len(session.picks.in_use) != PAIRS - UPDATES:
         raise RuntimeError(session.fit_problem or "the pairs were not switched")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
@@ -72,7 +72,7 @@ class Picks:
         return replace(self, pairs=tuple(pairs))
 
     def as_record(self) -> dict[str, Any]:
-        return asdict(self)
+        return {**vars(self), "pairs": [vars(pair) for pair in self.pairs]}
 
     @staticmethod
     def from_record(record: dict[str, Any]) -> Picks:

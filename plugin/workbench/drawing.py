@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
 from enum import Enum
+from functools import cache, partial
 
 import numpy as np
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QPainter, QPen
+from qgis.PyQt.QtGui import QColor, QFont, QPainter, QPen, QPixmap
 
 from ...geodesy.arrays import Floats
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
@@ -16,6 +18,7 @@ CROWD = 50  # pairs in view; more are drawn small and without names
 _MOST_LABELS, _MOST_POINTS = 120, 5000  # of the survey, in view
 _MOST_FINE_LINES = 2500  # beyond, hairlines: Qt draws those many times faster
 _RADIUS = 7.0  # screen pixels
+_MIDDLE = QPointF(13, 13)  # of a stamp
 _FAR = 1e5  # screen pixels; Qt's own clipping overflows further out
 
 
@@ -31,6 +34,7 @@ class Drawing:
 
     def __init__(self, painter: QPainter, low: Floats, high: Floats, units_per_pixel: float) -> None:
         self.painter, self.low, self.high, self._scale = painter, low, high, 1 / units_per_pixel
+        self._width = (high[0] - low[0]) * self._scale
         self._labels: list[QRectF] = []
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         font = QFont(painter.font())
@@ -45,27 +49,22 @@ class Drawing:
             self.painter.drawLines([QLineF(*row) for row in ends.tolist()])
 
     def survey_points(self, xy: Floats, names: Sequence[str], paired: set[str]) -> None:
-        rows = self._in_view(xy)
+        rows, dot = self._in_view(xy), self._stamp(_dot)
         places = [QPointF(*place) for place in self._on_screen(xy[rows[:: 1 + len(rows) // _MOST_POINTS]]).tolist()]
-        for colour, width in (("white", 7), (BLUE, 5)):
-            self.painter.setPen(QPen(QColor(colour), width, cap=Qt.PenCapStyle.RoundCap))
-            for place in places:
-                self.painter.drawPoint(place)
+        for place in places:
+            self.painter.drawPixmap(place - _MIDDLE, dot)
         if len(rows) <= _MOST_LABELS:
             for row, place in zip(rows.tolist(), places):
                 if names[row] not in paired:
                     self._label(place, names[row], BLUE)
 
     def pairs(self, xy: Floats, names: Sequence[str], looks: Sequence[Look]) -> None:
-        """False points are diamonds and ties are squares, so that colour is not all that tells them apart."""
         rows = self._in_view(xy)
+        stamp = cache(lambda look, size: self._stamp(partial(_symbol, look=look, size=size)))
         for row, (x, y) in zip(rows.tolist(), self._on_screen(xy[rows]).tolist()):
             look = looks[row]
             size = 1 if len(rows) <= CROWD or look == Look.FALSE else 0.5
-            for colour, width in (("white", 4), (look.value, 2)):
-                self.painter.setPen(QPen(QColor(colour), width * size))
-                self._shape(look, x, y, _RADIUS * size)
-            self.painter.drawPoint(QPointF(x, y))
+            self.painter.drawPixmap(QPointF(x, y) - _MIDDLE, stamp(look, size))
             if size == 1:
                 self._label(QPointF(x, y), names[row], look.value, gives_way=look != Look.FALSE)
 
@@ -84,18 +83,25 @@ class Drawing:
             self.painter.setPen(QPen(QColor(colour), width))
             self.painter.drawLines([QLineF(start.real, start.imag, end.real, end.imag) for start, end in arms])
 
-    def _shape(self, look: Look, x: float, y: float, radius: float) -> None:
-        if look == Look.FALSE:
-            ways = ((1, 0), (0, 1), (-1, 0), (0, -1))
-            self.painter.drawPolygon(*(QPointF(x + 1.4 * radius * a, y + 1.4 * radius * b) for a, b in ways))
-        elif look == Look.TIE:
-            self.painter.drawRect(QRectF(x - radius, y - radius, 2 * radius, 2 * radius))
-        else:
-            self.painter.drawEllipse(QPointF(x, y), radius, radius)
+    def _stamp(self, paint: Callable[[QPainter], None]) -> QPixmap:
+        """Copying it is many times faster than drawing the shape."""
+        ratio = self.painter.device().devicePixelRatioF()
+        stamp = QPixmap(*[math.ceil(2 * _MIDDLE.x() * ratio)] * 2)
+        stamp.setDevicePixelRatio(ratio)
+        stamp.fill(Qt.GlobalColor.transparent)
+        painter = QPainter(stamp)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(_MIDDLE)
+        paint(painter)
+        painter.end()
+        return stamp
 
     def _label(self, place: QPointF, text: str, colour: str, gives_way: bool = True) -> None:
         start = place + QPointF(_RADIUS + 2, -_RADIUS)
         box = QRectF(self.painter.fontMetrics().tightBoundingRect(text)).translated(start).adjusted(-1, -1, 2, 2)
+        if box.right() > self._width:
+            shift = QPointF(-box.width() - 2 * _RADIUS - 2, 0)
+            start, box = start + shift, box.translated(shift)
         if gives_way and any(map(box.intersects, self._labels)):
             return
         self._labels.append(box)
@@ -108,3 +114,20 @@ class Drawing:
 
     def _on_screen(self, xy: Floats) -> Floats:
         return (xy - (self.low[0], self.high[1])) * (self._scale, -self._scale)
+
+
+def _dot(painter: QPainter) -> None:
+    for colour, width in (("white", 7), (BLUE, 5)):
+        painter.setPen(QPen(QColor(colour), width, cap=Qt.PenCapStyle.RoundCap))
+        painter.drawPoint(QPointF())
+
+
+def _symbol(painter: QPainter, look: Look, size: float) -> None:
+    """False points are diamonds and ties are squares, so that colour is not all that tells them apart."""
+    radius = _RADIUS * size
+    painter.rotate(45 * (look == Look.FALSE))
+    for colour, width in (("white", 4), (look.value, 2)):
+        painter.setPen(QPen(QColor(colour), width * size))
+        draw = painter.drawRect if look in (Look.FALSE, Look.TIE) else painter.drawEllipse
+        draw(QRectF(-radius, -radius, 2 * radius, 2 * radius))
+    painter.drawPoint(QPointF())

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from qgis.core import Qgis
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QIODevice, QObject, QSaveFile, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
@@ -97,7 +98,8 @@ class Exchange(QObject):
             values["INPUT"] = session.picks.survey_layer
         dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", values)
         dialog.algorithmFinished.connect(self._announce)
-        dialog.messageBar().pushInfo("", tr("The workbench's pairs and model are filled in."))
+        text = tr("The workbench's present pairs and model are filled in, under the advanced parameters.")
+        dialog.messageBar().pushMessage(text, Qgis.MessageLevel.Info, 0)
         dialog.show()
         self.dialogs = [*(other for other in self.dialogs if not sip.isdeleted(other)), dialog]
 

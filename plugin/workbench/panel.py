@@ -144,6 +144,7 @@ class Panel(QWidget):
 def _choice(labels: Iterable[str]) -> QComboBox:
     box = QComboBox()
     box.addItems(list(labels))
+    box.view().setMinimumWidth(box.view().sizeHintForColumn(0))
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     return box
 

@@ -17,7 +17,7 @@ from ...geodesy.language import tr
 from ...reports.palette import GREY, RED
 from .session import Session
 
-NAME, GAP, LEFT_OUT, REMARK = range(4)
+NAME, GAP, LEFT_OUT = range(3)
 _RED_ON_DARK = "#ff8a80"
 _Role = Qt.ItemDataRole
 
@@ -27,10 +27,6 @@ class Row(NamedTuple):
     gap: float
     left_out: float
     is_false: bool
-
-    @property
-    def remark(self) -> str:
-        return tr("false?") if self.is_false else "" if self.pair.survey else tr("tie")
 
 
 def red_for(widget: QWidget) -> QColor:
@@ -66,14 +62,14 @@ class PairModel(QAbstractTableModel):
         return 0 if parent is not None and parent.isValid() else len(self.rows)
 
     def columnCount(self, parent: QModelIndex | None = None) -> int:
-        return REMARK + 1
+        return LEFT_OUT + 1
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> object:
         if orientation != Qt.Orientation.Horizontal:
             return None
         if role == _Role.DisplayRole:
-            unit = f" [{self.session.fitted.systems.home.unit_word}]" if self.session.fitted else ""
-            return (tr("Point"), tr("Gap") + unit, tr("Left out") + unit, "")[section]
+            unit = f"[{self.session.fitted.systems.home.unit_word}]" if self.session.fitted else ""
+            return (tr("Point"), f"{tr('Gap')}\n{unit}", f"{tr('Left out')}\n{unit}")[section]
         tips = {GAP: tr("Gap on the ground, before any spreading"), LEFT_OUT: tr("Leave-one-out error on the ground")}
         return tips.get(section) if role == _Role.ToolTipRole else None
 
@@ -84,9 +80,11 @@ class PairModel(QAbstractTableModel):
     def data(self, index: QModelIndex, role: int = _Role.DisplayRole) -> object:
         row, column = self.rows[index.row()], index.column()
         if role in (_Role.DisplayRole, _Role.EditRole):
-            if column in (GAP, LEFT_OUT):
-                return self.session.length_text(row.gap if column == GAP else row.left_out)
-            return row.pair.name if column == NAME else row.remark
+            if column == NAME:
+                return row.pair.name
+            if column == GAP and not row.pair.survey:
+                return tr("tie")
+            return self.session.length_text(row.gap if column == GAP else row.left_out)
         if role == _Role.CheckStateRole and column == NAME:
             return Qt.CheckState.Checked if row.pair.enabled else Qt.CheckState.Unchecked
         if role == _Role.TextAlignmentRole and column in (GAP, LEFT_OUT):
@@ -114,14 +112,14 @@ class PairModel(QAbstractTableModel):
 
 def _places(pair: Pair) -> str:
     lines = [f"{tr('Survey')}: {pair.survey[0]:.11g}, {pair.survey[1]:.11g}"] if pair.survey else []
-    return "\n".join([*lines, f"{tr('Pixels')}: {pair.sheet[0]:.1f}, {-pair.sheet[1]:.1f}"])
+    return "\n".join([pair.name, *lines, f"{tr('Pixels')}: {pair.sheet[0]:.1f}, {-pair.sheet[1]:.1f}"])
 
 
 def _sort_key(row: Row, column: int) -> tuple[float, str]:
     if column in (GAP, LEFT_OUT):
         value = row.gap if column == GAP else row.left_out
         return -1 if math.isnan(value) else value, ""
-    return 0, re.sub(r"\d+", lambda digits: digits[0].zfill(20), row.pair.name if column == NAME else row.remark)
+    return 0, re.sub(r"\d+", lambda digits: digits[0].zfill(20), row.pair.name)
 
 
 class PairTable(QTableView):
@@ -143,8 +141,6 @@ class PairTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         header = self.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        header.setSectionResizeMode(LEFT_OUT, QHeaderView.ResizeMode.ResizeToContents)
-        header.setResizeContentsPrecision(0)
         header.setHighlightSections(False)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
@@ -164,7 +160,7 @@ class PairTable(QTableView):
         wanted, selection = set(names), QItemSelection()
         cells = [self.pairs.index(k, NAME) for k, row in enumerate(self.pairs.rows) if row.pair.name in wanted]
         for cell in cells:
-            selection.select(cell, cell.siblingAtColumn(REMARK))
+            selection.select(cell, cell.siblingAtColumn(LEFT_OUT))
         model.select(selection, flag.ClearAndSelect)
         if cells:
             model.setCurrentIndex(cells[-1], flag.NoUpdate)

@@ -36,6 +36,17 @@ def test_placing_can_be_stopped_and_ends_with_its_scan(user, example, project):
     assert user.bench.placing.running is None and user.rows == {}
 
 
+def test_a_survey_in_degrees_is_placed_and_fitted_in_metres(user, example, project, run):
+    moved = project.addMapLayer(run("native:reprojectlayer", INPUT=example["SURVEY"], TARGET_CRS="EPSG:4326")["OUTPUT"])
+    choose(user.tools.survey, moved.name())
+    user.type_point("101")
+    user.click(user.scan, SHEET["101"])
+    user.bench.placing.was_refused = True
+    user.place()
+    assert len(user.rows) >= 22 and set(user.rows) <= set(SURVEY), user.remark
+    assert 0.1 < max(float(gap) for gap, _ in user.rows.values()) < 1.5
+
+
 @pytest.mark.real
 def test_after_a_refusal_the_first_picks_are_the_hints(user, project, tmp_path):
     """Equal lots fit one lot off, or upside down."""
@@ -95,7 +106,8 @@ def snapping_errors(drawn, targets, path):
     drawn.image.save(str(path))
     scan = Scan.of(QgsRasterLayer(str(path)), QgsCoordinateTransformContext(), Monitor())
     places = drawn.to_sheet(np.unique(targets))
-    places = places[np.abs(places - complex(scan.width, -scan.height) / 2).argsort()[:20]]
+    inner = (np.abs(places.real / scan.width - 0.5) < 0.4) & (np.abs(places.imag / scan.height + 0.5) < 0.4)
+    places = places[inner][:: 1 + int(inner.sum()) // 30]
     found = [snapped(scan, place + 4 * 1j ** (k / 3), 10) for k, place in enumerate(places)]
     return np.abs(np.array([np.nan if place is None else place for place in found]) - places)
 
@@ -107,5 +119,6 @@ def test_clicks_snap_to_the_middle_of_marks(qgis, tmp_path, shape):
 
 
 def test_clicks_snap_to_junctions_of_boundaries(qgis, tmp_path):
+    """Some lie under lettering, or beside a fold that crosses their line."""
     drawn = line_sheet(1, changed=0, warp=0)
     assert (snapping_errors(drawn, drawn.segments, tmp_path / "scan.bmp") < 0.5).mean() >= 0.8

@@ -101,7 +101,7 @@ def test_a_points_file_brings_back_names_switches_and_ties(user, picked, out, ru
     assert {name: row["enabled"] for name, row in fit.by_id("RESIDUALS").items()} == {
         point: point != "104" for point in CORNERS
     }
-    assert fit["FITTED"].crs().authid() == "EPSG:31255"
+    assert "Austria GK Central" in (out / "sheet.points").read_text().partition("\n")[0]
 
 
 @pytest.mark.parametrize("shape", [(5000, 0.5, 0, 313000, 0, -0.5), (5000, 0.4, 0.3, 313000, 0.3, -0.4)])

@@ -96,7 +96,7 @@ def test_the_table_shows_what_fitsurvey_computes(user, example, run, tmp_path, m
     sheet = memory_layer("Point", "id:string", picked)
     expected = run("fitsurvey", SURVEY=example["SURVEY"], SHEET_POINTS=sheet, MODEL=model, GAPS=gaps).by_id("RESIDUALS")
     assert len(expected) == len(user.rows) == 7
-    for name, (gap, left_out, _) in user.rows.items():
+    for name, (gap, left_out) in user.rows.items():
         assert (float(gap), float(left_out)) == pytest.approx(
             (expected[name]["v_ground"], expected[name]["loo_ground"]), abs=0.0051
         )

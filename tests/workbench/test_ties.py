@@ -37,7 +37,7 @@ def test_ties_picked_on_two_sheets_carry_the_one_without_control(user, block, ru
     for tie, point in TIES.items():
         answer(user.tools.tie, with_entry(f"New tie point {tie}"))
         pick("A1", point)
-    assert [name for name, cells in user.rows.items() if cells[-1] == "tie"] == list(TIES)
+    assert [name for name, cells in user.rows.items() if cells[0] == "tie"] == list(TIES)
     answer(user.tools.save, with_file(out / "A1.png.points"))
 
     choose(user.tools.scan, "A2")
