@@ -23,8 +23,9 @@ _BESIDE_MARK = 1.6  # radii, within which a crossing is part of the mark's drawi
 
 
 def marks_near(darkness: np.ndarray, click: complex, reach: float) -> Marks:
+    """By their middle: a small parcel passes for a square, and must not draw a click off its corner."""
     marks = merged([marks_in_tile(darkness, Monitor())])
-    return marks.take((marks.score > _CLEAR_MARK) & (np.abs(marks.place - click) < reach + marks.radius))
+    return marks.take((marks.score > _CLEAR_MARK) & (np.abs(marks.place - click) < reach))
 
 
 def crossings_near(darkness: np.ndarray, click: complex, reach: float) -> Complexes:
@@ -51,8 +52,7 @@ def crossings_near(darkness: np.ndarray, click: complex, reach: float) -> Comple
 def nearest_target(click: complex, marks: Marks, crossings: Complexes) -> complex | None:
     is_free = (np.abs(crossings[:, None] - marks.place) > _BESIDE_MARK * marks.radius).all(axis=1)
     places = np.concatenate([marks.place, crossings[is_free]])
-    distance = np.abs(places - click) - np.concatenate([marks.radius, np.zeros(int(is_free.sum()))])
-    return complex(places[distance.argmin()]) if len(places) else None
+    return complex(places[np.abs(places - click).argmin()]) if len(places) else None
 
 
 def _arms(places: Complexes, lines: Strokes, longest: float) -> Floats:

@@ -130,9 +130,8 @@ class Bench(QWidget):
         if insist and not is_scan(active):
             self.banner.tell(tr("This layer is no image file, so it cannot be fitted."), is_warning=True)
             return
-        if (insist and active is not session.layer) or session.layer is None:
-            if scans:
-                session.open(active if is_scan(active) else store.last_scan(scans) or scans[0])
+        if scans and (session.layer is None or (insist and active is not session.layer)):
+            session.open(active if is_scan(active) else store.last_scan(scans) or scans[0])
         if session.survey_layer is None and not session.picks.pairs and len(surveys) == 1:
             session.choose_survey(surveys[0])
 

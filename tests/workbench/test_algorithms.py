@@ -107,18 +107,22 @@ def snapping_errors(drawn, targets, path):
     scan = Scan.of(QgsRasterLayer(str(path)), QgsCoordinateTransformContext(), Monitor())
     places = drawn.to_sheet(np.unique(targets))
     inner = (np.abs(places.real / scan.width - 0.5) < 0.4) & (np.abs(places.imag / scan.height + 0.5) < 0.4)
+    is_alone = np.sort(np.abs(places - places[:, None]), axis=1)[:, 1] > 25  # Others are drawn over each other.
+    inner &= is_alone
     places = places[inner][:: 1 + int(inner.sum()) // 30]
     found = [snapped(scan, place + 4 * 1j ** (k / 3), 10) for k, place in enumerate(places)]
+    assert len(places) > 15
     return np.abs(np.array([np.nan if place is None else place for place in found]) - places)
 
 
 @pytest.mark.parametrize("shape", ["ring", "square", "dot", "cross"])
 def test_clicks_snap_to_the_middle_of_marks(qgis, tmp_path, shape):
     drawn = mark_sheet(1, shape, size=(1200, 900), words=0)
-    assert (snapping_errors(drawn, drawn.points, tmp_path / "scan.bmp") < 0.5).mean() >= 0.9
+    assert (snapping_errors(drawn, drawn.points, tmp_path / "scan.bmp") < 0.5).all()
 
 
 def test_clicks_snap_to_junctions_of_boundaries(qgis, tmp_path):
     """Some lie under lettering, or beside a fold that crosses their line."""
     drawn = line_sheet(1, changed=0, warp=0)
-    assert (snapping_errors(drawn, drawn.segments, tmp_path / "scan.bmp") < 0.5).mean() >= 0.8
+    errors = snapping_errors(drawn, drawn.segments, tmp_path / "scan.bmp")
+    assert (errors < 0.5).mean() >= 0.8 and np.nanmax(errors) < 4 + 10

@@ -51,7 +51,7 @@ def test_ties_picked_on_two_sheets_carry_the_one_without_control(user, block, ru
     answer(user.tools.save, with_file(out / "A2.png.points"))
 
     result = run("fitsheets", POINTS_FOLDER=out, FOLDER=out / "fits")
-    assert (result["DOF"], result["FLAGGED"]) == (4, 0)
+    assert result["DOF"] == 4 and max(row["v_ground"] for row in result.rows("RESIDUALS")) < 0.1
     assert {(row["sheet"], row["id"]) for row in result.rows("RESIDUALS")} >= {
         (s, t) for s in ("A1", "A2") for t in TIES
     }
