@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 
 import numpy as np
 from osgeo import osr
@@ -25,21 +26,37 @@ from .gdal_calls import gdal_failures
 from .projection import crs_facts, geodesics_between, utm_on_datum
 
 
+def _is_hollow(crs: QgsCoordinateReferenceSystem) -> bool:
+    """When the thread that first made a CRS ends, it loses its definition, even in QGIS's cache, and stays "valid"."""
+    return crs.isValid() and not crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED, True)
+
+
+def _sound(make: Callable[[str], QgsCoordinateReferenceSystem], text: str) -> QgsCoordinateReferenceSystem:
+    if _is_hollow(crs := make(text)):
+        QgsCoordinateReferenceSystem.invalidateCache()
+        return make(text)
+    return crs
+
+
 def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
+    if _is_hollow(crs):
+        if not crs.authid():
+            raise InputError(tr("QGIS has lost the definition of a CRS. Save the project, and restart QGIS."))
+        crs = _sound(QgsCoordinateReferenceSystem, crs.authid())
     wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs.isValid() else ""
     # A GeoPackage cannot store "no CRS", and names it "Undefined geographic SRS" or "Undefined Cartesian SRS".
     return "" if re.match(r'\w+\["Undefined (geographic |Cartesian )?SRS"', wkt, re.IGNORECASE) else wkt
 
 
 def crs_of(wkt: str) -> QgsCoordinateReferenceSystem:
-    return QgsCoordinateReferenceSystem.fromWkt(wkt) if wkt else QgsCoordinateReferenceSystem()
+    return _sound(QgsCoordinateReferenceSystem.fromWkt, wkt) if wkt else QgsCoordinateReferenceSystem()
 
 
 def wkt_from_text(text: str) -> str:
     """From WKT, a code such as EPSG:31255, or a PROJ string. Empty if it is none of these."""
     if crs_of(text).isValid():
         return text
-    return wkt_of(QgsCoordinateReferenceSystem(f"PROJ:{text}" if text.startswith("+") else text))
+    return wkt_of(_sound(QgsCoordinateReferenceSystem, f"PROJ:{text}" if text.startswith("+") else text))
 
 
 def is_geographic(wkt: str) -> bool:
