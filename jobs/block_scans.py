@@ -26,8 +26,8 @@ _IMAGES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".bmp", ".gif", ".w
 def read_block_sheets(run: Run) -> list[BlockSheet]:
     saved, folder = read_block_folder(run.path("FOLDER"), run), run.path("SCANS")
     _refuse_mixed_systems(saved)
-    for path in sorted(run.path("FOLDER").glob("*.json")):
-        run.cite(tr("Transformation"), path)
+    for file in sorted(run.path("FOLDER").glob("*.json")):
+        run.cite(tr("Transformation"), file)
     if not folder.is_dir():
         raise InputError(tr("{name} is no folder.", name=str(folder)))
     images = sorted(path for path in folder.iterdir() if path.suffix.lower() in _IMAGES)

@@ -138,10 +138,7 @@ def tour() -> dict[str, object]:
         "findmarks": sheet,
         "matchpoints": sheet,
         "fitsurvey": sheet,
-        "fitsheets": {
-            "SURVEY": str(examples / "block_survey.csv"),
-            "SHEET_POINTS": str(examples / "block_points.csv"),
-        },
+        "fitsheets": {"SURVEY": str(examples / "block_survey.csv"), "SHEET_POINTS": str(examples / "block_points.csv")},
         "transformlayer": {**sheet, "INPUT": layer["survey"]},
         "georeferencesheet": sheet,
         "georeferenceblock": {"FOLDER": str(FOLDER / "fits"), "SCANS": str(examples)},
