@@ -23,6 +23,7 @@ from .points_files import points_text
 from .runs import ANYTHING, DryRun, temporary_path
 from .survey import Survey
 
+_MOST_LINES = 30_000  # in view; of more, the longest are drawn
 _PIECES = 60  # that a line across the whole sheet is cut into, where gaps are spread
 
 
@@ -113,9 +114,12 @@ class Overlay:
         """(n, 2, 2)"""
         start, end = self._linear[self.survey.edges.T]
         edges = self.survey.edges[self._meets(np.minimum(start, end), np.maximum(start, end), low, high)]
+        spans = length(np.diff(self._linear[edges], axis=1)[:, 0]) / np.abs(self._size).max()
+        if len(edges) > _MOST_LINES:
+            longest = np.argpartition(-spans, _MOST_LINES)[:_MOST_LINES]
+            edges, spans = edges[longest], spans[longest]
         if self.transformation.is_linear or not len(edges):
             return self._linear[edges]
-        spans = length(np.diff(self._linear[edges], axis=1)[:, 0]) / np.abs(self._size).max()
         counts = np.clip(np.ceil(spans * _PIECES), 1, _PIECES).astype(np.int64)
         start, end = self._ground[np.repeat(edges, counts, axis=0).T]
         step = (end - start) / np.repeat(counts, counts)[:, None]

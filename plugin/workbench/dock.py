@@ -106,6 +106,7 @@ class Bench(QWidget):
             part.refused.connect(partial(self.banner.tell, is_warning=True))
         for part in (self.picking, self.placing, self.exchange):
             part.told.connect(self.banner.tell)
+        self.placing.placed.connect(self.maps.show_pairs)
         self.placing.changed.connect(self._show_state)
         self.placing.progressed.connect(lambda percent: self.tools.progress.setValue(int(percent)))
         self.picking.chosen.connect(lambda name: self.table.select([name]))

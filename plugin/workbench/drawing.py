@@ -60,6 +60,7 @@ class Drawing:
 
     def pairs(self, xy: Floats, names: Sequence[str], looks: Sequence[Look]) -> None:
         rows = self._in_view(xy)
+        rows = rows[np.argsort([looks[row] == Look.FALSE for row in rows.tolist()], kind="stable")]  # on top
         stamp = cache(lambda look, size: self._stamp(partial(_symbol, look=look, size=size)))
         for row, (x, y) in zip(rows.tolist(), self._on_screen(xy[rows]).tolist()):
             look = looks[row]

@@ -66,6 +66,12 @@ class Maps(QSplitter):
         self.survey.show_whole()
         self.scan.show_whole()
 
+    def show_pairs(self) -> None:
+        """The survey may be a whole town."""
+        if control := self.session.picks.control:
+            self.survey.show_part(_around(np.array([pair.survey for pair in control])))
+        self.scan.show_whole()
+
     def close_up(self, sheet: XY) -> None:
         self.scan.go_to(sheet, _close_up(self.scan))
 
@@ -124,11 +130,7 @@ class Maps(QSplitter):
         picks, xy = self.session.picks, self.session.survey.vertices
         if not len(xy):
             xy = np.array([pair.survey for pair in picks.control]).reshape(-1, 2)
-        if len(xy):
-            whole = QgsRectangle(*xy.min(axis=0).tolist(), *xy.max(axis=0).tolist())
-            self.survey.whole = whole.buffered(max(whole.width(), whole.height()) / 50 or _AROUND_ONE_POINT)
-        else:
-            self.survey.whole = self.survey.fullExtent()
+        self.survey.whole = _around(xy) if len(xy) else self.survey.fullExtent()
         framed = picks.survey_layer, picks.wkt, picks.axes, self.survey.whole.isEmpty()
         if framed != self._framed:
             self._framed = framed
@@ -164,6 +166,11 @@ class Maps(QSplitter):
             drawing.highlight(xy[[pair.name in self.selected for pair in pairs]])
         elif session.guide is not None:
             drawing.highlight([session.guide.predicted(self.pending)])
+
+
+def _around(xy: np.ndarray) -> QgsRectangle:
+    box = QgsRectangle(*xy.min(axis=0).tolist(), *xy.max(axis=0).tolist())
+    return box.buffered(max(box.width(), box.height()) / 50 or _AROUND_ONE_POINT)
 
 
 def _close_up(view: View) -> float:

@@ -41,6 +41,7 @@ class _Running(NamedTuple):
 
 class Placing(QObject):
     changed = pyqtSignal()
+    placed = pyqtSignal()
     progressed = pyqtSignal(float)
     told = pyqtSignal(str)
     refused = pyqtSignal(str)
@@ -106,6 +107,7 @@ class Placing(QObject):
             return
         self.was_refused = False
         session.change(session.picks.with_pairs(pairs))
+        self.placed.emit()
         text = tr("New pairs: {count}. Check that the survey follows the ink all over.", count=len(pairs))
         new = [warning for warning in warnings if warning not in session.warnings]
         (self.refused if new else self.told).emit(" ".join([text, *new]))

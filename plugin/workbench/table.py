@@ -69,7 +69,7 @@ class PairModel(QAbstractTableModel):
             return None
         if role == _Role.DisplayRole:
             unit = f"[{self.session.fitted.systems.home.unit_word}]" if self.session.fitted else ""
-            return (tr("Point"), f"{tr('Gap')}\n{unit}", f"{tr('Left out')}\n{unit}")[section]
+            return (tr("Point"), f"{tr('Gap')}\n{unit}", f"{tr('Left out')}\n{unit}")[section].strip()
         tips = {GAP: tr("Gap on the ground, before any spreading"), LEFT_OUT: tr("Leave-one-out error on the ground")}
         return tips.get(section) if role == _Role.ToolTipRole else None
 

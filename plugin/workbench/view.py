@@ -112,8 +112,11 @@ class View(QgsMapCanvas):
         self.point_at(_xy(self.center()), is_free=False)
 
     def show_whole(self) -> None:
-        if not self.whole.isEmpty():
-            self.setExtent(self.whole.buffered(max(self.whole.width(), self.whole.height()) / 25))
+        self.show_part(self.whole)
+
+    def show_part(self, part: QgsRectangle) -> None:
+        if not part.isEmpty():
+            self.setExtent(part.buffered(max(part.width(), part.height()) / 25))
             self.refresh()
 
     def go_to(self, xy: Sequence[float], widest: float = float("inf")) -> None:

@@ -67,6 +67,7 @@ def test_after_a_refusal_the_first_picks_are_the_hints(user, project, tmp_path):
     user.place()
     misses = [abs(drawn.to_sheet(complex(*p.survey)) - complex(*p.sheet)) for p in user.session.picks.pairs]
     assert len(misses) > 50 and max(misses) < 2
+    assert 100 < user.survey.extent().width() < user.survey.whole.width()
 
 
 @pytest.mark.parametrize(("header", "axes", "sign"), [("id,x,y", 0, 1), ("id,y,x", 1, 1), ("id,y,x", 2, -1)])
