@@ -52,7 +52,8 @@ def crossings_near(darkness: np.ndarray, click: complex, reach: float) -> Comple
 def nearest_target(click: complex, marks: Marks, crossings: Complexes) -> complex | None:
     is_free = (np.abs(crossings[:, None] - marks.place) > _BESIDE_MARK * marks.radius).all(axis=1)
     places = np.concatenate([marks.place, crossings[is_free]])
-    return complex(places[np.abs(places - click).argmin()]) if len(places) else None
+    distance = np.abs(places - click) - np.concatenate([marks.radius, np.zeros(int(is_free.sum()))])
+    return complex(places[distance.argmin()]) if len(places) else None
 
 
 def _arms(places: Complexes, lines: Strokes, longest: float) -> Floats:

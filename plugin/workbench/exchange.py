@@ -76,7 +76,7 @@ class Exchange(QObject):
         session, file = self.session, QSaveFile(str(path))
         if session.scan is None:
             return
-        data = points_text(session.picks, session.scan, session.fitted and session.fitted.fit.gaps).encode()
+        data = points_text(session.picks, session.scan, session.fitted.fit.gaps if session.fitted else None).encode()
         if file.open(QIODevice.OpenModeFlag.WriteOnly) and file.write(data) == len(data) and file.commit():
             self.told.emit(tr("The pairs are saved as {name}.", name=path))
         else:

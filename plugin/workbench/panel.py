@@ -31,7 +31,7 @@ from ...layers.crs import crs_of, wkt_of
 from .session import Session
 from .table import PairTable, red_for
 
-_MODELS = [model for model in Model if model != Model.RIGID]  # Pixels need a scale.
+_MODELS: list[Model] = [model for model in Model if model != Model.RIGID]  # Pixels need a scale.
 _FOLLOW, _SWITCH_OFF = "follow", "switch-off"  # links
 
 

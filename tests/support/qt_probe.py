@@ -18,7 +18,7 @@ def use(binding):
     sys.modules["PyQt5" if binding == "PyQt6" else "PyQt6"] = None
     sys.modules["qgis"] = types.ModuleType("qgis")
     sys.modules["qgis.PyQt"] = qt = importlib.import_module(binding)
-    for name in ("QtCore", "QtGui", "QtWidgets", "sip"):
+    for name in ("QtCore", "QtGui", "QtWidgets", "QtXml", "sip"):
         sys.modules[f"qgis.PyQt.{name}"] = importlib.import_module(f"{binding}.{name}")
     if binding == "PyQt6":
         qt.QtWidgets.QAction = qt.QtGui.QAction

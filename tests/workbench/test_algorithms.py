@@ -6,9 +6,14 @@ import numpy as np
 import pytest
 from drawn_sheets import line_sheet, lots, mark_sheet
 from example_marks import CORNERS, SHEET, SURVEY, pick
-from qgis.core import QgsRasterLayer, QgsVectorLayer
-from running import memory_layer, position, write_table
+from qgis.core import QgsCoordinateTransformContext, QgsRasterLayer, QgsVectorLayer
+from running import EXAMPLES, memory_layer, position, write_table
 from workbench_user import SHIFT, choose, click, press, wait
+
+from planquadrat.geodesy.monitor import Monitor
+from planquadrat.jobs.workbench.fitting import dialog_parameters
+from planquadrat.layers.scan.snapping import snapped
+from planquadrat.layers.sheet.scan import Scan
 
 
 def xy(place):
@@ -75,8 +80,6 @@ def test_after_a_refusal_the_first_picks_are_the_hints(user, project, tmp_path):
 def test_a_carried_survey_lands_where_the_workbench_draws_it(
     user, example, project, run, out, header, axes, sign, gaps
 ):
-    from planquadrat.jobs.workbench.fitting import dialog_parameters
-
     table = write_table(out / "list.csv", header, [(point, sign * x, sign * y) for point, (x, y) in SURVEY.items()])
     layer = project.addMapLayer(QgsVectorLayer(str(table), "list"))
     choose(user.tools.survey, "list")
@@ -96,16 +99,14 @@ def test_a_carried_survey_lands_where_the_workbench_draws_it(
     assert position(carried["111"]) == pytest.approx(SHEET["111"], abs=5)
 
 
+def scan_at(path):
+    return Scan.of(QgsRasterLayer(str(path)), QgsCoordinateTransformContext(), Monitor())
+
+
 def snapping_errors(drawn, targets, path):
     """In pixels, for clicks 4 pixels off. NaN where nothing was found."""
-    from qgis.core import QgsCoordinateTransformContext
-
-    from planquadrat.geodesy.monitor import Monitor
-    from planquadrat.layers.scan.snapping import snapped
-    from planquadrat.layers.sheet.scan import Scan
-
     drawn.image.save(str(path))
-    scan = Scan.of(QgsRasterLayer(str(path)), QgsCoordinateTransformContext(), Monitor())
+    scan = scan_at(path)
     places = drawn.to_sheet(np.unique(targets))
     inner = (np.abs(places.real / scan.width - 0.5) < 0.4) & (np.abs(places.imag / scan.height + 0.5) < 0.4)
     is_alone = np.sort(np.abs(places - places[:, None]), axis=1)[:, 1] > 25  # Others are drawn over each other.
@@ -127,3 +128,10 @@ def test_clicks_snap_to_junctions_of_boundaries(qgis, tmp_path):
     drawn = line_sheet(1, changed=0, warp=0)
     errors = snapping_errors(drawn, drawn.segments, tmp_path / "scan.bmp")
     assert (errors < 0.5).mean() >= 0.8 and np.nanmax(errors) < 4 + 10
+
+
+def test_a_mark_draws_a_click_off_the_crossings_beside_it(qgis):
+    scan = scan_at(EXAMPLES / "sheet.png")
+    for point in ("114", "115", "116", "117"):  # by the road
+        mark = complex(*SHEET[point])
+        assert max(abs(snapped(scan, mark + 4 * 1j ** (k / 2), 13) - mark) for k in range(8)) < 1.5, point
