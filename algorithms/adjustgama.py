@@ -17,8 +17,8 @@ class AdjustGama(Algorithm):
     def shortHelpString(self) -> str:
         return help_text(
             tr(
-                "Adjusts the plane network in an input file of gama-local. x and y are written in the file's own axes. "
-                "Heights and 3D observations are left out, with a warning."
+                "Adjusts an input file of gama-local, with its heights and vectors. As there, the earth is flat. "
+                "x and y are written in the file's own axes."
             ),
             '<point id="N1" adj="xy"/>',
             '<obs from="A"> <direction to="N1" val="71.4320" stdev="10"/> </obs>',

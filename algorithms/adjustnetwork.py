@@ -1,4 +1,4 @@
-"""Adjusts directions, bearings, angles and distances."""
+"""Adjusts a survey network."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ class AdjustNetwork(Algorithm):
     def shortHelpString(self) -> str:
         return help_text(
             tr(
-                "Adjusts directions, bearings, angles and distances by least squares, and searches them for blunders. "
+                "Adjusts directions, angles, distances, zenith angles, levelling, chain and offset, and GNSS baselines "
+                "by least squares, and searches them for blunders. Give a point a height, and heights are computed too. "
                 "New points need no coordinates. Headers may be English or German."
             ),
             tr(
@@ -31,14 +32,16 @@ class AdjustNetwork(Algorithm):
 
     def declare(self) -> list[Declaration]:
         inputs = [
-            *network.network_tables(may_be_free=True),
+            *network.network_tables(may_be_free=True, with_heights=True),
             *network.accuracies(),
             p.blunders(),
             *network.refinements(),
+            *network.heights(),
         ]
         tolerance = p.number(
             "POINT_TOLERANCE",
             tr("Tolerance for points measured twice [mm]"),
             tr("Between the positions of a point from two set-ups. If empty, the differences are only listed."),
         )
-        return [*inputs, *p.advanced(tolerance), *network.adjustment_outputs(), *network.column_overrides()]
+        outputs = [*network.adjustment_outputs(), *network.height_outputs()]
+        return [*inputs, *p.advanced(tolerance), *outputs, *network.column_overrides(), *network.height_overrides()]

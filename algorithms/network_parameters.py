@@ -13,14 +13,14 @@ POINT_EXAMPLE = ["id,east,north,role", "A,1000.00,5000.00,fixed", "N1,,,new"]
 OBSERVATION_EXAMPLE = ["station,target,type,value", "A,N1,direction,71.4320", "A,N1,distance,182.406"]
 
 
-def network_tables(may_be_free: bool = False) -> list[p.Parameter]:
+def network_tables(may_be_free: bool = False, with_heights: bool = False) -> list[p.Parameter]:
     free = " " + tr("If empty, the network is free, in a local frame.") if may_be_free else ""
     return [
         p.table(
             "POINTS",
             tr("Points"),
             tr(
-                "id, position and role: fixed, new, weighted (with sigma_mm) or datum. A layer, CSV file, "
+                "id, position, height and role: fixed, new, weighted (with sigma_mm) or datum. A layer, CSV file, "
                 "spreadsheet or instrument file."
             )
             + free,
@@ -33,6 +33,7 @@ def network_tables(may_be_free: bool = False) -> list[p.Parameter]:
                 "station, target, type and value; optionally sigma, set, backsight, scale and enabled. Pick an "
                 "instrument file with the button '…'."
             ),
+            optional=with_heights,
         ),
     ]
 
@@ -80,12 +81,12 @@ def refinements() -> list[p.Parameter]:
         p.switch(
             "REDUCE",
             tr("Reduce from the ground to the grid"),
-            tr("For horizontal distances and directions as measured. Needs a projected CRS."),
+            tr("For distances and directions as measured. Needs a projected CRS."),
         ),
         p.number(
             "HEIGHT",
             tr("Ellipsoidal height of the survey [m]"),
-            tr("For the reduction. An error of 6 m makes 1 ppm."),
+            tr("For the reduction, if the points have no heights. An error of 6 m makes 1 ppm."),
             0,
             -1000,
         ),
@@ -99,11 +100,65 @@ def refinements() -> list[p.Parameter]:
         p.number(
             "REFRACTION",
             tr("Coefficient of refraction"),
-            tr("For the reduction of slope distances. The curvature of the earth always applies."),
+            tr("For zenith angles. The curvature of the earth always applies."),
             0.13,
             -10,
         ),
     )
+
+
+def heights() -> list[p.Parameter]:
+    vectors = tr("station, target, geocentric dx, dy and dz, and sigma_mm or a covariance. They need a projected CRS.")
+    return p.advanced(
+        p.table("VECTORS", tr("GNSS baselines"), vectors, optional=True),
+        p.number(
+            "ZENITH_SIGMA",
+            tr("Sigma of a zenith angle [mgon with gon, else ″]"),
+            tr("For rows without a sigma. If empty, that of a direction."),
+        ),
+        p.number(
+            "HEIGHT_SIGMA",
+            tr("Sigma of an instrument or target height [mm]"),
+            tr("It joins the sigma of zenith angles that have none of their own."),
+            1,
+        ),
+        p.number(
+            "LEVELLING_SIGMA",
+            tr("Sigma of 1 km of levelling [mm]"),
+            tr("It grows with the root of the length. If empty, 1 mm is assumed."),
+        ),
+        p.switch(
+            "ESTIMATE_CONSTANT",
+            tr("Estimate an additive constant"),
+            tr("One for all distances, as of a prism. It needs distances between control points, or in one line."),
+        ),
+        p.switch(
+            "PLANE_ONLY",
+            tr("Adjust positions only"),
+            tr("Zenith angles then only reduce the slope distances, and height differences are left out."),
+        ),
+    )
+
+
+def height_overrides() -> list[p.Parameter]:
+    keys = ["instrument_height", "target_height", "height_difference", "length", "along", "offset", "sigma_zenith"]
+    return p.advanced(
+        *p.columns("POINTS", tr("Points"), ["height", "role_z"], "POINT_"),
+        *p.columns("OBSERVATIONS", tr("Observations"), keys),
+        *p.columns("VECTORS", tr("GNSS baselines"), ["station", "target", "dx", "dy", "dz", "sigma"], "VECTORS_"),
+    )
+
+
+def height_outputs() -> list[Declaration]:
+    return [
+        p.sink(
+            "BASELINES",
+            tr("Baselines"),
+            tr("A line for each GNSS baseline, with its residuals. Valid as the baselines of another run."),
+            p.LINES,
+        ),
+        QgsProcessingOutputNumber("CONSTANT", tr("Additive constant [mm]")),
+    ]
 
 
 def column_overrides() -> list[p.Parameter]:

@@ -23,5 +23,6 @@ class PlanPrecision(Algorithm):
         )
 
     def declare(self) -> list[Declaration]:
-        inputs = [*network.network_tables(), *network.accuracies(), *network.refinements()]
-        return [*inputs, *network.adjustment_outputs(planned=True), *network.column_overrides()]
+        inputs = [*network.network_tables(with_heights=True), *network.accuracies(), *network.refinements()]
+        outputs = [*network.adjustment_outputs(planned=True), *network.height_outputs()]
+        return [*inputs, *network.heights(), *outputs, *network.column_overrides(), *network.height_overrides()]

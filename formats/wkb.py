@@ -39,6 +39,12 @@ def points(xy: Floats) -> Packed:
     return Packed(struct.pack("<BI", 1, _POINT), xy)
 
 
+def points_z(xy: Floats, z: Floats) -> list[bytes | None]:
+    """A point without a height has NaN for it."""
+    header = struct.pack("<BI", 1, _POINT + 1000)
+    return [None if x != x else header + struct.pack("<3d", x, y, h) for (x, y), h in zip(xy.tolist(), z.tolist())]
+
+
 def lines(vertices: Floats) -> Packed:
     """From (n, vertices, 2)."""
     return Packed(struct.pack("<BII", 1, _LINE, vertices.shape[1]), vertices)

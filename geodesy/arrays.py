@@ -48,6 +48,22 @@ def sum_by(group: Ints, values: Floats | Bools, count: int) -> Floats:
     return np.bincount(group, values, minlength=count).astype(float, copy=False)
 
 
+def medians_by(group: Ints, values: Floats, count: int) -> Floats:
+    """NaN for a group without values."""
+    ordered, sizes = np.append(values[np.lexsort((values, group))], np.nan), np.bincount(group, minlength=count)
+    start = np.where(sizes > 0, np.cumsum(sizes) - sizes, len(values))
+    return (ordered[start + np.maximum(sizes - 1, 0) // 2] + ordered[start + sizes // 2]) / 2
+
+
+def numbered_rows(*columns: Ints | Floats) -> Ints:
+    """A number from 0 for each distinct row."""
+    number = np.zeros(len(columns[0]), dtype=np.int64)
+    for column in columns:
+        values, index = np.unique(column, return_inverse=True)
+        number = np.unique(number * len(values) + index, return_inverse=True)[1]
+    return number
+
+
 def counting(counts: Ints) -> Ints:
     """From 0 up to each count, one after the other: 2, 3 gives 0, 1, 0, 1, 2."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -1,4 +1,4 @@
-"""Adjusts directions, bearings, angles and distances."""
+"""Adjusts a survey network."""
 
 from __future__ import annotations
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..formats.network.from_tables import Reading, survey_from_tables
+from ..formats.network.builder import Reading
+from ..formats.network.from_tables import survey_from_tables
 from ..formats.tables.positions import PlacedTable
 from ..formats.tables.table import Table
 from ..geodesy.errors import InputError
@@ -23,7 +24,7 @@ def are_swapped(points: PlacedTable, observations: Table, reading: Reading, moni
         some = replace(
             points, table=points.table.take(rows), ids=[points.ids[k] for k in rows], ground=points.ground[rows]
         )
-        survey = survey_from_tables(some, head, reading, quiet)
+        survey = survey_from_tables(some, head, replace(reading, in_the_plane=True), quiet)
         return fits_mirror_image(survey.network, survey.options, quiet)
     except InputError:
         return None  # The real reading will name the cause.

@@ -19,7 +19,7 @@ from .run import Run
 
 
 def compute(run: Run) -> dict[str, object]:
-    survey = network.read_survey(run)
+    survey = network.read_survey(run, in_the_plane=True)
     validate(survey.network, survey.options)
     check = check_resection(survey.network, network.chosen_point(run, survey), survey.options, run)
     ids = [survey.network.ids[target] for target in check.rays.targets]

@@ -11,7 +11,7 @@ from .run import Run
 
 
 def compute(run: Run) -> dict[str, object]:
-    survey = network.read_survey(run)
+    survey = network.read_survey(run, in_the_plane=True)
     point = network.chosen_point(run, survey)
     result = network.adjust_survey(run, survey, run.number("HEIGHT"))
     if survey.field_book is not None:

@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..formats.frame import Axes, Frame
-from ..formats.network.from_tables import DISTANCE_UNITS, Reading, survey_from_tables
+from ..formats.network.builder import Reading
+from ..formats.network.from_tables import DISTANCE_UNITS, survey_from_tables
 from ..formats.network.id_column import with_observed_ids
-from ..formats.network.points import account_for_pairs, read_pairs
+from ..formats.network.points import account_for_pairs, read_pairs, read_point_ids
 from ..formats.network.survey import Survey
+from ..formats.network.vectors import read_vectors
 from ..formats.tables.positions import PlacedTable
 from ..formats.tables.table import Table
 from ..formats.tables.units import METRES
@@ -20,15 +22,41 @@ from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.names import probably_meant
 from ..geodesy.network import Adjustment, Network, Options, adjust
-from ..geodesy.network.reduction import grid_corrections, reduced
-from ..layers.crs import geodesics_of, has_projection
 from ..layers.reading.locating import Locator
 from .axis_trial import are_swapped
 from .instrument_input import NetworkTables, stored_sources, without_dummies
+from .network_reduction import reduced_survey, warn_if_not_reduced
 from .run import Run
 
 
-def read_survey(run: Run, planned: bool = False) -> Survey:
+def read_survey(run: Run, planned: bool = False, in_the_plane: bool = False) -> Survey:
+    reading = _reading(run, planned, in_the_plane)
+    locator, tables = run.locator(run.wkt("CRS"), Axes(run.choice("AXES"))), NetworkTables(run)
+    if not (run.given("OBSERVATIONS") or run.given("VECTORS")):
+        raise InputError(tr("Give the observations, or GNSS baselines."))
+    listed = tables.points()
+    run.progress(0.05)
+    observations = tables.observations(reading.angle_unit) if run.given("OBSERVATIONS") else None
+    if observations is not None:
+        observations = replace(observations, angle_unit=reading.angle_unit, from_south=locator.axes == Axes.SOUTH_WEST)
+    vector_table = run.table("VECTORS", ["station", "target"]) if run.given("VECTORS") else None
+    vectors = None if vector_table is None else read_vectors(vector_table, planned, run)
+    sources = None if listed is None else stored_sources(listed)
+    reading = replace(reading, may_be_free=vectors is None and (listed is None or sources is not None))
+    companion = next(table for table in (observations, vector_table) if table is not None)
+    points = _no_points(locator) if listed is None else _placed(listed, companion, reading, locator)
+    points = without_dummies(points, sources) if sources else points
+    run.progress(0.15)
+    survey = survey_from_tables(points, observations, reading, run, vectors)
+    if observations is not None:
+        _settle_units(run, survey)
+    if not reading.may_be_free and listed is not None:
+        _refuse_foreign_ids(points, survey)
+    run.progress(0.2)
+    return reduced_survey(run, survey, planned)
+
+
+def _reading(run: Run, planned: bool, in_the_plane: bool) -> Reading:
     options = Options(
         weighting=Weighting(run.choice("WEIGHTING")),
         distance_sigma=run.positive("DISTANCE_SIGMA", 0.001),
@@ -36,36 +64,28 @@ def read_survey(run: Run, planned: bool = False) -> Survey:
         centring=run.number("CENTRING") / 1000,
         disable_blunders=run.choice("BLUNDERS") == 1,
         a_priori=run.choice("PRECISION") == 1,
+        levelling_sigma=run.positive("LEVELLING_SIGMA", 0.001),
+        height_sigma=0.0 if in_the_plane else run.number("HEIGHT_SIGMA") / 1000,
+        estimate_constant=run.switch("ESTIMATE_CONSTANT"),
     )
-    reading = Reading(
+    return Reading(
         options,
         AngleUnit(run.choice("ANGLE_UNIT")),
         DISTANCE_UNITS[run.choice("DISTANCE_UNIT")],
         run.positive("DIRECTION_SIGMA"),
         planned,
         run.number("REFRACTION"),
+        in_the_plane=in_the_plane or run.switch("PLANE_ONLY"),
+        zenith_sigma=run.positive("ZENITH_SIGMA"),
+        reduces=run.switch("REDUCE") and not planned,
     )
-    locator, tables = run.locator(run.wkt("CRS"), Axes(run.choice("AXES"))), NetworkTables(run)
-    listed = tables.points()
-    run.progress(0.05)
-    observations = tables.observations(reading.angle_unit)
-    observations = replace(observations, angle_unit=reading.angle_unit, from_south=locator.axes == Axes.SOUTH_WEST)
-    sources = None if listed is None else stored_sources(listed)
-    reading = replace(reading, may_be_free=listed is None or sources is not None)
-    points = _no_points(locator) if listed is None else _placed(listed, observations, reading, locator)
-    points = without_dummies(points, sources) if sources else points
-    run.progress(0.15)
-    survey = survey_from_tables(points, observations, reading, run)
-    _settle_units(run, survey)
-    if not reading.may_be_free:
-        _refuse_foreign_ids(points, survey)
-    run.progress(0.2)
-    return _reduced(run, survey) if run.switch("REDUCE") and not planned else survey
 
 
 def _placed(listed: Table, observations: Table, reading: Reading, locator: Locator) -> PlacedTable:
+    listed = with_observed_ids(listed, observations, locator.monitor)
     points = locator.place(
-        with_observed_ids(listed, observations, locator.monitor),
+        listed,
+        read_point_ids(listed, locator.monitor),
         judge=lambda trial: are_swapped(trial, observations, reading, locator.monitor),
         companions=[observations],
     )
@@ -82,8 +102,8 @@ def _no_points(locator: Locator) -> PlacedTable:
 
 def _refuse_foreign_ids(points: PlacedTable, survey: Survey) -> None:
     """Ids from the wrong column would show only later, as a network without a datum."""
-    table = points.table
-    if (survey.network.observations.ends[survey.measured] >= len(points.ids)).all():
+    table, obs = points.table, survey.network.observations
+    if (obs.ends[obs.measured] >= len(set(points.ids))).all():
         raise InputError(
             tr(
                 "The observations name none of the points of {table} ({ids}). The ids were read from '{column}' of "
@@ -126,31 +146,10 @@ def chosen_pairs(run: Run, network: Network) -> Ints:
     return pairs
 
 
-def _reduced(run: Run, survey: Survey) -> Survey:
-    if not has_projection(survey.frame) or not survey.network.positioned.any():
-        raise InputError(tr("The reduction to the grid needs points in a projected CRS. Set the CRS."))
-    network = reduced(survey.network, survey.options, geodesics_of(survey.frame), run.number("HEIGHT"), run)
-    return replace(
-        survey, network=network, reduction=tr("from {height:g} m above the ellipsoid", height=run.number("HEIGHT"))
-    )
-
-
 def adjust_survey(run: Run, survey: Survey, height: float = 0.0) -> Adjustment:
     result = adjust(survey.network, survey.options, run, survey.frame.position_text)
-    if not survey.reduction and has_projection(survey.frame):
-        obs = survey.network.observations
-        # A sample is enough to see whether it matters. An unknown scale takes up the reduction by itself.
-        rows = result.residuals.used & ~obs.scaled & (obs.station % (1 + len(obs) // 5000) == 0)
-        corrections = grid_corrections(survey.network.restricted(rows), result.xy, geodesics_of(survey.frame), height)
-        if (size := float(np.abs(corrections / result.residuals.sigma[rows]).max(initial=0))) > 1:
-            run.warn(
-                tr(
-                    "The observations were not reduced to the grid of {crs}. If they are ground values, that matters: "
-                    "the reduction is up to {size:.1f} times their sigma.",
-                    crs=survey.frame.name,
-                    size=size,
-                )
-            )
+    if not survey.reduction:
+        warn_if_not_reduced(run, survey, result, height)
     return result
 
 

@@ -7,6 +7,7 @@ from ..formats.network.survey import Survey
 from ..geodesy.network import Adjustment, relative_precision
 from ..geodesy.network.fieldbook.checks import check_book
 from ..layers.network import adjustment as layers
+from ..layers.network.baselines import baseline_lines
 from ..reports.network.adjustment import adjustment_report
 from ..reports.network.sketch import ellipse_enlargement, shift_enlargement
 from .network_input import chosen_pairs
@@ -26,6 +27,7 @@ def write_adjustment(run: Run, survey: Survey, result: Adjustment) -> dict[str, 
     run.write_layers(
         0.6,
         RESIDUALS=lambda: layers.residual_lines(survey, result),
+        BASELINES=lambda: baseline_lines(survey, result),
         ELLIPSES=lambda: layers.confidence_ellipses(survey, result, ellipse_factor),
         SHIFTS=lambda: layers.shift_vectors(survey, result, factor or shift_enlargement(result)),
         SCALES=lambda: layers.scale_factors(result),
@@ -33,7 +35,11 @@ def write_adjustment(run: Run, survey: Survey, result: Adjustment) -> dict[str, 
         ADJUSTED=lambda: layers.adjusted_points(survey, result),
     )
     passed = None if result.global_test is None else int(result.global_test.passed)
+    constant = (
+        {"CONSTANT": result.constant and result.constant * 1000} if run.algorithm.outputDefinition("CONSTANT") else {}
+    )
     return {
+        **constant,
         "DOF": result.dof,
         "SIGMA0": result.sigma0,
         "GLOBAL_TEST": passed,

@@ -20,9 +20,10 @@ from ..formats.frame import Frame, are_axes
 from ..geodesy.arrays import Bools, Floats
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
-from ..geodesy.network.reduction import Geodesics
+from ..geodesy.network.baselines import Globe
+from ..geodesy.network.reduction import Geodesics, Grid
 from .gdal_calls import gdal_failures
-from .projection import crs_facts, geodesics_between, utm_on_datum
+from .projection import crs_facts, ellipsoid_of, geodesics_between, latitudes_of, utm_on_datum
 
 
 def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
@@ -163,3 +164,21 @@ def geodesics_of(frame: Frame) -> Geodesics:
         return np.array(distance), np.radians(azimuth)
 
     return geodesics
+
+
+def grid_of(frame: Frame) -> Grid:
+    def latitudes(ground: Floats) -> Floats:
+        places, index = np.unique(ground[:, 0] + 1j * ground[:, 1], return_inverse=True)
+        xy = frame.to_map(np.column_stack([places.real, places.imag]))
+        return np.array(latitudes_of(frame.wkt, xy.T.tolist()))[index]
+
+    return Grid(geodesics_of(frame), latitudes, *ellipsoid_of(frame.wkt))
+
+
+def globe_of(frame: Frame, context: QgsCoordinateTransformContext) -> Globe:
+    """By the project's datum transformation, which also turns the baselines into an old datum."""
+    degrees = wkt_of(QgsCoordinateReferenceSystem("EPSG:4326"))
+    return Globe(
+        lambda ground: np.radians(reproject(frame.to_map(ground), frame.wkt, degrees, context)),
+        lambda lonlat: frame.from_map(reproject(np.degrees(lonlat), degrees, frame.wkt, context)),
+    )

@@ -125,6 +125,31 @@ def geodesics_between(wkt: str, start: Coordinates, end: Coordinates) -> tuple[S
     return _with_crs(wkt, measure)
 
 
+def latitudes_of(wkt: str, xy: Coordinates) -> Sequence[float]:
+    """In radians, of map coordinates."""
+
+    def find(crs: pyproj.CRS) -> Sequence[float]:
+        from pyproj import Transformer
+
+        to_radians = _base(crs).axis_info[0].unit_conversion_factor
+        latitudes = Transformer.from_crs(crs, _base(crs), always_xy=True).transform(xy[0], xy[1])[1]
+        return [latitude * to_radians for latitude in latitudes]
+
+    return _with_crs(wkt, find)
+
+
+@lru_cache(maxsize=64)
+def ellipsoid_of(wkt: str) -> tuple[float, float]:
+    """Its major half axis, and the square of its eccentricity."""
+
+    def read(crs: pyproj.CRS) -> tuple[float, float]:
+        if (ellipsoid := crs.get_geod()) is None:
+            raise InputError(tr("{crs} is no map projection.", crs=crs.name))
+        return ellipsoid.a, ellipsoid.es
+
+    return _with_crs(wkt, read)
+
+
 def end_thread() -> None:
     """For unloading the plugin. A later call starts another."""
     with _lock:

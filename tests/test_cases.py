@@ -9,7 +9,9 @@ from running import CASES, PUBLIC_CASES, position
 
 
 def runs():
-    for path in sorted([*CASES.glob("*/*/case.json"), *PUBLIC_CASES.glob("*/case.json")]):
+    for path in sorted(
+        [*CASES.glob("*/*/case.json"), *PUBLIC_CASES.glob("*/case.json"), *PUBLIC_CASES.glob("heights/*/case.json")]
+    ):
         for number, entry in enumerate(json.loads(path.read_text(encoding="utf-8"))["runs"]):
             marks = [pytest.mark.real] * (PUBLIC_CASES in path.parents)
             yield pytest.param(path.parent, entry, id=f"{path.parent.name}-{number}", marks=marks)

@@ -2,55 +2,45 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats, Ints
 from ...geodesy.choices import AngleUnit
-from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
+from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.names import near_matches
-from ...geodesy.network import Network, Options, Point
-from ...geodesy.network.diagnosis.misreadings import Key, proven_reading
-from ...geodesy.network.diagnosis.validation import validate
-from ...geodesy.network.fieldbook.book import Understanding
-from ...geodesy.network.fieldbook.understanding import understand
-from ...geodesy.network.free import as_free_network, has_control
-from ...geodesy.network.model import network_from_columns
-from ...geodesy.network.slope import REFRACTION, horizontal_distance
-from ..frame import FOOT, Frame
-from ..tables.angles import seem_packed, to_radians
+from ...geodesy.network.free import with_free_heights
+from ..tables.angles import seem_packed
 from ..tables.positions import PlacedTable
-from ..tables.table import Table
-from .field_book import book_of, set_names, setup_names, units_by_faces
-from .observations import ObservationRows, read_observations
+from ..tables.table import Column, Table
+from .builder import Builder, Reading
+from .field_book import set_names, setup_names
+from .levelling import levelling_column, typed_rows
+from .observations import ObservationRows, no_observations, read_observations
 from .points import read_network_points
 from .slopes import refuse_plumb_sights, tell_ambiguity, tell_reduction
+from .spatial import has_sights, lift, tell_heights, with_faces_of_zeniths
 from .survey import Notation, Survey
+from .vectors import Vectors
 
 DISTANCE_UNITS = (None, "m", "ft")  # as the parameter DISTANCE_UNIT lists them
 
 
-@dataclass(frozen=True)
-class Reading:
-    """How the user asks for the tables to be read."""
-
-    options: Options = field(default_factory=Options)
-    angle_unit: AngleUnit = AngleUnit.AUTOMATIC
-    distance_unit: str | None = None
-    direction_sigma: float | None = None  # mgon or seconds
-    planned: bool = False
-    refraction: float = REFRACTION
-    may_be_free: bool = False  # without control, the network gets a datum of its own
-
-
-def survey_from_tables(points: PlacedTable, observations: Table, reading: Reading, monitor: Monitor) -> Survey:
-    frame, (listed, attributes) = points.frame, read_network_points(points, monitor) if points.ids else ([], [])
-    rows = read_observations(observations, monitor, reading.planned)
+def survey_from_tables(
+    points: PlacedTable, observations: Table | None, reading: Reading, monitor: Monitor, vectors: Vectors | None = None
+) -> Survey:
+    """The rows of baselines get their values only from `with_baselines`."""
+    frame, (lifts, levelling) = points.frame, _heights_taking_part(points, observations, reading, monitor)
+    lifts |= vectors is not None and not reading.in_the_plane
+    listed, control, attributes = (
+        read_network_points(points, monitor, lifts, reading.reduces) if points.ids else ([], [], [])
+    )
+    rows = no_observations()
+    if observations is not None:
+        rows = read_observations(observations, monitor, reading.planned, lifts, levelling)
     monitor.check()
-    builder = _Builder(listed, rows, frame, reading, monitor)
+    builder = Builder(listed, control, rows, vectors, frame, reading, monitor)
     for name, other in near_matches(builder.network.ids[len(listed) :], builder.network.ids[: len(listed)])[:10]:
         monitor.warn(
             tr(
@@ -73,7 +63,7 @@ def survey_from_tables(points: PlacedTable, observations: Table, reading: Readin
     if rows.ambiguous.any():
         tell_ambiguity(rows, builder.prove_slopes(unit, foot), monitor)
     understood, options, notation, common_unit = builder.build(unit, foot, monitor)
-    if not reading.planned and (builder.sloped.any() or np.isfinite(rows.slope_ratio).any()):
+    if not reading.planned and (builder.sloped.any() or rows.is_zenith.any() or np.isfinite(rows.slope_ratio).any()):
         zenith = rows.zenith.in_radians(common_unit)
         refuse_plumb_sights(rows, zenith)
         tell_reduction(rows, builder.sloped, rows.number * notation.metres, zenith, reading.refraction, monitor)
@@ -85,16 +75,32 @@ def survey_from_tables(points: PlacedTable, observations: Table, reading: Readin
         )
     picks = rows.source.tolist() if rows.others else []
     others = [replace(column, cells=[column.cells[i] for i in picks]) for column in rows.others]
-    sources = [points.table.name] * bool(points.ids) + [observations.name]
-    return Survey(
-        understood.network, options, frame, common_unit, notation, sources, attributes, others, field_book=understood
-    )
+    sources = [points.table.name] * bool(points.ids) + [t.name for t in (observations, vectors) if t is not None]
+    network = understood.network.with_observations(enabled=builder.enabled)
+    if builder.is_spatial:
+        network = lift(
+            understood, rows, builder.enabled, builder.sloped, notation, options, reading.refraction, monitor
+        )
+        network, notation = (
+            with_free_heights(network) if reading.may_be_free else network,
+            with_faces_of_zeniths(notation, rows),
+        )
+    return Survey(network, options, frame, common_unit, notation, sources, attributes, others, "", understood, vectors)
 
 
-def _with_numbers(cells: list[str] | Floats, where: Bools, numbers: Floats) -> list[str] | Floats:
-    if isinstance(cells, np.ndarray):
-        return np.where(where, numbers, cells)
-    return [f"{number:.8f}" if is_new else cell for cell, is_new, number in zip(cells, where, numbers)]
+def _heights_taking_part(
+    points: PlacedTable, observations: Table | None, reading: Reading, monitor: Monitor
+) -> tuple[bool, Column | None]:
+    """Whether the observations tell heights, and their column of height differences."""
+    if observations is None or reading.in_the_plane:
+        return False, None
+    levelling = levelling_column(observations, bool(points.positioned))
+    if levelling is not None or typed_rows(observations, "height_difference", "delta_up").any():
+        return True, levelling
+    if not has_sights(observations):
+        return False, None
+    listed = read_network_points(points, Silent(monitor)).points if points.ids else []
+    return tell_heights(listed, observations, reading.may_be_free), None
 
 
 def _warn_if_packed(rows: ObservationRows, notation: Notation, monitor: Monitor) -> None:
@@ -113,194 +119,3 @@ def _warn_if_packed(rows: ObservationRows, notation: Notation, monitor: Monitor)
 def _has_unitless_angle_sigmas(rows: ObservationRows, reading: Reading) -> bool:
     unitless = np.where(np.isfinite(rows.sigma), np.isnan(rows.sigma_unit), bool(reading.direction_sigma))
     return bool((rows.angular & unitless & (rows.angle_unit == AngleUnit.AUTOMATIC)).any())
-
-
-def _tell_free(network: Network, has_points: bool, monitor: Monitor) -> None:
-    if has_points:
-        monitor.warn(
-            tr(
-                "Fewer than two of the stored points are observed control, so the network is free. Its position and "
-                "rotation are only as good as the stored coordinates, and arbitrary where these are too few."
-            )
-        )
-    else:
-        monitor.note(tr("No points were given, so the network is free, in a local frame."))
-    obs = network.observations
-    if not (obs.is_side & obs.enabled & ~obs.scaled).any() and network.positioned.sum() < 2:
-        monitor.warn(tr("No distance gives the network its size: only its shape means something."))
-
-
-class _Builder:
-    """Makes the network for any assumed unit, so that the misclosures can choose among them."""
-
-    def __init__(
-        self, points: list[Point], rows: ObservationRows, frame: Frame, reading: Reading, monitor: Monitor
-    ) -> None:
-        self.rows, self.frame, self.reading, self.monitor = rows, frame, reading, monitor
-        kinds = rows.kind.tolist()
-        # The field-book stage makes the sets.
-        groups = rows.scale_name
-        if any(groups):
-            groups = [name if scalable else "" for scalable, name in zip(rows.scalable.tolist(), groups)]
-        blank = [1.0] * len(kinds)
-        backsights = (
-            [name if needed else "" for needed, name in zip(rows.has_backsight.tolist(), rows.backsight)]
-            if any(rows.backsight)
-            else rows.backsight
-        )
-        if not kinds:
-            raise InputError(tr("{table} has no rows.", table=rows.table.name))
-        monitor.check()
-        network = network_from_columns(
-            points, [kinds, rows.station, rows.target, blank, blank, groups, backsights], monitor
-        )
-        self.count = len(kinds)
-        self.network = network
-        self.network = network.with_observations(
-            enabled=self._whole("enabled", rows.enabled),
-            row=self._whole("row", np.asarray(rows.table.rows)[rows.source]),
-        )
-        self.sloped = rows.sloped
-        if reading.may_be_free and not has_control(self.network):
-            self.network = as_free_network(self.network)
-            _tell_free(self.network, bool(points), monitor)
-
-    def _whole(self, name: str, measured: Floats | Ints | Bools) -> Floats:
-        """With the entries of weighted control appended."""
-        return np.concatenate([measured, getattr(self.network.observations, name)[self.count :]])
-
-    def prove_units(self) -> tuple[AngleUnit, float]:
-        """The unit of plain angles, and of distances in metres."""
-        rows, reading = self.rows, self.reading
-        unit, foot = reading.angle_unit, self.frame.unit if abs(self.frame.unit - FOOT) < 1e-4 else FOOT
-        plain = rows.angular & np.isfinite(rows.number) & rows.enabled
-        stated = {AngleUnit(code) for code in np.unique(rows.angle_unit[plain]).tolist()} - {AngleUnit.AUTOMATIC}
-        # A header "deg" does not say whether degrees are decimal or packed.
-        if unit and (others := stated - {unit, AngleUnit.DEGREES if unit == AngleUnit.PACKED else unit}):
-            raise InputError(
-                tr(
-                    "{table} says that its angles are in {stated}, but the angle unit is set to {unit}.",
-                    table=rows.table.name,
-                    stated=min(others).label,
-                    unit=unit.label,
-                )
-            )
-        if stated and not unit:
-            self.monitor.note(tr("Angles are in {unit}, as the table says.", unit=listing(u.label for u in stated)))
-        open_angles = not unit and bool((plain & (rows.angle_unit == AngleUnit.AUTOMATIC) & (rows.number != 0)).any())
-        zeniths = rows.zenith.number[(rows.sloped | rows.ambiguous) & rows.enabled & (rows.zenith.unit == 0)]
-        zeniths = zeniths[np.isfinite(zeniths)]
-        open_angles |= not unit and not stated and not reading.planned and bool(rows.sloped.any() and len(zeniths))
-        numbers = np.concatenate([rows.number[plain], zeniths])
-        units = [u for u in list(AngleUnit)[1:] if not np.isnan(to_radians(numbers, u)).any()]
-        obs = self.network.observations
-        if open_angles:
-            units = units_by_faces(rows, obs.station, obs.target, units)
-        lengths = [foot if reading.distance_unit == "ft" else 1.0]
-        if (
-            not reading.distance_unit
-            and self.frame.unit != 1
-            and (~rows.angular & np.isnan(rows.metres) & np.isfinite(rows.number)).any()
-        ):
-            lengths.append(self.frame.unit)
-        choices = [(u, size) for u in (units if open_angles else [unit]) for size in lengths]
-        proven = self._proven(choices) if len(choices) > 1 else choices[0]
-        if proven is None and rows.ambiguous.any():
-            self.sloped = rows.ambiguous
-            proven, self.sloped = self._proven(choices), rows.sloped
-        if proven is None and len(lengths) > 1:
-            proven = self._proven(choices[::2]) if open_angles else choices[0]
-            self.monitor.warn(
-                tr(
-                    "The CRS is not in metres, and nothing proves the unit of the distances. They were "
-                    "taken as metres. If they are not, set the distance unit."
-                )
-            )
-        elif proven and len(lengths) > 1:
-            self.monitor.note(tr("The misclosures prove that a unit of distance is {size:.7g} m.", size=proven[1]))
-        if proven is None and reading.planned:
-            return AngleUnit.DEGREES, lengths[0]
-        if proven is None:
-            raise InputError(
-                tr(
-                    "The angles in {table} are plain numbers, and the misclosures do not prove their unit. "
-                    "Set the angle unit to gon, decimal degrees or packed ddd.mmss.",
-                    table=rows.table.name,
-                )
-            )
-        if open_angles:
-            self.monitor.note(tr("Angles were read as {unit}: the misclosures prove it.", unit=proven[0].label))
-        return proven
-
-    def prove_slopes(self, unit: AngleUnit, size: float) -> bool | None:
-        """Whether the ambiguous distances are slope distances, if the misclosures tell. They are then taken so."""
-        networks = {}
-        for are_slopes in (False, True):
-            self.sloped = self.rows.ambiguous & are_slopes
-            try:
-                networks[are_slopes] = self.build(unit, size, Silent(self.monitor))[0].network
-            except InputError:
-                if not are_slopes:
-                    raise
-        proven = self._best(networks) if len(networks) > 1 else None
-        self.sloped = self.rows.ambiguous & bool(proven)
-        return proven
-
-    def _proven(self, choices: list[tuple[AngleUnit, float]]) -> tuple[AngleUnit, float] | None:
-        return self._best({choice: self.build(*choice, Silent(self.monitor))[0].network for choice in choices})
-
-    def _best(self, networks: dict[Key, Network]) -> Key | None:
-        first = next(iter(networks.values()))
-        if self.reading.planned and np.isnan(first.observations.value).any():
-            return None
-        # All readings are judged by the same sigmas, or the one with the larger unit would be favoured.
-        options = replace(
-            self.reading.options, direction_sigma=(self.reading.direction_sigma or 1) * AngleUnit.GON.small
-        )
-        validate(first, options)
-        sigma = first.observations.sigma
-        return proven_reading({c: n.with_observations(sigma=sigma) for c, n in networks.items()}, options, self.monitor)
-
-    def build(
-        self, unit: AngleUnit, size: float, monitor: Monitor
-    ) -> tuple[Understanding, Options, Notation, AngleUnit]:
-        rows, reading = self.rows, self.reading
-        monitor.check()
-        units, common = self._row_units(unit)
-        metres = np.where(np.isnan(rows.metres), size, rows.metres)
-        written = np.where(rows.angular, rows.radians, rows.number * metres)
-        for code in np.unique(units[rows.angular]).tolist():
-            plain = (units == code) & np.isfinite(rows.number)
-            written[plain] = to_radians(rows.number[plain], AngleUnit(code))
-        for index in np.flatnonzero(np.isnan(written) & np.isfinite(rows.number) & rows.enabled)[:1].tolist():
-            raise rows.table.fault(
-                rows.source[index],
-                tr(
-                    "{value} is no packed angle: minutes and seconds must be less than 60.",
-                    value=float(rows.number[index]),
-                ),
-            )
-        zenith = rows.zenith.in_radians(common)
-        cells: list[str] | Floats = rows.text or rows.number
-        if (sloped := self.sloped & np.isfinite(zenith if reading.planned else written)).any():
-            written[sloped] = horizontal_distance(written[sloped], zenith[sloped], reading.refraction)
-            cells = _with_numbers(cells, sloped, written / metres)
-        value = written + np.where(rows.from_north, self.frame.bearing_zero, 0)
-        notation = Notation(written, cells, units, metres, rows.set_name)
-        sigma = rows.sigma * np.where(np.isnan(rows.sigma_unit), notation.small, rows.sigma_unit)
-        network = self.network.with_observations(value=self._whole("value", value), sigma=self._whole("sigma", sigma))
-        stated = None if reading.direction_sigma is None else reading.direction_sigma * common.small
-        assumed = common.small * (1 if common == AngleUnit.GON else 3)
-        options = replace(reading.options, direction_sigma=stated, assumed_direction_sigma=assumed)
-        validate(network, options, reading.planned)
-        return understand(network, book_of(rows, zenith), options, monitor, reading.planned), options, notation, common
-
-    def _row_units(self, unit: AngleUnit) -> tuple[Ints, AngleUnit]:
-        """The unit of each row, and the one for figures that belong to no row."""
-        rows = self.rows
-        stated = rows.angle_unit[rows.angular & (rows.angle_unit != AngleUnit.AUTOMATIC)]
-        common = unit or (AngleUnit(int(np.bincount(stated).argmax())) if len(stated) else AngleUnit.DEGREES)
-        units = np.where(rows.angle_unit == AngleUnit.AUTOMATIC, common, rows.angle_unit)
-        if unit == AngleUnit.PACKED:
-            units[np.isfinite(rows.number)] = unit
-        return np.where(rows.angular, units, AngleUnit.AUTOMATIC), common

@@ -1,10 +1,10 @@
-"""Reads the input XML of GNU Gama's gama-local, for plane networks."""
+"""Reads the input XML of GNU Gama's gama-local."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,23 +17,32 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind, Network, Observation, Options, Point, Role, build_network
 from ...geodesy.network.diagnosis.determinacy import informative
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
+from ...geodesy.network.kinds import BASELINE, COORDINATES
 from ...geodesy.network.kinds.base import Shared
 from ...geodesy.network.model import Correlation
 from ..frame import Frame, are_axes, axis_matrix
 from ..tables.angles import parse_angle
 from ..tables.numbers import parse_number
+from ..tables.table import Column
 from ..xml_tree import Element, parse_xml
 from .gama_attributes import tidy_attributes
 from .survey import Notation, Survey
 
 LARGEST_COVARIANCE = 5000
-_KINDS = {"direction": Kind.DIRECTION, "azimuth": Kind.BEARING, "angle": Kind.ANGLE, "distance": Kind.DISTANCE}
+_KINDS = {
+    "direction": Kind.DIRECTION,
+    "azimuth": Kind.BEARING,
+    "angle": Kind.ANGLE,
+    "distance": Kind.DISTANCE,
+    "s-distance": Kind.SLOPE,
+    "z-angle": Kind.ZENITH,
+    "dh": Kind.HEIGHT_DIFFERENCE,
+}
+_DEFAULTS = {"s-distance": "distance", "z-angle": "zenith-angle"}
 TAGS = {kind: tag for tag, kind in _KINDS.items()}
 # gama-local knows no units, so a network in feet needs its sigmas in thousandths of a foot. This says so.
 IN_CRS_UNIT = "Lengths are in the unit of the CRS, and their sigmas in thousandths of it."
-_HEIGHTS = ("dh", "height-differences")
-_SPATIAL = ("s-distance", "z-angle", "vectors", "vec")
-_OBSERVATION_TAG = re.compile(rb"<(?:direction|azimuth|angle|distance)\s")
+_OBSERVATION_TAG = re.compile(rb"<(?:direction|azimuth|angle|distance|s-distance|z-angle|dh|vec)\s")
 
 
 def read_gama(data: bytes, name: str, frame: Frame, monitor: Monitor) -> Survey:
@@ -53,6 +62,24 @@ class _Row:
         self.observation, self.line, self.unit, self.small, self.cell = observation, line, unit, small, cell
 
 
+def _role(attributes: dict[str, str], axes: str) -> Role | None:
+    adjusted = attributes.get(f"adj {axes}")
+    if f"fix {axes}" in attributes:
+        return Role.FIXED
+    return None if adjusted is None else Role.DATUM if axes.upper() in adjusted else Role.NEW
+
+
+def _heights_and_lengths(rows: list[_Row], frame: Frame) -> list[Column]:
+    """For the layer of residuals, so that it can be read as a table."""
+    figures = np.array([row.observation[-3:] for row in rows], dtype=float).reshape(-1, 3).T / frame.unit
+    named = zip(("instr_h", "target_h", "length"), figures)
+    return [
+        Column(name, [f"{v:.10g}" if v == v else None for v in column])
+        for name, column in named
+        if np.isfinite(column).any()
+    ]
+
+
 class _Reader:
     def __init__(self, name: str, network: Element, frame: Frame, monitor: Monitor) -> None:
         self.name, self.root, self.monitor = name, network, monitor
@@ -67,9 +94,10 @@ class _Reader:
             raise self._bad(network, "angles")
         self.points: dict[str, dict[str, str]] = {}
         self.positions: dict[str, Floats] = {}
+        self.heights: dict[str, float] = {}
         self.rows: list[_Row] = []
         self.blocks: list[tuple[list[_Row], Floats]] = []
-        self.left_out: Counter[str] = Counter()
+        self.unit_sigma = 10.0
         self.defaults = network
         self.a_priori = False
         described = "".join(text for child in network.children if child.tag == "description" for text in child.text)
@@ -83,59 +111,61 @@ class _Reader:
                 self.a_priori = {"apriori": True, "aposteriori": False}.get(
                     element.attributes.get("sigma-act", ""), self.a_priori
                 )
-            elif element.tag == "points-observations":
+                if "sigma-apr" in element.attributes:
+                    self.unit_sigma = self._number(element, "sigma-apr")
+        for element in self.root.children:
+            if element.tag == "points-observations":
                 self.defaults = element
                 for child in element.children:
                     self._read_entry(child)
-            elif element.tag != "description":
+            elif element.tag not in ("description", "parameters"):
                 raise self._unknown(element)
-        if self.left_out:
-            content = listing(f"{what} ({count})" for what, count in self.left_out.items())
-            if not self.rows:
-                raise InputError(
-                    tr(
-                        "{name} holds only height or 3D content: {content}. Only plane networks are adjusted.",
-                        name=self.name,
-                        content=content,
-                    )
-                )
-            self.monitor.warn(tr("Height and 3D content was left out: {content}.", content=content))
         rows = sorted(self.rows, key=lambda row: not row.observation.kind.declared.measured)
         network = self._network(rows)
         measured = [row for row in rows if row.observation.kind.declared.measured]
         units = np.array([row.unit for row in measured], dtype=np.int64)
-        written = network.observations.value[: len(measured)] * np.where(units > 0, self.sense, 1)
+        sense = np.sign([row.small if row.unit else 1.0 for row in measured])
+        written = network.observations.value[: len(measured)] * sense
+        written[network.observations.is_zenith[: len(measured)]] %= math.tau
         notation = Notation(
             written,
             [row.cell for row in measured],
             units,
             np.full(len(units), self.frame.unit),
             [row.observation.group for row in measured],
-            self.sense,
+            sense,
         )
         common = (
             AngleUnit.DEGREES if (units == AngleUnit.DEGREES).sum() > (units == AngleUnit.GON).sum() else AngleUnit.GON
         )
-        return Survey(network, Options(a_priori=self.a_priori), self.frame, common, notation, (self.name,))
+        options, columns = (
+            Options(a_priori=self.a_priori, spare_the_plane=False),
+            _heights_and_lengths(measured, self.frame),
+        )
+        return Survey(network, options, self.frame, common, notation, (self.name,), (), columns)
 
     def _network(self, rows: list[_Row]) -> Network:
-        points = []
+        points, has_roles = [], []
         for name, attributes in self.points.items():
-            fixed, adjusted = attributes.get("fix", "").lower(), attributes.get("adj", "")
-            if "xy" in fixed or "xy" in adjusted.lower():
-                role = Role.FIXED if "xy" in fixed else Role.DATUM if "XY" in adjusted else Role.NEW
-                east, north = self.positions.get(name, np.full(2, np.nan))
-                points.append(Point(name, east, north, role))
-        network = build_network(points, (row.observation for row in rows))
-        obs = network.observations
-        usable = (obs.ends < len(points)).all(axis=1)
-        if not usable.all():
-            self.monitor.warn(
-                tr(
-                    'Observations to {points} were left out: no <point> says fix="xy" or adj="xy" for them.',
-                    points=listing(network.ids[len(points) :]),
+            plane, height = _role(attributes, "xy"), _role(attributes, "z")
+            if plane is not None or height is not None:
+                (east, north), z = self.positions.get(name, np.full(2, np.nan)), self.heights.get(name, math.nan)
+                role, role_z = (Role.NEW if own is None else own for own in (plane, height))
+                points.append(Point(name, east, north, role, height=math.nan if height is None else z, role_z=role_z))
+                has_roles.append((plane is not None, height is not None))
+        network = build_network(points, (row.observation for row in rows), earth_radius=math.inf)
+        obs, usable = network.observations, np.ones(len(rows), dtype=bool)
+        stated = np.array(has_roles + [(False, False)] * (len(network.ids) - len(points)), dtype=bool)
+        for axes, has, needs in (("xy", stated[:, 0], obs.planar), ("z", stated[:, 1], obs.vertical)):
+            if len(lacking := np.setdiff1d(obs.ends[needs], np.flatnonzero(has))):
+                self.monitor.warn(
+                    tr(
+                        'Observations to {points} were left out: no <point> says fix="{axes}" or adj="{axes}" for them.',
+                        points=listing(network.ids[point] for point in lacking),
+                        axes=axes,
+                    )
                 )
-            )
+                usable &= ~needs | has[obs.ends].all(axis=1)
         number = {id(row): index for index, row in enumerate(rows)}
         correlations = tuple(Correlation(np.array([number[id(row)] for row in block]), m) for block, m in self.blocks)
         network = network.with_observations(enabled=informative(network, usable), row=np.array([r.line for r in rows]))
@@ -145,19 +175,18 @@ class _Reader:
         self.monitor.check()
         if element.tag == "point":
             self._read_point(element)
-        elif element.tag in ("obs", "coordinates"):
+        elif element.tag in ("obs", "height-differences", "coordinates", "vectors"):
             group = str(element.line) + "." + str(len(self.rows))
-            read = self._read_coordinates if element.tag == "coordinates" else self._read_observation
+            readers = {"coordinates": self._read_coordinates, "vectors": self._read_vector}
+            read = readers.get(element.tag, self._read_observation)
             rows = [row for child in element.children if child.tag != "cov-mat" for row in read(child, element, group)]
             for child in element.children:
                 if child.tag == "cov-mat":
                     self._apply_covariance(child, rows)
-            for row in filter(None, rows):
+            for row in rows:
                 if math.isnan(row.observation.sigma):
                     raise self._fault(row.line, tr("the observation has no stdev, and there is no default for it."))
                 self.rows.append(row)
-        elif element.tag in _HEIGHTS + _SPATIAL:
-            self.left_out[element.tag] += 1
         else:
             raise self._unknown(element)
 
@@ -167,18 +196,23 @@ class _Reader:
         for key in ("fix", "adj"):
             if attributes.get(key, "").lower() not in ("", "xy", "z", "xyz"):
                 raise self._bad(element, key)
-        stated = {key: attributes[key] for key in ("fix", "adj") if "xy" in attributes.get(key, "").lower()}
-        if "fix" in known and "adj" in stated and "fix" not in stated:
-            self.monitor.warn(
-                tr(
-                    'Point {id} has fix="xy", and adj="xy" later in row {row}. It stays fixed; remove one of the two.',
-                    id=name,
-                    row=element.line,
+        for axes in ("xy", "z"):
+            stated = {
+                f"{key} {axes}": attributes[key] for key in ("fix", "adj") if axes in attributes.get(key, "").lower()
+            }
+            if f"fix {axes}" in known and set(stated) == {f"adj {axes}"}:
+                self.monitor.warn(
+                    tr(
+                        'Point {id} has fix="{axes}", and adj="{axes}" later in row {row}. It stays fixed; remove one '
+                        "of the two.",
+                        id=name,
+                        axes=axes,
+                        row=element.line,
+                    )
                 )
-            )
-        known.update(stated)
-        if "z" in attributes.get("adj", "").lower() or (observed and "z" in attributes):
-            self.left_out["z"] += 1
+            known.update(stated)
+        if "z" in attributes and not (observed and name in self.heights):
+            self.heights[name] = self._number(element, "z") * self.frame.unit
         if "x" not in attributes and "y" not in attributes:
             return None
         xy = np.array([self._number(element, "x"), self._number(element, "y")])
@@ -192,22 +226,37 @@ class _Reader:
             known["given"] = "" if observed else "yes"
         return xy
 
-    def _read_coordinates(self, element: Element, _parent: Element, _group: str) -> list[_Row | None]:
-        """None holds the place of a height in the covariance matrix."""
+    def _read_coordinates(self, element: Element, _parent: Element, _group: str) -> list[_Row]:
         if element.tag != "point":
             raise self._unknown(element)
         xy, name = self._read_point(element, observed=True), element.attributes["id"]
-        rows: list[_Row | None] = []
-        for value, axis in zip([] if xy is None else xy.tolist(), axis_matrix(self.frame.field_axes)):
-            kind, sign = Kind.EAST if axis[0] else Kind.NORTH, float(axis.sum())
-            observation = Observation(kind, name, name, sign * value * self.frame.unit)
-            rows.append(_Row(observation, element.line, AngleUnit.AUTOMATIC, sign * self.small_length))
-        return rows + [None] * ("z" in element.attributes)
+        z = self._number(element, "z") if "z" in element.attributes else None
+        return self._along_axes(COORDINATES, (name, name), [*([None, None] if xy is None else xy.tolist()), z], element)
 
-    def _read_observation(self, element: Element, parent: Element, group: str) -> list[_Row | None]:
-        if element.tag in _HEIGHTS + _SPATIAL:
-            self.left_out[element.tag] += 1
-            return [None]
+    def _read_vector(self, element: Element, _parent: Element, _group: str) -> list[_Row]:
+        if element.tag != "vec":
+            raise self._unknown(element)
+        ends = self._attribute(element, "from"), self._attribute(element, "to")
+        return self._along_axes(BASELINE, ends, [self._number(element, key) for key in ("dx", "dy", "dz")], element)
+
+    def _along_axes(
+        self, kinds: Sequence[Kind], ends: tuple[str, str], values: Sequence[float | None], element: Element
+    ) -> list[_Row]:
+        """From the file's x, y and z to east, north and up."""
+        axes = [(kinds[int(not axis[0])], float(axis.sum())) for axis in axis_matrix(self.frame.field_axes)]
+        return [
+            _Row(
+                Observation(kind, *ends, sign * value * self.frame.unit),
+                element.line,
+                AngleUnit.AUTOMATIC,
+                sign * self.small_length,
+                repr(sign * value),
+            )
+            for (kind, sign), value in zip([*axes, (kinds[2], 1.0)], values)
+            if value is not None
+        ]
+
+    def _read_observation(self, element: Element, parent: Element, group: str) -> list[_Row]:
         if element.tag not in _KINDS:
             raise self._unknown(element)
         kind, attributes = _KINDS[element.tag], element.attributes
@@ -224,16 +273,31 @@ class _Reader:
             value, unit, small = self._number(element, "val") * self.frame.unit, AngleUnit.AUTOMATIC, self.small_length
         else:
             value, unit = self._angle(element)
-            value, small = value * self.sense, self.sense * (GON / 10_000 if unit == AngleUnit.GON else SECOND)
-        sigma = (self._number(element, "stdev") if "stdev" in attributes else self._default(element.tag, value)) * abs(
-            small
-        )
+            sense = self.sense if kind != Kind.ZENITH else -1.0 if value % math.tau > math.pi else 1.0
+            value = value * sense if kind != Kind.ZENITH else value * sense % math.tau
+            small = sense * (GON / 10_000 if unit == AngleUnit.GON else SECOND)
+        length = self._number(element, "dist") if "dist" in attributes else math.nan
+        if "stdev" in attributes:
+            sigma = self._number(element, "stdev")
+        elif length < 0:
+            raise self._bad(element, "dist")
+        else:
+            sigma = self.unit_sigma * math.sqrt(length) if element.tag == "dh" else self._default(element.tag, value)
+        set_name = group if kind.declared.shared == Shared.ORIENTATION else ""
         observation = Observation(
-            kind, station, target, value, sigma, group if kind.declared.shared == Shared.ORIENTATION else "", backsight
+            kind, station, target, value, sigma * abs(small), set_name, backsight, length=1000 * length
         )
+        if kind.declared.is_sighted:
+            holder = element if "from_dh" in attributes else parent
+            foot, head = (
+                self._number(owner, key) * self.frame.unit if key in owner.attributes else 0.0
+                for owner, key in ((holder, "from_dh"), (element, "to_dh"))
+            )
+            observation = observation._replace(instrument_height=foot, target_height=head)
         return [_Row(observation, element.line, unit, small, attributes["val"])]
 
     def _default(self, tag: str, value: float) -> float:
+        tag = _DEFAULTS.get(tag, tag)
         key = f"{tag}-stdev"
         if not self.defaults.attributes.get(key):
             return math.nan
@@ -246,7 +310,7 @@ class _Reader:
         except (ValueError, OverflowError):
             raise self._bad(self.defaults, key) from None
 
-    def _apply_covariance(self, element: Element, rows: list[_Row | None]) -> None:
+    def _apply_covariance(self, element: Element, rows: list[_Row]) -> None:
         size, band = self._number(element, "dim"), int(self._number(element, "band"))
         cells = "".join(element.text).split()
         widths = np.minimum(min(max(band, -1), len(rows)) + 1, np.arange(len(rows), 0, -1))
@@ -258,15 +322,15 @@ class _Reader:
             raise self._fault(element.line, tr("'{text}' is not a number.", text=str(error)[:60])) from None
         first = np.repeat(np.arange(len(rows)), widths)
         second = first + np.arange(len(first)) - np.repeat(np.cumsum(widths) - widths, widths)
-        variance, present = values[first == second], np.array([row is not None for row in rows], dtype=bool)
+        variance = values[first == second]
         indefinite = self._fault(element.line, tr("the <cov-mat> is not positive definite."))
-        if (variance[present] <= 0).any():
+        if (variance <= 0).any():
             raise indefinite
-        tied = (values != 0) & (first != second) & present[first] & present[second]
+        tied = (values != 0) & (first != second)
         first, second, values = first[tied], second[tied], values[tied]
         label = components(len(rows), first, second)
         for members, entries in zip(indices_by(label, len(rows)), indices_by(label[first], len(rows))):
-            block = [row for index in members.tolist() if (row := rows[index])]
+            block = [rows[index] for index in members.tolist()]
             for row, index in zip(block, members.tolist()):
                 row.observation = row.observation._replace(sigma=math.sqrt(variance[index]) * abs(row.small))
             if len(block) > LARGEST_COVARIANCE:

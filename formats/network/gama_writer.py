@@ -5,18 +5,21 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from html import escape
 
 import numpy as np
 
 from ...geodesy.arrays import GON, Floats, Ints, components, indices_by
 from ...geodesy.choices import Weighting
-from ...geodesy.language import tr
+from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment, Kind, Role
 from ...geodesy.network.diagnosis.determinacy import informative
+from ...geodesy.network.kinds import BASELINE, COORDINATES
 from ..frame import axis_matrix
 from .gama import IN_CRS_UNIT, TAGS
+from .gama_form import GamaForm, gama_form
 from .survey import Survey
 
 _CC = GON / 10_000
@@ -25,8 +28,9 @@ _NOT_IN_XML = re.compile("[\x00-\x1f\ufffe\uffff]")
 
 
 def gama_input(survey: Survey, result: Adjustment, monitor: Monitor) -> str:
-    _tell_differences(result, monitor)
-    writer, frame = _Writer(survey, result), survey.frame
+    form = gama_form(result)
+    _tell_differences(result, form, monitor)
+    writer, frame = _Writer(survey, result, form), survey.frame
     precision = "aposteriori" if result.a_posteriori else "apriori"
     unit = "" if frame.unit == 1 else f" {IN_CRS_UNIT}"
     lines = [
@@ -46,7 +50,7 @@ def gama_input(survey: Survey, result: Adjustment, monitor: Monitor) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _tell_differences(result: Adjustment, monitor: Monitor) -> None:
+def _tell_differences(result: Adjustment, form: GamaForm, monitor: Monitor) -> None:
     network, used = result.network, result.residuals.used
     if (network.observations.scaled & used).any():
         monitor.warn(
@@ -55,6 +59,20 @@ def _tell_differences(result: Adjustment, monitor: Monitor) -> None:
                 "gives the same coordinates but other statistics."
             )
         )
+    if result.constant is not None:
+        monitor.warn(tr("gama-local knows no additive constant. Its distances were corrected by the one found here."))
+    if network.is_spatial and network.observations.heights.curvature[used & network.observations.is_sighted].any():
+        monitor.note(tr("gama-local's earth is flat, so its zenith angles and slope distances were reduced to that."))
+    if np.count_nonzero(result.solution.system.levelled) > np.isfinite(form.z).sum():
+        monitor.warn(
+            tr(
+                "gama-local knows no unknown instrument or target heights. It got those found here, so it gives the "
+                "same coordinates but other statistics."
+            )
+        )
+    if (lost := used & ~form.observations.enabled).any():
+        rows = listing(network.observations.row[lost].tolist())
+        monitor.warn(tr("gama-local takes a chainage only together with its offset. It lacks rows {rows}.", rows=rows))
     if result.options.weighting == Weighting.ENGEL_AS_PRINTED:
         monitor.warn(tr("gama-local adjusts rigorously, and so differs from Engel's computation as printed."))
     idle = network.observations.group[used & ~informative(network, used)]
@@ -69,43 +87,64 @@ def _quoted(text: str) -> str:
 
 
 class _Writer:
-    def __init__(self, survey: Survey, result: Adjustment) -> None:
-        self.frame, self.result, self.network = survey.frame, result, result.network
-        self.obs = obs = result.network.observations
+    def __init__(self, survey: Survey, result: Adjustment, form: GamaForm) -> None:
+        self.frame, self.result, self.form = survey.frame, result, form
+        self.obs = obs = form.observations
         self.ids = list(map(_quoted, result.network.ids))
-        stretch = np.ones(len(obs))
-        stretch[obs.scaled] = 1 + np.nan_to_num(result.scale_ppm[obs.group[obs.scaled]]) * 1e-6
-        self.value = np.where(obs.angular, obs.value % math.tau / GON, obs.value / stretch / self.frame.unit)
-        self.stdev = result.residuals.sigma / np.where(obs.angular, _CC, self.frame.unit / 1000)
-        # gama-local observes both coordinates of a point or none, so one that is disabled stays in without weight.
-        used = result.residuals.used
-        self.pair = (np.cumsum(~obs.measured) - 1) // 2
-        self.written = used | (~obs.measured & np.isin(self.pair, self.pair[used & ~obs.measured]))
-        self.stdev[~used] = _WEIGHTLESS
+        self.value = np.where(obs.angular, obs.value % math.tau / GON, np.nan_to_num(obs.value) / self.frame.unit)
+        self.stdev = obs.sigma / np.where(obs.angular, _CC, self.frame.unit / 1000)
+        self.entry = self._entries()
+
+    def _entries(self) -> Ints:
+        """A number for the rows that share a <point> or a <vec>, and -1 for the others."""
+        obs, entry, number = self.obs, np.full(len(self.obs), -1), -1
+        open_: dict[tuple[int, ...], tuple[int, set[int]]] = {}
+        for row in np.flatnonzero(np.isin(obs.kind, (*COORDINATES, *BASELINE))).tolist():
+            if (ends := tuple(obs.ends[row].tolist())) not in open_ or obs.kind[row] in open_[ends][1]:
+                open_[ends] = (number := number + 1), set()
+            entry[row] = open_[ends][0]
+            open_[ends][1].add(obs.kind[row])
+        return entry
 
     def points(self) -> Iterator[str]:
-        """Datum points keep their given position, which defines the datum. New ones start from the result."""
-        network, role = self.network, self.result.role
+        """Datum points keep their given coordinates, which define the datum. New ones start from the result."""
+        result, unit = self.result, self.frame.unit
+        network, role, z = result.network, result.role, self.form.z.copy()
         given = (role == Role.DATUM) & network.positioned
-        part = components(len(role), *self.obs.ends[self.result.residuals.used, :2].T)
+        part = components(len(role), *self.obs.ends[self.obs.enabled & self.obs.planar, :2].T)
         by_given = np.bincount(part, given, minlength=len(role))[part] > 1
-        xy = self.frame.to_fields(np.where((given & by_given)[:, None], network.xy, self.result.xy))
-        for point in np.flatnonzero(role != Role.UNDETERMINED).tolist():
-            carries = role[point] == Role.DATUM and (given[point] or not by_given[point])
-            kind = 'fix="xy"' if role[point] == Role.FIXED else 'adj="XY"' if carries else 'adj="xy"'
-            yield f'<point id="{self.ids[point]}" x="{xy[point, 0]:.7f}" y="{xy[point, 1]:.7f}" {kind}/>'
+        xy = self.frame.to_fields(np.where((given & by_given)[:, None], network.xy, result.xy))
+        carries = (role == Role.DATUM) & (given | ~by_given)
+        held, carries_z = np.zeros((2, len(role)), dtype=bool)
+        if network.is_spatial:
+            held[network.levels.point[(network.levels.role == Role.FIXED) & result.solution.system.levelled]] = True
+            for nodes in (level.carriers for level in result.solution.datum.levels):
+                carries_z[nodes], z[nodes] = (
+                    True,
+                    np.where(np.isnan(network.levels.z), result.solution.state.z, network.levels.z)[nodes],
+                )
+        has_position = result.determined | (role == Role.FIXED)
+        for point in np.flatnonzero(has_position | np.isfinite(z)).tolist():
+            text, roles = f'<point id="{self.ids[point]}"', {"fix": "", "adj": ""}
+            if has_position[point]:
+                text += f' x="{xy[point, 0]:.7f}" y="{xy[point, 1]:.7f}"'
+                roles["fix" if role[point] == Role.FIXED else "adj"] += "XY" if carries[point] else "xy"
+            if np.isfinite(z[point]):
+                text += f' z="{z[point] / unit:.7f}"'
+                roles["fix" if held[point] else "adj"] += "Z" if carries_z[point] else "z"
+            yield text + "".join(f' {key}="{axes}"' for key, axes in roles.items() if axes) + "/>"
 
     def clusters(self) -> Iterator[str]:
         """One for each set, and for the rest of a station. Correlated observations must share one."""
-        obs, used = self.obs, self.result.residuals.used
-        rows = np.flatnonzero(self.written)
-        own = np.where(obs.in_set, obs.group, np.where(obs.measured, -2 - 2 * obs.station, -1 - 2 * self.pair))[rows]
-        place = np.searchsorted(rows, np.flatnonzero(used))
-        blocks = [(place[members], matrix) for members, matrix in self.network.restricted(used).correlations]
+        obs, used = self.obs, self.obs.enabled
+        rows, is_levelled = np.flatnonzero(used), obs.kind == Kind.HEIGHT_DIFFERENCE
+        own = np.where(obs.in_set, obs.group, np.where(self.entry < 0, -2 - 2 * obs.station, -3 - 2 * self.entry))
+        own = np.where(is_levelled, -1, own)[rows]
+        blocks = replace(self.result.network, correlations=self.form.correlations).restricted(used).correlations
         # A correlated distance goes with its block alone, or it would join two sets of its station.
         alone = np.zeros(len(rows), dtype=bool)
         for members, _ in blocks:
-            alone[members] = obs.measured[rows[members]] & ~obs.in_set[rows[members]]
+            alone[members] = (self.entry[rows[members]] < 0) & ~obs.in_set[rows[members]]
         rest = np.flatnonzero(~alone)
         _, first, index = np.unique(own[rest], return_index=True, return_inverse=True)
         links = [(rest, rest[first][index]), *((members[1:], members[:-1]) for members, _ in blocks)]
@@ -114,36 +153,57 @@ class _Writer:
         for members, matrix in blocks:
             correlated.setdefault(int(label[members[0]]), []).append((rows[members], matrix))
         for number, members in enumerate(indices_by(label, len(names))):
-            write = self._observations if obs.measured[rows[members[0]]] else self._coordinates
+            write = self._observations if self.entry[rows[members[0]]] < 0 else self._along_axes
             yield from write(rows[members], correlated.get(number, []))
 
     def _observations(self, rows: Ints, blocks: list[tuple[Ints, Floats]]) -> Iterator[str]:
         obs, ids = self.obs, self.ids
         station = obs.station[rows[np.argmax(obs.in_set[rows])]]
-        yield f'<obs from="{ids[station]}">'
+        is_levelled = (obs.kind[rows] == Kind.HEIGHT_DIFFERENCE).all()
+        yield "<height-differences>" if is_levelled else f'<obs from="{ids[station]}">'
         for row in rows.tolist():
             ends = f'to="{ids[obs.target[row]]}"'
             if obs.has_backsight[row]:
                 ends = f'bs="{ids[obs.backsight[row]]}" fs="{ids[obs.target[row]]}"'
-            if obs.station[row] != station:
+            if obs.station[row] != station or is_levelled:
                 ends = f'from="{ids[obs.station[row]]}" {ends}'
+            if obs.is_sighted[row]:
+                foot, head = self.form.above[row] / self.frame.unit
+                ends += f' from_dh="{foot:.7f}" to_dh="{head:.7f}"'
             yield f'  <{TAGS[Kind(obs.kind[row])]} {ends} val="{self.value[row]:.9f}" stdev="{self.stdev[row]:.9g}"/>'
         if blocks:
             yield from self._covariance(rows, self.stdev[rows], blocks)
-        yield "</obs>"
+        yield "</height-differences>" if is_levelled else "</obs>"
 
-    def _coordinates(self, rows: Ints, blocks: list[tuple[Ints, Floats]]) -> Iterator[str]:
-        obs, axes = self.obs, axis_matrix(self.frame.field_axes)
-        found = {(int(self.pair[row]), Kind(obs.kind[row])): row for row in rows.tolist()}
-        pairs = dict.fromkeys(self.pair[rows].tolist())
-        order = np.array([found[pair, Kind.EAST if axis[0] else Kind.NORTH] for pair in pairs for axis in axes])
-        points = obs.station[order[::2]].tolist()
-        signs = np.tile(axes.sum(axis=1), len(points))
-        yield "<coordinates>"
-        for point, (x, y) in zip(points, (self.value[order] * signs).reshape(-1, 2).tolist()):
-            yield f'  <point id="{self.ids[point]}" x="{x:.7f}" y="{y:.7f}"/>'
-        yield from self._covariance(order, self.stdev[order] * signs, blocks)
-        yield "</coordinates>"
+    def _along_axes(self, rows: Ints, blocks: list[tuple[Ints, Floats]]) -> Iterator[str]:
+        """gama-local takes x with y, and a vector whole. So a part that was not used stays in, without weight."""
+        obs, is_vector = self.obs, bool(self.obs.measured[rows[0]])
+        kinds = BASELINE if is_vector else COORDINATES
+        axes = [(kinds[int(not axis[0])], float(axis.sum())) for axis in axis_matrix(self.frame.field_axes)]
+        found = {(int(self.entry[row]), int(obs.kind[row])): row for row in rows.tolist()}
+        reached = np.column_stack([self.result.xy, self.form.z]) / self.frame.unit
+        order, stdev = [], []
+        yield "<vectors>" if is_vector else "<coordinates>"
+        for entry, first in {entry: row for (entry, _), row in found.items()}.items():
+            station, target = obs.ends[first, :2]
+            parts = [
+                (name, *axis, found.get((entry, axis[0]), -1)) for name, axis in zip("xyz", [*axes, (kinds[2], 1.0)])
+            ]
+            if not is_vector:
+                parts = parts[:2] * (max(parts[0][3], parts[1][3]) >= 0) + parts[2:] * (parts[2][3] >= 0)
+            idle = np.nan_to_num(reached[target] - reached[station] * is_vector)
+            text = (
+                f'<vec from="{self.ids[station]}" to="{self.ids[target]}"'
+                if is_vector
+                else f'<point id="{self.ids[station]}"'
+            )
+            for name, kind, sign, row in parts:
+                text += f' {"d" * is_vector}{name}="{sign * (self.value[row] if row >= 0 else idle[kinds.index(kind)]):.7f}"'
+                order.append(row)
+                stdev.append(sign * (self.stdev[row] if row >= 0 else _WEIGHTLESS))
+            yield f"  {text}/>"
+        yield from self._covariance(np.array(order), np.array(stdev), blocks)
+        yield "</vectors>" if is_vector else "</coordinates>"
 
     @staticmethod
     def _covariance(rows: Ints, stdev: Floats, blocks: list[tuple[Ints, Floats]]) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +12,15 @@ from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind
 from ...geodesy.network.kinds import MEASURED_KINDS
+from ..tables.accounting import earlier_results
 from ..tables.headers import read_header
 from ..tables.numbers import is_number, parse_number
 from ..tables.table import Column, Table
-from ..tables.vocabulary import COLUMN_WORDS, kind_of, names_column, plain
+from ..tables.vocabulary import COLUMN_WORDS, kind_of, plain
+from .levelling import length_column, typed_rows
 from .zeniths import zenith_column
 
+_IN_COLUMNS = Kind.DIRECTION, Kind.BEARING, Kind.ANGLE, Kind.DISTANCE, Kind.ALONG, Kind.OFFSET
 _USUAL_RISE = 10.0  # metres; most sights of a day rise less, and are longer
 
 
@@ -33,23 +35,75 @@ class Found(NamedTuple):
     sloped: Bools
     types: Column | None = None
     zenith_rows: Ints = np.zeros(0, dtype=np.int64)  # of the table, where zenith angles have rows of their own
+    length: Column | None = None  # of levelled lines
+
+    def with_rows(self, source: Ints, kind: Kind, column: Column | None) -> Found:
+        """Each follows the observations that its row already has."""
+        slot = next((k for k, own in enumerate(self.columns) if own is column), len(self.columns))
+        is_new, order = slot == len(self.columns), np.argsort(np.append(self.source, source), kind="stable")
+        return self._replace(
+            source=np.append(self.source, source)[order],
+            kind=np.append(self.kind, np.full(len(source), int(kind)))[order],
+            slot=np.append(self.slot, np.full(len(source), slot))[order],
+            sloped=np.append(self.sloped, np.zeros(len(source), dtype=bool))[order],
+            columns=[*self.columns, *[column] * is_new],
+            meanings=[*self.meanings, *[kind.label] * is_new],
+        )
 
 
-def find_observations(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -> Found:
-    chosen = [kind.declared.word for kind in MEASURED_KINDS if kind.declared.word in table.chosen]
-    chosen += ["slope"] * ("slope" in table.chosen)
+def find_observations(
+    table: Table,
+    has_target: Bools,
+    monitor: Monitor,
+    planned: bool,
+    levelling: Column | None = None,
+    lifts: bool = False,
+) -> Found:
+    """`levelling` is a column of height differences. If it `lifts`, zenith angles are observations of their own."""
+    chosen = [key for key in (*(kind.declared.word for kind in _IN_COLUMNS), "slope") if key in table.chosen]
     if chosen and "value" in table.chosen:
         raise InputError(
             tr("{table}: choose a column for 'value' or for '{key}', but not both.", table=table.name, key=chosen[0])
         )
-    may_be_side_by_side = chosen or (table.find("value") is None and "type" not in table.chosen)
-    if may_be_side_by_side and (columns := _side_by_side(table, monitor)):
-        return _in_columns(table, columns, has_target, monitor, planned)
-    return _in_rows(table, has_target, monitor, planned)
+    levelled = typed_rows(table, "height_difference") if lifts else np.zeros(len(table), dtype=bool)
+    length = length_column(table, levelling) if levelling or levelled.any() else None
+    # An instrument's file has its sights side by side, and its levelling as a type and a value.
+    is_mixed = levelled.any() and not levelled.all() and np.array_equal(_filled(table, table.find("type")), levelled)
+    may_be_side_by_side = chosen or is_mixed or (table.find("value") is None and "type" not in table.chosen)
+    columns = (
+        [pair for pair in _side_by_side(table, lifts, monitor) if pair[1] is not length] if may_be_side_by_side else []
+    )
+    if levelling is not None:
+        columns = [*(pair for pair in columns if pair[1] is not levelling), (Kind.HEIGHT_DIFFERENCE, levelling)]
+    if not columns:
+        found = _in_rows(table, has_target, monitor, planned)
+    elif is_mixed:
+        found = _in_columns(table, columns, has_target & ~levelled, monitor, planned, lifts)._replace(
+            types=table.find("type")
+        )
+        found = found.with_rows(np.flatnonzero(levelled), Kind.HEIGHT_DIFFERENCE, table.find("value"))
+    else:
+        found = _in_columns(table, columns, has_target, monitor, planned, lifts)
+    return (_with_zeniths(table, found, bool(columns), has_target, planned) if lifts else found)._replace(length=length)
 
 
-def _side_by_side(table: Table, monitor: Monitor) -> list[tuple[Kind, Column]]:
-    found = {kind: table.find(kind.declared.word) for kind in MEASURED_KINDS}
+def _with_zeniths(table: Table, found: Found, is_side_by_side: bool, has_target: Bools, planned: bool) -> Found:
+    if len(found.zenith_rows):
+        return found.with_rows(found.zenith_rows, Kind.ZENITH, found.columns[0])
+    if (column := zenith_column(table)) is None or earlier_results(table):
+        return found
+    marks = _filled(table, column)
+    marks |= planned & ~marks.any() & has_target
+    rows = np.flatnonzero(marks & has_target)
+    return found.with_rows(
+        rows if is_side_by_side else np.intersect1d(rows, found.source[found.sloped]), Kind.ZENITH, column
+    )
+
+
+def _side_by_side(table: Table, lifts: bool, monitor: Monitor) -> list[tuple[Kind, Column]]:
+    found = {kind: table.find(kind.declared.word) for kind in _IN_COLUMNS}
+    if not (found[Kind.ALONG] and table.find("backsight")):
+        found[Kind.ALONG] = found[Kind.OFFSET] = None  # A total station's offset is something else.
     kind = _kind_of_horizontal_angles(table)
     if found[kind] is None and (column := table.find("horizontal_angle") or _angles_without_backsight(table)):
         found[Kind.ANGLE] = None if found[Kind.ANGLE] is column else found[Kind.ANGLE]
@@ -63,7 +117,10 @@ def _side_by_side(table: Table, monitor: Monitor) -> list[tuple[Kind, Column]]:
                     kind=kind.declared.word,
                 )
             )
-    found[Kind.DISTANCE] = found[Kind.DISTANCE] or _distance_under_dh(table, monitor)
+    has_rays = any(found[kind] for kind in _IN_COLUMNS if kind.declared.angular)
+    found[Kind.DISTANCE] = found[Kind.DISTANCE] or (
+        _distance_under_dh(table, monitor) if has_rays or not lifts else None
+    )
     slope = table.find("slope") if zenith_column(table) or not found[Kind.DISTANCE] else None
     pairs = [*found.items(), (Kind.DISTANCE, slope), (Kind.DIRECTION, table.find("second_face"))]
     return [(kind, column) for kind, column in pairs if column]
@@ -109,7 +166,7 @@ def _filled(table: Table, column: Column | None) -> Bools:
 
 
 def _in_columns(
-    table: Table, columns: list[tuple[Kind, Column]], has_target: Bools, monitor: Monitor, planned: bool
+    table: Table, columns: list[tuple[Kind, Column]], has_target: Bools, monitor: Monitor, planned: bool, lifts: bool
 ) -> Found:
     marks = np.column_stack([_filled(table, column) for _, column in columns])
     marks |= planned & ~marks.any(axis=0) & has_target[:, None]
@@ -118,7 +175,8 @@ def _in_columns(
     if len(sides) > 1:
         # One measurement gave both, so it counts once.
         marks[:, sides[1]] &= ~marks[:, sides[0]]
-    if len(idle := np.flatnonzero(has_target & ~marks.any(axis=1))):
+    has_zenith = _filled(table, zenith_column(table)) if lifts else False
+    if len(idle := np.flatnonzero(has_target & ~marks.any(axis=1) & np.logical_not(has_zenith))):
         monitor.warn(
             tr(
                 "{table}: rows {rows} have no value and were skipped.",
@@ -141,19 +199,19 @@ def _in_rows(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -
         raise table.lacks("value", "value", "direction", "bearing", "distance")
     # A row with nothing but a station announces the rows below it.
     source = np.flatnonzero(has_target if has_target.all() else has_target | _filled(table, value))
-    is_slope, is_zenith = (table.rows_where(types, partial(names_column, key=key)) for key in ("slope", "zenith"))
+    is_slope, is_zenith = typed_rows(table, "slope"), typed_rows(table, "zenith")
     if types is None:
         monitor.warn(tr("{table} has no column 'type', so all its rows are taken as directions.", table=table.name))
         kinds: list[Kind | None] = [Kind.DIRECTION] * len(table)
     else:
 
         def meaning(word: str) -> Kind | None:
-            if names_column(word, "slope") or names_column(word, "zenith"):
+            if kind_of(word) in (Kind.SLOPE, Kind.ZENITH):
                 return Kind.DISTANCE  # Zenith angles are taken out below.
             is_horizontal_angle = "horizontal_angle" in COLUMN_WORDS.get(plain(word), ())
             return _kind_of_horizontal_angles(table) if is_horizontal_angle else kind_of(word)
 
-        kinds = table.words(types, meaning, ", ".join([*(k.declared.word for k in MEASURED_KINDS), "slope", "zenith"]))
+        kinds = table.words(types, meaning, ", ".join(kind.declared.word for kind in MEASURED_KINDS))
     source = source[~is_zenith[source]]
     kind = np.array([-1 if kind is None else kind for kind in kinds], dtype=np.int64)[source]
     for index in source[kind < 0][:1].tolist():

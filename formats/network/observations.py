@@ -14,7 +14,7 @@ from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
-from ...geodesy.network.kinds import Kinds, OfKinds
+from ...geodesy.network.kinds import Kind, Kinds, OfKinds
 from ..tables.accounting import Concern, Use, account_for
 from ..tables.headers import ANGLE_KEYS
 from ..tables.positions import warn_of_dates
@@ -22,14 +22,39 @@ from ..tables.table import Column, Table, cell_text
 from ..tables.vocabulary import face_of, plain
 from .angle_columns import join_angles
 from .layouts import find_observations
-from .spatial_columns import are_reducible, slope_ratios, spatial_uses, vague_distances, zeniths_of
-from .special_rows import with_set_backsights, without_levelling
+from .spatial_columns import (
+    Lengths,
+    are_reducible,
+    heights_and_lengths,
+    slope_ratios,
+    spatial_uses,
+    vague_distances,
+    zeniths_of,
+)
+from .special_rows import with_points_on_the_line, with_set_backsights, without_levelling
 from .values import apply_row_units, read_angles, read_lengths, read_sigmas, value_use
 from .zeniths import Zeniths
 
-_MEASUREMENTS = (*ANGLE_KEYS, "distance", "slope", "height_difference", "instrument_height", "target_height")
+_MEASUREMENTS = (
+    *ANGLE_KEYS,
+    "distance",
+    "slope",
+    "height_difference",
+    "instrument_height",
+    "target_height",
+    "along",
+    "offset",
+)
 _DESCRIPTIONS = ("station", "target", "backsight", "type", "face", "set", "setup", "scale", "enabled", "quadrant")
-_ACCURACIES = ("sigma", "sigma_direction", "sigma_distance", "value_unit", "angle_unit", "distance_unit")
+_ACCURACIES = (
+    "sigma",
+    "sigma_direction",
+    "sigma_distance",
+    "sigma_zenith",
+    "value_unit",
+    "angle_unit",
+    "distance_unit",
+)
 # Any word can name a set or a scale group, so no unknown column is beyond doubt.
 _CONCERN = Concern({*_MEASUREMENTS, *_DESCRIPTIONS, *_ACCURACIES}, any_unknown=True)
 _GRID_FACTOR = re.compile(r"0?[.,]9\d+|1[.,]0\d+")
@@ -63,31 +88,44 @@ class ObservationRows(OfKinds):
     slope_ratio: Floats  # of a slope distance to the horizontal one beside it
     enabled: Bools
     others: list[Column]
+    extras: Lengths | None = None  # instrument height, target height and levelled length; None in a plane run
 
 
-def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> ObservationRows:
+def no_observations() -> ObservationRows:
+    whole, real, flag = np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0, dtype=bool)
+    names: list[list[str]] = [[] for _ in range(6)]
+    parts = real, real, None, whole, real, real, real, whole, Zeniths(real, real, whole), flag, flag, "", real, flag, []
+    return ObservationRows(Table("", [], []), whole, whole, *names, *parts, Lengths(*np.zeros((2, 0, 3))))  # type: ignore[arg-type]
+
+
+def read_observations(
+    table: Table, monitor: Monitor, planned: bool = False, lifts: bool = False, levelling: Column | None = None
+) -> ObservationRows:
+    """If it `lifts`, zenith angles and height differences are observations. `levelling` is a column of the latter."""
     if not len(table):
         raise InputError(tr("{table} has no rows.", table=table.name))
-    table, uses = join_angles(with_set_backsights(without_levelling(table, monitor), monitor), monitor)
+    table = with_set_backsights(table if lifts else without_levelling(table, monitor), monitor)
+    table, uses = join_angles(with_points_on_the_line(table, monitor), monitor)
+    levelling = levelling and table.named(levelling.offered or levelling.header)
     stations, setups, sets = _stations_and_sets(table)
     targets = table.texts(table.require("target"))
     enabled = table.enabled()
     monitor.check()
     has_target = _are_written(targets)
-    found = find_observations(table, has_target, monitor, planned)
+    found = find_observations(table, has_target, monitor, planned, levelling, lifts)
     refuse_too_many_observations(len(found.source))
     is_named = _are_written(stations) & has_target
     for index in found.source[(~is_named & enabled)[found.source]][:1].tolist():
         raise table.fault(index, tr("the observation has no station or no target."))
     zeniths, zenith_cells = zeniths_of(table, found, [stations, setups, targets], enabled)
-    if len(found.zenith_rows):
+    if len(found.zenith_rows) and not lifts:
         monitor.note(
             tr(
                 "{count} rows of zenith angles serve only to reduce distances and to show the face.",
                 count=len(found.zenith_rows),
             )
         )
-    kept = is_named[found.source] & (planned or are_reducible(table, found, zeniths, enabled, monitor))
+    kept = is_named[found.source] & (planned or lifts or are_reducible(table, found, zeniths, enabled, monitor))
     source, kind, slot, sloped = found.source[kept], found.kind[kept], found.slot[kept], found.sloped[kept]
     columns, meanings, types = found.columns, found.meanings, found.types
 
@@ -116,6 +154,7 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
     if (blank & enabled[source]).any():
         sights = (f"{targets[i]} ({tr('row {row}', row=table.rows[i])})" for i in source[blank].tolist())
         monitor.warn(tr("A distance of 0 was taken as not measured: {sights}.", sights=listing(sights)))
+    blank |= (kind == Kind.ZENITH) & (np.fmax(number, radians) == 0) & (not planned)
     if (has_backsight := Kinds(kind).has_backsight).any():
         # The row of the backsight itself is there for its distance.
         is_own = np.array([name == target for name, target in zip(table.texts(table.find("backsight")), targets)])
@@ -124,7 +163,7 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         values[~blank] for values in (source, kind, slot, sloped, angular, number, radians, angle_unit, metres)
     )
 
-    sigma, sigma_unit, sigma_uses = read_sigmas(table, source, angular, enabled)
+    sigma, sigma_unit, sigma_uses = read_sigmas(table, source, angular, enabled, kind == Kind.ZENITH)
     faces, face_column = _faces(table, source, slot, columns)
     backsights = table.find("backsight")
     if (Kinds(kind).has_backsight & enabled[source]).any():
@@ -136,7 +175,8 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         Use(backsights if Kinds(kind).has_backsight.any() else None, tr("backsight")),
     ]
     # A slope distance stays beside the horizontal one that it has become.
-    consumed = [use.column for use in uses if not any(use.column is column for column in table.find_all("slope"))]
+    kept_slopes = [] if lifts else table.find_all("slope")
+    consumed = [use.column for use in uses if not any(use.column is column for column in kept_slopes)]
     consumed += [table.find(key) for key in ("backsight", "face", "type", "value")]
     picks = source.tolist()
     monitor.check()
@@ -148,8 +188,11 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         return cells if len(picks) == len(cells) and len(columns) == 1 else [cells[i] for i in picks]
 
     vague = vague_distances(table, found)
-    ambiguous = ~angular & ~sloped & zeniths.usable[source] & (vague is not None and not planned)
-    uses += [Use(factors, tr("not used: see the warning")), *spatial_uses(table, bool((sloped | ambiguous).any()))]
+    ambiguous = Kinds(kind).is_side & ~sloped & zeniths.usable[source] & (vague is not None and not planned)
+    sighted, levelled = (kind == Kind.ZENITH) | sloped | ambiguous, kind == Kind.HEIGHT_DIFFERENCE
+    extras, more = heights_and_lengths(table, found, source, sighted, levelled, enabled) if lifts else (None, [])
+    uses += [Use(factors, tr("not used: see the warning"))]
+    uses = [*spatial_uses(table, bool((sloped | ambiguous).any())), *uses, *more]
     advice = tr("A slope distance needs its zenith angle.") * any(table.find_all("slope"))
     account_for(table, uses, _CONCERN, monitor, advice=advice)
     warn_of_dates(table, dict.fromkeys(stations) | dict.fromkeys(targets), monitor)
@@ -175,9 +218,10 @@ def read_observations(table: Table, monitor: Monitor, planned: bool = False) -> 
         sloped=sloped,
         ambiguous=ambiguous,
         ambiguous_header=vague.header if vague else "",
-        slope_ratio=slope_ratios(table, found, source, np.where(angular | sloped, np.nan, number), metres),
+        slope_ratio=slope_ratios(table, found, source, np.where(Kinds(kind).is_side & ~sloped, number, np.nan), metres),
         enabled=enabled[source],
-        others=[c for c in (*table.columns, *zenith_cells) if not any(c is other for other in consumed)],
+        others=[c for c in (*table.columns, *zenith_cells * (not lifts)) if not any(c is other for other in consumed)],
+        extras=extras,
     )
 
 
@@ -213,8 +257,8 @@ def _scale_columns(table: Table, monitor: Monitor) -> tuple[Column | None, Colum
 
 def _faces(table: Table, source: Ints, slot: Ints, columns: list[Column | None]) -> tuple[Ints, Column | None]:
     """From a column of faces, or from directions that have a column for each face."""
-    if (second := table.find("second_face")) and columns[-1] is second:
-        return np.where(slot == len(columns) - 1, 2, 1), None
+    if (second := table.find("second_face")) and any(column is second for column in columns):
+        return np.where(np.array([column is second for column in columns])[slot], 2, 1), None
     if (column := table.find("face")) is None:
         return np.zeros(len(source), dtype=np.int64), None
     words = set(map(plain, set(table.texts(column))))

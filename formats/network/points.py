@@ -2,29 +2,52 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats, Ints, length
+from ...geodesy.arrays import Ints
 from ...geodesy.language import listing, tr
-from ...geodesy.monitor import Monitor
+from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.network import Network, Point, Role
-from ..frame import Frame
+from ...geodesy.network.building import Control, roles_of
 from ..tables.accounting import Concern, Use, account_for, earlier_results
-from ..tables.positions import ROLE_KEYS, PlacedTable, lacks_positions, other_columns, point_concern, position_columns
+from ..tables.positions import (
+    ROLE_KEYS,
+    PlacedTable,
+    lacks_positions,
+    other_columns,
+    point_concern,
+    position_columns,
+    read_ids,
+)
 from ..tables.table import Column, Table
-from ..tables.units import METRES, read_quantities, unit_words
-from .roles import read_roles
-from .values import header_unit
+from ..tables.vocabulary import role_or_code_of
+from .control import read_control
+from .point_heights import read_heights
+from .roles import EXPECTED_ROLES, read_roles
 
 
-def read_network_points(placed: PlacedTable, monitor: Monitor) -> tuple[list[Point], list[Column]]:
-    table, ids, ground, frame = placed.table, placed.ids, placed.ground, placed.frame
-    positioned = np.isfinite(ground[:, 0])
-    role_column, words = read_roles(table, positioned, monitor)
+class ListedPoints(NamedTuple):
+    points: list[Point]
+    control: list[Control]
+    attributes: list[Column]
+
+
+def read_network_points(
+    placed: PlacedTable, monitor: Monitor, is_spatial: bool = False, reduces: bool = False
+) -> ListedPoints:
+    """Heights count in a spatial network, and for the reduction of a plane one."""
+    table, ids, ground = placed.table, placed.ids, placed.ground
+    positioned, heights = np.isfinite(ground[:, 0]), read_heights(placed, is_spatial, monitor)
+    given = positioned | (np.isfinite(heights.z) & is_spatial)
+    role_column, words = read_roles(table, given, monitor)
     # Only a free network can do without coordinates.
-    if not positioned.any() and position_columns(table) is None and (Role.FIXED in words or Role.DATUM not in words):
+    if not given.any() and position_columns(table) is None and (Role.FIXED in words or Role.DATUM not in words):
         raise lacks_positions(table)
-    blank = [i for i, word in enumerate(words) if word is None and positioned[i]]
+    height_roles = table.find("role_z")
+    roles_z = table.words(height_roles, role_or_code_of, EXPECTED_ROLES) if height_roles else [None] * len(table)
+    blank = [i for i, word in enumerate(words) if word is None and given[i] and (positioned[i] or roles_z[i] is None)]
     unmarked = Role.NEW if Role.FIXED in words else Role.FIXED
     if blank and any(word is not None for word in words):
         if Role.FIXED in words and Role.NEW in words:
@@ -36,38 +59,36 @@ def read_network_points(placed: PlacedTable, monitor: Monitor) -> tuple[list[Poi
                 points=listing(ids[i] for i in blank),
             )
         )
-    roles = [(unmarked if given else Role.NEW) if word is None else word for word, given in zip(words, positioned)]
-    weighted = np.array(roles) == Role.WEIGHTED
-    sigma, sigma_use = _sigmas(table, weighted)
-    uses = [*placed.uses, Use(table.find("id"), tr("id")), Use(role_column, tr("role")), sigma_use]
+    roles = [(unmarked if has else Role.NEW) if word is None else word for word, has in zip(words, given)]
+    points = [
+        Point(name, east, north, role, height=z, role_z=role_z)
+        for name, (east, north), role, z, role_z in zip(ids, ground.tolist(), roles, heights.z.tolist(), roles_z)
+    ]
+    weighted = np.array([roles_of(point) for point in points]) == Role.WEIGHTED
+    control = read_control(placed, points, weighted & (True, is_spatial), monitor)
+    uses = [*placed.uses, Use(table.find("id"), tr("id")), Use(role_column, tr("role")), *control.uses]
+    uses += [Use(height_roles, tr("role of the height")), *[heights.use] * (is_spatial or reduces)]
     # Beside roles that were understood, a column of kinds of point is a plain attribute.
     keys = ("role", "is_fixed", "is_new") if role_column else ROLE_KEYS
     advice = "" if role_column or earlier_results(table) else tr("Without roles, every point with a position is fixed.")
     account_for(table, uses, point_concern(table, *keys, "sigma", "enabled"), monitor, advice=advice)
-    ground = _given_positions(table, ground, weighted, frame, monitor)
-    listed = [Point(*row) for row in zip(ids, *ground.T.tolist(), roles, sigma.tolist())]
-    return listed, other_columns(table, table.find("id"), role_column)
+    attributes = other_columns(
+        table, table.find("id"), role_column, height_roles, heights.column if is_spatial else None
+    )
+    return ListedPoints(control.points, control.measurements, control.carried(attributes))
 
 
-def _sigmas(table: Table, weighted: Bools) -> tuple[Floats, Use]:
-    """In metres."""
-    if not weighted.any():
-        return np.full(len(table), np.nan), Use(None, "")
-    column = table.require("sigma")
-    sigma, sizes = read_quantities(table, column, METRES, weighted, None)
-    sizes[np.isnan(sizes)] = METRES[header_unit(table, column, METRES) or "mm"]
-    return sigma * sizes, Use(column, tr("sigma"), ", ".join(unit_words(sizes[weighted], METRES)))
-
-
-def _given_positions(table: Table, ground: Floats, weighted: Bools, frame: Frame, monitor: Monitor) -> Floats:
-    """In our own output, weighted control has moved. Observing it there would count the observations twice."""
-    columns = {column.header: column for column in table.columns}
-    if not weighted.any() or not {"x", "y", "dx", "dy", "sx_mm"} <= set(columns):
-        return ground
-    xy, shift = (np.column_stack([table.numbers(columns[p + axis], weighted) for axis in "xy"]) for p in ("", "d"))
-    untouched = (length(frame.from_fields(xy) - ground) < 1e-6) & np.isfinite(shift).all(axis=1)
-    monitor.note(tr("The points come from an earlier adjustment. Weighted control is taken at its given position."))
-    return np.where(untouched[:, None], ground - frame.from_fields(shift), ground)
+def read_point_ids(table: Table, monitor: Monitor) -> list[str]:
+    """Only weighted control may be listed again, for a second measurement of it."""
+    ids = table.texts(table.require("id")) if len(table) else []
+    if len(set(ids)) == len(ids):
+        return read_ids(table)
+    roles, first = read_roles(table, np.ones(len(ids), dtype=bool), Silent(monitor))[1], dict[str, int]()
+    again = [
+        first.setdefault(name, k) != k and roles[k] == roles[first[name]] == Role.WEIGHTED for k, name in enumerate(ids)
+    ]
+    read_ids(table.take([k for k in range(len(ids)) if not again[k]]))
+    return ids
 
 
 def account_for_pairs(table: Table, monitor: Monitor) -> None:

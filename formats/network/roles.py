@@ -10,7 +10,7 @@ from ..tables.positions import ROLE_KEYS
 from ..tables.table import Column, Table
 from ..tables.vocabulary import role_of, role_or_code_of, switch_of
 
-_EXPECTED = "fixed, new, weighted, datum"
+EXPECTED_ROLES = "fixed, new, weighted, datum"
 
 
 def read_roles(table: Table, positioned: Bools, monitor: Monitor) -> tuple[Column | None, list[Role | None]]:
@@ -33,7 +33,7 @@ def read_roles(table: Table, positioned: Bools, monitor: Monitor) -> tuple[Colum
             known = {word: marked if switch_of(word) else other for word in (*words, "")}
             return column, list(map(known.__getitem__, texts))
         if column is stated or any(role_of(word) is not None for word in words):
-            return column, table.words(column, role_or_code_of, _EXPECTED)
+            return column, table.words(column, role_or_code_of, EXPECTED_ROLES)
         if any(role_or_code_of(word) is not None for word in words):
             return column, _among_codes(table, column, positioned, monitor)
     return None, [None] * len(table)

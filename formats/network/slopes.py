@@ -8,16 +8,15 @@ from ...geodesy.arrays import Bools, Floats
 from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
-from ...geodesy.network.slope import height_effect, horizontal_distance
+from ...geodesy.network.slope import horizontal_distance
 from .observations import ObservationRows
 
 _STEEPEST = 0.3  # the sine below which most angles are no zenith angles
 _DISAGREEMENT = (0.005, 2e-5)  # metres, and part of the distance
-_NOTICEABLE = 0.003  # metres
 
 
 def refuse_plumb_sights(rows: ObservationRows, zenith: Floats) -> None:
-    sines = np.abs(np.sin(zenith[rows.sloped & rows.enabled]))
+    sines = np.abs(np.sin(zenith[(rows.sloped | rows.is_zenith) & rows.enabled & np.isfinite(zenith)]))
     if 2 * (sines < _STEEPEST).sum() > len(sines):
         raise InputError(
             tr(
@@ -37,7 +36,7 @@ def tell_reduction(
     def lines(which: Bools) -> str:
         return listing(rows.table.rows[i] for i in rows.source[which & rows.enabled].tolist())
 
-    if sloped.any():
+    if sloped.any() and rows.extras is None:
         monitor.note(
             tr(
                 "{count} slope distances were reduced to the horizontal, with curvature and refraction (k = {k:g}).",
@@ -45,14 +44,6 @@ def tell_reduction(
                 k=refraction,
             )
         )
-        if (size := float(np.nan_to_num(height_effect(metres, zenith))[sloped].max())) > _NOTICEABLE:
-            monitor.warn(
-                tr(
-                    "Long and steep sights are horizontal at their own mean height, and not at one common level. "
-                    "That makes up to {size:.0f} mm against the level of their station.",
-                    size=size * 1000,
-                )
-            )
     gap = np.abs(horizontal_distance(metres * rows.slope_ratio, zenith, refraction) - metres)
     if odd := lines(gap > _DISAGREEMENT[0] + _DISAGREEMENT[1] * metres):
         monitor.doubt(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, Ints
@@ -12,7 +14,7 @@ from ..tables.accounting import Use, earlier_results
 from ..tables.headers import says_horizontal
 from ..tables.table import Column, Table, cell_text
 from .layouts import Found
-from .values import read_lengths
+from .values import read_lengths, value_use
 from .zeniths import Zeniths, nearest_zenith_rows, read_zeniths, zenith_column
 
 
@@ -67,6 +69,39 @@ def slope_ratios(table: Table, found: Found, source: Ints, horizontal: Floats, m
     wanted = np.isin(np.arange(len(table)), source[np.isfinite(horizontal)])
     numbers, sizes = (values[source] for values in read_lengths(table, slope, wanted, np.zeros_like(wanted)))
     return np.where(numbers > 0, numbers, np.nan) / horizontal * np.nan_to_num(sizes / metres, nan=1.0)
+
+
+class Lengths(NamedTuple):
+    """As written, with the unit in metres where it is stated."""
+
+    number: Floats
+    metres: Floats
+
+    def in_metres(self, usual: float) -> Floats:
+        return self.number * np.where(np.isnan(self.metres), usual, self.metres)
+
+
+def heights_and_lengths(
+    table: Table, found: Found, source: Ints, sighted: Bools, levelled: Bools, enabled: Bools
+) -> tuple[Lengths, list[Use]]:
+    """(m, 3): the instrument's and the target's height of sighted rows, and the length of levelled ones."""
+    lengths, uses = Lengths(*np.full((2, len(source), 3), np.nan)), []
+    for k, (column, rows, meaning) in enumerate(
+        (
+            (table.find("instrument_height"), sighted, tr("instrument height")),
+            (table.find("target_height"), sighted, tr("target height")),
+            (found.length, levelled, tr("length of the line")),
+        )
+    ):
+        if column is not None and rows.any():
+            # A field book may write the instrument's height beside the station's first direction.
+            wanted = np.isin(np.arange(len(table)), source[rows]) | (k == 0)
+            number, metres = read_lengths(table, column, wanted, enabled)
+            lengths.number[:, k], lengths.metres[:, k] = number[source], metres[source]
+            uses.append(value_use(column, meaning, source[:0], metres[source[rows]][np.isfinite(number[source[rows]])]))
+    for index in source[(lengths.number[:, 2] < 0) & levelled & enabled[source]][:1].tolist():
+        raise table.fault(index, tr("the length of a line cannot be negative."))
+    return lengths, uses
 
 
 def spatial_uses(table: Table, reduces: bool) -> list[Use]:

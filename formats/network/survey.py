@@ -16,6 +16,7 @@ from ..frame import Frame
 from ..tables.angles import from_radians
 from ..tables.positions import METRES
 from ..tables.table import Column
+from .vectors import Vectors
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Notation:
     angle_unit: Ints  # AUTOMATIC for distances
     metres: Floats  # the unit of distances
     set_name: Sequence[str]
-    sense: float = 1.0  # -1 where angles were counted counter-clockwise
+    sense: Floats | float = 1.0  # -1 for an angle that was counted the other way round
     setup_name: Sequence[str] = ()
 
     @property
@@ -69,10 +70,23 @@ class Survey:
     observation_attributes: Sequence[Column] = ()
     reduction: str = ""  # in words, if the observations were reduced to the grid
     field_book: Understanding | None = None  # Gama files have none
+    vectors: Vectors | None = None  # their rows follow the measured ones
 
     @property
     def measured(self) -> slice:
         return slice(0, len(self.notation.written))
+
+    @property
+    def given_heights(self) -> Floats:
+        count, heights = len(self.network.ids), self.network.heights
+        return np.full(count, np.nan) if heights is None else heights.z[:count]
+
+    @property
+    def senses(self) -> Floats:
+        """For all rows of the network."""
+        senses = np.ones(len(self.network.observations))
+        senses[self.measured] = self.notation.sense
+        return senses
 
     def bearings(self, radians: Floats) -> Floats:
         """Directions of axes, 0 to half a circle, in gon or decimal degrees."""

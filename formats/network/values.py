@@ -150,7 +150,23 @@ def value_use(column: Column | None, meaning: str, angle_units: Ints, metres: Fl
     return Use(column, meaning, ", ".join(words), unstated)
 
 
-def read_sigmas(table: Table, source: Ints, angular: Bools, enabled: Bools) -> tuple[Floats, Floats, list[Use]]:
+def read_sigmas(
+    table: Table, source: Ints, angular: Bools, enabled: Bools, is_zenith: Bools
+) -> tuple[Floats, Floats, list[Use]]:
+    """Without a column of their own, zenith angles have the sigma of the directions."""
+    if not is_zenith.any() or (column := table.find("sigma_zenith")) is None:
+        return _read_sigmas(table, source, angular, enabled)
+    sigma, unit = np.full((2, len(source)), np.nan)
+    sigma[~is_zenith], unit[~is_zenith], uses = _read_sigmas(table, source[~is_zenith], angular[~is_zenith], enabled)
+    wanted = np.isin(np.arange(len(table)), source[is_zenith])
+    numbers, stated = read_quantities(table, column, _SMALL_ANGLES, wanted, enabled)
+    stated[np.isnan(stated)] = _SMALL_ANGLES.get(header_unit(table, column, _SMALL_ANGLES), np.nan)
+    sigma[is_zenith], unit[is_zenith] = numbers[source[is_zenith]], stated[source[is_zenith]]
+    words, is_open = ", ".join(unit_words(unit[is_zenith], _SMALL_ANGLES)), bool(np.isnan(unit[is_zenith]).any())
+    return sigma, unit, [*uses, Use(column, tr("sigma of zenith angles"), words, ("small angle",) * is_open)]
+
+
+def _read_sigmas(table: Table, source: Ints, angular: Bools, enabled: Bools) -> tuple[Floats, Floats, list[Use]]:
     sigma, unit = np.full((2, len(source)), np.nan)
     both = table.find_all("sigma")
     uses: list[Use] = []

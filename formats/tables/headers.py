@@ -12,6 +12,14 @@ from .vocabulary import COLUMN_WORDS, FILLERS, HORIZONTAL, TIER, plain, unit_of
 PIECED = 10 * TIER  # added to the rank of a header that is not a word of the lists as it stands
 ANGLE_KEYS = ("direction", "second_face", "horizontal_angle", "bearing", "angle", "zenith", "value")
 _COMPASS = ("east", "north", "west", "south")
+_SIGMAS = {
+    "zenith": "sigma_zenith",
+    "east": "sigma_e",
+    "north": "sigma_n",
+    "height": "sigma_z",
+    "x": "sigma_x",
+    "y": "sigma_y",
+}
 _LAST_RESORT = 3 * TIER
 _SHAPEFILE_NAME = 10  # bytes
 _PARTS_OF_ANGLES = {"d": "deg", "m": "min", "s": "sec"}
@@ -95,8 +103,10 @@ def _qualified(word: str, noun: str) -> Mapping[str, int]:
         return headings
     if "sigma" in first and second.keys() & {"direction", "angle", "horizontal_angle"}:
         return {"sigma_direction": 0}
-    if "sigma" in first and "distance" in second:
+    if "sigma" in first and second.keys() & {"distance", "slope", "height_difference"}:
         return {"sigma_distance": 0}
+    if "sigma" in first and (keys := [_SIGMAS[key] for key in _SIGMAS if key in second]):
+        return {keys[0]: 0}
     if "slope" in first and "distance" in second and word != "sd":  # which is also a standard deviation
         return {"slope": 0}
     if word in HORIZONTAL:

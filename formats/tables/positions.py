@@ -39,6 +39,7 @@ class PlacedTable:
     ground: Floats  # NaN where a point has no position
     frame: Frame
     uses: tuple[Use, ...] = ()  # of the columns that gave the positions
+    swapped: bool = False  # its two columns hold each other's coordinate
 
     @property
     def positioned(self) -> list[int]:

@@ -72,6 +72,7 @@ class Table:
     choosers: Mapping[str, str] = field(default_factory=dict)  # the parameter that picks each column
     angle_unit: AngleUnit = AngleUnit.AUTOMATIC  # as the user has set it
     from_south: bool = False  # the user has set bearings to count from there
+    elevation: Floats | None = None  # the Z of its points, if they have one
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -79,9 +80,11 @@ class Table:
     def take(self, indices: Sequence[int]) -> Table:
         columns = [replace(column, cells=[column.cells[i] for i in indices]) for column in self.columns]
         geometry = None if self.geometry is None else self.geometry[list(indices)]
-        return replace(
-            self, columns=columns, rows=[self.rows[i] for i in indices], geometry=geometry, after_hidden_rows=()
+        elevation, rows = (
+            None if self.elevation is None else self.elevation[list(indices)],
+            [self.rows[i] for i in indices],
         )
+        return replace(self, columns=columns, rows=rows, geometry=geometry, elevation=elevation, after_hidden_rows=())
 
     def fault(self, index: int, cause: str) -> InputError:
         return row_fault(self.name, self.rows[index], cause)

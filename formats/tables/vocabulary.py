@@ -86,12 +86,12 @@ def role_or_code_of(word: str) -> Role | None:
 
 
 def kind_of(word: str) -> Kind | None:
-    return next((_KINDS[key] for key in COLUMN_WORDS.get(plain(word), ()) if key in _KINDS), None)
+    return min((_KINDS[key] for key in COLUMN_WORDS.get(plain(word), ()) if key in _KINDS), default=None)
 
 
-def names_column(word: str, key: str) -> bool:
-    """For the types of observation that are no kind of their own."""
-    return key in COLUMN_WORDS.get(plain(word), ()) and kind_of(word) is None
+def names_kind(word: str, key: str) -> bool:
+    """Whether the word is this type of observation."""
+    return kind_of(word) == _KINDS[key]
 
 
 def switch_of(word: str) -> bool | None:

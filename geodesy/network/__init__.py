@@ -1,9 +1,10 @@
-"""Adjustment of plane survey networks. docs/python.md describes these names."""
+"""Adjustment of survey networks, in the plane and in height. docs/python.md describes these names."""
 
 from ..choices import Weighting
 from .adjustment import adjust, plan
+from .building import build_network
 from .kinds import Kind
-from .model import Network, Observation, Options, Point, Role, build_network
+from .model import Network, Observation, Options, Point, Role
 from .relative import relative_precision
 from .result import Adjustment
 

@@ -10,20 +10,25 @@ from ..arrays import Floats
 from ..choices import Weighting
 from ..errors import InputError
 from ..language import listing, tr
-from ..monitor import Monitor
+from ..monitor import Monitor, Silent
 from .classic.engel import as_engel_printed_it
 from .diagnosis import remarks
 from .diagnosis.blunders import Findings
-from .diagnosis.causes import diagnose
+from .diagnosis.causes import diagnose, solved_from
 from .diagnosis.conclusion import Conclusion, conclude, mended_network
-from .diagnosis.screening import screen
+from .diagnosis.screening import Screened, screen
 from .diagnosis.validation import refuse_coincident, validate
 from .equations import State, evaluate
+from .heights.causes import slip_cause
+from .heights.slips import Slip, Sort
+from .kinds import Kind
 from .model import Network, Options
 from .preparation import PositionText, Prepared, prepare
 from .result import Adjustment, summarise
-from .solution import Solution
+from .solution import Solution, solve
 from .weights import accuracies_stated
+
+_VAGUE = 0.1  # metres: a constant with a larger sigma would only loosen the network
 
 
 def _east_north(xy: Floats) -> str:
@@ -39,26 +44,72 @@ def adjust(
     """Least-squares adjustment with a search for blunders. Raises `InputError`; warnings go to the monitor."""
     options, monitor = options or Options(), monitor or Monitor()
     validate(network, options)
-    prepared = prepare(network, options, monitor, position_text)
-    monitor.progress(0.45)
-    core = prepared.solution.system.network
+    prepared, screened = _screened(network, options, monitor, position_text)
+    core, start = prepared.solution.system.network, prepared.solution
     stated = accuracies_stated(core.observations, options)
-    start = prepared.solution
-    diagnosis = diagnose(screen(start, np.ones_like(start.used), options, stated, monitor), options, stated, monitor)
+    diagnosis = diagnose(screened, options, stated, monitor)
     findings, conclusion = diagnosis.best.screened.findings, conclude(diagnosis, start, options, monitor)
-    solution, rows = conclusion.solution, np.flatnonzero(prepared.rows)
+    solution, rows, slips = conclusion.solution, np.flatnonzero(prepared.rows), prepared.slips
+    # Where no position depends on a height, flagging only leaves a wrong height in, as it does any other mistake.
+    is_released = options.disable_blunders or (
+        options.spare_the_plane and bool((core.observations.kind == Kind.ZENITH).any())
+    )
+    if slips and not is_released:
+        plain = _prepared(network, options, Silent(monitor), position_text, [])
+        if not (is_released := not np.array_equal(plain.rows, prepared.rows)):
+            prepared, start = plain, plain.solution
+            solution = solve(start.system, start.datum, start.state, np.ones_like(start.used), options, 200)
     if not solution.converged:
         raise InputError(_no_convergence(conclusion, findings, options))
     refuse_coincident(solution.system.network, solution.state.xy)
     if options.weighting == Weighting.ENGEL_AS_PRINTED:
         solution = as_engel_printed_it(solution, options, monitor)
     monitor.progress(0.55)
-    network = mended_network(network, rows, conclusion.mended)
-    result = _summarise(network, options, prepared, solution, conclusion.flagged, stated, False)
-    result = replace(result, causes=tuple(cause._replace(rows=rows[cause.rows]) for cause in conclusion.causes))
+    causes = [slip_cause(slip, network, is_released) for slip in slips]
+    flagged = [*conclusion.flagged, *np.flatnonzero(np.isin(rows, [row for c in causes for row in c.rows])).tolist()]
+    causes += [cause._replace(rows=rows[cause.rows]) for cause in conclusion.causes]
+    network = mended_network(prepared.network, rows, conclusion.mended)
+    result = replace(_summarise(network, options, prepared, solution, flagged, stated, False), causes=tuple(causes))
     remarks.on_geometry(result, prepared, monitor)
     remarks.on_observations(result, findings, monitor)
     return result
+
+
+def _screened(network: Network, options: Options, monitor: Monitor, text: PositionText) -> tuple[Prepared, Screened]:
+    """A pointing that misfits even with its height set free holds another mistake than a wrong target height."""
+
+    def screened(slips: list[Slip] | None, listener: Monitor) -> tuple[Prepared, Screened]:
+        prepared = _prepared(network, options, listener, text, slips)
+        monitor.progress(0.45)
+        start = prepared.solution
+        stated = accuracies_stated(start.system.network.observations, options)
+        return prepared, screen(start, np.ones_like(start.used), options, stated, monitor)
+
+    prepared, found = screened(None, monitor)
+    blunders = np.flatnonzero(prepared.rows)[found.findings.blunders]
+    kept = [slip for slip in prepared.slips if slip.sort != Sort.TARGET or not np.isin(slip.rows, blunders).any()]
+    return (prepared, found) if len(kept) == len(prepared.slips) else screened(kept, Silent(monitor))
+
+
+def _prepared(
+    network: Network, options: Options, monitor: Monitor, text: PositionText, slips: list[Slip] | None
+) -> Prepared:
+    """The additive constant joins last, and only if the observations determine it."""
+    prepared = prepare(network, options, monitor, text, slips)
+    if not options.estimate_constant:
+        return prepared
+    start = prepared.solution
+    wider = replace(start.system.network, has_constant=True)
+    solution = solved_from(wider, start.state.xy, start.used, options, monitor)
+    if solution is None or solution.variances(np.array([[solution.system.count - 1]]), np.ones((1, 1)))[0] > _VAGUE**2:
+        monitor.warn(
+            tr(
+                "The observations do not determine an additive constant, so none was estimated. It needs distances "
+                "between control points, or in one line."
+            )
+        )
+        return prepared
+    return replace(prepared, solution=solution)
 
 
 def plan(network: Network, options: Options | None = None, monitor: Monitor | None = None) -> Adjustment:
@@ -67,10 +118,16 @@ def plan(network: Network, options: Options | None = None, monitor: Monitor | No
     validate(network, options, planned=True)
     obs = replace(network.observations, value=np.zeros(len(network.observations)))
     state = State(network.xy, np.zeros(int(obs.group.max()) + 1), np.zeros(len(network.scale_names)))
+    if network.is_spatial:
+        # A point without a height is planned at the level of the others, on a flat earth.
+        given = network.levels.z
+        z = np.nan_to_num(given, nan=float(np.nanmean(given)) if np.isfinite(given).any() else 0.0)
+        network = network.with_verticals(curvature=np.zeros(len(obs)))
+        obs, state = replace(obs, verticals=network.observations.verticals), replace(state, z=z[network.levels.point])
     network = network.with_observations(value=evaluate(obs, state).residual)
     refuse_coincident(network.restricted(obs.enabled), network.xy)
-    prepared = prepare(network, options, monitor, _east_north)
-    result = _summarise(network, options, prepared, prepared.solution, [], True, True)
+    prepared = _prepared(network, options, monitor, _east_north, [])
+    result = _summarise(prepared.network, options, prepared, prepared.solution, [], True, True)
     remarks.on_geometry(result, prepared, monitor)
     return result
 
@@ -84,8 +141,11 @@ def _summarise(
     stated: bool,
     planned: bool,
 ) -> Adjustment:
-    rows, undetermined = np.flatnonzero(prepared.rows), list(prepared.reasons)
-    return summarise(network, options, solution, rows, undetermined, flagged, stated, prepared.parts, planned)
+    rows, lost, parts = np.flatnonzero(prepared.rows), list(prepared.reasons), prepared.parts
+    result = summarise(network, options, solution, rows, lost, prepared.floating, flagged, stated, parts, planned)
+    if not (result.determined.any() or result.height_determined.any()) and prepared.floating.any():
+        raise InputError(tr("No height can be determined: none is known. Fix one, or give points the role 'datum'."))
+    return result
 
 
 def _no_convergence(conclusion: Conclusion, findings: Findings, options: Options) -> str:

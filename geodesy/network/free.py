@@ -12,20 +12,29 @@ from .model import Network, Role
 
 def has_control(network: Network) -> bool:
     obs = network.observations
-    return bool((network.role[np.unique(obs.ends[obs.enabled])] != Role.NEW).sum() > 1)
+    return bool((network.role[np.unique(obs.ends[obs.enabled & obs.planar])] != Role.NEW).sum() > 1)
 
 
 def as_free_network(network: Network) -> Network:
     """Polar points stay new, because the field book must know that nothing checks them."""
-    obs = network.observations.take(network.observations.enabled)
+    obs = network.observations.take(network.observations.enabled & network.observations.planar)
     count = len(network.ids)
     lines = np.unique(np.sort(obs.ends[:, :2], axis=1) @ np.array([count, 1]))
     first, second = np.divmod(lines, count)
     carries = np.bincount(np.concatenate([first, second]), minlength=count) > 1
     part = components(count, first, second)
     # A lone station needs a second point, and takes the first to which it has a distance.
-    sides = obs.take(obs.is_side)
+    sides = obs.take(obs.gives_size)
     sides = sides.take(np.unique(part[sides.station], return_index=True)[1])
     lone = np.bincount(part, carries, minlength=count)[part[sides.station]] < 2
     carries[sides.ends[lone]] = True
     return replace(network, role=np.where(carries & (network.role == Role.NEW), Role.DATUM, network.role))
+
+
+def with_free_heights(network: Network) -> Network:
+    """Unless the observations reach a known height. Stored heights then carry the datum, if there are any."""
+    obs, heights = network.observations, network.levels
+    named = np.isin(np.arange(len(heights.z)), obs.ends[obs.enabled & obs.vertical, :2])
+    if (heights.role[named] != Role.NEW).any():
+        return network
+    return network.with_levels(role=np.where(named, Role.DATUM, heights.role))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property
@@ -12,10 +12,9 @@ import numpy as np
 
 from ..arrays import GON, Bools, Floats, Ints
 from ..choices import Weighting
-from ..errors import InputError
 from ..language import tr
-from ..monitor import Monitor
-from .kinds import Kind, Kinds, OfKinds
+from .kinds import Kind, OfKinds
+from .verticals import Heights, Verticals
 
 
 class Role(IntEnum):
@@ -43,6 +42,11 @@ class Options:
     a_priori: bool = False
     assumed_direction_sigma: float = GON / 1000
     assumed_distance_sigma: float = 0.003
+    zenith_sigma: float | None = None  # else that of a direction
+    levelling_sigma: float | None = None  # of a line of 1 km; else 1 mm is assumed
+    height_sigma: float = 0.001  # of an instrument or target height
+    estimate_constant: bool = False  # one that is to be added to all distances
+    spare_the_plane: bool = True  # a wrong height is set free, even if blunders are only flagged
 
 
 class Point(NamedTuple):
@@ -51,6 +55,10 @@ class Point(NamedTuple):
     north: float = np.nan
     role: Role = Role.NEW
     sigma: float = np.nan  # of each coordinate of weighted control
+    height: float = np.nan
+    role_z: Role | None = None  # else `role` holds for the height too, if there is one
+    sigma_north: float = np.nan  # where it differs
+    sigma_height: float = np.nan
 
 
 class Observation(NamedTuple):
@@ -61,6 +69,9 @@ class Observation(NamedTuple):
     sigma: float = np.nan
     group: str = ""  # the set of a direction, or the unknown scale of a distance
     backsight: str = ""
+    instrument_height: float = np.nan  # 0 if no sight has one, else unknown
+    target_height: float = np.nan
+    length: float = np.nan  # of a levelled line
 
 
 @dataclass(frozen=True)
@@ -76,12 +87,36 @@ class Observations(OfKinds):
     sigma: Floats  # NaN where the options apply
     enabled: Bools
     row: Ints  # where the user finds it
+    verticals: Verticals | None = None  # None in a plane network
 
     def __len__(self) -> int:
         return len(self.kind)
 
     def take(self, rows: Ints | Bools | slice) -> Observations:
-        return Observations(*(getattr(self, field.name)[rows] for field in fields(self)))
+        arrays = [getattr(self, field.name)[rows] for field in fields(self)[:-1]]
+        return replace(Observations(*arrays), verticals=self.verticals and self.verticals.take(rows))
+
+    @staticmethod
+    def joined(parts: Sequence[Observations]) -> Observations:
+        """Of a plane network, or of one that is still to be lifted."""
+        return Observations(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Observations)[:-1]))
+
+    @property
+    def heights(self) -> Verticals:
+        """For code that only runs in a network with heights."""
+        if self.verticals is None:
+            raise ValueError("a plane network")
+        return self.verticals
+
+    @cached_property
+    def nodes(self) -> Ints:
+        """(m, 2): whose heights the rows tie."""
+        return np.where(self.heights.loose < 0, self.ends[:, :2], self.heights.loose)
+
+    @cached_property
+    def plane_ends(self) -> Ints:
+        """The ends of the rows that depend on positions."""
+        return self.ends if self.planar.all() else self.ends[self.planar]
 
     @property
     def scaled(self) -> Bools:
@@ -117,6 +152,26 @@ class Network:
     observations: Observations
     scale_names: tuple[str, ...] = ()
     correlations: tuple[Correlation, ...] = ()
+    heights: Heights | None = None  # None if no point has one and nothing observes one
+    has_constant: bool = False  # an unknown that is added to all distances
+
+    @property
+    def is_spatial(self) -> bool:
+        return self.observations.verticals is not None
+
+    @property
+    def levels(self) -> Heights:
+        """For code that only runs in a network with heights."""
+        if self.heights is None:
+            raise ValueError("a plane network")
+        return self.heights
+
+    def with_levels(self, **changes: Floats | Ints | float) -> Network:
+        return replace(self, heights=replace(self.levels, **changes))  # type: ignore[arg-type]
+
+    def with_verticals(self, **changes: Floats | Ints) -> Network:
+        obs = self.observations
+        return replace(self, observations=replace(obs, verticals=replace(obs.heights, **changes)))  # type: ignore[arg-type]
 
     @property
     def positioned(self) -> Bools:
@@ -130,6 +185,7 @@ class Network:
     def tied(self) -> Bools:
         """The points that are more than polar points: control, stations, and those that several stations see."""
         obs, tied = self.observations, self.role != Role.NEW
+        obs = obs if obs.planar.all() else obs.take(obs.planar)
         some_station = np.zeros(len(self.ids), dtype=np.int64)
         some_station[obs.target] = obs.station
         tied[obs.target[obs.station != some_station[obs.target]]] = True
@@ -164,63 +220,3 @@ class Network:
             target=target,
             row=obs.row[index],
         )
-
-
-def build_network(points: Iterable[Point], observations: Iterable[Observation]) -> Network:
-    """A network from rows. A point that only the observations name is new."""
-    columns = list(zip(*observations))
-    if not columns:
-        raise InputError(tr("There are no observations."))
-    return network_from_columns(list(points), columns, Monitor())
-
-
-def network_from_columns(points: Sequence[Point], columns: Sequence[Sequence], monitor: Monitor) -> Network:
-    """As `build_network`, from one sequence for each field of `Observation`. Weighted control is appended."""
-    index: dict[str, int] = {}
-    for point in points:
-        if point.id in index:
-            raise InputError(tr("The point id {id} is used twice.", id=point.id))
-        index[point.id] = len(index)
-    control = [
-        Observation(kind, point.id, point.id, value, point.sigma)
-        for point in points
-        if point.role == Role.WEIGHTED
-        for kind, value in ((Kind.EAST, point.east), (Kind.NORTH, point.north))
-    ]
-    if control:
-        columns = [[*column, *more] for column, more in zip(columns, zip(*control))]
-    kinds, stations, targets, values, sigmas, groups, backsights = columns
-
-    def numbered(names: Sequence[str], numbers: dict[str, int]) -> Ints:
-        """Names that are new are added to `numbers`. An empty name gives -1."""
-        monitor.check()
-        lookup = {name: numbers.setdefault(name, len(numbers)) if name else -1 for name in dict.fromkeys(names)}
-        return np.fromiter(map(lookup.__getitem__, names), np.int64, len(names))
-
-    kind = np.array(kinds, dtype=np.int64)
-    declared = Kinds(kind)
-    station, target, backsight = (numbered(names, index) for names in (stations, targets, backsights))
-    group = np.full(len(kind), -1)
-    scales: dict[str, int] = {}
-    distances, directions = np.flatnonzero(declared.scalable), np.flatnonzero(declared.in_set)
-    group[distances] = numbered([groups[row] for row in distances.tolist()], scales)
-    set_name = numbered([groups[row] for row in directions.tolist()], {})
-    group[directions] = np.unique((set_name + 1) * len(index) + station[directions], return_inverse=True)[1]
-
-    xy = np.full((len(index), 2), np.nan)
-    role = np.full(len(index), int(Role.NEW))
-    if points:
-        xy[: len(points)] = [(point.east, point.north) for point in points]
-        role[: len(points)] = [Role.NEW if point.role == Role.UNDETERMINED else point.role for point in points]
-    observations = Observations(
-        kind,
-        station,
-        target,
-        np.where(declared.has_backsight, backsight, -1),
-        group,
-        np.array(values, dtype=float),
-        np.array(sigmas, dtype=float),
-        np.ones(len(kind), dtype=bool),
-        np.arange(1, len(kind) + 1),
-    )
-    return Network(tuple(index), xy, role, observations, tuple(scales))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,16 +11,25 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..language import listing, tr
 from ..monitor import Monitor
+from .approximate.in_space import approximate_in_space
 from .approximate.rescue import sound_start
-from .approximate.robust import GROSS, slack
+from .approximate.robust import GROSS, robust_fit, slack
 from .approximate.search import approximate
-from .datum import Datum, Defect, find_defects
+from .approximate.views import in_the_plane
+from .datum import Datum
+from .defects import Defect, find_defects
 from .diagnosis import determinacy
+from .diagnosis.blunders import critical_w
 from .diagnosis.misreadings import name_second_setup, refuse_mirrored_positions, refuse_misread
 from .diagnosis.validation import coincident_rows, refuse_coincident
 from .equations import State, System, initial_state
+from .heights.lifting import read_with
+from .heights.slips import Slip, find_slips, released
+from .heights.start import Settled, are_comparable, settled, start_heights
+from .kinds import Kind
 from .model import Network, Options, Role
 from .solution import SUSPICIOUS_PIVOT, Solution, solve
+from .statistics import standardised
 
 _EXPLAINED = 30  # points that get a reason of their own; finding one takes a pass over the network
 _LARGE = 1500  # observations; beyond, a sample is checked for slips before long work is spent on the whole
@@ -35,15 +44,25 @@ class Prepared:
     solution: Solution  # without the gross errors
     parts: int
     weak: Ints
+    network: Network  # the whole, as it was made ready
+    floating: Bools  # the heights that no datum holds
+    slips: list[Slip]
 
 
-def prepare(network: Network, options: Options, monitor: Monitor, position_text: PositionText) -> Prepared:
-    return _Preparation(network, options, monitor, position_text).run()
+def prepare(
+    network: Network, options: Options, monitor: Monitor, position_text: PositionText, slips: list[Slip] | None = None
+) -> Prepared:
+    """Unless the `slips` of height are given, they are searched for. Either way they are released."""
+    return _Preparation(network, options, monitor, position_text, slips).run()
 
 
 class _Preparation:
-    def __init__(self, network: Network, options: Options, monitor: Monitor, position_text: PositionText) -> None:
-        self.network, self.options, self.monitor, self.position_text = network, options, monitor, position_text
+    def __init__(
+        self, network: Network, options: Options, monitor: Monitor, text: PositionText, slips: list[Slip] | None
+    ) -> None:
+        self.options, self.monitor, self.position_text = options, monitor, text
+        self.network = released(network, slips) if slips else network
+        self.slips = slips if network.is_spatial else []
         self.rows = network.observations.enabled.copy()
         self.reasons: dict[int, str] = {}
         self.xy = network.xy.copy()
@@ -60,13 +79,14 @@ class _Preparation:
         self.monitor.progress(0.3)
         gross: Bools | None = None
         while True:
-            system = System(self.core, self.xy, self.monitor)
+            ready, floating = self._settled()
+            system = System(ready if self.rows.all() else ready.restricted(self.rows), self.xy, self.monitor)
             state = initial_state(system.network, self.xy)
             defects, parts = find_defects(system, state, system.linearise(state))
-            if self._drop_floating(defects):
+            if self._drop_floating([defect for defect in defects if not defect.is_carried(ready, state)]):
                 continue
             self.monitor.check()
-            datum = Datum(system, defects, self.xy)
+            datum = Datum(system, defects, state)
             used = np.ones(self.rows.sum(), dtype=bool) if gross is None else ~gross[self.rows]
             solution = self._solve(system, datum, state, used, 12 if gross is None else 60)
             obs = system.network.observations
@@ -77,10 +97,27 @@ class _Preparation:
             sound = solution.converged and fits
             if (sound or gross is not None) and self._drop_unstable(solution):
                 continue
+            if sound and self.slips is None and _has_odd_heights(solution) and self._release(solution.state.xy):
+                continue
             if sound or gross is not None:
                 weak = determinacy.poor_geometry(system, solution.lines, solution.sigma)[1]
-                return Prepared(self.rows, self.reasons, solution, parts, weak)
+                return Prepared(self.rows, self.reasons, solution, parts, weak, ready, floating, self.slips or [])
             gross = self._rescue(system.network)
+
+    def _settled(self) -> Settled:
+        if not self.network.is_spatial:
+            return Settled(self.network, np.zeros(0, dtype=bool))
+        found = settled(self.network, self.rows, self.xy)
+        self.network = self.network.with_levels(start=found.network.levels.start)
+        return found
+
+    def _release(self, xy: Floats) -> bool:
+        ready = self._settled().network
+        self.slips = find_slips(ready, self.rows, xy, self.options, self.monitor)
+        self.network = released(self.network, self.slips)
+        # The new nodes start where their marks do, so that they keep the level of their sights.
+        self.network = self.network.with_levels(start=self.network.levels.start[self.network.levels.point])
+        return bool(self.slips)
 
     def _solve(self, system: System, datum: Datum, state: State, used: Bools, iterations: int) -> Solution:
         solution = solve(system, datum, state, used, self.options, iterations)
@@ -95,26 +132,37 @@ class _Preparation:
         self._sample_checked = True
 
     def _rescue(self, core: Network) -> Bools:
-        self._check_sample(core)
-        fit = sound_start(core, self.xy, self.options, self.monitor)
-        if fit.gross.any():
-            refuse_misread(core, self.options, self.monitor, fit)
-            name_second_setup(core, fit, self.options, self.monitor)
-        self.xy = fit.xy
-        gross = np.zeros(len(self.rows), dtype=bool)
+        flat, gross = in_the_plane(core)[0], np.zeros(len(self.rows), dtype=bool)
+        if len(flat.observations):
+            self._check_sample(flat)
+            fit = sound_start(flat, self.xy, self.options, self.monitor)
+            if fit.gross.any():
+                refuse_misread(flat, self.options, self.monitor, fit)
+                name_second_setup(flat, fit, self.options, self.monitor)
+            self.xy = fit.xy
+        if core.is_spatial:
+            if self.slips is None:
+                self._release(self.xy)
+            fit = robust_fit(self._settled().network.restricted(self.rows), self.xy, self.options, self.monitor)
+            self.xy = fit.xy
         gross[self.rows] = fit.gross
         return gross
 
     def _place(self) -> None:
         core, network = self.core, self.network
         refuse_coincident(core, np.where((network.role != Role.NEW)[:, None], network.xy, np.nan))
-        refuse_mirrored_positions(core)
+        flat = in_the_plane(core)[0]
+        refuse_mirrored_positions(flat)
         # New points often carry a placeholder such as 0, 0, or a copy of their station's position.
         stacked = np.unique(core.observations.ends[coincident_rows(core, self.xy)])
         self.xy[stacked[network.role[stacked] == Role.NEW]] = np.nan
         if np.isnan(self.xy[:, 0]).sum() > _LARGE / 10:
-            self._check_sample(core)
-        found = approximate(core, self.xy, self.options, self.monitor)
+            self._check_sample(flat)
+        if core.is_spatial:
+            found, raised = approximate_in_space(core, self.xy, self.options, self.monitor)
+            self.network = replace(network, heights=raised.heights)
+        else:
+            found = approximate(core, self.xy, self.options, self.monitor)
         self.xy = found.xy.copy()
         if found.by_trial:
             self.monitor.warn(
@@ -124,7 +172,7 @@ class _Preparation:
                     points=listing(network.ids[point] for point in found.by_trial),
                 )
             )
-        seen = np.unique(core.observations.ends)
+        seen = np.unique(core.observations.plane_ends)
         refuse_coincident(core, np.where(np.isnan(self.xy), network.xy, self.xy))
         no_datum = np.isin(network.role[seen], (Role.FIXED, Role.WEIGHTED, Role.DATUM)).sum() < 2
 
@@ -132,7 +180,10 @@ class _Preparation:
             if circle := determinacy.geometry_reason(network, self.xy, point):
                 return circle
             if point in found.two_ways:
-                first, second = (self.position_text(xy) for xy in found.two_ways[point])
+                first, second = (
+                    self.position_text(place[:2]) + "".join(f" z {z:.2f}" for z in place[2:])
+                    for place in found.two_ways[point]
+                )
                 return tr(
                     "it has two solutions, {first} and {second}; give it a rough position to choose one",
                     first=first,
@@ -146,9 +197,25 @@ class _Preparation:
             )
 
         self._give_up(seen[np.isnan(self.xy[seen, 0])].tolist(), reason)
+        if core.is_spatial:
+            self._drop_slopes_without_heights()
 
-    def _drop_floating(self, defects: list[Defect]) -> bool:
-        floating = [defect for defect in defects if not defect.is_carried(self.xy)]
+    def _drop_slopes_without_heights(self) -> None:
+        core, lost = self.core, np.zeros(len(self.rows), dtype=bool)
+        lost[self.rows] = core.observations.is_sighted & core.observations.is_length
+        lost[self.rows] &= ~are_comparable(core, start_heights(core, self.xy))
+        if lost.any():
+            self.monitor.warn(
+                tr(
+                    "The slope distances in rows {rows} were left out: they have no zenith angle, and nothing else "
+                    "tells the heights of their ends. If they are horizontal, call them so.",
+                    rows=listing(self.network.observations.row[lost].tolist()),
+                )
+            )
+            self.rows &= ~lost
+            self._give_up([], lambda _: "")
+
+    def _drop_floating(self, floating: list[Defect]) -> bool:
         reasons = {
             point: _no_datum(defect.describe()) if len(defect.points) > 1 else ""
             for defect in floating
@@ -161,10 +228,25 @@ class _Preparation:
         system = solution.system
         points = determinacy.poor_geometry(system, solution.lines, solution.sigma)[0]
         if not len(points) and solution.factor.smallest_pivot < SUSPICIOUS_PIVOT:
-            points = determinacy.movable_points(system, solution.lines, solution.datum.anchors)
+            points, nodes = determinacy.movable_points(system, solution.lines, solution.datum.anchors)
+            if len(nodes) and not len(points):
+                return self._drop_heights(nodes)
         if len(points):
             self._give_up(points.tolist(), self._geometry_reason)
         return len(points) > 0
+
+    def _drop_heights(self, nodes: Ints) -> bool:
+        network, obs = self.network, self.network.observations
+        self.monitor.warn(
+            tr(
+                "The heights of these points can change without changing the observations, which were left out: "
+                "{points}. Measure a zenith angle or a height difference.",
+                points=listing(network.ids[point] for point in np.unique(network.levels.point[nodes])),
+            )
+        )
+        self.rows &= ~(obs.vertical & np.isin(obs.nodes, nodes).any(axis=1))
+        self._give_up([], lambda _: "")
+        return True
 
     def _drop_runaways(self, solution: Solution) -> bool:
         """A point whose circles touch or miss each other never settles, and would stop the whole job."""
@@ -191,8 +273,8 @@ class _Preparation:
         while True:
             for point in points:
                 self.reasons[point] = reason(point) if len(self.reasons) < _EXPLAINED else tr("for a like reason")
-            self.rows &= ~np.isin(ends, points).any(axis=1)
-            points = [p for p in determinacy.underobserved(network, self.rows).tolist() if p not in self.reasons]
+            self._drop_positions(np.isin(ends, points).any(axis=1))
+            points = [p for p in determinacy.underobserved(self.network, self.rows).tolist() if p not in self.reasons]
             if not points:
                 break
             named = np.bincount(ends.ravel(), minlength=len(network.ids)) > 0
@@ -201,9 +283,29 @@ class _Preparation:
             def reason(point: int) -> str:
                 return determinacy.few_observations_reason(network, point, len(self.reasons) < 5)
 
-        left = (network.role[ends[self.rows]] != Role.FIXED).any()
+        obs = network.observations
+        left = (network.role[ends[self.rows & obs.planar]] != Role.FIXED).any()
+        if network.is_spatial:
+            left |= (network.levels.role[obs.nodes[self.rows & obs.vertical]] != Role.FIXED).any()
         if not self.rows.any() or (not left and np.isin(ends[network.observations.enabled], list(self.reasons)).any()):
             raise InputError(tr("No point can be determined.") + "\n" + "\n".join(explain(network, self.reasons)[:8]))
+
+    def _drop_positions(self, touched: Bools) -> None:
+        """A zenith angle with its slope distance still tells a height."""
+        network, obs = self.network, self.network.observations
+        if network.is_spatial and (lost := touched & self.rows & (obs.kind == Kind.ZENITH)).any():
+            slope = read_with(network, Kind.SLOPE)
+            lost &= np.isfinite(slope)
+            network = network.with_observations(kind=np.where(lost, Kind.ZENITH_ALONE, obs.kind))
+            self.network = network.with_verticals(length=np.where(lost, slope, obs.heights.length))
+        self.rows &= ~(touched & self.network.observations.planar)
+
+
+def _has_odd_heights(solution: Solution) -> bool:
+    """Whether a search for slips is worth its time. In repeated readings, a slip hides from the test of each."""
+    vertical = solution.system.network.observations.vertical
+    w = np.nan_to_num(standardised(solution)[vertical])
+    return bool((np.abs(w) > critical_w(len(vertical)) * (1 if len(vertical) > _LARGE else 0.5)).any())
 
 
 def explain(network: Network, reasons: dict[int, str]) -> list[str]:

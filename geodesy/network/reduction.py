@@ -4,45 +4,103 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints, bearing, length, wrap
+from ..graphs import Graph
 from ..monitor import Monitor, Silent
 from .adjustment import adjust
 from .model import Network, Options
+from .result import Adjustment
+from .verticals import EARTH_RADIUS
 
 # From the grid positions of both ends: the geodesic's length and its azimuth.
 Geodesics = Callable[[Floats, Floats], tuple[Floats, Floats]]
-EARTH_RADIUS = 6_378_000.0
+# A network as it must be, if its points have these positions and heights.
+Model = Callable[[Floats, Floats], Network]
+_NEGLIGIBLE = 30.0  # sigmas by which an assumed reduction may be off, and still give positions that are good enough
 
 
-def grid_corrections(network: Network, xy: Floats, geodesics: Geodesics, height: float) -> Floats:
-    """What to add to each observation. Zero where a position is missing."""
+class Grid(NamedTuple):
+    geodesics: Geodesics
+    latitudes: Callable[[Floats], Floats]
+    major_axis: float
+    eccentricity: float  # squared
+
+    def curvature(self, latitude: Floats, azimuth: Floats) -> Floats:
+        """Of the normal section, after Euler."""
+        w = 1 - self.eccentricity * np.sin(latitude) ** 2
+        return (
+            (np.cos(azimuth) ** 2 * w / (1 - self.eccentricity) + np.sin(azimuth) ** 2) * np.sqrt(w) / self.major_axis
+        )
+
+
+def grid_corrections(network: Network, xy: Floats, grid: Grid, height: Floats | float) -> Floats:
+    """What to add to each observation. Zero where a position is missing. The height is that of all, or of each point."""
     obs, corrections = network.observations, np.zeros(len(network.observations))
-    usable = np.isfinite(xy[obs.ends, 0]).all(axis=1) & (length(xy[obs.target] - xy[obs.station]) > 0)
+    usable = np.isfinite(xy[obs.ends, 0]).all(axis=1) & (length(xy[obs.ends[:, 2]] - xy[obs.station]) > 0)
     for kind, rows in obs.by_kind:
         if len(rows := rows[usable[rows]]):
-            compare = partial(_compare, xy, geodesics, height, obs.station[rows])
+            compare = partial(_compare, xy, grid, height, obs.station[rows])
             corrections[rows] = kind.grid_correction(obs.take(rows), compare)
     return np.nan_to_num(corrections)
 
 
-def _compare(xy: Floats, geodesics: Geodesics, height: float, stations: Ints, targets: Ints) -> tuple[Floats, Floats]:
-    (geodesic, azimuth), line = geodesics(xy[stations], xy[targets]), xy[targets] - xy[stations]
-    return length(line) / geodesic * EARTH_RADIUS / (EARTH_RADIUS + height), wrap(bearing(line) - azimuth)
+def _compare(xy: Floats, grid: Grid, height: Floats | float, stations: Ints, targets: Ints) -> tuple[Floats, Floats]:
+    (geodesic, azimuth), line = grid.geodesics(xy[stations], xy[targets]), xy[targets] - xy[stations]
+    if not isinstance(height, np.ndarray):
+        return length(line) / geodesic * EARTH_RADIUS / (EARTH_RADIUS + height), wrap(bearing(line) - azimuth)
+    latitude = grid.latitudes(xy[stations])
+    lift = 1 + grid.curvature(latitude, azimuth) * (height[stations] + height[targets]) / 2
+    # The normals of the two ends are skew, so a high target is seen a little beside its foot.
+    skew = grid.eccentricity * height[targets] / (2 * grid.major_axis) * np.cos(latitude) ** 2 * np.sin(2 * azimuth)
+    return length(line) / geodesic / lift, wrap(bearing(line) - azimuth + skew)
 
 
-def reduced(network: Network, options: Options, geodesics: Geodesics, height: float, monitor: Monitor) -> Network:
-    """The network with grid observations. The corrections need positions, so it is adjusted beforehand."""
-    middle = network.xy[network.positioned].mean(axis=0) + np.linspace(0, 100, len(network.ids))[:, None]
-    corrections = grid_corrections(network, np.where(np.isnan(network.xy), middle, network.xy), geodesics, height)
+def on_grid(network: Network, xy: Floats, z: Floats, grid: Grid, height: float) -> Network:
+    """Slope distances and zenith angles keep their values, and get the scale and the curvature of their line."""
+    obs, has_heights = network.observations, network.heights is not None
+    network = network.with_observations(
+        value=obs.value + grid_corrections(network, xy, grid, z if has_heights else height)
+    )
+    if not network.is_spatial:
+        return network
+    line = xy[obs.target] - xy[obs.station]
+    rows, ratio, curvature = obs.is_sighted & (length(line) > 0), np.ones(len(obs)), obs.heights.curvature.copy()
+    if rows.any():
+        geodesic, azimuth = grid.geodesics(xy[obs.station[rows]], xy[obs.target[rows]])
+        ratio[rows] = geodesic / length(line[rows])
+        curvature[rows] = grid.curvature(grid.latitudes(xy[obs.station[rows]]), azimuth)
+    return network.with_verticals(ratio=ratio, curvature=curvature).with_levels(on_grid=True)
+
+
+def rough_heights(network: Network, height: float, trial: Adjustment | None = None) -> Floats:
+    """A point without one takes that of the nearest that has one, or else `height`."""
+    obs, count = network.observations, len(network.ids)
+    if network.heights is None:
+        return np.full(count, height)
+    z = network.heights.z[:count].copy()
+    if trial is not None and network.is_spatial:
+        nodes = np.flatnonzero(trial.solution.system.levelled)[::-1]  # The marks come last, and so count.
+        z[trial.network.levels.point[nodes]] = trial.solution.state.z[nodes]
+    nearest = Graph(count, obs.station, obs.target).spread([np.flatnonzero(np.isfinite(z))]).seed
+    return np.where(nearest < 0, height, z[nearest])
+
+
+def reduced(model: Model, xy: Floats, z: Floats, height: float, options: Options, monitor: Monitor) -> Network:
+    """The reductions need positions, so the network is adjusted beforehand. `xy` is NaN where none is known."""
+    middle = np.nanmean(xy, axis=0) + np.linspace(0, 100, len(xy))[:, None]
+    network = model(np.where(np.isnan(xy), middle, xy), z)
     for _ in range(3):
-        trial = adjust(
-            network.with_observations(value=network.observations.value + corrections), options, Silent(monitor)
-        )
-        assumed, corrections = corrections, grid_corrections(network, trial.xy, geodesics, height)
+        trial = adjust(network, options, Silent(monitor))
+        xy = np.where(np.isnan(trial.xy), np.where(np.isnan(xy), middle, xy), trial.xy)
+        assumed, network = network.observations, model(xy, rough_heights(network, height, trial))
+        change = np.abs(network.observations.value - assumed.value)
+        if network.is_spatial:
+            change += np.abs((network.observations.heights.ratio - assumed.heights.ratio) * assumed.value)
         # Only a grid that distorts strongly, such as Web Mercator, needs a second round.
-        if not (np.abs(corrections - assumed) > 30 * trial.residuals.sigma).any():
+        if not (change > _NEGLIGIBLE * trial.residuals.sigma).any():
             break
-    return network.with_observations(value=network.observations.value + corrections)
+    return network

@@ -48,7 +48,7 @@ def relative_precision(result: Adjustment, pairs: Ints) -> RelativePrecision:
         return np.sqrt(result.solution.variances(columns, coefficients) * result.variance_factor)
 
     obs = system.network.observations
-    has_scale = (obs.is_side & ~obs.scaled & result.solution.used).any()
+    has_scale = (obs.gives_size & ~obs.scaled & result.solution.used).any()
     along = sigma(line / span[:, None], reference * (span / base**2)[:, None] * (not has_scale))
     turn = sigma(bearing_gradient(line), bearing_gradient(reference))
     return RelativePrecision(pairs, along, turn * span, turn)

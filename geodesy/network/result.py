@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .equations import State, evaluate
+from .equations import evaluate
 from .model import Network, Options, Role
 from .solution import Solution
 from .statistics import (
@@ -46,6 +46,7 @@ class Cause(NamedTuple):
     points: tuple[int, ...]  # displaced control
     mended: bool  # the result is free of it
     keeps_the_zero: bool  # it is no sign that a set has changed its zero
+    spares_the_plane: bool = False  # only heights suffer from it
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,11 @@ class Adjustment:
     solution: Solution  # over the observations `rows`
     rows: Ints
     causes: tuple[Cause, ...] = ()
+    z: Floats = field(default_factory=lambda: np.zeros(0))  # NaN where a height is neither fixed nor determined
+    sigma_z: Floats = field(default_factory=lambda: np.zeros(0))
+    role_z: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    constant: float | None = None  # to be added to the distances, if it was estimated
+    constant_sigma: float | None = None
 
     @property
     def variance_factor(self) -> float:
@@ -81,8 +87,18 @@ class Adjustment:
 
     @property
     def determined(self) -> Bools:
-        """The points that the adjustment computed."""
-        return (self.role != Role.FIXED) & (self.role != Role.UNDETERMINED)
+        """The points whose position the adjustment computed."""
+        return (self.role != Role.FIXED) & np.isfinite(self.covariance[:, 0, 0])
+
+    @property
+    def height_determined(self) -> Bools:
+        return (self.role_z != Role.FIXED) & np.isfinite(self.z)
+
+
+def shown_roles(result: Adjustment) -> Ints:
+    """A point that has only a height shows the role of that."""
+    levelled = np.isnan(result.xy[:, 0]) & (result.role != Role.UNDETERMINED)
+    return np.where(levelled, result.role_z, result.role)
 
 
 def summarise(
@@ -91,6 +107,7 @@ def summarise(
     solution: Solution,
     rows: Ints,
     undetermined: list[int],
+    floating: Bools,
     flagged: list[int],
     stated: bool,
     parts: int,
@@ -103,12 +120,15 @@ def summarise(
     variance = sigma0**2 if sigma0 is not None and a_posteriori else 1.0
     xy, role, covariance = solution.state.xy.copy(), network.role.copy(), solution.point_cofactors() * variance
     xy[undetermined], role[undetermined], covariance[undetermined] = network.xy[undetermined], Role.UNDETERMINED, np.nan
+    levelled = ~system.observed & (role != Role.FIXED)
+    xy[levelled], covariance[levelled] = network.xy[levelled], np.nan
 
     obs = system.network.observations
-    role[obs.station[~solution.used & ~obs.measured]] = Role.NEW  # control that was disabled is control no more
+    # Control that was disabled is control no more.
+    role[obs.station[~solution.used & ~obs.measured & obs.planar]] = Role.NEW
 
     ppm, sigma_ppm = np.full((2, len(network.scale_names)), np.nan)
-    columns = np.arange(system.first_scale, system.count)[:, None]
+    columns = np.arange(system.first_scale, system.first_height)[:, None]
     ppm[system.scales] = solution.state.scale[system.scales] * 1e6
     sigma_ppm[system.scales] = np.sqrt(solution.variances(columns, np.ones(columns.shape)) * variance) * 1e6
     # Error-free data would turn Pope's tau into noise divided by noise.
@@ -116,6 +136,9 @@ def summarise(
     residuals = _residuals(network, solution, rows, flagged, undetermined, w_scale)
     test = global_test(sigma0, dof) if sigma0 is not None else None
     components = variance_components(solution) if sigma0 is not None else []
+    constant = solution.state.constant
+    last = np.array([[system.count - 1]])
+    constant_sigma = None if constant is None else float(solution.variances(last, np.ones((1, 1)))[0] * variance) ** 0.5
     return Adjustment(
         network,
         options,
@@ -135,7 +158,32 @@ def summarise(
         planned,
         solution,
         rows,
+        (),
+        *_heights(network, solution, floating, variance),
+        constant,
+        constant_sigma,
     )
+
+
+def _heights(network: Network, solution: Solution, floating: Bools, variance: float) -> tuple[Floats, Floats, Ints]:
+    """The heights of the points, their sigmas, and their roles."""
+    count, system = len(network.ids), solution.system
+    z, sigma = np.full((2, count), np.nan)
+    if network.heights is None:
+        return z, sigma, np.full(count, int(Role.NEW))
+    role = network.heights.role[:count].copy()
+    if network.is_spatial:
+        obs, found = system.network.observations, (system.levelled & ~floating)[:count]
+        z[found], sigma[found] = (
+            solution.state.z[:count][found],
+            (solution.height_cofactors()[:count] * variance)[found] ** 0.5,
+        )
+        role[floating[:count]] = Role.UNDETERMINED
+        asked = np.isin(np.arange(count), network.observations.ends[network.observations.vertical, :2])
+        role[asked & ~found & (role != Role.FIXED)] = Role.UNDETERMINED
+        role[obs.station[~solution.used & ~obs.measured & obs.vertical]] = Role.NEW
+    z[role == Role.FIXED], sigma[role == Role.FIXED] = network.heights.z[:count][role == Role.FIXED], 0
+    return z, sigma, role
 
 
 def _residuals(
@@ -150,11 +198,11 @@ def _residuals(
 
     residual, lever = spread(solution.residual), spread(solution.lines.lever)
     # Rows that the user switched off are still compared with the result.
-    idle = np.isnan(residual) & ~np.isin(obs.ends, undetermined).any(axis=1)
+    idle = np.isnan(residual) & ~(obs.planar & np.isin(obs.ends, undetermined).any(axis=1))
     if idle.any():
         orientation = np.full(int(obs.group.max()) + 1, np.nan)
         orientation[solution.system.sets] = solution.state.orientation[solution.system.sets]
-        lines = evaluate(obs.take(idle), State(solution.state.xy, orientation, solution.state.scale))
+        lines = evaluate(obs.take(idle), replace(solution.state, orientation=orientation))
         residual[idle], lever[idle] = lines.residual, lines.lever
     if np.isnan(w_scale):
         residual[:] = np.nan

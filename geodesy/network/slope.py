@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
-from .reduction import EARTH_RADIUS
+from ..arrays import Floats, Ints, sum_by
+from ..graphs import Graph
+from .verticals import EARTH_RADIUS, REFRACTION
 
-REFRACTION = 0.13
 
-
-def horizontal_distance(slope: Floats, zenith: Floats, refraction: float = REFRACTION) -> Floats:
+def horizontal_distance(
+    slope: Floats, zenith: Floats, refraction: Floats | float = REFRACTION, curvature: Floats | float = 1 / EARTH_RADIUS
+) -> Floats:
     """At the mean height of the two ends, so that both ways of a line agree. The zenith angle may be in either face."""
     sine, cosine = np.abs(np.sin(zenith)), np.cos(zenith)
     # The plumb line leans by half the central angle at the middle of the line, and the ray is bent by k times that.
-    lean = (1 - refraction) * slope * sine / (2 * EARTH_RADIUS)
+    lean = (1 - refraction) * slope * sine * curvature / 2
     return slope * (sine * np.cos(lean) - cosine * np.sin(lean))
 
 
-def height_effect(slope: Floats, zenith: Floats) -> Floats:
-    """By how much that distance differs from the one at the height of the station."""
-    return np.abs(slope**2 * np.sin(zenith) * np.cos(zenith)) / (2 * EARTH_RADIUS)
+def to_one_level(station: Ints, target: Ints, slope: Floats, zenith: Floats) -> Floats:
+    """The factors that bring those distances to the mean height of their stations. A metre makes 0.16 ppm."""
+    count, rise = int(max(station.max(), target.max())) + 1, slope * np.cos(zenith)
+    seed, z = Graph(count, station, target).spread([], rise, np.arange(count))
+    stations = np.unique(station)
+    level = sum_by(seed[stations], z[stations], count) / np.maximum(np.bincount(seed[stations], minlength=count), 1)
+    return 1 - (z[station] + rise / 2 - level[seed[station]]) / EARTH_RADIUS

@@ -83,6 +83,13 @@ class Solution:
         result[system.points] = blocks - shift - shift.transpose(0, 2, 1)
         return result
 
+    def height_cofactors(self) -> Floats:
+        """For each node, for unit weight. Zero for heights that are no unknowns."""
+        system, (g, h) = self.system, self.datum_terms
+        own, result = system.height_slice, np.zeros(len(self.state.z))
+        result[system.heights] = np.maximum(self.inverse.diagonal[own] - 2 * (g[own] * h[own]).sum(axis=1), 0)
+        return result
+
     def variances(self, columns: Ints, coefficients: Floats) -> Floats:
         """Of linear functions of the unknowns, one a row, for unit weight and in the final datum."""
         g, h = (np.einsum("mi,mid->md", coefficients, matrix[columns]) for matrix in self.datum_terms)
@@ -100,14 +107,14 @@ def solve(
     while True:
         iteration += 1
         if factor is None:
-            sigma, factorised_at = sigmas(obs, lines, options), state.xy
+            sigma, factorised_at = sigmas(obs, lines, options), state
             weights = weight_matrix(system.network, sigma, used)
             factor = system.factorise(lines.coefficients, weights, datum.anchors, _ONLY_ROUNDING)
             bend = 0.0
         pull = system.transposed_times(lines.coefficients, weights.times(lines.residual))
         step = datum.settle(state, -factor.solve(pull))
         last_reach, reach = reach, system.reach(step)
-        converged = reach < CONVERGED and bool((np.abs(step[system.first_scale :]) < 1e-7).all())
+        converged = reach < CONVERGED and bool((np.abs(step[system.first_scale : system.first_height]) < 1e-7).all())
         # Settling the datum turns the network along a tangent, which may cost a little at first.
         trusted = reach < 100 * CONVERGED or (datum.size and iteration < 4)
         before = float(lines.residual @ weights.times(lines.residual))
@@ -117,7 +124,7 @@ def solve(
             lines = system.linearise(state)
             if trusted or lines.residual @ weights.times(lines.residual) <= before * (1 + 1e-9):
                 break
-        was_exact, bend = bend <= _SAME_GEOMETRY, largest_bend(obs, state.xy - factorised_at, lines)
+        was_exact, bend = bend <= _SAME_GEOMETRY, largest_bend(obs, factorised_at, state, lines)
         if (converged and was_exact) or iteration >= most_iterations:
             return Solution(system, datum, state, lines, lines.residual, sigma, used, factor, converged)
         # In a large network, more steps cost less than a factorisation. Only the last one must be exact.
@@ -126,9 +133,14 @@ def solve(
             factor = None  # Its memory is free before the next is made.
 
 
-def largest_bend(obs: Observations, change: Floats, lines: Linearisation) -> float:
-    """The most that a change of the positions alters a line, as a part of its length."""
-    return float((length(change[obs.target] - change[obs.station]) / lines.sight).max())
+def largest_bend(obs: Observations, before: State, after: State, lines: Linearisation) -> float:
+    """The most that a change of the coordinates alters a line, as a part of its length."""
+    change = after.xy - before.xy
+    bend = length(change[obs.target] - change[obs.station])
+    if obs.verticals:
+        rise = np.diff((after.z - before.z)[obs.nodes])[:, 0]
+        bend = np.hypot(np.where(obs.planar, bend, 0), np.where(obs.is_sighted, rise, 0))
+    return float((bend / lines.sight).max())
 
 
 def solve_linear(

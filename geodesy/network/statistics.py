@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, length, sum_by
 from ..distributions import chi2_quantile, f_quantile
-from .equations import BACKSIGHT, STATION, TARGET
+from .equations import BACKSIGHT, FOOT, HEAD, STATION, TARGET
 from .kinds import Kind
 from .model import Observations
 from .solution import Solution
@@ -66,6 +66,10 @@ def detectable_blunders(solution: Solution) -> tuple[Floats, Floats]:
         for motion, response in zip(g.T, h.T):
             shift = shift - motion[system.columns] * system.times(solution.factor.coefficients, response[:-1])[:, None]
     ends = [length(shift[:, slots]) for slots in (STATION, TARGET, BACKSIGHT) if slots.stop <= shift.shape[1]]
+    if (vertical := system.network.observations.vertical).any():
+        ends = [np.hypot(end, shift[:, slot] * vertical) for end, slot in zip(ends, (FOOT, HEAD))] + [
+            ends[2] * ~vertical
+        ]
     return blunder, np.max(ends, axis=0) * solution.factor.weights.full_diagonal() * blunder
 
 

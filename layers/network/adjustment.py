@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 from ...formats import wkb
 from ...formats.network.survey import Survey
@@ -11,9 +11,21 @@ from ...geodesy.arrays import Floats, Ints, ellipse_axes, ellipse_rings, length
 from ...geodesy.language import tr
 from ...geodesy.network import Adjustment, Network, Role
 from ...geodesy.network.relative import RelativePrecision
+from ...geodesy.network.result import shown_roles
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from .. import styles
-from ..output import LINE, NO_GEOMETRY, POINT, POLYGON, Attribute, OutputLayer, attribute, layer_of, with_input_columns
+from ..output import (
+    LINE,
+    NO_GEOMETRY,
+    POINT,
+    POLYGON,
+    Attribute,
+    OutputLayer,
+    Style,
+    attribute,
+    layer_of,
+    with_input_columns,
+)
 
 _RINGS_AT_ONCE = 5000
 _ROLE_WORDS = [role.name.lower() for role in Role]
@@ -32,6 +44,9 @@ def point_style(layer: QgsVectorLayer) -> None:
         (tr("datum"), "\"role\" = 'datum'", styles.marker("square", BLUE)),
         (tr("undetermined"), "\"role\" = 'undetermined'", styles.marker("cross2", RED, 3)),
     ]
+    if "role_z" in layer.fields().names() and layer.wkbType() == QgsWkbTypes.Type.PointZ:
+        benchmark = "\"role_z\" = 'fixed' AND \"role\" <> 'fixed'"
+        rules.append((tr("fixed height"), benchmark, styles.marker("diamond", INK, 3.2)))
     if "flagged" in layer.fields().names():
         rules.append((tr("flagged"), styles.FLAGGED, styles.marker("triangle", RED, 4.2)))
     styles.apply(layer, rules, styles.labels("id"))
@@ -44,10 +59,11 @@ def adjusted_points(survey: Survey, result: Adjustment) -> OutputLayer:
     sigma = frame.in_field_order(np.sqrt(np.maximum(result.covariance[:, [0, 1], [0, 1]], 0))) * 1000
     major, minor, theta = ellipse_axes(result.covariance)
     flagged = np.isin(np.arange(len(xy)), obs.station[result.residuals.flagged & ~obs.measured])
+    shift[~result.determined & (result.role != Role.FIXED)] = np.nan
     flagged[[point for cause in result.causes for point in cause.points]] = True
     own = [
         attribute("id", tr("Point"), network.ids),
-        attribute("role", tr("Role"), [_ROLE_WORDS[role] for role in result.role.tolist()]),
+        attribute("role", tr("Role"), [_ROLE_WORDS[role] for role in shown_roles(result).tolist()]),
         attribute("x", "", xy[:, 0]),
         attribute("y", "", xy[:, 1]),
         attribute("dx", tr("Shift in x"), shift[:, 0]),
@@ -58,10 +74,31 @@ def adjusted_points(survey: Survey, result: Adjustment) -> OutputLayer:
         attribute("b_mm", tr("Minor half axis [mm]"), minor * 1000),
         attribute("theta", tr("Bearing of the major axis"), survey.bearings(theta)),
         attribute("flagged", tr("Flagged"), flagged),
+        *_height_columns(survey, result),
     ]
     attributes = with_input_columns(own, survey.point_attributes, ("sx_mm", "sy_mm", "a_mm", "b_mm", "theta"))
     title = tr("Planned points") if result.planned else tr("Adjusted points")
+    if network.is_spatial and np.isfinite(result.z).any():
+        in_space = wkb.points_z(frame.to_map(result.xy), result.z / frame.unit)
+        return layer_of(title, QgsWkbTypes.Type.PointZ, frame.wkt, in_space, attributes, point_style)
     return layer_of(title, POINT, frame.wkt, wkb.points(frame.to_map(result.xy)), attributes, point_style)
+
+
+def _height_columns(survey: Survey, result: Adjustment) -> list[Attribute]:
+    unit, given = survey.frame.unit, survey.given_heights
+    takes_part = np.isfinite(result.z) | np.isfinite(given) | (result.role_z == Role.UNDETERMINED)
+    roles = [_ROLE_WORDS[role] if has else None for role, has in zip(result.role_z.tolist(), takes_part.tolist())]
+    columns = [
+        attribute("z", "", result.z / unit),
+        attribute("dz", tr("Shift in z"), (result.z - given) / unit),
+        attribute("sz_mm", "σz [mm]", result.sigma_z * 1000),
+        attribute("role_z", tr("Role of the height"), roles),
+    ]
+    if result.network.is_spatial:
+        return columns
+    # In the plane, the input's own columns of these names stay as they are.
+    headers = {column.header.casefold() for column in survey.point_attributes}
+    return [column for column in columns if column.field.name() not in headers]
 
 
 def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
@@ -88,7 +125,7 @@ def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
 def residual_lines(survey: Survey, result: Adjustment) -> OutputLayer:
     rows, notation, figures = survey.measured, survey.notation, result.residuals
     obs, small = result.network.observations, notation.small
-    sense = np.where(obs.angular[rows], notation.sense, 1)
+    sense = survey.senses[rows]
     residual = figures.residual[rows] * sense
     own = [
         *_observation_columns(survey, result.network),
@@ -111,7 +148,11 @@ def residual_lines(survey: Survey, result: Adjustment) -> OutputLayer:
     attributes = with_input_columns(own, survey.observation_attributes, ("adjusted", "residual", "lateral_mm", "mdb"))
     xy = survey.frame.to_map(result.xy)
     geometries = wkb.segments(xy[obs.station[rows]], xy[obs.target[rows]])
+    title = tr("Planned observations") if result.planned else tr("Residuals")
+    return layer_of(title, LINE, survey.frame.wkt, geometries, attributes, observation_style("type"))
 
+
+def observation_style(label: str) -> Style:
     def style(layer: QgsVectorLayer) -> None:
         sound = '"flagged" = 0 AND "enabled" = 1 AND coalesce("redundancy", 0)'
         rules = [
@@ -120,13 +161,12 @@ def residual_lines(survey: Survey, result: Adjustment) -> OutputLayer:
             (tr("disabled"), '"flagged" = 0 AND "enabled" = 0', styles.line(GREY, 0.3, dashed=True)),
             (tr("flagged"), styles.FLAGGED, styles.line(RED, 0.8)),
         ]
-        styles.apply(layer, rules, styles.labels("type", RED, "line", only=styles.FLAGGED))
+        styles.apply(layer, rules, styles.labels(label, RED, "line", only=styles.FLAGGED))
         layer.renderer().setUsingSymbolLevels(True)
         for level, rule in enumerate(layer.renderer().rootRule().children()):
             rule.symbol().symbolLayer(1).setRenderingPass(level + 1)
 
-    title = tr("Planned observations") if result.planned else tr("Residuals")
-    return layer_of(title, LINE, survey.frame.wkt, geometries, attributes, style)
+    return style
 
 
 def shift_vectors(survey: Survey, result: Adjustment, factor: float) -> OutputLayer:

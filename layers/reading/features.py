@@ -41,8 +41,10 @@ def table_of_features(source: QgsFeatureSource, keys: Sequence[int], with_points
     for k, field in enumerate(fields):
         monitor.check()
         columns.append(Column(field.name(), without_nulls(map(itemgetter(k), rows)), field))
-    geometry = np.array(places, dtype=float).reshape(-1, 2) if has_points else None
-    table = Table(name, columns, ids, geometry, wkt_of(source.sourceCrs()) if has_points else "")
+    xyz, table = np.array(places, dtype=float).reshape(-1, 3), Table(name, columns, ids)
+    if has_points:
+        elevation = xyz[:, 2] if np.isfinite(xyz[:, 2]).any() else None
+        table = replace(table, geometry=xyz[:, :2].copy(), elevation=elevation, wkt=wkt_of(source.sourceCrs()))
     table = _in_key_order(table, [columns[k].cells for k in keys])
     table = _without_lines(table, monitor)
     for index in np.flatnonzero(np.isinf(table.geometry[:, 0]))[:1].tolist() if table.geometry is not None else ():
@@ -90,11 +92,12 @@ def _natural(cell: object) -> list[tuple[float, str]]:
     return [(int(digits), "") if digits else (np.inf, rest) for digits, rest in re.findall(r"([0-9]+)|([^0-9]+)", text)]
 
 
-def _position(geometry: QgsGeometry) -> tuple[float, float]:
+def _position(geometry: QgsGeometry) -> tuple[float, float, float]:
     """NaN without a geometry, and infinite for one that is no single point."""
     if geometry.isEmpty():
-        return np.nan, np.nan
+        return np.nan, np.nan, np.nan
     if geometry.constGet().nCoordinates() != 1:
-        return (_SEVERAL_POINTS,) * 2 if geometry.type() == QgsWkbTypes.GeometryType.PointGeometry else (_NO_POINT,) * 2
+        mark = _SEVERAL_POINTS if geometry.type() == QgsWkbTypes.GeometryType.PointGeometry else _NO_POINT
+        return mark, mark, np.nan
     point = geometry.vertexAt(0)
-    return point.x(), point.y()
+    return point.x(), point.y(), point.z()

@@ -77,7 +77,7 @@ class Locator:
         xy = read_positions(table, frame, swapped=True) if order.swapped else xy
         unit_word = "deg" if is_geographic(wkt) else "" if self.on_sheet and not wkt else frame.unit_word
         uses = position_uses(table, frame, order.swapped, unit_word)
-        return PlacedTable(table, ids, *self._to_ground(table.name, xy, frame), uses)
+        return PlacedTable(table, ids, *self._to_ground(table.name, xy, frame), uses, order.swapped)
 
     def _order(self, table: Table, ids: list[str], xy: Floats, frame: Frame, judge: Judge | None) -> Order:
         """The observations count for more than the CRS, which may be the wrong one."""

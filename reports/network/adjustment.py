@@ -10,14 +10,16 @@ from ...geodesy.choices import AngleUnit
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment, Kind, Role
-from ...geodesy.network.diagnosis.unchecked import unchecked_points
+from ...geodesy.network.diagnosis.unchecked import unchecked_heights, unchecked_points
 from ...geodesy.network.fieldbook.checks import BookChecks
+from ...geodesy.network.kinds.height_difference import levelling_sigma
 from ...geodesy.network.relative import RelativePrecision
 from ..numbers import FINER, Rounded, decimals_for, rounded
 from ..page import Number, Page, most_notable, most_rows, number, significant
 from .field_book import add_repeats, add_setups, add_traverses
+from .heights import add_heights, add_loops
 from .sketch import network_sketch
-from .verdict import a_priori_factor, largest_axis, verdict
+from .verdict import a_priori_factor, largest_axis, largest_height_sigma, verdict
 
 
 def adjustment_report(
@@ -32,20 +34,22 @@ def adjustment_report(
         tr("Precision of a planned network") if result.planned else tr("Network adjustment"),
         unchecked_points(result),
     )
-    page = Page(title, *verdict(result, unchecked, checks), monitor)
+    unchecked_z = unchecked_heights(result)
+    page = Page(title, *verdict(result, unchecked, unchecked_z, checks), monitor)
     page.facts(_summary(result))
     page.inputs(network_inputs(survey))
-    page.section(tr("Sketch"))
-    page.figure(
-        [network_sketch(result, factor)],
-        tr(
+    if sketch := network_sketch(result, factor):
+        page.section(tr("Sketch"))
+        caption = tr(
             "North is up. Triangles are control, flagged observations are red, "
             "and the 95% ellipses are enlarged {factor:g} times.",
             factor=factor,
-        ),
-    )
+        )
+        page.figure([sketch], caption)
     _points(page, survey, result, unchecked)
+    add_heights(page, survey, result, unchecked_z)
     if not result.planned:
+        add_loops(page, result)
         add_setups(page, survey, result)
         add_traverses(page, survey, result)
     if checks:
@@ -68,7 +72,7 @@ def adjustment_report(
 def _summary(result: Adjustment) -> list[tuple[str, object]]:
     figures, test = result.residuals, result.global_test
     facts: list[tuple[str, object]] = [
-        (tr("Points computed"), int(result.determined.sum())),
+        (tr("Points computed"), int((result.determined | result.height_determined).sum())),
         (tr("Observations used"), f"{figures.used.sum()} / {len(figures.used)}"),
         (tr("Degrees of freedom"), result.dof),
     ]
@@ -80,10 +84,16 @@ def _summary(result: Adjustment) -> list[tuple[str, object]]:
             (tr("Global test, 95% interval"), f"{test.lower:.3f} … {test.upper:.3f}: {outcome}"),
             (tr("Flagged observations"), int(figures.flagged.sum())),
         ]
+    facts.append((tr("Observations that nothing checks"), int((figures.redundancy < 1e-3).sum())))
+    if result.determined.any() or not result.height_determined.any():
+        facts.append((tr("Largest half axis of a standard ellipse"), f"{largest_axis(result):.1f} mm"))
+    if result.height_determined.any():
+        facts.append((tr("Largest standard error of a height"), f"{largest_height_sigma(result):.1f} mm"))
+    if result.constant is not None and result.constant_sigma is not None:
+        size = f"{result.constant * 1000:+.1f} " * (not result.planned) + f"± {result.constant_sigma * 1000:.1f} mm"
+        facts.append((tr("Constant that was added to the distances"), size))
     return [
         *facts,
-        (tr("Observations that nothing checks"), int((figures.redundancy < 1e-3).sum())),
-        (tr("Largest half axis of a standard ellipse"), f"{largest_axis(result):.1f} mm"),
         (tr("Precision is scaled"), tr("by the a-posteriori σ₀") if result.a_posteriori else tr("a priori")),
     ]
 
@@ -100,7 +110,9 @@ def network_inputs(survey: Survey) -> list[tuple[str, object]]:
         (tr("Angle unit"), tr("degrees") if unit == AngleUnit.DEGREES else unit.label),
         (tr("Weighting"), options.weighting.label),
     ]
-    if np.isnan(survey.network.observations.sigma).any():
+    obs = survey.network.observations
+    open_ = np.isnan(obs.sigma)
+    if (open_ & obs.planar).any():
         side = sigma(options.distance_sigma, options.assumed_distance_sigma, 0.001, "mm")
         facts += [
             (
@@ -110,6 +122,21 @@ def network_inputs(survey: Survey) -> list[tuple[str, object]]:
             (tr("Sigma of a distance"), f"{side} + {options.distance_ppm:g} ppm"),
             (tr("Centring error"), f"{options.centring * 1000:g} mm"),
         ]
+    if (open_ & obs.is_zenith).any():
+        own = sigma(
+            options.zenith_sigma or options.direction_sigma,
+            options.assumed_direction_sigma,
+            unit.small,
+            unit.small_word,
+        )
+        facts += [
+            (tr("Sigma of a zenith angle"), own),
+            (tr("Sigma of an instrument or target height"), f"{options.height_sigma * 1000:g} mm"),
+        ]
+    if (open_ & (obs.kind == Kind.HEIGHT_DIFFERENCE)).any():
+        facts.append(
+            (tr("Sigma of 1 km of levelling"), sigma(options.levelling_sigma, levelling_sigma(options), 0.001, "mm"))
+        )
     blunders = tr("disable them, and compute without them") if options.disable_blunders else tr("flag only")
     return [*facts, (tr("Blunders"), blunders), (tr("Reduction to the grid"), survey.reduction or tr("none"))]
 
@@ -121,7 +148,10 @@ def _points(page: Page, survey: Survey, result: Adjustment, unchecked: Ints) -> 
     sigma = frame.in_field_order(np.sqrt(np.abs(result.covariance[:, [0, 1], [0, 1]]))) * 1000
     xy, shift, theta = frame.to_fields(result.xy), frame.to_fields(result.xy - network.xy), survey.bearings(theta)
     undetermined = result.role == Role.UNDETERMINED
-    shown = most_notable(np.where(undetermined, 1e30, major))
+    listed = np.flatnonzero(np.isfinite(result.covariance[:, 0, 0]) | undetermined)
+    if not (result.solution.system.observed.any() or undetermined.any()):
+        return
+    shown = listed[most_notable(np.where(undetermined, 1e30, major)[listed])].tolist()
     # The smaller sigma decides, so that neither coordinate loses what it has.
     decimals = {
         k: decimals_for(sigma[k].min() / 1000 / frame.unit) if result.determined[k] else _decimals_as_given(xy[k])
@@ -151,7 +181,7 @@ def _points(page: Page, survey: Survey, result: Adjustment, unchecked: Ints) -> 
         [tr("Point"), tr("Role"), "x", "y", "dx", "dy", "σx", "σy", "a", "b", "θ", *["a₀"] * bool(factor)],
         rows,
         undetermined[shown].tolist(),
-        len(xy),
+        len(listed),
         sort_by=0,
     )
     page.text(
@@ -176,15 +206,13 @@ def _observations(page: Page, survey: Survey, result: Adjustment) -> None:
     control = len(obs) - len(notation.written)
     small, words = np.append(notation.small, [0.001] * control), notation.small_words + ["mm"] * control
     units = notation.unit_words
-    sense = np.where(obs.angular, notation.sense, 1)
+    sense = survey.senses
     shown = most_notable(
         -figures.redundancy if result.planned else np.abs(np.nan_to_num(figures.w)) + 1e9 * figures.flagged
     )
     rows = []
     for k in shown:
-        target = (
-            " / ".join(ids[p] for p in (obs.backsight[k], obs.target[k]) if p >= 0) if k < len(notation.cells) else ""
-        )
+        target = " / ".join(ids[p] for p in (obs.backsight[k], obs.target[k]) if p >= 0) if obs.measured[k] else ""
         remark = (
             tr("disabled")
             if not figures.enabled[k]
@@ -244,7 +272,9 @@ def _redundancy_account(page: Page, result: Adjustment) -> None:
         (tr("2 × {count} unoccupied new points", count=int((~occupied).sum())), -2 * int((~occupied).sum())),
         (tr("occupied old points"), -on_old),
         (tr("further sets at the same stations"), on_new + on_old - len(system.sets)),
+        (tr("Heights"), -len(system.heights)),
         (tr("Scale factors"), -len(system.scales)),
+        (tr("additive constant"), -int(system.network.has_constant)),
         (tr("datum defect"), result.solution.datum.size),
     ]
     page.section(tr("Redundancy account"))

@@ -15,8 +15,11 @@ _MOST_LINES, _MOST_LABELS = 6000, 80
 
 def _room(result: Adjustment) -> float:
     solution = result.solution
-    sights = solution.lines.sight[solution.system.network.observations.measured]
-    spacing = float(np.ptp(result.xy[solution.system.observed], axis=0).max()) / np.sqrt(solution.system.observed.sum())
+    obs, observed = solution.system.network.observations, solution.system.observed
+    if not observed.any():
+        return 0.0
+    sights = solution.lines.sight[obs.measured & obs.planar]
+    spacing = float(np.ptp(result.xy[observed], axis=0).max()) / np.sqrt(observed.sum())
     return min(0.3 * float(np.median(sights)) if len(sights) else np.inf, 0.25 * spacing)
 
 
@@ -28,16 +31,20 @@ def shift_enlargement(result: Adjustment) -> float:
     return enlargement(np.nan_to_num(length(result.xy - result.network.xy)), _room(result))
 
 
-def network_sketch(result: Adjustment, factor: float) -> Plot:
-    """A large network shows a sample of its points, and of its lines only the flagged ones."""
+def network_sketch(result: Adjustment, factor: float) -> Plot | None:
+    """A large network shows a sample of its points, and of its lines only the flagged ones. None without positions."""
     obs, xy = result.network.observations, result.xy
-    shown = np.flatnonzero(result.solution.system.observed)
+    placed = np.isfinite(xy[:, 0])
+    shown = np.unique(obs.ends[result.rows])
+    if not len(shown := shown[placed[shown]]):
+        return None
     ellipses = shown[result.determined[shown]]
     ellipses = np.random.default_rng(0).permutation(ellipses)[:MOST_SKETCHED_POINTS]
     rings = ellipse_rings(xy[ellipses], result.covariance[ellipses], factor * result.confidence_factor, 24)
-    plot = Plot(np.vstack([xy[shown], rings.reshape(-1, 2)]))
+    plot = Plot(np.vstack([xy[shown], rings.reshape(25 * len(rings), 2)]))
 
     def lines(rows: Bools) -> Floats:
+        rows = rows & placed[obs.ends].all(axis=1)
         ends = np.sort(np.vstack([obs.ends[rows, :2], obs.ends[rows, ::2]]), axis=1)
         return xy[np.column_stack(np.divmod(np.unique(ends[:, 0] * len(xy) + ends[:, 1]), len(xy)))]
 
@@ -47,9 +54,8 @@ def network_sketch(result: Adjustment, factor: float) -> Plot:
     plot.lines(rings, GREEN, 1, fill=0.15)
     if len(shown) <= MOST_SKETCHED_POINTS / 3:
         plot.marks(xy[ellipses], "circle", BLUE)
-    plot.marks(
-        xy[shown[np.isin(result.role[shown], (Role.FIXED, Role.WEIGHTED))][:MOST_SKETCHED_POINTS]], "triangle", INK
-    )
+    role = np.where(result.solution.system.observed, result.role, result.role_z)[shown]
+    plot.marks(xy[shown[np.isin(role, (Role.FIXED, Role.WEIGHTED))][:MOST_SKETCHED_POINTS]], "triangle", INK)
     for point in shown.tolist() if len(shown) <= _MOST_LABELS else ():
         plot.label(xy[point], result.network.ids[point])
     plot.scale_bar("m")

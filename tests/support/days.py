@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planquadrat.formats.frame import Frame
-from planquadrat.formats.network.from_tables import Reading, survey_from_tables
+from planquadrat.formats.network.builder import Reading
+from planquadrat.formats.network.from_tables import survey_from_tables
 from planquadrat.formats.tables.positions import PlacedTable
 from planquadrat.formats.tables.table import Column, Table
 from planquadrat.geodesy.arrays import GON

@@ -14,6 +14,7 @@ from .growth import Growth
 from .links import Links
 from .robust import robust_fit
 from .trials import cores_of, place_by_trials
+from .views import in_polar_form
 
 _MOST_TRIAL_CLUSTERS = 30
 
@@ -44,7 +45,8 @@ def approximate(
 class _Search:
     def __init__(self, network: Network, known: Floats, options: Options, monitor: Monitor) -> None:
         self.network, self.options, self.monitor = network, options, monitor
-        self.links = Links(network)
+        self._polar = in_polar_form(network)
+        self.links = Links(self._polar)
         self.hints = _as_places(network.xy)
         self.known: Bools = np.isfinite(known[:, 0])
         self.growth = Growth(self.links, monitor)
@@ -146,11 +148,11 @@ class _Search:
         return float(np.median(ratios)) if ratios else 1.0
 
     def _tidy(self, growth: Growth) -> dict[int, complex]:
-        z, obs = self.positions(growth), self.network.observations
+        z, obs = self.positions(growth), self._polar.observations
         rows = np.isfinite(z)[obs.ends].all(axis=1) & obs.measured
         rows &= (growth.true_north | ~obs.from_north) & (growth.true_scale | ~obs.is_side)
         role = np.where(self.known & (growth is self.growth), Role.FIXED, Role.NEW)
-        part = replace(self.network.restricted(rows), role=role)
+        part = replace(self._polar.restricted(rows), role=role)
         return _as_places(robust_fit(part, from_complex(z), self.options, self.monitor, trust=0.95, iterations=4).xy)
 
 

@@ -11,6 +11,7 @@ from ...monitor import Monitor
 from ..model import Network, Options, Role
 from .robust import robust_fit
 from .search import approximate
+from .views import in_the_plane
 
 _UNPLACED = 5.0  # Being unable to place points counts against a reading, or the worst would look the best.
 
@@ -25,6 +26,11 @@ class TrialFit:
 def trial_fit(network: Network, options: Options, monitor: Monitor, known: Floats | None = None) -> TrialFit:
     """Unless positions are `known`, those of new points only choose between two solutions, and fill what is left."""
     obs = network.observations
+    if network.is_spatial:
+        (flat, rows), faulty = in_the_plane(network), np.zeros(len(obs), dtype=bool)
+        found = trial_fit(flat, options, monitor, known)
+        faulty[rows] = found.faulty
+        return replace(found, faulty=faulty)
     if not len(obs):
         return TrialFit(network.xy, np.inf, np.zeros(0, dtype=bool))
     known = np.where((network.role != Role.NEW)[:, None], network.xy, np.nan) if known is None else known

@@ -37,7 +37,7 @@ def place_by_trials(
         return {}, {}
 
     part = replace(network.restricted(rows), role=np.where(inside, Role.NEW, Role.FIXED))
-    sides = obs.value[touching & obs.is_side]
+    sides = np.abs(obs.value[touching & obs.gives_size])
     centre = anchors.mean()
     radius = max(float(np.abs(anchors - centre).max()), float(sides.max(initial=0))) or 1.0
     random = np.random.default_rng(0)

@@ -13,9 +13,10 @@ from ...errors import InputError
 from ...language import tr
 from ...monitor import Monitor, Silent
 from ..adjustment import plan
+from ..building import build_network
 from ..kinds import Kind
 from ..kinds.base import bearing_gradient
-from ..model import Network, Observation, Options, Point, Role, build_network
+from ..model import Network, Observation, Options, Point, Role
 from ..relative import relative_precision
 
 TOLERANCE = 0.05  # of 1/P, as Schelling accepts it

@@ -13,9 +13,10 @@ from ...arrays import Bools, Floats, Ints, wrap
 from ...distributions import chi2_tail, f_quantile
 from ...monitor import Monitor
 from ..approximate.trial_fit import trial_fit
-from ..datum import Datum, find_defects
+from ..datum import Datum
+from ..defects import find_defects
 from ..equations import System, initial_state
-from ..model import Network, Options, Role
+from ..model import Network, Observations, Options, Role
 from ..solution import SUSPICIOUS_PIVOT, Solution, solve
 from .blunders import critical_w
 from .exchanges import exchanges
@@ -119,12 +120,16 @@ def _distinct(first: Account, others: list[Account]) -> list[Account]:
     return kept[1:]
 
 
+def _by_kind(obs: Observations, rows: Ints) -> list[Ints]:
+    return [rows[obs.kind[rows] == kind] for kind in np.unique(obs.kind[rows]).tolist()]
+
+
 def _scatter(solution: Solution, rows: Ints) -> float:
     """Rows that one mistake spoils must still agree with each other."""
-    angular, squares = solution.system.network.observations.angular[rows], 0.0
-    for some in (some for some in (rows[angular], rows[~angular]) if len(some)):
+    obs, squares = solution.system.network.observations, 0.0
+    for some in _by_kind(obs, rows):
         offsets = solution.residual[some] - solution.residual[some[0]]
-        offsets, weights = wrap(offsets) if some[0] in rows[angular] else offsets, solution.sigma[some] ** -2
+        offsets, weights = wrap(offsets) if obs.angular[some[0]] else offsets, solution.sigma[some] ** -2
         squares += float(weights @ (offsets - np.average(offsets, weights=weights)) ** 2)
     return squares
 
@@ -141,8 +146,9 @@ def _stands_out(mistake: Mistake, screened: Screened, before: Solution) -> bool:
         (point,) = mistake.points
         shift = clean.state.xy[point] - clean.system.network.xy[point]
         return bool(shift @ np.linalg.solve(clean.point_cofactors()[point], shift) > limit)
-    rows, angular = mistake.omitted, clean.system.network.observations.angular
-    parts = [some for some in (rows[angular[rows]], rows[~angular[rows]]) if len(some)]
+    rows, obs = mistake.omitted, clean.system.network.observations
+    # Another point may lie at the same height.
+    parts = _by_kind(obs, rows[~obs.is_zenith[rows]] if mistake.sort == Sort.SIGHT else rows)
     sizes = [
         float(
             np.abs(clean.residual[some]).mean() ** 2
@@ -214,10 +220,10 @@ def solved_from(network: Network, xy: Floats, used: Bools, options: Options, mon
     xy = np.where(network.fixed[:, None], network.xy, xy)
     system, state = System(network, xy, monitor), initial_state(network, xy, among=used)
     defects = find_defects(system, state, system.linearise(state))[0]
-    if not all(defect.is_carried(xy) for defect in defects):
+    if not all(defect.is_carried(network, state) for defect in defects):
         return None
     try:
-        solution = solve(system, Datum(system, defects, xy), state, used, options, _ITERATIONS)
+        solution = solve(system, Datum(system, defects, state), state, used, options, _ITERATIONS)
     except np.linalg.LinAlgError:
         return None  # A wrong trial can draw the points that carry the datum into one.
     return solution if solution.converged and solution.factor.smallest_pivot > SUSPICIOUS_PIVOT else None

@@ -9,6 +9,8 @@ import numpy as np
 from ...arrays import GON, SECOND, Floats, Ints, heading, length
 from ...language import listing, tr
 from ...monitor import Monitor
+from ..approximate.views import with_horizontal_lengths
+from ..heights.causes import line_causes
 from ..model import Network, Options, Role
 from ..result import Cause
 from ..solution import Solution, solve
@@ -79,6 +81,7 @@ def conclude(diagnosis: Diagnosis, start: Solution, options: Options, monitor: M
         texts = dict.fromkeys(_alternative(account, best, original) for account in possible)
         text = tr("Less likely, but not ruled out: {others}", others=" ".join(texts))
         causes.append(Cause(text, np.zeros(0, dtype=np.int64), (), True, False))
+    causes += line_causes(clean, findings.blunders, options.disable_blunders)
     rivals = [row for rows in findings.rivals.values() for row in rows]
     flagged = sorted({*findings.blunders, *rivals, *(row for cause in causes for row in cause.rows.tolist())})
     return Conclusion(solution, flagged, causes, mended)
@@ -165,13 +168,18 @@ def _words(mistake: Mistake, account: Account, network: Network) -> str:
         return tr("The {observation} is off by {size}.", observation=names, size=size)
     text = tr("One line is off by {size} in all its readings: {observations}.", size=size, observations=names)
     target = obs.target[mistake.rows[0]]
-    if network.fixed[target] and (obs.ends == target).any(axis=1).sum() == len(mistake.rows):
+    if (
+        network.fixed[target]
+        and obs.planar[mistake.rows[0]]
+        and (obs.ends == target).any(axis=1).sum() == len(mistake.rows)
+    ):
         return text + " " + tr("Or the fixed point {id} is displaced: nothing else checks it.", id=ids[target])
     return text
 
 
 def _other_point(mistake: Mistake, clean: Solution, rows: str) -> str:
-    network, obs, xy = clean.system.network, clean.system.network.observations, clean.state.xy
+    network, xy = with_horizontal_lengths(clean.system.network), clean.state.xy
+    obs = network.observations
     ray, side = (int(mistake.rows[np.argmax(mask[mistake.rows])]) for mask in (obs.in_set, obs.is_side))
     place: Floats = xy[obs.station[ray]] + obs.value[side] * heading(
         obs.value[ray] + clean.state.orientation[obs.group[ray]]
@@ -196,7 +204,7 @@ def _consequence(mistake: Mistake, is_mended: bool, network: Network) -> str:
             "it estimated."
         )
     if mistake.sort == Sort.CONSTANT:
-        return tr("They were left as they are. Subtract it, and run again.")
+        return tr("They were left as they are. Subtract it, or have the additive constant estimated.")
     if not is_mended:
         return tr("This is still in the result. Correct it, and run again.")
     if mistake.sort == Sort.CONTROL:

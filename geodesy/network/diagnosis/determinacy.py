@@ -13,6 +13,7 @@ from ...language import listing, tr
 from ...names import probably_meant
 from ...sparse.factor import Weights
 from ..equations import BACKSIGHT, STATION, TARGET, Linearisation, System
+from ..kinds import Kind
 from ..model import Network, Role
 from ..solution import Solution
 
@@ -32,25 +33,37 @@ def informative(network: Network, rows: Bools) -> Bools:
 
 
 def underobserved(network: Network, rows: Bools) -> Ints:
-    """New points that fewer than two of these observations reach."""
-    obs = network.observations
-    useful = obs.take(informative(network, rows))
+    """New points that fewer than two of these observations reach, but for those that only a height is asked of."""
+    obs, size = network.observations, len(network.ids)
+    useful = obs.take(informative(network, rows) & obs.planar)
     named = np.concatenate([useful.station, useful.target, useful.backsight[useful.backsight >= 0]])
-    count = np.bincount(named, minlength=len(network.ids))
-    return np.flatnonzero((count < np.where(network.role == Role.DATUM, 1, 2)) & (network.role != Role.FIXED))
+    lacking = np.bincount(named, minlength=size) < np.where(network.role == Role.DATUM, 1, 2)
+    return np.flatnonzero(lacking & (network.role != Role.FIXED) & ~only_levelled(network))
 
 
-def movable_points(system: System, lines: Linearisation, anchors: Ints) -> Ints:
-    """Points that can move without changing an observation. Judged on geometry alone, whatever the weights."""
+def only_levelled(network: Network) -> Bools:
+    """The points that take part by their height alone, and the benchmarks that take no part."""
+    obs, size = network.observations, len(network.ids)
+    if network.heights is None:
+        return np.zeros(size, dtype=bool)
+    in_plane = np.bincount(obs.ends[obs.planar | obs.is_sighted].ravel(), minlength=size) > 0
+    levelled = np.bincount(obs.ends[~obs.planar].ravel(), minlength=size) > 0
+    return ~in_plane & (levelled | (network.heights.role[:size] == Role.FIXED))
+
+
+def movable_points(system: System, lines: Linearisation, anchors: Ints) -> tuple[Ints, Ints]:
+    """Positions and heights that can move without changing an observation. Judged on geometry alone, whatever the weights."""
     factor = system.factorise(lines.coefficients, Weights(lines.lever**2), anchors)
     if not factor.held:
-        return np.zeros(0, dtype=np.int64)
+        return system.points[:0], system.heights[:0]
     # With its spring, a held unknown responds to a push by exactly the motion that was free.
     push = np.zeros(system.count)
     stiffness = system.stiffness(lines.coefficients, factor.weights)[factor.held]
     push[factor.held] = np.sqrt(stiffness) * np.random.default_rng(0).uniform(1, 2, len(factor.held))
-    motion = np.abs(factor.solve(push)[: system.coordinates]).reshape(-1, 2).max(axis=1)
-    return system.points[motion > 1e-6 * motion.max(initial=0)]
+    motion = np.abs(factor.solve(push))
+    sideways, upwards = motion[: system.coordinates].reshape(-1, 2).max(axis=1), motion[system.height_slice]
+    least = 1e-6 * max(sideways.max(initial=0), upwards.max(initial=0))
+    return system.points[sideways > least], system.heights[upwards > least]
 
 
 def poor_geometry(system: System, lines: Linearisation, sigma: Floats) -> tuple[Ints, Ints]:
@@ -58,7 +71,7 @@ def poor_geometry(system: System, lines: Linearisation, sigma: Floats) -> tuple[
     obs, count = system.network.observations, len(system.network.ids)
     weight = sigma**-2
     roles = [(obs.station, STATION), (obs.target, TARGET), (obs.backsight, BACKSIGHT)]
-    roles = roles if lines.coefficients.shape[1] > BACKSIGHT.start else roles[:2]
+    roles = roles if obs.has_backsight.any() else roles[:2]
     rays = np.flatnonzero(obs.in_set)
 
     def normal_blocks(weight: Floats) -> Floats:
@@ -74,8 +87,8 @@ def poor_geometry(system: System, lines: Linearisation, sigma: Floats) -> tuple[
         return blocks[system.points]
 
     weakest, weakest_weighted = (ellipse_axes(normal_blocks(w))[1] for w in (lines.lever**2, weight))
-    seen = np.bincount(obs.ends.ravel(), minlength=count)[system.points]
-    sight = sum_by(obs.ends.ravel(), np.repeat(lines.sight, 3), count)[system.points] / seen
+    seen = np.bincount(obs.plane_ends.ravel(), minlength=count)[system.points]
+    sight = sum_by(obs.plane_ends.ravel(), np.repeat(lines.sight[obs.planar], 3), count)[system.points] / seen
     ordinary = system.network.role[system.points] == Role.NEW
     hopeless = ordinary & (weakest * HOPELESS < 1) & (weakest_weighted * sight < 300)
     return system.points[hopeless], system.points[ordinary & ~hopeless & (weakest * WEAK < 1)]
@@ -91,9 +104,13 @@ def runaway_points(solution: Solution) -> Ints:
 
 def few_observations_reason(network: Network, point: int, suggest: bool) -> str:
     obs = network.observations
-    rows = np.flatnonzero((obs.ends == point).any(axis=1))
+    rows = np.flatnonzero((obs.ends == point).any(axis=1) & (obs.planar | obs.is_sighted))
     if not obs.enabled[rows].any():
         return tr("no enabled observation names it")
+    if (obs.kind[rows] == Kind.ALONG).all():
+        return tr("it has a chainage but no offset; if it lies on the line, give it an offset of 0")
+    if obs.is_sighted[rows].all() and len(np.unique(obs.ends[rows])) == 2:
+        return tr("no direction is measured to it")
     if len(rows) > 1:
         return tr("too few observations tie it to points that are determined")
     reason = tr("it is seen only once, in the {observation}", observation=network.describe(int(rows[0])))
@@ -105,7 +122,7 @@ def geometry_reason(network: Network, xy: Floats, point: int) -> str | None:
     """Names the danger circle, from the observed angles alone, if that is the trouble."""
     obs = network.observations
     own = obs.take((obs.station == point) & obs.enabled & np.isfinite(xy[obs.ends[:, 1:], 0]).all(axis=1))
-    rays, angles = own.take(own.in_set), own.take(own.has_backsight)
+    rays, angles = own.take(own.in_set), own.take(own.has_backsight & own.angular)
     seen = list(zip(angles.backsight.tolist(), angles.target.tolist(), angles.value.tolist()))
     for i, j in combinations(range(min(len(rays), 12)), 2):
         if rays.group[i] == rays.group[j] and rays.target[i] != rays.target[j]:

@@ -8,6 +8,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from ...arrays import GON, Floats, Ints, heading, length, wrap
+from ..approximate.views import with_horizontal_lengths
 from ..model import Network, Observations
 from .mistakes import Mistake, Sort, suspects_of
 from .screening import Screened
@@ -21,7 +22,7 @@ _AMPLE_REDUNDANCY = 3000  # degrees of freedom; beyond, a trial is dear, and a m
 
 def exchanges(screened: Screened) -> Iterator[Mistake]:
     """The likeliest first."""
-    network = screened.whole.system.network
+    network = with_horizontal_lengths(screened.whole.system.network)
     distinct = {(m.rows.tobytes(), frozenset(m.points)): m for m in islice(_candidates(screened), _MOST_CANDIDATES)}
     candidates = list(distinct.values())
     if screened.whole.dof > _AMPLE_REDUNDANCY:
@@ -59,8 +60,8 @@ def _at_station(network: Network, group: int, pair: tuple[int, ...]) -> Iterator
     """In all its rows, in those of one visit, and in those of one set."""
     obs = network.observations
     rays = obs.in_set & (obs.group == group)
-    rows = obs.measured & (obs.station == obs.station[rays][0]) & np.isin(obs.target, pair)
-    sides = obs.is_side & (obs.row >= obs.row[rays].min()) & (obs.row <= obs.row[rays].max() + 1)
+    rows = obs.measured & obs.planar & (obs.station == obs.station[rays][0]) & np.isin(obs.target, pair)
+    sides = (obs.is_side | obs.is_sighted) & (obs.row >= obs.row[rays].min()) & (obs.row <= obs.row[rays].max() + 1)
     visit = np.cumsum(np.diff(obs.station, prepend=-1) != 0)
     for some in (rows, rows & np.isin(visit, visit[rays]), rows & (rays | sides)):
         yield Mistake(Sort.EXCHANGE, np.flatnonzero(some), pair)

@@ -52,7 +52,8 @@ def mirrored(network: Network) -> Network:
     """The network as it would be with east and north exchanged."""
     swapped = network.observations.kind.copy()
     for kind, rows in network.observations.by_kind:
-        swapped[rows] = Kind[(kind.mirror_word or kind.word).upper()]
+        if kind.mirror_word:
+            swapped[rows] = Kind[kind.mirror_word.upper()]
     return replace(network.with_observations(kind=swapped), xy=network.xy[:, ::-1])
 
 
@@ -97,7 +98,7 @@ def refuse_misread(network: Network, options: Options, monitor: Monitor, fit: Ro
         return network.with_observations(value=np.where(obs.angular, values, obs.value))
 
     def with_distances(factor: float) -> Network:
-        return network.with_observations(value=np.where(obs.is_side, obs.value * factor, obs.value))
+        return network.with_observations(value=np.where(obs.scalable, obs.value * factor, obs.value))
 
     from_south = np.where(obs.from_north, obs.value + np.pi, obs.value)
     slips = [
@@ -168,7 +169,7 @@ def _misfit(network: Network, options: Options, monitor: Monitor) -> float:
 def _sample(network: Network) -> Bools:
     """The enabled observations of a well-connected piece that is quick to adjust."""
     obs = network.observations
-    ends, rows = obs.ends, obs.enabled & np.isfinite(obs.value)
+    ends, rows = obs.ends, obs.enabled & np.isfinite(obs.value) & obs.planar
     while (drop := rows & np.isin(ends, underobserved(network, rows)).any(axis=1)).any():
         rows &= ~drop
     seen = np.bincount(ends[rows].ravel(), minlength=len(network.ids))

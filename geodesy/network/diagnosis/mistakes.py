@@ -71,7 +71,7 @@ def likely_mistakes(screened: Screened) -> Iterator[Mistake]:
     yield from _common_errors(whole)
     yield from _lines(whole, suspects)
     yield from _sights(obs, whole.used, suspects)
-    fixed = np.intersect1d(np.flatnonzero(whole.system.network.role == Role.FIXED), obs.ends[whole.used])
+    fixed = np.intersect1d(np.flatnonzero(whole.system.network.role == Role.FIXED), obs.ends[whole.used & obs.planar])
     touched = np.isin(fixed, obs.ends[suspects])
     for point in [
         *fixed[touched].tolist(),
@@ -96,7 +96,8 @@ def _sizes(whole: Solution) -> Floats:
 def _common_errors(whole: Solution) -> Iterator[Mistake]:
     """A scale or a constant in all distances, estimated as one more unknown of the linear equations."""
     system, factor, obs = whole.system, whole.factor, whole.system.network.observations
-    for sort, rows, effect in ((Sort.SCALE, obs.is_side & ~obs.scaled, obs.value), (Sort.CONSTANT, obs.is_side, 1.0)):
+    scaled = obs.scalable & ~obs.scaled
+    for sort, rows, effect in ((Sort.SCALE, scaled, obs.value), (Sort.CONSTANT, obs.is_length, 1.0)):
         if not (rows & whole.used).any():
             continue
         errors = np.where(rows, effect, 0.0)
@@ -138,7 +139,7 @@ def _sights(obs: Observations, used: Bools, suspects: Ints) -> Iterator[Mistake]
     """Each pointing from a suspect's station to its target, the last first, and then all of them."""
     for station, target in dict.fromkeys(map(tuple, obs.ends[suspects[obs.measured[suspects]], :2].tolist())):
         towards = used & (obs.station == station) & (obs.target == target)
-        rays, sides = np.flatnonzero(towards & obs.in_set), np.flatnonzero(towards & obs.is_side)
+        rays, sides = np.flatnonzero(towards & obs.in_set), np.flatnonzero(towards & obs.is_length)
         if not len(rays) or not len(sides):
             continue
         nearest = rays[np.argmin(np.abs(sides[:, None] - rays - 0.1), axis=1)]
@@ -147,4 +148,8 @@ def _sights(obs: Observations, used: Bools, suspects: Ints) -> Iterator[Mistake]
             np.abs(obs.value[sides] - obs.value[side]) < _SAME_DISTANCE for side in sides[::-1][:_ALL_POINTINGS_UP_TO]
         ]
         for part in dict.fromkeys(tuple(np.union1d(sides[part], nearest[part]).tolist()) for part in parts):
-            yield Mistake(Sort.SIGHT, np.array(part), (target,))
+            rows = np.array(part)
+            if len(zeniths := np.flatnonzero(towards & obs.is_zenith)):
+                nearest_side = sides[np.argmin(np.abs(zeniths[:, None] - sides - 0.1), axis=1)]
+                rows = np.union1d(rows, zeniths[np.isin(nearest_side, rows)])
+            yield Mistake(Sort.SIGHT, rows, (target,))

@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import length
 from ...language import listing, tr
 from ...monitor import Monitor
+from ..heights.slips import Sort
 from ..model import Role
 from ..preparation import Prepared, explain
 from ..result import Adjustment
@@ -34,13 +35,15 @@ def on_geometry(result: Adjustment, prepared: Prepared, monitor: Monitor) -> Non
         )
         if network.positioned[defect.carriers].sum() < min(2, len(defect.carriers)):
             monitor.warn(tr("The datum points have no coordinates, so the result lies in an arbitrary local frame."))
-    if not solution.datum.size and (network.role == Role.DATUM).any():
+    if network.is_spatial:
+        _on_heights(result, prepared, monitor)
+    if not solution.datum.defects and (network.role[solution.system.points] == Role.DATUM).any():
         monitor.note(tr("The control leaves no datum defect, so the datum points are adjusted as ordinary new points."))
 
     obs = solution.system.network.observations
     nearest = np.full(len(network.ids), np.inf)
     for ends in (obs.station, obs.target):
-        np.minimum.at(nearest, ends[obs.measured], solution.lines.sight[obs.measured])
+        np.minimum.at(nearest, ends[obs.measured & obs.planar], solution.lines.sight[obs.measured & obs.planar])
     moved = np.flatnonzero(length(result.xy - network.xy) > np.maximum(0.2 * nearest, 1))
     moved = np.setdiff1d(moved, [point for cause in result.causes for point in cause.points])
     if len(moved):
@@ -50,6 +53,27 @@ def on_geometry(result: Adjustment, prepared: Prepared, monitor: Monitor) -> Non
                 points=listing(network.ids[p] for p in moved),
             )
         )
+
+
+def _on_heights(result: Adjustment, prepared: Prepared, monitor: Monitor) -> None:
+    network, obs, count = result.network, result.network.observations, len(result.xy)
+    for level in result.solution.datum.levels[:_MOST]:
+        points = listing(network.ids[point] for point in level.carriers)
+        monitor.note(tr("Free heights: minimum norm over {points}.", points=points))
+        if np.isnan(network.levels.z[level.carriers]).all():
+            monitor.warn(tr("No height is given, so the heights count from an arbitrary level."))
+    if any(slip.sort == Sort.THROUGHOUT for slip in prepared.slips):
+        return
+    floating, lost = prepared.floating[:count], result.role_z == Role.UNDETERMINED
+    loose = np.isin(np.arange(count), obs.ends[:, :2][(obs.heights.loose >= 0) & result.residuals.used[:, None]])
+    for points, reason in (
+        (floating, tr("no known height is tied to them; fix one, or give it the role 'datum'")),
+        (lost & ~floating & loose, tr("their instrument or target height is blank or wrong")),
+        (lost & ~floating & ~loose, tr("no usable zenith angle or height difference reaches them")),
+    ):
+        if points.any():
+            names = listing(network.ids[point] for point in np.flatnonzero(points))
+            monitor.warn(tr("No height for {points}: {reason}.", points=names, reason=reason))
 
 
 def on_observations(result: Adjustment, findings: Findings, monitor: Monitor) -> None:
@@ -67,7 +91,10 @@ def on_observations(result: Adjustment, findings: Findings, monitor: Monitor) ->
                 observations=names,
             )
         )
-    for row, rivals in list(findings.rivals.items())[:_MOST]:
+    # A levelled line is named as a whole.
+    in_lines = {row for cause in result.causes if cause.spares_the_plane for row in cause.rows.tolist()}
+    close_calls = [(row, rivals) for row, rivals in findings.rivals.items() if not set(result.rows[rivals]) <= in_lines]
+    for row, rivals in close_calls[:_MOST]:
         monitor.warn(
             tr(
                 "The {observation} cannot be told apart from: {others}. Any one of them may hold the blunder.",

@@ -37,7 +37,7 @@ def screen(
         before, clean = clean, solve(system, datum, clean.state, used, options, iterations)
         if (
             not clean.converged
-            or largest_bend(system.network.observations, clean.state.xy - before.state.xy, clean.lines) < _STILL_LINEAR
+            or largest_bend(system.network.observations, before.state, clean.state, clean.lines) < _STILL_LINEAR
         ):
             break
     return Screened(findings, whole, clean)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import to_complex
+from ..approximate.views import with_horizontal_lengths
 from ..model import Role
 from ..result import Adjustment
 
@@ -39,7 +40,8 @@ def traverses(result: Adjustment) -> list[Traverse]:
 
 class _Graph:
     def __init__(self, result: Adjustment) -> None:
-        network, obs = result.network, result.network.observations
+        network = with_horizontal_lengths(result.network)
+        obs = network.observations
         self.control = np.isin(network.role, (Role.FIXED, Role.WEIGHTED))
         self.z = to_complex(np.where(self.control[:, None], network.xy, result.xy)).tolist()
         self.sides: dict[int, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
@@ -47,10 +49,11 @@ class _Graph:
         for row in (row for row in result.rows.tolist() if obs.measured[row]):
             station, target, value = int(obs.station[row]), int(obs.target[row]), float(obs.value[row])
             if obs.is_side[row]:
+                value += result.constant or 0
                 value /= 1 + (result.scale_ppm[obs.group[row]] * 1e-6 if obs.group[row] >= 0 else 0)
                 self.sides[station][target].append(value)
                 self.sides[target][station].append(value)
-            elif obs.has_backsight[row]:
+            elif obs.has_backsight[row] and obs.angular[row]:
                 self.sets[station][-1 - row] = {int(obs.backsight[row]): [0.0], target: [value]}
             elif obs.in_set[row]:
                 self.sets[station][int(obs.group[row])].setdefault(target, []).append(value)

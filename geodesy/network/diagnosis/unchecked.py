@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Bools, Ints, length, sum_by
+from ...arrays import Bools, Floats, Ints, length, sum_by
 from ..model import lines_of
 from ..result import Adjustment
 
@@ -25,14 +25,26 @@ def unchecked_points(result: Adjustment) -> Ints:
     return hanging_points(result, result.residuals.used & (result.residuals.redundancy < UNCHECKED))
 
 
+def unchecked_heights(result: Adjustment) -> Ints:
+    """Those that one wrong pointing would move unnoticed: both faces share a wrong target height."""
+    system = result.solution.system
+    if not len(system.heights):
+        return system.heights
+    moved = (np.abs(_steps(result, unchecked_lines(result))[:, system.height_slice]) > _MOVES).any(axis=0)
+    return np.intersect1d(system.heights[moved], np.flatnonzero(result.height_determined))
+
+
 def hanging_points(result: Adjustment, rows: Bools) -> Ints:
     """The points that move if these rows, which nothing checks, are wrong."""
-    solution, rows = result.solution, rows[result.rows]
+    system = result.solution.system
+    steps = _steps(result, rows)[:, : system.coordinates].reshape(2, len(system.points), 2)
+    return system.points[(length(steps) > _MOVES).any(axis=0)]
+
+
+def _steps(result: Adjustment, rows: Bools) -> Floats:
+    """Two of them: errors of random size cannot cancel in a point twice."""
+    solution, rows, sizes = result.solution, rows[result.rows], np.random.default_rng(0)
     if not rows.any():
-        return np.zeros(0, dtype=np.int64)
-    system, sizes, moved = solution.system, np.random.default_rng(0), np.zeros(len(solution.system.points), dtype=bool)
-    # Errors of random size cannot cancel in a point twice.
-    for _ in range(2):
-        step = system.step(solution.factor, rows * sizes.uniform(1, 2, len(rows)) / solution.lines.lever)
-        moved |= length(step[: system.coordinates].reshape(-1, 2)) > _MOVES
-    return system.points[moved]
+        return np.zeros((2, solution.system.count))
+    errors = (rows * sizes.uniform(1, 2, len(rows)) / solution.lines.lever for _ in range(2))
+    return np.array([solution.system.step(solution.factor, error) for error in errors])

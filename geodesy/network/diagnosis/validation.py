@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Bools, Floats, length
 from ...errors import InputError
 from ...language import tr
+from ..kinds import Kind
 from ..kinds.base import SHORTEST_SIGHT
 from ..model import Network, Options, Role
 
@@ -24,7 +25,8 @@ def validate(network: Network, options: Options, planned: bool = False) -> None:
     refuse_too_many_observations(len(obs))
     if not obs.enabled.any():
         raise InputError(tr("Every observation is switched off."))
-    if any(sigma is not None and not sigma > 0 for sigma in (options.direction_sigma, options.distance_sigma)):
+    stated = options.direction_sigma, options.distance_sigma, options.zenith_sigma, options.levelling_sigma
+    if any(sigma is not None and not sigma > 0 for sigma in stated):
         raise InputError(tr("The sigma for directions and for distances must be greater than zero."))
 
     def refuse_point(faulty: Bools, cause: str) -> None:
@@ -39,22 +41,33 @@ def validate(network: Network, options: Options, planned: bool = False) -> None:
     refuse_point(control & ~network.positioned, tr("it is control, but has no coordinates."))
     half_given = np.isnan(network.xy).sum(axis=1) == 1
     refuse_point(half_given | (np.abs(network.xy) > LARGEST_LENGTH).any(axis=1), tr("its coordinates are not usable."))
-    refuse_row(obs.has_backsight & (obs.backsight < 0), tr("an angle needs a backsight."))
-    same = (obs.station == obs.target) | (obs.station == obs.backsight) | (obs.target == obs.backsight)
+    if network.heights is not None:
+        z, role = network.heights.z[: len(control)], network.heights.role[: len(control)]
+        refuse_point(
+            np.isin(role, (Role.FIXED, Role.WEIGHTED)) & np.isnan(z), tr("its height is control, but is not given.")
+        )
+        refuse_point(np.abs(z) > LARGEST_LENGTH, tr("its coordinates are not usable."))
+    lacking = obs.has_backsight & (obs.backsight < 0)
+    refuse_row(lacking & obs.angular, tr("an angle needs a backsight."))
+    refuse_row(lacking, tr("chain and offset need the end of their line as the backsight."))
+    # The chainage of the end is the length of the line.
+    same = (obs.station == obs.target) | (obs.station == obs.backsight)
+    same |= (obs.target == obs.backsight) & (obs.kind != Kind.ALONG)
     refuse_row(same & obs.measured, tr("it names the same point twice."))
     refuse_row((obs.sigma < 1e-15) | (obs.sigma > LARGEST_LENGTH), tr("its sigma must be greater than zero."))
     refuse_row(~obs.measured & np.isnan(obs.sigma), tr("weighted control needs a sigma_mm."))
     if planned:
-        seen = np.isin(np.arange(len(network.ids)), obs.ends[obs.enabled])
+        seen = np.isin(np.arange(len(network.ids)), obs.ends[obs.enabled & obs.planar])
         refuse_point(seen & ~network.positioned, tr("a planned point needs a rough position."))
     else:
         refuse_row(~(np.abs(obs.value) < LARGEST_LENGTH), tr("it has no usable value."))
-        refuse_row(obs.is_side & (obs.value <= 0), tr("a distance must be greater than zero."))
+        refuse_row(obs.is_length & (obs.value <= 0), tr("a distance must be greater than zero."))
 
 
 def coincident_rows(network: Network, xy: Floats) -> Bools:
     obs = network.observations
-    return obs.measured & (length(xy[obs.ends[:, 1:]] - xy[obs.station, None]) <= SHORTEST_SIGHT).any(axis=1)
+    target, backsight = (length(xy[obs.ends[:, 1:]] - xy[obs.station, None]) <= SHORTEST_SIGHT).T
+    return obs.needs_line & (backsight | (target & obs.angular))
 
 
 def refuse_coincident(network: Network, xy: Floats) -> None:

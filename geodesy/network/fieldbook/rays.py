@@ -91,9 +91,17 @@ def partners(network: Network, book: Book) -> Ints:
     obs, count = network.observations, len(book.pointing)
     rows = np.arange(count)
     partner = np.where(obs.in_set[:count], rows, -1)
-    for together, step in ((True, -1), (True, -2), (False, -1), (False, 1)):
-        other = np.clip(rows + step, 0, count - 1)
-        fits = obs.in_set[other] & (obs.station[other] == obs.station[rows]) & (obs.target[other] == obs.target[rows])
-        fits &= (partner < 0) & (not together or book.pointing[other] == book.pointing)
-        partner[fits] = other[fits]
-    return partner
+    for own, among in ((~obs.is_zenith[:count], rows[~obs.is_zenith[:count]]), (obs.is_zenith[:count], rows)):
+        steps = [(True, -1), (True, -2), (False, -1), (False, 1)]
+        # A zenith angle may stand beyond the distance.
+        steps = [*steps[:2], (True, -3), *steps[2:], (False, -2), (False, 2)] if among is rows else steps
+        for together, step in steps if own.any() else ():
+            other = among[np.clip(np.arange(len(among)) + step, 0, len(among) - 1)]
+            fits = (
+                obs.in_set[other]
+                & (obs.station[other] == obs.station[among])
+                & (obs.target[other] == obs.target[among])
+            )
+            fits &= own[among] & (partner[among] < 0) & (not together or book.pointing[other] == book.pointing[among])
+            partner[among[fits]] = other[fits]
+    return np.where((obs.planar | obs.is_sighted)[:count], partner, -1)

@@ -37,7 +37,7 @@ def tied_rays(rays: Rays, network: Network) -> Bools:
     obs, tied, some_set = network.observations, network.tied, np.zeros(len(network.ids), dtype=np.int64)
     some_set[rays.target] = rays.group
     tied[rays.target[rays.group != some_set[rays.target]]] = True
-    tied[obs.target[obs.angular & ~obs.in_set]] = True
+    tied[obs.target[obs.is_horizontal_angle & ~obs.in_set]] = True
     return tied[rays.target]
 
 

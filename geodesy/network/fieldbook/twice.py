@@ -25,11 +25,14 @@ def measured_twice(understood: Understanding, result: Adjustment) -> Repeats:
     obs, residual, xy = result.network.observations, result.residuals.residual, result.xy
     partner = partners(result.network, understood.book)
     is_detail = result.determined & ~np.isin(np.arange(len(xy)), obs.station[obs.in_set])
-    sides = np.flatnonzero(obs.is_side[: len(partner)] & (partner >= 0))
+    sides = np.flatnonzero(obs.is_length[: len(partner)] & (partner >= 0))
     sides = sides[obs.enabled[sides] & obs.enabled[partner[sides]] & is_detail[obs.target[sides]]]
     sides = sides[np.isfinite(residual[sides] + residual[partner[sides]])]
     line = xy[obs.target[sides]] - xy[obs.station[sides]]
-    offsets = (length(line) - residual[sides])[:, None] * heading(bearing(line) - residual[partner[sides]]) - line
+    level = length(line) / np.maximum(obs.value[sides], length(line)) if result.network.is_spatial else 1.0
+    offsets = (length(line) - residual[sides] * level)[:, None] * heading(
+        bearing(line) - residual[partner[sides]]
+    ) - line
     key = obs.target[sides] * (int(understood.setup.max(initial=0)) + 1) + understood.setup[sides]
     _, first, index, readings = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
     places = np.column_stack([sum_by(index, offsets[:, axis], 0) / readings for axis in (0, 1)])

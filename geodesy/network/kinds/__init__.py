@@ -11,10 +11,15 @@ import numpy as np
 from ...arrays import Bools, Ints
 from .angle import Angle
 from .base import Declaration, Shared
+from .baseline import DeltaEast, DeltaNorth, DeltaUp
 from .bearing import Bearing
-from .coordinate import East, North
+from .chainage import Along, Offset
+from .coordinate import East, Height, North
 from .direction import Direction
 from .distance import Distance
+from .height_difference import HeightDifference
+from .slope import Slope
+from .zenith import Zenith, ZenithAlone
 
 
 class Kind(IntEnum):
@@ -26,6 +31,16 @@ class Kind(IntEnum):
     DISTANCE = 3
     EAST = 4
     NORTH = 5
+    SLOPE = 6
+    ZENITH = 7
+    HEIGHT_DIFFERENCE = 8
+    HEIGHT = 9
+    DELTA_EAST = 10
+    DELTA_NORTH = 11
+    DELTA_UP = 12
+    ALONG = 13
+    OFFSET = 14
+    ZENITH_ALONE = 15
 
     @property
     def declared(self) -> Declaration:
@@ -36,8 +51,12 @@ class Kind(IntEnum):
         return self.declared.label
 
 
-DECLARATIONS = {kind.word: kind for kind in (Direction(), Bearing(), Angle(), Distance(), East(), North())}
-MEASURED_KINDS = [kind for kind in Kind if kind.declared.measured]
+_POSITIONS = Direction(), Bearing(), Angle(), Distance(), East(), North(), Along(), Offset(), DeltaEast(), DeltaNorth()
+_HEIGHTS = Slope(), Zenith(), HeightDifference(), Height(), DeltaUp()
+DECLARATIONS = {kind.word: kind for kind in (*_POSITIONS, *_HEIGHTS)} | {"zenith_alone": ZenithAlone()}
+MEASURED_KINDS = [kind for kind in Kind if kind.declared.measured and kind.declared.word == kind.name.lower()]
+COORDINATES = Kind.EAST, Kind.NORTH, Kind.HEIGHT
+BASELINE = Kind.DELTA_EAST, Kind.DELTA_NORTH, Kind.DELTA_UP
 
 
 def _where(has: Callable[[Declaration], bool]) -> cached_property[Bools]:
@@ -63,6 +82,15 @@ class OfKinds:
     is_ray = _where(lambda kind: kind.is_ray)
     from_north = _where(lambda kind: kind.from_north)
     is_side = _where(lambda kind: kind.is_side)
+    is_length = _where(lambda kind: kind.is_length)
+    planar = _where(lambda kind: kind.planar)
+    vertical = _where(lambda kind: kind.vertical)
+    is_sighted = _where(lambda kind: kind.is_sighted)
+    is_rise = _where(lambda kind: kind.is_rise)
+    needs_line = _where(lambda kind: kind.needs_line)
+    is_zenith = _where(lambda kind: kind.angular and kind.vertical)
+    is_horizontal_angle = _where(lambda kind: kind.angular and not kind.vertical)
+    gives_size = _where(lambda kind: kind.measured and kind.planar and not kind.angular)
     in_set = _where(lambda kind: kind.shared == Shared.ORIENTATION)
     scalable = _where(lambda kind: kind.shared == Shared.SCALE)
 

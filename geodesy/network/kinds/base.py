@@ -24,6 +24,17 @@ class Shared(Enum):
     SCALE = 2  # one for each name; rows without a name have none
 
 
+class Space(NamedTuple):
+    """The third dimension of some rows."""
+
+    foot: Floats  # the height of the instrument
+    head: Floats  # and of the target
+    curvature: Floats  # of the earth along the sight
+    ratio: Floats  # turns a length in the plane into one at height 0, or for a horizontal distance at its own height
+    refraction: Floats
+    length: Floats  # that is stated with the row, or NaN
+
+
 class Sights(NamedTuple):
     """The geometry of some rows of one kind."""
 
@@ -32,6 +43,7 @@ class Sights(NamedTuple):
     length: Floats
     back_line: Floats  # to the backsight; the line again where there is none
     shared: Floats  # the value of each row's shared unknown, 0 where it has none
+    space: Space  # empty in a plane network
 
 
 class Equation(NamedTuple):
@@ -42,6 +54,9 @@ class Equation(NamedTuple):
     target: Floats | float = 0.0
     backsight: Floats | float = 0.0
     shared: Floats | float = 0.0
+    foot: Floats | float = 0.0
+    head: Floats | float = 0.0
+    reach: Floats | None = None  # the length of the sight, where that is not the one in the plane
 
 
 class Lengths(NamedTuple):
@@ -66,6 +81,12 @@ class Declaration:
     is_ray = False  # a reading of the circle along its line, which second face turns by half a circle
     from_north = False  # it fixes the rotation of the network
     is_side = False  # the horizontal length of its line
+    is_length = False  # of its line, horizontal or not; an additive constant acts on it
+    planar = True  # it depends on positions
+    vertical = False  # it depends on heights
+    is_sighted = False  # from the instrument to the target, each above its mark
+    is_rise = False  # the height of the target's mark over the station's
+    needs_line = True  # its target, or its backsight if it has one, cannot lie straight above its station
     mirror_word = ""  # the kind that it becomes when east and north are exchanged, if another
 
     @property

@@ -11,6 +11,7 @@ from .base import Declaration, Equation, Sights
 
 class Coordinate(Declaration):
     measured = False
+    needs_line = False
     axis: int
 
     @property
@@ -38,3 +39,16 @@ class North(Coordinate):
     @property
     def label(self) -> str:
         return tr("northing")
+
+
+class Height(Coordinate):
+    word, axis = "height", 2
+    planar = False
+    vertical = True
+
+    @property
+    def label(self) -> str:
+        return tr("height")
+
+    def equation(self, sights: Sights) -> Equation:
+        return Equation(sights.space.foot, np.zeros(2), foot=1.0, reach=np.ones(len(sights.length)))

@@ -1,0 +1,67 @@
+"""An adjusted network in the terms that gama-local knows: a flat earth, no scales, and no chain and offset."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geodesy.arrays import Bools, Floats, numbered_rows
+from ...geodesy.network import Adjustment, Kind
+from ...geodesy.network.equations import evaluate
+from ...geodesy.network.model import Correlation, Observations
+
+
+class GamaForm(NamedTuple):
+    """Each value has the residual that it has in the result."""
+
+    observations: Observations  # with their sigmas; enabled are those that were used and can be written
+    correlations: tuple[Correlation, ...]
+    z: Floats  # of each point, NaN if it has none
+    above: Floats  # (m, 2)
+
+
+def gama_form(result: Adjustment) -> GamaForm:
+    network, state, used = result.network, result.solution.state, result.residuals.used
+    obs = replace(network.observations, sigma=result.residuals.sigma.copy(), enabled=used.copy())
+    plain, z, above = obs, np.full(len(network.ids), np.nan), np.zeros((len(obs), 2))
+    if network.is_spatial:
+        plain = network.with_verticals(curvature=np.zeros(len(obs)), ratio=np.ones(len(obs))).observations
+        # A mark that no row reaches is put where the first of its loose ends is.
+        nodes = np.flatnonzero(result.solution.system.levelled)[::-1]
+        z[network.levels.point[nodes]] = state.z[nodes]
+        above = obs.heights.above + np.nan_to_num(state.z[obs.nodes] - z[obs.ends[:, :2]])
+    value, rows = obs.value.copy(), used & ~obs.is_horizontal_angle
+    flat = evaluate(plain.take(rows), replace(state, scale=0 * state.scale, constant=None))
+    value[rows] += flat.residual - evaluate(obs.take(rows), state).residual
+    alone = used & (obs.kind == Kind.ZENITH_ALONE)
+    if alone.any():
+        lever = (obs.heights.length * np.sin(obs.value))[alone]
+        value[alone] = np.diff(z[obs.ends[alone, :2]])[:, 0] + result.residuals.residual[alone] * lever
+        obs.sigma[alone] *= lever
+    obs, more = _without_chainage(replace(obs, kind=np.where(alone, Kind.HEIGHT_DIFFERENCE, obs.kind), value=value))
+    return GamaForm(obs, (*network.correlations, *more), z, above)
+
+
+def _without_chainage(obs: Observations) -> tuple[Observations, list[Correlation]]:
+    """A chainage and its offset become a distance and an angle. One without the other cannot be written."""
+    chained: Bools = obs.has_backsight & ~obs.angular
+    if not chained.any():
+        return obs, []
+    kind, value, sigma, enabled = obs.kind.copy(), obs.value.copy(), obs.sigma.copy(), obs.enabled & ~chained
+    ends = obs.enabled & (kind == Kind.ALONG) & (obs.target == obs.backsight)
+    kind[ends], enabled[ends] = Kind.DISTANCE, True
+    line, offsets, correlations = numbered_rows(*obs.ends.T), dict[int, list[int]](), []
+    for row in np.flatnonzero(obs.enabled & (kind == Kind.OFFSET)).tolist():
+        offsets.setdefault(line[row], []).append(row)
+    for row in (row for row in np.flatnonzero(obs.enabled & (kind == Kind.ALONG)).tolist() if offsets.get(line[row])):
+        pair = np.array([row, offsets[line[row]].pop(0)])
+        (along, offset), side = value[pair], np.hypot(*value[pair])
+        slopes = np.array([[along, offset], [-offset / side, along / side]]) / side * sigma[pair]
+        covariance = slopes @ slopes.T
+        kind[pair], value[pair] = (Kind.DISTANCE, Kind.ANGLE), (side, np.arctan2(offset, along))
+        sigma[pair], enabled[pair] = np.sqrt(covariance.diagonal()), True
+        if abs((matrix := covariance / np.outer(sigma[pair], sigma[pair]))[0, 1]) > 1e-9:
+            correlations.append(Correlation(pair, matrix))
+    return replace(obs, kind=kind, value=value, sigma=sigma, enabled=enabled), correlations

@@ -1,0 +1,53 @@
+"""Reads the heights of a network's points, from a column or from their geometry."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geodesy.arrays import Floats
+from ...geodesy.language import tr
+from ...geodesy.monitor import Monitor
+from ..tables.accounting import Use
+from ..tables.positions import PlacedTable, position_columns
+from ..tables.table import Column, Table
+from ..tables.units import METRES, read_quantities
+
+_NO_HEIGHT = -999.0  # and below, as instruments and rasters write it
+
+
+class PointHeights(NamedTuple):
+    z: Floats  # in metres
+    column: Column | None
+    use: Use
+
+
+def height_column(table: Table) -> Column | None:
+    """Beside an R, an H is the northing."""
+    taken = [*(position_columns(table) or ())[1:], table.find("id")]
+    if "height" in table.chosen:
+        return table.find("height")
+    found = [
+        c for c in table.columns if "height" in c.ranks and not table.is_chosen(c) and not any(c is t for t in taken)
+    ]
+    # An earlier result has its heights under z.
+    return min(found, key=lambda c: (not (c.header == "z" and table.named("sz_mm")), c.ranks["height"]), default=None)
+
+
+def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> PointHeights:
+    """Without a unit of their own they have that of the coordinates. Only where they are needed is a bad cell an error."""
+    table, column, unit = placed.table, height_column(placed.table), placed.frame.unit
+    z, use = np.full(len(table), np.nan), Use(None, "")
+    if column is not None:
+        z, sizes = read_quantities(table, column, METRES, None, None if is_needed else np.zeros(len(table), dtype=bool))
+        size = METRES.get(column.unit, unit)
+        use = Use(column, tr("height"), column.unit if column.unit in METRES else placed.frame.unit_word)
+        z = np.where(z <= _NO_HEIGHT, np.nan, z) * np.where(np.isnan(sizes), size, sizes)
+    if np.isnan(z).all() and table.elevation is not None and not table.named("sz_mm"):
+        z = np.where(table.elevation <= _NO_HEIGHT, np.nan, table.elevation) * unit
+    if (z == 0).sum() > 1 and not np.nan_to_num(z).any():
+        if is_needed:
+            monitor.note(tr("{table}: all heights are 0, and were taken as not known.", table=table.name))
+        z = np.full(len(table), np.nan)
+    return PointHeights(z, column, use)

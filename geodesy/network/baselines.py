@@ -1,0 +1,93 @@
+"""Turns geocentric GNSS baselines into differences of grid coordinates and of ellipsoidal heights."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..graphs import Graph
+from .kinds import BASELINE
+from .model import Correlation, Network, Observation
+
+_MAJOR_AXIS, _ECCENTRICITY = 6_378_137.0, 0.00669437999014  # WGS 84; the eccentricity is squared
+_STEP = 10.0  # metres, for derivatives
+
+
+class Globe(NamedTuple):
+    """Between the grid and the longitudes and latitudes, in radians, of the baselines' datum."""
+
+    from_grid: Callable[[Floats], Floats]
+    to_grid: Callable[[Floats], Floats]
+
+    def geocentric(self, xy: Floats, z: Floats) -> Floats:
+        longitude, latitude = self.from_grid(xy).T
+        normal = _normal_radius(latitude)
+        ring, up = (normal + z) * np.cos(latitude), (normal * (1 - _ECCENTRICITY) + z) * np.sin(latitude)
+        return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), up])
+
+    def on_grid(self, xyz: Floats) -> Floats:
+        """East, north and height."""
+        (x, y, z), latitude = xyz.T, np.zeros(len(xyz))
+        ring = np.hypot(x, y)
+        for _ in range(8):
+            latitude = np.arctan2(z + _ECCENTRICITY * _normal_radius(latitude) * np.sin(latitude), ring)
+        height = ring * np.cos(latitude) + z * np.sin(latitude) - _MAJOR_AXIS**2 / _normal_radius(latitude)
+        return np.column_stack([self.to_grid(np.column_stack([np.arctan2(y, x), latitude])), height])
+
+
+def _normal_radius(latitude: Floats) -> Floats:
+    return _MAJOR_AXIS / np.sqrt(1 - _ECCENTRICITY * np.sin(latitude) ** 2)
+
+
+class Baselines(NamedTuple):
+    stations: list[str]
+    targets: list[str]
+    vector: Floats  # (k, 3), from antenna to antenna
+    sigma: Floats  # (k, 3); NaN where none is stated
+    correlation: Floats  # (k, 3, 3)
+    antenna: Floats  # (k, 2): the heights above the two marks
+    enabled: Bools
+    row: Ints
+
+    def as_rows(self) -> list[Observation]:
+        """Three for each, still without values."""
+        return [Observation(kind, *ends) for ends in zip(self.stations, self.targets) for kind in BASELINE]
+
+
+def rough_positions(
+    network: Network, first: int, baselines: Baselines, globe: Globe, z: Floats
+) -> tuple[Floats, Floats]:
+    """The given ones, and those that the baselines carry on from them. `first` is the first of their rows."""
+    obs, rows = network.observations, first + 3 * np.flatnonzero(baselines.enabled)
+    graph, known = Graph(len(z), obs.station[rows], obs.target[rows]), np.flatnonzero(network.positioned)
+    forests = [graph.spread([known], step) for step in baselines.vector[baselines.enabled].T]
+    new, xy, z = (forests[0].seed >= 0) & ~network.positioned, network.xy.copy(), z.copy()
+    if new.any():
+        seed, way = forests[0].seed[new], np.column_stack([forest.total[new] for forest in forests])
+        found = globe.on_grid(globe.geocentric(xy[seed], z[seed]) + way)
+        xy[new], z[new] = found[:, :2], found[:, 2]
+    return xy, z
+
+
+def with_baselines(network: Network, first: int, baselines: Baselines, globe: Globe, xy: Floats, z: Floats) -> Network:
+    """The values, sigmas and correlations of their rows. An error in a station's place acts as length ÷ 6400 km."""
+    obs, rows = network.observations, first + np.arange(baselines.vector.size).reshape(-1, 3)
+    station, (foot, head) = obs.station[rows[:, 0]], baselines.antenna.T
+    start = globe.geocentric(xy[station], z[station] + foot)
+    end = start + np.nan_to_num(baselines.vector)
+    value, sigma, reached = obs.value.copy(), obs.sigma.copy(), globe.on_grid(end)
+    value[rows] = reached - globe.on_grid(start) + np.outer(foot - head, (0, 0, 1))
+    value[rows[np.isnan(baselines.vector).any(axis=1)]] = np.nan
+    slopes = np.stack([globe.on_grid(end + step) - reached for step in _STEP * np.eye(3)], axis=-1) / _STEP
+    stated = np.flatnonzero(np.isfinite(baselines.sigma).all(axis=1))
+    spread = slopes[stated] * baselines.sigma[stated, None, :]
+    covariance = spread @ baselines.correlation[stated] @ spread.transpose(0, 2, 1)
+    sigma[rows[stated]] = own = np.sqrt(covariance[:, [0, 1, 2], [0, 1, 2]])
+    matrices = covariance / own[:, :, None] / own[:, None, :]
+    tied = np.abs(matrices - np.eye(3)).max(axis=(1, 2), initial=0) > 1e-4
+    blocks = map(Correlation, rows[stated[tied]], matrices[tied])
+    return replace(network.with_observations(value=value, sigma=sigma), correlations=(*network.correlations, *blocks))

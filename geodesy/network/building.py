@@ -1,0 +1,134 @@
+"""Makes a network of named points and rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..language import tr
+from ..monitor import Monitor
+from .heights.lifting import lifted
+from .kinds import COORDINATES, Kinds
+from .model import Correlation, Network, Observation, Observations, Point, Role
+from .verticals import EARTH_RADIUS, REFRACTION, Heights
+
+PLANE_COLUMNS = 7  # the fields of `Observation` before its heights
+
+
+class Control(NamedTuple):
+    """One measurement of a weighted point: east, north and height, NaN for those that it lacks."""
+
+    id: str
+    value: Sequence[float]
+    sigma: Sequence[float]
+    correlation: Floats | None = None
+
+
+def build_network(
+    points: Iterable[Point],
+    observations: Iterable[Observation],
+    refraction: float = REFRACTION,
+    earth_radius: float = EARTH_RADIUS,
+) -> Network:
+    """A network from rows. A point that only the observations name is new. An infinite radius gives a flat earth."""
+    columns = list(zip(*observations))
+    if not columns:
+        raise InputError(tr("There are no observations."))
+    network = network_from_columns(list(points), columns[:PLANE_COLUMNS], Monitor())
+    if not network.observations.vertical.any():
+        return network
+    stated = np.array(columns[PLANE_COLUMNS:], dtype=float).T
+    return lifted(network, stated[:, :2], stated[:, 2], None, refraction, 1 / earth_radius)
+
+
+def roles_of(point: Point) -> tuple[Role, Role]:
+    """For the position and for the height. A point's role holds for the coordinates that it has."""
+    role, has_position, has_height = point.role, point.east == point.east, point.height == point.height
+    plane = Role.NEW if has_height and not has_position and role != Role.DATUM else role
+    height = role if has_height or (role == Role.DATUM and not has_position) else Role.NEW
+    height = height if point.role_z is None else point.role_z
+    return Role.NEW if plane == Role.UNDETERMINED else plane, Role.NEW if height == Role.UNDETERMINED else height
+
+
+def control_of(point: Point) -> Control:
+    others = (point.sigma if own != own else own for own in (point.sigma_north, point.sigma_height))
+    return Control(point.id, (point.east, point.north, point.height), (point.sigma, *others))
+
+
+def network_from_columns(
+    points: Sequence[Point], columns: Sequence[Sequence], monitor: Monitor, control: Sequence[Control] | None = None
+) -> Network:
+    """From one sequence for each field of `Observation` up to the backsight. Weighted control is appended.
+
+    If the rows observe heights, the network must then be `lifted`.
+    """
+    index: dict[str, int] = {}
+    for point in points:
+        if point.id in index:
+            raise InputError(tr("The point id {id} is used twice.", id=point.id))
+        index[point.id] = len(index)
+    roles = np.array([roles_of(point) for point in points], dtype=np.int64).reshape(-1, 2)
+    is_spatial = bool(Kinds(np.array(columns[0], dtype=np.int64)).vertical.any())
+    weighted = (roles == Role.WEIGHTED)[:, [0, 0, 1]] & (True, True, is_spatial)
+    if control is None:
+        control = [control_of(points[k]) for k in np.flatnonzero(weighted.any(axis=1)).tolist()]
+    more, correlations = _control_rows(control, dict(zip(index, weighted.tolist())), len(columns[0]))
+    if more:
+        columns = [[*column, *added] for column, added in zip(columns, zip(*more))]
+    kinds, stations, targets, values, sigmas, groups, backsights = columns
+
+    def numbered(names: Sequence[str], numbers: dict[str, int]) -> Ints:
+        """Names that are new are added to `numbers`. An empty name gives -1."""
+        monitor.check()
+        lookup = {name: numbers.setdefault(name, len(numbers)) if name else -1 for name in dict.fromkeys(names)}
+        return np.fromiter(map(lookup.__getitem__, names), np.int64, len(names))
+
+    kind = np.array(kinds, dtype=np.int64)
+    declared = Kinds(kind)
+    station, target, backsight = (numbered(names, index) for names in (stations, targets, backsights))
+    group = np.full(len(kind), -1)
+    scales: dict[str, int] = {}
+    distances, directions = np.flatnonzero(declared.scalable), np.flatnonzero(declared.in_set)
+    group[distances] = numbered([groups[row] for row in distances.tolist()], scales)
+    set_name = numbered([groups[row] for row in directions.tolist()], {})
+    group[directions] = np.unique((set_name + 1) * len(index) + station[directions], return_inverse=True)[1]
+
+    given, role = np.full((len(index), 3), np.nan), np.full((len(index), 2), int(Role.NEW))
+    if points:
+        given[: len(points)], role[: len(points)] = [(p.east, p.north, p.height) for p in points], roles
+    observations = Observations(
+        kind,
+        station,
+        target,
+        np.where(declared.has_backsight, backsight, -1),
+        group,
+        np.array(values, dtype=float),
+        np.array(sigmas, dtype=float),
+        np.ones(len(kind), dtype=bool),
+        np.arange(1, len(kind) + 1),
+    )
+    network = Network(tuple(index), given[:, :2].copy(), role[:, 0].copy(), observations, tuple(scales), correlations)
+    if not is_spatial and np.isnan(given[:, 2]).all():
+        return network
+    z = given[:, 2].copy()
+    return replace(network, heights=Heights(z, role[:, 1].copy(), np.arange(len(index)), z))
+
+
+def _control_rows(
+    control: Sequence[Control], weighted: dict[str, list[bool]], before: int
+) -> tuple[list[Observation], tuple[Correlation, ...]]:
+    """A coordinate that no measurement has stays in, for the validation to name."""
+    rows: list[Observation] = []
+    correlations = []
+    measured = {(name, k) for name, value, _, _ in control for k in range(3) if value[k] == value[k]}
+    for name, value, sigma, matrix in control:
+        axes = [k for k in range(3) if weighted[name][k] and (value[k] == value[k] or (name, k) not in measured)]
+        if matrix is not None and np.triu(part := matrix[np.ix_(axes, axes)], 1).any():
+            correlations.append(Correlation(before + len(rows) + np.arange(len(axes)), part))
+        rows += [Observation(COORDINATES[k], name, name, value[k], sigma[k]) for k in axes]
+    return rows, tuple(correlations)

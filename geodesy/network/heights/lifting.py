@@ -1,0 +1,82 @@
+"""Gives the rows of a network their instrument and target heights, and the earth beneath them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, medians_by, numbered_rows
+from ..kinds import Kind
+from ..model import Network, Role
+from ..verticals import Verticals
+
+
+def lifted(
+    network: Network, above: Floats, length: Floats, setup: Ints | None, refraction: float, curvature: float
+) -> Network:
+    """The arrays are for the first rows, and `above` is NaN where it is blank.
+
+    A blank height is 0 if no sight has one. Else it is unknown, and that end of the sight is not tied to its mark.
+    """
+    obs, count = network.observations, len(network.observations)
+    rows = np.flatnonzero(obs.is_sighted)
+    stated = np.where(np.isnan(above[rows]).all(axis=0), 0.0, above[rows])
+    station, target = obs.station[rows], obs.target[rows]
+    visit = numbered_rows(station, np.zeros_like(station) if setup is None else setup[rows])
+    if setup is not None:
+        # A field book writes the instrument's height once.
+        stated[:, 0] = _filled(stated[:, 0], visit, setup[rows] >= 0)
+    line, is_zenith = numbered_rows(visit, target), obs.is_zenith[rows]
+    for lacking in (is_zenith, ~is_zenith):
+        # Where the angle and the distance have a row each, one of them may carry the target's height.
+        stated[:, 1] = _filled(stated[:, 1], line, lacking & ~np.isin(line, line[lacking & np.isfinite(stated[:, 1])]))
+    own = numbered_rows(visit, np.nan_to_num(stated[:, 0], nan=-1e9))
+
+    def whole(values: np.ndarray, blank: float) -> np.ndarray:
+        spread = np.full((count, *values.shape[1:]), blank, dtype=values.dtype)
+        spread[rows] = values
+        return spread
+
+    verticals = Verticals(
+        above=whole(np.nan_to_num(stated), 0),
+        loose=np.full((count, 2), -1),
+        setup=whole(own, -1),
+        pointing=whole(numbered_rows(own, target, np.nan_to_num(stated[:, 1], nan=-1e9)), -1),
+        length=np.append(length, np.full(count - len(length), np.nan)),
+        curvature=np.full(count, float(curvature)),
+        ratio=np.ones(count),
+        refraction=np.full(count, float(refraction)),
+    )
+    blank = whole(np.isnan(stated), False)
+    return loosened(replace(network, observations=replace(obs, verticals=verticals)), blank[:, 0], blank[:, 1])
+
+
+def _filled(values: Floats, group: Ints, where: Bools) -> Floats:
+    """Blanks take the value of their group, if it has only one."""
+    known = np.isfinite(values)
+    if known.all():
+        return values
+    usual = medians_by(group[known], values[known], int(group.max()) + 1)
+    usual[group[known & (values != usual[group])]] = np.nan
+    return np.where(~known & where, usual[group], values)
+
+
+def loosened(network: Network, at_station: Bools, at_target: Bools) -> Network:
+    """These rows get a node for each set-up, or for each pointing, in place of the mark's."""
+    obs, heights = network.observations, network.levels
+    loose = obs.heights.loose.copy()
+    for end, (wanted, group) in enumerate(((at_station, obs.heights.setup), (at_target, obs.heights.pointing))):
+        rows = np.flatnonzero(wanted & (loose[:, end] < 0))
+        _, first, index = np.unique(group[rows], return_index=True, return_inverse=True)
+        loose[rows, end] = len(heights.z) + index
+        heights = heights.with_nodes(obs.ends[rows[first], end], Role.NEW)
+    return replace(network.with_verticals(loose=loose), heights=heights)
+
+
+def read_with(network: Network, kind: Kind, usable: Bools | None = None) -> Floats:
+    """For each sighted row, the median of the values of this kind in its pointing. Else NaN."""
+    obs = network.observations
+    rows = (obs.kind == kind) & (obs.enabled if usable is None else usable)
+    pointing = obs.heights.pointing
+    return medians_by(pointing[rows], obs.value[rows], int(pointing.max(initial=0)) + 2)[pointing]

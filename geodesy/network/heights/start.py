@@ -1,0 +1,94 @@
+"""Approximate heights, and a level for those that nothing holds."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, length, medians_by, sum_by
+from ...graphs import Graph
+from ..defects import height_parts
+from ..kinds import Kind
+from ..kinds.zenith import rise_of
+from ..model import Network, Role
+from .lifting import read_with
+
+_PLUMB = 0.01  # the sine of a zenith angle that tells no height from a horizontal distance
+
+
+class Start(NamedTuple):
+    z: Floats
+    frame: Ints  # heights with the same number can be compared; -1 for those that rest on a given one
+
+
+class Settled(NamedTuple):
+    network: Network  # with approximate heights, and one node fixed where no datum holds them
+    floating: Bools  # the nodes whose heights therefore mean nothing
+
+
+def rises(network: Network, xy: Floats) -> Floats:
+    """From node to node, by each levelled row and each zenith angle. NaN for other rows, and without a distance."""
+    obs, own = network.observations, network.observations.heights
+    zenith = np.where(obs.is_zenith, obs.value, np.nan)
+    level = length(xy[obs.target] - xy[obs.station]) * own.ratio
+    slope = np.where(obs.planar, read_with(network, Kind.SLOPE), own.length)
+    slope = np.where(np.isnan(slope), level / np.where(np.sin(zenith) > _PLUMB, np.sin(zenith), np.nan), slope)
+    sighted = rise_of(slope, zenith, own.curvature, own.refraction) + own.above[:, 0] - own.above[:, 1]
+    return np.where(obs.is_rise, obs.value, sighted)
+
+
+def start_heights(network: Network, xy: Floats) -> Start:
+    """Given heights of new points may be placeholders, so they count only where no control reaches."""
+    obs, heights, rise = network.observations, network.levels, rises(network, xy)
+    rows = np.flatnonzero(np.isfinite(rise))
+    if (sighted := rows[obs.is_zenith[rows]]).size:
+        pointing = obs.heights.pointing[sighted]
+        rise[sighted] = medians_by(pointing, rise[sighted], 0)[pointing]
+    given = heights.z.copy()
+    observed = (obs.kind == Kind.HEIGHT) & np.isnan(given[obs.station])
+    given[obs.station[observed]] = obs.value[observed]
+    known = np.isfinite(given)
+    control = known & np.isin(heights.role, (Role.FIXED, Role.WEIGHTED))
+    control[obs.station[obs.kind == Kind.HEIGHT]] = True
+    rest = [known & (heights.role == Role.DATUM), known, np.isin(np.arange(len(given)), obs.nodes[obs.vertical])]
+    singly = np.concatenate([np.flatnonzero(some) for some in rest])
+    seed, total = Graph(len(given), *obs.nodes[rows].T).spread([np.flatnonzero(control)], rise[rows], singly)
+    seed = np.where(seed < 0, np.arange(len(seed)), seed)
+    z = np.where(heights.role == Role.FIXED, given, np.nan_to_num(given[seed]) + total)
+    return Start(z, np.where(known[seed], -1, seed))
+
+
+def are_comparable(network: Network, start: Start) -> Bools:
+    """The rows whose two ends have approximate heights in one frame."""
+    return np.equal(*start.frame[network.observations.nodes].T)
+
+
+def settled(network: Network, rows: Bools, xy: Floats) -> Settled:
+    """For the use of these rows. Floating heights keep the level of an earlier start, or else get that of the site."""
+    core, heights = network.restricted(rows), network.levels
+    obs, (z, frame), count = core.observations, start_heights(core, xy), len(heights.z)
+    part, held = height_parts(core, obs)
+    used = np.bincount(obs.nodes[obs.vertical].ravel(), minlength=count) > 0
+    floating = used & ~held & (sum_by(part, heights.role == Role.DATUM, count)[part] == 0)
+    stations = np.unique(obs.nodes[obs.is_sighted & obs.planar, 0])
+    telling = stations[(frame[stations] < 0) | ~floating[stations]]
+    level = round(float(z[telling].mean())) if len(telling) else heights.site
+    if len(adrift := np.flatnonzero(floating & (frame >= 0))):
+        before = np.where(np.isfinite(heights.start), heights.start, level)[adrift]
+        z[adrift] += (sum_by(part[adrift], before - z[adrift], count) / np.maximum(sum_by(part, floating, count), 1))[
+            part[adrift]
+        ]
+        level = level if len(telling) or not len(stations) else round(float(z[stations].mean()))
+    z[~used & np.isnan(heights.z)] = np.nan
+    role = np.where(floating & (part == np.arange(count)), Role.FIXED, heights.role)
+    network = network.with_levels(start=z, role=role)
+    return Settled(network if heights.on_grid else _true_to_scale_at(network, level), floating)
+
+
+def _true_to_scale_at(network: Network, level: float) -> Network:
+    """A horizontal distance is that at the mean height of its ends."""
+    obs, own = network.observations, network.observations.heights
+    middle = np.nan_to_num(network.levels.start[obs.nodes].mean(axis=1), nan=level)
+    ratio = np.where(obs.is_side, 1 + own.curvature * middle, 1) / (1 + own.curvature * level)
+    return network.with_verticals(ratio=ratio)

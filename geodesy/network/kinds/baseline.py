@@ -1,0 +1,66 @@
+"""The three parts of a GNSS baseline, as differences of the coordinates."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...arrays import Floats
+from ...language import tr
+from .base import Declaration, Equation, Lengths, Sights
+
+if TYPE_CHECKING:
+    from ..model import Options
+
+ASSUMED_SIGMA = 0.01  # metres
+
+
+class Baseline(Declaration):
+    needs_line = False
+    axis: int
+
+    @property
+    def component(self) -> str:
+        return tr("baseline")
+
+    def equation(self, sights: Sights) -> Equation:
+        unit = np.eye(2)[self.axis]
+        return Equation(sights.line[:, self.axis], -unit, unit, reach=np.maximum(sights.length, 1.0))
+
+    def sigma(self, stated: Floats, lengths: Lengths, options: Options) -> Floats:
+        return np.nan_to_num(stated, nan=ASSUMED_SIGMA)
+
+    def tolerance(self, value: Floats) -> float:
+        return 0.02
+
+
+class DeltaEast(Baseline):
+    word, mirror_word, axis = "delta_east", "delta_north", 0
+
+    @property
+    def label(self) -> str:
+        return tr("baseline's east part")
+
+
+class DeltaNorth(Baseline):
+    word, mirror_word, axis = "delta_north", "delta_east", 1
+
+    @property
+    def label(self) -> str:
+        return tr("baseline's north part")
+
+
+class DeltaUp(Baseline):
+    word, axis = "delta_up", 2
+    planar = False
+    vertical = True
+    is_rise = True
+
+    @property
+    def label(self) -> str:
+        return tr("baseline's height part")
+
+    def equation(self, sights: Sights) -> Equation:
+        reach = np.fmax(sights.length, 1.0)
+        return Equation(sights.space.head - sights.space.foot, np.zeros(2), foot=-1.0, head=1.0, reach=reach)

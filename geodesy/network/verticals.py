@@ -1,0 +1,47 @@
+"""The heights of a network's points, and how its observations stand to them. Metres."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+
+EARTH_RADIUS = 6_378_000.0
+REFRACTION = 0.13
+
+
+@dataclass(frozen=True)
+class Heights:
+    """One entry for each node: first the points' marks, then the loose ends of sights that are not tied to a mark."""
+
+    z: Floats  # given, or NaN
+    role: Ints
+    point: Ints  # that the node lies above
+    start: Floats  # approximate values, once they are found
+    site: float = 0.0  # the level of heights that nothing holds
+    on_grid: bool = False  # else the plane is true to scale at the level of the stations
+
+    def with_nodes(self, points: Ints, role: int) -> Heights:
+        blank, count = np.full(len(points), np.nan), len(points)
+        parts = (self.z, blank), (self.role, np.full(count, role)), (self.point, points), (self.start, blank)
+        z, roles, point, start = map(np.concatenate, parts)
+        return replace(self, z=z, role=roles, point=point, start=start)
+
+
+@dataclass(frozen=True)
+class Verticals:
+    """One entry for each observation. Pairs are for the station and the target."""
+
+    above: Floats  # (m, 2): the instrument and the target over their marks
+    loose: Ints  # (m, 2): the node that stands in for the mark, because that height is unknown or wrong; else -1
+    setup: Ints  # the same for the sights of one occupation with one instrument height; -1 for other rows
+    pointing: Ints  # the same for the sights of a set-up to one target at one height; -1 for other rows
+    length: Floats  # of a levelled line, or NaN
+    curvature: Floats  # 1 ÷ the earth's radius along the sight; 0 in a Cartesian frame
+    ratio: Floats  # see `Space`
+    refraction: Floats
+
+    def take(self, rows: Ints | Bools | slice) -> Verticals:
+        return Verticals(*(getattr(self, field.name)[rows] for field in fields(self)))

@@ -1,0 +1,74 @@
+"""Brings a survey's ground observations and GNSS baselines to the grid of its CRS."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..formats.network.survey import Survey
+from ..geodesy.arrays import Floats
+from ..geodesy.errors import InputError
+from ..geodesy.language import tr
+from ..geodesy.network import Adjustment, Network
+from ..geodesy.network.approximate.views import in_the_plane
+from ..geodesy.network.baselines import rough_positions, with_baselines
+from ..geodesy.network.reduction import grid_corrections, on_grid, reduced, rough_heights
+from ..layers.crs import globe_of, grid_of, has_projection
+from .run import Run
+
+
+def reduced_survey(run: Run, survey: Survey, planned: bool) -> Survey:
+    network, frame, height = survey.network, survey.frame, run.number("HEIGHT")
+    reduces, baselines = run.switch("REDUCE") and not planned, survey.vectors and survey.vectors.baselines
+    if not reduces and not baselines:
+        return survey
+    if not has_projection(frame) or not network.positioned.any():
+        raise InputError(
+            tr("GNSS baselines need at least one known point, in a projected CRS. Give the points, and set the CRS.")
+            if baselines
+            else tr("The reduction to the grid needs points in a projected CRS. Set the CRS.")
+        )
+    has_heights = network.heights is not None and bool(np.isfinite(network.heights.z).any())
+    network = network if network.heights is None else network.with_levels(site=height)
+    grid, globe, first = grid_of(frame), globe_of(frame, run.context.transformContext()), survey.measured.stop
+
+    def model(xy: Floats, z: Floats) -> Network:
+        own = on_grid(network, xy, z, grid, height) if reduces else network
+        return with_baselines(own, first, baselines, globe, xy, z) if baselines else own
+
+    xy, z = network.xy, rough_heights(network, height)
+    if planned:
+        return replace(survey, network=model(np.where(np.isnan(xy), np.nanmean(xy, axis=0), xy), z))
+    if baselines:
+        xy, z = rough_positions(network, first, baselines, globe, z)
+        if not has_heights and not height:
+            run.warn(tr("No height is known, so the baselines were taken at height 0. Each 6 m above that make 1 ppm."))
+    words = (
+        tr("from the points' heights, taken as ellipsoidal")
+        if has_heights
+        else tr("from {height:g} m above the ellipsoid", height=height)
+    )
+    if has_heights and height:
+        run.warn(tr("The points have heights, so the height of {height:g} m was not used.", height=height))
+    return replace(survey, network=reduced(model, xy, z, height, survey.options, run), reduction=words * reduces)
+
+
+def warn_if_not_reduced(run: Run, survey: Survey, result: Adjustment, height: float) -> None:
+    if not has_projection(survey.frame):
+        return
+    obs = result.network.observations
+    # A sample is enough to see whether it matters. An unknown scale takes up the reduction by itself.
+    rows = result.residuals.used & ~obs.scaled & (obs.station % (1 + len(obs) // 5000) == 0)
+    sample, kept = in_the_plane(result.network.restricted(rows))
+    level = float(np.nanmean(result.z)) if np.isfinite(result.z).any() and not height else height
+    corrections = grid_corrections(sample, result.xy, grid_of(survey.frame), level)
+    if (size := float(np.abs(corrections / result.residuals.sigma[rows][kept]).max(initial=0))) > 1:
+        run.warn(
+            tr(
+                "The observations were not reduced to the grid of {crs}. If they are ground values, that matters: "
+                "the reduction is up to {size:.1f} times their sigma.",
+                crs=survey.frame.name,
+                size=size,
+            )
+        )

@@ -1,0 +1,37 @@
+"""The layer of an adjustment's GNSS baselines."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...formats import wkb
+from ...formats.network.survey import Survey
+from ...geodesy.language import tr
+from ...geodesy.network import Adjustment
+from ..output import LINE, OutputLayer, attribute, layer_of, with_input_columns
+from .adjustment import names, observation_style
+
+_RESIDUALS = ("v_east_mm", "v_north_mm", "v_up_mm")
+
+
+def baseline_lines(survey: Survey, result: Adjustment) -> OutputLayer:
+    """A baseline counts as disabled if one of its three parts was."""
+    vector = survey.vectors.baselines.vector if survey.vectors else np.zeros((0, 3))
+    rows, figures = survey.measured.stop + np.arange(vector.size).reshape(-1, 3), result.residuals
+    network, (station, target) = result.network, result.network.observations.ends[rows[:, 0], :2].T
+    wanted = network.observations.enabled[rows]
+    aliases = tr("Residual east [mm]"), tr("Residual north [mm]"), tr("Residual in height [mm]")
+    own = [
+        attribute("station", tr("Station"), names(network, station)),
+        attribute("target", tr("Target"), names(network, target)),
+        *(attribute(name, "", part) for name, part in zip(("dx", "dy", "dz"), vector.T)),
+        *(attribute(*field) for field in zip(_RESIDUALS, aliases, figures.residual[rows].T * 1000)),
+        attribute("redundancy", tr("Redundancy number"), np.fmin.reduce(figures.redundancy[rows], axis=1)),
+        attribute("w", tr("Standardised residual"), np.fmax.reduce(np.abs(figures.w[rows]), axis=1)),
+        attribute("flagged", tr("Flagged"), figures.flagged[rows].any(axis=1)),
+        attribute("enabled", tr("Enabled"), (figures.enabled[rows] == wanted).all(axis=1) & wanted.any(axis=1)),
+    ]
+    attributes = with_input_columns(own, survey.vectors.attributes if survey.vectors else (), _RESIDUALS)
+    xy = survey.frame.to_map(result.xy)
+    geometries = wkb.segments(xy[station], xy[target])
+    return layer_of(tr("Baselines"), LINE, survey.frame.wkt, geometries, attributes, observation_style("target"))
