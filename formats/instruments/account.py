@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 
 from ...geodesy.language import listing, tr
@@ -94,7 +93,6 @@ def warn_of_losses(file: FieldFile, monitor: Monitor) -> None:
             )
         )
     _warn_of_stations(file, monitor)
-    _warn_of_turning_points(file, monitor)
 
 
 def _named(file: FieldFile, fate: Fate) -> str:
@@ -123,20 +121,5 @@ def _warn_of_stations(file: FieldFile, monitor: Monitor) -> None:
                 "those before, but no record says so. Import the file, and give these sights their own station.",
                 name=file.name,
                 lines=listing(lines),
-            )
-        )
-
-
-def _warn_of_turning_points(file: FieldFile, monitor: Monitor) -> None:
-    starts = {row.level_line: row.back for row in reversed(file.levelled)}
-    ends = {*starts.values(), *{row.level_line: row.fore for row in file.levelled}.values()}
-    uses = Counter(name for name, _ in dict.fromkeys((row.fore, row.level_line) for row in file.levelled))
-    if reused := [name for name, count in uses.items() if count > 1 and name not in ends]:
-        monitor.warn(
-            tr(
-                "{name}: {points} stand within several levelling lines. Turning points that are numbered anew in "
-                "each line are not the same points: 'level_line' tells them apart.",
-                name=file.name,
-                points=listing(reused),
             )
         )

@@ -22,6 +22,7 @@ from .points import read_network_points
 from .slopes import refuse_plumb_sights, tell_ambiguity, tell_reduction
 from .spatial import has_sights, lift, tell_heights, with_faces_of_zeniths
 from .survey import Notation, Survey
+from .turning_points import with_own_turning_points
 from .vectors import Vectors
 
 DISTANCE_UNITS = (None, "m", "ft")  # as the parameter DISTANCE_UNIT lists them
@@ -38,6 +39,7 @@ def survey_from_tables(
     )
     rows = no_observations()
     if observations is not None:
+        observations = with_own_turning_points(observations, set(points.ids), monitor) if lifts else observations
         rows = read_observations(observations, monitor, reading.planned, lifts, levelling)
     monitor.check()
     builder = Builder(listed, control, rows, vectors, frame, reading, monitor)

@@ -20,10 +20,12 @@ class Datum:
         self._wanted_z = np.where(np.isnan(network.levels.z), start.z, network.levels.z) if len(start.z) else start.z
         seen = np.bincount(network.observations.plane_ends.ravel(), minlength=len(start.xy))
         self._level_anchor = np.full(len(start.z), -1)
-        for level in self.levels:
-            self._level_anchor[level.nodes] = level.carriers[0]
+        ties = np.bincount(network.observations.nodes.ravel()) if self.levels else seen
+        firm = [level.nodes[np.argmax(ties[level.nodes])] for level in self.levels]
+        for level, node in zip(self.levels, firm):
+            self._level_anchor[level.nodes] = node
         anchors = [column for defect in defects for column in self._anchors(defect, start, seen)]
-        self.anchors = np.array(anchors + [system.height_columns[level.carriers[0]] for level in self.levels], np.int64)
+        self.anchors = np.array(anchors + [system.height_columns[node] for node in firm], np.int64)
 
     def _anchors(self, defect: Defect, state: State, seen: Ints) -> list[int]:
         """Coordinates of well-observed points, far apart, that just stop every motion."""

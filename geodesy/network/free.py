@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import components
+from .defects import height_parts
+from .kinds import Kind
 from .model import Network, Role
 
 
@@ -32,9 +34,13 @@ def as_free_network(network: Network) -> Network:
 
 
 def with_free_heights(network: Network) -> Network:
-    """Unless the observations reach a known height. Stored heights then carry the datum, if there are any."""
-    obs, heights = network.observations, network.levels
-    named = np.isin(np.arange(len(heights.z)), obs.ends[obs.enabled & obs.vertical, :2])
-    if (heights.role[named] != Role.NEW).any():
+    """Unless the observations reach a known height. Stored heights carry the datum, or else the first mark is 0."""
+    obs, heights = network.observations.take(network.observations.enabled), network.levels
+    marks = (nodes := obs.nodes[obs.vertical & (obs.kind != Kind.SLOPE)].ravel())[nodes < len(network.ids)]
+    if (heights.role[marks] != Role.NEW).any():
         return network
-    return network.with_levels(role=np.where(named, Role.DATUM, heights.role))
+    part, role = height_parts(network, obs)[0], heights.role.copy()
+    stored = marks[np.isfinite(heights.z[marks])]
+    others = marks[~np.isin(part[marks], part[stored])]
+    role[stored] = role[others[np.unique(part[others], return_index=True)[1]]] = Role.DATUM
+    return network.with_levels(role=role)

@@ -25,7 +25,7 @@ from .diagnosis.validation import coincident_rows, refuse_coincident
 from .equations import State, System, initial_state
 from .heights.lifting import read_with
 from .heights.slips import Slip, find_slips, released
-from .heights.start import Settled, are_comparable, settled, start_heights
+from .heights.start import Settled, settled, slopes_without_heights
 from .kinds import Kind
 from .model import Network, Options, Role
 from .solution import SUSPICIOUS_PIVOT, Solution, solve
@@ -202,8 +202,7 @@ class _Preparation:
 
     def _drop_slopes_without_heights(self) -> None:
         core, lost = self.core, np.zeros(len(self.rows), dtype=bool)
-        lost[self.rows] = core.observations.is_sighted & core.observations.is_length
-        lost[self.rows] &= ~are_comparable(core, start_heights(core, self.xy))
+        lost[self.rows] = slopes_without_heights(core, self.xy)
         if lost.any():
             self.monitor.warn(
                 tr(

@@ -91,6 +91,10 @@ class Adjustment:
         return (self.role != Role.FIXED) & np.isfinite(self.covariance[:, 0, 0])
 
     @property
+    def lacks_only_height(self) -> Bools:
+        return (self.role_z == Role.UNDETERMINED) & (self.role != Role.UNDETERMINED)
+
+    @property
     def height_determined(self) -> Bools:
         return (self.role_z != Role.FIXED) & np.isfinite(self.z)
 

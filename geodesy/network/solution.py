@@ -20,6 +20,7 @@ _ONLY_ROUNDING = 1e-15
 _SAME_GEOMETRY = 3e-6  # up to this bend a factorisation is used again
 _SIMILAR_GEOMETRY = 0.01  # and up to this one, for steps that are not the last
 _LARGE = 3000  # unknowns
+_RUNAWAY = 1e9  # metres of a step
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,8 @@ def solve(
         pull = system.transposed_times(lines.coefficients, weights.times(lines.residual))
         step = datum.settle(state, -factor.solve(pull))
         last_reach, reach = reach, system.reach(step)
+        if not reach < _RUNAWAY:
+            return Solution(system, datum, state, lines, lines.residual, sigma, used, factor, False)
         converged = reach < CONVERGED and bool((np.abs(step[system.first_scale : system.first_height]) < 1e-7).all())
         # Settling the datum turns the network along a tangent, which may cost a little at first.
         trusted = reach < 100 * CONVERGED or (datum.size and iteration < 4)

@@ -45,7 +45,7 @@ def verdict(result: Adjustment, unchecked: Ints, unchecked_z: Ints, checks: Book
     if len(unchecked_z) and result.dof:
         total = int(result.height_determined.sum())
         parts.append(tr("Heights that nothing checks: {count} of {total}.", count=len(unchecked_z), total=total))
-    if lost := int((result.role_z == Role.UNDETERMINED).sum()):
+    if lost := int(result.lacks_only_height.sum()):
         parts.append(tr("Undetermined heights: {count}.", count=lost))
     if undetermined := int((result.role == Role.UNDETERMINED).sum()):
         parts.append(tr("Undetermined points: {count}.", count=undetermined))

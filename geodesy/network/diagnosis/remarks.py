@@ -57,14 +57,20 @@ def on_geometry(result: Adjustment, prepared: Prepared, monitor: Monitor) -> Non
 
 def _on_heights(result: Adjustment, prepared: Prepared, monitor: Monitor) -> None:
     network, obs, count = result.network, result.network.observations, len(result.xy)
-    for level in result.solution.datum.levels[:_MOST]:
-        points = listing(network.ids[point] for point in level.carriers)
-        monitor.note(tr("Free heights: minimum norm over {points}.", points=points))
-        if np.isnan(network.levels.z[level.carriers]).all():
-            monitor.warn(tr("No height is given, so the heights count from an arbitrary level."))
+    levels = result.solution.datum.levels
+    for level in [level for level in levels if np.isfinite(network.levels.z[level.carriers]).any()][:_MOST]:
+        monitor.note(
+            tr("Free heights: minimum norm over {points}.", points=listing(network.ids[p] for p in level.carriers))
+        )
+    if zeros := [level.carriers[0] for level in levels if np.isnan(network.levels.z[level.carriers]).all()]:
+        names = listing(network.ids[point] for point in zeros)
+        monitor.warn(
+            tr("No height is given, so the heights count from {points}.", points=names)
+            + (" " + tr("Each of these starts a part that is tied to no other.")) * (len(zeros) > 1)
+        )
     if any(slip.sort == Sort.THROUGHOUT for slip in prepared.slips):
         return
-    floating, lost = prepared.floating[:count], result.role_z == Role.UNDETERMINED
+    floating, lost = prepared.floating[:count], result.lacks_only_height
     loose = np.isin(np.arange(count), obs.ends[:, :2][(obs.heights.loose >= 0) & result.residuals.used[:, None]])
     for points, reason in (
         (floating, tr("no known height is tied to them; fix one, or give it the role 'datum'")),

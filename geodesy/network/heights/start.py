@@ -15,6 +15,7 @@ from ..model import Network, Role
 from .lifting import read_with
 
 _PLUMB = 0.01  # the sine of a zenith angle that tells no height from a horizontal distance
+_FLAT = 0.05  # the gradient below which a slope distance tells no height
 
 
 class Start(NamedTuple):
@@ -51,7 +52,8 @@ def start_heights(network: Network, xy: Floats) -> Start:
     known = np.isfinite(given)
     control = known & np.isin(heights.role, (Role.FIXED, Role.WEIGHTED))
     control[obs.station[obs.kind == Kind.HEIGHT]] = True
-    rest = [known & (heights.role == Role.DATUM), known, np.isin(np.arange(len(given)), obs.nodes[obs.vertical])]
+    carries, named = heights.role == Role.DATUM, np.isin(np.arange(len(given)), obs.nodes[obs.vertical])
+    rest = [known & carries, known, carries, named]
     singly = np.concatenate([np.flatnonzero(some) for some in rest])
     seed, total = Graph(len(given), *obs.nodes[rows].T).spread([np.flatnonzero(control)], rise[rows], singly)
     seed = np.where(seed < 0, np.arange(len(seed)), seed)
@@ -62,6 +64,16 @@ def start_heights(network: Network, xy: Floats) -> Start:
 def are_comparable(network: Network, start: Start) -> Bools:
     """The rows whose two ends have approximate heights in one frame."""
     return np.equal(*start.frame[network.observations.nodes].T)
+
+
+def slopes_without_heights(network: Network, xy: Floats) -> Bools:
+    """Also those to a height that nothing but flat slope distances reach: they can neither use it nor find it."""
+    obs, start = network.observations, start_heights(network, xy)
+    slopes, told = obs.kind == Kind.SLOPE, network.levels.role == Role.FIXED
+    usable = are_comparable(network, start)
+    steep = np.abs(np.diff(start.z[obs.nodes])[:, 0]) > _FLAT * obs.value
+    told[obs.nodes[obs.vertical & (~slopes | (usable & steep))]] = True
+    return slopes & ~(usable & told[obs.nodes].all(axis=1))
 
 
 def settled(network: Network, rows: Bools, xy: Floats) -> Settled:
