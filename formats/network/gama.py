@@ -273,8 +273,8 @@ class _Reader:
             value, unit, small = self._number(element, "val") * self.frame.unit, AngleUnit.AUTOMATIC, self.small_length
         else:
             value, unit = self._angle(element)
-            sense = self.sense if kind != Kind.ZENITH else -1.0 if value % math.tau > math.pi else 1.0
-            value = value * sense if kind != Kind.ZENITH else value * sense % math.tau
+            sense = self.sense if not kind.declared.vertical else -1.0 if value % math.tau > math.pi else 1.0
+            value = value * sense % math.tau if kind.declared.vertical else value * sense
             small = sense * (GON / 10_000 if unit == AngleUnit.GON else SECOND)
         length = self._number(element, "dist") if "dist" in attributes else math.nan
         if "stdev" in attributes:

@@ -35,7 +35,7 @@ def gama_form(result: Adjustment) -> GamaForm:
     value, rows = obs.value.copy(), used & ~obs.is_horizontal_angle
     flat = evaluate(plain.take(rows), replace(state, scale=0 * state.scale, constant=None))
     value[rows] += flat.residual - evaluate(obs.take(rows), state).residual
-    alone = used & (obs.kind == Kind.ZENITH_ALONE)
+    alone = used & obs.is_zenith & ~obs.planar
     if alone.any():
         lever = (obs.heights.length * np.sin(obs.value))[alone]
         value[alone] = np.diff(z[obs.ends[alone, :2]])[:, 0] + result.residuals.residual[alone] * lever
@@ -50,12 +50,14 @@ def _without_chainage(obs: Observations) -> tuple[Observations, list[Correlation
     if not chained.any():
         return obs, []
     kind, value, sigma, enabled = obs.kind.copy(), obs.value.copy(), obs.sigma.copy(), obs.enabled & ~chained
-    ends = obs.enabled & (kind == Kind.ALONG) & (obs.target == obs.backsight)
+    ends = obs.enabled & obs.is_chainage & (obs.target == obs.backsight)
     kind[ends], enabled[ends] = Kind.DISTANCE, True
     line, offsets, correlations = numbered_rows(*obs.ends.T), dict[int, list[int]](), []
-    for row in np.flatnonzero(obs.enabled & (kind == Kind.OFFSET)).tolist():
+    for row in np.flatnonzero(obs.enabled & chained & ~obs.is_chainage).tolist():
         offsets.setdefault(line[row], []).append(row)
-    for row in (row for row in np.flatnonzero(obs.enabled & (kind == Kind.ALONG)).tolist() if offsets.get(line[row])):
+    for row in (
+        row for row in np.flatnonzero(obs.enabled & obs.is_chainage & ~ends).tolist() if offsets.get(line[row])
+    ):
         pair = np.array([row, offsets[line[row]].pop(0)])
         (along, offset), side = value[pair], np.hypot(*value[pair])
         slopes = np.array([[along, offset], [-offset / side, along / side]]) / side * sigma[pair]

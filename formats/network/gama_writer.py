@@ -137,7 +137,7 @@ class _Writer:
     def clusters(self) -> Iterator[str]:
         """One for each set, and for the rest of a station. Correlated observations must share one."""
         obs, used = self.obs, self.obs.enabled
-        rows, is_levelled = np.flatnonzero(used), obs.kind == Kind.HEIGHT_DIFFERENCE
+        rows, is_levelled = np.flatnonzero(used), obs.is_levelled
         own = np.where(obs.in_set, obs.group, np.where(self.entry < 0, -2 - 2 * obs.station, -3 - 2 * self.entry))
         own = np.where(is_levelled, -1, own)[rows]
         blocks = replace(self.result.network, correlations=self.form.correlations).restricted(used).correlations
@@ -159,7 +159,7 @@ class _Writer:
     def _observations(self, rows: Ints, blocks: list[tuple[Ints, Floats]]) -> Iterator[str]:
         obs, ids = self.obs, self.ids
         station = obs.station[rows[np.argmax(obs.in_set[rows])]]
-        is_levelled = (obs.kind[rows] == Kind.HEIGHT_DIFFERENCE).all()
+        is_levelled = obs.is_levelled[rows].all()
         yield "<height-differences>" if is_levelled else f'<obs from="{ids[station]}">'
         for row in rows.tolist():
             ends = f'to="{ids[obs.target[row]]}"'

@@ -14,7 +14,7 @@ from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
-from ...geodesy.network.kinds import Kind, Kinds, OfKinds
+from ...geodesy.network.kinds import Kinds, OfKinds
 from ..tables.accounting import Concern, Use, account_for
 from ..tables.headers import ANGLE_KEYS
 from ..tables.positions import warn_of_dates
@@ -154,7 +154,7 @@ def read_observations(
     if (blank & enabled[source]).any():
         sights = (f"{targets[i]} ({tr('row {row}', row=table.rows[i])})" for i in source[blank].tolist())
         monitor.warn(tr("A distance of 0 was taken as not measured: {sights}.", sights=listing(sights)))
-    blank |= (kind == Kind.ZENITH) & (np.fmax(number, radians) == 0) & (not planned)
+    blank |= Kinds(kind).is_zenith & (np.fmax(number, radians) == 0) & (not planned)
     if (has_backsight := Kinds(kind).has_backsight).any():
         # The row of the backsight itself is there for its distance.
         is_own = np.array([name == target for name, target in zip(table.texts(table.find("backsight")), targets)])
@@ -163,17 +163,15 @@ def read_observations(
         values[~blank] for values in (source, kind, slot, sloped, angular, number, radians, angle_unit, metres)
     )
 
-    sigma, sigma_unit, sigma_uses = read_sigmas(table, source, angular, enabled, kind == Kind.ZENITH)
+    kinds = Kinds(kind)
+    sigma, sigma_unit, sigma_uses = read_sigmas(table, source, angular, enabled, kinds.is_zenith)
     faces, face_column = _faces(table, source, slot, columns)
     backsights = table.find("backsight")
-    if (Kinds(kind).has_backsight & enabled[source]).any():
+    if (kinds.has_backsight & enabled[source]).any():
         backsights = table.require("backsight")
     scales, factors = _scale_columns(table, monitor)
     uses += [*sigma_uses, *_naming_uses(table), Use(types, tr("type")), Use(face_column, tr("face"))]
-    uses += [
-        Use(scales, tr("scale group")),
-        Use(backsights if Kinds(kind).has_backsight.any() else None, tr("backsight")),
-    ]
+    uses += [Use(scales, tr("scale group")), Use(backsights if kinds.has_backsight.any() else None, tr("backsight"))]
     # A slope distance stays beside the horizontal one that it has become.
     kept_slopes = [] if lifts else table.find_all("slope")
     consumed = [use.column for use in uses if not any(use.column is column for column in kept_slopes)]
@@ -188,8 +186,8 @@ def read_observations(
         return cells if len(picks) == len(cells) and len(columns) == 1 else [cells[i] for i in picks]
 
     vague = vague_distances(table, found)
-    ambiguous = Kinds(kind).is_side & ~sloped & zeniths.usable[source] & (vague is not None and not planned)
-    sighted, levelled = (kind == Kind.ZENITH) | sloped | ambiguous, kind == Kind.HEIGHT_DIFFERENCE
+    ambiguous = kinds.is_side & ~sloped & zeniths.usable[source] & (vague is not None and not planned)
+    sighted, levelled = kinds.is_zenith | sloped | ambiguous, kinds.is_levelled
     extras, more = heights_and_lengths(table, found, source, sighted, levelled, enabled) if lifts else (None, [])
     uses += [Use(factors, tr("not used: see the warning"))]
     uses = [*spatial_uses(table, bool((sloped | ambiguous).any())), *uses, *more]
@@ -218,7 +216,7 @@ def read_observations(
         sloped=sloped,
         ambiguous=ambiguous,
         ambiguous_header=vague.header if vague else "",
-        slope_ratio=slope_ratios(table, found, source, np.where(Kinds(kind).is_side & ~sloped, number, np.nan), metres),
+        slope_ratio=slope_ratios(table, found, source, np.where(kinds.is_side & ~sloped, number, np.nan), metres),
         enabled=enabled[source],
         others=[c for c in (*table.columns, *zenith_cells * (not lifts)) if not any(c is other for other in consumed)],
         extras=extras,

@@ -102,7 +102,7 @@ def _tell_sights(rows: ObservationRows, above: Floats, refraction: float, monito
 
 
 def _doubt_kilometres(rows: ObservationRows, length: Floats, monitor: Monitor) -> None:
-    levelled = (rows.kind == Kind.HEIGHT_DIFFERENCE) & np.isnan(rows.sigma) & rows.enabled
+    levelled = rows.is_levelled & np.isnan(rows.sigma) & rows.enabled
     if (given := levelled & np.isfinite(length)).any() and np.median(length[given]) < _LOWEST_LINE:
         monitor.warn(
             tr(

@@ -21,7 +21,6 @@ from .diagnosis.validation import refuse_coincident, validate
 from .equations import State, evaluate
 from .heights.causes import slip_cause
 from .heights.slips import Slip, Sort
-from .kinds import Kind
 from .model import Network, Options
 from .preparation import PositionText, Prepared, prepare
 from .result import Adjustment, summarise
@@ -52,7 +51,7 @@ def adjust(
     solution, rows, slips = conclusion.solution, np.flatnonzero(prepared.rows), prepared.slips
     # Where no position depends on a height, flagging only leaves a wrong height in, as it does any other mistake.
     is_released = options.disable_blunders or (
-        options.spare_the_plane and bool((core.observations.kind == Kind.ZENITH).any())
+        options.spare_the_plane and bool((core.observations.is_zenith & core.observations.planar).any())
     )
     if slips and not is_released:
         plain = _prepared(network, options, Silent(monitor), position_text, [])

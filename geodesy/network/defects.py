@@ -9,7 +9,6 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, components, indices_by, length, sum_by
 from ..language import tr
 from .equations import FOOT, GROUP, HEAD, Linearisation, State, System
-from .kinds import Kind
 from .model import Network, Observations, Role
 
 _ZERO = 1e-13
@@ -217,8 +216,8 @@ class _Parts:
         system, obs = self.system, self.system.network.observations
         own, void = self.of_column[system.height_slice], np.zeros((self.count, 7, 7))
         void[:, RISE, RISE] = sum_by(own, self.held[system.heights], self.count) == 0
-        plumbed = self.of_row[obs.vertical & obs.planar & (obs.kind != Kind.SLOPE)]
-        tilting = np.isin(np.arange(self.count), self.of_row[obs.kind == Kind.SLOPE]) & ~lone
+        plumbed = self.of_row[obs.vertical & obs.planar & ~obs.is_slope]
+        tilting = np.isin(np.arange(self.count), self.of_row[obs.is_slope]) & ~lone
         tilting[plumbed[plumbed >= 0]] = False
         void[~tilting, TILTS, TILTS] = np.eye(2)
         if tilting.any():

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..arrays import components
 from .defects import height_parts
-from .kinds import Kind
 from .model import Network, Role
 
 
@@ -36,7 +35,7 @@ def as_free_network(network: Network) -> Network:
 def with_free_heights(network: Network) -> Network:
     """Unless the observations reach a known height. Stored heights carry the datum, or else the first mark is 0."""
     obs, heights = network.observations.take(network.observations.enabled), network.levels
-    marks = (nodes := obs.nodes[obs.vertical & (obs.kind != Kind.SLOPE)].ravel())[nodes < len(network.ids)]
+    marks = (nodes := obs.nodes[obs.vertical & ~obs.is_slope].ravel())[nodes < len(network.ids)]
     if (heights.role[marks] != Role.NEW).any():
         return network
     part, role = height_parts(network, obs)[0], heights.role.copy()

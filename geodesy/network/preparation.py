@@ -292,7 +292,7 @@ class _Preparation:
     def _drop_positions(self, touched: Bools) -> None:
         """A zenith angle with its slope distance still tells a height."""
         network, obs = self.network, self.network.observations
-        if network.is_spatial and (lost := touched & self.rows & (obs.kind == Kind.ZENITH)).any():
+        if network.is_spatial and (lost := touched & self.rows & obs.is_zenith & obs.planar).any():
             slope = read_with(network, Kind.SLOPE)
             lost &= np.isfinite(slope)
             network = network.with_observations(kind=np.where(lost, Kind.ZENITH_ALONE, obs.kind))

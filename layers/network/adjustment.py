@@ -96,8 +96,10 @@ def _height_columns(survey: Survey, result: Adjustment) -> list[Attribute]:
     ]
     if result.network.is_spatial:
         return columns
-    # In the plane, the input's own columns of these names stay as they are.
+    # In the plane, the input's own columns of these names stay as they are, and so do heights that it does not compute.
     headers = {column.header.casefold() for column in survey.point_attributes}
+    if {"dz", "sz_mm"} <= headers:
+        headers = {"z"} & headers if (np.isfinite(given) & np.isnan(result.z)).any() else set()
     return [column for column in columns if column.field.name() not in headers]
 
 

@@ -133,7 +133,7 @@ def network_inputs(survey: Survey) -> list[tuple[str, object]]:
             (tr("Sigma of a zenith angle"), own),
             (tr("Sigma of an instrument or target height"), f"{options.height_sigma * 1000:g} mm"),
         ]
-    if (open_ & (obs.kind == Kind.HEIGHT_DIFFERENCE)).any():
+    if (open_ & obs.is_levelled).any():
         facts.append(
             (tr("Sigma of 1 km of levelling"), sigma(options.levelling_sigma, levelling_sigma(options), 0.001, "mm"))
         )

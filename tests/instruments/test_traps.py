@@ -146,10 +146,16 @@ def test_levelling(run, saved):
     outcome = run("importfieldbook", INPUT=saved(LEVELLING))
     rows = [[row[key] for key in ("station", "target", "value", "length")] for row in outcome.rows("OBSERVATIONS")]
     assert rows == [["HP", "1", 0.29996, 41], ["1", "LAMP", 3, 15], ["1", "EP", -0.75, 21]]
+    heights = {
+        row["id"]: row["z"] for row in run("adjustnetwork", OBSERVATIONS=outcome["OBSERVATIONS"]).rows("ADJUSTED")
+    }
+    assert heights == pytest.approx({"HP": 0, "1": 0.29996, "LAMP": 3.29996, "EP": -0.45004})
     with pytest.raises(QgsProcessingException, match="only height differences"):
-        run("adjustnetwork", OBSERVATIONS=outcome["OBSERVATIONS"])
-    mixed = run("adjustnetwork", OBSERVATIONS=saved(LEVELLING + FILES["gsi8"]))
-    assert "3 height differences were left out" in mixed.warnings and len(mixed.rows("RESIDUALS")) == 24
+        run("adjustnetwork", OBSERVATIONS=outcome["OBSERVATIONS"], PLANE_ONLY=True)
+    mixed = saved(LEVELLING + FILES["gsi8"])
+    together, plane = (run("adjustnetwork", OBSERVATIONS=mixed, PLANE_ONLY=only) for only in (False, True))
+    assert len(together.rows("RESIDUALS")) == 3 + 36
+    assert "3 height differences were left out" in plane.warnings and len(plane.rows("RESIDUALS")) == 24
 
 
 def test_a_second_face_under_another_name_is_named(run, saved):

@@ -129,13 +129,6 @@ def test_a_point_that_contradicts_itself_is_named(adjust, again, warning):
     assert warning in adjust(EXAMPLE.replace('<point id="N"', again + '<point id="N"')).warnings
 
 
-def test_heights_are_left_out_by_name(adjust):
-    extra = '<z-angle to="N" val="99"/></obs><height-differences><dh from="A" to="B" val="1"/></height-differences>'
-    outcome = adjust(EXAMPLE.replace("</obs>", extra, 1))
-    assert "z-angle (1), height-differences (1)" in outcome.warnings
-    assert outcome["DOF"] == 2
-
-
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

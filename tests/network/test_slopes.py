@@ -73,8 +73,10 @@ def test_forms_and_reading_back(adjust, run, tmp_path, header, rows, warning):
 def test_refraction_counts(adjust):
     rows = [("A", "B", 0, None, None), ("A", "Q", 100, 80, 2000)]
     none, much = (adjust("hz [gon],zenith,slope", rows, REFRACTION=k).rows("RESIDUALS")[-1]["value"] for k in (0, 1))
-    assert much == pytest.approx(2000 * math.sin(0.4 * math.pi), abs=1e-6)
-    assert much - none == pytest.approx(much * 2000 * math.cos(0.4 * math.pi) / (2 * RADIUS), abs=1e-4)
+    level, rise = 2000 * math.sin(0.4 * math.pi), 2000 * math.cos(0.4 * math.pi)
+    # The distance is that at the station's level, half the rise below the middle of the line.
+    assert much == pytest.approx(level * (1 - rise / 2 / RADIUS), abs=1e-6)
+    assert much - none == pytest.approx(much * rise / (2 * RADIUS), abs=1e-4)
 
 
 def test_angles_from_the_horizon_are_refused(adjust):

@@ -9,7 +9,6 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...monitor import Monitor
 from ..heights.start import Start, are_comparable, start_heights
-from ..kinds import Kind
 from ..model import Network, Options
 from .search import Approximation, approximate
 from .views import in_the_plane
@@ -46,13 +45,13 @@ def _lacks_heights(network: Network) -> bool:
     """Whether some point has slope distances, and nothing else that tells its height."""
     obs = network.observations
     told = np.isfinite(network.levels.z)
-    told[obs.nodes[obs.vertical & (obs.kind != Kind.SLOPE)]] = True
-    return not told[obs.nodes[obs.kind == Kind.SLOPE]].all()
+    told[obs.nodes[obs.vertical & ~obs.is_slope]] = True
+    return not told[obs.nodes[obs.is_slope]].all()
 
 
 def _by_spheres(network: Network, found: Approximation, start: Start) -> tuple[Approximation, Network]:
     obs = network.observations
-    slopes = np.flatnonzero((obs.kind == Kind.SLOPE) & (obs.heights.loose < 0).all(axis=1))
+    slopes = np.flatnonzero(obs.is_slope & (obs.heights.loose < 0).all(axis=1))
     xy, z, two_ways = found.xy.copy(), network.levels.z.copy(), dict(found.two_ways)
     placed = np.isfinite(xy[:, 0]) & (start.frame[: len(xy)] < 0)
     open_: dict[int, list[tuple[int, int]]] = {}

@@ -19,7 +19,7 @@ _STEEP = 0.02  # the cosine from which a zenith angle and two heights tell a rou
 def with_horizontal_lengths(network: Network, rise: Floats | None = None) -> Network:
     """The same rows. A slope distance becomes a side by its zenith angle, else by the rise from mark to mark."""
     obs = network.observations
-    if not (slopes := obs.kind == Kind.SLOPE).any() or not network.is_spatial:
+    if not (slopes := obs.is_slope).any() or not network.is_spatial:
         return network
     own, z = obs.heights, network.levels.start[obs.nodes]
     rise = (z[:, 1] - z[:, 0] if rise is None else rise) + own.above[:, 1] - own.above[:, 0]
@@ -27,11 +27,11 @@ def with_horizontal_lengths(network: Network, rise: Floats | None = None) -> Net
     level = horizontal_distance(obs.value, zenith, own.refraction, own.curvature)
     level = np.where(np.isnan(zenith), np.sqrt(np.maximum(obs.value**2 - rise**2, _SHORTEST_SIDE**2)), level)
     if np.isnan(level[slopes]).any():
-        line, read = numbered_rows(*np.sort(obs.ends[:, :2], axis=1).T), (obs.kind == Kind.ZENITH) & obs.enabled
+        line, read = numbered_rows(*np.sort(obs.ends[:, :2], axis=1).T), obs.is_zenith & obs.planar & obs.enabled
         sine = medians_by(line[read], np.sin(obs.value[read]), len(obs))[line]
         level = np.where(np.isnan(level), obs.value * sine, level)
     level = level / own.ratio / (1 + own.curvature * np.nan_to_num(z.mean(axis=1)))
-    slopes &= np.isfinite(level)
+    slopes = slopes & np.isfinite(level)
     return network.with_observations(
         kind=np.where(slopes, Kind.DISTANCE, obs.kind), value=np.where(slopes, level, obs.value)
     )
@@ -44,7 +44,7 @@ def in_the_plane(network: Network, rise: Floats | None = None) -> tuple[Network,
     obs = with_horizontal_lengths(network, rise).observations
     if rise is not None:
         level = (rise + obs.heights.above[:, 1] - obs.heights.above[:, 0]) * np.tan(obs.value)
-        tells = (obs.kind == Kind.ZENITH) & (np.abs(np.cos(obs.value)) > _STEEP) & (level > 0)
+        tells = obs.is_zenith & obs.planar & (np.abs(np.cos(obs.value)) > _STEEP) & (level > 0)
         tells &= np.isnan(read_with(network, Kind.SLOPE))
         obs = replace(obs, kind=np.where(tells, Kind.DISTANCE, obs.kind), value=np.where(tells, level, obs.value))
     rows = np.flatnonzero(~obs.vertical)

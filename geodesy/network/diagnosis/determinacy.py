@@ -13,7 +13,6 @@ from ...language import listing, tr
 from ...names import probably_meant
 from ...sparse.factor import Weights
 from ..equations import BACKSIGHT, STATION, TARGET, Linearisation, System
-from ..kinds import Kind
 from ..model import Network, Role
 from ..solution import Solution
 
@@ -107,7 +106,7 @@ def few_observations_reason(network: Network, point: int, suggest: bool) -> str:
     rows = np.flatnonzero((obs.ends == point).any(axis=1) & (obs.planar | obs.is_sighted))
     if not obs.enabled[rows].any():
         return tr("no enabled observation names it")
-    if (obs.kind[rows] == Kind.ALONG).all():
+    if obs.is_chainage[rows].all():
         return tr("it has a chainage but no offset; if it lies on the line, give it an offset of 0")
     if obs.is_sighted[rows].all() and len(np.unique(obs.ends[rows])) == 2:
         return tr("no direction is measured to it")

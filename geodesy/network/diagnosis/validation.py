@@ -7,7 +7,6 @@ import numpy as np
 from ...arrays import Bools, Floats, length
 from ...errors import InputError
 from ...language import tr
-from ..kinds import Kind
 from ..kinds.base import SHORTEST_SIGHT
 from ..model import Network, Options, Role
 
@@ -52,7 +51,7 @@ def validate(network: Network, options: Options, planned: bool = False) -> None:
     refuse_row(lacking, tr("chain and offset need the end of their line as the backsight."))
     # The chainage of the end is the length of the line.
     same = (obs.station == obs.target) | (obs.station == obs.backsight)
-    same |= (obs.target == obs.backsight) & (obs.kind != Kind.ALONG)
+    same |= (obs.target == obs.backsight) & ~obs.is_chainage
     refuse_row(same & obs.measured, tr("it names the same point twice."))
     refuse_row((obs.sigma < 1e-15) | (obs.sigma > LARGEST_LENGTH), tr("its sigma must be greater than zero."))
     refuse_row(~obs.measured & np.isnan(obs.sigma), tr("weighted control needs a sigma_mm."))

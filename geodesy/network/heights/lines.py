@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
-from ..kinds import Kind
 from ..model import Network, Role
 
 _MOST_LINES = 5000  # beyond, nobody reads through the loops
@@ -34,7 +33,7 @@ class Loop(NamedTuple):
 def level_lines(network: Network, usable: Bools) -> list[Line]:
     """A turning point has two height differences and no other tie. Lines run as their first row does."""
     obs = network.observations
-    levelled = usable & (obs.kind == Kind.HEIGHT_DIFFERENCE)
+    levelled = usable & obs.is_levelled
     ties = np.bincount(obs.nodes[usable & obs.vertical].ravel(), minlength=len(network.levels.z))
     rows_at: defaultdict[int, list[int]] = defaultdict(list)
     ends = obs.ends[:, :2].tolist()

@@ -47,11 +47,11 @@ def start_heights(network: Network, xy: Floats) -> Start:
         pointing = obs.heights.pointing[sighted]
         rise[sighted] = medians_by(pointing, rise[sighted], 0)[pointing]
     given = heights.z.copy()
-    observed = (obs.kind == Kind.HEIGHT) & np.isnan(given[obs.station])
+    observed = obs.is_given_height & np.isnan(given[obs.station])
     given[obs.station[observed]] = obs.value[observed]
     known = np.isfinite(given)
     control = known & np.isin(heights.role, (Role.FIXED, Role.WEIGHTED))
-    control[obs.station[obs.kind == Kind.HEIGHT]] = True
+    control[obs.station[obs.is_given_height]] = True
     carries, named = heights.role == Role.DATUM, np.isin(np.arange(len(given)), obs.nodes[obs.vertical])
     rest = [known & carries, known, carries, named]
     singly = np.concatenate([np.flatnonzero(some) for some in rest])
@@ -69,7 +69,7 @@ def are_comparable(network: Network, start: Start) -> Bools:
 def slopes_without_heights(network: Network, xy: Floats) -> Bools:
     """Also those to a height that nothing but flat slope distances reach: they can neither use it nor find it."""
     obs, start = network.observations, start_heights(network, xy)
-    slopes, told = obs.kind == Kind.SLOPE, network.levels.role == Role.FIXED
+    slopes, told = obs.is_slope, network.levels.role == Role.FIXED
     usable = are_comparable(network, start)
     steep = np.abs(np.diff(start.z[obs.nodes])[:, 0]) > _FLAT * obs.value
     told[obs.nodes[obs.vertical & (~slopes | (usable & steep))]] = True

@@ -86,6 +86,8 @@ class Declaration:
     vertical = False  # it depends on heights
     is_sighted = False  # from the instrument to the target, each above its mark
     is_rise = False  # the height of the target's mark over the station's
+    is_levelled = False  # set-ups of a level, which join to lines and loops
+    is_chainage = False  # along the line to its backsight, which may be its target
     needs_line = True  # its target, or its backsight if it has one, cannot lie straight above its station
     mirror_word = ""  # the kind that it becomes when east and north are exchanged, if another
 

@@ -33,6 +33,7 @@ class Chainage(Taped):
 
 class Along(Chainage):
     word, is_across = "along", False
+    is_chainage = True
 
     @property
     def label(self) -> str:

@@ -26,6 +26,7 @@ class HeightDifference(Declaration):
     planar = False
     vertical = True
     is_rise = True
+    is_levelled = True
     needs_line = False
 
     @property

@@ -1,0 +1,69 @@
+"""Wrong target heights, instrument heights and fixed heights are named, and leave the plane as it is."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from spatial import IN_SPACE, flat, hills, observe, points_of
+
+from planquadrat.geodesy.network import Kind, Role, adjust
+
+CONTROL = dict.fromkeys(("P0", "P1", "P2", "P3"), Role.FIXED)
+
+
+def day(seed):
+    truth, sights = hills(seed, count=16, neighbours=4)
+    return points_of(truth, CONTROL), observe(truth, sights, np.random.default_rng(seed))
+
+
+def assert_named(points, rows, clean, words, options=IN_SPACE):
+    result = adjust(flat(points, rows), options)
+    assert len(result.causes) == 1 and words in result.causes[0].text
+    assert np.abs(result.xy - clean.xy).max() < 0.002
+    assert np.abs(result.z - clean.z).max() < 0.005
+    assert result.sigma0 < 1.2 * clean.sigma0
+    return result
+
+
+@pytest.mark.parametrize("options", [IN_SPACE, replace(IN_SPACE, disable_blunders=True, height_sigma=0.001)])
+@pytest.mark.parametrize("error", [0.05, -0.35, 1.7, 128.7])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_wrong_target_height(seed, error, options):
+    points, rows = day(seed)
+    clean, line = adjust(flat(points, rows), options), rows[60][1:3]
+    rows = [row._replace(target_height=row.target_height + error) if row[1:3] == line else row for row in rows]
+    result = assert_named(points, rows, clean, "the target height of {} → {}".format(*line), options)
+    assert float(result.causes[0].text.split()[2]) == pytest.approx(error, abs=0.02)
+    assert [rows[k][:3] for k in np.flatnonzero(result.residuals.flagged)] == [(Kind.ZENITH, *line)]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_wrong_instrument_height(seed):
+    points, rows = day(seed)
+    wrong = [row._replace(instrument_height=row.instrument_height + 0.1 * (row.station == "P7")) for row in rows]
+    assert_named(points, wrong, adjust(flat(points, rows), IN_SPACE), "the instrument height at P7")
+
+
+@pytest.mark.parametrize("error", [0.1, -10])
+def test_a_wrong_fixed_height(error):
+    points, rows = day(0)
+    wrong = [point._replace(height=point.height + error * (point.id == "P2")) for point in points]
+    assert_named(wrong, rows, adjust(flat(points, rows), IN_SPACE), "the fixed height of P2")
+
+
+@pytest.mark.parametrize("kind, error", [(Kind.SLOPE, 0.1), (Kind.SLOPE, 10), (Kind.DIRECTION, 0.01)])
+def test_another_blunder_is_not_called_a_target_height(kind, error):
+    points, rows = day(1)
+    k = next(k for k in range(60, 63) if rows[k].kind == kind)
+    rows[k] = rows[k]._replace(value=rows[k].value + error)
+    result = adjust(flat(points, rows), replace(IN_SPACE, disable_blunders=True))
+    assert np.flatnonzero(result.residuals.flagged).tolist() == [k] and not result.causes
+
+
+def test_target_heights_that_are_wrong_throughout_spare_the_plane():
+    points, rows = day(2)
+    clean, random = adjust(flat(points, rows), IN_SPACE), np.random.default_rng(0)
+    poles = {row[1:3]: random.uniform(0, 2) for row in rows}
+    result = adjust(flat(points, [row._replace(target_height=poles[row[1:3]]) for row in rows]), IN_SPACE)
+    assert "misfit throughout" in result.causes[0].text
+    assert np.abs(result.xy - clean.xy).max() < 0.003 and not result.height_determined.any()
