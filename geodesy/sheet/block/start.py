@@ -118,9 +118,9 @@ def movable_sheets(block: Block, monitor: Monitor) -> Bools:
 
     The points get random places, at which nothing scatters. Held sheets then recover any unknowns from their effect.
     """
-    similarities, random = _Similarities(Links.of(block), monitor), np.random.default_rng(0)
-    coefficients = similarities.coefficients(places(random.normal(size=(len(block.ids), 2)))[block.point])
-    unknowns = random.uniform(1, 2, 4 * len(block.sheets))
+    similarities, generator = _Similarities(Links.of(block), monitor), np.random.default_rng(0)
+    coefficients = similarities.coefficients(places(generator.normal(size=(len(block.ids), 2)))[block.point])
+    unknowns = generator.uniform(1, 2, 4 * len(block.sheets))
     effect = similarities.system.times(coefficients, unknowns)
     found = similarities.solve(coefficients, effect, np.ones(len(effect) // 2), _VANISHED)
     return np.abs(found - unknowns).reshape(-1, 4).max(axis=1) > _RECOVERED
