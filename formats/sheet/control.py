@@ -27,6 +27,11 @@ def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line))
 
 
+def delimiters_for(line: str) -> tuple[str, ...]:
+    """In the order to try them. Commas may be decimal marks, and so come last unless a blank follows."""
+    return ("\t", ";", "|", ",", " ") if ", " in line else ("\t", ";", "|", " ", ",")
+
+
 class Source(Enum):
     """What a file says of its source positions. Rows always count as negative y."""
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 import re
-from urllib.parse import quote, unquote
 
 import numpy as np
 
@@ -16,21 +15,24 @@ from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError, row_fault
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ..tables.headers import read_header
 from ..tables.numbers import is_number
 from ..tables.table import Column, Table
 from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
-from .control import ControlPoints, Source, Tie, is_comment, text_of
+from .control import ControlPoints, Source, delimiters_for, is_comment, text_of
+from .header_ties import cell_of_tie, has_ties, take_ties, without_ties
 
 _CRS_LINE = re.compile(r'^[ \t"]*#CRS:(.*)$', re.MULTILINE)
 _COLUMNS = {"east": "mapX", "north": "mapY", "x": "sourceX", "y": "sourceY", "enabled": "enable"}
 _COORDINATES = 4
-_TIE = re.compile(r'[,;\t] *"?tie:([^,;\t"\r\n]*)"?')
-_TIE_PARTS = re.compile(r"([^:]+):(-?\d{1,9}(?:\.\d+)?):(-?\d{1,9}(?:\.\d+)?):([01])\s*")
+_MAP_X = re.compile(r"(?i)map[\W_]?x")
+_GAPS = ("dx", "dy", "residual")
 
 
 def names_itself(text: str) -> bool:
-    """Whether it has the Georeferencer's CRS line or header."""
-    return bool(_CRS_LINE.search(text) or re.search(r"(?i)map[ _]?x\W+map[ _]?y\W+(source|pixel)", text[:20_000]))
+    """Whether it has the Georeferencer's CRS line or header, or our ties."""
+    has_header = re.search(r"(?i)map[ _]?x\W+map[ _]?y\W+(source|pixel)", text[:20_000])
+    return bool(_CRS_LINE.search(text) or has_header or has_ties(text))
 
 
 def write_gcp(points: ControlPoints, gaps: Floats) -> str:
@@ -47,7 +49,7 @@ def write_gcp(points: ControlPoints, gaps: Floats) -> str:
     if any(points.names):
         header.append("id")
         lines = [f"{line},{_quoted(name)}" for line, name in zip(lines, points.names)]
-    header += [f"tie:{quote(tie.name, safe='')}:{tie.x:.6f}:{tie.y:.6f}:{tie.enabled:d}" for tie in points.ties]
+    header += map(cell_of_tie, points.ties)
     return "\n".join([*crs, ",".join(header), *lines, ""])
 
 
@@ -56,32 +58,17 @@ def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"' if re.search(r'[,;|" ]', name) else name
 
 
-def _ties_of(text: str, name: str) -> tuple[tuple[Tie, ...], str]:
-    """The ties in the header, and the text without them."""
-    header = re.search(r"(?im)^\W*map[ _]?x.*$", text)
-    if header is None:
-        return (), text
-    ties = []
-    for cell in _TIE.findall(header[0]):
-        if not (parts := _TIE_PARTS.fullmatch(cell)):
-            raise InputError(tr("{name}: the tie point '{cell}' cannot be read.", name=name, cell=cell[:80]))
-        ties.append(Tie(unquote(parts[1]), float(parts[2]), float(parts[3]), parts[4] == "1"))
-    return tuple(ties), text[: header.start()] + _TIE.sub("", header[0]) + text[header.end() :]
-
-
 def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
     text = text_of(data, name, monitor)
     crs = _CRS_LINE.search(text)
-    ties, text = _ties_of(_CRS_LINE.sub("", text), name)
+    ties, text = take_ties(_CRS_LINE.sub("", text), name)
     header, rows, delimiter = _header_and_rows(text.split("\n"), name, may_be_empty=bool(ties))
-    places = _places(header, name, monitor)
+    header = without_ties(header, rows)
+    places = _places(header, rows, name, monitor)
     for number, cells in rows:
-        if delimiter == "," and len(cells) > len(header) and _has_decimal_commas(cells):
+        if delimiter == "," and any(cells[len(header) :]) and _has_decimal_commas(cells):
             raise row_fault(name, number, tr("it is longer than the header, and its commas may be decimal marks."))
-    columns = [
-        Column(title, [cells[k] or None if k < len(cells) else None for _, cells in rows])
-        for title, k in zip(_COLUMNS.values(), places)
-    ]
+    columns = [Column(title, _column(rows, k)) for title, k in zip(_COLUMNS.values(), places)]
     chosen = dict(list(_COLUMNS.items())[: len(columns)])
     table = Table(name, columns, [number for number, _ in rows], chosen=chosen, delimiter=delimiter)
     values = np.column_stack([table.numbers(column) for column in columns[:_COORDINATES]])
@@ -91,18 +78,21 @@ def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
     if crs and crs[0].lstrip().startswith('"'):  # a spreadsheet has quoted the line
         named = named.removesuffix('"').replace('""', '"')
     source = Source.PIXELS if "pixel" in "".join(header).casefold() else Source.UNSTATED
-    names = _names(header, rows, table)
+    id_place = _named(header, "id", places)
+    names = () if id_place is None else tuple(table.texts(Column("id", _column(rows, id_place))))
     return ControlPoints(
         "QGIS Georeferencer", named, values[:, :2], values[:, 2:], table.enabled(), source, names, ties=ties
     )
 
 
-def _names(header: list[str], rows: list[Row], table: Table) -> tuple[str, ...]:
-    titles = [cell.casefold() for cell in header]
-    if "id" not in titles:
-        return ()
-    place = titles.index("id")
-    return tuple(table.texts(Column("id", [cells[place] if place < len(cells) else None for _, cells in rows])))
+def _column(rows: list[Row], place: int) -> list[str | None]:
+    return [cells[place] or None if place < len(cells) else None for _, cells in rows]
+
+
+def _named(header: list[str], key: str, taken: list[int]) -> int | None:
+    """The place of the header that is the closest word for `key`, in any language."""
+    ranks = ((read_header(cell).ranks.get(key), k) for k, cell in enumerate(header) if k not in taken)
+    return min(((rank, k) for rank, k in ranks if rank is not None), default=(0, None))[1]
 
 
 def _header_and_rows(lines: list[str], name: str, may_be_empty: bool) -> tuple[list[str], list[Row], str]:
@@ -110,20 +100,20 @@ def _header_and_rows(lines: list[str], name: str, may_be_empty: bool) -> tuple[l
     refuse_long_lines(lines, name)
     filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;"')]
     for index, (_, line) in enumerate(filled[:HEADER_WITHIN]):
-        # Commas come last, because they may be decimal marks.
-        for delimiter in ("\t", ";", "|", " ", ","):
+        for delimiter in delimiters_for(line):
             cells = split_line(line, delimiter)
             if sum(map(is_number, cells)) < _COORDINATES or is_comment(line):
                 continue
             above = [(n, split_line(text, delimiter)) for n, text in filled[:index]]
             # A damaged first row must not pass for a title.
-            start = next((k + 1 for k, (_, row) in enumerate(above) if "mapx" in "".join(row).casefold()), index)
+            start = next((k + 1 for k, (_, row) in enumerate(above) if _MAP_X.search("".join(row))), index)
             rows = [(n, split_line(text, delimiter)) for n, text in filled[start:] if not is_comment(text)]
             header = above[start - 1][1] if start else []
             return header, [row for row in rows if row[1] != header], delimiter
-    if any("mapx" in line.casefold() for _, line in filled[-1:]):
-        if may_be_empty:
-            return re.split(r"[,;\t]", filled[-1][1].strip()), [], ","
+    ends_with_header = any(_MAP_X.search(line) for _, line in filled[-1:])
+    if may_be_empty and (ends_with_header or len(filled) <= 1):
+        return list(_COLUMNS.values()), [], ","
+    if ends_with_header:
         raise InputError(tr("{table} has no rows.", table=name))
     raise InputError(
         tr(
@@ -134,13 +124,15 @@ def _header_and_rows(lines: list[str], name: str, may_be_empty: bool) -> tuple[l
     )
 
 
-def _places(header: list[str], name: str, monitor: Monitor) -> list[int]:
+def _places(header: list[str], rows: list[Row], name: str, monitor: Monitor) -> list[int]:
     """Where each of our columns stands: by its name, or else in QGIS's order. QGIS itself never reads the header."""
     words = [re.sub(r"[\W_]", "", cell.casefold()).replace("pixel", "source").removesuffix("d") for cell in header]
-    found = [words.index(title.casefold()) for title in _COLUMNS.values() if title.casefold() in words]
-    in_order = list(range(len(_COLUMNS)))
-    if all(title.casefold() in words for title in list(_COLUMNS.values())[:_COORDINATES]):
-        return in_order if found == in_order[: len(found)] and not any(header[len(found) :]) else found
+    titles, in_order = [title.casefold() for title in _COLUMNS.values()][:_COORDINATES], list(range(len(_COLUMNS)))
+    if set(titles) <= set(words):
+        found = list(map(words.index, titles))
+        if (switch := _named(header, "enabled", found)) is not None:
+            return [*found, switch]
+        return in_order if found == in_order[:_COORDINATES] and _fifth_is_switch(header, rows) else found
     monitor.warn(
         tr(
             "{name} lacks the usual header. Its columns were taken as QGIS takes them: mapX, mapY, sourceX, sourceY, "
@@ -149,6 +141,13 @@ def _places(header: list[str], name: str, monitor: Monitor) -> list[int]:
         )
     )
     return in_order
+
+
+def _fifth_is_switch(header: list[str], rows: list[Row]) -> bool:
+    """QGIS takes it so under any title. We do unless its title or its values say otherwise."""
+    title = "".join(header[_COORDINATES : _COORDINATES + 1])
+    is_other = title.casefold() in _GAPS or bool(read_header(title).ranks)
+    return not title or (not is_other and set(_column(rows, _COORDINATES)) <= {"0", "1", None})
 
 
 def _has_decimal_commas(cells: list[str]) -> bool:

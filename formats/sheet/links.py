@@ -14,7 +14,7 @@ from ...geodesy.monitor import Monitor
 from ..tables.numbers import is_number
 from ..tables.table import Column, Table
 from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
-from .control import WGS84, ControlPoints, Source, is_comment
+from .control import WGS84, ControlPoints, Source, delimiters_for, is_comment
 from .pixel_frame import ROWS_DOWN
 
 _ARCGIS, _MAPANALYST, _MAP_WARPER = "ArcGIS", "MapAnalyst", "Map Warper"
@@ -89,9 +89,9 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _first_row(filled: list[tuple[int, str]]) -> tuple[int, str] | None:
-    """The index and delimiter of the first line with four numbers. Commas may be decimal marks, and so come late."""
+    """The index and delimiter of the first line with four numbers."""
     for index, (_, line) in enumerate(filled[:HEADER_WITHIN]):
-        for delimiter in ("\t", ";", "|", ",", " ") if ", " in line else ("\t", ";", "|", " ", ","):
+        for delimiter in delimiters_for(line):
             if sum(map(is_number, _cells(line, delimiter))) >= 4:
                 return index, delimiter
     return None

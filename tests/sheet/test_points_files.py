@@ -1,5 +1,6 @@
 """Every .points file that the Georeferencer loads."""
 
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -100,3 +101,53 @@ def test_a_single_sheet_takes_the_ids_and_ignores_the_ties(fit):
     assert outcome["SCALE"] == pytest.approx(0.5, abs=1e-9)
     assert tuple(row["id"] for row in outcome.rows("RESIDUALS")) == points.names
     assert not outcome.warnings
+
+
+TIE_CELLS = ["tie:T1:10.25:-20.5:1", "tie:7:0.0:3.0:0"]
+TITLES = ["mapX", "mapY", "sourceX", "sourceY", "enable", "id"]
+CELLS = [
+    ["500100.25", "5300200.75", "110.5", "-220.5", "1", "01"],
+    ["500400.5", "5300210.5", "710.25", "-200.5", "0", "b"],
+]
+
+
+def spelt(header, rows=CELLS, delimiter=","):
+    return "\n".join(delimiter.join(cells) for cells in (header, *rows))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        spelt(TITLES + TIE_CELLS).upper().replace(",B", ",b"),
+        spelt(["Map X", "Map-Y", "Source X", "Source Y", "Aktiv", "Punktnummer", *TIE_CELLS]),
+        spelt(["Rechtswert", "Hochwert", "Spalte", "Zeile", "an", "Name", *TIE_CELLS]),
+        spelt([*TITLES[:4], "on", "id", *TIE_CELLS]),
+        spelt(TITLES[::-1] + TIE_CELLS, [row[::-1] for row in CELLS]),
+        spelt((TITLES + TIE_CELLS)[::-1], [["", "", *row[::-1]] for row in CELLS]),
+        spelt(TIE_CELLS + TITLES),
+        *(spelt(TITLES + TIE_CELLS, delimiter=delimiter) for delimiter in (", ", " , ", "; ", "\t", "|", " ")),
+        spelt(TITLES + TIE_CELLS, delimiter=";").replace(".", ","),
+        spelt([f'"{cell}"' for cell in TITLES + TIE_CELLS]),
+        "Points of sheet 3\n" + spelt(TITLES + TIE_CELLS),
+        "\n".join([spelt(TITLES), *TIE_CELLS]),
+        "\n".join([spelt(TITLES + TIE_CELLS, CELLS[:1]), spelt(TITLES + TIE_CELLS, CELLS[1:])]),
+    ],
+)
+def test_ties_ids_and_switches_outlast_an_edited_header(text):
+    read = read_control_points(text.encode(), "s.points", Monitor())
+    assert sorted(map(astuple, read.ties)) == [("7", 0, 3, False), ("T1", 10.25, -20.5, True)]
+    assert (read.names, read.enabled.tolist()) == (("01", "b"), [True, False])
+    assert read.map_xy.tolist() == [[500100.25, 5300200.75], [500400.5, 5300210.5]]
+    assert read.source_xy.tolist() == [[110.5, -220.5], [710.25, -200.5]]
+
+
+@pytest.mark.parametrize("title", ["dX", "Height", "id"])
+def test_a_fifth_column_with_another_meaning_switches_nothing_off(title):
+    text = spelt([*TITLES[:4], title], [row[:5] for row in CELLS])
+    assert read_control_points(text.encode(), "s.points", Monitor()).enabled.all()
+
+
+def test_a_file_of_ties_alone_may_have_any_header():
+    assert (
+        len(read_control_points(spelt(["E", "N", "u", "v", *TIE_CELLS], []).encode(), "s.points", Monitor()).ties) == 2
+    )
