@@ -18,8 +18,8 @@ class AdjustNetwork(Algorithm):
         return help_text(
             tr(
                 "Adjusts directions, angles, distances, zenith angles, levelling, chain and offset, and GNSS baselines "
-                "by least squares, and searches them for blunders. Give a point a height, and heights are computed too. "
-                "New points need no coordinates. Headers may be English or German."
+                "by least squares, and searches them for blunders. Give a point a height, and heights are computed "
+                "too. New points need no coordinates. Headers may be English or German."
             ),
             tr(
                 "The observations may be an instrument's file. Leave the points empty to check it as a free network, "

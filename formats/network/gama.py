@@ -160,7 +160,8 @@ class _Reader:
             if len(lacking := np.setdiff1d(obs.ends[needs], np.flatnonzero(has))):
                 self.monitor.warn(
                     tr(
-                        'Observations to {points} were left out: no <point> says fix="{axes}" or adj="{axes}" for them.',
+                        'Observations to {points} were left out: no <point> says fix="{axes}" or adj="{axes}" for '
+                        "them.",
                         points=listing(network.ids[point] for point in lacking),
                         axes=axes,
                     )

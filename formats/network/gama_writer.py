@@ -198,7 +198,8 @@ class _Writer:
                 else f'<point id="{self.ids[station]}"'
             )
             for name, kind, sign, row in parts:
-                text += f' {"d" * is_vector}{name}="{sign * (self.value[row] if row >= 0 else idle[kinds.index(kind)]):.7f}"'
+                value = self.value[row] if row >= 0 else idle[kinds.index(kind)]
+                text += f' {"d" * is_vector}{name}="{sign * value:.7f}"'
                 order.append(row)
                 stdev.append(sign * (self.stdev[row] if row >= 0 else _WEIGHTLESS))
             yield f"  {text}/>"

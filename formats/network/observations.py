@@ -93,9 +93,33 @@ class ObservationRows(OfKinds):
 
 def no_observations() -> ObservationRows:
     whole, real, flag = np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0, dtype=bool)
-    names: list[list[str]] = [[] for _ in range(6)]
-    parts = real, real, None, whole, real, real, real, whole, Zeniths(real, real, whole), flag, flag, "", real, flag, []
-    return ObservationRows(Table("", [], []), whole, whole, *names, *parts, Lengths(*np.zeros((2, 0, 3))))  # type: ignore[arg-type]
+    return ObservationRows(
+        table=Table("", [], []),
+        source=whole,
+        kind=whole,
+        station=[],
+        target=[],
+        backsight=[],
+        setup_name=[],
+        set_name=[],
+        scale_name=[],
+        number=real,
+        radians=real,
+        text=None,
+        angle_unit=whole,
+        metres=real,
+        sigma=real,
+        sigma_unit=real,
+        face=whole,
+        zenith=Zeniths(real, real, whole),
+        sloped=flag,
+        ambiguous=flag,
+        ambiguous_header="",
+        slope_ratio=real,
+        enabled=flag,
+        others=[],
+        extras=Lengths(np.zeros((0, 3)), np.zeros((0, 3))),
+    )
 
 
 def read_observations(

@@ -32,11 +32,12 @@ def height_column(table: Table) -> Column | None:
         c for c in table.columns if "height" in c.ranks and not table.is_chosen(c) and not any(c is t for t in taken)
     ]
     # An earlier result has its heights under z.
-    return min(found, key=lambda c: (not (c.header == "z" and table.named("sz_mm")), c.ranks["height"]), default=None)
+    found.sort(key=lambda c: (not (c.header == "z" and table.named("sz_mm")), c.ranks["height"]))
+    return found[0] if found else None
 
 
 def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> PointHeights:
-    """Without a unit of their own they have that of the coordinates. Only where they are needed is a bad cell an error."""
+    """Without a unit they have that of the coordinates. A bad cell is an error only where they are needed."""
     table, column, unit = placed.table, height_column(placed.table), placed.frame.unit
     z, use = np.full(len(table), np.nan), Use(None, "")
     if column is not None:

@@ -38,7 +38,7 @@ class Grid(NamedTuple):
 
 
 def grid_corrections(network: Network, xy: Floats, grid: Grid, height: Floats | float) -> Floats:
-    """What to add to each observation. Zero where a position is missing. The height is that of all, or of each point."""
+    """What to add to each observation; zero where a position is missing. `height` is of all points, or of each."""
     obs, corrections = network.observations, np.zeros(len(network.observations))
     usable = np.isfinite(xy[obs.ends, 0]).all(axis=1) & (length(xy[obs.ends[:, 2]] - xy[obs.station]) > 0)
     for kind, rows in obs.by_kind:

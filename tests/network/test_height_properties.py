@@ -57,7 +57,9 @@ def test_order_names_and_approximations_do_not_matter(seed, kinds):
 def test_sparse_equals_dense(kinds, roles, defect):
     truth, sights = hills(1, kinds, count=30, neighbours=8, relief=300)
     points = points_of(truth, roles, given=kinds != LEVELLING)
-    result = adjust(flat(points, observe(truth, sights, np.random.default_rng(1))), A_PRIORI)
+    # The heights of tripods would tell the scale and the tilt, however weakly.
+    rows = observe(truth, sights, np.random.default_rng(1), on_tripods=defect < 5)
+    result = adjust(flat(points, rows), A_PRIORI)
     variances, redundancy, step = dense_statistics(result)
     ours = np.nan_to_num(np.column_stack([result.covariance[:, [0, 1], [0, 1]], result.sigma_z**2]))
     assert (result.solution.datum.size, result.causes) == (defect, ())

@@ -39,10 +39,11 @@ def value_of(kind, line, back_line=None, above=0.0):
     }[kind]
 
 
-def observe(truth, plan, random=None):
+def observe(truth, plan, random=None, on_tripods=True):
     rows = []
     for kind, station, target, *back in plan:
         foot, head = 1.4 + 0.01 * (sum(map(ord, station)) % 20), 1.3 + 0.35 * (sum(map(ord, target)) % 3)
+        foot, head = foot * on_tripods, head * on_tripods
         lines = [np.subtract(truth[end], truth[station]) for end in (target, *back, target)]
         value = value_of(kind, lines[0], lines[1], head - foot) + (random.normal() if random else 0) * SIGMAS.get(
             kind, 0.003
@@ -72,9 +73,9 @@ def places(result):
     return np.column_stack([result.xy, result.z])
 
 
-def worst_error(result, truth, axes=slice(None)):
+def worst_error(result, truth, axes=(0, 1, 2)):
     found = dict(zip(result.network.ids, places(result)))
-    return max(np.abs(found[name] - place)[axes].max() for name, place in truth.items())
+    return max(np.abs(found[name] - place)[list(axes)].max() for name, place in truth.items())
 
 
 def dense_statistics(result):

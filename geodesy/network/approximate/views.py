@@ -22,10 +22,10 @@ def with_horizontal_lengths(network: Network, rise: Floats | None = None) -> Net
     if not (slopes := obs.is_slope).any() or not network.is_spatial:
         return network
     own, z = obs.heights, network.levels.start[obs.nodes]
-    rise = (z[:, 1] - z[:, 0] if rise is None else rise) + own.above[:, 1] - own.above[:, 0]
+    up = (z[:, 1] - z[:, 0] if rise is None else rise) + own.above[:, 1] - own.above[:, 0]
     zenith = read_with(network, Kind.ZENITH)
     level = horizontal_distance(obs.value, zenith, own.refraction, own.curvature)
-    level = np.where(np.isnan(zenith), np.sqrt(np.maximum(obs.value**2 - rise**2, _SHORTEST_SIDE**2)), level)
+    level = np.where(np.isnan(zenith), np.sqrt(np.maximum(obs.value**2 - up**2, _SHORTEST_SIDE**2)), level)
     if np.isnan(level[slopes]).any():
         line, read = numbered_rows(*np.sort(obs.ends[:, :2], axis=1).T), obs.is_zenith & obs.planar & obs.enabled
         sine = medians_by(line[read], np.sin(obs.value[read]), len(obs))[line]

@@ -51,7 +51,7 @@ def only_levelled(network: Network) -> Bools:
 
 
 def movable_points(system: System, lines: Linearisation, anchors: Ints) -> tuple[Ints, Ints]:
-    """Positions and heights that can move without changing an observation. Judged on geometry alone, whatever the weights."""
+    """Positions and heights that can move without changing an observation, judged on geometry alone."""
     factor = system.factorise(lines.coefficients, Weights(lines.lever**2), anchors)
     if not factor.held:
         return system.points[:0], system.heights[:0]
