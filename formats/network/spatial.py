@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, Ints, medians_by
-from ...geodesy.language import tr
+from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind, Network, Options, Point, Role
 from ...geodesy.network.building import roles_of
@@ -55,6 +55,8 @@ def lift(
     obs, sloped = network.observations, np.append(sloped, np.zeros(len(enabled) - count, dtype=bool))
     value = obs.value.copy()
     value[sloped] = notation.written[sloped[:count]]
+    enabled = enabled.copy()
+    enabled[:count] &= ~_placeholder_zeniths(rows, value[:count], monitor)
     network = network.with_observations(kind=np.where(sloped, Kind.SLOPE, obs.kind), value=value, enabled=enabled)
     lengths = notation.metres[~rows.angular]
     extras = (
@@ -68,6 +70,22 @@ def lift(
         _tell_sights(rows, extras[sighted, :2], refraction, monitor)
     _doubt_kilometres(rows, extras[:, 2], monitor)
     return in_first_face(lifted(network, extras[:, :2], extras[:, 2], setup, refraction, 1 / EARTH_RADIUS), options)
+
+
+def _placeholder_zeniths(rows: ObservationRows, value: Floats, monitor: Monitor) -> Bools:
+    """Controllers write a right angle beside a direction that was set and not measured."""
+    level = rows.is_zenith & rows.enabled & (np.abs(np.cos(value)) < 1e-12)
+    level &= np.isin(rows.source, rows.source[rows.is_ray]) & ~np.isin(rows.source, rows.source[rows.is_side])
+    if level.any():
+        monitor.warn(
+            tr(
+                "{table}: the zenith angles in rows {rows} are exactly level and have no distance, so they were taken "
+                "as not measured.",
+                table=rows.table.name,
+                rows=listing(rows.table.rows[k] for k in rows.source[level].tolist()),
+            )
+        )
+    return level
 
 
 def with_faces_of_zeniths(notation: Notation, rows: ObservationRows) -> Notation:

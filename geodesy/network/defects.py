@@ -207,24 +207,27 @@ class _Parts:
         gram = _products(owner, effect, self.count)
         # A lone point has no turn or stretch of its own: only its shifts count, and its orientations with the turn.
         lone = self.size <= 1
-        gram[lone, STRETCH, STRETCH] += 1
-        gram[lone & (gram[:, TURN, TURN] == 0), TURN, TURN] = 1
-        return gram + self._void(motions, lone) if len(system.heights) else gram
+        absent = np.zeros(gram.shape[:2], dtype=bool)
+        absent[:, STRETCH], absent[:, TURN] = lone, lone & (gram[:, TURN, TURN] == 0)
+        if len(system.heights):
+            tilting = self._tilting() & ~lone
+            absent[:, TILTS] = ~tilting[:, None]
+            absent[:, RISE] = sum_by(self.of_column[system.height_slice], self.held[system.heights], self.count) == 0
+            if tilting.any():
+                gram[tilting] += self._idle_mixtures(motions, tilting)
+        return np.where(absent[:, :, None] | absent[:, None, :], np.eye(gram.shape[1]), gram)
 
-    def _void(self, motions: Floats, lone: Bools) -> Floats:
-        """Projectors onto the mixtures that move nothing. Only slope distances let a part tilt."""
-        system, obs = self.system, self.system.network.observations
-        own, void = self.of_column[system.height_slice], np.zeros((self.count, 7, 7))
-        void[:, RISE, RISE] = sum_by(own, self.held[system.heights], self.count) == 0
+    def _tilting(self) -> Bools:
+        """Only slope distances let a part tilt."""
+        obs = self.system.network.observations
         plumbed = self.of_row[obs.vertical & obs.planar & ~obs.is_slope]
-        tilting = np.isin(np.arange(self.count), self.of_row[obs.is_slope]) & ~lone
-        tilting[plumbed[plumbed >= 0]] = False
-        void[~tilting, TILTS, TILTS] = np.eye(2)
-        if tilting.any():
-            moving = self.of_column >= 0
-            values, vectors = np.linalg.eigh(_products(self.of_column[moving], motions[moving].T, self.count)[tilting])
-            void[tilting] = (vectors * (values < 1e-10)[:, None]) @ vectors.transpose(0, 2, 1)
-        return void
+        return np.isin(np.arange(self.count), np.setdiff1d(self.of_row[obs.is_slope], plumbed))
+
+    def _idle_mixtures(self, motions: Floats, parts: Bools) -> Floats:
+        """Projectors onto the mixtures that move nothing, such as a tilt about the line that holds all points."""
+        moving = self.of_column >= 0
+        values, vectors = np.linalg.eigh(_products(self.of_column[moving], motions[moving].T, self.count)[parts])
+        return (vectors * (values < 1e-10)[:, None]) @ vectors.transpose(0, 2, 1)
 
 
 def _products(owner: Ints, vectors: Floats, count: int) -> Floats:

@@ -67,3 +67,26 @@ def test_target_heights_that_are_wrong_throughout_spare_the_plane():
     result = adjust(flat(points, [row._replace(target_height=poles[row[1:3]]) for row in rows]), IN_SPACE)
     assert "misfit throughout" in result.causes[0].text
     assert np.abs(result.xy - clean.xy).max() < 0.003 and not result.height_determined.any()
+
+
+@pytest.mark.parametrize("with_distance", [True, False])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_check_shot_at_another_height_than_the_first(seed, with_distance):
+    """The pole was raised and the instrument not told, or the telescope aimed at the mark itself."""
+    points, rows = day(seed)
+    clean, (station, target) = adjust(flat(points, rows), IN_SPACE), rows[60][1:3]
+    truth = hills(seed, count=16, neighbours=4)[0]
+    truth[target] = np.add(truth[target], (0, 0, 0.4 if with_distance else -rows[60].target_height))
+    kinds = [Kind.SLOPE] * with_distance + [Kind.ZENITH]
+    rows += observe(truth, [(kind, station, target) for kind in kinds])
+    result = assert_named(points, rows, clean, f"the target height of {station} → {target}")
+    assert np.flatnonzero(result.residuals.flagged).tolist() == [len(rows) - 1]
+
+
+def test_zenith_angles_to_spires_of_unknown_height_leave_a_resection_alone():
+    truth = {"S": (0, 0, 100), "A": (1800, 1650, 116), "B": (-2100, 40, 98), "C": (300, -2500, 90), "D": (900, 0, 95)}
+    sights = [(Kind.DIRECTION, "S", name) for name in "ABCD"] + [(Kind.ZENITH, "S", name) for name in "AB"]
+    rows = [row._replace(target_height=np.nan) for row in observe(truth, sights)]
+    rows += observe(truth, [(Kind.ZENITH, "C", "D")])
+    result = adjust(flat(points_of(truth, dict.fromkeys("ABCD", Role.FIXED)), rows), IN_SPACE)
+    assert result.determined[0] and np.abs(result.xy[0]).max() < 1e-6 and np.isnan(result.z[0])

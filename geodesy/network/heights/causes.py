@@ -26,10 +26,13 @@ def slip_cause(slip: Slip, network: Network, is_released: bool) -> Cause:
         texts.append(tr("This is still in the result. Correct it, and run again."))
     elif slip.sort == Sort.FIXED:
         texts.append(tr("It was computed as a new height."))
+    elif slip.sort == Sort.INSTRUMENT:
+        texts.append(tr("The height of the instrument was taken from its sights instead."))
     else:
         texts.append(tr("These sights count for the positions only."))
     # Zenith angles that all serve the plane alone hold no suspect.
-    blamed = [] if slip.sort == Sort.THROUGHOUT else [some.rows for some in (slip, *slip.rivals)]
+    suspects = [slip, *(rival for rival in slip.rivals if rival.sort != Sort.INSTRUMENT)]
+    blamed = [] if slip.sort == Sort.THROUGHOUT else [some.rows for some in suspects]
     rows = np.unique(np.concatenate([np.zeros(0, dtype=np.int64), *blamed]))
     points = tuple(some.point for some in (slip, *slip.rivals) if some.sort == Sort.FIXED)
     is_mended = is_released and not slip.rivals and slip.sort != Sort.THROUGHOUT

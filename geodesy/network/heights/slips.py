@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, medians_by, sum_by
+from ...arrays import Bools, Floats, Ints, sum_by
 from ...monitor import Monitor
 from ..datum import Datum
 from ..diagnosis.blunders import find_blunders
@@ -23,6 +23,7 @@ from ..model import Network, Observations, Options, Role
 from ..solution import SUSPICIOUS_PIVOT, Solution, solve_linear
 from ..weights import accuracies_stated, sigmas
 from .lifting import lifted, loosened
+from .pointings import agreeing_pointings
 from .start import rises
 
 _FIXED_SIGMA = 0.0003  # metres, with which a fixed height is tested
@@ -52,13 +53,17 @@ class Slip(NamedTuple):
 
 def released(network: Network, slips: list[Slip]) -> Network:
     """Without the ties that these slips spoil."""
-    ends, role = np.zeros((2, len(network.observations)), dtype=bool), network.levels.role.copy()
+    own, role = network.observations.heights, network.levels.role.copy()
+    ends, pointing, loose = np.zeros((2, len(own.setup)), dtype=bool), own.pointing.copy(), own.loose.copy()
     for slip in slips:
         if slip.sort == Sort.FIXED:
             role[slip.point] = Role.NEW
         else:
             ends[int(slip.sort != Sort.INSTRUMENT), slip.rows] = True
-    return loosened(network.with_levels(role=role), *ends)
+        if slip.sort == Sort.TARGET:
+            # It may concern only some readings of a pointing.
+            pointing[slip.rows], loose[slip.rows, 1] = pointing.max() + 1, -1
+    return loosened(network.with_levels(role=role).with_verticals(pointing=pointing, loose=loose), *ends)
 
 
 def find_slips(network: Network, rows: Bools, xy: Floats, options: Options, monitor: Monitor) -> list[Slip]:
@@ -96,16 +101,16 @@ def find_slips(network: Network, rows: Bools, xy: Floats, options: Options, moni
 
 class _AsLevelled:
     def __init__(self, network: Network, rows: Bools, xy: Floats, options: Options, monitor: Monitor) -> None:
-        self.whole, self.rows, self.options, self.monitor = network, rows, options, monitor
+        self.rows, self.options, self.monitor = rows, options, monitor
         core, heights = network.restricted(rows), network.levels
-        obs, own, count = core.observations, core.observations.heights, len(heights.z)
-        lines = evaluate(obs, initial_state(core, xy))
-        plain = replace(options, height_sigma=0.0)
-        sigma, rise = sigmas(obs, lines, plain) * lines.lever, rises(core, xy)
+        lines = evaluate(core.observations, initial_state(core, xy))
+        sigma = sigmas(core.observations, lines, replace(options, height_sigma=0.0)) * lines.lever
+        pointing = np.full(len(rows), -1)
+        pointing[rows] = agreeing_pointings(core.observations, rises(core, xy), _DISAGREEING * sigma + 0.01)
+        self.whole, core = network.with_verticals(pointing=pointing), core.with_verticals(pointing=pointing[rows])
+        obs, own, count, rise = core.observations, core.observations.heights, len(heights.z), rises(core, xy)
 
         sights = np.flatnonzero(obs.is_zenith & np.isfinite(rise))
-        middle = medians_by(own.pointing[sights], rise[sights], len(rows) + 1)
-        sights = sights[np.abs(rise[sights] - middle[own.pointing[sights]]) < _DISAGREEING * sigma[sights] + 0.01]
         _, first, index, readings = np.unique(own.pointing[sights], True, True, True)
         mean, first = sum_by(index, rise[sights], 0) / readings, sights[first]
         side = (options.distance_sigma or options.assumed_distance_sigma) * np.cos(obs.value[first])
