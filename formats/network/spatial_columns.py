@@ -9,13 +9,13 @@ import numpy as np
 from ...geodesy.arrays import Bools, Floats, Ints
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
-from ...geodesy.network.kinds import Kinds
+from ...geodesy.network.kinds import Kind, Kinds
 from ..tables.accounting import Use, earlier_results
 from ..tables.headers import says_horizontal
 from ..tables.table import Column, Table, cell_text
 from .layouts import Found
 from .values import read_lengths, value_use
-from .zeniths import Zeniths, nearest_zenith_rows, read_zeniths, zenith_column
+from .zeniths import Zeniths, read_zeniths, zenith_column, zenith_rows_for
 
 
 def zeniths_of(table: Table, found: Found, names: list[list[str]], enabled: Bools) -> tuple[Zeniths, list[Column]]:
@@ -26,7 +26,9 @@ def zeniths_of(table: Table, found: Found, names: list[list[str]], enabled: Bool
         required[found.source[found.sloped]] = True
         return read_zeniths(table, zenith_column(table), np.ones_like(required), required & enabled), []
     required[found.zenith_rows] = enabled[found.zenith_rows]
-    nearest = nearest_zenith_rows(table, np.flatnonzero(required), names)
+    kinds = np.full(len(table), -1)
+    kinds[found.source], kinds[found.zenith_rows] = found.kind, Kind.ZENITH
+    nearest = zenith_rows_for(table, kinds, enabled, names)
     cells = [cell_text(values.cells[row]) if required[row] else None for row in nearest.tolist()]
     return read_zeniths(table, values, required, required).take(nearest), [Column("zenith", cells)]
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, Ints
 from ...geodesy.choices import AngleUnit
+from ...geodesy.network.kinds import Kind, Kinds
 from ..tables.angles import to_radians
 from ..tables.table import Column, Table
 from .values import apply_row_units, read_angles
@@ -57,25 +58,46 @@ def read_zeniths(table: Table, column: Column | None, wanted: Bools, required: B
     return zeniths
 
 
-def nearest_zenith_rows(table: Table, zenith_rows: Ints, names: list[list[str]]) -> Ints:
-    """For each row the nearest zenith row of the same visit, with the same `names` and heights; else itself."""
-    stations = names[0]
+def zenith_rows_for(table: Table, kinds: Ints, enabled: Bools, names: list[list[str]]) -> Ints:
+    """For each row the zenith row that was read with it, or else itself. `kinds` is that of each row, or -1.
+
+    It has the same `names` and heights, and belongs to the same visit. A distance may borrow the nearest.
+    """
+    stations, keys, kind = names[0], list(zip(*names)), kinds.tolist()
     visits = np.cumsum([not k or stations[k - 1] != name for k, name in enumerate(stations)]).tolist()
-    keys = list(zip(*names))
     heights = [table.texts(column) for key in ("instrument_height", "target_height") for column in table.find_all(key)]
-    by_key: defaultdict[tuple[str, ...], list[int]] = defaultdict(list)
-    for row in zenith_rows.tolist():
-        by_key[keys[row]].append(row)
-    nearest, own = np.arange(len(table)), set(zenith_rows.tolist())
+    readings, is_side = _readings(keys, kind), (Kinds(np.maximum(kinds, 0)).is_side & (kinds >= 0)).tolist()
+    lines: defaultdict[tuple[str, ...], defaultdict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for row, key in enumerate(keys):
-        at = bisect(rows := by_key.get(key, []), row)
-        near = [k for k in rows[max(at - 2, 0) : at + 2] if all(_agree(texts[k], texts[row]) for texts in heights)]
+        lines[key][kind[row]].append(row)
+    found = np.arange(len(table))
+    for line in lines.values():
+        if not (angles := line.pop(Kind.ZENITH, [])):
+            continue
         # In a table sorted by type, the angles of a line's only visit stand far from its distances.
-        if not rows or visits[rows[0]] != visits[rows[-1]]:
-            near = [k for k in near if visits[k] == visits[row]]
-        if near and row not in own:
-            nearest[row] = min(near, key=lambda k: abs(k - row))
-    return nearest
+        is_revisited, usable = visits[angles[0]] != visits[angles[-1]], [k for k in angles if enabled[k]]
+        by_reading = {readings[k]: k for k in angles}
+        for rows in line.values():
+            for place, row in enumerate(rows):
+                own = angles[place] if len(rows) == len(angles) else by_reading.get(readings[row])
+                at = bisect(usable, row)
+                near = sorted(usable[max(at - 2, 0) : at + 2], key=lambda k: abs(k - row)) if is_side[row] else []
+                for k in (k for k in (own, *near) if k is not None and enabled[k]):
+                    if all(_agree(t[k], t[row]) for t in heights) and (not is_revisited or visits[k] == visits[row]):
+                        found[row] = k
+                        break
+    return found
+
+
+def _readings(keys: list[tuple[str, ...]], kinds: list[int]) -> list[int]:
+    """A number for the neighbouring rows of one line, until a type comes again."""
+    numbers, seen, number = [], set[int](), 0
+    for row, kind in enumerate(kinds):
+        if kind in seen or keys[row] != keys[row - 1]:
+            seen, number = set(), number + 1
+        seen.add(kind)
+        numbers.append(number)
+    return numbers
 
 
 def _agree(first: str, second: str) -> bool:

@@ -94,7 +94,8 @@ def partners(network: Network, book: Book) -> Ints:
     for own, among in ((~obs.is_zenith[:count], rows[~obs.is_zenith[:count]]), (obs.is_zenith[:count], rows)):
         steps = [(True, -1), (True, -2), (False, -1), (False, 1)]
         # A zenith angle may stand beyond the distance.
-        steps = [*steps[:2], (True, -3), *steps[2:], (False, -2), (False, 2)] if among is rows else steps
+        if among is rows:
+            steps = [*((True, step) for step in (-1, -2, -3, 1, 2)), *((False, step) for step in (-1, 1, -2, 2))]
         for together, step in steps if own.any() else ():
             other = among[np.clip(np.arange(len(among)) + step, 0, len(among) - 1)]
             fits = (
@@ -102,6 +103,8 @@ def partners(network: Network, book: Book) -> Ints:
                 & (obs.station[other] == obs.station[among])
                 & (obs.target[other] == obs.target[among])
             )
-            fits &= own[among] & (partner[among] < 0) & (not together or book.pointing[other] == book.pointing[among])
+            is_same = book.pointing[other] == book.pointing[among]
+            is_same |= (among is rows) & (book.zenith[other] == book.zenith[among])
+            fits &= own[among] & (partner[among] < 0) & (not together or is_same)
             partner[among[fits]] = other[fits]
     return np.where((obs.planar | obs.is_sighted)[:count], partner, -1)
