@@ -10,6 +10,7 @@ import numpy as np
 
 from ..geodesy.arrays import Floats, Ints, counting
 
+NO_HEIGHT = -9999.0
 _POINT, _LINE, _POLYGON, _CIRCULAR, _TRIANGLE = 1, 2, 3, 8, 17
 _BATCH = 5000
 Run = tuple[int, int, int, int]  # of vertices: where it starts, how many, the bytes of each, and the kind of geometry
@@ -43,6 +44,12 @@ def points_z(xy: Floats, z: Floats) -> list[bytes | None]:
     """A point without a height has NaN for it."""
     header = struct.pack("<BI", 1, _POINT + 1000)
     return [None if x != x else header + struct.pack("<3d", x, y, h) for (x, y), h in zip(xy.tolist(), z.tolist())]
+
+
+def with_some_height(point: bytes) -> bytes:
+    """A point with a Z, for formats that cannot hold NaN."""
+    order = "<d" if point[0] else ">d"
+    return point[:-8] + struct.pack(order, NO_HEIGHT) if np.isnan(struct.unpack(order, point[-8:])[0]) else point
 
 
 def lines(vertices: Floats) -> Packed:

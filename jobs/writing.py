@@ -17,9 +17,11 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsWkbTypes,
 )
 
 from ..formats.tables.table import guard_formula
+from ..formats.wkb import with_some_height
 from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
@@ -89,6 +91,8 @@ class LayerWriter:
         self._check_format(layer, suffix)
         if suffix in (".csv", ".tsv", ".ods"):
             layer = _without_formulas(layer, suffix == ".ods")
+        if suffix not in ("", ".gpkg") and layer.geometry_type == QgsWkbTypes.Type.PointZ:
+            layer = replace(layer, records=((row, data and with_some_height(data)) for row, data in layer.records))
         value = self.parameters[name]
         aside = None if asked is None or is_appending(value) else self.staging.aside(asked)
         in_place = asked is not None and aside is None

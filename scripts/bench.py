@@ -38,6 +38,13 @@ def network(shape: Callable[..., networks.Shape], count: int, variant: str = "")
     return "adjustnetwork", lambda folder, random: networks.write_network(folder, shape(count, random), random, variant)
 
 
+def in_space(count: int, variant: str = "") -> tuple[str, Maker]:
+    def make(folder: Path, random: np.random.Generator) -> Parameters:
+        return networks.write_spatial_network(folder, networks.lattice(count, random), random, variant)
+
+    return "adjustnetwork", make
+
+
 JOBS: dict[str, tuple[str, Maker]] = {
     "lattice-1k": network(networks.lattice, 1_000),
     "lattice-10k": network(networks.lattice, 10_000),
@@ -45,6 +52,10 @@ JOBS: dict[str, tuple[str, Maker]] = {
     "no-approximations-10k": network(networks.lattice, 10_000, "blank"),
     "free-10k": network(networks.lattice, 10_000, "free"),
     "20-blunders-10k": network(networks.lattice, 10_000, "blunders"),
+    "space-10k": in_space(10_000),
+    "space-no-approximations-10k": in_space(10_000, "blank"),
+    "space-20-target-heights-10k": in_space(10_000, "poles"),
+    "levelling-10k": ("adjustnetwork", lambda folder, random: networks.levelling(folder, 10_000, random)),
     "gross-blunder-50": network(networks.day, 50, "gross"),
     "corridor-5k": network(networks.corridor, 5_000),
     "polar-20k": network(networks.polar, 20_000),

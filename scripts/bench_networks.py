@@ -11,6 +11,7 @@ from osgeo import ogr
 
 SPACING = 100.0
 DIRECTION_SIGMA, DISTANCE_SIGMA = 0.001, 0.003  # gon and metres
+RADIUS, REFRACTION = 6_378_000.0, 0.13
 Shape = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # positions, fixed points, directions, distances
 
 
@@ -115,6 +116,60 @@ def write_network(folder: Path, shape: Shape, random: np.random.Generator, varia
         "DIRECTION_SIGMA": DIRECTION_SIGMA * 1000,
         "DISTANCE_SIGMA": DISTANCE_SIGMA * 1000,
         "BLUNDERS": int(variant in ("blunders", "gross")),
+    }
+
+
+def write_spatial_network(folder: Path, shape: Shape, random: np.random.Generator, variant: str) -> dict[str, object]:
+    """As `write_network`, in hills: a zenith angle joins each direction, and the distances are slope distances."""
+    xy, fixed, directions, distances = shape
+    ids, z = random.permutation(len(xy)).astype(str), 20 * np.sin(xy / 300).sum(axis=1) + random.uniform(0, 9, len(xy))
+    ends = np.vstack([directions, directions, distances])
+    kinds = np.repeat(["direction", "zenith", "slope"], [len(directions), len(directions), len(distances)])
+    foot, head = random.uniform(1.3, 1.7, (2, len(xy))).round(3)[[0, 1], ends].T
+    line, (low, high) = xy[ends[:, 1]] - xy[ends[:, 0]], RADIUS + z[ends].T + (foot, head)
+    arc = np.hypot(*line.T) / (RADIUS + round(z.mean()))
+    level, up = high * np.sin(arc), high * np.cos(arc) - low
+    zenith = np.arctan2(level, up) - REFRACTION * level / (2 * RADIUS)
+    angles = np.where(kinds == "zenith", zenith, np.arctan2(*line.T) - random.uniform(0, 6, len(xy))[ends[:, 0]])
+    noise = random.normal(size=len(ends))
+    angles = (angles * 200 / math.pi + noise * DIRECTION_SIGMA) % 400
+    values = np.where(kinds == "slope", np.hypot(level, up) + noise * DISTANCE_SIGMA, angles)
+    if variant == "poles":
+        for sight in distances[random.choice(len(distances), 20, replace=False)]:
+            head[(ends == sight).all(axis=1)] += random.choice([0.05, 0.2, 1.0])
+    is_fixed, order, rows = (
+        np.isin(np.arange(len(xy)), fixed),
+        random.permutation(len(xy)),
+        random.permutation(len(ends)),
+    )
+    shifts = np.nan if variant == "blank" else random.normal(0, 0.05, xy.shape)
+    points = {"id": ids, "role": np.where(is_fixed, "fixed", "new"), "height": np.where(is_fixed, z, np.nan)}
+    given = xy + (5e5, 5.3e6) + np.where(is_fixed[:, None], 0, shifts)
+    sights = {"station": ids[ends[:, 0]], "target": ids[ends[:, 1]], "type": kinds, "value": values}
+    sights |= {"instr_h": foot, "target_h": head}
+    return {
+        "POINTS": write_layer(
+            folder / "points.gpkg", {k: cells[order].tolist() for k, cells in points.items()}, as_points(given[order])
+        ),
+        "OBSERVATIONS": write_layer(folder / "sights.gpkg", {k: cells[rows].tolist() for k, cells in sights.items()}),
+        "ANGLE_UNIT": 1,
+        "DIRECTION_SIGMA": DIRECTION_SIGMA * 1000,
+        "DISTANCE_SIGMA": DISTANCE_SIGMA * 1000,
+        "HEIGHT_SIGMA": 0,
+    }
+
+
+def levelling(folder: Path, count: int, random: np.random.Generator) -> dict[str, object]:
+    """The sides of a lattice, whose points have no positions."""
+    xy, fixed, _, lines = lattice(count, random)
+    ids, z = random.permutation(count).astype(str), random.uniform(400, 420, count)
+    length = np.hypot(*np.diff(xy[lines], axis=1)[:, 0].T)
+    rise = np.diff(z[lines])[:, 0] + random.normal(0, 0.001 * np.sqrt(length / 1000))
+    rows = {"from": ids[lines[:, 0]], "to": ids[lines[:, 1]], "dh": rise, "length": length}
+    return {
+        "POINTS": write_layer(folder / "points.gpkg", {"id": ids[fixed].tolist(), "height": z[fixed].tolist()}),
+        "OBSERVATIONS": write_layer(folder / "lines.gpkg", {name: cells.tolist() for name, cells in rows.items()}),
+        "LEVELLING_SIGMA": 1,
     }
 
 

@@ -99,9 +99,9 @@ def _heights_taking_part(
     levelling = levelling_column(observations, bool(points.positioned))
     if levelling is not None or typed_rows(observations, "height_difference", "delta_up").any():
         return True, levelling
-    if not has_sights(observations):
+    if not has_sights(observations, reading.planned):
         return False, None
-    listed = read_network_points(points, Silent(monitor)).points if points.ids else []
+    listed = read_network_points(points, Silent(monitor), not points.positioned).points if points.ids else []
     return tell_heights(listed, observations, reading.may_be_free), None
 
 

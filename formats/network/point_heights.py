@@ -10,6 +10,7 @@ from ...geodesy.arrays import Floats
 from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ..tables.accounting import Use
+from ..tables.numbers import is_number
 from ..tables.positions import PlacedTable, position_columns
 from ..tables.table import Column, Table
 from ..tables.units import METRES, read_quantities
@@ -33,7 +34,17 @@ def height_column(table: Table) -> Column | None:
     ]
     # An earlier result has its heights under z.
     found.sort(key=lambda c: (not (c.header == "z" and table.named("sz_mm")), c.ranks["height"]))
-    return found[0] if found else None
+    return found[0] if found else _after_the_position(table)
+
+
+def _after_the_position(table: Table) -> Column | None:
+    """In a list without a header, as in PENZD. Whole numbers there may be codes."""
+    if not table.headerless or (position := position_columns(table)) is None:
+        return None
+    place = max(position.first.place, position.second.place) + 1
+    column = next((c for c in table.columns if c.place == place and not c.ranks and not table.is_chosen(c)), None)
+    texts = list(filter(None, table.texts(column)))
+    return column if all(map(is_number, texts)) and any(set(text) & set(".,") for text in texts) else None
 
 
 def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> PointHeights:
@@ -42,6 +53,10 @@ def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> Poin
     z, use = np.full(len(table), np.nan), Use(None, "")
     if column is not None:
         z, sizes = read_quantities(table, column, METRES, None, None if is_needed else np.zeros(len(table), dtype=bool))
+        if is_needed and table.headerless and not table.is_chosen(column):
+            monitor.warn(
+                tr("{table}: '{column}' was taken as the height.", table=table.name, column=table.label(column))
+            )
         size = METRES.get(column.unit, unit)
         use = Use(column, tr("height"), column.unit if column.unit in METRES else placed.frame.unit_word)
         z = np.where(z <= _NO_HEIGHT, np.nan, z) * np.where(np.isnan(sizes), size, sizes)

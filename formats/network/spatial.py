@@ -25,10 +25,10 @@ from .survey import Notation
 _TALLEST, _LOWEST_LINE = 10.0, 5.0  # metres
 
 
-def has_sights(table: Table) -> bool:
-    """Whether it has zenith angles or slope distances."""
+def has_sights(table: Table, planned: bool) -> bool:
+    """Whether it has zenith angles or slope distances. In a plan, an empty column stands for them."""
     columns = [] if earlier_results(table) else [c for key in ("zenith", "slope") for c in table.find_all(key)]
-    return any(any(column.cells) for column in columns) or bool(typed_rows(table, "zenith", "slope").any())
+    return any(planned or any(column.cells) for column in columns) or bool(typed_rows(table, "zenith", "slope").any())
 
 
 def tell_heights(points: list[Point], observations: Table, may_be_free: bool) -> bool:

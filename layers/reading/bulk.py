@@ -16,8 +16,7 @@ from ..writing.destinations import FilePlace, place_of_layer
 FEWEST_ROWS = 1000
 _SINCE_GDAL = 3_06_02_00
 _PLAIN_TYPES = (ogr.OFTString, ogr.OFTInteger, ogr.OFTInteger64, ogr.OFTReal)
-_POINT = np.dtype([("order", "u1"), ("type", "<u4"), ("xy", "<f8", 2)])
-_NO_POINT = np.array((1, 1, (np.nan, np.nan)), dtype=_POINT).tobytes()
+_HEADERS = {b"\1\1\0\0\0": 2, b"\1\xe9\3\0\0": 3, b"\1\1\0\0\x80": 3}  # of WKB points, with their dimension
 
 
 def table_in_bulk(layer: QgsVectorLayer, with_points: bool, monitor: Monitor) -> Table | None:
@@ -65,17 +64,24 @@ def _read(source: ogr.Layer, layer: QgsVectorLayer, with_points: bool, monitor: 
                 column += map(texts.__getitem__, values)
             else:
                 column += [None if data is None else bytes(data) for data in values] if name == shape else values
-    geometry = _points(cells[shape]) if with_points else None
+    places = _points(cells[shape]) if with_points else None
     rows = cells[key]
-    if len(rows) != layer.featureCount() or (np.diff(rows) <= 0).any() or (with_points and geometry is None):
+    if len(rows) != layer.featureCount() or (np.diff(rows) <= 0).any() or (with_points and places is None):
         return None
     columns = [Column(field.name(), cells[field.name()], field) for field in layer.fields()]
-    return Table(layer.name(), columns, rows, geometry, wkt_of(layer.crs()) if with_points else "")
+    if places is None:
+        return Table(layer.name(), columns, rows)
+    elevation = places[:, 2] if np.isfinite(places[:, 2]).any() else None
+    return Table(layer.name(), columns, rows, places[:, :2].copy(), wkt_of(layer.crs()), elevation=elevation)
 
 
 def _points(geometries: list[bytes | None]) -> Floats | None:
-    """None unless all are plain points."""
-    data = [geometry or _NO_POINT for geometry in geometries]
-    if {(len(point), point[:5]) for point in data} != {(len(_NO_POINT), _NO_POINT[:5])}:
-        return None
-    return np.frombuffer(b"".join(data), dtype=_POINT)["xy"].copy()
+    """(n, 3), or None unless all are points without a measure."""
+    places, forms = np.full((len(geometries), 3), np.nan), [point and (point[:5], len(point)) for point in geometries]
+    for form in filter(None, set(forms)):
+        if not (size := _HEADERS.get(form[0])) or form[1] != 5 + 8 * size:
+            return None
+        rows = [k for k, own in enumerate(forms) if own == form]
+        data = b"".join(geometries[k] or b"" for k in rows)
+        places[rows, :size] = np.frombuffer(data, dtype=[("header", "V5"), ("place", "<f8", size)])["place"]
+    return places

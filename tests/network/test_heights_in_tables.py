@@ -60,7 +60,8 @@ def test_points_with_and_without_heights_come_back_from_any_file(run, adjust, tm
     assert (points["D"]["z"], points["L"]["x"], points["L"]["z"]) == (None, None, pytest.approx(1401.5))
     if ending in ("gpkg", "shp", "geojson"):
         stored = {row["id"]: row["shape"] for row in rows_of(files["ADJUSTED"])}
-        assert stored["D"].vertexAt(0).x() == pytest.approx(points["D"]["x"]) and stored["L"].isNull()
+        assert stored["D"].vertexAt(0).x() == pytest.approx(points["D"]["x"], abs=1e-5) and stored["L"].isEmpty()
+        assert not stored["D"].vertexAt(0).z() > -999
         assert QgsWkbTypes.hasZ(QgsVectorLayer(str(files["ADJUSTED"])).wkbType())
 
 

@@ -21,7 +21,7 @@ def package(path, kind="Point"):
             texts[k % 5],
             k / 7 if k % 3 else None,
             k if k % 4 else None,
-            f"{kind}({k}.1 -5{' 3' * ('Z' in kind)})" * bool(k % 9),
+            f"{kind}({k}.1 -5{' 3' * (kind[-1] in 'ZM')})" * bool(k % 9),
         )
         for k in range(70 * FEWEST_ROWS if kind == "None" else 2 * FEWEST_ROWS)
     ]
@@ -34,7 +34,7 @@ def package(path, kind="Point"):
     return layer
 
 
-@pytest.mark.parametrize("kind", ["Point", "None"])
+@pytest.mark.parametrize("kind", ["Point", "PointZ", "None"])
 def test_both_ways_agree(qgis, tmp_path, kind):
     layer = package(tmp_path / "a.gpkg", kind)
     bulk, features = table_in_bulk(layer, True, Monitor()), table_of_features(layer, [0], True, Monitor())
@@ -45,11 +45,12 @@ def test_both_ways_agree(qgis, tmp_path, kind):
         features.columns,
     )
     np.testing.assert_array_equal(bulk.geometry, features.geometry)
+    np.testing.assert_array_equal(bulk.elevation, features.elevation)
 
 
-@pytest.mark.parametrize("change", ["heights", "virtual field", "editing"])
+@pytest.mark.parametrize("change", ["measures", "virtual field", "editing"])
 def test_anything_but_the_plain_file_is_declined(qgis, tmp_path, change):
-    layer = package(tmp_path / "a.gpkg", "PointZ" if change == "heights" else "Point")
+    layer = package(tmp_path / "a.gpkg", "PointM" if change == "measures" else "Point")
     if change == "virtual field":
         layer.addExpressionField("1", new_field("one", int))
     if change == "editing":
