@@ -108,6 +108,18 @@ def write_instrument_file(ground: dict[str, np.ndarray], control: list[str], row
         for across, up, slope in readings:
             add(target, {"21.322": across % 400 * 1e5, "22.322": up * 1e5, "31..00": slope * 1000, "87..10": 1300})
     (EXAMPLES / "day.gsi").write_text("\n".join(lines) + "\n", encoding="ascii")
+    write_levelling(ground, heights)
+
+
+def write_levelling(ground: dict[str, np.ndarray], heights: dict[str, float]) -> None:
+    """Through the stations, between two control points."""
+    own, rows = np.random.default_rng(1875), []
+    for start, end in map(str.split, ("KT1 S1", "S1 S2", "S2 S3", "S3 S4", "S4 S1", "S1 S3", "S3 KT3")):
+        length = round(1.2 * math.dist(ground[start], ground[end]), -1)
+        rise = heights[end] - heights[start] + own.normal(0, 0.001 * math.sqrt(length / 1000))
+        rows.append(f"{start},{end},{rise:.4f},{length:.0f}")
+    write("levelling.csv", "from,to,dh,length", rows)
+    write("benchmarks.csv", "id,height", (f"{name},{heights[name]:.4f}" for name in ("KT1", "KT3")))
 
 
 def write_survey(stones: dict[str, np.ndarray]) -> None:
