@@ -14,7 +14,7 @@ run() {
     scripts/qgis_process.sh run "planquadrat:$algorithm" -- "$@" >>$out/log.txt 2>&1 || { cat $out/log.txt; exit 1; }
 }
 
-run adjustnetwork POINTS=examples/day.gsi OBSERVATIONS=examples/day.gsi CRS=EPSG:31255 \
+run adjustnetwork POINTS=examples/points.csv OBSERVATIONS=examples/day.gsi CRS=EPSG:31255 \
     DIRECTION_SIGMA=1 DISTANCE_SIGMA=3 ADJUSTED="$(layer adjusted)" RESIDUALS="$(layer residuals)" \
     ELLIPSES="$(layer ellipses)" REPORT=$out/adjustment.html
 run placesheet SHEET=examples/sheet.png SURVEY="$out/demo.gpkg|layername=adjusted" PAIRS="$(layer pairs)" \

@@ -107,10 +107,11 @@ def network_inputs(survey: Survey) -> list[tuple[str, object]]:
     facts: list[tuple[str, object]] = [
         (tr("Input"), ", ".join(survey.sources)),
         (tr("System"), survey.frame.describe()),
-        (tr("Angle unit"), tr("degrees") if unit == AngleUnit.DEGREES else unit.label),
-        (tr("Weighting"), options.weighting.label),
     ]
     obs = survey.network.observations
+    if (obs.planar | obs.angular).any():
+        facts.append((tr("Angle unit"), tr("degrees") if unit == AngleUnit.DEGREES else unit.label))
+    facts.append((tr("Weighting"), options.weighting.label))
     open_ = np.isnan(obs.sigma)
     if (open_ & obs.planar).any():
         side = sigma(options.distance_sigma, options.assumed_distance_sigma, 0.001, "mm")
@@ -284,19 +285,22 @@ def _redundancy_account(page: Page, result: Adjustment) -> None:
 
 
 def _components(page: Page, survey: Survey, result: Adjustment) -> None:
-    rows = []
+    rows, obs = [], result.network.observations
     for part in result.components:
         size, word = (
             (survey.angle_unit.small, survey.angle_unit.small_word) if part.kind.declared.angular else (0.001, "mm")
         )
+        sigma = part.sigma
+        if part.kind.declared.is_levelled and np.isnan(obs.sigma[obs.is_levelled]).all():
+            sigma, word = levelling_sigma(result.options), "mm/√km"
         rows.append(
             (
                 part.kind.declared.component,
                 part.count,
                 number(part.redundancy, 1),
                 number(part.factor),
-                significant(part.sigma / size),
-                significant(part.sigma * part.factor / size, 2),
+                significant(sigma / size),
+                significant(sigma * part.factor / size, 2),
                 word,
             )
         )

@@ -58,7 +58,7 @@ def add_loops(page: Page, result: Adjustment) -> None:
     page.text(
         tr(
             "Measured − known, before the adjustment and with disabled blunders. Each loop closes on itself, or runs "
-            "from one known height to another. Points that a line only passes through are not listed."
+            "from one known height to another. Of the points that a line only passes through, the first is listed."
         ),
         small=True,
     )

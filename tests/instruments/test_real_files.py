@@ -149,3 +149,23 @@ def test_the_blunder_of_the_sokkia_network_is_named(run):
     outcome = run("adjustnetwork", OBSERVATIONS=case("sdr33-network-b")[0], BLUNDERS=1, **SIGMAS)
     assert "ST1 → M3 (rows 31)" in outcome.warnings
     assert 31 in {row["line"] for row in outcome.rows("RESIDUALS") if row["flagged"] and not row["enabled"]}
+
+
+def test_the_misnamed_line_of_the_digital_level_is_found(run):
+    path = case("gsi16-level-lines")[0]
+    outcome = run("adjustnetwork", OBSERVATIONS=path)
+    assert re.search(r"levelled line I → N .* misses by -0.0734 m. It fits if it starts at H", outcome.warnings)
+    assert (outcome["DOF"], outcome["GLOBAL_TEST"]) == (15, 0)
+    without = run("adjustnetwork", OBSERVATIONS=path, BLUNDERS=1)
+    assert (without["DOF"], without["GLOBAL_TEST"]) == (14, 1)
+
+
+@pytest.mark.parametrize("name", ["geodimeter-teaching", "gsi16-network-22-stations", "rw5-traverse"])
+def test_heights_lose_no_point_and_leave_the_plane(run, name):
+    tables = dict.fromkeys(("POINTS", "OBSERVATIONS"), case(name)[0])
+    plane, space = (
+        run("adjustnetwork", **tables, PLANE_ONLY=only, **SIGMAS).by_id("ADJUSTED") for only in (True, False)
+    )
+    assert any(row["sz_mm"] for row in space.values())
+    for point, row in plane.items():
+        assert (space[point]["x"], space[point]["y"]) == pytest.approx((row["x"], row["y"]), abs=0.004, rel=0)

@@ -192,7 +192,7 @@ def test_a_levelling_and_its_loops(run, tmp_path, header, size):
     known = (np.array([line[2] for line in LOOPS]) + (100, 0, -100, -103)) / np.sqrt([line[3] for line in LOOPS])
     wanted = np.linalg.lstsq(design, known, rcond=None)[0]
     assert [outcome.by_id("ADJUSTED")[name]["z"] for name in "12"] == pytest.approx(wanted, abs=1e-7)
-    assert "Levelling loops" in outcome.report and ">3.0<" in outcome.report
+    assert all(text in outcome.report for text in ("A – 1 – 2", ">3.0<", "mm/√km"))
     assert_outputs_are_inputs(run, outcome)
 
 

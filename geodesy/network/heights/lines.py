@@ -25,7 +25,7 @@ class Line(NamedTuple):
 class Loop(NamedTuple):
     """It closes on itself, or runs from one known height to another."""
 
-    points: list[int]  # the junctions
+    points: list[int]  # the junctions, and the first turning point of each line
     rows: Ints
     misclosure: float  # measured − known
 
@@ -105,7 +105,8 @@ def _shortest_way(ways: dict[int, list[tuple[int, float, Line]]], start: int, en
 def _closed(network: Network, lines: list[Line]) -> Loop:
     gaps = [k for k, line in enumerate(lines) if line.points[0] != lines[k - 1].points[-1]]
     lines = lines[gaps[0] :] + lines[: gaps[0]] if gaps else lines
-    points, z = [lines[0].points[0], *(line.points[-1] for line in lines)], network.levels.z
+    points, z = lines[0].points[:1], network.levels.z
+    points += [point for line in lines for point in (*line.points[1:-1][:1], line.points[-1])]
     rows, signs = (np.concatenate(parts) for parts in zip(*((line.rows, line.signs) for line in lines)))
     known = float(z[points[-1]] - z[points[0]]) if gaps else 0.0
     return Loop(points, rows, float(network.observations.value[rows] @ signs) - known)
