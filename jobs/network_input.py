@@ -40,7 +40,7 @@ def read_survey(run: Run, planned: bool = False, in_the_plane: bool = False) -> 
     if observations is not None:
         observations = replace(observations, angle_unit=reading.angle_unit, from_south=locator.axes == Axes.SOUTH_WEST)
     vector_table = run.table("VECTORS", ["station", "target"]) if run.given("VECTORS") else None
-    vectors = None if vector_table is None else read_vectors(vector_table, planned, run)
+    vectors = None if vector_table is None else read_vectors(vector_table, planned, reading.in_the_plane, run)
     sources = None if listed is None else stored_sources(listed)
     reading = replace(reading, may_be_free=vectors is None and (listed is None or sources is not None))
     companion = next(table for table in (observations, vector_table) if table is not None)

@@ -12,7 +12,7 @@ from ..geodesy.errors import InputError
 from ..geodesy.language import tr
 from ..geodesy.network import Adjustment, Network
 from ..geodesy.network.approximate.views import in_the_plane
-from ..geodesy.network.baselines import rough_positions, with_baselines
+from ..geodesy.network.baselines import carried_heights, rough_positions, with_baselines, with_one_scale
 from ..geodesy.network.reduction import grid_corrections, on_grid, reduced, rough_heights
 from ..layers.crs import globe_of, grid_of, has_projection
 from .run import Run
@@ -35,7 +35,11 @@ def reduced_survey(run: Run, survey: Survey, planned: bool) -> Survey:
 
     def model(xy: Floats, z: Floats) -> Network:
         own = on_grid(network, xy, z, grid, height) if reduces else network
-        return with_baselines(own, first, baselines, globe, xy, z) if baselines else own
+        if not baselines:
+            return own
+        if not own.is_spatial and not planned:
+            z = carried_heights(own, first, baselines, globe, xy, z)
+        return with_baselines(own, first, baselines, globe, xy, z)
 
     xy, z = network.xy, rough_heights(network, height)
     if planned:
@@ -43,7 +47,7 @@ def reduced_survey(run: Run, survey: Survey, planned: bool) -> Survey:
     if baselines:
         xy, z = rough_positions(network, first, baselines, globe, z)
         if not has_heights and not height:
-            run.warn(tr("No height is known, so the baselines were taken at height 0. Each 6 m above that make 1 ppm."))
+            network = _at_an_unknown_level(run, network)
     words = (
         tr("from the points' heights, taken as ellipsoidal")
         if has_heights
@@ -52,6 +56,19 @@ def reduced_survey(run: Run, survey: Survey, planned: bool) -> Survey:
     if has_heights and height:
         run.warn(tr("The points have heights, so the height of {height:g} m was not used.", height=height))
     return replace(survey, network=reduced(model, xy, z, height, survey.options, run), reduction=words * reduces)
+
+
+def _at_an_unknown_level(run: Run, network: Network) -> Network:
+    if (scaled := with_one_scale(network, "GNSS")) is not None:
+        run.note(tr("No height is known, so the baselines got an unknown scale, which the control determines."))
+    elif not network.observations.scaled[network.observations.is_baseline].any():
+        run.warn(
+            tr(
+                "No height is known, so the baselines were taken at height 0. Each 6 m above that make 1 ppm: give a "
+                "point a height, or set the ellipsoidal height of the survey."
+            )
+        )
+    return scaled or network
 
 
 def warn_if_not_reduced(run: Run, survey: Survey, result: Adjustment, height: float) -> None:

@@ -99,8 +99,8 @@ class Builder:
         enabled, numbers = rows.enabled, np.asarray(rows.table.rows, dtype=np.int64)[rows.source]
         if vectors is not None:
             columns = [[*column, *more] for column, more in zip(columns, zip(*vectors.baselines.as_rows()))]
-            is_wanted = np.outer(vectors.baselines.enabled, (True, True, lifts)).ravel()
-            enabled, numbers = np.append(enabled, is_wanted), np.append(numbers, vectors.baselines.row.repeat(3))
+            enabled = np.append(enabled, vectors.baselines.enabled.repeat(vectors.baselines.parts))
+            numbers = np.append(numbers, vectors.baselines.row.repeat(vectors.baselines.parts))
         self.network = network_from_columns(points, columns, monitor, control)
         obs = self.network.observations
         self.is_spatial, self.enabled = bool(obs.vertical.any()), np.append(enabled, obs.enabled[len(enabled) :])
@@ -248,6 +248,9 @@ class Builder:
         network = self.network.with_observations(
             value=self._whole("value", value), sigma=self._whole("sigma", sigma), enabled=enabled
         )
+        if (rows.is_side & rows.zenith.usable).any():
+            flatness = np.where(rows.zenith.usable, np.nan_to_num(np.abs(np.sin(zenith)), nan=1.0), 1.0)
+            network = network.with_observations(flatness=np.append(flatness, np.ones(len(enabled) - self.count)))
         stated = None if reading.direction_sigma is None else reading.direction_sigma * common.small
         assumed = common.small * (1 if common == AngleUnit.GON else 3)
         options = replace(reading.options, direction_sigma=stated, assumed_direction_sigma=assumed)

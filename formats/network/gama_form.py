@@ -32,6 +32,8 @@ def gama_form(result: Adjustment) -> GamaForm:
         nodes = np.flatnonzero(result.solution.system.levelled)[::-1]
         z[network.levels.point[nodes]] = state.z[nodes]
         above = obs.heights.above + np.nan_to_num(state.z[obs.nodes] - z[obs.ends[:, :2]])
+    else:
+        z[obs.ends[used & obs.is_baseline]] = 0.0  # A vector needs heights, which its weightless dz leaves idle.
     value, rows = obs.value.copy(), used & ~obs.is_horizontal_angle
     flat = evaluate(plain.take(rows), replace(state, scale=0 * state.scale, constant=None))
     value[rows] += flat.residual - evaluate(obs.take(rows), state).residual

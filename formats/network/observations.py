@@ -21,6 +21,7 @@ from ..tables.positions import warn_of_dates
 from ..tables.table import Column, Table, cell_text
 from ..tables.vocabulary import face_of, plain
 from .angle_columns import join_angles
+from .chain_book import as_chain_book
 from .layouts import find_observations
 from .spatial_columns import (
     Lengths,
@@ -31,7 +32,7 @@ from .spatial_columns import (
     vague_distances,
     zeniths_of,
 )
-from .special_rows import with_points_on_the_line, with_set_backsights, without_levelling
+from .special_rows import with_set_backsights, without_levelling
 from .values import apply_row_units, read_angles, read_lengths, read_sigmas, value_use
 from .zeniths import Zeniths
 
@@ -129,7 +130,7 @@ def read_observations(
     if not len(table):
         raise InputError(tr("{table} has no rows.", table=table.name))
     table = with_set_backsights(table if lifts else without_levelling(table, monitor), monitor)
-    table, uses = join_angles(with_points_on_the_line(table, monitor), monitor)
+    table, uses = join_angles(as_chain_book(table, monitor), monitor)
     levelling = levelling and table.named(levelling.offered or levelling.header)
     stations, setups, sets = _stations_and_sets(table)
     targets = table.texts(table.require("target"))
@@ -182,7 +183,11 @@ def read_observations(
     if (has_backsight := Kinds(kind).has_backsight).any():
         # The row of the backsight itself is there for its distance.
         is_own = np.array([name == target for name, target in zip(table.texts(table.find("backsight")), targets)])
-        blank |= has_backsight & is_own[source] & (np.fmax(number, radians) == 0)
+        is_void = np.nan_to_num(np.fmax(number, radians)) == 0
+        blank |= has_backsight & is_own[source] & is_void & ~(Kinds(kind).is_chainage & planned)
+        # A chain book starts each line with a row for its first point.
+        is_start = np.array([station == target for station, target in zip(stations, targets)])
+        blank |= has_backsight & ~angular & is_start[source] & is_void
     source, kind, slot, sloped, angular, number, radians, angle_unit, metres = (
         values[~blank] for values in (source, kind, slot, sloped, angular, number, radians, angle_unit, metres)
     )

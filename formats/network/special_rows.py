@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
+from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ..tables.table import Table
 from .levelling import typed_rows
@@ -59,24 +59,3 @@ def with_set_backsights(table: Table, monitor: Monitor) -> Table:
     monitor.note(tr("{count} backsights have no sight, and count with the reading that was set.", count=len(added)))
     hidden = np.searchsorted(picks, table.after_hidden_rows).tolist()
     return replace(table, columns=columns, rows=[table.rows[i] for i in picks], geometry=None, after_hidden_rows=hidden)
-
-
-def with_points_on_the_line(table: Table, monitor: Monitor) -> Table:
-    """A chain book writes no offset for them."""
-    along, offset, ends = (table.find_all(key) for key in ("along", "offset", "backsight"))
-    if not (len(along) == len(offset) == len(ends) == 1):
-        return table
-    texts = zip(*map(table.texts, (along[0], offset[0], ends[0], table.require("target"))))
-    blank = [bool(chainage) and not across and end != target for chainage, across, end, target in texts]
-    if not any(blank):
-        return table
-    rows = listing(row for row, is_blank in zip(table.rows, blank) if is_blank)
-    monitor.warn(
-        tr(
-            "{table}: rows {rows} have no offset, so their points were taken to lie on the line.",
-            table=table.name,
-            rows=rows,
-        )
-    )
-    filled = replace(offset[0], cells=[0 if is_blank else cell for cell, is_blank in zip(offset[0].cells, blank)])
-    return replace(table, columns=[filled if column is offset[0] else column for column in table.columns])

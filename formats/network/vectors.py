@@ -20,7 +20,17 @@ _PARTS = ("dx", "dy", "dz")
 _ANTENNAS = ("instrument_height", "target_height")
 _LONGEST = 1.3e7  # metres, the earth's diameter
 _CONCERN = Concern(
-    {"station", "target", "enabled", "sigma", *_PARTS, *_ANTENNAS, *accuracy_keys("xyz"), *accuracy_keys("enz")}
+    {
+        "station",
+        "target",
+        "enabled",
+        "sigma",
+        "scale",
+        *_PARTS,
+        *_ANTENNAS,
+        *accuracy_keys("xyz"),
+        *accuracy_keys("enz"),
+    }
 )
 
 
@@ -30,7 +40,7 @@ class Vectors(NamedTuple):
     attributes: list[Column]
 
 
-def read_vectors(table: Table, planned: bool, monitor: Monitor) -> Vectors:
+def read_vectors(table: Table, planned: bool, in_the_plane: bool, monitor: Monitor) -> Vectors:
     if not len(table):
         raise InputError(tr("{table} has no rows.", table=table.name))
     ends, enabled = [table.require("station"), table.require("target")], table.enabled()
@@ -61,7 +71,12 @@ def read_vectors(table: Table, planned: bool, monitor: Monitor) -> Vectors:
     own = [Use(ends[0], tr("station")), Use(ends[1], tr("target")), Use(table.find("enabled"), tr("enabled"))]
     own += [Use(column, tr("geocentric difference"), column.unit or "m") for column in parts if column]
     uses += [Use(column, tr("height of the antenna"), column.unit or "m") for column in antennas if column]
+    uses.append(Use(table.find("scale"), tr("scale group")))
     account_for(table, [*own, *uses], _CONCERN, monitor)
     antenna, rows = np.nan_to_num(lengths[3:].T), np.array(table.rows, dtype=np.int64)
     others = [column for column in table.columns if not any(column is use.column for use in own)]
-    return Vectors(table.name, Baselines(stations, targets, vector, sigma, correlation, antenna, enabled, rows), others)
+    scales = table.texts(table.find("scale"))
+    baselines = Baselines(
+        stations, targets, vector, sigma, correlation, antenna, enabled, rows, scales, 2 if in_the_plane else 3
+    )
+    return Vectors(table.name, baselines, others)

@@ -14,13 +14,14 @@ from ..monitor import Monitor, Silent
 from .classic.engel import as_engel_printed_it
 from .diagnosis import remarks
 from .diagnosis.blunders import Findings
-from .diagnosis.causes import diagnose, solved_from
+from .diagnosis.causes import Diagnosis, diagnose, solved_from
 from .diagnosis.conclusion import Conclusion, conclude, mended_network
-from .diagnosis.screening import Screened, screen
+from .diagnosis.screening import screen
 from .diagnosis.validation import refuse_coincident, validate
 from .equations import State, evaluate
 from .heights.causes import slip_cause
-from .heights.slips import Slip, Sort
+from .heights.review import are_the_same, reviewed_slips
+from .heights.slips import Slip
 from .model import Network, Options
 from .preparation import PositionText, Prepared, prepare
 from .result import Adjustment, summarise
@@ -43,10 +44,9 @@ def adjust(
     """Least-squares adjustment with a search for blunders. Raises `InputError`; warnings go to the monitor."""
     options, monitor = options or Options(), monitor or Monitor()
     validate(network, options)
-    prepared, screened = _screened(network, options, monitor, position_text)
+    prepared, diagnosis = _diagnosed(network, options, monitor, position_text)
     core, start = prepared.solution.system.network, prepared.solution
     stated = accuracies_stated(core.observations, options)
-    diagnosis = diagnose(screened, options, stated, monitor)
     findings, conclusion = diagnosis.best.screened.findings, conclude(diagnosis, start, options, monitor)
     solution, rows, slips = conclusion.solution, np.flatnonzero(prepared.rows), prepared.slips
     # Where no position depends on a height, flagging only leaves a wrong height in, as it does any other mistake.
@@ -74,20 +74,20 @@ def adjust(
     return result
 
 
-def _screened(network: Network, options: Options, monitor: Monitor, text: PositionText) -> tuple[Prepared, Screened]:
-    """A pointing that misfits even with its height set free holds another mistake than a wrong target height."""
-
-    def screened(slips: list[Slip] | None, listener: Monitor) -> tuple[Prepared, Screened]:
+def _diagnosed(network: Network, options: Options, monitor: Monitor, text: PositionText) -> tuple[Prepared, Diagnosis]:
+    def diagnosed(slips: list[Slip] | None, listener: Monitor) -> tuple[Prepared, Diagnosis]:
         prepared = _prepared(network, options, listener, text, slips)
         monitor.progress(0.45)
         start = prepared.solution
         stated = accuracies_stated(start.system.network.observations, options)
-        return prepared, screen(start, np.ones_like(start.used), options, stated, monitor)
+        screened = screen(start, np.ones_like(start.used), options, stated, monitor)
+        return prepared, diagnose(screened, options, stated, monitor)
 
-    prepared, found = screened(None, monitor)
-    blunders = np.flatnonzero(prepared.rows)[found.findings.blunders]
-    kept = [slip for slip in prepared.slips if slip.sort != Sort.TARGET or not np.isin(slip.rows, blunders).any()]
-    return (prepared, found) if len(kept) == len(prepared.slips) else screened(kept, Silent(monitor))
+    prepared, diagnosis = diagnosed(None, monitor)
+    slips = reviewed_slips(network, prepared, diagnosis.best, options, monitor)
+    if are_the_same(slips, prepared.slips):
+        return replace(prepared, slips=slips), diagnosis
+    return diagnosed(slips, Silent(monitor))
 
 
 def _prepared(

@@ -66,7 +66,8 @@ def evaluate(obs: Observations, state: State) -> Linearisation:
         if kind.vertical:
             block[:, FOOT], block[:, HEAD] = equation.foot, equation.head
         if kind.is_length and state.constant is not None:
-            block[:, -1], difference = -1.0, difference - state.constant
+            share = obs.constant_share[rows]
+            block[:, -1], difference = -share, difference - share * state.constant
         coefficients[rows], residual[rows] = block, wrap(difference) if kind.angular else difference
     return Linearisation(coefficients, residual, sight, back_sight, np.where(obs.angular, sight, 1.0))
 

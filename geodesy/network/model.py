@@ -88,18 +88,22 @@ class Observations(OfKinds):
     enabled: Bools
     row: Ints  # where the user finds it
     verticals: Verticals | None = None  # None in a plane network
+    flatness: Floats | None = None  # horizontal ÷ measured length, where distances were reduced; else 1
 
     def __len__(self) -> int:
         return len(self.kind)
 
     def take(self, rows: Ints | Bools | slice) -> Observations:
-        arrays = [getattr(self, field.name)[rows] for field in fields(self)[:-1]]
-        return replace(Observations(*arrays), verticals=self.verticals and self.verticals.take(rows))
+        arrays = [getattr(self, field.name)[rows] for field in fields(self)[:-2]]
+        verticals, flatness = self.verticals and self.verticals.take(rows), self.flatness
+        return replace(
+            Observations(*arrays), verticals=verticals, flatness=None if flatness is None else flatness[rows]
+        )
 
     @staticmethod
     def joined(parts: Sequence[Observations]) -> Observations:
         """Of a plane network, or of one that is still to be lifted."""
-        return Observations(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Observations)[:-1]))
+        return Observations(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Observations)[:-2]))
 
     @property
     def heights(self) -> Verticals:
@@ -117,6 +121,11 @@ class Observations(OfKinds):
     def plane_ends(self) -> Ints:
         """The ends of the rows that depend on positions."""
         return self.ends if self.planar.all() else self.ends[self.planar]
+
+    @property
+    def constant_share(self) -> Floats:
+        """How much of an additive constant each value holds."""
+        return self.is_length * (1.0 if self.flatness is None else np.where(self.is_side, self.flatness, 1.0))
 
     @property
     def scaled(self) -> Bools:
@@ -210,7 +219,9 @@ class Network:
         obs = self.observations
         kind, station, target = Kind(obs.kind[index]), self.ids[obs.station[index]], self.ids[obs.target[index]]
         if not kind.declared.measured:
-            return tr("{kind} of control point {point}", kind=kind.label, point=station)
+            text = tr("{kind} of control point {point}", kind=kind.label, point=station)
+            same = np.flatnonzero((obs.kind == kind) & (obs.station == obs.station[index])).tolist()
+            return text + f" ({tr('measurement {number}', number=same.index(index) + 1)})" * (len(same) > 1)
         if kind.declared.has_backsight:
             target = f"{self.ids[obs.backsight[index]]} / {target}"
         return tr(

@@ -24,6 +24,7 @@ from .diagnosis.misreadings import name_second_setup, refuse_mirrored_positions,
 from .diagnosis.validation import coincident_rows, refuse_coincident
 from .equations import State, System, initial_state
 from .heights.lifting import read_with
+from .heights.pointings import with_their_angles
 from .heights.slips import Slip, find_slips, released
 from .heights.start import Settled, settled, slopes_without_heights
 from .kinds import Kind
@@ -66,6 +67,7 @@ class _Preparation:
         self.rows = network.observations.enabled.copy()
         self.reasons: dict[int, str] = {}
         self.xy = network.xy.copy()
+        self.doubtful = np.zeros(len(self.rows), dtype=bool)  # sights that must not give a starting height
         self._sample_checked = False
 
     @property
@@ -107,13 +109,13 @@ class _Preparation:
     def _settled(self) -> Settled:
         if not self.network.is_spatial:
             return Settled(self.network, np.zeros(0, dtype=bool))
-        found = settled(self.network, self.rows, self.xy)
+        found = settled(self.network, self.rows, self.xy, self.doubtful)
         self.network = self.network.with_levels(start=found.network.levels.start)
         return found
 
     def _release(self, xy: Floats) -> bool:
         ready = self._settled().network
-        self.slips = find_slips(ready, self.rows, xy, self.options, self.monitor)
+        self.slips = find_slips(ready, self.rows & ~self.doubtful, xy, self.options, self.monitor)
         self.network = released(self.network, self.slips)
         # The new nodes start where their marks do, so that they keep the level of their sights.
         self.network = self.network.with_levels(start=self.network.levels.start[self.network.levels.point])
@@ -132,7 +134,7 @@ class _Preparation:
         self._sample_checked = True
 
     def _rescue(self, core: Network) -> Bools:
-        flat, gross = in_the_plane(core)[0], np.zeros(len(self.rows), dtype=bool)
+        (flat, kept), gross = in_the_plane(core), np.zeros(len(self.rows), dtype=bool)
         if len(flat.observations):
             self._check_sample(flat)
             fit = sound_start(flat, self.xy, self.options, self.monitor)
@@ -140,7 +142,9 @@ class _Preparation:
                 refuse_misread(flat, self.options, self.monitor, fit)
                 name_second_setup(flat, fit, self.options, self.monitor)
             self.xy = fit.xy
+            gross[np.flatnonzero(self.rows)[kept]] = fit.gross
         if core.is_spatial:
+            self.doubtful = with_their_angles(self.network.observations, gross & self.network.observations.is_slope)
             if self.slips is None:
                 self._release(self.xy)
             fit = robust_fit(self._settled().network.restricted(self.rows), self.xy, self.options, self.monitor)
@@ -189,6 +193,8 @@ class _Preparation:
                     first=first,
                     second=second,
                 )
+            if line_end := determinacy.line_end_reason(network, point):
+                return line_end
             if no_datum:
                 return _no_datum(tr("position") + ", " + tr("rotation"))
             return tr(

@@ -15,9 +15,12 @@ _RESIDUALS = ("v_east_mm", "v_north_mm", "v_up_mm")
 
 
 def baseline_lines(survey: Survey, result: Adjustment) -> OutputLayer:
-    """A baseline counts as disabled if one of its three parts was."""
-    vector = survey.vectors.baselines.vector if survey.vectors else np.zeros((0, 3))
-    rows, figures = survey.measured.stop + np.arange(vector.size).reshape(-1, 3), result.residuals
+    """A baseline counts as disabled if one of its parts was."""
+    vector, rows, figures = np.zeros((0, 3)), np.zeros((0, 3), dtype=np.int64), result.residuals
+    if survey.vectors:
+        vector, rows = survey.vectors.baselines.vector, survey.vectors.baselines.rows_from(survey.measured.stop)
+    residuals = np.full(vector.shape, np.nan)
+    residuals[:, : rows.shape[1]] = figures.residual[rows]
     network, (station, target) = result.network, result.network.observations.ends[rows[:, 0], :2].T
     wanted = network.observations.enabled[rows]
     aliases = tr("Residual east [mm]"), tr("Residual north [mm]"), tr("Residual in height [mm]")
@@ -25,7 +28,7 @@ def baseline_lines(survey: Survey, result: Adjustment) -> OutputLayer:
         attribute("station", tr("Station"), names(network, station)),
         attribute("target", tr("Target"), names(network, target)),
         *(attribute(name, "", part) for name, part in zip(("dx", "dy", "dz"), vector.T)),
-        *(attribute(*field) for field in zip(_RESIDUALS, aliases, figures.residual[rows].T * 1000)),
+        *(attribute(*field) for field in zip(_RESIDUALS, aliases, residuals.T * 1000)),
         attribute("redundancy", tr("Redundancy number"), np.fmin.reduce(figures.redundancy[rows], axis=1)),
         attribute("w", tr("Standardised residual"), np.fmax.reduce(np.abs(figures.w[rows]), axis=1)),
         attribute("flagged", tr("Flagged"), figures.flagged[rows].any(axis=1)),

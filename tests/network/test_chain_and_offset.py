@@ -5,6 +5,7 @@ import cmath
 import numpy as np
 import pytest
 from globe import assert_outputs_are_inputs
+from qgis.core import QgsProcessingException
 from running import write_table
 
 # As north + i·east, so that the right is the imaginary side.
@@ -50,7 +51,13 @@ def worst(outcome):
 
 
 @pytest.mark.parametrize(
-    "header", ["station,backsight,target,along,offset", "Standpunkt,Rückblick,Ziel,Abszisse,Ordinate"]
+    "header",
+    [
+        "station,backsight,target,along,offset",
+        "Standpunkt,Rückblick,Ziel,Abszisse,Ordinate",
+        "from,to,point,chainage,offset",
+        "von,nach,Punkt,Abszisse,Ordinate",
+    ],
 )
 def test_side_by_side(adjust, header):
     outcome = adjust(header, sketch())
@@ -78,3 +85,29 @@ def test_a_chain_that_was_too_short_has_its_scale_estimated(adjust):
     rows = [(*row[:3], row[3] * 1.002, row[4] and row[4] * 1.002, "chain") for row in sketch()]
     outcome = adjust("station,backsight,target,along,offset,scale", rows)
     assert outcome.rows("SCALES")[0]["ppm"] == pytest.approx(2000, abs=1) and worst(outcome) < 1e-4
+
+
+def test_a_line_is_named_once_and_starts_with_its_first_point(adjust):
+    rows = []
+    for above, row in zip([(), *sketch()], sketch()):
+        rows += [(*row[:2], row[0], 0, 0)] * (above[:2] != row[:2]) + [(None, None, *row[2:])]
+    assert worst(adjust("station,backsight,target,along,offset", rows)) < 1e-4
+
+
+def test_a_sketch_is_planned_without_values(run, adjust, tmp_path):
+    listed = [(name, place.imag, place.real, "fixed" if name in "ABC" else "new") for name, place in TRUTH.items()]
+    points = write_table(tmp_path / "plan.csv", "id,east,north,role", listed)
+    lines = write_table(tmp_path / "lines.csv", "station,backsight,target,along,offset", [(*s, "", "") for s in SKETCH])
+    planned = run("planprecision", POINTS=points, OBSERVATIONS=lines).by_id("ADJUSTED")
+    reached = adjust("station,backsight,target,along,offset", sketch(), PRECISION=1).by_id("ADJUSTED")
+    assert [planned[name]["a_mm"] for name in "123"] == pytest.approx(
+        [reached[name]["a_mm"] for name in "123"], rel=1e-4
+    )
+
+
+def test_a_free_line_needs_a_chainage_for_its_end(adjust):
+    rows = [("P", "Q", "A", 10, -5), ("P", "Q", "B", 160, -5), ("P", "Q", "9", 50, 3)]
+    with pytest.raises(QgsProcessingException, match="Q: it ends a chain line, but has no chainage"):
+        adjust("station,backsight,target,along,offset", rows)
+    found = adjust("station,backsight,target,along,offset", [*rows, ("P", "Q", "Q", 200, None)]).by_id("ADJUSTED")["9"]
+    assert complex(found["y"], found["x"]) == pytest.approx(TRUTH["A"] + (40 + 8j) * (0.8 + 0.6j), abs=1e-5)

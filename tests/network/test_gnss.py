@@ -98,6 +98,33 @@ def test_baselines_are_planned(run, adjust, tmp_path):
     assert [planned[name]["sz_mm"] for name in NEW] == pytest.approx([reached[name]["sz_mm"] for name in NEW], rel=1e-3)
 
 
+def test_positions_only(run, adjust):
+    outcome = adjust([baseline(*ends) for ends in LINES], PLANE_ONLY=True)
+    assert errors(outcome, axes="xy") < 0.05 and (outcome["DOF"], outcome.warnings) == (8, "")
+    assert errors(run("adjustgama", INPUT=outcome["GAMA"]), axes="xy") < 0.05
+
+
+@pytest.mark.parametrize("plane_only", [False, True])
+def test_with_no_height_known_the_control_gives_the_scale(adjust, tmp_path, plane_only):
+    points = write_table(tmp_path / "plane.csv", "id,east,north", [(name, *SITE[name][:2]) for name in "ABC"])
+    outcome = adjust([baseline(*ends) for ends in LINES], POINTS=points, PLANE_ONLY=plane_only)
+    assert errors(outcome, axes="xy") < 0.1 and not outcome["FLAGGED"]
+    assert outcome.rows("SCALES")[0]["ppm"] == pytest.approx(1430 / 6.38, abs=10)
+
+
+def test_heights_above_the_sea_show_as_one_scale_that_can_be_estimated(run, adjust, tmp_path):
+    listed = [(name, *np.subtract(SITE[name], (0, 0, 50)).tolist()) for name in "ABC"]
+    points, rows = (
+        write_table(tmp_path / "sea.csv", "id,east,north,height", listed),
+        [baseline(*ends) for ends in LINES],
+    )
+    assert (
+        "All baselines differ from the control by one scale, +7.8" in adjust(rows, cells=(1,), POINTS=points).warnings
+    )
+    assert errors(adjust(rows, ",sigma_mm,scale", (1, "gnss"), POINTS=points), axes="xy") < 0.05
+    assert_outputs_are_inputs(run, adjust(noisy(0), ",sigma_mm,scale", (5, "gnss"), POINTS=points), in_gama=False)
+
+
 def test_baselines_need_a_crs(adjust):
     with pytest.raises(QgsProcessingException, match="in a projected CRS"):
         adjust(noisy(0), CRS=None)
@@ -141,3 +168,9 @@ def test_control_that_was_measured_twice_counts_as_its_weighted_mean(run, tmp_pa
     options = {"OBSERVATIONS": outcome["RESIDUALS"], "PRECISION": 1, **ON_THE_GRID}
     assert_same_result(mean, run("adjustnetwork", POINTS=outcome["ADJUSTED"], **options))
     assert_same_result(outcome, run("adjustgama", INPUT=outcome["GAMA"]), 1e-4)
+
+
+def test_the_wrong_one_of_two_measurements_is_named(run, tmp_path):
+    rows = [(name, *SITE[name], "weighted", 10) for name in "ABCABC"]
+    rows[4] = ("B", *np.add(SITE["B"], (0.5, 0, 0)).tolist(), "weighted", 10)
+    assert "easting of control point B (measurement 2)" in with_control(run, tmp_path, "sigma_mm", rows).warnings

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from spatial import IN_SPACE, flat, hills, observe, points_of
+from spatial import IN_SPACE, TOTAL_STATION, flat, hills, observe, points_of
 
 from planquadrat.geodesy.network import Kind, Role, adjust
 
 CONTROL = dict.fromkeys(("P0", "P1", "P2", "P3"), Role.FIXED)
+DISABLING = replace(IN_SPACE, disable_blunders=True)
 
 
 def day(seed):
@@ -56,7 +57,7 @@ def test_another_blunder_is_not_called_a_target_height(kind, error):
     points, rows = day(1)
     k = next(k for k in range(60, 63) if rows[k].kind == kind)
     rows[k] = rows[k]._replace(value=rows[k].value + error)
-    result = adjust(flat(points, rows), replace(IN_SPACE, disable_blunders=True))
+    result = adjust(flat(points, rows), DISABLING)
     assert np.flatnonzero(result.residuals.flagged).tolist() == [k] and not result.causes
 
 
@@ -90,3 +91,44 @@ def test_zenith_angles_to_spires_of_unknown_height_leave_a_resection_alone():
     rows += observe(truth, [(Kind.ZENITH, "C", "D")])
     result = adjust(flat(points_of(truth, dict.fromkeys("ABCD", Role.FIXED)), rows), IN_SPACE)
     assert result.determined[0] and np.abs(result.xy[0]).max() < 1e-6 and np.isnan(result.z[0])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_number_that_is_used_twice(seed):
+    truth, sights = hills(seed, count=12, neighbours=4)
+    truth |= {"X": np.add(truth["P5"], (20, -30, 2)), "Y": np.add(truth["P9"], (-15, 25, -3))}
+    sights += [(kind, *line) for line in (("P5", "X"), ("P9", "Y")) for kind in TOTAL_STATION]
+    rows = observe(truth, sights, np.random.default_rng(seed))
+    rows = [row._replace(target="X") if row.target == "Y" else row for row in rows]
+    result = adjust(flat(points_of(truth, CONTROL)[:-2], rows), DISABLING)
+    assert "Is the number used twice?" in result.causes[0].text and result.global_test.passed
+    assert not any("would fit" in cause.text for cause in result.causes)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_gross_zenith_angle_is_the_only_row_disabled(seed):
+    points, rows = day(seed)
+    clean, k = adjust(flat(points, rows), IN_SPACE), next(k for k in range(3, 6) if rows[k].kind == Kind.ZENITH)
+    rows[k] = rows[k]._replace(value=rows[k].value + 0.16)
+    result = adjust(flat(points, rows), DISABLING)
+    assert np.flatnonzero(~result.residuals.enabled).tolist() == [k] and np.abs(result.z - clean.z).max() < 0.005
+
+
+def test_exchanged_control_is_not_blamed_on_its_heights():
+    points, rows = day(0)
+    points[:2] = points[0]._replace(id="P1"), points[1]._replace(id="P0")
+    result = adjust(flat(points, rows), DISABLING)
+    assert ["are exchanged" in cause.text for cause in result.causes] == [True]
+    assert result.z[:2].tolist() == [point.height for point in points[:2]]
+
+
+@pytest.mark.parametrize(("constant", "factor"), [(0.034, 1), (0, 1.0005)])
+def test_a_constant_or_scale_that_is_estimated_is_not_blamed_on_heights(constant, factor):
+    points, rows = day(0)
+    rows = [
+        row._replace(value=row.value * factor + constant, group="tape" * (not constant))
+        if row.kind == Kind.SLOPE
+        else row
+        for row in rows
+    ]
+    assert not adjust(flat(points, rows), replace(IN_SPACE, estimate_constant=bool(constant))).causes

@@ -162,8 +162,13 @@ def test_heights_by_zenith_angles_need_no_positions(run, tmp_path):
     assert errors(outcome, SITE, "z") < 0.2 and outcome["DOF"] == 3
 
 
-def test_a_constant_is_estimated_in_space(run, adjust):
-    outcome = adjust([[*row[:4], row[4] + 0.0344, *row[5:]] for row in book()], ESTIMATE_CONSTANT=True)
+def test_a_constant_is_estimated_in_space_and_from_reduced_distances(run, adjust, tmp_path):
+    rows = [[*row[:4], row[4] + 0.0344, *row[5:]] for row in book()]
+    listed = [(name, *place, "new" if name in NEW else "fixed") for name, place in SITE.items()]
+    points = write_table(tmp_path / "all.csv", "id,east,north,height,role", listed)
+    plane = adjust(rows, POINTS=points, ESTIMATE_CONSTANT=True, PLANE_ONLY=True)
+    assert plane["CONSTANT"] == pytest.approx(-34.4, abs=0.2)
+    outcome = adjust(rows, ESTIMATE_CONSTANT=True)
     assert outcome["CONSTANT"] == pytest.approx(-34.4, abs=0.1) and errors(outcome) < 0.1
     assert errors(run("adjustgama", INPUT=outcome["GAMA"])) < 0.1
 

@@ -71,9 +71,10 @@ def assert_same_result(first, second, within=1e-5):
         assert [after[name][axis] for axis in "xyz"] == pytest.approx([row[axis] for axis in "xyz"], abs=within, rel=0)
 
 
-def assert_outputs_are_inputs(run, outcome, **options):
+def assert_outputs_are_inputs(run, outcome, in_gama=True, **options):
     layers = {"OBSERVATIONS": outcome["RESIDUALS"], "VECTORS": outcome["BASELINES"]}
     layers = {name: layer for name, layer in layers.items() if layer.featureCount()}
     assert_same_result(outcome, again := run("adjustnetwork", POINTS=outcome["ADJUSTED"], **layers, **options))
     assert "not used" not in again.warnings
-    assert_same_result(outcome, run("adjustgama", INPUT=outcome["GAMA"]), 1e-4)
+    if in_gama:
+        assert_same_result(outcome, run("adjustgama", INPUT=outcome["GAMA"]), 1e-4)

@@ -120,6 +120,12 @@ def _alternative(account: Account, best: Account, network: Network) -> str:
 def _words(mistake: Mistake, account: Account, network: Network) -> str:
     clean, ids, obs = account.screened.clean, network.ids, network.observations
     rows = listing(dict.fromkeys(obs.row[mistake.rows].tolist()))
+    if mistake.sort == Sort.SCALE and obs.is_baseline[mistake.rows[0]]:
+        return tr(
+            "All baselines differ from the control by one scale, {ppm:+.1f} ± {sigma:.1f} ppm.",
+            ppm=mistake.size * 1e6,
+            sigma=mistake.sigma * 1e6,
+        )
     if mistake.sort == Sort.SCALE:
         return tr(
             "All distances differ from the control by one scale, {ppm:+.0f} ± {sigma:.0f} ppm.",
@@ -198,6 +204,11 @@ def _other_point(mistake: Mistake, clean: Solution, rows: str) -> str:
 
 
 def _consequence(mistake: Mistake, is_mended: bool, network: Network) -> str:
+    if mistake.sort == Sort.SCALE and network.observations.is_baseline[mistake.rows[0]]:
+        return tr(
+            "They were left as they are. Heights that are 6 m off the ellipsoidal ones make 1 ppm. Give the baselines "
+            "one name in a column 'scale' to have it estimated."
+        )
     if mistake.sort == Sort.SCALE:
         return tr(
             "They were left as they are. Reduce them to the grid, or give them one name in a column 'scale' to have "

@@ -139,3 +139,11 @@ def geometry_reason(network: Network, xy: Floats, point: int) -> str | None:
         "it lies on or near the danger circle through {points}; sight a point off that circle, or measure a distance",
         points=listing(network.ids[target] for target in targets),
     )
+
+
+def line_end_reason(network: Network, point: int) -> str:
+    """For a point that only gives chain lines their direction. Else empty."""
+    obs = network.observations.take(network.observations.enabled)
+    if (obs.ends[:, :2] == point).any() or not (obs.is_chainage & (obs.backsight == point)).any():
+        return ""
+    return tr("it ends a chain line, but has no chainage; give it one, even if that is only a guess")

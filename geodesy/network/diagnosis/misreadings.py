@@ -98,7 +98,7 @@ def refuse_misread(network: Network, options: Options, monitor: Monitor, fit: Ro
         return network.with_observations(value=np.where(obs.angular, values, obs.value))
 
     def with_distances(factor: float) -> Network:
-        return network.with_observations(value=np.where(obs.scalable, obs.value * factor, obs.value))
+        return network.with_observations(value=np.where(obs.scalable & ~obs.is_baseline, obs.value * factor, obs.value))
 
     from_south = np.where(obs.from_north, obs.value + np.pi, obs.value)
     slips = [

@@ -97,7 +97,11 @@ def _common_errors(whole: Solution) -> Iterator[Mistake]:
     """A scale or a constant in all distances, estimated as one more unknown of the linear equations."""
     system, factor, obs = whole.system, whole.factor, whole.system.network.observations
     scaled = obs.scalable & ~obs.scaled
-    for sort, rows, effect in ((Sort.SCALE, scaled, obs.value), (Sort.CONSTANT, obs.is_length, 1.0)):
+    for sort, rows, effect in (
+        (Sort.SCALE, scaled & ~obs.is_baseline, obs.value),
+        (Sort.SCALE, scaled & obs.is_baseline, obs.value),
+        (Sort.CONSTANT, obs.is_length, obs.constant_share),
+    ):
         if not (rows & whole.used).any():
             continue
         errors = np.where(rows, effect, 0.0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,13 @@ def screen(
         if np.array_equal(used, clean.used):
             break
         before, clean = clean, solve(system, datum, clean.state, used, options, iterations)
+        if not clean.converged and before.converged and len(suspects := np.flatnonzero(among & ~before.used)):
+            # The linear equations allow choices that no geometry has. The one that did fit stands.
+            others = np.setdiff1d(findings.blunders, suspects).tolist()
+            findings = replace(
+                findings, blunders=suspects.tolist(), rivals={int(suspects[0]): others} if others else {}
+            )
+            return Screened(findings, whole, before)
         if (
             not clean.converged
             or largest_bend(system.network.observations, before.state, clean.state, clean.lines) < _STILL_LINEAR

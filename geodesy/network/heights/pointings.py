@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, Ints, indices_by
+from ...arrays import Bools, Floats, Ints, indices_by
 from ..model import Observations
 
 
@@ -25,6 +25,16 @@ def agreeing_pointings(obs: Observations, rise: Floats, tolerance: Floats) -> In
         angles, others = own[part[own] > 0], own[part[own] == 0]
         pointing[angles], pointing[others] = part[angles], part[_angles_of(others, angles, obs.row)]
     return pointing
+
+
+def with_their_angles(obs: Observations, slopes: Bools) -> Bools:
+    """These slope distances, and the zenith angles that were read with them."""
+    pointing, marked = obs.heights.pointing, slopes.copy()
+    for number in np.unique(pointing[slopes]).tolist():
+        own, angles = (np.flatnonzero((pointing == number) & mask) for mask in (obs.is_slope, obs.is_zenith))
+        if len(angles):
+            marked[_angles_of(own, angles, obs.row)[slopes[own]]] = True
+    return marked
 
 
 def _angles_of(slopes: Ints, angles: Ints, row: Ints) -> Ints:

@@ -39,13 +39,16 @@ def rises(network: Network, xy: Floats) -> Floats:
     return np.where(obs.is_rise, obs.value, sighted)
 
 
-def start_heights(network: Network, xy: Floats) -> Start:
-    """Given heights of new points may be placeholders, so they count only where no control reaches."""
+def start_heights(network: Network, xy: Floats, doubtful: Bools | None = None) -> Start:
+    """Given heights of new points may be placeholders. Like `doubtful` rows, they count where nothing else reaches."""
     obs, heights, rise = network.observations, network.levels, rises(network, xy)
     rows = np.flatnonzero(np.isfinite(rise))
     if (sighted := rows[obs.is_zenith[rows]]).size:
         pointing = obs.heights.pointing[sighted]
         rise[sighted] = medians_by(pointing, rise[sighted], 0)[pointing]
+    if doubtful is not None and doubtful.any():
+        sound = start_heights(network.restricted(~doubtful), xy)
+        rise = np.where(are_comparable(network, sound), np.diff(sound.z[obs.nodes])[:, 0], rise)
     given = heights.z.copy()
     observed = obs.is_given_height & np.isnan(given[obs.station])
     given[obs.station[observed]] = obs.value[observed]
@@ -76,10 +79,11 @@ def slopes_without_heights(network: Network, xy: Floats) -> Bools:
     return slopes & ~(usable & told[obs.nodes].all(axis=1))
 
 
-def settled(network: Network, rows: Bools, xy: Floats) -> Settled:
+def settled(network: Network, rows: Bools, xy: Floats, doubtful: Bools | None = None) -> Settled:
     """For the use of these rows. Floating heights keep the level of an earlier start, or else get that of the site."""
     core, heights = network.restricted(rows), network.levels
-    obs, (z, frame), count = core.observations, start_heights(core, xy), len(heights.z)
+    obs, count = core.observations, len(heights.z)
+    z, frame = start_heights(core, xy, None if doubtful is None else doubtful[rows])
     part, held = height_parts(core, obs)
     used = np.bincount(obs.nodes[obs.vertical].ravel(), minlength=count) > 0
     floating = used & ~held & (sum_by(part, heights.role == Role.DATUM, count)[part] == 0)

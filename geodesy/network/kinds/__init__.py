@@ -89,6 +89,7 @@ class OfKinds:
     is_rise = _where(lambda kind: kind.is_rise)
     is_levelled = _where(lambda kind: kind.is_levelled)
     is_chainage = _where(lambda kind: kind.is_chainage)
+    is_baseline = _where(lambda kind: kind.is_baseline)
     needs_line = _where(lambda kind: kind.needs_line)
     is_zenith = _where(lambda kind: kind.angular and kind.vertical)
     is_slope = _where(lambda kind: kind.is_length and kind.vertical)

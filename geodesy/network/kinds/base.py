@@ -88,6 +88,7 @@ class Declaration:
     is_rise = False  # the height of the target's mark over the station's
     is_levelled = False  # set-ups of a level, which join to lines and loops
     is_chainage = False  # along the line to its backsight, which may be its target
+    is_baseline = False  # a part of one
     needs_line = True  # its target, or its backsight if it has one, cannot lie straight above its station
     mirror_word = ""  # the kind that it becomes when east and north are exchanged, if another
 

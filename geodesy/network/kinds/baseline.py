@@ -1,4 +1,4 @@
-"""The three parts of a GNSS baseline, as differences of the coordinates."""
+"""The three parts of a GNSS baseline, as differences of the coordinates. The level ones may share a scale."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...language import tr
-from .base import Declaration, Equation, Lengths, Sights
+from .base import Declaration, Equation, Lengths, Shared, Sights
 
 if TYPE_CHECKING:
     from ..model import Options
@@ -18,6 +18,7 @@ ASSUMED_SIGMA = 0.01  # metres
 
 class Baseline(Declaration):
     needs_line = False
+    is_baseline = True
     axis: int
 
     @property
@@ -25,8 +26,9 @@ class Baseline(Declaration):
         return tr("baseline")
 
     def equation(self, sights: Sights) -> Equation:
-        unit = np.eye(2)[self.axis]
-        return Equation(sights.line[:, self.axis], -unit, unit, reach=np.maximum(sights.length, 1.0))
+        part, stretch = sights.line[:, self.axis], 1 + sights.shared
+        unit = np.outer(stretch, np.eye(2)[self.axis])
+        return Equation(part * stretch, -unit, unit, shared=part, reach=np.maximum(sights.length, 1.0))
 
     def sigma(self, stated: Floats, lengths: Lengths, options: Options) -> Floats:
         return np.nan_to_num(stated, nan=ASSUMED_SIGMA)
@@ -37,6 +39,7 @@ class Baseline(Declaration):
 
 class DeltaEast(Baseline):
     word, mirror_word, axis = "delta_east", "delta_north", 0
+    shared = Shared.SCALE
 
     @property
     def label(self) -> str:
@@ -45,6 +48,7 @@ class DeltaEast(Baseline):
 
 class DeltaNorth(Baseline):
     word, mirror_word, axis = "delta_north", "delta_east", 1
+    shared = Shared.SCALE
 
     @property
     def label(self) -> str:
