@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats, numbered_rows
+from ...geodesy.arrays import Bools, Floats, indices_by, numbered_rows
 from ...geodesy.network import Adjustment, Kind
-from ...geodesy.network.equations import evaluate
+from ...geodesy.network.equations import FOOT, HEAD, evaluate
 from ...geodesy.network.model import Correlation, Observations
+
+_LARGEST_BLOCK = 400  # sights of a set-up; beyond, their covariances would swamp the file
 
 
 class GamaForm(NamedTuple):
@@ -20,18 +22,22 @@ class GamaForm(NamedTuple):
     correlations: tuple[Correlation, ...]
     z: Floats  # of each point, NaN if it has none
     above: Floats  # (m, 2)
+    has_found_heights: bool  # some of those were unknowns
 
 
 def gama_form(result: Adjustment) -> GamaForm:
     network, state, used = result.network, result.solution.state, result.residuals.used
     obs = replace(network.observations, sigma=result.residuals.sigma.copy(), enabled=used.copy())
+    blocks, is_found = list[Correlation](), np.zeros((len(obs), 2), dtype=bool)
     plain, z, above = obs, np.full(len(network.ids), np.nan), np.zeros((len(obs), 2))
     if network.is_spatial:
         plain = network.with_verticals(curvature=np.zeros(len(obs)), ratio=np.ones(len(obs))).observations
         # A mark that no row reaches is put where the first of its loose ends is.
         nodes = np.flatnonzero(result.solution.system.levelled)[::-1]
         z[network.levels.point[nodes]] = state.z[nodes]
-        above = obs.heights.above + np.nan_to_num(state.z[obs.nodes] - z[obs.ends[:, :2]])
+        blocks, obs.sigma[:], is_shared = _tripod_covariances(result)
+        is_found = (obs.heights.loose >= 0) & obs.enabled[:, None] & ~is_shared
+        above = obs.heights.above + np.nan_to_num(state.z[obs.nodes] - z[obs.ends[:, :2]]) * is_found
     else:
         z[obs.ends[used & obs.is_baseline]] = 0.0  # A vector needs heights, which its weightless dz leaves idle.
     value, rows = obs.value.copy(), used & ~obs.is_horizontal_angle
@@ -40,10 +46,34 @@ def gama_form(result: Adjustment) -> GamaForm:
     alone = used & obs.is_zenith & ~obs.planar
     if alone.any():
         lever = (obs.heights.length * np.sin(obs.value))[alone]
-        value[alone] = np.diff(z[obs.ends[alone, :2]])[:, 0] + result.residuals.residual[alone] * lever
+        heights = np.where(is_found, z[obs.ends[:, :2]], state.z[obs.nodes])
+        value[alone] = np.diff(heights[alone])[:, 0] + result.residuals.residual[alone] * lever
         obs.sigma[alone] *= lever
     obs, more = _without_chainage(replace(obs, kind=np.where(alone, Kind.HEIGHT_DIFFERENCE, obs.kind), value=value))
-    return GamaForm(obs, (*network.correlations, *more), z, above)
+    return GamaForm(obs, (*network.correlations, *blocks, *more), z, above, bool(is_found.any()))
+
+
+def _tripod_covariances(result: Adjustment) -> tuple[list[Correlation], Floats, Bools]:
+    """Shared heights as correlations of a set-up's sights. With the sigmas, and the ends (m, 2) that share one."""
+    obs, sigma, blocks = result.network.observations, result.residuals.sigma.copy(), []
+    solved = result.solution.system.network.observations
+    shared = np.isin(obs.heights.loose, solved.heights.loose[solved.is_tripod]) & (obs.heights.loose >= 0)
+    rows = np.flatnonzero(result.residuals.used & obs.is_sighted & shared.any(axis=1))
+    if not len(rows):
+        return [], sigma, shared
+    pulls = evaluate(obs.take(rows), result.solution.state).coefficients[:, [FOOT, HEAD]] * shared[rows]
+    names, setup = np.unique(2 * obs.heights.setup[rows] + obs.planar[rows], return_inverse=True)
+    for members in indices_by(setup, len(names)):
+        own, covariance = rows[members], 0.0
+        if len(own) > _LARGEST_BLOCK:
+            shared[own] = False
+            continue
+        for pull, node in zip(pulls[members].T * result.options.height_sigma, obs.nodes[own].T):
+            covariance += np.outer(pull, pull) * (node[:, None] == node)
+        matrix = covariance + np.diag(sigma[own] ** 2)
+        sigma[own] = np.sqrt(matrix.diagonal())
+        blocks += [Correlation(own, matrix / np.outer(sigma[own], sigma[own]))] * (len(own) > 1)
+    return blocks, sigma, shared
 
 
 def _without_chainage(obs: Observations) -> tuple[Observations, list[Correlation]]:

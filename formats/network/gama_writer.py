@@ -63,7 +63,7 @@ def _tell_differences(result: Adjustment, form: GamaForm, monitor: Monitor) -> N
         monitor.warn(tr("gama-local knows no additive constant. Its distances were corrected by the one found here."))
     if network.is_spatial and network.observations.heights.curvature[used & network.observations.is_sighted].any():
         monitor.note(tr("gama-local's earth is flat, so its zenith angles and slope distances were reduced to that."))
-    if np.count_nonzero(result.solution.system.levelled) > np.isfinite(form.z).sum():
+    if form.has_found_heights:
         monitor.warn(
             tr(
                 "gama-local knows no unknown instrument or target heights. It got those found here, so it gives the "

@@ -22,6 +22,7 @@ from .equations import State, evaluate
 from .heights.causes import slip_cause
 from .heights.review import are_the_same, reviewed_slips
 from .heights.slips import Slip
+from .heights.tripods import with_tripods
 from .model import Network, Options
 from .preparation import PositionText, Prepared, prepare
 from .result import Adjustment, summarise
@@ -54,8 +55,8 @@ def adjust(
         options.spare_the_plane and bool((core.observations.is_zenith & core.observations.planar).any())
     )
     if slips and not is_released:
-        plain = _prepared(network, options, Silent(monitor), position_text, [])
-        if not (is_released := not np.array_equal(plain.rows, prepared.rows)):
+        plain, own = _prepared(network, options, Silent(monitor), position_text, []), slice(len(network.observations))
+        if not (is_released := not np.array_equal(plain.rows[own], prepared.rows[own])):
             prepared, start = plain, plain.solution
             solution = solve(start.system, start.datum, start.state, np.ones_like(start.used), options, 200)
     if not solution.converged:
@@ -93,10 +94,25 @@ def _diagnosed(network: Network, options: Options, monitor: Monitor, text: Posit
 def _prepared(
     network: Network, options: Options, monitor: Monitor, text: PositionText, slips: list[Slip] | None
 ) -> Prepared:
-    """The additive constant joins last, and only if the observations determine it."""
     prepared = prepare(network, options, monitor, text, slips)
-    if not options.estimate_constant:
+    if network.is_spatial and options.height_sigma:
+        prepared = _with_tripods(prepared, options, monitor)
+    return _with_constant(prepared, options, monitor) if options.estimate_constant else prepared
+
+
+def _with_tripods(prepared: Prepared, options: Options, monitor: Monitor) -> Prepared:
+    start, count = prepared.solution, len(prepared.rows)
+    wider = with_tripods(prepared.network.with_levels(start=start.state.z), prepared.rows)
+    added = np.ones(len(wider.observations) - count, dtype=bool)
+    rows, used = np.append(prepared.rows, added), np.append(start.used, added)
+    if not len(added) or not (solution := solved_from(wider.restricted(rows), start.state.xy, used, options, monitor)):
         return prepared
+    floating = np.append(prepared.floating, prepared.floating[wider.levels.point[len(prepared.floating) :]])
+    return replace(prepared, network=wider, rows=rows, solution=solution, floating=floating)
+
+
+def _with_constant(prepared: Prepared, options: Options, monitor: Monitor) -> Prepared:
+    """It joins last, and only if the observations determine it."""
     start = prepared.solution
     wider = replace(start.system.network, has_constant=True)
     solution = solved_from(wider, start.state.xy, start.used, options, monitor)

@@ -86,7 +86,7 @@ def height_parts(network: Network, obs: Observations) -> tuple[Ints, Bools]:
     """For each node the lowest one that these rows tie it to, and whether a fixed or observed height holds it."""
     count, nodes = len(network.levels.z), obs.nodes[obs.vertical]
     part, known = components(count, *nodes.T), network.levels.role == Role.FIXED
-    known[nodes[~obs.measured[obs.vertical], 0]] = True
+    known[nodes[obs.is_given_height[obs.vertical], 0]] = True
     return part, sum_by(part, known, count)[part] > 0
 
 
@@ -147,7 +147,7 @@ class _Parts:
     def __init__(self, system: System, state: State) -> None:
         self.system, self.state, obs = system, state, system.network.observations
         nodes = np.append(system.node, -1)[system.columns]
-        nodes[obs.scalable, GROUP] = nodes[~obs.planar] = -1
+        nodes[obs.scalable, GROUP] = nodes[~obs.planar & ~obs.is_tripod] = -1
         if system.network.has_constant:
             nodes[:, -1] = -1
         lead = nodes.max(axis=1)
@@ -196,7 +196,7 @@ class _Parts:
         rows = np.flatnonzero(self.of_row >= 0)
         owner = self.of_row[rows]
         effect = np.array([(system.times(lines.coefficients, motion) * lines.lever)[rows] for motion in motions.T])
-        if len(levelled := np.flatnonzero(~obs.planar)) and len(system.heights):
+        if len(levelled := np.flatnonzero(~obs.planar & ~obs.is_tripod)) and len(system.heights):
             columns = system.columns[levelled][:, [FOOT, HEAD]]
             ends = np.append(self.of_column, -1)[columns]
             pulls = lines.coefficients[levelled][:, [FOOT, HEAD]] * lines.lever[levelled, None]

@@ -67,7 +67,7 @@ class Adjustment:
     stated: bool  # Baarda's test, as opposed to Pope's
     parts: int
     planned: bool
-    solution: Solution  # over the observations `rows`
+    solution: Solution  # over the observations `rows`, and after them the ties of shared tripod heights
     rows: Ints
     causes: tuple[Cause, ...] = ()
     z: Floats = field(default_factory=lambda: np.zeros(0))  # NaN where a height is neither fixed nor determined
@@ -138,6 +138,9 @@ def summarise(
     # Error-free data would turn Pope's tau into noise divided by noise.
     w_scale = np.nan if planned else 1.0 if stated or not sigma0 else max(sigma0, 1e-3)
     residuals = _residuals(network, solution, rows, flagged, undetermined, w_scale)
+    if not (own := ~network.observations.is_tripod).all():
+        network, rows = network.restricted(own), rows[own[rows]]
+        residuals = Residuals(*(figure[own] for figure in vars(residuals).values()))
     test = global_test(sigma0, dof) if sigma0 is not None else None
     components = variance_components(solution) if sigma0 is not None else []
     constant = solution.state.constant

@@ -61,7 +61,9 @@ class Solution:
         for clique, (rows, matrix) in enumerate(weights.blocks):
             share = np.diag(self.used[rows].astype(float)) - self.inverse.blocks.get(clique, 0 * matrix) @ matrix
             redundancy[rows], testable[rows] = share.diagonal(), (matrix @ share).diagonal()
-        return redundancy, np.where(testable > 1e-6 * weights.full_diagonal(), testable, 0)
+        # Wrong instrument and target heights have a search of their own.
+        is_tested = (testable > 1e-6 * weights.full_diagonal()) & ~self.system.network.observations.is_tripod
+        return redundancy, np.where(is_tested, testable, 0)
 
     @cached_property
     def datum_terms(self) -> tuple[Floats, Floats]:

@@ -16,6 +16,8 @@ def sigmas(obs: Observations, lines: Linearisation, options: Options) -> Floats:
     sigma = np.zeros(len(obs))
     for kind, rows in obs.by_kind:
         lengths = Lengths(obs.value[rows], lines.sight[rows], lines.back_sight[rows], lines.coefficients[rows, STATION])
+        if kind.is_sighted:
+            lengths = lengths._replace(marks=(obs.heights.loose[rows] < 0).sum(axis=1))
         sigma[rows] = kind.sigma(obs.sigma[rows], lengths, options)
     return sigma
 

@@ -108,7 +108,11 @@ def test_positions_only(run, adjust):
 def test_with_no_height_known_the_control_gives_the_scale(adjust, tmp_path, plane_only):
     points = write_table(tmp_path / "plane.csv", "id,east,north", [(name, *SITE[name][:2]) for name in "ABC"])
     outcome = adjust([baseline(*ends) for ends in LINES], POINTS=points, PLANE_ONLY=plane_only)
-    assert errors(outcome, axes="xy") < 0.1 and not outcome["FLAGGED"]
+    # The ellipsoid's two radii differ by e²cos²φ, and one scale leaves half of that share in each axis.
+    uneven = 1430 / 6.38e6 * 0.00669 * np.cos(np.radians(47.2)) ** 2 / 2
+    middle = np.mean([SITE[name][:2] for name in "ABC"], axis=0)
+    farthest = max(np.abs(SITE[name][:2] - middle).max() for name in NEW)
+    assert errors(outcome, axes="xy") < 1000 * uneven * farthest and not outcome["FLAGGED"]
     assert outcome.rows("SCALES")[0]["ppm"] == pytest.approx(1430 / 6.38, abs=10)
 
 

@@ -110,3 +110,24 @@ def test_variance_components_find_the_true_sigmas():
     found = {part.kind: part.sigma * part.factor for part in adjust(network, wrong).components}
     wanted = {Kind.ZENITH: IN_SPACE.zenith_sigma, Kind.HEIGHT_DIFFERENCE: 0.002, Kind.SLOPE: 0.003, GNSS[0]: 0.01}
     assert {kind: found[kind] for kind in wanted} == pytest.approx(wanted, rel=0.12)
+
+
+@pytest.mark.parametrize("rounds", [1, 6])
+def test_intervals_hold_the_truth_when_tripods_are_measured_once_and_read_often(rounds):
+    truth, sights = hills(3, count=6, neighbours=3)
+    truth = {name: tuple(np.divide(place, 10)) for name, place in truth.items()}
+    points, true = points_of(truth, dict.fromkeys(("P0", "P1"), Role.FIXED), True), np.array(list(truth.values()))
+    random, ratios, alarms = np.random.default_rng(0), [], []
+    for _ in range(120):
+        tapes = {key: random.normal(0, 0.001) for key in [*truth, *(sight[1:] for sight in sights)]}
+        rows = [
+            row._replace(
+                instrument_height=row.instrument_height + tapes[row.station],
+                target_height=row.target_height + tapes[row[1:3]],
+            )
+            for row in observe(truth, sights * rounds, random)
+        ]
+        result = adjust(flat(points, rows), replace(IN_SPACE, height_sigma=0.001))
+        ratios.append((result.z - true[:, 2])[2:] / result.sigma_z[2:])
+        alarms.append(result.residuals.flagged.any() or bool(result.causes))
+    assert np.mean(np.abs(ratios) < 1.96) == pytest.approx(0.95, abs=0.03) and np.mean(alarms) < 0.12

@@ -60,7 +60,7 @@ def conclude(diagnosis: Diagnosis, start: Solution, options: Options, monitor: M
         causes.append(
             Cause(
                 text,
-                _blamed(mistake),
+                _blamed(mistake, original),
                 mistake.points[: mistake.sort == Sort.CONTROL],
                 is_mended,
                 mistake.sort != Sort.LINE,
@@ -96,14 +96,13 @@ def mended_network(network: Network, rows: Ints, mended: list[Mistake]) -> Netwo
     return replace(network, role=role)
 
 
-def _blamed(mistake: Mistake) -> Ints:
-    return mistake.rows[:0] if mistake.added is not None else mistake.rows
+def _blamed(mistake: Mistake, network: Network) -> Ints:
+    return mistake.rows[~network.observations.is_tripod[mistake.rows] & (mistake.added is None)]
 
 
 def _all_blamed(account: Account) -> Ints:
-    return np.concatenate(
-        [np.array(account.screened.findings.blunders, dtype=np.int64), *map(_blamed, account.mistakes)]
-    )
+    blunders = np.array(account.screened.findings.blunders, dtype=np.int64)
+    return np.concatenate([blunders, *(_blamed(mistake, account.network) for mistake in account.mistakes)])
 
 
 def _alternative(account: Account, best: Account, network: Network) -> str:

@@ -52,9 +52,15 @@ class Mistake:
             )
         if self.sort == Sort.EXCHANGE:
             ends = {name: getattr(obs, name).copy() for name in ("station", "target", "backsight")}
+            rows = self.rows
+            if obs.is_tripod.any():
+                pointing = obs.heights.pointing
+                rows = np.union1d(
+                    rows, np.flatnonzero(obs.is_tripod & (pointing >= 0) & np.isin(pointing, pointing[rows]))
+                )
             for column in ends.values():
-                column[self.rows] = np.where(
-                    np.isin(column[self.rows], self.points), sum(self.points) - column[self.rows], column[self.rows]
+                column[rows] = np.where(
+                    np.isin(column[rows], self.points), sum(self.points) - column[rows], column[rows]
                 )
             return network.with_observations(**ends)
         if self.added is not None:

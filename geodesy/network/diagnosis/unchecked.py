@@ -46,5 +46,6 @@ def _steps(result: Adjustment, rows: Bools) -> Floats:
     solution, rows, sizes = result.solution, rows[result.rows], np.random.default_rng(0)
     if not rows.any():
         return np.zeros((2, solution.system.count))
+    rows = np.pad(rows, (0, len(solution.used) - len(rows)))
     errors = (rows * sizes.uniform(1, 2, len(rows)) / solution.lines.lever for _ in range(2))
     return np.array([solution.system.step(solution.factor, error) for error in errors])

@@ -22,7 +22,7 @@ def reviewed_slips(
     """`network` is as it was given. A pointing that misfits even with its height set free holds another mistake."""
     clean, rows, slips = best.screened.clean, prepared.rows.copy(), prepared.slips
     rows[rows] = clean.used
-    spoilt = prepared.rows & ~rows
+    rows, spoilt = (some[: len(network.observations)] for some in (rows, prepared.rows & ~rows))
     if slips and (best.mistakes or spoilt.any() or clean.state.constant is not None or len(clean.system.scales)):
         tied = settled(_corrected(network, prepared, best), rows, clean.state.xy).network
         slips = find_slips(tied, rows, clean.state.xy, options, monitor)
@@ -36,8 +36,9 @@ def _holds_a_blunder(slip: Slip, spoilt: Bools) -> bool:
 def _corrected(network: Network, prepared: Prepared, best: Account) -> Network:
     """With every sight tied to its marks again, the mistakes undone, and the scales and the constant applied."""
     own, state = network.observations.heights, best.screened.clean.state
-    tied = replace(prepared.network, heights=network.heights).with_verticals(loose=own.loose, pointing=own.pointing)
-    tied = mended_network(tied, np.flatnonzero(prepared.rows), list(best.mistakes))
+    mended = mended_network(prepared.network, np.flatnonzero(prepared.rows), list(best.mistakes))
+    tied = replace(mended.restricted(~mended.observations.is_tripod), heights=network.heights)
+    tied = tied.with_verticals(loose=own.loose, pointing=own.pointing)
     obs = tied.observations
     value = obs.value + obs.constant_share * (state.constant or 0.0)
     value[obs.scaled] /= 1 + state.scale[obs.group[obs.scaled]]

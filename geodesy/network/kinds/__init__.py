@@ -19,6 +19,7 @@ from .direction import Direction
 from .distance import Distance
 from .height_difference import HeightDifference
 from .slope import Slope
+from .tripod import InstrumentHeight, TargetHeight
 from .zenith import Zenith, ZenithAlone
 
 
@@ -41,6 +42,8 @@ class Kind(IntEnum):
     ALONG = 13
     OFFSET = 14
     ZENITH_ALONE = 15
+    INSTRUMENT_HEIGHT = 16
+    TARGET_HEIGHT = 17
 
     @property
     def declared(self) -> Declaration:
@@ -52,7 +55,7 @@ class Kind(IntEnum):
 
 
 _POSITIONS = Direction(), Bearing(), Angle(), Distance(), East(), North(), Along(), Offset(), DeltaEast(), DeltaNorth()
-_HEIGHTS = Slope(), Zenith(), HeightDifference(), Height(), DeltaUp()
+_HEIGHTS = Slope(), Zenith(), HeightDifference(), Height(), DeltaUp(), InstrumentHeight(), TargetHeight()
 DECLARATIONS = {kind.word: kind for kind in (*_POSITIONS, *_HEIGHTS)} | {"zenith_alone": ZenithAlone()}
 MEASURED_KINDS = [kind for kind in Kind if kind.declared.measured and kind.declared.word == kind.name.lower()]
 COORDINATES = Kind.EAST, Kind.NORTH, Kind.HEIGHT
@@ -90,10 +93,11 @@ class OfKinds:
     is_levelled = _where(lambda kind: kind.is_levelled)
     is_chainage = _where(lambda kind: kind.is_chainage)
     is_baseline = _where(lambda kind: kind.is_baseline)
+    is_tripod = _where(lambda kind: kind.is_tripod)
     needs_line = _where(lambda kind: kind.needs_line)
     is_zenith = _where(lambda kind: kind.angular and kind.vertical)
     is_slope = _where(lambda kind: kind.is_length and kind.vertical)
-    is_given_height = _where(lambda kind: kind.vertical and not kind.measured)
+    is_given_height = _where(lambda kind: kind.vertical and not (kind.measured or kind.is_tripod))
     is_horizontal_angle = _where(lambda kind: kind.angular and not kind.vertical)
     gives_size = _where(lambda kind: kind.measured and kind.planar and not kind.angular)
     in_set = _where(lambda kind: kind.shared == Shared.ORIENTATION)

@@ -66,6 +66,7 @@ class Lengths(NamedTuple):
     sight: Floats
     back_sight: Floats
     at_station: Floats  # the derivatives by the station
+    marks: Floats | float = 2.0  # how many of its two ends stand directly on a mark, and are not loose
 
 
 # For the lines from the stations to these points: grid length ÷ ground length, and grid bearing − azimuth.
@@ -89,6 +90,7 @@ class Declaration:
     is_levelled = False  # set-ups of a level, which join to lines and loops
     is_chainage = False  # along the line to its backsight, which may be its target
     is_baseline = False  # a part of one
+    is_tripod = False  # no row of the user's, but the error of a height that several of them share
     needs_line = True  # its target, or its backsight if it has one, cannot lie straight above its station
     mirror_word = ""  # the kind that it becomes when east and north are exchanged, if another
 

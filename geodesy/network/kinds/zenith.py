@@ -48,8 +48,9 @@ class Zenith(Declaration):
 
     def sigma(self, stated: Floats, lengths: Lengths, options: Options) -> Floats:
         # On a short sight, the tape that measured the two heights errs more than the circle.
-        ends = np.hypot(options.height_sigma * np.sin(lengths.value), options.centring * np.cos(lengths.value))
-        return np.where(np.isfinite(stated), stated, np.hypot(zenith_sigma(options), np.sqrt(2) * ends / lengths.sight))
+        heights = np.sqrt(lengths.marks) * options.height_sigma * np.sin(lengths.value)
+        ends = np.hypot(heights, np.sqrt(2) * options.centring * np.cos(lengths.value))
+        return np.where(np.isfinite(stated), stated, np.hypot(zenith_sigma(options), ends / lengths.sight))
 
     def accuracy_is_stated(self, options: Options) -> bool:
         return options.zenith_sigma is not None or options.direction_sigma is not None
