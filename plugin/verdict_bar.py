@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+import time
 from html import escape
 from pathlib import Path
 
 from qgis.core import Qgis
 from qgis.gui import QgsMessageBar, QgsMessageBarItem
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, QSizeF, Qt, QUrl, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QSizeF, Qt, QUrl, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QMenu, QPushButton, QTextBrowser
 
@@ -17,6 +18,7 @@ from ..algorithms.verdicts import BAD, DOUBTFUL, FAILED, GOOD, LEVELS, Verdict, 
 from ..geodesy.language import tr
 
 _PAUSE = 0.5  # seconds; a run that follows another sooner was not started by hand
+_NOTICE_WITHIN = 3.0  # seconds after a verdict, in which QGIS reports the end of its task
 _MOST_REPORTS = 30  # in the menu
 _MOST_LINES = 5  # of a message; beyond them it scrolls
 _COLOURS = {
@@ -37,11 +39,15 @@ class VerdictBar(QObject):
         self._bar = bar
         self._item: QgsMessageBarItem | None = None
         self._series: list[Verdict] = []
+        self._shown_at = -math.inf
         self._arrived.connect(self._show, Qt.ConnectionType.QueuedConnection)
+        self._bar.widgetAdded.connect(self._drop_task_notice, Qt.ConnectionType.QueuedConnection)
         listeners.append(self._listen)
 
     def close(self) -> None:
         listeners.remove(self._listen)
+        if not sip.isdeleted(self._bar):
+            self._bar.widgetAdded.disconnect(self._drop_task_notice)
         self._withdraw()
 
     def _listen(self, verdict: Verdict) -> None:
@@ -57,7 +63,17 @@ class VerdictBar(QObject):
         # Whoever started a single run shows why it failed. Only the verdict before it must not stay.
         if verdict.level != FAILED or len(self._series) > 1:
             self._item = _message(self._series)
+            self._shown_at = time.monotonic()
             self._bar.pushItem(self._item)
+
+    @pyqtSlot()
+    def _drop_task_notice(self) -> None:
+        """After a long run QGIS puts "Task complete" on top, if the system shows no notifications."""
+        if self._item is None or time.monotonic() - self._shown_at > _NOTICE_WITHIN:
+            return
+        for item in self._bar.items():
+            if item.level() == Qgis.MessageLevel.Info and self._series[-1].title in item.text():
+                self._bar.popWidget(item)
 
     def _withdraw(self) -> None:
         if self._item is not None and not sip.isdeleted(self._item) and not sip.isdeleted(self._bar):

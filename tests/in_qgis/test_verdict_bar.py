@@ -183,3 +183,11 @@ def test_the_example_opens_on_its_scan_in_a_new_project(bar):
         canvas.stopRendering()
         sip.delete(bridge)
         project.clear()
+
+
+def test_the_notice_of_a_finished_task_does_not_cover_the_verdict(run, bar):
+    bar.pushInfo("Another plugin", "has its say")
+    run("planchain")
+    before = shown(bar)
+    bar.pushInfo("Task complete", f"Executing “{algorithm('planchain').displayName()}”")
+    assert shown(bar) == before and len(before) == 2
