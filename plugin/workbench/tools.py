@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtCore import QEvent, QSize, Qt
 from qgis.PyQt.QtGui import QIcon, QKeyEvent, QKeySequence
 from qgis.PyQt.QtWidgets import (
     QHBoxLayout,
@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import (
     QMenu,
     QProgressBar,
     QPushButton,
+    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -43,6 +44,22 @@ def is_redo(event: QKeyEvent) -> bool:
     return event.matches(QKeySequence.StandardKey.Redo) or (is_control and event.key() == Qt.Key.Key_Y)
 
 
+class _Prompt(QLabel):
+    """Always two lines high, or the maps would shift between clicks."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWordWrap(True)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        # QGIS's style sheet sets the font only later, and a theme may change it.
+        if event.type() in (QEvent.Type.Polish, QEvent.Type.FontChange, QEvent.Type.StyleChange):
+            self.setFixedHeight(self.fontMetrics().size(0, "\n").height())
+        return handled
+
+
 class Tools(QWidget):
     """Only the widgets, in the order in which Tab visits them."""
 
@@ -55,7 +72,8 @@ class Tools(QWidget):
         self.place = QPushButton(QIcon(str(ICONS / "placesheet.svg")), "", self)
         self.progress = QProgressBar(self)
         self.upper.addWidget(self.place)
-        self.upper.addWidget(self.progress)
+        self.progress.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)  # or it widens the dock
+        self.upper.addWidget(self.progress, 1)
         self.upper.addStretch(1)
         self.load = self._button("mActionFileOpen", tr("Load pairs"))
         self.save = self._button("mActionFileSave", tr("Save pairs"))
@@ -76,10 +94,7 @@ class Tools(QWidget):
         self.tie = QPushButton(tr("Tie point"), self)
         self.tie.setToolTip(tr("A point without coordinates, which joins this sheet to its neighbours."))
         self.tie.setMenu(QMenu(self.tie))
-        self.prompt = QLabel(self)
-        self.prompt.setWordWrap(True)
-        self.prompt.setFixedHeight(2 * self.fontMetrics().lineSpacing())  # or the maps would shift between clicks
-        self.prompt.setTextFormat(Qt.TextFormat.PlainText)
+        self.prompt = _Prompt(self)
         self.lower.addWidget(self.tie)
         self.lower.addWidget(self.prompt, 5)
         layout = QVBoxLayout(self)
@@ -92,7 +107,7 @@ class Tools(QWidget):
         label = QLabel(text, self)
         label.setBuddy(widget)
         row.addWidget(label)
-        row.addWidget(widget, 1)
+        row.addWidget(widget, 3 if row is self.upper else 1)
 
     def _button(self, icon: str, tip: str) -> QToolButton:
         button = QToolButton(self)

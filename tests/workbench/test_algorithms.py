@@ -135,3 +135,9 @@ def test_a_mark_draws_a_click_off_the_crossings_beside_it(qgis):
     for point in ("114", "115", "116", "117"):  # by the road
         mark = complex(*SHEET[point])
         assert max(abs(snapped(scan, mark + 4 * 1j ** (k / 2), 13) - mark) for k in range(8)) < 1.5, point
+
+
+def test_placing_does_not_widen_the_dock(user, example):
+    before = user.bench.minimumSizeHint().width()
+    click(user.tools.place)
+    assert user.tools.progress.isVisible() and user.bench.minimumSizeHint().width() <= before
