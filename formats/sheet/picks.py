@@ -38,6 +38,7 @@ class Picks:
     gaps: Gaps = Gaps.KEEP_SHAPE
     axes: Axes = Axes.AS_QGIS
     projection: str = ""
+    size: XY | None = None  # of the scan on which the pairs were picked
 
     @property
     def control(self) -> list[Pair]:
@@ -71,6 +72,12 @@ class Picks:
         pairs = (replace(p, name=new, linked=p.linked and new == old) if p.name == old else p for p in self.pairs)
         return replace(self, pairs=tuple(pairs))
 
+    def scaled_to(self, size: XY) -> Picks:
+        """For the same sheet at another resolution."""
+        across, down = (new / old for new, old in zip(size, self.size or size))
+        pairs = tuple(replace(p, sheet=(p.sheet[0] * across, p.sheet[1] * down)) for p in self.pairs)
+        return replace(self, pairs=pairs, size=size)
+
     def as_record(self) -> dict[str, Any]:
         return {**vars(self), "pairs": [vars(pair) for pair in self.pairs]}
 
@@ -81,7 +88,8 @@ class Picks:
             for p in record["pairs"]
         )
         choices = Model(record["model"]), Gaps(record["gaps"]), Axes(record["axes"])
-        return Picks(pairs, record["wkt"], record["survey_layer"], *choices, record["projection"])
+        size = as_xy(record["size"]) if record.get("size") else None
+        return Picks(pairs, record["wkt"], record["survey_layer"], *choices, record["projection"], size)
 
 
 def as_xy(values: Iterable[float]) -> XY:

@@ -232,7 +232,7 @@ class Bench(QWidget):
         tools.progress.setVisible(is_running)
         for widget, is_possible in (
             (tools.place, is_running or (has_scan and len(session.survey.vertices))),
-            (tools.save, session.picks.pairs),
+            (tools.save, session.picks.pairs and not session.is_other_image),
             (tools.delete, self.table.selected),
             *zip((tools.undo, tools.redo), session.history),
             *((widget, has_scan) for widget in (tools.load, tools.point, tools.tie)),

@@ -16,6 +16,7 @@ from ...geodesy.language import listing, tr
 from ...jobs.workbench.fitting import dialog_parameters
 from ...jobs.workbench.points_files import joined, points_text, read_picks, recognised
 from ...jobs.workbench.survey import converted
+from ..verdict_bar import show_in_full
 from .session import Session
 
 
@@ -42,7 +43,7 @@ class Exchange(QObject):
             if picks.pairs:
                 if (replaces := self._ask_to_replace()) is None:
                     return
-                picks = replace(picks, pairs=()) if replaces else picks
+                picks = replace(picks, pairs=(), size=self.session.scan_size) if replaces else picks
             read = converted(read, picks.wkt or read.wkt)
         except InputError as error:
             self.refused.emit(str(error))
@@ -91,7 +92,8 @@ class Exchange(QObject):
         from qgis import processing
 
         session = self.session
-        if session.fitted is None or session.scan is None or session.layer is None:
+        session.notice_other_file()
+        if session.fitted is None or session.scan is None or session.layer is None or session.is_other_image:
             return
         values = dialog_parameters(session.picks, session.scan, session.survey, session.layer.id())
         if algorithm == "transformlayer" and session.survey_layer is not None:
@@ -99,7 +101,8 @@ class Exchange(QObject):
         dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", values)
         dialog.algorithmFinished.connect(self._announce)
         text = tr("The workbench's present pairs and model are filled in, under the advanced parameters.")
-        dialog.messageBar().pushMessage(text, Qgis.MessageLevel.Info, 0)
+        show_in_full(message := dialog.messageBar().createMessage(text))
+        dialog.messageBar().pushWidget(message, Qgis.MessageLevel.Info, 0)
         dialog.show()
         self.dialogs = [*(other for other in self.dialogs if not sip.isdeleted(other)), dialog]
 

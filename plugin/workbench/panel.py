@@ -28,11 +28,12 @@ from ...formats.sheet.picks import Pair
 from ...geodesy.choices import Gaps, Model
 from ...geodesy.language import listing, tr
 from ...layers.crs import crs_of, wkt_of
+from .choosers import NarrowBox
 from .session import Session
 from .table import PairTable, red_for
 
 _MODELS: list[Model] = [model for model in Model if model != Model.RIGID]  # Pixels need a scale.
-_FOLLOW, _SWITCH_OFF = "follow", "switch-off"  # links
+_FOLLOW, _SWITCH_OFF, _SCALE, _KEEP = "follow", "switch-off", "scale", "keep"  # links
 
 
 class Panel(QWidget):
@@ -100,13 +101,23 @@ class Panel(QWidget):
                     choice.setCrs(crs_of(wkt))
         self.crs.setEnabled(not session.survey.has_own_crs)
         for button in self.buttons.values():
-            button.setEnabled(session.fitted is not None)
+            button.setEnabled(session.fitted is not None and not session.is_other_image)
         self.verdict.setHtml("<br>".join(self._verdict()))
 
     def _verdict(self) -> Iterable[str]:
         session, fitted = self.session, self.session.fitted
         for problem in filter(None, (session.scan_problem, session.survey_problem, session.fit_problem)):
             yield self._problem(problem)
+        if session.is_other_image and (old := session.picks.size) and (new := session.scan_size):
+            text = tr(
+                "The points were picked on an image of {width:g} × {height:g} pixels, but the scan has "
+                "{columns} × {rows}.",
+                width=old[0],
+                height=old[1],
+                columns=new[0],
+                rows=new[1],
+            )
+            yield self._problem(text) + self._link(_SCALE, tr("Scale them")) + " ·" + self._link(_KEEP, tr("Keep them"))
         if moved := session.survey.moved_since(session.picks):
             text = tr("The survey now has other coordinates for {points}.", points=listing(p.name for p in moved))
             yield self._problem(text) + self._link(_FOLLOW, tr("Take them"))
@@ -136,16 +147,18 @@ class Panel(QWidget):
         return [pair for pair in self.session.picks.in_use if pair.name in false]
 
     def _follow_link(self, link: QUrl) -> None:
-        session, is_switch = self.session, link.toString() == _SWITCH_OFF
-        switched = [replace(pair, enabled=False) for pair in self._false_in_use()]
-        session.change(session.picks.with_pairs(switched if is_switch else session.survey.moved_since(session.picks)))
+        session, picks, target = self.session, self.session.picks, link.toString()
+        if target == _SWITCH_OFF:
+            session.change(picks.with_pairs(replace(pair, enabled=False) for pair in self._false_in_use()))
+        elif target == _FOLLOW:
+            session.change(picks.with_pairs(session.survey.moved_since(picks)))
+        elif size := session.scan_size:
+            session.change(picks.scaled_to(size) if target == _SCALE else replace(picks, size=size))
 
 
 def _choice(labels: Iterable[str]) -> QComboBox:
-    box = QComboBox()
+    box = NarrowBox()
     box.addItems(list(labels))
-    box.view().setMinimumWidth(box.view().sizeHintForColumn(0))
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     return box
 
 

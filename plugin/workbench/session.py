@@ -7,9 +7,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...formats.sheet.picks import Picks
+from ...formats.sheet.picks import XY, Picks
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor
 from ...jobs.workbench.fitting import Fitted, Overlay, fit_picks, roughly
@@ -61,6 +62,15 @@ class Session(QObject):
         return {pair.name for pair, is_false in zip(self.picks.control, flagged) if is_false}
 
     @property
+    def scan_size(self) -> XY | None:
+        return None if self.scan is None else (self.scan.width, self.scan.height)
+
+    @property
+    def is_other_image(self) -> bool:
+        """Whether the layer's file was replaced, by one of another size, since the pairs were picked."""
+        return bool(self.scan and self.picks.pairs and self.picks.size and self.picks.size != self.scan_size)
+
+    @property
     def warnings(self) -> list[str]:
         return list(dict.fromkeys([*(self.fitted.warnings if self.fitted else ()), *self.survey.warnings]))
 
@@ -69,16 +79,34 @@ class Session(QObject):
 
     def open(self, layer: QgsRasterLayer | None) -> None:
         """A scan without picks takes over the survey and the choices."""
+        self._let_go_of_layer()
         self.layer, self.scan, self.scan_problem = None, None, ""
         picks = replace(self.picks, pairs=())
         if layer is not None:
             try:
                 picks = store.picks_of(layer) or picks
                 self.layer, self.scan = layer, Scan.of(layer, QgsProject.instance().transformContext(), Monitor())
+                layer.dataSourceChanged.connect(self.reopen)
             except InputError as error:
                 self.scan_problem = str(error)
         self.scan_changed.emit()
         self._show(picks)
+
+    def reopen(self) -> None:
+        self.open(self.layer)
+
+    def notice_other_file(self) -> None:
+        """Another program may have cropped or resampled the scan meanwhile, and QGIS does not tell."""
+        if self.layer is not None and self.scan is not None:
+            with suppress(InputError):  # Whatever reads it next tells what is wrong.
+                scan = Scan.of(self.layer, self.scan.context, Monitor())
+                if (scan.width, scan.height) != self.scan_size:
+                    self.reopen()
+
+    def _let_go_of_layer(self) -> None:
+        if self.layer is not None and not sip.isdeleted(self.layer):
+            with suppress(TypeError):  # It was let go before.
+                self.layer.dataSourceChanged.disconnect(self.reopen)
 
     def forget(self) -> None:
         """The project is gone."""
@@ -87,6 +115,8 @@ class Session(QObject):
         self.open(None)
 
     def change(self, picks: Picks) -> None:
+        if not self.is_other_image or not picks.pairs:
+            picks = replace(picks, size=self.scan_size if picks.pairs else self.picks.size)
         if picks != self.picks:
             past, future = self.history
             past.append(self.picks)
@@ -129,6 +159,7 @@ class Session(QObject):
 
     def shut_down(self) -> None:
         self._rereading.stop()
+        self._let_go_of_layer()
         self.watch(None)
 
     def lose_survey(self) -> None:

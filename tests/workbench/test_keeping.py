@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from example_marks import CORNERS, SHEET, SURVEY, pick
 from osgeo import gdal
-from qgis.core import QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsDataProvider, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 from running import EXAMPLES
-from workbench_user import answer, choose, press, wait, with_entry, with_file
+from workbench_user import answer, choose, click, press, wait, with_entry, with_file
 
 
 @pytest.fixture
@@ -148,3 +148,28 @@ def test_a_scan_whose_file_has_gone_says_so(user, example, project, out):
     (out / "sheet.png").unlink()
     choose(user.tools.scan, "gone")
     assert "sheet.png" in user.verdict and not user.tools.place.isEnabled()
+
+
+@pytest.mark.parametrize("in_hand", [True, False])
+def test_pairs_do_not_pass_unasked_to_a_scan_of_another_size(user, picked, example, project, out, in_hand):
+    gdal.Translate(str(out / "finer.tif"), str(EXAMPLES / "sheet.png"), widthPct=200, heightPct=200)
+    user.session.open(example["SHEET"] if in_hand else None)
+    example["SHEET"].setDataSource(str(out / "finer.tif"), "finer", "gdal", QgsDataProvider.ProviderOptions())
+    if not in_hand:
+        choose(user.tools.scan, "finer")
+    buttons = [user.tools.save, *user.bench.panel.buttons.values()]
+    assert "picked on an image of" in user.verdict and not any(button.isEnabled() for button in buttons)
+    user.follow_link()
+    assert "picked on an image of" not in user.verdict and all(button.isEnabled() for button in buttons)
+    assert [p.sheet for p in user.session.picks.pairs] == [(2 * p.sheet[0], 2 * p.sheet[1]) for p in picked.pairs]
+    user.session.undo()
+    assert "picked on an image of" in user.verdict
+
+
+def test_a_scan_that_was_cropped_meanwhile_opens_no_dialog(user, example, project, out):
+    project.addMapLayer(QgsRasterLayer(shutil.copy(EXAMPLES / "sheet.png", str(out)), "copy"))
+    choose(user.tools.scan, "copy")
+    pick(user, *CORNERS)
+    gdal.Translate(str(out / "sheet.png"), str(EXAMPLES / "sheet.png"), srcWin=[30, 30, 1300, 1000])
+    click(user.bench.panel.buttons["georeferencesheet"])
+    assert "the scan has 1300 × 1000" in user.verdict and user.bench.exchange.dialogs == []
