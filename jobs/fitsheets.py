@@ -82,5 +82,6 @@ def _write_folder(run: Run, fit: BlockFit, given: BlockInput, files: dict[int, s
     for number, name in files.items():
         run.check()
         aside = run.staging.file(folder / name).path if folder / name in stale else together / name
-        aside.write_text(write_sheet(fit, number, given.systems(fit.sheets[number].transformation)), encoding="utf-8")
+        systems = given.systems(fit.sheets[number].transformation, fit.block.sheets[number])
+        aside.write_text(write_sheet(fit, number, systems), encoding="utf-8")
     run.results["FOLDER"] = str(folder)

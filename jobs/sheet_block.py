@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -31,7 +32,7 @@ from ..layers.reading.locating import looks_like_degrees
 from ..layers.sheet.planes import metric_at
 from .run import Run
 from .sheet_planes import check_degrees, into_plane, proved_unit, survey_metric
-from .sheet_sources import Picked, place_control, place_survey, read_point_table, sheet_axes
+from .sheet_sources import Picked, pixel_frame_of, place_control, place_survey, read_point_table, sheet_axes
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,10 @@ class BlockInput:
     sheet: Frame
     survey_as_given: Frame | None
     sources: str
+    in_pixels: Mapping[str, Frame] = field(default_factory=dict)  # the sheets whose scans have a georeference
 
-    def systems(self, transformation: Transformation) -> Georeference:
-        return Georeference(transformation, self.survey, self.sheet, self.survey_as_given)
+    def systems(self, transformation: Transformation, sheet: str = "") -> Georeference:
+        return Georeference(transformation, self.survey, self.in_pixels.get(sheet, self.sheet), self.survey_as_given)
 
 
 def read_block(run: Run) -> BlockInput:
@@ -95,6 +97,9 @@ def _best_controlled(block: Block) -> IdenticalPoints:
 def _from_folder(run: Run, survey: PlacedTable | None) -> BlockInput:
     folder = run.path("POINTS_FOLDER")
     files = _read_files(run, folder)
+    in_pixels = {sheet: own for sheet, file in files.items() if (own := pixel_frame_of(run, file))}
+    for sheet, own in in_pixels.items():
+        files[sheet] = (file := files[sheet]) and _in_pixels(file, own)
     placed = {sheet: place_control(run, file, sheet)[:2] for sheet, file in files.items() if file and len(file.map_xy)}
     sides = [*([(survey.ground[survey.positioned], survey.frame)] if survey else []), *placed.values()]
     if not sides:
@@ -123,7 +128,13 @@ def _from_folder(run: Run, survey: PlacedTable | None) -> BlockInput:
         ground[survey.positioned] = in_plane[0]
         block = with_survey(block, replace(survey, ground=ground), run)
     warn_of_spellings(block, survey.ids if survey else (), run)
-    return BlockInput(block, picked.survey, sheet_frame, as_given, sources)
+    return BlockInput(block, picked.survey, sheet_frame, as_given, sources, in_pixels)
+
+
+def _in_pixels(file: ControlPoints, frame: Frame) -> ControlPoints:
+    places = frame.from_map(np.array([(tie.x, tie.y) for tie in file.ties]).reshape(-1, 2)).tolist()
+    ties = tuple(replace(tie, x=x, y=y) for tie, (x, y) in zip(file.ties, places))
+    return replace(file, source_xy=frame.from_map(file.source_xy), ties=ties)
 
 
 def _read_files(run: Run, folder: Path) -> dict[str, ControlPoints | None]:
@@ -135,12 +146,12 @@ def _read_files(run: Run, folder: Path) -> dict[str, ControlPoints | None]:
             raise InputError(tr("{folder} has two files for the sheet {sheet}.", folder=folder.name, sheet=sheet))
         try:
             file = read_control_points(read_bytes(path), path.name, run, encoding=ENCODINGS[run.choice("ENCODING")])
-            if looks_like_degrees(file.source_xy):
+            if looks_like_degrees(file.source_xy) and not pixel_frame_of(run, file):
                 raise InputError(tr("{name} gives its positions on the sheet in degrees.", name=path.name))
             files[sheet] = file
             run.cite(tr("File of control points"), path)
         except InputError as error:
-            run.warn(f"{error} {tr('The sheet {sheet} is left out.', sheet=sheet)}")
+            run.doubt(f"{error} {tr('The sheet {sheet} is left out.', sheet=sheet)}")
             files[sheet] = None
     if not any(files.values()):
         raise InputError(tr("{folder} holds no .points file that can be read.", folder=str(folder)))
@@ -165,9 +176,9 @@ def _with_true_lengths(run: Run, given: BlockInput) -> BlockInput:
 def _with_sheet_unit(run: Run, given: BlockInput) -> BlockInput:
     """The rigid model needs the unit of sheets without a CRS."""
     block, sheet, chosen = given.block, given.sheet, SheetUnit(run.choice("SHEET_UNIT"))
-    if chosen and sheet.wkt:
+    if chosen and (sheet.wkt or given.in_pixels):
         run.warn(tr("The sheet has a CRS or a georeference, so the unit of the sheet was not used."))
-    if sheet.wkt or not (chosen or (run.choice("MODEL") == Model.RIGID and sheet.unit == 1)):
+    if sheet.wkt or given.in_pixels or not (chosen or (run.choice("MODEL") == Model.RIGID and sheet.unit == 1)):
         return given
     unit = chosen.metres
     if not chosen:

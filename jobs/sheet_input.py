@@ -20,6 +20,7 @@ from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
 from ..layers.crs import degrees_per_unit, is_geographic, reproject
+from ..layers.sheet.control import frame_for_file
 from ..layers.sheet.planes import plate_carree
 from ..layers.sheet.scan import Scan
 from .run import Run
@@ -38,6 +39,7 @@ from .sheet_sources import (
     from_file,
     from_tables,
     other_survey_points,
+    pixel_frame_of,
     sheet_axes,
     survey_axes,
 )
@@ -112,7 +114,11 @@ def _fitted(run: Run, picked: Picked, scan: Scan | None, layer_wkt: str) -> tupl
     model, survey_wkt = Model(run.choice("MODEL")), picked.survey.wkt
     check_degrees(run, picked)
     picked, as_given = into_plane(run, picked)
-    picked, sheet_wkt = sheet_into_plane(run, picked, layer_wkt)
+    if scan is None and (frame := pixel_frame_of(run, picked.file)):
+        points, sheet_wkt = replace(picked.points, sheet=frame.from_map(picked.points.sheet)), frame.wkt
+        picked = replace(picked, points=points, sheet=frame)
+    else:
+        picked, sheet_wkt = sheet_into_plane(run, picked, layer_wkt)
     if scan is not None:
         picked, scan = put_on_scan(run, picked, scan)
     elif run.choice("SHEET_READING"):
@@ -166,7 +172,8 @@ def _write_points(run: Run, given: SheetInput) -> None:
         source = source if given.scan else reproject(source, systems.sheet.wkt, given.given_in[1], context)
         enabled = fit.used if fit else np.ones(len(survey), dtype=bool)
         gaps = vectors_on_map(systems.sheet, transformation.linear.forward(survey) - sheet)
-        return write_gcp(ControlPoints("", wkt, on_map, source, enabled, Source.UNSTATED), gaps)
+        shown_by = frame_for_file(systems.sheet)
+        return write_gcp(ControlPoints("", wkt, on_map, source, enabled, Source.UNSTATED, shown_by=shown_by), gaps)
 
     run.write_text("GCP_OUTPUT", text)
 

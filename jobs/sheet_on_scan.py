@@ -22,7 +22,7 @@ from ..layers.sheet.planes import true_metric
 from ..layers.sheet.readings import Reading, off_the_scan, possible_readings, tell_reading, unwarped_geotransform
 from ..layers.sheet.scan import Scan
 from .run import Run
-from .sheet_sources import Picked, sheet_axes
+from .sheet_sources import Picked, pixel_frame_of, sheet_axes
 
 _IN_COORDINATES = (SheetReading.COORDINATES, SheetReading.PIXELS_TO_COORDINATES)
 _SAME_SHAPE = 1e-3
@@ -33,6 +33,8 @@ def put_on_scan(run: Run, picked: Picked, scan: Scan) -> tuple[Picked, Scan]:
     """Returns the points and the scan in one system."""
     points, chosen = picked.points, SheetReading(run.choice("SHEET_READING"))
     _refuse_impossible(chosen, scan)
+    if not chosen and is_shown_as_then(pixel_frame_of(run, picked.file), scan):
+        chosen = SheetReading.COORDINATES_TO_PIXELS
     xy = _to_size(run, picked, scan)
     if not chosen and (frame := _unwarped(run, scan, xy, picked.survey, points.survey, points.in_use)):
         return _with_sheet(picked, xy, frame.with_axes(sheet_axes(run)), scan)
@@ -55,6 +57,11 @@ def put_on_scan(run: Run, picked: Picked, scan: Scan) -> tuple[Picked, Scan]:
             raise
     run.note(tr("The fit is made in the scan's pixels. Its georeference only places the output layers on it."))
     return _with_sheet(picked, in_pixels, scan.pixel_frame().with_axes(axes), scan)
+
+
+def is_shown_as_then(frame: Frame | None, scan: Scan) -> bool:
+    """Whether the scan still has the georeference that a file of control points states."""
+    return scan.georeferenced and isinstance(frame, PixelFrame) and frame.geotransform == scan.geotransform
 
 
 def _with_sheet(picked: Picked, positions: Floats, frame: Frame, scan: Scan) -> tuple[Picked, Scan]:

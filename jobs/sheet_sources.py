@@ -14,12 +14,13 @@ from ..formats.sheet.identical_points import account_for_points, pair_by_id, spl
 from ..formats.tables.positions import PlacedTable, lacks_positions, position_columns
 from ..formats.tables.table import Table
 from ..geodesy.arrays import Floats, Ints
+from ..geodesy.choices import Model
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
 from ..geodesy.sheet import IdenticalPoints
 from ..layers.crs import is_geographic, wkt_from_text
 from ..layers.reading.locating import Locator
-from ..layers.sheet.control import systems_of
+from ..layers.sheet.control import frame_in_file, systems_of
 from .run import Run
 
 
@@ -142,6 +143,14 @@ def place_control(run: Run, file: ControlPoints, name: str) -> tuple[Floats, Fra
         run.warn(tr("The CRS cannot be read: {crs}", crs=file.crs[:80]))
     xy, wkt, projection = systems_of(file, name, locator.wkt, locator.context)
     return *locator.place_gcp(name, xy, _believed(run, wkt)), projection
+
+
+def pixel_frame_of(run: Run, file: ControlPoints | None) -> Frame | None:
+    """Where a file states that its points were fitted in pixels. The rigid model needs the coordinates."""
+    frame = frame_in_file(file)
+    if frame is None or run.choice("MODEL") == Model.RIGID:
+        return None
+    return frame.with_axes(sheet_axes(run))
 
 
 def other_survey_points(run: Run) -> PlacedTable | None:

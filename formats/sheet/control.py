@@ -10,6 +10,7 @@ from ...geodesy.arrays import Bools, Floats
 from ...geodesy.monitor import Monitor
 from ..decoding import decode, unicode_encoding
 from ..tables.table import refuse_too_many
+from .pixel_frame import PixelFrame
 
 WGS84 = "EPSG:4326"
 _COMMENT = re.compile(r"\s*(//|#(?![A-Z/0]+[!?]|N/A|NV\b))")
@@ -64,6 +65,7 @@ class ControlPoints:
     projection: str = ""  # the map's own, as a code or as a PROJ string without an ellipsoid
     on_grid: Bools | None = None  # the rows that are given in that projection, and not in degrees
     ties: tuple[Tie, ...] = ()  # in the units of the source positions
+    shown_by: PixelFrame | None = None  # turns the source positions back into pixels; its CRS may be a code
 
     @property
     def ids(self) -> tuple[str, ...]:

@@ -20,6 +20,7 @@ from ..tables.numbers import is_number
 from ..tables.table import Column, Table
 from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
 from .control import ControlPoints, Source, delimiters_for, is_comment, text_of
+from .header_georeference import cell_of_georeference, take_georeference
 from .header_ties import cell_of_tie, has_ties, take_ties, without_ties
 
 _CRS_LINE = re.compile(r'^[ \t"]*#CRS:(.*)$', re.MULTILINE)
@@ -50,6 +51,7 @@ def write_gcp(points: ControlPoints, gaps: Floats) -> str:
         header.append("id")
         lines = [f"{line},{_quoted(name)}" for line, name in zip(lines, points.names)]
     header += map(cell_of_tie, points.ties)
+    header += [cell_of_georeference(points.shown_by)] if points.shown_by else []
     return "\n".join([*crs, ",".join(header), *lines, ""])
 
 
@@ -61,7 +63,8 @@ def _quoted(name: str) -> str:
 def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
     text = text_of(data, name, monitor)
     crs = _CRS_LINE.search(text)
-    ties, text = take_ties(_CRS_LINE.sub("", text), name)
+    shown_by, text = take_georeference(_CRS_LINE.sub("", text), name)
+    ties, text = take_ties(text, name)
     header, rows, delimiter = _header_and_rows(text.split("\n"), name, may_be_empty=bool(ties))
     header = without_ties(header, rows)
     places = _places(header, rows, name, monitor)
@@ -80,8 +83,9 @@ def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
     source = Source.PIXELS if "pixel" in "".join(header).casefold() else Source.UNSTATED
     id_place = _named(header, "id", places)
     names = () if id_place is None else tuple(table.texts(Column("id", _column(rows, id_place))))
+    sides = values[:, :2], values[:, 2:]
     return ControlPoints(
-        "QGIS Georeferencer", named, values[:, :2], values[:, 2:], table.enabled(), source, names, ties=ties
+        "QGIS Georeferencer", named, *sides, table.enabled(), source, names, ties=ties, shown_by=shown_by
     )
 
 

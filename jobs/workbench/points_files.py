@@ -20,10 +20,11 @@ from ...geodesy.arrays import Floats
 from ...geodesy.choices import SheetReading
 from ...geodesy.language import tr
 from ...layers.crs import crs_of
+from ...layers.sheet.control import frame_for_file
 from ...layers.sheet.readings import off_the_scan, possible_readings
 from ...layers.sheet.scan import Scan
 from ..scan_input import sheet_frame
-from ..sheet_on_scan import put_on_scan
+from ..sheet_on_scan import is_shown_as_then, put_on_scan
 from ..sheet_sources import from_control_points
 from .runs import ANYTHING, DryRun
 from .survey import Survey, same_place
@@ -38,7 +39,9 @@ def points_text(picks: Picks, scan: Scan, gaps: Floats | None = None) -> str:
     survey = np.array([pair.survey for pair in control]).reshape(-1, 2)
     source = frame.to_map(np.array([pair.sheet for pair in control]).reshape(-1, 2))
     enabled, names = np.array([pair.enabled for pair in control], dtype=bool), tuple(pair.name for pair in control)
-    points = ControlPoints("", picks.wkt, survey, source, enabled, Source.UNSTATED, names, ties=ties)
+    points = ControlPoints(
+        "", picks.wkt, survey, source, enabled, Source.UNSTATED, names, ties=ties, shown_by=frame_for_file(frame)
+    )
     return write_gcp(points, np.zeros_like(source) if gaps is None else vectors_on_map(frame, -gaps))
 
 
@@ -59,6 +62,7 @@ def read_picks(path: Path, layer: QgsRasterLayer, wkt: str) -> tuple[Picks, bool
         pairs = [Pair(name, as_xy(survey), as_xy(sheet), enabled) for name, survey, sheet, enabled in rows]
     if file.ties:
         are_pixels = np.allclose(pixels, sources) if pairs else None
+        are_pixels = False if is_shown_as_then(file.shown_by, scan) else are_pixels
         places = _ties_on_scan(file.ties, scan, are_pixels)
         pairs += [Pair(tie.name, None, as_xy(place), tie.enabled) for tie, place in zip(file.ties, places)]
     # The user gave no such parameter.

@@ -6,11 +6,13 @@ import numpy as np
 from osgeo import osr
 from qgis.core import QgsCoordinateTransformContext
 
+from ...formats.frame import Frame
 from ...formats.sheet.control import ControlPoints
+from ...formats.sheet.pixel_frame import PixelFrame
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
 from ...geodesy.language import tr
-from ..crs import crs_of, is_geographic, reproject, wkt_from_text, wkt_of
+from ..crs import crs_of, frame_of, is_geographic, reproject, wkt_from_text, wkt_of
 from ..gdal_calls import gdal_failures
 from ..projection import geographic_base
 from .planes import on_datum
@@ -38,6 +40,21 @@ def systems_of(
     in_degrees = np.where(file.on_grid[:, None], np.nan, file.map_xy)
     xy = np.where(file.on_grid[:, None], file.map_xy, reproject(in_degrees, datum, projection, context))
     return xy, projection, projection
+
+
+def frame_for_file(sheet: Frame) -> PixelFrame | None:
+    """What a file must state of a fit in pixels, whose positions it gives as the scan is shown."""
+    if not isinstance(sheet, PixelFrame):
+        return None
+    code = crs_of(sheet.wkt).authid()
+    return PixelFrame(code if code.startswith("EPSG:") else sheet.wkt, geotransform=sheet.geotransform)
+
+
+def frame_in_file(file: ControlPoints | None) -> PixelFrame | None:
+    if file is None or file.shown_by is None:
+        return None
+    wkt = wkt_of(crs_of(file.shown_by.wkt))
+    return PixelFrame(wkt, frame_of(wkt).name, geotransform=file.shown_by.geotransform)
 
 
 def _ozi_datum(name: str) -> str:
