@@ -26,6 +26,7 @@ class MatchPoints(Algorithm):
     def declare(self) -> list[Declaration]:
         return [
             *sheet_parameters.point_tables(optional=False),
+            p.explained(sheet_parameters.scan_parameter(), tr("Only for the report, which draws the gaps over it.")),
             *sheet_parameters.system_parameters(),
             *sheet_parameters.column_overrides(),
             p.sink(

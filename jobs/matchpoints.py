@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ..formats.frame import Frame
+from ..formats.sheet.control import Source
 from ..formats.sheet.identical_points import account_for_points
 from ..formats.sheet.saved_fit import Georeference
+from ..geodesy.choices import SheetReading
 from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import IdenticalPoints, fit_survey, match_points
 from ..layers.sheet.fit import matched_marks
 from ..layers.sheet.planes import true_metric
+from ..layers.sheet.readings import off_the_scan, possible_readings
 from ..reports.sheet.jobs import match_report
 from .run import Run
 from .sheet_sources import distinct_points, read_points, read_survey_points, sheet_axes
@@ -40,6 +44,19 @@ def compute(run: Run) -> dict[str, object]:
         Georeference(fit.transformation, survey.frame, sheet.frame),
         f"{survey.table.name}, {sheet.table.name}",
     )
+    if run.given("SHEET"):
+        _show_scan(run, sheet.frame, pairs)
     run.write_text("REPORT", lambda: match_report(match, fit, systems, sheet.ids, sources, run))
     run.write_layers(0.9, PAIRS=lambda: matched_marks(match, fit, survey, sheet))
     return {}
+
+
+def _show_scan(run: Run, frame: Frame, pairs: IdenticalPoints) -> None:
+    """The marks may be pixels, or coordinates of its georeference."""
+    scan, xy = run.scan("SHEET"), frame.to_map(pairs.sheet)
+    readings = possible_readings(scan, xy, frame, pairs.survey, Source.UNSTATED, SheetReading.AUTOMATIC)
+    if not readings:
+        run.warn(str(off_the_scan(scan)))
+        run.filing.backdrop = None
+    elif readings[0].kind == SheetReading.PIXELS:
+        run.show_in_report(scan.in_pixels())

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
@@ -63,6 +64,7 @@ class Run(Monitor):
         self.filing = Filing()
         self.wants_verdict = False  # even if no report is written
         self.staging = Staging(context.project(), self)
+        self._subject = ""
         self._unknown_headers: dict[str, list[str]] = {}  # of the tables that are not accounted for yet
 
     def __enter__(self) -> Run:
@@ -99,8 +101,19 @@ class Run(Monitor):
         self.feedback.pushInfo(text)
 
     def warn(self, text: str) -> None:
-        super().warn(text)
-        self.feedback.pushWarning(text)
+        super().warn(self._subject + text)
+        self.feedback.pushWarning(self._subject + text)
+
+    @contextmanager
+    def about(self, subject: str) -> Iterator[None]:
+        """Warnings and refusals meanwhile begin with it, as they concern one input of many."""
+        self._subject = f"{subject}: "
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{subject}: {error}") from None
+        finally:
+            self._subject = ""
 
     def account(self, table: TableReading) -> None:
         super().account(table)
@@ -239,8 +252,11 @@ class Run(Monitor):
         if layer is None:
             raise InputError(self.algorithm.invalidRasterError(self.parameters, name))
         scan = Scan.of(layer, self.context.transformContext(), self)
-        self.filing.backdrop = lambda sheet, nodes, size: darkness_at(replace(scan, sheet=sheet), nodes, size, self)
+        self.show_in_report(scan)
         return scan
+
+    def show_in_report(self, scan: Scan) -> None:
+        self.filing.backdrop = lambda sheet, nodes, size: darkness_at(replace(scan, sheet=sheet), nodes, size, self)
 
     def cite(self, role: str, path: Path) -> None:
         """For the report's checksums: a file that was read though no parameter names it, such as one in a folder."""

@@ -198,6 +198,21 @@ def test_the_gaps_lie_on_the_scan(run, tmp_path, size, georeference):
     assert "<image" not in run("fitsurvey", **files).report
 
 
+@pytest.mark.parametrize(("georeference", "in_pixels"), [(False, True), (True, True), (True, False)])
+def test_the_gaps_of_a_match_lie_on_the_scan_too(run, tmp_path, georeference, in_pixels):
+    shutil.copy(EXAMPLES / "sheet.png", tmp_path)
+    marks = SHEET["SHEET_POINTS"]
+    if georeference:
+        (tmp_path / "sheet.pgw").write_text("0.5\n0\n0\n-0.5\n4000.25\n312999.75\n")
+    if not in_pixels:
+        rows = [(name, 4000 + x / 2, 313000 + y / 2) for name, x, y in np.loadtxt(marks, delimiter=",", skiprows=1)]
+        marks = write_table(tmp_path / "marks.csv", "id,x,y", rows)
+    outcome = run("matchpoints", SURVEY=SHEET["SURVEY"], SHEET_POINTS=marks, SHEET=tmp_path / "sheet.png")
+    fit = run("fitsurvey", SURVEY=SHEET["SURVEY"], SHEET_POINTS=outcome["PAIRS"], SHEET=tmp_path / "sheet.png")
+    (greys, image), (_, of_the_fit) = (ink_under_the_points(page.report) for page in (outcome, fit))
+    assert len(greys) == 23 and image == of_the_fit
+
+
 def test_a_damaged_scan_costs_only_the_picture(run, tmp_path):
     (tmp_path / "cut.png").write_bytes((EXAMPLES / "sheet.png").read_bytes()[:50_000])
     assert "The scan cannot be shown" in run("fitsurvey", **SHEET, SHEET=tmp_path / "cut.png").report
