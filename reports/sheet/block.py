@@ -16,7 +16,7 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
 from ...geodesy.sheet.block.seams import Seams, seams_of
 from ...geodesy.sheet.block.weights import OTHER_SCALE, differs, usual_scale
-from ..numbers import FINER, decimals_for
+from ..numbers import FINER, decimals_for, natural_key
 from ..page import Level, Page, most_notable, most_rows, number, significant
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, RED
 from ..plot import Plot
@@ -218,6 +218,8 @@ def _richer_model(page: Page, fit: BlockFit) -> None:
     page.section(tr("Is a richer model justified?"))
     if fit.affine_is_better:
         page.text(tr("Yes: the model '{model}' fits significantly better (F test at 1%).", model=Model.AFFINE.label))
+        if fit.options.model < Model.AXIS_SCALES:
+            page.text(tr("Until then the ties take up much of the difference in shrinkage between x and y."), small=True)
     else:
         page.text(tr("The gaps do not show that the model '{model}' would fit better.", model=Model.AFFINE.label))
 
@@ -260,6 +262,7 @@ def _gap_table(page: Page, fit: BlockFit, systems: Georeference) -> None:
     on_sheet, on_ground = _decimals(fit, systems)
     order = marks[np.lexsort((-np.nan_to_num(fit.w[marks]), ~fit.flagged[marks]))]
     shown = order[: most_rows(_MOST_GAPS + min(int(fit.flagged.sum()), most_rows()))].tolist()
+    shown.sort(key=lambda k: (natural_key(block.sheets[block.sheet[k]]), natural_key(block.ids[block.point[k]])))
     rows = [
         (
             block.sheets[block.sheet[k]],
