@@ -7,12 +7,13 @@ from pathlib import Path
 
 from qgis.core import QgsGeometry, QgsRasterLayer
 
-from ..formats.sheet.block_folder import read_block_folder, scan_of
+from ..formats.sheet.block_folder import STITCH, read_block_folder, scan_of
 from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.errors import InputError
 from ..geodesy.language import listing, tr
+from ..geodesy.monitor import Silent
 from ..layers.crs import differ, wkt_of
-from ..layers.scan.features import neat_line_on_sheet
+from ..layers.scan.features import Overview, neat_line_on_sheet, read_overview
 from ..layers.sheet.extent import View
 from ..layers.sheet.frames import features_of, flat, shapes_on_sheet
 from ..layers.sheet.scan import Scan
@@ -45,10 +46,8 @@ def read_block_sheets(run: Run) -> list[BlockSheet]:
     frames, sheets = _given_frames(run), []
     for k, (name, path) in enumerate(paths.items()):
         run.progress(0.2 * k / len(paths))
-        try:
+        with run.about(f"{tr('Sheet')} {name}"):
             sheets += [] if path is None else [_sheet(run, name, path, saved[name], frames.pop(name, []))]
-        except InputError as error:
-            raise InputError(f"{tr('Sheet')} {name}: {error}") from None
     if frames:
         run.warn(tr("These frames belong to no sheet with a scan: {sheets}.", sheets=listing(frames)))
     if whole := [sheet.name for sheet in sheets if not sheet.clipped]:
@@ -86,11 +85,29 @@ def _sheet(run: Run, name: str, path: Path, systems: Georeference, shapes: list[
     context = run.context.transformContext()
     run.cite(tr("Scan"), path)
     scan = saved_on_scan(run, Scan.of(QgsRasterLayer(str(path), name, "gdal"), context, run), systems)
+    overview = read_overview(scan, Silent(run))
+    _check_ink(run, scan, overview, systems)
     # The mosaic lies in the plane of the fit, where lengths and seams are true.
     systems = replace(systems, sheet=scan.sheet, survey_as_given=None)
     if shapes:
         frame = shapes_on_sheet(shapes, View(systems, wkt_of(run.source("FRAMES").sourceCrs()), context), scan, run)
     else:
-        frame = neat_line_on_sheet(scan, run)
+        frame = neat_line_on_sheet(scan, run, overview)
     view = View(systems, systems.survey.wkt, context)
     return BlockSheet(name, scan, view, scan.outline() if frame is None else frame, frame is not None)
+
+
+def _check_ink(run: Run, scan: Scan, overview: Overview, systems: Georeference) -> None:
+    """Only its name ties a scan to its sheet, and the sheets of a block are alike in size."""
+    picked = [not name.startswith(STITCH) for name in systems.ids]
+    has_ink = overview.has_ink(scan.to_pixels(systems.transformation.sheet[picked]))
+    if 2 * has_ink.sum() < len(has_ink):
+        run.warn(
+            tr(
+                "{count} of its {total} points lie on blank paper in {name}. Is that the scan on which they were "
+                "picked? If not, the mosaic is wrong.",
+                count=int((~has_ink).sum()),
+                total=len(has_ink),
+                name=scan.name,
+            )
+        )

@@ -11,7 +11,7 @@ from qgis.core import QgsGeometry
 
 from ...formats import wkb
 from ...formats.sheet.pixel_frame import ROWS_DOWN
-from ...geodesy.arrays import Complexes
+from ...geodesy.arrays import Bools, Complexes, Floats
 from ...geodesy.monitor import Monitor, Silent, Stage
 from ...geodesy.scan.ink import WORKING_SIZE, Ink, find_ink
 from ...geodesy.scan.marks import OVERLAP, Marks, marks_in_tile, merged
@@ -23,6 +23,8 @@ from .darkness import read_darkness
 
 _TILE = 2048
 _MOST_PIXELS = 100_000_000  # that are searched for marks
+_NEAR_INK, _PAPER_AROUND = 4, 20  # pixels of the overview
+_FAINTEST_INK = 40  # of 255
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,19 @@ class Overview:
         corners = neat_line(self.ink(monitor))
         return None if corners is None else corners[[0, 1, 2, 3, 0]] * complex(self.factor)
 
+    def has_ink(self, pixels: Floats) -> Bools:
+        """Whether something is drawn at each (column, row)."""
+
+        def around(column: int, row: int, reach: int) -> np.ndarray:
+            top, left = max(row - reach, 0), max(column - reach, 0)
+            return self.darkness[top : max(row + reach + 1, 0), left : max(column + reach + 1, 0)]
+
+        found = []
+        for place in (pixels // self.factor).astype(int).tolist():
+            near = around(*place, _NEAR_INK)
+            found.append(near.size and near.max() - np.quantile(around(*place, _PAPER_AROUND), 0.25) > _FAINTEST_INK)
+        return np.array(found, dtype=bool)
+
 
 def reduction_of(scan: Scan) -> int:
     return max(round(max(scan.width, scan.height) / WORKING_SIZE), 1)
@@ -53,8 +68,8 @@ def read_overview(scan: Scan, monitor: Monitor) -> Overview:
     return Overview(read_darkness(scan, reduction_of(scan), monitor), reduction_of(scan))
 
 
-def neat_line_on_sheet(scan: Scan, monitor: Monitor) -> QgsGeometry | None:
-    ring = read_overview(scan, Silent(monitor)).neat_line(monitor)
+def neat_line_on_sheet(scan: Scan, monitor: Monitor, overview: Overview | None = None) -> QgsGeometry | None:
+    ring = (overview or read_overview(scan, Silent(monitor))).neat_line(monitor)
     return None if ring is None else geometry_of(wkb.polygons(scan.to_sheet(xy_of(ring) * ROWS_DOWN)[None])[0])
 
 

@@ -62,7 +62,8 @@ def with_slivers(sheets: Sequence[BlockSheet]) -> list[BlockSheet]:
     slivers, reach = polygons_of(covered_ground(sheets).difference(whole)), _reach(sheets)
     if not slivers.area() > 0:
         return list(sheets)
-    shares = [polygons_of(slivers.intersection(sheet.outline.buffer(1.5 * reach, 4))) for sheet in sheets]
+    # No place in a sliver is further than the reach from a sheet. Much more would let its margin in.
+    shares = [polygons_of(slivers.intersection(sheet.outline.buffer(1.1 * reach, 4))) for sheet in sheets]
     return [replace(sheet, slivers=share) if share.area() > 0 else sheet for sheet, share in zip(sheets, shares)]
 
 

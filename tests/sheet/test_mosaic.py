@@ -1,5 +1,6 @@
 """A block of scans becomes one mosaic."""
 
+import re
 import shutil
 
 import numpy as np
@@ -8,7 +9,7 @@ from drawn_block import HEIGHT, WIDTH, draw_block
 from osgeo import gdal
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtGui import QImage
-from running import Cancelling
+from running import EXAMPLES, Cancelling
 
 FORMAT = QImage.Format
 
@@ -128,3 +129,14 @@ def test_the_other_algorithms_take_the_mosaic_and_a_sheet_of_the_block(run, tmp_
     ]
     outcome = run("mapdistortion", TRANSFORMATION=given["FOLDER"] / "A1.json")
     assert "part of a block" in outcome.warnings
+
+
+def test_scans_that_are_not_those_of_the_points_are_named(run, tmp_path):
+    tables = {"SURVEY": EXAMPLES / "block_survey.csv", "SHEET_POINTS": EXAMPLES / "block_points.csv"}
+    run("fitsheets", **tables, GAPS=3, BLUNDERS=1, FOLDER=tmp_path / "fits")
+    (scans := tmp_path / "scans").mkdir()
+    for sheet, scan, size in (("A1", "A2", 100), ("A2", "A1", 100), ("B1", "B1", 100), ("C2", "C2", 105)):
+        source = EXAMPLES / "block_scans" / f"{scan}.png"
+        gdal.Translate(str(scans / f"{sheet}.tif"), str(source), widthPct=size, heightPct=size)
+    outcome = run("georeferenceblock", FOLDER=tmp_path / "fits", SCANS=scans, PIXEL_SIZE=10)
+    assert re.findall(r"Sheet (\w+): \d+ of its \d+ points lie on blank paper", outcome.warnings) == ["A1", "A2", "C2"]

@@ -41,10 +41,10 @@ def draw_block(folder, columns=3, rows=2, pixels=900, warp=1.5, unframed=(), for
         width = pixels * (1.3 if k == 1 else 1)
         size = [round(width), round(width * 0.8)][:: -1 if k % 2 else 1]
         to_sheet = _paper(random, frame.mean(), size, cmath.rect(0.85 * width / WIDTH, k * np.pi / 2 + 0.01), warp)
-        image = _draw(size, to_sheet, frame, rings, dots, name not in unframed)
+        own = [f"{4 * column + i}-{4 * row + j}" for i, j in product(range(5), repeat=2)]
+        image = _draw(size, to_sheet, frame, rings, [points[n] for n in own], dots, name not in unframed)
         suffix, kind = formats[k] if k < len(formats) else (".png", QImage.Format.Format_RGB32)
         image.convertToFormat(kind, Qt.ImageConversionFlag.ThresholdDither).save(str(scans / f"{name}{suffix}"))
-        own = [f"{4 * column + i}-{4 * row + j}" for i, j in product(range(5), repeat=2)]
         marks += [(name, n, to_sheet(points[n]).real, to_sheet(points[n]).imag) for n in own]
     survey = write_table(folder / "survey.csv", "id,east,north", [(n, z.real, z.imag) for n, z in control.items()])
     marks = write_table(folder / "marks.csv", "sheet,id,x,y", marks)
@@ -62,7 +62,7 @@ def _paper(random, centre, size, factor, warp):
     return to_sheet
 
 
-def _draw(size, to_sheet, frame, rings, dots, framed):
+def _draw(size, to_sheet, frame, rings, stones, dots, framed):
     def polygon(ring):
         along = np.linspace(0, len(ring), 12 * len(ring), endpoint=False)
         places = to_sheet(np.interp(along, range(len(ring) + 1), np.append(ring, ring[0])))
@@ -75,6 +75,7 @@ def _draw(size, to_sheet, frame, rings, dots, framed):
     painter.setPen(QPen(QColor(INK), 1.3))
     for ring in (ring for ring in rings if np.abs(ring - frame.mean()).min() < WIDTH):
         painter.drawPolygon(polygon(ring))
+    painter.drawPoints(QPolygonF([QPointF(z.real, -z.imag) for z in to_sheet(np.array(stones))]))
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor("#0000ff"))
     for z in to_sheet(dots):
