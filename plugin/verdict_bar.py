@@ -71,9 +71,9 @@ class VerdictBar(QObject):
         """After a long run QGIS puts "Task complete" on top, if the system shows no notifications."""
         if self._item is None or time.monotonic() - self._shown_at > _NOTICE_WITHIN:
             return
-        for item in self._bar.items():
-            if item.level() == Qgis.MessageLevel.Info and self._series[-1].title in item.text():
-                self._bar.popWidget(item)
+        top = self._bar.currentItem()
+        if top is not None and top.level() == Qgis.MessageLevel.Info and self._series[-1].title in top.text():
+            self._bar.popWidget()  # With an argument it would leave its countdown running, for the verdict.
 
     def _withdraw(self) -> None:
         if self._item is not None and not sip.isdeleted(self._item) and not sip.isdeleted(self._bar):

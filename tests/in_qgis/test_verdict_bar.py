@@ -24,6 +24,7 @@ from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QPushButton, QTextBrowser, QVBoxLayout, QWidget
 from running import Log, rows_of
+from workbench_user import wait
 
 from planquadrat.algorithms.verdicts import listeners
 from planquadrat.plugin import verdict_bar
@@ -186,8 +187,9 @@ def test_the_example_opens_on_its_scan_in_a_new_project(bar):
 
 
 def test_the_notice_of_a_finished_task_does_not_cover_the_verdict(run, bar):
-    bar.pushInfo("Another plugin", "has its say")
+    bar.pushMessage("Another plugin", "has its say", Qgis.MessageLevel.Info, 0)
     run("planchain")
     before = shown(bar)
-    bar.pushInfo("Task complete", f"Executing “{algorithm('planchain').displayName()}”")
+    bar.pushMessage("Task complete", f"Executing “{algorithm('planchain').displayName()}”", Qgis.MessageLevel.Info, 1)
+    wait(seconds=2.5)  # until its countdown would have ended
     assert shown(bar) == before and len(before) == 2
