@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtWidgets import QGridLayout, QPushButton
 
 from ..geodesy.language import tr
 from ..layers import styles
@@ -75,10 +75,12 @@ def load_example(iface: QgisInterface) -> QgsMessageBarItem:
         "fitsurvey": tr("Fit survey to sheet"),
         "drawgrid": tr("Draw grid on sheet"),
     }
-    for algorithm, title in jobs.items():
+    buttons = QGridLayout()  # In one row they would push the window beyond a small screen.
+    message.layout().addLayout(buttons)
+    for number, (algorithm, title) in enumerate(jobs.items()):
         button = QPushButton(title, message)
         button.clicked.connect(lambda _=False, name=algorithm: _open_dialog(iface, name, ids))
-        message.layout().addWidget(button)
+        buttons.addWidget(button, *divmod(number, 2))
     return iface.messageBar().pushWidget(message)
 
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from html import escape
 from pathlib import Path
 
 from qgis.core import Qgis
+from qgis.gui import QgsMessageBarItem
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QIODevice, QObject, QSaveFile, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
@@ -16,6 +18,7 @@ from ...geodesy.language import listing, tr
 from ...jobs.workbench.fitting import dialog_parameters
 from ...jobs.workbench.points_files import joined, points_text, read_picks, recognised
 from ...jobs.workbench.survey import converted
+from ...reports.palette import INK
 from ..verdict_bar import show_in_full
 from .session import Session
 
@@ -100,9 +103,10 @@ class Exchange(QObject):
             values["INPUT"] = session.picks.survey_layer
         dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", values)
         dialog.algorithmFinished.connect(self._announce)
-        text = tr("The workbench's present pairs and model are filled in, under the advanced parameters.")
-        show_in_full(message := dialog.messageBar().createMessage(text))
-        dialog.messageBar().pushWidget(message, Qgis.MessageLevel.Info, 0)
+        text = tr("The workbench's present pairs are filled in as a file of control points, and so is its model.")
+        text = f'<span style="color:{INK}">{escape(text)}</span>'  # A dark theme leaves it pale on pale.
+        show_in_full(message := QgsMessageBarItem(text, Qgis.MessageLevel.Info, 0))
+        dialog.messageBar().pushItem(message)
         dialog.show()
         self.dialogs = [*(other for other in self.dialogs if not sip.isdeleted(other)), dialog]
 
