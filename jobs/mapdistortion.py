@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsGeometry, QgsRectangle
 
-from ..formats.sheet.block_folder import STITCH, sheet_in
+from ..formats.sheet.block_folder import STITCH, precision_in, sheet_in
 from ..formats.sheet.pixel_frame import PixelFrame
 from ..formats.sheet.resolution import INCH
 from ..formats.sheet.saved_fit import Georeference
@@ -108,7 +108,9 @@ def _distortion(run: Run, given: SheetInput) -> tuple[Distortion, list[str], boo
 
 def _of_saved(run: Run, systems: Georeference) -> tuple[Distortion, list[str], bool]:
     transformation, is_of_block = systems.transformation, sheet_in(run.path("TRANSFORMATION")) is not None
-    if is_of_block:
+    if in_block := precision_in(run.path("TRANSFORMATION")):
+        run.note(tr("This sheet is part of a block. Its error includes that of its place in the block."))
+    elif is_of_block:
         run.warn(
             tr(
                 "This sheet is part of a block, whose adjustment placed its ties. The error is that within the block: "
@@ -117,7 +119,8 @@ def _of_saved(run: Run, systems: Georeference) -> tuple[Distortion, list[str], b
         )
     rows = [k for k, name in enumerate(systems.ids) if not (is_of_block and name.startswith(STITCH))]
     ids, survey, sheet = [systems.ids[k] for k in rows], transformation.survey[rows], transformation.sheet[rows]
-    distortion, linear = Distortion(transformation, Witnesses(survey, sheet, np.ones(len(rows)))), transformation.linear
+    distortion = Distortion(transformation, Witnesses(survey, sheet, np.ones(len(rows))), in_block)
+    linear = transformation.linear
     options = FitOptions(Model.SIMILARITY if linear.model == Model.RIGID else linear.model, Gaps.MULTIQUADRIC)
     false = false_points(IdenticalPoints(tuple(ids), survey, sheet), options, linear.mirrored, Silent(run))
     if names := listing(ids[k] for k in np.flatnonzero(false)):

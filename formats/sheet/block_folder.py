@@ -8,10 +8,13 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from ...geodesy.errors import InputError
 from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
+from ...geodesy.sheet.block.precision import SheetPrecision, precision_of
 from ..decoding import decode, read_bytes
 from .saved_fit import FORMAT, Georeference, read_fit, write_transformation
 
@@ -66,9 +69,20 @@ def write_sheet(fit: BlockFit, number: int, systems: Georeference) -> str:
     stitches = len(survey) - len(rows)
     ids = [block.ids[k] for k in block.point[rows].tolist()] + [f"{STITCH}{k + 1}" for k in range(stitches)]
     points = zip(ids, survey, on_sheet, fit.weight[rows].tolist() + [0.0] * stitches, [True] * len(ids))
-    return write_transformation(
-        systems, points, {"redundancy": fit.dof, "sigma0": fit.sigma0, "block": {"sheet": block.sheets[number]}}
-    )
+    entry: dict[str, object] = {"sheet": block.sheets[number]}
+    if precision := precision_of(fit, number):
+        entry.update(mark_variance=precision.of_mark, place_variance=precision.of_place.tolist())
+    return write_transformation(systems, points, {"redundancy": fit.dof, "sigma0": fit.sigma0, "block": entry})
+
+
+def precision_in(path: Path) -> SheetPrecision | None:
+    """Of a sheet of a block, if its file has one that is sound."""
+    try:
+        entry = json.loads(path.read_bytes())["block"]
+        of_mark, of_place = float(entry["mark_variance"]), np.array(entry["place_variance"], dtype=float).reshape(3, 3)
+    except (OSError, ValueError, RecursionError, LookupError, TypeError):
+        return None
+    return SheetPrecision(of_mark, of_place) if 0 <= of_mark < np.inf and np.isfinite(of_place).all() else None
 
 
 def sheet_in(path: Path) -> str | None:

@@ -14,6 +14,7 @@ from ..distributions import chi2_quantile, f_quantile, normal_quantile
 from ..errors import InputError
 from ..language import tr
 from ..monitor import Monitor
+from .block.precision import SheetPrecision
 from .left_out import left_out_errors
 from .models import determines, figures_of, fit_linear
 from .spreading import in_chunks, squared_distances
@@ -82,7 +83,10 @@ class Witnesses(NamedTuple):
 
 
 class Distortion:
-    def __init__(self, transformation: Transformation, points: Witnesses | None = None) -> None:
+    def __init__(
+        self, transformation: Transformation, points: Witnesses | None = None, in_block: SheetPrecision | None = None
+    ) -> None:
+        self._in_block = in_block
         self.points = points or Witnesses(
             transformation.survey, transformation.sheet, np.ones(len(transformation.survey))
         )
@@ -139,8 +143,11 @@ class Distortion:
         if self.is_calibrated:
             own = self._surprises.diagonal()
             variance *= np.concatenate([self._scatter(part, own) for part in in_chunks(survey, len(own))])
-        sigma, (usual, widened) = np.maximum(np.sqrt(variance), self._least), self._factors
-        return Errors(np.sqrt(offset**2 + 2 * (usual * sigma) ** 2), _bound(offset, widened * sigma))
+        usual, widened = (factor * np.maximum(np.sqrt(variance), self._least) for factor in self._factors)
+        if self._in_block is not None:
+            of_mark, of_place = self._in_block.in_survey(self._linear, survey)
+            usual, widened = (np.sqrt(np.maximum(sigma**2, of_mark) + of_place) for sigma in (usual, widened))
+        return Errors(np.sqrt(offset**2 + 2 * usual**2), _bound(offset, widened))
 
     @cached_property
     def _surprises(self) -> Floats:

@@ -219,7 +219,9 @@ def _richer_model(page: Page, fit: BlockFit) -> None:
     if fit.affine_is_better:
         page.text(tr("Yes: the model '{model}' fits significantly better (F test at 1%).", model=Model.AFFINE.label))
         if fit.options.model < Model.AXIS_SCALES:
-            page.text(tr("Until then the ties take up much of the difference in shrinkage between x and y."), small=True)
+            page.text(
+                tr("Until then the ties take up much of the difference in shrinkage between x and y."), small=True
+            )
     else:
         page.text(tr("The gaps do not show that the model '{model}' would fit better.", model=Model.AFFINE.label))
 

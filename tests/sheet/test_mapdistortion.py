@@ -2,9 +2,13 @@
 
 import numpy as np
 import pytest
+from bent_sheets import misses
+from block_simulation import district
 from qgis.core import QgsGeometry, QgsPointXY, QgsProcessingException
 from running import memory_layer
 from sheets import HEIGHT, ORIGIN, WIDTH, converted, pairs, placed_scan, point_files, points_file, write_scan
+
+from planquadrat.formats.sheet.saved_fit import read_fit
 
 BEND = 2e-5 * np.exp(0.7j)  # per metre
 MIDDLE = (750, 500)  # two points in from the rim, at which a spline runs out straight
@@ -156,3 +160,18 @@ def test_disabling_a_distorted_region_does_not_hide_its_error(run, tmp_path):
 def test_too_many_cells_are_refused(run, tmp_path):
     with pytest.raises(QgsProcessingException, match="Choose larger cells"):
         run("mapdistortion", **point_files(tmp_path, *pairs(12, 0.5)), CELL_SIZE=0.01)
+
+
+def test_the_bound_of_a_sheet_far_from_the_control_includes_the_error_of_the_block(run, tmp_path):
+    """Only A1 has control, so C2 is metres off while its own gaps are decimetres."""
+    within = []
+    for seed in range(8):
+        made, saved = district((3, 2), ["A1"], seed=seed), tmp_path / "fits" / "C2.json"
+        run("fitsheets", **made.write(tmp_path), FOLDER=saved.parent, REPORT=None)
+        outcome = run("mapdistortion", TRANSFORMATION=saved, PLACE=1, CELL_SIZE=400, ISOLINES=None, REPORT=None)
+        cells = outcome.rows("CELLS")
+        truth = np.array([tuple(cell["shape"].centroid().asPoint()) for cell in cells])
+        drawn = made.papers["C2"].scanned(truth) + np.random.default_rng(seed).normal(0, 1, truth.shape)
+        miss = misses(read_fit(saved.read_text(), "C2").transformation, truth, drawn)
+        within.append(miss / column(cells, "error95"))
+    assert np.mean(np.concatenate(within) < 1) > 0.9 and np.median(np.concatenate(within)) > 0.3

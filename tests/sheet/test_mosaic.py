@@ -128,7 +128,7 @@ def test_the_other_algorithms_take_the_mosaic_and_a_sheet_of_the_block(run, tmp_
         pytest.approx((row["grid_x"], row["grid_y"]), abs=1e-6) for row in crosses
     ]
     outcome = run("mapdistortion", TRANSFORMATION=given["FOLDER"] / "A1.json")
-    assert "part of a block" in outcome.warnings
+    assert "part of a block" in outcome.notes
 
 
 def test_scans_that_are_not_those_of_the_points_are_named(run, tmp_path):
