@@ -219,10 +219,10 @@ def solved_from(network: Network, xy: Floats, used: Bools, options: Options, mon
     """None if these rows leave something undetermined, or do not converge."""
     xy = np.where(network.fixed[:, None], network.xy, xy)
     system, state = System(network, xy, monitor), initial_state(network, xy, among=used)
-    defects = find_defects(system, state, system.linearise(state))[0]
-    if not all(defect.is_carried(network, state) for defect in defects):
-        return None
     try:
+        defects = find_defects(system, state, system.linearise(state))[0]
+        if not all(defect.is_carried(network, state) for defect in defects):
+            return None
         solution = solve(system, Datum(system, defects, state), state, used, options, _ITERATIONS)
     except np.linalg.LinAlgError:
         return None  # A wrong trial can draw the points that carry the datum into one.

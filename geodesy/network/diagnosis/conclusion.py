@@ -30,7 +30,7 @@ class Conclusion:
 
 
 def conclude(diagnosis: Diagnosis, start: Solution, options: Options, monitor: Monitor) -> Conclusion:
-    """A scale or a constant is never undone: it may hold for some prisms or tapes and not for others."""
+    """An error in all rows is never undone: it may hold for some prisms, tapes or hours and not for others."""
     best, original = diagnosis.best, start.system.network
     findings, _, clean = best.screened
     keeps_datum = clean.datum.size == start.datum.size
@@ -137,6 +137,20 @@ def _words(mistake: Mistake, account: Account, network: Network) -> str:
             size=mistake.size * 1000,
             sigma=mistake.sigma * 1000,
         )
+    if mistake.sort == Sort.INDEX:
+        return tr(
+            "All zenith angles are off by {size:+.4f} ± {sigma:.4f} gon ({seconds:+.0f}″), as with an index error in "
+            "one face.",
+            size=mistake.size / GON,
+            sigma=mistake.sigma / GON,
+            seconds=mistake.size / SECOND,
+        )
+    if mistake.sort == Sort.REFRACTION:
+        return tr(
+            "The zenith angles fit a coefficient of refraction of {k:.2f} ± {sigma:.2f}.",
+            k=float(obs.heights.refraction[mistake.rows[0]]) + mistake.size,
+            sigma=mistake.sigma,
+        )
     if mistake.sort == Sort.CONTROL:
         east, north = shift = clean.state.xy[mistake.points[0]] - network.xy[mistake.points[0]]
         return tr(
@@ -215,6 +229,10 @@ def _consequence(mistake: Mistake, is_mended: bool, network: Network) -> str:
         )
     if mistake.sort == Sort.CONSTANT:
         return tr("They were left as they are. Subtract it, or have the additive constant estimated.")
+    if mistake.sort == Sort.INDEX:
+        return tr("They were left as they are. Subtract it, or read both faces.")
+    if mistake.sort == Sort.REFRACTION:
+        return tr("They were left as they are. Enter that coefficient, and run again.")
     if not is_mended:
         return tr("This is still in the result. Correct it, and run again.")
     if mistake.sort == Sort.CONTROL:

@@ -8,7 +8,7 @@ from enum import Enum
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, sum_by
+from ...arrays import GON, Bools, Floats, Ints, sum_by
 from ..model import Network, Observations, Role, lines_of
 from ..solution import Solution
 from .blunders import critical_w
@@ -28,6 +28,11 @@ class Sort(Enum):
     SCALE = 4
     CONSTANT = 5
     EXCHANGE = 6  # of two ids, in some rows or in all
+    INDEX = 7  # of the vertical circle
+    REFRACTION = 8  # another coefficient
+
+
+LARGEST = {Sort.INDEX: 0.25 * GON, Sort.REFRACTION: 5.0}  # beyond, they only mimic something else
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class Mistake:
     sort: Sort
     rows: Ints  # that it concerns
     points: tuple[int, ...] = ()
-    size: float = 0.0  # of a scale or constant
+    size: float = 0.0  # of an error that all its rows share
     sigma: float = 0.0
     added: Floats | None = field(default=None, repr=False)  # to the values of `rows`, by that mistake
 
@@ -99,25 +104,36 @@ def _sizes(whole: Solution) -> Floats:
     return np.abs(whole.factor.weights.times(whole.residual)) / np.sqrt(np.where(testable > 0, testable, np.inf))
 
 
+def common_error(whole: Solution, errors: Floats) -> tuple[float, float]:
+    """Size and weight of one more unknown that adds these errors. The weight is 0 if the others can take it up."""
+    system, factor = whole.system, whole.factor
+    weighted = factor.weights.times(errors)
+    weight = float(weighted @ (errors + system.times(factor.coefficients, system.step(factor, errors))))
+    if weight <= 1e-9 * float(weighted @ errors):
+        return 0.0, 0.0
+    return -float(weighted @ whole.residual) / weight, weight
+
+
 def _common_errors(whole: Solution) -> Iterator[Mistake]:
-    """A scale or a constant in all distances, estimated as one more unknown of the linear equations."""
-    system, factor, obs = whole.system, whole.factor, whole.system.network.observations
+    """In all distances, or in all zenith angles."""
+    obs = whole.system.network.observations
     scaled = obs.scalable & ~obs.scaled
-    for sort, rows, effect in (
+    candidates = [
         (Sort.SCALE, scaled & ~obs.is_baseline, obs.value),
         (Sort.SCALE, scaled & obs.is_baseline, obs.value),
         (Sort.CONSTANT, obs.is_length, obs.constant_share),
-    ):
+    ]
+    if obs.is_zenith.any():
+        bend = -obs.heights.curvature * whole.lines.sight * np.sin(obs.value) / 2
+        candidates += [(Sort.INDEX, obs.is_zenith, np.ones(len(obs))), (Sort.REFRACTION, obs.is_zenith, bend)]
+    for sort, rows, effect in candidates:
         if not (rows & whole.used).any():
             continue
-        errors = np.where(rows, effect, 0.0)
-        weighted = factor.weights.times(errors)
-        weight = float(weighted @ (errors + system.times(factor.coefficients, system.step(factor, errors))))
-        pull = -float(weighted @ whole.residual)
+        size, weight = common_error(whole, np.where(rows, effect, 0.0))
         checked = lines_of(obs.take(rows & whole.used & (whole.reliability[1] > 0))).max(initial=0) > 0
-        stands_out = pull**2 > weight * max(critical_w(1) ** 2, _MUCH_OF_THE_MISFIT * (whole.sum_pvv - whole.dof))
-        if checked and weight > 1e-9 * float(weighted @ errors) and stands_out:
-            yield Mistake(sort, np.flatnonzero(rows), (), pull / weight, weight**-0.5, errors[rows] * pull / weight)
+        stands_out = size**2 * weight > max(critical_w(1) ** 2, _MUCH_OF_THE_MISFIT * (whole.sum_pvv - whole.dof))
+        if checked and stands_out and abs(size) < LARGEST.get(sort, np.inf):
+            yield Mistake(sort, np.flatnonzero(rows), (), size, weight**-0.5, effect[rows] * size)
 
 
 def _lines(whole: Solution, suspects: Ints) -> Iterator[Mistake]:

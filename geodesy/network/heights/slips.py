@@ -16,11 +16,14 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, sum_by
 from ...monitor import Monitor
 from ..datum import Datum
-from ..diagnosis.blunders import find_blunders
+from ..diagnosis.blunders import Findings, critical_w, find_blunders
+from ..diagnosis.mistakes import LARGEST, common_error
+from ..diagnosis.mistakes import Sort as Common
 from ..equations import System, evaluate, initial_state
 from ..kinds import Kind
 from ..model import Network, Observations, Options, Role
 from ..solution import SUSPICIOUS_PIVOT, Solution, solve_linear
+from ..statistics import standardised
 from ..weights import accuracies_stated, sigmas
 from .lifting import lifted, loosened
 from .pointings import agreeing_pointings
@@ -72,9 +75,9 @@ def find_slips(network: Network, rows: Bools, xy: Floats, options: Options, moni
     everything = np.ones(len(model.sort), dtype=bool)
     if not len(everything) or not (whole := model.solved(everything)).dof:
         return []
-    findings = find_blunders(whole, True, np.zeros(0, dtype=np.int64), monitor)
-    found = np.array(findings.blunders, dtype=np.int64)
-    clean = model.solved(~np.isin(np.arange(len(everything)), found)) if len(found) else whole
+    findings, found, clean = model.searched(whole)
+    if len(found) and model.takes_off_a_common_error(found[np.argsort(-np.abs(clean.residual[found]))]):
+        findings, found, clean = model.searched(whole := model.solved(everything))
     sights = np.flatnonzero(rows & network.observations.is_sighted)
     scatter = clean.sum_pvv > _MISFIT_THROUGHOUT**2 * max(clean.dof, 1)
     if (scatter or len(found) > max(_FEW, whole.dof / 2)) and (
@@ -142,11 +145,44 @@ class _AsLevelled:
         network = Network(("",) * len(nodes), self.xy, 0 * nodes, levelled, heights=replace(wider, point=nodes))
         self.network = lifted(network, np.zeros((len(none), 2)), np.zeros(0), None, 0, 0)
         self._system: System | None = None
+        level, rest = lines.sight[first] * np.sin(obs.value[first]), np.zeros(len(none) - len(first))
+        # With their limits. One error in all target heights stands here only as the rival of the other two.
+        self._shared = [
+            (np.append(level, rest), LARGEST[Common.INDEX]),
+            (np.append(level**2 * own.curvature[first] / 2, rest), LARGEST[Common.REFRACTION]),
+            (np.append(np.ones(len(first)), rest), 0.0),
+        ]
 
     def solved(self, used: Bools) -> Solution:
         self._system = system = self._system or System(self.network, self.xy, self.monitor)
         state = initial_state(self.network, self.xy)
         return solve_linear(system, Datum(system, [], state), state, used, self.options)
+
+    def searched(self, whole: Solution) -> tuple[Findings, Ints, Solution]:
+        """The blunders, and the solution without them."""
+        findings = find_blunders(whole, True, np.zeros(0, dtype=np.int64), self.monitor)
+        found = np.array(findings.blunders, dtype=np.int64)
+        return findings, found, self._without(found) if len(found) else whole
+
+    def _without(self, rows: Ints) -> Solution:
+        return self.solved(~np.isin(np.arange(len(self.sort)), rows))
+
+    def takes_off_a_common_error(self, suspects: Ints) -> bool:
+        """An index error or another refraction feigns slips. The largest suspects may be real all the same."""
+        for count in range(min(len(suspects), _FEW + 1)):
+            solution = self._without(suspects[:count])
+            fits = [common_error(solution, effect) for effect, _ in self._shared]
+            gains = [size**2 * weight for size, weight in fits]
+            best = int(np.argmax(gains))
+            (size, _), (effect, largest) = fits[best], self._shared[best]
+            single = float(np.nan_to_num(standardised(solution) ** 2).max())
+            explains = gains[best] > max(single, critical_w(1) ** 2, (solution.sum_pvv - solution.dof) / 2)
+            fits_then = solution.sum_pvv - gains[best] < _MISFIT_THROUGHOUT**2 * solution.dof
+            if explains and fits_then and abs(size) < largest:
+                value = self.network.observations.value - size * effect
+                self.network, self._system = self.network.with_observations(value=value), None
+                return True
+        return False
 
     def slip(self, row: int, excess: float) -> Slip:
         """`excess` is observed − computed. A target height that is booked too large makes the rise too small."""
