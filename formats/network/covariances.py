@@ -41,11 +41,16 @@ def accuracy_column(table: Table, key: str) -> Column | None:
     return table.find(key) if key in table.chosen or not results else next(iter(found), None)
 
 
-def read_accuracies(table: Table, axes: str, wanted: Bools, monitor: Monitor) -> Accuracies:
-    """`axes` are the three letters of the headers. A sigma of one axis overrides the common one."""
+def read_accuracies(
+    table: Table, axes: str, wanted: Bools, monitor: Monitor, may_be_metres: bool = False
+) -> Accuracies:
+    """`axes` are the three letters of the headers. A sigma of one axis overrides the common one.
+
+    A plain common sigma is in mm, however small, unless it `may_be_metres`.
+    """
     sigma, uses, sizes = np.full((len(table), 3), np.nan), [], {}
     if common := table.find("sigma"):
-        values, use, sizes["common"] = _sigmas(table, common, wanted, None)
+        values, use, sizes["common"] = _sigmas(table, common, wanted, monitor if may_be_metres else None)
         sigma[:], uses = values[:, None], [use]
     variances = {k: column for k, axis in enumerate(axes) if (column := accuracy_column(table, f"cov_{axis}{axis}"))}
     square = _square_unit(table, list(variances.values()), wanted)

@@ -35,7 +35,9 @@ def survey_from_tables(
     frame, (lifts, levelling) = points.frame, _heights_taking_part(points, observations, reading, monitor)
     lifts |= vectors is not None and not reading.in_the_plane
     listed, control, attributes = (
-        read_network_points(points, monitor, lifts, reading.reduces) if points.ids else ([], [], [])
+        read_network_points(points, monitor, lifts, reading.reduces, lifts and vectors is None)
+        if points.ids
+        else ([], [], [])
     )
     rows = no_observations()
     if observations is not None:

@@ -15,7 +15,7 @@ from ..tables.positions import PlacedTable, position_columns
 from ..tables.table import Column, Table
 from ..tables.units import METRES, read_quantities
 
-_NO_HEIGHT = -999.0  # and below, as instruments and rasters write it
+NO_HEIGHT = -999.0  # and below, as instruments and rasters write it
 
 
 class PointHeights(NamedTuple):
@@ -59,9 +59,9 @@ def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> Poin
             )
         size = METRES.get(column.unit, unit)
         use = Use(column, tr("height"), column.unit if column.unit in METRES else placed.frame.unit_word)
-        z = np.where(z <= _NO_HEIGHT, np.nan, z) * np.where(np.isnan(sizes), size, sizes)
+        z = np.where(z <= NO_HEIGHT, np.nan, z) * np.where(np.isnan(sizes), size, sizes)
     if np.isnan(z).all() and table.elevation is not None and not table.named("sz_mm"):
-        z = np.where(table.elevation <= _NO_HEIGHT, np.nan, table.elevation) * unit
+        z = np.where(table.elevation <= NO_HEIGHT, np.nan, table.elevation) * unit
     if (z == 0).sum() > 1 and not np.nan_to_num(z).any():
         if is_needed:
             monitor.note(tr("{table}: all heights are 0, and were taken as not known.", table=table.name))

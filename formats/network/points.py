@@ -35,7 +35,7 @@ class ListedPoints(NamedTuple):
 
 
 def read_network_points(
-    placed: PlacedTable, monitor: Monitor, is_spatial: bool = False, reduces: bool = False
+    placed: PlacedTable, monitor: Monitor, is_spatial: bool = False, reduces: bool = False, is_levelled: bool = False
 ) -> ListedPoints:
     """Heights count in a spatial network, and for the reduction of a plane one."""
     table, ids, ground = placed.table, placed.ids, placed.ground
@@ -44,7 +44,7 @@ def read_network_points(
     role_column, words = read_roles(table, given, monitor)
     # Only a free network can do without coordinates.
     if not given.any() and position_columns(table) is None and (Role.FIXED in words or Role.DATUM not in words):
-        raise lacks_positions(table)
+        raise table.lacks("height", "height") if is_levelled else lacks_positions(table)
     height_roles = table.find("role_z")
     roles_z = table.words(height_roles, role_or_code_of, EXPECTED_ROLES) if height_roles else [None] * len(table)
     blank = [i for i, word in enumerate(words) if word is None and given[i] and (positioned[i] or roles_z[i] is None)]

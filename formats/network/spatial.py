@@ -22,7 +22,7 @@ from .levelling import typed_rows
 from .observations import ObservationRows
 from .survey import Notation
 
-_TALLEST, _LOWEST_LINE = 10.0, 5.0  # metres
+_TALLEST, _LOWEST_LINE, _CLEAR_RISE = 10.0, 5.0, 0.03  # metres
 
 
 def has_sights(table: Table, planned: bool) -> bool:
@@ -68,7 +68,9 @@ def lift(
         extras[:, 0] = np.where(np.isnan(extras[:, 0]), beside, extras[:, 0])
     if (sighted & enabled[:count]).any():
         _tell_sights(rows, extras[sighted, :2], refraction, monitor)
+        _doubt_tall_poles(rows, np.where((sighted & enabled[:count])[:, None], extras[:, :2], np.nan), monitor)
     _doubt_kilometres(rows, extras[:, 2], monitor)
+    _doubt_return_runs(rows, obs.ends[:count, :2], value[:count], monitor)
     return in_first_face(lifted(network, extras[:, :2], extras[:, 2], setup, refraction, 1 / EARTH_RADIUS), options)
 
 
@@ -113,9 +115,22 @@ def _tell_sights(rows: ObservationRows, above: Floats, refraction: float, monito
     ):
         if is_missing:
             monitor.warn(text)
-    if not (instrument and target) and np.nanmedian(np.abs(above)) > _TALLEST:
+
+
+def _doubt_tall_poles(rows: ObservationRows, above: Floats, monitor: Monitor) -> None:
+    """Nothing else would show it at a point that is sighted once."""
+    tall = np.abs(above) > _TALLEST
+    if 2 * tall.sum() > np.isfinite(above).sum():
         monitor.doubt(
             tr("{table}: most instrument and target heights exceed 10 m. Check their unit.", table=rows.table.name)
+        )
+    elif tall.any():
+        monitor.doubt(
+            tr(
+                "{table}: an instrument or target height exceeds 10 m in rows {rows}. It was taken as written.",
+                table=rows.table.name,
+                rows=listing(dict.fromkeys(rows.table.rows[k] for k in rows.source[tall.any(axis=1)].tolist())),
+            )
         )
 
 
@@ -130,3 +145,23 @@ def _doubt_kilometres(rows: ObservationRows, length: Floats, monitor: Monitor) -
         )
     if given.any() and (levelled & ~given).any():
         monitor.warn(tr("{table}: levelled lines without a length count as 1 km.", table=rows.table.name))
+
+
+def _doubt_return_runs(rows: ObservationRows, ends: Ints, rise: Floats, monitor: Monitor) -> None:
+    """Some level books write both runs of a line with the sign of the first."""
+    levelled = np.flatnonzero(rows.is_levelled & rows.enabled & (np.abs(rise) > _CLEAR_RISE))
+    runs = {(start, end): k for k, (start, end) in zip(levelled.tolist(), ends[levelled].tolist())}
+    alike = [
+        back
+        for (start, end), back in runs.items()
+        if (out := runs.get((end, start), back)) < back and abs(rise[out] - rise[back]) < _CLEAR_RISE
+    ]
+    if alike:
+        monitor.warn(
+            tr(
+                "{table}: the return runs in rows {rows} have the sign of their outward runs. A height difference is "
+                "target − station: reverse their sign.",
+                table=rows.table.name,
+                rows=listing(rows.table.rows[k] for k in rows.source[alike].tolist()),
+            )
+        )

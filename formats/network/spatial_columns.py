@@ -14,6 +14,7 @@ from ..tables.accounting import Use, earlier_results
 from ..tables.headers import says_horizontal
 from ..tables.table import Column, Table, cell_text
 from .layouts import Found
+from .point_heights import NO_HEIGHT
 from .values import read_lengths, value_use
 from .zeniths import Zeniths, read_zeniths, zenith_column, zenith_rows_for
 
@@ -99,6 +100,8 @@ def heights_and_lengths(
             # A field book may write the instrument's height beside the station's first direction.
             wanted = np.isin(np.arange(len(table)), source[rows]) | (k == 0)
             number, metres = read_lengths(table, column, wanted, enabled)
+            if k < 2:
+                number = np.where(number <= NO_HEIGHT, np.nan, number)
             lengths.number[:, k], lengths.metres[:, k] = number[source], metres[source]
             uses.append(value_use(column, meaning, source[:0], metres[source[rows]][np.isfinite(number[source[rows]])]))
     for index in source[(lengths.number[:, 2] < 0) & levelled & enabled[source]][:1].tolist():

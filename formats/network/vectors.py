@@ -57,7 +57,7 @@ def read_vectors(table: Table, planned: bool, in_the_plane: bool, monitor: Monit
     vector = lengths[:3].T
     for index in np.flatnonzero(~(np.linalg.norm(vector, axis=1) < _LONGEST) & enabled & (not planned))[:1].tolist():
         raise table.fault(index, tr("the baseline lacks one of dx, dy and dz, or is longer than the earth is wide."))
-    sigma, correlation, uses = read_accuracies(table, "xyz", enabled, monitor)
+    sigma, correlation, uses = read_accuracies(table, "xyz", enabled, monitor, may_be_metres=True)
     for index in np.flatnonzero((sigma <= 0).any(axis=1) | (np.isnan(sigma).sum(axis=1) % 3 > 0))[:1].tolist():
         raise table.fault(index, tr("each of dx, dy and dz needs a sigma that is greater than zero."))
     if np.isnan(sigma[enabled]).any():

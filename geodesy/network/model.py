@@ -218,7 +218,7 @@ class Network:
         """An observation in words, for messages."""
         obs = self.observations
         kind, station, target = Kind(obs.kind[index]), self.ids[obs.station[index]], self.ids[obs.target[index]]
-        if not kind.declared.measured:
+        if not kind.declared.measured and not kind.declared.is_tripod:
             text = tr("{kind} of control point {point}", kind=kind.label, point=station)
             same = np.flatnonzero((obs.kind == kind) & (obs.station == obs.station[index])).tolist()
             return text + f" ({tr('measurement {number}', number=same.index(index) + 1)})" * (len(same) > 1)

@@ -193,8 +193,8 @@ class _Preparation:
                     first=first,
                     second=second,
                 )
-            if line_end := determinacy.line_end_reason(network, point):
-                return line_end
+            if lack := determinacy.line_end_reason(network, point) or determinacy.bare_slope_reason(network, point):
+                return lack
             if no_datum:
                 return _no_datum(tr("position") + ", " + tr("rotation"))
             return tr(

@@ -81,7 +81,7 @@ def rough_heights(network: Network, height: float, trial: Adjustment | None = No
     obs, count = network.observations, len(network.ids)
     if network.heights is None:
         return np.full(count, height)
-    z = network.heights.z[:count].copy()
+    z = (network.heights.z if network.is_spatial else network.heights.start)[:count].copy()
     if trial is not None and network.is_spatial:
         nodes = np.flatnonzero(trial.solution.system.levelled)[::-1]  # The marks come last, and so count.
         z[trial.network.levels.point[nodes]] = trial.solution.state.z[nodes]

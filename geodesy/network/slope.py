@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, sum_by
 from ..graphs import Graph
+from .model import Network, Role
 from .verticals import EARTH_RADIUS, REFRACTION
 
 
@@ -26,3 +27,12 @@ def to_one_level(station: Ints, target: Ints, slope: Floats, zenith: Floats) -> 
     stations = np.unique(station)
     level = sum_by(seed[stations], z[stations], count) / np.maximum(np.bincount(seed[stations], minlength=count), 1)
     return 1 - (z[station] + rise / 2 - level[seed[station]]) / EARTH_RADIUS
+
+
+def with_carried_heights(network: Network, rows: Ints, rise: Floats) -> Network:
+    """Rough heights for the reduction of a plane network. Those given for new points may be placeholders."""
+    heights, obs, rows, rise = network.levels, network.observations, rows[np.isfinite(rise)], rise[np.isfinite(rise)]
+    known = np.isfinite(heights.z)
+    rounds = [np.flatnonzero(known & (heights.role != Role.NEW)), np.flatnonzero(known)]
+    seed, total = Graph(len(known), obs.station[rows], obs.target[rows]).spread(rounds, rise)
+    return network.with_levels(start=np.where(seed < 0, np.nan, heights.z[seed] + total))

@@ -45,6 +45,11 @@ def test_baselines_alone_from_one_point(adjust, tmp_path):
     assert errors(adjust([baseline(*ends) for ends in LINES], POINTS=points), SITE) < 0.05
 
 
+def test_a_plain_sigma_that_is_too_small_for_millimetres(adjust):
+    assert_same_result(adjust(noisy(0)), outcome := adjust(noisy(0), ",sigma", (0.005,)))
+    assert "read as metres" in outcome.notes
+
+
 def test_heights_of_the_antennas(adjust):
     rows = [baseline(*ends, 1.8, 2.0) for ends in LINES]
     assert errors(adjust(rows, ",sigma_mm,instr_h,target_h", (5, 1.8, 2.0))) < 0.05

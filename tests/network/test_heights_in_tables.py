@@ -1,6 +1,7 @@
 """Total stations and levels, from the tables that users bring to the layers that they take away."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -93,9 +94,48 @@ def test_a_wrong_target_height_is_named_and_bends_nothing(adjust):
         assert math.dist(*([some[axis] for axis in "xy"] for some in (row, outcome.by_id("ADJUSTED")[name]))) < 0.001
 
 
-def test_a_blank_target_height_is_unknown(adjust):
+@pytest.mark.parametrize("error", [0.003, 0.02, -0.1])
+@pytest.mark.parametrize("slip", [0, 0.3])
+def test_an_index_error_in_one_face_is_not_taken_for_wrong_heights(adjust, error, slip):
+    rows = [[*row[:3], row[3] + error, *row[4:]] for row in book(1)]
+    rows[7][6] += slip
+    warnings = adjust(rows).warnings
+    assert float(re.search(r"All zenith angles are off by (\S+)", warnings)[1]) == pytest.approx(error, abs=0.0006)
+    assert re.findall("Wrong by .*?: (.*?) \\(", warnings) == ["the target height of N1 → C"] * bool(slip)
+
+
+def test_another_refraction_is_named(adjust):
+    warnings = adjust(book(1), REFRACTION=-2).warnings
+    assert abs(float(re.search(r"coefficient of refraction of (\S+)", warnings)[1])) < 0.2 and "Wrong" not in warnings
+
+
+def test_a_pole_that_nothing_checks_is_doubted_if_it_is_too_tall(adjust):
+    assert "exceeds 10 m in rows 22" in adjust([*book(), ["N3", "D", 30, 99, 50, 1.55, 130]]).warnings
+
+
+def test_a_detail_point_without_its_zenith_angle_is_told_so(adjust):
+    warnings = adjust([*book(), ["N3", "D", 30, None, 50, 1.55, 1.3]]).warnings
+    assert "D: its slope distances have no zenith angle" in warnings
+
+
+@pytest.mark.parametrize("with_height", ["ABC", "B"])
+def test_the_plane_alone_is_reduced_at_the_heights_that_the_sights_carry(adjust, tmp_path, with_height):
+    rows = [(name, *SITE[name][:2], SITE[name][2] if name in with_height else None) for name in "ABC"]
+    points = write_table(tmp_path / "some.csv", "id,east,north,height", rows)
+    outcome = adjust(book(), POINTS=points, PLANE_ONLY=True, DIRECTION_SIGMA=1, DISTANCE_SIGMA=1)
+    # The poles are not known in the plane. Their 1.6 m make 0.25 ppm of 900 m.
+    assert errors(outcome, axes="xy") < 0.25 and not outcome.warnings
+
+
+@pytest.mark.parametrize("header", ["Kippachshöhe,ZH", "vs,vc", "HI,Pole height"])
+def test_headers_of_poles(adjust, header):
+    assert errors(adjust(book(), f"station,target,direction,zenith,slope,{header}")) < 0.1
+
+
+@pytest.mark.parametrize("blank", [None, -9999])
+def test_a_blank_target_height_is_unknown(adjust, blank):
     rows = [*book(), sight("A", "B", 1.4, 7.0)]
-    rows[-1][6] = None
+    rows[-1][6] = blank
     assert errors(outcome := adjust(rows)) < 0.1 and not outcome["FLAGGED"]
 
 
@@ -187,7 +227,12 @@ def test_planning_gives_the_precision_that_the_day_reaches(run, adjust, tmp_path
 
 @pytest.mark.parametrize(
     ("header", "size"),
-    [("from,to,dh,length", 1), ("Von,Nach,Höhenunterschied,Weg [km]", 1000), ("from,to,height difference,distance", 1)],
+    [
+        ("from,to,dh,length", 1),
+        ("Von,Nach,Höhenunterschied,Weg [km]", 1000),
+        ("from,to,height difference,distance", 1),
+        ("from,to,Δh,length", 1),
+    ],
 )
 def test_a_levelling_and_its_loops(run, tmp_path, header, size):
     points = write_table(tmp_path / "benchmarks.csv", "id,height", [("A", 100), ("B", 103)])
@@ -199,6 +244,15 @@ def test_a_levelling_and_its_loops(run, tmp_path, header, size):
     assert [outcome.by_id("ADJUSTED")[name]["z"] for name in "12"] == pytest.approx(wanted, abs=1e-7)
     assert all(text in outcome.report for text in ("A – 1 – 2", ">3.0<", "mm/√km"))
     assert_outputs_are_inputs(run, outcome)
+
+
+def test_slips_of_a_level_book_are_named(run, tmp_path):
+    rows = [*LOOPS, *((end, start, rise + 0.001, length) for start, end, rise, length in LOOPS[:2])]
+    lines = write_table(tmp_path / "lines.csv", "from,to,dh,length", rows)
+    points = write_table(tmp_path / "a.csv", "id,height", [("A", 100), ("B", 103)])
+    assert "return runs in rows 6, 7 have the sign" in run("adjustnetwork", POINTS=points, OBSERVATIONS=lines).warnings
+    with pytest.raises(QgsProcessingException, match="has no column 'height'.*HEIGHT_FIELD"):
+        run("adjustnetwork", POINTS=write_table(tmp_path / "b.csv", "id,DHHN", [("A", 100)]), OBSERVATIONS=lines)
 
 
 def test_heights_that_hang_on_nothing_are_named(run, tmp_path):

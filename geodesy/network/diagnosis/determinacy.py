@@ -141,6 +141,14 @@ def geometry_reason(network: Network, xy: Floats, point: int) -> str | None:
     )
 
 
+def bare_slope_reason(network: Network, point: int) -> str | None:
+    obs = network.observations
+    own = obs.enabled & (obs.ends == point).any(axis=1)
+    if not (own & obs.is_slope).any() or (own & obs.vertical & ~obs.is_slope).any():
+        return None
+    return tr("its slope distances have no zenith angle; if they are horizontal, call them so")
+
+
 def line_end_reason(network: Network, point: int) -> str:
     """For a point that only gives chain lines their direction. Else empty."""
     obs = network.observations.take(network.observations.enabled)

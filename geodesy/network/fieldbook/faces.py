@@ -41,7 +41,9 @@ def stated_faces(network: Network, book: Book, monitor: Monitor) -> tuple[Ints, 
     shown = np.where(real & (np.abs(np.sin(book.zenith)) > 1e-9), np.where(np.sin(book.zenith) > 0, 1, 2), 0)
     if not (shown == 2).any() and _pairs(network, shown, 0)[1]:
         return book.face, book  # Its zenith angles were brought to first face.
-    if (shown == 2).any() and len(rows := np.flatnonzero(book.face * shown == 2)):
+    # A distance in a row of its own only borrows a zenith angle, perhaps from the other face.
+    contradicts = (book.face * shown == 2) & ~network.observations.is_side[: len(shown)]
+    if (shown == 2).any() and len(rows := np.flatnonzero(contradicts)):
         monitor.warn(
             tr(
                 "In rows {rows} the face and the zenith angle contradict each other. The face was taken as written.",
