@@ -11,6 +11,7 @@ from osgeo import ogr
 
 SPACING = 100.0
 DIRECTION_SIGMA, DISTANCE_SIGMA = 0.001, 0.003  # gon and metres
+HEIGHT_SIGMA = 0.001  # metres, of each tripod and pole
 RADIUS, REFRACTION = 6_378_000.0, 0.13
 Shape = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # positions, fixed points, directions, distances
 
@@ -134,6 +135,9 @@ def write_spatial_network(folder: Path, shape: Shape, random: np.random.Generato
     noise = random.normal(size=len(ends))
     angles = (angles * 200 / math.pi + noise * DIRECTION_SIGMA) % 400
     values = np.where(kinds == "slope", np.hypot(level, up) + noise * DISTANCE_SIGMA, angles)
+    pointing = np.unique(ends[:, 0] * len(xy) + ends[:, 1], return_inverse=True)[1]
+    foot = foot + random.normal(0, HEIGHT_SIGMA, len(xy)).round(4)[ends[:, 0]]
+    head = head + random.normal(0, HEIGHT_SIGMA, len(ends)).round(4)[pointing]
     if variant == "poles":
         for sight in distances[random.choice(len(distances), 20, replace=False)]:
             head[(ends == sight).all(axis=1)] += random.choice([0.05, 0.2, 1.0])
@@ -155,7 +159,7 @@ def write_spatial_network(folder: Path, shape: Shape, random: np.random.Generato
         "ANGLE_UNIT": 1,
         "DIRECTION_SIGMA": DIRECTION_SIGMA * 1000,
         "DISTANCE_SIGMA": DISTANCE_SIGMA * 1000,
-        "HEIGHT_SIGMA": 0,
+        "HEIGHT_SIGMA": HEIGHT_SIGMA * 1000,
     }
 
 
