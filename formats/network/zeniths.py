@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats, Ints
+from ...geodesy.arrays import Bools, Floats, Ints, numbered_rows
 from ...geodesy.choices import AngleUnit
 from ...geodesy.network.kinds import Kind, Kinds
 from ..tables.angles import to_radians
@@ -63,14 +63,17 @@ def zenith_rows_for(table: Table, kinds: Ints, enabled: Bools, names: list[list[
 
     It has the same `names` and heights, and belongs to the same visit. A distance may borrow the nearest.
     """
-    stations, keys, kind = names[0], list(zip(*names)), kinds.tolist()
-    visits = np.cumsum([not k or stations[k - 1] != name for k, name in enumerate(stations)]).tolist()
     heights = [table.texts(column) for key in ("instrument_height", "target_height") for column in table.find_all(key)]
+    number = numbered_rows(*map(_numbered, names))
+    found, is_open = _in_lines_read_once(number, kinds, enabled, heights)
+    if not is_open.any():
+        return found
+    stations, keys, kind = names[0], number.tolist(), kinds.tolist()
+    visits = np.cumsum([not k or stations[k - 1] != name for k, name in enumerate(stations)]).tolist()
     readings, is_side = _readings(keys, kind), (Kinds(np.maximum(kinds, 0)).is_side & (kinds >= 0)).tolist()
-    lines: defaultdict[tuple[str, ...], defaultdict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for row, key in enumerate(keys):
-        lines[key][kind[row]].append(row)
-    found = np.arange(len(table))
+    lines: defaultdict[int, defaultdict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for row in np.flatnonzero(is_open).tolist():
+        lines[keys[row]][kind[row]].append(row)
     for line in lines.values():
         if not (angles := line.pop(Kind.ZENITH, [])):
             continue
@@ -89,7 +92,25 @@ def zenith_rows_for(table: Table, kinds: Ints, enabled: Bools, names: list[list[
     return found
 
 
-def _readings(keys: list[tuple[str, ...]], kinds: list[int]) -> list[int]:
+def _numbered(texts: list[str]) -> Ints:
+    """A blank is 0."""
+    numbers = {text: number for number, text in enumerate(dict.fromkeys(["", *texts]))}
+    return np.fromiter(map(numbers.__getitem__, texts), np.int64, len(texts))
+
+
+def _in_lines_read_once(line: Ints, kinds: Ints, enabled: Bools, heights: list[list[str]]) -> tuple[Ints, Bools]:
+    """The quick way, where a line has no type twice. With the rows of the other lines."""
+    rows, same = np.arange(len(line)), numbered_rows(line, kinds)
+    is_open = np.isin(line, line[np.bincount(same)[same] > 1])
+    angles, angle_of = rows[(kinds == Kind.ZENITH) & enabled & ~is_open], np.full(len(line), -1)
+    angle_of[line[angles]] = angles
+    found = np.where(angle_of[line] < 0, rows, angle_of[line])
+    for own in map(_numbered, heights):
+        found = np.where((own == own[found]) | (own == 0) | (own[found] == 0), found, rows)
+    return found, is_open
+
+
+def _readings(keys: list[int], kinds: list[int]) -> list[int]:
     """A number for the neighbouring rows of one line, until a type comes again."""
     numbers, seen, number = [], set[int](), 0
     for row, kind in enumerate(kinds):

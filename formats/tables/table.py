@@ -156,14 +156,13 @@ class Table:
         if column is None:
             return [""] * len(self)
         types = set(map(type, column.cells))
-        if types <= {str, type(None)}:
+        if types <= {str, int, float, type(None)}:
             # Ids and words repeat, so each is cleaned once.
             cleaned = {cell: cell_text(cell) for cell in set(column.cells)}
             if not "".join(cleaned.values()).isascii():
                 cleaned = {cell: _as_seen(text) for cell, text in cleaned.items()}
             return list(map(cleaned.__getitem__, column.cells))
-        spell = cell_text if types <= {str, int, float, type(None)} else shown_text
-        return [_as_seen(cell_text(cell)) if type(cell) is str else spell(cell) for cell in column.cells]
+        return [_as_seen(cell_text(cell)) if type(cell) is str else shown_text(cell) for cell in column.cells]
 
     def rows_where(self, column: Column | None, holds: Callable[[str], bool]) -> Bools:
         """For a column of few distinct words. Quick where none of them holds."""

@@ -105,7 +105,10 @@ def _with_tripods(prepared: Prepared, options: Options, monitor: Monitor) -> Pre
     wider = with_tripods(prepared.network.with_levels(start=start.state.z), prepared.rows)
     added = np.ones(len(wider.observations) - count, dtype=bool)
     rows, used = np.append(prepared.rows, added), np.append(start.used, added)
-    if not len(added) or not (solution := solved_from(wider.restricted(rows), start.state.xy, used, options, monitor)):
+    if not len(added):
+        return prepared
+    solution = solved_from(wider.restricted(rows), start.state.xy, used, options, monitor, not start.datum.size)
+    if solution is None:
         return prepared
     floating = np.append(prepared.floating, prepared.floating[wider.levels.point[len(prepared.floating) :]])
     return replace(prepared, network=wider, rows=rows, solution=solution, floating=floating)

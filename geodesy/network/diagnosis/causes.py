@@ -215,12 +215,14 @@ class _Judge:
         return self.account((*before.mistakes, mistake), screened, before.price + 1 + _FURTHER_UNKNOWN * (unknowns - 1))
 
 
-def solved_from(network: Network, xy: Floats, used: Bools, options: Options, monitor: Monitor) -> Solution | None:
-    """None if these rows leave something undetermined, or do not converge."""
+def solved_from(
+    network: Network, xy: Floats, used: Bools, options: Options, monitor: Monitor, is_held: bool = False
+) -> Solution | None:
+    """None if these rows leave something undetermined, or do not converge. `is_held` saves the search for defects."""
     xy = np.where(network.fixed[:, None], network.xy, xy)
     system, state = System(network, xy, monitor), initial_state(network, xy, among=used)
     try:
-        defects = find_defects(system, state, system.linearise(state))[0]
+        defects = [] if is_held else find_defects(system, state, system.linearise(state))[0]
         if not all(defect.is_carried(network, state) for defect in defects):
             return None
         solution = solve(system, Datum(system, defects, state), state, used, options, _ITERATIONS)
