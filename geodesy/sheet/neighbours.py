@@ -24,6 +24,7 @@ _MOST_ROUNDS = 40
 _SAMPLE = 150  # points on which the roughness is chosen
 _BATCH = 2000
 _REMEMBERED = 4
+_SAME_ROUGHNESS = 0.02  # the share of the points that may come or go before it is chosen anew
 _FREE_TREND = 1e-7  # keeps the system regular where all neighbours lie on one line
 _POOLED_DOF = 10  # how much the scatter of the whole sheet counts beside that of the neighbours
 
@@ -138,16 +139,18 @@ class _Search:
 
     def __init__(self, field: Field, floor: float) -> None:
         self._field, self.floor = field, floor
-        self._tuned, self._predicted = lru_cache(_REMEMBERED)(self._tune), lru_cache(_REMEMBERED)(self._predict)
+        self._tuned: list[tuple[Bools, Field]] = []
+        self._predicted = lru_cache(_REMEMBERED)(self._predict)
 
     def tuned(self, trusted: Bools) -> Field:
-        return self._tuned(trusted.tobytes())
+        for before, field in self._tuned:
+            if (before != trusted).mean() < _SAME_ROUGHNESS:
+                return field
+        self._tuned.append((trusted.copy(), field := self._field.tuned(trusted, self.floor)))
+        return field
 
     def predicted(self, field: Field, trusted: Bools) -> Prediction:
         return self._predicted(field.roughness, trusted.tobytes())
-
-    def _tune(self, trusted: bytes) -> Field:
-        return self._field.tuned(np.frombuffer(trusted, dtype=bool), self.floor)
 
     def _predict(self, roughness: Roughness, trusted: bytes) -> Prediction:
         field, rows = replace(self._field, roughness=roughness), np.arange(len(trusted))
