@@ -30,7 +30,7 @@ _MUCH_HIDDEN = 0.1  # of a sheet
 
 
 def compute(run: Run) -> dict[str, object]:
-    destination = Path(run.algorithm.parameterAsOutputLayer(run.parameters, "OUTPUT", run.context))
+    destination = Path(run.raster_path("OUTPUT"))
     if not is_tiff(destination) and destination.suffix.lower() != ".vrt":
         raise InputError(tr("Save the mosaic as a GeoTIFF or as a VRT, not as {name}.", name=destination.name))
     # Sheets with their margins go to the bottom, where those cover nothing.

@@ -328,10 +328,16 @@ class Run(Monitor):
         elif name == "REPORT" and self.wants_verdict:
             find_verdict(self, build)
 
+    def raster_path(self, name: str) -> str:
+        """QGIS makes up another temporary path each time it is asked, and would try to load them all."""
+        if name not in self.results:
+            self.results[name] = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
+        return str(self.results[name])
+
     def write_raster(self, name: str, title: str, wkt: str, write: Callable[[Path, Path], None]) -> None:
         """`write` gets the path, and a folder for working files."""
         if self.given(name):
-            self.results[name] = path = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
+            path = self.raster_path(name)
             staged = self.staging.file(Path(path))
             write(staged.path, staged.scratch)
             finish_on_load(self.context, path, given_name(self.parameters[name]) or title, wkt)

@@ -75,6 +75,8 @@ def run_dialog(name: str, values: dict[str, object]) -> dict[str, object]:
     dialog.runButton().click()
     wait(dialog.wasExecuted, 20)
     wait()
+    if not dialog.wasExecuted():
+        dialog.grab().save(str(FOLDER / f"log-{name}.png"))
     added = [layer for key, layer in project.mapLayers().items() if key not in before]
     outcome = {
         "ran": dialog.wasExecuted(),
@@ -82,10 +84,10 @@ def run_dialog(name: str, values: dict[str, object]) -> dict[str, object]:
         "with_crs": sum(layer.crs().isValid() for layer in added),
     }
     dialog.close()
-    if added and name in ("adjustnetwork", "errorfigure", "checkresection", "planchain", "georeferencesheet"):
-        extent = added[0].extent()
-        for layer in added:
-            extent.combineExtentWith(layer.extent())
+    if added and name.startswith(("adjustnetwork", "errorfigure", "checkresection", "planchain", "georeference")):
+        extent, *more = (iface.mapCanvas().mapSettings().layerExtentToOutputExtent(a, a.extent()) for a in added)
+        for other in more:
+            extent.combineExtentWith(other)
         iface.mapCanvas().setExtent(extent.buffered(extent.width() / 20))
     photograph_map(f"map-{name}")
     project.removeMapLayers([layer.id() for layer in added])
@@ -138,16 +140,20 @@ def tour() -> dict[str, object]:
         "findmarks": sheet,
         "matchpoints": sheet,
         "fitsurvey": sheet,
-        "fitsheets": {"SURVEY": str(examples / "block_survey.csv"), "SHEET_POINTS": str(examples / "block_points.csv")},
+        "fitsheets": {
+            "SURVEY": str(examples / "block_survey.csv"),
+            "SHEET_POINTS": str(examples / "block_points.csv"),
+            "CRS": "EPSG:25833",
+            "GAPS": 3,
+            "BLUNDERS": 1,
+            "FOLDER": str(FOLDER / "fits"),
+        },
         "transformlayer": {**sheet, "INPUT": layer["survey"]},
         "georeferencesheet": sheet,
-        "georeferenceblock": {"FOLDER": str(FOLDER / "fits"), "SCANS": str(examples)},
+        "georeferenceblock": {"FOLDER": str(FOLDER / "fits"), "SCANS": str(examples / "block_scans")},
         "drawgrid": sheet,
         "mapdistortion": sheet,
     }
-    (FOLDER / "fits").mkdir(exist_ok=True)
-    saved = {"FITTED": "memory:", "TRANSFORMATION": str(FOLDER / "fits" / "sheet.json")}
-    processing.run("planquadrat:fitsurvey", {**sheet, **saved})
     dialogs = {}
     for name, values in jobs.items():
         iface.mapCanvas().setExtent(home)

@@ -31,7 +31,7 @@ def test_install_use_and_unload(tmp_path):
     # What lies on the ground has the survey's CRS, and what lies on the scan has none, whatever the project's.
     placed = {name for name, dialog in tour["dialogs"].items() if dialog["with_crs"]}
     networks = {"adjustnetwork", "errorfigure", "checkresection"}
-    assert placed == {*networks, "placesheet", "georeferencesheet", "georeferenceblock"}
+    assert placed == {*networks, "placesheet", "georeferencesheet", "fitsheets", "georeferenceblock"}
     assert tour["dialogs"]["drawgrid"]["layers"] == ["Grid", "Grid crosses", "Margin ticks"]
     assert list(tour["batch"].values()) == [True] * (len(INPUTS) + 1)
     assert tour["after"] == tour["before"]

@@ -156,8 +156,10 @@ def test_the_grid_of_new_south_wales_needs_its_gaps_spread(run):
         CRS="EPSG:4326",
         PROJECTION="EPSG:4326",
     ).report
-    best, own = re.search(r"multiquadric. Points left out then miss by ([\d.]+) .* miss by (\d+\.\d)", report).groups()
-    assert (float(best), float(own)) == (pytest.approx(3.65, abs=0.01), pytest.approx(92.2, abs=0.1))
+    assert "multiquadric. Points left out then miss by 3.6 sheet units." in report and "they miss by 92." in report
+    table = re.search(r"they miss by 92\..*?</table>", report, re.DOTALL)[0]
+    errors = [float(cell) for cell in re.findall(r'"n">(?:<\w+>)?([\d.]+)<', table)]
+    assert (min(errors), errors[0]) == (pytest.approx(3.65, abs=0.01), pytest.approx(92.2, abs=0.1))
 
 
 @public

@@ -7,7 +7,16 @@ import numpy as np
 import pytest
 from drawn_block import HEIGHT, WIDTH, draw_block
 from osgeo import gdal
-from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, QgsRectangle, QgsVectorLayer
+from qgis.core import (
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtGui import QImage
 from running import EXAMPLES, Cancelling
 
@@ -140,3 +149,17 @@ def test_scans_that_are_not_those_of_the_points_are_named(run, tmp_path):
         gdal.Translate(str(scans / f"{sheet}.tif"), str(source), widthPct=size, heightPct=size)
     outcome = run("georeferenceblock", FOLDER=tmp_path / "fits", SCANS=scans, PIXEL_SIZE=10)
     assert re.findall(r"Sheet (\w+): \d+ of its \d+ points lie on blank paper", outcome.warnings) == ["A1", "A2", "C2"]
+
+
+def test_a_temporary_mosaic_is_loaded_once(run, tmp_path):
+    import processing
+
+    given = {name: str(path) for name, path in fitted(run, tmp_path, columns=2)[1].items()}
+    context, output = (
+        QgsProcessingContext(),
+        QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance()),
+    )
+    results = processing.run(
+        "planquadrat:georeferenceblock", {**given, "OUTPUT": output}, onFinish=lambda *_: None, context=context
+    )
+    assert list(context.layersToLoadOnCompletion()) == [results["OUTPUT"]]
