@@ -119,7 +119,7 @@ def heights() -> list[p.Parameter]:
         p.number(
             "HEIGHT_SIGMA",
             tr("Sigma of an instrument or target height [mm]"),
-            tr("It joins the sigma of zenith angles that have none of their own."),
+            tr("All readings that use one height share its error. Zenith angles with a sigma of their own include it."),
             1,
         ),
         p.number(
