@@ -26,7 +26,7 @@ from .heights.tripods import with_tripods
 from .model import Network, Options
 from .preparation import PositionText, Prepared, prepare
 from .result import Adjustment, summarise
-from .solution import Solution, solve
+from .solution import LARGE, Solution, solve
 from .weights import accuracies_stated
 
 _VAGUE = 0.1  # metres: a constant with a larger sigma would only loosen the network
@@ -101,15 +101,21 @@ def _prepared(
 
 
 def _with_tripods(prepared: Prepared, options: Options, monitor: Monitor) -> Prepared:
+    """Its provisional solution becomes the final one."""
     start, count = prepared.solution, len(prepared.rows)
     wider = with_tripods(prepared.network.with_levels(start=start.state.z), prepared.rows)
     added = np.ones(len(wider.observations) - count, dtype=bool)
     rows, used = np.append(prepared.rows, added), np.append(start.used, added)
-    if not len(added):
-        return prepared
-    solution = solved_from(wider.restricted(rows), start.state.xy, used, options, monitor, not start.datum.size)
+    solution = None
+    if len(added):
+        solution = solved_from(wider.restricted(rows), start.state.xy, used, options, monitor, not start.datum.size)
     if solution is None:
-        return prepared
+        is_final = not start.converged or start.system.count <= LARGE
+        return (
+            prepared
+            if is_final
+            else replace(prepared, solution=solve(start.system, start.datum, start.state, start.used, options))
+        )
     floating = np.append(prepared.floating, prepared.floating[wider.levels.point[len(prepared.floating) :]])
     return replace(prepared, network=wider, rows=rows, solution=solution, floating=floating)
 

@@ -122,10 +122,11 @@ class _Preparation:
         return bool(self.slips)
 
     def _solve(self, system: System, datum: Datum, state: State, used: Bools, iterations: int) -> Solution:
-        solution = solve(system, datum, state, used, self.options, iterations)
+        awaits_tripods = self.network.is_spatial and bool(self.options.height_sigma)
+        solution = solve(system, datum, state, used, self.options, iterations, awaits_tripods)
         if not used.all() and solution.factor.smallest_pivot < SUSPICIOUS_PIVOT:
             # Something rests on the suspect observations alone.
-            return solve(system, datum, state, np.ones_like(used), self.options, iterations)
+            return solve(system, datum, state, np.ones_like(used), self.options, iterations, awaits_tripods)
         return solution
 
     def _check_sample(self, core: Network) -> None:

@@ -18,8 +18,9 @@ CONVERGED = 1e-5  # metres
 SUSPICIOUS_PIVOT = 1e-8  # something may be undetermined
 _ONLY_ROUNDING = 1e-15
 _SAME_GEOMETRY = 3e-6  # up to this bend a factorisation is used again
+_SAME_IF_LARGE = 1e-4  # the part by which the cofactors of a large network may then be off
 _SIMILAR_GEOMETRY = 0.01  # and up to this one, for steps that are not the last
-_LARGE = 3000  # unknowns
+LARGE = 3000  # unknowns
 _RUNAWAY = 1e9  # metres of a step
 
 
@@ -102,9 +103,19 @@ class Solution:
 
 
 def solve(
-    system: System, datum: Datum, state: State, used: Bools, options: Options, most_iterations: int = 60
+    system: System,
+    datum: Datum,
+    state: State,
+    used: Bools,
+    options: Options,
+    most_iterations: int = 60,
+    is_provisional: bool = False,
 ) -> Solution:
-    """Gauss-Newton, with steps shortened where they would make things worse."""
+    """Gauss-Newton, with steps shortened where they would make things worse.
+
+    The cofactors of a large solution that `is_provisional` may be off by a per cent. Its coordinates are not.
+    """
+    same = _SAME_GEOMETRY if system.count <= LARGE else _SIMILAR_GEOMETRY if is_provisional else _SAME_IF_LARGE
     obs, lines = system.network.observations, system.linearise(state)
     iteration, factor, reach = 0, None, np.inf
     while True:
@@ -129,12 +140,12 @@ def solve(
             lines = system.linearise(state)
             if trusted or lines.residual @ weights.times(lines.residual) <= before * (1 + 1e-9):
                 break
-        was_exact, bend = bend <= _SAME_GEOMETRY, largest_bend(obs, factorised_at, state, lines)
+        was_exact, bend = bend <= same, largest_bend(obs, factorised_at, state, lines)
         if (converged and was_exact) or iteration >= most_iterations:
             return Solution(system, datum, state, lines, lines.residual, sigma, used, factor, converged)
         # In a large network, more steps cost less than a factorisation. Only the last one must be exact.
-        will_do = system.count > _LARGE and bend < _SIMILAR_GEOMETRY and CONVERGED <= reach < last_reach / 10
-        if bend > _SAME_GEOMETRY and not will_do:
+        will_do = system.count > LARGE and bend < _SIMILAR_GEOMETRY and CONVERGED <= reach < last_reach / 10
+        if bend > same and not will_do:
             factor = None  # Its memory is free before the next is made.
 
 

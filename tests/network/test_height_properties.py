@@ -69,6 +69,26 @@ def test_sparse_equals_dense(kinds, roles, defect):
     assert result.residuals.redundancy.sum() == pytest.approx(result.dof, abs=1e-6)
 
 
+@pytest.mark.parametrize("kinds", [TOTAL_STATION, GNSS])
+def test_the_shortcuts_for_large_networks_change_nothing_that_matters(monkeypatch, kinds):
+    truth, sights = hills(1, kinds, count=30, neighbours=8, relief=300)
+    points = [
+        point._replace(east=point.east + 0.3) if point.role == Role.NEW else point
+        for point in points_of(truth, FIXED, given=True)
+    ]
+    network, options = (
+        flat(points, observe(truth, sights, np.random.default_rng(1))),
+        replace(A_PRIORI, height_sigma=0.001),
+    )
+    small = adjust(network, options)
+    for module in ("solution", "adjustment"):
+        monkeypatch.setattr(f"planquadrat.geodesy.network.{module}.LARGE", 0)
+    large = adjust(network, options)
+    np.testing.assert_allclose(places(large), places(small), atol=1e-6, rtol=0)
+    np.testing.assert_allclose(large.sigma_z, small.sigma_z, rtol=1e-4)
+    np.testing.assert_allclose(large.residuals.redundancy, small.residuals.redundancy, atol=1e-4)
+
+
 def test_sparse_equals_dense_with_a_constant_and_chainages():
     truth, sights = hills(2, count=20)
     sights += [(kind, "P4", f"P{k}", "P5") for k in range(6, 12) for kind in (Kind.ALONG, Kind.OFFSET)]

@@ -33,7 +33,8 @@ class Loop(NamedTuple):
 def level_lines(network: Network, usable: Bools) -> list[Line]:
     """A turning point has two height differences and no other tie. Lines run as their first row does."""
     obs = network.observations
-    levelled = usable & obs.is_levelled
+    if not (levelled := usable & obs.is_levelled).any():
+        return []
     ties = np.bincount(obs.nodes[usable & obs.vertical].ravel(), minlength=len(network.levels.z))
     rows_at: defaultdict[int, list[int]] = defaultdict(list)
     ends = obs.ends[:, :2].tolist()
