@@ -77,7 +77,7 @@ def _read(source: ogr.Layer, layer: QgsVectorLayer, with_points: bool, monitor: 
 
 def _points(geometries: list[bytes | None]) -> Floats | None:
     """(n, 3), or None unless all are points without a measure."""
-    places, forms = np.full((len(geometries), 3), np.nan), [point and (point[:5], len(point)) for point in geometries]
+    places, forms = np.full((len(geometries), 3), np.nan), [(p[:5], len(p)) if p else None for p in geometries]
     for form in filter(None, set(forms)):
         if not (size := _HEADERS.get(form[0])) or form[1] != 5 + 8 * size:
             return None

@@ -50,9 +50,9 @@ class Overview:
             return self.darkness[top : max(row + reach + 1, 0), left : max(column + reach + 1, 0)]
 
         found = []
-        for place in (pixels // self.factor).astype(int).tolist():
-            near = around(*place, _NEAR_INK)
-            found.append(near.size and near.max() - np.quantile(around(*place, _PAPER_AROUND), 0.25) > _FAINTEST_INK)
+        for column, row in (pixels // self.factor).astype(int).tolist():
+            near, paper = around(column, row, _NEAR_INK), around(column, row, _PAPER_AROUND)
+            found.append(near.size and near.max() - np.quantile(paper, 0.25) > _FAINTEST_INK)
         return np.array(found, dtype=bool)
 
 
