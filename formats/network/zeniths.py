@@ -102,7 +102,7 @@ def _in_lines_read_once(line: Ints, kinds: Ints, enabled: Bools, heights: list[l
     """The quick way, where a line has no type twice. With the rows of the other lines."""
     rows, same = np.arange(len(line)), numbered_rows(line, kinds)
     is_open = np.isin(line, line[np.bincount(same)[same] > 1])
-    angles, angle_of = rows[(kinds == Kind.ZENITH) & enabled & ~is_open], np.full(len(line), -1)
+    angles, angle_of = rows[Kinds(np.maximum(kinds, 0)).is_zenith & enabled & ~is_open], np.full(len(line), -1)
     angle_of[line[angles]] = angles
     found = np.where(angle_of[line] < 0, rows, angle_of[line])
     for own in map(_numbered, heights):
