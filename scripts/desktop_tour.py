@@ -55,7 +55,7 @@ def footprint() -> dict[str, object]:
             action.icon().isNull() is False and action.parent() is window for action in window.findChildren(QAction)
         ),
         "threads": [thread.name for thread in threading.enumerate() if thread.name.startswith("planquadrat")],
-        "buttons": len(iface.messageBar().items()),
+        "messages": [f"{item.title()}: {item.text()}" for item in iface.messageBar().items()],
         # QGIS never forgets a package that was only passed through. Ours hold nothing but a docstring.
         "modules": [
             name
@@ -143,7 +143,7 @@ def tour() -> dict[str, object]:
         "fitsheets": {
             "SURVEY": str(examples / "block_survey.csv"),
             "SHEET_POINTS": str(examples / "block_points.csv"),
-            "CRS": "EPSG:25833",
+            "CRS": project.crs().authid(),  # With another, QGIS may leave a message of its own about the datum.
             "GAPS": 3,
             "BLUNDERS": 1,
             "FOLDER": str(FOLDER / "fits"),

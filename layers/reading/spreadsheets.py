@@ -6,6 +6,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from xml.parsers.expat import ExpatError
 
@@ -46,6 +47,9 @@ def read_sheets(path: Path, only: str | None) -> Iterator[tuple[str, list[Row]]]
             book = None
         if book is None:
             raise damaged
+        # The first call evaluates the formulas without a result. GDAL may raise for one that it cannot parse.
+        with suppress(RuntimeError):
+            book.GetLayerCount()
         sheets = [book.GetLayer(index) for index in range(book.GetLayerCount())]
         found = [
             (

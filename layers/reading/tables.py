@@ -176,7 +176,8 @@ def _is_same_column(table: Table, loaded: Table, name: str) -> bool:
     def values(cells: Sequence[object]) -> set[object]:
         return {parse_number(text) if is_number(text) else text for text in map(cell_text, cells) if text}
 
-    last = values(shown.cells[-_COMPARED_CELLS:])
+    # Newer QGIS makes booleans of 0 and 1, or of yes and no, which leaves nothing to compare.
+    last = values([cell for cell in shown.cells[-_COMPARED_CELLS:] if not isinstance(cell, bool)])
     return 2 * len(last & values(ours.cells[-5 * _COMPARED_CELLS :])) >= min(len(last), len(values(ours.cells)))
 
 
