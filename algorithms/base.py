@@ -22,6 +22,7 @@ from ..geodesy.errors import Cancelled, InputError
 from ..geodesy.language import tr
 from . import verdicts
 from .parameters import report_options
+from .running import under_way
 
 if TYPE_CHECKING:
     from ..jobs.run import Run
@@ -86,7 +87,8 @@ class Algorithm(QgsProcessingAlgorithm):
         run, started = Run(self, parameters, context, feedback or QgsProcessingFeedback()), time.monotonic()
         run.wants_verdict = bool(verdicts.listeners)
         try:
-            numbers = self._compute(run)
+            with under_way(run.feedback):
+                numbers = self._compute(run)
         except QgsProcessingException as error:
             self._announce(run, started, str(error))
             raise

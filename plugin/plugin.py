@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from qgis.core import QgsApplication
 from qgis.PyQt import sip
 
+from ..algorithms.running import cancel_runs
 from ..geodesy.language import tr
 from ..layers.projection import end_thread
 from .provider import Provider
@@ -62,6 +63,7 @@ class Plugin:
         self.offer = None
 
     def unload(self) -> None:
+        cancel_runs()
         if self.verdicts is not None:
             self.verdicts.close()
             self.verdicts = None

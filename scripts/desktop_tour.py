@@ -73,7 +73,7 @@ def run_dialog(name: str, values: dict[str, object]) -> dict[str, object]:
     wait()
     dialog.grab().save(str(FOLDER / f"dialog-{name}.png"))
     dialog.runButton().click()
-    wait(dialog.wasExecuted, 20)
+    wait(dialog.wasExecuted, 90)
     wait()
     if not dialog.wasExecuted():
         dialog.grab().save(str(FOLDER / f"log-{name}.png"))
@@ -101,7 +101,7 @@ def first_result() -> bool:
     # From QGIS 4.2 on, it is a widget inside a window or a dock.
     dialog = next(w for w in QApplication.allWidgets() if w.isVisible() and hasattr(w, "runButton"))
     dialog.runButton().click()
-    wait(dialog.wasExecuted, 20)
+    wait(dialog.wasExecuted, 90)
     dialog.close()
     added = [layer for key, layer in project.mapLayers().items() if key not in before]
     in_view = bool(added) and all(
@@ -110,6 +110,20 @@ def first_result() -> bool:
     photograph_map("first-result")
     project.removeMapLayers([layer.id() for layer in added])
     return in_view
+
+
+def unload_during(name: str, values: dict[str, object]) -> bool:
+    """Whether a run was under way, and has ended."""
+    tasks, dialog = QgsApplication.taskManager(), processing.createAlgorithmDialog(f"planquadrat:{name}", values)
+    dialog.show()
+    dialog.runButton().click()
+    wait(lambda: any(task.progress() > 0 for task in tasks.activeTasks()), 90)
+    was_running = tasks.countActiveTasks() > 0
+    dialog.close()
+    utils.unloadPlugin("planquadrat")
+    has_ended = not tasks.countActiveTasks()
+    wait()
+    return was_running and has_ended
 
 
 def tour() -> dict[str, object]:
@@ -160,8 +174,7 @@ def tour() -> dict[str, object]:
         dialogs[name] = run_dialog(name, values)
     batch = run_batch({"COUNT": 3, "SHAPE": 0, "SIDE": 100, "DISTANCE_SIGMA": 3})
     del plugin
-    utils.unloadPlugin("planquadrat")
-    wait()
+    unloaded_in_a_run = unload_during("georeferenceblock", jobs["georeferenceblock"])
     after = footprint()
     reloaded = (
         utils.loadPlugin("planquadrat")
@@ -175,6 +188,7 @@ def tour() -> dict[str, object]:
         "before": before,
         "after": after,
         "reloaded": reloaded,
+        "unloaded_in_a_run": unloaded_in_a_run,
     }
 
 

@@ -34,7 +34,7 @@ def test_install_use_and_unload(tmp_path):
     assert placed == {*networks, "placesheet", "georeferencesheet", "fitsheets", "georeferenceblock"}
     assert tour["dialogs"]["drawgrid"]["layers"] == ["Grid", "Grid crosses", "Margin ticks"]
     assert list(tour["batch"].values()) == [True] * (len(INPUTS) + 1)
-    assert tour["after"] == tour["before"]
+    assert tour["unloaded_in_a_run"] and tour["after"] == tour["before"]
     assert tour["reloaded"] == len(tour["dialogs"]) == len(INPUTS)
 
 
