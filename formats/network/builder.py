@@ -18,7 +18,7 @@ from ...geodesy.network.diagnosis.validation import validate
 from ...geodesy.network.fieldbook.book import Understanding
 from ...geodesy.network.fieldbook.understanding import understand
 from ...geodesy.network.free import as_free_network, has_control
-from ...geodesy.network.slope import horizontal_distance, to_one_level, with_carried_heights
+from ...geodesy.network.slope import PLUMB, horizontal_distance, to_one_level, with_carried_heights
 from ...geodesy.network.verticals import REFRACTION
 from ..frame import FOOT, Frame
 from ..tables.angles import to_radians
@@ -26,8 +26,6 @@ from .field_book import book_of, units_by_faces
 from .observations import ObservationRows
 from .survey import Notation
 from .vectors import Vectors
-
-_PLUMB = 0.01  # the sine of a zenith angle that tells no height from a horizontal distance
 
 
 @dataclass(frozen=True)
@@ -254,7 +252,7 @@ class Builder:
             flatness = np.where(rows.zenith.usable, np.nan_to_num(np.abs(np.sin(zenith)), nan=1.0), 1.0)
             network = network.with_observations(flatness=np.append(flatness, np.ones(len(enabled) - self.count)))
             if reading.reduces and network.heights is not None and not self.is_spatial:
-                sides = np.flatnonzero(rows.is_side & rows.enabled & (flatness > _PLUMB) & rows.zenith.usable)
+                sides = np.flatnonzero(rows.is_side & rows.enabled & (flatness > PLUMB) & rows.zenith.usable)
                 network = with_carried_heights(network, sides, value[sides] * np.cos(zenith[sides]) / flatness[sides])
         stated = None if reading.direction_sigma is None else reading.direction_sigma * common.small
         assumed = common.small * (1 if common == AngleUnit.GON else 3)

@@ -37,7 +37,7 @@ def doubt_tall_poles(rows: ObservationRows, above: Floats, monitor: Monitor) -> 
             tr(
                 "{table}: an instrument or target height exceeds 10 m in rows {rows}. It was taken as written.",
                 table=rows.table.name,
-                rows=listing(dict.fromkeys(rows.table.rows[k] for k in rows.source[tall.any(axis=1)].tolist())),
+                rows=listing(dict.fromkeys(rows.row_numbers(tall.any(axis=1)))),
             )
         )
 
@@ -70,6 +70,6 @@ def doubt_return_runs(rows: ObservationRows, ends: Ints, rise: Floats, monitor: 
                 "{table}: the return runs in rows {rows} have the sign of their outward runs. A height difference is "
                 "target − station: reverse their sign.",
                 table=rows.table.name,
-                rows=listing(rows.table.rows[k] for k in rows.source[alike].tolist()),
+                rows=listing(rows.row_numbers(alike)),
             )
         )

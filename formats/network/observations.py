@@ -91,6 +91,10 @@ class ObservationRows(OfKinds):
     others: list[Column]
     extras: Lengths | None = None  # instrument height, target height and levelled length; None in a plane run
 
+    def row_numbers(self, which: Bools | list[int]) -> list[int]:
+        """Of these observations, as messages count them."""
+        return [self.table.rows[k] for k in self.source[which].tolist()]
+
 
 def no_observations() -> ObservationRows:
     whole, real, flag = np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0, dtype=bool)

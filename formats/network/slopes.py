@@ -33,9 +33,6 @@ def tell_reduction(
     """`metres` are the distances as written."""
     name = rows.table.name
 
-    def lines(which: Bools) -> str:
-        return listing(rows.table.rows[i] for i in rows.source[which & rows.enabled].tolist())
-
     if sloped.any() and rows.extras is None:
         monitor.note(
             tr(
@@ -45,7 +42,7 @@ def tell_reduction(
             )
         )
     gap = np.abs(horizontal_distance(metres * rows.slope_ratio, zenith, refraction) - metres)
-    if odd := lines(gap > _DISAGREEMENT[0] + _DISAGREEMENT[1] * metres):
+    if odd := listing(rows.row_numbers(rows.enabled & (gap > _DISAGREEMENT[0] + _DISAGREEMENT[1] * metres))):
         monitor.doubt(
             tr(
                 "{table}: in rows {rows} the horizontal distance does not follow from slope distance and zenith "

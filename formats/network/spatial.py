@@ -83,7 +83,7 @@ def _placeholder_zeniths(rows: ObservationRows, value: Floats, monitor: Monitor)
                 "{table}: the zenith angles in rows {rows} are exactly level and have no distance, so they were taken "
                 "as not measured.",
                 table=rows.table.name,
-                rows=listing(rows.table.rows[k] for k in rows.source[level].tolist()),
+                rows=listing(rows.row_numbers(level)),
             )
         )
     return level

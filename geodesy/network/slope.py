@@ -9,6 +9,8 @@ from ..graphs import Graph
 from .model import Network, Role
 from .verticals import EARTH_RADIUS, REFRACTION
 
+PLUMB = 0.01  # the sine of a zenith angle that tells no height from a horizontal distance
+
 
 def horizontal_distance(
     slope: Floats, zenith: Floats, refraction: Floats | float = REFRACTION, curvature: Floats | float = 1 / EARTH_RADIUS

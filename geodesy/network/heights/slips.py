@@ -76,7 +76,7 @@ def find_slips(network: Network, rows: Bools, xy: Floats, options: Options, moni
     if not len(everything) or not (whole := model.solved(everything)).dof:
         return []
     findings, found, clean = model.searched(whole)
-    if len(found) and model.takes_off_a_common_error(found[np.argsort(-np.abs(clean.residual[found]))]):
+    if len(found) and model.takes_off_a_common_error(whole, found[np.argsort(-np.abs(clean.residual[found]))]):
         findings, found, clean = model.searched(whole := model.solved(everything))
     sights = np.flatnonzero(rows & network.observations.is_sighted)
     scatter = clean.sum_pvv > _MISFIT_THROUGHOUT**2 * max(clean.dof, 1)
@@ -162,15 +162,15 @@ class _AsLevelled:
         """The blunders, and the solution without them."""
         findings = find_blunders(whole, True, np.zeros(0, dtype=np.int64), self.monitor)
         found = np.array(findings.blunders, dtype=np.int64)
-        return findings, found, self._without(found) if len(found) else whole
+        return findings, found, self._without(whole, found)
 
-    def _without(self, rows: Ints) -> Solution:
-        return self.solved(~np.isin(np.arange(len(self.sort)), rows))
+    def _without(self, whole: Solution, rows: Ints) -> Solution:
+        return self.solved(~np.isin(np.arange(len(self.sort)), rows)) if len(rows) else whole
 
-    def takes_off_a_common_error(self, suspects: Ints) -> bool:
+    def takes_off_a_common_error(self, whole: Solution, suspects: Ints) -> bool:
         """An index error or another refraction feigns slips. The largest suspects may be real all the same."""
         for count in range(min(len(suspects), _FEW + 1)):
-            solution = self._without(suspects[:count])
+            solution = self._without(whole, suspects[:count])
             fits = [common_error(solution, effect) for effect, _ in self._shared]
             gains = [size**2 * weight for size, weight in fits]
             best = int(np.argmax(gains))

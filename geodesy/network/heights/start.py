@@ -12,9 +12,9 @@ from ..defects import height_parts
 from ..kinds import Kind
 from ..kinds.zenith import rise_of
 from ..model import Network, Role
+from ..slope import PLUMB
 from .lifting import read_with
 
-_PLUMB = 0.01  # the sine of a zenith angle that tells no height from a horizontal distance
 _FLAT = 0.05  # the gradient below which a slope distance tells no height
 
 
@@ -34,7 +34,7 @@ def rises(network: Network, xy: Floats) -> Floats:
     zenith = np.where(obs.is_zenith, obs.value, np.nan)
     level = length(xy[obs.target] - xy[obs.station]) * own.ratio
     slope = np.where(obs.planar, read_with(network, Kind.SLOPE), own.length)
-    slope = np.where(np.isnan(slope), level / np.where(np.sin(zenith) > _PLUMB, np.sin(zenith), np.nan), slope)
+    slope = np.where(np.isnan(slope), level / np.where(np.sin(zenith) > PLUMB, np.sin(zenith), np.nan), slope)
     sighted = rise_of(slope, zenith, own.curvature, own.refraction) + own.above[:, 0] - own.above[:, 1]
     return np.where(obs.is_rise, obs.value, sighted)
 
