@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..geodesy.language import tr
+from ..messages.language import tr
 from . import network_parameters as network
 from . import parameters as p
 from .base import Algorithm, Declaration, help_text

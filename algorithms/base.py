@@ -13,13 +13,14 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputDefinition,
+    QgsProcessingOutputString,
     QgsProcessingParameterDefinition,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
 from ..geodesy.errors import Cancelled, InputError
-from ..geodesy.language import tr
+from ..messages.language import tr
 from . import verdicts
 from .parameters import report_options
 from .running import under_way
@@ -66,6 +67,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if (report := self.outputDefinition("REPORT")) is not None:
             # The Results Viewer lists a report under this name.
             report.setDescription(tr("{algorithm}: report", algorithm=self.displayName()))
+            self.addOutput(QgsProcessingOutputString("STATUS", tr("Verdict: good, doubtful or bad")))
             for option in report_options():
                 self.addParameter(option)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber
 
-from ..geodesy.language import tr
+from ..messages.language import tr
 from . import parameters as p
 from . import sheet_parameters as sheet
 from .base import Algorithm, Declaration, help_text

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingOutputNumber
 
 from ..geodesy.choices import AngleUnit
-from ..geodesy.language import tr
+from ..messages.language import tr
 from . import parameters as p
 from .base import Algorithm, Declaration, help_text
 

@@ -19,7 +19,7 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..geodesy.language import tr
+from ..messages.language import tr
 
 _TYPES = QgsProcessing.SourceType
 TABLE, POINTS, LINES, POLYGONS = (

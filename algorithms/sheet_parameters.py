@@ -9,7 +9,7 @@ from qgis.core import (
 )
 
 from ..geodesy.choices import Gaps, Model, SheetReading, SheetUnit
-from ..geodesy.language import tr
+from ..messages.language import tr
 from . import parameters as p
 
 SURVEY_EXAMPLE = ["id,east,north", "A,-20412.31,5301877.04"]

@@ -7,8 +7,8 @@ import re
 from pathlib import Path
 
 from ..geodesy.errors import InputError, row_fault
-from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
+from ..messages.language import tr
 
 LARGEST_FILE = 512 * 2**20
 ENCODINGS = ("", "utf-8", "cp1252", "cp1250", "cp1251", "cp1253")  # as the parameter ENCODING lists them

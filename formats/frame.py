@@ -9,7 +9,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..geodesy.arrays import Floats
-from ..geodesy.language import tr
+from ..messages.language import tr
 
 FOOT = 0.3048
 KLAFTER = 1.896484

@@ -6,8 +6,8 @@ import re
 from xml.parsers import expat
 
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
+from ..messages.language import tr
 from .decoding import decode, unicode_encoding
 
 DEEPEST = 32

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from enum import IntEnum
 
-from .language import tr
+from ..messages.language import tr
 
 MOST_FIGURES = 500  # of a chain
 MOST_LINES = 1000  # of a grid

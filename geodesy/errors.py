@@ -1,6 +1,6 @@
 """The exceptions that Planquadrat raises on purpose."""
 
-from .language import tr
+from ..messages.phrases import Phrase
 
 
 class InputError(Exception):
@@ -11,5 +11,10 @@ class Cancelled(Exception):
     """The user stopped the run."""
 
 
+def refusal(code: str, /, **figures: object) -> InputError:
+    """With the sentence that stands under this code in `messages`."""
+    return InputError(str(Phrase(code, figures)))
+
+
 def row_fault(table: str, row: int, cause: str) -> InputError:
-    return InputError(tr("{table}, row {row}: {cause}", table=table, row=row, cause=cause))
+    return refusal("faulty-row", table=table, row=row, cause=cause)

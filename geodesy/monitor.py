@@ -1,8 +1,10 @@
-"""What a computation tells its caller on the way: progress, notes and warnings."""
+"""What a computation tells its caller on the way: progress and findings."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
+
+from .findings import Finding, Severity
 
 
 class ColumnReading(NamedTuple):
@@ -19,13 +21,21 @@ class TableReading(NamedTuple):
 
 
 class Monitor:
-    """Collects notes and warnings. Subclass it to show progress or to cancel."""
+    """Collects the findings, and their texts as `notes` and `warnings`. Subclass it to show progress or to cancel."""
 
     def __init__(self) -> None:
+        self.findings: list[Finding] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.doubts: list[str] = []
         self.tables: list[TableReading] = []
+
+    def report(self, finding: Finding) -> None:
+        self.findings.append(finding)
+        if finding.severity == Severity.NOTE:
+            self.note(finding.text)
+        else:
+            self.warn(finding.text)
 
     def note(self, text: str) -> None:
         self.notes.append(text)
@@ -33,10 +43,14 @@ class Monitor:
     def warn(self, text: str) -> None:
         self.warnings.append(text)
 
-    def doubt(self, text: str) -> None:
-        """A warning that may explain a later refusal."""
-        self.doubts.append(text)
-        self.warn(text)
+    def doubt(self, finding: Finding | str) -> None:
+        """Reports a finding that may explain a later refusal."""
+        if isinstance(finding, str):
+            self.doubts.append(finding)
+            self.warn(finding)
+        else:
+            self.doubts.append(finding.text)
+            self.report(finding)
 
     def account(self, table: TableReading) -> None:
         """This is how a table was read."""
@@ -57,6 +71,9 @@ class Silent(Monitor):
         super().__init__()
         self._parent = parent
 
+    def report(self, finding: Finding) -> None:
+        self.findings.append(finding)
+
     def check(self) -> None:
         self._parent.check()
 
@@ -70,6 +87,10 @@ class Stage(Silent):
 
     def progress(self, fraction: float) -> None:
         self._parent.progress(self._start + fraction * (self._end - self._start))
+
+    def report(self, finding: Finding) -> None:
+        if finding.severity > Severity.NOTE or finding.text not in self._parent.notes:
+            self._parent.report(finding)
 
     def note(self, text: str) -> None:
         if text not in self._parent.notes:

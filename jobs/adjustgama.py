@@ -7,8 +7,8 @@ from dataclasses import replace
 from ..formats.decoding import read_bytes
 from ..formats.network.gama import read_gama
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
 from ..layers.crs import frame_of, is_geographic
+from ..messages.language import tr
 from .network_input import adjust_survey
 from .network_output import write_adjustment
 from .run import Run

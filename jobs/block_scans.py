@@ -10,7 +10,6 @@ from qgis.core import QgsGeometry, QgsRasterLayer
 from ..formats.sheet.block_folder import STITCH, read_block_folder, scan_of
 from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.errors import InputError
-from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent
 from ..layers.crs import differ, wkt_of
 from ..layers.scan.features import Overview, neat_line_on_sheet, read_overview
@@ -18,6 +17,7 @@ from ..layers.sheet.extent import View
 from ..layers.sheet.frames import features_of, flat, shapes_on_sheet
 from ..layers.sheet.scan import Scan
 from ..layers.sheet.seams import BlockSheet
+from ..messages.language import listing, tr
 from .run import Run
 from .sheet_on_scan import saved_on_scan
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..formats.network.survey import Survey
 from ..geodesy.arrays import heading, length
-from ..geodesy.language import listing, tr
 from ..geodesy.network import Role
-from ..geodesy.network.classic.resection import ResectionCheck, Verdict, best_further_sight, check_resection
+from ..geodesy.network.classic.resection import Outcome, ResectionCheck, best_further_sight, check_resection
 from ..geodesy.network.diagnosis.validation import validate
 from ..layers.network import figures as layers
+from ..messages.language import listing, tr
 from ..reports.network.resection import resection_report, verdict_text
 from . import network_input as network
 from .run import Run
@@ -32,9 +32,9 @@ def compute(run: Run) -> dict[str, object]:
         )
     if blind := [name for name, share in zip(ids, check.whole.redundancy) if share < 0.02 and check.rays.dof()]:
         run.warn(tr("The other rays hardly check {points}: a fault there could pass unseen.", points=listing(blind)))
-    verdict = verdict_text(survey, check, _advice(survey, check) if check.verdict == Verdict.UNDECIDABLE else "")
+    verdict = verdict_text(survey, check, _advice(survey, check) if check.verdict == Outcome.UNDECIDABLE else "")
     run.write_text("REPORT", lambda: resection_report(survey, check, verdict, run))
-    (run.note if check.verdict == Verdict.SOUND else run.warn)(verdict)
+    (run.note if check.verdict == Outcome.SOUND else run.warn)(verdict)
     run.write_layers(
         0.9,
         TRIANGLES=lambda: layers.reciprocal_triangles(survey, check),

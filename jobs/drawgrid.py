@@ -13,7 +13,6 @@ from ..formats.tables.numbers import parse_number
 from ..geodesy.arrays import Floats
 from ..geodesy.choices import GridUnit
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
 from ..geodesy.sheet.graticule import meant_bounds, meant_spacing
 from ..geodesy.sheet.grid import value_label
 from ..layers.crs import degrees_per_unit, differ, frame_of, is_geographic
@@ -24,6 +23,7 @@ from ..layers.sheet.frames import frame_on_sheet
 from ..layers.sheet.grid import Grid, GridSystem
 from ..layers.sheet.grid_image import draw_grid_image
 from ..layers.sheet.planes import stretch_of, true_metric
+from ..messages.language import tr
 from ..reports.sheet.fit import gap_decimals
 from ..reports.sheet.jobs import add_corners, add_graduation, job_page
 from .run import Run

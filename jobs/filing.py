@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsMapLayer, QgsProcessingFeatureSource, QgsProcessingParameterDefinition, QgsVectorLayer
 
-from ..geodesy.language import tr
 from ..layers.checksums import file_checksum, no_checksum, raster_checksums, vector_checksums
 from ..layers.reading.tables import is_table_file
 from ..layers.writing.destinations import FilePlace, place_of_layer
+from ..messages.language import tr
 from ..reports.filing import Checksum, VerdictKnown
 
 if TYPE_CHECKING:

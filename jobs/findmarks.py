@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..geodesy.language import tr
 from ..geodesy.monitor import Stage
 from ..layers.scan.features import find_marks, read_overview
 from ..layers.scan.outputs import found_frame, found_marks
+from ..messages.language import tr
 from ..reports.scan.marks import marks_report
 from .run import Run
 from .scan_input import sheet_frame

@@ -10,11 +10,11 @@ import numpy as np
 from ..formats.sheet.block_folder import file_names, sheet_in, write_sheet
 from ..geodesy.choices import Gaps, Model
 from ..geodesy.errors import InputError
-from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Stage
 from ..geodesy.sheet import FitOptions
 from ..geodesy.sheet.block import BlockFit, fit_sheets
 from ..layers.sheet.block import block_gaps, block_points, block_sheets
+from ..messages.language import listing, tr
 from ..reports.sheet.block import Shrinkage, block_report, gap_enlargement, shrinkage_of
 from ..reports.sheet.fit import Paper
 from .run import Run

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..formats.sheet.saved_fit import Georeference, write_fit
 from ..formats.tables.positions import other_columns
-from ..geodesy.language import tr
 from ..geodesy.sheet import Fit
 from ..layers.sheet.fit import fitted_points, gap_vectors
+from ..messages.language import tr
 from ..reports.sheet.fit import Paper, fit_report, gap_enlargement
 from .run import Run
 from .sheet_input import SheetInput, read_identical_points

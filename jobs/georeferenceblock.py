@@ -12,7 +12,6 @@ from ..formats import wkb
 from ..formats.sheet.block_folder import file_names
 from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.errors import InputError
-from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent, Stage
 from ..geodesy.sheet import IdenticalPoints, fit_survey
 from ..layers.sheet import grid_layers
@@ -22,6 +21,7 @@ from ..layers.sheet.mosaic import Mosaic, join_as_tiff, join_as_vrt
 from ..layers.sheet.raster_files import is_tiff
 from ..layers.sheet.seams import BlockSheet, covered_ground, hidden_shares, sheet_index, with_slivers
 from ..layers.sheet.shapes import geometry_of
+from ..messages.language import listing, tr
 from ..reports.sheet.mosaic import SheetInMosaic, mosaic_report
 from .block_scans import read_block_sheets
 from .run import Run

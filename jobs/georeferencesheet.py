@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
 from ..layers.crs import frame_of, is_geographic
 from ..layers.sheet.extent import View
 from ..layers.sheet.frames import frame_on_sheet
 from ..layers.sheet.georeferencing import Target, georeference, is_resampled
+from ..messages.language import tr
 from ..reports.sheet.fit import gap_decimals
 from ..reports.sheet.jobs import add_corners, job_page
 from .run import Run

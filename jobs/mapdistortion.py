@@ -14,7 +14,6 @@ from ..formats.sheet.resolution import INCH
 from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.arrays import Bools
 from ..geodesy.choices import Gaps, Model
-from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent, Stage
 from ..geodesy.sheet import Fit, IdenticalPoints
 from ..geodesy.sheet.distortion import (
@@ -30,6 +29,7 @@ from ..geodesy.sheet.fit import FitOptions, false_points
 from ..layers.sheet.cells import Cells, area_on_ground, ground_scale
 from ..layers.sheet.distortion import Display, distortion_cells, distortion_isolines
 from ..layers.sheet.frames import frame_on_sheet
+from ..messages.language import listing, tr
 from ..reports.sheet.distortion import Findings, Isoline, distortion_report
 from ..reports.sheet.themes import Theme, angle_theme, error_theme, scale_theme
 from .run import Run

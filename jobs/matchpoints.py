@@ -9,12 +9,12 @@ from ..formats.sheet.control import Source
 from ..formats.sheet.identical_points import account_for_points
 from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.choices import SheetReading
-from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import IdenticalPoints, fit_survey, match_points
 from ..layers.sheet.fit import matched_marks
 from ..layers.sheet.planes import true_metric
 from ..layers.sheet.readings import off_the_scan, possible_readings
+from ..messages.language import listing, tr
 from ..reports.sheet.jobs import match_report
 from .run import Run
 from .sheet_sources import distinct_points, read_points, read_survey_points, sheet_axes

@@ -10,7 +10,6 @@ from ..formats.sheet.saved_fit import Georeference, write_fit
 from ..geodesy.arrays import Complexes
 from ..geodesy.choices import Gaps, Model
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
 from ..geodesy.monitor import Silent, Stage
 from ..geodesy.scan.by_lines import place_on_lines
 from ..geodesy.scan.by_marks import place_on_points
@@ -24,6 +23,7 @@ from ..layers.scan.outputs import mark_ids, pairs_in_survey, pairs_on_sheet
 from ..layers.sheet.georeferencing import georeference
 from ..layers.sheet.planes import true_metric
 from ..layers.sheet.scan import Scan
+from ..messages.language import tr
 from ..reports.scan.placement import Found, Paper, placement_report
 from .run import Run
 from .scan_input import SurveyToPlace, read_frame, read_hints, read_scale, read_survey, sheet_frame

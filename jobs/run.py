@@ -29,7 +29,7 @@ from ..formats.tables.accounting import unknown_headers
 from ..formats.tables.table import Table
 from ..formats.tables.totals import without_totals
 from ..geodesy.errors import Cancelled, InputError
-from ..geodesy.language import listing, tr
+from ..geodesy.findings import Finding, Verdict
 from ..geodesy.monitor import Monitor, TableReading
 from ..layers.backdrop import darkness_at
 from ..layers.crs import wkt_of
@@ -41,6 +41,7 @@ from ..layers.reading.text_layers import layout_of
 from ..layers.sheet.scan import Scan
 from ..layers.writing.destinations import FilePlace, Place, place_of, place_of_layer, refuse_clashes
 from ..layers.writing.staging import Staging
+from ..messages.language import listing, tr
 from ..reports.filing import Filing
 from .filing import build_report, find_verdict
 from .writing import LayerWriter, finish_on_load, given_name, is_appending
@@ -62,6 +63,7 @@ class Run(Monitor):
         self.destinations: dict[str, Place] = {}
         self.cited: dict[Path, str] = {}
         self.filing = Filing()
+        self.verdict: Verdict | None = None
         self.wants_verdict = False  # even if no report is written
         self.staging = Staging(context.project(), self)
         self._subject = ""
@@ -101,13 +103,20 @@ class Run(Monitor):
         self.feedback.pushInfo(text)
 
     def warn(self, text: str) -> None:
-        super().warn(self._subject + text)
-        self.feedback.pushWarning(self._subject + text)
+        text = text if not self._subject or text.startswith(self._subject) else f"{self._subject}: {text}"
+        super().warn(text)
+        self.feedback.pushWarning(text)
+
+    def report(self, finding: Finding) -> None:
+        super().report(replace(finding, subject=self._subject) if self._subject else finding)
+
+    def conclude(self, verdict: Verdict) -> None:
+        self.verdict, self.results["STATUS"] = verdict, verdict.status.value
 
     @contextmanager
     def about(self, subject: str) -> Iterator[None]:
         """Warnings and refusals meanwhile begin with it, as they concern one input of many."""
-        self._subject = f"{subject}: "
+        self._subject = subject
         try:
             yield
         except InputError as error:
@@ -131,7 +140,7 @@ class Run(Monitor):
             for table, headers in self._unknown_headers.items()
             if not all(header in str(error) for header in headers)
         ]
-        return "\n".join([str(error), *([] if self.results else self.doubts + unknown)])
+        return "\n".join([str(error), *([] if self.results.keys() - {"STATUS"} else self.doubts + unknown)])
 
     def progress(self, fraction: float) -> None:
         self.check()

@@ -14,13 +14,13 @@ from ..formats.tables.accounting import Concern, Use, account_for
 from ..formats.tables.table import Table
 from ..geodesy.arrays import Complexes, Floats
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
 from ..geodesy.scan.placement import NO_HINTS, Hints, places_of
 from ..layers.crs import is_geographic, reproject, wkt_of
 from ..layers.reading.locating import within_degrees
 from ..layers.scan.shapes import edges_of, on_scan
 from ..layers.sheet.planes import true_metric
 from ..layers.sheet.scan import Scan
+from ..messages.language import tr
 from .run import Run
 from .sheet_sources import distinct_points, read_points, survey_axes
 

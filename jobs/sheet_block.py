@@ -21,7 +21,6 @@ from ..formats.tables.positions import PlacedTable
 from ..geodesy.arrays import Floats
 from ..geodesy.choices import Model, SheetUnit
 from ..geodesy.errors import InputError
-from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import IdenticalPoints, Transformation
 from ..geodesy.sheet.block import Block
@@ -30,6 +29,7 @@ from ..geodesy.sheet.block.weights import usual_scale
 from ..layers.crs import is_geographic, reproject
 from ..layers.reading.locating import looks_like_degrees
 from ..layers.sheet.planes import metric_at
+from ..messages.language import listing, tr
 from .run import Run
 from .sheet_planes import check_degrees, into_plane, proved_unit, survey_metric
 from .sheet_sources import Picked, pixel_frame_of, place_control, place_survey, read_point_table, sheet_axes

@@ -16,13 +16,13 @@ from ..formats.tables.positions import PlacedTable
 from ..geodesy.arrays import Floats
 from ..geodesy.choices import Gaps, Model
 from ..geodesy.errors import InputError
-from ..geodesy.language import listing, tr
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
 from ..layers.crs import degrees_per_unit, is_geographic, reproject
 from ..layers.sheet.control import frame_for_file
 from ..layers.sheet.planes import plate_carree
 from ..layers.sheet.scan import Scan
+from ..messages.language import listing, tr
 from .run import Run
 from .sheet_on_scan import put_on_scan, saved_on_scan, tell_shift
 from .sheet_planes import (

@@ -13,7 +13,6 @@ from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.arrays import Floats, length
 from ..geodesy.choices import Model, SheetReading
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet.false_points import is_mirrored
 from ..geodesy.sheet.rivals import is_decisive, misfit, rough_scale
@@ -21,6 +20,7 @@ from ..layers.crs import is_geographic, reproject_where_possible
 from ..layers.sheet.planes import true_metric
 from ..layers.sheet.readings import Reading, off_the_scan, possible_readings, tell_reading, unwarped_geotransform
 from ..layers.sheet.scan import Scan
+from ..messages.language import tr
 from .run import Run
 from .sheet_sources import Picked, pixel_frame_of, sheet_axes
 

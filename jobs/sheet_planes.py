@@ -13,7 +13,6 @@ from ..formats.tables.positions import PlacedTable
 from ..geodesy.arrays import Floats, length
 from ..geodesy.choices import Model, SheetUnit
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
 from ..geodesy.sheet import Fit
 from ..geodesy.sheet.graticule import are_degrees, middle_longitude
 from ..geodesy.sheet.rivals import rough_scale
@@ -30,6 +29,7 @@ from ..layers.crs import (
 )
 from ..layers.reading.locating import degrees_without_crs, looks_like_degrees, within_degrees
 from ..layers.sheet.planes import better_projection, plate_carree, true_metric
+from ..messages.language import tr
 from .run import Run
 from .sheet_sources import Picked, sheet_axes, survey_axes
 

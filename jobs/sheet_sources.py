@@ -16,11 +16,11 @@ from ..formats.tables.table import Table
 from ..geodesy.arrays import Floats, Ints
 from ..geodesy.choices import Model
 from ..geodesy.errors import InputError
-from ..geodesy.language import listing, tr
 from ..geodesy.sheet import IdenticalPoints
 from ..layers.crs import is_geographic, wkt_from_text
 from ..layers.reading.locating import Locator
 from ..layers.sheet.control import frame_in_file, systems_of
+from ..messages.language import listing, tr
 from .run import Run
 
 

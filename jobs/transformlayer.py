@@ -7,10 +7,10 @@ from dataclasses import replace
 from ..formats.sheet.pixel_frame import PixelFrame
 from ..formats.tables.accounting import account_for
 from ..formats.tables.positions import point_concern, warn_of_dates
-from ..geodesy.language import tr
 from ..layers.crs import wkt_of
 from ..layers.output import NO_GEOMETRY, OutputLayer
 from ..layers.sheet.carrying import Carrier
+from ..messages.language import tr
 from ..reports.sheet.jobs import job_page
 from .run import Run
 from .sheet_input import read_sheet_input

@@ -23,7 +23,6 @@ from qgis.core import (
 from ..formats.tables.table import guard_formula
 from ..formats.wkb import with_some_height
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
 from ..layers.compat import for_sink
 from ..layers.crs import crs_of
@@ -32,6 +31,7 @@ from ..layers.geojson import GEOJSON_SUFFIXES, LOCAL_PLANE
 from ..layers.output import NO_GEOMETRY, OutputLayer, Style
 from ..layers.writing.destinations import FilePlace, Place, ServerPlace, is_complete
 from ..layers.writing.staging import Staging
+from ..messages.language import tr
 
 MOST_INDEXED = 150_000  # GDAL builds a GeoPackage's index in one step, which Cancel cannot stop.
 

@@ -11,8 +11,8 @@ from osgeo import gdal
 from qgis.core import QgsDataSourceUri, QgsFeatureRequest, QgsMapLayer, QgsProcessingFeatureSource, QgsVectorLayer
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
-from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
+from ..messages.language import tr
 from ..reports.filing import Checksum
 from .gdal_calls import gdal_failures
 from .reading.text_layers import own_fields

@@ -20,9 +20,9 @@ from ..formats import wkb
 from ..formats.frame import Frame, are_axes
 from ..geodesy.arrays import Bools, Floats
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
 from ..geodesy.network.baselines import Globe
 from ..geodesy.network.reduction import Geodesics, Grid
+from ..messages.language import tr
 from .gdal_calls import gdal_failures
 from .projection import crs_facts, ellipsoid_of, geodesics_between, latitudes_of, utm_on_datum
 

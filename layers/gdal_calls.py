@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from osgeo import gdal
 
 from ..geodesy.errors import Cancelled, InputError
-from ..geodesy.language import tr
 from ..geodesy.monitor import Monitor
+from ..messages.language import tr
 
 _CACHE = 200 * 2**20
 

@@ -14,7 +14,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from ..geodesy.errors import InputError
-from ..geodesy.language import tr
+from ..messages.language import tr
 
 if TYPE_CHECKING:
     import pyproj

@@ -9,8 +9,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject, Qgs
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtWidgets import QGridLayout, QPushButton
 
-from ..geodesy.language import tr
 from ..layers import styles
+from ..messages.language import tr
 from ..reports.palette import BLUE, INK, ORANGE
 from .verdict_bar import show_in_full
 

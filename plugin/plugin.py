@@ -8,8 +8,8 @@ from qgis.core import QgsApplication
 from qgis.PyQt import sip
 
 from ..algorithms.running import cancel_runs
-from ..geodesy.language import tr
 from ..layers.projection import end_thread
+from ..messages.language import tr
 from .provider import Provider
 from .translation import use_language
 

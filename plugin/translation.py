@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
-from ..geodesy.language import use_catalogue
+from ..messages.language import use_catalogue
 
 CATALOGUES = Path(__file__).parent / "languages"
 

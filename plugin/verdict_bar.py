@@ -15,7 +15,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QMenu, QPushButton, QTextBrowser
 
 from ..algorithms.verdicts import BAD, DOUBTFUL, FAILED, GOOD, LEVELS, Verdict, listeners
-from ..geodesy.language import tr
+from ..messages.language import tr
 
 _PAUSE = 0.5  # seconds; a run that follows another sooner was not started by hand
 _NOTICE_WITHIN = 3.0  # seconds after a verdict, in which QGIS reports the end of its task

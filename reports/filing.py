@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
 from ..formats.frame import Frame
 from ..geodesy.arrays import Floats
+from ..geodesy.findings import Status
 
 # From a sheet's system, a lattice of places in it, and a size (rows, columns), to the darkness of the scan there.
 Backdrop = Callable[[Frame, Floats, tuple[int, int]], np.ndarray]
@@ -24,10 +24,7 @@ _SECRET = re.compile(
 )
 
 
-class Level(Enum):
-    GOOD = "good"
-    DOUBTFUL = "doubtful"
-    BAD = "bad"
+Level = Status
 
 
 class Checksum(NamedTuple):

@@ -10,8 +10,9 @@ from html import escape
 import numpy as np
 
 from ..geodesy.arrays import Floats
-from ..geodesy.language import tr
+from ..geodesy.findings import Verdict
 from ..geodesy.monitor import Monitor
+from ..messages.language import tr
 from .filing import Level, VerdictKnown, current_filing, without_secrets
 from .numbers import Number, Rounded, natural_key, number, significant
 from .palette import BLUE, GREEN, INK, ORANGE, RED
@@ -54,7 +55,8 @@ figure {{ margin: 1em 0; }} svg {{ max-width: 100%; height: auto; vertical-align
 class Page:
     """Opens with the verdict and the run's warnings, and ends with the checksums of its inputs."""
 
-    def __init__(self, title: str, level: Level, verdict: str, monitor: Monitor) -> None:
+    def __init__(self, title: str, judged: Verdict, monitor: Monitor) -> None:
+        level, verdict = judged.status, judged.text
         self._filing = filing = current_filing()
         self._title = " – ".join(filter(None, [title, filing.job_title]))
         self._notes, self._tables = monitor.notes, monitor.tables

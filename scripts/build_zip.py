@@ -9,7 +9,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FILES = ("__init__.py", "metadata.txt", "LICENSE", "README.md")
-FOLDERS = ("plugin", "algorithms", "jobs", "layers", "reports", "formats", "geodesy", "icons", "examples", "docs")
+FLOORS = ("plugin", "algorithms", "jobs", "layers", "reports", "workflows", "formats", "geodesy", "messages")
+FOLDERS = (*FLOORS, "icons", "examples", "docs")
 SUFFIXES = (".py", ".json", ".svg", ".csv", ".gkf", ".gsi", ".png", ".jpg", ".model3", ".md")
 
 

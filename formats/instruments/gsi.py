@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..frame import FOOT
 from .levelling import Levelling, Staff
 from .lines import LineReader

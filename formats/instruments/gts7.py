@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..frame import FOOT
 from .lines import LineReader
 from .notations import Angles, likely_unit

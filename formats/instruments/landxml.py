@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..frame import FOOT
 from ..xml_tree import Element
 from .notations import NAN, SURVEY_FOOT, Angles

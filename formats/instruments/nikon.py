@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from ...geodesy.language import listing, tr
+from ...messages.language import listing, tr
 from ..frame import FOOT
 from .lines import LineReader
 from .notations import NAN, SURVEY_FOOT, Angles, from_horizon, likely_unit

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..decoding import decode, read_bytes, unicode_encoding
 from ..xml_tree import parse_xml
 from . import jobxml, landxml

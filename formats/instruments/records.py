@@ -9,7 +9,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from ...geodesy.errors import InputError, row_fault
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..tables.table import MOST_ROWS, refuse_too_many
 from .notations import NAN, Angles, number, radians
 

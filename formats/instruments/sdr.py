@@ -6,7 +6,7 @@ import math
 import re
 from itertools import islice
 
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..frame import FOOT
 from .lines import LineReader
 from .notations import NAN, SURVEY_FOOT, Angles, from_horizon

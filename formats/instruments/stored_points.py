@@ -7,8 +7,8 @@ from collections import Counter
 from itertools import permutations
 from typing import NamedTuple
 
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import listing, tr
 from .geometry import Places, are_exchanged, figures, lengths_agree
 from .records import FieldFile, Order, StoredPoint
 

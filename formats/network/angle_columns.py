@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..tables.accounting import Use
 from ..tables.angles import QUADRANT, names_a_heading
 from ..tables.headers import ANGLE_KEYS

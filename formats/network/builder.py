@@ -9,7 +9,6 @@ import numpy as np
 from ...geodesy.arrays import Bools, Floats, Ints
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.network import Kind, Network, Options, Point
 from ...geodesy.network.building import Control, network_from_columns
@@ -20,6 +19,7 @@ from ...geodesy.network.fieldbook.understanding import understand
 from ...geodesy.network.free import as_free_network, has_control
 from ...geodesy.network.slope import PLUMB, horizontal_distance, to_one_level, with_carried_heights
 from ...geodesy.network.verticals import REFRACTION
+from ...messages.language import listing, tr
 from ..frame import FOOT, Frame
 from ..tables.angles import to_radians
 from .field_book import book_of, units_by_faces

@@ -8,10 +8,10 @@ from itertools import combinations
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, length
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Point
 from ...geodesy.network.building import Control
+from ...messages.language import listing, tr
 from ..frame import axis_matrix
 from ..tables.accounting import Use
 from ..tables.positions import PlacedTable, column_axes, position_columns

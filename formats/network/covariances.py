@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..tables.accounting import Use, earlier_results
 from ..tables.table import Column, Table
 from ..tables.units import METRES, read_quantities, unit_words

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...geodesy.choices import AngleUnit
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.names import near_matches
 from ...geodesy.network.free import with_free_heights
+from ...messages.language import tr
 from ..tables.angles import seem_packed
 from ..tables.positions import PlacedTable
 from ..tables.table import Column, Table

@@ -12,7 +12,6 @@ import numpy as np
 from ...geodesy.arrays import GON, SECOND, Floats, components, indices_by
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError, row_fault
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind, Network, Observation, Options, Point, Role, build_network
 from ...geodesy.network.diagnosis.determinacy import informative
@@ -20,6 +19,7 @@ from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
 from ...geodesy.network.kinds import BASELINE, COORDINATES
 from ...geodesy.network.kinds.base import Shared
 from ...geodesy.network.model import Correlation
+from ...messages.language import listing, tr
 from ..frame import Frame, are_axes, axis_matrix
 from ..tables.angles import parse_angle
 from ..tables.numbers import parse_number

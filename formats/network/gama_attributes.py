@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 
 from ...geodesy.errors import row_fault
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..xml_tree import Element
 
 _SIGHT = "from to val stdev from_dh to_dh extern"

@@ -12,11 +12,11 @@ import numpy as np
 
 from ...geodesy.arrays import GON, Floats, Ints, components, indices_by
 from ...geodesy.choices import Weighting
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment, Kind, Role
 from ...geodesy.network.diagnosis.determinacy import informative
 from ...geodesy.network.kinds import BASELINE, COORDINATES
+from ...messages.language import listing, tr
 from ..frame import axis_matrix
 from .gama import IN_CRS_UNIT, TAGS
 from .gama_form import GamaForm, gama_form

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...geodesy.arrays import Floats, Ints
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import listing, tr
 from .observations import ObservationRows
 
 _TALLEST, _LOWEST_LINE, _CLEAR_RISE = 10.0, 5.0, 0.03  # metres

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..tables.table import Column, Table
 
 _FEWEST_MET = 2  # ids; one point holds no network

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...geodesy.arrays import Bools, Ints
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind
 from ...geodesy.network.kinds import MEASURED_KINDS
+from ...messages.language import listing, tr
 from ..tables.accounting import earlier_results
 from ..tables.headers import read_header
 from ..tables.numbers import is_number, parse_number

@@ -11,10 +11,10 @@ import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, Ints
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
 from ...geodesy.network.kinds import Kinds, OfKinds
+from ...messages.language import listing, tr
 from ..tables.accounting import Concern, Use, account_for
 from ..tables.headers import ANGLE_KEYS
 from ..tables.positions import warn_of_dates

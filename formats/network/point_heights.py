@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Floats
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..tables.accounting import Use
 from ..tables.numbers import is_number
 from ..tables.positions import PlacedTable, position_columns

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Ints
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.network import Network, Point, Role
 from ...geodesy.network.building import Control, roles_of
+from ...messages.language import listing, tr
 from ..tables.accounting import Concern, Use, account_for, earlier_results
 from ..tables.positions import (
     ROLE_KEYS,

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...geodesy.arrays import Bools
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Role
+from ...messages.language import listing, tr
 from ..tables.positions import ROLE_KEYS
 from ..tables.table import Column, Table
 from ..tables.vocabulary import role_of, role_or_code_of, switch_of

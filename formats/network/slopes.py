@@ -6,9 +6,9 @@ import numpy as np
 
 from ...geodesy.arrays import Bools, Floats
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.slope import horizontal_distance
+from ...messages.language import listing, tr
 from .observations import ObservationRows
 
 _STEEPEST = 0.3  # the sine below which most angles are no zenith angles

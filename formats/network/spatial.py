@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, Ints, medians_by
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind, Network, Options, Point, Role
 from ...geodesy.network.building import roles_of
@@ -16,6 +15,7 @@ from ...geodesy.network.fieldbook.book import Understanding
 from ...geodesy.network.heights.index_error import in_first_face
 from ...geodesy.network.heights.lifting import lifted
 from ...geodesy.network.verticals import EARTH_RADIUS
+from ...messages.language import listing, tr
 from ..tables.accounting import earlier_results
 from ..tables.table import Table
 from .height_remarks import doubt_kilometres, doubt_return_runs, doubt_tall_poles, tell_sights

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, Ints
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.kinds import Kind, Kinds
+from ...messages.language import listing, tr
 from ..tables.accounting import Use, earlier_results
 from ..tables.headers import says_horizontal
 from ..tables.table import Column, Table, cell_text

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..tables.table import Table
 from .levelling import typed_rows
 

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...geodesy.graphs import Graph
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import listing, tr
 from ..tables.table import Table
 from .levelling import typed_rows
 

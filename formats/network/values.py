@@ -11,7 +11,7 @@ import numpy as np
 from ...geodesy.arrays import GON, SECOND, Bools, Floats, Ints
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..tables.accounting import Use, earlier_results
 from ..tables.angles import names_a_heading, parse_angle
 from ..tables.numbers import parse_number

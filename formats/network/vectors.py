@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.baselines import Baselines
 from ...geodesy.network.kinds.baseline import ASSUMED_SIGMA
+from ...messages.language import tr
 from ..tables.accounting import Concern, Use, account_for
 from ..tables.table import Column, Table
 from .covariances import accuracy_keys, read_accuracies

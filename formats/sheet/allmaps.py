@@ -7,7 +7,7 @@ import json
 import numpy as np
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
+from ...messages.language import listing, tr
 from .control import WGS84, ControlPoints, Source
 from .pixel_frame import ROWS_DOWN
 

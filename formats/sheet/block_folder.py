@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
 from ...geodesy.sheet.block.precision import SheetPrecision, precision_of
+from ...messages.language import listing, tr
 from ..decoding import decode, read_bytes
 from .saved_fit import FORMAT, Georeference, read_fit, write_transformation
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from ...geodesy.arrays import Floats, Ints
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.names import loose, near_matches
 from ...geodesy.sheet.block import Block
+from ...messages.language import listing, tr
 from ..tables.positions import PlacedTable
 from ..tables.table import Table
 from .control import ControlPoints

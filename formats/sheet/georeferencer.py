@@ -13,8 +13,8 @@ import numpy as np
 
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError, row_fault
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..tables.headers import read_header
 from ..tables.numbers import is_number
 from ..tables.table import Column, Table

@@ -11,7 +11,7 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
+from ...messages.language import tr
 from .header_ties import PLACE
 from .pixel_frame import PixelFrame
 

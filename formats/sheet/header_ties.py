@@ -9,7 +9,7 @@ import re
 from urllib.parse import quote, unquote
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..tables.text import Row, refuse_long_lines
 from .control import Tie
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.names import near_matches
 from ...geodesy.sheet import IdenticalPoints
+from ...messages.language import listing, tr
 from ..tables.accounting import Use, account_for
 from ..tables.positions import POSITION_KEYS, PlacedTable, point_concern, position_columns
 from ..tables.table import Column, Table

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError, row_fault
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import listing, tr
 from ..tables.numbers import is_number
 from ..tables.table import Column, Table
 from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line

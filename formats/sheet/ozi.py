@@ -10,8 +10,8 @@ import numpy as np
 
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError, row_fault
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..tables.numbers import parse_number
 from .control import ControlPoints, Source
 from .pixel_frame import ROWS_DOWN

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...geodesy.choices import Gaps, Model
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..frame import Axes
 from ..tables.numbers import is_number, parse_number
 

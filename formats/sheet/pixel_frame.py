@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geodesy.arrays import Floats
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..frame import Frame
 
 AS_SHOWN = (0.0, 1.0, 0.0, 0.0, 0.0, -1.0)  # QGIS shows a scan with no georeference at (column, -row)

@@ -12,9 +12,9 @@ import numpy as np
 from ...geodesy.arrays import Floats
 from ...geodesy.choices import Gaps, Model
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.sheet import Fit, Transformation
 from ...geodesy.sheet.models import Linear
+from ...messages.language import tr
 from ..frame import Frame, are_axes
 from .pixel_frame import PixelFrame, vectors_on_map
 

@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import ColumnReading, Monitor, TableReading
 from ...geodesy.network import Role
+from ...messages.language import listing, tr
 from .numbers import is_number, parse_number
 from .table import Column, Table, shown_text
 from .vocabulary import role_or_code_of, switch_of, unit_of

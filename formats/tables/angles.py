@@ -9,7 +9,7 @@ import numpy as np
 
 from ...geodesy.arrays import DEGREE, GON, SECOND, Floats
 from ...geodesy.choices import AngleUnit
-from ...geodesy.language import tr
+from ...messages.language import tr
 from .dates import dates_among
 from .numbers import plain_signs
 

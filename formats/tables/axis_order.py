@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Floats
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..frame import Axes, Frame
 from .accounting import earlier_results
 from .positions import PositionColumns, column_axes, heading_word, position_columns, reads_columns

@@ -6,7 +6,7 @@ import math
 import re
 from dataclasses import replace
 
-from ...geodesy.language import tr
+from ...messages.language import tr
 from .angles import parse_angle
 from .numbers import is_number, parse_number
 from .positions import position_columns, reads_columns

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import listing, tr
 from ..frame import Frame, axis_matrix
 from .accounting import Concern, Use
 from .dates import dates_among

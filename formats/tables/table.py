@@ -14,7 +14,7 @@ import numpy as np
 from ...geodesy.arrays import Bools, Floats
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError, row_fault
-from ...geodesy.language import listing, tr
+from ...messages.language import listing, tr
 from .headers import read_header
 from .numbers import AmbiguousNumber, is_number, marks_in_evidence, parse_number
 from .vocabulary import switch_of

@@ -9,8 +9,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import listing, tr
 from .aligned import split_aligned, split_blanks
 from .coordinate_lists import guess_headers, is_coordinate_row
 from .counting import refuse_too_many_readings

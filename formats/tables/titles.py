@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from .headers import read_header
 from .table import Column, Table
 from .vocabulary import OTHER_UNITS, plain, unit_of

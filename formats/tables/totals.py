@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import listing, tr
 from .positions import position_columns
 from .table import Column, Table, cell_text
 from .vocabulary import is_total

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...messages.language import listing, tr
 from ..arrays import Floats
 from ..choices import Weighting
 from ..errors import InputError
-from ..language import listing, tr
 from ..monitor import Monitor, Silent
 from .classic.engel import as_engel_printed_it
 from .diagnosis import remarks

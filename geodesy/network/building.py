@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...messages.language import tr
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..language import tr
 from ..monitor import Monitor
 from .heights.lifting import lifted
 from .kinds import COORDINATES, Kinds

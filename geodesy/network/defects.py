@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...messages.language import tr
 from ..arrays import Bools, Floats, Ints, components, indices_by, length, sum_by
-from ..language import tr
 from .equations import FOOT, GROUP, HEAD, Linearisation, State, System
 from .model import Network, Observations, Role
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...messages.language import tr
 from ..arrays import GON, Bools, Floats, Ints
 from ..choices import Weighting
-from ..language import tr
 from .kinds import Kind, OfKinds
 from .verticals import Heights, Verticals
 

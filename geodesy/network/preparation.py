@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...messages.language import listing, tr
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
-from ..language import listing, tr
 from ..monitor import Monitor
 from .approximate.in_space import approximate_in_space
 from .approximate.rescue import sound_start

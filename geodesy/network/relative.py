@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...messages.language import tr
 from ..arrays import Floats, Ints, length
 from ..errors import InputError
-from ..language import tr
 from .kinds.base import SHORTEST_SIGHT, bearing_gradient
 from .model import Role
 from .result import Adjustment

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...messages.language import tr
 from ..arrays import Bools, Complexes
 from ..errors import InputError
-from ..language import tr
 from ..monitor import Monitor
 from .corners import matched_corners
 from .ink import Ink

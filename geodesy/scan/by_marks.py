@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...messages.language import tr
 from ..arrays import Complexes, Ints
 from ..errors import InputError
-from ..language import tr
 from ..monitor import Monitor, Stage
 from ..sheet.matching import FEWEST_POINTS, MOST_POINTS, Ambiguous, Match, Pins, match_points
 from ..sheet.models import thickness

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...messages.language import tr
 from ..arrays import Floats, Ints, length, wrap
 from ..choices import Model
 from ..distributions import chi2_quantile, f_quantile, normal_quantile
 from ..errors import InputError
-from ..language import tr
 from ..monitor import Monitor
 from .block.precision import SheetPrecision
 from .left_out import left_out_errors

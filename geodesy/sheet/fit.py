@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...messages.language import listing, tr
 from ..arrays import Bools, Floats, length
 from ..choices import Gaps, Model
 from ..errors import InputError
-from ..language import listing, tr
 from ..monitor import Monitor
 from .false_points import find_false_points, is_mirrored, standardised_gaps
 from .left_out import left_out_errors

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
+from ...messages.language import tr
 from ..arrays import Floats, round_value
 from ..choices import MOST_LINES
 from ..errors import InputError
-from ..language import tr
 
 _ROUND_MINUTES = (1 / 60, 1 / 30, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800)
 

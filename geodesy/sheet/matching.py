@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...messages.language import tr
 from ..arrays import Complexes, Floats, Ints, to_complex
 from ..errors import InputError
-from ..language import tr
 from ..monitor import Monitor
 from .pairing import final_pairs, nearest
 from .pattern_search import Candidate, PatternSearch

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...messages.language import tr
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..language import tr
 
 MOST_MULTIQUADRIC_POINTS = 4000
 _CELLS = 250_000  # distances held at a time

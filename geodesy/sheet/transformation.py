@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ...messages.language import tr
 from ..arrays import Floats, Ints, heading, length
 from ..choices import Gaps, Model
 from ..errors import InputError
-from ..language import tr
 from .models import Linear
 from .spreading import InverseDistance, Multiquadric, in_chunks, nearest_others, squared_distances
 

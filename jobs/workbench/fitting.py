@@ -14,10 +14,10 @@ from ...formats.sheet.picks import XY, Picks, as_xy
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, counting, length
 from ...geodesy.choices import Gaps, Model, SheetReading
-from ...geodesy.language import tr
 from ...geodesy.sheet import Fit
 from ...layers.crs import crs_of, reproject_where_possible
 from ...layers.sheet.scan import Scan
+from ...messages.language import tr
 from ..sheet_input import read_identical_points
 from .points_files import points_text
 from .runs import ANYTHING, DryRun, temporary_path

@@ -18,11 +18,11 @@ from ...formats.sheet.picks import Pair, Picks, as_xy, free_name
 from ...formats.sheet.pixel_frame import ROWS_DOWN, vectors_on_map
 from ...geodesy.arrays import Floats
 from ...geodesy.choices import SheetReading
-from ...geodesy.language import tr
 from ...layers.crs import crs_of
 from ...layers.sheet.control import frame_for_file
 from ...layers.sheet.readings import off_the_scan, possible_readings
 from ...layers.sheet.scan import Scan
+from ...messages.language import tr
 from ..scan_input import sheet_frame
 from ..sheet_on_scan import is_shown_as_then, put_on_scan
 from ..sheet_sources import from_control_points

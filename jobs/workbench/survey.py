@@ -11,9 +11,9 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from ...formats.sheet.picks import XY, Pair, Picks, as_xy
 from ...geodesy.arrays import Floats, Ints, length
-from ...geodesy.language import tr
 from ...geodesy.scan.placement import xy_of
 from ...layers.crs import differ, is_geographic, reproject, wkt_of
+from ...messages.language import tr
 from ..scan_input import read_survey
 from .runs import RunInOwnCrs, survey_parameters
 

@@ -8,10 +8,10 @@ from qgis.core import QgsVectorLayer, QgsWkbTypes
 from ...formats import wkb
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats, Ints, ellipse_axes, ellipse_rings, length
-from ...geodesy.language import tr
 from ...geodesy.network import Adjustment, Network, Role
 from ...geodesy.network.relative import RelativePrecision
 from ...geodesy.network.result import shown_roles
+from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from .. import styles
 from ..output import (

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...formats import wkb
 from ...formats.network.survey import Survey
-from ...geodesy.language import tr
 from ...geodesy.network import Adjustment
+from ...messages.language import tr
 from ..output import LINE, OutputLayer, attribute, layer_of, with_input_columns
 from .adjustment import names, observation_style
 

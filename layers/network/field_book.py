@@ -10,7 +10,7 @@ from ...formats import wkb
 from ...formats.frame import Frame
 from ...formats.instruments.as_tables import WHOLE_NUMBERS, Columns, point_columns
 from ...formats.instruments.stored_points import ListedPoint
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..output import NO_GEOMETRY, POINT, Attribute, OutputLayer, attribute, layer_of
 from .adjustment import point_style
 

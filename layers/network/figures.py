@@ -9,10 +9,10 @@ from ...formats import wkb
 from ...formats.frame import axis_matrix
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats, ellipse_rings, length
-from ...geodesy.language import tr
 from ...geodesy.network import Adjustment
 from ...geodesy.network.classic.error_figure import ErrorFigure
 from ...geodesy.network.classic.resection import ResectionCheck
+from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from .. import styles
 from ..output import LINE, POINT, POLYGON, OutputLayer, attribute, layer_of

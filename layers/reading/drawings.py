@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ...formats.tables.table import Table
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 
 
 def labelled_points(table: Table, monitor: Monitor) -> Table:

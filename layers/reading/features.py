@@ -11,8 +11,8 @@ import numpy as np
 from qgis.core import QgsFeatureRequest, QgsFeatureSource, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
 
 from ...formats.tables.table import Column, Table, refuse_too_many
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..compat import without_nulls
 from ..crs import wkt_of
 

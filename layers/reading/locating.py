@@ -24,8 +24,8 @@ from ...formats.tables.positions import (
 from ...formats.tables.table import Table
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..crs import degrees_per_unit, differ, far_outside, frame_of, has_projection, is_geographic, reproject, utm_zone
 
 _NEAR_AREA = (0.5, 0.3)  # degrees of longitude and latitude

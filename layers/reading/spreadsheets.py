@@ -16,7 +16,7 @@ from ...formats.decoding import LARGEST_FILE
 from ...formats.tables.text import MOST_COLUMNS, Row
 from ...formats.tables.workbook_formats import Shown, shown_cells
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..gdal_calls import gdal_options
 
 SUFFIXES = (".xlsx", ".xlsm", ".ods")

@@ -17,8 +17,8 @@ from ...formats.tables.positions import position_columns
 from ...formats.tables.table import Column, Table, cell_text
 from ...formats.tables.text import Layout, Row, parse_text_table, table_from_grid
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor, Silent
+from ...messages.language import listing, tr
 from ..gdal_calls import gdal_failures
 from ..geojson import is_in_local_plane
 from ..writing.destinations import FilePlace, place_of_layer

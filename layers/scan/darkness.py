@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from osgeo import gdal
 
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..gdal_calls import checked, raster_work
 from ..sheet.scan import Scan
 

@@ -11,10 +11,10 @@ from ...formats import wkb
 from ...formats.frame import Frame
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Complexes, Floats
-from ...geodesy.language import tr
 from ...geodesy.scan.marks import Marks, Shape
 from ...geodesy.scan.placement import xy_of
 from ...geodesy.sheet import Fit
+from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, ORANGE
 from .. import styles
 from ..output import POINT, POLYGON, Attribute, OutputLayer, attribute, layer_of

@@ -9,8 +9,8 @@ from ...formats import wkb
 from ...formats.sheet.pixel_frame import ROWS_DOWN, unplaced
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..crs import reproject_where_possible
 from ..reading.features import UNCHECKED
 from ..sheet.scan import Scan

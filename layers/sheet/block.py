@@ -12,8 +12,8 @@ from ...formats import wkb
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, length, sum_by
 from ...geodesy.choices import Gaps
-from ...geodesy.language import tr
 from ...geodesy.sheet.block import BlockFit
+from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, RED
 from .. import styles
 from ..output import LINE, POINT, POLYGON, OutputLayer, attribute, layer_of

@@ -21,9 +21,9 @@ from ...formats.sheet.saved_fit import Georeference
 from ...formats.tables.positions import PlacedTable, other_columns, stated_unit
 from ...geodesy.arrays import Floats, length
 from ...geodesy.choices import Gaps
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.junctions import Junctions
+from ...messages.language import tr
 from ..crs import differ, reproject, reproject_where_possible, wkt_of
 from ..output import POINT, OutputLayer, Record, attribute, layer_of, with_input_columns
 from ..reading.features import UNCHECKED

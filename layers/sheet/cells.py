@@ -13,10 +13,10 @@ from ...formats import wkb
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Bools, Floats, Ints, round_value
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.distortion import Distortion
 from ...geodesy.sheet.outline import SQUARE, Outline
+from ...messages.language import tr
 from ..gdal_calls import checked, raster_work
 from .planes import metric_at, true_metric
 from .shapes import geometry_of, hull_of, memory_vectors, outline_of, polygons_of

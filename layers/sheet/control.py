@@ -11,7 +11,7 @@ from ...formats.sheet.control import ControlPoints
 from ...formats.sheet.pixel_frame import PixelFrame
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..crs import crs_of, frame_of, is_geographic, reproject, wkt_from_text, wkt_of
 from ..gdal_calls import gdal_failures
 from ..projection import geographic_base

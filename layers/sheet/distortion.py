@@ -11,7 +11,7 @@ from qgis.core import QgsFillSymbol, QgsVectorLayer, QgsWkbTypes
 from ...formats import wkb
 from ...formats.frame import Frame
 from ...geodesy.arrays import Floats
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ...reports.palette import INK
 from ...reports.sheet.distortion import Isoline
 from ...reports.sheet.themes import Theme

@@ -11,7 +11,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsPointXY
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, length
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..crs import degrees_per_unit, differ, frame_of, is_geographic, reproject_where_possible
 from ..projection import crs_facts
 

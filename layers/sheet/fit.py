@@ -14,8 +14,8 @@ from ...formats.tables.positions import PlacedTable, other_columns
 from ...formats.tables.table import Column
 from ...geodesy.arrays import Floats, length
 from ...geodesy.choices import Gaps
-from ...geodesy.language import tr
 from ...geodesy.sheet import Fit, Match
+from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, RED
 from .. import styles
 from ..output import LINE, POINT, Attribute, OutputLayer, Style, attribute, layer_of, with_input_columns

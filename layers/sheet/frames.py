@@ -18,8 +18,8 @@ from ...formats.sheet.pixel_frame import PixelFrame
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..crs import reproject_where_possible, wkt_of
 from ..reading.features import UNCHECKED
 from .extent import View

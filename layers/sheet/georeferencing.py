@@ -15,8 +15,8 @@ from ...formats.sheet.pixel_frame import geotransform_through, placed
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..crs import differ, is_geographic
 from ..gdal_calls import checked, raster_work
 from .extent import View

@@ -15,10 +15,10 @@ from ...formats.frame import Frame, axis_matrix
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, bearing, length
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.graticule import as_named, graticule_values
 from ...geodesy.sheet.grid import grid_values, square_name, suitable_spacing, value_label
+from ...messages.language import tr
 from .extent import Extent, View
 from .shapes import geometry_of, hull_of, polygons_of
 

@@ -8,7 +8,7 @@ from qgis.core import QgsVectorLayer, QgsWkbTypes
 from ...formats import wkb
 from ...formats.sheet.pixel_frame import vectors_on_map
 from ...geodesy.arrays import Floats, bearing, heading
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ...reports.palette import BLUE, INK
 from .. import styles
 from ..output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of

@@ -12,8 +12,8 @@ import numpy as np
 from osgeo import gdal
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor, Stage
+from ...messages.language import tr
 from ..gdal_calls import checked, progress_callback, raster_work
 from .georeferencing import Lattice, pixel_size, warp
 from .raster_files import TIFF, is_indexed

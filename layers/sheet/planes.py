@@ -9,10 +9,10 @@ from qgis.core import QgsCoordinateTransformContext
 
 from ...formats.frame import Frame
 from ...geodesy.arrays import Floats
-from ...geodesy.language import tr
 from ...geodesy.sheet import Model
 from ...geodesy.sheet.graticule import middle_longitude
 from ...geodesy.sheet.rivals import is_decisive, misfit
+from ...messages.language import tr
 from ..crs import (
     crs_of,
     degrees_per_unit,

@@ -11,8 +11,8 @@ from osgeo import gdal
 from ...formats.sheet.pixel_frame import placed
 from ...formats.sheet.resolution import Dpi, plausible, read_dpi, write_dpi
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..gdal_calls import checked, progress_callback
 
 TIFF = ["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=3", "BIGTIFF=IF_SAFER"]

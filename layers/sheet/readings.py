@@ -14,10 +14,10 @@ from ...formats.sheet.resolution import INCH
 from ...geodesy.arrays import Bools, Floats, length
 from ...geodesy.choices import Model, SheetReading
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.false_points import is_mirrored
 from ...geodesy.sheet.models import determines, fit_linear
+from ...messages.language import listing, tr
 from .scan import Scan
 
 _MARGIN = 0.005  # of the scan's size: a corner of the frame may be cut off

@@ -16,8 +16,8 @@ from ...formats.sheet.pixel_frame import AS_SHOWN, PixelFrame, placed, unplaced
 from ...formats.sheet.resolution import Dpi
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..crs import differ, frame_of, reproject, wkt_of
 from ..gdal_calls import checked, raster_work
 from .raster_files import dpi_of

@@ -11,7 +11,7 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsSpatialIndex, QgsVectorLayer, QgsWkbTypes
 
 from ...formats import wkb
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ...reports.palette import BLUE, ORANGE
 from .. import styles
 from ..output import OutputLayer, attribute, layer_of

@@ -12,7 +12,7 @@ from osgeo import gdal
 from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProviderRegistry
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
+from ...messages.language import tr
 
 SHAPEFILE = (".shp", ".dbf", ".shx", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from qgis.core import QgsDataSourceUri, QgsProject
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...geodesy.monitor import Monitor
+from ...messages.language import listing, tr
 from .destinations import FilePlace, Place, ServerPlace, place_of_layer
 from .staged_files import StagedFile, check_replaceable
 from .staged_tables import Database, DatabaseError, GeoPackage, Postgres, StagedTable

@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from ...formats.sheet.picks import free_name
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
+from ...messages.language import tr
 from . import store
 from .banner import Banner
 from .choosers import is_scan

@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
 from ...algorithms.base import ICONS
-from ...geodesy.language import tr
+from ...messages.language import tr
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface

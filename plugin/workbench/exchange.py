@@ -14,10 +14,10 @@ from qgis.PyQt.QtCore import QIODevice, QObject, QSaveFile, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from ...geodesy.errors import InputError
-from ...geodesy.language import listing, tr
 from ...jobs.workbench.fitting import dialog_parameters
 from ...jobs.workbench.points_files import joined, points_text, read_picks, recognised
 from ...jobs.workbench.survey import converted
+from ...messages.language import listing, tr
 from ...reports.palette import INK
 from ..verdict_bar import show_in_full
 from .session import Session

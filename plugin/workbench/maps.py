@@ -8,9 +8,9 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from ...formats.sheet.picks import XY, Pair
-from ...geodesy.language import tr
 from ...layers.crs import crs_of
 from ...layers.scan.in_pixels import layer_in_pixels
+from ...messages.language import tr
 from .drawing import Drawing, Look
 from .session import Session
 from .store import Neighbour

@@ -26,8 +26,8 @@ from ...algorithms.parameters import axes
 from ...formats.frame import Axes
 from ...formats.sheet.picks import Pair
 from ...geodesy.choices import Gaps, Model
-from ...geodesy.language import listing, tr
 from ...layers.crs import crs_of, wkt_of
+from ...messages.language import listing, tr
 from .choosers import NarrowBox
 from .session import Session
 from .table import PairTable, red_for

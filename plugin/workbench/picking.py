@@ -12,9 +12,9 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...formats.sheet.picks import XY, Pair, free_name, typed_point
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...jobs.workbench.survey import pair_at
 from ...layers.scan.snapping import snapped
+from ...messages.language import tr
 from . import store
 from .drawing import CROWD
 from .maps import Maps

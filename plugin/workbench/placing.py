@@ -11,9 +11,9 @@ from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QThread, pyq
 
 from ...formats.sheet.picks import Pair
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...jobs.workbench.placing import MOST_HINTS, found_pairs, placing_parameters
 from ...jobs.workbench.runs import project_context
+from ...messages.language import tr
 from .session import Session
 
 

@@ -11,7 +11,7 @@ from qgis.core import QgsProject, QgsRasterLayer
 
 from ...formats.sheet.picks import Picks
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
+from ...messages.language import tr
 
 _SCOPE, _KEY = "Planquadrat", "picks"
 _VERSION = 1

@@ -19,7 +19,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...algorithms.base import ICONS
-from ...geodesy.language import tr
+from ...messages.language import tr
 from .choosers import LayerChooser, is_scan, is_survey
 
 _ICON = 20  # pixels

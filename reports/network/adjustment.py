@@ -7,13 +7,14 @@ import numpy as np
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats, Ints, ellipse_axes
 from ...geodesy.choices import AngleUnit
-from ...geodesy.language import tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment, Kind, Role
 from ...geodesy.network.diagnosis.unchecked import unchecked_heights, unchecked_points
 from ...geodesy.network.fieldbook.checks import BookChecks
 from ...geodesy.network.kinds.height_difference import levelling_sigma
 from ...geodesy.network.relative import RelativePrecision
+from ...messages.language import tr
 from ..numbers import FINER, Rounded, decimals_for, rounded
 from ..page import Number, Page, most_notable, most_rows, number, significant
 from .field_book import add_repeats, add_setups, add_traverses
@@ -35,7 +36,7 @@ def adjustment_report(
         unchecked_points(result),
     )
     unchecked_z = unchecked_heights(result)
-    page = Page(title, *verdict(result, unchecked, unchecked_z, checks), monitor)
+    page = Page(title, Verdict(*verdict(result, unchecked, unchecked_z, checks)), monitor)
     page.facts(_summary(result))
     page.inputs(network_inputs(survey))
     if sketch := network_sketch(result, factor):

@@ -7,9 +7,10 @@ import math
 import numpy as np
 
 from ...geodesy.arrays import SECOND, Floats, round_value
-from ...geodesy.language import tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.classic.chain import Chain
+from ...messages.language import tr
 from ..page import Level, Page, number, significant
 from ..palette import BLUE, GREY, INK, ORANGE
 from ..plot import PAGE_WIDTH, Plot
@@ -30,7 +31,7 @@ def chain_report(chain: Chain, monitor: Monitor) -> str:
         transfer=transfer,
     )
     page, network, obs = (
-        Page(tr("Precision of a chain"), Level.GOOD, verdict, monitor),
+        Page(tr("Precision of a chain"), Verdict(Level.GOOD, verdict), monitor),
         chain.network,
         chain.network.observations,
     )

@@ -7,10 +7,11 @@ import numpy as np
 from ...formats.frame import axis_matrix
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats, ellipse_rings, length, round_value
-from ...geodesy.language import listing, tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment
 from ...geodesy.network.classic.error_figure import ErrorFigure, Resultant
+from ...messages.language import listing, tr
 from ..numbers import rounded
 from ..page import Level, Page, most_notable, number, significant
 from ..palette import BLUE, GREEN, GREY, INK, RED
@@ -28,7 +29,9 @@ def error_figure_report(survey: Survey, result: Adjustment, figure: ErrorFigure,
     verdict = tr("The resultants cross in {id} at x {x}, y {y}.", id=name, x=rounded(x, sigma), y=rounded(y, sigma))
     if flagged.any():
         verdict += " " + tr("Bad rays: {rays}.", rays=listing(np.array(figure.labels)[flagged]))
-    page = Page(tr("Error figure of {id}", id=name), Level.BAD if flagged.any() else Level.GOOD, verdict, monitor)
+    page = Page(
+        tr("Error figure of {id}", id=name), Verdict(Level.BAD if flagged.any() else Level.GOOD, verdict), monitor
+    )
     shown = np.argsort(-np.abs(figure.misses))[:_MOST_RAYS] if len(flagged) > _MOST_RAYS else np.arange(len(flagged))
     plot, scale = _on_paper(survey, result, figure, shown.tolist())
     ratio = f"1 : {scale:g}" if scale >= 1 else f"{1 / scale:g} : 1"

@@ -8,11 +8,11 @@ from itertools import islice
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import GON, SECOND
 from ...geodesy.choices import AngleUnit
-from ...geodesy.language import tr
 from ...geodesy.network import Adjustment
 from ...geodesy.network.diagnosis.traverses import traverses
 from ...geodesy.network.fieldbook.checks import BookChecks
 from ...geodesy.network.fieldbook.means import SetupMeans, setup_means
+from ...messages.language import tr
 from ..page import Number, Page, most_notable, most_rows, number
 
 _MOST_ROUNDS = 6  # that get a column each

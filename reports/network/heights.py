@@ -6,10 +6,10 @@ import numpy as np
 
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Ints
-from ...geodesy.language import tr
 from ...geodesy.network import Adjustment, Role
 from ...geodesy.network.heights.lines import level_loops
 from ...geodesy.network.kinds.height_difference import KILOMETRE
+from ...messages.language import tr
 from ..numbers import Rounded, decimals_for
 from ..page import Page, most_notable, number
 

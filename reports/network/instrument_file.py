@@ -9,8 +9,9 @@ from ...formats.instruments.account import corrections, counts, fate_labels, ran
 from ...formats.instruments.records import Fate, FieldFile, Sight
 from ...formats.instruments.stored_points import COMPUTED, DUMMY, KEYED, ListedPoint
 from ...geodesy.choices import AngleUnit
-from ...geodesy.language import tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..numbers import natural_key
 from ..page import Level, Page, most_rows, number
 
@@ -22,7 +23,7 @@ def import_report(
         level, verdict = Level.DOUBTFUL, tr("The file was read only in part.")
     else:
         level, verdict = Level.GOOD, tr("Every record of the file was understood.")
-    page = Page(tr("Import of {name}", name=file.name), level, verdict, monitor)
+    page = Page(tr("Import of {name}", name=file.name), Verdict(level, verdict), monitor)
     facts = [(tr("File format"), file.format_name), (tr("Angle unit of the output"), unit.label)]
     page.facts([*facts, (tr("CRS of the stored coordinates"), frame.name or tr("no CRS")), *corrections(file)])
     page.section(tr("Records"))

@@ -8,9 +8,10 @@ import numpy as np
 
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import length
-from ...geodesy.language import listing, tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
-from ...geodesy.network.classic.resection import ResectionCheck, Verdict
+from ...geodesy.network.classic.resection import Outcome, ResectionCheck
+from ...messages.language import listing, tr
 from ..numbers import rounded
 from ..page import Level, Page, most_notable, most_rows, number
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
@@ -18,7 +19,7 @@ from ..plot import PAGE_WIDTH, Plot
 from .adjustment import network_inputs
 
 _MOST_TRIPLES = 40
-_LEVELS = {Verdict.SOUND: Level.GOOD, Verdict.FAULTY: Level.BAD, Verdict.UNDECIDABLE: Level.DOUBTFUL}
+_LEVELS = {Outcome.SOUND: Level.GOOD, Outcome.FAULTY: Level.BAD, Outcome.UNDECIDABLE: Level.DOUBTFUL}
 
 
 def _best_sigma(survey: Survey, check: ResectionCheck) -> float:
@@ -32,9 +33,9 @@ def verdict_text(survey: Survey, check: ResectionCheck, advice: str) -> str:
     ids = [survey.network.ids[target] for target in check.rays.targets]
     x, y = (rounded(value, _best_sigma(survey, check)) for value in survey.frame.to_fields(check.xy))
     station = tr("{id} is at x {x}, y {y}.", id=survey.network.ids[check.station], x=x, y=y)
-    if check.verdict == Verdict.SOUND:
+    if check.verdict == Outcome.SOUND:
         return tr("Sound: all control points agree with their rays.") + " " + station
-    if check.verdict == Verdict.FAULTY:
+    if check.verdict == Outcome.FAULTY:
         across = float(check.across_without[check.suspects[0]])
         if np.isfinite(along := float(check.along_without[check.suspects[0]])):
             return tr(
@@ -69,8 +70,7 @@ def resection_report(survey: Survey, check: ResectionCheck, verdict: str, monito
     ids, frame, triples = [survey.network.ids[target] for target in check.rays.targets], survey.frame, check.triples
     page = Page(
         tr("Check of the resection of {id}", id=survey.network.ids[check.station]),
-        _LEVELS[check.verdict],
-        verdict,
+        Verdict(_LEVELS[check.verdict], verdict),
         monitor,
     )
     page.figure(

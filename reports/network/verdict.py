@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...geodesy.arrays import Ints, ellipse_axes
-from ...geodesy.language import tr
 from ...geodesy.network import Adjustment, Role
 from ...geodesy.network.fieldbook.checks import BookChecks
+from ...messages.language import tr
 from ..page import Level
 
 FEW_DEGREES = 10  # of freedom; below, σ₀ is uncertain by more than a fifth

@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...geodesy.arrays import Complexes
-from ...geodesy.language import tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.scan.marks import Marks, Shape
 from ...geodesy.scan.placement import xy_of
+from ...messages.language import tr
 from ..page import Level, Page, number
 from ..palette import BLUE, GREEN
 from .picture import scan_plot
@@ -18,7 +19,7 @@ def marks_report(
     marks: Marks, ring: Complexes | None, darkness: np.ndarray, factor: int, source: str, monitor: Monitor
 ) -> str:
     verdict = tr("Marks found: {count}. Some may be letters; a match with the survey tells.", count=len(marks))
-    page, plot = Page(tr("Marks on the scan"), Level.GOOD, verdict, monitor), scan_plot(darkness, factor)
+    page, plot = Page(tr("Marks on the scan"), Verdict(Level.GOOD, verdict), monitor), scan_plot(darkness, factor)
     plot.marks(xy_of(marks.place), "ring", GREEN)
     if ring is not None:
         plot.lines([xy_of(ring)], BLUE, 1.5)

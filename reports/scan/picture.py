@@ -7,8 +7,8 @@ import numpy as np
 from ...formats.frame import Frame
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
-from ...geodesy.language import tr
 from ...geodesy.scan.filters import halved
+from ...messages.language import tr
 from ..filing import current_filing
 from ..plot import Plot
 

@@ -11,12 +11,13 @@ import numpy as np
 from ...formats.sheet.resolution import INCH
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Complexes, Floats
-from ...geodesy.language import tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.scan.by_lines import LineMatch
 from ...geodesy.scan.by_marks import MarkMatch
 from ...geodesy.scan.placement import places_of, xy_of
 from ...geodesy.sheet import Fit
+from ...messages.language import tr
 from ..page import Level, Page, significant
 from ..palette import BLUE, GREEN, RED
 from ..plot import Plot
@@ -57,7 +58,7 @@ def placement_report(
         gap=significant(float(np.sqrt(np.mean(gaps**2))), 2),
         unit=unit,
     )
-    page = Page(tr("Placement of the sheet"), Level.GOOD, f"{verdict} {_margin(found.match)}", monitor)
+    page = Page(tr("Placement of the sheet"), Verdict(Level.GOOD, f"{verdict} {_margin(found.match)}"), monitor)
     page.figure([_overlay(found, paper, fit)], _caption(found.match))
     page.text(tr("Look at the overlay before you use the result: the survey should follow the ink all over."))
     corners = np.array([(0, 0), (1, 0), (1, -1), (0, -1)]) * paper.darkness.shape[::-1] * float(paper.factor)

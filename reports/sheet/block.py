@@ -11,11 +11,12 @@ from ...formats.frame import Frame
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, enlargement, length
 from ...geodesy.choices import Gaps, Model
-from ...geodesy.language import tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
 from ...geodesy.sheet.block.seams import Seams, seams_of
 from ...geodesy.sheet.block.weights import OTHER_SCALE, differs, usual_scale
+from ...messages.language import tr
 from ..numbers import FINER, decimals_for, natural_key
 from ..page import Level, Page, most_notable, most_rows, number, significant
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, RED
@@ -83,7 +84,7 @@ def block_report(
     fit: BlockFit, systems: Georeference, sources: str, shrinkage: Shrinkage, factor: float, monitor: Monitor
 ) -> str:
     """`systems` are those of any one sheet."""
-    page = Page(tr("Block of adjoining sheets"), *block_verdict(fit, systems), monitor)
+    page = Page(tr("Block of adjoining sheets"), Verdict(*block_verdict(fit, systems)), monitor)
     options, block, seams = fit.options, fit.block, seams_of(fit)
     page.section(tr("The block"))
     _draw_sheets(page, fit, systems, shrinkage, factor)

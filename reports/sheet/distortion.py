@@ -10,10 +10,11 @@ import numpy as np
 
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Bools, Floats, Ints, length
-from ...geodesy.language import tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.distortion import FEWEST_CALIBRATING, Distortion, Trial
 from ...geodesy.sheet.outline import SQUARE
+from ...messages.language import tr
 from ..page import Level, Page, most_notable, number, significant
 from ..palette import GREY, INK, RED
 from ..plot import PAGE_WIDTH, Plot
@@ -70,7 +71,7 @@ def distortion_verdict(found: Findings, unit: str) -> tuple[Level, str]:
 
 def distortion_report(found: Findings, systems: Georeference, sources: str, monitor: Monitor) -> str:
     unit = systems.home.unit_word
-    page = Page(tr("Distortion of a sheet"), *distortion_verdict(found, unit), monitor)
+    page = Page(tr("Distortion of a sheet"), Verdict(*distortion_verdict(found, unit)), monitor)
     captions = {
         "error95": tr(
             "How far a place taken from the sheet with this transformation may lie from its true one. Points that "

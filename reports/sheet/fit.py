@@ -10,11 +10,12 @@ import numpy as np
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, enlargement, length
 from ...geodesy.choices import Model
-from ...geodesy.language import tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit
 from ...geodesy.sheet.comparison import candidates, contest, figures_from_ground, resultant_check, rms
 from ...geodesy.sheet.neighbours import FEWEST_POINTS
+from ...messages.language import tr
 from ..numbers import FINER, decimals_for, rounded
 from ..page import Level, Page, most_notable, number, significant
 from ..palette import BLUE, GREY, INK, RED
@@ -104,7 +105,7 @@ def transformation_facts(systems: Georeference, fit: Fit | None = None) -> list[
 def fit_report(
     fit: Fit, systems: Georeference, sources: str, paper: Paper | None, factor: float, monitor: Monitor
 ) -> str:
-    page = Page(tr("Fit of a survey to a sheet"), *fit_verdict(fit, systems), monitor)
+    page = Page(tr("Fit of a survey to a sheet"), Verdict(*fit_verdict(fit, systems)), monitor)
     tolerance = f"{fit.options.tolerance / systems.home.unit:g}" if fit.options.tolerance else tr("none")
     blunders = tr("disable them, and compute without them") if fit.options.disable_blunders else tr("flag only")
     page.inputs(

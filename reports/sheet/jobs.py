@@ -8,9 +8,10 @@ import numpy as np
 
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, length
-from ...geodesy.language import listing, tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit, Match
+from ...messages.language import listing, tr
 from ..numbers import natural_key
 from ..page import Level, Page, most_notable, most_rows, number
 from .fit import fit_verdict, gap_decimals, gap_enlargement, gap_figure, transformation_facts
@@ -21,7 +22,7 @@ _MOST_GRADUATIONS = 30
 
 
 def job_page(title: str, facts: Facts, fit: Fit | None, systems: Georeference, monitor: Monitor) -> Page:
-    page = Page(title, *fit_verdict(fit, systems), monitor)
+    page = Page(title, Verdict(*fit_verdict(fit, systems)), monitor)
     page.inputs([*facts, *transformation_facts(systems, fit)])
     if fit is not None and systems.is_fitted:
         gap_figure(page, fit, systems, gap_enlargement(fit))
@@ -37,7 +38,7 @@ def match_report(
         total=len(marks),
         power=-match.log10_chance,
     )
-    page = Page(tr("Match of marks and survey points"), Level.GOOD, verdict, monitor)
+    page = Page(tr("Match of marks and survey points"), Verdict(Level.GOOD, verdict), monitor)
     unmatched = sorted((marks[k] for k in np.setdiff1d(np.arange(len(marks)), match.sheet)), key=natural_key)
     strays = listing(unmatched, most_rows(_MOST_STRAYS)) or tr("none")
     page.inputs([(tr("Input"), sources), *transformation_facts(systems, fit), (tr("Marks without a partner"), strays)])

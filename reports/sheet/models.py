@@ -6,9 +6,9 @@ import numpy as np
 
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.choices import Gaps, Model
-from ...geodesy.language import listing, tr
 from ...geodesy.sheet import Fit
 from ...geodesy.sheet.comparison import Candidate, Contest, justified_model
+from ...messages.language import listing, tr
 from ..page import Page, significant
 
 _WORTH_IT = 0.9  # of the error of the choice that was made

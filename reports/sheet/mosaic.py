@@ -9,8 +9,9 @@ import numpy as np
 
 from ...formats.frame import Frame
 from ...geodesy.arrays import Floats
-from ...geodesy.language import tr
+from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
+from ...messages.language import tr
 from ..page import Level, Page, number, significant
 from ..palette import BLUE, ORANGE
 from ..plot import Plot
@@ -31,7 +32,7 @@ def mosaic_report(sheets: Sequence[SheetInMosaic], frame: Frame, pixel: float, m
     verdict = tr(
         "Sheets in the mosaic: {count}. Clipped to their frame: {clipped}.", count=len(sheets), clipped=clipped
     )
-    page = Page(tr("Mosaic"), Level.GOOD, verdict, monitor)
+    page = Page(tr("Mosaic"), Verdict(Level.GOOD, verdict), monitor)
     page.inputs([(tr("System"), frame.describe()), (tr("Size of a pixel"), f"{significant(pixel)} {frame.unit_word}")])
     plot = Plot(np.vstack([sheet.ring for sheet in sheets]))
     for sheet in sheets:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Floats, round_value
-from ...geodesy.language import tr
+from ...messages.language import tr
 from ..palette import BLUE
 
 _RISING = ("#fffde7", "#fed976", "#fd8d3c", "#b8420f", "#5c1f06")

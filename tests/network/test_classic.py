@@ -26,7 +26,7 @@ from planquadrat.geodesy.monitor import Monitor
 from planquadrat.geodesy.network import adjust, build_network
 from planquadrat.geodesy.network.classic.chain import plan_chain
 from planquadrat.geodesy.network.classic.error_figure import error_figure
-from planquadrat.geodesy.network.classic.resection import Verdict, check_resection
+from planquadrat.geodesy.network.classic.resection import Outcome, check_resection
 
 FAULTY = CASES / "synthetic" / "faulty-control-point"
 
@@ -80,7 +80,7 @@ def checked(truth, faults, seed=0):
 def test_whichever_control_point_is_displaced_is_named(count, fault, seed):
     for ray in range(count):
         check = checked(ring(count, seed), {f"K{ray}": fault}, seed)
-        assert (check.verdict, check.suspects) == (Verdict.FAULTY, [ray])
+        assert (check.verdict, check.suspects) == (Outcome.FAULTY, [ray])
         assert check.across_without[ray] == pytest.approx(fault, abs=0.15)
         assert np.argmin(check.parallel_misfit) == ray
         assert math.hypot(*check.xy) < 0.08

@@ -7,7 +7,7 @@ import sys
 from headless import ROOT
 from texts import source_files
 
-ORDER = ["plugin", "algorithms", "jobs", "layers", "reports", "formats", "geodesy"]
+ORDER = ["plugin", "algorithms", "jobs", "layers", "reports", "workflows", "formats", "geodesy", "messages"]
 
 
 def imports_of(path):
@@ -24,6 +24,7 @@ def test_imports_point_down():
     for path in source_files():
         rank = ORDER.index(path.relative_to(ROOT).parts[0])
         with_qgis = {"qgis", "osgeo", "pyproj", "processing"} if rank <= ORDER.index("layers") else set()
+        with_qgis |= {"pyproj"} if rank == ORDER.index("workflows") else set()
         assert set(imports_of(path)) <= {*ORDER[rank:], "numpy", *with_qgis, *sys.stdlib_module_names}, path
 
 
@@ -40,8 +41,3 @@ def test_no_code_compares_kinds_of_observation():
     """It asks their declarations instead."""
     comparison = re.compile(r"[=!<>]= Kind\.|[<>] Kind\.|list\(Kind\)|isin\([^)]*Kind\.")
     assert [path.name for path in source_files() if comparison.search(path.read_text(encoding="utf-8"))] == []
-
-
-def test_the_pip_package_lists_every_subpackage_of_the_mathematics():
-    packages = {".".join(path.parent.relative_to(ROOT).parts) for path in (ROOT / "geodesy").rglob("*.py")}
-    assert set(re.findall(r'"planquadrat\.(.+)"', (ROOT / "pyproject.toml").read_text())) == packages

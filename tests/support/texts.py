@@ -1,9 +1,11 @@
-"""Every text that the source passes to `tr`."""
+"""Every text that the source passes to `tr`, or keeps in `messages`."""
 
 import ast
 
 from build_zip import FOLDERS
 from headless import ROOT
+
+from planquadrat.messages.phrases import sentences
 
 
 def source_files():
@@ -18,4 +20,5 @@ def translatable_texts():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(node, ast.Call)
     )
-    return list(dict.fromkeys(ast.literal_eval(call.args[0]) for call in calls if getattr(call.func, "id", "") == "tr"))
+    texts = [ast.literal_eval(call.args[0]) for call in calls if getattr(call.func, "id", "") == "tr"]
+    return list(dict.fromkeys([*texts, *sentences().values()]))

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....messages.language import tr
 from ...arrays import Floats, Ints, length
 from ...choices import MOST_FIGURES, Shape
 from ...errors import InputError
-from ...language import tr
 from ...monitor import Monitor, Silent
 from ..adjustment import plan
 from ..building import build_network

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....messages.language import tr
 from ...arrays import length, sum_by
 from ...errors import InputError
-from ...language import tr
 from ...monitor import Monitor
 from ..equations import GROUP, initial_state
 from ..model import Options

@@ -7,10 +7,10 @@ from itertools import combinations
 
 import numpy as np
 
+from ....messages.language import tr
 from ...arrays import Floats, Ints, bearing, ellipse_axes, heading, length
 from ...choices import Weighting
 from ...errors import InputError
-from ...language import tr
 from ..equations import BACKSIGHT, STATION, TARGET
 from ..kinds.angular import ENGEL_SIGHT, direction_sigma
 from ..result import Adjustment

@@ -10,10 +10,10 @@ from itertools import combinations
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import Bools, Floats, Ints, bearing, from_complex, length, to_complex, wrap
 from ...distributions import chi2_tail
 from ...errors import InputError
-from ...language import listing, tr
 from ...monitor import Monitor
 from ..diagnosis.blunders import SINGLE_RISK, critical_w
 from ..diagnosis.determinacy import WEAK
@@ -28,7 +28,7 @@ _EXCHANGED_RAYS = 12  # up to this many, every pair is exchanged on trial
 _CLEARLY_BETTER = 4.0  # in squared sigmas
 
 
-class Verdict(str, Enum):
+class Outcome(str, Enum):
     SOUND = "sound"
     FAULTY = "faulty"
     UNDECIDABLE = "undecidable"
@@ -69,14 +69,14 @@ class ResectionCheck:
     along_without: Floats
     w: Floats
     parallel_misfit: Floats  # Smetana's angle for each ray: 0 if the triples move as its fault would move them
-    verdict: Verdict
+    verdict: Outcome
     suspects: list[int]  # rays: one if the verdict is faulty
     xy: Floats  # the station, without the suspect
 
     @property
     def culprits(self) -> list[int]:
         """The ray that is known to be faulty, if there is one."""
-        return self.suspects if self.verdict == Verdict.FAULTY else []
+        return self.suspects if self.verdict == Outcome.FAULTY else []
 
     @property
     def corners(self) -> Floats:
@@ -113,7 +113,7 @@ def check_resection(network: Network, station: int, options: Options, monitor: M
             )
         )
     check = _judged(station, rays, triples, start, monitor)
-    if check.verdict == Verdict.SOUND:
+    if check.verdict == Outcome.SOUND:
         return check
     return _with_common_error(check, start, monitor) or _with_exchange(check, network.ids, monitor) or check
 
@@ -122,15 +122,15 @@ def _with_common_error(check: ResectionCheck, start: Floats, monitor: Monitor) -
     """With a scale or a constant in all distances, if that explains more than a faulty point."""
     if check.rays.ranged.sum() < 2 or check.rays.free_scale:
         return None
-    unsettled = check.verdict == Verdict.UNDECIDABLE and not check.suspects
+    unsettled = check.verdict == Outcome.UNDECIDABLE and not check.suspects
     trials = [
         _judged(check.station, rays, check.triples, start, monitor)
         for rays in (replace(check.rays, free_scale=True), replace(check.rays, free_constant=True))
     ]
     fitting = [
         trial
-        for trial in sorted(trials, key=lambda trial: (trial.verdict != Verdict.SOUND, _spread(trial)))
-        if (trial.verdict == Verdict.SOUND and (check.verdict != Verdict.FAULTY or _spread(trial) <= _spread(check)))
+        for trial in sorted(trials, key=lambda trial: (trial.verdict != Outcome.SOUND, _spread(trial)))
+        if (trial.verdict == Outcome.SOUND and (check.verdict != Outcome.FAULTY or _spread(trial) <= _spread(check)))
         or (unsettled and trial.suspects)
     ]
     if not fitting:
@@ -170,7 +170,7 @@ def _with_exchange(check: ResectionCheck, ids: Sequence[str], monitor: Monitor) 
                 )
             )
             suspects = sorted({*check.suspects, *pair})
-            return replace(check, verdict=Verdict.UNDECIDABLE, suspects=suspects, xy=check.whole.xy)
+            return replace(check, verdict=Outcome.UNDECIDABLE, suspects=suspects, xy=check.whole.xy)
     return None
 
 
@@ -190,17 +190,17 @@ def _judged(station: int, rays: Rays, triples: Triples, start: Floats, monitor: 
     # Leaving out a point with a distance gains more by chance than leaving out one without.
     costs = {ray: trial.sum_pvv + _CLEARLY_BETTER * rays.ranged[ray] for ray, trial in without.items()}
     ranked = sorted(costs, key=costs.__getitem__)
-    verdict, suspects = Verdict.UNDECIDABLE, []
+    verdict, suspects = Outcome.UNDECIDABLE, []
     if ranked:
         best, dof = without[ranked[0]], rays.dof(ranked[0])
         if whole.sum_pvv - costs[ranked[0]] <= critical_w(count) ** 2 and _fits(whole.sum_pvv, rays.dof()):
-            verdict = Verdict.SOUND
+            verdict = Outcome.SOUND
         elif not dof or _fits(best.sum_pvv, dof, whole.sum_pvv):
             margin = _CLEARLY_BETTER * max(1, best.sum_pvv / max(dof, 1))
             suspects = [ray for ray in ranked if without[ray].sum_pvv < best.sum_pvv + margin]
             suspects = sorted({*suspects, *(set(range(count)) - set(without))}) if not dof else suspects
-            verdict = Verdict.FAULTY if len(suspects) == 1 and dof else verdict
-    xy = without[suspects[0]].xy if verdict == Verdict.FAULTY else whole.xy
+            verdict = Outcome.FAULTY if len(suspects) == 1 and dof else verdict
+    xy = without[suspects[0]].xy if verdict == Outcome.FAULTY else whole.xy
     stations, (across, along, w, misfit) = np.full((count, 2), np.nan), np.full((4, count), np.nan)
     for ray, trial in without.items():
         stations[ray], across[ray], along[ray] = trial.xy, trial.across[ray], trial.along[ray]

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....messages.language import tr
 from ...arrays import Bools, Floats, Ints, length, sum_by, wrap
 from ...errors import InputError
-from ...language import tr
 from ..approximate.links import Links
 from ..diagnosis.blunders import critical_w
 from ..equations import evaluate, initial_state

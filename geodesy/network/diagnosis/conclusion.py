@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import GON, SECOND, Floats, Ints, heading, length
-from ...language import listing, tr
 from ...monitor import Monitor
 from ..approximate.views import with_horizontal_lengths
 from ..heights.causes import line_causes

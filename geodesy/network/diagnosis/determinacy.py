@@ -8,8 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import Bools, Floats, Ints, ellipse_axes, length, sum_by, to_complex
-from ...language import listing, tr
 from ...names import probably_meant
 from ...sparse.factor import Weights
 from ..equations import BACKSIGHT, STATION, TARGET, Linearisation, System

@@ -8,9 +8,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import DEGREE, GON, Bools, Floats, indices_by, length, wrap
 from ...errors import InputError
-from ...language import listing, tr
 from ...monitor import Monitor
 from ..approximate.robust import RobustFit, cauchy_cost
 from ..approximate.trial_fit import trial_fit

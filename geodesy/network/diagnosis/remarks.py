@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import length
-from ...language import listing, tr
 from ...monitor import Monitor
 from ..heights.slips import Sort
 from ..model import Role

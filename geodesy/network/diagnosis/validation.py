@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....messages.language import tr
 from ...arrays import Bools, Floats, length
 from ...errors import InputError
-from ...language import tr
 from ..kinds.base import SHORTEST_SIGHT
 from ..model import Network, Options, Role
 

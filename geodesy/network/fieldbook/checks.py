@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import Bools
-from ...language import listing, tr
 from ...monitor import Monitor
 from ..result import Adjustment
 from .book import Understanding

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import Bools, Ints, indices_by
-from ...language import listing, tr
 from ...monitor import Monitor
 from ..diagnosis.unchecked import hanging_points, unchecked_lines
 from ..result import Adjustment

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import Bools, Floats, Ints, wrap
-from ...language import listing, tr
 from ...monitor import Monitor
 from ..model import Network
 from .book import Book

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import Bools, Floats, Ints, sum_by
-from ...language import listing, tr
 from ...monitor import Monitor
 from ..diagnosis.misreadings import mirrored
 from ..model import Network, Options

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import Floats, Ints
-from ...language import listing, tr
 from ..model import Network, Role
 from ..result import Cause
 from ..solution import Solution

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ....messages.language import tr
 from ...arrays import Floats, bearing
-from ...language import tr
 from .angular import Angular
 from .base import Equation, GridComparison, Sights, bearing_gradient
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from ....messages.language import tr
 from ...arrays import bearing
-from ...language import tr
 from .angular import Angular
 from .base import Equation, Sights, bearing_gradient
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....messages.language import tr
 from ...arrays import Floats
-from ...language import tr
 from .base import Declaration, Equation, Sights
 
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....messages.language import tr
 from ...arrays import Floats, bearing, wrap
-from ...language import tr
 from .angular import Angular
 from .base import Equation, GridComparison, Shared, Sights, bearing_gradient
 

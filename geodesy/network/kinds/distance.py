@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...language import tr
+from ....messages.language import tr
 from .base import Equation, Sights
 from .taped import Taped
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...language import tr
+from ....messages.language import tr
 from .base import Equation, GridComparison, Sights
 from .sight import chord_of
 from .taped import Taped

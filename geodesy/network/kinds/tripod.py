@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....messages.language import tr
 from ...arrays import Floats
-from ...language import tr
 from .base import Declaration, Equation, Lengths, Sights
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....messages.language import tr
 from ...arrays import Floats
-from ...language import tr
 from .angular import direction_sigma
 from .base import Declaration, Equation, Lengths, Sights
 from .sight import chord_of

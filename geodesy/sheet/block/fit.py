@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....messages.language import tr
 from ...arrays import Bools, Floats
 from ...choices import Gaps, Model
 from ...errors import InputError
-from ...language import tr
 from ...monitor import Monitor
 from ..false_points import divided
 from ..fit import FitOptions, IdenticalPoints, false_points, refuse_twins

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import Bools, Floats, Ints
 from ...choices import Model
 from ...errors import InputError
-from ...language import listing, tr
 from ...monitor import Monitor
 from ..false_points import is_mirrored
 from ..models import determines, thickness

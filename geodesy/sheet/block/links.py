@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import Bools, Complexes, Floats, Ints, components, indices_by, length, sum_by
 from ...choices import Model
 from ...errors import InputError
-from ...language import listing, tr
 from ...monitor import Monitor
 from ..false_points import best_half
 from ..models import determines, fit_linear

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import Bools, indices_by, length
 from ...choices import Model
 from ...errors import InputError
-from ...language import listing, tr
 from ...monitor import Monitor
 from ..fit import OTHER_SIZE
 from .adjustment import Adjustment

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....messages.language import listing, tr
 from ...arrays import Bools, Floats
 from ...errors import InputError
-from ...language import listing, tr
 from ...monitor import Monitor
 from .holding import Held
 from .model import Block

@@ -1,4 +1,4 @@
-"""Text for users, in their language. Free of Qt, because the mathematics has messages too."""
+"""Text for users, in their language."""
 
 from __future__ import annotations
 
@@ -13,9 +13,13 @@ def use_catalogue(catalogue: Mapping[str, str]) -> None:
     _catalogue.update(catalogue)
 
 
+def translated(text: str) -> str:
+    return _catalogue.get(text, text)
+
+
 def tr(text: str, /, **values: object) -> str:
     """Translate a literal text and fill in its {placeholders}."""
-    return _catalogue.get(text, text).format(**values)
+    return translated(text).format(**values)
 
 
 def listing(items: Iterable[object], most: int = 8, separator: str = ", ") -> str:

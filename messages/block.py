@@ -1,0 +1,3 @@
+"""The sentences about a block of sheets."""
+
+SENTENCES: dict[str, str] = {}

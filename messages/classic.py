@@ -1,0 +1,3 @@
+"""The sentences about the papers' methods."""
+
+SENTENCES: dict[str, str] = {}

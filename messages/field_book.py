@@ -1,0 +1,3 @@
+"""The sentences about a field book."""
+
+SENTENCES: dict[str, str] = {}

@@ -1,0 +1,3 @@
+"""The sentences about an instrument's file."""
+
+SENTENCES: dict[str, str] = {}

@@ -1,0 +1,3 @@
+"""The sentences about an adjusted network."""
+
+SENTENCES: dict[str, str] = {}

@@ -1,0 +1,3 @@
+"""The sentences about the files and layers that are written."""
+
+SENTENCES: dict[str, str] = {}

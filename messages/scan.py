@@ -1,0 +1,3 @@
+"""The sentences about a scan."""
+
+SENTENCES: dict[str, str] = {}

@@ -1,0 +1,3 @@
+"""The sentences about the fit of a sheet."""
+
+SENTENCES: dict[str, str] = {}

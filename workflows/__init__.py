@@ -1,0 +1,1 @@
+"""Whole jobs without QGIS: files and plain settings in; result, findings and verdict out."""
