@@ -28,4 +28,4 @@ class AdjustGama(Algorithm):
         source = p.file(
             "INPUT", tr("Gama file"), tr("The XML input of gama-local, not its results."), "GNU Gama (*.gkf *.xml)"
         )
-        return [source, p.default_crs(), p.blunders(), *adjustment_outputs()]
+        return [source, p.default_crs(), p.blunders(), *adjustment_outputs(), p.findings()]

@@ -43,5 +43,5 @@ class AdjustNetwork(Algorithm):
             tr("Tolerance for points measured twice [mm]"),
             tr("Between the positions of a point from two set-ups. If empty, the differences are only listed."),
         )
-        outputs = [*network.adjustment_outputs(), *network.height_outputs()]
+        outputs = [*network.adjustment_outputs(), *network.height_outputs(), p.findings()]
         return [*inputs, *p.advanced(tolerance), *outputs, *network.column_overrides(), *network.height_overrides()]

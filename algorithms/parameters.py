@@ -91,6 +91,11 @@ def report() -> Parameter:
     return output_file("REPORT", tr("Report"), tr("A page to print and file, with the verdict first."), "HTML (*.html)")
 
 
+def findings() -> Parameter:
+    tip = tr("What the run has to tell you, the most important first: a point for each finding that has a place.")
+    return sink("FINDINGS", tr("Findings"), tip, POINTS, wanted=False)
+
+
 def report_options() -> list[Parameter]:
     """Every algorithm that declares a report gets them."""
     return advanced(

@@ -6,6 +6,7 @@ from ..formats.network.gama_writer import gama_input
 from ..formats.network.survey import Survey
 from ..geodesy.network import Adjustment, relative_precision
 from ..geodesy.network.fieldbook.checks import check_book
+from ..layers.findings import findings_layer
 from ..layers.network import adjustment as layers
 from ..layers.network.baselines import baseline_lines
 from ..reports.network.adjustment import adjustment_report
@@ -32,6 +33,7 @@ def write_adjustment(run: Run, survey: Survey, result: Adjustment) -> dict[str, 
         SHIFTS=lambda: layers.shift_vectors(survey, result, factor or shift_enlargement(result)),
         SCALES=lambda: layers.scale_factors(result),
         RELATIVE=lambda: layers.relative_lines(survey, result, relative),
+        FINDINGS=lambda: findings_layer(run.findings, survey.frame, result.network.ids, result.xy),
         ADJUSTED=lambda: layers.adjusted_points(survey, result),
     )
     passed = None if result.global_test is None else int(result.global_test.passed)
