@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import math
 from enum import IntEnum
+from typing import TYPE_CHECKING
 
 from ..messages.language import tr
+
+if TYPE_CHECKING:
+    from .sheet.models import Declaration
 
 MOST_FIGURES = 500  # of a chain
 MOST_LINES = 1000  # of a grid
@@ -60,6 +64,8 @@ class Shape(IntEnum):
 
 
 class Model(IntEnum):
+    """The linear part of a fit. Each model is a class in `sheet/models.py`."""
+
     SIMILARITY = 0
     RIGID = 1
     WEIGHTED_MEANS = 2
@@ -67,8 +73,14 @@ class Model(IntEnum):
     AFFINE = 4
 
     @property
+    def declared(self) -> Declaration:
+        from .sheet.models import DECLARED
+
+        return DECLARED[self]
+
+    @property
     def parameters(self) -> int:
-        return (4, 3, 4, 5, 6)[self]
+        return self.declared.parameters
 
     @property
     def fewest_points(self) -> int:
@@ -90,6 +102,14 @@ class Gaps(IntEnum):
     SNAP = 1
     INVERSE_DISTANCE = 2
     MULTIQUADRIC = 3
+
+    @property
+    def are_closed(self) -> bool:
+        return self != Gaps.KEEP_SHAPE
+
+    @property
+    def are_spread(self) -> bool:
+        return self in (Gaps.INVERSE_DISTANCE, Gaps.MULTIQUADRIC)
 
     @property
     def label(self) -> str:

@@ -121,7 +121,7 @@ def _of_saved(run: Run, systems: Georeference) -> tuple[Distortion, list[str], b
     ids, survey, sheet = [systems.ids[k] for k in rows], transformation.survey[rows], transformation.sheet[rows]
     distortion = Distortion(transformation, Witnesses(survey, sheet, np.ones(len(rows))), in_block)
     linear = transformation.linear
-    options = FitOptions(Model.SIMILARITY if linear.model == Model.RIGID else linear.model, Gaps.MULTIQUADRIC)
+    options = FitOptions(Model.SIMILARITY if linear.model.declared.keeps_size else linear.model, Gaps.MULTIQUADRIC)
     false = false_points(IdenticalPoints(tuple(ids), survey, sheet), options, linear.mirrored, Silent(run))
     if names := listing(ids[k] for k in np.flatnonzero(false)):
         run.warn(tr("These points disagree with their neighbours, and may be false: {points}.", points=names))

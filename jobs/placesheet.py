@@ -31,7 +31,7 @@ from .scan_input import SurveyToPlace, read_frame, read_hints, read_scale, read_
 
 def compute(run: Run) -> dict[str, object]:
     options = FitOptions(Model(run.choice("MODEL")), Gaps(run.choice("GAPS")))
-    if options.model == Model.RIGID:
+    if options.model.declared.keeps_size:
         raise InputError(tr("A scan in pixels needs a model with a scale. Choose the similarity."))
     scan, survey = run.scan("SHEET"), read_survey(run)
     scan = replace(scan, sheet=sheet_frame(scan))

@@ -178,7 +178,11 @@ def _with_sheet_unit(run: Run, given: BlockInput) -> BlockInput:
     block, sheet, chosen = given.block, given.sheet, SheetUnit(run.choice("SHEET_UNIT"))
     if chosen and (sheet.wkt or given.in_pixels):
         run.warn(tr("The sheet has a CRS or a georeference, so the unit of the sheet was not used."))
-    if sheet.wkt or given.in_pixels or not (chosen or (run.choice("MODEL") == Model.RIGID and sheet.unit == 1)):
+    if (
+        sheet.wkt
+        or given.in_pixels
+        or not (chosen or (Model(run.choice("MODEL")).declared.keeps_size and sheet.unit == 1))
+    ):
         return given
     unit = chosen.metres
     if not chosen:

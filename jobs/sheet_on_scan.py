@@ -124,11 +124,10 @@ def _plane_of_georeference(run: Run, picked: Picked, reading: Reading, scan: Sca
 def _georeference_counts(run: Run, picked: Picked, reading: Reading, scan: Scan) -> bool:
     """A georeference may be rough, or it may be what makes the pixels true to shape. The gaps tell which."""
     model, rows = Model(run.choice("MODEL")), picked.points.in_use
-    by_default = reading.kind == SheetReading.COORDINATES or model == Model.RIGID
+    by_default = reading.kind == SheetReading.COORDINATES or model.declared.keeps_size
     corners = scan.border()[:4] / 2 + (scan.width / 4, scan.height / 4)
-    if model == Model.RIGID or misfit(corners, scan.to_sheet(corners)) < 1e-6:
+    if model.declared.keeps_size or misfit(corners, scan.to_sheet(corners)) < 1e-6:
         return by_default
-    model = model if model >= Model.AXIS_SCALES else Model.SIMILARITY
     survey, pixels = picked.points.survey[rows], reading.pixels[rows]
     without, through = misfit(survey, pixels, model), misfit(survey, scan.to_sheet(pixels), model)
     if is_decisive(without, through, len(survey), model):
@@ -136,7 +135,7 @@ def _georeference_counts(run: Run, picked: Picked, reading: Reading, scan: Scan)
     if is_decisive(through, without, len(survey), model):
         run.note(tr("The points fit better through the scan's georeference than in its pixels, so it was kept."))
         return True
-    if model != Model.AFFINE and misfit(corners, scan.to_sheet(corners)) > _SAME_SHAPE:
+    if not model.declared.has_shear and misfit(corners, scan.to_sheet(corners)) > _SAME_SHAPE:
         run.warn(
             tr(
                 "The scan's georeference stretches it unevenly, and the points cannot tell whether rightly. It was "

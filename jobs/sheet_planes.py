@@ -166,7 +166,7 @@ def _proved_crs(run: Run, picked: Picked, layer_wkt: str) -> str:
     points, survey, xy = picked.points, picked.survey, picked.sheet.to_map(picked.points.sheet)
     if run.given("SHEET") or run.choice("SHEET_UNIT") or not survey.wkt:
         return ""
-    is_guess = not layer_wkt or not (is_geographic(layer_wkt) or run.choice("MODEL") == Model.RIGID)
+    is_guess = not layer_wkt or not (is_geographic(layer_wkt) or Model(run.choice("MODEL")).declared.keeps_size)
     wkt = wkt_from_text(WGS84) if is_guess else layer_wkt
     if is_geographic(wkt) and not within_degrees(xy):
         return ""
@@ -209,7 +209,7 @@ def with_true_lengths(run: Run, picked: Picked, model: Model) -> Picked:
     sheet, chosen, rows = picked.sheet, SheetUnit(run.choice("SHEET_UNIT")), points.in_use
     if chosen and (sheet.wkt or isinstance(sheet, PixelFrame)):
         run.warn(tr("The sheet has a CRS or a georeference, so the unit of the sheet was not used."))
-    if isinstance(sheet, PixelFrame) or rows.sum() < 2 or (model != Model.RIGID and not chosen):
+    if isinstance(sheet, PixelFrame) or rows.sum() < 2 or not (model.declared.keeps_size or chosen):
         return replace(picked, points=points)
     size = rough_scale(points.survey[rows] @ points.true_size.T, points.sheet[rows])
     if sheet.wkt:
@@ -245,7 +245,7 @@ def suggest_projection(run: Run, fit: Fit, plane: Frame) -> None:
     found = better_projection(
         plane, fit.points.survey[rows], fit.points.sheet[rows], fit.linear.model, run.context.transformContext()
     )
-    if found and fit.linear.model != Model.RIGID:
+    if found and not fit.linear.model.declared.keeps_size:
         run.warn(
             tr(
                 "The gaps would be about {gain:.0f} times smaller in {projection} than in {crs}. Set the map's own "

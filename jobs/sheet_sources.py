@@ -148,7 +148,7 @@ def place_control(run: Run, file: ControlPoints, name: str) -> tuple[Floats, Fra
 def pixel_frame_of(run: Run, file: ControlPoints | None) -> Frame | None:
     """Where a file states that its points were fitted in pixels. The rigid model needs the coordinates."""
     frame = frame_in_file(file)
-    if frame is None or run.choice("MODEL") == Model.RIGID:
+    if frame is None or Model(run.choice("MODEL")).declared.keeps_size:
         return None
     return frame.with_axes(sheet_axes(run))
 

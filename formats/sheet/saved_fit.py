@@ -45,7 +45,7 @@ class Georeference:
 
     def proj_string(self) -> str | None:
         """From survey to sheet geometry. Spread or closed gaps have none, nor has a change of projection."""
-        if self.transformation.gaps != Gaps.KEEP_SHAPE or self.survey_as_given:
+        if self.transformation.gaps.are_closed or self.survey_as_given:
             return None
         linear = self.transformation.linear
         (s11, s21), (s12, s22) = vectors_on_map(self.sheet, self.survey.from_map(np.eye(2)) @ linear.matrix.T).tolist()

@@ -14,7 +14,7 @@ from ..distributions import f_tail
 from ..monitor import Monitor
 from .fit import Fit, false_points
 from .left_out import left_out_errors
-from .models import Figures, Linear, determines, fit_linear
+from .models import DECLARED, Figures, Linear, determines, fit_linear, least_squares
 
 SIGNIFICANT = 0.01
 MOST_COMPARED = 2000  # points; the work for a spread grows with their cube
@@ -56,8 +56,8 @@ def _linears(fit: Fit, rows: Bools) -> list[Linear]:
     survey, sheet = fit.points.survey[rows], fit.points.sheet[rows]
     return [
         fit_linear(model, survey, sheet, fit.weight[rows], fit.linear.mirrored, fit.points.true_size)
-        for model in (Model.RIGID, Model.SIMILARITY, Model.AXIS_SCALES, Model.AFFINE)
-        if determines(model, survey, sheet) and (model != Model.RIGID or fit.linear.model == model)
+        for model in dict.fromkeys(map(least_squares, DECLARED))
+        if determines(model, survey, sheet) and (fit.linear.model.declared.keeps_size or not model.declared.keeps_size)
     ]
 
 

@@ -13,7 +13,7 @@ from ..arrays import Bools, Floats, Ints, length
 from ..choices import Model
 from ..distributions import chi2_quantile, f_quantile
 from ..monitor import Monitor
-from .models import FLIP, Linear, determines, fit_linear
+from .models import FLIP, Linear, determines, fit_linear, least_squares
 
 RISK = 0.05  # of flagging anything among sound points
 _SAMPLES = 600
@@ -105,7 +105,7 @@ def find_false_points(
     count = len(survey)
     if count <= model.fewest_points:
         return np.zeros(count, dtype=bool)
-    model = Model.SIMILARITY if model == Model.WEIGHTED_MEANS else model
+    model = least_squares(model)
     used = np.isin(np.arange(count), best_half(model, survey, sheet, weight, mirrored))
     if not determines(model, survey[used], sheet[used]):
         used[:] = True
@@ -150,7 +150,7 @@ def best_half(model: Model, survey: Floats, sheet: Floats, weight: Floats, mirro
     a, b = (z[samples[:, 1:]] - z[samples[:, :1]]), (w[samples[:, 1:]] - w[samples[:, :1]])
     with np.errstate(all="ignore"):
         direct, skew = b[:, 0] / a[:, 0], np.zeros(len(a))
-        if model == Model.RIGID:
+        if model.declared.keeps_size:
             direct /= np.abs(direct)
         elif fewest == 3:
             area = a[:, 0] * a[:, 1].conj() - a[:, 1] * a[:, 0].conj()

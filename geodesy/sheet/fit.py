@@ -124,17 +124,14 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
     mirrored = is_mirrored(survey[enabled], sheet[enabled], weight[enabled])
     flagged = false_points(points, options, mirrored, monitor)
     used = enabled & ~flagged if options.disable_blunders else enabled
-    if options.gaps >= Gaps.SNAP:
+    if options.gaps.are_closed:
         refuse_twins([name for name, on in zip(points.ids, used) if on], survey[used])
 
     unit_variance = math.nan if variance is None else 1 / float(weight[used].mean())
     weight = weight / weight[used].mean()
     linear = fit_linear(model, survey[used], sheet[used], weight[used], mirrored, points.true_size)
-    if (
-        not abs(np.linalg.det(linear.matrix))
-        > 1e-12 * (np.ptp(sheet[used], axis=0).max() / np.ptp(survey[used], axis=0).max()) ** 2
-        and model != Model.RIGID
-    ):
+    rough = np.ptp(sheet[used], axis=0).max() / np.ptp(survey[used], axis=0).max()
+    if not (model.declared.keeps_size or abs(np.linalg.det(linear.matrix)) > 1e-12 * rough**2):
         raise InputError(tr("The two sets of points have no shape in common. Check that the ids belong together."))
     transformation = Transformation(linear, options.gaps, survey[used], sheet[used])
     gaps, dof = sheet - linear.forward(survey), 2 * int(used.sum()) - model.parameters
@@ -165,7 +162,7 @@ def false_points(points: IdenticalPoints, options: FitOptions, mirrored: bool, m
     """By the linear fit, or where gaps are spread, by their neighbours."""
     enabled, variance = points.in_use, _variances(points, points.in_use)
     survey, sheet = points.survey[enabled], points.sheet[enabled]
-    survey = survey @ points.true_size.T if options.model == Model.RIGID else survey
+    survey = survey @ points.true_size.T if options.model.declared.keeps_size else survey
     weight = np.ones(len(survey)) if variance is None else 1 / variance[enabled]
     tolerance = options.tolerance * points.sheet_per_ground()[enabled] if options.tolerance else None
     stated = None if variance is None else 1.0
@@ -173,7 +170,7 @@ def false_points(points: IdenticalPoints, options: FitOptions, mirrored: bool, m
     def by_the_linear_fit(limit: Floats | None) -> Bools:
         return find_false_points(options.model, survey, sheet, weight, mirrored, stated, limit, monitor)
 
-    spreads = options.gaps >= Gaps.INVERSE_DISTANCE and len(survey) >= FEWEST_POINTS
+    spreads = options.gaps.are_spread and len(survey) >= FEWEST_POINTS
     if spreads and (sound := ~by_the_linear_fit(None)).sum() >= FEWEST_TRUSTED:
         gaps = sheet - fit_linear(options.model, survey[sound], sheet[sound], weight[sound], mirrored).forward(survey)
         found = false_among_neighbours(survey, gaps, weight, ~sound, variance is not None, tolerance, monitor)
@@ -281,13 +278,13 @@ def _warn(fit: Fit, monitor: Monitor) -> None:
         monitor.warn(tr("There are just enough identical points for this model, so a false one cannot show."))
     elif fit.flagged.any() and fit.dof + 2 * int((fit.flagged & ~fit.used).sum()) < 3:
         monitor.warn(tr("There are too few identical points to tell which of them is false."))
-    if fit.linear.model.fewest_points < 3 and thickness(survey) < 0.01:
+    if fit.linear.model.declared.keeps_angles and thickness(survey) < 0.01:
         monitor.warn(tr("The identical points lie on one line, so a mirrored sheet could not be recognised."))
     elif thickness(survey) < 0.01:
         monitor.warn(tr("The identical points lie almost on one line, so the fit is unreliable away from it."))
     extent = float(length(fit.points.sheet[fit.used] - fit.linear.sheet_centre).mean())
     size = rough_scale(survey @ fit.points.true_size.T, fit.points.sheet[fit.used])
-    if fit.linear.model == Model.RIGID and abs(size - 1) > OTHER_SIZE:
+    if fit.linear.model.declared.keeps_size and abs(size - 1) > OTHER_SIZE:
         monitor.warn(
             tr(
                 "The rigid model keeps the size, but the figure on the sheet is {size:.5g} times as large as in the "

@@ -23,7 +23,7 @@ def left_out_errors(
         divided(standardised_gaps(linear, survey, sheet, weight, everything)[1], miss)
         for linear, miss in zip(linears, misses)
     ]
-    if gaps < Gaps.INVERSE_DISTANCE:
+    if not gaps.are_spread:
         return predicted
     # Without a point the linear part changes, and all gaps with it. The spread of the survey's own coordinates
     # tells how much of such a change the neighbours pass on.

@@ -1,4 +1,4 @@
-"""The five linear models that carry a survey onto a sheet."""
+"""The linear models that carry a survey onto a sheet, one class each, and the fit that they share."""
 
 from __future__ import annotations
 
@@ -13,6 +13,108 @@ from ..choices import Model
 
 _QUARTER_TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
 FLIP = np.diag([1.0, -1.0])
+
+
+class Declaration:
+    """What the fits, tests and reports ask of a model."""
+
+    parameters: int  # the two shifts included
+    keeps_size = False
+    keeps_angles = True
+    has_shear = False
+    stand_in: Model | None = None  # for the statistics, if it is no least-squares fit itself
+
+    def matrix(self, source: Floats, target: Floats, weight: Floats) -> Floats:
+        """Between points that are centred, and not mirrored."""
+        raise NotImplementedError
+
+    def freedoms(self, matrix: Floats) -> list[Floats]:
+        """The ways in which the matrix may change, the rotation first."""
+        raise NotImplementedError
+
+
+class Similarity(Declaration):
+    parameters = 4
+
+    def matrix(self, source: Floats, target: Floats, weight: Floats) -> Floats:
+        return _rotation(_helmert(source, target, weight))
+
+    def freedoms(self, matrix: Floats) -> list[Floats]:
+        return [matrix @ _QUARTER_TURN, matrix]
+
+
+class Rigid(Declaration):
+    parameters, keeps_size = 3, True
+
+    def matrix(self, source: Floats, target: Floats, weight: Floats) -> Floats:
+        factor = _helmert(source, target, weight)
+        return _rotation(factor / abs(factor) if factor else 1)
+
+    def freedoms(self, matrix: Floats) -> list[Floats]:
+        return [_QUARTER_TURN @ matrix * (-1 if np.linalg.det(matrix) < 0 else 1)]
+
+
+class WeightedMeans(Similarity):
+    """Morpurgo's means of the rotations and scales of the rays from the centroid."""
+
+    stand_in = Model.SIMILARITY
+
+    def matrix(self, source: Floats, target: Floats, weight: Floats) -> Floats:
+        z, w, about = to_complex(source), to_complex(target), np.angle(_helmert(source, target, weight))
+        spread = weight * np.abs(z) ** 2
+        # Averaged about the least-squares angle, so that rays on both sides of ±180° agree.
+        turn = about + (spread * wrap(np.angle(w * z.conj()) - about)).sum() / spread.sum()
+        return _rotation((weight * np.abs(w * z)).sum() / spread.sum() * np.exp(1j * turn))
+
+
+class AxisScales(Declaration):
+    parameters, keeps_angles = 5, False
+
+    def matrix(self, source: Floats, target: Floats, weight: Floats) -> Floats:
+        """For a given turn both scales follow directly, so only the turn is iterated."""
+        turn = float(np.angle(_helmert(source, target, weight)))
+        moments, cross = (source.T * weight) @ source, (target.T * weight) @ source
+        for _ in range(200):
+            rows = _rotation(complex(math.cos(turn), math.sin(turn)))
+            slopes = rows @ _QUARTER_TURN
+            square, mixed, slope_square = (
+                (a @ moments * b).sum(axis=1) for a, b in ((rows, rows), (rows, slopes), (slopes, slopes))
+            )
+            scales = (cross * rows).sum(axis=1) / square
+            pull = (scales * ((cross * slopes).sum(axis=1) - scales * mixed)).sum()
+            step = pull / ((scales**2 * (slope_square - mixed**2 / square)).sum() or 1)
+            if abs(step) < 1e-14:
+                break
+            turn += min(max(step, -0.2), 0.2)
+        return scales[:, None] * rows
+
+    def freedoms(self, matrix: Floats) -> list[Floats]:
+        return [matrix @ _QUARTER_TURN, np.diag([1.0, 0]) @ matrix, np.diag([0, 1.0]) @ matrix]
+
+
+class Affine(AxisScales):
+    parameters, has_shear = 6, True
+
+    def matrix(self, source: Floats, target: Floats, weight: Floats) -> Floats:
+        root = np.sqrt(weight)[:, None]
+        return np.linalg.lstsq(source * root, target * root, rcond=None)[0].T
+
+    def freedoms(self, matrix: Floats) -> list[Floats]:
+        return [*super().freedoms(matrix), matrix[::-1]]
+
+
+# The simplest first.
+DECLARED = {
+    Model.RIGID: Rigid(),
+    Model.SIMILARITY: Similarity(),
+    Model.WEIGHTED_MEANS: WeightedMeans(),
+    Model.AXIS_SCALES: AxisScales(),
+    Model.AFFINE: Affine(),
+}
+
+
+def least_squares(model: Model) -> Model:
+    return model if model.declared.stand_in is None else model.declared.stand_in
 
 
 class Figures(NamedTuple):
@@ -47,12 +149,7 @@ class Linear:
         return self.survey_centre + (sheet - self.sheet_centre) @ np.linalg.inv(self.matrix).T
 
     def freedoms(self) -> list[Floats]:
-        """The ways in which the model lets the matrix change."""
-        m = self.matrix
-        turn = [_QUARTER_TURN @ m * (-1 if self.mirrored else 1) if self.model == Model.RIGID else m @ _QUARTER_TURN]
-        axes = [np.diag([1.0, 0]) @ m, np.diag([0, 1.0]) @ m]
-        richer = {Model.RIGID: [], Model.AXIS_SCALES: axes, Model.AFFINE: [*axes, np.array([m[1], m[0]])]}
-        return turn + richer.get(self.model, [m])
+        return self.model.declared.freedoms(self.matrix)
 
     def design(self, survey: Floats) -> Floats:
         """(n, 2, parameters): how sheet positions change with the two shifts and the freedoms."""
@@ -85,7 +182,7 @@ def thickness(xy: Floats) -> float:
 def determines(model: Model, survey: Floats, sheet: Floats) -> bool:
     if len(survey) < model.fewest_points or not (np.ptp(survey, axis=0).any() and np.ptp(sheet, axis=0).any()):
         return False
-    return model.fewest_points < 3 or min(thickness(survey), thickness(sheet)) > 1e-4
+    return model.declared.keeps_angles or min(thickness(survey), thickness(sheet)) > 1e-4
 
 
 def fit_linear(
@@ -97,43 +194,16 @@ def fit_linear(
     """
     survey_centre, sheet_centre = (np.average(xy, axis=0, weights=weight) for xy in (survey, sheet))
     flip = FLIP if mirrored else np.eye(2)
-    size = true_size if true_size is not None and model == Model.RIGID else np.eye(2)
-    source, target = (survey - survey_centre) @ size.T, (sheet - sheet_centre) @ flip
-    z, w = to_complex(source), to_complex(target)
-    spread = weight * np.abs(z) ** 2
-    factor = complex((weight * w * z.conj()).sum() / spread.sum())
-    if model == Model.RIGID:
-        factor = factor / abs(factor) if factor else 1
-    elif model == Model.WEIGHTED_MEANS:
-        # Averaged about the least-squares angle, so that rays on both sides of ±180° agree.
-        turn = np.angle(factor) + (spread * wrap(np.angle(w * z.conj()) - np.angle(factor))).sum() / spread.sum()
-        factor = (weight * np.abs(w * z)).sum() / spread.sum() * np.exp(1j * turn)
-    matrix = _rotation(factor)
-    if model == Model.AFFINE:
-        root = np.sqrt(weight)[:, None]
-        matrix = np.linalg.lstsq(source * root, target * root, rcond=None)[0].T
-    elif model == Model.AXIS_SCALES:
-        matrix = _axis_scales(source, target, weight, float(np.angle(factor)))
+    size = true_size if true_size is not None and model.declared.keeps_size else np.eye(2)
+    matrix = model.declared.matrix((survey - survey_centre) @ size.T, (sheet - sheet_centre) @ flip, weight)
     return Linear(model, flip @ matrix @ size, survey_centre, sheet_centre)
+
+
+def _helmert(source: Floats, target: Floats, weight: Floats) -> complex:
+    """The scale and rotation of the least-squares similarity."""
+    z, w = to_complex(source), to_complex(target)
+    return complex((weight * w * z.conj()).sum() / (weight * np.abs(z) ** 2).sum())
 
 
 def _rotation(factor: complex) -> Floats:
     return factor.real * np.eye(2) + factor.imag * _QUARTER_TURN
-
-
-def _axis_scales(source: Floats, target: Floats, weight: Floats, turn: float) -> Floats:
-    """For a given turn both scales follow directly, so only the turn is iterated."""
-    moments, cross = (source.T * weight) @ source, (target.T * weight) @ source
-    for _ in range(200):
-        rows = _rotation(complex(math.cos(turn), math.sin(turn)))
-        slopes = rows @ _QUARTER_TURN
-        square, mixed, slope_square = (
-            (a @ moments * b).sum(axis=1) for a, b in ((rows, rows), (rows, slopes), (slopes, slopes))
-        )
-        scales = (cross * rows).sum(axis=1) / square
-        pull = (scales * ((cross * slopes).sum(axis=1) - scales * mixed)).sum()
-        step = pull / ((scales**2 * (slope_square - mixed**2 / square)).sum() or 1)
-        if abs(step) < 1e-14:
-            break
-        turn += min(max(step, -0.2), 0.2)
-    return scales[:, None] * rows

@@ -19,6 +19,7 @@ def misfit(survey: Floats, sheet: Floats, model: Model = Model.SIMILARITY, mirro
     """The usual gap as a part of the figure's size, so that readings in any units compare. A few false points are
     left out. Unless it is said whether the sheet is `mirrored`, the better of the two counts.
     """
+    model = _at_any_scale(model)
     if not (np.isfinite(survey).all() and np.isfinite(sheet).all() and determines(model, survey, sheet)):
         return math.inf
     if mirrored is None:
@@ -34,8 +35,12 @@ def misfit(survey: Floats, sheet: Floats, model: Model = Model.SIMILARITY, mirro
 
 def is_decisive(better: float, worse: float, count: int, model: Model = Model.SIMILARITY) -> bool:
     """Whether chance cannot explain that one misfit of so many points is this much smaller than the other."""
-    dof = 2 * count - model.parameters
+    dof = 2 * count - _at_any_scale(model).parameters
     return dof > 0 and worse**2 > max(2.0, f_quantile(0.01, dof, dof)) * better**2
+
+
+def _at_any_scale(model: Model) -> Model:
+    return Model.SIMILARITY if model.declared.keeps_angles else model
 
 
 def rough_scale(survey: Floats, sheet: Floats) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...messages.language import tr
 from ..arrays import Floats, Ints, heading, length
-from ..choices import Gaps, Model
+from ..choices import Gaps
 from ..errors import InputError
 from .models import Linear
 from .spreading import InverseDistance, Multiquadric, in_chunks, nearest_others, squared_distances
@@ -26,12 +26,12 @@ class Transformation:
 
     @property
     def is_linear(self) -> bool:
-        return self.gaps < Gaps.INVERSE_DISTANCE
+        return not self.gaps.are_spread
 
     @property
     def keeps_circles(self) -> bool:
         longest, shortest = np.linalg.svd(self.linear.matrix, compute_uv=False)
-        return self.is_linear and self.linear.model < Model.AXIS_SCALES and longest < shortest * (1 + 1e-9)
+        return self.is_linear and self.linear.model.declared.keeps_angles and longest < shortest * (1 + 1e-9)
 
     @cached_property
     def spread(self) -> InverseDistance | Multiquadric:

@@ -11,7 +11,6 @@ from qgis.core import QgsVectorLayer
 from ...formats import wkb
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, length, sum_by
-from ...geodesy.choices import Gaps
 from ...geodesy.sheet.block import BlockFit
 from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, RED
@@ -73,7 +72,7 @@ def block_gaps(fit: BlockFit, systems: Georeference, factor: float) -> OutputLay
     ]
     start = fit.ground[block.point[rows]]
     geometries = wkb.segments(frame.to_map(start), frame.to_map(start + fit.gaps_in_survey[rows]))
-    title, style = gap_style(fit.options.gaps != Gaps.KEEP_SHAPE, factor)
+    title, style = gap_style(fit.options.gaps.are_closed, factor)
     return layer_of(title, LINE, frame.wkt, geometries, attributes, style)
 
 

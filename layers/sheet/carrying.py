@@ -20,7 +20,6 @@ from ...formats.sheet.pixel_frame import PixelFrame, vectors_on_map
 from ...formats.sheet.saved_fit import Georeference
 from ...formats.tables.positions import PlacedTable, other_columns, stated_unit
 from ...geodesy.arrays import Floats, length
-from ...geodesy.choices import Gaps
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.junctions import Junctions
 from ...messages.language import tr
@@ -101,7 +100,7 @@ class Carrier:
         reprojects = differ(wkt, self._start.wkt) or (self.inverse and differ(self.plane.wkt, self.goal.wkt))
         straighten = reprojects or not (self.transformation.keeps_circles and self._sheet_keeps_circles)
         has_edges = QgsWkbTypes.geometryType(kind) != QgsWkbTypes.GeometryType.PointGeometry
-        bends = reprojects or self.transformation.gaps != Gaps.KEEP_SHAPE
+        bends = reprojects or self.transformation.gaps.are_closed
         junctions = self._junctions(source, wkt, straighten) if bends and has_edges else None
         if straighten and QgsWkbTypes.isCurvedType(kind):
             self.monitor.warn(tr("Circles do not stay circles under this transformation, so arcs become short lines."))

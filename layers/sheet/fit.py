@@ -13,7 +13,6 @@ from ...formats.sheet.saved_fit import Georeference
 from ...formats.tables.positions import PlacedTable, other_columns
 from ...formats.tables.table import Column
 from ...geodesy.arrays import Floats, length
-from ...geodesy.choices import Gaps
 from ...geodesy.sheet import Fit, Match
 from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, RED
@@ -78,7 +77,7 @@ def gap_vectors(fit: Fit, systems: Georeference, factor: float) -> OutputLayer:
         attribute("flagged", tr("Flagged"), fit.flagged),
         attribute("enabled", tr("Enabled"), fit.used),
     ]
-    title, style = gap_style(fit.options.gaps != Gaps.KEEP_SHAPE, factor)
+    title, style = gap_style(fit.options.gaps.are_closed, factor)
     geometries = wkb.segments(sheet.to_map(points.sheet - fit.gaps), sheet.to_map(points.sheet))
     return layer_of(title, LINE, sheet.wkt, geometries, attributes, style)
 

@@ -91,7 +91,7 @@ def better_projection(
     """Tries the usual projections, centred on the points."""
     if not _is_on_the_globe(frame, ground):
         return None
-    step, model = 1 + len(ground) // _MOST_TRIED, model if model >= Model.AXIS_SCALES else Model.SIMILARITY
+    step = 1 + len(ground) // _MOST_TRIED
     ground, sheet, base = ground[::step], sheet[::step], geographic_base(frame.wkt)
     now = misfit(ground, sheet, model)
     if now < _NOTICEABLE:

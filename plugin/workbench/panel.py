@@ -32,7 +32,7 @@ from .choosers import NarrowBox
 from .session import Session
 from .table import PairTable, red_for
 
-_MODELS: list[Model] = [model for model in Model if model != Model.RIGID]  # Pixels need a scale.
+_MODELS: list[Model] = [model for model in Model if not model.declared.keeps_size]  # Pixels need a scale.
 _FOLLOW, _SWITCH_OFF, _SCALE, _KEEP = "follow", "switch-off", "scale", "keep"  # links
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...formats.frame import Frame
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, enlargement, length
-from ...geodesy.choices import Gaps, Model
+from ...geodesy.choices import Model
 from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
@@ -101,7 +101,7 @@ def block_report(
         ]
     )
     _sheet_table(page, fit, systems, shrinkage)
-    if options.model != Model.AFFINE and fit.dof and not (fit.flagged & fit.used).any():
+    if not options.model.declared.has_shear and fit.dof and not (fit.flagged & fit.used).any():
         _richer_model(page, fit)
     if len(seams.shared):
         _seams(page, fit, systems, seams)
@@ -219,7 +219,7 @@ def _richer_model(page: Page, fit: BlockFit) -> None:
     page.section(tr("Is a richer model justified?"))
     if fit.affine_is_better:
         page.text(tr("Yes: the model '{model}' fits significantly better (F test at 1%).", model=Model.AFFINE.label))
-        if fit.options.model < Model.AXIS_SCALES:
+        if fit.options.model.declared.keeps_angles:
             page.text(
                 tr("Until then the ties take up much of the difference in shrinkage between x and y."), small=True
             )
@@ -255,7 +255,7 @@ def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> No
         "that were placed earlier."
     )
     rest = tr("Spreading the gaps would close what is left.")
-    if fit.options.gaps >= Gaps.INVERSE_DISTANCE:
+    if fit.options.gaps.are_spread:
         rest = tr("The spread gaps close what is left: each tie lands on the same spot from every sheet.")
     page.text(f"{text} {rest}", small=True)
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, enlargement, length
-from ...geodesy.choices import Model
 from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit
@@ -197,11 +196,11 @@ def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
 def _parameters(page: Page, fit: Fit, systems: Georeference) -> None:
     figures, sigmas, ratio, sheet = fit.linear.figures, fit.figure_sigmas, systems.unit_ratio, systems.sheet
     values = [(tr("Scale k"), figures.scale * ratio, sigmas.scale * ratio, 9)]
-    if fit.linear.model >= Model.AXIS_SCALES:
+    if not fit.linear.model.declared.keeps_angles:
         pairs = sheet.in_field_order(np.array([figures[1:3], sigmas[1:3]])) * ratio
         values += [(tr("Scale along {axis}", axis=axis), *pair, 9) for axis, pair in zip("xy", pairs.T)]
     values.append((tr("Rotation α [°]"), math.degrees(figures.rotation), math.degrees(sigmas.rotation), 6))
-    if fit.linear.model == Model.AFFINE:
+    if fit.linear.model.declared.has_shear:
         values.append((tr("Shear [°]"), math.degrees(figures.shear), math.degrees(sigmas.shear), 6))
     shift = sheet.in_field_order(np.sqrt(fit.covariance.diagonal()[:2])) / sheet.unit
     centres = zip(
@@ -240,7 +239,7 @@ def _shrinkage(page: Page, fit: Fit, systems: Georeference, paper: Paper) -> Non
 def _checks(page: Page, fit: Fit, systems: Georeference) -> None:
     sum_x, sum_y = systems.sheet.to_fields(fit.weight[fit.used] @ fit.gaps[fit.used])
     facts: list[tuple[str, object]] = [("[vx] = 0", number(sum_x, 6)), ("[vy] = 0", number(sum_y, 6))]
-    if fit.linear.model < Model.AXIS_SCALES:
+    if fit.linear.model.declared.keeps_angles:
         check = resultant_check(fit)
         facts += [
             (tr("The resultant of all points turns by α"), f"{math.degrees(check.turn):.6f}°"),

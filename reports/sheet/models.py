@@ -8,6 +8,7 @@ from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.choices import Gaps, Model
 from ...geodesy.sheet import Fit
 from ...geodesy.sheet.comparison import Candidate, Contest, justified_model
+from ...geodesy.sheet.models import least_squares
 from ...messages.language import listing, tr
 from ..page import Page, significant
 
@@ -40,8 +41,9 @@ def add_models(page: Page, fit: Fit, systems: Georeference, found: dict[Model, C
 
 def add_contest(page: Page, fit: Fit, systems: Georeference, contest: Contest) -> None:
     errors, unit, (model, gaps) = contest.errors, systems.sheet.unit, contest.best
-    own_model = Model.SIMILARITY if fit.linear.model == Model.WEIGHTED_MEANS else fit.linear.model
-    own = errors.get((own_model, Gaps.KEEP_SHAPE if fit.transformation.is_linear else fit.options.gaps))
+    own = errors.get(
+        (least_squares(fit.linear.model), Gaps.KEEP_SHAPE if fit.transformation.is_linear else fit.options.gaps)
+    )
     page.section(tr("Should the gaps be spread?"))
     sentences = [
         tr(

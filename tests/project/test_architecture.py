@@ -41,3 +41,20 @@ def test_no_code_compares_kinds_of_observation():
     """It asks their declarations instead."""
     comparison = re.compile(r"[=!<>]= Kind\.|[<>] Kind\.|list\(Kind\)|isin\([^)]*Kind\.")
     assert [path.name for path in source_files() if comparison.search(path.read_text(encoding="utf-8"))] == []
+
+
+def test_no_code_compares_models_of_a_fit():
+    """It asks their classes instead."""
+
+    def is_model(node):
+        return bool(re.search(r"\bModel\.[A-Z_]+\b(?!\.)|\bmodel$", ast.unparse(node)))
+
+    def compares_models(node):
+        sides = [node.left, *node.comparators] if isinstance(node, ast.Compare) else []
+        return any(is_model(side) for side in sides if not isinstance(side, ast.Call)) and "None" not in ast.unparse(
+            node
+        )
+
+    trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in source_files()}
+    assert compares_models(ast.parse("fit.model < Model.AFFINE", mode="eval").body)
+    assert [f"{path}:{n.lineno}" for path, tree in trees.items() for n in ast.walk(tree) if compares_models(n)] == []

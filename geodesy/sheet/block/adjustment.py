@@ -11,7 +11,7 @@ from ...choices import Model
 from ...monitor import Monitor
 from ...sparse.factor import Factor, Weights
 from ...sparse.system import SparseSystem
-from ..models import Linear, fit_linear
+from ..models import Linear, fit_linear, least_squares
 from .model import Block, mean_by, places, positions
 from .start import Start
 
@@ -60,7 +60,7 @@ class Adjustment:
 
     def __init__(self, block: Block, model: Model, start: Start, monitor: Monitor) -> None:
         self.block, self.start, self.monitor = block, start, monitor
-        self.model = Model.SIMILARITY if model == Model.WEIGHTED_MEANS else model
+        self.model = least_squares(model)
         self._ties = np.flatnonzero(~block.is_control)
         count, each, ties = len(block.sheets), model.parameters, len(self._ties)
         self.unknowns = count * each + 2 * ties

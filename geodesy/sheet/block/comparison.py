@@ -15,7 +15,7 @@ _ROUNDING = 1e-7  # of a sheet's radius
 
 def affine_is_justified(adjustment: Adjustment, state: State) -> bool:
     """By an F test on the gain of one step towards it. Paper is so nearly similar that a second step adds nothing."""
-    if adjustment.model == Model.AFFINE:
+    if adjustment.model.declared.has_shear:
         return False
     affine = Adjustment(adjustment.block, Model.AFFINE, adjustment.start, adjustment.monitor)
     extra, dof = affine.unknowns - adjustment.unknowns, 2 * np.count_nonzero(state.weight) - affine.unknowns

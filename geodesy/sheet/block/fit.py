@@ -9,7 +9,6 @@ import numpy as np
 
 from ....messages.language import tr
 from ...arrays import Bools, Floats
-from ...choices import Gaps, Model
 from ...errors import InputError
 from ...monitor import Monitor
 from ..false_points import divided
@@ -91,7 +90,7 @@ def _result(
 ) -> BlockFit:
     (false, solution), adjustment = found, held.adjustment
     part, weight = adjustment.block, weights.weight[held.marks]
-    if options.model == Model.WEIGHTED_MEANS:
+    if options.model.declared.stand_in is not None:
         solution = adjustment.at(adjustment.fitted(solution.state.ground, solution.state.weight, options.model))
     state = solution.state
     undecided = (~part.is_control & (part.sheet_counts(~false) < 2))[part.point]
@@ -120,10 +119,10 @@ def _result(
     spread = {
         k: Transformation(linears[k], options.gaps, ground[block.point[r]], block.xy[r]) for k, r in marks.items()
     }
-    if options.gaps >= Gaps.SNAP:
+    if options.gaps.are_closed:
         for number, rows in marks.items():
             refuse_twins([block.ids[k] for k in block.point[rows].tolist()], spread[number].survey)
-    if options.gaps >= Gaps.INVERSE_DISTANCE:
+    if options.gaps.are_spread:
         spread = stitched(block, of_all(used), ground, spread)
     mean = float((weights.weight / weights.of_unit)[held.marks][used].mean())
     fit = BlockFit(

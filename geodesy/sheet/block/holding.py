@@ -56,7 +56,7 @@ def held_part(block: Block, model: Model, monitor: Monitor) -> Held:
             continue
         adjustment = Adjustment(part, model, start, monitor)
         play, checked, too_weak = _play(adjustment)
-        if model == Model.AXIS_SCALES:
+        if not (model.declared.keeps_angles or model.declared.has_shear):
             # A slightly askew edge seems to fix the scale across it, but only if the paper has no shear at all.
             too_weak |= _play(Adjustment(part, Model.AFFINE, start, monitor))[2]
         if not too_weak.any():
@@ -101,7 +101,7 @@ def _reasons(block: Block, model: Model, held: Ints, weak: Bools) -> list[str]:
         )
     if (rest := left_out & ~adrift).any():
         advice = tr("Each needs at least two points that are held and lie well apart.")
-        if weak.any() and model.fewest_points > 2:
+        if weak.any() and not model.declared.keeps_angles:
             advice = tr(
                 "Collinear points, such as the ties along one edge, leave the scale across them open. Add control "
                 "points off that line, or choose the similarity."

@@ -6,7 +6,6 @@ import numpy as np
 
 from ....messages.language import listing, tr
 from ...arrays import Bools, indices_by, length
-from ...choices import Model
 from ...errors import InputError
 from ...monitor import Monitor
 from ..fit import OTHER_SIZE
@@ -34,7 +33,7 @@ def warn_of_crowded_ids(block: Block, monitor: Monitor) -> None:
 
 
 def check_rigid_size(adjustment: Adjustment, monitor: Monitor) -> None:
-    if adjustment.model != Model.RIGID:
+    if not adjustment.model.declared.keeps_size:
         return
     sizes = adjustment.sizes
     worst = int(np.argmax(np.abs(np.log(sizes))))

@@ -56,7 +56,7 @@ def _one_by_one(fit: BlockFit) -> Floats:
             rows, model = sheet.marks[holds[sheet.marks]], sheet.linear.model
             survey, xy = known[block.point[rows]], block.xy[rows]
             if np.ptp(survey, axis=0).any() and np.ptp(xy, axis=0).any():
-                is_enough = model.fewest_points < 3 or (len(rows) > 2 and thickness(survey) > _STRAIGHT)
+                is_enough = model.declared.keeps_angles or (len(rows) > 2 and thickness(survey) > _STRAIGHT)
                 model = model if is_enough else Model.SIMILARITY
                 linear = fit_linear(model, survey, xy, fit.weight[rows], sheet.linear.mirrored, sheet.metric)
                 placed[sheet.marks], waiting[number] = linear.inverse(block.xy[sheet.marks]), False
