@@ -73,5 +73,29 @@ def test_the_layers_of_the_first_release_read_back_whole(run, book):
         assert now == pytest.approx(before, abs=1e-4, rel=0)
 
 
+def assert_alike(outcome, layer, path, fields):
+    before, now = (
+        [float(row[field]) for row in table for field in fields] for table in (rows_of(path), outcome.rows(layer))
+    )
+    assert now == pytest.approx(before, abs=1e-6, rel=0)
+
+
+@pytest.mark.parametrize("book", ["day", "levelling", "set-backsight"])
+def test_the_layers_of_an_imported_file_are_adjusted_as_in_the_second_release(run, book):
+    points, rows, adjusted = (
+        RELEASED.parent / f"imported-{book}-{layer}.csv" for layer in ("points", "observations", "adjusted")
+    )
+    outcome = run("adjustnetwork", POINTS=points, OBSERVATIONS=rows)
+    assert list(outcome.by_id("ADJUSTED")) == [row["id"] for row in rows_of(adjusted)]
+    assert_alike(outcome, "ADJUSTED", adjusted, ["z"] if book == "levelling" else ["x", "y", "z"])
+
+
+def test_the_baselines_of_the_second_release_read_back_whole(run):
+    points, baselines = (RELEASED.parent / f"gnss-{layer}.csv" for layer in ("adjusted", "baselines"))
+    outcome = run("adjustnetwork", POINTS=points, VECTORS=baselines, CRS="EPSG:25832")
+    assert_alike(outcome, "ADJUSTED", points, ["x", "y", "z"])
+    assert_alike(outcome, "BASELINES", baselines, ["redundancy"])
+
+
 def test_python_api():
     assert set(json.loads(RELEASED.read_text(encoding="utf-8"))["python"]) <= set(python_interface())
