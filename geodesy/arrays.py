@@ -64,6 +64,12 @@ def numbered_rows(*columns: Ints | Floats) -> Ints:
     return number
 
 
+def runs(*columns: Ints) -> Ints:
+    """A number from 0 for each run of equal rows."""
+    changes = np.any([np.diff(column, prepend=column[:1]) != 0 for column in columns], axis=0)
+    return np.cumsum(changes)
+
+
 def counting(counts: Ints) -> Ints:
     """From 0 up to each count, one after the other: 2, 3 gives 0, 1, 0, 1, 2."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats, Ints
+from ...geodesy.arrays import Bools, Floats, Ints, numbered_rows
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor, Silent
@@ -15,6 +15,7 @@ from ...geodesy.network.building import Control, network_from_columns
 from ...geodesy.network.diagnosis.misreadings import Key, proven_reading
 from ...geodesy.network.diagnosis.validation import validate
 from ...geodesy.network.fieldbook.book import Understanding
+from ...geodesy.network.fieldbook.sights import find_sights
 from ...geodesy.network.fieldbook.understanding import understand
 from ...geodesy.network.free import as_free_network, has_control
 from ...geodesy.network.slope import PLUMB, horizontal_distance, to_one_level, with_carried_heights
@@ -22,7 +23,7 @@ from ...geodesy.network.verticals import REFRACTION
 from ...messages.language import listing, tr
 from ..frame import FOOT, Frame
 from ..tables.angles import to_radians
-from .field_book import book_of, units_by_faces
+from .field_book import book_of, numbers_of, units_by_faces
 from .observations import ObservationRows
 from .survey import Notation
 from .vectors import Vectors
@@ -106,6 +107,13 @@ class Builder:
         self.is_spatial, self.enabled = bool(obs.vertical.any()), np.append(enabled, obs.enabled[len(enabled) :])
         self.network = self.network.with_observations(
             kind=self._whole("kind", rows.kind), enabled=self.enabled, row=np.append(numbers, obs.row[len(enabled) :])
+        )
+        line = numbered_rows(obs.station[: self.count], obs.target[: self.count], numbers_of(rows.setup_name))
+        sight = find_sights(rows.kind, line, rows.source, [np.where(rows.face > 0, rows.face, np.nan)])
+        source = np.repeat([0, 1, -1], [self.count, len(enabled) - self.count, len(obs) - len(enabled)])
+        self.network = replace(
+            self.network.with_observations(sight=np.append(sight, np.arange(self.count, len(obs))), source=source),
+            sources=(rows.table.name, *([vectors.name] if vectors else [])),
         )
         if reading.may_be_free and not has_control(self.network) and (self.enabled & obs.planar).any():
             self.network = as_free_network(self.network)

@@ -16,7 +16,9 @@ _HALF_CIRCLES = {AngleUnit.GON: 200, AngleUnit.DEGREES: 180, AngleUnit.PACKED: 1
 
 
 def book_of(rows: ObservationRows, zenith: Floats) -> Book:
-    return Book(rows.source, _numbers(rows.setup_name), _numbers(rows.set_name), rows.face, zenith, rows.table.ordered)
+    return Book(
+        rows.source, numbers_of(rows.setup_name), numbers_of(rows.set_name), rows.face, zenith, rows.table.ordered
+    )
 
 
 def units_by_faces(rows: ObservationRows, station: Ints, target: Ints, units: list[AngleUnit]) -> list[AngleUnit]:
@@ -62,7 +64,7 @@ def set_names(rows: ObservationRows, understood: Understanding) -> list[str]:
     return names
 
 
-def _numbers(names: Sequence[str]) -> Ints:
+def numbers_of(names: Sequence[str]) -> Ints:
     if not any(names):
         return np.full(len(names), -1)
     number = {name: k for k, name in enumerate(dict.fromkeys(names))} | {"": -1}

@@ -170,7 +170,8 @@ class _Reader:
         number = {id(row): index for index, row in enumerate(rows)}
         correlations = tuple(Correlation(np.array([number[id(row)] for row in block]), m) for block, m in self.blocks)
         network = network.with_observations(enabled=informative(network, usable), row=np.array([r.line for r in rows]))
-        return replace(network, correlations=correlations)
+        network = network.with_observations(source=np.zeros(len(rows), dtype=np.int64))
+        return replace(network, correlations=correlations, sources=(self.name,))
 
     def _read_entry(self, element: Element) -> None:
         self.monitor.check()

@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...messages.language import tr
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, numbered_rows
 from ..errors import InputError
 from ..monitor import Monitor
+from .fieldbook.sights import find_sights
+from .fieldbook.visits import setups_of_stated_sets
 from .heights.lifting import lifted
 from .kinds import COORDINATES, Kinds
 from .model import Correlation, Network, Observation, Observations, Point, Role
@@ -40,9 +42,13 @@ def build_network(
     if not columns:
         raise InputError(tr("There are no observations."))
     network = network_from_columns(list(points), columns[:PLANE_COLUMNS], Monitor())
-    if not network.observations.vertical.any():
+    obs, stated = network.observations, np.full((len(network.observations), 3), np.nan)
+    stated[: len(columns[0])] = np.array(columns[PLANE_COLUMNS:], dtype=float).T
+    sight = find_sights(obs.kind, numbered_rows(obs.station, obs.target), obs.row, [stated[:, 0], stated[:, 1]])
+    network = network.with_observations(sight=sight)
+    network = network.with_observations(setup=setups_of_stated_sets(network.observations))
+    if not obs.vertical.any():
         return network
-    stated = np.array(columns[PLANE_COLUMNS:], dtype=float).T
     return lifted(network, stated[:, :2], stated[:, 2], None, refraction, 1 / earth_radius)
 
 

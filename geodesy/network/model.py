@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -74,6 +74,10 @@ class Observation(NamedTuple):
     length: float = np.nan  # of a levelled line
 
 
+def _no_numbers() -> Ints:
+    return np.zeros(0, dtype=np.int64)
+
+
 @dataclass(frozen=True)
 class Observations(OfKinds):
     """One array entry for each observation. Points are indices, and -1 means none."""
@@ -86,24 +90,34 @@ class Observations(OfKinds):
     value: Floats
     sigma: Floats  # NaN where the options apply
     enabled: Bools
-    row: Ints  # where the user finds it
+    row: Ints  # where the user finds it: the line of a file, or the row of a layer
     verticals: Verticals | None = None  # None in a plane network
     flatness: Floats | None = None  # horizontal ÷ measured length, where distances were reduced; else 1
+    sight: Ints = field(default_factory=_no_numbers)  # the same for the readings of one pointing, else its own
+    setup: Ints = field(default_factory=_no_numbers)  # one occupation of a station; -1 for tapes, levelling, control
+    source: Ints = field(default_factory=_no_numbers)  # in `Network.sources`, or -1
+
+    def __post_init__(self) -> None:
+        if len(self.sight) != len(self):
+            object.__setattr__(self, "sight", np.arange(len(self)))
+        for name in ("setup", "source"):
+            if len(getattr(self, name)) != len(self):
+                object.__setattr__(self, name, np.full(len(self), -1))
 
     def __len__(self) -> int:
         return len(self.kind)
 
     def take(self, rows: Ints | Bools | slice) -> Observations:
-        arrays = [getattr(self, field.name)[rows] for field in fields(self)[:-2]]
-        verticals, flatness = self.verticals and self.verticals.take(rows), self.flatness
-        return replace(
-            Observations(*arrays), verticals=verticals, flatness=None if flatness is None else flatness[rows]
+        return Observations(
+            **{name: getattr(self, name)[rows] for name in _COLUMNS},
+            verticals=self.verticals and self.verticals.take(rows),
+            flatness=None if self.flatness is None else self.flatness[rows],
         )
 
     @staticmethod
     def joined(parts: Sequence[Observations]) -> Observations:
-        """Of a plane network, or of one that is still to be lifted."""
-        return Observations(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Observations)[:-2]))
+        """Parts of one plane network."""
+        return Observations(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS})
 
     @property
     def heights(self) -> Verticals:
@@ -138,6 +152,9 @@ class Observations(OfKinds):
         return np.column_stack([self.station, self.target, np.where(self.backsight < 0, self.target, self.backsight)])
 
 
+_COLUMNS = [column.name for column in fields(Observations) if column.name not in ("verticals", "flatness")]
+
+
 def lines_of(obs: Observations) -> Ints:
     """A number for each line: the repeats of one observation share it, and so do a side and its reverse."""
     ends = np.where(obs.is_side[:, None], np.sort(obs.ends[:, :2], axis=1), obs.ends[:, :2])
@@ -163,6 +180,12 @@ class Network:
     correlations: tuple[Correlation, ...] = ()
     heights: Heights | None = None  # None if no point has one and nothing observes one
     has_constant: bool = False  # an unknown that is added to all distances
+    sources: tuple[str, ...] = ()  # the names of the files or layers that the observations come from
+
+    def origin(self, row: int) -> tuple[str, int | None]:
+        """The file and the line of an observation, as `Finding.at` takes them."""
+        source = int(self.observations.source[row])
+        return (self.sources[source], int(self.observations.row[row])) if source >= 0 else ("", None)
 
     @property
     def is_spatial(self) -> bool:

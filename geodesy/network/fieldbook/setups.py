@@ -10,19 +10,12 @@ from ...arrays import Bools, Ints, sum_by
 from ..model import Network, Role
 from .book import Book
 from .rays import Rays
-
-_STRAY_VISITS = 0.3  # the share of visits with one target up to which the rows still count as a book
+from .visits import has_several_targets
 
 
 def visits_of(rays: Rays) -> Ints:
     """A number for each run of directions from one station."""
     return np.cumsum(np.diff(rays.station, prepend=-1) != 0) - 1
-
-
-def is_chronological(rays: Rays, book: Book) -> bool:
-    """A table that was sorted by target, or not at all, changes its station with nearly every row."""
-    useful = _has_several_targets(visits_of(rays), rays.target)
-    return book.ordered and int((~useful).sum()) <= max(1, _STRAY_VISITS * len(useful))
 
 
 def with_occupations(rays: Rays, book: Book, chronological: bool) -> Rays:
@@ -62,7 +55,7 @@ def continuations(rays: Rays, network: Network, book: Book) -> list[int]:
     seen_before = np.ones(len(rays), dtype=bool)
     seen_before[np.unique(_numbered(rays.station, rays.target), return_index=True)[1]] = False
     is_check = sum_by(rays.group, seen_before | (network.role[rays.target] != Role.NEW), size) > 0
-    useful = oriented & (is_check | _has_several_targets(rays.group, rays.target))
+    useful = oriented & (is_check | has_several_targets(rays.group, rays.target))
     return [group for group in other_visits(rays, book) if not useful[group]]
 
 
@@ -72,12 +65,6 @@ def joined(rays: Rays, book: Book, group: int) -> Rays:
         return rays
     moved, setup = rays.group == group, rays.setup[rays.group == other][0]
     return replace(rays, setup=np.where(moved, setup, rays.setup), group=np.where(moved, other, rays.group))
-
-
-def _has_several_targets(group: Ints, target: Ints) -> Bools:
-    some = np.zeros(int(group.max(initial=-1)) + 1, dtype=np.int64)
-    some[group] = target
-    return sum_by(group, target != some[group], len(some)) > 0
 
 
 def _numbered(first: Ints, second: Ints) -> Ints:

@@ -18,7 +18,8 @@ from .faces import Faces, is_reduced, stated_faces, with_faces
 from .rays import Rays, partners, rays_of
 from .rivals import Rivals
 from .rounds import with_shifted_rounds
-from .setups import continuations, is_chronological, joined, other_visits, tied_rays, visits_of, with_occupations
+from .setups import continuations, joined, other_visits, tied_rays, visits_of, with_occupations
+from .visits import is_chronological, setups_of_all_rows
 from .zeros import with_zeros
 
 _ALWAYS_COMPARED = 1500  # directions; in a larger book the geometry is asked only if the book leaves something open
@@ -32,7 +33,7 @@ def understand(
     network = _with_second_face_as_read(network, stated)
     partner = partners(network, book)
     rays = rays_of(network, book, stated, partner, options)
-    chronological = is_chronological(rays, book)
+    chronological = book.ordered and is_chronological(rays.station, rays.target)
     rays = visited = with_occupations(rays, book, chronological)
     monitor.check()
     rays, weak_zeros = with_zeros(rays, book.set[rays.rows] >= 0)
@@ -62,6 +63,9 @@ def understand(
         return whole[whose]
 
     own, face = np.arange(len(partner)), for_rows(rays.face, 0, partner)
+    setup, name = np.full((2, len(network.observations)), -1)
+    setup[rays.rows], name[own] = rays.setup, book.setup
+    network = network.with_observations(setup=setups_of_all_rows(network.observations, setup, name))
     return Understanding(
         network=rays.applied_to(network, collimation),
         book=book,
