@@ -16,9 +16,9 @@ ROOT = Path(__file__).resolve().parent.parent
 os.environ.setdefault("PROJ_DATA", str(Path(sys.base_prefix) / "share" / "proj"))
 
 
-def load_package() -> None:
+def load_package(root: Path = ROOT) -> None:
     spec = importlib.util.spec_from_file_location(
-        "planquadrat", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
+        "planquadrat", root / "__init__.py", submodule_search_locations=[str(root)]
     )
     if spec and spec.loader and "planquadrat" not in sys.modules:
         sys.modules["planquadrat"] = module = importlib.util.module_from_spec(spec)
