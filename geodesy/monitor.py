@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..messages.phrases import phrase
 from .findings import Finding, Severity
 
 
@@ -29,6 +30,7 @@ class Monitor:
         self.warnings: list[str] = []
         self.doubts: list[str] = []
         self.tables: list[TableReading] = []
+        self.unknown_headers: dict[str, list[str]] = {}  # of the tables that are not accounted for yet
 
     def report(self, finding: Finding) -> None:
         self.findings.append(finding)
@@ -55,6 +57,16 @@ class Monitor:
     def account(self, table: TableReading) -> None:
         """This is how a table was read."""
         self.tables.append(table)
+        self.unknown_headers.pop(table.name, None)
+
+    def explained(self, error: Exception) -> str:
+        """A refusal with what was not understood in the tables, as that is often its cause."""
+        unknown = [
+            str(phrase("unknown-headers", table=table, headers=headers))
+            for table, headers in self.unknown_headers.items()
+            if not all(header in str(error) for header in headers)
+        ]
+        return "\n".join([str(error), *self.doubts, *unknown])
 
     def progress(self, fraction: float) -> None:
         """The run as a whole is this far, from 0 to 1."""

@@ -7,8 +7,8 @@ from dataclasses import replace
 from ..formats.decoding import read_bytes
 from ..formats.network.gama import read_gama
 from ..geodesy.errors import InputError
-from ..layers.crs import frame_of, is_geographic
 from ..messages.language import tr
+from ..workflows.crs import frame_of, is_geographic
 from .network_input import adjust_survey
 from .network_output import write_adjustment
 from .run import Run

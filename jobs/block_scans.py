@@ -11,13 +11,14 @@ from ..formats.sheet.block_folder import STITCH, read_block_folder, scan_of
 from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.errors import InputError
 from ..geodesy.monitor import Silent
-from ..layers.crs import differ, wkt_of
+from ..layers.crs import wkt_of
 from ..layers.scan.features import Overview, neat_line_on_sheet, read_overview
 from ..layers.sheet.extent import View
 from ..layers.sheet.frames import features_of, flat, shapes_on_sheet
 from ..layers.sheet.scan import Scan
 from ..layers.sheet.seams import BlockSheet
 from ..messages.language import listing, tr
+from ..workflows.crs import differ
 from .run import Run
 from .sheet_on_scan import saved_on_scan
 
@@ -82,7 +83,7 @@ def _given_frames(run: Run) -> dict[str, list[QgsGeometry]]:
 
 
 def _sheet(run: Run, name: str, path: Path, systems: Georeference, shapes: list[QgsGeometry]) -> BlockSheet:
-    context = run.context.transformContext()
+    context = run.converter
     run.cite(tr("Scan"), path)
     scan = saved_on_scan(run, Scan.of(QgsRasterLayer(str(path), name, "gdal"), context, run), systems)
     overview = read_overview(scan, Silent(run))

@@ -15,7 +15,6 @@ from ..geodesy.choices import GridUnit
 from ..geodesy.errors import InputError
 from ..geodesy.sheet.graticule import meant_bounds, meant_spacing
 from ..geodesy.sheet.grid import value_label
-from ..layers.crs import degrees_per_unit, differ, frame_of, is_geographic
 from ..layers.scan.features import neat_line_on_sheet
 from ..layers.sheet import grid_layers as layers
 from ..layers.sheet.extent import View
@@ -26,6 +25,7 @@ from ..layers.sheet.planes import stretch_of, true_metric
 from ..messages.language import tr
 from ..reports.sheet.fit import gap_decimals
 from ..reports.sheet.jobs import add_corners, add_graduation, job_page
+from ..workflows.crs import degrees_per_unit, differ, frame_of, is_geographic
 from .run import Run
 from .sheet_input import SheetInput, read_sheet_input
 
@@ -61,7 +61,7 @@ def compute(run: Run) -> dict[str, object]:
 
 
 def _grid_system(run: Run, given: SheetInput) -> GridSystem:
-    systems, wkt, context = given.systems, run.wkt("GRID_CRS"), run.context.transformContext()
+    systems, wkt, context = given.systems, run.wkt("GRID_CRS"), run.converter
     survey, frame = systems.survey, systems.home
     if wkt and not survey.wkt:
         raise InputError(tr("A grid of another CRS needs to know the survey's. Set the CRS."))
@@ -130,7 +130,7 @@ def _spacing(run: Run, system: GridSystem) -> float | None:
 
 def _area(run: Run, given: SheetInput) -> QgsGeometry | None:
     if run.given("FRAME"):
-        return frame_on_sheet(run.source("FRAME"), given.systems, given.scan, run.context.transformContext(), run)
+        return frame_on_sheet(run.source("FRAME"), given.systems, given.scan, run.converter, run)
     if run.switch("NEAT_LINE"):
         if given.scan is None:
             raise InputError(tr("This needs the scan of the sheet."))

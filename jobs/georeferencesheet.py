@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from ..geodesy.errors import InputError
-from ..layers.crs import frame_of, is_geographic
 from ..layers.sheet.extent import View
 from ..layers.sheet.frames import frame_on_sheet
 from ..layers.sheet.georeferencing import Target, georeference, is_resampled
 from ..messages.language import tr
 from ..reports.sheet.fit import gap_decimals
 from ..reports.sheet.jobs import add_corners, job_page
+from ..workflows.crs import frame_of, is_geographic
 from .run import Run
 from .sheet_input import SheetInput, read_sheet_input
 
@@ -48,7 +48,7 @@ def compute(run: Run) -> dict[str, object]:
 
 
 def _target(run: Run, given: SheetInput) -> Target:
-    systems, wkt, context = given.systems, run.wkt("TARGET_CRS"), run.context.transformContext()
+    systems, wkt, context = given.systems, run.wkt("TARGET_CRS"), run.converter
     if wkt and not systems.survey.wkt:
         raise InputError(tr("A result in another CRS needs to know the survey's. Set the CRS."))
     if not wkt and systems.survey_as_given:

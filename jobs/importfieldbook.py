@@ -7,10 +7,10 @@ from ..formats.instruments.records import Fate
 from ..formats.instruments.stored_points import settle_points
 from ..geodesy.choices import AngleUnit
 from ..geodesy.errors import InputError
-from ..layers.crs import frame_of, is_geographic
 from ..layers.network import field_book as layers
 from ..messages.language import tr
 from ..reports.network.instrument_file import import_report
+from ..workflows.crs import frame_of, is_geographic
 from .instrument_input import read_and_tell
 from .run import Run
 

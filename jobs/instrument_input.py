@@ -17,9 +17,9 @@ from ..formats.tables.positions import PlacedTable
 from ..formats.tables.table import Table
 from ..geodesy.choices import AngleUnit
 from ..geodesy.errors import InputError
-from ..layers.crs import frame_of
 from ..layers.network.field_book import attributes_of
 from ..messages.language import tr
+from ..workflows.crs import frame_of
 from .run import Run
 
 

@@ -148,7 +148,7 @@ def _sound_after_all(run: Run, fit: Fit) -> Bools:
 def _area(run: Run, given: SheetInput, distortion: Distortion) -> QgsGeometry:
     """On the sheet."""
     if run.given("FRAME"):
-        return frame_on_sheet(run.source("FRAME"), given.systems, given.scan, run.context.transformContext(), run)
+        return frame_on_sheet(run.source("FRAME"), given.systems, given.scan, run.converter, run)
     if given.scan:
         return given.scan.outline()
     low, high = distortion.points.sheet.min(axis=0), distortion.points.sheet.max(axis=0)

@@ -21,8 +21,8 @@ from ..geodesy.choices import AngleUnit, Weighting
 from ..geodesy.errors import InputError
 from ..geodesy.names import probably_meant
 from ..geodesy.network import Adjustment, Network, Options, adjust
-from ..layers.reading.locating import Locator
 from ..messages.language import listing, tr
+from ..workflows.locating import Locator
 from .axis_trial import are_swapped
 from .instrument_input import NetworkTables, stored_sources, without_dummies
 from .network_reduction import reduced_survey, warn_if_not_reduced

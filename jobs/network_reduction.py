@@ -13,8 +13,8 @@ from ..geodesy.network import Adjustment, Network
 from ..geodesy.network.approximate.views import in_the_plane
 from ..geodesy.network.baselines import carried_heights, rough_positions, with_baselines, with_one_scale
 from ..geodesy.network.reduction import grid_corrections, on_grid, reduced, rough_heights
-from ..layers.crs import globe_of, grid_of, has_projection
 from ..messages.language import tr
+from ..workflows.crs import globe_of, grid_of, has_projection
 from .run import Run
 
 
@@ -31,7 +31,7 @@ def reduced_survey(run: Run, survey: Survey, planned: bool) -> Survey:
         )
     has_heights = network.heights is not None and bool(np.isfinite(network.heights.z).any())
     network = network if network.heights is None else network.with_levels(site=height)
-    grid, globe, first = grid_of(frame), globe_of(frame, run.context.transformContext()), survey.measured.stop
+    grid, globe, first = grid_of(frame), globe_of(frame, run.converter), survey.measured.stop
 
     def model(xy: Floats, z: Floats) -> Network:
         own = on_grid(network, xy, z, grid, height) if reduces else network

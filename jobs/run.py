@@ -25,17 +25,14 @@ from qgis.core import (
 
 from ..formats.decoding import ENCODINGS
 from ..formats.frame import Axes
-from ..formats.tables.accounting import unknown_headers
 from ..formats.tables.table import Table
-from ..formats.tables.totals import without_totals
 from ..geodesy.errors import Cancelled, InputError
 from ..geodesy.findings import Finding, Verdict
 from ..geodesy.monitor import Monitor, TableReading
 from ..layers.backdrop import darkness_at
-from ..layers.crs import wkt_of
+from ..layers.crs import ProjectConverter, wkt_of
 from ..layers.gdal_calls import gdal_options
 from ..layers.output import OutputLayer
-from ..layers.reading.locating import Locator
 from ..layers.reading.tables import TableReader, is_table_file
 from ..layers.reading.text_layers import layout_of
 from ..layers.sheet.scan import Scan
@@ -43,6 +40,8 @@ from ..layers.writing.destinations import FilePlace, Place, place_of, place_of_l
 from ..layers.writing.staging import Staging
 from ..messages.language import listing, tr
 from ..reports.filing import Filing
+from ..workflows.locating import Locator
+from ..workflows.tables import prepared
 from .filing import build_report, find_verdict
 from .writing import LayerWriter, finish_on_load, given_name, is_appending
 
@@ -66,8 +65,8 @@ class Run(Monitor):
         self.verdict: Verdict | None = None
         self.wants_verdict = False  # even if no report is written
         self.staging = Staging(context.project(), self)
+        self.converter = ProjectConverter(context.transformContext())
         self._subject = ""
-        self._unknown_headers: dict[str, list[str]] = {}  # of the tables that are not accounted for yet
 
     def __enter__(self) -> Run:
         definitions = [d for d in self.algorithm.parameterDefinitions() if self.given(d.name())]
@@ -126,21 +125,15 @@ class Run(Monitor):
 
     def account(self, table: TableReading) -> None:
         super().account(table)
-        self._unknown_headers.pop(table.name, None)
         self.feedback.pushInfo(tr("How {table} was read", table=table.name) + ":")
         for column in table.columns:
             unit = ", ".join(filter(None, [column.unit, tr("unit not stated") * bool(column.unstated)]))
             first = tr("first value {value}", value=column.first_value) if column.first_value else tr("empty")
             self.feedback.pushInfo(f"– {column.header}: {column.meaning}{f' [{unit}]' * bool(unit)}; {first}")
 
-    def explained(self, error: InputError) -> str:
-        """A refusal with what was not understood in the tables, as that is often its cause."""
-        unknown = [
-            tr("In {table}, these headers are not known: {headers}.", table=table, headers=listing(headers, 40))
-            for table, headers in self._unknown_headers.items()
-            if not all(header in str(error) for header in headers)
-        ]
-        return "\n".join([str(error), *([] if self.results.keys() - {"STATUS"} else self.doubts + unknown)])
+    def explained(self, error: Exception) -> str:
+        """Once outputs are being written, the input is not the cause."""
+        return str(error) if self.results.keys() - {"STATUS"} else super().explained(error)
 
     def progress(self, fraction: float) -> None:
         self.check()
@@ -248,7 +241,7 @@ class Run(Monitor):
         return wkt_of(self.algorithm.parameterAsCrs(self.parameters, name, self.context)) if self.given(name) else ""
 
     def locator(self, wkt: str, axes: Axes) -> Locator:
-        return Locator(wkt, axes, self.context.transformContext(), self)
+        return Locator(wkt, axes, self.converter, self)
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
@@ -260,7 +253,7 @@ class Run(Monitor):
         layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
         if layer is None:
             raise InputError(self.algorithm.invalidRasterError(self.parameters, name))
-        scan = Scan.of(layer, self.context.transformContext(), self)
+        scan = Scan.of(layer, self.converter, self)
         self.show_in_report(scan)
         return scan
 
@@ -286,9 +279,7 @@ class Run(Monitor):
         ]
         chosen = {d.metadata()["column"]: self.text(d.name()) for d in overrides if self.given(d.name())}
         choosers = {d.metadata()["column"]: f"{d.description()} ({d.name()})" for d in overrides}
-        table = replace(self._read_table(name, needs, positions, chosen), choosers=choosers)
-        self._unknown_headers[table.name] = unknown_headers(table)
-        return without_totals(table, positions, self)
+        return prepared(self._read_table(name, needs, positions, chosen), positions, choosers, self)
 
     def _read_table(self, name: str, needs: Sequence[str], positions: bool, chosen: dict[str, str]) -> Table:
         reader = TableReader(needs, positions, chosen, ENCODINGS[self.choice("ENCODING")], self)

@@ -15,12 +15,13 @@ from ..formats.tables.table import Table
 from ..geodesy.arrays import Complexes, Floats
 from ..geodesy.errors import InputError
 from ..geodesy.scan.placement import NO_HINTS, Hints, places_of
-from ..layers.crs import is_geographic, reproject, wkt_of
-from ..layers.reading.locating import within_degrees
+from ..layers.crs import wkt_of
 from ..layers.scan.shapes import edges_of, on_scan
 from ..layers.sheet.planes import true_metric
 from ..layers.sheet.scan import Scan
 from ..messages.language import tr
+from ..workflows.crs import is_geographic, reproject
+from ..workflows.locating import within_degrees
 from .run import Run
 from .sheet_sources import distinct_points, read_points, survey_axes
 
@@ -140,7 +141,7 @@ def _in_survey(run: Run, table: Table, stated: Floats, survey: SurveyToPlace) ->
     is_stated = np.isfinite(stated).all(axis=1)
     xy = stated[is_stated]
     if is_geographic(survey.given_in) and survey.frame.wkt and len(xy) and within_degrees(xy):
-        xy = survey.frame.from_map(reproject(xy, survey.given_in, survey.frame.wkt, run.context.transformContext()))
+        xy = survey.frame.from_map(reproject(xy, survey.given_in, survey.frame.wkt, run.converter))
     else:
         xy = xy * survey.frame.unit
     places, known = np.zeros(len(table), dtype=complex), dict(zip(survey.ids, survey.points.tolist()))

@@ -26,10 +26,10 @@ from ..geodesy.sheet import IdenticalPoints, Transformation
 from ..geodesy.sheet.block import Block
 from ..geodesy.sheet.block.holding import held_part
 from ..geodesy.sheet.block.weights import usual_scale
-from ..layers.crs import is_geographic, reproject
-from ..layers.reading.locating import looks_like_degrees
 from ..layers.sheet.planes import metric_at
 from ..messages.language import listing, tr
+from ..workflows.crs import is_geographic, reproject
+from ..workflows.locating import looks_like_degrees
 from .run import Run
 from .sheet_planes import check_degrees, into_plane, proved_unit, survey_metric
 from .sheet_sources import Picked, pixel_frame_of, place_control, place_survey, read_point_table, sheet_axes
@@ -161,9 +161,7 @@ def _read_files(run: Run, folder: Path) -> dict[str, ControlPoints | None]:
 def _in_frame(run: Run, ground: Floats, own: Frame, frame: Frame) -> Floats:
     if not own.wkt and not frame.wkt:
         return ground
-    return frame.from_map(
-        reproject(own.to_map(ground), own.wkt or frame.wkt, frame.wkt, run.context.transformContext())
-    )
+    return frame.from_map(reproject(own.to_map(ground), own.wkt or frame.wkt, frame.wkt, run.converter))
 
 
 def _with_true_lengths(run: Run, given: BlockInput) -> BlockInput:

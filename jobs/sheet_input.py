@@ -18,11 +18,11 @@ from ..geodesy.choices import Gaps, Model
 from ..geodesy.errors import InputError
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
-from ..layers.crs import degrees_per_unit, is_geographic, reproject
 from ..layers.sheet.control import frame_for_file
 from ..layers.sheet.planes import plate_carree
 from ..layers.sheet.scan import Scan
 from ..messages.language import listing, tr
+from ..workflows.crs import degrees_per_unit, is_geographic, reproject
 from .run import Run
 from .sheet_on_scan import put_on_scan, saved_on_scan, tell_shift
 from .sheet_planes import (
@@ -166,7 +166,7 @@ def _write_points(run: Run, given: SheetInput) -> None:
     def text() -> str:
         systems, fit, transformation = given.systems, given.fit, given.systems.transformation
         survey, sheet = (fit.points.survey, fit.points.sheet) if fit else (transformation.survey, transformation.sheet)
-        wkt, context = given.given_in[0] or systems.home.wkt, run.context.transformContext()
+        wkt, context = given.given_in[0] or systems.home.wkt, run.converter
         on_map = reproject(systems.survey.to_map(survey), systems.survey.wkt, wkt, context)
         source = systems.sheet.to_map(sheet)
         source = source if given.scan else reproject(source, systems.sheet.wkt, given.given_in[1], context)

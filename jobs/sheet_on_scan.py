@@ -16,11 +16,11 @@ from ..geodesy.errors import InputError
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet.false_points import is_mirrored
 from ..geodesy.sheet.rivals import is_decisive, misfit, rough_scale
-from ..layers.crs import is_geographic, reproject_where_possible
 from ..layers.sheet.planes import true_metric
 from ..layers.sheet.readings import Reading, off_the_scan, possible_readings, tell_reading, unwarped_geotransform
 from ..layers.sheet.scan import Scan
 from ..messages.language import tr
+from ..workflows.crs import is_geographic, reproject_where_possible
 from .run import Run
 from .sheet_sources import Picked, pixel_frame_of, sheet_axes
 

@@ -16,7 +16,9 @@ from ..geodesy.errors import InputError
 from ..geodesy.sheet import Fit
 from ..geodesy.sheet.graticule import are_degrees, middle_longitude
 from ..geodesy.sheet.rivals import rough_scale
-from ..layers.crs import (
+from ..layers.sheet.planes import better_projection, plate_carree, true_metric
+from ..messages.language import tr
+from ..workflows.crs import (
     degrees_per_unit,
     differ,
     frame_of,
@@ -27,9 +29,7 @@ from ..layers.crs import (
     utm_zone,
     wkt_from_text,
 )
-from ..layers.reading.locating import degrees_without_crs, looks_like_degrees, within_degrees
-from ..layers.sheet.planes import better_projection, plate_carree, true_metric
-from ..messages.language import tr
+from ..workflows.locating import degrees_without_crs, looks_like_degrees, within_degrees
 from .run import Run
 from .sheet_sources import Picked, sheet_axes, survey_axes
 
@@ -84,20 +84,18 @@ def moved_table(run: Run, table: PlacedTable, default: Frame, plane: Frame) -> P
         )
     if table.frame == plane:
         return table
-    on_map = reproject(
-        table.frame.to_map(table.ground), table.frame.wkt or default.wkt, plane.wkt, run.context.transformContext()
-    )
+    on_map = reproject(table.frame.to_map(table.ground), table.frame.wkt or default.wkt, plane.wkt, run.converter)
     return replace(table, ground=plane.from_map(on_map), frame=plane)
 
 
 def _moved(run: Run, ground: Floats, source: Frame, target: Frame) -> Floats:
     if source == target:
         return ground
-    return target.from_map(reproject(source.to_map(ground), source.wkt, target.wkt, run.context.transformContext()))
+    return target.from_map(reproject(source.to_map(ground), source.wkt, target.wkt, run.converter))
 
 
 def _plane(run: Run, picked: Picked) -> Frame:
-    own, wkt, context = picked.survey, run.wkt("PROJECTION") or picked.projection, run.context.transformContext()
+    own, wkt, context = picked.survey, run.wkt("PROJECTION") or picked.projection, run.converter
     xy = own.to_map(picked.points.survey)
     if wkt and not own.wkt:
         raise InputError(tr("A fit in another projection needs to know the survey's CRS. Set the CRS."))
@@ -155,7 +153,7 @@ def sheet_into_plane(run: Run, picked: Picked, layer_wkt: str) -> tuple[Picked, 
     # In the survey's own plane, a layer that is only shifted stays so.
     if is_geographic(wkt) and within_degrees(xy) and picked.survey.wkt and (not sheet.wkt or run.given("PROJECTION")):
         frame = picked.survey.with_axes(sheet_axes(run))
-        ground = frame.from_map(reproject(xy, wkt, frame.wkt, locator.context))
+        ground = frame.from_map(reproject(xy, wkt, frame.wkt, locator.converter))
     else:
         ground, frame = locator.place_on_map(xy, tr("Points on the sheet"))
     return replace(picked, points=replace(points, sheet=ground), sheet=frame), wkt
@@ -170,7 +168,7 @@ def _proved_crs(run: Run, picked: Picked, layer_wkt: str) -> str:
     wkt = wkt_from_text(WGS84) if is_guess else layer_wkt
     if is_geographic(wkt) and not within_degrees(xy):
         return ""
-    ground = survey.from_map(reproject_where_possible(xy, wkt, survey.wkt, run.context.transformContext()))
+    ground = survey.from_map(reproject_where_possible(xy, wkt, survey.wkt, run.converter))
     if not np.isfinite(ground).all() or not 0.5 < rough_scale(points.survey, ground) < 2:
         return ""
     if (is_guess or not is_geographic(wkt)) and np.median(length(ground - points.survey)) > _NEAR:
@@ -242,9 +240,7 @@ def proved_unit(run: Run, size: float, survey_unit: float) -> float:
 
 def suggest_projection(run: Run, fit: Fit, plane: Frame) -> None:
     rows = fit.points.in_use
-    found = better_projection(
-        plane, fit.points.survey[rows], fit.points.sheet[rows], fit.linear.model, run.context.transformContext()
-    )
+    found = better_projection(plane, fit.points.survey[rows], fit.points.sheet[rows], fit.linear.model, run.converter)
     if found and not fit.linear.model.declared.keeps_size:
         run.warn(
             tr(

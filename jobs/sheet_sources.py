@@ -17,10 +17,10 @@ from ..geodesy.arrays import Floats, Ints
 from ..geodesy.choices import Model
 from ..geodesy.errors import InputError
 from ..geodesy.sheet import IdenticalPoints
-from ..layers.crs import is_geographic, wkt_from_text
-from ..layers.reading.locating import Locator
 from ..layers.sheet.control import frame_in_file, systems_of
 from ..messages.language import listing, tr
+from ..workflows.crs import is_geographic, wkt_from_text
+from ..workflows.locating import Locator
 from .run import Run
 
 
@@ -141,7 +141,7 @@ def place_control(run: Run, file: ControlPoints, name: str) -> tuple[Floats, Fra
     locator = _survey_locator(run)
     if file.crs and not wkt_from_text(file.crs):
         run.warn(tr("The CRS cannot be read: {crs}", crs=file.crs[:80]))
-    xy, wkt, projection = systems_of(file, name, locator.wkt, locator.context)
+    xy, wkt, projection = systems_of(file, name, locator.wkt, locator.converter)
     return *locator.place_gcp(name, xy, _believed(run, wkt)), projection
 
 

@@ -20,7 +20,7 @@ from .sheet_sources import read_point_table
 def compute(run: Run) -> dict[str, object]:
     inverse = run.switch("INVERSE")
     given = read_sheet_input(run, wkt_of(run.source("INPUT").sourceCrs()) if inverse and _has_geometry(run) else "")
-    carrier = Carrier(given.systems, inverse, run.context.transformContext(), run)
+    carrier = Carrier(given.systems, inverse, run.converter, run)
     run.write_layers(0.1, OUTPUT=lambda: _carried(run, carrier, given.given_in[1]))
     carrier.sum_up()
     way = tr("From the sheet to the survey") if inverse else tr("From the survey to the sheet")

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication
 from qgis.PyQt import sip
 
 from ..algorithms.running import cancel_runs
-from ..layers.projection import end_thread
 from ..messages.language import tr
 from .provider import Provider
 from .translation import use_language
@@ -76,4 +76,6 @@ class Plugin:
         if self.provider is not None and not sip.isdeleted(self.provider):
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.provider = self.action = self.workbench = None
-        end_thread()
+        # An import would load numpy, and there is no thread unless a run has loaded the module.
+        if projection := sys.modules.get(__name__.removesuffix("plugin.plugin") + "workflows.projection"):
+            projection.end_thread()

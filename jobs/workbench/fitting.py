@@ -8,16 +8,16 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from qgis.core import QgsCoordinateTransformContext
 
 from ...formats.sheet.picks import XY, Picks, as_xy
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, counting, length
 from ...geodesy.choices import Gaps, Model, SheetReading
 from ...geodesy.sheet import Fit
-from ...layers.crs import crs_of, reproject_where_possible
+from ...layers.crs import crs_of
 from ...layers.sheet.scan import Scan
 from ...messages.language import tr
+from ...workflows.crs import Converter, reproject_where_possible
 from ..sheet_input import read_identical_points
 from .points_files import points_text
 from .runs import ANYTHING, DryRun, temporary_path
@@ -34,7 +34,7 @@ class Fitted:
     fit: Fit
     systems: Georeference
     wkt: str  # of the picks
-    context: QgsCoordinateTransformContext
+    context: Converter
     warnings: list[str]
 
     @property

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...formats.sheet.picks import Pair, Picks, as_xy, free_name
 from ...formats.sheet.saved_fit import read_fit
-from ...layers.crs import frame_of, reproject
 from ...layers.sheet.scan import Scan
+from ...workflows.crs import frame_of, reproject
 from ..scan_input import sheet_frame
 from .runs import survey_parameters, temporary_path
 from .survey import Survey, pair_at

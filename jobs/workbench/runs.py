@@ -11,7 +11,7 @@ from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedbac
 from ...formats.frame import Axes
 from ...formats.sheet.picks import Picks
 from ...layers.crs import crs_of
-from ...layers.reading.locating import Locator
+from ...workflows.locating import Locator
 from ..run import Run
 
 ANYTHING = "\0"

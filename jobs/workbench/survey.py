@@ -12,8 +12,9 @@ from qgis.core import QgsProject, QgsVectorLayer
 from ...formats.sheet.picks import XY, Pair, Picks, as_xy
 from ...geodesy.arrays import Floats, Ints, length
 from ...geodesy.scan.placement import xy_of
-from ...layers.crs import differ, is_geographic, reproject, wkt_of
+from ...layers.crs import ProjectConverter, wkt_of
 from ...messages.language import tr
+from ...workflows.crs import differ, is_geographic, reproject
 from ..scan_input import read_survey
 from .runs import RunInOwnCrs, survey_parameters
 
@@ -82,6 +83,6 @@ def _local_grid(unit: float) -> str:
 def converted(picks: Picks, wkt: str) -> Picks:
     """The same points in another CRS."""
     xy = np.array([pair.survey for pair in picks.control]).reshape(-1, 2)
-    xy = reproject(xy, picks.wkt, wkt, QgsProject.instance().transformContext())
+    xy = reproject(xy, picks.wkt, wkt, ProjectConverter(QgsProject.instance().transformContext()))
     places = map(as_xy, xy)
     return replace(picks, wkt=wkt, pairs=tuple(replace(p, survey=p.survey and next(places)) for p in picks.pairs))

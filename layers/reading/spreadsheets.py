@@ -19,7 +19,6 @@ from ...geodesy.errors import InputError
 from ...messages.language import tr
 from ..gdal_calls import gdal_options
 
-SUFFIXES = (".xlsx", ".xlsm", ".ods")
 _AS_TEXT = {
     f"OGR_{driver}_{key}": value
     for driver in ("XLSX", "ODS")

@@ -10,15 +10,16 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsProcessingFeatureSource, QgsVectorLayer
 
-from ...formats.decoding import decode, read_bytes, unicode_encoding
+from ...formats.decoding import unicode_encoding
 from ...formats.instruments.recognition import is_instrument_file
 from ...formats.tables.numbers import is_number, parse_number
 from ...formats.tables.positions import position_columns
 from ...formats.tables.table import Column, Table, cell_text
-from ...formats.tables.text import Layout, Row, parse_text_table, table_from_grid
+from ...formats.tables.text import Layout, Row, table_from_grid
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor, Silent
 from ...messages.language import listing, tr
+from ...workflows.tables import WORKBOOK_SUFFIXES, TextFile
 from ..gdal_calls import gdal_failures
 from ..geojson import is_in_local_plane
 from ..writing.destinations import FilePlace, place_of_layer
@@ -39,7 +40,7 @@ def is_table_file(value: object) -> bool:
         return False
     try:
         path = Path(value)
-        is_known = path.suffix.lower() in TEXT_SUFFIXES + spreadsheets.SUFFIXES
+        is_known = path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
         return path.is_file() and (is_known or _is_plain_text(path) or is_instrument_file(path))
     except (OSError, ValueError):
         return False
@@ -66,9 +67,8 @@ class TableReader:
     layout: Layout = Layout()
 
     def from_file(self, path: Path, sheet: str | None = None) -> Table:
-        if path.suffix.lower() not in spreadsheets.SUFFIXES:
-            text = decode(read_bytes(path), path.name, self.monitor, self.encoding)
-            return parse_text_table(text, path.name, self.chosen, self.monitor, self.layout)
+        if path.suffix.lower() not in WORKBOOK_SUFFIXES:
+            return TextFile(path, self.monitor, self.encoding, self.chosen, layout=self.layout).parsed()
         sheets = [(name, rows) for name, rows in spreadsheets.read_sheets(path, sheet) if rows]
         if len(sheets) > 1:
             fitting = [(name, rows) for name, rows in sheets if self._fits(rows)]
@@ -111,7 +111,7 @@ class TableReader:
             return None
         if not (place.path.is_file() if delimited else layer.providerType() == "ogr" and is_table_file(place.path)):
             return None
-        is_workbook = place.path.suffix.lower() in spreadsheets.SUFFIXES
+        is_workbook = place.path.suffix.lower() in WORKBOOK_SUFFIXES
         differs = partial or layer.isSpatial() or len(own) < layer.fields().count()
         encoding = "" if is_workbook else self.encoding or encoding_of(layer)
         # Only these two kinds of layer number their features by their row in the file.

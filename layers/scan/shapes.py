@@ -11,7 +11,7 @@ from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
-from ..crs import reproject_where_possible
+from ...workflows.crs import reproject_where_possible
 from ..reading.features import UNCHECKED
 from ..sheet.scan import Scan
 

@@ -6,14 +6,7 @@ from collections.abc import Iterator
 from itertools import count, islice
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateTransformContext,
-    QgsFeature,
-    QgsFeatureRequest,
-    QgsFields,
-    QgsProcessingFeatureSource,
-    QgsWkbTypes,
-)
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsProcessingFeatureSource, QgsWkbTypes
 
 from ...formats import wkb
 from ...formats.sheet.pixel_frame import PixelFrame, vectors_on_map
@@ -23,7 +16,8 @@ from ...geodesy.arrays import Floats, length
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.junctions import Junctions
 from ...messages.language import tr
-from ..crs import differ, reproject, reproject_where_possible, wkt_of
+from ...workflows.crs import Converter, differ, reproject, reproject_where_possible
+from ..crs import wkt_of
 from ..output import POINT, OutputLayer, Record, attribute, layer_of, with_input_columns
 from ..reading.features import UNCHECKED
 
@@ -31,9 +25,7 @@ _BATCH = 2000
 
 
 class Carrier:
-    def __init__(
-        self, systems: Georeference, inverse: bool, context: QgsCoordinateTransformContext, monitor: Monitor
-    ) -> None:
+    def __init__(self, systems: Georeference, inverse: bool, context: Converter, monitor: Monitor) -> None:
         self.transformation, self.plane, self.inverse = systems.transformation, systems.survey, inverse
         self.context, self.monitor = context, monitor
         self.origin, self.goal = (systems.sheet, systems.home) if inverse else (systems.home, systems.sheet)

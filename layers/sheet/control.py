@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from osgeo import osr
-from qgis.core import QgsCoordinateTransformContext
 
 from ...formats.frame import Frame
 from ...formats.sheet.control import ControlPoints
@@ -12,15 +11,14 @@ from ...formats.sheet.pixel_frame import PixelFrame
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
 from ...messages.language import tr
-from ..crs import crs_of, frame_of, is_geographic, reproject, wkt_from_text, wkt_of
+from ...workflows.crs import Converter, frame_of, is_geographic, reproject, wkt_from_text
+from ...workflows.projection import geographic_base
+from ..crs import crs_of, wkt_of
 from ..gdal_calls import gdal_failures
-from ..projection import geographic_base
 from .planes import on_datum
 
 
-def systems_of(
-    file: ControlPoints, name: str, default: str, context: QgsCoordinateTransformContext
-) -> tuple[Floats, str, str]:
+def systems_of(file: ControlPoints, name: str, default: str, context: Converter) -> tuple[Floats, str, str]:
     """The map coordinates, their CRS, and the map's own projection. `default` is the user's CRS."""
     if file.on_grid is None:
         return file.map_xy, wkt_from_text(file.crs), wkt_from_text(file.projection)

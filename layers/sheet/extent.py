@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsPointXY
+from qgis.core import QgsGeometry, QgsPointXY
 
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, length
 from ...geodesy.errors import InputError
 from ...messages.language import tr
-from ..crs import degrees_per_unit, differ, frame_of, is_geographic, reproject_where_possible
-from ..projection import crs_facts
+from ...workflows.crs import Converter, degrees_per_unit, differ, frame_of, is_geographic, reproject_where_possible
+from ...workflows.projection import crs_facts
 
 _OUTLINE_VERTICES = 800
 _LATTICE = 60  # positions along a side
@@ -33,7 +33,7 @@ class View:
 
     systems: Georeference
     wkt: str
-    context: QgsCoordinateTransformContext
+    context: Converter
 
     @property
     def is_linear(self) -> bool:

@@ -5,13 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateTransformContext,
-    QgsFeature,
-    QgsFeatureRequest,
-    QgsGeometry,
-    QgsProcessingFeatureSource,
-)
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource
 
 from ...formats import wkb
 from ...formats.sheet.pixel_frame import PixelFrame
@@ -20,7 +14,8 @@ from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
-from ..crs import reproject_where_possible, wkt_of
+from ...workflows.crs import Converter, reproject_where_possible
+from ..crs import wkt_of
 from ..reading.features import UNCHECKED
 from .extent import View
 from .scan import Scan
@@ -30,11 +25,7 @@ _CURVE_VERTICES = 400
 
 
 def frame_on_sheet(
-    source: QgsProcessingFeatureSource,
-    systems: Georeference,
-    scan: Scan | None,
-    context: QgsCoordinateTransformContext,
-    monitor: Monitor,
+    source: QgsProcessingFeatureSource, systems: Georeference, scan: Scan | None, context: Converter, monitor: Monitor
 ) -> QgsGeometry:
     shapes = [flat(feature.geometry()) for feature in features_of(source)]
     return shapes_on_sheet(shapes, View(systems, wkt_of(source.sourceCrs()), context), scan, monitor)

@@ -17,7 +17,7 @@ from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
-from ..crs import differ, is_geographic
+from ...workflows.crs import differ, is_geographic
 from ..gdal_calls import checked, raster_work
 from .extent import View
 from .raster_files import holds_alpha, is_tiff, save_copy

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from qgis.core import QgsCoordinateTransformContext
 
 from ...formats.frame import Frame
 from ...geodesy.arrays import Floats
@@ -13,17 +12,17 @@ from ...geodesy.sheet import Model
 from ...geodesy.sheet.graticule import middle_longitude
 from ...geodesy.sheet.rivals import is_decisive, misfit
 from ...messages.language import tr
-from ..crs import (
-    crs_of,
+from ...workflows.crs import (
+    Converter,
     degrees_per_unit,
     far_outside,
     frame_of,
     geodesics_of,
     has_projection,
     reproject_where_possible,
-    wkt_of,
 )
-from ..projection import geographic_base, projected, projection_on_datum
+from ...workflows.projection import geographic_base, projected, projection_on_datum
+from ..crs import crs_of, wkt_of
 
 TRUE_TO_SCALE = 0.005  # Survey grids stay within this, and their metres count as true.
 _NOTICEABLE = 2e-5  # of a figure's size: what no scan or drawing shows
@@ -86,7 +85,7 @@ class Suggestion(NamedTuple):
 
 
 def better_projection(
-    frame: Frame, ground: Floats, sheet: Floats, model: Model, context: QgsCoordinateTransformContext
+    frame: Frame, ground: Floats, sheet: Floats, model: Model, context: Converter
 ) -> Suggestion | None:
     """Tries the usual projections, centred on the points."""
     if not _is_on_the_globe(frame, ground):
@@ -100,7 +99,7 @@ def better_projection(
     if not np.isfinite(lonlat).all():
         return None
     rivals = _usual_projections(lonlat)
-    misfits = [misfit(np.array(xy).T, sheet, model) for xy in projected(lonlat.T.tolist(), base, list(rivals))]
+    misfits = [misfit(np.array(xy).T, sheet, model) for xy in projected(base, lonlat.T.tolist(), list(rivals))]
     # On a small sheet many fit alike, and the first is the likeliest.
     best = next(k for k, value in enumerate(misfits) if value <= 1.1 * min(misfits) + _NOTICEABLE / 10)
     if not is_decisive(1.5 * misfits[best], now, len(ground), model):

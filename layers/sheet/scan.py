@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsRasterLayer
+from qgis.core import QgsGeometry, QgsRasterLayer
 
 from ...formats import wkb
 from ...formats.frame import Frame
@@ -18,7 +18,8 @@ from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
-from ..crs import differ, frame_of, reproject, wkt_of
+from ...workflows.crs import Converter, differ, frame_of, reproject
+from ..crs import wkt_of
 from ..gdal_calls import checked, raster_work
 from .raster_files import dpi_of
 from .shapes import geometry_of
@@ -35,13 +36,13 @@ class Scan:
     height: int
     geotransform: tuple[float, ...]
     wkt: str
-    context: QgsCoordinateTransformContext
+    context: Converter
     sheet: Frame = field(default_factory=Frame)
     dpi: Dpi | None = None
     control: ControlPoints | None = None  # embedded in the file
 
     @staticmethod
-    def of(layer: QgsRasterLayer, context: QgsCoordinateTransformContext, monitor: Monitor) -> Scan:
+    def of(layer: QgsRasterLayer, context: Converter, monitor: Monitor) -> Scan:
         with raster_work(monitor):
             dataset = checked(gdal.Open(layer.source()))
         if dataset.RasterXSize * dataset.RasterYSize > MOST_PIXELS:

@@ -16,8 +16,9 @@ from ...geodesy.monitor import Monitor
 from ...jobs.workbench.fitting import Fitted, Overlay, fit_picks, roughly
 from ...jobs.workbench.runs import temporary_path
 from ...jobs.workbench.survey import Survey, converted, survey_of
-from ...layers.crs import differ
+from ...layers.crs import ProjectConverter
 from ...layers.sheet.scan import Scan
+from ...workflows.crs import differ
 from . import store
 
 _AFTER_EDITS = 300  # milliseconds
@@ -85,7 +86,10 @@ class Session(QObject):
         if layer is not None:
             try:
                 picks = store.picks_of(layer) or picks
-                self.layer, self.scan = layer, Scan.of(layer, QgsProject.instance().transformContext(), Monitor())
+                self.layer, self.scan = (
+                    layer,
+                    Scan.of(layer, ProjectConverter(QgsProject.instance().transformContext()), Monitor()),
+                )
                 layer.dataSourceChanged.connect(self.reopen)
             except InputError as error:
                 self.scan_problem = str(error)

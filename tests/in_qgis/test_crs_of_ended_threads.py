@@ -6,7 +6,8 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QThread
 
-from planquadrat.layers.crs import crs_of, utm_zone, wkt_of
+from planquadrat.layers.crs import crs_of, wkt_of
+from planquadrat.workflows.crs import utm_zone
 
 
 def test_a_crs_that_a_task_made_first_can_still_be_used(qgis):

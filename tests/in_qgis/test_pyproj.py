@@ -10,7 +10,7 @@ from example_runs import INPUTS, NETWORK
 from headless import ROOT
 from qgis.core import QgsProcessingException
 
-from planquadrat.layers import projection
+from planquadrat.workflows import projection
 
 NEWER_PYPROJ = ROOT / ".venv" / "pyproj"  # scripts/setup.sh puts it there
 

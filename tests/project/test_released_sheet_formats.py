@@ -14,8 +14,9 @@ from qgis.PyQt import sip
 from running import EXAMPLES, memory_layer, position, write_table
 
 from planquadrat.geodesy.choices import Gaps, Model
-from planquadrat.layers.crs import crs_of, wkt_from_text
+from planquadrat.layers.crs import crs_of
 from planquadrat.plugin.workbench.dock import Bench
+from planquadrat.workflows.crs import wkt_from_text
 
 RELEASED = ROOT / "tests" / "released"
 SHEETS = ["A1", "A2", "B1", "B2", "C1", "C2"]

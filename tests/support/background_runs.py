@@ -16,7 +16,7 @@ from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingC
 from qgis.PyQt.QtCore import QEventLoop  # noqa: E402
 from running import Log  # noqa: E402
 
-from planquadrat.layers import projection  # noqa: E402
+from planquadrat.workflows import projection  # noqa: E402
 
 
 def run_as_task(name, folder):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from drawn_sheets import line_sheet, lots, mark_sheet
 from example_marks import CORNERS, SHEET, SURVEY, pick
-from qgis.core import QgsCoordinateTransformContext, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsRasterLayer, QgsVectorLayer
 from running import EXAMPLES, memory_layer, position, write_table
 from workbench_user import SHIFT, choose, click, press, wait
 
@@ -14,6 +14,7 @@ from planquadrat.geodesy.monitor import Monitor
 from planquadrat.jobs.workbench.fitting import dialog_parameters
 from planquadrat.layers.scan.snapping import snapped
 from planquadrat.layers.sheet.scan import Scan
+from planquadrat.workflows.crs import Converter
 
 
 def xy(place):
@@ -100,7 +101,7 @@ def test_a_carried_survey_lands_where_the_workbench_draws_it(
 
 
 def scan_at(path):
-    return Scan.of(QgsRasterLayer(str(path)), QgsCoordinateTransformContext(), Monitor())
+    return Scan.of(QgsRasterLayer(str(path)), Converter(), Monitor())
 
 
 def snapping_errors(drawn, targets, path):

@@ -6,12 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from qgis.core import QgsCoordinateTransformContext
 
-from ...formats.frame import Axes, Frame
-from ...formats.tables.axis_order import Order, Proof, is_open, seems_north_first, tell_order
-from ...formats.tables.geographic import has_sexagesimal_positions, with_degrees_read
-from ...formats.tables.positions import (
+from ..formats.frame import Axes, Frame
+from ..formats.tables.axis_order import Order, Proof, is_open, seems_north_first, tell_order
+from ..formats.tables.geographic import has_sexagesimal_positions, with_degrees_read
+from ..formats.tables.positions import (
     PlacedTable,
     position_columns,
     position_uses,
@@ -21,12 +20,23 @@ from ...formats.tables.positions import (
     warn_of_dates,
     with_stated_unit,
 )
-from ...formats.tables.table import Table
-from ...geodesy.arrays import Floats
-from ...geodesy.errors import InputError
-from ...geodesy.monitor import Monitor
-from ...messages.language import tr
-from ..crs import degrees_per_unit, differ, far_outside, frame_of, has_projection, is_geographic, reproject, utm_zone
+from ..formats.tables.table import Table
+from ..geodesy.arrays import Floats
+from ..geodesy.errors import InputError, refusal
+from ..geodesy.findings import warning
+from ..geodesy.monitor import Monitor
+from ..messages.language import tr
+from .crs import (
+    Converter,
+    degrees_per_unit,
+    differ,
+    far_outside,
+    frame_of,
+    has_projection,
+    is_geographic,
+    reproject,
+    utm_zone,
+)
 
 _NEAR_AREA = (0.5, 0.3)  # degrees of longitude and latitude
 Judge = Callable[[PlacedTable], "bool | None"]  # whether the points must be mirrored to fit, if that can be told
@@ -36,7 +46,7 @@ Judge = Callable[[PlacedTable], "bool | None"]  # whether the points must be mir
 class Locator:
     wkt: str  # for coordinates that bring none
     axes: Axes
-    context: QgsCoordinateTransformContext
+    converter: Converter
     monitor: Monitor
     on_sheet: bool = False
     keeps_degrees: bool = False  # the caller chooses the plane
@@ -60,9 +70,7 @@ class Locator:
         table = with_stated_unit(table, self.monitor)
         frame, unit = frame_of(wkt).with_axes(self.axes), stated_unit(table)
         if unit and wkt and abs(unit / frame.unit - 1) > 1e-5:
-            raise InputError(
-                tr("The headers of {table} state another unit than {crs} has.", table=table.name, crs=frame.name)
-            )
+            raise refusal("other-unit-than-crs", table=table.name, crs=frame.name)
         frame = replace(frame, unit=unit) if unit and not wkt else frame
         columns = position_columns(table) if table.geometry is None else None
         if columns and columns[0] == "longitude" and not is_geographic(wkt):
@@ -115,54 +123,23 @@ class Locator:
 
     def _choose(self, name: str, trusted: str, claimed: str) -> str:
         if claimed and not trusted:
-            self.monitor.warn(
-                tr(
-                    "The CRS of {table} contradicts its coordinates, so {crs} was used.",
-                    table=name,
-                    crs=frame_of(self.wkt).name or tr("no CRS"),
-                )
-            )
+            self.monitor.report(warning("crs-contradicted", table=name, crs=frame_of(self.wkt).name or tr("no CRS")))
         elif differ(trusted, self.wkt):
-            self.monitor.warn(
-                tr(
-                    "{table} brings its own CRS, {crs}, so the parameter CRS was not used.",
-                    table=name,
-                    crs=frame_of(trusted).name,
-                )
-            )
+            self.monitor.report(warning("own-crs", table=name, crs=frame_of(trusted).name))
         return trusted or self.wkt
 
     def _to_ground(self, name: str, xy: Floats, frame: Frame) -> tuple[Floats, Frame]:
         real = xy[np.isfinite(xy).all(axis=1)]
         if is_geographic(frame.wkt):
             if not len(real) or not within_degrees(real):
-                raise InputError(
-                    tr(
-                        "The CRS of {table} is in degrees ({crs}), but its coordinates are not. Set the right CRS.",
-                        table=name,
-                        crs=frame.name,
-                    )
-                )
+                raise refusal("not-degrees", table=name, crs=frame.name)
             if self.keeps_degrees:
                 return frame.from_map(xy), frame
             zone = frame_of(utm_zone(frame.wkt, real)).with_axes(self.axes)
-            self.monitor.warn(
-                tr(
-                    "{table} is in degrees. It is computed in its UTM zone, and results are in that projection: {crs}.",
-                    table=name,
-                    crs=zone.name,
-                )
-            )
-            xy, frame = reproject(xy, frame.wkt, zone.wkt, self.context), zone
+            self.monitor.report(warning("in-degrees", table=name, crs=zone.name))
+            xy, frame = reproject(xy, frame.wkt, zone.wkt, self.converter), zone
         elif frame.wkt and len(real) and far_outside(frame, real):
-            self.monitor.warn(
-                tr(
-                    "The coordinates of {table} lie far outside the area of their CRS, {crs}. Check the "
-                    "CRS, and that x and y are not swapped.",
-                    table=name,
-                    crs=frame.name,
-                )
-            )
+            self.monitor.report(warning("outside-crs-area", table=name, crs=frame.name))
         return frame.from_map(xy), frame
 
 
@@ -189,11 +166,4 @@ def _contradicts(wkt: str, xy: Floats, strict: bool) -> bool:
 
 
 def degrees_without_crs(name: str, frame: Frame) -> InputError:
-    return InputError(
-        tr(
-            "The coordinates of {table} look like degrees, but they have no CRS in degrees ({crs}). Set "
-            "the CRS, for example to EPSG:4326.",
-            table=name,
-            crs=frame.name or tr("no CRS"),
-        )
-    )
+    return refusal("degrees-without-crs", table=name, crs=frame.name or tr("no CRS"))

@@ -1,0 +1,56 @@
+"""The inputs of a job as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Protocol
+
+from ..formats.decoding import decode, read_bytes
+from ..formats.tables.accounting import unknown_headers
+from ..formats.tables.table import Table
+from ..formats.tables.text import Layout, parse_text_table
+from ..formats.tables.totals import without_totals
+from ..geodesy.errors import refusal
+from ..geodesy.monitor import Monitor
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods")
+
+
+class Source(Protocol):
+    """One input: a `TextFile`, or in QGIS whatever a parameter names."""
+
+    def whole_file(self) -> Path | None:
+        """The file that it is, with nothing filtered out."""
+
+    def table(self, needs: Sequence[str], positions: bool = False) -> Table:
+        """`needs` are the columns by which the right sheet of a workbook is known."""
+
+
+@dataclass(frozen=True)
+class TextFile:
+    path: Path
+    monitor: Monitor
+    encoding: str = ""  # found from the bytes if empty
+    chosen: Mapping[str, str] = field(default_factory=dict)  # the header of each column that the user has picked
+    chooser: str = ""  # the argument that picks them
+    layout: Layout = Layout()
+
+    def whole_file(self) -> Path:
+        return self.path
+
+    def table(self, needs: Sequence[str] = (), positions: bool = False) -> Table:
+        return prepared(self.parsed(), positions, {"id": self.chooser}, self.monitor)
+
+    def parsed(self) -> Table:
+        if self.path.suffix.lower() in WORKBOOK_SUFFIXES:
+            raise refusal("workbook-needs-qgis", name=self.path.name)
+        text = decode(read_bytes(self.path), self.path.name, self.monitor, self.encoding)
+        return parse_text_table(text, self.path.name, self.chosen, self.monitor, self.layout)
+
+
+def prepared(table: Table, positions: bool, choosers: Mapping[str, str], monitor: Monitor) -> Table:
+    """Without its rows of totals. `choosers` name the parameter that picks each column."""
+    monitor.unknown_headers[table.name] = unknown_headers(table)
+    return without_totals(replace(table, choosers=choosers), positions, monitor)
