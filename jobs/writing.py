@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from qgis.core import (
     QgsFeatureSink,
@@ -22,16 +23,18 @@ from qgis.core import (
 
 from ..formats.tables.table import guard_formula
 from ..formats.wkb import with_some_height
-from ..geodesy.errors import InputError
+from ..geodesy.errors import InputError, refusal
+from ..geodesy.findings import note, warning
 from ..geodesy.monitor import Monitor
 from ..layers.compat import for_sink
 from ..layers.crs import crs_of
 from ..layers.gdal_calls import gdal_failures
 from ..layers.geojson import GEOJSON_SUFFIXES, LOCAL_PLANE
 from ..layers.output import NO_GEOMETRY, OutputLayer, Style
+from ..layers.writing.bulk import FEWEST_ROWS, fill_in_bulk
 from ..layers.writing.destinations import FilePlace, Place, ServerPlace, is_complete
 from ..layers.writing.staging import Staging
-from ..messages.language import tr
+from ..messages.phrases import phrase
 
 MOST_INDEXED = 150_000  # GDAL builds a GeoPackage's index in one step, which Cancel cannot stop.
 
@@ -101,8 +104,12 @@ class LayerWriter:
             layer = replace(layer, records=list(layer.records))
             self.monitor.check()
             self.staging.written_in_place.append(asked.name)
+        indexed = suffix != ".gpkg" or layer.count <= MOST_INDEXED
+        if not indexed:
+            self.monitor.report(note("no-spatial-index", name=layer.title))
+        package = _to_fill_in_bulk(layer, aside)
         try:
-            sink, destination = self._open(name, layer, aside)
+            sink, destination = self._open(name, layer, aside, indexed and not package)
         except QgsProcessingException as error:
             # Its text begins with the working name, which would mean nothing to the user.
             raise _unwritable(asked, layer, str(error).partition(": ")[2] or str(error)) from None
@@ -114,11 +121,9 @@ class LayerWriter:
         count, add, fast = 0, sink.addFeature, QgsFeatureSink.Flag.FastInsert
         with gdal_failures() as failures:
             try:
-                for count, feature in enumerate(layer.features(), 1):
+                for count, feature in enumerate(() if package else layer.features(), 1):
                     if not add(feature, fast):
-                        failures.insert(
-                            0, tr("feature {number} was rejected: {cause}", number=count, cause=sink.lastError())
-                        )
+                        failures.insert(0, str(phrase("feature-rejected", number=count, cause=sink.lastError())))
                         break
                     if not count % 1000 and not in_place:
                         report(count)
@@ -126,54 +131,39 @@ class LayerWriter:
                     failures.append(sink.lastError())
             finally:
                 del sink, add  # closes the file
+            if package and not failures:
+                count = layer.count
+                failures += fill_in_bulk(package, layer, indexed, report)
         if not failures and isinstance(aside, FilePlace) and not is_complete(aside, count):
-            failures.append(tr("it is incomplete. Is the disk full?"))
+            failures.append(str(phrase("output-incomplete")))
         if failures:
             raise _unwritable(asked, layer, failures[0])
         if not count and self.context.willLoadLayerOnCompletion(destination):
             _do_not_load(self.context, destination)
-            description = self.algorithm.parameterDefinition(name).description()
-            self.monitor.note(tr("'{name}' is empty, and so is not added to the map.", name=description))
+            self.monitor.report(note("empty-output", name=self.algorithm.parameterDefinition(name).description()))
         aliases = {field.name(): field.alias() for field in layer.fields if field.alias()}
         finish_on_load(self.context, destination, given_name(value) or layer.title, layer.wkt, layer.style, aliases)
         return destination
 
     def _check_format(self, layer: OutputLayer, suffix: str) -> None:
         if layer.geometry_is_the_result and suffix in (".csv", ".tsv", ".xlsx", ".ods", ".dbf"):
-            raise InputError(
-                tr(
-                    "A {format} file holds no geometry, so the result would be lost. Choose a GeoPackage.",
-                    format=suffix,
-                )
-            )
+            raise refusal("format-without-geometry", format=suffix)
         if suffix in (".kml", ".kmz", ".gpx") and not layer.wkt:
-            raise InputError(
-                tr("A {format} file cannot hold coordinates without a CRS. Choose a GeoPackage.", format=suffix)
-            )
-        if (
-            suffix in GEOJSON_SUFFIXES
-            and layer.geometry_type != NO_GEOMETRY
-            and not crs_of(layer.wkt).authid().startswith("EPSG")
-        ):
-            self.monitor.warn(
-                tr("GeoJSON cannot store the system of '{name}', and will claim WGS 84.", name=layer.title)
-            )
+            raise refusal("format-needs-crs", format=suffix)
+        is_geojson = suffix in GEOJSON_SUFFIXES and layer.geometry_type != NO_GEOMETRY
+        if is_geojson and not crs_of(layer.wkt).authid().startswith("EPSG"):
+            self.monitor.report(warning("geojson-claims-wgs84", name=layer.title))
 
-    def _open(self, name: str, layer: OutputLayer, aside: Place | None) -> tuple[QgsFeatureSink, str]:
+    def _open(self, name: str, layer: OutputLayer, aside: Place | None, indexed: bool) -> tuple[QgsFeatureSink, str]:
         """The sink, and its destination as Processing reports it."""
         value, crs = self.parameters[name], crs_of(layer.wkt)
         if aside is not None:
             stand_in = QgsProcessingOutputLayerDefinition(_as_destination(aside))
             stand_in.createOptions = getattr(value, "createOptions", {})
             value = stand_in
+        fields, options = for_sink(layer.fields), _layer_options(layer, aside, indexed)
         sink, destination = self.algorithm.parameterAsSink(
-            {name: value},
-            name,
-            self.context,
-            for_sink(layer.fields),
-            layer.geometry_type,
-            crs,
-            layerOptions=self._layer_options(layer, aside),
+            {name: value}, name, self.context, fields, layer.geometry_type, crs, layerOptions=options
         )
         if sink is None:
             raise InputError(self.algorithm.invalidSinkError(self.parameters, name))
@@ -181,23 +171,26 @@ class LayerWriter:
             in_memory.setCrs(crs)  # Without one, it would claim WGS 84.
         return sink, destination
 
-    def _layer_options(self, layer: OutputLayer, place: Place | None) -> list[str]:
-        suffix = place.path.suffix.lower() if isinstance(place, FilePlace) else ""
-        if suffix in GEOJSON_SUFFIXES and not layer.wkt:
-            return [f"DESCRIPTION={LOCAL_PLANE}"]
-        if suffix != ".gpkg":
-            return []
-        options = ["GEOMETRY_NAME=feature_geometry"] * (layer.fields.lookupField("geom") >= 0)
-        if layer.count > MOST_INDEXED:
-            options.append("SPATIAL_INDEX=NO")
-            self.monitor.note(
-                tr("'{name}' was written without a spatial index. Create one if it draws slowly.", name=layer.title)
-            )
-        return options
+
+def _layer_options(layer: OutputLayer, place: Place | None, indexed: bool) -> list[str]:
+    suffix = place.path.suffix.lower() if isinstance(place, FilePlace) else ""
+    if suffix in GEOJSON_SUFFIXES and not layer.wkt:
+        return [f"DESCRIPTION={LOCAL_PLANE}"]
+    if suffix != ".gpkg":
+        return []
+    options = ["GEOMETRY_NAME=feature_geometry"] * (layer.fields.lookupField("geom") >= 0)
+    return options if indexed else [*options, "SPATIAL_INDEX=NO"]
+
+
+def _to_fill_in_bulk(layer: OutputLayer, aside: Place | None) -> Path | None:
+    """Only a GeoPackage of its own, which no other program can have open yet."""
+    if isinstance(aside, FilePlace) and aside.path.suffix.lower() == ".gpkg" and not aside.table:
+        return aside.path if layer.is_plain and layer.count >= FEWEST_ROWS else None
+    return None
 
 
 def _unwritable(place: Place | None, layer: OutputLayer, cause: str) -> InputError:
-    return InputError(tr("{name} cannot be written: {cause}", name=place.name if place else layer.title, cause=cause))
+    return refusal("output-unwritable", name=place.name if place else layer.title, cause=cause)
 
 
 def _as_destination(place: Place) -> str:

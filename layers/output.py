@@ -17,6 +17,7 @@ POINT, LINE, POLYGON = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsW
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 Style = Callable[[QgsVectorLayer], None]
 Record = tuple[list[object], "bytes | None"]
+_SINGLE_PARTS = (NO_GEOMETRY, POINT, QgsWkbTypes.Type.PointZ, LINE, POLYGON)
 _NAME_LENGTH = 10
 _BATCH = 5000
 
@@ -36,6 +37,7 @@ class OutputLayer:
     count: int
     style: Style | None = None
     geometry_is_the_result: bool = False  # no field repeats it
+    is_plain: bool = False  # its cells and geometries can be stored as they are, without QGIS converting any
 
     def features(self) -> Iterator[QgsFeature]:
         """One feature object, refilled: each must be written before the next is taken."""
@@ -81,7 +83,15 @@ def layer_of(
     batches = (slice(start, start + _BATCH) for start in range(0, len(attributes[0].cells), _BATCH))
     rows = map(list, chain.from_iterable(zip(*(_plain_cells(c.cells[batch]) for c in attributes)) for batch in batches))
     records = zip(rows, repeat(None) if geometries is None else geometries)
-    return OutputLayer(title, fields, geometry_type, wkt, records, len(attributes[0].cells), style)
+    is_plain = geometry_type in _SINGLE_PARTS and all(map(_is_plain, attributes))
+    return OutputLayer(title, fields, geometry_type, wkt, records, len(attributes[0].cells), style, is_plain=is_plain)
+
+
+def _is_plain(column: Attribute) -> bool:
+    if isinstance(column.cells, np.ndarray):
+        return True
+    kinds = set(map(type, column.cells)) - {type(None)}
+    return all(kind in (str, int, float) and new_field("", kind).type() == column.field.type() for kind in kinds)
 
 
 def with_input_columns(

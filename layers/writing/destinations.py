@@ -11,8 +11,7 @@ from typing import NamedTuple, Union
 from osgeo import gdal
 from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProviderRegistry
 
-from ...geodesy.errors import InputError
-from ...messages.language import tr
+from ...geodesy.errors import refusal
 
 SHAPEFILE = (".shp", ".dbf", ".shx", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
 
@@ -78,12 +77,7 @@ def place_of(destination: str, appending: bool = False) -> Place | None:
         return FilePlace(path, uri.table() or path.stem, uri.uri(False), provider)
     file, _, table = rest.partition("|layername=")
     if table and not appending:
-        raise InputError(
-            tr(
-                "A table in a GeoPackage is written as {example}.",
-                example=f"ogr:dbname='{file}' table=\"{table}\" (geom)",
-            )
-        )
+        raise refusal("table-as-layername", example=f"ogr:dbname='{file}' table=\"{table}\" (geom)")
     return FilePlace(Path(file).resolve(), table.partition("|")[0] or None)
 
 
@@ -99,20 +93,13 @@ def refuse_clashes(destinations: Iterable[Place], inputs: Iterable[Place]) -> No
     inputs = list(inputs)
     for place in destinations:
         if any(place.overlaps(other) for other in inputs):
-            raise InputError(
-                tr(
-                    "{name} is an input of this run and cannot be its output too. Choose another destination.",
-                    name=place.name,
-                )
-            )
+            raise refusal("output-is-an-input", name=place.name)
         if any(place.overlaps(other) for other in seen):
-            raise InputError(tr("Two outputs would be written to {name}.", name=place.name))
+            raise refusal("outputs-clash", name=place.name)
         if isinstance(place, FilePlace) and (
             not place.path.parent.is_dir() or (place.path.exists() and not place.path.is_file())
         ):
-            raise InputError(
-                tr("{name} cannot be written: its folder is missing, or it is no regular file.", name=place.path)
-            )
+            raise refusal("output-folder-missing", name=place.path)
         seen.append(place)
 
 

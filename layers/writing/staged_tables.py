@@ -98,7 +98,7 @@ class GeoPackage:
     def rename(self, *changes: tuple[str, str]) -> None:
         with self._opened() as package:
             for old, new in changes:
-                package.ExecuteSQL(f"ALTER TABLE {_quoted(old)} RENAME TO {_quoted(new)}")
+                package.ExecuteSQL(f"ALTER TABLE {quoted(old)} RENAME TO {quoted(new)}")
 
     def drop(self, table: str) -> None:
         with self._opened() as package:
@@ -120,7 +120,7 @@ class Postgres:
             raise DatabaseError(" ".join(words.replace("\nDETAIL:", ":").split())) from None
 
     def _in_schema(self, table: str) -> str:
-        return ".".join(map(_quoted, filter(None, (self.schema, table))))
+        return ".".join(map(quoted, filter(None, (self.schema, table))))
 
     def find(self, table: str) -> str | None:
         literal = self._in_schema(table).replace("'", "''")
@@ -134,12 +134,12 @@ class Postgres:
         )
 
     def rename(self, *changes: tuple[str, str]) -> None:
-        steps = (f"ALTER TABLE {self._in_schema(old)} RENAME TO {_quoted(new)}" for old, new in changes)
+        steps = (f"ALTER TABLE {self._in_schema(old)} RENAME TO {quoted(new)}" for old, new in changes)
         self._execute("; ".join(["SET LOCAL lock_timeout = '5s'", *steps]))
 
     def drop(self, table: str) -> None:
         self._execute(f"DROP TABLE {self._in_schema(table)}")
 
 
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from qgis.core import QgsDataSourceUri, QgsProject
 
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
-from ...messages.language import listing, tr
+from ...messages.phrases import Phrase, phrase
 from .destinations import FilePlace, Place, ServerPlace, place_of_layer
 from .staged_files import StagedFile, check_replaceable
 from .staged_tables import Database, DatabaseError, GeoPackage, Postgres, StagedTable
@@ -75,25 +76,13 @@ class Staging:
             except (OSError, DatabaseError):
                 stranded.append(staged.refuge)
         if stranded:
-            raise InputError(
-                tr(
-                    "The outputs could not be put in place, nor the earlier results put back. Those are kept in "
-                    "{places}.",
-                    places=listing(stranded),
-                )
-            )
+            raise refusal("earlier-results-stranded", places=stranded)
 
     def clean_up(self) -> None:
         for place, staged in self._staged:
             staged.clean_up()
             for table in staged.left_over if isinstance(staged, StagedTable) else ():
-                self._monitor.warn(
-                    tr(
-                        "The working table '{table}' may be left beside {name}. Delete it.",
-                        table=table,
-                        name=_table_of(place),
-                    )
-                )
+                self._monitor.report(warning("working-table-left", table=table, name=_table_of(place)))
 
     @contextmanager
     def _explained(self, place: Place) -> Iterator[None]:
@@ -101,19 +90,14 @@ class Staging:
             yield
         except (OSError, DatabaseError) as error:
             cause = str(getattr(error, "strerror", None) or error).rstrip(".")
-            text = tr(
-                "{name} cannot be replaced: {cause}. No earlier result was changed.", name=place.name, cause=cause
-            )
-            advice = self._what_to_close(place) if isinstance(error, PermissionError) else ""
-            raise InputError(f"{text} {advice}".strip()) from None
+            advice = f" {self._what_to_close(place)}" if isinstance(error, PermissionError) else ""
+            raise refusal("output-not-replaceable", name=place.name, cause=cause, advice=advice) from None
 
-    def _what_to_close(self, place: Place) -> str:
+    def _what_to_close(self, place: Place) -> Phrase:
         whole = FilePlace(place.path) if isinstance(place, FilePlace) else place
         layers = self._project.mapLayers().values() if self._project else ()
         names = [layer.name() for layer in layers if (source := place_of_layer(layer)) and whole.overlaps(source)]
-        if not names:
-            return tr("Close it in any program that has it open, or choose another name.")
-        return tr("QGIS has it open: remove the layer '{layers}', or choose another name.", layers="', '".join(names))
+        return phrase("open-in-qgis", layers="', '".join(names)) if names else phrase("open-elsewhere")
 
 
 def _database_of(place: Place) -> Database | None:
