@@ -10,7 +10,7 @@ from ..formats.network.survey import Survey
 from ..geodesy.arrays import Floats
 from ..geodesy.errors import InputError
 from ..geodesy.network import Adjustment, Network
-from ..geodesy.network.approximate.views import in_the_plane
+from ..geodesy.network.approximate.plane_form import in_the_plane
 from ..geodesy.network.baselines import carried_heights, rough_positions, with_baselines, with_one_scale
 from ..geodesy.network.reduction import grid_corrections, on_grid, reduced, rough_heights
 from ..messages.language import tr

@@ -260,8 +260,12 @@ class Builder:
             flatness = np.where(rows.zenith.usable, np.nan_to_num(np.abs(np.sin(zenith)), nan=1.0), 1.0)
             network = network.with_observations(flatness=np.append(flatness, np.ones(len(enabled) - self.count)))
             if reading.reduces and network.heights is not None and not self.is_spatial:
-                sides = np.flatnonzero(rows.is_side & rows.enabled & (flatness > PLUMB) & rows.zenith.usable)
-                network = with_carried_heights(network, sides, value[sides] * np.cos(zenith[sides]) / flatness[sides])
+                sides, rise = (
+                    rows.is_side & rows.enabled & (flatness > PLUMB) & rows.zenith.usable,
+                    np.full(len(enabled), np.nan),
+                )
+                rise[: self.count][sides] = value[sides] * np.cos(zenith[sides]) / flatness[sides]
+                network = with_carried_heights(network, rise)
         stated = None if reading.direction_sigma is None else reading.direction_sigma * common.small
         assumed = common.small * (1 if common == AngleUnit.GON else 3)
         options = replace(reading.options, direction_sigma=stated, assumed_direction_sigma=assumed)

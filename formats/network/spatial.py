@@ -13,7 +13,7 @@ from ...geodesy.network import Kind, Network, Options, Point, Role
 from ...geodesy.network.building import roles_of
 from ...geodesy.network.fieldbook.book import Understanding
 from ...geodesy.network.heights.index_error import in_first_face
-from ...geodesy.network.heights.lifting import lifted
+from ...geodesy.network.heights.nodes import with_heights
 from ...geodesy.network.verticals import EARTH_RADIUS
 from ...messages.language import listing, tr
 from ..tables.accounting import earlier_results
@@ -70,7 +70,9 @@ def lift(
         doubt_tall_poles(rows, np.where((sighted & enabled[:count])[:, None], extras[:, :2], np.nan), monitor)
     doubt_kilometres(rows, extras[:, 2], monitor)
     doubt_return_runs(rows, obs.ends[:count, :2], value[:count], monitor)
-    return in_first_face(lifted(network, extras[:, :2], extras[:, 2], setup, refraction, 1 / EARTH_RADIUS), options)
+    return in_first_face(
+        with_heights(network, extras[:, :2], extras[:, 2], setup, refraction, 1 / EARTH_RADIUS), options
+    )
 
 
 def _placeholder_zeniths(rows: ObservationRows, value: Floats, monitor: Monitor) -> Bools:

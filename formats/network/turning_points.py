@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geodesy.graphs import Graph
 from ...geodesy.monitor import Monitor
+from ...geodesy.network.heights.carrying import carry_heights
 from ...messages.language import listing, tr
 from ..tables.table import Table
 from .levelling import typed_rows
@@ -39,7 +39,7 @@ def with_own_turning_points(table: Table, listed: Collection[str], monitor: Moni
         [[index.setdefault(own(names[row], row, reused), len(index)) for names in (backs, fores)] for row in rows]
     )
     rise = np.nan_to_num(table.numbers(value, levelled, np.zeros_like(levelled)))[rows]
-    part, z = Graph(len(index), *ends.T).spread([], rise, np.arange(len(index)))
+    part, z = carry_heights(ends, rise, np.full(len(index), np.nan))
     heights: dict[tuple[str, int], list[float]] = {}
     for name, number in (pair for pair in within if pair[0] in reused):
         heights.setdefault((name, part[index[f"{name}/{number}"]]), []).append(z[index[f"{name}/{number}"]])

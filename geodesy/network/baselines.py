@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, components
 from ..graphs import Graph
+from .heights.carrying import carry_heights
 from .kinds import BASELINE
 from .model import Correlation, Network, Observation, Role
 
@@ -85,15 +86,11 @@ def rough_positions(
 def carried_heights(network: Network, first: int, baselines: Baselines, globe: Globe, xy: Floats, z: Floats) -> Floats:
     """For a plane network: `z`, carried along the baselines from the given heights."""
     obs, rows = network.observations, baselines.rows_from(first)[:, 0]
-    rise, rows = (
-        _on_grid(baselines, globe, xy[obs.station[rows]], z[obs.station[rows]])[0][:, 2],
-        rows[baselines.enabled],
-    )
+    rise = _on_grid(baselines, globe, xy[obs.station[rows]], z[obs.station[rows]])[0][baselines.enabled, 2]
+    rows = rows[baselines.enabled]
     given = np.zeros(len(z), dtype=bool) if network.heights is None else np.isfinite(network.heights.z)
     control = given & np.isin(network.levels.role, (Role.FIXED, Role.WEIGHTED)) if given.any() else given
-    graph = Graph(len(z), obs.station[rows], obs.target[rows])
-    seed, total = graph.spread([np.flatnonzero(control)], rise[baselines.enabled], np.argsort(~given, kind="stable"))
-    carried = z[seed] + total
+    carried = carry_heights(obs.ends[rows], rise, z, control, given).total
     # Without any height, `z` is the level of the whole.
     return carried if given.any() else carried - (carried - z)[obs.station[rows]].mean()
 

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..monitor import Monitor
 from .fieldbook.sights import find_sights
 from .fieldbook.visits import setups_of_stated_sets
-from .heights.lifting import lifted
+from .heights.nodes import with_heights
 from .kinds import COORDINATES, Kinds
 from .model import Correlation, Network, Observation, Observations, Point, Role
 from .verticals import EARTH_RADIUS, REFRACTION, Heights
@@ -49,7 +49,7 @@ def build_network(
     network = network.with_observations(setup=setups_of_stated_sets(network.observations))
     if not obs.vertical.any():
         return network
-    return lifted(network, stated[:, :2], stated[:, 2], None, refraction, 1 / earth_radius)
+    return with_heights(network, stated[:, :2], stated[:, 2], None, refraction, 1 / earth_radius)
 
 
 def roles_of(point: Point) -> tuple[Role, Role]:
@@ -71,7 +71,7 @@ def network_from_columns(
 ) -> Network:
     """From one sequence for each field of `Observation` up to the backsight. Weighted control is appended.
 
-    If the rows observe heights, the network must then be `lifted`.
+    If the rows observe heights, the network must then pass through `with_heights`.
     """
     index: dict[str, int] = {}
     for point in points:

@@ -12,10 +12,10 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..monitor import Monitor
 from .approximate.in_space import approximate_in_space
+from .approximate.plane_form import in_the_plane
 from .approximate.rescue import sound_start
 from .approximate.robust import GROSS, robust_fit, slack
 from .approximate.search import approximate
-from .approximate.views import in_the_plane
 from .datum import Datum
 from .defects import Defect, find_defects
 from .diagnosis import determinacy
@@ -23,10 +23,10 @@ from .diagnosis.blunders import critical_w
 from .diagnosis.misreadings import name_second_setup, refuse_mirrored_positions, refuse_misread
 from .diagnosis.validation import coincident_rows, refuse_coincident
 from .equations import State, System, initial_state
-from .heights.lifting import read_with
+from .heights.nodes import read_with
 from .heights.pointings import with_their_angles
 from .heights.slips import Slip, find_slips, released
-from .heights.start import Settled, settled, slopes_without_heights
+from .heights.start import HeightDatum, slopes_without_heights, with_height_datum
 from .kinds import Kind
 from .model import Network, Options, Role
 from .solution import SUSPICIOUS_PIVOT, Solution, solve
@@ -106,10 +106,10 @@ class _Preparation:
                 return Prepared(self.rows, self.reasons, solution, parts, weak, ready, floating, self.slips or [])
             gross = self._rescue(system.network)
 
-    def _settled(self) -> Settled:
+    def _settled(self) -> HeightDatum:
         if not self.network.is_spatial:
-            return Settled(self.network, np.zeros(0, dtype=bool))
-        found = settled(self.network, self.rows, self.xy, self.doubtful)
+            return HeightDatum(self.network, np.zeros(0, dtype=bool))
+        found = with_height_datum(self.network, self.rows, self.xy, self.doubtful)
         self.network = self.network.with_levels(start=found.network.levels.start)
         return found
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, bearing, length, wrap
-from ..graphs import Graph
 from ..monitor import Monitor, Silent
 from .adjustment import adjust
+from .heights.carrying import carry_heights
 from .model import Network, Options
 from .result import Adjustment
 from .verticals import EARTH_RADIUS
@@ -85,8 +85,8 @@ def rough_heights(network: Network, height: float, trial: Adjustment | None = No
     if trial is not None and network.is_spatial:
         nodes = np.flatnonzero(trial.solution.system.levelled)[::-1]  # The marks come last, and so count.
         z[trial.network.levels.point[nodes]] = trial.solution.state.z[nodes]
-    nearest = Graph(count, obs.station, obs.target).spread([np.flatnonzero(np.isfinite(z))]).seed
-    return np.where(nearest < 0, height, z[nearest])
+    nearest = carry_heights(obs.ends, np.zeros(len(obs)), z, np.isfinite(z)).seed
+    return np.nan_to_num(z[nearest], nan=height)
 
 
 def reduced(model: Model, xy: Floats, z: Floats, height: float, options: Options, monitor: Monitor) -> Network:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Ints, sum_by
-from ..graphs import Graph
+from .heights.carrying import carry_heights
 from .model import Network, Role
 from .verticals import EARTH_RADIUS, REFRACTION
 
@@ -25,16 +25,14 @@ def horizontal_distance(
 def to_one_level(station: Ints, target: Ints, slope: Floats, zenith: Floats) -> Floats:
     """The factors that bring those distances to the mean height of their stations. A metre makes 0.16 ppm."""
     count, rise = int(max(station.max(), target.max())) + 1, slope * np.cos(zenith)
-    seed, z = Graph(count, station, target).spread([], rise, np.arange(count))
+    seed, z = carry_heights(np.column_stack([station, target]), rise, np.full(count, np.nan))
     stations = np.unique(station)
     level = sum_by(seed[stations], z[stations], count) / np.maximum(np.bincount(seed[stations], minlength=count), 1)
     return 1 - (z[station] + rise / 2 - level[seed[station]]) / EARTH_RADIUS
 
 
-def with_carried_heights(network: Network, rows: Ints, rise: Floats) -> Network:
-    """Rough heights for the reduction of a plane network. Those given for new points may be placeholders."""
-    heights, obs, rows, rise = network.levels, network.observations, rows[np.isfinite(rise)], rise[np.isfinite(rise)]
-    known = np.isfinite(heights.z)
-    rounds = [np.flatnonzero(known & (heights.role != Role.NEW)), np.flatnonzero(known)]
-    seed, total = Graph(len(known), obs.station[rows], obs.target[rows]).spread(rounds, rise)
-    return network.with_levels(start=np.where(seed < 0, np.nan, heights.z[seed] + total))
+def with_carried_heights(network: Network, rise: Floats) -> Network:
+    """Rough heights for the reduction of a plane network. `rise` is NaN for the rows that tell none."""
+    heights = network.levels
+    seed, z = carry_heights(network.observations.ends, rise, heights.z, heights.role != Role.NEW)
+    return network.with_levels(start=np.where(np.isnan(heights.z[seed]), np.nan, z))

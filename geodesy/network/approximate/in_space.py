@@ -10,8 +10,8 @@ from ...arrays import Floats, Ints
 from ...monitor import Monitor
 from ..heights.start import Start, are_comparable, start_heights
 from ..model import Network, Options
+from .plane_form import in_the_plane
 from .search import Approximation, approximate
-from .views import in_the_plane
 
 _MOST_ROUNDS = 50
 _SAME_SOLUTION, _CLEARLY_WORSE = 0.05, 5.0  # metres, and a ratio of misfits

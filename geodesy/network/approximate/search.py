@@ -12,9 +12,9 @@ from ..model import Network, Options, Role
 from .blocks import Block, build_block, fit_block
 from .growth import Growth
 from .links import Links
+from .plane_form import in_polar_form
 from .robust import robust_fit
 from .trials import cores_of, place_by_trials
-from .views import in_polar_form
 
 _MOST_TRIAL_CLUSTERS = 30
 

@@ -9,9 +9,9 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ...monitor import Monitor
 from ..model import Network, Options, Role
+from .plane_form import in_the_plane
 from .robust import robust_fit
 from .search import approximate
-from .views import in_the_plane
 
 _UNPLACED = 5.0  # Being unable to place points counts against a reading, or the worst would look the best.
 

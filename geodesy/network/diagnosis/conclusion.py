@@ -9,7 +9,7 @@ import numpy as np
 from ....messages.language import listing, tr
 from ...arrays import GON, SECOND, Floats, Ints, heading, length
 from ...monitor import Monitor
-from ..approximate.views import with_horizontal_lengths
+from ..approximate.plane_form import with_horizontal_lengths
 from ..heights.causes import line_causes
 from ..model import Network, Options, Role
 from ..result import Cause

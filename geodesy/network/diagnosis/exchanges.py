@@ -8,7 +8,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from ...arrays import GON, Floats, Ints, heading, length, wrap
-from ..approximate.views import with_horizontal_lengths
+from ..approximate.plane_form import with_horizontal_lengths
 from ..model import Network, Observations
 from .mistakes import Mistake, Sort, suspects_of
 from .screening import Screened

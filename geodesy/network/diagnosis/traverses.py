@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import to_complex
-from ..approximate.views import with_horizontal_lengths
+from ..approximate.plane_form import with_horizontal_lengths
 from ..model import Role
 from ..result import Adjustment
 

@@ -11,9 +11,9 @@ from ...arrays import Bools
 from ...monitor import Monitor
 from ..result import Adjustment
 from .book import Understanding
+from .check_shots import Repeats, measured_twice
 from .doubts import name_doubtful_points
 from .misnamed import misnamed_faces
-from .twice import Repeats, measured_twice
 
 _MOST_NAMED = 10
 

@@ -13,7 +13,7 @@ from ..diagnosis.conclusion import mended_network
 from ..model import Network, Options
 from ..preparation import Prepared
 from .slips import Slip, Sort, find_slips
-from .start import settled
+from .start import with_height_datum
 
 
 def reviewed_slips(
@@ -24,7 +24,7 @@ def reviewed_slips(
     rows[rows] = clean.used
     rows, spoilt = (some[: len(network.observations)] for some in (rows, prepared.rows & ~rows))
     if slips and (best.mistakes or spoilt.any() or clean.state.constant is not None or len(clean.system.scales)):
-        tied = settled(_corrected(network, prepared, best), rows, clean.state.xy).network
+        tied = with_height_datum(_corrected(network, prepared, best), rows, clean.state.xy).network
         slips = find_slips(tied, rows, clean.state.xy, options, monitor)
     return [slip for slip in slips if not _holds_a_blunder(slip, spoilt)]
 

@@ -25,7 +25,7 @@ from ..model import Network, Observations, Options, Role
 from ..solution import SUSPICIOUS_PIVOT, Solution, solve_linear
 from ..statistics import standardised
 from ..weights import accuracies_stated, sigmas
-from .lifting import lifted, loosened
+from .nodes import with_heights, with_own_nodes
 from .pointings import agreeing_pointings
 from .start import rises
 
@@ -66,7 +66,7 @@ def released(network: Network, slips: list[Slip]) -> Network:
         if slip.sort == Sort.TARGET:
             # It may concern only some readings of a pointing.
             pointing[slip.rows], loose[slip.rows, 1] = pointing.max() + 1, -1
-    return loosened(network.with_levels(role=role).with_verticals(pointing=pointing, loose=loose), *ends)
+    return with_own_nodes(network.with_levels(role=role).with_verticals(pointing=pointing, loose=loose), *ends)
 
 
 def find_slips(network: Network, rows: Bools, xy: Floats, options: Options, monitor: Monitor) -> list[Slip]:
@@ -143,7 +143,7 @@ class _AsLevelled:
         wider.start[axes], wider.role[fixed] = heights.start[obs.nodes[setups, 0]], Role.WEIGHTED
         self.xy, nodes = xy[wider.point], np.arange(len(wider.z))
         network = Network(("",) * len(nodes), self.xy, 0 * nodes, levelled, heights=replace(wider, point=nodes))
-        self.network = lifted(network, np.zeros((len(none), 2)), np.zeros(0), None, 0, 0)
+        self.network = with_heights(network, np.zeros((len(none), 2)), np.zeros(0), None, 0, 0)
         self._system: System | None = None
         level, rest = lines.sight[first] * np.sin(obs.value[first]), np.zeros(len(none) - len(first))
         # With their limits. One error in all target heights stands here only as the rival of the other two.

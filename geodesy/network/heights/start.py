@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, length, medians_by, sum_by
-from ...graphs import Graph
 from ..defects import height_parts
 from ..kinds import Kind
 from ..kinds.zenith import rise_of
 from ..model import Network, Role
 from ..slope import PLUMB
-from .lifting import read_with
+from .carrying import carry_heights
+from .nodes import read_with
 
 _FLAT = 0.05  # the gradient below which a slope distance tells no height
 
@@ -23,7 +23,7 @@ class Start(NamedTuple):
     frame: Ints  # heights with the same number can be compared; -1 for those that rest on a given one
 
 
-class Settled(NamedTuple):
+class HeightDatum(NamedTuple):
     network: Network  # with approximate heights, and one node fixed where no datum holds them
     floating: Bools  # the nodes whose heights therefore mean nothing
 
@@ -42,8 +42,7 @@ def rises(network: Network, xy: Floats) -> Floats:
 def start_heights(network: Network, xy: Floats, doubtful: Bools | None = None) -> Start:
     """Given heights of new points may be placeholders. Like `doubtful` rows, they count where nothing else reaches."""
     obs, heights, rise = network.observations, network.levels, rises(network, xy)
-    rows = np.flatnonzero(np.isfinite(rise))
-    if (sighted := rows[obs.is_zenith[rows]]).size:
+    if len(sighted := np.flatnonzero(np.isfinite(rise) & obs.is_zenith)):
         pointing = obs.heights.pointing[sighted]
         rise[sighted] = medians_by(pointing, rise[sighted], 0)[pointing]
     if doubtful is not None and doubtful.any():
@@ -55,12 +54,8 @@ def start_heights(network: Network, xy: Floats, doubtful: Bools | None = None) -
     known = np.isfinite(given)
     control = known & np.isin(heights.role, (Role.FIXED, Role.WEIGHTED))
     control[obs.station[obs.is_given_height]] = True
-    carries, named = heights.role == Role.DATUM, np.isin(np.arange(len(given)), obs.nodes[obs.vertical])
-    rest = [known & carries, known, carries, named]
-    singly = np.concatenate([np.flatnonzero(some) for some in rest])
-    seed, total = Graph(len(given), *obs.nodes[rows].T).spread([np.flatnonzero(control)], rise[rows], singly)
-    seed = np.where(seed < 0, np.arange(len(seed)), seed)
-    z = np.where(heights.role == Role.FIXED, given, np.nan_to_num(given[seed]) + total)
+    seed, z = carry_heights(obs.nodes, rise, given, control, heights.role == Role.DATUM)
+    z = np.where(heights.role == Role.FIXED, given, z)
     return Start(z, np.where(known[seed], -1, seed))
 
 
@@ -79,7 +74,7 @@ def slopes_without_heights(network: Network, xy: Floats) -> Bools:
     return slopes & ~(usable & told[obs.nodes].all(axis=1))
 
 
-def settled(network: Network, rows: Bools, xy: Floats, doubtful: Bools | None = None) -> Settled:
+def with_height_datum(network: Network, rows: Bools, xy: Floats, doubtful: Bools | None = None) -> HeightDatum:
     """For the use of these rows. Floating heights keep the level of an earlier start, or else get that of the site."""
     core, heights = network.restricted(rows), network.levels
     obs, count = core.observations, len(heights.z)
@@ -99,7 +94,7 @@ def settled(network: Network, rows: Bools, xy: Floats, doubtful: Bools | None = 
     z[~used & np.isnan(heights.z)] = np.nan
     role = np.where(floating & (part == np.arange(count)), Role.FIXED, heights.role)
     network = network.with_levels(start=z, role=role)
-    return Settled(network if heights.on_grid else _true_to_scale_at(network, level), floating)
+    return HeightDatum(network if heights.on_grid else _true_to_scale_at(network, level), floating)
 
 
 def _true_to_scale_at(network: Network, level: float) -> Network:

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Bools, Ints
 from ..kinds import Kind
 from ..model import Network, Observations
-from .lifting import loosened
+from .nodes import with_own_nodes
 
 
 def with_tripods(network: Network, rows: Bools) -> Network:
@@ -26,7 +26,7 @@ def with_tripods(network: Network, rows: Bools) -> Network:
         leaders.append(tied[first[counts > 1]])
     if not any(map(len, leaders)):
         return network
-    wider = loosened(network, *shared)
+    wider = with_own_nodes(network, *shared)
     wider.levels.start[len(network.levels.z) :] = network.levels.start[wider.levels.point[len(network.levels.z) :]]
     return replace(wider, observations=_with_ties(wider.observations, *leaders))
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ....messages.language import tr
 from ...arrays import Floats, bearing
 from .angular import Angular
 from .base import Equation, GridComparison, Sights, bearing_gradient
@@ -16,10 +15,7 @@ if TYPE_CHECKING:
 class Angle(Angular):
     word = "angle"
     has_backsight = True
-
-    @property
-    def label(self) -> str:
-        return tr("angle")
+    phrase_code = "kind-angle"
 
     def equation(self, sights: Sights) -> Equation:
         fore, back = bearing_gradient(sights.line), bearing_gradient(sights.back_line)

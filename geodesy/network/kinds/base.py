@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ....messages.phrases import Phrase
 from ...arrays import Floats, length
 
 if TYPE_CHECKING:
@@ -75,6 +76,8 @@ GridComparison = Callable[[np.ndarray], tuple[Floats, Floats]]
 
 class Declaration:
     word: str  # in tables and layers
+    phrase_code: str  # of its name in messages
+    component_code = ""  # likewise, of a variance component that it shares with other kinds
     angular = False  # its unit is the radian; else the metre
     measured = True  # it ties a station to a target; else it concerns one point
     has_backsight = False
@@ -96,12 +99,12 @@ class Declaration:
 
     @property
     def label(self) -> str:
-        raise NotImplementedError
+        return str(Phrase(self.phrase_code))
 
     @property
     def component(self) -> str:
         """Kinds with the same name here share a variance component."""
-        return self.label
+        return str(Phrase(self.component_code or self.phrase_code))
 
     def equation(self, sights: Sights) -> Equation:
         raise NotImplementedError

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....messages.language import tr
 from ...arrays import Floats
 from .base import Declaration, Equation, Lengths, Shared, Sights
 
@@ -20,10 +19,7 @@ class Baseline(Declaration):
     needs_line = False
     is_baseline = True
     axis: int
-
-    @property
-    def component(self) -> str:
-        return tr("baseline")
+    component_code = "component-baseline"
 
     def equation(self, sights: Sights) -> Equation:
         part, stretch = sights.line[:, self.axis], 1 + sights.shared
@@ -40,19 +36,13 @@ class Baseline(Declaration):
 class DeltaEast(Baseline):
     word, mirror_word, axis = "delta_east", "delta_north", 0
     shared = Shared.SCALE
-
-    @property
-    def label(self) -> str:
-        return tr("baseline's east part")
+    phrase_code = "kind-baseline-east-part"
 
 
 class DeltaNorth(Baseline):
     word, mirror_word, axis = "delta_north", "delta_east", 1
     shared = Shared.SCALE
-
-    @property
-    def label(self) -> str:
-        return tr("baseline's north part")
+    phrase_code = "kind-baseline-north-part"
 
 
 class DeltaUp(Baseline):
@@ -60,10 +50,7 @@ class DeltaUp(Baseline):
     planar = False
     vertical = True
     is_rise = True
-
-    @property
-    def label(self) -> str:
-        return tr("baseline's height part")
+    phrase_code = "kind-baseline-height-part"
 
     def equation(self, sights: Sights) -> Equation:
         reach = np.fmax(sights.length, 1.0)

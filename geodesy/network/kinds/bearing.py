@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ....messages.language import tr
 from ...arrays import bearing
 from .angular import Angular
 from .base import Equation, Sights, bearing_gradient
@@ -12,10 +11,7 @@ class Bearing(Angular):
     word = "bearing"
     is_ray = True
     from_north = True
-
-    @property
-    def label(self) -> str:
-        return tr("bearing")
+    phrase_code = "kind-bearing"
 
     def equation(self, sights: Sights) -> Equation:
         gradient = bearing_gradient(sights.line)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....messages.language import tr
 from ...arrays import Floats, length
 from .base import SHORTEST_SIGHT, Equation, Sights
 from .taped import Taped
@@ -34,15 +33,9 @@ class Chainage(Taped):
 class Along(Chainage):
     word, is_across = "along", False
     is_chainage = True
-
-    @property
-    def label(self) -> str:
-        return tr("chainage")
+    phrase_code = "kind-chainage"
 
 
 class Offset(Chainage):
     word, is_across = "offset", True
-
-    @property
-    def label(self) -> str:
-        return tr("offset")
+    phrase_code = "kind-offset"

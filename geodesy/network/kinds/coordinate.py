@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....messages.language import tr
 from ...arrays import Floats
 from .base import Declaration, Equation, Sights
 
@@ -13,10 +12,7 @@ class Coordinate(Declaration):
     measured = False
     needs_line = False
     axis: int
-
-    @property
-    def component(self) -> str:
-        return tr("weighted")
+    component_code = "component-weighted"
 
     def equation(self, sights: Sights) -> Equation:
         return Equation(sights.station[:, self.axis], np.eye(2)[self.axis])
@@ -27,28 +23,19 @@ class Coordinate(Declaration):
 
 class East(Coordinate):
     word, mirror_word, axis = "east", "north", 0
-
-    @property
-    def label(self) -> str:
-        return tr("easting")
+    phrase_code = "kind-easting"
 
 
 class North(Coordinate):
     word, mirror_word, axis = "north", "east", 1
-
-    @property
-    def label(self) -> str:
-        return tr("northing")
+    phrase_code = "kind-northing"
 
 
 class Height(Coordinate):
     word, axis = "height", 2
     planar = False
     vertical = True
-
-    @property
-    def label(self) -> str:
-        return tr("height")
+    phrase_code = "kind-height"
 
     def equation(self, sights: Sights) -> Equation:
         return Equation(sights.space.foot, np.zeros(2), foot=1.0, reach=np.ones(len(sights.length)))

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....messages.language import tr
 from ...arrays import Floats, bearing, wrap
 from .angular import Angular
 from .base import Equation, GridComparison, Shared, Sights, bearing_gradient
@@ -19,10 +18,7 @@ class Direction(Angular):
     word = "direction"
     shared = Shared.ORIENTATION
     is_ray = True
-
-    @property
-    def label(self) -> str:
-        return tr("direction")
+    phrase_code = "kind-direction"
 
     def equation(self, sights: Sights) -> Equation:
         gradient = bearing_gradient(sights.line)

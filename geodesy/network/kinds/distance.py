@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ....messages.language import tr
 from .base import Equation, Sights
 from .taped import Taped
 
@@ -11,10 +10,7 @@ class Distance(Taped):
     word = "distance"
     is_side = True
     is_length = True
-
-    @property
-    def label(self) -> str:
-        return tr("distance")
+    phrase_code = "kind-distance"
 
     def equation(self, sights: Sights) -> Equation:
         stretch = 1 + sights.shared

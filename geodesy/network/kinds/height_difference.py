@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....messages.language import tr
 from ...arrays import Floats
 from .base import Declaration, Equation, Lengths, Sights
 
@@ -28,10 +27,7 @@ class HeightDifference(Declaration):
     is_rise = True
     is_levelled = True
     needs_line = False
-
-    @property
-    def label(self) -> str:
-        return tr("height difference")
+    phrase_code = "kind-height-difference"
 
     def equation(self, sights: Sights) -> Equation:
         reach = np.maximum(np.nan_to_num(sights.space.length, nan=KILOMETRE), _SHORTEST_LINE)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....messages.language import tr
 from .base import Equation, GridComparison, Sights
 from .sight import chord_of
 from .taped import Taped
@@ -21,10 +20,7 @@ class Slope(Taped):
     vertical = True
     is_sighted = True
     needs_line = False
-
-    @property
-    def label(self) -> str:
-        return tr("slope distance")
+    phrase_code = "kind-slope-distance"
 
     def equation(self, sights: Sights) -> Equation:
         chord, stretch = chord_of(sights), 1 + sights.shared

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....messages.language import tr
 from ...arrays import Floats
 from .base import Declaration, Equation, Lengths, Sights
 
@@ -20,10 +19,7 @@ class Tripod(Declaration):
     vertical = True
     is_tripod = True
     needs_line = False
-
-    @property
-    def component(self) -> str:
-        return tr("instrument and target heights")
+    component_code = "component-instrument-and-target-heights"
 
     def equation(self, sights: Sights) -> Equation:
         rise = sights.space.head - sights.space.foot
@@ -43,20 +39,14 @@ class InstrumentHeight(Tripod):
     """From the station's mark to the loose end."""
 
     word = "instrument_height"
-
-    @property
-    def label(self) -> str:
-        return tr("instrument height")
+    phrase_code = "kind-instrument-height"
 
 
 class TargetHeight(Tripod):
     """From the loose end to the target's mark, so that it has the station and the target of its sights."""
 
     word = "target_height"
-
-    @property
-    def label(self) -> str:
-        return tr("target height")
+    phrase_code = "kind-target-height"
 
     def equation(self, sights: Sights) -> Equation:
         upwards = super().equation(sights)

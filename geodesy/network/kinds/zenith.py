@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....messages.language import tr
 from ...arrays import Floats
 from .angular import direction_sigma
 from .base import Declaration, Equation, Lengths, Sights
@@ -34,10 +33,7 @@ class Zenith(Declaration):
     vertical = True
     is_sighted = True
     needs_line = False
-
-    @property
-    def label(self) -> str:
-        return tr("zenith angle")
+    phrase_code = "kind-zenith-angle"
 
     def equation(self, sights: Sights) -> Equation:
         chord, space = chord_of(sights), sights.space

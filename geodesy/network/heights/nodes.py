@@ -12,7 +12,7 @@ from ..model import Network, Role
 from ..verticals import Verticals
 
 
-def lifted(
+def with_heights(
     network: Network, above: Floats, length: Floats, setup: Ints | None, refraction: float, curvature: float
 ) -> Network:
     """The arrays are for the first rows, and `above` is NaN where it is blank.
@@ -49,7 +49,7 @@ def lifted(
         refraction=np.full(count, float(refraction)),
     )
     blank = whole(np.isnan(stated), False)
-    return loosened(replace(network, observations=replace(obs, verticals=verticals)), blank[:, 0], blank[:, 1])
+    return with_own_nodes(replace(network, observations=replace(obs, verticals=verticals)), blank[:, 0], blank[:, 1])
 
 
 def _filled(values: Floats, group: Ints, where: Bools) -> Floats:
@@ -62,7 +62,7 @@ def _filled(values: Floats, group: Ints, where: Bools) -> Floats:
     return np.where(~known & where, usual[group], values)
 
 
-def loosened(network: Network, at_station: Bools, at_target: Bools) -> Network:
+def with_own_nodes(network: Network, at_station: Bools, at_target: Bools) -> Network:
     """These rows get a node for each set-up, or for each pointing, in place of the mark's."""
     obs, heights = network.observations, network.levels
     loose = obs.heights.loose.copy()

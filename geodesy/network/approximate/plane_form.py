@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats, Ints, medians_by, numbered_rows
-from ..heights.lifting import read_with
+from ..heights.nodes import read_with
 from ..kinds import Kind
 from ..model import Network, Observations
 from ..slope import horizontal_distance
