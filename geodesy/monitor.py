@@ -66,7 +66,7 @@ class Monitor:
             for table, headers in self.unknown_headers.items()
             if not all(header in str(error) for header in headers)
         ]
-        return "\n".join([str(error), *self.doubts, *unknown])
+        return "\n".join([str(error), *(text for text in (*self.doubts, *unknown) if text not in str(error))])
 
     def progress(self, fraction: float) -> None:
         """The run as a whole is this far, from 0 to 1."""

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from . import network_input as network
+from ..workflows import adjust_survey
+from .network_input import given_settings
 from .network_output import write_adjustment
 from .run import Run
 
 
 def compute(run: Run) -> dict[str, object]:
-    survey = network.read_survey(run)
-    return write_adjustment(run, survey, network.adjust_survey(run, survey, run.number("HEIGHT")))
+    observations, points, vectors = map(run.input, ("OBSERVATIONS", "POINTS", "VECTORS"))
+    outcome = adjust_survey(
+        observations, points, vectors=vectors, monitor=run, converter=run.converter, **given_settings(run)
+    )
+    return write_adjustment(run, outcome)

@@ -6,6 +6,7 @@ from ..geodesy.network.classic.error_figure import error_figure
 from ..geodesy.network.fieldbook.doubts import name_doubtful_points
 from ..layers.network import figures as layers
 from ..reports.network.error_figure import error_figure_report
+from ..workflows.survey.job import adjusted
 from . import network_input as network
 from .run import Run
 
@@ -13,7 +14,7 @@ from .run import Run
 def compute(run: Run) -> dict[str, object]:
     survey = network.read_survey(run, in_the_plane=True)
     point = network.chosen_point(run, survey)
-    result = network.adjust_survey(run, survey, run.number("HEIGHT"))
+    result = adjusted(survey, network.settings_of(run), run)
     if survey.field_book is not None:
         name_doubtful_points(survey.field_book, result, run)
     figure = error_figure(result, point)

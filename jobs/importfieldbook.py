@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
+from ..formats.decoding import ENCODINGS
 from ..formats.instruments.as_tables import angle_unit_of, observation_columns
 from ..formats.instruments.records import Fate
 from ..formats.instruments.stored_points import settle_points
 from ..geodesy.choices import AngleUnit
-from ..geodesy.errors import InputError
 from ..layers.network import field_book as layers
-from ..messages.language import tr
 from ..reports.network.instrument_file import import_report
-from ..workflows.crs import frame_of, is_geographic
-from .instrument_input import read_and_tell
+from ..workflows.crs import plane_of
+from ..workflows.survey.instrument_input import read_and_tell
 from .run import Run
 
 
 def compute(run: Run) -> dict[str, object]:
-    frame = frame_of(run.wkt("CRS"))
-    if is_geographic(frame.wkt):
-        raise InputError(tr("{crs} is no map projection.", crs=frame.name))
-    file = read_and_tell(run, run.path("INPUT"))
+    frame = plane_of(run.wkt("CRS"))
+    file = read_and_tell(run.path("INPUT"), ENCODINGS[run.choice("ENCODING")], run)
     run.progress(0.2)
     points, unit = settle_points(file, run), angle_unit_of(file, AngleUnit(run.choice("ANGLE_UNIT")))
     run.write_text("REPORT", lambda: import_report(file, points, frame, unit, run))

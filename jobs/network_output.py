@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from ..formats.network.gama_writer import gama_input
-from ..formats.network.survey import Survey
-from ..geodesy.network import Adjustment, relative_precision
-from ..geodesy.network.fieldbook.checks import check_book
+from ..geodesy.network import relative_precision
 from ..layers.findings import findings_layer
 from ..layers.network import adjustment as layers
 from ..layers.network.baselines import baseline_lines
 from ..reports.network.adjustment import adjustment_report
 from ..reports.network.sketch import ellipse_enlargement, shift_enlargement
+from ..workflows.survey.job import AdjustedSurvey
 from .network_input import chosen_pairs
 from .run import Run
 
 
-def write_adjustment(run: Run, survey: Survey, result: Adjustment) -> dict[str, object]:
+def write_adjustment(run: Run, outcome: AdjustedSurvey) -> dict[str, object]:
+    survey, result, checks = outcome.survey, outcome.adjustment, outcome.checks
     pairs = chosen_pairs(run, result.network)
     relative, factor = relative_precision(result, pairs), run.positive("ENLARGE")
-    checks = None
-    if survey.field_book is not None and not result.planned:
-        checks = check_book(survey.field_book, result, run.positive("POINT_TOLERANCE", 0.001), run)
     run.progress(0.6)
     ellipse_factor = factor or ellipse_enlargement(result)
     run.write_text("GAMA", lambda: gama_input(survey, result, run))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..geodesy.network import plan
+from ..workflows.survey.job import judged
 from . import network_input as network
 from .network_output import write_adjustment
 from .run import Run
@@ -10,4 +11,5 @@ from .run import Run
 
 def compute(run: Run) -> dict[str, object]:
     survey = network.read_survey(run, planned=True)
-    return write_adjustment(run, survey, plan(survey.network, survey.options, run))
+    result = plan(survey.network, survey.options, run)
+    return write_adjustment(run, judged(survey, result, network.settings_of(run), run))

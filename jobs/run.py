@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
+from typing import NamedTuple
 
 from qgis.core import (
     QgsMapLayer,
@@ -41,9 +42,22 @@ from ..layers.writing.staging import Staging
 from ..messages.language import listing, tr
 from ..reports.filing import Filing
 from ..workflows.locating import Locator
-from ..workflows.tables import prepared
+from ..workflows.tables import Source, prepared
 from .filing import build_report, find_verdict
 from .writing import LayerWriter, finish_on_load, given_name, is_appending
+
+
+class _Input(NamedTuple):
+    """A parameter as a `Source`."""
+
+    run: Run
+    name: str
+
+    def whole_file(self) -> Path | None:
+        return self.run.whole_file(self.name)
+
+    def table(self, needs: Sequence[str], positions: bool = False) -> Table:
+        return self.run.table(self.name, needs, positions)
 
 
 class Run(Monitor):
@@ -270,6 +284,9 @@ class Run(Monitor):
             return False
         layer = QgsProcessingUtils.mapLayerFromString(str(self.plain(name)), self.context)
         return layer is None or not layer.isSpatial()
+
+    def input(self, name: str) -> Source | None:
+        return _Input(self, name) if self.given(name) else None
 
     def table(self, name: str, needs: Sequence[str], positions: bool = False) -> Table:
         overrides = [

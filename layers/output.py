@@ -11,6 +11,7 @@ import numpy as np
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsVectorLayer, QgsWkbTypes
 
 from ..formats.tables.table import Column
+from ..messages.language import tr
 from .compat import new_field
 
 POINT, LINE, POLYGON = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.Polygon
@@ -94,6 +95,31 @@ def _is_plain(column: Attribute) -> bool:
     return all(kind in (str, int, float) and new_field("", kind).type() == column.field.type() for kind in kinds)
 
 
+def instrument_aliases() -> dict[str, str]:
+    """For the columns that an instrument's file is read into."""
+    return {
+        "station": tr("Station"),
+        "target": tr("Target"),
+        "setup": tr("Set-up"),
+        "set": tr("Set"),
+        "face": tr("Face"),
+        "direction": tr("Direction"),
+        "zenith": tr("Zenith angle"),
+        "slope": tr("Slope distance [m]"),
+        "hd": tr("Horizontal distance [m]"),
+        "instr_h": tr("Instrument height [m]"),
+        "target_h": tr("Target height [m]"),
+        "line": tr("Line in the file"),
+        "enabled": tr("Enabled"),
+        "angle_unit": tr("Angle unit"),
+        "dist_unit": tr("Distance unit"),
+        "id": tr("Point"),
+        "role": tr("Role"),
+        "east": tr("East"),
+        "north": tr("North"),
+    }
+
+
 def with_input_columns(
     own: list[Attribute], columns: Sequence[Column], signature: Sequence[str] = ()
 ) -> list[Attribute]:
@@ -115,7 +141,10 @@ def with_input_columns(
             name = f"{column.header[: _NAME_LENGTH - 1 - len(str(number))]}_{number}"
         taken.add(name.casefold())
         wanted.add(name.casefold())
-        field = new_field(name, str) if column.template is None else QgsField(column.template)
+        if isinstance(column.template, type):
+            field = attribute(name, instrument_aliases().get(column.header, ""), (), column.template).field
+        else:
+            field = new_field(name, str) if column.template is None else QgsField(column.template)
         field.setName(name)
         result.append(Attribute(field, [*column.cells, *repeat(None, count - len(column.cells))]))
     return result

@@ -8,10 +8,12 @@ import re
 import numpy as np
 
 from ..formats.frame import Frame, are_axes
+from ..geodesy.arguments import bad_argument
 from ..geodesy.arrays import Floats
 from ..geodesy.errors import refusal
 from ..geodesy.network.baselines import Globe
 from ..geodesy.network.reduction import Geodesics, Grid
+from ..messages.phrases import phrase
 from . import projection
 from .projection import crs_facts, standard_wkt
 
@@ -30,6 +32,15 @@ def wkt_from_text(text: str) -> str:
         return text if standard_wkt(text) else ""
     # PROJ would take any other word for the CRS with the most similar name.
     return standard_wkt(text) if re.match(r"\s*(\+|\w+:)", text) else ""
+
+
+def wkt_of_argument(name: str, value: object) -> str:
+    """Also from a `pyproj.CRS`, or the number of an EPSG code. Empty for none."""
+    if value is None or (isinstance(value, str) and not value):
+        return ""
+    if not (wkt := wkt_from_text(f"EPSG:{value}" if isinstance(value, int) else str(value))):
+        raise bad_argument(name, value, phrase("a-crs"))
+    return wkt
 
 
 def is_geographic(wkt: str) -> bool:

@@ -25,8 +25,6 @@ from .survey import Notation, Survey
 from .turning_points import with_own_turning_points
 from .vectors import Vectors
 
-DISTANCE_UNITS = (None, "m", "ft")  # as the parameter DISTANCE_UNIT lists them
-
 
 def survey_from_tables(
     points: PlacedTable, observations: Table | None, reading: Reading, monitor: Monitor, vectors: Vectors | None = None

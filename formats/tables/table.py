@@ -36,7 +36,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 class Column:
     header: str
     cells: Sequence[object]  # None where empty
-    template: object = None  # the field it came from, so that its type survives
+    template: object = None  # so that its type survives: the field it came from, or the type of an instrument's cells
     offered: str = ""  # the name under which the dialog offers it, where that is not its header
     place: int = -1  # in the lines of a file, from 0
     stated_unit: str = ""  # where the table states it elsewhere than in the header

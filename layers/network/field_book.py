@@ -11,32 +11,12 @@ from ...formats.frame import Frame
 from ...formats.instruments.as_tables import WHOLE_NUMBERS, Columns, point_columns
 from ...formats.instruments.stored_points import ListedPoint
 from ...messages.language import tr
-from ..output import NO_GEOMETRY, POINT, Attribute, OutputLayer, attribute, layer_of
+from ..output import NO_GEOMETRY, POINT, Attribute, OutputLayer, attribute, instrument_aliases, layer_of
 from .adjustment import point_style
 
 
 def attributes_of(columns: Columns) -> list[Attribute]:
-    aliases = {
-        "station": tr("Station"),
-        "target": tr("Target"),
-        "setup": tr("Set-up"),
-        "set": tr("Set"),
-        "face": tr("Face"),
-        "direction": tr("Direction"),
-        "zenith": tr("Zenith angle"),
-        "slope": tr("Slope distance [m]"),
-        "hd": tr("Horizontal distance [m]"),
-        "instr_h": tr("Instrument height [m]"),
-        "target_h": tr("Target height [m]"),
-        "line": tr("Line in the file"),
-        "enabled": tr("Enabled"),
-        "angle_unit": tr("Angle unit"),
-        "dist_unit": tr("Distance unit"),
-        "id": tr("Point"),
-        "role": tr("Role"),
-        "east": tr("East"),
-        "north": tr("North"),
-    }
+    aliases = instrument_aliases()
     return [
         attribute(name, aliases.get(name, ""), cells, int if name in WHOLE_NUMBERS else None)
         for name, cells in columns.items()

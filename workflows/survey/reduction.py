@@ -6,21 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..formats.network.survey import Survey
-from ..geodesy.arrays import Floats
-from ..geodesy.errors import InputError
-from ..geodesy.network import Adjustment, Network
-from ..geodesy.network.approximate.plane_form import in_the_plane
-from ..geodesy.network.baselines import carried_heights, rough_positions, with_baselines, with_one_scale
-from ..geodesy.network.reduction import grid_corrections, on_grid, reduced, rough_heights
-from ..messages.language import tr
-from ..workflows.crs import globe_of, grid_of, has_projection
-from .run import Run
+from ...formats.network.builder import Reading
+from ...formats.network.survey import Survey
+from ...geodesy.arrays import Floats
+from ...geodesy.errors import InputError
+from ...geodesy.monitor import Monitor
+from ...geodesy.network import Adjustment, Network
+from ...geodesy.network.approximate.plane_form import in_the_plane
+from ...geodesy.network.baselines import carried_heights, rough_positions, with_baselines, with_one_scale
+from ...geodesy.network.reduction import grid_corrections, on_grid, reduced, rough_heights
+from ...messages.language import tr
+from ..crs import Converter, globe_of, grid_of, has_projection
 
 
-def reduced_survey(run: Run, survey: Survey, planned: bool) -> Survey:
-    network, frame, height = survey.network, survey.frame, run.number("HEIGHT")
-    reduces, baselines = run.switch("REDUCE") and not planned, survey.vectors and survey.vectors.baselines
+def reduced_survey(survey: Survey, reading: Reading, height: float, converter: Converter, monitor: Monitor) -> Survey:
+    """`height` is that above the ellipsoid, for points that have none."""
+    network, frame, reduces, planned = survey.network, survey.frame, reading.reduces, reading.planned
+    baselines = survey.vectors and survey.vectors.baselines
     if not reduces and not baselines:
         return survey
     if not has_projection(frame) or not network.positioned.any():
@@ -31,7 +33,7 @@ def reduced_survey(run: Run, survey: Survey, planned: bool) -> Survey:
         )
     has_heights = network.heights is not None and bool(np.isfinite(network.heights.z).any())
     network = network if network.heights is None else network.with_levels(site=height)
-    grid, globe, first = grid_of(frame), globe_of(frame, run.converter), survey.measured.stop
+    grid, globe, first = grid_of(frame), globe_of(frame, converter), survey.measured.stop
 
     def model(xy: Floats, z: Floats) -> Network:
         own = on_grid(network, xy, z, grid, height) if reduces else network
@@ -47,22 +49,22 @@ def reduced_survey(run: Run, survey: Survey, planned: bool) -> Survey:
     if baselines:
         xy, z = rough_positions(network, first, baselines, globe, z)
         if not has_heights and not height:
-            network = _at_an_unknown_level(run, network)
+            network = _at_an_unknown_level(network, monitor)
     words = (
         tr("from the points' heights, taken as ellipsoidal")
         if has_heights
         else tr("from {height:g} m above the ellipsoid", height=height)
     )
     if has_heights and height:
-        run.warn(tr("The points have heights, so the height of {height:g} m was not used.", height=height))
-    return replace(survey, network=reduced(model, xy, z, height, survey.options, run), reduction=words * reduces)
+        monitor.warn(tr("The points have heights, so the height of {height:g} m was not used.", height=height))
+    return replace(survey, network=reduced(model, xy, z, height, survey.options, monitor), reduction=words * reduces)
 
 
-def _at_an_unknown_level(run: Run, network: Network) -> Network:
+def _at_an_unknown_level(network: Network, monitor: Monitor) -> Network:
     if (scaled := with_one_scale(network, "GNSS")) is not None:
-        run.note(tr("No height is known, so the baselines got an unknown scale, which the control determines."))
+        monitor.note(tr("No height is known, so the baselines got an unknown scale, which the control determines."))
     elif not network.observations.scaled[network.observations.is_baseline].any():
-        run.warn(
+        monitor.warn(
             tr(
                 "No height is known, so the baselines were taken at height 0. Each 6 m above that make 1 ppm: give a "
                 "point a height, or set the ellipsoidal height of the survey."
@@ -71,7 +73,7 @@ def _at_an_unknown_level(run: Run, network: Network) -> Network:
     return scaled or network
 
 
-def warn_if_not_reduced(run: Run, survey: Survey, result: Adjustment, height: float) -> None:
+def warn_if_not_reduced(survey: Survey, result: Adjustment, height: float, monitor: Monitor) -> None:
     if not has_projection(survey.frame):
         return
     obs = result.network.observations
@@ -81,7 +83,7 @@ def warn_if_not_reduced(run: Run, survey: Survey, result: Adjustment, height: fl
     level = float(np.nanmean(result.z)) if np.isfinite(result.z).any() and not height else height
     corrections = grid_corrections(sample, result.xy, grid_of(survey.frame), level)
     if (size := float(np.abs(corrections / result.residuals.sigma[rows][kept]).max(initial=0))) > 1:
-        run.warn(
+        monitor.warn(
             tr(
                 "The observations were not reduced to the grid of {crs}. If they are ground values, that matters: "
                 "the reduction is up to {size:.1f} times their sigma.",

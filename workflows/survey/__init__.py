@@ -1,0 +1,1 @@
+"""A survey from its files to the verdict on its adjustment."""

@@ -1,0 +1,82 @@
+"""Adjusts a survey, from its files to the verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ...formats.decoding import ENCODINGS
+from ...formats.network.survey import Survey
+from ...geodesy.arguments import check_type
+from ...geodesy.errors import InputError, refusal
+from ...geodesy.findings import Finding, Verdict, by_importance, verdict_of
+from ...geodesy.monitor import Monitor
+from ...geodesy.network import Adjustment, adjust
+from ...geodesy.network.fieldbook.checks import BookChecks, check_book
+from ..crs import Converter
+from ..tables import Input, source_of
+from .reading import Sources, read_survey
+from .reduction import warn_if_not_reduced
+from .settings import Settings, in_metres
+
+
+@dataclass(frozen=True)
+class AdjustedSurvey:
+    """What `adjust_survey` returns. Coordinates are (east, north) in metres, whatever the axes and unit of the CRS."""
+
+    verdict: Verdict
+    findings: tuple[Finding, ...] = field(repr=False)  # the most important first
+    adjustment: Adjustment = field(repr=False)
+    survey: Survey = field(repr=False)
+    checks: BookChecks | None = field(repr=False)
+
+
+def adjust_survey(
+    observations: Input | None,
+    points: Input | None = None,
+    *,
+    vectors: Input | None = None,
+    columns: Mapping[str, Mapping[str, str]] | None = None,
+    monitor: Monitor | None = None,
+    converter: Converter | None = None,
+    **settings: object,
+) -> AdjustedSurvey:
+    """Reads and adjusts a survey as the algorithm `adjustnetwork` does. Raises `InputError`.
+
+    `observations`, `points` and `vectors` (GNSS baselines) are paths of instrument files or text tables. Without
+    points the network is free. `columns` picks columns by their headers, such as `{"points": {"id": "Mark"}}`.
+    The `settings` are the algorithm's parameters in lower case and in its units: sigmas and tolerances in mm, those of
+    angles in mgon or seconds. `Settings` lists them.
+
+        result = adjust_survey("day.gsi", "points.csv", crs="EPSG:25832", reduce=True, distance_sigma=2)
+    """
+    chosen, monitor, columns = Settings.checked(settings), monitor or Monitor(), columns or {}
+    check_type("monitor", monitor, Monitor)
+    check_type("columns", columns, Mapping)
+    given = {"observations": observations, "points": points, "vectors": vectors}
+    if unknown := sorted(columns.keys() - given.keys()):
+        raise refusal("unknown-setting", name=unknown[0], known=list(given))
+    encoding = ENCODINGS[chosen.encoding]
+    sources = Sources(
+        *(source_of(name, each, monitor, encoding, columns.get(name, {})) for name, each in given.items())
+    )
+    try:
+        survey = read_survey(sources, chosen, monitor, converter or Converter())
+        return judged(survey, adjusted(survey, chosen, monitor), chosen, monitor)
+    except InputError as error:
+        raise InputError(monitor.explained(error)) from None
+
+
+def adjusted(survey: Survey, settings: Settings, monitor: Monitor) -> Adjustment:
+    result = adjust(survey.network, survey.options, monitor, survey.frame.position_text)
+    if not survey.reduction:
+        warn_if_not_reduced(survey, result, settings.height, monitor)
+    return result
+
+
+def judged(survey: Survey, result: Adjustment, settings: Settings, monitor: Monitor) -> AdjustedSurvey:
+    checks = None
+    if survey.field_book is not None and not result.planned:
+        checks = check_book(survey.field_book, result, in_metres(settings.point_tolerance), monitor)
+    findings = tuple(by_importance(monitor.findings))
+    return AdjustedSurvey(verdict_of(findings), findings, result, survey, checks)
