@@ -44,6 +44,19 @@ def from_complex(z: Complexes) -> Floats:
     return np.stack([z.imag, z.real], axis=-1)
 
 
+def places_of(xy: Floats) -> Complexes:
+    """east + i·north, as on a sheet: the conjugate is the sheet flipped top to bottom."""
+    return xy[..., 0] + 1j * xy[..., 1]
+
+
+def xy_of(places: Complexes) -> Floats:
+    return np.stack([places.real, places.imag], axis=-1)
+
+
+def complex_sums(group: Ints, values: Complexes | Floats, count: int = 0) -> Complexes:
+    return sum_by(group, values.real, count) + 1j * sum_by(group, values.imag, count)
+
+
 def sum_by(group: Ints, values: Floats | Bools, count: int) -> Floats:
     return np.bincount(group, values, minlength=count).astype(float, copy=False)
 

@@ -63,12 +63,12 @@ def _write(run: Run, mosaic: Mosaic, destination: Path, path: Path, scratch: Pat
         join_as_tiff(parts, path, joining)
         return
     names = file_names([sheet.name for sheet in mosaic.sheets])
-    finals = [destination.with_name(f"{destination.stem}_{name}").with_suffix(".tif") for name in names]
-    _spare_scans(mosaic.sheets, finals)
-    parts = [run.staging.file(final).path for final in finals]
+    refined = [destination.with_name(f"{destination.stem}_{name}").with_suffix(".tif") for name in names]
+    _spare_scans(mosaic.sheets, refined)
+    parts = [run.staging.file(final).path for final in refined]
     mosaic.write_sheets(parts, scratch, warping)
-    join_as_vrt(parts, [final.name for final in finals], path, joining)
-    run.note(tr("Keep the VRT together with its sheets: {names}.", names=listing((final.name for final in finals), 3)))
+    join_as_vrt(parts, [final.name for final in refined], path, joining)
+    run.note(tr("Keep the VRT together with its sheets: {names}.", names=listing((final.name for final in refined), 3)))
 
 
 def _spare_scans(sheets: Sequence[BlockSheet], outputs: list[Path]) -> None:

@@ -22,15 +22,15 @@ from ..geodesy.sheet.distortion import (
     MOST_IN_SURFACE,
     Distortion,
     Errors,
+    Observed,
     Trial,
-    Witnesses,
 )
 from ..geodesy.sheet.fit import FitOptions, false_points
 from ..layers.sheet.cells import Cells, area_on_ground, ground_scale
 from ..layers.sheet.distortion import Display, distortion_cells, distortion_isolines
 from ..layers.sheet.frames import frame_on_sheet
 from ..messages.language import listing, tr
-from ..reports.sheet.distortion import Findings, Isoline, distortion_report
+from ..reports.sheet.distortion import DistortionMap, Isoline, distortion_report
 from ..reports.sheet.themes import Theme, angle_theme, error_theme, scale_theme
 from .run import Run
 from .sheet_input import SheetInput, read_sheet_input
@@ -63,7 +63,7 @@ def compute(run: Run) -> dict[str, object]:
     themes = _themes(fine, mean_scale, at_full_size)
     isolines = [Isoline(theme, *line) for theme in themes for line in fine.isolines(theme.field, theme.levels, run)]
     rows = fine.clipped[0]
-    found = Findings(
+    found = DistortionMap(
         distortion=distortion,
         ids=ids,
         centres=fine.centres[rows],
@@ -99,11 +99,11 @@ def _distortion(run: Run, given: SheetInput) -> tuple[Distortion, list[str], boo
     fit, transformation = given.fit, given.systems.transformation
     if fit is None:
         return _of_saved(run, given.systems)
-    sound = _sound_after_all(run, fit)
+    sound = _explained_by_distortion(run, fit)
     rows = np.flatnonzero(fit.used | sound)
-    witnesses = Witnesses(fit.points.survey[rows], fit.points.sheet[rows], (fit.weight * fit.used)[rows])
+    observed = Observed(fit.points.survey[rows], fit.points.sheet[rows], (fit.weight * fit.used)[rows])
     ids = [fit.points.ids[k] for k in rows.tolist()]
-    return Distortion(transformation, witnesses), ids, bool((fit.flagged & fit.used & ~sound).any())
+    return Distortion(transformation, observed), ids, bool((fit.flagged & fit.used & ~sound).any())
 
 
 def _of_saved(run: Run, systems: Georeference) -> tuple[Distortion, list[str], bool]:
@@ -119,7 +119,7 @@ def _of_saved(run: Run, systems: Georeference) -> tuple[Distortion, list[str], b
         )
     rows = [k for k, name in enumerate(systems.ids) if not (is_of_block and name.startswith(STITCH))]
     ids, survey, sheet = [systems.ids[k] for k in rows], transformation.survey[rows], transformation.sheet[rows]
-    distortion = Distortion(transformation, Witnesses(survey, sheet, np.ones(len(rows))), in_block)
+    distortion = Distortion(transformation, Observed(survey, sheet, np.ones(len(rows))), in_block)
     linear = transformation.linear
     options = FitOptions(Model.SIMILARITY if linear.model.declared.keeps_size else linear.model, Gaps.MULTIQUADRIC)
     false = false_points(IdenticalPoints(tuple(ids), survey, sheet), options, linear.mirrored, Silent(run))
@@ -128,7 +128,7 @@ def _of_saved(run: Run, systems: Georeference) -> tuple[Distortion, list[str], b
     return distortion, ids, bool(names)
 
 
-def _sound_after_all(run: Run, fit: Fit) -> Bools:
+def _explained_by_distortion(run: Run, fit: Fit) -> Bools:
     """A linear fit flags the points of a distorted region. A map without them would hide its worst errors."""
     if not (fit.flagged.any() and fit.transformation.is_linear):
         return np.zeros(len(fit.used), dtype=bool)

@@ -7,17 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from ..formats.sheet.saved_fit import Georeference, write_fit
-from ..geodesy.arrays import Complexes
+from ..geodesy.arrays import xy_of
 from ..geodesy.choices import Gaps, Model
 from ..geodesy.errors import InputError
 from ..geodesy.monitor import Silent, Stage
 from ..geodesy.scan.by_lines import place_on_lines
 from ..geodesy.scan.by_marks import place_on_points
 from ..geodesy.scan.linework import linework_of
-from ..geodesy.scan.neighbours import enclosed
-from ..geodesy.scan.placement import Hints, xy_of
-from ..geodesy.scan.rivalry import HINT_SLACK
+from ..geodesy.scan.ranking import HINT_SLACK
 from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
+from ..geodesy.sheet.outline import Outline
+from ..geodesy.sheet.placement import Hints
 from ..layers.scan.features import Overview, find_marks, read_overview
 from ..layers.scan.outputs import mark_ids, pairs_in_survey, pairs_on_sheet
 from ..layers.sheet.georeferencing import georeference
@@ -61,11 +61,11 @@ def compute(run: Run) -> dict[str, object]:
 
 
 def _on_lines(
-    run: Run, overview: Overview, survey: SurveyToPlace, scale: float | None, frame: Complexes | None, hints: Hints
+    run: Run, overview: Overview, survey: SurveyToPlace, scale: float | None, frame: Outline | None, hints: Hints
 ) -> Found:
     ink, factor = overview.ink(run), overview.factor
     if frame is not None:
-        ridges, lines = (part.take(enclosed(part.place * factor, frame)) for part in (ink.ridges, ink.lines))
+        ridges, lines = (part.take(frame.contains(xy_of(part.place * factor))) for part in (ink.ridges, ink.lines))
         ink = replace(ink, ridges=ridges, lines=lines)
     hints = hints._replace(sheet=hints.sheet / factor)
     match = place_on_lines(ink, linework_of(survey.edges), scale and scale / factor, hints, run)
@@ -79,11 +79,11 @@ def _on_points(
     overview: Overview,
     survey: SurveyToPlace,
     scale: float | None,
-    frame: Complexes | None,
+    frame: Outline | None,
     hints: Hints,
 ) -> Found:
     marks = find_marks(scan, Stage(run, 0.08, 0.55))
-    rows = np.arange(len(marks)) if frame is None else np.flatnonzero(enclosed(marks.place, frame))
+    rows = np.arange(len(marks)) if frame is None else np.flatnonzero(frame.contains(xy_of(marks.place)))
     match = place_on_points(marks.take(rows), survey.points, scale, hints, HINT_SLACK * overview.factor, run)
     names, rows = mark_ids(len(marks)), rows[match.marks]
     ids, sheet_ids = [survey.ids[k] for k in match.points.tolist()], [names[k] for k in rows.tolist()]

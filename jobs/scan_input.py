@@ -12,9 +12,10 @@ from ..formats.sheet.identical_points import account_for_points
 from ..formats.sheet.resolution import INCH
 from ..formats.tables.accounting import Concern, Use, account_for
 from ..formats.tables.table import Table
-from ..geodesy.arrays import Complexes, Floats
+from ..geodesy.arrays import Complexes, Floats, places_of
 from ..geodesy.errors import InputError
-from ..geodesy.scan.placement import NO_HINTS, Hints, places_of
+from ..geodesy.sheet.outline import Outline
+from ..geodesy.sheet.placement import NO_HINTS, Hints
 from ..layers.crs import wkt_of
 from ..layers.scan.shapes import edges_of, on_scan
 from ..layers.sheet.planes import true_metric
@@ -92,8 +93,8 @@ def read_scale(run: Run, scan: Scan, survey: SurveyToPlace) -> float | None:
     return dpi / INCH / nominal * (1 if metric is None else float(np.sqrt(np.abs(np.linalg.det(metric[0])))))
 
 
-def read_frame(run: Run, scan: Scan) -> Complexes | None:
-    """Its edges, in pixels."""
+def read_frame(run: Run, scan: Scan) -> Outline | None:
+    """In pixels."""
     if not run.given("FRAME"):
         return None
     source = run.source("FRAME")
@@ -102,7 +103,7 @@ def read_frame(run: Run, scan: Scan) -> Complexes | None:
         return None
     if (pixels := on_scan(scan, edges.reshape(-1, 2), wkt_of(source.sourceCrs()), as_outline=True)) is None:
         raise InputError(tr("The frame has no polygon that lies on the sheet."))
-    return places_of(pixels).reshape(-1, 2)
+    return Outline(pixels.reshape(-1, 2, 2))
 
 
 def read_hints(run: Run, scan: Scan, survey: SurveyToPlace) -> Hints:

@@ -24,7 +24,7 @@ from ..geodesy.errors import InputError
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import IdenticalPoints, Transformation
 from ..geodesy.sheet.block import Block
-from ..geodesy.sheet.block.holding import held_part
+from ..geodesy.sheet.block.determinacy import determined_part
 from ..geodesy.sheet.block.weights import usual_scale
 from ..layers.sheet.planes import metric_at
 from ..messages.language import listing, tr
@@ -184,7 +184,7 @@ def _with_sheet_unit(run: Run, given: BlockInput) -> BlockInput:
         return given
     unit = chosen.metres
     if not chosen:
-        adjustment = held_part(block, Model.RIGID, Silent(run)).adjustment
+        adjustment = determined_part(block, Model.RIGID, Silent(run)).adjustment
         unit = proved_unit(run, usual_scale(adjustment.sizes), given.survey.unit)
     ratio = unit / sheet.unit
     sigma = None if block.sheet_sigma is None else block.sheet_sigma * ratio

@@ -15,7 +15,7 @@ from ..geodesy.choices import Model, SheetReading
 from ..geodesy.errors import InputError
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet.false_points import is_mirrored
-from ..geodesy.sheet.rivals import is_decisive, misfit, rough_scale
+from ..geodesy.sheet.misfit import is_decisive, misfit, rough_scale
 from ..layers.sheet.planes import true_metric
 from ..layers.sheet.readings import Reading, off_the_scan, possible_readings, tell_reading, unwarped_geotransform
 from ..layers.sheet.scan import Scan

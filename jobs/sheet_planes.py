@@ -15,7 +15,7 @@ from ..geodesy.choices import Model, SheetUnit
 from ..geodesy.errors import InputError
 from ..geodesy.sheet import Fit
 from ..geodesy.sheet.graticule import are_degrees, middle_longitude
-from ..geodesy.sheet.rivals import rough_scale
+from ..geodesy.sheet.misfit import rough_scale
 from ..layers.sheet.planes import better_projection, plate_carree, true_metric
 from ..messages.language import tr
 from ..workflows.crs import (

@@ -16,7 +16,7 @@ from blocks import fitted  # noqa: E402
 
 from planquadrat.geodesy.choices import Gaps  # noqa: E402
 from planquadrat.geodesy.sheet.block.precision import precision_of  # noqa: E402
-from planquadrat.geodesy.sheet.distortion import Distortion, Witnesses  # noqa: E402
+from planquadrat.geodesy.sheet.distortion import Distortion, Observed  # noqa: E402
 
 COUNTS = (4, 6, 10, 20, 50, 150)
 TREATMENTS = (Gaps.KEEP_SHAPE, Gaps.INVERSE_DISTANCE, Gaps.MULTIQUADRIC)
@@ -39,7 +39,7 @@ def block(controlled: tuple[str, ...] | None, warp: float) -> None:
         fit = fitted(made, gaps=Gaps.MULTIQUADRIC)[0]
         for number, sheet in fit.sheets.items():
             paper, spread, count = made.papers[fit.block.sheets[number]], sheet.transformation, len(sheet.marks)
-            points = Witnesses(spread.survey[:count], spread.sheet[:count], np.ones(count))
+            points = Observed(spread.survey[:count], spread.sheet[:count], np.ones(count))
             truth = paper.corner + SHEET * random.uniform(size=(50, 2))
             bound = Distortion(spread, points, precision_of(fit, number)).errors(truth).bound
             shares.append(misses(spread, truth, paper.scanned(truth) + random.normal(size=truth.shape)) < bound)

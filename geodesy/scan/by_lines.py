@@ -11,14 +11,14 @@ from ...messages.language import tr
 from ..arrays import Bools, Complexes
 from ..errors import InputError
 from ..monitor import Monitor
+from ..sheet.placement import NO_HINTS, Hints, Placement, fitted
 from .corners import matched_corners
 from .ink import Ink
 from .linework import Linework
 from .neat_line import without_borders
 from .overlay import Agreement, Overlay
 from .pivoting import proposals_about
-from .placement import NO_HINTS, Hints, Placement, fitted
-from .rivalry import HINT_SLACK, Rivalry
+from .ranking import HINT_SLACK, Ranking
 from .search import Proposal, Search
 from .strokes import Strokes
 
@@ -50,22 +50,22 @@ def place_on_lines(ink: Ink, survey: Linework, scale: float | None, hints: Hints
         raise InputError(tr("No lines were found on the scan. It must show dark ink on light paper."))
     survey = _within_reach(survey, ink, scale, hints)
     scales = _scales(lines, survey, scale, hints)
-    rivalry = Rivalry(Overlay(lines, ink.shape, survey), scales, hints, monitor)
+    ranking = Ranking(Overlay(lines, ink.shape, survey), scales, hints, monitor)
     search = Search(lines, survey.strokes, monitor)
     if len(hints.survey):
-        rivalry.enter(_hinted(lines, survey.strokes, scales, hints), 0.2, 0.6)
+        ranking.enter(_hinted(lines, survey.strokes, scales, hints), 0.2, 0.6)
     else:
         if (proposals := search.proposals(*scales, 0.15, 0.65)) is None:
             raise _too_large()
-        rivalry.enter(proposals, 0.65, 0.78)
-        if rivalry.ranking:
-            rivalry.challenge(search, 0.78, 0.85)
-    best, rival = _winner(rivalry.ranking, scale is not None, hints)
+        ranking.enter(proposals, 0.65, 0.78)
+        if ranking.best:
+            ranking.challenge(search, 0.78, 0.85)
+    best, rival = _winner(ranking.best, scale is not None, hints)
     if len(hints.survey):
-        free = Rivalry(rivalry.overlay, scales, NO_HINTS, monitor)
-        free.ranking = [best]
+        free = Ranking(ranking.overlay, scales, NO_HINTS, monitor)
+        free.best = [best]
         free.challenge(search, 0.6, 0.85)
-        _doubt_hints(best, free.ranking, hints, monitor)
+        _doubt_hints(best, free.best, hints, monitor)
     on_ground, on_sheet = matched_corners(ink.ridges, survey, best.placement)
     if len(on_ground) < _FEWEST_CORNERS:
         raise InputError(
@@ -75,7 +75,7 @@ def place_on_lines(ink: Ink, survey: Linework, scale: float | None, hints: Hints
                 count=len(on_ground),
             )
         )
-    return LineMatch(on_ground, on_sheet, best, rival, *rivalry.overlay.traced(best.placement))
+    return LineMatch(on_ground, on_sheet, best, rival, *ranking.overlay.traced(best.placement))
 
 
 def _within_reach(survey: Linework, ink: Ink, scale: float | None, hints: Hints) -> Linework:

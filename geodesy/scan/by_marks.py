@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...messages.language import tr
-from ..arrays import Complexes, Ints
+from ..arrays import Complexes, Ints, xy_of
 from ..errors import InputError
 from ..monitor import Monitor, Stage
+from ..nearby import nearest
 from ..sheet.matching import FEWEST_POINTS, MOST_POINTS, Ambiguous, Match, Pins, match_points
 from ..sheet.models import thickness
-from ..sheet.pairing import nearest
+from ..sheet.placement import Hints, fitted
 from .by_lines import more_hints
 from .marks import Marks
-from .placement import Hints, fitted, xy_of
 
 _CLEAREST, _OF_A_KIND, _MANY = 80, 200, 400  # marks in the sets that are tried
 _KINDS = 2

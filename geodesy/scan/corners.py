@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from ..arrays import Bools, Complexes, Floats, sum_by
+from ..arrays import Bools, Complexes, Floats, complex_sums, sum_by
+from ..nearby import best_apart, nearest_others, pairs_within
+from ..sheet.placement import Placement
 from .linework import Linework
-from .neighbours import best_apart, pairs_within
-from .placement import Placement
-from .strokes import Lookup, Strokes, complex_sums
+from .strokes import Lookup, Strokes
 
 _STROKE, _ARM = 1.5, 24.0  # pixels
 _BLUNTEST = math.radians(30)  # the least by which two lines of a corner differ
@@ -49,7 +49,7 @@ def _agree_with_neighbours(places: Complexes, shifts: Complexes) -> Bools:
     """Paper warps smoothly. A boundary that was moved differs from those around it."""
     if len(places) <= _NEIGHBOURS:
         return np.ones(len(places), dtype=bool)
-    near = np.array([np.argsort(np.abs(places - place))[1 : _NEIGHBOURS + 1] for place in places])
+    near = nearest_others(places, _NEIGHBOURS)
     misses = np.abs(shifts - np.median(shifts.real[near], axis=1) - 1j * np.median(shifts.imag[near], axis=1))
     return misses <= max(_MOVED * float(np.median(misses)), _NEVER_MOVED)
 
@@ -66,6 +66,11 @@ def _weakest_hold(own: np.ndarray, along: Complexes, length: Floats, count: int)
     return (total - np.abs(complex_sums(own, length * along**2, count))) / 2, total
 
 
+def shift_onto_lines(total: Floats, grain: Complexes, pull: Complexes) -> Complexes:
+    """By least squares: the normal equations of a shift s are total·s − grain·conj(s) = 2·pull."""
+    return 2 * (total * pull + grain * pull.conj()) / (total**2 - np.abs(grain) ** 2)
+
+
 def _shifts_onto_ink(places: Complexes, strokes: Strokes, lookup: Lookup) -> tuple[Complexes, Floats]:
     """Each corner is moved with its arms. The merit is 0 where they are not drawn."""
     count, (own, stroke) = len(places), pairs_within(places, strokes.place, _ARM)
@@ -77,10 +82,8 @@ def _shifts_onto_ink(places: Complexes, strokes: Strokes, lookup: Lookup) -> tup
         found, left = lookup.abreast(arms.place + shift[own], arms.along, reach, _PARALLEL)
         left = np.where(found >= 0, left, 0)
         length = arms.length * (found >= 0)
-        # The normal equations of a shift s: total·s − grain·conj(s) = 2·pull.
         total, grain = sum_by(own, length, count) + 1, complex_sums(own, length * arms.along**2, count)
-        pull = 2 * complex_sums(own, length * left * 1j * arms.along, count)
-        shift += (total * pull + grain * pull.conj()) / (total**2 - np.abs(grain) ** 2)
+        shift += shift_onto_lines(total, grain, complex_sums(own, length * left * 1j * arms.along, count))
     (weakest, inked), (wanted, whole) = (_weakest_hold(own, arms.along, part, count) for part in (length, arms.length))
     is_drawn = (weakest > np.maximum(_INKED * wanted, _SHORTEST_ARM)) & (inked > _INKED * whole)
     scatter = sum_by(own, length * left**2, count) / total

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Complexes, Ints, counting
-from .strokes import Strokes, complex_sums, direction_class
+from ..arrays import Complexes, Ints, complex_sums, counting
+from .strokes import Strokes, direction_class
 
 _STROKES_A_SPACING = 16
 _FIRST_STROKES = 300_000

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Complexes, Ints, counting
+from ..sheet.placement import Placement
 from .filters import blurred, pixels_at
 from .linework import Linework
-from .placement import Placement
 from .strokes import Lookup, Strokes, direction_class
 
 ON_INK = 3.5  # pixels; about 1 mm on a large sheet

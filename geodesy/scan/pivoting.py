@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
+from ..sheet.placement import Placement
 from .correlation import band, highest
-from .placement import Placement
 from .search import Proposal
 from .strokes import Strokes
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..monitor import Monitor
+from ..sheet.placement import Placement
 from .correlation import Ground, Patch, Peak, busiest_places
-from .placement import Placement
 from .strokes import Strokes
 
-_SLIP = 1.5  # cells, by which one step moves the rim of the patch
+_RIM_STEP = 1.5  # cells, by which one step moves the rim of the patch
 _PATCHES = 3
 _FINEST_CELL = 3.0  # pixels
 _WORK = 6e8  # cells
@@ -49,13 +49,13 @@ class Search:
 
     def proposals(self, least: float, most: float, start: float, end: float) -> list[Proposal] | None:
         """For scales between these, in pixels for each unit of the survey. None if that is too much work."""
-        liking = _liking_of_turns(self.ink, self.survey)
-        has_grain = liking.max() > _GRAIN
+        scores = _rotation_scores(self.ink, self.survey)
+        has_grain = scores.max() > _GRAIN
         for fineness in _FINENESSES:
-            step = _SLIP / fineness.radius
+            step = _RIM_STEP / fineness.radius
             count = math.ceil(math.log(most / least) / step)
             scales = (least * (most / least) ** ((np.arange(count) + 0.5) / count)).tolist()
-            turns = _turns(liking, step)
+            turns = _turns(scores, step)
             affordable = int(_WORK / sum(self._ground(scale, fineness).work for scale in scales))
             if affordable >= (_ENOUGH_TURNS if has_grain else len(turns)):
                 break
@@ -106,18 +106,18 @@ def _area(strokes: Strokes) -> float:
     return float(strokes.length.sum()) * strokes.spacing / 2
 
 
-def _liking_of_turns(ink: Strokes, survey: Strokes) -> Floats:
+def _rotation_scores(ink: Strokes, survey: Strokes) -> Floats:
     """For each tenth of a degree in a quarter circle, how well the directions agree; 1 on average."""
     spectra = [
         np.fft.rfft(np.bincount(np.round(np.degrees(np.angle(s.along)) * 10).astype(np.int64) % 900, s.weight, 900))
         for s in (ink, survey)
     ]
-    liking = np.fft.irfft(spectra[0] * spectra[1].conj() * np.exp(-0.5 * (np.arange(451) / 30) ** 2))
-    return liking / liking.mean()
+    scores = np.fft.irfft(spectra[0] * spectra[1].conj() * np.exp(-0.5 * (np.arange(451) / 30) ** 2))
+    return scores / scores.mean()
 
 
-def _turns(liking: Floats, step: float) -> list[float]:
+def _turns(scores: Floats, step: float) -> list[float]:
     """A quarter circle in steps, the likeliest first."""
     count = math.ceil(math.pi / 2 / step)
-    places = (liking.argmax() + np.arange(count) * len(liking) / count).astype(np.int64) % len(liking)
-    return np.radians(places[np.argsort(-liking[places])] / 10).tolist()
+    places = (scores.argmax() + np.arange(count) * len(scores) / count).astype(np.int64) % len(scores)
+    return np.radians(places[np.argsort(-scores[places])] / 10).tolist()

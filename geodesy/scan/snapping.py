@@ -8,9 +8,10 @@ import numpy as np
 
 from ..arrays import Complexes, Floats
 from ..monitor import Monitor
+from ..nearby import best_apart
+from .corners import shift_onto_lines
 from .ink import find_ink
 from .marks import Marks, marks_in_tile, merged
-from .neighbours import best_apart
 from .strokes import Strokes
 
 MARGIN = 64  # pixels that an image must reach beyond the places that can be snapped to
@@ -40,10 +41,11 @@ def crossings_near(darkness: np.ndarray, click: complex, reach: float) -> Comple
         return places
     places = places[best_apart(places, hold, 2 * _HUB)]
     for _ in range(3):
-        # Least squares, as for the corners of a survey. The 1 keeps a place still that has lost its arms.
+        # The 1 keeps a place still that has lost its arms.
         arms, left = _arms(places, lines, _ARM), ((lines.place - places[:, None]) / lines.along).imag
-        total, grain, pull = arms.sum(axis=1) + 1, arms @ lines.along**2, 2j * (arms * left) @ lines.along
-        places = places + (total * pull + grain * pull.conj()) / (total**2 - np.abs(grain) ** 2)
+        places = places + shift_onto_lines(
+            arms.sum(axis=1) + 1, arms @ lines.along**2, 1j * (arms * left) @ lines.along
+        )
     is_held = _hold(_arms(places, lines, _ARM), lines) > _LEAST_HOLD
     is_reached = _hold(_arms(places, lines, _STUB), lines) > _LEAST_STUB_HOLD
     return places[is_held & is_reached & (np.abs(places - click) < reach)]

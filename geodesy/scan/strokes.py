@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Complexes, Floats, Ints, sum_by
+from ..arrays import Bools, Complexes, Floats, Ints
 from .filters import pixels_at, widened
 
 _DENSE_PART = 0.3  # of the strokes
@@ -98,10 +98,6 @@ class Lookup:
         offsets[rows[fits], columns[fits]] = left[fits]
         nearest = np.arange(len(place)), np.abs(offsets).argmin(axis=1)
         return np.where(np.isfinite(offsets[nearest]), found[nearest], -1), offsets[nearest]
-
-
-def complex_sums(group: Ints, values: Complexes, count: int = 0) -> Complexes:
-    return sum_by(group, values.real, count) + 1j * sum_by(group, values.imag, count)
 
 
 def direction_class(along: Complexes, classes: int) -> Ints:

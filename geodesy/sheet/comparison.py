@@ -31,7 +31,7 @@ class Candidate(NamedTuple):
         return math.sqrt(self.sum_vv / self.dof) if self.dof else math.nan
 
 
-class Contest(NamedTuple):
+class CrossValidation(NamedTuple):
     """Every model with every way of treating the gaps, on the points that agree with their neighbours."""
 
     rows: Bools
@@ -72,7 +72,7 @@ def candidates(fit: Fit) -> dict[Model, Candidate]:
     return found
 
 
-def contest(fit: Fit, monitor: Monitor) -> Contest | None:
+def cross_validation(fit: Fit, monitor: Monitor) -> CrossValidation | None:
     """None where there are too few points to leave one out, or too many."""
     if len(fit.used) > MOST_COMPARED:
         return None
@@ -89,7 +89,7 @@ def contest(fit: Fit, monitor: Monitor) -> Contest | None:
         for linear, found in zip(linears, left_out_errors(linears, gaps, survey, sheet, fit.weight[rows])):
             if np.isfinite(found).all():
                 errors[linear.model, gaps] = rms(found)
-    return Contest(rows, errors) if errors else None
+    return CrossValidation(rows, errors) if errors else None
 
 
 def justified_model(found: dict[Model, Candidate], extent: float) -> Model:

@@ -74,7 +74,7 @@ class Trial(NamedTuple):
         return len(self.beyond) <= expected + _BY_CHANCE * math.sqrt(expected)
 
 
-class Witnesses(NamedTuple):
+class Observed(NamedTuple):
     """The points that show the distortion."""
 
     survey: Floats
@@ -84,10 +84,10 @@ class Witnesses(NamedTuple):
 
 class Distortion:
     def __init__(
-        self, transformation: Transformation, points: Witnesses | None = None, in_block: SheetPrecision | None = None
+        self, transformation: Transformation, points: Observed | None = None, in_block: SheetPrecision | None = None
     ) -> None:
         self._in_block = in_block
-        self.points = points or Witnesses(
+        self.points = points or Observed(
             transformation.survey, transformation.sheet, np.ones(len(transformation.survey))
         )
         survey, sheet, _ = self.points
@@ -141,7 +141,7 @@ class Distortion:
         gaps, variance = self._surface.estimate(survey)
         offset = length(survey + gaps - self._linear.inverse(self.transformation.forward(survey)))
         if self.is_calibrated:
-            own = self._surprises.diagonal()
+            own = self._standardised_squares.diagonal()
             variance *= np.concatenate([self._scatter(part, own) for part in in_chunks(survey, len(own))])
         usual, widened = (factor * np.maximum(np.sqrt(variance), self._least) for factor in self._factors)
         if self._in_block is not None:
@@ -150,16 +150,16 @@ class Distortion:
         return Errors(np.sqrt(offset**2 + 2 * usual**2), _bound(offset, widened))
 
     @cached_property
-    def _surprises(self) -> Floats:
-        return self._surface.surprises()
+    def _standardised_squares(self) -> Floats:
+        return self._surface.standardised_squares()
 
-    def _scatter(self, xy: Floats, surprises: Floats, counts: Floats | float = 1.0) -> Floats:
+    def _scatter(self, xy: Floats, standardised_squares: Floats, counts: Floats | float = 1.0) -> Floats:
         """The variance around these places, as a multiple of the whole sheet's."""
         reach = _NEIGHBOURHOOD**2 * 12 * math.sqrt(np.linalg.det(np.cov(self._xy.T))) / len(self._xy)
         counts = np.broadcast_to(counts, (len(xy), len(self._xy)))
         near = counts / (1 + squared_distances(xy, self._xy) / reach) ** 3
-        usual = np.maximum((counts * surprises).sum(axis=1) / counts.sum(axis=1), np.finfo(float).tiny)
-        return ((near * surprises).sum(axis=1) / usual + _WHOLE_SHEET) / (near.sum(axis=1) + _WHOLE_SHEET)
+        usual = np.maximum((counts * standardised_squares).sum(axis=1) / counts.sum(axis=1), np.finfo(float).tiny)
+        return ((near * standardised_squares).sum(axis=1) / usual + _WHOLE_SHEET) / (near.sum(axis=1) + _WHOLE_SHEET)
 
     @cached_property
     def _factors(self) -> tuple[float, float]:
@@ -170,7 +170,7 @@ class Distortion:
             return 1.0, by_theory
         misses, (unforeseen, variance) = self._left_out()[self._rows], self._surface.left_out()
         if self.is_calibrated:
-            variance *= self._scatter(self._xy, self._surprises, 1 - np.eye(count))
+            variance *= self._scatter(self._xy, self._standardised_squares, 1 - np.eye(count))
         sigma = np.maximum(np.sqrt(variance), self._least)
         # A point without which the model is not determined has no miss.
         needed = np.sort(np.nan_to_num(_sigma_needed(length(misses - unforeseen), length(misses)) / sigma))
@@ -200,7 +200,7 @@ class Distortion:
         return Trial(miss, Errors(expected, bound))
 
     def _without(self, held: Ints) -> Distortion | None:
-        linear, rest = self._linear, Witnesses(*(np.delete(part, held, axis=0) for part in self.points))
+        linear, rest = self._linear, Observed(*(np.delete(part, held, axis=0) for part in self.points))
         survey, sheet, weight = (part[rest.weight > 0] for part in rest)
         if not determines(Model.AFFINE, survey, sheet):
             return None

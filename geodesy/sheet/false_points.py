@@ -110,20 +110,20 @@ def find_false_points(
     if not determines(model, survey[used], sheet[used]):
         used[:] = True
     floor = (1e-9 * float(np.ptp(sheet, axis=0).max()) + 4 * float(np.spacing(np.abs(sheet).max()))) ** 2
-    test, barred = GapTest(stated_variance, floor, tolerance), np.zeros(count, dtype=bool)
+    test, rejected = GapTest(stated_variance, floor, tolerance), np.zeros(count, dtype=bool)
     while True:
         monitor.check()
         linear = fit_linear(model, survey[used], sheet[used], weight[used], mirrored)
         blocks = standardised_gaps(linear, survey, sheet, weight, used)[1]
         effect, excess = test.judge(sheet - linear.forward(survey), blocks, weight, used, model.parameters)
-        if (welcome := ~used & ~barred & (excess <= 1)).any():
-            used |= welcome
+        if (accepted := ~used & ~rejected & (excess <= 1)).any():
+            used |= accepted
             continue
         worst = int(np.argmax(np.where(used & (excess > 1), np.nan_to_num(effect), -1)))
         rest = used & (np.arange(count) != worst)
         if not used[worst] or excess[worst] <= 1 or not determines(model, survey[rest], sheet[rest]):
             return ~used
-        used, barred[worst] = rest, True
+        used, rejected[worst] = rest, True
 
 
 def _limit(risk: float, total: Floats, dof: int, stated_variance: float | None, floor: float) -> Floats:

@@ -15,9 +15,9 @@ from ..errors import InputError
 from ..monitor import Monitor
 from .false_points import find_false_points, is_mirrored, standardised_gaps
 from .left_out import left_out_errors
+from .misfit import rough_scale
 from .models import Figures, Linear, determines, figures_of, fit_linear, thickness
 from .neighbours import FEWEST_POINTS, FEWEST_TRUSTED, false_among_neighbours
-from .rivals import rough_scale
 from .transformation import Transformation
 
 OTHER_SIZE = 0.02  # from here on, the scale is to blame for the gaps of a rigid fit

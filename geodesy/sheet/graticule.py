@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .grid import grid_values, multiples
-from .rivals import is_decisive, misfit
+from .misfit import is_decisive, misfit
 
 _FEWEST_DIGITS = 3  # with fewer, 0.001° would pass for four seconds
 

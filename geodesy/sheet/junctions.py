@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints, counting, length
+from ..arrays import Floats, Ints, counting, length, places_of, xy_of
+from ..nearby import CellIndex
 
 ON_EDGE = 0.001  # metres; a vertex this near becomes part of the edge
 NEAR_EDGE = 0.02  # up to here the edge gets a vertex opposite it, which changes neither
@@ -15,20 +16,10 @@ class Junctions:
     """`metre` is the length of a metre on the ground in the units of the vertices, and `edge` that of a usual edge."""
 
     def __init__(self, vertices: Floats, metre: float, edge: float) -> None:
-        distinct = np.unique(vertices[np.isfinite(vertices).all(axis=1)] @ (1, 1j))
-        self._xy = np.column_stack([distinct.real, distinct.imag])
+        self._xy = xy_of(np.unique(places_of(vertices[np.isfinite(vertices).all(axis=1)])))
         self._on, self._near, self._low = ON_EDGE * metre, NEAR_EDGE * metre, self._xy.min(axis=0)
         self._cell = max(edge, 8 * self._near, float(np.ptp(self._xy, axis=0).max()) / 2**30)
-        keys = self._keys(self._cells(self._xy))
-        order = np.argsort(keys)
-        self._xy, self._sorted_keys = self._xy[order], keys[order]
-
-    def _cells(self, xy: Floats) -> Ints:
-        return np.floor((xy - self._low) / self._cell).astype(np.int64)
-
-    @staticmethod
-    def _keys(cells: Ints) -> Ints:
-        return cells[:, 0] * 2**32 + cells[:, 1]
+        self._index = CellIndex(places_of(self._xy - self._low), self._cell)
 
     def on_edges(self, start: Floats, end: Floats) -> tuple[Ints, Floats, Floats]:
         """For each junction its edge, its share of the way along it, and the new vertex; in that order."""
@@ -40,7 +31,7 @@ class Junctions:
         for first in range(0, len(edges), _PIECES):
             edge, step = edges[first : first + _PIECES], steps[first : first + _PIECES, None]
             ends = [start[edge] + way[edge] * (step + k) / pieces[edge, None] for k in (0, 1)]
-            piece, vertex = self._around(np.minimum(*ends) - self._near)
+            piece, vertex = self._index.around(places_of(np.minimum(*ends) - self._near - self._low), 0, 1)
             edge = edge[piece]
             along, across = _along_and_across(self._xy[vertex] - start[edge], way[edge])
             # Just beside an end, it is that corner drawn twice and no junction.
@@ -59,15 +50,6 @@ class Junctions:
         is_new = np.ones(len(edge), dtype=bool)
         is_new[1:] = (edge[1:] != edge[:-1]) | (length(np.diff(place, axis=0)) > self._on / 1000)
         return edge[is_new], share[is_new], place[is_new]
-
-    def _around(self, corners: Floats) -> tuple[Ints, Ints]:
-        """Pairs of a corner and a vertex in the two by two cells that begin at it."""
-        cells = self._cells(corners)
-        keys = np.concatenate([self._keys(cells), self._keys(cells + (1, 0))])
-        first, last = np.searchsorted(self._sorted_keys, keys), np.searchsorted(self._sorted_keys, keys + 2)
-        return np.repeat(np.tile(np.arange(len(cells)), 2), last - first), np.repeat(first, last - first) + counting(
-            last - first
-        )
 
 
 def _along_and_across(arm: Floats, way: Floats) -> tuple[Floats, Floats]:

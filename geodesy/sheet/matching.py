@@ -12,8 +12,10 @@ from ...messages.language import tr
 from ..arrays import Complexes, Floats, Ints, to_complex
 from ..errors import InputError
 from ..monitor import Monitor
-from .pairing import final_pairs, nearest
+from ..nearby import nearest
+from .pairing import final_pairs
 from .pattern_search import Candidate, PatternSearch
+from .placement import fitted
 
 FEWEST_POINTS, MOST_POINTS = 5, 20_000
 _CHALLENGES = 3
@@ -115,6 +117,5 @@ def _best(found: list[Candidate]) -> Candidate:
 
 def _holds(candidate: Candidate, few: Complexes, own: Complexes, other: Complexes, slack: float, swap: bool) -> bool:
     """Whether it leaves the pins within the slack. The larger set is the sheet's if they were swapped."""
-    design, at_pins = (np.column_stack([np.ones(len(places)), places, places.conj()]) for places in (few, own))
-    terms = np.linalg.lstsq(design, candidate.placed, rcond=None)[0]
-    return bool(np.abs(at_pins @ terms - other).max() <= slack * (1 if swap else abs(terms[1])))
+    placement = fitted(few, candidate.placed, stretches=True)
+    return bool(np.abs(placement.to_sheet(own) - other).max() <= slack * (1 if swap else placement.scale))

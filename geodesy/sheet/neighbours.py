@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, length, to_complex
+from ..arrays import Bools, Floats, Ints, length, places_of, to_complex
 from ..distributions import chi2_quantile, f_quantile
 from ..monitor import Monitor
+from ..nearby import nearest
 from .false_points import RISK
-from .spreading import in_chunks, squared_distances
 
 FEWEST_POINTS = 9  # with fewer, distortion cannot be told from false points
 FEWEST_TRUSTED = 6
@@ -72,14 +72,9 @@ class Field:
 
     def nearest(self, rows: Ints, trusted: Bools, most: int = _NEIGHBOURS) -> Ints:
         """For each row the nearest trusted points other than itself."""
-        others = np.flatnonzero(trusted)
-        count, found, first = min(most, len(others) - 1), [], 0
-        for chunk in in_chunks(self.xy[rows], len(others)):
-            squares = squared_distances(chunk, self.xy[others])
-            squares[rows[first : first + len(chunk), None] == others] = np.inf
-            found.append(others[np.argpartition(squares, count - 1, axis=1)[:, :count]])
-            first += len(chunk)
-        return np.concatenate(found)
+        others, places = np.flatnonzero(trusted), places_of(self.xy)
+        own = np.where(trusted, np.cumsum(trusted) - 1, -1)[rows]
+        return others[nearest(places[rows], places[others], most, own)[0]]
 
     def predict(self, rows: Ints, neighbours: Ints) -> Prediction:
         parts = [
@@ -176,21 +171,23 @@ def false_among_neighbours(
     untuned = Field((survey - survey.mean(axis=0)) / spacing, gaps, weight / np.median(weight))
     search = _Search(untuned, floor)
     trusted = _without_outstanding(search, ~suspects, monitor)
-    field, barred = search.tuned(trusted), np.zeros(count, dtype=bool)
+    field, rejected = search.tuned(trusted), np.zeros(count, dtype=bool)
     for _ in range(_MOST_ROUNDS):
         monitor.check()
         found = search.predicted(field, trusted)
         least = floor + stated * found.noise / float(np.median(weight))
         excess = _excess(found, trusted, least) if tolerance is None else length(found.miss) / tolerance
-        waiting = ~trusted & ~barred
-        if (welcome := waiting & (excess <= 1)).any() or (welcome := _seconded(field, found.miss, waiting)).any():
-            trusted |= welcome
+        waiting = ~trusted & ~rejected
+        if (accepted := waiting & (excess <= 1)).any() or (
+            accepted := _shared_by_neighbours(field, found.miss, waiting)
+        ).any():
+            trusted |= accepted
             field = search.tuned(trusted)
             continue
         worst = _peaks(np.where(trusted & (excess > 1), found.square, 0), found.neighbours)
         if not worst.any() or (trusted & ~worst).sum() < FEWEST_TRUSTED:
             break
-        trusted, barred = trusted & ~worst, barred | worst
+        trusted, rejected = trusted & ~worst, rejected | worst
     return ~trusted & (excess > 1)
 
 
@@ -208,17 +205,17 @@ def _without_outstanding(search: _Search, trusted: Bools, monitor: Monitor) -> B
     return trusted
 
 
-def _seconded(field: Field, miss: Floats, waiting: Bools) -> Bools:
+def _shared_by_neighbours(field: Field, miss: Floats, waiting: Bools) -> Bools:
     """The points that two of their next neighbours follow in missing: a distorted region, not false points."""
-    rows, seconded = np.flatnonzero(waiting), np.zeros(len(waiting), dtype=bool)
+    rows, shared = np.flatnonzero(waiting), np.zeros(len(waiting), dtype=bool)
     if len(rows) > 2:
         close = field.nearest(rows, np.ones(len(waiting), dtype=bool), _NEXT)
         ratio = to_complex(miss[close]) / to_complex(miss[rows])[:, None]
         alike = (
             (np.abs(np.angle(ratio)) < _ALIKE_TURN) & (np.abs(ratio) > _ALIKE_SIZE) & (np.abs(ratio) < 1 / _ALIKE_SIZE)
         )
-        seconded[rows] = (waiting[close] & alike).sum(axis=1) >= 2
-    return seconded
+        shared[rows] = (waiting[close] & alike).sum(axis=1) >= 2
+    return shared
 
 
 def _peaks(score: Floats, neighbours: Ints) -> Bools:

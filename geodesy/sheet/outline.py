@@ -19,6 +19,8 @@ class Outline:
 
     def contains(self, places: Floats) -> Bools:
         (x, y), inside = places.T, np.zeros(len(places), dtype=bool)
+        if not len(places):
+            return inside
         heights = self.edges[..., 1]
         crossed = (heights.max(axis=1) > y.min()) & (heights.min(axis=1) <= y.max()) & (np.ptp(heights, axis=1) > 0)
         for (x0, y0), (x1, y1) in self.edges[crossed & (self.edges[..., 0].max(axis=1) > x.min())].tolist():

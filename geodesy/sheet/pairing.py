@@ -6,21 +6,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Ints
-from ..monitor import Monitor
-
-
-def nearest(places: Complexes, many: Complexes, count: int, monitor: Monitor | None = None) -> tuple[Ints, Floats]:
-    """Indices of and distances to each place's nearest points, the nearest first."""
-    count, indices = min(count, len(many)), []
-    for chunk in np.array_split(places, 1 + len(places) * len(many) // 500_000):
-        if monitor:
-            monitor.check()
-        squares = (chunk.real[:, None] - many.real) ** 2 + (chunk.imag[:, None] - many.imag) ** 2
-        some = np.argpartition(squares, count - 1, axis=1)[:, :count]
-        indices.append(np.take_along_axis(some, np.take_along_axis(squares, some, axis=1).argsort(axis=1), axis=1))
-    index = np.concatenate(indices)
-    return index, np.abs(many[index] - places[:, None])
+from ..arrays import Complexes, Ints
+from ..nearby import nearest
+from .placement import fitted
 
 
 def likely_pairs(placed: Complexes, many: Complexes) -> tuple[Ints, Ints, float]:
@@ -45,14 +33,12 @@ def likely_pairs(placed: Complexes, many: Complexes) -> tuple[Ints, Ints, float]
 def refit(few: Complexes, own: Ints, target: Complexes, affine: bool) -> Complexes:
     """Once there are enough pairs, unevenly shrunk paper is allowed for."""
     arms = few - few[own].mean()
-    arms = arms / np.abs(arms[own]).mean()
     affine = affine and abs((arms[own] ** 2).sum()) < 0.9 * (np.abs(arms[own]) ** 2).sum()
-    design = np.column_stack([np.ones(len(few)), arms, arms.conj()][: 3 if affine else 2])
     weight = np.ones(len(own))
     for _ in range(3):
-        placed = design @ np.linalg.lstsq(design[own] * weight[:, None], target * weight, rcond=None)[0]
+        placed = fitted(few[own], target, affine, weight).to_sheet(few)
         miss = np.abs(placed[own] - target)
-        weight = 1 / np.hypot(1, miss / (3 * np.median(miss) + 1e-12))
+        weight = 1 / (1 + (miss / (3 * np.median(miss) + 1e-12)) ** 2)
     return placed
 
 

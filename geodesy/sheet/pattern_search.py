@@ -14,7 +14,8 @@ import numpy as np
 
 from ..arrays import Complexes, Ints
 from ..monitor import Monitor
-from .pairing import likely_pairs, nearest, refit
+from ..nearby import nearest
+from .pairing import likely_pairs, refit
 
 _CHANCE = math.log(1e-3)
 _ARMS = 9
@@ -42,7 +43,7 @@ class PatternSearch:
         found: list[Candidate] = []
         anchors = np.argsort(self.few)
         since_found = 0
-        neighbours = nearest(self.many, self.many, _ROUNDS[-1][0] + 1, self.monitor)[0][:, 1:]
+        neighbours = nearest(self.many, self.many, _ROUNDS[-1][0] + 1, monitor=self.monitor)[0][:, 1:]
         for number, (reach, cell) in enumerate(_ROUNDS):
             for turn, anchor in enumerate(self.random.permutation(anchors)[:_ANCHORS].tolist()):
                 self.monitor.progress((number + turn / _ANCHORS) / len(_ROUNDS))

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...messages.language import tr
-from ..arrays import Floats, Ints
+from ..arrays import Floats, places_of
 from ..errors import InputError
+from ..nearby import nearest_others
 
 MOST_MULTIQUADRIC_POINTS = 4000
 _CELLS = 250_000  # distances held at a time
@@ -18,17 +19,6 @@ def squared_distances(first: Floats, second: Floats) -> Floats:
 
 def in_chunks(xy: Floats, others: int) -> list[Floats]:
     return np.array_split(xy, 1 + len(xy) * others // _CELLS)
-
-
-def nearest_others(xy: Floats) -> Ints:
-    """The index of each point's nearest neighbour."""
-    nearest, first = [], 0
-    for chunk in in_chunks(xy, len(xy)):
-        squares = squared_distances(chunk, xy)
-        squares[np.arange(len(chunk)), first + np.arange(len(chunk))] = np.inf
-        nearest.append(squares.argmin(axis=1))
-        first += len(chunk)
-    return np.concatenate(nearest)
 
 
 class InverseDistance:
@@ -62,7 +52,7 @@ class Multiquadric:
                 )
             )
         self.xy = xy
-        self._rounding = 0.36 * float(((xy - xy[nearest_others(xy)]) ** 2).sum(axis=1).min())
+        self._rounding = 0.36 * float(((xy - xy[nearest_others(places_of(xy))[:, 0]]) ** 2).sum(axis=1).min())
         self._matrix = np.ones((len(xy) + 1, len(xy) + 1))
         self._matrix[:-1, :-1], self._matrix[-1, -1] = self._cones(xy), 0
         self._heights = np.linalg.solve(self._matrix, np.vstack([gaps, np.zeros(gaps.shape[1])]))

@@ -106,7 +106,7 @@ class Surface:
         shares = _shares(self._log_determinants + np.log(weights), squares, self.contrasts - 1)
         return _mixed(misses, squares / (2 * (self.contrasts - 1)) / weights, shares)
 
-    def surprises(self) -> Floats:
+    def standardised_squares(self) -> Floats:
         """(n, n): in row i the standardised squared misses of the others, once i is gone too.
 
         The diagonal holds each point's own, with all others there.

@@ -8,11 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from ...messages.language import tr
-from ..arrays import Floats, Ints, heading, length
+from ..arrays import Floats, Ints, heading, length, places_of
 from ..choices import Gaps
 from ..errors import InputError
+from ..nearby import nearest, nearest_others
 from .models import Linear
-from .spreading import InverseDistance, Multiquadric, in_chunks, nearest_others, squared_distances
+from .spreading import InverseDistance, Multiquadric
 
 _RESTARTS = 60  # of the search for a position in a fold
 
@@ -81,16 +82,13 @@ class Transformation:
     def _search(self, sheet: Floats, best: Floats, tolerance: float) -> tuple[Floats, Floats]:
         """At a crease, iteration is trapped. So it starts again from points on a spiral around the nearest mark."""
         distance = length(sheet - self.forward(best))
-        nearest = np.concatenate(
-            [squared_distances(chunk, self.sheet).argmin(axis=1) for chunk in in_chunks(sheet, len(self.sheet))]
-        )
-        reach = length(self.survey[nearest_others(self.survey)] - self.survey)[nearest]
-        reach = np.maximum(reach, length(best - self.survey[nearest]))
+        mark = nearest(places_of(sheet), places_of(self.sheet), 1)[0][:, 0]
+        reach = np.maximum(length(self._to_neighbours())[mark], length(best - self.survey[mark]))
         for attempt in range(_RESTARTS):
             if not len(rows := np.flatnonzero(distance > tolerance)):
                 break
             offset = heading(np.array(2.4 * attempt)) * 3 * (attempt + 1) / _RESTARTS
-            found, miss = self._descend(sheet[rows], self.survey[nearest[rows]] + reach[rows, None] * offset)
+            found, miss = self._descend(sheet[rows], self.survey[mark[rows]] + reach[rows, None] * offset)
             better = miss < distance[rows]
             best[rows[better]], distance[rows[better]] = found[better], miss[better]
         return best, distance
@@ -121,9 +119,12 @@ class Transformation:
         """The identical points near which the spread gaps turn the sheet over on itself."""
         if self.is_linear:
             return np.zeros(0, dtype=np.int64)
-        way = self.survey[nearest_others(self.survey)] - self.survey
+        way = self._to_neighbours()
         determinants = [np.linalg.det(self._jacobians(self.survey + share * way)) for share in (0.25, 0.5)]
         return np.flatnonzero((np.array(determinants) / np.linalg.det(self.linear.matrix) <= 0).any(axis=0))
+
+    def _to_neighbours(self) -> Floats:
+        return self.survey[nearest_others(places_of(self.survey))[:, 0]] - self.survey
 
     def _jacobians(self, survey: Floats) -> Floats:
         step, here = 1e-7 * float(np.ptp(self.survey, axis=0).max()), self.spread.at(survey)

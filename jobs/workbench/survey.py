@@ -10,8 +10,7 @@ import numpy as np
 from qgis.core import QgsProject, QgsVectorLayer
 
 from ...formats.sheet.picks import XY, Pair, Picks, as_xy
-from ...geodesy.arrays import Floats, Ints, length
-from ...geodesy.scan.placement import xy_of
+from ...geodesy.arrays import Floats, Ints, length, xy_of
 from ...layers.crs import ProjectConverter, wkt_of
 from ...messages.language import tr
 from ...workflows.crs import differ, is_geographic, reproject

@@ -11,12 +11,11 @@ from qgis.core import QgsGeometry
 
 from ...formats import wkb
 from ...formats.sheet.pixel_frame import ROWS_DOWN
-from ...geodesy.arrays import Bools, Complexes, Floats
+from ...geodesy.arrays import Bools, Complexes, Floats, xy_of
 from ...geodesy.monitor import Monitor, Silent, Stage
 from ...geodesy.scan.ink import WORKING_SIZE, Ink, find_ink
 from ...geodesy.scan.marks import OVERLAP, Marks, marks_in_tile, merged
 from ...geodesy.scan.neat_line import neat_line
-from ...geodesy.scan.placement import xy_of
 from ..sheet.scan import Scan
 from ..sheet.shapes import geometry_of
 from .darkness import read_darkness

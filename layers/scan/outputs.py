@@ -10,9 +10,8 @@ from qgis.core import QgsVectorLayer
 from ...formats import wkb
 from ...formats.frame import Frame
 from ...formats.sheet.saved_fit import Georeference
-from ...geodesy.arrays import Complexes, Floats
+from ...geodesy.arrays import Complexes, Floats, xy_of
 from ...geodesy.scan.marks import Marks, Shape
-from ...geodesy.scan.placement import xy_of
 from ...geodesy.sheet import Fit
 from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, ORANGE

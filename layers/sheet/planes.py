@@ -10,7 +10,7 @@ from ...formats.frame import Frame
 from ...geodesy.arrays import Floats
 from ...geodesy.sheet import Model
 from ...geodesy.sheet.graticule import middle_longitude
-from ...geodesy.sheet.rivals import is_decisive, misfit
+from ...geodesy.sheet.misfit import is_decisive, misfit
 from ...messages.language import tr
 from ...workflows.crs import (
     Converter,

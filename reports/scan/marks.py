@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geodesy.arrays import Complexes
+from ...geodesy.arrays import Complexes, xy_of
 from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.scan.marks import Marks, Shape
-from ...geodesy.scan.placement import xy_of
 from ...messages.language import tr
 from ..page import Level, Page, number
 from ..palette import BLUE, GREEN

@@ -10,12 +10,11 @@ import numpy as np
 
 from ...formats.sheet.resolution import INCH
 from ...formats.sheet.saved_fit import Georeference
-from ...geodesy.arrays import Complexes, Floats
+from ...geodesy.arrays import Complexes, Floats, places_of, xy_of
 from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.scan.by_lines import LineMatch
 from ...geodesy.scan.by_marks import MarkMatch
-from ...geodesy.scan.placement import places_of, xy_of
 from ...geodesy.sheet import Fit
 from ...messages.language import tr
 from ..page import Level, Page, significant

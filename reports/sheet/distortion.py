@@ -34,7 +34,7 @@ class Isoline(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Findings:
+class DistortionMap:
     """The cells on the sheet, and the trial in the survey's unit."""
 
     distortion: Distortion
@@ -53,7 +53,7 @@ class Findings:
         return self.values[field][self.inside if self.inside.any() else slice(None)]
 
 
-def distortion_verdict(found: Findings, unit: str) -> tuple[Level, str]:
+def distortion_verdict(found: DistortionMap, unit: str) -> tuple[Level, str]:
     if found.trial is None:
         return Level.DOUBTFUL, tr("The distortion is mapped, but nothing tells the error.")
     if found.has_false_points:
@@ -69,7 +69,7 @@ def distortion_verdict(found: Findings, unit: str) -> tuple[Level, str]:
     )
 
 
-def distortion_report(found: Findings, systems: Georeference, sources: str, monitor: Monitor) -> str:
+def distortion_report(found: DistortionMap, systems: Georeference, sources: str, monitor: Monitor) -> str:
     unit = systems.home.unit_word
     page = Page(tr("Distortion of a sheet"), Verdict(*distortion_verdict(found, unit)), monitor)
     captions = {
@@ -91,7 +91,7 @@ def distortion_report(found: Findings, systems: Georeference, sources: str, moni
     return page.html()
 
 
-def _map(found: Findings, theme: Theme, systems: Georeference) -> Plot:
+def _map(found: DistortionMap, theme: Theme, systems: Georeference) -> Plot:
     to_sheet, points = found.distortion.to_sheet, found.distortion.points.sheet
     squares = to_sheet((found.centres[:, None] + SQUARE * found.size).reshape(-1, 2)).reshape(-1, len(SQUARE), 2)
     plot = Plot(squares.reshape(-1, 2), most_height=480, margin=24)
@@ -128,7 +128,7 @@ def _key(theme: Theme) -> list[Plot]:
     return [key]
 
 
-def _add_trial(page: Page, found: Findings, trial: Trial, unit: str) -> None:
+def _add_trial(page: Page, found: DistortionMap, trial: Trial, unit: str) -> None:
     judged, (expected, bound) = trial.judged, trial.errors
     if not len(judged):
         return
@@ -161,7 +161,7 @@ def _add_trial(page: Page, found: Findings, trial: Trial, unit: str) -> None:
         )
 
 
-def _add_ranges(page: Page, found: Findings, unit: str) -> None:
+def _add_ranges(page: Page, found: DistortionMap, unit: str) -> None:
     names = {
         "scale": tr("Scale k"),
         "rotation": tr("Rotation α [°]"),

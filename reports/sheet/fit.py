@@ -12,7 +12,7 @@ from ...geodesy.arrays import Floats, enlargement, length
 from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit
-from ...geodesy.sheet.comparison import candidates, contest, figures_from_ground, resultant_check, rms
+from ...geodesy.sheet.comparison import candidates, cross_validation, figures_from_ground, resultant_check, rms
 from ...geodesy.sheet.neighbours import FEWEST_POINTS
 from ...messages.language import tr
 from ..numbers import FINER, decimals_for, rounded
@@ -20,7 +20,7 @@ from ..page import Level, Page, most_notable, number, significant
 from ..palette import BLUE, GREY, INK, RED
 from ..plot import Plot
 from ..scan.picture import add_scan
-from .models import add_contest, add_models
+from .models import add_cross_validation, add_models
 
 _USUAL_DECIMALS = 3
 _MOST_DECIMALS = 6  # for a sheet in metres on the paper
@@ -122,8 +122,8 @@ def fit_report(
     _parameters(page, fit, systems)
     if found := candidates(fit):
         add_models(page, fit, systems, found)
-    if compared := contest(fit, monitor):
-        add_contest(page, fit, systems, compared)
+    if compared := cross_validation(fit, monitor):
+        add_cross_validation(page, fit, systems, compared)
     if found and paper:
         _shrinkage(page, fit, systems, paper)
     _checks(page, fit, systems)

@@ -7,7 +7,7 @@ import numpy as np
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.choices import Gaps, Model
 from ...geodesy.sheet import Fit
-from ...geodesy.sheet.comparison import Candidate, Contest, justified_model
+from ...geodesy.sheet.comparison import Candidate, CrossValidation, justified_model
 from ...geodesy.sheet.models import least_squares
 from ...messages.language import listing, tr
 from ..page import Page, significant
@@ -39,8 +39,8 @@ def add_models(page: Page, fit: Fit, systems: Georeference, found: dict[Model, C
     )
 
 
-def add_contest(page: Page, fit: Fit, systems: Georeference, contest: Contest) -> None:
-    errors, unit, (model, gaps) = contest.errors, systems.sheet.unit, contest.best
+def add_cross_validation(page: Page, fit: Fit, systems: Georeference, compared: CrossValidation) -> None:
+    errors, unit, (model, gaps) = compared.errors, systems.sheet.unit, compared.best
     own = errors.get(
         (least_squares(fit.linear.model), Gaps.KEEP_SHAPE if fit.transformation.is_linear else fit.options.gaps)
     )
@@ -57,7 +57,7 @@ def add_contest(page: Page, fit: Fit, systems: Georeference, contest: Contest) -
         sentences.append(tr("With the choice that was made they miss by {error}.", error=significant(own / unit, 2)))
     elif own is not None:
         sentences.append(tr("The choice that was made is about as good."))
-    if (cleared := fit.flagged & contest.rows).any():
+    if (cleared := fit.flagged & compared.rows).any():
         names = listing(np.array(fit.points.ids, dtype=object)[cleared], 15)
         sentences.append(
             tr(
@@ -74,7 +74,7 @@ def add_contest(page: Page, fit: Fit, systems: Georeference, contest: Contest) -
     page.text(
         tr(
             "Leave-one-out errors on the sheet, over the {count} points that agree with their neighbours.",
-            count=int(contest.rows.sum()),
+            count=int(compared.rows.sum()),
         ),
         small=True,
     )

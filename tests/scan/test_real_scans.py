@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from bench_scans import SCANS, place, truth_of
 
+from planquadrat.geodesy.arrays import places_of
 from planquadrat.geodesy.errors import InputError
-from planquadrat.geodesy.scan.placement import fitted, places_of
 from planquadrat.geodesy.sheet import match_points
+from planquadrat.geodesy.sheet.placement import fitted
 
 pytestmark = [pytest.mark.real, pytest.mark.skipif(not SCANS.exists(), reason="the public cases are absent")]
 

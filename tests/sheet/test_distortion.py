@@ -11,7 +11,7 @@ from sheets import WIDTH, pairs, point_files, worst_miss, write_scan
 
 from planquadrat.geodesy.monitor import Monitor
 from planquadrat.geodesy.sheet import FitOptions, Gaps, IdenticalPoints, Model, fit_survey
-from planquadrat.geodesy.sheet.comparison import contest
+from planquadrat.geodesy.sheet.comparison import cross_validation
 from planquadrat.geodesy.sheet.junctions import Junctions
 
 JUNCTION = CASES / "sheets" / "t-junction-opens"
@@ -130,7 +130,7 @@ def test_the_compared_errors_are_those_of_real_refits(model, gaps):
     survey, sheet = pairs(30, noise=0.2)
     sheet += 3 * np.sin(sheet[:, ::-1] / 70)
     compared, refitted = (
-        contest(fitted(survey, sheet), Monitor()),
+        cross_validation(fitted(survey, sheet), Monitor()),
         fitted(survey, sheet, model=model, gaps=gaps).left_out,
     )
     assert compared.errors[model, gaps] == pytest.approx(np.sqrt((refitted**2).sum(axis=1).mean()), rel=0.003)

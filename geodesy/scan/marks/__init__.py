@@ -7,8 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...monitor import Monitor
+from ...nearby import best_apart, pairs_within
 from ..filters import halved
-from ..neighbours import best_apart, pairs_within
 from . import candidates
 from .crosses import measured_crosses
 from .model import Marks, Shape, joined

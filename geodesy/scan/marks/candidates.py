@@ -10,8 +10,8 @@ from functools import reduce
 import numpy as np
 
 from ...arrays import Complexes
+from ...nearby import best_apart
 from ..filters import pixels_at, widened
-from ..neighbours import best_apart
 from .model import FAINTEST
 
 _RIM = 12  # pixels; more than any shift

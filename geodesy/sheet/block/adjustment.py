@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, length
+from ...arrays import Bools, Floats, length, places_of, xy_of
 from ...choices import Model
 from ...monitor import Monitor
 from ...sparse.factor import Factor, Weights
 from ...sparse.system import SparseSystem
 from ..models import Linear, fit_linear, least_squares
-from .model import Block, mean_by, places, positions
+from .model import Block, mean_by
 from .start import Start
 
 UNCHECKED = 1e-6  # a redundancy number that is only rounding
@@ -77,7 +77,7 @@ class Adjustment:
         probes = np.hstack([of_sheet, np.full((count, 2), self.unknowns)]).repeat(each, axis=0)
         columns = np.vstack([np.hstack([of_sheet[block.sheet], of_point[block.point]]).repeat(2, axis=0), probes])
         node = np.concatenate([np.arange(count).repeat(each), count + np.arange(ties).repeat(2)])
-        middles = positions(mean_by(block.sheet, places(start.ground[block.point]), block.enabled, count))
+        middles = xy_of(mean_by(block.sheet, places_of(start.ground[block.point]), block.enabled, count))
         self._system = SparseSystem(columns, node, np.vstack([middles, start.ground[self._ties]]), (), monitor)
 
     def fitted(self, ground: Floats, weight: Floats, model: Model | None = None) -> State:

@@ -8,7 +8,7 @@ from ...choices import Model
 from ...distributions import f_tail
 from ..comparison import SIGNIFICANT
 from .adjustment import Adjustment, State
-from .holding import SPRING
+from .determinacy import SPRING
 
 _ROUNDING = 1e-7  # of a sheet's radius
 

@@ -25,22 +25,22 @@ def find_false_marks(
     block, ground = adjustment.block, adjustment.start.ground
     floor = float((weight * (_EXACT * adjustment.reach[block.sheet]) ** 2).max())
     test = GapTest(1.0 if stated else None, floor, tolerance)
-    used, dismissals = ~adjustment.start.suspect, np.zeros(len(weight), dtype=np.int64)
+    used, rejections = ~adjustment.start.suspect, np.zeros(len(weight), dtype=np.int64)
     for _ in range(_MOST_ROUNDS):
         solution, judged = adjustment.solve(ground, weight * adjustment.start.held_back(~used)), used
         ground, blocks = solution.state.ground, solution.redundancy(weight, used)
         effect, excess = test.judge(solution.state.gaps, blocks, weight, used, adjustment.unknowns)
         is_needed = blocks.trace(axis1=1, axis2=2) > _NEEDED * adjustment.start.leverage
-        # Two marks that were taken out together may be rivals. So each is heard once more.
-        if (welcome := ~used & (is_needed | ((excess <= 1) & (dismissals < 2)))).any():
-            used = used | welcome
+        # Of two marks that were taken out together only one may be false, so each is tested once more.
+        if (accepted := ~used & (is_needed | ((excess <= 1) & (rejections < 2)))).any():
+            used = used | accepted
             continue
         score = np.where(used & (excess > 1), np.nan_to_num(effect), 0)
         if not score.any():
             break
-        worst = _peaks(block, score) & (dismissals == 0) & (score > _ALONGSIDE * score.max())
+        worst = _peaks(block, score) & (rejections == 0) & (score > _ALONGSIDE * score.max())
         worst[np.argmax(score)] = True
-        used, dismissals = used & ~worst, dismissals + worst
+        used, rejections = used & ~worst, rejections + worst
     return ~judged, solution
 
 

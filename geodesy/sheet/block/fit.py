@@ -1,4 +1,4 @@
-"""Fits a block of sheets: what is held, what is false, the adjustment, and every point's place."""
+"""Fits a block of sheets: what is determined, what is false, the adjustment, and every point's place."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....messages.language import tr
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Floats, places_of, xy_of
 from ...errors import InputError
 from ...monitor import Monitor
 from ..false_points import divided
@@ -16,11 +16,11 @@ from ..fit import FitOptions, IdenticalPoints, false_points, refuse_twins
 from ..transformation import Transformation
 from .adjustment import NoConvergence, Solution
 from .comparison import affine_is_justified
+from .determinacy import DeterminedPart, determined_part
 from .false_marks import find_false_marks
-from .holding import Held, held_part
+from .findings import check_rigid_size, warn_of_crowded_ids, warn_of_result
 from .links import advice_on_ids
-from .model import Block, mean_by, places, positions
-from .remarks import check_rigid_size, warn_of_crowded_ids, warn_of_result
+from .model import Block, mean_by
 from .result import BlockFit, SheetFit, convex_hull
 from .seams import stitched
 from .weights import MarkWeights, mark_weights
@@ -32,31 +32,33 @@ def fit_sheets(block: Block, options: FitOptions | None = None, monitor: Monitor
     if not np.isfinite(block.xy).all():
         raise InputError(tr("An identical point has no coordinates."))
     warn_of_crowded_ids(block, monitor)
-    held = held_part(block, options.model, monitor)
-    check_rigid_size(held.adjustment, monitor)
-    weights = mark_weights(block, held, monitor)
+    determined = determined_part(block, options.model, monitor)
+    check_rigid_size(determined.adjustment, monitor)
+    weights = mark_weights(block, determined, monitor)
     monitor.progress(0.3)
     try:
-        false, without = _false_marks(held, weights, options, monitor)
+        false, without = _false_marks(determined, weights, options, monitor)
         monitor.progress(0.7)
-        solution = _adjusted(held, weights.weight[held.marks], false, without, options)
+        solution = _adjusted(determined, weights.weight[determined.marks], false, without, options)
     except NoConvergence:
         text = tr("The block cannot be adjusted: too many of its points contradict each other.")
         raise InputError(f"{text} {advice_on_ids()}") from None
     if not options.disable_blunders and not solution.state.weight.all():
         options = replace(options, disable_blunders=True)
         monitor.warn(tr("The block cannot be adjusted with its false points in it, so they were disabled."))
-    fit = _result(block, options, held, weights, (false, solution))
-    checked = without.redundancy(weights.weight[held.marks], ~false).any(axis=(1, 2))
+    fit = _result(block, options, determined, weights, (false, solution))
+    checked = without.redundancy(weights.weight[determined.marks], ~false).any(axis=(1, 2))
     rivals = np.zeros(len(block.xy), dtype=bool)
-    rivals[held.marks] = held.checked & ~checked & false.any()
+    rivals[determined.marks] = determined.checked & ~checked & false.any()
     monitor.progress(0.9)
-    warn_of_result(fit, held, rivals & ~fit.flagged, monitor)
+    warn_of_result(fit, determined, rivals & ~fit.flagged, monitor)
     return fit
 
 
-def _false_marks(held: Held, weights: MarkWeights, options: FitOptions, monitor: Monitor) -> tuple[Bools, Solution]:
-    adjustment, weight = held.adjustment, weights.weight[held.marks]
+def _false_marks(
+    determined: DeterminedPart, weights: MarkWeights, options: FitOptions, monitor: Monitor
+) -> tuple[Bools, Solution]:
+    adjustment, weight = determined.adjustment, weights.weight[determined.marks]
     part, start = adjustment.block, adjustment.start
     if len(part.sheets) == 1:
         points = IdenticalPoints(
@@ -73,23 +75,25 @@ def _false_marks(held: Held, weights: MarkWeights, options: FitOptions, monitor:
     return find_false_marks(adjustment, weight, weights.stated, tolerance)
 
 
-def _adjusted(held: Held, weight: Floats, false: Bools, without: Solution, options: FitOptions) -> Solution:
+def _adjusted(
+    determined: DeterminedPart, weight: Floats, false: Bools, without: Solution, options: FitOptions
+) -> Solution:
     if not false.any():
         return without
     if not options.disable_blunders:
         try:
-            if not (solution := held.adjustment.solve(without.state.ground, weight)).singular.any():
+            if not (solution := determined.adjustment.solve(without.state.ground, weight)).singular.any():
                 return solution
         except NoConvergence:
             pass  # The caller tells that they were disabled.
-    return held.adjustment.solve(without.state.ground, weight * ~false)
+    return determined.adjustment.solve(without.state.ground, weight * ~false)
 
 
 def _result(
-    block: Block, options: FitOptions, held: Held, weights: MarkWeights, found: tuple[Bools, Solution]
+    block: Block, options: FitOptions, determined: DeterminedPart, weights: MarkWeights, found: tuple[Bools, Solution]
 ) -> BlockFit:
-    (false, solution), adjustment = found, held.adjustment
-    part, weight = adjustment.block, weights.weight[held.marks]
+    (false, solution), adjustment = found, determined.adjustment
+    part, weight = adjustment.block, weights.weight[determined.marks]
     if options.model.declared.stand_in is not None:
         solution = adjustment.at(adjustment.fitted(solution.state.ground, solution.state.weight, options.model))
     state = solution.state
@@ -107,14 +111,14 @@ def _result(
         effect,
     )
 
-    def of_all(values: np.ndarray, rows: np.ndarray = held.marks, count: int = len(block.xy)) -> np.ndarray:
+    def of_all(values: np.ndarray, rows: np.ndarray = determined.marks, count: int = len(block.xy)) -> np.ndarray:
         whole = np.full((count, *values.shape[1:]), False if values.dtype == bool else np.nan, values.dtype)
         whole[rows] = values
         return whole
 
     ground = block.survey.copy()
-    ground[held.points] = state.ground
-    linears = dict(zip(held.sheets.tolist(), state.linears))
+    ground[determined.points] = state.ground
+    linears = dict(zip(determined.sheets.tolist(), state.linears))
     marks = {k: block.marks_of[k][on[block.marks_of[k]]] for on in [of_all(used)] for k in linears}
     spread = {
         k: Transformation(linears[k], options.gaps, ground[block.point[r]], block.xy[r]) for k, r in marks.items()
@@ -124,7 +128,7 @@ def _result(
             refuse_twins([block.ids[k] for k in block.point[rows].tolist()], spread[number].survey)
     if options.gaps.are_spread:
         spread = stitched(block, of_all(used), ground, spread)
-    mean = float((weights.weight / weights.of_unit)[held.marks][used].mean())
+    mean = float((weights.weight / weights.of_unit)[determined.marks][used].mean())
     fit = BlockFit(
         block=block,
         options=options,
@@ -135,7 +139,7 @@ def _result(
             for (k, t), q, size in zip(spread.items(), solution.sheets, adjustment.true_size)
         },
         ground=ground,
-        covariance=of_all(solution.points * variance, held.points, len(block.ids)),
+        covariance=of_all(solution.points * variance, determined.points, len(block.ids)),
         weight=weights.weight / mean,
         used=of_all(used),
         flagged=of_all(false | undecided),
@@ -168,7 +172,7 @@ def _with_other_points(fit: BlockFit, unit_variance: float) -> BlockFit:
         own = unit_variance / fit.weight[rows, None, None] * np.eye(2)
         covariance[block.point[rows]] = back @ (own + sheet.linear.point_cofactors(xy[rows], sheet.covariance)) @ back.T
     count = block.sheet_counts(carried)
-    ground[count > 0] = positions(mean_by(block.point, places(xy), carried, len(ground)))[count > 0]
+    ground[count > 0] = xy_of(mean_by(block.point, places_of(xy), carried, len(ground)))[count > 0]
     covariance[count > 1] = np.nan
     for number, sheet in fit.sheets.items():
         rows = block.marks_of[number]

@@ -8,18 +8,18 @@ from functools import cached_property
 import numpy as np
 
 from ....messages.language import listing, tr
-from ...arrays import Bools, Complexes, Floats, Ints, components, indices_by, length, sum_by
+from ...arrays import Bools, Complexes, Floats, Ints, components, indices_by, length, places_of, sum_by, xy_of
 from ...choices import Model
 from ...errors import InputError
 from ...monitor import Monitor
 from ..false_points import best_half
 from ..models import determines, fit_linear
-from .model import Block, Pairs, mean_by, places, positions
+from .model import Block, Pairs, mean_by
 
 GROSS = 0.03  # of a figure's radius: more than paper shrinks unevenly
 _SHAPELESS = 0.1  # the same, for the better half of a seam's points
 FEWEST_TO_SCREEN = 4
-_MOST_SHAPELESS = 0.25  # of all pairs of ties; more are no slips
+_MOST_SHAPELESS = 0.25  # of all pairs of ties; more are no isolated blunders
 _ENOUGH_SHAPELESS = 20  # seams, after which the rest need not be examined
 
 
@@ -48,12 +48,12 @@ class Links:
 
     @cached_property
     def here(self) -> Complexes:
-        return places(self.block.xy[self.first])
+        return places_of(self.block.xy[self.first])
 
     @cached_property
     def there(self) -> Complexes:
         in_survey = self.block.survey[self.block.point[self.first]]
-        return np.where(self.second < 0, places(in_survey), places(self.block.xy[self.second]))
+        return np.where(self.second < 0, places_of(in_survey), places_of(self.block.xy[self.second]))
 
     @cached_property
     def between_sheets(self) -> Bools:
@@ -70,7 +70,7 @@ class Links:
     def arms(self, kept: Bools) -> list[Complexes]:
         """On both sides, from the middle of the seam and in units of its radius."""
         arms = [z - self.mean(z, kept)[self.seam] for z in (self.here, self.there)]
-        squares = [self.mean(length(positions(z)) ** 2, kept).real for z in arms]
+        squares = [self.mean(length(xy_of(z)) ** 2, kept).real for z in arms]
         return [z * np.maximum(square, 1e-300)[self.seam] ** -0.5 for z, square in zip(arms, squares)]
 
     def misfits(self, kept: Bools) -> list[Floats]:
@@ -92,7 +92,7 @@ def screened(links: Links, monitor: Monitor) -> Bools:
     for tried, seam in enumerate(np.flatnonzero(rough).tolist(), 1):
         monitor.check()
         rows = of_seam[seam]
-        usual, misses = _against_the_better_half(positions(links.there[rows]), positions(links.here[rows]))
+        usual, misses = _against_the_better_half(xy_of(links.there[rows]), xy_of(links.here[rows]))
         kept[rows] = misses <= max(GROSS, 4 * usual)
         if usual > _SHAPELESS and links.between_sheets[seam]:
             shapeless.append(seam)
@@ -109,7 +109,7 @@ def _against_the_better_half(there: Floats, here: Floats) -> tuple[float, Floats
         core = best_half(Model.SIMILARITY, there, here, weight, mirrored)
         if determines(Model.SIMILARITY, there[core], here[core]):
             linear = fit_linear(Model.SIMILARITY, there[core], here[core], weight[core], mirrored)
-            misses = np.abs(places(here - linear.forward(there))) / np.sqrt(here[core].var(axis=0).sum())
+            misses = np.abs(places_of(here - linear.forward(there))) / np.sqrt(here[core].var(axis=0).sum())
             best = min(best, (float(np.sqrt(np.mean(misses[core] ** 2))), misses), key=lambda entry: entry[0])
     return best if np.isfinite(best[0]) else (0.0, best[1])
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Complexes, Floats, Ints, indices_by, sum_by
+from ...arrays import Bools, Complexes, Floats, Ints, complex_sums, indices_by, sum_by
 
 _MOST_PARTNERS = 5  # of a mark among the later sheets, so that a point on very many sheets stays cheap
 
@@ -94,14 +94,4 @@ class Pairs:
 
 def mean_by(group: Ints, values: Complexes | Floats, weight: Floats | Bools, count: int) -> Complexes:
     """0 for a group without weight."""
-    total = sum_by(group, weight * values.real, count) + 1j * sum_by(group, weight * values.imag, count)
-    return total / np.maximum(sum_by(group, weight, count), 1e-300)
-
-
-def places(xy: Floats) -> Complexes:
-    """east + i·north, so that the conjugate is the sheet flipped top to bottom."""
-    return xy[..., 0] + 1j * xy[..., 1]
-
-
-def positions(z: Complexes) -> Floats:
-    return np.stack([z.real, z.imag], axis=-1)
+    return complex_sums(group, weight * values, count) / np.maximum(sum_by(group, weight, count), 1e-300)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, counting, length, sum_by
+from ...arrays import Bools, Floats, Ints, counting, length, places_of, sum_by, xy_of
 from ...choices import Model
 from ..models import fit_linear, thickness
 from ..spreading import squared_distances
 from ..transformation import Transformation
-from .model import Block, Pairs, mean_by, places, positions
+from .model import Block, Pairs, mean_by
 from .result import BlockFit
 
 _STRAIGHT = 0.05  # the thickness up to which shared points lie along an edge
@@ -39,7 +39,7 @@ def seams_of(fit: BlockFit) -> Seams:
     )
     count, largest = np.bincount(pairs.seam, minlength=total), np.zeros(total)
     np.maximum.at(largest, pairs.seam, after)
-    middle = positions(mean_by(pairs.seam, places(fit.ground[points]), ones, total))
+    middle = xy_of(mean_by(pairs.seam, places_of(fit.ground[points]), ones, total))
     misfits = (np.sqrt(sum_by(pairs.seam, misses**2, total) / count) for misses in (before, after))
     return Seams(*(column[count > 1] for column in (pairs.sheets, count, middle, *misfits, largest)))
 
@@ -63,7 +63,7 @@ def _one_by_one(fit: BlockFit) -> Floats:
         if waiting.sum() == before:
             return placed
         new = np.isfinite(placed[:, 0]) & np.isnan(known[block.point, 0])
-        means = positions(mean_by(block.point[new], places(placed[new]), np.ones(new.sum()), len(known)))
+        means = xy_of(mean_by(block.point[new], places_of(placed[new]), np.ones(new.sum()), len(known)))
         known[block.point[new]] = means[block.point[new]]
 
 

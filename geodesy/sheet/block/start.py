@@ -7,19 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Complexes, Floats, Ints, sum_by
+from ...arrays import Bools, Complexes, Floats, places_of, sum_by, xy_of
+from ...graphs import laid_out
 from ...monitor import Monitor
 from ...sparse.factor import Weights
 from ...sparse.system import SparseSystem
 from .handedness import readings
 from .links import FEWEST_TO_SCREEN, GROSS, Links, screened
-from .model import Block, mean_by, places, positions
+from .model import Block, mean_by
 
 HELD_BACK = 1e-8  # the weight of a suspect: it bends nothing, and still holds what hangs on it alone
 _SUSPECT = 4.0  # times the median gap
 _EXACT = 1e-7  # of a sheet's radius
 _MOST_ROUNDS = 10
-_SETTLED = 0.2  # the largest change of a weight
+_CONVERGED = 0.2  # the largest change of a weight
 _DECISIVE = 100.0  # ratio of two sums of squares
 _RECOVERED = 1e-4  # of unknowns that are about 1
 _VANISHED, _SMALLEST_PIVOT = 1e-10, 1e-14
@@ -53,12 +54,13 @@ class _Similarities:
         self.links, self.count = links, len(links.block.sheets)
         self.sheets = links.sheets[links.seam]
         columns = np.minimum(4 * self.sheets[:, :, None] + np.arange(4), 4 * self.count).reshape(-1, 8)
-        rank = np.column_stack([_walking_order(links), np.zeros(self.count)])
-        self.system = SparseSystem(columns.repeat(2, axis=0), np.arange(self.count).repeat(4), rank, (), monitor)
+        # The solver orders its unknowns by coordinates, and the sheets have none yet.
+        layout = laid_out(np.full((self.count, 2), np.nan), *links.sheets[links.between_sheets].T)
+        self.system = SparseSystem(columns.repeat(2, axis=0), np.arange(self.count).repeat(4), layout, (), monitor)
 
     def coefficients(self, z: Complexes) -> Floats:
         one = np.ones(len(z))
-        of_marks = positions(np.column_stack([one, 1j * one, z, 1j * z])).transpose(0, 2, 1)
+        of_marks = xy_of(np.column_stack([one, 1j * one, z, 1j * z])).transpose(0, 2, 1)
         second = -of_marks[self.links.second] * (self.links.second >= 0)[:, None, None]
         return np.concatenate([of_marks[self.links.first], second], axis=2).reshape(-1, 8)
 
@@ -77,18 +79,18 @@ class _Similarities:
     def _reweighted(self, z: Complexes, kept: Bools) -> _Trial:
         """Links that miss by much more than most count less in the next round."""
         links, sheet, to_survey = self.links, self.links.block.sheet, self.links.second < 0
-        origin = complex(*np.median(positions(links.there[to_survey]), axis=0))
+        origin = complex(*np.median(xy_of(links.there[to_survey]), axis=0))
         coefficients, target = self.coefficients(z), np.where(to_survey, links.there - origin, 0)
         # Too few control points on a sheet cannot be screened, so those far from all others must prove themselves.
         weight = np.where(kept & (np.abs(target) <= _limit(np.abs(target[to_survey]))), 1, HELD_BACK)
         for _ in range(_MOST_ROUNDS):
-            solved = self.solve(coefficients, positions(target).ravel(), weight, _SMALLEST_PIVOT)
-            shift, factor = places(solved.reshape(-1, 2, 2)).T
+            solved = self.solve(coefficients, xy_of(target).ravel(), weight, _SMALLEST_PIVOT)
+            shift, factor = places_of(solved.reshape(-1, 2, 2)).T
             ground, radius = shift[sheet] + factor[sheet] * z, np.abs(factor)
             gap = np.abs(ground[links.first] - np.where(to_survey, target, ground[links.second]))
             miss = gap / np.maximum(np.append(radius, np.inf)[self.sheets].min(axis=1), 1e-300)
             before, weight = weight, np.maximum(1 / (1 + np.minimum(miss / _limit(miss), 1e9) ** 4), HELD_BACK)
-            if np.abs(np.log(weight / before))[miss > _limit(miss)].max(initial=0) < _SETTLED:
+            if np.abs(np.log(weight / before))[miss > _limit(miss)].max(initial=0) < _CONVERGED:
                 break
         return _Trial(ground + origin, radius, miss)
 
@@ -97,29 +99,13 @@ def _limit(miss: Floats) -> float:
     return max(_SUSPECT * float(np.median(miss)), _EXACT)
 
 
-def _walking_order(links: Links) -> Ints:
-    """Breadth first, so that neighbours get near numbers. The solver has no coordinates to go by yet."""
-    neighbours: list[list[int]] = [[] for _ in links.block.sheets]
-    for first, second in links.sheets[links.between_sheets].tolist():
-        neighbours[first].append(second)
-        neighbours[second].append(first)
-    rank: dict[int, int] = {}
-    for start in range(len(neighbours)):
-        queue = [start]
-        for sheet in queue:
-            if sheet not in rank:
-                rank[sheet] = len(rank)
-                queue += neighbours[sheet]
-    return np.array([rank[sheet] for sheet in range(len(neighbours))])
-
-
 def movable_sheets(block: Block, monitor: Monitor) -> Bools:
     """Those that can shift, turn or grow, alone or with others, wherever their points lie.
 
-    The points get random places, at which nothing scatters. Held sheets then recover any unknowns from their effect.
+    The points get random places, at which nothing scatters. The others then recover any unknowns from their effect.
     """
     similarities, generator = _Similarities(Links.of(block), monitor), np.random.default_rng(0)
-    coefficients = similarities.coefficients(places(generator.normal(size=(len(block.ids), 2)))[block.point])
+    coefficients = similarities.coefficients(places_of(generator.normal(size=(len(block.ids), 2)))[block.point])
     unknowns = generator.uniform(1, 2, 4 * len(block.sheets))
     effect = similarities.system.times(coefficients, unknowns)
     found = similarities.solve(coefficients, effect, np.ones(len(effect) // 2), _VANISHED)
@@ -128,7 +114,7 @@ def movable_sheets(block: Block, monitor: Monitor) -> Bools:
 
 def starting_values(block: Block, middles: Complexes, monitor: Monitor) -> Start:
     """For sheets that are not movable, with only their binding marks. `middles` are those of all their marks."""
-    links, count, z = Links.of(block), len(block.sheets), places(block.xy)
+    links, count, z = Links.of(block), len(block.sheets), places_of(block.xy)
     z = z - mean_by(block.sheet, z, block.enabled, count)[block.sheet]
     size = np.sqrt(mean_by(block.sheet, z * z.conj(), block.enabled, count).real)
     z /= np.where(size > 0, size, 1)[block.sheet]
@@ -140,11 +126,13 @@ def starting_values(block: Block, middles: Complexes, monitor: Monitor) -> Start
     # A tie on which no two sheets agree goes with the first of them.
     first = np.unique(block.point, return_index=True)[1]
     agrees[first[~block.is_control & (block.sheet_counts(agrees) == 0)]] = True
-    ties = positions(mean_by(block.point, trial.ground, agrees, len(block.ids)))
+    ties = xy_of(mean_by(block.point, trial.ground, agrees, len(block.ids)))
     has_size = (size > 0) & (trial.radius > _EXACT * max(float(np.median(trial.radius)), 1))
     scale = size / np.where(has_size, trial.radius, np.nan)
     ground = np.where(block.is_control[:, None], block.survey, ties)
-    astray = np.abs(places(ground)[block.point] - trial.ground) / np.where(has_size, trial.radius, np.inf)[block.sheet]
+    astray = (
+        np.abs(places_of(ground)[block.point] - trial.ground) / np.where(has_size, trial.radius, np.inf)[block.sheet]
+    )
     return Start(ground, ~agrees, mirrored, unproved, scale, trial.radius, 1 + astray**2)
 
 

@@ -10,7 +10,7 @@ from ....messages.language import listing, tr
 from ...arrays import Bools, Floats
 from ...errors import InputError
 from ...monitor import Monitor
-from .holding import Held
+from .determinacy import DeterminedPart
 from .model import Block
 
 OTHER_SCALE = 1.25  # times the usual scale: no paper shrinks so much
@@ -32,10 +32,10 @@ def differs(ratio: Floats, factor: float) -> Bools:
     return np.abs(np.log(ratio)) > np.log(factor)
 
 
-def mark_weights(block: Block, held: Held, monitor: Monitor) -> MarkWeights:
-    adjustment, ones = held.adjustment, np.ones(len(block.xy))
+def mark_weights(block: Block, determined: DeterminedPart, monitor: Monitor) -> MarkWeights:
+    adjustment, ones = determined.adjustment, np.ones(len(block.xy))
     scales = np.full(len(block.sheets), usual := usual_scale(adjustment.start.scale))
-    scales[held.sheets] = adjustment.start.scale
+    scales[determined.sheets] = adjustment.start.scale
     survey_sigma = block.survey_sigma
     if survey_sigma is not None and block.sheet_sigma is None and not adjustment.block.is_control.all():
         monitor.warn(tr("The survey's sigmas were not used, because the ties have none. Give the sheet points sigmas."))
@@ -47,10 +47,10 @@ def mark_weights(block: Block, held: Held, monitor: Monitor) -> MarkWeights:
     if survey_sigma is not None:
         area = np.abs(np.linalg.det(block.metric_at(block.survey)))
         variance += (np.nan_to_num(survey_sigma) ** 2 / area)[block.point] * scales[block.sheet] ** 2
-    for mark in np.flatnonzero(held.marks & ~(variance > 1e-30))[:1].tolist():
+    for mark in np.flatnonzero(determined.marks & ~(variance > 1e-30))[:1].tolist():
         name = f"{block.ids[block.point[mark]]} ({block.sheets[block.sheet[mark]]})"
         raise InputError(tr("The identical point {id} needs a sigma greater than zero, as others have one.", id=name))
-    return MarkWeights(1 / np.where(variance > 0, variance, variance[held.marks].mean()), ones, True)
+    return MarkWeights(1 / np.where(variance > 0, variance, variance[determined.marks].mean()), ones, True)
 
 
 def _unit_weights(block: Block, ratio: Floats, monitor: Monitor) -> Floats:

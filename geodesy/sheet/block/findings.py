@@ -10,14 +10,14 @@ from ...errors import InputError
 from ...monitor import Monitor
 from ..fit import OTHER_SIZE
 from .adjustment import Adjustment
-from .holding import Held
+from .determinacy import DeterminedPart
 from .links import advice_on_ids
 from .model import Block
 from .result import BlockFit
 from .weights import OTHER_SCALE, differs
 
 _MOST_ADJOINING = 4  # sheets that meet in one point
-_MUCH_PLAY = 20.0
+_HIGH_DILUTION = 20.0
 _LARGE_GAPS = 0.05  # of a sheet's radius
 _UNEVEN = 1.1  # ratio of a sheet's largest to its smallest scale
 _MOST_NAMED = 15
@@ -48,11 +48,11 @@ def check_rigid_size(adjustment: Adjustment, monitor: Monitor) -> None:
         monitor.warn(f"{adjustment.block.sheets[worst]}: {text}")
 
 
-def warn_of_result(fit: BlockFit, held: Held, rivals: Bools, monitor: Monitor) -> None:
+def warn_of_result(fit: BlockFit, determined: DeterminedPart, rivals: Bools, monitor: Monitor) -> None:
     """`rivals` are the marks that nothing checks once the flagged ones are out: any of them may be the false one."""
     _warn_of_false_marks(fit, rivals, monitor)
-    _warn_of_hold(fit, held, monitor)
-    _warn_of_shapes(fit, held, monitor)
+    _warn_of_hold(fit, determined, monitor)
+    _warn_of_shapes(fit, determined, monitor)
 
 
 def _marks(block: Block, marks: Bools) -> str:
@@ -60,8 +60,8 @@ def _marks(block: Block, marks: Bools) -> str:
     return listing((f"{block.ids[block.point[k]]} ({block.sheets[block.sheet[k]]})" for k in rows), _MOST_NAMED)
 
 
-def _sheets(held: Held, which: Bools) -> str:
-    return listing(np.array(held.adjustment.block.sheets, dtype=object)[which], _MOST_NAMED)
+def _sheets(determined: DeterminedPart, which: Bools) -> str:
+    return listing(np.array(determined.adjustment.block.sheets, dtype=object)[which], _MOST_NAMED)
 
 
 def _warn_of_false_marks(fit: BlockFit, rivals: Bools, monitor: Monitor) -> None:
@@ -106,9 +106,9 @@ def _warn_of_false_marks(fit: BlockFit, rivals: Bools, monitor: Monitor) -> None
         )
 
 
-def _warn_of_hold(fit: BlockFit, held: Held, monitor: Monitor) -> None:
+def _warn_of_hold(fit: BlockFit, determined: DeterminedPart, monitor: Monitor) -> None:
     unchecked = np.zeros(len(fit.used), dtype=bool)
-    unchecked[held.marks] = ~held.checked
+    unchecked[determined.marks] = ~determined.checked
     if not fit.dof:
         monitor.warn(tr("There are just enough identical points for this model, so a false one cannot show."))
     elif unchecked.any():
@@ -118,38 +118,38 @@ def _warn_of_hold(fit: BlockFit, held: Held, monitor: Monitor) -> None:
                 points=_marks(fit.block, unchecked),
             )
         )
-    if (weak := held.play > _MUCH_PLAY).any():
+    if (weak := determined.dilution > _HIGH_DILUTION).any():
         monitor.warn(
             tr(
                 "These sheets are only weakly held, and unreliable away from their points: {sheets}. Add control "
                 "points or ties far from the present ones.",
-                sheets=_sheets(held, weak),
+                sheets=_sheets(determined, weak),
             )
         )
-    if (unproved := held.adjustment.start.unproved).any():
+    if (unproved := determined.adjustment.start.unproved).any():
         monitor.warn(
             tr(
                 "The points that hold these sheets lie on one line, so a mirror image could not be recognised: "
                 "{sheets}.",
-                sheets=_sheets(held, unproved),
+                sheets=_sheets(determined, unproved),
             )
         )
 
 
-def _warn_of_shapes(fit: BlockFit, held: Held, monitor: Monitor) -> None:
+def _warn_of_shapes(fit: BlockFit, determined: DeterminedPart, monitor: Monitor) -> None:
     block, sheets = fit.block, list(fit.sheets.values())
     if (mirrored := np.array([sheet.linear.mirrored for sheet in sheets])).any():
         monitor.warn(
             tr(
                 "These sheets are mirror images of the survey, and were fitted as such: {sheets}. Usually rows were "
                 "counted downwards, or x and y are swapped on one side.",
-                sheets=_sheets(held, mirrored),
+                sheets=_sheets(determined, mirrored),
             )
         )
     if not (fit.flagged & fit.used).any():
         gaps = np.array([np.sqrt(np.mean(length(fit.gaps[sheet.marks]) ** 2)) for sheet in sheets])
-        if (large := gaps > _LARGE_GAPS * held.adjustment.reach).any():
-            text = tr("The gaps are very large on these sheets: {sheets}.", sheets=_sheets(held, large))
+        if (large := gaps > _LARGE_GAPS * determined.adjustment.reach).any():
+            text = tr("The gaps are very large on these sheets: {sheets}.", sheets=_sheets(determined, large))
             monitor.warn(f"{text} {advice_on_ids()}")
         scales = np.linalg.svd([sheet.linear.matrix @ np.linalg.inv(sheet.metric) for sheet in sheets])[1]
         if (uneven := scales[:, 0] > _UNEVEN * scales[:, 1]).any():
@@ -157,7 +157,7 @@ def _warn_of_shapes(fit: BlockFit, held: Held, monitor: Monitor) -> None:
                 tr(
                     "These sheets come out over a tenth longer in one direction than in another: {sheets}. Check "
                     "their points.",
-                    sheets=_sheets(held, uneven),
+                    sheets=_sheets(determined, uneven),
                 )
             )
     folded = np.zeros(len(fit.used), dtype=bool)

@@ -1,4 +1,4 @@
-"""Finds the sheets that their control points and ties hold firmly enough for the model."""
+"""Finds the sheets that their control points and ties determine well enough for the model."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....messages.language import listing, tr
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, places_of
 from ...choices import Model
 from ...errors import InputError
 from ...monitor import Monitor
@@ -15,30 +15,30 @@ from ..false_points import is_mirrored
 from ..models import determines, thickness
 from .adjustment import Adjustment
 from .links import Links
-from .model import Block, places
+from .model import Block
 from .start import Start, movable_sheets, starting_values
 
-# A sheet's play is the error of its size, turn or shear at its radius, in errors of a mark. Ties along one edge
-# scatter a little off their line, so they leave an affine sheet a play of hundreds, and no vanishing pivot.
-MOST_PLAY = 100.0
-SPRING = 1e-8  # allows a play of 10,000
+# A sheet's dilution of precision is the error of its size, turn or shear at its radius, in errors of a mark. Ties
+# along one edge scatter a little off their line: they leave an affine sheet one of hundreds, and no vanishing pivot.
+MOST_DILUTION = 100.0
+SPRING = 1e-8  # allows a dilution of 10,000
 _MOST_NAMED = 40
 _ON_A_LINE = 0.01  # thickness
 
 
 @dataclass(frozen=True)
-class Held:
+class DeterminedPart:
     """The part of a block that can be adjusted."""
 
     marks: Bools  # of the whole block
     sheets: Ints
     points: Ints
     adjustment: Adjustment
-    play: Floats  # of each of these sheets
+    dilution: Floats  # of each of these sheets
     checked: Bools  # the marks of this part in which an error would show
 
 
-def held_part(block: Block, model: Model, monitor: Monitor) -> Held:
+def determined_part(block: Block, model: Model, monitor: Monitor) -> DeterminedPart:
     """Names the other sheets in a warning, or in an error if none is held."""
     loose, weak = np.zeros(len(block.sheets), dtype=bool), np.zeros(len(block.sheets), dtype=bool)
     while True:
@@ -55,35 +55,35 @@ def held_part(block: Block, model: Model, monitor: Monitor) -> Held:
             loose[sheets[np.isnan(start.scale)]] = True
             continue
         adjustment = Adjustment(part, model, start, monitor)
-        play, checked, too_weak = _play(adjustment)
+        dilution, checked, too_weak = _dilution(adjustment)
         if not (model.declared.keeps_angles or model.declared.has_shear):
             # A slightly askew edge seems to fix the scale across it, but only if the paper has no shear at all.
-            too_weak |= _play(Adjustment(part, Model.AFFINE, start, monitor))[2]
+            too_weak |= _dilution(Adjustment(part, Model.AFFINE, start, monitor))[2]
         if not too_weak.any():
             for text in _reasons(block, model, sheets, weak):
                 monitor.warn(text)
-            return Held(marks, sheets, np.unique(block.point[marks]), adjustment, play, checked)
+            return DeterminedPart(marks, sheets, np.unique(block.point[marks]), adjustment, dilution, checked)
         weak[sheets[too_weak]] = True
 
 
 def _start(block: Block, all_marks: list[Floats], monitor: Monitor) -> Start:
-    start = starting_values(block, places(np.array([xy.mean(axis=0) for xy in all_marks])), monitor)
+    start = starting_values(block, places_of(np.array([xy.mean(axis=0) for xy in all_marks])), monitor)
     start = replace(start, unproved=start.unproved | np.array([thickness(xy) < _ON_A_LINE for xy in all_marks]))
     if len(block.sheets) > 1:
         return start
     return replace(start, mirrored=np.array([is_mirrored(block.survey[block.point], block.xy, np.ones(len(block.xy)))]))
 
 
-def _play(adjustment: Adjustment) -> tuple[Floats, Bools, Bools]:
+def _dilution(adjustment: Adjustment) -> tuple[Floats, Bools, Bools]:
     block, weight = adjustment.block, (np.median(adjustment.reach) / adjustment.reach) ** 2
     solution = adjustment.at_start(weight, SPRING)
-    play = adjustment.reach * np.sqrt(np.abs(np.linalg.eigvalsh(solution.sheets[:, 2:, 2:])).max(axis=1) * weight)
-    too_weak = (play > MOST_PLAY) | solution.singular
+    dilution = adjustment.reach * np.sqrt(np.abs(np.linalg.eigvalsh(solution.sheets[:, 2:, 2:])).max(axis=1) * weight)
+    too_weak = (dilution > MOST_DILUTION) | solution.singular
     for sheet, rows in enumerate(block.marks_of):
         # A sheet without ties is held to the rule for a single sheet.
         if block.is_control[block.point[rows]].all():
             too_weak[sheet] = not determines(adjustment.model, block.survey[block.point[rows]], block.xy[rows])
-    return play, solution.redundancy(solution.state.weight, block.enabled).any(axis=(1, 2)), too_weak
+    return dilution, solution.redundancy(solution.state.weight, block.enabled).any(axis=(1, 2)), too_weak
 
 
 def _reasons(block: Block, model: Model, held: Ints, weak: Bools) -> list[str]:

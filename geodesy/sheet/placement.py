@@ -6,7 +6,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
+from ..arrays import Complexes, Floats, xy_of
+from ..choices import Model
+from .models import fit_linear
 
 Places = TypeVar("Places", complex, Complexes)
 
@@ -34,19 +36,13 @@ class Placement(NamedTuple):
         return self.pivot + (self.factor.conjugate() * arms - self.stretch * arms.conjugate()) / determinant
 
 
-def fitted(survey: Complexes, sheet: Complexes, stretches: bool = False) -> Placement:
-    """By least squares."""
-    pivot, at = complex(survey.mean()), complex(sheet.mean())
-    design = np.column_stack([survey - pivot, (survey - pivot).conj()][: 1 + stretches])
-    return Placement(pivot, at, *np.linalg.lstsq(design, sheet - at, rcond=None)[0].tolist())
-
-
-def xy_of(places: Complexes) -> Floats:
-    return np.stack([places.real, places.imag], axis=-1)
-
-
-def places_of(xy: Floats) -> Complexes:
-    return xy[..., 0] + 1j * xy[..., 1]
+def fitted(survey: Complexes, sheet: Complexes, stretches: bool = False, weight: Floats | None = None) -> Placement:
+    """The least-squares similarity, or with `stretches` the affine fit."""
+    model, weight = Model.AFFINE if stretches else Model.SIMILARITY, np.ones(len(survey)) if weight is None else weight
+    linear = fit_linear(model, xy_of(survey), xy_of(sheet), weight, False)
+    (a, b), (c, d) = (linear.matrix / 2).tolist()
+    centres = complex(*linear.survey_centre), complex(*linear.sheet_centre)
+    return Placement(*centres, complex(a + d, c - b), complex(a - d, c + b))
 
 
 class Hints(NamedTuple):
