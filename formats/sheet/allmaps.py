@@ -6,7 +6,7 @@ import json
 
 import numpy as np
 
-from ...geodesy.errors import InputError
+from ...geodesy.errors import InputError, refusal
 from ...messages.language import listing, tr
 from .control import WGS84, ControlPoints, Source
 from .pixel_frame import ROWS_DOWN
@@ -25,13 +25,7 @@ def read_allmaps(text: str, name: str, map_number: int) -> ControlPoints:
         raise InputError(tr("{name} holds no Georeference Annotation with control points.", name=name))
     if map_number > len(maps) or (len(maps) > 1 and not map_number):
         counts = (tr("{number} with {count} points", number=k, count=len(_links(m))) for k, m in enumerate(maps, 1))
-        raise InputError(
-            tr(
-                "{name} holds these maps: {maps}. Set the number of the map among the advanced parameters.",
-                name=name,
-                maps=listing(counts),
-            )
-        )
+        raise refusal("several-maps", name=name, maps=listing(counts))
     chosen = maps[max(map_number, 1) - 1]
     values = np.array([_numbers(link, number, name) for number, link in enumerate(_links(chosen), 1)])
     return ControlPoints(

@@ -9,15 +9,16 @@ from dataclasses import replace
 import numpy as np
 
 from ...geodesy.arrays import Floats, Ints
-from ...geodesy.errors import InputError
+from ...geodesy.errors import InputError, refusal
+from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
 from ...geodesy.names import loose, near_matches
 from ...geodesy.sheet.block import Block
-from ...messages.language import listing, tr
+from ...messages.language import tr
 from ..tables.positions import PlacedTable
 from ..tables.table import Table
 from .control import ControlPoints
-from .identical_points import sigmas_of
+from .identical_points import nearly_matching, report_unplaced, sigmas_of
 
 _SAME_PLACE = 3  # decimals of a metre
 Mark = tuple[str, str, Sequence[float], bool]  # sheet, id, position, enabled
@@ -39,8 +40,7 @@ def block_of_table(marks: PlacedTable, monitor: Monitor) -> Block:
     sheets = table.texts(table.require("sheet"))
     if "" in sheets:
         raise table.fault(sheets.index(""), tr("the point has no sheet."))
-    if bare := [marks.ids[k] for k in np.flatnonzero(np.isnan(marks.ground[:, 0]))]:
-        monitor.warn(tr("{table}: these points have no position: {points}.", table=table.name, points=listing(bare)))
+    report_unplaced(marks, monitor)
     found = list(zip(sheets, marks.ids, marks.ground.tolist(), enabled.tolist()))
     rows = _without_repeats(found, marks.positioned, monitor)
     block = _block(list(dict.fromkeys(sheets)), [found[k] for k in rows], {})
@@ -84,17 +84,11 @@ def _without_repeats(marks: Sequence[Mark], rows: Sequence[int], monitor: Monito
         if not marks[earlier][3]:
             kept[sheet, name] = row
         elif marks[earlier][2] == xy:
-            repeated.append(f"{name} ({sheet})")
+            repeated.append((name, f"{name} ({sheet})"))
         else:
-            raise InputError(
-                tr(
-                    "The point {id} stands twice on the sheet {sheet}, in different places. Rename or disable one.",
-                    id=name,
-                    sheet=sheet,
-                )
-            )
+            raise refusal("mark-twice", id=name, sheet=sheet)
     if repeated:
-        monitor.warn(tr("These points are listed twice, and count once: {points}.", points=listing(repeated)))
+        monitor.report(note("marks-repeated", (name for name, _ in repeated), marks=[mark for _, mark in repeated]))
     return sorted(kept.values())
 
 
@@ -121,14 +115,7 @@ def with_survey(block: Block, survey: PlacedTable, monitor: Monitor) -> Block:
     """Its points become control, unless they are already. One that is disabled there still ties its sheets."""
     row_of = {survey.ids[k]: k for k in survey.positioned}
     in_use, is_shared = survey.table.enabled(), block.sheet_counts(block.enabled) > 1
-    if bare := (set(survey.ids) - row_of.keys()) & set(block.ids):
-        monitor.warn(
-            tr(
-                "{table}: these points have no position: {points}.",
-                table=survey.table.name,
-                points=listing(sorted(bare)),
-            )
-        )
+    report_unplaced(survey, monitor, set(block.ids))
     found = [
         (point, row_of[name])
         for point, name in enumerate(block.ids)
@@ -152,5 +139,4 @@ def warn_of_spellings(block: Block, survey_ids: Sequence[str], monitor: Monitor)
     if len({loose(name) for name in block.sheets}) < len(block.sheets):
         close += near_matches(block.sheets, block.sheets)
     if close:
-        pairs = listing(f"{a} ≠ {b}" for a, b in close)
-        monitor.warn(tr("These ids nearly match, but were not paired: {pairs}.", pairs=pairs))
+        monitor.report(nearly_matching(close))

@@ -12,7 +12,8 @@ import re
 import numpy as np
 
 from ...geodesy.arrays import Floats
-from ...geodesy.errors import InputError, row_fault
+from ...geodesy.errors import InputError, refusal, row_fault
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..tables.headers import read_header
@@ -119,13 +120,7 @@ def _header_and_rows(lines: list[str], name: str, may_be_empty: bool) -> tuple[l
         return list(_COLUMNS.values()), [], ","
     if ends_with_header:
         raise InputError(tr("{table} has no rows.", table=name))
-    raise InputError(
-        tr(
-            "{name} is no Georeferencer file, nor one of ArcGIS, MapAnalyst, Map Warper, Allmaps or OziExplorer: "
-            "it has no row with four coordinates.",
-            name=name,
-        )
-    )
+    raise refusal("no-control-file", name=name)
 
 
 def _places(header: list[str], rows: list[Row], name: str, monitor: Monitor) -> list[int]:
@@ -137,13 +132,7 @@ def _places(header: list[str], rows: list[Row], name: str, monitor: Monitor) -> 
         if (switch := _named(header, "enabled", found)) is not None:
             return [*found, switch]
         return in_order if found == in_order[:_COORDINATES] and _fifth_is_switch(header, rows) else found
-    monitor.warn(
-        tr(
-            "{name} lacks the usual header. Its columns were taken as QGIS takes them: mapX, mapY, sourceX, sourceY, "
-            "enable.",
-            name=name,
-        )
-    )
+    monitor.report(warning("points-file-without-header").at(name))
     return in_order
 
 

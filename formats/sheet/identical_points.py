@@ -8,11 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...geodesy.arrays import Floats
-from ...geodesy.errors import InputError
+from ...geodesy.errors import InputError, refusal
+from ...geodesy.findings import Finding, note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.names import near_matches
 from ...geodesy.sheet import IdenticalPoints
-from ...messages.language import listing, tr
+from ...messages.language import tr
+from ...messages.phrases import phrase
 from ..tables.accounting import Use, account_for
 from ..tables.positions import POSITION_KEYS, PlacedTable, point_concern, position_columns
 from ..tables.table import Column, Table
@@ -47,15 +49,7 @@ def split_sides(survey: Table, sheet: Table, monitor: Monitor) -> list[Table]:
     if is_chosen or not columns or (rest.geometry is None and position_columns(rest) is None):
         return [survey, sheet]
     first, second = (sheet.label(column) for column in columns if column)
-    monitor.warn(
-        tr(
-            "The same table, {table}, was given for the survey and for the sheet. Its columns '{x}' and '{y}' were "
-            "taken for the sheet, and its other positions for the survey.",
-            table=sheet.name,
-            x=first,
-            y=second,
-        )
-    )
+    monitor.report(warning("one-table-for-both-sides", table=sheet.name, x=first, y=second))
     others = [c for c in sheet.columns if c.ranks.keys() & POSITION_KEYS and not any(c is own for own in columns)]
     # One column of sigmas cannot hold for both sides.
     return [
@@ -72,31 +66,19 @@ def _without(table: Table, columns: Collection[Column | None]) -> Table:
 
 def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> IdenticalPoints:
     for side in (survey, sheet):
-        if bare := [name for name, east in zip(side.ids, side.ground[:, 0].tolist()) if east != east]:
-            monitor.warn(
-                tr("{table}: these points have no position: {points}.", table=side.table.name, points=listing(bare))
-            )
+        report_unplaced(side, monitor)
     in_survey = {survey.ids[i]: i for i in survey.positioned}
     marks = [i for i in sheet.positioned if sheet.ids[i] in in_survey]
     lonely = [sheet.ids[i] for i in sheet.positioned if sheet.ids[i] not in in_survey]
     close = near_matches(lonely, set(in_survey) - set(sheet.ids)) if lonely else []
-    hint = tr("These ids nearly match, but were not paired: {pairs}.", pairs=listing(f"{a} ≠ {b}" for a, b in close))
     if len(marks) < 2:
-        advice = hint if close else tr("If the marks have no ids of the survey, match them first.")
-        raise InputError(
-            tr(
-                "A fit needs at least two identical points, but {survey} and {sheet} have {count} ids in common.",
-                survey=survey.table.name,
-                sheet=sheet.table.name,
-                count=len(marks),
-            )
-            + " "
-            + advice
-        )
+        cause = phrase("too-few-common-ids", survey=survey.table.name, sheet=sheet.table.name, count=len(marks))
+        raise InputError(f"{cause} {nearly_matching(close).text if close else phrase('advice-match-first')}")
     if close:
-        monitor.warn(hint)
+        monitor.report(nearly_matching(close))
     if lonely:
-        monitor.warn(tr("These sheet points are not in the survey: {points}.", points=listing(lonely)))
+        line = sheet.table.rows[sheet.ids.index(lonely[0])]
+        monitor.report(warning("marks-not-in-survey", lonely).at(sheet.table.name, line))
     points = [in_survey[sheet.ids[i]] for i in marks]
     return IdenticalPoints(
         tuple(sheet.ids[i] for i in marks),
@@ -108,24 +90,28 @@ def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> Ide
     )
 
 
+def report_unplaced(side: PlacedTable, monitor: Monitor, among: Collection[str] | None = None) -> None:
+    rows = [k for k in np.flatnonzero(np.isnan(side.ground[:, 0])).tolist() if among is None or side.ids[k] in among]
+    if rows:
+        finding = warning("points-without-position", (side.ids[k] for k in rows))
+        monitor.report(finding.at(side.table.name, side.table.rows[rows[0]]))
+
+
+def nearly_matching(pairs: list[tuple[str, str]]) -> Finding:
+    return warning("ids-nearly-match", (name for name, _ in pairs), pairs=[f"{a} ≠ {b}" for a, b in pairs])
+
+
 def sigmas_of(side: PlacedTable, rows: list[int], monitor: Monitor) -> Floats | None:
     """In the table's own unit of length, unless the header states another."""
     if (column := _sigma_column(side.table)) is None:
         return None
     if column.unit not in ("", "px", *METRES):
-        raise InputError(
-            tr(
-                "{table}: the unit in the header '{column}' is not one of: {expected}.",
-                table=side.table.name,
-                column=column.header,
-                expected=", ".join([*METRES, "px"]),
-            )
+        raise refusal(
+            "sigma-unit-unknown", table=side.table.name, column=column.header, expected=", ".join([*METRES, "px"])
         )
     numbers, sizes = read_quantities(side.table, column, {**METRES, "px": side.frame.unit}, None, None)
     sigma = (numbers * np.where(np.isnan(sizes), METRES.get(column.unit, side.frame.unit), sizes))[rows]
     for index in np.flatnonzero(sigma < 0)[:1].tolist():
         raise side.table.fault(rows[index], tr("its sigma must be greater than zero."))
-    monitor.note(
-        tr("The points are weighted by the column '{column}' of {table}.", column=column.header, table=side.table.name)
-    )
+    monitor.report(note("weighted-by-column", column=column.header, table=side.table.name))
     return sigma if np.isfinite(sigma).any() else None

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError, row_fault
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import listing, tr
 from ..tables.numbers import is_number
@@ -60,13 +61,7 @@ def read_links(text: str, name: str, monitor: Monitor) -> ControlPoints | None:
             return None
         layout = layout._replace(tool=tool)
         if delimiter in ",;":
-            monitor.warn(
-                tr(
-                    "{name} has no header. Its first two columns were taken for the sheet, as {tool} has them.",
-                    name=name,
-                    tool=tool,
-                )
-            )
+            monitor.report(warning("links-without-header", tool=tool).at(name))
     _refuse_several_maps(rows, layout, name)
     in_pixels = layout.tool == _MAP_WARPER or "xoldmappx" in layout.header
     return ControlPoints(

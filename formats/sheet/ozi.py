@@ -10,6 +10,7 @@ import numpy as np
 
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError, row_fault
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..tables.numbers import parse_number
@@ -147,13 +148,7 @@ def _projection(keyed: dict[str, _Line], points: list[_Point], name: str, monito
         unused = {"k_0"} if method not in ("tmerc", "merc") or not given.get("k_0") else set()
         unused |= set() if method in ("lcc", "aea", "eqdc") else {"lat_1", "lat_2"}
         return " ".join([f"+proj={method}", *(f"+{key}={v!r}" for key, v in given.items() if key not in unused)])
-    monitor.warn(
-        tr(
-            "{name}: the projection '{projection}' is unknown or not set up, and was not used.",
-            name=name,
-            projection=title,
-        )
-    )
+    monitor.report(warning("ozi-projection-unknown", projection=title).at(name))
     return ""
 
 

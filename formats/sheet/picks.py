@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any
 
 from ...geodesy.choices import Gaps, Model
-from ...geodesy.errors import InputError
+from ...geodesy.errors import InputError, refusal
 from ...messages.language import tr
 from ..frame import Axes
 from ..tables.numbers import is_number, parse_number
@@ -109,11 +109,5 @@ def typed_point(text: str) -> tuple[str, XY]:
     name, numbers = words[:-2], words[-2:]
     has_groups = len(name) > 1 and any(map(is_number, name))  # as in 4 305.20 312 542.79
     if has_groups or len(numbers) < 2 or not all(is_number(w) and abs(parse_number(w)) < _LARGEST for w in numbers):
-        raise InputError(
-            tr(
-                "'{text}' is no id of the survey. For another point, type its east and north, "
-                "after a name if you wish: Spire 4305.20 312542.79",
-                text=text.strip(),
-            )
-        )
+        raise refusal("typed-point-unreadable", text=text.strip())
     return " ".join(name), as_xy(map(parse_number, numbers))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...geodesy.arrays import Floats
 from ...geodesy.choices import Gaps, Model
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
 from ...geodesy.sheet import Fit, Transformation
 from ...geodesy.sheet.models import Linear
 from ...messages.language import tr
@@ -98,23 +98,13 @@ def read_fit(text: str, name: str) -> Georeference:
     try:
         document = _parsed(text)
         if not isinstance(document, dict) or document.get("format") != FORMAT:
-            raise InputError(tr("{name} is not a transformation saved by Planquadrat.", name=name))
+            raise refusal("no-transformation-file", name=name)
         entry = _Entry(document)
         if (version := entry.get("version", lambda value: type(value) is int and value >= 1)) > VERSION:
-            raise InputError(
-                tr(
-                    "{name} has format version {version}, which is newer than this Planquadrat reads "
-                    "({known}). Update the plugin.",
-                    name=name,
-                    version=version,
-                    known=VERSION,
-                )
-            )
+            raise refusal("transformation-too-new", name=name, version=version, known=VERSION)
         return _georeference(entry)
     except _Damage as damage:
-        raise InputError(
-            tr("The transformation {name} is damaged: {cause}. Fit again to save it anew.", name=name, cause=damage)
-        ) from None
+        raise refusal("transformation-damaged", name=name, cause=damage) from None
 
 
 class _Damage(Exception):

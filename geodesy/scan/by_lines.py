@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...messages.language import tr
+from ...messages.phrases import Phrase, phrase
 from ..arrays import Bools, Complexes
-from ..errors import InputError
+from ..errors import InputError, refusal
+from ..findings import warning
 from ..monitor import Monitor
 from ..sheet.placement import NO_HINTS, Hints, Placement, fitted
 from .corners import matched_corners
@@ -47,7 +48,7 @@ def place_on_lines(ink: Ink, survey: Linework, scale: float | None, hints: Hints
     """`scale` is in pixels for each unit of the survey."""
     lines = without_borders(ink)
     if len(lines) < _FEWEST_PIXELS:
-        raise InputError(tr("No lines were found on the scan. It must show dark ink on light paper."))
+        raise refusal("no-ink")
     survey = _within_reach(survey, ink, scale, hints)
     scales = _scales(lines, survey, scale, hints)
     ranking = Ranking(Overlay(lines, ink.shape, survey), scales, hints, monitor)
@@ -56,7 +57,7 @@ def place_on_lines(ink: Ink, survey: Linework, scale: float | None, hints: Hints
         ranking.enter(_hinted(lines, survey.strokes, scales, hints), 0.2, 0.6)
     else:
         if (proposals := search.proposals(*scales, 0.15, 0.65)) is None:
-            raise _too_large()
+            raise refusal("survey-too-large")
         ranking.enter(proposals, 0.65, 0.78)
         if ranking.best:
             ranking.challenge(search, 0.78, 0.85)
@@ -68,13 +69,7 @@ def place_on_lines(ink: Ink, survey: Linework, scale: float | None, hints: Hints
         _doubt_hints(best, free.best, hints, monitor)
     on_ground, on_sheet = matched_corners(ink.ridges, survey, best.placement)
     if len(on_ground) < _FEWEST_CORNERS:
-        raise InputError(
-            tr(
-                "The lines of the survey fit the sheet, but only {count} of their corners are drawn on it. "
-                "Pick the identical points by hand.",
-                count=len(on_ground),
-            )
-        )
+        raise refusal("too-few-corners", count=len(on_ground))
     return LineMatch(on_ground, on_sheet, best, rival, *ranking.overlay.traced(best.placement))
 
 
@@ -83,9 +78,9 @@ def _within_reach(survey: Linework, ink: Ink, scale: float | None, hints: Hints)
         least = _hinted_scale(hints) or scale or _DENSEST / survey.spacing
         survey = survey.near(hints.survey[0], math.hypot(*ink.shape) / least)
     if len(survey.segments) < _FEWEST_SEGMENTS:
-        raise InputError(tr("The survey has too few lines, or none near the hint points."))
+        raise refusal("too-few-lines")
     if np.abs(np.diff(survey.segments)).sum() > _MOST_SPACINGS * survey.spacing:
-        raise _too_large()
+        raise refusal("survey-too-large")
     return survey
 
 
@@ -115,28 +110,14 @@ def _hinted(lines: Strokes, survey: Strokes, scales: tuple[float, float], hints:
     return proposals
 
 
-def _too_large() -> InputError:
-    return InputError(
-        tr(
-            "The survey is too large to be searched. Select the part around the sheet, give the resolution and the "
-            "nominal scale, or give a hint point."
-        )
-    )
-
-
 def _winner(ranking: list[Agreement], knows_scale: bool, hints: Hints) -> tuple[Agreement, Agreement | None]:
     count = min(len(hints.survey), 2)
     if not ranking or ranking[0].score < max(_LEAST_SCORE[count], _LEAST_PRODUCT[count] / (ranking[0].share or 1e-9)):
-        raise InputError(
-            tr("No placement fits: the lines of the survey lie on the ink hardly more often than by chance.")
-            + " "
-            + _what_to_check(knows_scale, count)
-        )
+        raise InputError(f"{phrase('lines-do-not-fit')} {_what_to_check(knows_scale, count)}")
     best, rival = ranking[0], ranking[1] if len(ranking) > 1 else None
     if rival and not _beats(best, rival):
-        cause = tr(
-            "No placement stands out: the best scores {best:.1f}, and another, {distance:.0f} m away and turned by "
-            "{turn:.0f}°, scores {rival:.1f}. The lots are regular, or this is other ground.",
+        cause = phrase(
+            "lines-fit-twice",
             best=best.score,
             rival=rival.score,
             distance=_distance(best, rival),
@@ -158,31 +139,16 @@ def _doubt_hints(best: Agreement, others: list[Agreement], hints: Hints, monitor
     """A hint that is one lot off finds lines to agree with, too."""
     rival = next((other for other in others if hints.miss(other.placement) > HINT_SLACK), None)
     if rival and _beats(rival, best):
-        cause = tr(
-            "The lines fit clearly better {distance:.0f} m from where the hint points put the sheet.",
-            distance=_distance(best, rival),
-        )
+        cause = phrase("lines-contradict-hints", distance=_distance(best, rival))
         raise InputError(f"{cause} {_what_to_check(False, len(hints.survey))}")
     if rival and not _beats(best, rival):
-        monitor.warn(
-            tr(
-                "The lines fit about as well {distance:.0f} m away, so the placement is only as right as the hint "
-                "points.",
-                distance=_distance(best, rival),
-            )
-        )
+        monitor.report(warning("placed-by-hints-only", distance=_distance(best, rival)))
 
 
 def _what_to_check(knows_scale: bool, hints: int) -> str:
-    if hints:
-        return tr("Check that each hint point is the same place on the sheet and in the survey.")
-    advice = tr("Check that both cover the same ground, and that neither is a mirror image.")
-    if knows_scale:
-        advice += " " + tr("Check the resolution and the nominal scale, or leave the scale empty.")
-    return f"{advice} {more_hints(hints)}"
+    codes = ["advice-same-ground", "advice-check-scale"] if knows_scale else ["advice-same-ground"]
+    return " ".join(str(phrase(code)) for code in (["advice-check-hints"] if hints else [*codes, "advice-hints"]))
 
 
-def more_hints(count: int) -> str:
-    if count > 1:
-        return tr("Hint points that lie further apart would settle it.")
-    return tr("A second hint point would settle it.") if count else tr("One or two hint points would settle it.")
+def more_hints(count: int) -> Phrase:
+    return phrase(("advice-hints", "advice-second-hint", "advice-hints-apart")[min(count, 2)])

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...messages.language import tr
+from ...messages.phrases import phrase
 from ..arrays import Complexes, Ints, xy_of
-from ..errors import InputError
+from ..errors import InputError, refusal
+from ..findings import warning
 from ..monitor import Monitor, Stage
 from ..nearby import nearest
 from ..sheet.matching import FEWEST_POINTS, MOST_POINTS, Ambiguous, Match, Pins, match_points
@@ -39,30 +40,15 @@ def place_on_points(
 ) -> MarkMatch:
     """`scale` is in pixels for each unit of the survey, and a hint may be `slack` pixels off."""
     if len(marks) < FEWEST_POINTS:
-        raise InputError(
-            tr("Only {count} marks were found on the scan. Give a survey of lines or parcels.", count=len(marks))
-        )
+        raise refusal("too-few-marks", count=len(marks))
     near = np.argsort(np.abs(survey - hints.survey[0]))[:_NEAR_A_HINT] if len(hints.survey) else np.arange(len(survey))
     if not FEWEST_POINTS <= len(near) <= MOST_POINTS:
-        raise InputError(
-            tr(
-                "The survey must have between {fewest} and {most} points, but has {count}.",
-                fewest=FEWEST_POINTS,
-                most=MOST_POINTS,
-                count=len(near),
-            )
-        )
+        raise refusal("survey-point-count", fewest=FEWEST_POINTS, most=MOST_POINTS, count=len(near))
     chosen, pattern = _pattern(marks, survey[near], hints, slack, monitor)
     points, found = near[pattern.survey], chosen[pattern.sheet]
     ratio = fitted(survey[points], marks.place[found]).scale / (scale or np.nan)
     if max(ratio, 1 / ratio) > _OTHER_SCALE:
-        monitor.warn(
-            tr(
-                "The marks match at {ratio:.2f} times the size that the resolution and the nominal scale give. "
-                "Check those two, and the overlay in the report.",
-                ratio=ratio,
-            )
-        )
+        monitor.report(warning("marks-at-other-scale", ratio=ratio))
     for _ in range(2):
         points, found = _all_pairs(marks, survey, points, found)
     return MarkMatch(points, found, pattern)
@@ -75,23 +61,16 @@ def _pattern(marks: Marks, survey: Complexes, hints: Hints, slack: float, monito
         try:
             match = match_points(xy_of(survey), xy_of(marks.place[chosen]), Stage(monitor, start, start + 0.07), pins)
         except Ambiguous:
-            cause = tr("No placement stands out: the marks form a regular pattern, and fit the survey in several ways.")
+            cause = phrase("marks-fit-twice")
             raise InputError(f"{cause} {more_hints(len(hints.survey))}") from None
         except InputError:
             continue  # Other marks may be the true ones.
         if match.mirrored:
-            raise InputError(tr("The marks match the mirror image of the survey. Are its x and y swapped?"))
+            raise refusal("marks-mirrored")
         return chosen, match
-    cause = tr(
-        "No placement fits: the pattern of the survey's points is not among the {count} marks found on the scan.",
-        count=len(marks),
-    )
-    if pins:
-        raise InputError(
-            cause + " " + tr("Check that each hint point is the same place on the sheet and in the survey.")
-        )
-    advice = tr("If the sheet shows no marks for them, give a survey of lines or parcels.")
-    raise InputError(f"{cause} {advice} {more_hints(0)}")
+    cause = phrase("marks-do-not-fit", count=len(marks))
+    advice = phrase("advice-check-hints") if pins else f"{phrase('advice-give-lines')} {more_hints(0)}"
+    raise InputError(f"{cause} {advice}")
 
 
 def _sets(marks: Marks) -> list[Ints]:

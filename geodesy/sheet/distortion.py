@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...messages.language import tr
 from ..arrays import Floats, Ints, length, wrap
 from ..choices import Model
 from ..distributions import chi2_quantile, f_quantile, normal_quantile
-from ..errors import InputError
+from ..errors import refusal
 from ..monitor import Monitor
 from .block.precision import SheetPrecision
 from .left_out import left_out_errors
@@ -92,7 +91,7 @@ class Distortion:
         )
         survey, sheet, _ = self.points
         if not determines(Model.AFFINE, survey, sheet):
-            raise InputError(tr("A map of distortion needs at least three identical points that are not on one line."))
+            raise refusal("distortion-needs-three-points")
         self.transformation, self._linear = transformation, transformation.linear
         self._rows = np.sort(_shuffled(survey)[:MOST_IN_SURFACE])
         self._xy = survey[self._rows]

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...messages.language import listing, tr
-from ..arrays import Bools, Floats, length
+from ..arrays import Bools, Floats, Ints, length
 from ..choices import Gaps, Model
-from ..errors import InputError
+from ..errors import refusal
+from ..findings import Finding, error, warning
 from ..monitor import Monitor
 from .false_points import find_false_points, is_mirrored, standardised_gaps
 from .left_out import left_out_errors
@@ -21,6 +21,7 @@ from .neighbours import FEWEST_POINTS, FEWEST_TRUSTED, false_among_neighbours
 from .transformation import Transformation
 
 OTHER_SIZE = 0.02  # from here on, the scale is to blame for the gaps of a rigid fit
+ON_A_LINE = 0.01  # the thickness up to which points cannot show a mirror image
 _REFIT_UP_TO = 100  # points; beyond, leave-one-out errors come from the linearised formula
 
 
@@ -79,6 +80,7 @@ class Fit:
     sum_vv: float
     sigma0: float | None
     covariance: Floats  # of the shifts and the model's freedoms; NaN if there is nothing to scale it by
+    findings: tuple[Finding, ...] = ()  # their rows count the identical points, and their places lie in the survey
 
     @property
     def linear(self) -> Linear:
@@ -114,7 +116,7 @@ class Fit:
 
 
 def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monitor: Monitor | None = None) -> Fit:
-    """Raises `InputError`; warnings go to the monitor."""
+    """Raises `InputError`. The findings also go to the monitor."""
     options, monitor = options or FitOptions(), monitor or Monitor()
     survey, sheet, model = points.survey, points.sheet, options.model
     enabled = points.in_use
@@ -132,7 +134,7 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
     linear = fit_linear(model, survey[used], sheet[used], weight[used], mirrored, points.true_size)
     rough = np.ptp(sheet[used], axis=0).max() / np.ptp(survey[used], axis=0).max()
     if not (model.declared.keeps_size or abs(np.linalg.det(linear.matrix)) > 1e-12 * rough**2):
-        raise InputError(tr("The two sets of points have no shape in common. Check that the ids belong together."))
+        raise refusal("no-common-shape")
     transformation = Transformation(linear, options.gaps, survey[used], sheet[used])
     gaps, dof = sheet - linear.forward(survey), 2 * int(used.sum()) - model.parameters
     sum_vv = float(weight[used] @ length(gaps[used]) ** 2)
@@ -154,8 +156,10 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
         sigma0,
         linear.cofactors(survey[used], weight[used]) * (sum_vv / dof if dof else unit_variance),
     )
-    _warn(fit, monitor)
-    return fit
+    findings = tuple(_findings(fit))
+    for finding in findings:
+        monitor.report(finding)
+    return replace(fit, findings=findings)
 
 
 def false_points(points: IdenticalPoints, options: FitOptions, mirrored: bool, monitor: Monitor) -> Bools:
@@ -184,44 +188,21 @@ def false_points(points: IdenticalPoints, options: FitOptions, mirrored: bool, m
 def _refuse_degenerate(points: IdenticalPoints, enabled: Bools, model: Model) -> None:
     survey, sheet = points.survey[enabled], points.sheet[enabled]
     if not (np.isfinite(points.survey).all() and np.isfinite(points.sheet).all()):
-        raise InputError(tr("An identical point has no coordinates."))
+        raise refusal("identical-point-unplaced")
     if len(survey) < model.fewest_points:
-        raise InputError(
-            tr(
-                "The model '{model}' needs at least {needed} identical points, but has {count}.",
-                model=model.label,
-                needed=model.fewest_points,
-                count=len(survey),
-            )
-        )
-    names = listing(name for name, on in zip(points.ids, enabled) if on)
+        raise refusal("too-few-identical-points", model=model.label, needed=model.fewest_points, count=len(survey))
+    names = [name for name, on in zip(points.ids, enabled) if on]
     if min(np.ptp(survey, axis=0).max(), np.ptp(sheet, axis=0).max()) < 1e-7:
-        raise InputError(
-            tr("The identical points {points} are coincident: they all have the same position.", points=names)
-        )
+        raise refusal("identical-points-coincide", points=names)
     if not determines(model, survey, sheet):
-        raise InputError(
-            tr(
-                "The identical points {points} are collinear: they lie on one line. The model '{model}' "
-                "needs a point off that line.",
-                points=names,
-                model=model.label,
-            )
-        )
+        raise refusal("identical-points-collinear", points=names, model=model.label)
 
 
 def refuse_twins(ids: Sequence[str], survey: Floats) -> None:
     first: dict[complex, str] = {}
     for name, place in zip(ids, (survey.round(6) @ (1, 1j)).tolist()):
         if first.setdefault(place, name) != name:
-            raise InputError(
-                tr(
-                    "The identical points {first} and {second} are coincident in the survey, so their gaps "
-                    "cannot be closed. Disable one.",
-                    first=first[place],
-                    second=name,
-                )
-            )
+            raise refusal("coincident-pair", first=first[place], second=name)
 
 
 def _variances(points: IdenticalPoints, enabled: Bools) -> Floats | None:
@@ -231,9 +212,7 @@ def _variances(points: IdenticalPoints, enabled: Bools) -> Floats | None:
     sides = ((points.survey_sigma, points.sheet_per_ground()), (points.sheet_sigma, 1.0))
     variance = np.sum([np.nan_to_num(sigma * factor) ** 2 for sigma, factor in sides if sigma is not None], axis=0)
     for index in np.flatnonzero(enabled & ~(variance > 1e-30))[:1].tolist():
-        raise InputError(
-            tr("The identical point {id} needs a sigma greater than zero, as others have one.", id=points.ids[index])
-        )
+        raise refusal("identical-point-lacks-sigma", id=points.ids[index])
     return np.where(variance > 0, variance, variance[enabled].mean())
 
 
@@ -256,48 +235,32 @@ def _left_out(
     return errors
 
 
-def _warn(fit: Fit, monitor: Monitor) -> None:
-    ids, survey = np.array(fit.points.ids, dtype=object), fit.points.survey[fit.used]
+def located(finding: Finding, rows: Ints, ids: Sequence[str], survey: Floats) -> Finding:
+    """About these rows. It lies at the first of them. `ids` and `survey` are those of all rows."""
+    (east, north), points = survey[rows[0]].tolist(), dict.fromkeys(ids[row] for row in rows.tolist())
+    place = (east, north) if math.isfinite(east) else None
+    return replace(finding, points=tuple(points), rows=tuple(rows.tolist()), place=place)
+
+
+def _findings(fit: Fit) -> Iterator[Finding]:
+    points, model, used = fit.points, fit.linear.model.declared, np.flatnonzero(fit.used)
+    survey, sheet = points.survey[used], points.sheet[used]
     if fit.linear.mirrored:
-        monitor.warn(
-            tr(
-                "The sheet is a mirror image of the survey, and was fitted as one. Usually rows were counted "
-                "downwards, or x and y are swapped on one side."
-            )
-        )
-    if fit.flagged.any() and fit.options.disable_blunders:
-        monitor.warn(tr("Disabled as false identical points: {points}.", points=listing(ids[fit.flagged], 15)))
-    elif fit.flagged.any():
-        monitor.warn(
-            tr(
-                "Suspected false identical points, still in the fit: {points}. Correct or disable them, and run again.",
-                points=listing(ids[fit.flagged], 15),
-            )
-        )
+        yield warning("sheet-mirrored")
+    if len(false := np.flatnonzero(fit.flagged)):
+        finding = warning("false-points-disabled") if fit.options.disable_blunders else error("false-points")
+        yield located(finding, false, points.ids, points.survey)
     if not fit.dof:
-        monitor.warn(tr("There are just enough identical points for this model, so a false one cannot show."))
-    elif fit.flagged.any() and fit.dof + 2 * int((fit.flagged & ~fit.used).sum()) < 3:
-        monitor.warn(tr("There are too few identical points to tell which of them is false."))
-    if fit.linear.model.declared.keeps_angles and thickness(survey) < 0.01:
-        monitor.warn(tr("The identical points lie on one line, so a mirrored sheet could not be recognised."))
-    elif thickness(survey) < 0.01:
-        monitor.warn(tr("The identical points lie almost on one line, so the fit is unreliable away from it."))
-    extent = float(length(fit.points.sheet[fit.used] - fit.linear.sheet_centre).mean())
-    size = rough_scale(survey @ fit.points.true_size.T, fit.points.sheet[fit.used])
-    if fit.linear.model.declared.keeps_size and abs(size - 1) > OTHER_SIZE:
-        monitor.warn(
-            tr(
-                "The rigid model keeps the size, but the figure on the sheet is {size:.5g} times as large as in the "
-                "survey. Set the unit of the sheet, or choose the similarity.",
-                size=size,
-            )
-        )
-    elif fit.sigma0 is not None and fit.sigma0 > 0.1 * extent:
-        monitor.warn(tr("The gaps are over a tenth of the size of the figure. Check the ids, the model and the axes."))
+        yield warning("no-redundancy-in-fit")
+    elif len(false) and fit.dof + 2 * int((fit.flagged & ~fit.used).sum()) < 3:
+        yield warning("false-point-undecidable")
+    elif len(unchecked := used[np.isnan(fit.left_out[used, 0])]):
+        yield located(warning("unchecked-identical-points"), unchecked, points.ids, points.survey)
+    if thickness(survey) < ON_A_LINE:
+        yield warning("mirror-unproved") if model.keeps_angles else warning("nearly-collinear")
+    if model.keeps_size and abs((size := rough_scale(survey @ points.true_size.T, sheet)) - 1) > OTHER_SIZE:
+        yield warning("rigid-size", size=size)
+    elif fit.sigma0 is not None and fit.sigma0 > 0.1 * float(length(sheet - fit.linear.sheet_centre).mean()):
+        yield warning("large-gaps")
     if len(folds := fit.transformation.folds()):
-        monitor.warn(
-            tr(
-                "The spread gaps fold the sheet over near {points}. Check these points.",
-                points=listing(ids[fit.used][folds]),
-            )
-        )
+        yield located(warning("sheet-folded"), used[folds], points.ids, points.survey)

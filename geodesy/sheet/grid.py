@@ -6,10 +6,9 @@ import math
 
 import numpy as np
 
-from ...messages.language import tr
 from ..arrays import Floats, round_value
 from ..choices import MOST_LINES
-from ..errors import InputError
+from ..errors import refusal
 
 _ROUND_MINUTES = (1 / 60, 1 / 30, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800)
 
@@ -26,15 +25,7 @@ def grid_values(low: Floats, high: Floats, spacing: float) -> tuple[Floats, Floa
     """The multiples of the spacing along x and along y, edges included."""
     lines = float(((high - low) / spacing).sum())
     if lines > MOST_LINES:
-        raise InputError(
-            tr(
-                "A spacing of {spacing:g} would give {count:.0f} grid lines, and the limit is {limit}. "
-                "Choose a wider spacing.",
-                spacing=spacing,
-                count=lines,
-                limit=MOST_LINES,
-            )
-        )
+        raise refusal("too-many-grid-lines", spacing=spacing, count=lines, limit=MOST_LINES)
     return multiples(low[0], high[0], spacing), multiples(low[1], high[1], spacing)
 
 

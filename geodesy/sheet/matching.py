@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...messages.language import tr
+from ...messages.phrases import phrase
 from ..arrays import Complexes, Floats, Ints, to_complex
-from ..errors import InputError
+from ..errors import InputError, refusal
 from ..monitor import Monitor
 from ..nearby import nearest
 from .pairing import final_pairs
@@ -47,13 +47,7 @@ class Match:
 def match_points(survey: Floats, sheet: Floats, monitor: Monitor | None = None, pins: Pins | None = None) -> Match:
     """Raises `InputError` if no match stands out from chance, or if several do."""
     if min(len(survey), len(sheet)) < FEWEST_POINTS or max(len(survey), len(sheet)) > MOST_POINTS:
-        raise InputError(
-            tr(
-                "Matching needs between {fewest} and {most} points on each side.",
-                fewest=FEWEST_POINTS,
-                most=MOST_POINTS,
-            )
-        )
+        raise refusal("match-point-count", fewest=FEWEST_POINTS, most=MOST_POINTS)
     swap = len(sheet) > len(survey)
     sides = [
         _standardised(survey, pins.survey if pins else survey[:0]),
@@ -70,9 +64,7 @@ def match_points(survey: Floats, sheet: Floats, monitor: Monitor | None = None, 
             if challenged is not (challenged := _best(found)):
                 found += search.shifted(challenged)
     if not found:
-        raise InputError(
-            tr("No match stands out from chance. Check that the marks and the survey cover the same ground.")
-        )
+        raise refusal("no-match")
     best = _best(found)
     rivals = [
         other
@@ -82,18 +74,10 @@ def match_points(survey: Floats, sheet: Floats, monitor: Monitor | None = None, 
     ]
     for other in rivals:
         if len(other.pairs) >= _RIVAL * len(best.pairs) and other.log_chance < best.log_chance / 2:
-            raise Ambiguous(
-                tr(
-                    "The match is ambiguous: the pattern is regular, and several matches fit about equally "
-                    "well ({first} and {second} pairs). Add marks that break the pattern, or name a few by "
-                    "hand.",
-                    first=len(best.pairs),
-                    second=len(other.pairs),
-                )
-            )
+            raise Ambiguous(str(phrase("ambiguous-match", first=len(best.pairs), second=len(other.pairs))))
     own, partner, doubtful = final_pairs(best.placed, list(best.pairs), many)
     if len(own) < FEWEST_POINTS - 1:
-        raise InputError(tr("The pattern matches, but nearly every mark has two partners about equally near."))
+        raise refusal("match-without-pairs")
     marks, points = (partner, own) if swap else (own, partner)
     if swap:
         doubtful = np.setdiff1d(nearest(best.placed[doubtful], many, 2)[0], marks)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...messages.language import tr
 from ..arrays import Floats, places_of
-from ..errors import InputError
+from ..errors import refusal
 from ..nearby import nearest_others
 
 MOST_MULTIQUADRIC_POINTS = 4000
@@ -45,12 +44,7 @@ class Multiquadric:
 
     def __init__(self, xy: Floats, gaps: Floats) -> None:
         if len(xy) > MOST_MULTIQUADRIC_POINTS:
-            raise InputError(
-                tr(
-                    "Multiquadric spreading takes at most {limit} points. Use inverse distance.",
-                    limit=MOST_MULTIQUADRIC_POINTS,
-                )
-            )
+            raise refusal("too-many-for-multiquadric", limit=MOST_MULTIQUADRIC_POINTS)
         self.xy = xy
         self._rounding = 0.36 * float(((xy - xy[nearest_others(places_of(xy))[:, 0]]) ** 2).sum(axis=1).min())
         self._matrix = np.ones((len(xy) + 1, len(xy) + 1))

@@ -7,10 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...messages.language import tr
 from ..arrays import Floats, Ints, heading, length, places_of
 from ..choices import Gaps
-from ..errors import InputError
+from ..errors import refusal
 from ..nearby import nearest, nearest_others
 from .models import Linear
 from .spreading import InverseDistance, Multiquadric
@@ -47,12 +46,7 @@ class Transformation:
         """(n, 2) positions from the sheet to the survey. In a fold there are several, and this is one of them."""
         survey, open_ = self.nearest_inverse(sheet)
         if len(open_):
-            raise InputError(
-                tr(
-                    "The spread gaps fold the sheet over, so it cannot be carried back. Disable the false "
-                    "identical points, or do not spread the gaps."
-                )
-            )
+            raise refusal("fold-has-no-inverse")
         return survey
 
     def nearest_inverse(self, sheet: Floats) -> tuple[Floats, Ints]:

@@ -115,7 +115,7 @@ def test_german_headers_and_repeated_rows(run, made, tables, tmp_path):
     path.write_text(path.read_text().replace(",", ";").replace(".", ","), encoding="cp1252")
     outcome = run("fitsheets", **{**tables, "SHEET_POINTS": path})
     assert same_places(outcome, run("fitsheets", **tables))
-    assert outcome.warnings == "These points are listed twice, and count once: cB2 (B1)."
+    assert "These points are listed twice, and count once: cB2 (B1)." in outcome.notes and not outcome.warnings
 
 
 @pytest.mark.parametrize(

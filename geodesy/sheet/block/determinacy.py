@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....messages.language import listing, tr
+from ....messages.phrases import phrase
 from ...arrays import Bools, Floats, Ints, places_of
 from ...choices import Model
 from ...errors import InputError
+from ...findings import Finding, warning
 from ...monitor import Monitor
 from ..false_points import is_mirrored
+from ..fit import ON_A_LINE
 from ..models import determines, thickness
 from .adjustment import Adjustment
 from .links import Links
@@ -22,8 +24,6 @@ from .start import Start, movable_sheets, starting_values
 # along one edge scatter a little off their line: they leave an affine sheet one of hundreds, and no vanishing pivot.
 MOST_DILUTION = 100.0
 SPRING = 1e-8  # allows a dilution of 10,000
-_MOST_NAMED = 40
-_ON_A_LINE = 0.01  # thickness
 
 
 @dataclass(frozen=True)
@@ -36,16 +36,18 @@ class DeterminedPart:
     adjustment: Adjustment
     dilution: Floats  # of each of these sheets
     checked: Bools  # the marks of this part in which an error would show
+    findings: list[Finding]  # name the other sheets
 
 
 def determined_part(block: Block, model: Model, monitor: Monitor) -> DeterminedPart:
-    """Names the other sheets in a warning, or in an error if none is held."""
+    """Refuses a block in which no sheet is determined."""
     loose, weak = np.zeros(len(block.sheets), dtype=bool), np.zeros(len(block.sheets), dtype=bool)
     while True:
         marks = block.binding(block.enabled & ~(loose | weak)[block.sheet])
         sheets = np.unique(block.sheet[marks])
         if not len(sheets):
-            raise InputError(" ".join([tr("No sheet can be computed."), *_reasons(block, model, sheets, weak)]))
+            reasons = (finding.text for finding in _reasons(block, model, sheets, weak))
+            raise InputError(" ".join([str(phrase("no-sheet-determined")), *reasons]))
         part = block.take(marks)
         if (movable := movable_sheets(part, monitor)).any():
             loose[sheets[movable]] = True
@@ -60,15 +62,14 @@ def determined_part(block: Block, model: Model, monitor: Monitor) -> DeterminedP
             # A slightly askew edge seems to fix the scale across it, but only if the paper has no shear at all.
             too_weak |= _dilution(Adjustment(part, Model.AFFINE, start, monitor))[2]
         if not too_weak.any():
-            for text in _reasons(block, model, sheets, weak):
-                monitor.warn(text)
-            return DeterminedPart(marks, sheets, np.unique(block.point[marks]), adjustment, dilution, checked)
+            findings = _reasons(block, model, sheets, weak)
+            return DeterminedPart(marks, sheets, np.unique(block.point[marks]), adjustment, dilution, checked, findings)
         weak[sheets[too_weak]] = True
 
 
 def _start(block: Block, all_marks: list[Floats], monitor: Monitor) -> Start:
     start = starting_values(block, places_of(np.array([xy.mean(axis=0) for xy in all_marks])), monitor)
-    start = replace(start, unproved=start.unproved | np.array([thickness(xy) < _ON_A_LINE for xy in all_marks]))
+    start = replace(start, unproved=start.unproved | np.array([thickness(xy) < ON_A_LINE for xy in all_marks]))
     if len(block.sheets) > 1:
         return start
     return replace(start, mirrored=np.array([is_mirrored(block.survey[block.point], block.xy, np.ones(len(block.xy)))]))
@@ -86,30 +87,13 @@ def _dilution(adjustment: Adjustment) -> tuple[Floats, Bools, Bools]:
     return dilution, solution.redundancy(solution.state.weight, block.enabled).any(axis=(1, 2)), too_weak
 
 
-def _reasons(block: Block, model: Model, held: Ints, weak: Bools) -> list[str]:
-    names, left_out = np.array(block.sheets, dtype=object), ~np.isin(np.arange(len(block.sheets)), held)
+def _reasons(block: Block, model: Model, determined: Ints, weak: Bools) -> list[Finding]:
+    names, left_out = np.array(block.sheets, dtype=object), ~np.isin(np.arange(len(block.sheets)), determined)
     group = Links.of(replace(block, sheet=block.sheet[block.enabled], point=block.point[block.enabled])).group
     adrift = ~np.isin(group, group[block.sheet[block.enabled & block.is_control[block.point]]])
-    texts = []
-    if adrift.any():
-        texts.append(
-            tr(
-                "These sheets hang on nothing, and were not computed: {sheets}. They have no control point, and no "
-                "tie leads to one.",
-                sheets=listing(names[adrift], _MOST_NAMED),
-            )
-        )
+    findings = [warning("sheets-without-control", sheets=names[adrift].tolist())] if adrift.any() else []
     if (rest := left_out & ~adrift).any():
-        advice = tr("Each needs at least two points that are held and lie well apart.")
-        if weak.any() and not model.declared.keeps_angles:
-            advice = tr(
-                "Collinear points, such as the ties along one edge, leave the scale across them open. Add control "
-                "points off that line, or choose the similarity."
-            )
-        text = tr(
-            "These sheets hang on too little for the model '{model}', and were not computed: {sheets}.",
-            model=model.label,
-            sheets=listing(names[rest], _MOST_NAMED),
-        )
-        texts.append(f"{text} {advice}")
-    return texts
+        needs_width = weak.any() and not model.declared.keeps_angles
+        finding = warning("sheets-undetermined", model=model.label, sheets=names[rest].tolist())
+        findings.append(finding.followed_by(phrase("advice-off-the-line" if needs_width else "advice-two-points")))
+    return findings

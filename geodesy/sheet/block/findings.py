@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
-from ....messages.language import listing, tr
+from ....messages.phrases import phrase
 from ...arrays import Bools, indices_by, length
 from ...errors import InputError
+from ...findings import Finding, error, warning
 from ...monitor import Monitor
-from ..fit import OTHER_SIZE
+from ..fit import OTHER_SIZE, located
 from .adjustment import Adjustment
 from .determinacy import DeterminedPart
-from .links import advice_on_ids
+from .links import ADVICE_ON_TIES
 from .model import Block
 from .result import BlockFit
 from .weights import OTHER_SCALE, differs
@@ -20,153 +24,102 @@ _MOST_ADJOINING = 4  # sheets that meet in one point
 _HIGH_DILUTION = 20.0
 _LARGE_GAPS = 0.05  # of a sheet's radius
 _UNEVEN = 1.1  # ratio of a sheet's largest to its smallest scale
-_MOST_NAMED = 15
 
 
-def warn_of_crowded_ids(block: Block, monitor: Monitor) -> None:
+def crowded_ids(block: Block) -> Iterator[Finding]:
     if len(crowded := np.flatnonzero(block.sheet_counts(block.enabled) > _MOST_ADJOINING)):
-        text = tr(
-            "These ids stand on more than four sheets, which only overlapping sheets allow: {points}.",
-            points=listing(block.ids[k] for k in crowded),
-        )
-        monitor.warn(f"{text} {advice_on_ids()}")
+        yield warning("id-on-many-sheets", (block.ids[k] for k in crowded)).followed_by(ADVICE_ON_TIES)
 
 
-def check_rigid_size(adjustment: Adjustment, monitor: Monitor) -> None:
+def rigid_size(adjustment: Adjustment) -> Iterator[Finding]:
+    """Ties between sheets of a very wrong size cannot be adjusted at all, so those are refused."""
     if not adjustment.model.declared.keeps_size:
         return
-    sizes = adjustment.sizes
+    sizes, block = adjustment.sizes, adjustment.block
     worst = int(np.argmax(np.abs(np.log(sizes))))
-    text = tr(
-        "The rigid model keeps the size, but the figure on the sheet is {size:.5g} times as large as in the "
-        "survey. Set the unit of the sheet, or choose the similarity.",
-        size=sizes[worst],
-    )
-    if differs(sizes, OTHER_SCALE).any() and not adjustment.block.is_control.all():
-        raise InputError(f"{adjustment.block.sheets[worst]}: {text}")
+    finding = replace(warning("rigid-size", size=sizes[worst]), subject=block.sheets[worst])
+    if differs(sizes, OTHER_SCALE).any() and not block.is_control.all():
+        raise InputError(finding.text)
     if abs(sizes[worst] - 1) > OTHER_SIZE:
-        monitor.warn(f"{adjustment.block.sheets[worst]}: {text}")
+        yield finding
 
 
-def warn_of_result(fit: BlockFit, determined: DeterminedPart, rivals: Bools, monitor: Monitor) -> None:
-    """`rivals` are the marks that nothing checks once the flagged ones are out: any of them may be the false one."""
-    _warn_of_false_marks(fit, rivals, monitor)
-    _warn_of_hold(fit, determined, monitor)
-    _warn_of_shapes(fit, determined, monitor)
+def findings_of(fit: BlockFit, part: DeterminedPart, suspects: Bools, monitor: Monitor) -> Iterator[Finding]:
+    """`suspects` are the marks that nothing checks once the flagged ones are out: any of them may be the false one."""
+    yield from _false_marks(fit, suspects)
+    yield from _reliability(fit, part)
+    yield from _shapes(fit, part)
+    yield from _folds(fit, monitor)
 
 
-def _marks(block: Block, marks: Bools) -> str:
-    rows = np.flatnonzero(marks).tolist()
-    return listing((f"{block.ids[block.point[k]]} ({block.sheets[block.sheet[k]]})" for k in rows), _MOST_NAMED)
+def _at_marks(finding: Finding, fit: BlockFit, marks: Bools, names: list[str] | None = None) -> Finding:
+    """Its sentence names each point with its sheet, or by these `names`."""
+    block, rows = fit.block, np.flatnonzero(marks)
+    finding = replace(finding, figures={"points": names or [block.mark_name(row) for row in rows.tolist()]})
+    return located(finding, rows, [block.ids[k] for k in block.point.tolist()], fit.ground[block.point])
 
 
-def _sheets(determined: DeterminedPart, which: Bools) -> str:
-    return listing(np.array(determined.adjustment.block.sheets, dtype=object)[which], _MOST_NAMED)
+def _at_sheets(code: str, fit: BlockFit, which: Bools) -> Finding:
+    """It lies in the middle of the first of these computed sheets."""
+    numbers = np.array(list(fit.sheets))[which].tolist()
+    east, north = fit.sheets[numbers[0]].outline[1:].mean(axis=0).tolist()
+    return replace(warning(code, sheets=[fit.block.sheets[k] for k in numbers]), place=(east, north))
 
 
-def _warn_of_false_marks(fit: BlockFit, rivals: Bools, monitor: Monitor) -> None:
-    block, decided, disabled = fit.block, fit.flagged & ~fit.undecided, fit.options.disable_blunders
-    if decided.any() and disabled:
-        monitor.warn(tr("Disabled as false identical points: {points}.", points=_marks(block, decided)))
-    elif decided.any():
-        monitor.warn(
-            tr(
-                "Suspected false identical points, still in the fit: {points}. Correct or disable them, and run again.",
-                points=_marks(block, decided),
-            )
-        )
+def _false_marks(fit: BlockFit, suspects: Bools) -> Iterator[Finding]:
+    block, disabled = fit.block, fit.options.disable_blunders
+    if (decided := fit.flagged & ~fit.undecided).any():
+        yield _at_marks(warning("false-points-disabled") if disabled else error("false-points"), fit, decided)
     if fit.undecided.any():
         sheets = block.sheet[fit.undecided]
         points, point = np.unique(block.point[fit.undecided], return_inverse=True)
-        ties = (
+        ties = [
             f"{block.ids[number]} ({' / '.join(block.sheets[k] for k in sheets[rows])})"
             for number, rows in zip(points, indices_by(point, len(points)))
-        )
-        text = tr(
-            "These ties are false, but it is undecidable on which of their sheets: {points}.",
-            points=listing(ties, _MOST_NAMED),
-        )
-        then = tr("They were disabled on all of them.") if disabled else tr("They are still in the fit. Check them.")
-        monitor.warn(f"{text} {then}")
+        ]
+        finding = _at_marks(warning("false-ties") if disabled else error("false-ties"), fit, fit.undecided, ties)
+        yield finding.followed_by(phrase("ties-disabled" if disabled else "ties-still-used"))
     flags, marks = block.sheet_counts(fit.flagged), block.sheet_counts(fit.used | fit.flagged)
-    if len(everywhere := np.flatnonzero(block.is_control & (flags > 1) & (flags == marks))):
-        monitor.warn(
-            tr(
-                "These control points miss on all their sheets, so check them in the survey: {points}.",
-                points=listing(block.ids[k] for k in everywhere),
-            )
-        )
-    if rivals.any():
-        monitor.warn(
-            tr(
-                "Too few points check each other there: in place of a flagged point, one of these may be false: "
-                "{points}.",
-                points=_marks(block, rivals),
-            )
-        )
+    if (everywhere := block.is_control & (flags > 1) & (flags == marks)).any():
+        names = [block.ids[k] for k in np.flatnonzero(everywhere)]
+        yield _at_marks(warning("false-control-points"), fit, fit.flagged & everywhere[block.point], names)
+    if suspects.any():
+        yield _at_marks(warning("other-suspects"), fit, suspects)
 
 
-def _warn_of_hold(fit: BlockFit, determined: DeterminedPart, monitor: Monitor) -> None:
+def _reliability(fit: BlockFit, part: DeterminedPart) -> Iterator[Finding]:
     unchecked = np.zeros(len(fit.used), dtype=bool)
-    unchecked[determined.marks] = ~determined.checked
+    unchecked[part.marks] = ~part.checked
     if not fit.dof:
-        monitor.warn(tr("There are just enough identical points for this model, so a false one cannot show."))
+        yield warning("no-redundancy-in-fit")
     elif unchecked.any():
-        monitor.warn(
-            tr(
-                "Nothing checks these points, so a false one cannot show: {points}.",
-                points=_marks(fit.block, unchecked),
-            )
-        )
-    if (weak := determined.dilution > _HIGH_DILUTION).any():
-        monitor.warn(
-            tr(
-                "These sheets are only weakly held, and unreliable away from their points: {sheets}. Add control "
-                "points or ties far from the present ones.",
-                sheets=_sheets(determined, weak),
-            )
-        )
-    if (unproved := determined.adjustment.start.unproved).any():
-        monitor.warn(
-            tr(
-                "The points that hold these sheets lie on one line, so a mirror image could not be recognised: "
-                "{sheets}.",
-                sheets=_sheets(determined, unproved),
-            )
-        )
+        yield _at_marks(warning("unchecked-identical-points"), fit, unchecked)
+    if (weak := part.dilution > _HIGH_DILUTION).any():
+        yield _at_sheets("sheets-weakly-determined", fit, weak)
+    if (unproved := part.adjustment.start.unproved).any():
+        yield _at_sheets("sheets-mirror-unproved", fit, unproved)
 
 
-def _warn_of_shapes(fit: BlockFit, determined: DeterminedPart, monitor: Monitor) -> None:
-    block, sheets = fit.block, list(fit.sheets.values())
+def _shapes(fit: BlockFit, part: DeterminedPart) -> Iterator[Finding]:
+    sheets = list(fit.sheets.values())
     if (mirrored := np.array([sheet.linear.mirrored for sheet in sheets])).any():
-        monitor.warn(
-            tr(
-                "These sheets are mirror images of the survey, and were fitted as such: {sheets}. Usually rows were "
-                "counted downwards, or x and y are swapped on one side.",
-                sheets=_sheets(determined, mirrored),
-            )
-        )
-    if not (fit.flagged & fit.used).any():
-        gaps = np.array([np.sqrt(np.mean(length(fit.gaps[sheet.marks]) ** 2)) for sheet in sheets])
-        if (large := gaps > _LARGE_GAPS * determined.adjustment.reach).any():
-            text = tr("The gaps are very large on these sheets: {sheets}.", sheets=_sheets(determined, large))
-            monitor.warn(f"{text} {advice_on_ids()}")
-        scales = np.linalg.svd([sheet.linear.matrix @ np.linalg.inv(sheet.metric) for sheet in sheets])[1]
-        if (uneven := scales[:, 0] > _UNEVEN * scales[:, 1]).any():
-            monitor.warn(
-                tr(
-                    "These sheets come out over a tenth longer in one direction than in another: {sheets}. Check "
-                    "their points.",
-                    sheets=_sheets(determined, uneven),
-                )
-            )
+        yield _at_sheets("sheets-mirrored", fit, mirrored)
+    if (fit.flagged & fit.used).any():
+        return
+    gaps = np.array([np.sqrt(np.mean(length(fit.gaps[sheet.marks]) ** 2)) for sheet in sheets])
+    if (large := gaps > _LARGE_GAPS * part.adjustment.reach).any():
+        yield _at_sheets("sheets-large-gaps", fit, large).followed_by(ADVICE_ON_TIES)
+    scales = np.linalg.svd([sheet.linear.matrix @ np.linalg.inv(sheet.metric) for sheet in sheets])[1]
+    if (uneven := scales[:, 0] > _UNEVEN * scales[:, 1]).any():
+        yield _at_sheets("sheets-stretched", fit, uneven)
+
+
+def _folds(fit: BlockFit, monitor: Monitor) -> Iterator[Finding]:
     folded = np.zeros(len(fit.used), dtype=bool)
-    for sheet in sheets:
+    for sheet in fit.sheets.values():
         monitor.check()
         survey = sheet.transformation.survey
         for place in survey[sheet.transformation.folds()]:
             folded[sheet.marks[np.argmin(length(survey[: len(sheet.marks)] - place))]] = True
     if folded.any():
-        monitor.warn(
-            tr("The spread gaps fold the sheet over near {points}. Check these points.", points=_marks(block, folded))
-        )
+        yield _at_marks(warning("sheet-folded"), fit, folded)

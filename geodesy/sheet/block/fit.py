@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from ....messages.language import tr
+from ....messages.phrases import phrase
 from ...arrays import Bools, Floats, places_of, xy_of
-from ...errors import InputError
+from ...errors import InputError, refusal
+from ...findings import Finding, warning
 from ...monitor import Monitor
 from ..false_points import divided
 from ..fit import FitOptions, IdenticalPoints, false_points, refuse_twins
@@ -18,8 +20,8 @@ from .adjustment import NoConvergence, Solution
 from .comparison import affine_is_justified
 from .determinacy import DeterminedPart, determined_part
 from .false_marks import find_false_marks
-from .findings import check_rigid_size, warn_of_crowded_ids, warn_of_result
-from .links import advice_on_ids
+from .findings import crowded_ids, findings_of, rigid_size
+from .links import ADVICE_ON_TIES
 from .model import Block, mean_by
 from .result import BlockFit, SheetFit, convex_hull
 from .seams import stitched
@@ -27,32 +29,41 @@ from .weights import MarkWeights, mark_weights
 
 
 def fit_sheets(block: Block, options: FitOptions | None = None, monitor: Monitor | None = None) -> BlockFit:
-    """Raises `InputError`; warnings go to the monitor, and name the sheets that could not be computed."""
+    """Raises `InputError`. The findings also go to the monitor, and name the sheets that could not be computed."""
     options, monitor = options or FitOptions(), monitor or Monitor()
     if not np.isfinite(block.xy).all():
-        raise InputError(tr("An identical point has no coordinates."))
-    warn_of_crowded_ids(block, monitor)
+        raise refusal("identical-point-unplaced")
+    findings: list[Finding] = []
+
+    def report(found: Iterable[Finding]) -> None:
+        """At once, as they may explain a refusal."""
+        for finding in found:
+            findings.append(finding)
+            monitor.report(finding)
+
+    report(crowded_ids(block))
     determined = determined_part(block, options.model, monitor)
-    check_rigid_size(determined.adjustment, monitor)
-    weights = mark_weights(block, determined, monitor)
+    report(determined.findings)
+    report(rigid_size(determined.adjustment))
+    weights = mark_weights(block, determined)
+    report(weights.findings)
     monitor.progress(0.3)
     try:
         false, without = _false_marks(determined, weights, options, monitor)
         monitor.progress(0.7)
         solution = _adjusted(determined, weights.weight[determined.marks], false, without, options)
     except NoConvergence:
-        text = tr("The block cannot be adjusted: too many of its points contradict each other.")
-        raise InputError(f"{text} {advice_on_ids()}") from None
+        raise InputError(f"{phrase('block-contradicts-itself')} {ADVICE_ON_TIES}") from None
     if not options.disable_blunders and not solution.state.weight.all():
         options = replace(options, disable_blunders=True)
-        monitor.warn(tr("The block cannot be adjusted with its false points in it, so they were disabled."))
+        report([warning("false-points-forced-out")])
     fit = _result(block, options, determined, weights, (false, solution))
     checked = without.redundancy(weights.weight[determined.marks], ~false).any(axis=(1, 2))
-    rivals = np.zeros(len(block.xy), dtype=bool)
-    rivals[determined.marks] = determined.checked & ~checked & false.any()
+    suspects = np.zeros(len(block.xy), dtype=bool)
+    suspects[determined.marks] = determined.checked & ~checked & false.any()
     monitor.progress(0.9)
-    warn_of_result(fit, determined, rivals & ~fit.flagged, monitor)
-    return fit
+    report(findings_of(fit, determined, suspects & ~fit.flagged, monitor))
+    return replace(fit, findings=tuple(findings))
 
 
 def _false_marks(

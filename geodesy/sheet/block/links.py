@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....messages.language import listing, tr
+from ....messages.phrases import phrase
 from ...arrays import Bools, Complexes, Floats, Ints, components, indices_by, length, places_of, sum_by, xy_of
 from ...choices import Model
 from ...errors import InputError
@@ -16,6 +16,7 @@ from ..false_points import best_half
 from ..models import determines, fit_linear
 from .model import Block, Pairs, mean_by
 
+ADVICE_ON_TIES = phrase("advice-on-ties")
 GROSS = 0.03  # of a figure's radius: more than paper shrinks unevenly
 _SHAPELESS = 0.1  # the same, for the better half of a seam's points
 FEWEST_TO_SCREEN = 4
@@ -117,17 +118,5 @@ def _against_the_better_half(there: Floats, here: Floats) -> tuple[float, Floats
 def _no_ties(links: Links, seam: int, rows: Ints) -> InputError:
     block = links.block
     first, second = (block.sheets[k] for k in links.sheets[seam])
-    text = tr(
-        "The sheets {first} and {second} share the ids {points}, but these points have no shape in common.",
-        first=first,
-        second=second,
-        points=listing(block.ids[k] for k in block.point[links.first[rows]]),
-    )
-    return InputError(f"{text} {advice_on_ids()}")
-
-
-def advice_on_ids() -> str:
-    return tr(
-        "An id on several sheets is a tie. If each sheet is numbered on its own, put the sheet's name in front of "
-        "every id that is neither a tie nor a control point."
-    )
+    points = [block.ids[k] for k in block.point[links.first[rows]]]
+    return InputError(f"{phrase('ids-are-no-ties', first=first, second=second, points=points)} {ADVICE_ON_TIES}")

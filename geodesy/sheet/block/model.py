@@ -39,6 +39,9 @@ class Block:
     def enabled_marks_of(self, sheet: int) -> Ints:
         return self.marks_of[sheet][self.enabled[self.marks_of[sheet]]]
 
+    def mark_name(self, mark: int) -> str:
+        return f"{self.ids[self.point[mark]]} ({self.sheets[self.sheet[mark]]})"
+
     def sheet_counts(self, marks: Bools) -> Ints:
         """For each point, on how many sheets it stands with these marks."""
         return np.bincount(self.point[marks], minlength=len(self.ids))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, length
 from ...choices import Model
+from ...findings import Finding
 from ..fit import FitOptions
 from ..models import Figures, Linear, fit_linear, thickness
 from ..transformation import Transformation
@@ -56,6 +57,7 @@ class BlockFit:
     sum_vv: float
     sigma0: float | None
     affine_is_better: bool  # significantly
+    findings: tuple[Finding, ...] = ()  # their rows count the marks
 
     @cached_property
     def gaps_in_survey(self) -> Floats:
