@@ -19,8 +19,13 @@ import bench_sheets as sheets
 import numpy as np
 from headless import ROOT, start_qgis
 
+sys.path.append(str(ROOT / "tests" / "support"))
+from working_days import working_day
+
 Parameters = dict[str, Any]
 Maker = Callable[[Path, np.random.Generator], Parameters]
+# On a busy machine only the CPU's time can be compared. It needs OPENBLAS_NUM_THREADS=1.
+clock = time.process_time if os.environ.get("BENCH_CLOCK") == "cpu" else time.perf_counter
 RAILWAY = ROOT.parent / "shared" / "cases" / "public" / "gama-railway-survey" / "network.gkf"
 LAYERS = {
     "adjustnetwork": ["ADJUSTED", "RESIDUALS", "ELLIPSES"],
@@ -45,7 +50,13 @@ def in_space(count: int, variant: str = "") -> tuple[str, Maker]:
     return "adjustnetwork", make
 
 
+def ordinary_day(folder: Path, seed: int) -> Parameters:
+    observations, control = working_day(seed).write(folder)
+    return {"OBSERVATIONS": str(observations), "POINTS": str(control)}
+
+
 JOBS: dict[str, tuple[str, Maker]] = {
+    "working-day": ("adjustnetwork", lambda folder, _: ordinary_day(folder, 1)),
     "lattice-1k": network(networks.lattice, 1_000),
     "lattice-10k": network(networks.lattice, 10_000),
     "lattice-100k": network(networks.lattice, 100_000),
@@ -87,16 +98,17 @@ def timed_run(algorithm: str, parameters: Parameters) -> Parameters:
     from planquadrat.jobs.run import Run
 
     feedback, marks, checks, check = QgsProcessingFeedback(), [], [], Run.check
-    feedback.progressChanged.connect(lambda percent: marks.append((percent, time.perf_counter())))
+    feedback.progressChanged.connect(lambda percent: marks.append((percent, clock())))
 
     def timed_check(run: Run) -> None:
-        checks.append(time.perf_counter())
+        checks.append(clock())
         check(run)
 
     Run.check = timed_check  # type: ignore[assignment]
-    start = time.perf_counter()
+    start = clock()
     results = processing.run(f"planquadrat:{algorithm}", parameters, feedback=feedback)
-    end = time.perf_counter()
+    end = clock()
+    Run.check = check  # type: ignore[method-assign]
     read, solved = (next((t for percent, t in marks if percent >= mark - 1e-6), end) for mark in (20, 60))
     peak = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
     phases = f"{read - start:.1f} + {solved - read:.1f} + {end - solved:.1f}" if algorithm == "adjustnetwork" else ""
@@ -115,16 +127,16 @@ def bare_io(inputs: list[str], outputs: list[str]) -> Parameters:
     start_qgis()
     from qgis.core import QgsFeature, QgsGeometry, QgsProcessingContext, QgsProcessingUtils, QgsVectorLayer
 
-    start, rows = time.perf_counter(), 0
+    start, rows = clock(), 0
     for layer in map(QgsVectorLayer, inputs):
         spatial = layer.isSpatial()
         rows = len([(f.attributes(), f.geometry() if spatial else None) for f in layer.getFeatures()])
-    seconds, context = time.perf_counter() - start, QgsProcessingContext()
+    seconds, context = clock() - start, QgsProcessingContext()
     for layer in map(QgsVectorLayer, outputs):
         fields, sample = layer.fields(), [f for f, _ in zip(layer.getFeatures(), range(1000))]
         fields.remove(0)
         records = [([cell if cell else 0 for cell in f.attributes()[1:]], f.geometry().asWkb()) for f in sample]
-        count, start = layer.featureCount(), time.perf_counter()
+        count, start = layer.featureCount(), clock()
         sink = QgsProcessingUtils.createFeatureSink(
             layer.source() + ".bare.gpkg", context, fields, layer.wkbType(), layer.crs()
         )[0]
@@ -136,7 +148,7 @@ def bare_io(inputs: list[str], outputs: list[str]) -> Parameters:
             feature.setGeometry(geometry)
             sink.addFeature(feature, sink.Flag.FastInsert)
         del sink
-        seconds += time.perf_counter() - start
+        seconds += clock() - start
     return {"seconds": seconds, "rows": rows}
 
 
@@ -156,21 +168,33 @@ def solvers(parameters: Parameters) -> Parameters:
 
     run = Run(AdjustNetwork().create(), parameters, QgsProcessingContext(), QgsProcessingFeedback())
     survey = read_survey(run)
-    net, times = survey.network, [time.perf_counter()]
+    net, times = survey.network, [clock()]
     system = System(net, net.xy, run)
     lines = system.linearise(initial_state(net, net.xy))
     sigma = sigmas(net.observations, lines, survey.options)
     factor = system.factorise(lines.coefficients, Weights(sigma**-2))
-    times.append(time.perf_counter())
+    times.append(clock())
     factor.selected_inverse()
-    times.append(time.perf_counter())
+    times.append(clock())
     rows = np.repeat(np.arange(len(sigma)), system.columns.shape[1])
     design = sparse.csc_matrix(((lines.coefficients / sigma[:, None]).ravel(), (rows, system.columns.ravel())))[
         :, : system.count
     ]
-    normal, start = (design.T @ design).tocsc(), time.perf_counter()
+    normal, start = (design.T @ design).tocsc(), clock()
     splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    return {"factor": times[1] - times[0], "inverse": times[2] - times[1], "superlu": time.perf_counter() - start}
+    return {"factor": times[1] - times[0], "inverse": times[2] - times[1], "superlu": clock() - start}
+
+
+def repeated_rounds(own_zeros: bool) -> Parameters:
+    """A first small run keeps the time of the imports out of the ratio."""
+    runs = {}
+    for count in (10, 100, 1000):
+        with tempfile.TemporaryDirectory() as name:
+            inputs = networks.rounds(Path(name), count, np.random.default_rng(1924), own_zeros)
+            outputs = {key: f"{name}/{key}.gpkg" for key in LAYERS["adjustnetwork"]}
+            runs[count] = timed_run("adjustnetwork", {**inputs, **outputs, "REPORT": f"{name}/report.html"})
+    few, many = runs[100]["seconds"], runs[1000]["seconds"]
+    return {**runs[1000], "few": few, "ratio": many / few}
 
 
 def start_up() -> Parameters:
@@ -178,9 +202,9 @@ def start_up() -> Parameters:
     import headless
 
     headless.start_processing()
-    start = time.perf_counter()
+    start = clock()
     headless.start_qgis()
-    return {"seconds": time.perf_counter() - start}
+    return {"seconds": clock() - start}
 
 
 def measure(name: str, folder: Path) -> str:
@@ -191,7 +215,7 @@ def measure(name: str, folder: Path) -> str:
     files = {"REPORT": str(folder / "report.html"), **({} if outputs else {"OUTPUT": str(folder / "out.tif")})}
     run = in_fresh_process(timed_run, algorithm, {**parameters, **outputs, **files})
     bare = ""
-    if algorithm in ("adjustnetwork", "fitsurvey", "transformlayer"):
+    if inputs and algorithm in ("adjustnetwork", "fitsurvey", "transformlayer"):
         io = in_fresh_process(bare_io, inputs, list(outputs.values()))
         bare = f"{io['seconds']:.2f} ({run['seconds'] / io['seconds']:.2f} ×)"
         run["remark"] += f", {run['seconds'] / io['rows'] * 1e6:.0f} µs a row" if algorithm == "adjustnetwork" else ""
@@ -203,16 +227,26 @@ def measure(name: str, folder: Path) -> str:
     return f"| {' | '.join(cells)} | {run['remark']} |"
 
 
+def is_wanted(job: str) -> bool:
+    return any(word in job for word in sys.argv[1:] or [""])
+
+
 def main() -> None:
     # As for a user, the bytecode is cached from the second start on.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     compileall.compile_dir(ROOT, quiet=1, rx=re.compile(r"/\.venv/"))
     print("| job | seconds | read + compute + write | bare I/O (ratio) | peak MB | Cancel within | remarks |")
     print("|---|---|---|---|---|---|---|")
-    for name in JOBS:
-        if any(word in name for word in sys.argv[1:] or [""]):
-            with tempfile.TemporaryDirectory() as folder:
-                print(measure(name, Path(folder)), flush=True)
+    for name in filter(is_wanted, JOBS):
+        with tempfile.TemporaryDirectory() as folder:
+            print(measure(name, Path(folder)), flush=True)
+    if is_wanted("rounds"):
+        print("\n| rounds | 100, s | 1,000, s | ratio | Cancel within | remarks |\n|---|---|---|---|---|---|")
+        for name, own_zeros in (("with one zero", False), ("each with its own zero", True)):
+            figures = in_fresh_process(repeated_rounds, own_zeros)
+            print(
+                "| {0} | {few:.2f} | {seconds:.2f} | {ratio:.1f} | {silence:.1f} | {remark} |".format(name, **figures)
+            )
     print(f"\nStart-up: {np.median([in_fresh_process(start_up)['seconds'] for _ in range(3)]) * 1000:.0f} ms")
 
 

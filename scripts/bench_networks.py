@@ -188,3 +188,26 @@ def instrument_file(folder: Path, count: int, random: np.random.Generator) -> di
         lines.append(f"*11{k % 10_000:04d}+{k + 1:016d} {words} ")
     (folder / "day.gsi").write_text("\n".join(lines) + "\n", encoding="ascii")
     return {"INPUT": str(folder / "day.gsi")}
+
+
+def rounds(folder: Path, count: int, random: np.random.Generator, own_zeros: bool) -> dict[str, object]:
+    """Leica GSI-16: three known and three new points, in both faces from one known station, round after round."""
+    xyz = np.column_stack([random.uniform(-200, 200, (6, 2)), random.uniform(-9, 9, 6)])
+    level, lines = np.hypot(*xyz[:, :2].T), [f"*110001+{'A':0>16} 88..10{1500:+017d} "]
+    zeniths = np.arctan2(level, xyz[:, 2]) + (1 - REFRACTION) * level / (2 * RADIUS)
+    true = np.column_stack([np.arctan2(*xyz[:, :2].T), zeniths]) * 200 / math.pi
+    for zero in random.uniform(0, 400, count) * own_zeros:
+        for face, k in [*((1, k) for k in range(6)), *((2, k) for k in range(5, -1, -1))]:
+            across, up = random.normal(true[k] - (zero, 0), DIRECTION_SIGMA)
+            across, up = (across % 400, up) if face == 1 else ((across + 200) % 400, 400 - up)
+            slope = random.normal(np.linalg.norm(xyz[k]), DISTANCE_SIGMA)
+            words = {"21.322": across * 1e5, "22.322": up * 1e5, "31..00": slope * 1e3, "87..10": 1500}
+            values = "".join(f"{head}{round(value):+017d} " for head, value in words.items())
+            lines.append(f"*11{len(lines) % 10_000:04d}+{f'P{k}':0>16} {values}")
+    (folder / "rounds.gsi").write_text("\n".join(lines) + "\n", encoding="ascii")
+    known = np.vstack([np.zeros(3), xyz[:3]]) + (1000, 5000, 100)
+    rows = [
+        f"{name},{east:.4f},{north:.4f},{z:.4f}\n" for name, (east, north, z) in zip(("A", "P0", "P1", "P2"), known)
+    ]
+    (folder / "control.csv").write_text("id,east,north,height\n" + "".join(rows), encoding="ascii")
+    return {"OBSERVATIONS": str(folder / "rounds.gsi"), "POINTS": str(folder / "control.csv")}
