@@ -83,9 +83,29 @@ def runs(*columns: Ints) -> Ints:
     return np.cumsum(changes)
 
 
+def in_order(labels: Ints) -> Ints:
+    """Numbered from 0 as they first appear."""
+    _, first, index = np.unique(labels, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[index]
+
+
+def has_several(group: Ints, values: Ints) -> Bools:
+    """For each group, whether its values differ."""
+    some = np.zeros(int(group.max(initial=-1)) + 1, dtype=np.int64)
+    some[group] = values
+    return sum_by(group, values != some[group], len(some)) > 0
+
+
 def counting(counts: Ints) -> Ints:
     """From 0 up to each count, one after the other: 2, 3 gives 0, 1, 0, 1, 2."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def nth_in_group(group: Ints) -> Ints:
+    """How many of its group come before each."""
+    nth = np.empty(len(group), dtype=np.int64)
+    nth[np.argsort(group, kind="stable")] = counting(np.bincount(group))
+    return nth
 
 
 def indices_by(group: Ints, count: int) -> list[Ints]:

@@ -15,8 +15,8 @@ def compute(run: Run) -> dict[str, object]:
     survey = network.read_survey(run, in_the_plane=True)
     point = network.chosen_point(run, survey)
     result = adjusted(survey, network.settings_of(run), run)
-    if survey.field_book is not None:
-        name_doubtful_points(survey.field_book, result, run)
+    if result.network.book is not None:
+        name_doubtful_points(result, run)
     figure = error_figure(result, point)
     run.write_text("REPORT", lambda: error_figure_report(survey, result, figure, run))
     run.write_layers(

@@ -21,4 +21,75 @@ SENTENCES: dict[str, str] = {
     "kind-slope-distance": "slope distance",
     "kind-target-height": "target height",
     "kind-zenith-angle": "zenith angle",
+    "no-observations": "There are no observations.",
+    "point-id-twice": "The point id {id} is used twice.",
+    "second-face": "{count} directions were read in second face.",
+    "one-face-only": "Read in one face, and taken as face I: {points}.",
+    "occupied-again": "Occupied more than once, each time with its own orientation: {points}.",
+    "several-zeros": "At {points}, targets are read again with another zero. Each zero was given its own "
+    "orientation: see the field 'set'.",
+    "face-contradicted": "In rows {rows} the face and the zenith angle contradict each other. The face was taken as "
+    "written.",
+    "duplicated-records": "{count} sights stand twice, with the same digits in all their readings: {points} (rows "
+    "{rows}). A copy checks nothing, so each counts once.",
+    "face-guessed": "At {stations}, the book does not show which readings are in face I. A wrong guess puts these "
+    "points on the far side of their station: {all}. Add a column 'face', or the zenith angles.",
+    "setup-continued": "At {stations}, some rows stand apart and sight nothing that could orient them. They were "
+    "given the zero of the station's other rows. These points hang on that: {all}. If it is right, give the rows one "
+    "name in a column 'setup'.",
+    "zero-guessed": "At {stations}, a sight to a known point shows another zero, or is misread, and the book cannot "
+    "tell which zero these points were measured with: {all}. Check them, and name the sets in a column 'set'.",
+    "face-misnamed": "At {station}, {second} (row {row}) is read in face II only, and lies where {first} does in "
+    "face I. They are probably one point: give both readings one name.",
+    "check-shot-off": "Measured twice, and further apart than the tolerance of {tolerance:g} mm: {gaps:20}.",
+    "point-with-gap": "{point} ({gap:mm})",
+    "no-check-shots": "No point was measured from two set-ups, so the tolerance checks nothing.",
+    "no-rows": "{table} has no rows.",
+    "metres-assumed-in-crs": "The CRS is not in metres, and nothing proves the unit of the distances. They were "
+    "taken as metres. If they are not, set the distance unit.",
+    "length-unit-proved": "The misclosures prove that a unit of distance is {size:.7g} m.",
+    "angle-unit-unproved": "The angles in {table} are plain numbers, and the misclosures do not prove their unit. "
+    "Set the angle unit to gon, decimal degrees or packed ddd.mmss.",
+    "angle-unit-proved": "Angles were read as {unit}: the misclosures prove it.",
+    "angle-unit-contradicted": "{table} says that its angles are in {stated}, but the angle unit is set to {unit}.",
+    "angle-unit-stated": "Angles are in {unit}, as the table says.",
+    "slopes-unproved": "{table} has zenith angles, so '{column}' may hold slope distances. The misclosures cannot "
+    "tell, and they were taken as horizontal. To be sure, call them 'slope' or 'hd'.",
+    "slopes-proved": "{table}: the misclosures show that '{column}' holds slope distances. They were reduced with "
+    "the zenith angles. To be sure, call them 'slope'.",
+    "horizontals-proved": "{table} has zenith angles, but the misclosures show that '{column}' holds horizontal "
+    "distances. To be sure, call them 'hd'.",
+    "free-on-stored-points": "Fewer than two of the stored points are observed control, so the network is free. Its "
+    "position and rotation are only as good as the stored coordinates, and arbitrary where these are too few.",
+    "free-without-points": "No points were given, so the network is free, in a local frame.",
+    "no-size": "No distance gives the network its size: only its shape means something.",
+    "id-spelt-alike": "The observations name {name}, which is not among the points, but {other} is. They are taken "
+    "as two points.",
+    "scale-spelt-alike": "The scale groups '{name}' and '{other}' are spelt almost alike, and are taken as two.",
+    "angles-seem-packed": "{table}: the angles were read as decimal degrees, but all their digits would also be "
+    "minutes and seconds. If they are packed ddd.mmss, set the angle unit.",
+    "sigma-unit-assumed": "The sigmas of angles were taken in {unit}. Set the angle unit to be sure.",
+    "plumb-sights": "{table}: most zenith angles point nearly straight up or down, so the slope distances cannot be "
+    "reduced. If the angles count from the horizon, convert them: level is 100 gon or 90°.",
+    "slopes-reduced": "{count} slope distances were reduced to the horizontal, with curvature and refraction (k = "
+    "{k:g}).",
+    "horizontal-contradicts-slope": "{table}: in rows {rows} the horizontal distance does not follow from slope "
+    "distance and zenith angle. The horizontal one was used.",
+    "adjusted-in-space": "Positions and heights are adjusted together, with curvature and refraction (k = {k:g}).",
+    "placeholder-zeniths": "{table}: the zenith angles in rows {rows} are exactly level and have no distance, so "
+    "they were taken as not measured.",
+    "no-instrument-heights": "{table} gives no instrument heights, so they were taken as 0.",
+    "no-target-heights": "{table} gives no target heights, so they were taken as 0.",
+    "poles-mostly-tall": "{table}: most instrument and target heights exceed 10 m. Check their unit.",
+    "pole-tall": "{table}: an instrument or target height exceeds 10 m in rows {rows}. It was taken as written.",
+    "lines-seem-kilometres": "{table}: the levelled lines are a few metres long. If they are in km, say so: 'length "
+    "[km]'.",
+    "lines-without-length": "{table}: levelled lines without a length count as 1 km.",
+    "return-runs-same-sign": "{table}: the return runs in rows {rows} have the sign of their outward runs. A height "
+    "difference is target − station: reverse their sign.",
+    "slopes-without-zenith": "{table}: the slope distances in rows {rows} have no zenith angle, and were left out. "
+    "If they are horizontal, put them under 'hd'.",
+    "zeniths-only-reduce": "{count} rows of zenith angles serve only to reduce distances and to show the face.",
+    "zero-distance": "A distance of 0 was taken as not measured: {sights}.",
+    "target-in-row": "{target} (row {row})",
 }

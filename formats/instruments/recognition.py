@@ -14,13 +14,13 @@ from ...messages.language import tr
 from ..decoding import decode, read_bytes, unicode_encoding
 from ..xml_tree import parse_xml
 from . import jobxml, landxml
-from .account import ranges
 from .geodimeter import Geodimeter
 from .gsi import Gsi
 from .gts7 import Gts7
 from .lines import LineReader
 from .m5 import M5
 from .nikon import Nikon
+from .reading_log import ranges
 from .records import Fate, FieldFile
 from .rw5 import Rw5
 from .sdr import Sdr

@@ -13,7 +13,8 @@ from ...geodesy.arrays import GON, SECOND, Floats, components, indices_by
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError, row_fault
 from ...geodesy.monitor import Monitor
-from ...geodesy.network import Kind, Network, Observation, Options, Point, Role, build_network
+from ...geodesy.network import Kind, Network, Observation, Options, Point, Role
+from ...geodesy.network.building import network_as_stated
 from ...geodesy.network.diagnosis.determinacy import informative
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
 from ...geodesy.network.kinds import BASELINE, COORDINATES
@@ -153,7 +154,7 @@ class _Reader:
                 role, role_z = (Role.NEW if own is None else own for own in (plane, height))
                 points.append(Point(name, east, north, role, height=math.nan if height is None else z, role_z=role_z))
                 has_roles.append((plane is not None, height is not None))
-        network = build_network(points, (row.observation for row in rows), earth_radius=math.inf)
+        network = network_as_stated(points, (row.observation for row in rows))
         obs, usable = network.observations, np.ones(len(rows), dtype=bool)
         stated = np.array(has_roles + [(False, False)] * (len(network.ids) - len(points)), dtype=bool)
         for axes, has, needs in (("xy", stated[:, 0], obs.planar), ("z", stated[:, 1], obs.vertical)):

@@ -10,7 +10,7 @@ from ...geodesy.arrays import Bools, Ints
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind
-from ...geodesy.network.kinds import MEASURED_KINDS
+from ...geodesy.network.kinds import MEASURED_KINDS, Kinds
 from ...messages.language import listing, tr
 from ..tables.accounting import earlier_results
 from ..tables.headers import read_header
@@ -32,10 +32,13 @@ class Found(NamedTuple):
     slot: Ints
     columns: list[Column | None]
     meanings: list[str]  # of the columns
-    sloped: Bools
     types: Column | None = None
-    zenith_rows: Ints = np.zeros(0, dtype=np.int64)  # of the table, where zenith angles have rows of their own
     length: Column | None = None  # of levelled lines
+
+    @property
+    def has_zenith_rows(self) -> bool:
+        """Whether zenith angles stand in rows of their own."""
+        return self.types is not None and bool((Kinds(self.kind).is_zenith & (self.slot == 0)).any())
 
     def with_rows(self, source: Ints, kind: Kind, column: Column | None) -> Found:
         """Each follows the observations that its row already has."""
@@ -45,7 +48,6 @@ class Found(NamedTuple):
             source=np.append(self.source, source)[order],
             kind=np.append(self.kind, np.full(len(source), int(kind)))[order],
             slot=np.append(self.slot, np.full(len(source), slot))[order],
-            sloped=np.append(self.sloped, np.zeros(len(source), dtype=bool))[order],
             columns=[*self.columns, *[column] * is_new],
             meanings=[*self.meanings, *[kind.label] * is_new],
         )
@@ -57,50 +59,51 @@ def find_observations(
     monitor: Monitor,
     planned: bool,
     levelling: Column | None = None,
-    lifts: bool = False,
+    spatial: bool = False,
 ) -> Found:
-    """`levelling` is a column of height differences. If it `lifts`, zenith angles are observations of their own."""
+    """`levelling` is a column of height differences. In a `spatial` run a column of zenith angles counts too."""
     chosen = [key for key in (*(kind.declared.word for kind in _IN_COLUMNS), "slope") if key in table.chosen]
     if chosen and "value" in table.chosen:
         raise InputError(
             tr("{table}: choose a column for 'value' or for '{key}', but not both.", table=table.name, key=chosen[0])
         )
-    levelled = typed_rows(table, "height_difference") if lifts else np.zeros(len(table), dtype=bool)
+    levelled = typed_rows(table, "height_difference") if spatial else np.zeros(len(table), dtype=bool)
     length = length_column(table, levelling) if levelling or levelled.any() else None
     # An instrument's file has its sights side by side, and its levelling as a type and a value.
     is_mixed = levelled.any() and not levelled.all() and np.array_equal(_filled(table, table.find("type")), levelled)
     may_be_side_by_side = chosen or is_mixed or (table.find("value") is None and "type" not in table.chosen)
     columns = (
-        [pair for pair in _side_by_side(table, lifts, monitor) if pair[1] is not length] if may_be_side_by_side else []
+        [pair for pair in _side_by_side(table, spatial, monitor) if pair[1] is not length]
+        if may_be_side_by_side
+        else []
     )
     if levelling is not None:
         columns = [*(pair for pair in columns if pair[1] is not levelling), (Kind.HEIGHT_DIFFERENCE, levelling)]
     if not columns:
         found = _in_rows(table, has_target, monitor, planned)
     elif is_mixed:
-        found = _in_columns(table, columns, has_target & ~levelled, monitor, planned, lifts)._replace(
+        found = _in_columns(table, columns, has_target & ~levelled, monitor, planned, spatial)._replace(
             types=table.find("type")
         )
         found = found.with_rows(np.flatnonzero(levelled), Kind.HEIGHT_DIFFERENCE, table.find("value"))
     else:
-        found = _in_columns(table, columns, has_target, monitor, planned, lifts)
-    return (_with_zeniths(table, found, bool(columns), has_target, planned) if lifts else found)._replace(length=length)
+        found = _in_columns(table, columns, has_target, monitor, planned, spatial)
+    return (_with_zeniths(table, found, bool(columns), has_target, planned) if spatial else found)._replace(
+        length=length
+    )
 
 
 def _with_zeniths(table: Table, found: Found, is_side_by_side: bool, has_target: Bools, planned: bool) -> Found:
-    if len(found.zenith_rows):
-        return found.with_rows(found.zenith_rows, Kind.ZENITH, found.columns[0])
-    if (column := zenith_column(table)) is None or earlier_results(table):
+    if found.has_zenith_rows or (column := zenith_column(table)) is None or earlier_results(table):
         return found
     marks = _filled(table, column)
     marks |= planned & ~marks.any() & has_target
     rows = np.flatnonzero(marks & has_target)
-    return found.with_rows(
-        rows if is_side_by_side else np.intersect1d(rows, found.source[found.sloped]), Kind.ZENITH, column
-    )
+    slopes = found.source[Kinds(found.kind).is_slope]
+    return found.with_rows(rows if is_side_by_side else np.intersect1d(rows, slopes), Kind.ZENITH, column)
 
 
-def _side_by_side(table: Table, lifts: bool, monitor: Monitor) -> list[tuple[Kind, Column]]:
+def _side_by_side(table: Table, spatial: bool, monitor: Monitor) -> list[tuple[Kind, Column]]:
     found = {kind: table.find(kind.declared.word) for kind in _IN_COLUMNS}
     if not (found[Kind.ALONG] and table.find("backsight")):
         found[Kind.ALONG] = found[Kind.OFFSET] = None  # A total station's offset is something else.
@@ -119,7 +122,7 @@ def _side_by_side(table: Table, lifts: bool, monitor: Monitor) -> list[tuple[Kin
             )
     has_rays = any(found[kind] for kind in _IN_COLUMNS if kind.declared.angular)
     found[Kind.DISTANCE] = found[Kind.DISTANCE] or (
-        _distance_under_dh(table, monitor) if has_rays or not lifts else None
+        _distance_under_dh(table, monitor) if has_rays or not spatial else None
     )
     slope = table.find("slope") if zenith_column(table) or not found[Kind.DISTANCE] else None
     pairs = [*found.items(), (Kind.DISTANCE, slope), (Kind.DIRECTION, table.find("second_face"))]
@@ -166,7 +169,7 @@ def _filled(table: Table, column: Column | None) -> Bools:
 
 
 def _in_columns(
-    table: Table, columns: list[tuple[Kind, Column]], has_target: Bools, monitor: Monitor, planned: bool, lifts: bool
+    table: Table, columns: list[tuple[Kind, Column]], has_target: Bools, monitor: Monitor, planned: bool, spatial: bool
 ) -> Found:
     marks = np.column_stack([_filled(table, column) for _, column in columns])
     marks |= planned & ~marks.any(axis=0) & has_target[:, None]
@@ -175,7 +178,7 @@ def _in_columns(
     if len(sides) > 1:
         # One measurement gave both, so it counts once.
         marks[:, sides[1]] &= ~marks[:, sides[0]]
-    has_zenith = _filled(table, zenith_column(table)) if lifts else False
+    has_zenith = _filled(table, zenith_column(table)) if spatial else False
     if len(idle := np.flatnonzero(has_target & ~marks.any(axis=1) & np.logical_not(has_zenith))):
         monitor.warn(
             tr(
@@ -190,7 +193,7 @@ def _in_columns(
     for k in slopes:
         meanings[k] = tr("slope distance")
     kinds = np.array([kind for kind, _ in columns])[slot]
-    return Found(source, kinds, slot, [c for _, c in columns], meanings, np.isin(slot, slopes))
+    return Found(source, np.where(np.isin(slot, slopes), Kind.SLOPE, kinds), slot, [c for _, c in columns], meanings)
 
 
 def _in_rows(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -> Found:
@@ -199,21 +202,17 @@ def _in_rows(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -
         raise table.lacks("value", "value", "direction", "bearing", "distance")
     # A row with nothing but a station announces the rows below it.
     source = np.flatnonzero(has_target if has_target.all() else has_target | _filled(table, value))
-    is_slope, is_zenith = typed_rows(table, "slope"), typed_rows(table, "zenith")
     if types is None:
         monitor.warn(tr("{table} has no column 'type', so all its rows are taken as directions.", table=table.name))
         kinds: list[Kind | None] = [Kind.DIRECTION] * len(table)
     else:
 
         def meaning(word: str) -> Kind | None:
-            if kind_of(word) in (Kind.SLOPE, Kind.ZENITH):
-                return Kind.DISTANCE  # Zenith angles are taken out below.
             is_horizontal_angle = "horizontal_angle" in COLUMN_WORDS.get(plain(word), ())
             return _kind_of_horizontal_angles(table) if is_horizontal_angle else kind_of(word)
 
         kinds = table.words(types, meaning, ", ".join(kind.declared.word for kind in MEASURED_KINDS))
-    source = source[~is_zenith[source]]
     kind = np.array([-1 if kind is None else kind for kind in kinds], dtype=np.int64)[source]
     for index in source[kind < 0][:1].tolist():
         raise table.fault(index, tr("the observation has no type."))
-    return Found(source, kind, 0 * source, [value], [tr("value")], is_slope[source], types, np.flatnonzero(is_zenith))
+    return Found(source, kind, 0 * source, [value], [tr("value")], types)

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats, Ints
+from ...geodesy.arrays import Bools, Floats, Ints, in_order
 from ...geodesy.errors import InputError
+from ...geodesy.findings import Finding, note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
-from ...geodesy.network.kinds import Kinds, OfKinds
-from ...messages.language import listing, tr
+from ...geodesy.network.kinds import Kind, Kinds, OfKinds
+from ...messages.language import tr
+from ...messages.phrases import phrase
 from ..tables.accounting import Concern, Use, account_for
 from ..tables.headers import ANGLE_KEYS
 from ..tables.positions import warn_of_dates
@@ -22,15 +24,16 @@ from ..tables.table import Column, Table, cell_text
 from ..tables.vocabulary import face_of, plain
 from .angle_columns import join_angles
 from .chain_book import as_chain_book
-from .layouts import find_observations
+from .layouts import Found, find_observations
+from .row_findings import in_rows
 from .spatial_columns import (
     Lengths,
-    are_reducible,
     heights_and_lengths,
+    sights_of,
     slope_ratios,
     spatial_uses,
+    taken_in_the_plane,
     vague_distances,
-    zeniths_of,
 )
 from .special_rows import with_set_backsights, without_levelling
 from .values import apply_row_units, read_angles, read_lengths, read_sigmas, value_use
@@ -68,6 +71,7 @@ class ObservationRows(OfKinds):
     table: Table
     source: Ints  # index into the table
     kind: Ints
+    sight: Ints
     station: list[str]
     target: list[str]
     backsight: list[str]
@@ -83,7 +87,6 @@ class ObservationRows(OfKinds):
     sigma_unit: Floats  # in radians or metres, where the header states it
     face: Ints  # 1 or 2 where a column says so, else 0
     zenith: Zeniths
-    sloped: Bools  # slope distances
     ambiguous: Bools  # distances beside a zenith angle that do not say whether they are horizontal
     ambiguous_header: str
     slope_ratio: Floats  # of a slope distance to the horizontal one beside it
@@ -91,9 +94,22 @@ class ObservationRows(OfKinds):
     others: list[Column]
     extras: Lengths | None = None  # instrument height, target height and levelled length; None in a plane run
 
-    def row_numbers(self, which: Bools | list[int]) -> list[int]:
-        """Of these observations, as messages count them."""
-        return [self.table.rows[k] for k in self.source[which].tolist()]
+    def with_slopes(self) -> ObservationRows:
+        """With the ambiguous distances taken as slope distances."""
+        return replace(self, kind=np.where(self.ambiguous, Kind.SLOPE, self.kind))
+
+    def extras_in(self, metres: Floats) -> Floats:
+        """(m, 3), in metres. Without a stated unit they have the usual one of the distances, given for each row."""
+        if self.extras is None:
+            return np.full((len(self.kind), 3), np.nan)
+        usual = 1 if self.angular.all() else np.median(metres[~self.angular])
+        return self.extras.number * np.where(np.isnan(self.extras.metres), usual, self.extras.metres)
+
+    def finding(self, make: Callable[..., Finding], code: str, which: Bools) -> Finding:
+        """On these observations and their targets."""
+        rows = np.flatnonzero(which).tolist()
+        found = in_rows(self.table, make, code, self.source[rows], points=dict.fromkeys(self.target[k] for k in rows))
+        return replace(found, rows=tuple(rows))
 
 
 def no_observations() -> ObservationRows:
@@ -102,6 +118,7 @@ def no_observations() -> ObservationRows:
         table=Table("", [], []),
         source=whole,
         kind=whole,
+        sight=whole,
         station=[],
         target=[],
         backsight=[],
@@ -117,7 +134,6 @@ def no_observations() -> ObservationRows:
         sigma_unit=real,
         face=whole,
         zenith=Zeniths(real, real, whole),
-        sloped=flag,
         ambiguous=flag,
         ambiguous_header="",
         slope_ratio=real,
@@ -128,12 +144,12 @@ def no_observations() -> ObservationRows:
 
 
 def read_observations(
-    table: Table, monitor: Monitor, planned: bool = False, lifts: bool = False, levelling: Column | None = None
+    table: Table, monitor: Monitor, planned: bool = False, spatial: bool = False, levelling: Column | None = None
 ) -> ObservationRows:
-    """If it `lifts`, zenith angles and height differences are observations. `levelling` is a column of the latter."""
+    """In a `spatial` run, zenith angles and height differences count. `levelling` is a column of the latter."""
     if not len(table):
         raise InputError(tr("{table} has no rows.", table=table.name))
-    table = with_set_backsights(table if lifts else without_levelling(table, monitor), monitor)
+    table = with_set_backsights(table if spatial else without_levelling(table, monitor), monitor)
     table, uses = join_angles(as_chain_book(table, monitor), monitor)
     levelling = levelling and table.named(levelling.offered or levelling.header)
     stations, setups, sets = _stations_and_sets(table)
@@ -141,21 +157,19 @@ def read_observations(
     enabled = table.enabled()
     monitor.check()
     has_target = _are_written(targets)
-    found = find_observations(table, has_target, monitor, planned, levelling, lifts)
+    found = find_observations(table, has_target, monitor, planned, levelling, spatial)
     refuse_too_many_observations(len(found.source))
     is_named = _are_written(stations) & has_target
     for index in found.source[(~is_named & enabled)[found.source]][:1].tolist():
         raise table.fault(index, tr("the observation has no station or no target."))
-    zeniths, zenith_cells = zeniths_of(table, found, [stations, setups, targets], enabled)
-    if len(found.zenith_rows) and not lifts:
-        monitor.note(
-            tr(
-                "{count} rows of zenith angles serve only to reduce distances and to show the face.",
-                count=len(found.zenith_rows),
-            )
-        )
-    kept = is_named[found.source] & (planned or lifts or are_reducible(table, found, zeniths, enabled, monitor))
-    source, kind, slot, sloped = found.source[kept], found.kind[kept], found.slot[kept], found.sloped[kept]
+    faces, face_column = _faces(table, found)
+    sight, zeniths, zenith_cells = sights_of(table, found, [stations, setups, targets], faces, enabled)
+    kept = is_named[found.source]
+    if not spatial and found.has_zenith_rows:
+        monitor.report(note("zeniths-only-reduce", count=int(Kinds(found.kind).is_zenith.sum())).at(table.name))
+    if not spatial:
+        kept &= ~Kinds(found.kind).is_zenith if planned else taken_in_the_plane(table, found, zeniths, enabled, monitor)
+    source, kind, slot = found.source[kept], found.kind[kept], found.slot[kept]
     columns, meanings, types = found.columns, found.meanings, found.types
 
     number, radians, metres = np.full((3, len(source)), np.nan)
@@ -179,26 +193,18 @@ def read_observations(
         for index in source[np.isnan(number) & np.isnan(radians) & enabled[source]][:1].tolist():
             raise table.fault(index, tr("the observation has no value."))
 
-    blank = (number == 0) & Kinds(kind).is_side & (not planned)
-    if (blank & enabled[source]).any():
-        sights = (f"{targets[i]} ({tr('row {row}', row=table.rows[i])})" for i in source[blank].tolist())
-        monitor.warn(tr("A distance of 0 was taken as not measured: {sights}.", sights=listing(sights)))
-    blank |= Kinds(kind).is_zenith & (np.fmax(number, radians) == 0) & (not planned)
-    if (has_backsight := Kinds(kind).has_backsight).any():
-        # The row of the backsight itself is there for its distance.
-        is_own = np.array([name == target for name, target in zip(table.texts(table.find("backsight")), targets)])
-        is_void = np.nan_to_num(np.fmax(number, radians)) == 0
-        blank |= has_backsight & is_own[source] & is_void & ~(Kinds(kind).is_chainage & planned)
-        # A chain book starts each line with a row for its first point.
-        is_start = np.array([station == target for station, target in zip(stations, targets)])
-        blank |= has_backsight & ~angular & is_start[source] & is_void
-    source, kind, slot, sloped, angular, number, radians, angle_unit, metres = (
-        values[~blank] for values in (source, kind, slot, sloped, angular, number, radians, angle_unit, metres)
+    read = ~_blanks(table, source, Kinds(kind), np.fmax(number, radians), [stations, targets], planned)
+    if zero := source[~read & Kinds(kind).is_length & enabled[source]].tolist():
+        sights = [phrase("target-in-row", target=targets[i], row=table.rows[i]) for i in zero]
+        monitor.report(in_rows(table, warning, "zero-distance", zero, points=[targets[i] for i in zero], sights=sights))
+    source, kind, slot, angular, number, radians, angle_unit, metres = (
+        values[read] for values in (source, kind, slot, angular, number, radians, angle_unit, metres)
     )
+    kept[kept] = read
+    zeniths = zeniths.take(kept)
 
     kinds = Kinds(kind)
     sigma, sigma_unit, sigma_uses = read_sigmas(table, source, angular, enabled, kinds.is_zenith)
-    faces, face_column = _faces(table, source, slot, columns)
     backsights = table.find("backsight")
     if (kinds.has_backsight & enabled[source]).any():
         backsights = table.require("backsight")
@@ -206,7 +212,7 @@ def read_observations(
     uses += [*sigma_uses, *_naming_uses(table), Use(types, tr("type")), Use(face_column, tr("face"))]
     uses += [Use(scales, tr("scale group")), Use(backsights if kinds.has_backsight.any() else None, tr("backsight"))]
     # A slope distance stays beside the horizontal one that it has become.
-    kept_slopes = [] if lifts else table.find_all("slope")
+    kept_slopes = [] if spatial else table.find_all("slope")
     consumed = [use.column for use in uses if not any(use.column is column for column in kept_slopes)]
     consumed += [table.find(key) for key in ("backsight", "face", "type", "value")]
     picks = source.tolist()
@@ -219,11 +225,11 @@ def read_observations(
         return cells if len(picks) == len(cells) and len(columns) == 1 else [cells[i] for i in picks]
 
     vague = vague_distances(table, found)
-    ambiguous = kinds.is_side & ~sloped & zeniths.usable[source] & (vague is not None and not planned)
-    sighted, levelled = kinds.is_zenith | sloped | ambiguous, kinds.is_levelled
-    extras, more = heights_and_lengths(table, found, source, sighted, levelled, enabled) if lifts else (None, [])
+    ambiguous = kinds.is_side & zeniths.usable & (vague is not None and not planned)
+    sighted, levelled = kinds.is_sighted | ambiguous, kinds.is_levelled
+    extras, more = heights_and_lengths(table, found, source, sighted, levelled, enabled) if spatial else (None, [])
     uses += [Use(factors, tr("not used: see the warning"))]
-    uses = [*spatial_uses(table, bool((sloped | ambiguous).any())), *uses, *more]
+    uses = [*spatial_uses(table, bool((kinds.is_slope | ambiguous).any())), *uses, *more]
     advice = tr("A slope distance needs its zenith angle.") * any(table.find_all("slope"))
     account_for(table, uses, _CONCERN, monitor, advice=advice)
     warn_of_dates(table, dict.fromkeys(stations) | dict.fromkeys(targets), monitor)
@@ -231,6 +237,7 @@ def read_observations(
         table=table,
         source=source,
         kind=kind,
+        sight=in_order(sight[kept]),
         station=per_observation(stations),
         target=per_observation(targets),
         backsight=per_observation(table.texts(backsights)),
@@ -244,16 +251,32 @@ def read_observations(
         metres=metres,
         sigma=sigma,
         sigma_unit=sigma_unit,
-        face=faces,
-        zenith=zeniths.take(source),
-        sloped=sloped,
+        face=faces[kept],
+        zenith=zeniths,
         ambiguous=ambiguous,
         ambiguous_header=vague.header if vague else "",
-        slope_ratio=slope_ratios(table, found, source, np.where(kinds.is_side & ~sloped, number, np.nan), metres),
+        slope_ratio=slope_ratios(table, found, source, np.where(kinds.is_side, number, np.nan), metres),
         enabled=enabled[source],
-        others=[c for c in (*table.columns, *zenith_cells * (not lifts)) if not any(c is other for other in consumed)],
+        others=[
+            c
+            for c in (*table.columns, None if spatial else zenith_cells)
+            if c and not any(c is other for other in consumed)
+        ],
         extras=extras,
     )
+
+
+def _blanks(table: Table, source: Ints, kinds: Kinds, value: Floats, ends: list[list[str]], planned: bool) -> Bools:
+    """The observations whose cell only fills a place. `ends` are the stations and the targets of the rows."""
+    blank = (value == 0) & (kinds.is_length | kinds.is_zenith) & (not planned)
+    if kinds.has_backsight.any():
+        stations, targets, backsights = map(np.array, (*ends, table.texts(table.find("backsight"))))
+        is_void = kinds.has_backsight & (np.nan_to_num(value) == 0)
+        # The row of the backsight itself is there for its distance.
+        blank |= is_void & (backsights == targets)[source] & ~(kinds.is_chainage & planned)
+        # A chain book starts each line with a row for its first point.
+        blank |= is_void & ~kinds.angular & (stations == targets)[source]
+    return blank
 
 
 def _naming_uses(table: Table) -> list[Use]:
@@ -286,8 +309,9 @@ def _scale_columns(table: Table, monitor: Monitor) -> tuple[Column | None, Colum
     return None, column
 
 
-def _faces(table: Table, source: Ints, slot: Ints, columns: list[Column | None]) -> tuple[Ints, Column | None]:
+def _faces(table: Table, found: Found) -> tuple[Ints, Column | None]:
     """From a column of faces, or from directions that have a column for each face."""
+    source, slot, columns = found.source, found.slot, found.columns
     if (second := table.find("second_face")) and any(column is second for column in columns):
         return np.where(np.array([column is second for column in columns])[slot], 2, 1), None
     if (column := table.find("face")) is None:

@@ -2,63 +2,79 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats, Ints
+from ...geodesy.arrays import Bools, Floats, Ints, numbered_rows
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
-from ...geodesy.network.kinds import Kind, Kinds
-from ...messages.language import listing, tr
+from ...geodesy.network.fieldbook.sights import find_sights, zenith_rows
+from ...geodesy.network.kinds import Kinds
+from ...messages.language import tr
 from ..tables.accounting import Use, earlier_results
 from ..tables.headers import says_horizontal
 from ..tables.table import Column, Table, cell_text
 from .layouts import Found
 from .point_heights import NO_HEIGHT
+from .row_findings import in_rows
 from .values import read_lengths, value_use
-from .zeniths import Zeniths, read_zeniths, zenith_column, zenith_rows_for
+from .zeniths import Zeniths, read_zeniths, zenith_column
 
 
-def zeniths_of(table: Table, found: Found, names: list[list[str]], enabled: Bools) -> tuple[Zeniths, list[Column]]:
-    """For each row of the table. Angles from rows of their own also come as a column, to be carried along."""
-    required = np.zeros(len(table), dtype=bool)
-    if not len(found.zenith_rows) or (values := found.columns[0]) is None:
+def sights_of(
+    table: Table, found: Found, names: list[list[str]], faces: Ints, enabled: Bools
+) -> tuple[Ints, Zeniths, Column | None]:
+    """The sight and the zenith angle of each observation. `names` are the stations, set-ups and targets of the rows.
+
+    Angles from rows of their own also come as a column, to be carried along.
+    """
+    source, kinds, required = found.source, Kinds(found.kind), np.zeros(len(table), dtype=bool)
+    station, setup, target = (numbers_of(texts)[source] for texts in names)
+    line, stated = numbered_rows(station, setup, target), np.where(faces > 0, faces, np.nan)
+    texts = [table.texts(column) for key in ("instrument_height", "target_height") for column in table.find_all(key)]
+    heights = [np.where(numbers < 0, np.nan, numbers)[source] for numbers in map(numbers_of, texts)]
+    sight = find_sights(found.kind, line, source, [*heights, stated])
+    if not found.has_zenith_rows or (values := found.columns[0]) is None:
         # Where an angle only shows the face, an odd cell is left empty.
-        required[found.source[found.sloped]] = True
-        return read_zeniths(table, zenith_column(table), np.ones_like(required), required & enabled), []
-    required[found.zenith_rows] = enabled[found.zenith_rows]
-    kinds = np.full(len(table), -1)
-    kinds[found.source], kinds[found.zenith_rows] = found.kind, Kind.ZENITH
-    nearest = zenith_rows_for(table, kinds, enabled, names)
+        required[source[kinds.is_slope]] = True
+        zeniths = read_zeniths(table, zenith_column(table), np.ones_like(required), required & enabled)
+        return sight, zeniths.take(source), None
+    required[source[kinds.is_zenith]] = enabled[source[kinds.is_zenith]]
+    angle, nearest = zenith_rows(found.kind, station, line, sight, enabled[source], heights), np.arange(len(table))
+    nearest[source] = np.where(angle < 0, source, source[angle])
     cells = [cell_text(values.cells[row]) if required[row] else None for row in nearest.tolist()]
-    return read_zeniths(table, values, required, required).take(nearest), [Column("zenith", cells)]
+    return sight, read_zeniths(table, values, required, required).take(nearest[source]), Column("zenith", cells)
 
 
-def are_reducible(table: Table, found: Found, zeniths: Zeniths, enabled: Bools, monitor: Monitor) -> Bools:
-    """All observations but the slope distances without a zenith angle."""
-    lacking = found.sloped & ~zeniths.usable[found.source]
+def numbers_of(names: Sequence[str]) -> Ints:
+    """A number for each name, and -1 for a blank."""
+    if not any(names):
+        return np.full(len(names), -1)
+    number = {name: k for k, name in enumerate(dict.fromkeys(names))} | {"": -1}
+    return np.fromiter(map(number.__getitem__, names), np.int64, len(names))
+
+
+def taken_in_the_plane(table: Table, found: Found, zeniths: Zeniths, enabled: Bools, monitor: Monitor) -> Bools:
+    """All observations but the zenith angles, and the slope distances without one."""
+    kinds = Kinds(found.kind)
+    lacking = kinds.is_slope & ~zeniths.usable
     rows = found.source[lacking & enabled[found.source]].tolist()
-    if rows and (lacking.all() or (found.types is not None and not zeniths.usable.any())):
+    if rows and ((lacking | kinds.is_zenith).all() or (found.types is not None and not zeniths.usable.any())):
         raise table.fault(rows[0], tr("'slope' needs a zenith angle, and the table has none for it."))
     if rows:
-        monitor.doubt(
-            tr(
-                "{table}: the slope distances in rows {rows} have no zenith angle, and were left out. If they are "
-                "horizontal, put them under 'hd'.",
-                table=table.name,
-                rows=listing(table.rows[i] for i in rows),
-            )
-        )
-    return ~lacking
+        monitor.doubt(in_rows(table, warning, "slopes-without-zenith", rows))
+    return ~lacking & ~kinds.is_zenith
 
 
 def vague_distances(table: Table, found: Found) -> Column | None:
     """The column of distances, unless its header, its types or slope distances beside it show them horizontal."""
     sides = np.flatnonzero(Kinds(found.kind).is_side)
-    if not len(sides) or found.sloped.any() or table.find_all("slope") or earlier_results(table):
+    if not len(sides) or Kinds(found.kind).is_slope.any() or table.find_all("slope") or earlier_results(table):
         return None
     column = found.columns[found.slot[sides[0]]]
-    if column is None or not (len(found.zenith_rows) or zenith_column(table)):
+    if column is None or not (found.has_zenith_rows or zenith_column(table)):
         return None
     word = cell_text(found.types.cells[found.source[sides[0]]]) if found.types else column.header
     return None if says_horizontal(word) else column
@@ -80,9 +96,6 @@ class Lengths(NamedTuple):
     number: Floats
     metres: Floats
 
-    def in_metres(self, usual: float) -> Floats:
-        return self.number * np.where(np.isnan(self.metres), usual, self.metres)
-
 
 def heights_and_lengths(
     table: Table, found: Found, source: Ints, sighted: Bools, levelled: Bools, enabled: Bools
@@ -97,7 +110,7 @@ def heights_and_lengths(
         )
     ):
         if column is not None and rows.any():
-            # A field book may write the instrument's height beside the station's first direction.
+            # The instrument's height may stand beside a direction.
             wanted = np.isin(np.arange(len(table)), source[rows]) | (k == 0)
             number, metres = read_lengths(table, column, wanted, enabled)
             if k < 2:

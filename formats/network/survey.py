@@ -11,7 +11,6 @@ import numpy as np
 from ...geodesy.arrays import Floats, Ints
 from ...geodesy.choices import AngleUnit
 from ...geodesy.network import Network, Options
-from ...geodesy.network.fieldbook.book import Understanding
 from ..frame import Frame
 from ..tables.angles import from_radians
 from ..tables.positions import METRES
@@ -69,7 +68,6 @@ class Survey:
     point_attributes: Sequence[Column] = ()  # may be shorter than the network's points
     observation_attributes: Sequence[Column] = ()
     reduction: str = ""  # in words, if the observations were reduced to the grid
-    field_book: Understanding | None = None  # Gama files have none
     vectors: Vectors | None = None  # their rows follow the measured ones
 
     @property

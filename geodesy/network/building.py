@@ -8,15 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...messages.language import tr
 from ..arrays import Floats, Ints, numbered_rows
-from ..errors import InputError
+from ..errors import refusal
 from ..monitor import Monitor
-from .fieldbook.sights import find_sights
+from .diagnosis.validation import validate
+from .fieldbook.book import Entries
+from .fieldbook.faces import has_two_faces
+from .fieldbook.instrument_errors import without_index_error
+from .fieldbook.sights import find_sights, zenith_rows
+from .fieldbook.understanding import with_field_book
 from .fieldbook.visits import setups_of_stated_sets
 from .heights.nodes import with_heights
 from .kinds import COORDINATES, Kinds
-from .model import Correlation, Network, Observation, Observations, Point, Role
+from .model import Correlation, Network, Observation, Observations, Options, Point, Role
 from .verticals import EARTH_RADIUS, REFRACTION, Heights
 
 PLANE_COLUMNS = 7  # the fields of `Observation` before its heights
@@ -36,20 +40,48 @@ def build_network(
     observations: Iterable[Observation],
     refraction: float = REFRACTION,
     earth_radius: float = EARTH_RADIUS,
+    monitor: Monitor | None = None,
 ) -> Network:
-    """A network from rows. A point that only the observations name is new. An infinite radius gives a flat earth."""
-    columns = list(zip(*observations))
-    if not columns:
-        raise InputError(tr("There are no observations."))
-    network = network_from_columns(list(points), columns[:PLANE_COLUMNS], Monitor())
-    obs, stated = network.observations, np.full((len(network.observations), 3), np.nan)
-    stated[: len(columns[0])] = np.array(columns[PLANE_COLUMNS:], dtype=float).T
-    sight = find_sights(obs.kind, numbered_rows(obs.station, obs.target), obs.row, [stated[:, 0], stated[:, 1]])
-    network = network.with_observations(sight=sight)
-    network = network.with_observations(setup=setups_of_stated_sets(network.observations))
+    """A network from rows. A point that only the observations name is new. An infinite radius gives a flat earth.
+
+    Readings may be in both faces. Set-ups, sets and faces are then found as in a table, and `monitor` is told of them.
+    """
+    network, stated = _network_of_rows(points, observations)
+    obs, options = network.observations, Options()
+    if has_two_faces(network):
+        validate(network, options)
+        line = numbered_rows(obs.station, obs.target)
+        angle = zenith_rows(obs.kind, obs.station, line, obs.sight, obs.enabled, list(stated[:, :2].T))
+        zenith, nameless = np.append(obs.value, np.nan)[angle], np.full(len(obs), -1)
+        entries = Entries(nameless, np.where(stated[:, 3] > 0, obs.group, -1), nameless + 1, zenith, stated[:, :2])
+        network = with_field_book(network, entries, options, monitor or Monitor())
     if not obs.vertical.any():
         return network
-    return with_heights(network, stated[:, :2], stated[:, 2], None, refraction, 1 / earth_radius)
+    network = with_heights(network, stated[:, :2], stated[:, 2], refraction, 1 / earth_radius)
+    return network if network.book is None else without_index_error(network, options)
+
+
+def network_as_stated(points: Iterable[Point], observations: Iterable[Observation]) -> Network:
+    """On a flat earth, with every reading taken as in first face."""
+    network, stated = _network_of_rows(points, observations)
+    return (
+        with_heights(network, stated[:, :2], stated[:, 2], REFRACTION, 0)
+        if network.observations.vertical.any()
+        else network
+    )
+
+
+def _network_of_rows(points: Iterable[Point], observations: Iterable[Observation]) -> tuple[Network, Floats]:
+    """With (m, 4): each row's two heights, its levelled length, and 1 if its set has a name."""
+    columns = list(zip(*observations))
+    if not columns:
+        raise refusal("no-observations")
+    network = network_from_columns(list(points), columns[:PLANE_COLUMNS], Monitor())
+    obs, stated = network.observations, np.full((len(network.observations), 4), np.nan)
+    stated[: len(columns[0])] = np.array([*columns[PLANE_COLUMNS:], list(map(bool, columns[5]))], dtype=float).T
+    sight = find_sights(obs.kind, numbered_rows(obs.station, obs.target), obs.row, list(stated[:, :2].T))
+    network = network.with_observations(sight=sight)
+    return network.with_observations(setup=setups_of_stated_sets(network.observations)), stated
 
 
 def roles_of(point: Point) -> tuple[Role, Role]:
@@ -76,7 +108,7 @@ def network_from_columns(
     index: dict[str, int] = {}
     for point in points:
         if point.id in index:
-            raise InputError(tr("The point id {id} is used twice.", id=point.id))
+            raise refusal("point-id-twice", id=point.id)
         index[point.id] = len(index)
     roles = np.array([roles_of(point) for point in points], dtype=np.int64).reshape(-1, 2)
     is_spatial = bool(Kinds(np.array(columns[0], dtype=np.int64)).vertical.any())

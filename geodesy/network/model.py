@@ -13,6 +13,7 @@ import numpy as np
 from ...messages.language import tr
 from ..arrays import GON, Bools, Floats, Ints
 from ..choices import Weighting
+from .fieldbook.book import FieldBook
 from .kinds import Kind, OfKinds
 from .verticals import Heights, Verticals
 
@@ -181,6 +182,18 @@ class Network:
     heights: Heights | None = None  # None if no point has one and nothing observes one
     has_constant: bool = False  # an unknown that is added to all distances
     sources: tuple[str, ...] = ()  # the names of the files or layers that the observations come from
+    book: FieldBook | None = None  # None where sets and faces are taken as stated, as from a Gama file
+
+    @property
+    def field_book(self) -> FieldBook:
+        """For code that only runs in a network that has one."""
+        if self.book is None:
+            raise ValueError("no field book")
+        return self.book
+
+    def names(self, points: Ints) -> list[str]:
+        """Their ids, each once."""
+        return [self.ids[point] for point in dict.fromkeys(points.tolist())]
 
     def origin(self, row: int) -> tuple[str, int | None]:
         """The file and the line of an observation, as `Finding.at` takes them."""

@@ -10,6 +10,7 @@ from .model import Network, Role
 from .verticals import EARTH_RADIUS, REFRACTION
 
 PLUMB = 0.01  # the sine of a zenith angle that tells no height from a horizontal distance
+STEEPEST = 0.3  # the sine below which most angles are no zenith angles, but slopes or residuals
 
 
 def horizontal_distance(

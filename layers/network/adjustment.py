@@ -142,7 +142,8 @@ def residual_lines(survey: Survey, result: Adjustment) -> OutputLayer:
         attribute("flagged", tr("Flagged"), figures.flagged[rows]),
         attribute("enabled", tr("Enabled"), figures.enabled[rows]),
     ]
-    face = survey.field_book.face if survey.field_book else np.zeros(len(small), dtype=np.int64)
+    book = survey.network.book
+    face = book.face[obs.sight[rows]] if book else np.zeros(len(small), dtype=np.int64)
     own += [
         attribute("setup", tr("Set-up"), [name or None for name in notation.setup_name or [""] * len(face)]),
         attribute("face", tr("Face"), [number or None for number in face.tolist()], int),

@@ -19,16 +19,16 @@ _MOST_ROUNDS = 6  # that get a column each
 
 
 def add_setups(page: Page, survey: Survey, result: Adjustment) -> None:
-    if survey.field_book is None:
+    if result.network.book is None:
         return
-    understood, unit, ids = survey.field_book, survey.angle_unit, result.network.ids
-    found = setup_means(understood, result.residuals.enabled)
+    unit, ids = survey.angle_unit, result.network.ids
+    found = setup_means(result)
     repeated = list(islice(found, most_rows()))
     if not repeated:
         return
 
     def names(means: SetupMeans) -> tuple[str, str]:
-        return ids[understood.network.observations.station[means.row]], survey.notation.setup_name[means.row]
+        return ids[result.network.observations.station[means.row]], survey.notation.setup_name[means.row]
 
     page.section(tr("Set-ups"))
     figures = [tr("Collimation"), tr("Index error"), tr("s from faces"), tr("s from sets")]

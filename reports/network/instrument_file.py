@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...formats.frame import Frame
-from ...formats.instruments.account import corrections, counts, fate_labels, ranges
+from ...formats.instruments.reading_log import corrections, counts, fate_labels, ranges
 from ...formats.instruments.records import Fate, FieldFile, Sight
 from ...formats.instruments.stored_points import COMPUTED, DUMMY, KEYED, ListedPoint
 from ...geodesy.choices import AngleUnit

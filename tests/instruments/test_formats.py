@@ -10,8 +10,8 @@ from instrument_files import CONTROL, FILES, INSTRUMENT, LEVELLING, PLACES, SIGH
 from qgis.core import QgsProcessingException
 from running import position
 
-from planquadrat.formats.instruments.account import summary, warn_of_losses
 from planquadrat.formats.instruments.as_tables import observation_columns, point_columns
+from planquadrat.formats.instruments.reading_log import summary, warn_of_losses
 from planquadrat.formats.instruments.recognition import is_instrument_file, parse_instrument_file
 from planquadrat.formats.instruments.records import Fate
 from planquadrat.formats.instruments.stored_points import settle_points

@@ -142,7 +142,7 @@ def test_a_blank_target_height_is_unknown(adjust, blank):
 def test_a_backsight_that_was_only_set_has_no_zenith_angle(adjust):
     rows = book()
     rows[0][3:5] = 100, None
-    assert errors(outcome := adjust(rows)) < 0.1 and "rows 2 are exactly level" in outcome.warnings
+    assert errors(outcome := adjust(rows)) < 0.1 and "rows 2 are exactly level" in outcome.notes
 
 
 def test_with_no_height_known_the_plane_is_still_right(adjust, tmp_path):

@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 
 from planquadrat.formats.frame import Frame
-from planquadrat.formats.network.builder import Reading
-from planquadrat.formats.network.from_tables import survey_from_tables
 from planquadrat.formats.network.gama import read_gama
 from planquadrat.formats.tables.positions import PlacedTable
 from planquadrat.formats.tables.table import Column, Table
@@ -13,6 +11,8 @@ from planquadrat.formats.tables.text import parse_text_table
 from planquadrat.geodesy.monitor import Monitor
 from planquadrat.geodesy.network import Kind, Observation, Point, Role, build_network
 from planquadrat.geodesy.network.model import Observations
+from planquadrat.workflows.survey.builder import Reading
+from planquadrat.workflows.survey.from_tables import survey_from_tables
 
 KINDS = {"d": Kind.DIRECTION, "z": Kind.ZENITH, "s": Kind.SLOPE, "h": Kind.DISTANCE, "l": Kind.HEIGHT_DIFFERENCE}
 

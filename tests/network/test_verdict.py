@@ -68,7 +68,7 @@ def test_means_instrument_errors_and_the_spread_of_iso_17123_3():
         for k in range(5)
     ]
     computed = compute(day, columns=6)
-    (means,) = setup_means(computed.survey.field_book, computed.result.residuals.enabled)
+    (means,) = setup_means(computed.result)
     reduced = errors.mean(axis=1) - errors.mean(axis=1)[:, :1]
     differences = reduced.mean(axis=0) - reduced
     residuals = differences - differences.mean(axis=1, keepdims=True)

@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planquadrat.formats.frame import Frame
-from planquadrat.formats.network.builder import Reading
-from planquadrat.formats.network.from_tables import survey_from_tables
 from planquadrat.formats.tables.positions import PlacedTable
 from planquadrat.formats.tables.table import Column, Table
 from planquadrat.geodesy.arrays import GON
@@ -16,6 +14,8 @@ from planquadrat.geodesy.choices import AngleUnit
 from planquadrat.geodesy.monitor import Monitor
 from planquadrat.geodesy.network import Options, adjust
 from planquadrat.geodesy.network.fieldbook.checks import check_book
+from planquadrat.workflows.survey.builder import Reading
+from planquadrat.workflows.survey.from_tables import survey_from_tables
 
 ORDERS = {
     "one face": lambda names: [(name, 1) for name in names],
@@ -115,7 +115,7 @@ def compute(day, columns=4, disable=True, stated=True, unit=AngleUnit.GON):
         points, book, Reading(options, unit, None, SIGMA_GON * 1000 if stated else None), monitor
     )
     result = adjust(survey.network, survey.options, monitor)
-    doubtful = {result.network.ids[point] for point in check_book(survey.field_book, result, None, monitor).doubtful}
+    doubtful = {result.network.ids[point] for point in check_book(result, None, monitor).doubtful}
     found = {name: xy for name, xy, new in zip(result.network.ids, result.xy, ~survey.network.fixed) if new}
     wrong = {name for name, xy in found.items() if not math.dist(xy, day.truth[name]) < RIGHT_WITHIN}
     return Computed(result, "\n".join(monitor.warnings), doubtful, wrong, survey)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...formats.network.builder import Reading
-from ...formats.network.from_tables import survey_from_tables
 from ...formats.tables.positions import PlacedTable
 from ...formats.tables.table import Table
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.network.diagnosis.misreadings import fits_mirror_image
+from .builder import Reading
+from .from_tables import survey_from_tables
 
 _TRIAL_ROWS = 3000
 

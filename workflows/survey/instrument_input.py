@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.instruments.account import summary, warn_of_losses
 from ...formats.instruments.as_tables import (
     WHOLE_NUMBERS,
     Columns,
@@ -16,6 +15,7 @@ from ...formats.instruments.as_tables import (
     point_columns,
     table_of,
 )
+from ...formats.instruments.reading_log import summary, warn_of_losses
 from ...formats.instruments.recognition import is_instrument_file, read_instrument_file
 from ...formats.instruments.records import FieldFile
 from ...formats.instruments.stored_points import COMPUTED, DUMMY, KEYED, settle_points

@@ -76,7 +76,7 @@ def adjusted(survey: Survey, settings: Settings, monitor: Monitor) -> Adjustment
 
 def judged(survey: Survey, result: Adjustment, settings: Settings, monitor: Monitor) -> AdjustedSurvey:
     checks = None
-    if survey.field_book is not None and not result.planned:
-        checks = check_book(survey.field_book, result, in_metres(settings.point_tolerance), monitor)
+    if result.network.book is not None and not result.planned:
+        checks = check_book(result, in_metres(settings.point_tolerance), monitor)
     findings = tuple(by_importance(monitor.findings))
     return AdjustedSurvey(verdict_of(findings), findings, result, survey, checks)

@@ -9,8 +9,6 @@ import numpy as np
 
 from ...formats.decoding import ENCODINGS
 from ...formats.frame import Axes, Frame
-from ...formats.network.builder import Reading
-from ...formats.network.from_tables import survey_from_tables
 from ...formats.network.id_column import with_observed_ids
 from ...formats.network.points import read_point_ids
 from ...formats.network.survey import Survey
@@ -26,6 +24,8 @@ from ..crs import Converter, frame_of
 from ..locating import Locator
 from ..tables import Source
 from .axis_trial import are_swapped
+from .builder import Reading
+from .from_tables import survey_from_tables
 from .instrument_input import NetworkTables, stored_sources, without_dummies
 from .reduction import reduced_survey
 from .settings import Settings

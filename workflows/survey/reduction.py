@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...formats.network.builder import Reading
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
@@ -17,6 +16,7 @@ from ...geodesy.network.baselines import carried_heights, rough_positions, with_
 from ...geodesy.network.reduction import grid_corrections, on_grid, reduced, rough_heights
 from ...messages.language import tr
 from ..crs import Converter, globe_of, grid_of, has_projection
+from .builder import Reading
 
 
 def reduced_survey(survey: Survey, reading: Reading, height: float, converter: Converter, monitor: Monitor) -> Survey:

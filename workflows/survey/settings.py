@@ -7,13 +7,13 @@ from dataclasses import dataclass, fields
 
 from ...formats.decoding import ENCODINGS
 from ...formats.frame import Axes
-from ...formats.network.builder import Reading
 from ...geodesy.arguments import check_number, check_positive, check_switch, chosen
 from ...geodesy.choices import AngleUnit, Weighting
 from ...geodesy.errors import refusal
 from ...geodesy.network import Options
 from ...geodesy.network.verticals import REFRACTION
 from ..crs import wkt_of_argument
+from .builder import Reading
 
 CHOICES = {
     "angle_unit": [unit.name.lower() for unit in AngleUnit],

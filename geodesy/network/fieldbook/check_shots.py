@@ -8,8 +8,6 @@ import numpy as np
 
 from ...arrays import Floats, Ints, bearing, heading, length, sum_by
 from ..result import Adjustment
-from .book import Understanding
-from .rays import partners
 
 
 @dataclass(frozen=True)
@@ -20,20 +18,17 @@ class Repeats:
     difference: Floats
 
 
-def measured_twice(understood: Understanding, result: Adjustment) -> Repeats:
+def measured_twice(result: Adjustment) -> Repeats:
     """From the stations and orientations as adjusted. Disabled blunders count, unless the user disabled them."""
     obs, residual, xy = result.network.observations, result.residuals.residual, result.xy
-    partner = partners(result.network, understood.book)
+    ray = result.network.field_book.row[obs.sight]
     is_detail = result.determined & ~np.isin(np.arange(len(xy)), obs.station[obs.in_set])
-    sides = np.flatnonzero(obs.is_length[: len(partner)] & (partner >= 0))
-    sides = sides[obs.enabled[sides] & obs.enabled[partner[sides]] & is_detail[obs.target[sides]]]
-    sides = sides[np.isfinite(residual[sides] + residual[partner[sides]])]
+    sides = np.flatnonzero(obs.is_length & obs.in_set[ray] & obs.enabled & obs.enabled[ray] & is_detail[obs.target])
+    sides = sides[np.isfinite(residual[sides] + residual[ray[sides]])]
     line = xy[obs.target[sides]] - xy[obs.station[sides]]
     level = length(line) / np.maximum(obs.value[sides], length(line)) if result.network.is_spatial else 1.0
-    offsets = (length(line) - residual[sides] * level)[:, None] * heading(
-        bearing(line) - residual[partner[sides]]
-    ) - line
-    key = obs.target[sides] * (int(understood.setup.max(initial=0)) + 1) + understood.setup[sides]
+    offsets = (length(line) - residual[sides] * level)[:, None] * heading(bearing(line) - residual[ray[sides]]) - line
+    key = obs.target[sides] * (int(obs.setup.max(initial=0)) + 1) + obs.setup[sides]
     _, first, index, readings = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
     places = np.column_stack([sum_by(index, offsets[:, axis], 0) / readings for axis in (0, 1)])
     target, station = obs.target[sides[first]], obs.station[sides[first]]

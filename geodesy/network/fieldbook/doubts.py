@@ -2,83 +2,90 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ....messages.language import listing, tr
-from ...arrays import Bools, Ints, indices_by
+from ...arrays import Bools, Ints, indices_by, length
+from ...findings import warning
 from ...monitor import Monitor
 from ..diagnosis.unchecked import hanging_points, unchecked_lines
 from ..result import Adjustment
-from .book import Doubt, Guess, Understanding
+from .book import Doubt, Guess
+
+_NOTICEABLE = 0.02  # metres on the ground
+_POLE = 0.01  # metres by which a hand-held pole may stand beside its point
 
 
-def name_doubtful_points(understood: Understanding, result: Adjustment, monitor: Monitor) -> list[int]:
-    """Warns once for each kind of doubt, and returns all the points."""
-    obs, ids = result.network.observations, result.network.ids
-    guesses = [guess for guess in understood.guesses if not _is_confirmed(guess, understood, result)]
-    guesses += _beyond_the_last_check(understood, result)
-    if not guesses:
+def name_doubtful_points(result: Adjustment, monitor: Monitor) -> list[int]:
+    """Warns once for each kind of doubt that could move a point noticeably, and returns all the points."""
+    network, obs, book = result.network, result.network.observations, result.network.field_book
+    if not (guesses := [*book.guesses, *_beyond_the_last_check(result)]):
         return []
     unchecked, doubtful = unchecked_lines(result), set()
+    guesses = [guess for guess in guesses if not _is_confirmed(guess, result, unchecked)]
+    # Nobody knows how far the points lie that hang on a further station.
+    reach = np.where(np.isin(obs.target, obs.station), np.nan, length(result.xy[obs.target] - result.xy[obs.station]))
     for doubt in Doubt:
-        rows = np.zeros(len(obs), dtype=bool)
+        effect = np.zeros(len(obs))
         for guess in (guess for guess in guesses if guess.doubt == doubt):
-            rows[guess.rows] = True
-        rows &= unchecked
-        if points := hanging_points(result, rows).tolist():
-            stations = listing(ids[station] for station in dict.fromkeys(obs.station[rows].tolist()))
-            monitor.warn(_warning(doubt, stations, ", ".join(ids[point] for point in points)))
-            doubtful.update(points)
+            effect[book.row[guess.sights]] = 2 * np.sin(guess.turn / 2) * reach[book.row[guess.sights]]
+        rows = unchecked & ~(effect < _NOTICEABLE)
+        if len(points := hanging_points(result, rows)):
+            names, largest = network.names(points), float(np.nan_to_num(effect[rows]).max())
+            found = warning(doubt.value, names, stations=network.names(obs.station[rows]), all=", ".join(names))
+            found = found.at(*network.origin(int(np.argmax(rows))), np.flatnonzero(rows).tolist())
+            monitor.report(replace(found, effect=largest or None))
+            doubtful.update(points.tolist())
     return sorted(doubtful)
 
 
-def _is_confirmed(guess: Guess, understood: Understanding, result: Adjustment) -> bool:
+def _is_confirmed(guess: Guess, result: Adjustment, unchecked: Bools) -> bool:
     """A new zero that one target suggested stands, if the sights to two known points agree on it."""
-    obs, figures, count = result.network.observations, result.residuals, len(understood.tied)
-    if guess.doubt != Doubt.ZERO:
+    book, figures = result.network.field_book, result.residuals
+    if guess.doubt != Doubt.ZERO or not any(guess is own for own in book.guesses):
         return False
-    sound = (figures.used & ~figures.flagged & ~unchecked_lines(result) & (obs.group == obs.group[guess.rows[0]]))[
-        :count
-    ]
-    return len(np.unique(obs.target[:count][sound & understood.tied])) > 1
+    sound = (figures.used & ~figures.flagged & ~unchecked)[book.row] & (book.set == book.set[guess.sights[0]])
+    return len(np.unique(book.target[sound & book.tied])) > 1
 
 
-def _beyond_the_last_check(understood: Understanding, result: Adjustment) -> list[Guess]:
-    """Rays that lie between a set's sound sights to known points and one that disagrees, or that has another zero."""
-    obs, figures, count = result.network.observations, result.residuals, len(understood.tied)
-    rays = np.flatnonzero(obs.in_set[:count] & obs.enabled[:count])
-    line = obs.group[rays] * len(result.network.ids) + obs.target[rays]
-    repeated = np.ones(len(rays), dtype=bool)
-    repeated[np.unique(line, return_index=True)[1]] = False
-    is_check = np.zeros(count, dtype=bool)
-    is_check[rays] = understood.tied[rays] | repeated
-    failed = is_check & figures.flagged[:count] & ~_explained(result)[:count]
-    groups = np.union1d(understood.followed, obs.group[:count][failed])
-    rays = rays[np.isin(obs.group[rays], groups)]
+def _beyond_the_last_check(result: Adjustment) -> list[Guess]:
+    """Sights that lie between a set's sound ones to known points and one that disagrees, or that has another zero."""
+    network, book, figures = result.network, result.network.field_book, result.residuals
+    sights = np.flatnonzero((book.set >= 0) & network.observations.enabled[book.row])
+    repeated = np.zeros(len(book.row), dtype=bool)
+    repeated[sights] = True
+    repeated[sights[np.unique((book.set * len(network.ids) + book.target)[sights], return_index=True)[1]]] = False
+    # A reading that stays in the adjustment shows only a part of its error.
+    shown = np.where(figures.used, np.maximum(figures.redundancy, 1e-6), 1)
+    turn, beside = (np.abs(residual / shown)[book.row] for residual in (figures.residual, figures.lateral))
+    flagged = figures.flagged[book.row] & ~(beside < _POLE)
+    failed = (book.tied | repeated) & flagged & ~_explained(result)[book.row]
+    sets = np.union1d(book.followed, book.set[failed])
+    sights = sights[np.isin(book.set[sights], sets)]
     guesses = []
-    for group, some in zip(groups.tolist(), indices_by(np.searchsorted(groups, obs.group[rays]), len(groups))):
-        rows = rays[some]
-        sound, bad = rows[understood.tied[rows] & ~figures.flagged[rows]], rows[failed[rows]]
+    for number, some in zip(sets.tolist(), indices_by(np.searchsorted(sets, book.set[sights]), len(sets))):
+        own, is_followed = sights[some], number in book.followed
+        sound, bad = own[book.tied[own] & ~flagged[own]], own[failed[own]]
         # One reading that another contradicts is no surer than that one.
-        safe = np.full(len(rows), len(sound) > (len(bad) > 0))
+        safe = np.full(len(own), len(sound) > (len(bad) > 0))
         if len(sound):
-            safe &= (rows <= sound[-1]) | (
-                not (group in understood.followed or _lies_beyond(bad, sound[-1], 1, result))
+            ahead, behind = (
+                _lies_beyond(own, bad, end, side, book.target, flagged)
+                for end, side in ((sound[-1], 1), (sound[0], -1))
             )
-            safe &= (rows >= sound[0]) | (not _lies_beyond(bad, sound[0], -1, result))
-        doubtful = ~np.isin(obs.target[rows], obs.target[rows[safe]]) & ~understood.tied[rows]
-        guesses += [Guess(Doubt.ZERO, rows[doubtful])] * bool(doubtful.any())
+            safe &= ((own <= sound[-1]) | (not (is_followed or ahead))) & ((own >= sound[0]) | (not behind))
+        doubtful = ~np.isin(book.target[own], book.target[own[safe]]) & ~book.tied[own]
+        if doubtful.any():
+            guesses.append(Guess(Doubt.ZERO, own[doubtful], np.nan if is_followed else min(turn[bad].max(), np.pi)))
     return guesses
 
 
-def _lies_beyond(bad: Ints, row: int, side: int, result: Adjustment) -> bool:
+def _lies_beyond(sights: Ints, bad: Ints, end: int, side: int, target: Ints, flagged: Bools) -> bool:
     """A misread face beside its sound twin, with no other reading between them, shows no change of zero."""
-    obs = result.network.observations
-    beyond = bad[side * (bad - row) > 0]
-    rays = np.flatnonzero(obs.in_set & (obs.group == obs.group[row]))
-    place = np.searchsorted(rays, beyond)
-    twin = rays[np.clip(place - side, 0, len(rays) - 1)]
-    return bool(((obs.target[twin] != obs.target[beyond]) | result.residuals.flagged[twin]).any())
+    beyond = bad[side * (bad - end) > 0]
+    twin = sights[np.clip(np.searchsorted(sights, beyond) - side, 0, len(sights) - 1)]
+    return bool(((target[twin] != target[beyond]) | flagged[twin]).any())
 
 
 def _explained(result: Adjustment) -> Bools:
@@ -87,27 +94,3 @@ def _explained(result: Adjustment) -> Bools:
     for cause in (cause for cause in result.causes if cause.keeps_the_zero):
         rows[cause.rows] = True
     return rows
-
-
-def _warning(doubt: Doubt, stations: str, points: str) -> str:
-    if doubt == Doubt.FACE:
-        return tr(
-            "At {stations}, the book does not show which readings are in face I. A wrong guess puts these points on "
-            "the far side of their station: {points}. Add a column 'face', or the zenith angles.",
-            stations=stations,
-            points=points,
-        )
-    if doubt == Doubt.CONTINUED:
-        return tr(
-            "At {stations}, some rows stand apart and sight nothing that could orient them. They were given the zero "
-            "of the station's other rows. These points hang on that: {points}. If it is right, give the rows one "
-            "name in a column 'setup'.",
-            stations=stations,
-            points=points,
-        )
-    return tr(
-        "At {stations}, a sight to a known point shows another zero, or is misread, and the book cannot tell which "
-        "zero these points were measured with: {points}. Check them, and name the sets in a column 'set'.",
-        stations=stations,
-        points=points,
-    )

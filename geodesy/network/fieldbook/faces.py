@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....messages.language import listing, tr
-from ...arrays import Bools, Floats, Ints, wrap
+from ...arrays import Bools, Floats, Ints, indices_by, wrap
+from ...findings import warning
 from ...monitor import Monitor
 from ..model import Network
-from .book import Book
+from ..slope import STEEPEST
+from .book import Entries
 from .rays import LARGEST_FACE_DIFFERENCE, Rays
 
-_STEEPEST = 0.3  # the sine below which a "zenith angle" is more likely a slope or a residual
 _MOSTLY = 0.8
 _TELLING_DIFFERENCE = 4.0  # sigmas of a difference of faces, from which on its sign shows the order
 _SAME_DIFFERENCE = 0.5  # the part by which it may then deviate
@@ -28,61 +28,65 @@ _SAME_DIFFERENCE = 0.5  # the part by which it may then deviate
 class Faces:
     """For each ray."""
 
-    settled: Bools  # nothing may overrule it
+    certain: Bools  # nothing may overrule it
     unproved: Bools  # a guess, unless the geometry shows it
     staying: Ints  # its face if the telescope is never turned between two targets
 
 
-def stated_faces(network: Network, book: Book, monitor: Monitor) -> tuple[Ints, Book]:
-    """From the face column, else the zenith angle. The book comes back without zenith angles that are none."""
-    real = np.isfinite(book.zenith)
-    if not real.any() or (np.abs(np.sin(book.zenith[real])) > _STEEPEST).mean() < _MOSTLY:
-        return book.face, replace(book, zenith=np.full(len(real), np.nan))
-    shown = np.where(real & (np.abs(np.sin(book.zenith)) > 1e-9), np.where(np.sin(book.zenith) > 0, 1, 2), 0)
+def with_stated_faces(network: Network, entries: Entries, monitor: Monitor) -> Entries:
+    """From the face column, else the zenith angle. Zenith angles that are none are dropped."""
+    obs, sine = network.observations, np.sin(entries.zenith)
+    real = np.isfinite(sine)
+    if not real.any() or (np.abs(sine[real]) > STEEPEST).mean() < _MOSTLY:
+        return entries._replace(zenith=np.full(len(real), np.nan))
+    shown = np.where(np.abs(sine) > 1e-9, np.where(sine > 0, 1, 2), 0)
     if not (shown == 2).any() and _pairs(network, shown, 0)[1]:
-        return book.face, book  # Its zenith angles were brought to first face.
+        return entries  # Its zenith angles were brought to first face.
     # A distance in a row of its own only borrows a zenith angle, perhaps from the other face.
-    contradicts = (book.face * shown == 2) & ~network.observations.is_side[: len(shown)]
-    if (shown == 2).any() and len(rows := np.flatnonzero(contradicts)):
-        monitor.warn(
-            tr(
-                "In rows {rows} the face and the zenith angle contradict each other. The face was taken as written.",
-                rows=listing(dict.fromkeys(network.observations.row[rows].tolist())),
-            )
-        )
-    return np.where(book.face > 0, book.face, shown), book
+    if (shown == 2).any() and (rows := np.flatnonzero((entries.face * shown == 2) & ~obs.is_length).tolist()):
+        lines = list(dict.fromkeys(obs.row[rows].tolist()))
+        found = warning("face-contradicted", network.names(obs.target[rows]), rows=lines)
+        monitor.report(found.at(*network.origin(rows[0]), rows))
+    return entries._replace(face=np.where(entries.face > 0, entries.face, shown))
 
 
-def is_reduced(network: Network, stated: Ints) -> bool:
-    """Whether the readings in second face were already brought to first face."""
-    together, apart = _pairs(network, stated, 1)
-    return together > apart
+def with_second_face_as_read(network: Network, stated: Ints) -> Network:
+    """Directions as the circle showed them. Other rays have no more to learn, and are brought to first face."""
+    if not (stated == 2).any():
+        return network
+    obs, (together, apart) = network.observations, _pairs(network, stated, 1)
+    turned = (stated == 2) & (obs.in_set if together > apart else obs.is_ray & ~obs.in_set)
+    return network.with_observations(value=obs.value + math.pi * turned)
+
+
+def has_two_faces(network: Network) -> bool:
+    obs = network.observations
+    return bool((np.sin(obs.value[obs.is_zenith]) < -1e-9).any() or _pairs(network, np.ones_like(obs.kind), 0)[1])
 
 
 def _pairs(network: Network, face: Ints, step: int) -> tuple[int, int]:
     """Of successive readings of a line whose faces differ by `step`: how many agree, and how many are opposite."""
     obs = network.observations
-    rows = np.flatnonzero(obs.is_ray[: len(face)] & (face > 0))
+    rows = np.flatnonzero(obs.is_ray & (face > 0))
     rows = rows[np.lexsort((rows, obs.target[rows], obs.group[rows], obs.station[rows]))]
     a, b = rows[:-1], rows[1:]
     pairs = (obs.station[a] == obs.station[b]) & (obs.target[a] == obs.target[b]) & (obs.group[a] == obs.group[b])
     difference = np.abs(wrap(obs.value[a] - obs.value[b]))[pairs & (np.abs(face[a] - face[b]) == step)]
-    return int((difference < LARGEST_FACE_DIFFERENCE).sum()), int(
-        (difference > math.pi - LARGEST_FACE_DIFFERENCE).sum()
-    )
+    agreeing, opposite = difference < LARGEST_FACE_DIFFERENCE, difference > math.pi - LARGEST_FACE_DIFFERENCE
+    return int(agreeing.sum()), int(opposite.sum())
 
 
 def with_faces(rays: Rays) -> tuple[Rays, Faces]:
-    face, settled, unproved = np.maximum(rays.stated, 1), rays.stated > 0, np.zeros(len(rays), dtype=bool)
+    face, certain, unproved = np.maximum(rays.stated, 1), rays.stated > 0, np.zeros(len(rays), dtype=bool)
     firsts = np.unique(rays.group, return_index=True)[1]
-    settled |= np.isin(rays.key, rays.key[firsts])
+    certain |= np.isin(rays.key, rays.key[firsts])
     staying = face.copy()
     for members in (members for members in rays.with_repeats() if not rays.stated[members].all()):
         found = _Set(rays.target[members], rays.reading[members], rays.stated[members])
         found.use_collimation(float(np.median(rays.sigma[members])))
         face[members], staying[members], unproved[members] = found.face, found.staying, found.unproved
-        settled[members] |= found.settled
-    return replace(rays, face=face), Faces(settled, unproved & ~settled, staying)
+        certain[members] |= found.certain
+    return replace(rays, face=face), Faces(certain, unproved & ~certain, staying)
 
 
 class _Set:
@@ -96,8 +100,8 @@ class _Set:
         self.two_faced = self._for_targets(self.opposite)
         starts_second = self._for_targets((stated > 0) & ((stated == 2) != self.turned))
         first_turn = int(np.argmax(second)) if (second := self.turned | (stated == 2)).any() else len(target)
-        self.settled = self._for_targets(stated > 0) | (self.two_faced & (self.first < first_turn))
-        self.unproved = self._for_targets(self.turned) & (self.first > first_turn) & ~self.settled
+        self.certain = self._for_targets(stated > 0) | (self.two_faced & (self.first < first_turn))
+        self.unproved = self._for_targets(self.turned) & (self.first > first_turn) & ~self.certain
         self.face = np.where(stated > 0, stated, 1 + (self.turned != starts_second))
 
         # A target read once in the midst of a half round in second face was probably read so too.
@@ -110,8 +114,9 @@ class _Set:
         self.face[amid], self.unproved[amid] = 2, True
 
         self.staying = self.face.copy()
+        readings = indices_by(self.index, len(first))
         for start in np.unique(self.first[self.unproved & self.two_faced]).tolist():
-            same = self.first == start
+            same = readings[self.index[start]]
             self.staying[same] = np.where(self.turned[same], 3 - self.staying[start - 1], self.staying[start - 1])
 
     def _for_targets(self, mask: Bools) -> Bools:
@@ -121,7 +126,7 @@ class _Set:
     def use_collimation(self, sigma: float) -> None:
         """If it is large, the side to which the second reading of a pair is off shows the order of the faces."""
         difference = np.where(self.face == 2, self.offset, -self.offset)
-        known = difference[self.opposite & self.settled]
+        known = difference[self.opposite & self.certain]
         if not len(known) or abs(usual := float(np.median(known))) < _TELLING_DIFFERENCE * math.sqrt(2) * sigma:
             return
         fits, reversed_ = (

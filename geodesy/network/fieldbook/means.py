@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, indices_by, wrap
-from .book import Understanding
+from ...arrays import Bools, Floats, Ints, in_order, indices_by, nth_in_group, numbered_rows, wrap
+from ..result import Adjustment
+from .book import FieldBook
 
 
 @dataclass(frozen=True)
@@ -27,31 +28,23 @@ class SetupMeans:
     dof: int  # of that spread
 
 
-def setup_means(understood: Understanding, usable: Bools) -> Iterator[SetupMeans]:
+def setup_means(result: Adjustment) -> Iterator[SetupMeans]:
     """Of the targets that are read more than once in their set-up, in the order of the book."""
-    obs, count = understood.network.observations, len(understood.setup)
-    rays = np.flatnonzero((obs.in_set & usable & np.isfinite(obs.value))[:count])
-    _, line, readings = np.unique(
-        understood.setup[rays] * len(understood.network.ids) + obs.target[rays], return_inverse=True, return_counts=True
-    )
-    rays = rays[readings[line] > 1]
-    setups, index = np.unique(understood.setup[rays], return_inverse=True)
-    for members in sorted(indices_by(index, len(setups)), key=lambda members: members[0]):
-        yield _means(understood, rays[members])
+    book = result.network.field_book
+    sights = np.flatnonzero(np.isfinite(book.direction) & result.residuals.enabled[book.row])
+    line = numbered_rows(book.setup[sights], book.target[sights])
+    sights = sights[np.bincount(line)[line] > 1]
+    setups, index = np.unique(book.setup[sights], return_inverse=True)
+    return (_means(book, sights[members]) for members in indices_by(index, len(setups)))
 
 
-def _means(understood: Understanding, rows: Ints) -> SetupMeans:
-    obs = understood.network.observations
-    column = {target: k for k, target in enumerate(dict.fromkeys(obs.target[rows].tolist()))}
+def _means(book: FieldBook, sights: Ints) -> SetupMeans:
     # A round holds the nth reading of each target in each face, with one zero.
-    rounds: dict[tuple[int, int], Ints] = {}
-    counts: dict[tuple[int, int, int], int] = {}
-    for row in rows.tolist():
-        group, target, face = key = int(obs.group[row]), int(obs.target[row]), int(understood.face[row])
-        counts[key] = counts.get(key, 0) + 1
-        rounds.setdefault((group, counts[key]), np.full((2, len(column)), -1))[face - 1, column[target]] = row
-    first, second = np.array(list(rounds.values())).transpose(1, 0, 2)
-    value, taken, zenith = (np.append(a, np.nan) for a in (obs.value, understood.collimation, understood.book.zenith))
+    zero, column, face = book.set[sights], in_order(book.target[sights]), book.face[sights]
+    round_ = in_order(numbered_rows(zero, nth_in_group(numbered_rows(zero, column, face))))
+    first, second = table = np.full((2, round_.max() + 1, column.max() + 1), -1)
+    table[face - 1, round_, column] = np.arange(len(sights))
+    value, taken, zenith = (np.append(a[sights], np.nan) for a in (book.direction, book.collimation, book.zenith))
     gap = wrap(value[first] - value[second])
     by_round = np.where(np.isfinite(gap), value[first] - gap / 2, np.fmax(value[first], value[second]))
     flatness = np.nan_to_num(np.abs(np.sin(zenith[first])), nan=1.0)
@@ -59,8 +52,8 @@ def _means(understood: Understanding, rows: Ints) -> SetupMeans:
     sums = wrap(zenith[first] + zenith[second])
     by_round, mean, spread, dof = _reduced(by_round)
     return SetupMeans(
-        row=int(rows[0]),
-        targets=np.array(list(column)),
+        row=int(book.row[sights[0]]),
+        targets=book.target[sights[np.unique(column, return_index=True)[1]]],
         by_round=by_round % math.tau,
         mean=mean % math.tau,
         collimation=float(halves.mean()) if len(halves) else math.nan,
@@ -80,11 +73,18 @@ def _reduced(by_round: Floats) -> tuple[Floats, Floats, float, int]:
         mean = np.where(np.isnan(mean), readings, mean)
     offsets = wrap(by_round - mean)
     seen = np.isfinite(offsets)
-    offsets, rounds, targets = np.nan_to_num(offsets), np.maximum(seen.sum(axis=1), 1), np.maximum(seen.sum(axis=0), 1)
-    normal = np.diag(rounds) - seen / targets @ seen.T
-    zeros = np.linalg.lstsq(normal, offsets.sum(axis=1) - seen @ (offsets.sum(axis=0) / targets), rcond=1e-9)[0]
-    change = ((offsets - zeros[:, None]) * seen).sum(axis=0) / targets
+    offsets = np.nan_to_num(offsets)
+    # The longer side is eliminated, so that the equations stay small.
+    zeros, change = _both_sides(offsets, seen) if len(seen) <= seen.shape[1] else _both_sides(offsets.T, seen.T)[::-1]
     residuals = (offsets - zeros[:, None] - change) * seen
     dof = int(seen.sum() - seen.any(axis=0).sum() - seen.any(axis=1).sum() + 1)
     spread = math.sqrt(float((residuals**2).sum()) / dof) if dof > 0 else math.nan
     return by_round, mean + change - change[0], spread, dof
+
+
+def _both_sides(table: Floats, seen: Bools) -> tuple[Floats, Floats]:
+    """A term for each row and each column, whose sums fit the cells that are `seen`."""
+    in_rows, in_columns = np.maximum(seen.sum(axis=1), 1), np.maximum(seen.sum(axis=0), 1)
+    normal = np.diag(in_rows) - seen / in_columns @ seen.T
+    rows = np.linalg.lstsq(normal, table.sum(axis=1) - seen @ (table.sum(axis=0) / in_columns), rcond=1e-9)[0]
+    return rows, ((table - rows[:, None]) * seen).sum(axis=0) / in_columns

@@ -4,29 +4,31 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Ints, wrap
-from .book import Understanding
-from .rays import partners
+from ...arrays import wrap
+from ...findings import warning
+from ...monitor import Monitor
+from ..model import Network
 
 _SAME_PLACE = 0.03  # metres, along and across the sight
 _SAME_RAY = 2e-4  # radians
 
 
-def misnamed_faces(understood: Understanding) -> list[tuple[int, int]]:
-    """Pairs of rows, in first and in second face, that lead to one place under two names."""
-    network, face, zenith = understood.network, understood.face, understood.book.zenith
-    obs = network.observations.take(slice(0, len(face)))
-    rays = np.flatnonzero(obs.in_set & obs.enabled)
-    if not (face[rays] == 2).any():
-        return []
-    partner, length = partners(network, understood.book), np.full(len(face), np.nan)
-    sides = np.flatnonzero(obs.is_side & (partner >= 0))
-    length[partner[sides]] = obs.value[sides]
-    key = obs.group * len(network.ids) + obs.target
-    lone: Ints = rays[np.isin(key[rays], key[rays[face[rays] == 1]]) != np.isin(key[rays], key[rays[face[rays] == 2]])]
-    lone = lone[np.lexsort((obs.value[lone] % (2 * np.pi), obs.group[lone]))]
+def name_misnamed_faces(network: Network, monitor: Monitor) -> None:
+    """Warns of each pair of sights, in first and in second face, that lead to one place under two names."""
+    book, obs = network.field_book, network.observations
+    face, distance, sights = book.face, book.distance, np.flatnonzero((book.set >= 0) & obs.enabled[book.row])
+    key = (book.set * len(network.ids) + book.target)[sights]
+    lone = sights[np.isin(key, key[face[sights] == 1]) != np.isin(key, key[face[sights] == 2])]
+    lone = lone[np.lexsort((book.direction[lone] % (2 * np.pi), book.set[lone]))]
     a, b = lone[:-1], lone[1:]
-    same = (obs.group[a] == obs.group[b]) & (face[a] != face[b]) & (np.abs(length[a] - length[b]) < _SAME_PLACE)
-    reach = _SAME_RAY + _SAME_PLACE / np.fmax(length[a], 1)
-    same &= (np.abs(wrap(obs.value[a] - obs.value[b])) < reach) & ~(np.abs(wrap(zenith[a] + zenith[b])) > 2 * reach)
-    return [(i, j) if face[i] == 1 else (j, i) for i, j in zip(a[same].tolist(), b[same].tolist())]
+    same = (book.set[a] == book.set[b]) & (face[a] != face[b]) & (np.abs(distance[a] - distance[b]) < _SAME_PLACE)
+    reach = _SAME_RAY + _SAME_PLACE / np.fmax(distance[a], 1)
+    same &= np.abs(wrap(book.direction[a] - book.direction[b])) < reach
+    same &= ~(np.abs(wrap(book.zenith[a] + book.zenith[b])) > 2 * reach)
+    for pair in np.column_stack([a, b])[same]:
+        rows = book.row[pair[np.argsort(face[pair])]].tolist()
+        station, first, second = (network.ids[point] for point in (obs.station[rows[0]], *obs.target[rows]))
+        found = warning(
+            "face-misnamed", [second, first], station=station, first=first, second=second, row=int(obs.row[rows[1]])
+        )
+        monitor.report(found.at(*network.origin(rows[1]), rows))

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import GON, Bools, Floats, Ints, indices_by
 from ..kinds.angular import direction_sigma
 from ..model import Network, Options
-from .book import Book
+from .book import Entries
 
 LARGEST_FACE_DIFFERENCE = 0.5 * GON  # twice the collimation error of a poor old instrument
 
@@ -27,6 +27,8 @@ class Rays:
     length: Floats  # the distance that was measured with it, or NaN
     zenith: Floats
     stated: Ints  # the face that a column or the zenith angle gives, or 0
+    setup_name: Ints  # as in `Entries`
+    set_name: Ints
     setup: Ints
     group: Ints  # rays with one zero
     face: Ints
@@ -66,45 +68,22 @@ class Rays:
         return network.with_observations(value=value, group=group)
 
 
-def rays_of(network: Network, book: Book, stated: Ints, partner: Ints, options: Options) -> Rays:
+def rays_of(network: Network, entries: Entries, distance: Floats, options: Options) -> Rays:
+    """`distance` is that of each sight."""
     obs = network.observations
     rows = np.flatnonzero(obs.in_set)
-    sides, length = np.flatnonzero(obs.is_side[: len(partner)] & (partner >= 0)), np.full(len(obs), np.nan)
-    length[partner[sides]] = obs.value[sides]
     return Rays(
         rows=rows,
         station=obs.station[rows],
         target=obs.target[rows],
         reading=obs.value[rows],
         sigma=np.where(obs.sigma[rows] > 0, obs.sigma[rows], direction_sigma(options)),
-        length=length[rows],
-        zenith=book.zenith[rows],
-        stated=stated[rows],
+        length=distance[obs.sight[rows]],
+        zenith=entries.zenith[rows],
+        stated=entries.face[rows],
+        setup_name=entries.setup[rows],
+        set_name=entries.set[rows],
         setup=obs.group[rows],
         group=obs.group[rows],
-        face=np.maximum(stated[rows], 1),
+        face=np.maximum(entries.face[rows], 1),
     )
-
-
-def partners(network: Network, book: Book) -> Ints:
-    """For each measured row the direction that was read with it: in the same pointing, else next to it. Or -1."""
-    obs, count = network.observations, len(book.pointing)
-    rows = np.arange(count)
-    partner = np.where(obs.in_set[:count], rows, -1)
-    for own, among in ((~obs.is_zenith[:count], rows[~obs.is_zenith[:count]]), (obs.is_zenith[:count], rows)):
-        steps = [(True, -1), (True, -2), (False, -1), (False, 1)]
-        # A zenith angle may stand beyond the distance.
-        if among is rows:
-            steps = [*((True, step) for step in (-1, -2, -3, 1, 2)), *((False, step) for step in (-1, 1, -2, 2))]
-        for together, step in steps if own.any() else ():
-            other = among[np.clip(np.arange(len(among)) + step, 0, len(among) - 1)]
-            fits = (
-                obs.in_set[other]
-                & (obs.station[other] == obs.station[among])
-                & (obs.target[other] == obs.target[among])
-            )
-            is_same = book.pointing[other] == book.pointing[among]
-            is_same |= (among is rows) & (book.zenith[other] == book.zenith[among])
-            fits &= own[among] & (partner[among] < 0) & (not together or is_same)
-            partner[among[fits]] = other[fits]
-    return np.where((obs.planar | obs.is_sighted)[:count], partner, -1)

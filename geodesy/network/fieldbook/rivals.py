@@ -9,19 +9,42 @@ from itertools import chain, combinations
 
 import numpy as np
 
-from ...arrays import GON, Bools, Floats, Ints, bearing, wrap
+from ...arrays import GON, Bools, Floats, Ints, bearing, sum_by, wrap
 from ...monitor import Monitor
 from ..approximate.trial_fit import TrialFit, trial_fit
+from ..diagnosis.misreadings import mirrored
 from ..model import Network, Options
-from .book import Book
-from .faces import Faces
+from .faces import Faces, with_faces
 from .rays import Rays
-from .setups import joined, other_visits
+from .setups import joined, other_visits, tied_rays
 
 _SAME_ZERO = 0.05 * GON  # between rays to roughly placed points
 _CLEAR_GAIN = 3.0  # of the robust cost; one gross misclosure costs 6 or more
 _MOST_TRIALS, _FEWEST_TRIALS, _ROWS_IN_ALL_TRIALS = 80, 6, 20_000
 _MOST_COMBINED = 6  # set-ups whose orders are tried in every combination
+
+
+def as_the_geometry_shows(
+    network: Network, rays: Rays, faces: Faces, options: Options, monitor: Monitor
+) -> tuple[Rays, Faces]:
+    tied = tied_rays(rays, network)
+    rivals = Rivals(network, faces, tied, options, monitor)
+    best = rivals.best(rays)
+    if not rivals.fits and (tied & faces.unproved).any():
+        # With the axes swapped, faces chosen to suit the coordinates would hide that the mirror image fits.
+        rivals = Rivals(mirrored(network), faces, tied, options, monitor)
+        other = rivals.best(rays)
+        network, best = (rivals.network, other) if rivals.fits else (network, best)
+    if not np.array_equal(best.group, rays.group):
+        # Faces count from the start of a set, so they are found anew.
+        rays, faces = with_faces(best)
+        tied = tied_rays(rays, network)
+        best = replace(rays, face=Rivals(network, faces, tied, options, monitor).best(rays).face)
+    # The polar points were probably read in the order that the others show, in their set or else in the book.
+    telling = tied & faces.unproved & (faces.staying != rays.face)
+    votes = sum_by(rays.group[telling], np.where(best.face == faces.staying, 1.0, -1.0)[telling], len(rays) * 2)
+    stays = np.where(votes[rays.group] == 0, votes.sum(), votes[rays.group]) > 0
+    return replace(best, face=np.where(stays & faces.unproved & ~tied, faces.staying, best.face)), faces
 
 
 @dataclass(frozen=True)
@@ -33,10 +56,8 @@ class _Judged:
 class Rivals:
     """Only the `tied` rays take part: a polar point fits any reading."""
 
-    def __init__(
-        self, network: Network, book: Book, faces: Faces, tied: Bools, options: Options, monitor: Monitor
-    ) -> None:
-        self.network, self.book, self.faces, self.options, self.monitor = network, book, faces, options, monitor
+    def __init__(self, network: Network, faces: Faces, tied: Bools, options: Options, monitor: Monitor) -> None:
+        self.network, self.faces, self.options, self.monitor = network, faces, options, monitor
         obs = network.observations
         loose = np.zeros(len(network.ids), dtype=bool)
         loose[obs.target[obs.in_set][~tied]] = True
@@ -102,12 +123,12 @@ class Rivals:
         yield from (self._as_the_zeros_show(rays, members, zeros) for members in sets)
         if np.isnan(xy[troubled]).any():
             groups = [int(rays.group[members[0]]) for members in reversed(sets)]
-            yield from (joined(rays, self.book, group) for group in groups if group in other_visits(rays, self.book))
+            yield from (joined(rays, group) for group in groups if group in other_visits(rays))
 
     def _turns(self, judged: _Judged) -> Iterator[Rays]:
         rays, faulty = judged.rays, self._faulty(judged)
         troubled = np.unique(self.network.observations.ends[faulty])
-        open_, key, loose = self.tied & self.faces.unproved, rays.key, self.tied & ~self.faces.settled
+        open_, key, loose = self.tied & self.faces.unproved, rays.key, self.tied & ~self.faces.certain
         near = open_ & np.isin(rays.station, troubled)
         for group in np.unique(rays.group[near]).tolist():
             yield self._staying(rays, open_ & (rays.group == group))
@@ -126,10 +147,7 @@ class Rivals:
         seen = members[np.isfinite(zeros[members])]
         if len(seen) < 2:
             return rays
-        if (
-            self.book.set[rays.rows[seen[0]]] < 0
-            and (start := self._start_of_other_zero(rays, seen, zeros)) is not None
-        ):
+        if rays.set_name[seen[0]] < 0 and (start := self._start_of_other_zero(rays, seen, zeros)) is not None:
             group, following = rays.group.copy(), members[-1] + 1
             belongs_to_next = (
                 following < len(rays)
@@ -142,11 +160,11 @@ class Rivals:
             is_parted = (seen < start).sum() > 1 and start - 1 not in seen
             if belongs_to_next or (after > 1 and (before > 1 or is_parted)):
                 return replace(rays, group=group)
-        settled = seen[self.faces.settled[seen]]
-        references = settled if len(settled) else seen
+        certain = seen[self.faces.certain[seen]]
+        references = certain if len(certain) else seen
         support = [int(_agree(zeros[k], zeros[seen], math.pi).sum()) for k in references[:20].tolist()]
         backwards = seen[_agree(zeros[references[np.argmax(support)]] + math.pi, zeros[seen], math.tau)]
-        return rays.turned(np.isin(rays.key, rays.key[backwards]) & ~self.faces.settled)
+        return rays.turned(np.isin(rays.key, rays.key[backwards]) & ~self.faces.certain)
 
     def _start_of_other_zero(self, rays: Rays, seen: Ints, zeros: Floats) -> int | None:
         """The ray from which on all agree with the last one, while none before it does."""

@@ -1,58 +1,67 @@
-"""Finds the rounds whose zero is near the last one, but not the same. Faces and collimation are settled by then."""
+"""Finds the rounds whose zero is near the last one, but not the same. Faces and collimation are known by then."""
 
 from __future__ import annotations
 
 import math
+from bisect import insort
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...arrays import Floats
+from ...monitor import Monitor
 from .rays import Rays
 
 _SHIFTED = 3.3  # sigmas of a round's mean offset
 _SHIFTED_WITHOUT_WORST = 2.0  # so that one blunder starts no round
-_LONGEST_ROUND = 400
+
+_Reading = tuple[int, int, float]  # target, face and direction
 
 
-def with_shifted_rounds(rays: Rays, collimation: Floats, named: Bools) -> Rays:
+def with_shifted_rounds(rays: Rays, collimation: Floats, monitor: Monitor) -> Rays:
     group, fresh, value = rays.group.copy(), int(rays.group.max(initial=0)), rays.value - collimation
-    for members in (members for members in rays.with_repeats() if not named[members[0]]):
-        sights = list(zip(rays.target[members].tolist(), rays.face[members].tolist()))
-        for start in _starts(sights, value[members].tolist(), float(np.median(rays.sigma[members]))):
-            fresh += 1
-            group[members[start:]] = fresh
+    for members in (members for members in rays.with_repeats() if rays.set_name[members[0]] < 0):
+        readings = list(zip(*(column[members].tolist() for column in (rays.target, rays.face, value))))
+        starts = _starts(readings, float(np.median(rays.sigma[members])), monitor)
+        later = np.searchsorted(starts, np.arange(len(members)), side="right")
+        group[members] = np.where(later > 0, fresh + later, group[members])
+        fresh += len(starts)
     return replace(rays, group=group)
 
 
-def _starts(sights: list[tuple[int, int]], values: list[float], sigma: float) -> list[int]:
+def _starts(readings: list[_Reading], sigma: float, monitor: Monitor) -> list[int]:
     """A round starts where a target is read again in the same face."""
     starts, read = [], set[tuple[int, int]]()
     earlier: dict[int, list[float]] = {}
-    for index, sight in enumerate(sights):
-        if sight in read and _is_shifted(sights[index : index + _LONGEST_ROUND], values[index:], earlier, sigma):
-            starts.append(index)
-            read, earlier = set(), {}
-        read.add(sight)
-        earlier.setdefault(sight[0], []).append(values[index])
+    for index, (target, face, value) in enumerate(readings):
+        if (target, face) in read:
+            monitor.check()
+            if _is_shifted((readings[k] for k in range(index, len(readings))), earlier, sigma):
+                starts.append(index)
+                read, earlier = set(), {}
+        read.add((target, face))
+        insort(others := earlier.setdefault(target, []), _near(value, others))
     return starts
 
 
-def _is_shifted(
-    sights: list[tuple[int, int]], values: list[float], earlier: dict[int, list[float]], sigma: float
-) -> bool:
-    def offset(target: int, value: float) -> float:
-        offsets = sorted(math.remainder(value - other, math.tau) for other in earlier[target])
-        return (offsets[len(offsets) // 2] + offsets[(len(offsets) - 1) // 2]) / 2
+def _near(value: float, others: list[float]) -> float:
+    """On the same turn of the circle."""
+    return others[0] + math.remainder(value - others[0], math.tau) if others else value
 
-    if abs(offset(sights[0][0], values[0])) < sigma:
-        return False
-    offsets, read = [], set()
-    for sight, value in zip(sights, values):
-        if sight in read:
+
+def _is_shifted(following: Iterable[_Reading], earlier: dict[int, list[float]], sigma: float) -> bool:
+    """`earlier` holds the sorted readings of each target."""
+    offsets, read = list[float](), set()
+    for target, face, value in following:
+        if (target, face) in read:
             break
-        read.add(sight)
-        offsets += [offset(sight[0], value)] if sight[0] in earlier else []
+        read.add((target, face))
+        if others := earlier.get(target):
+            median = (others[len(others) // 2] + others[(len(others) - 1) // 2]) / 2
+            offsets.append(math.remainder(value - median, math.tau))
+            if abs(offsets[0]) < sigma:
+                return False
     if len(offsets) < 2:
         return False
     mean, rest = float(np.mean(offsets)), sorted(offsets, key=abs)[:-1]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Floats, Ints, counting, numbered_rows, runs
+from ...arrays import Bools, Floats, Ints, in_order, nth_in_group, numbered_rows, runs
 from ..kinds import Kind, Kinds
 
 
@@ -21,7 +21,7 @@ def find_sights(kind: Ints, line: Ints, record: Ints, stated: Sequence[Floats] =
     line = np.where(is_read, line, -1 - np.arange(len(kind)))
     bit = 1 << np.where(kinds.is_length, Kind.DISTANCE, kind)
     # A record may hold the directions of both faces.
-    sight = _in_order(numbered_rows(runs(record, line), _nth(numbered_rows(record, bit))))
+    sight = in_order(numbered_rows(runs(record, line), nth_in_group(numbered_rows(record, bit))))
     steps = [(_nth_with_nth, runs(line)), (_neighbours, runs(line))]
     # In a table sorted by type the next target mostly comes with the same type, and neighbours mean little.
     type_changes = np.diff(bit)[np.diff(line) != 0] != 0
@@ -29,8 +29,32 @@ def find_sights(kind: Ints, line: Ints, record: Ints, stated: Sequence[Floats] =
     for join, group in steps:
         first = np.unique(sight, return_index=True)[1]
         joined = join(np.bincount(sight, bit).astype(np.int64), numbered_rows(group[first]))[sight]
-        sight = _in_order(np.where(_agree(joined, stated), joined, -1 - sight))
+        sight = in_order(np.where(_agree(joined, stated), joined, -1 - sight))
     return sight
+
+
+def zenith_rows(kind: Ints, station: Ints, line: Ints, sight: Ints, enabled: Bools, heights: Sequence[Floats]) -> Ints:
+    """For each row the zenith angle of its sight, or -1.
+
+    A distance without one borrows the nearest of its line that has the same `heights`, and belongs to the same visit.
+    """
+    kinds, visit, rows = Kinds(kind), runs(station), np.arange(len(kind))
+    angles, own = np.flatnonzero(kinds.is_zenith & enabled), np.full(len(kind), -1)
+    own[sight[angles]] = angles
+    found, lacking = own[sight], np.flatnonzero(kinds.is_length & (own[sight] < 0))
+    if not len(angles):
+        return found
+    place = line * len(kind) + rows
+    angles = angles[np.argsort(place[angles])]
+    near = angles[np.clip(np.searchsorted(place[angles], place[lacking])[:, None] + (-1, 0), 0, len(angles) - 1)]
+    # In a table sorted by type, the angles of a line's only visit stand far from its distances.
+    revisited = np.isin(line[lacking], line[angles[1:]][(np.diff(line[angles]) == 0) & (np.diff(visit[angles]) != 0)])
+    fits = (line[near] == line[lacking, None]) & (~revisited[:, None] | (visit[near] == visit[lacking, None]))
+    for values in heights:
+        fits &= ~(np.abs(values[near] - values[lacking, None]) > 0)
+    nearest = np.argmin(np.where(fits, np.abs(near - lacking[:, None]), len(kind)), axis=1)
+    found[lacking] = np.where(fits.any(axis=1), near[np.arange(len(near)), nearest], -1)
+    return found
 
 
 def _nth_with_nth(readings: Ints, group: Ints) -> Ints:
@@ -42,7 +66,7 @@ def _nth_with_nth(readings: Ints, group: Ints) -> Ints:
     np.maximum.at(longest, group[first], size)
     complete = union == np.bincount(group[first], readings[first], count)
     complete[group[first][size < longest[group[first]]]] = False
-    return numbered_rows(group, np.where(complete[group], _nth(sort), np.arange(len(group))))
+    return numbered_rows(group, np.where(complete[group], nth_in_group(sort), np.arange(len(group))))
 
 
 def _neighbours(readings: Ints, group: Ints) -> Ints:
@@ -56,22 +80,10 @@ def _neighbours(readings: Ints, group: Ints) -> Ints:
     return np.cumsum(starts) - 1
 
 
-def _agree(sight: Ints, stated: Sequence[Floats]) -> np.ndarray:
+def _agree(sight: Ints, stated: Sequence[Floats]) -> Bools:
     agrees = np.ones(len(sight), dtype=bool)
     for values in stated:
         some, given = np.zeros(len(sight)), ~np.isnan(values)
         some[sight[given]] = values[given]
         agrees[sight[given & (values != some[sight])]] = False
     return agrees[sight]
-
-
-def _nth(group: Ints) -> Ints:
-    """How many of its group come before each."""
-    nth = np.empty(len(group), dtype=np.int64)
-    nth[np.argsort(group, kind="stable")] = counting(np.bincount(group))
-    return nth
-
-
-def _in_order(labels: Ints) -> Ints:
-    _, first, index = np.unique(labels, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[index]

@@ -1,4 +1,4 @@
-"""From the readings of a book to the directions of a network."""
+"""Makes the field book of some readings, and with it the directions that are adjusted."""
 
 from __future__ import annotations
 
@@ -7,138 +7,129 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....messages.language import listing, tr
-from ...arrays import Bools, Floats, Ints, sum_by
+from ...arrays import Bools, Floats, Ints, runs
+from ...findings import note
 from ...monitor import Monitor
-from ..diagnosis.misreadings import mirrored
+from ..kinds import Kind
 from ..model import Network, Options
-from .book import Book, Doubt, Guess, Understanding
-from .collimation import ORDINARY, collimation_of
-from .faces import Faces, is_reduced, stated_faces, with_faces
-from .rays import Rays, partners, rays_of
-from .rivals import Rivals
+from ..slope import horizontal_distance
+from .book import Doubt, Entries, FieldBook, Guess
+from .duplicates import without_duplicates
+from .faces import Faces, with_faces, with_second_face_as_read, with_stated_faces
+from .instrument_errors import collimation_of
+from .rays import Rays, rays_of
+from .rivals import as_the_geometry_shows
 from .rounds import with_shifted_rounds
-from .setups import continuations, joined, other_visits, tied_rays, visits_of, with_occupations
+from .setups import other_visits, tied_rays, with_continuations, with_occupations
 from .visits import is_chronological, setups_of_all_rows
 from .zeros import with_zeros
 
-_ALWAYS_COMPARED = 1500  # directions; in a larger book the geometry is asked only if the book leaves something open
+_ORDINARY_COLLIMATION = math.tau / 16_000  # 0.025 gon
 
 
-def understand(
-    network: Network, book: Book, options: Options, monitor: Monitor, planned: bool = False
-) -> Understanding:
-    """`network` holds the readings as they were recorded, and must be valid unless it is `planned`."""
-    stated, book = stated_faces(network, book, monitor)
-    network = _with_second_face_as_read(network, stated)
-    partner = partners(network, book)
-    rays = rays_of(network, book, stated, partner, options)
-    chronological = book.ordered and is_chronological(rays.station, rays.target)
-    rays = visited = with_occupations(rays, book, chronological)
-    monitor.check()
-    rays, weak_zeros = with_zeros(rays, book.set[rays.rows] >= 0)
-    for group in continuations(rays, network, book) if chronological else ():
-        rays = joined(rays, book, group)
+def with_field_book(
+    network: Network, entries: Entries, options: Options, monitor: Monitor, planned: bool = False
+) -> Network:
+    """`network` holds the readings as recorded, with their sights, and must be valid unless it is `planned`.
+
+    Its directions come back in first face, free of collimation, and with a set for each zero.
+    """
+    zenith, entries = entries.zenith, with_stated_faces(network, entries, monitor)
+    network = with_second_face_as_read(network, entries.face)
+    plan, sight = horizontal_part(network, zenith), network.observations.sight
+    distance = _by_sight(sight, plan.observations.value, plan.observations.is_side, np.nan)
+    rays = rays_of(plan, entries, distance, options)
+
+    chronological = entries.ordered and is_chronological(rays.station, rays.target)
+    rays = visited = with_occupations(rays, chronological)
+    rays, weak_zeros = with_zeros(rays, monitor)
+    rays = with_continuations(rays, plan) if chronological else rays
     rays, faces = with_faces(rays)
-    monitor.check()
-    is_open = faces.unproved.any() or rays.group.max(initial=0) > visited.group.max(initial=0)
-    if not planned and (len(rays) <= _ALWAYS_COMPARED or is_open):
-        rays, faces = _as_the_geometry_shows(network, book, rays, faces, options, monitor)
-    collimation = collimation_of(rays, network.observations.enabled[rays.rows])
-    unproved = _unproved_faces(rays, faces, tied_rays(rays, network), collimation)
-    rays = with_shifted_rounds(rays, collimation, book.set[rays.rows] >= 0)
-    tied = tied_rays(rays, network)
+    if not planned:
+        rays, faces = as_the_geometry_shows(plan, rays, faces, options, monitor)
+    collimation = collimation_of(rays, plan.observations.enabled[rays.rows])
+    unproved = _unproved_faces(rays, faces, tied_rays(rays, plan), collimation)
+    rays = with_shifted_rounds(rays, collimation, monitor)
+    _tell(network, rays, monitor)
 
+    setup = np.full(len(sight), -1)
+    setup[rays.rows] = rays.setup
+    setup = setups_of_all_rows(network.observations, setup, entries.setup)
+    network = rays.applied_to(network, collimation).with_observations(setup=setup)
+    tied, own = tied_rays(rays, plan), sight[rays.rows]
     guesses = [
-        Guess(Doubt.FACE, rays.rows[unproved]),
-        Guess(Doubt.CONTINUED, rays.rows[(rays.setup != visited.setup) & (book.set[rays.rows] < 0)]),
-        *(Guess(Doubt.ZERO, rays.rows[members[~tied[members]]]) for members in weak_zeros),
+        Guess(Doubt.FACE, own[unproved], math.pi),
+        Guess(Doubt.CONTINUED, own[(rays.setup != visited.setup) & (rays.set_name < 0)]),
+        *(Guess(Doubt.ZERO, own[members[~tied[members]]]) for members in weak_zeros),
     ]
-    _tell(network, book, rays, monitor)
-    changes = (np.diff(rays.group) != 0) & (np.diff(visits_of(rays)) == 0) & (np.diff(visited.group) == 0)
+    followed = rays.group[:-1][(np.diff(rays.group) != 0) & (np.diff(runs(rays.station, visited.group)) == 0)]
+    book = _book(network, entries, rays, distance, collimation, tied)
+    book = replace(book, followed=np.unique(followed), guesses=[guess for guess in guesses if len(guess.sights)])
+    network = replace(network, book=book)
+    return network if planned else without_duplicates(network, book, entries.above, monitor)
 
-    def for_rows(values: np.ndarray, blank: object, whose: Ints) -> np.ndarray:
-        whole = np.full(len(partner) + 1, blank, dtype=values.dtype)
-        whole[rays.rows] = values
-        return whole[whose]
 
-    own, face = np.arange(len(partner)), for_rows(rays.face, 0, partner)
-    setup, name = np.full((2, len(network.observations)), -1)
-    setup[rays.rows], name[own] = rays.setup, book.setup
-    network = network.with_observations(setup=setups_of_all_rows(network.observations, setup, name))
-    return Understanding(
-        network=rays.applied_to(network, collimation),
-        book=book,
-        setup=for_rows(rays.setup, -1, partner),
-        face=np.where(face > 0, face, stated),
-        collimation=for_rows(collimation, 0.0, own),
-        tied=for_rows(tied, False, own),
-        followed=np.unique(rays.group[:-1][changes]),
-        guesses=[guess for guess in guesses if len(guess.rows)],
-        chronological=chronological,
+def horizontal_part(network: Network, zenith: Floats) -> Network:
+    """A copy for trials in the plane, with the same rows. Those that need heights or a projection are disabled."""
+    obs = network.observations
+    return network.with_observations(
+        kind=np.where(obs.is_slope, Kind.DISTANCE, obs.kind),
+        value=np.where(obs.is_slope & np.isfinite(zenith), horizontal_distance(obs.value, zenith), obs.value),
+        enabled=obs.enabled & np.where(obs.is_slope, np.isfinite(zenith), ~obs.vertical & ~obs.is_baseline),
     )
 
 
-def _with_second_face_as_read(network: Network, stated: Ints) -> Network:
-    """Directions as the circle showed them. Other rays have no more to learn, and are brought to first face."""
-    obs, second = network.observations, np.flatnonzero(stated == 2)
-    if not len(second):
-        return network
-    value = obs.value.copy()
-    value[second] += math.pi * (obs.in_set if is_reduced(network, stated) else obs.is_ray & ~obs.in_set)[second]
-    return network.with_observations(value=value)
+def _by_sight(sight: Ints, values: np.ndarray, where: Bools, blank: object) -> np.ndarray:
+    """The value of each sight's first row among these."""
+    found = np.full(int(sight.max()) + 1, blank, dtype=values.dtype)
+    found[sight[where][::-1]] = values[where][::-1]
+    return found
 
 
-def _as_the_geometry_shows(
-    network: Network, book: Book, rays: Rays, faces: Faces, options: Options, monitor: Monitor
-) -> tuple[Rays, Faces]:
-    tied = tied_rays(rays, network)
-    rivals = Rivals(network, book, faces, tied, options, monitor)
-    best = rivals.best(rays)
-    if not rivals.fits and (tied & faces.unproved).any():
-        # With the axes swapped, faces chosen to suit the coordinates would hide that the mirror image fits.
-        rivals = Rivals(mirrored(network), book, faces, tied, options, monitor)
-        other = rivals.best(rays)
-        network, best = (rivals.network, other) if rivals.fits else (network, best)
-    if not np.array_equal(best.group, rays.group):
-        # Faces count from the start of a set, so they are found anew.
-        rays, faces = with_faces(best)
-        tied = tied_rays(rays, network)
-        best = replace(rays, face=Rivals(network, book, faces, tied, options, monitor).best(rays).face)
-    # The polar points were probably read in the order that the others show, in their set or else in the book.
-    telling = tied & faces.unproved & (faces.staying != rays.face)
-    votes = sum_by(rays.group[telling], np.where(best.face == faces.staying, 1.0, -1.0)[telling], len(rays) * 2)
-    stays = np.where(votes[rays.group] == 0, votes.sum(), votes[rays.group]) > 0
-    return replace(best, face=np.where(stays & faces.unproved & ~tied, faces.staying, best.face)), faces
+def _book(
+    network: Network, entries: Entries, rays: Rays, distance: Floats, collimation: Floats, tied: Bools
+) -> FieldBook:
+    obs = network.observations
+    row, own = np.unique(obs.sight, return_index=True)[1], obs.sight[rays.rows]
+    face = _by_sight(obs.sight, entries.face, entries.face > 0, 0)
+    taken_off, is_tied = np.zeros(len(row)), np.zeros(len(row), dtype=bool)
+    row[own], face[own], taken_off[own], is_tied[own] = rays.rows, rays.face, collimation, tied
+    return FieldBook(
+        row=row,
+        station=obs.station[row],
+        target=obs.target[row],
+        setup=obs.setup[row],
+        set=np.where(obs.in_set[row], obs.group[row], -1),
+        face=face,
+        direction=np.where(obs.in_set[row], obs.value[row], np.nan),
+        collimation=taken_off,
+        zenith=entries.zenith[row],
+        distance=distance,
+        tied=is_tied,
+        followed=row[:0],
+        guesses=[],
+    )
 
 
 def _unproved_faces(rays: Rays, faces: Faces, tied: Bools, collimation: Floats) -> Bools:
     # Where no ray of a sure face orients a set, all its polar points lean on a guess.
     adrift = np.setdiff1d(rays.group[tied & faces.unproved], rays.group[tied & ~faces.unproved])
     # A "collimation" of this size may be a new zero that happens to lie half a circle on.
-    odd = (np.abs(collimation) > ORDINARY) & ~faces.settled
+    odd = (np.abs(collimation) > _ORDINARY_COLLIMATION) & ~faces.certain
     return faces.unproved | (~tied & (np.isin(rays.group, adrift) | odd))
 
 
-def _tell(network: Network, book: Book, rays: Rays, monitor: Monitor) -> None:
-    def names(points: Ints) -> str:
-        return listing(network.ids[point] for point in dict.fromkeys(points.tolist()))
+def _tell(network: Network, rays: Rays, monitor: Monitor) -> None:
+    def report(code: str, which: Bools | Ints, points: Ints) -> None:
+        if rows := rays.rows[which].tolist():
+            found = note(code, network.names(points[which]), count=len(rows))
+            monitor.report(found.at(*network.origin(rows[0]), rows))
 
-    if (second := rays.face == 2).any():
-        monitor.note(tr("{count} directions were read in second face.", count=int(second.sum())))
-        once = ~np.isin(rays.key, rays.key[second]) & np.isin(rays.group, rays.group[second]) & (rays.stated == 0)
-        if once.any():
-            monitor.note(tr("Read in one face, and taken as face I: {points}.", points=names(rays.target[once])))
-    if again := other_visits(rays, book):
-        stations = names(rays.station[np.isin(rays.group, list(again))])
-        monitor.note(tr("Occupied more than once, each time with its own orientation: {points}.", points=stations))
-    unnamed = np.flatnonzero(book.set[rays.rows] < 0)
+    second = rays.face == 2
+    report("second-face", second, rays.station)
+    once = ~np.isin(rays.key, rays.key[second]) & np.isin(rays.group, rays.group[second]) & (rays.stated == 0)
+    report("one-face-only", once, rays.target)
+    report("occupied-again", np.isin(rays.group, list(other_visits(rays))), rays.station)
+    unnamed = np.flatnonzero(rays.set_name < 0)
     firsts = unnamed[np.unique(rays.group[unnamed], return_index=True)[1]]
-    if len(split := firsts[np.bincount(rays.setup[firsts])[rays.setup[firsts]] > 1]):
-        monitor.note(
-            tr(
-                "At {stations}, targets are read again with another zero. Each zero was given its own "
-                "orientation: see the field 'set'.",
-                stations=names(rays.station[split]),
-            )
-        )
+    report("several-zeros", firsts[np.bincount(rays.setup[firsts])[rays.setup[firsts]] > 1], rays.station)

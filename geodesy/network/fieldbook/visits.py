@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Bools, Ints, components, numbered_rows, runs, sum_by
+from ...arrays import Ints, components, has_several, in_order, numbered_rows, runs
 from ..model import Observations
 
 _STRAY_VISITS = 0.3  # the share of visits with one target up to which the rows still count as a book
@@ -12,14 +12,8 @@ _STRAY_VISITS = 0.3  # the share of visits with one target up to which the rows 
 
 def is_chronological(station: Ints, target: Ints) -> bool:
     """A table that was sorted by target, or not at all, changes its station with nearly every row."""
-    useful = has_several_targets(runs(station), target)
+    useful = has_several(runs(station), target)
     return int((~useful).sum()) <= max(1, _STRAY_VISITS * len(useful))
-
-
-def has_several_targets(group: Ints, target: Ints) -> Bools:
-    some = np.zeros(int(group.max(initial=-1)) + 1, dtype=np.int64)
-    some[group] = target
-    return sum_by(group, target != some[group], len(some)) > 0
 
 
 def setups_of_stated_sets(obs: Observations) -> Ints:
@@ -44,8 +38,7 @@ def setups_of_all_rows(obs: Observations, setup: Ints, name: Ints) -> Ints:
     setup = np.where(on_instrument, _from_the_only_one(_from_neighbours(setup, runs(place)), place), setup)
     setup = np.where(on_instrument & (name < 0), _from_the_only_one(setup, obs.station), setup)
     setup = _from_the_only_one(np.where(on_instrument & (setup < 0), len(obs) + place, setup), obs.sight)
-    _, first, index = np.unique(setup[setup >= 0], return_index=True, return_inverse=True)
-    setup[setup >= 0] = np.argsort(np.argsort(first))[index]
+    setup[setup >= 0] = in_order(setup[setup >= 0])
     return setup
 
 

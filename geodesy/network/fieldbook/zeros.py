@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import GON, Bools, Ints
+from ...arrays import GON, Ints
+from ...monitor import Monitor
 from .rays import LARGEST_FACE_DIFFERENCE, Rays
 
 _SAME_READING = 3.5 * math.sqrt(2)  # sigmas between two readings with one zero
@@ -18,7 +20,7 @@ _TURNED = 20 * GON
 _SAME_FAR_OFFSET = 0.05 * GON  # two far offsets may differ by the collimation
 _SET_TO_ZERO = 0.003 * GON
 _OTHER_POINT = 0.1  # metres, and a thousandth, between the distances of two points that share a number
-_WITNESSES, _LOOK_AHEAD = 3, 400
+_WITNESSES = 3
 _KEPT_READINGS = 8  # of each target
 
 
@@ -39,14 +41,14 @@ class _Offset(NamedTuple):
 _Seen = dict[int, list[_Sight]]
 
 
-def with_zeros(rays: Rays, named: Bools) -> tuple[Rays, list[Ints]]:
-    """A set that is `named` is never split. Also returns the rays of each new zero that one target alone shows."""
+def with_zeros(rays: Rays, monitor: Monitor) -> tuple[Rays, list[Ints]]:
+    """A set that is named is never split. Also returns the rays of each new zero that one target alone shows."""
     group, fresh, weak = rays.group.copy(), int(rays.group.max(initial=0)), []
     columns = rays.target, rays.value, rays.length, rays.stated
-    for members in (members for members in rays.with_repeats() if not named[members[0]]):
+    for members in (members for members in rays.with_repeats() if rays.set_name[members[0]] < 0):
         sights = [_Sight(*row) for row in zip(*(column[members].tolist() for column in columns))]
         within = max(_NEAR, _SAME_READING * float(np.median(rays.sigma[members])))
-        starts = _new_zeros(sights, within)
+        starts = _new_zeros(sights, within, monitor)
         for (start, proved), (end, _) in zip(starts, [*starts[1:], (len(members), True)]):
             fresh += 1
             group[members[start:end]] = fresh
@@ -54,14 +56,15 @@ def with_zeros(rays: Rays, named: Bools) -> tuple[Rays, list[Ints]]:
     return replace(rays, group=group), weak
 
 
-def _new_zeros(sights: list[_Sight], within: float) -> list[tuple[int, bool]]:
+def _new_zeros(sights: list[_Sight], within: float, monitor: Monitor) -> list[tuple[int, bool]]:
     """Where each starts, and whether two targets prove it."""
     seen: _Seen = {}
     starts = []
     for index, sight in enumerate(sights):
-        offset = _offset(sight, seen, within)
+        if offset := _offset(sight, seen, within):
+            monitor.check()
         if offset and not offset.agrees:
-            following = sights[index + 1 : index + _LOOK_AHEAD]
+            following = (sights[k] for k in range(index + 1, len(sights)))
             if (proved := _starts_a_zero(sight, offset.angle, following, seen, within)) is not None:
                 starts.append((index, proved))
                 seen = {}
@@ -69,13 +72,13 @@ def _new_zeros(sights: list[_Sight], within: float) -> list[tuple[int, bool]]:
     return starts
 
 
-def _starts_a_zero(sight: _Sight, angle: float, following: list[_Sight], seen: _Seen, within: float) -> bool | None:
+def _starts_a_zero(sight: _Sight, angle: float, following: Iterable[_Sight], seen: _Seen, within: float) -> bool | None:
     """True if another target is off alike, False if only its own readings suggest it, and None for a blunder."""
     is_far = abs(angle) > _FAR
     alike = max(within, _SAME_FAR_OFFSET) if is_far else min(within, abs(angle) / 2)
     own, witnesses = False, 0
     for other in following:
-        if (offset := _offset(other, seen, within)) is None:
+        if other.target not in seen or (offset := _offset(other, seen, within)) is None:
             continue
         if abs(math.remainder(offset.angle - angle, math.pi)) <= alike and not offset.agrees:
             if other.target != sight.target:

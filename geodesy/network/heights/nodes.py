@@ -12,24 +12,23 @@ from ..model import Network, Role
 from ..verticals import Verticals
 
 
-def with_heights(
-    network: Network, above: Floats, length: Floats, setup: Ints | None, refraction: float, curvature: float
-) -> Network:
-    """The arrays are for the first rows, and `above` is NaN where it is blank.
+def with_heights(network: Network, above: Floats, length: Floats, refraction: float, curvature: float) -> Network:
+    """`above` (m, 2) holds the heights of instrument and target, NaN where blank, and `length` that of levelled lines.
 
     A blank height is 0 if no sight has one. Else it is unknown, and that end of the sight is not tied to its mark.
     """
     obs, count = network.observations, len(network.observations)
     rows = np.flatnonzero(obs.is_sighted)
     stated = np.where(np.isnan(above[rows]).all(axis=0), 0.0, above[rows])
-    station, target = obs.station[rows], obs.target[rows]
-    visit = numbered_rows(station, np.zeros_like(station) if setup is None else setup[rows])
-    if setup is not None:
+    # Where sets are taken as stated, so is a height: one that stands with several visits was measured once.
+    visit, target = (obs.station if network.book is None else obs.setup)[rows], obs.target[rows]
+    if network.book is not None:
         # A field book writes the instrument's height once.
-        stated[:, 0] = _filled(stated[:, 0], visit, setup[rows] >= 0)
+        stated[:, 0] = _filled(stated[:, 0], visit, visit >= 0)
+    stated[:, 1] = _filled(stated[:, 1], obs.sight[rows], visit >= 0)
     line, is_zenith = numbered_rows(visit, target), obs.is_zenith[rows]
     for lacking in (is_zenith, ~is_zenith):
-        # Where the angle and the distance have a row each, one of them may carry the target's height.
+        # A book may write the target's height beside the angles alone, or beside the distances.
         stated[:, 1] = _filled(stated[:, 1], line, lacking & ~np.isin(line, line[lacking & np.isfinite(stated[:, 1])]))
     own = numbered_rows(visit, np.nan_to_num(stated[:, 0], nan=-1e9))
 

@@ -143,7 +143,7 @@ class _AsLevelled:
         wider.start[axes], wider.role[fixed] = heights.start[obs.nodes[setups, 0]], Role.WEIGHTED
         self.xy, nodes = xy[wider.point], np.arange(len(wider.z))
         network = Network(("",) * len(nodes), self.xy, 0 * nodes, levelled, heights=replace(wider, point=nodes))
-        self.network = with_heights(network, np.zeros((len(none), 2)), np.zeros(0), None, 0, 0)
+        self.network = with_heights(network, np.zeros((len(none), 2)), np.zeros(0), 0, 0)
         self._system: System | None = None
         level, rest = lines.sight[first] * np.sin(obs.value[first]), np.zeros(len(none) - len(first))
         # With their limits. One error in all target heights stands here only as the rival of the other two.
