@@ -125,7 +125,11 @@ class Algorithm(QgsProcessingAlgorithm):
         if failure:
             level, text, warnings, report = verdicts.FAILED, failure.partition("\n")[0], 0, ""
         else:
-            stated, text = run.filing.verdict or (None, tr("Finished."))
+            stated, text = (
+                (run.verdict and (run.verdict.status, run.verdict.text))
+                or run.filing.verdict
+                or (None, tr("Finished."))
+            )
             level, warnings = stated.value if stated else verdicts.GOOD, sum(each != text for each in run.warnings)
             # Writing the outputs may have raised a warning since the report was made.
             level = verdicts.DOUBTFUL if warnings and level == verdicts.GOOD else level

@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 from ..geodesy.errors import InputError, row_fault
+from ..geodesy.findings import note
 from ..geodesy.monitor import Monitor
 from ..messages.language import tr
 
@@ -73,14 +74,13 @@ def _decode_windows(data: bytes, name: str, monitor: Monitor) -> str:
     taken, other = (central, western) if is_central else (western, central)
     at = next(i for i, (a, b) in enumerate(zip(taken, other)) if a != b)
     word = slice(max(at - 6, taken.rfind("\n", 0, at) + 1), at + 6)
-    monitor.warn(
-        tr(
-            "{name} does not state its encoding. It was read as Windows-{page}, which gives '{taken}' and "
-            "not '{other}'. If that is wrong, set the encoding.",
+    monitor.report(
+        note(
+            "encoding-guessed",
             name=name,
             page=1250 if is_central else 1252,
             taken=taken[word].splitlines()[0],
             other=other[word].splitlines()[0],
-        )
+        ).at(name, taken.count("\n", 0, at) + 1)
     )
     return taken

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..geodesy.network.classic.error_figure import error_figure
 from ..geodesy.network.fieldbook.doubts import name_doubtful_points
 from ..layers.network import figures as layers
-from ..reports.network.error_figure import error_figure_report
+from ..reports.network.error_figure import error_figure_report, figure_verdict
 from ..workflows.survey.job import adjusted
 from . import network_input as network
 from .run import Run
@@ -18,7 +18,8 @@ def compute(run: Run) -> dict[str, object]:
     if result.network.book is not None:
         name_doubtful_points(result, run)
     figure = error_figure(result, point)
-    run.write_text("REPORT", lambda: error_figure_report(survey, result, figure, run))
+    run.conclude(verdict := figure_verdict(survey, result, figure, run.findings))
+    run.write_text("REPORT", lambda: error_figure_report(survey, result, figure, verdict, run))
     run.write_layers(
         0.9,
         ELLIPSE=lambda: layers.standard_ellipse(survey, result, figure),

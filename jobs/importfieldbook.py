@@ -8,7 +8,7 @@ from ..formats.instruments.records import Fate
 from ..formats.instruments.stored_points import settle_points
 from ..geodesy.choices import AngleUnit
 from ..layers.network import field_book as layers
-from ..reports.network.instrument_file import import_report
+from ..reports.network.instrument_file import import_report, import_verdict
 from ..workflows.crs import plane_of
 from ..workflows.survey.instrument_input import read_and_tell
 from .run import Run
@@ -19,7 +19,8 @@ def compute(run: Run) -> dict[str, object]:
     file = read_and_tell(run.path("INPUT"), ENCODINGS[run.choice("ENCODING")], run)
     run.progress(0.2)
     points, unit = settle_points(file, run), angle_unit_of(file, AngleUnit(run.choice("ANGLE_UNIT")))
-    run.write_text("REPORT", lambda: import_report(file, points, frame, unit, run))
+    run.conclude(verdict := import_verdict(file, run.findings))
+    run.write_text("REPORT", lambda: import_report(file, points, frame, unit, verdict, run))
     run.write_layers(
         0.3,
         POINTS=lambda: layers.stored_points(points, frame),

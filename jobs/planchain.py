@@ -6,7 +6,7 @@ from ..geodesy.arrays import SECOND
 from ..geodesy.choices import Shape
 from ..geodesy.network.classic.chain import plan_chain
 from ..layers.network.adjustment import chain_points, chain_sides
-from ..reports.network.chain import chain_report
+from ..reports.network.chain import chain_report, chain_verdict
 from .run import Run
 
 
@@ -18,7 +18,8 @@ def compute(run: Run) -> dict[str, object]:
         run.number("DISTANCE_SIGMA") / 1000,
         run,
     )
-    run.write_text("REPORT", lambda: chain_report(chain, run))
+    run.conclude(verdict := chain_verdict(chain, run.findings))
+    run.write_text("REPORT", lambda: chain_report(chain, verdict, run))
     run.write_layers(0.8, OBSERVATIONS=lambda: chain_sides(chain.network), POINTS=lambda: chain_points(chain.network))
     return {
         "ALONG_MM": chain.along.exact * 1000,

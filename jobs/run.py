@@ -28,7 +28,7 @@ from ..formats.decoding import ENCODINGS
 from ..formats.frame import Axes
 from ..formats.tables.table import Table
 from ..geodesy.errors import Cancelled, InputError
-from ..geodesy.findings import Finding, Verdict
+from ..geodesy.findings import Finding, Severity, Status, Verdict
 from ..geodesy.monitor import Monitor, TableReading
 from ..layers.backdrop import darkness_at
 from ..layers.crs import ProjectConverter, wkt_of
@@ -122,6 +122,9 @@ class Run(Monitor):
 
     def report(self, finding: Finding) -> None:
         super().report(replace(finding, subject=self._subject) if self._subject else finding)
+        # Writing the outputs may raise a warning after the verdict.
+        if finding.severity > Severity.NOTE and self.verdict and self.verdict.status == Status.GOOD:
+            self.conclude(replace(self.verdict, status=Status.DOUBTFUL))
 
     def conclude(self, verdict: Verdict) -> None:
         self.verdict, self.results["STATUS"] = verdict, verdict.status.value

@@ -18,4 +18,17 @@ SENTENCES: dict[str, str] = {
     "unknown-setting": "There is no setting '{name}'. There are: {known:40}.",
     "misspelt-point": "The network has no point {id}; did you mean {meant}?",
     "unknown-point": "The network has no point {id}.",
+    "not-reduced": "The observations were not reduced to the grid of {crs} ({ppm:+.0f} ppm). If they are ground "
+    "values, {points} is off by {size:mm}.",
+    "tick-reduce": "Tick 'Reduce from the ground to the grid'.",
+    "looks-like-grid": "The observations were not reduced to a grid (about {ppm:+.0f} ppm). If they are ground "
+    "values, {points} is off by {size:mm}.",
+    "set-crs-and-reduce": "The coordinates look like those of a map grid such as UTM: set its CRS, and tick 'Reduce "
+    "from the ground to the grid'.",
+    "crs-not-used": "Without points the network lies in a local frame, so the CRS was not used.",
+    "units-found": "Where {table} states no unit: {columns}.",
+    "height-not-used": "The points have heights, so the height of {height:g} m was not used.",
+    "baselines-scaled": "No height is known, so the baselines got an unknown scale, which the control determines.",
+    "baselines-at-height-0": "No height is known, so the baselines were taken at height 0. Each 6 m above that make "
+    "1 ppm: give a point a height, or set the ellipsoidal height of the survey.",
 }

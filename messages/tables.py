@@ -13,4 +13,56 @@ SENTENCES: dict[str, str] = {
     "that x and y are not swapped.",
     "degrees-without-crs": "The coordinates of {table} look like degrees, but they have no CRS in degrees ({crs}). "
     "Set the CRS, for example to EPSG:4326.",
+    "weighted-twice": "Each measurement of these control points counts: {points}.",
+    "control-twice": "These control points are listed more than once, and are held at their mean. The differences: "
+    "{differences:40;}.",
+    "control-twice-differs": "{points} is listed in the rows {rows} of {file}, with a difference of {apart}. It is "
+    "held at the mean. If one of them is wrong, delete it.",
+    "apart-in-plane": "{flat:mm} in position",
+    "apart-in-space": "{flat:mm} in position and {up:mm} in height",
+    "points-at-texts": "{table}: points were taken to lie where their texts are inserted. Check that no text was "
+    "moved aside to be legible.",
+    "lines-left-out": "{table}: {count} lines or areas were left out.",
+    "ids-like-dates": "{table}: these ids look like dates: {points}. A spreadsheet makes a date of an id such as 2-1. "
+    "Format the column as text, and type them again.",
+    "unknown-unit": "{table}: what stands in brackets in {columns} is no known unit.",
+    "formulas-without-result": "{table}: in the column '{column}', rows {rows} hold formulas with no stored result, "
+    "and were taken as empty. Open the workbook in a spreadsheet program and save it again.",
+    "rows-commented-out": "{table}: rows {rows} start with a comment sign and were skipped.",
+    "unit-in-title": "{table}: the title '{title}' names a unit, which was not applied. If it holds for the values, "
+    "put it into their header, as in 'distance [ft]'.",
+    "totals-skipped": "{table}: rows {rows} were taken as totals and skipped.",
+    "encoding-guessed": "{name} does not state its encoding. It was read as Windows-{page}, which gives '{taken}' "
+    "and not '{other}'. If that is wrong, set the encoding.",
+    "no-role": "These points have no role and were taken as '{role}': {points}.",
+    "all-fixed": "Without roles, every point with a position is fixed.",
+    "from-earlier-adjustment": "The points come from an earlier adjustment. Weighted control is taken at its given "
+    "position.",
+    "codes-among-roles": "{table}: {codes} in the column '{column}' are no roles. Their points are fixed if they "
+    "have a position.",
+    "height-column-guessed": "{table}: '{column}' was taken as the height.",
+    "heights-all-zero": "{table}: all heights are 0, and were taken as not known.",
+    "sigma-in-metres": "{table}: '{column}' is too small for mm, and was read as metres.",
+    "baseline-sigma-assumed": "{table}: baselines without a sigma were given {size:g} mm.",
+    "id-column-guessed": "{table}: the ids were read from '{column}', and not from '{other}'. If that is wrong, "
+    "choose the column: {parameter}.",
+    "unused-column": "{table}: the column {column} was not used. If it should count, rename it or choose it among "
+    "the advanced parameters.",
+    "unused-columns": "{table}: the columns {columns:40} were not used. If they should count, rename them or choose "
+    "them among the advanced parameters.",
+    "slope-needs-zenith": "A slope distance needs its zenith angle.",
+    "x-in-results": "In the results x is {axis}, as the meaning of x and y is set.",
+    "geometry-swapped": "{table}: the geometry, which counts, has '{north}' as east and '{east}' as north. Are the "
+    "axes swapped? Load the layer again with the other fields for X and Y.",
+    "header-skipped": "{table} has no header that is understood: '{line}' was skipped.",
+    "no-header": "{table} has no header.",
+    "swapped-in-area": "Only with the axes swapped would the points lie in the area of their CRS. Check the meaning "
+    "of x and y.",
+    "order-by-crs": "Only in this order of the axes do the points lie in the area of their CRS.",
+    "order-by-observations": "The observations fit only this order of the axes, provided that angles run clockwise.",
+    "order-not-proved": "Nothing proves this order of the axes, and if they are swapped the result is a mirror "
+    "image. Name the columns 'east' and 'north', or set the meaning of x and y and choose the columns.",
+    "headers-say-otherwise": "The headers say otherwise, but the chosen columns were obeyed.",
+    "axis-order": "{table}: Column {first} was read as {first_axis} and column {second} as {second_axis}.",
+    "axis-order-without-header": "{lack} Column {first} was read as {first_axis} and column {second} as {second_axis}.",
 }

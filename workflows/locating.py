@@ -123,9 +123,11 @@ class Locator:
 
     def _choose(self, name: str, trusted: str, claimed: str) -> str:
         if claimed and not trusted:
-            self.monitor.report(warning("crs-contradicted", table=name, crs=frame_of(self.wkt).name or tr("no CRS")))
+            self.monitor.report(
+                warning("crs-contradicted", table=name, crs=frame_of(self.wkt).name or tr("no CRS")).at(name)
+            )
         elif differ(trusted, self.wkt):
-            self.monitor.report(warning("own-crs", table=name, crs=frame_of(trusted).name))
+            self.monitor.report(warning("own-crs", table=name, crs=frame_of(trusted).name).at(name))
         return trusted or self.wkt
 
     def _to_ground(self, name: str, xy: Floats, frame: Frame) -> tuple[Floats, Frame]:
@@ -136,10 +138,10 @@ class Locator:
             if self.keeps_degrees:
                 return frame.from_map(xy), frame
             zone = frame_of(utm_zone(frame.wkt, real)).with_axes(self.axes)
-            self.monitor.report(warning("in-degrees", table=name, crs=zone.name))
+            self.monitor.report(warning("in-degrees", table=name, crs=zone.name).at(name))
             xy, frame = reproject(xy, frame.wkt, zone.wkt, self.converter), zone
         elif frame.wkt and len(real) and far_outside(frame, real):
-            self.monitor.report(warning("outside-crs-area", table=name, crs=frame.name))
+            self.monitor.report(warning("outside-crs-area", table=name, crs=frame.name).at(name))
         return frame.from_map(xy), frame
 
 

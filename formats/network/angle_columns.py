@@ -72,7 +72,7 @@ def _angle_key(table: Table, k: int) -> str:
             return key
     if column.unit in ("deg", "grad", "gon") or plain(column.header) == "d":
         # "Deg, Min, Sec" does not say what was measured.
-        is_free = not table.is_chosen(column) and not column.ranks.keys() - {"remark"}
+        is_free = not table.is_chosen(column) and not column.ranks.keys() - {"code", "remark"}
         if is_free and _parts_after(table, k) and not any(table.find_all(key) for key in ANGLE_KEYS if key != "zenith"):
             return "value" if table.find_all("type") else "horizontal_angle"
     return ""

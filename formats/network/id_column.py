@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
-from ...messages.language import tr
 from ..tables.table import Column, Table
 
 _FEWEST_MET = 2  # ids; one point holds no network
@@ -37,15 +37,16 @@ def with_observed_ids(points: Table, observations: Table, monitor: Monitor) -> T
     if met(usual) < _FEWEST_MET or (_is_running(points, usual) and not _is_running(points, rival)):
         usual, rival = rival, usual
         points = replace(points, chosen={**points.chosen, "id": usual.offered or usual.header})
+    # It is proved where the observations name nothing in the other column.
+    kind = note if met(rival) < _FEWEST_MET else warning
     monitor.doubt(
-        tr(
-            "{table}: the ids were read from '{column}', and not from '{other}'. If that is wrong, choose the column: "
-            "{parameter}.",
+        kind(
+            "id-column-guessed",
             table=points.name,
             column=points.label(usual),
             other=points.label(rival),
             parameter=points.choosers["id"],
-        )
+        ).at(points.name)
     )
     return points
 

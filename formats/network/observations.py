@@ -230,7 +230,7 @@ def read_observations(
     extras, more = heights_and_lengths(table, found, source, sighted, levelled, enabled) if spatial else (None, [])
     uses += [Use(factors, tr("not used: see the warning"))]
     uses = [*spatial_uses(table, bool((kinds.is_slope | ambiguous).any())), *uses, *more]
-    advice = tr("A slope distance needs its zenith angle.") * any(table.find_all("slope"))
+    advice = phrase("slope-needs-zenith") if table.find_all("slope") else None
     account_for(table, uses, _CONCERN, monitor, advice=advice)
     warn_of_dates(table, dict.fromkeys(stations) | dict.fromkeys(targets), monitor)
     return ObservationRows(

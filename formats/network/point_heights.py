@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Floats
+from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..tables.accounting import Use
@@ -54,8 +55,8 @@ def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> Poin
     if column is not None:
         z, sizes = read_quantities(table, column, METRES, None, None if is_needed else np.zeros(len(table), dtype=bool))
         if is_needed and table.headerless and not table.is_chosen(column):
-            monitor.warn(
-                tr("{table}: '{column}' was taken as the height.", table=table.name, column=table.label(column))
+            monitor.report(
+                warning("height-column-guessed", table=table.name, column=table.label(column)).at(table.name)
             )
         size = METRES.get(column.unit, unit)
         use = Use(column, tr("height"), column.unit if column.unit in METRES else placed.frame.unit_word)
@@ -64,6 +65,6 @@ def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> Poin
         z = np.where(table.elevation <= NO_HEIGHT, np.nan, table.elevation) * unit
     if (z == 0).sum() > 1 and not np.nan_to_num(z).any():
         if is_needed:
-            monitor.note(tr("{table}: all heights are 0, and were taken as not known.", table=table.name))
+            monitor.report(note("heights-all-zero", table=table.name).at(table.name))
         z = np.full(len(table), np.nan)
     return PointHeights(z, column, use)

@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...geodesy.arrays import Ints
-from ...geodesy.monitor import Monitor, Silent
+from ...geodesy.findings import warning
+from ...geodesy.monitor import Monitor
 from ...geodesy.network import Network, Point, Role
-from ...geodesy.network.building import Control, roles_of
-from ...messages.language import listing, tr
+from ...geodesy.network.building import Control
+from ...messages.language import tr
+from ...messages.phrases import phrase
 from ..tables.accounting import Concern, Use, account_for, earlier_results
-from ..tables.positions import (
-    ROLE_KEYS,
-    PlacedTable,
-    lacks_positions,
-    other_columns,
-    point_concern,
-    position_columns,
-    read_ids,
-)
-from ..tables.table import Column, Table
+from ..tables.numbers import is_number
+from ..tables.positions import ROLE_KEYS, PlacedTable, lacks_positions, other_columns, point_concern, position_columns
+from ..tables.table import Column, Table, cell_text
 from ..tables.vocabulary import role_or_code_of
 from .control import read_control
 from .point_heights import read_heights
@@ -52,11 +48,9 @@ def read_network_points(
     if blank and any(word is not None for word in words):
         if Role.FIXED in words and Role.NEW in words:
             raise table.fault(blank[0], tr("the point {id} has coordinates but no role.", id=ids[blank[0]]))
-        monitor.warn(
-            tr(
-                "These points have no role and were taken as '{role}': {points}.",
-                role=unmarked.name.lower(),
-                points=listing(ids[i] for i in blank),
+        monitor.report(
+            warning("no-role", role=unmarked.name.lower(), points=[ids[i] for i in blank]).at(
+                table.name, table.rows[blank[0]]
             )
         )
     roles = [(unmarked if has else Role.NEW) if word is None else word for word, has in zip(words, given)]
@@ -64,31 +58,28 @@ def read_network_points(
         Point(name, east, north, role, height=z, role_z=role_z)
         for name, (east, north), role, z, role_z in zip(ids, ground.tolist(), roles, heights.z.tolist(), roles_z)
     ]
-    weighted = np.array([roles_of(point) for point in points]) == Role.WEIGHTED
-    control = read_control(placed, points, weighted & (True, is_spatial), monitor)
+    control = read_control(placed, points, is_spatial, monitor)
     uses = [*placed.uses, Use(table.find("id"), tr("id")), Use(role_column, tr("role")), *control.uses]
     uses += [Use(height_roles, tr("role of the height")), *[heights.use] * (is_spatial or reduces)]
     # Beside roles that were understood, a column of kinds of point is a plain attribute.
     keys = ("role", "is_fixed", "is_new") if role_column else ROLE_KEYS
-    advice = "" if role_column or earlier_results(table) else tr("Without roles, every point with a position is fixed.")
+    advice = None if role_column or earlier_results(table) else phrase("all-fixed")
     account_for(table, uses, point_concern(table, *keys, "sigma", "enabled"), monitor, advice=advice)
     attributes = other_columns(
         table, table.find("id"), role_column, height_roles, heights.column if is_spatial else None
     )
-    return ListedPoints(control.points, control.measurements, control.carried(attributes))
+    return ListedPoints(
+        control.points,
+        control.measurements,
+        control.carried(_with_code(attributes) if table.headerless else attributes),
+    )
 
 
-def read_point_ids(table: Table, monitor: Monitor) -> list[str]:
-    """Only weighted control may be listed again, for a second measurement of it."""
-    ids = table.texts(table.require("id")) if len(table) else []
-    if len(set(ids)) == len(ids):
-        return read_ids(table)
-    roles, first = read_roles(table, np.ones(len(ids), dtype=bool), Silent(monitor))[1], dict[str, int]()
-    again = [
-        first.setdefault(name, k) != k and roles[k] == roles[first[name]] == Role.WEIGHTED for k, name in enumerate(ids)
-    ]
-    read_ids(table.take([k for k in range(len(ids)) if not again[k]]))
-    return ids
+def _with_code(columns: list[Column]) -> list[Column]:
+    """In a list without a header, as in PENZD, it is the first column of words."""
+    worded = (c for c in columns if not c.ranks and not all(map(is_number, filter(None, map(cell_text, c.cells)))))
+    code = next(worded, None)
+    return [replace(column, key="code") if column is code else column for column in columns]
 
 
 def account_for_pairs(table: Table, monitor: Monitor) -> None:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...geodesy.arrays import Bools
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Role
-from ...messages.language import listing, tr
 from ..tables.positions import ROLE_KEYS
 from ..tables.table import Column, Table
 from ..tables.vocabulary import role_of, role_or_code_of, switch_of
@@ -43,15 +43,7 @@ def _among_codes(table: Table, column: Column, positioned: Bools, monitor: Monit
     texts = table.texts(column)
     known = {word: role_or_code_of(word) for word in set(texts)}
     if codes := sorted(word for word, role in known.items() if word and role is None):
-        monitor.doubt(
-            tr(
-                "{table}: {codes} in the column '{column}' are no roles. Their points are fixed if they have "
-                "a position.",
-                table=table.name,
-                codes=listing(codes),
-                column=column.header,
-            )
-        )
+        monitor.doubt(warning("codes-among-roles", table=table.name, codes=codes, column=column.header).at(table.name))
     return [
         (Role.FIXED if given else Role.NEW) if text in codes else known[text] for text, given in zip(texts, positioned)
     ]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.errors import InputError
+from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.baselines import Baselines
 from ...geodesy.network.kinds.baseline import ASSUMED_SIGMA
@@ -61,13 +62,7 @@ def read_vectors(table: Table, planned: bool, in_the_plane: bool, monitor: Monit
     for index in np.flatnonzero((sigma <= 0).any(axis=1) | (np.isnan(sigma).sum(axis=1) % 3 > 0))[:1].tolist():
         raise table.fault(index, tr("each of dx, dy and dz needs a sigma that is greater than zero."))
     if np.isnan(sigma[enabled]).any():
-        monitor.warn(
-            tr(
-                "{table}: baselines without a sigma were given {size:g} mm.",
-                table=table.name,
-                size=ASSUMED_SIGMA * 1000,
-            )
-        )
+        monitor.report(note("baseline-sigma-assumed", table=table.name, size=ASSUMED_SIGMA * 1000).at(table.name))
     own = [Use(ends[0], tr("station")), Use(ends[1], tr("target")), Use(table.find("enabled"), tr("enabled"))]
     own += [Use(column, tr("geocentric difference"), column.unit or "m") for column in parts if column]
     uses += [Use(column, tr("height of the antenna"), column.unit or "m") for column in antennas if column]

@@ -7,9 +7,11 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from ...geodesy.findings import warning
 from ...geodesy.monitor import ColumnReading, Monitor, TableReading
 from ...geodesy.network import Role
-from ...messages.language import listing, tr
+from ...messages.language import tr
+from ...messages.phrases import Phrase
 from .numbers import is_number, parse_number
 from .table import Column, Table, shown_text
 from .vocabulary import role_or_code_of, switch_of, unit_of
@@ -17,7 +19,6 @@ from .vocabulary import role_or_code_of, switch_of, unit_of
 _SAMPLE = 200  # cells that show what a column holds
 _WORDS_OF_PROSE = 3
 _LONGEST_VALUE = 40
-_MOST_NAMED = 40
 _FIGURE = re.compile(r"[±+−-]?\s*[\d.,]*\d[\d.,'’ eE+-]*(?:\s*[^\W\d]{1,4}|[°'\"′″].*)?")
 # The fields that our own outputs add. The first line of each tells such a layer from any other.
 _RESULTS = (
@@ -48,7 +49,12 @@ class Concern(NamedTuple):
 
 
 def account_for(
-    table: Table, uses: Iterable[Use], concern: Concern, monitor: Monitor, carried: bool = True, advice: str = ""
+    table: Table,
+    uses: Iterable[Use],
+    concern: Concern,
+    monitor: Monitor,
+    carried: bool = True,
+    advice: Phrase | None = None,
 ) -> None:
     """Tell how the table was read, and warn of the columns that look as if they should have counted."""
     used = {id(use.column): use for use in uses if use.column is not None}
@@ -71,23 +77,9 @@ def account_for(
         readings.append(ColumnReading(table.label(column), use.meaning, use.unit, first, use.unstated))
     monitor.account(TableReading(table.name, readings))
     if doubtful:
-        monitor.doubt(f"{_unused(table.name, doubtful)} {advice}".strip())
-
-
-def _unused(table: str, headers: list[str]) -> str:
-    if len(headers) == 1:
-        return tr(
-            "{table}: the column {column} was not used. If it should count, rename it or choose it among the "
-            "advanced parameters.",
-            table=table,
-            column=headers[0],
-        )
-    return tr(
-        "{table}: the columns {columns} were not used. If they should count, rename them or choose them "
-        "among the advanced parameters.",
-        table=table,
-        columns=listing(headers, _MOST_NAMED),
-    )
+        code = "unused-column" if len(doubtful) == 1 else "unused-columns"
+        finding = warning(code, table=table.name, column=doubtful[0], columns=doubtful).at(table.name)
+        monitor.doubt(finding.followed_by(advice) if advice else finding)
 
 
 def earlier_results(table: Table) -> list[Column]:
@@ -124,7 +116,7 @@ def _is_of_concern(table: Table, column: Column, sample: Sequence[str], concern:
         return True
     if concern.only_units:
         return all(map(unit_of, words))
-    if keys & {"remark", "id"}:
+    if keys & {"code", "remark", "id"}:
         # A code or a running number is what it says, unless it holds measurements, units or the only roles there are.
         decimals = sum(is_number(text) and not parse_number(text).is_integer() for text in sample)
         has_roles = "point_class" in concern.keys and Role.NEW in map(role_or_code_of, words)

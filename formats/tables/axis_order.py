@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Floats
+from ...geodesy.findings import Severity, note, warning
 from ...geodesy.monitor import Monitor
-from ...messages.language import tr
+from ...messages.phrases import Phrase, phrase
 from ..frame import Axes, Frame
 from .accounting import earlier_results
 from .positions import PositionColumns, column_axes, heading_word, position_columns, reads_columns
@@ -64,24 +65,30 @@ def tell_order(table: Table, frame: Frame, order: Order, was_open: bool, monitor
         f"{column.place + 1} ({cell_text(column.cells[0])})" if table.headerless else f"'{column.header}'"
         for column, _ in pairs
     ]
-    reading = tr(
-        "Column {first} was read as {first_axis} and column {second} as {second_axis}.",
+    told = note(
+        "axis-order-without-header" if table.headerless and was_open else "axis-order",
+        table=table.name,
+        lack=phrase("header-skipped" if table.title else "no-header", table=table.name, line=table.title),
         first=names[0],
         first_axis=heading_word(pairs[0][1]),
         second=names[1],
         second_axis=heading_word(pairs[1][1]),
-    )
-    reading = f"{_no_header(table)} {reading}" if table.headerless and was_open else f"{table.name}: {reading}"
-    outputs = tr(
-        "In the results x is {axis}, as the meaning of x and y is set.", axis=heading_word(frame.field_axes[0])
-    )
+    ).at(table.name)
+    doubted = replace(told, severity=Severity.WARNING)
+    outputs = phrase("x-in-results", axis=heading_word(frame.field_axes[0]))
     is_unusual = (order.suspect or pairs[0][0] is found.second) and axes[0] in "ew"
+    stated = [key[0] for key in ("east", "north", "west", "south") if key in found.first.ranks]
     if not was_open:
-        _tell_stated(found, axes, frame, f"{reading} {outputs}", monitor)
+        if found.key == "x" and stated and axes[0] not in stated:
+            monitor.report(doubted.followed_by(outputs, phrase("headers-say-otherwise")))
+        elif found.key != "x" and found.first.header[:1] in ("y", "Y") and frame.field_axes[0] == axes[0]:
+            monitor.report(told.followed_by(outputs))
     elif order.swapped and not table.headerless:
-        monitor.warn(f"{reading} {_ground(order)} {outputs}")
-    elif table.headerless or order.against_crs or (order.proof == Proof.NONE and is_unusual):
-        monitor.doubt(f"{reading} {_ground(order)}")
+        monitor.report(doubted.followed_by(_ground(order), outputs))
+    elif order.swapped or order.against_crs or (order.proof == Proof.NONE and (is_unusual or table.headerless)):
+        monitor.doubt(doubted.followed_by(_ground(order)))
+    elif table.headerless:
+        monitor.doubt((doubted if table.title else told).followed_by(_ground(order)))
 
 
 def _warn_if_geometry_is_swapped(table: Table, found: PositionColumns, monitor: Monitor) -> None:
@@ -91,42 +98,18 @@ def _warn_if_geometry_is_swapped(table: Table, found: PositionColumns, monitor: 
     first, unchecked = table.take([0]), np.zeros(1, dtype=bool)
     east, north = (first.numbers(replace(c, cells=c.cells[:1]), required=unchecked)[0] for c in found[1:])
     if east != north and np.allclose(table.geometry[0], (north, east), rtol=0, atol=_SAME_PLACE):
-        monitor.warn(
-            tr(
-                "{table}: the geometry, which counts, has '{north}' as east and '{east}' as north. Are the axes "
-                "swapped? Load the layer again with the other fields for X and Y.",
-                table=table.name,
-                east=found.first.header,
-                north=found.second.header,
+        monitor.report(
+            warning("geometry-swapped", table=table.name, east=found.first.header, north=found.second.header).at(
+                table.name
             )
         )
 
 
-def _no_header(table: Table) -> str:
-    if table.title:
-        return tr("{table} has no header that is understood: '{line}' was skipped.", table=table.name, line=table.title)
-    return tr("{table} has no header.", table=table.name)
-
-
-def _ground(order: Order) -> str:
+def _ground(order: Order) -> Phrase:
     if order.against_crs:
-        return tr(
-            "Only with the axes swapped would the points lie in the area of their CRS. Check the meaning of x and y."
-        )
+        return phrase("swapped-in-area")
     if order.proof == Proof.CRS:
-        return tr("Only in this order of the axes do the points lie in the area of their CRS.")
+        return phrase("order-by-crs")
     if order.proof == Proof.OBSERVATIONS:
-        return tr("The observations fit only this order of the axes, provided that angles run clockwise.")
-    return tr(
-        "Nothing proves this order of the axes, and if they are swapped the result is a mirror image. Name the columns "
-        "'east' and 'north', or set the meaning of x and y and choose the columns."
-    )
-
-
-def _tell_stated(found: PositionColumns, axes: str, frame: Frame, reading: str, monitor: Monitor) -> None:
-    """Where a header says one thing and the parameters another."""
-    stated = [key[0] for key in ("east", "north", "west", "south") if key in found.first.ranks]
-    if found.key == "x" and stated and axes[0] not in stated:
-        monitor.warn(reading + " " + tr("The headers say otherwise, but the chosen columns were obeyed."))
-    elif found.key != "x" and found.first.header[:1] in ("y", "Y") and frame.field_axes[0] == axes[0]:
-        monitor.note(reading)
+        return phrase("order-by-observations")
+    return phrase("order-not-proved")

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import listing, tr
 from ..frame import Frame, axis_matrix
@@ -46,7 +47,7 @@ class PlacedTable:
         return np.flatnonzero(np.isfinite(self.ground[:, 0])).tolist()
 
 
-def read_ids(table: Table) -> list[str]:
+def read_ids(table: Table, may_repeat: bool = False) -> list[str]:
     if not len(table):
         raise InputError(tr("{table} has no rows.", table=table.name))
     ids = table.texts(table.require("id"))
@@ -54,23 +55,18 @@ def read_ids(table: Table) -> list[str]:
     for index, name in enumerate(ids):
         if not name:
             raise table.fault(index, tr("the point has no id."))
-        if first.setdefault(name, index) != index:
-            raise table.fault(
-                index, tr("the id {id} is a duplicate: row {row} has it too.", id=name, row=table.rows[first[name]])
-            )
+        if first.setdefault(name, index) != index and not may_repeat:
+            raise duplicate(table, name, first[name], index)
     return ids
+
+
+def duplicate(table: Table, name: str, first: int, again: int) -> InputError:
+    return table.fault(again, tr("the id {id} is a duplicate: row {row} has it too.", id=name, row=table.rows[first]))
 
 
 def warn_of_dates(table: Table, ids: Iterable[str], monitor: Monitor) -> None:
     if dates := dates_among(ids):
-        monitor.doubt(
-            tr(
-                "{table}: these ids look like dates: {ids}. A spreadsheet makes a date of an id such as 2-1. Format "
-                "the column as text, and type them again.",
-                table=table.name,
-                ids=listing(dates),
-            )
-        )
+        monitor.doubt(warning("ids-like-dates", table=table.name, points=dates).at(table.name))
 
 
 def position_columns(table: Table) -> PositionColumns | None:
@@ -165,13 +161,7 @@ def with_stated_unit(table: Table, monitor: Monitor) -> Table:
     if odd := [
         column.header for column in pair if column.ranks and column.unit not in ("", "px", "deg", "grad", *METRES)
     ]:
-        monitor.doubt(
-            tr(
-                "{table}: what stands in brackets in {columns} is no known unit.",
-                table=table.name,
-                columns=listing(odd),
-            )
-        )
+        monitor.doubt(warning("unknown-unit", table=table.name, columns=odd).at(table.name))
     if not units:
         return table
     changed = {id(old): replace(new, stated_unit=min(units)) for old, new in zip(found[1:], pair)}

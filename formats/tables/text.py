@@ -9,8 +9,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...geodesy.errors import InputError
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
-from ...messages.language import listing, tr
+from ...messages.language import tr
 from .aligned import split_aligned, split_blanks
 from .coordinate_lists import guess_headers, is_coordinate_row
 from .counting import refuse_too_many_readings
@@ -111,14 +112,9 @@ def table_from_grid(
 def _without_formulas(table: Table, column: Column, monitor: Monitor) -> Column:
     if NO_RESULT not in column.cells:
         return column
+    rows = [row for row, cell in zip(table.rows, column.cells) if cell == NO_RESULT]
     monitor.doubt(
-        tr(
-            "{table}: in the column '{column}', rows {rows} hold formulas with no stored result, and were taken as "
-            "empty. Open the workbook in a spreadsheet program and save it again.",
-            table=table.name,
-            column=column.header,
-            rows=listing(row for row, cell in zip(table.rows, column.cells) if cell == NO_RESULT),
-        )
+        warning("formulas-without-result", table=table.name, column=column.header, rows=rows).at(table.name, rows[0])
     )
     return replace(column, cells=[None if cell == NO_RESULT else cell for cell in column.cells])
 
@@ -169,7 +165,7 @@ def _find_header(head: Sequence[list[str]], chosen: Mapping[str, str]) -> tuple[
 
     def score(cells: list[str]) -> float:
         cells = [cell for cell in cells[:MOST_COLUMNS] if cell.strip("#")]
-        known = {cell if cell.casefold() in picked else _closest_key(cell) for cell in cells} - {"", "remark"}
+        known = {cell if cell.casefold() in picked else _closest_key(cell) for cell in cells} - {"", "code", "remark"}
         if not known or sum(map(is_number, cells)) > len(known) - 2:
             return 0
         return len(known) + 0.5 * len(known) / len(cells)
@@ -285,9 +281,7 @@ def _assemble(
             data.append(cells if len(cells) >= width else cells + [""] * (width - len(cells)))
     monitor.check()
     if commented:
-        monitor.warn(
-            tr("{table}: rows {rows} start with a comment sign and were skipped.", table=name, rows=listing(commented))
-        )
+        monitor.report(warning("rows-commented-out", table=name, rows=commented).at(name, commented[0]))
     offered = [*layout.offered, *(f"field_{k + 1}" for k in range(len(layout.offered), width))]
     columns = [
         Column(

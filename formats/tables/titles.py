@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
-from ...messages.language import tr
 from .headers import read_header
 from .table import Column, Table
 from .vocabulary import OTHER_UNITS, plain, unit_of
@@ -31,14 +31,7 @@ def under_titles(table: Table, titles: Sequence[str], monitor: Monitor) -> Table
     units = {column.unit for column in table.columns} | {unit_of(str(c.cells[0])) for c in stated if len(table)}
     for line in titles if units.isdisjoint(_NOT_METRIC) else ():
         if any(unit_of(word) in _NOT_METRIC or plain(word) in OTHER_UNITS for word in re.findall(r"[^\W\d]+", line)):
-            monitor.doubt(
-                tr(
-                    "{table}: the title '{title}' names a unit, which was not applied. If it holds for the values, "
-                    "put it into their header, as in 'distance [ft]'.",
-                    table=table.name,
-                    title=_short(line),
-                )
-            )
+            monitor.doubt(warning("unit-in-title", table=table.name, title=_short(line)).at(table.name))
     last = next((line for line in reversed(titles) if not line.startswith(("#", "//"))), "")
     return replace(table, columns=[*table.columns, *stated], title=_short(last))
 

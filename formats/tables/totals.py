@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...geodesy.errors import InputError
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
-from ...messages.language import listing, tr
 from .positions import position_columns
 from .table import Column, Table, cell_text
 from .vocabulary import is_total
@@ -42,8 +42,8 @@ def without_totals(table: Table, are_points: bool, monitor: Monitor) -> Table:
 
 
 def warn_of_totals(table: str, labels: dict[int, str], monitor: Monitor) -> None:
-    rows = listing(f"{row} ({label})" for row, label in sorted(labels.items()))
-    monitor.warn(tr("{table}: rows {rows} were taken as totals and skipped.", table=table, rows=rows))
+    rows = [f"{row} ({label})" for row, label in sorted(labels.items())]
+    monitor.report(warning("totals-skipped", table=table, rows=rows).at(table, min(labels)))
 
 
 def _labelled(table: Table, names: list[Column]) -> dict[int, str]:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ...formats.tables.table import Table
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
-from ...messages.language import tr
 
 
 def labelled_points(table: Table, monitor: Monitor) -> Table:
@@ -16,11 +16,5 @@ def labelled_points(table: Table, monitor: Monitor) -> Table:
     labelled = {place for place, name in zip(places, names) if name}
     marked = {place for place, name in zip(places, names) if not name}
     if column.header == "Text" and labelled - marked:
-        monitor.doubt(
-            tr(
-                "{table}: points were taken to lie where their texts are inserted. Check that no text was moved "
-                "aside to be legible.",
-                table=table.name,
-            )
-        )
+        monitor.doubt(warning("points-at-texts", table=table.name).at(table.name))
     return table.take([k for k, (place, name) in enumerate(zip(places, names)) if name or place not in labelled])

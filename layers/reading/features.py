@@ -11,6 +11,7 @@ import numpy as np
 from qgis.core import QgsFeatureRequest, QgsFeatureSource, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
 
 from ...formats.tables.table import Column, Table, refuse_too_many
+from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..compat import without_nulls
@@ -58,7 +59,7 @@ def _without_lines(table: Table, monitor: Monitor) -> Table:
         return table
     if not (is_line := table.geometry[:, 0] == _NO_POINT).any():
         return table
-    monitor.warn(tr("{table}: {count} lines or areas were left out.", table=table.name, count=int(is_line.sum())))
+    monitor.report(note("lines-left-out", table=table.name, count=int(is_line.sum())).at(table.name))
     return table.take(np.flatnonzero(~is_line).tolist())
 
 

@@ -3,38 +3,38 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from ...geodesy.arrays import SECOND, Floats, round_value
-from ...geodesy.findings import Verdict
+from ...geodesy.findings import Finding, Verdict, verdict_of
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.classic.chain import Chain
 from ...messages.language import tr
-from ..page import Level, Page, number, significant
+from ..page import Page, number, significant
 from ..palette import BLUE, GREY, INK, ORANGE
 from ..plot import PAGE_WIDTH, Plot
 
 
-def chain_report(chain: Chain, monitor: Monitor) -> str:
+def chain_verdict(chain: Chain, findings: Iterable[Finding]) -> Verdict:
+    text = tr(
+        "The end of the chain is uncertain by {along:.1f} mm along and {across:.1f} mm across, and its bearing "
+        "by {transfer:.2f}″.",
+        along=chain.along.exact * 1000,
+        across=chain.across.exact * 1000,
+        transfer=chain.transfer.exact / SECOND,
+    )
+    return verdict_of(findings, text)
+
+
+def chain_report(chain: Chain, verdict: Verdict, monitor: Monitor) -> str:
     errors = [
         (tr("Error along [mm]"), chain.along, 0.001),
         (tr("Error across [mm]"), chain.across, 0.001),
         (tr("Error of bearing transfer [″]"), chain.transfer, SECOND),
     ]
-    along, across, transfer = (estimate.exact / unit for _, estimate, unit in errors)
-    verdict = tr(
-        "The end of the chain is uncertain by {along:.1f} mm along and {across:.1f} mm across, and its bearing "
-        "by {transfer:.2f}″.",
-        along=along,
-        across=across,
-        transfer=transfer,
-    )
-    page, network, obs = (
-        Page(tr("Precision of a chain"), Verdict(Level.GOOD, verdict), monitor),
-        chain.network,
-        chain.network.observations,
-    )
+    page, network, obs = Page(tr("Precision of a chain"), verdict, monitor), chain.network, chain.network.observations
     page.inputs(
         [
             (tr("Figures"), f"{len(chain.edge) - 1} × {chain.shape.label}"),

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ...formats.frame import axis_matrix
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats, ellipse_rings, length, round_value
-from ...geodesy.findings import Verdict
+from ...geodesy.findings import Finding, Verdict, verdict_of
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment
 from ...geodesy.network.classic.error_figure import ErrorFigure, Resultant
 from ...messages.language import listing, tr
 from ..numbers import rounded
-from ..page import Level, Page, most_notable, number, significant
+from ..page import Page, most_notable, number, significant
 from ..palette import BLUE, GREEN, GREY, INK, RED
 from ..plot import PAGE_WIDTH, Plot
 from .adjustment import network_inputs
@@ -22,16 +24,21 @@ _PIXELS_PER_METRE = 96 / 0.0254  # of a browser's printed page
 _MOST_RAYS = 60
 
 
-def error_figure_report(survey: Survey, result: Adjustment, figure: ErrorFigure, monitor: Monitor) -> str:
+def figure_verdict(survey: Survey, result: Adjustment, figure: ErrorFigure, findings: Iterable[Finding]) -> Verdict:
     name, flagged = result.network.ids[figure.point], result.residuals.flagged[figure.rows]
     x, y = survey.frame.to_fields(figure.origin + figure.crossing)
     sigma = float(np.sqrt(np.abs(result.covariance[figure.point].diagonal()).min())) / survey.frame.unit
-    verdict = tr("The resultants cross in {id} at x {x}, y {y}.", id=name, x=rounded(x, sigma), y=rounded(y, sigma))
+    sentences = [tr("The resultants cross in {id} at x {x}, y {y}.", id=name, x=rounded(x, sigma), y=rounded(y, sigma))]
     if flagged.any():
-        verdict += " " + tr("Bad rays: {rays}.", rays=listing(np.array(figure.labels)[flagged]))
-    page = Page(
-        tr("Error figure of {id}", id=name), Verdict(Level.BAD if flagged.any() else Level.GOOD, verdict), monitor
-    )
+        sentences.append(tr("Bad rays: {rays}.", rays=listing(np.array(figure.labels)[flagged])))
+    return verdict_of(findings, *sentences)
+
+
+def error_figure_report(
+    survey: Survey, result: Adjustment, figure: ErrorFigure, verdict: Verdict, monitor: Monitor
+) -> str:
+    page = Page(tr("Error figure of {id}", id=result.network.ids[figure.point]), verdict, monitor)
+    flagged = result.residuals.flagged[figure.rows]
     shown = np.argsort(-np.abs(figure.misses))[:_MOST_RAYS] if len(flagged) > _MOST_RAYS else np.arange(len(flagged))
     plot, scale = _on_paper(survey, result, figure, shown.tolist())
     ratio = f"1 : {scale:g}" if scale >= 1 else f"{1 / scale:g} : 1"

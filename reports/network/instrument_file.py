@@ -2,28 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ...formats.frame import Frame
 from ...formats.instruments.reading_log import corrections, counts, fate_labels, ranges
 from ...formats.instruments.records import Fate, FieldFile, Sight
 from ...formats.instruments.stored_points import COMPUTED, DUMMY, KEYED, ListedPoint
 from ...geodesy.choices import AngleUnit
-from ...geodesy.findings import Verdict
+from ...geodesy.findings import Finding, Verdict, verdict_of
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..numbers import natural_key
-from ..page import Level, Page, most_rows, number
+from ..page import Page, most_rows, number
+
+
+def import_verdict(file: FieldFile, findings: Iterable[Finding]) -> Verdict:
+    if file.cut_at or file.fates[Fate.NOT_UNDERSTOOD]:
+        return verdict_of(findings, tr("The file was read only in part."))
+    return verdict_of(findings, tr("Every record of the file was understood."))
 
 
 def import_report(
-    file: FieldFile, points: Sequence[ListedPoint], frame: Frame, unit: AngleUnit, monitor: Monitor
+    file: FieldFile, points: Sequence[ListedPoint], frame: Frame, unit: AngleUnit, verdict: Verdict, monitor: Monitor
 ) -> str:
-    if file.cut_at or file.fates[Fate.NOT_UNDERSTOOD]:
-        level, verdict = Level.DOUBTFUL, tr("The file was read only in part.")
-    else:
-        level, verdict = Level.GOOD, tr("Every record of the file was understood.")
-    page = Page(tr("Import of {name}", name=file.name), Verdict(level, verdict), monitor)
+    page = Page(tr("Import of {name}", name=file.name), verdict, monitor)
     facts = [(tr("File format"), file.format_name), (tr("Angle unit of the output"), unit.label)]
     page.facts([*facts, (tr("CRS of the stored coordinates"), frame.name or tr("no CRS")), *corrections(file)])
     page.section(tr("Records"))

@@ -8,18 +8,18 @@ import numpy as np
 
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import length
-from ...geodesy.findings import Verdict
+from ...geodesy.findings import Finding, Verdict, error, note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.classic.resection import Outcome, ResectionCheck
-from ...messages.language import listing, tr
+from ...messages.language import tr
+from ...messages.phrases import phrase
 from ..numbers import rounded
-from ..page import Level, Page, most_notable, most_rows, number
+from ..page import Page, most_notable, most_rows, number
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from ..plot import PAGE_WIDTH, Plot
 from .adjustment import network_inputs
 
 _MOST_TRIPLES = 40
-_LEVELS = {Outcome.SOUND: Level.GOOD, Outcome.FAULTY: Level.BAD, Outcome.UNDECIDABLE: Level.DOUBTFUL}
 
 
 def _best_sigma(survey: Survey, check: ResectionCheck) -> float:
@@ -28,51 +28,44 @@ def _best_sigma(survey: Survey, check: ResectionCheck) -> float:
     return min(by_rays, float(check.rays.distance_sigma.min())) / survey.frame.unit
 
 
-def verdict_text(survey: Survey, check: ResectionCheck, advice: str) -> str:
-    """`advice` says which further sight would settle an undecidable case."""
-    ids = [survey.network.ids[target] for target in check.rays.targets]
+def outcome_of(survey: Survey, check: ResectionCheck) -> Finding:
+    suspects = [survey.network.ids[target] for target in check.rays.targets[check.suspects]]
     x, y = (rounded(value, _best_sigma(survey, check)) for value in survey.frame.to_fields(check.xy))
-    station = tr("{id} is at x {x}, y {y}.", id=survey.network.ids[check.station], x=x, y=y)
+    station = phrase("station-is-at", id=survey.network.ids[check.station], x=x, y=y)
     if check.verdict == Outcome.SOUND:
-        return tr("Sound: all control points agree with their rays.") + " " + station
+        return note("resection-sound").followed_by(station)
     if check.verdict == Outcome.FAULTY:
         across = float(check.across_without[check.suspects[0]])
         if np.isfinite(along := float(check.along_without[check.suspects[0]])):
-            return tr(
-                "Faulty: the coordinates of {id} lie {size:.3f} m from where its direction and distance put it "
-                "({along:+.3f} m along the ray, {across:+.3f} m to its right). Without it, {station}",
-                id=ids[check.suspects[0]],
+            return error(
+                "control-off-its-sight",
+                suspects,
+                id=suspects[0],
                 size=float(np.hypot(along, across)),
                 along=along,
                 across=across,
                 station=station,
             )
-        return tr(
-            "Faulty: the coordinates of {id} lie {across:.3f} m to the {side} of its ray. A fault along the ray "
-            "cannot be seen. Without it, {station}",
-            id=ids[check.suspects[0]],
+        return error(
+            "control-off-its-ray",
+            suspects,
+            id=suspects[0],
             across=abs(across),
             side=tr("right") if across > 0 else tr("left"),
             station=station,
         )
     if not check.rays.dof():
-        cause = tr("three rays check nothing.")
+        cause = phrase("three-rays")
     elif check.suspects:
-        cause = tr(
-            "a fault shows, but any of {points} would explain it.", points=listing(ids[k] for k in check.suspects)
-        )
+        cause = phrase("several-suspects", points=suspects)
     else:
-        cause = tr("no single control point explains the misfit. Several are wrong, or the sigma is too small.")
-    return tr("Undecidable: {cause}", cause=cause) + " " + advice
+        cause = phrase("no-single-suspect")
+    return warning("resection-undecidable", suspects, cause=cause)
 
 
-def resection_report(survey: Survey, check: ResectionCheck, verdict: str, monitor: Monitor) -> str:
+def resection_report(survey: Survey, check: ResectionCheck, verdict: Verdict, monitor: Monitor) -> str:
     ids, frame, triples = [survey.network.ids[target] for target in check.rays.targets], survey.frame, check.triples
-    page = Page(
-        tr("Check of the resection of {id}", id=survey.network.ids[check.station]),
-        Verdict(_LEVELS[check.verdict], verdict),
-        monitor,
-    )
+    page = Page(tr("Check of the resection of {id}", id=survey.network.ids[check.station]), verdict, monitor)
     page.figure(
         [_triangles(check, ids), _solutions(check)],
         tr(

@@ -128,7 +128,7 @@ def test_code_pages(adjust, name, encoding):
 
 def test_an_ambiguous_code_page_is_pointed_out_and_can_be_set(adjust):
     files = [text.replace("P8", "Mlčov").encode("cp1250") for text in (POINTS, OBSERVATIONS)]
-    assert "Mlčov" in adjust(*files).warnings
+    assert "Mlčov" in adjust(*files).notes
     assert "Mlčov" in adjust(*files, ENCODING=3).by_id("ADJUSTED")
 
 
@@ -137,7 +137,7 @@ def test_a_headerless_list(adjust, separator):
     control = "".join(separator.join(line.split(",")[:3]) + "\n" for line in POINTS.splitlines() if "fixed" in line)
     outcome = adjust(control, **GON)
     assert_clean(outcome, DOF)
-    assert "no header" in outcome.warnings
+    assert "no header" in outcome.notes and not outcome.warnings
 
 
 def sexagesimal(gon, pattern):

@@ -16,8 +16,8 @@ from ...geodesy.network.fieldbook.checks import BookChecks, check_book
 from ..crs import Converter
 from ..tables import Input, source_of
 from .reading import Sources, read_survey
-from .reduction import warn_if_not_reduced
 from .settings import Settings, in_metres
+from .unreduced import GridCheck
 
 
 @dataclass(frozen=True)
@@ -68,9 +68,11 @@ def adjust_survey(
 
 
 def adjusted(survey: Survey, settings: Settings, monitor: Monitor) -> Adjustment:
-    result = adjust(survey.network, survey.options, monitor, survey.frame.position_text)
-    if not survey.reduction:
-        warn_if_not_reduced(survey, result, settings.height, monitor)
+    if survey.reduction:
+        return adjust(survey.network, survey.options, monitor, survey.frame.position_text)
+    check = GridCheck(monitor, survey.frame, survey.network)
+    result = adjust(survey.network, survey.options, check, survey.frame.position_text)
+    check.judge(result, settings.height, None)
     return result
 
 

@@ -10,14 +10,14 @@ import numpy as np
 from ...formats.decoding import ENCODINGS
 from ...formats.frame import Axes, Frame
 from ...formats.network.id_column import with_observed_ids
-from ...formats.network.points import read_point_ids
 from ...formats.network.survey import Survey
 from ...formats.network.vectors import read_vectors
-from ...formats.tables.positions import PlacedTable
+from ...formats.tables.positions import PlacedTable, read_ids
 from ...formats.tables.table import Table
 from ...formats.tables.units import METRES
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError
+from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
 from ...messages.language import listing, tr
 from ..crs import Converter, frame_of
@@ -80,7 +80,7 @@ def _placed(listed: Table, observations: Table, reading: Reading, locator: Locat
     listed = with_observed_ids(listed, observations, locator.monitor)
     points = locator.place(
         listed,
-        read_point_ids(listed, locator.monitor),
+        read_ids(listed, may_repeat=True),
         judge=lambda trial: are_swapped(trial, observations, reading, locator.monitor),
         companions=[observations],
     )
@@ -91,7 +91,7 @@ def _placed(listed: Table, observations: Table, reading: Reading, locator: Locat
 
 def _no_points(locator: Locator) -> PlacedTable:
     if locator.wkt:
-        locator.monitor.warn(tr("Without points the network lies in a local frame, so the CRS was not used."))
+        locator.monitor.report(note("crs-not-used"))
     return PlacedTable(Table("", [], []), [], np.zeros((0, 2)), Frame().with_axes(locator.axes))
 
 
@@ -127,4 +127,4 @@ def _tell_units(survey: Survey, monitor: Monitor) -> None:
             table.columns[k] = column._replace(unit=", ".join(dict.fromkeys(units)), unstated=())
             settled.append(f"{column.header} [{table.columns[k].unit}]")
     if settled:
-        monitor.note(tr("Where {table} states no unit: {columns}.", table=table.name, columns=listing(settled)))
+        monitor.report(note("units-found", table=table.name, columns=settled).at(table.name))

@@ -9,11 +9,11 @@ import numpy as np
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError
+from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
-from ...geodesy.network import Adjustment, Network
-from ...geodesy.network.approximate.plane_form import in_the_plane
+from ...geodesy.network import Network
 from ...geodesy.network.baselines import carried_heights, rough_positions, with_baselines, with_one_scale
-from ...geodesy.network.reduction import grid_corrections, on_grid, reduced, rough_heights
+from ...geodesy.network.reduction import on_grid, reduced, rough_heights
 from ...messages.language import tr
 from ..crs import Converter, globe_of, grid_of, has_projection
 from .builder import Reading
@@ -56,38 +56,13 @@ def reduced_survey(survey: Survey, reading: Reading, height: float, converter: C
         else tr("from {height:g} m above the ellipsoid", height=height)
     )
     if has_heights and height:
-        monitor.warn(tr("The points have heights, so the height of {height:g} m was not used.", height=height))
+        monitor.report(warning("height-not-used", height=height))
     return replace(survey, network=reduced(model, xy, z, height, survey.options, monitor), reduction=words * reduces)
 
 
 def _at_an_unknown_level(network: Network, monitor: Monitor) -> Network:
     if (scaled := with_one_scale(network, "GNSS")) is not None:
-        monitor.note(tr("No height is known, so the baselines got an unknown scale, which the control determines."))
+        monitor.report(note("baselines-scaled"))
     elif not network.observations.scaled[network.observations.is_baseline].any():
-        monitor.warn(
-            tr(
-                "No height is known, so the baselines were taken at height 0. Each 6 m above that make 1 ppm: give a "
-                "point a height, or set the ellipsoidal height of the survey."
-            )
-        )
+        monitor.report(warning("baselines-at-height-0"))
     return scaled or network
-
-
-def warn_if_not_reduced(survey: Survey, result: Adjustment, height: float, monitor: Monitor) -> None:
-    if not has_projection(survey.frame):
-        return
-    obs = result.network.observations
-    # A sample is enough to see whether it matters. An unknown scale takes up the reduction by itself.
-    rows = result.residuals.used & ~obs.scaled & (obs.station % (1 + len(obs) // 5000) == 0)
-    sample, kept = in_the_plane(result.network.restricted(rows))
-    level = float(np.nanmean(result.z)) if np.isfinite(result.z).any() and not height else height
-    corrections = grid_corrections(sample, result.xy, grid_of(survey.frame), level)
-    if (size := float(np.abs(corrections / result.residuals.sigma[rows][kept]).max(initial=0))) > 1:
-        monitor.warn(
-            tr(
-                "The observations were not reduced to the grid of {crs}. If they are ground values, that matters: "
-                "the reduction is up to {size:.1f} times their sigma.",
-                crs=survey.frame.name,
-                size=size,
-            )
-        )

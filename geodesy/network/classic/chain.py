@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....messages.language import tr
 from ...arrays import Floats, Ints, length
 from ...choices import MOST_FIGURES, Shape
-from ...errors import InputError
+from ...errors import refusal
 from ...monitor import Monitor, Silent
 from ..adjustment import plan
 from ..building import build_network
@@ -53,9 +52,9 @@ class Chain:
 
 def plan_chain(shape: Shape, count: int, side: float, sigma: float, monitor: Monitor) -> Chain:
     if not 1 <= count <= MOST_FIGURES:
-        raise InputError(tr("A chain has between 1 and {limit} figures.", limit=MOST_FIGURES))
+        raise refusal("chain-too-long", limit=MOST_FIGURES)
     if not (side >= 0.01 and sigma > 0):
-        raise InputError(tr("The side must be at least 0.01 m, and the sigma greater than zero."))
+        raise refusal("chain-side-too-short")
     network, edge, figures = _build(shape, count, side, sigma)
     pairs = np.array([[edge[0], edge[-1], *edge[:2]], [*edge[-2:], *edge[:2]]])
     exact = relative_precision(plan(network, Options(), Silent(monitor)), pairs)

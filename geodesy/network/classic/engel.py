@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....messages.language import tr
 from ...arrays import length, sum_by
-from ...errors import InputError
+from ...errors import refusal
+from ...findings import note, warning
 from ...monitor import Monitor
 from ..equations import GROUP, initial_state
 from ..model import Options
@@ -21,7 +21,7 @@ def as_engel_printed_it(rigorous: Solution, options: Options, monitor: Monitor) 
     """One linear step from the given positions, in which a set's unknown shifts all its rays sideways alike."""
     system, network, obs = rigorous.system, rigorous.system.network, rigorous.system.network.observations
     if rigorous.datum.size:
-        raise InputError(tr("Engel's computation as printed needs fixed points. It knows no free network."))
+        raise refusal("engel-needs-fixed-points")
     xy = np.where(network.positioned[:, None], network.xy, rigorous.state.xy)
     state = initial_state(network.restricted(rigorous.used), xy, plain_mean=True)
     lines, rays = system.linearise(state), obs.in_set
@@ -31,10 +31,6 @@ def as_engel_printed_it(rigorous: Solution, options: Options, monitor: Monitor) 
     sideways = replace(lines, coefficients=coefficients)
     solution = solve_linear(system, rigorous.datum, state, rigorous.used, options, sideways)
     gap = float(length(solution.state.xy - rigorous.state.xy)[system.points].max(initial=0))
-    text = tr(
-        "Engel's computation as printed is one linear step from the given positions. It differs from the "
-        "rigorous result with his weights by up to {gap:.1f} mm.",
-        gap=gap * 1000,
-    )
-    (monitor.warn if gap > _NOTABLE_GAP else monitor.note)(text)
+    kind = warning if gap > _NOTABLE_GAP else note
+    monitor.report(kind("engel-as-printed", gap=gap))
     return solution

@@ -7,10 +7,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ....messages.language import tr
 from ...arrays import Floats, Ints, bearing, ellipse_axes, heading, length
 from ...choices import Weighting
-from ...errors import InputError
+from ...errors import refusal
 from ..equations import BACKSIGHT, STATION, TARGET
 from ..kinds.angular import ENGEL_SIGHT, direction_sigma
 from ..result import Adjustment
@@ -63,9 +62,9 @@ def error_figure(result: Adjustment, point: int) -> ErrorFigure:
     """Orientations and neighbours are taken as adjusted, so the construction lands on the adjusted point."""
     network, solution = result.network, result.solution
     if not result.determined[point]:
-        raise InputError(tr("Point {id} is fixed or undetermined. Choose a new point.", id=network.ids[point]))
+        raise refusal("figure-needs-new-point", id=network.ids[point])
     if result.options.weighting == Weighting.ENGEL_AS_PRINTED:
-        raise InputError(tr("The error figure needs a rigorous adjustment, not Engel's computation as printed."))
+        raise refusal("figure-needs-rigour")
     obs = solution.system.network.observations
     rows = np.flatnonzero((obs.ends == point).any(axis=1))
     coefficients, gradient = solution.lines.coefficients[rows], np.zeros((len(rows), 2))
@@ -111,7 +110,7 @@ def _foot_lines(headings: Floats, name: str) -> list[Floats]:
     pairs = list(combinations(headings, 2))
     sines = [abs(_right_of(first) @ second) for first, second in pairs]
     if max(sines, default=0) < 1e-6:
-        raise InputError(tr("Point {id} has no two rays that cross.", id=name))
+        raise refusal("no-crossing-rays", id=name)
     first, second = pairs[int(np.argmax(sines))]
     return [first, second, (first + second) / length(first + second)]
 

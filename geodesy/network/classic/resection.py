@@ -10,10 +10,11 @@ from itertools import combinations
 
 import numpy as np
 
-from ....messages.language import listing, tr
+from ....messages.phrases import phrase
 from ...arrays import Bools, Floats, Ints, bearing, from_complex, length, to_complex, wrap
 from ...distributions import chi2_tail
-from ...errors import InputError
+from ...errors import InputError, refusal
+from ...findings import Finding, warning
 from ...monitor import Monitor
 from ..diagnosis.blunders import SINGLE_RISK, critical_w
 from ..diagnosis.determinacy import WEAK
@@ -106,12 +107,7 @@ def check_resection(network: Network, station: int, options: Options, monitor: M
     obs = network.observations
     sighted = obs.target[obs.enabled & (obs.station == station) & obs.angular & ~obs.from_north]
     if len(untested := np.setdiff1d(sighted[network.role[sighted] == Role.FIXED], rays.targets)):
-        monitor.warn(
-            tr(
-                "{points} were not tested: their set shares no target with the largest one.",
-                points=listing(network.ids[k] for k in untested),
-            )
-        )
+        monitor.report(warning("rays-not-tested", points=[network.ids[k] for k in untested]))
     check = _judged(station, rays, triples, start, monitor)
     if check.verdict == Outcome.SOUND:
         return check
@@ -136,17 +132,17 @@ def _with_common_error(check: ResectionCheck, start: Floats, monitor: Monitor) -
     if not fitting:
         return None
     best, *others = fitting
-    monitor.warn(f"{_common_error(best)} {tr('It was allowed for.')}")
+    monitor.report(_common_error(best).followed_by(phrase("allowed-for")))
     for other in (o for o in others if o.verdict == best.verdict and _spread(o) < _spread(best) + _CLEARLY_BETTER):
-        monitor.warn(tr("This fits as well, and the observations cannot tell: {others}", others=_common_error(other)))
+        monitor.report(warning("resection-rival-cause", others=_common_error(other).text))
     return best
 
 
-def _common_error(check: ResectionCheck) -> str:
+def _common_error(check: ResectionCheck) -> Finding:
     size = _resect(check.rays, check.xy, next(iter(check.culprits), None)).common
     if check.rays.free_scale:
-        return tr("All distances differ from the control by one scale, {ppm:+.0f} ppm.", ppm=size * 1e6)
-    return tr("All distances are off by one constant, {size:+.1f} mm, as with a wrong prism constant.", size=size * 1e3)
+        return warning("resection-scale", ppm=size * 1e6)
+    return warning("resection-constant", size=size * 1e3)
 
 
 def _with_exchange(check: ResectionCheck, ids: Sequence[str], monitor: Monitor) -> ResectionCheck | None:
@@ -162,13 +158,7 @@ def _with_exchange(check: ResectionCheck, ids: Sequence[str], monitor: Monitor) 
             continue
         if _fits(_resect(other, start, None).sum_pvv, rays.dof()):
             first, second = (ids[target] for target in rays.targets[pair])
-            monitor.warn(
-                tr(
-                    "The ids {first} and {second} may be exchanged: with them put back, all rays agree.",
-                    first=first,
-                    second=second,
-                )
-            )
+            monitor.report(warning("resection-ids-exchanged", [first, second], first=first, second=second))
             suspects = sorted({*check.suspects, *pair})
             return replace(check, verdict=Outcome.UNDECIDABLE, suspects=suspects, xy=check.whole.xy)
     return None
@@ -265,7 +255,7 @@ def _triples(rays: Rays, name: str) -> Triples:
         : min(MOST_TRIPLES, int(np.isfinite(error).sum()))
     ]
     if not len(order) or error[order[0]] > WEAK**2 * plain[order[0]]:
-        raise InputError(tr("{id} lies on the danger circle of its control points, so no resection fixes it.", id=name))
+        raise refusal("on-danger-circle", id=name)
     return Triples(index[order], xy[order], error[order], (error > WEAK * plain)[order], math.comb(count, 3))
 
 

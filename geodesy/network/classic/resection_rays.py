@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....messages.language import tr
 from ...arrays import Bools, Floats, Ints, length, sum_by, wrap
-from ...errors import InputError
+from ...errors import refusal
 from ..approximate.links import Links
 from ..diagnosis.blunders import critical_w
 from ..equations import evaluate, initial_state
@@ -45,12 +44,7 @@ def rays_at(network: Network, station: int, options: Options, position: Floats |
     part = network.restricted(rows & control[obs.ends[:, 1:]].all(axis=1))
     bundle = max(Links(part).bundles, key=lambda bundle: len(bundle.rays), default=None)
     if bundle is None or len(bundle.rays) < 3:
-        raise InputError(
-            tr(
-                "A resection needs directions or angles from {id} to at least three fixed points.",
-                id=network.ids[station],
-            )
-        )
+        raise refusal("resection-needs-three", id=network.ids[station])
     targets = np.array(list(bundle.rays))
     part = part.restricted(np.isin(part.observations.target, targets))
     obs, xy = part.observations, network.xy.copy()
@@ -72,13 +66,7 @@ def rays_at(network: Network, station: int, options: Options, position: Floats |
     change = np.linalg.lstsq(design / sigma[:, None], wrap(misclosure) / sigma, rcond=None)[0]
     left = np.abs(design @ change - wrap(misclosure)) / sigma
     if position is not None and left.max() > critical_w(len(obs)):
-        raise InputError(
-            tr(
-                "The readings at {id} contradict each other, so they cannot test the control. Check the {observation}.",
-                id=network.ids[station],
-                observation=part.describe(int(np.argmax(left))),
-            )
-        )
+        raise refusal("readings-contradict", id=network.ids[station], observation=part.describe(int(np.argmax(left))))
     # A ray of an angle has half its variance. A chain of angles names each ray twice without repeating it.
     ray_weight = sum_by(column[obs.target[~is_angle]], sigma[~is_angle] ** -2, len(targets))
     for ends in (obs.target, obs.backsight):

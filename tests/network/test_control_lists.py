@@ -1,0 +1,132 @@
+"""Lists of control as receivers write them: with their accuracy, with points occupied twice, and in a map grid."""
+
+import numpy as np
+import pytest
+from running import write_table
+
+from planquadrat.formats.frame import Axes
+from planquadrat.formats.network.points import read_network_points
+from planquadrat.formats.tables.positions import read_ids
+from planquadrat.formats.tables.text import parse_text_table
+from planquadrat.geodesy.errors import InputError
+from planquadrat.geodesy.monitor import Monitor
+from planquadrat.geodesy.network import Role
+from planquadrat.workflows import adjust_survey
+from planquadrat.workflows.crs import Converter
+from planquadrat.workflows.locating import Locator
+
+
+def read(text):
+    monitor = Monitor()
+    table = parse_text_table(text, "list.csv", {}, monitor)
+    placed = Locator("", Axes.AS_QGIS, Converter(), monitor).place(table, read_ids(table, may_repeat=True))
+    listed = read_network_points(placed, monitor, is_spatial=True)
+    return listed, {finding.code: finding for finding in monitor.findings}
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "millimetres"),
+    [
+        ("sigma_mm", "12", (12, 12, 12)),
+        ("sigma", "0.012", (12, 12, 12)),
+        ("Easting RMS,Northing RMS,Elevation RMS", "0.011,0.013,0.020", (11, 13, 20)),
+        ("HRMS,VRMS", "0.0141421,0.020", (10, 10, 20)),
+        ("Lagequalität [cm]", "1.41421", (10, 10, 0)),
+    ],
+)
+def test_a_fixed_point_hands_on_its_accuracy(headers, cells, millimetres):
+    blank = "n/a" + ",-1" * cells.count(",")
+    listed, _ = read(f"id,east,north,height,{headers}\nA,1,2,3,{cells}\nB,4,5,6,{blank}\n")
+    first, second = ((p.sigma * 1000, p.sigma_north * 1000, p.sigma_height * 1000) for p in listed.points)
+    assert (first, second) == (pytest.approx(millimetres, abs=1e-4), (0, 0, 0))
+    assert [point.role for point in listed.points] == [Role.FIXED] * 2 and not listed.control
+
+
+def test_a_class_of_accuracy_is_no_sigma():
+    listed, findings = read("id,east,north,Genauigkeit\nA,1,2,2100\nB,4,5,1200\n")
+    assert not any(point.sigma for point in listed.points) and "unused-column" in findings
+
+
+def test_a_point_occupied_twice_is_held_at_the_mean():
+    listed, findings = read("id,east,north,height\nA,1,2,3\nB,4,5,6\nA,1.012,2.016,3.030\nA,1,2,3\n")
+    assert [(p.id, p.role) for p in listed.points] == [("A", Role.FIXED), ("B", Role.FIXED)]
+    assert (*listed.points[0][1:3], listed.points[0].height) == pytest.approx((1.006, 2.008, 3.015), abs=1e-9)
+    assert "A 20 mm in position and 30 mm in height" in findings["control-twice"].text
+
+
+def test_the_better_occupation_counts_for_more():
+    (point,), findings = (listed := read("id,east,north,sigma_mm\nA,1,2,10\nA,1.05,2,20\n"))[0].points, listed[1]
+    assert (point.east, point.sigma) == pytest.approx((1.01, 0.02 / 5**0.5), abs=1e-9)
+    assert "control-twice-differs" not in findings
+
+
+def test_occupations_that_disagree_are_named_and_two_points_are_refused():
+    finding = read("id,east,north\nA,1,2\nB,4,5\nA,1.2,2\n")[1]["control-twice-differs"]
+    assert (finding.points, finding.file, finding.line, finding.effect) == (("A",), "list.csv", 4, pytest.approx(0.1))
+    for rows in ("A,1,2,fixed\nA,2,2,fixed", "A,1,2,fixed\nA,1,2,new", "A,1,2,new\nA,1,2,new"):
+        with pytest.raises(InputError, match="row 3: the id A is a duplicate"):
+            read(f"id,east,north,role\n{rows}\n")
+
+
+@pytest.mark.parametrize("text", ["id,e,n,Beschreibung,Punktcode\nA,1,2,x,BP\n", "A,1.5,2.5,3.5,BP\nB,4.5,5.5,6.5,7\n"])
+def test_the_column_of_codes_is_found(text):
+    coded = [column for column in read(text)[0].attributes if "code" in column.ranks]
+    assert min(coded, key=lambda column: column.ranks["code"]).cells[0] == "BP"
+
+
+def polar_day(folder, origin, scale, reach=200, checked=False, group=None):
+    """A known station, oriented on a spire, and one new point to the east. The grid is `scale` times the ground."""
+    points = [("S", *origin), ("T", origin[0], origin[1] + 900), ("U", origin[0] - 300, origin[1])]
+    rows = [("S", "T", 0, 900 / scale if checked else None), ("S", "N", 100, reach / scale)]
+    rows.append(("S", "U", 300, 300 / scale if checked else None))
+    header = "station,target,direction [gon],distance,scale"
+    return (
+        write_table(folder / "day.csv", header, [(*row, row[3] and group) for row in rows]),
+        write_table(folder / "points.csv", "id,east,north", points),
+    )
+
+
+def doubts(result):
+    return [finding for finding in result.findings if finding.severity and "grid" in finding.text]
+
+
+@pytest.mark.parametrize(
+    ("origin", "crs", "code"),
+    [
+        ((555_000, 5_521_000), "", "looks-like-grid"),
+        ((32_555_000, 5_521_000), "", "looks-like-grid"),
+        ((555_000, 5_521_000), "EPSG:25832", "not-reduced"),
+    ],
+)
+def test_ground_distances_on_a_grid_are_named_with_their_effect(tmp_path, origin, crs, code):
+    files = polar_day(tmp_path, origin, 0.999637)
+    (finding,) = doubts(result := adjust_survey(*files, crs=crs))
+    error = result.adjustment.xy[-1, 0] - (origin[0] + 200)
+    assert (finding.code, finding.points, finding.effect) == (code, ("N",), pytest.approx(error, abs=0.001))
+    assert "'Reduce from the ground to the grid'" in finding.text
+
+
+@pytest.mark.parametrize(
+    ("origin", "day", "settings"),
+    [
+        ((555_000, 5_521_000), {"scale": 0.999637}, {"crs": 25832, "reduce": True}),
+        ((555_000, 5_521_000), {"scale": 0.999637, "reach": 20}, {}),
+        ((555_000, 5_521_000), {"scale": 0.999637, "checked": True, "group": "EDM"}, {}),
+        ((555_000, 5_521_000), {"scale": 1, "checked": True}, {}),
+        ((555_000, 5_521_000), {"scale": 1, "checked": True}, {"crs": 25832}),
+        ((680_000, 5_521_000), {"scale": 1}, {}),
+        ((3_510_000, 5_521_000), {"scale": 1}, {}),
+        ((5000, 5000), {"scale": 1}, {"height": 2000}),
+    ],
+    ids=["reduced", "short", "estimated", "applied", "applied in a CRS", "true to scale", "Gauss-Krüger", "local"],
+)
+def test_no_alarm_where_the_reduction_does_not_matter(tmp_path, origin, day, settings):
+    result = adjust_survey(*polar_day(tmp_path, origin, **day), **settings)
+    assert not doubts(result)
+    assert np.allclose(result.adjustment.xy[-1], np.add(origin, (day.get("reach", 200), 0)), rtol=0, atol=0.01)
+
+
+@pytest.mark.parametrize("crs", ["", "EPSG:25832"])
+def test_a_scale_that_shows_in_the_control_is_one_finding(tmp_path, crs):
+    (finding,) = doubts(adjust_survey(*polar_day(tmp_path, (555_000, 5_521_000), 0.999637, checked=True), crs=crs))
+    assert "ppm" in finding.text and "'Reduce from the ground to the grid'" in finding.text
