@@ -72,6 +72,7 @@ class FitSheets(Algorithm):
             ),
             p.sink("SHEETS", tr("Sheets"), tr("The outline of each sheet's points, with its parameters."), p.POLYGONS),
             p.explained(folder, tr("One saved transformation for each sheet, named after it.")),
+            p.findings(),
             p.report(),
             *(QgsProcessingOutputNumber(name, label) for name, label in numbers.items()),
         ]

@@ -58,6 +58,7 @@ class FitSurvey(Algorithm):
                 tr("The whole fit, for the other sheet algorithms."),
                 "JSON (*.json)",
             ),
+            p.findings(),
             p.report(),
             sheet.gcp_output(),
             *(QgsProcessingOutputNumber(name, label) for name, label in numbers.items()),

@@ -9,7 +9,8 @@ from qgis.core import QgsGeometry, QgsRasterLayer
 
 from ..formats.sheet.block_folder import STITCH, read_block_folder, scan_of
 from ..formats.sheet.saved_fit import Georeference
-from ..geodesy.errors import InputError
+from ..geodesy.errors import InputError, refusal
+from ..geodesy.findings import warning
 from ..geodesy.monitor import Silent
 from ..layers.crs import wkt_of
 from ..layers.scan.features import Overview, neat_line_on_sheet, read_overview
@@ -17,8 +18,9 @@ from ..layers.sheet.extent import View
 from ..layers.sheet.frames import features_of, flat, shapes_on_sheet
 from ..layers.sheet.scan import Scan
 from ..layers.sheet.seams import BlockSheet
-from ..messages.language import listing, tr
+from ..messages.language import tr
 from ..workflows.crs import differ
+from ..workflows.sheet.job import SheetJob
 from .run import Run
 from .sheet_on_scan import saved_on_scan
 
@@ -35,30 +37,20 @@ def read_block_sheets(run: Run) -> list[BlockSheet]:
     images = sorted(path for path in folder.iterdir() if path.suffix.lower() in _IMAGES)
     paths = {name: scan_of(name, images) for name in saved}
     if lacking := [name for name, path in paths.items() if path is None]:
-        text = tr(
-            "In {folder}, no scan is named after these sheets: {sheets}. Its scans are: {scans}.",
-            folder=folder.name,
-            sheets=listing(lacking),
-            scans=listing(path.name for path in images) or tr("none"),
-        )
+        scans = [path.name for path in images] or tr("none")
+        finding = warning("sheets-without-scan", folder=folder.name, sheets=lacking, scans=scans)
         if len(lacking) == len(paths):
-            raise InputError(text)
-        run.warn(text)
+            raise InputError(finding.text)
+        run.report(finding)
     frames, sheets = _given_frames(run), []
     for k, (name, path) in enumerate(paths.items()):
         run.progress(0.2 * k / len(paths))
         with run.about(f"{tr('Sheet')} {name}"):
             sheets += [] if path is None else [_sheet(run, name, path, saved[name], frames.pop(name, []))]
     if frames:
-        run.warn(tr("These frames belong to no sheet with a scan: {sheets}.", sheets=listing(frames)))
+        run.report(warning("frames-without-sheet", sheets=list(frames)))
     if whole := [sheet.name for sheet in sheets if not sheet.clipped]:
-        run.warn(
-            tr(
-                "No neat line was found on these sheets: {sheets}. They lie beneath the others, with their margins. "
-                "You can draw their frames and give those.",
-                sheets=listing(whole),
-            )
-        )
+        run.report(warning("sheets-without-neat-line", sheets=whole))
     return sheets
 
 
@@ -66,9 +58,7 @@ def _refuse_mixed_systems(saved: dict[str, Georeference]) -> None:
     (first, systems), *others = saved.items()
     for name, other in others:
         if differ(systems.survey.wkt, other.survey.wkt) or bool(systems.survey.wkt) != bool(other.survey.wkt):
-            raise InputError(
-                tr("The sheets {first} and {second} were fitted in different systems.", first=first, second=name)
-            )
+            raise refusal("sheets-in-two-systems", first=first, second=name)
 
 
 def _given_frames(run: Run) -> dict[str, list[QgsGeometry]]:
@@ -85,7 +75,9 @@ def _given_frames(run: Run) -> dict[str, list[QgsGeometry]]:
 def _sheet(run: Run, name: str, path: Path, systems: Georeference, shapes: list[QgsGeometry]) -> BlockSheet:
     context = run.converter
     run.cite(tr("Scan"), path)
-    scan = saved_on_scan(run, Scan.of(QgsRasterLayer(str(path), name, "gdal"), context, run), systems)
+    scan = saved_on_scan(
+        SheetJob(run, context), Scan.of(QgsRasterLayer(str(path), name, "gdal"), context, run), systems
+    )
     overview = read_overview(scan, Silent(run))
     _check_ink(run, scan, overview, systems)
     # The mosaic lies in the plane of the fit, where lengths and seams are true.
@@ -103,12 +95,4 @@ def _check_ink(run: Run, scan: Scan, overview: Overview, systems: Georeference) 
     picked = [not name.startswith(STITCH) for name in systems.ids]
     has_ink = overview.has_ink(scan.to_pixels(systems.transformation.sheet[picked]))
     if 2 * has_ink.sum() < len(has_ink):
-        run.warn(
-            tr(
-                "{count} of its {total} points lie on blank paper in {name}. Is that the scan on which they were "
-                "picked? If not, the mosaic is wrong.",
-                count=int((~has_ink).sum()),
-                total=len(has_ink),
-                name=scan.name,
-            )
-        )
+        run.report(warning("points-on-blank-paper", count=int((~has_ink).sum()), total=len(has_ink), name=scan.name))

@@ -12,7 +12,8 @@ from ..formats.tables.geographic import parse_degrees
 from ..formats.tables.numbers import parse_number
 from ..geodesy.arrays import Floats
 from ..geodesy.choices import GridUnit
-from ..geodesy.errors import InputError
+from ..geodesy.errors import InputError, refusal
+from ..geodesy.findings import Verdict, note, warning
 from ..geodesy.sheet.graticule import meant_bounds, meant_spacing
 from ..geodesy.sheet.grid import value_label
 from ..layers.scan.features import neat_line_on_sheet
@@ -21,11 +22,12 @@ from ..layers.sheet.extent import View
 from ..layers.sheet.frames import frame_on_sheet
 from ..layers.sheet.grid import Grid, GridSystem
 from ..layers.sheet.grid_image import draw_grid_image
-from ..layers.sheet.planes import stretch_of, true_metric
 from ..messages.language import tr
+from ..messages.phrases import phrase
 from ..reports.sheet.fit import gap_decimals
 from ..reports.sheet.jobs import add_corners, add_graduation, job_page
 from ..workflows.crs import degrees_per_unit, differ, frame_of, is_geographic
+from ..workflows.sheet.projections import stretch_of, true_metric
 from .run import Run
 from .sheet_input import SheetInput, read_sheet_input
 
@@ -36,13 +38,12 @@ def compute(run: Run) -> dict[str, object]:
     given = read_sheet_input(run)
     scan = given.scan
     if run.given("IMAGE") and scan is None:
-        raise InputError(tr("This needs the scan of the sheet."))
+        raise refusal("scan-needed")
     points = given.survey.ground[given.survey.positioned] if given.survey else given.systems.transformation.survey
     system = _grid_system(run, given)
     grid = Grid(system, _spacing(run, system), _area(run, given), _bounds(run, system), points, run)
     if run.given("IMAGE") and scan is not None and not scan.dpi:
-        run.note(tr("The scan states no resolution. Give it to get a print that is true to scale."))
-    run.write_text("REPORT", lambda: _report(run, given, grid))
+        run.report(note("print-needs-resolution"))
     if scan is not None:
         run.write_raster(
             "IMAGE",
@@ -50,6 +51,8 @@ def compute(run: Run) -> dict[str, object]:
             scan.wkt,
             lambda path, scratch: draw_grid_image(scan, grid, path, scratch, run),
         )
+    verdict = given.conclude(run)
+    run.write_text("REPORT", lambda: _report(run, verdict, given, grid))
     run.write_layers(
         0.4,
         SQUARES=lambda: layers.named_squares(grid),
@@ -72,12 +75,7 @@ def _grid_system(run: Run, given: SheetInput) -> GridSystem:
     view = View(systems, frame.wkt, context)
     if is_geographic(frame.wkt):
         if degrees_per_unit(frame.wkt) != 1:
-            run.note(
-                tr(
-                    "{crs} does not count in degrees, but the graticule does, from the same prime meridian.",
-                    crs=frame.name,
-                )
-            )
+            run.report(note("graticule-in-degrees", crs=frame.name))
         return GridSystem(view, frame, np.full(2, 1 / degrees_per_unit(frame.wkt)), True)
     return GridSystem(view, frame, _unit_ratio(run, frame, _metric(view, frame)), False)
 
@@ -98,25 +96,9 @@ def _unit_ratio(run: Run, frame: Frame, metric: Floats | None) -> Floats:
     if metric is None or (ratio[0] == 1 and not _is_stretched(metric)):
         return ratio
     scales = frame.in_field_order(1 / np.hypot(*metric[0]))
-    text = tr("{crs} has the scale {scale:.4g} here.", crs=frame.name, scale=scales.mean())
-    if chosen == GridUnit.SURVEY:
-        run.warn(
-            text
-            + " "
-            + tr(
-                "The grid counts in its units, which are no true lengths. For those, choose a grid unit or another CRS."
-            )
-        )
-        return ratio
-    run.warn(
-        text
-        + " "
-        + tr(
-            "The squares have their true size in the middle of the sheet, so their values "
-            "are not coordinates of that CRS."
-        )
-    )
-    return ratio * scales
+    in_its_units, finding = chosen == GridUnit.SURVEY, warning("grid-scale", crs=frame.name, scale=scales.mean())
+    run.report(finding.followed_by(phrase("grid-not-true" if in_its_units else "grid-not-coordinates")))
+    return ratio if in_its_units else ratio * scales
 
 
 def _spacing(run: Run, system: GridSystem) -> float | None:
@@ -124,7 +106,7 @@ def _spacing(run: Run, system: GridSystem) -> float | None:
     if not typed or not system.in_degrees:
         return typed
     if (meant := meant_spacing(typed)) != typed:
-        run.note(tr("The spacing {typed:g}° was taken as {meant}.", typed=typed, meant=value_label(meant, "NS")[:-1]))
+        run.report(note("spacing-rounded", typed=typed, meant=value_label(meant, "NS")[:-1]))
     return meant
 
 
@@ -133,10 +115,10 @@ def _area(run: Run, given: SheetInput) -> QgsGeometry | None:
         return frame_on_sheet(run.source("FRAME"), given.systems, given.scan, run.converter, run)
     if run.switch("NEAT_LINE"):
         if given.scan is None:
-            raise InputError(tr("This needs the scan of the sheet."))
+            raise refusal("scan-needed")
         if (frame := neat_line_on_sheet(given.scan, run)) is not None:
             return frame
-        run.warn(tr("No neat line was found, so the grid covers the whole scan. You can draw a frame and give that."))
+        run.report(warning("grid-without-neat-line"))
     return given.scan.outline() if given.scan else None
 
 
@@ -155,27 +137,20 @@ def _bounds(run: Run, system: GridSystem) -> Floats | None:
             return bounds
     except ValueError:
         pass
-    raise InputError(
-        tr("The bounds '{text}' must be four numbers xmin,xmax,ymin,ymax, each minimum below its maximum.", text=text)
-    )
+    raise refusal("bounds-unreadable", text=text)
 
 
-def _report(run: Run, given: SheetInput, grid: Grid) -> str:
+def _report(run: Run, verdict: Verdict, given: SheetInput, grid: Grid) -> str:
     system, spacing, on_sheet = grid.system, grid.spacing, given.systems.sheet.to_fields
-    unit = (
-        "°"
-        if system.in_degrees
-        else GridUnit(run.choice("UNIT")).label
-        if run.choice("UNIT")
-        else system.frame.unit_word
-    )
+    chosen = GridUnit(run.choice("UNIT"))
+    unit = "°" if system.in_degrees else chosen.label if chosen else system.frame.unit_word
     facts = [
         (tr("Input"), given.sources),
         (tr("Grid"), system.frame.describe()),
         (tr("Spacing"), f"{spacing:.10g} {unit}"),
         (tr("Lines and crosses"), f"{len(grid.lines)}, {len(grid.crosses[0])}"),
     ]
-    page = job_page(tr("Grid"), facts, given.fit, given.systems, run)
+    page = job_page(tr("Grid"), verdict, facts, given.fit, given.systems, run)
     if grid.pole is not None:
         return page.html()
     first, last = np.floor(grid.low / spacing + 1e-6), np.ceil(grid.high / spacing - 1e-6)

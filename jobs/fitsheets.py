@@ -8,37 +8,36 @@ from pathlib import Path
 import numpy as np
 
 from ..formats.sheet.block_folder import file_names, sheet_in, write_sheet
-from ..geodesy.choices import Gaps, Model
 from ..geodesy.errors import InputError
+from ..geodesy.findings import note, warning
 from ..geodesy.monitor import Stage
-from ..geodesy.sheet import FitOptions
 from ..geodesy.sheet.block import BlockFit, fit_sheets
+from ..layers.findings import findings_layer
 from ..layers.sheet.block import block_gaps, block_points, block_sheets
-from ..messages.language import listing, tr
-from ..reports.sheet.block import Shrinkage, block_report, gap_enlargement, shrinkage_of
-from ..reports.sheet.fit import Paper
+from ..messages.language import tr
+from ..reports.sheet.block import Shrinkage, block_report, block_verdict, gap_enlargement, shrinkage_of
+from ..reports.sheet.fit import MOST_SHRINKAGE, Paper
 from .run import Run
 from .sheet_block import BlockInput, read_block
-
-_MOST_SHRINKAGE = 15  # per cent; more is a slip in the resolution or the scale
+from .sheet_sources import sheet_job
 
 
 def compute(run: Run) -> dict[str, object]:
-    given = read_block(run)
-    tolerance = run.positive("TOLERANCE", (given.survey_as_given or given.survey).unit)
-    options = FitOptions(Model(run.choice("MODEL")), Gaps(run.choice("GAPS")), run.choice("BLUNDERS") == 1, tolerance)
-    fit = fit_sheets(given.block, options, Stage(run, 0.1, 0.7))
+    given = read_block(run, job := sheet_job(run))
+    fit = fit_sheets(given.block, job.options(given.survey_as_given or given.survey), Stage(run, 0.1, 0.7))
     systems = given.systems(next(iter(fit.sheets.values())).transformation)
     factor, shrinkage = run.positive("ENLARGE") or gap_enlargement(fit), _shrinkage(run, fit, given)
     files = dict(zip(fit.sheets, file_names([fit.block.sheets[k] for k in fit.sheets]))) if run.given("FOLDER") else {}
     if files:
         _write_folder(run, fit, given, files)
-    run.write_text("REPORT", lambda: block_report(fit, systems, given.sources, shrinkage, factor, run))
+    run.conclude(verdict := block_verdict(run.findings, fit, systems))
+    run.write_text("REPORT", lambda: block_report(verdict, fit, systems, given.sources, shrinkage, factor, run))
     run.write_layers(
         0.8,
         POINTS=lambda: block_points(fit, systems),
         RESIDUALS=lambda: block_gaps(fit, systems, factor),
         SHEETS=lambda: block_sheets(fit, systems, shrinkage.along_axes if shrinkage.paper else {}, files),
+        FINDINGS=lambda: findings_layer(run.findings, systems.survey, fit.block.ids, fit.ground),
     )
     return {
         "DOF": fit.dof,
@@ -52,10 +51,10 @@ def _shrinkage(run: Run, fit: BlockFit, given: BlockInput) -> Shrinkage:
     dpi, scale = run.positive("DPI"), run.positive("NOMINAL_SCALE")
     if dpi and scale:
         found = shrinkage_of(fit, given.sheet, Paper(dpi, scale))
-        if found.along_axes and np.abs(list(found.along_axes.values())).max() < _MOST_SHRINKAGE:
+        if found.along_axes and np.abs(list(found.along_axes.values())).max() < MOST_SHRINKAGE:
             return found
     if dpi or scale:
-        run.warn(tr("The paper shrinkage needs sheet points in pixels, with the right resolution and nominal scale."))
+        run.report(warning("shrinkage-unknown"))
     return shrinkage_of(fit, given.sheet, None)
 
 
@@ -70,13 +69,7 @@ def _write_folder(run: Run, fit: BlockFit, given: BlockInput, files: dict[int, s
     for path in stale:
         shutil.copyfile(path, f"{run.staging.file(path).path}.old")
     if stale:
-        run.warn(
-            tr(
-                "These files in {folder} are not of this block, and were renamed to end in .old: {names}.",
-                folder=folder.name,
-                names=listing(path.name for path in stale),
-            )
-        )
+        run.report(note("stale-files-renamed", folder=folder.name, names=[path.name for path in stale]))
     # All files beside a staged one are put in place with it.
     together = run.staging.file(folder / min(names)).path.parent
     for number, name in files.items():

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..formats.sheet.saved_fit import Georeference, write_fit
 from ..formats.tables.positions import other_columns
+from ..geodesy.findings import warning
 from ..geodesy.sheet import Fit
-from ..layers.sheet.fit import fitted_points, gap_vectors
-from ..messages.language import tr
-from ..reports.sheet.fit import Paper, fit_report, gap_enlargement
+from ..layers.sheet.fit import findings_on_sheet, fitted_points, gap_vectors
+from ..reports.sheet.fit import MOST_SHRINKAGE, Paper, fit_report, gap_enlargement
 from .run import Run
 from .sheet_input import SheetInput, read_identical_points
 
@@ -21,13 +21,14 @@ def compute(run: Run) -> dict[str, object]:
     systems, survey, factor = given.systems, given.survey, run.positive("ENLARGE") or gap_enlargement(fit)
     ids, ground = (survey.ids, survey.ground) if survey else (list(fit.points.ids), fit.points.survey)
     columns = other_columns(survey.table, survey.table.find("id")) if survey else []
-    paper = _paper(run, fit, given)
+    paper, verdict = _paper(run, fit, given), given.conclude(run)
     run.write_text("TRANSFORMATION", lambda: write_fit(fit, systems))
-    run.write_text("REPORT", lambda: fit_report(fit, systems, given.sources, paper, factor, run))
+    run.write_text("REPORT", lambda: fit_report(verdict, fit, systems, given.sources, paper, factor, run))
     run.write_layers(
         0.5,
         RESIDUALS=lambda: gap_vectors(fit, systems, factor),
         FITTED=lambda: fitted_points(fit, systems, ids, ground, columns),
+        FINDINGS=lambda: findings_on_sheet(run.findings, fit, systems),
     )
     return _numbers(fit, systems)
 
@@ -36,12 +37,11 @@ def _paper(run: Run, fit: Fit, given: SheetInput) -> Paper | None:
     dpi, scale = run.positive("DPI"), run.positive("NOMINAL_SCALE")
     if scale and not dpi and given.scan and given.scan.dpi and given.scan.dpi[0] == given.scan.dpi[1]:
         dpi = given.scan.dpi[0]
-    # Sheet units other than pixels, or a slip in the two figures, would give a shrinkage that no paper has.
     pixels_per_metre = math.sqrt(abs(np.linalg.det(fit.matrix_from_ground))) / given.systems.sheet.unit
-    if dpi and scale and abs(Paper(dpi, scale).shrinkage(pixels_per_metre)) < 15:
+    if dpi and scale and abs(Paper(dpi, scale).shrinkage(pixels_per_metre)) < MOST_SHRINKAGE:
         return Paper(dpi, scale)
     if dpi or scale:
-        run.warn(tr("The paper shrinkage needs sheet points in pixels, with the right resolution and nominal scale."))
+        run.report(warning("shrinkage-unknown"))
     return None
 
 

@@ -12,6 +12,7 @@ from ..formats import wkb
 from ..formats.sheet.block_folder import file_names
 from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.errors import InputError
+from ..geodesy.findings import Verdict, note, verdict_of, warning
 from ..geodesy.monitor import Silent, Stage
 from ..geodesy.sheet import IdenticalPoints, fit_survey
 from ..layers.sheet import grid_layers
@@ -21,7 +22,8 @@ from ..layers.sheet.mosaic import Mosaic, join_as_tiff, join_as_vrt
 from ..layers.sheet.raster_files import is_tiff
 from ..layers.sheet.seams import BlockSheet, covered_ground, hidden_shares, sheet_index, with_slivers
 from ..layers.sheet.shapes import geometry_of
-from ..messages.language import listing, tr
+from ..messages.language import tr
+from ..messages.phrases import phrase
 from ..reports.sheet.mosaic import SheetInMosaic, mosaic_report
 from .block_scans import read_block_sheets
 from .run import Run
@@ -38,7 +40,7 @@ def compute(run: Run) -> dict[str, object]:
     _spare_scans(sheets, [destination])
     hidden, mosaic = hidden_shares(sheets), Mosaic.of(sheets, run.positive("PIXEL_SIZE"))
     if covered := [sheet.name for sheet, share in zip(sheets, hidden) if sheet.clipped and share > _MUCH_HIDDEN]:
-        run.warn(tr("Other sheets cover more than a tenth of these: {sheets}.", sheets=listing(covered)))
+        run.report(warning("sheets-covered", sheets=covered))
     grid = _grid(run, sheets) if run.given("GRID") or run.given("CROSSES") else None
     run.write_raster(
         "OUTPUT",
@@ -46,7 +48,9 @@ def compute(run: Run) -> dict[str, object]:
         sheets[0].view.wkt,
         lambda path, scratch: _write(run, mosaic, destination, path, scratch),
     )
-    run.write_text("REPORT", lambda: _report(run, mosaic, hidden))
+    count, clipped = len(sheets), sum(sheet.clipped for sheet in sheets)
+    run.conclude(verdict := verdict_of(run.findings, phrase("verdict-mosaic", count=count, clipped=clipped)))
+    run.write_text("REPORT", lambda: _report(run, verdict, mosaic, hidden))
     run.write_layers(0.95, INDEX=lambda: sheet_index(sheets))
     if grid is not None:
         run.write_layers(
@@ -63,12 +67,12 @@ def _write(run: Run, mosaic: Mosaic, destination: Path, path: Path, scratch: Pat
         join_as_tiff(parts, path, joining)
         return
     names = file_names([sheet.name for sheet in mosaic.sheets])
-    refined = [destination.with_name(f"{destination.stem}_{name}").with_suffix(".tif") for name in names]
-    _spare_scans(mosaic.sheets, refined)
-    parts = [run.staging.file(final).path for final in refined]
+    finals = [destination.with_name(f"{destination.stem}_{name}").with_suffix(".tif") for name in names]
+    _spare_scans(mosaic.sheets, finals)
+    parts = [run.staging.file(final).path for final in finals]
     mosaic.write_sheets(parts, scratch, warping)
-    join_as_vrt(parts, [final.name for final in refined], path, joining)
-    run.note(tr("Keep the VRT together with its sheets: {names}.", names=listing((final.name for final in refined), 3)))
+    join_as_vrt(parts, [final.name for final in finals], path, joining)
+    run.report(note("vrt-needs-sheets", names=[final.name for final in finals]))
 
 
 def _spare_scans(sheets: Sequence[BlockSheet], outputs: list[Path]) -> None:
@@ -89,7 +93,7 @@ def _grid(run: Run, sheets: list[BlockSheet]) -> Grid:
     return Grid(system, run.positive("SPACING"), area, None, corners, run)
 
 
-def _report(run: Run, mosaic: Mosaic, hidden: list[float]) -> str:
+def _report(run: Run, verdict: Verdict, mosaic: Mosaic, hidden: list[float]) -> str:
     view: View = mosaic.sheets[0].view
     rows = [
         SheetInMosaic(
@@ -101,4 +105,4 @@ def _report(run: Run, mosaic: Mosaic, hidden: list[float]) -> str:
         )
         for sheet, share in zip(mosaic.sheets, hidden)
     ]
-    return mosaic_report(rows, view.systems.home, mosaic.size, run)
+    return mosaic_report(verdict, rows, view.systems.home, mosaic.size, run)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ..geodesy.errors import InputError
+from ..geodesy.errors import InputError, refusal
+from ..geodesy.findings import note
 from ..layers.sheet.extent import View
 from ..layers.sheet.frames import frame_on_sheet
 from ..layers.sheet.georeferencing import Target, georeference, is_resampled
@@ -18,18 +19,19 @@ def compute(run: Run) -> dict[str, object]:
     given = read_sheet_input(run)
     scan, systems, title = given.scan, given.systems, tr("Georeferenced sheet")
     if scan is None:
-        raise InputError(tr("This needs the scan of the sheet."))
+        raise refusal("scan-needed")
     target = _target(run, given)
     wkt = target.wkt or systems.survey.wkt
     run.write_raster(
         "OUTPUT", title, wkt, lambda path, scratch: georeference(scan, systems, path, scratch, run, target)
     )
+    verdict = given.conclude(run)
 
     def report() -> str:
         method = tr("warped") if is_resampled(scan, systems, target) else tr("unchanged; only the geotransform is set")
         facts = [(tr("Input"), given.sources), (tr("Pixels"), f"{scan.width} × {scan.height}, {method}")]
         facts.append((tr("CRS of the result"), frame_of(wkt).name or tr("no CRS")))
-        page, corners = job_page(title, facts, given.fit, systems, run), scan.border()[:4]
+        page, corners = job_page(title, verdict, facts, given.fit, systems, run), scan.border()[:4]
         on_map = View(systems, systems.home.wkt, scan.context).from_sheet(scan.to_sheet(corners))
         found = systems.home.to_fields(systems.home.from_map(on_map))
         add_corners(
@@ -55,6 +57,6 @@ def _target(run: Run, given: SheetInput) -> Target:
         if is_geographic(systems.home.wkt):
             wkt = systems.home.wkt
         else:
-            run.note(tr("The result is in the map's own projection. For the survey's, set the CRS of the result."))
+            run.report(note("result-in-projection"))
     frame = frame_on_sheet(run.source("FRAME"), systems, given.scan, context, run) if run.given("FRAME") else None
     return Target(run.switch("NORTH_UP"), wkt, frame)

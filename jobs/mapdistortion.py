@@ -14,6 +14,7 @@ from ..formats.sheet.resolution import INCH
 from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.arrays import Bools
 from ..geodesy.choices import Gaps, Model
+from ..geodesy.findings import Severity, error, note, warning
 from ..geodesy.monitor import Silent, Stage
 from ..geodesy.sheet import Fit, IdenticalPoints
 from ..geodesy.sheet.distortion import (
@@ -25,31 +26,30 @@ from ..geodesy.sheet.distortion import (
     Observed,
     Trial,
 )
-from ..geodesy.sheet.fit import FitOptions, false_points
+from ..geodesy.sheet.fit import FitOptions, false_points, located
 from ..layers.sheet.cells import Cells, area_on_ground, ground_scale
 from ..layers.sheet.distortion import Display, distortion_cells, distortion_isolines
 from ..layers.sheet.frames import frame_on_sheet
-from ..messages.language import listing, tr
-from ..reports.sheet.distortion import DistortionMap, Isoline, distortion_report
+from ..messages.language import tr
+from ..messages.phrases import phrase
+from ..reports.sheet.distortion import DistortionMap, Isoline, distortion_report, distortion_verdict
 from ..reports.sheet.themes import Theme, angle_theme, error_theme, scale_theme
 from .run import Run
 from .sheet_input import SheetInput, read_sheet_input
 
 _MARGIN = 0.05  # of the points' extent, that is mapped around them where there is no scan
 _LARGEST_PAPER, _LARGEST_SCALE = 3.0, 0.01  # metres, and 1:100
-_SQUARE_PIXELS = 1.01
-_SCREEN_DPI = (72, 96)  # what programs write when they know none
 _FIELDS = ("error95", "scale", "rotation", "shear")  # in the order of SHOW
 
 
 def compute(run: Run) -> dict[str, object]:
     given = read_sheet_input(run)
     systems = given.systems
-    distortion, ids, has_false_points = _distortion(run, given)
+    distortion, ids = _distortion(run, given)
     area = area_on_ground(distortion, _area(run, given, distortion))
     fine = Cells(distortion, systems, area, run.number("RADIUS") * systems.survey.unit)
     if fine.radius:
-        run.note(tr("Scale, rotation and shear are means within a radius of {radius:g}.", radius=run.number("RADIUS")))
+        run.report(note("distortion-averaged", radius=run.number("RADIUS")))
     size = run.positive("CELL_SIZE", systems.survey.unit)
     cells = replace(fine, chosen_size=size) if size else fine
     trial = _trial(run, given, distortion)
@@ -74,9 +74,9 @@ def compute(run: Run) -> dict[str, object]:
         themes=themes,
         isolines=isolines,
         trial=trial,
-        has_false_points=has_false_points,
     )
-    run.write_text("REPORT", lambda: distortion_report(found, systems, given.sources, run))
+    run.conclude(verdict := distortion_verdict(run.findings, found, systems.home.unit_word))
+    run.write_text("REPORT", lambda: distortion_report(verdict, found, systems, given.sources, run))
     shown = sorted(themes, key=lambda theme: theme.field != _FIELDS[run.choice("SHOW")])
     display = (
         Display(systems.survey, lambda ground: ground, shown)
@@ -94,8 +94,8 @@ def compute(run: Run) -> dict[str, object]:
     }
 
 
-def _distortion(run: Run, given: SheetInput) -> tuple[Distortion, list[str], bool]:
-    """With the ids of its points, and whether false ones are among them."""
+def _distortion(run: Run, given: SheetInput) -> tuple[Distortion, list[str]]:
+    """With the ids of its points."""
     fit, transformation = given.fit, given.systems.transformation
     if fit is None:
         return _of_saved(run, given.systems)
@@ -103,29 +103,24 @@ def _distortion(run: Run, given: SheetInput) -> tuple[Distortion, list[str], boo
     rows = np.flatnonzero(fit.used | sound)
     observed = Observed(fit.points.survey[rows], fit.points.sheet[rows], (fit.weight * fit.used)[rows])
     ids = [fit.points.ids[k] for k in rows.tolist()]
-    return Distortion(transformation, observed), ids, bool((fit.flagged & fit.used & ~sound).any())
+    return Distortion(transformation, observed), ids
 
 
-def _of_saved(run: Run, systems: Georeference) -> tuple[Distortion, list[str], bool]:
+def _of_saved(run: Run, systems: Georeference) -> tuple[Distortion, list[str]]:
     transformation, is_of_block = systems.transformation, sheet_in(run.path("TRANSFORMATION")) is not None
     if in_block := precision_in(run.path("TRANSFORMATION")):
-        run.note(tr("This sheet is part of a block. Its error includes that of its place in the block."))
+        run.report(note("error-includes-block"))
     elif is_of_block:
-        run.warn(
-            tr(
-                "This sheet is part of a block, whose adjustment placed its ties. The error is that within the block: "
-                "the block's own, which its points state, comes on top."
-            )
-        )
+        run.report(warning("error-within-block"))
     rows = [k for k, name in enumerate(systems.ids) if not (is_of_block and name.startswith(STITCH))]
     ids, survey, sheet = [systems.ids[k] for k in rows], transformation.survey[rows], transformation.sheet[rows]
     distortion = Distortion(transformation, Observed(survey, sheet, np.ones(len(rows))), in_block)
     linear = transformation.linear
     options = FitOptions(Model.SIMILARITY if linear.model.declared.keeps_size else linear.model, Gaps.MULTIQUADRIC)
     false = false_points(IdenticalPoints(tuple(ids), survey, sheet), options, linear.mirrored, Silent(run))
-    if names := listing(ids[k] for k in np.flatnonzero(false)):
-        run.warn(tr("These points disagree with their neighbours, and may be false: {points}.", points=names))
-    return distortion, ids, bool(names)
+    if false.any():
+        run.report(located(error("points-against-neighbours"), np.flatnonzero(false), ids, survey))
+    return distortion, ids
 
 
 def _explained_by_distortion(run: Run, fit: Fit) -> Bools:
@@ -135,13 +130,9 @@ def _explained_by_distortion(run: Run, fit: Fit) -> Bools:
     options = replace(fit.options, gaps=Gaps.MULTIQUADRIC, tolerance=None)
     sound = fit.flagged & ~false_points(fit.points, options, fit.linear.mirrored, Silent(run))
     if sound.any():
-        run.warn(
-            tr(
-                "These flagged points agree with their neighbours, so the map counts their gaps as distortion: "
-                "{points}. Spreading the gaps would lessen the error there.",
-                points=listing(fit.points.ids[k] for k in np.flatnonzero(sound)),
-            )
-        )
+        run.report(located(warning("flags-are-distortion"), np.flatnonzero(sound), fit.points.ids, fit.points.survey))
+    if np.array_equal(sound, fit.flagged):
+        run.findings = [replace(f, severity=Severity.WARNING) if f.code == "false-points" else f for f in run.findings]
     return sound
 
 
@@ -160,32 +151,19 @@ def _trial(run: Run, given: SheetInput, distortion: Distortion) -> Trial | None:
     """In the survey's unit. None where no error can be given."""
     count = len(distortion.points.survey)
     if not given.systems.is_fitted:
-        run.warn(tr("Without identical points, the map shows the scan's georeference, and no error."))
+        run.report(warning("distortion-of-georeference"))
         return None
     if not distortion.has_errors:
-        run.warn(
-            tr("The error needs at least {needed} identical points, and was left empty.", needed=FEWEST_FOR_ERRORS)
-        )
+        run.report(warning("too-few-for-errors", needed=FEWEST_FOR_ERRORS))
         return None
     if not distortion.is_calibrated:
-        run.warn(
-            tr(
-                "{count} identical points show only broad distortion, and are too few to calibrate a 95% bound, "
-                "which takes {needed}. The bounds are rough, and assume normal errors.",
-                count=count,
-                needed=FEWEST_CALIBRATING,
-            )
-        )
+        run.report(warning("bounds-uncalibrated", count=count, needed=FEWEST_CALIBRATING))
     if count > MOST_IN_SURFACE:
-        run.note(tr("The map rests on {some} of the {count} points, drawn by lot.", some=MOST_IN_SURFACE, count=count))
+        run.report(note("distortion-from-sample", some=MOST_IN_SURFACE, count=count))
     trial, lengths = distortion.trial(Stage(run, 0.1, 0.5)), ground_scale(given.systems, distortion.points.survey)
     if judged := len(trial.judged):
-        text = tr(
-            "{within} of {count} points that were held back in turn lay within their 95% bound.",
-            within=judged - len(trial.beyond),
-            count=judged,
-        )
-        (run.note if trial.is_passed else run.warn)(text)
+        make = note if trial.is_passed else warning
+        run.report(make("bounds-validated", within=judged - len(trial.beyond), count=judged))
     return Trial(trial.miss * lengths, Errors(*(column * lengths for column in trial.errors)))
 
 
@@ -194,17 +172,15 @@ def _scale_at_full_size(run: Run, given: SheetInput, mean_scale: float) -> float
     scan, sheet, unit = given.scan, given.systems.sheet, given.systems.home.unit
     if sheet.wkt and not isinstance(sheet, PixelFrame):
         return None
-    dpi = run.positive("DPI")
-    if not dpi and scan and scan.dpi and round(scan.dpi[0]) not in _SCREEN_DPI:
-        dpi = scan.dpi[0] if max(scan.dpi) < _SQUARE_PIXELS * min(scan.dpi) else None
+    dpi = run.positive("DPI") or (scan and scan.trusted_dpi)
     is_paper = np.ptp(given.systems.transformation.sheet, axis=0).max() < _LARGEST_PAPER
     if not scan and is_paper and mean_scale * sheet.unit / unit < _LARGEST_SCALE:
-        full_size, basis = unit / sheet.unit, tr("The positions on the sheet were taken as lengths on the paper.")
+        full_size, basis = unit / sheet.unit, note("positions-on-paper")
     elif dpi and (not scan or not scan.georeferenced or isinstance(sheet, PixelFrame)):
-        full_size, basis = unit * dpi / INCH, tr("The positions on the sheet are pixels at {dpi:g} dpi.", dpi=dpi)
+        full_size, basis = unit * dpi / INCH, note("positions-in-pixels", dpi=dpi)
     else:
         return None
-    run.note(basis + " " + tr("Its mean scale is then 1:{scale:.0f}.", scale=full_size / mean_scale))
+    run.report(basis.followed_by(phrase("mean-scale", scale=full_size / mean_scale)))
     return full_size
 
 

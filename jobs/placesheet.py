@@ -21,12 +21,12 @@ from ..geodesy.sheet.placement import Hints
 from ..layers.scan.features import Overview, find_marks, read_overview
 from ..layers.scan.outputs import mark_ids, pairs_in_survey, pairs_on_sheet
 from ..layers.sheet.georeferencing import georeference
-from ..layers.sheet.planes import true_metric
 from ..layers.sheet.scan import Scan
 from ..messages.language import tr
-from ..reports.scan.placement import Found, Paper, placement_report
+from ..reports.scan.placement import Found, Paper, placement_report, placement_verdict
+from ..workflows.sheet.projections import true_metric
 from .run import Run
-from .scan_input import SurveyToPlace, read_frame, read_hints, read_scale, read_survey, sheet_frame
+from .scan_input import SurveyToPlace, read_frame, read_hints, read_scale, read_survey
 
 
 def compute(run: Run) -> dict[str, object]:
@@ -34,7 +34,7 @@ def compute(run: Run) -> dict[str, object]:
     if options.model.declared.keeps_size:
         raise InputError(tr("A scan in pixels needs a model with a scale. Choose the similarity."))
     scan, survey = run.scan("SHEET"), read_survey(run)
-    scan = replace(scan, sheet=sheet_frame(scan))
+    scan = replace(scan, sheet=scan.shown_frame())
     scale, frame, hints = read_scale(run, scan, survey), read_frame(run, scan), read_hints(run, scan, survey)
     overview = read_overview(scan, Stage(run, 0, 0.08))
     if len(survey.edges):
@@ -44,16 +44,16 @@ def compute(run: Run) -> dict[str, object]:
     found, fit = _fitted(run, found, survey, options)
     systems = Georeference(fit.transformation, survey.frame, scan.sheet)
     run.write_text("TRANSFORMATION", lambda: write_fit(fit, systems))
-    paper = Paper(
-        overview.darkness, overview.factor, run.positive("DPI") or (scan.dpi and scan.dpi[0]), len(hints.sheet)
-    )
-    run.write_text("REPORT", lambda: placement_report(found, paper, fit, systems, f"{scan.name}, {survey.name}", run))
     run.write_raster(
         "OUTPUT",
         tr("Georeferenced sheet"),
         survey.frame.wkt,
         lambda path, scratch: georeference(scan, systems, path, scratch, Stage(run, 0.87, 0.96)),
     )
+    run.conclude(verdict := placement_verdict(run.findings, found, fit, systems))
+    dpi, sources = run.positive("DPI") or (scan.dpi and scan.dpi[0]), f"{scan.name}, {survey.name}"
+    paper = Paper(overview.darkness, overview.factor, dpi, len(hints.sheet))
+    run.write_text("REPORT", lambda: placement_report(verdict, found, paper, fit, systems, sources, run))
     run.write_layers(
         0.96, PAIRS=lambda: pairs_on_sheet(fit, systems, found.sheet_ids), CONTROL=lambda: pairs_in_survey(fit, systems)
     )

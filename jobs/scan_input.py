@@ -2,32 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from qgis.core import QgsWkbTypes
+from qgis.core import QgsProcessingFeatureSource, QgsWkbTypes
 
-from ..formats.frame import Frame
+from ..formats.frame import Axes, Frame
 from ..formats.sheet.identical_points import account_for_points
 from ..formats.sheet.resolution import INCH
 from ..formats.tables.accounting import Concern, Use, account_for
 from ..formats.tables.table import Table
 from ..geodesy.arrays import Complexes, Floats, places_of
-from ..geodesy.errors import InputError
+from ..geodesy.errors import InputError, refusal
+from ..geodesy.findings import note, warning
 from ..geodesy.sheet.outline import Outline
 from ..geodesy.sheet.placement import NO_HINTS, Hints
 from ..layers.crs import wkt_of
 from ..layers.scan.shapes import edges_of, on_scan
-from ..layers.sheet.planes import true_metric
 from ..layers.sheet.scan import Scan
 from ..messages.language import tr
 from ..workflows.crs import is_geographic, reproject
-from ..workflows.locating import within_degrees
+from ..workflows.locating import Locator, within_degrees
+from ..workflows.sheet.projections import true_metric
+from ..workflows.sheet.sources import distinct_points, place_numbered, with_positions
 from .run import Run
-from .sheet_sources import distinct_points, read_points, survey_axes
 
-_SCREEN_DPI = (72, 96)  # what programs write when they know none
-_SQUARE = 1.01
 _LEAST_BASE = 0.03  # of the scan, between two hint points
 
 
@@ -43,49 +43,43 @@ class SurveyToPlace:
     ids: list[str]
 
 
-def sheet_frame(scan: Scan) -> Frame:
-    return scan.pixel_frame() if scan.georeferenced else Frame()
-
-
 def read_survey(run: Run) -> SurveyToPlace:
     source = None if run.is_plain_table("SURVEY") else run.source("SURVEY")
-    own = wkt_of(source.sourceCrs()) if source else ""
-    if source and QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.PointGeometry:
-        name, edges = source.sourceName(), edges_of(source, run)
+    locator = run.locator(run.wkt("CRS"), Axes(run.choice("AXES")))
+    return survey_to_place(source, lambda: run.table("SURVEY", [], positions=True), locator)
+
+
+def survey_to_place(
+    source: QgsProcessingFeatureSource | None, read_table: Callable[[], Table], locator: Locator
+) -> SurveyToPlace:
+    """The lines of the source, or else the points of its table."""
+    own, kinds, monitor = wkt_of(source.sourceCrs()) if source else "", QgsWkbTypes.GeometryType, locator.monitor
+    if source and (kind := QgsWkbTypes.geometryType(source.wkbType())) != kinds.PointGeometry:
+        name, edges = source.sourceName(), edges_of(source, monitor)
         if len(edges):
-            locator = run.locator(run.wkt("CRS"), survey_axes(run))
             ground, frame = locator.place_vertices(name, edges.reshape(-1, 2), own)
             none = np.zeros(0, dtype=complex)
-            return SurveyToPlace(name, frame, own or run.wkt("CRS"), places_of(ground).reshape(-1, 2), none, [])
-        if QgsWkbTypes.geometryType(source.wkbType()) in (
-            QgsWkbTypes.GeometryType.LineGeometry,
-            QgsWkbTypes.GeometryType.PolygonGeometry,
-        ):
+            return SurveyToPlace(name, frame, own or locator.wkt, places_of(ground).reshape(-1, 2), none, [])
+        if kind in (kinds.LineGeometry, kinds.PolygonGeometry):
             raise InputError(tr("{table} has no rows.", table=name))
-    table = read_points(run, "SURVEY", run.wkt("CRS"), survey_axes(run), ids_needed=False)
+    table = place_numbered(locator, with_positions(read_table()))
     if not is_geographic(table.frame.wkt):
-        run.locator("", survey_axes(run)).refuse_degrees(table)
-    account_for_points(table, ["enabled"], False, run)
-    rows, no_edges = distinct_points(run, table), np.zeros((0, 2), dtype=complex)
+        locator.refuse_degrees(table)
+    account_for_points(table, ["enabled"], False, monitor)
+    rows, no_edges = distinct_points(table, monitor), np.zeros((0, 2), dtype=complex)
     points, ids = places_of(table.ground[rows]), [table.ids[row] for row in rows.tolist()]
-    return SurveyToPlace(table.table.name, table.frame, own or run.wkt("CRS"), no_edges, points, ids)
+    return SurveyToPlace(table.table.name, table.frame, own or locator.wkt, no_edges, points, ids)
 
 
 def read_scale(run: Run, scan: Scan, survey: SurveyToPlace) -> float | None:
     """Pixels for each metre of the survey's plane, if the resolution and the nominal scale are known."""
     dpi, nominal = run.positive("DPI"), run.positive("NOMINAL_SCALE")
-    if scan.dpi and max(scan.dpi) > _SQUARE * min(scan.dpi):
-        text = tr(
-            "The scan states {across:g} × {down:g} dpi. Resample it to square pixels.",
-            across=scan.dpi[0],
-            down=scan.dpi[1],
-        )
-        run.doubt(text)
-    elif nominal and not dpi and scan.dpi and round(scan.dpi[0]) not in _SCREEN_DPI:
-        dpi = scan.dpi[0]
-        run.note(tr("The scan states a resolution of {dpi:g} dpi.", dpi=dpi))
+    if scan.dpi and scan.has_oblong_pixels:
+        run.doubt(warning("oblong-pixels", across=scan.dpi[0], down=scan.dpi[1]))
+    elif nominal and not dpi and (dpi := scan.trusted_dpi):
+        run.report(note("stated-resolution", dpi=dpi))
     if nominal and not dpi:
-        run.warn(tr("The scan states no resolution that can be trusted, so the nominal scale was not used."))
+        run.report(warning("nominal-scale-unused"))
     if not (dpi and nominal):
         return None
     places = np.concatenate([survey.points, survey.edges.ravel()])
@@ -99,10 +93,10 @@ def read_frame(run: Run, scan: Scan) -> Outline | None:
         return None
     source = run.source("FRAME")
     if not len(edges := edges_of(source, run)):
-        run.warn(tr("The frame is empty, so the whole scan is searched."))
+        run.report(warning("frame-empty"))
         return None
     if (pixels := on_scan(scan, edges.reshape(-1, 2), wkt_of(source.sourceCrs()), as_outline=True)) is None:
-        raise InputError(tr("The frame has no polygon that lies on the sheet."))
+        raise refusal("frame-off-sheet")
     return Outline(pixels.reshape(-1, 2, 2))
 
 
@@ -111,7 +105,7 @@ def read_hints(run: Run, scan: Scan, survey: SurveyToPlace) -> Hints:
         return NO_HINTS
     table = run.table("HINT_POINTS", [], positions=True)
     if not len(table):
-        run.warn(tr("{table} has no rows.", table=table.name))
+        run.report(warning("no-hint-points").at(table.name))
         return NO_HINTS
     stated = _numbers(table, "east", "north")
     xy, uses = _numbers(table, "x", "y"), [Use(table.find(key), tr("on the sheet")) for key in "xy"]
@@ -123,14 +117,7 @@ def read_hints(run: Run, scan: Scan, survey: SurveyToPlace) -> Hints:
     for index in np.flatnonzero(np.isnan(xy).any(axis=1))[:1].tolist():
         raise table.fault(index, tr("the hint point needs its place on the sheet: a geometry, or 'x' and 'y'."))
     if (pixels := on_scan(scan, xy, table.wkt)) is None:
-        raise InputError(
-            tr(
-                "The hint points do not lie on the scan, which has {width} × {height} pixels. Draw them on the scan, "
-                "and put their place in the survey into the columns 'east' and 'north'.",
-                width=scan.width,
-                height=scan.height,
-            )
-        )
+        raise refusal("hints-off-scan", width=scan.width, height=scan.height)
     return _furthest_first(Hints(_in_survey(run, table, stated, survey), places_of(pixels)), scan)
 
 
@@ -164,6 +151,6 @@ def _furthest_first(hints: Hints, scan: Scan) -> Hints:
     second = int(np.abs(hints.sheet - hints.sheet[first]).argmax())
     base = abs(hints.sheet[first] - hints.sheet[second])
     if base < _LEAST_BASE * max(scan.width, scan.height) or hints.survey[first] == hints.survey[second]:
-        raise InputError(tr("The hint points lie too close together. Give only one, or two that are far apart."))
+        raise refusal("hints-too-close")
     order = list(dict.fromkeys([first, second, *range(len(hints.sheet))]))
     return Hints(hints.survey[order], hints.sheet[order])

@@ -1,4 +1,4 @@
-"""Reads the marks of a block, from a table or a folder, and settles the planes on both sides."""
+"""Reads the marks of a block, from a table or a folder, and chooses the planes on both sides."""
 
 from __future__ import annotations
 
@@ -9,30 +9,32 @@ from pathlib import Path
 
 import numpy as np
 
-from ..formats.decoding import ENCODINGS, read_bytes
+from ..formats.decoding import ENCODINGS
 from ..formats.frame import Frame
 from ..formats.sheet.block_folder import sheet_of_points_file
 from ..formats.sheet.block_points import block_of_files, block_of_table, mark_ids, warn_of_spellings, with_survey
 from ..formats.sheet.control import ControlPoints
-from ..formats.sheet.control_files import read_control_points
 from ..formats.sheet.identical_points import account_for_points
 from ..formats.sheet.saved_fit import Georeference
 from ..formats.tables.positions import PlacedTable
-from ..geodesy.arrays import Floats
-from ..geodesy.choices import Model, SheetUnit
-from ..geodesy.errors import InputError
+from ..geodesy.choices import Model
+from ..geodesy.errors import InputError, refusal
+from ..geodesy.findings import warning
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import IdenticalPoints, Transformation
 from ..geodesy.sheet.block import Block
 from ..geodesy.sheet.block.determinacy import determined_part
 from ..geodesy.sheet.block.weights import usual_scale
-from ..layers.sheet.planes import metric_at
-from ..messages.language import listing, tr
-from ..workflows.crs import is_geographic, reproject
+from ..layers.sheet.control import read_control_file
+from ..messages.language import tr
+from ..workflows.crs import is_geographic
 from ..workflows.locating import looks_like_degrees
+from ..workflows.sheet.job import SheetJob
+from ..workflows.sheet.planes import check_degrees, into_plane, moved, proved_unit, survey_metric
+from ..workflows.sheet.projections import metric_at
+from ..workflows.sheet.sources import Picked, pixel_frame_of, place_control, place_survey
 from .run import Run
-from .sheet_planes import check_degrees, into_plane, proved_unit, survey_metric
-from .sheet_sources import Picked, pixel_frame_of, place_control, place_survey, read_point_table, sheet_axes
+from .sheet_sources import read_point_table
 
 
 @dataclass(frozen=True)
@@ -48,39 +50,31 @@ class BlockInput:
         return Georeference(transformation, self.survey, self.in_pixels.get(sheet, self.sheet), self.survey_as_given)
 
 
-def read_block(run: Run) -> BlockInput:
+def read_block(run: Run, job: SheetJob) -> BlockInput:
     if run.given("SHEET_POINTS") == run.given("POINTS_FOLDER") or not any(map(run.given, ("SURVEY", "POINTS_FOLDER"))):
-        raise InputError(
-            tr("Give either the survey points with the points on the sheets, or a folder of .points files.")
-        )
+        raise refusal("block-not-one-way")
     survey = None
     if run.given("SURVEY"):
-        survey = place_survey(run, read_point_table(run, "SURVEY", ["id"]))
+        survey = place_survey(job, read_point_table(run, "SURVEY", ["id"]))
         account_for_points(survey, ("sigma", "enabled"), False, run)
-    given = _from_table(run, survey) if survey and run.given("SHEET_POINTS") else _from_folder(run, survey)
-    return _with_sheet_unit(run, _with_true_lengths(run, given))
+    given = _from_table(run, job, survey) if survey and run.given("SHEET_POINTS") else _from_folder(run, job, survey)
+    return _with_sheet_unit(job, _with_true_lengths(job, given))
 
 
-def _from_table(run: Run, survey: PlacedTable) -> BlockInput:
+def _from_table(run: Run, job: SheetJob, survey: PlacedTable) -> BlockInput:
     table = read_point_table(run, "SHEET_POINTS", ["id"])
     table.require("sheet")
-    marks = replace(run.locator("", sheet_axes(run)), on_sheet=True).place(table, mark_ids(table))
+    marks = job.locator("", job.sheet_axes, on_sheet=True).place(table, mark_ids(table))
     account_for_points(marks, ("sigma", "enabled", "sheet"), False, run)
     block = with_survey(block_of_table(marks, run), survey, run)
     warn_of_spellings(block, survey.ids, run)
     if not block.is_control.any():
-        raise InputError(
-            tr(
-                "{survey} and {sheet} have no id in common, so the block has no control point.",
-                survey=survey.table.name,
-                sheet=table.name,
-            )
-        )
+        raise refusal("block-without-control", survey=survey.table.name, sheet=table.name)
     sources = f"{survey.table.name}, {table.name}"
     picked = Picked(_best_controlled(block), survey.frame, marks.frame, sources, survey)
-    check_degrees(run, picked)
+    check_degrees(job, picked)
     control = block.survey[block.is_control]
-    picked, as_given = into_plane(run, replace(picked, points=IdenticalPoints((), control, control), table=None))
+    picked, as_given = into_plane(job, replace(picked, points=IdenticalPoints((), control, control), table=None))
     ground = block.survey.copy()
     ground[block.is_control] = picked.points.survey
     return BlockInput(replace(block, survey=ground), picked.survey, marks.frame, as_given, sources)
@@ -94,31 +88,29 @@ def _best_controlled(block: Block) -> IdenticalPoints:
     return IdenticalPoints(ids, block.survey[block.point[rows]], block.xy[rows], enabled=block.enabled[rows])
 
 
-def _from_folder(run: Run, survey: PlacedTable | None) -> BlockInput:
+def _from_folder(run: Run, job: SheetJob, survey: PlacedTable | None) -> BlockInput:
     folder = run.path("POINTS_FOLDER")
-    files = _read_files(run, folder)
-    in_pixels = {sheet: own for sheet, file in files.items() if (own := pixel_frame_of(run, file))}
+    files = _read_files(run, job, folder)
+    in_pixels = {sheet: own for sheet, file in files.items() if (own := pixel_frame_of(job, file))}
     for sheet, own in in_pixels.items():
         files[sheet] = (file := files[sheet]) and _in_pixels(file, own)
-    placed = {sheet: place_control(run, file, sheet)[:2] for sheet, file in files.items() if file and len(file.map_xy)}
+    placed = {sheet: place_control(job, file, sheet)[:2] for sheet, file in files.items() if file and len(file.map_xy)}
     sides = [*([(survey.ground[survey.positioned], survey.frame)] if survey else []), *placed.values()]
     if not sides:
-        raise InputError(tr("No file in {folder} has a control point. Give the survey points too.", folder=folder.name))
+        raise refusal("files-without-control", folder=folder.name)
     frames = [frame for _, frame in sides if frame.wkt] or [sides[0][1]]
     frame = next((frame for frame in frames if not is_geographic(frame.wkt)), frames[0])
     if frame.wkt and (bare := [sheet for sheet, (_, own) in placed.items() if not own.wkt]):
-        run.warn(
-            tr("These files state no CRS, and were taken to be in {crs}: {names}.", crs=frame.name, names=listing(bare))
-        )
-    common = [_in_frame(run, ground, own, frame) for ground, own in sides]
+        run.report(warning("files-without-crs", crs=frame.name, names=bare))
+    common = [moved(job, ground, own, frame) for ground, own in sides]
     sources = ", ".join([*([survey.table.name] if survey else []), folder.name])
-    sheet_frame = Frame().with_axes(sheet_axes(run))
+    sheet_frame = Frame().with_axes(job.sheet_axes)
     if placed and (file := files[most := max(placed, key=lambda sheet: len(placed[sheet][0]))]):
-        ground = _in_frame(run, *placed[most], frame)
+        ground = moved(job, *placed[most], frame)
         points = IdenticalPoints(file.ids, ground, file.source_xy, enabled=file.enabled)
-        check_degrees(run, Picked(points, frame, sheet_frame, most, file=file))
+        check_degrees(job, Picked(points, frame, sheet_frame, most, file=file))
     everything = np.vstack(common)
-    picked, as_given = into_plane(run, Picked(IdenticalPoints((), everything, everything), frame, sheet_frame, sources))
+    picked, as_given = into_plane(job, Picked(IdenticalPoints((), everything, everything), frame, sheet_frame, sources))
     in_plane = np.split(picked.points.survey, np.cumsum([len(ground) for ground in common])[:-1])
     for sheet, ground in zip(placed, in_plane[bool(survey) :]):
         files[sheet] = (file := files[sheet]) and replace(file, map_xy=ground)
@@ -137,7 +129,7 @@ def _in_pixels(file: ControlPoints, frame: Frame) -> ControlPoints:
     return replace(file, source_xy=frame.from_map(file.source_xy), ties=ties)
 
 
-def _read_files(run: Run, folder: Path) -> dict[str, ControlPoints | None]:
+def _read_files(run: Run, job: SheetJob, folder: Path) -> dict[str, ControlPoints | None]:
     paths = sorted(folder.iterdir()) if folder.is_dir() else []
     files: dict[str, ControlPoints | None] = {}
     for path in (path for path in paths if path.suffix.lower() == ".points" and not path.name.startswith(".")):
@@ -145,47 +137,37 @@ def _read_files(run: Run, folder: Path) -> dict[str, ControlPoints | None]:
         if (sheet := sheet_of_points_file(path)) in files:
             raise InputError(tr("{folder} has two files for the sheet {sheet}.", folder=folder.name, sheet=sheet))
         try:
-            file = read_control_points(read_bytes(path), path.name, run, encoding=ENCODINGS[run.choice("ENCODING")])
-            if looks_like_degrees(file.source_xy) and not pixel_frame_of(run, file):
+            file = read_control_file(path, run, encoding=ENCODINGS[run.choice("ENCODING")])
+            if looks_like_degrees(file.source_xy) and not pixel_frame_of(job, file):
                 raise InputError(tr("{name} gives its positions on the sheet in degrees.", name=path.name))
             files[sheet] = file
             run.cite(tr("File of control points"), path)
         except InputError as error:
-            run.doubt(f"{error} {tr('The sheet {sheet} is left out.', sheet=sheet)}")
+            run.doubt(warning("sheet-file-unreadable", cause=str(error), sheet=sheet).at(path.name))
             files[sheet] = None
     if not any(files.values()):
         raise InputError(tr("{folder} holds no .points file that can be read.", folder=str(folder)))
     return files
 
 
-def _in_frame(run: Run, ground: Floats, own: Frame, frame: Frame) -> Floats:
-    if not own.wkt and not frame.wkt:
-        return ground
-    return frame.from_map(reproject(own.to_map(ground), own.wkt or frame.wkt, frame.wkt, run.converter))
-
-
-def _with_true_lengths(run: Run, given: BlockInput) -> BlockInput:
+def _with_true_lengths(job: SheetJob, given: BlockInput) -> BlockInput:
     control = given.block.survey[given.block.is_control]
-    if not len(control) or survey_metric(run, given.survey, control) is None:
+    if not len(control) or survey_metric(job, given.survey, control) is None:
         return given
     return replace(given, block=replace(given.block, metric=partial(metric_at, given.survey)))
 
 
-def _with_sheet_unit(run: Run, given: BlockInput) -> BlockInput:
+def _with_sheet_unit(job: SheetJob, given: BlockInput) -> BlockInput:
     """The rigid model needs the unit of sheets without a CRS."""
-    block, sheet, chosen = given.block, given.sheet, SheetUnit(run.choice("SHEET_UNIT"))
+    block, sheet, chosen = given.block, given.sheet, job.sheet_unit
     if chosen and (sheet.wkt or given.in_pixels):
-        run.warn(tr("The sheet has a CRS or a georeference, so the unit of the sheet was not used."))
-    if (
-        sheet.wkt
-        or given.in_pixels
-        or not (chosen or (Model(run.choice("MODEL")).declared.keeps_size and sheet.unit == 1))
-    ):
+        job.monitor.report(warning("sheet-unit-unused"))
+    if sheet.wkt or given.in_pixels or not (chosen or (job.keeps_size and sheet.unit == 1)):
         return given
     unit = chosen.metres
     if not chosen:
-        adjustment = determined_part(block, Model.RIGID, Silent(run)).adjustment
-        unit = proved_unit(run, usual_scale(adjustment.sizes), given.survey.unit)
+        adjustment = determined_part(block, Model.RIGID, Silent(job.monitor)).adjustment
+        unit = proved_unit(job, usual_scale(adjustment.sizes), given.survey.unit)
     ratio = unit / sheet.unit
     sigma = None if block.sheet_sigma is None else block.sheet_sigma * ratio
     return replace(given, block=replace(block, xy=block.xy * ratio, sheet_sigma=sigma), sheet=replace(sheet, unit=unit))

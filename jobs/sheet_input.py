@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,35 +15,23 @@ from ..formats.sheet.pixel_frame import PixelFrame, vectors_on_map
 from ..formats.sheet.saved_fit import Georeference, read_fit
 from ..formats.tables.positions import PlacedTable
 from ..geodesy.arrays import Floats
-from ..geodesy.choices import Gaps, Model
-from ..geodesy.errors import InputError
+from ..geodesy.choices import Model
+from ..geodesy.errors import refusal
+from ..geodesy.findings import Verdict, note, warning
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
-from ..layers.sheet.control import frame_for_file
-from ..layers.sheet.planes import plate_carree
+from ..geodesy.sheet.fit import located
 from ..layers.sheet.scan import Scan
-from ..messages.language import listing, tr
 from ..workflows.crs import degrees_per_unit, is_geographic, reproject
+from ..workflows.sheet.control import frame_for_file
+from ..workflows.sheet.fit import fit_picked, fit_verdict
+from ..workflows.sheet.job import SheetJob
+from ..workflows.sheet.planes import moved_table
+from ..workflows.sheet.projections import plate_carree
+from ..workflows.sheet.sources import Picked
 from .run import Run
 from .sheet_on_scan import put_on_scan, saved_on_scan, tell_shift
-from .sheet_planes import (
-    check_degrees,
-    into_plane,
-    moved_table,
-    sheet_into_plane,
-    suggest_projection,
-    with_true_lengths,
-)
-from .sheet_sources import (
-    Picked,
-    from_control_points,
-    from_file,
-    from_tables,
-    other_survey_points,
-    pixel_frame_of,
-    sheet_axes,
-    survey_axes,
-)
+from .sheet_sources import other_survey_points, read_picked, sheet_job
 
 
 @dataclass(frozen=True)
@@ -54,25 +43,20 @@ class SheetInput:
     scan: Scan | None = None
     given_in: tuple[str, str] = ("", "")  # the CRS in which the points of the survey and the sheet came
 
+    def conclude(self, run: Run) -> Verdict:
+        run.conclude(verdict := fit_verdict(run.findings, self.fit, self.systems))
+        return verdict
+
 
 def read_sheet_input(run: Run, layer_wkt: str = "") -> SheetInput:
     """From a saved transformation, or else from identical points, which may lie on a layer in `layer_wkt`."""
     if not run.given("TRANSFORMATION"):
         return read_identical_points(run, layer_wkt)[1]
     if run.given("GCP_FILE") or run.given("SHEET_POINTS"):
-        raise _not_one_way()
-    given = _from_saved(run, _read_scan(run))
+        raise refusal("not-one-way")
+    given = _from_saved(run, sheet_job(run, fits=False), _read_scan(run))
     _write_points(run, given)
     return given
-
-
-def _not_one_way() -> InputError:
-    return InputError(
-        tr(
-            "Give the identical points in exactly one way: survey points with points on the sheet, a file of control "
-            "points, a scan that holds control points or a georeference, or, where offered, a saved transformation."
-        )
-    )
 
 
 def _read_scan(run: Run) -> Scan | None:
@@ -81,84 +65,60 @@ def _read_scan(run: Run) -> Scan | None:
     scan, dpi = run.scan("SHEET"), run.positive("DPI")
     if scan.control and not scan.georeferenced:
         if any(map(run.given, ("GCP_FILE", "SHEET_POINTS", "TRANSFORMATION"))):
-            run.warn(
-                tr(
-                    "The scan carries control points, by which QGIS warps it on the screen. They are "
-                    "ignored here: give the points on the sheet as (column, −row)."
-                )
-            )
+            run.report(warning("scan-control-ignored"))
         else:
-            run.note(tr("QGIS warps this scan on the screen. Layers on the sheet are in (column, −row) all the same."))
+            run.report(note("scan-warped-on-screen"))
     return replace(scan, dpi=(dpi, dpi)) if dpi else scan
 
 
 def read_identical_points(run: Run, layer_wkt: str = "") -> tuple[Fit, SheetInput]:
-    paired = run.given("SHEET_POINTS")
-    if paired and (run.given("GCP_FILE") or not run.given("SURVEY")):
-        raise _not_one_way()
+    if run.given("SHEET_POINTS") and (run.given("GCP_FILE") or not run.given("SURVEY")):
+        raise refusal("not-one-way")
     scan = _read_scan(run)
-    if paired or run.given("GCP_FILE"):
-        fit, given = _fitted(run, from_tables(run) if paired else from_file(run), scan, layer_wkt)
-    elif scan is not None and scan.control:
-        fit, given = _fitted(run, from_control_points(run, scan.control, scan.name), scan, layer_wkt)
+    if picked := read_picked(run, job := sheet_job(run), scan):
+        fit, given = _fitted(job, picked, scan, layer_wkt)
     elif scan is not None and scan.georeferenced:
-        fit, given = _from_georeference(run, scan)
+        fit, given = _from_georeference(run, job, scan)
     else:
-        raise _not_one_way()
+        raise refusal("not-one-way")
     _write_points(run, given)
     run.progress(0.1)
     return fit, given
 
 
-def _fitted(run: Run, picked: Picked, scan: Scan | None, layer_wkt: str) -> tuple[Fit, SheetInput]:
-    model, survey_wkt = Model(run.choice("MODEL")), picked.survey.wkt
-    check_degrees(run, picked)
-    picked, as_given = into_plane(run, picked)
-    if scan is None and (frame := pixel_frame_of(run, picked.file)):
-        points, sheet_wkt = replace(picked.points, sheet=frame.from_map(picked.points.sheet)), frame.wkt
-        picked = replace(picked, points=points, sheet=frame)
-    else:
-        picked, sheet_wkt = sheet_into_plane(run, picked, layer_wkt)
+def _fitted(job: SheetJob, picked: Picked, scan: Scan | None, layer_wkt: str) -> tuple[Fit, SheetInput]:
+    done = fit_picked(job, picked, layer_wkt, None if scan is None else partial(put_on_scan, job, scan))
     if scan is not None:
-        picked, scan = put_on_scan(run, picked, scan)
-    elif run.choice("SHEET_READING"):
-        run.warn(tr("Without the scan, the setting of what the positions on the scan are was not used."))
-    picked = with_true_lengths(run, picked, model)
-    tolerance = run.positive("TOLERANCE", (as_given or picked.survey).unit)
-    fit = fit_survey(
-        picked.points, FitOptions(model, Gaps(run.choice("GAPS")), run.choice("BLUNDERS") == 1, tolerance), run
-    )
-    suggest_projection(run, fit, picked.survey)
-    systems = Georeference(fit.transformation, picked.survey, picked.sheet, as_given)
-    if scan is not None:
-        scan = replace(scan, sheet=picked.sheet)
-        tell_shift(run, scan, systems)
-    return fit, SheetInput(systems, picked.sources, fit, picked.table, scan, (survey_wkt, sheet_wkt))
+        tell_shift(job, scan := replace(scan, sheet=done.systems.sheet), done.systems)
+    return done.fit, SheetInput(done.systems, picked.sources, done.fit, done.survey, scan, done.given_in)
 
 
-def _from_georeference(run: Run, scan: Scan) -> tuple[Fit, SheetInput]:
+def _sets_options(run: Run) -> bool:
+    return any(map(run.choice, ("MODEL", "GAPS", "BLUNDERS"))) or run.given("TOLERANCE") or run.given("PROJECTION")
+
+
+def _from_georeference(run: Run, job: SheetJob, scan: Scan) -> tuple[Fit, SheetInput]:
     """The sheet's system is the survey's. Its corners and middle stand for identical points."""
-    wkt = scan.wkt or run.wkt("CRS")
-    text = tr("No identical points were given, so the scan's own georeference is used. Nothing checks it.")
-    (run.warn if run.given("SURVEY") else run.note)(text)
-    if any(map(run.choice, ("MODEL", "GAPS", "BLUNDERS"))) or run.given("TOLERANCE") or run.given("PROJECTION"):
-        run.warn(tr("The scan's georeference is used as it is. The options of the fit were ignored."))
+    wkt = scan.wkt or job.crs
+    run.report((warning if run.given("SURVEY") else note)("own-georeference"))
+    if _sets_options(run):
+        run.report(warning("georeference-ignores-options"))
     xy = scan.to_map(np.vstack([scan.border()[:4], (scan.width / 2, scan.height / 2)]))
-    locator = replace(run.locator(wkt, survey_axes(run)), keeps_degrees=True)
+    locator = job.locator(wkt, job.axes, keeps_degrees=True)
     if is_geographic(wkt):
         # A world map may reach beyond the poles and the date line, so its points stay near the middle.
-        xy, axes = (xy + xy[-1]) / 2, Axes.AS_QGIS if survey_axes(run) == Axes.SOUTH_WEST else survey_axes(run)
+        xy, axes = (xy + xy[-1]) / 2, Axes.AS_QGIS if job.axes == Axes.SOUTH_WEST else job.axes
         home = locator.place_on_map(xy, scan.name)[1].with_axes(axes)
         plane, model = plate_carree(wkt, float(xy[-1, 0]) * degrees_per_unit(wkt)).with_axes(axes), Model.AFFINE
     else:
         home = plane = locator.place_on_map(xy, scan.name)[1]
         model = Model.SIMILARITY
-    sheet = home.with_axes(sheet_axes(run)) if run.choice("SHEET_AXES") else home
+    sheet = home if job.chosen_sheet_axes is None else home.with_axes(job.sheet_axes)
     ground = plane.from_map(reproject(xy, wkt, plane.wkt, scan.context))
     fit = fit_survey(IdenticalPoints(tuple("12345"), ground, sheet.from_map(xy)), FitOptions(model), Silent(run))
     systems = Georeference(fit.transformation, plane, sheet, None if plane is home else home, is_fitted=False)
-    table = other_survey_points(run)
-    table = table and moved_table(run, table, home, plane)
+    table = other_survey_points(run, job)
+    table = table and moved_table(job, table, home, plane)
     return fit, SheetInput(systems, scan.name, fit, table, replace(scan, wkt=wkt, sheet=sheet), (wkt, wkt))
 
 
@@ -178,54 +138,38 @@ def _write_points(run: Run, given: SheetInput) -> None:
     run.write_text("GCP_OUTPUT", text)
 
 
-def _from_saved(run: Run, scan: Scan | None) -> SheetInput:
+def _from_saved(run: Run, job: SheetJob, scan: Scan | None) -> SheetInput:
     path = run.path("TRANSFORMATION")
     systems = read_fit(decode(read_bytes(path), path.name, run), path.name)
     # A dialog always sends the default, 0, which therefore means "as saved".
-    if run.choice("AXES") and systems.survey.with_axes(survey_axes(run)) != systems.survey:
-        run.warn(
-            tr(
-                "The transformation was saved with other axes ({saved}). x and y follow this run's setting.",
-                saved=systems.survey.describe(),
-            )
-        )
+    if job.axes and systems.survey.with_axes(job.axes) != systems.survey:
+        run.report(warning("saved-with-other-axes", saved=systems.survey.describe()))
         systems = replace(
             systems,
-            survey=systems.survey.with_axes(survey_axes(run)),
-            sheet=systems.sheet.with_axes(sheet_axes(run)),
-            survey_as_given=systems.survey_as_given and systems.survey_as_given.with_axes(survey_axes(run)),
+            survey=systems.survey.with_axes(job.axes),
+            sheet=systems.sheet.with_axes(job.sheet_axes),
+            survey_as_given=systems.survey_as_given and systems.survey_as_given.with_axes(job.axes),
         )
-    elif run.choice("SHEET_AXES"):
-        systems = replace(systems, sheet=systems.sheet.with_axes(sheet_axes(run)))
-    run.note(tr("Survey") + ": " + systems.home.describe())
-    if not systems.survey.wkt and run.wkt("CRS"):
-        systems = replace(systems, survey=_named(run, systems.survey, systems.transformation.survey))
-    if (
-        any(map(run.choice, ("MODEL", "GAPS", "BLUNDERS", "SHEET_UNIT")))
-        or run.given("TOLERANCE")
-        or run.given("PROJECTION")
-    ):
-        run.warn(tr("A saved transformation is used as it is. The options of the fit were ignored."))
+    elif job.chosen_sheet_axes is not None:
+        systems = replace(systems, sheet=systems.sheet.with_axes(job.sheet_axes))
+    run.report(note("survey-system", system=systems.home.describe()))
+    if not systems.survey.wkt and job.crs:
+        systems = replace(systems, survey=_named(job, systems.survey, systems.transformation.survey))
+    if _sets_options(run) or job.sheet_unit:
+        run.report(warning("saved-ignores-options"))
     if len(folds := systems.transformation.folds()):
-        names = listing(systems.ids[k] for k in folds)
-        run.warn(tr("The spread gaps fold the sheet over near {points}. Check these points.", points=names))
+        run.report(located(warning("sheet-folded"), folds, systems.ids, systems.transformation.survey))
     if scan is not None:
-        scan = saved_on_scan(run, scan, systems)
+        scan = saved_on_scan(job, scan, systems)
         systems = replace(systems, sheet=scan.sheet)
         if isinstance(scan.sheet, PixelFrame):
-            tell_shift(run, scan, systems)
+            tell_shift(job, scan, systems)
     return SheetInput(systems, path.name, scan=scan)
 
 
-def _named(run: Run, local: Frame, ground: Floats) -> Frame:
+def _named(job: SheetJob, local: Frame, ground: Floats) -> Frame:
     """Give a local plane the CRS of the run, if that does not change what its numbers mean."""
-    frame = run.locator(run.wkt("CRS"), Axes.AS_QGIS).place_on_map(local.to_map(ground))[1]
+    frame = job.locator(job.crs, Axes.AS_QGIS).place_on_map(local.to_map(ground))[1]
     if (frame.map_axes, frame.unit) != (local.map_axes, local.unit):
-        raise InputError(
-            tr(
-                "The transformation was saved without a CRS, and {crs} has other axes or units. Fit again "
-                "with that CRS.",
-                crs=frame.name,
-            )
-        )
+        raise refusal("saved-without-crs", crs=frame.name)
     return replace(local, wkt=frame.wkt, name=frame.name)

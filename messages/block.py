@@ -37,4 +37,22 @@ SENTENCES: dict[str, str] = {
     "block-contradicts-itself": "The block cannot be adjusted: too many of its points contradict each other.",
     "ids-are-no-ties": "The sheets {first} and {second} share the ids {points}, but these points have no shape in "
     "common.",
+    "block-not-one-way": "Give either the survey points with the points on the sheets, or a folder of .points files.",
+    "block-without-control": "{survey} and {sheet} have no id in common, so the block has no control point.",
+    "files-without-control": "No file in {folder} has a control point. Give the survey points too.",
+    "files-without-crs": "These files state no CRS, and were taken to be in {crs}: {names}.",
+    "sheet-file-unreadable": "{cause} The sheet {sheet} is left out.",
+    "stale-files-renamed": "These files in {folder} are not of this block, and were renamed to end in .old: {names}.",
+    "sheets-without-scan": "In {folder}, no scan is named after these sheets: {sheets}. Its scans are: {scans}.",
+    "frames-without-sheet": "These frames belong to no sheet with a scan: {sheets}.",
+    "sheets-without-neat-line": "No neat line was found on these sheets: {sheets}. They lie beneath the others, with "
+    "their margins. You can draw their frames and give those.",
+    "sheets-in-two-systems": "The sheets {first} and {second} were fitted in different systems.",
+    "points-on-blank-paper": "{count} of its {total} points lie on blank paper in {name}. Is that the scan on which "
+    "they were picked? If not, the mosaic is wrong.",
+    "sheets-covered": "Other sheets cover more than a tenth of these: {sheets}.",
+    "vrt-needs-sheets": "Keep the VRT together with its sheets: {names:3}.",
+    "verdict-mosaic": "Sheets in the mosaic: {count}. Clipped to their frame: {clipped}.",
+    "verdict-block": "{count} of {total} sheets are fitted. They place a point to about {error:.2s} {unit} on the "
+    "ground, and to {worst:.2s} {unit} on the weakest sheet.",
 }

@@ -2,6 +2,7 @@
 
 A placeholder takes Python's formats. A list is shown by its first eight items, `{rows:20}` shows twenty, and
 `{sights:5;}` five with semicolons. `{size:mm}` gives metres as millimetres, `{size:gon}` radians as gon and seconds.
+`{size:.2s}` gives two significant digits, and never an exponent.
 """
 
 from __future__ import annotations
@@ -48,4 +49,7 @@ class _Figures(Formatter):
             return f"{value * 1000:{format_spec[:-2]}.{decimals}f} mm"
         if isinstance(value, (int, float)) and format_spec == "gon":
             return f"{value * 200 / math.pi:+.4f} gon ({math.degrees(value) * 3600:+.0f}″)"
+        if isinstance(value, float) and format_spec.endswith("s"):
+            size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 0
+            return f"{value:.{min(max(int(format_spec[1:-1]) - 1 - size, 0), 12)}f}"
         return format(value, format_spec)

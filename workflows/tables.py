@@ -63,6 +63,10 @@ def source_of(
     """From the argument of this name."""
     if given is None or isinstance(given, Source):
         return given
+    return text_file(name, given, monitor, encoding, chosen)
+
+
+def text_file(name: str, given: object, monitor: Monitor, encoding: str, chosen: Mapping[str, str]) -> TextFile:
     if not isinstance(given, (str, PathLike)) or "\0" in str(given):
         raise bad_argument(name, given, phrase("a-path"))
     chooser = f"columns['{name}']"

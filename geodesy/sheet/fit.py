@@ -114,6 +114,10 @@ class Fit:
         in_survey, metric = vectors @ np.linalg.inv(self.linear.matrix).T, self.points.survey_metric
         return length(in_survey if metric is None else np.einsum("nij,nj->ni", metric, in_survey))
 
+    def rms_on_ground(self, vectors: Floats) -> float:
+        """Over the used points."""
+        return float(np.sqrt(np.mean(self.on_ground(vectors)[self.used] ** 2)))
+
 
 def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monitor: Monitor | None = None) -> Fit:
     """Raises `InputError`. The findings also go to the monitor."""

@@ -1,1 +1,1 @@
-"""What the workbench asks of the algorithms: it reads and fits through their code, so that both agree."""
+"""What the workbench computes. It reads and fits through the same workflow as the algorithms, so that both agree."""

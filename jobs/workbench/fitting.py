@@ -5,22 +5,25 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
+from ...formats.frame import Frame
 from ...formats.sheet.picks import XY, Picks, as_xy
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, counting, length
 from ...geodesy.choices import Gaps, Model, SheetReading
+from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit
 from ...layers.crs import crs_of
 from ...layers.sheet.scan import Scan
 from ...messages.language import tr
 from ...workflows.crs import Converter, reproject_where_possible
-from ..sheet_input import read_identical_points
-from .points_files import points_text
-from .runs import ANYTHING, DryRun, temporary_path
+from ...workflows.sheet.fit import fit_picked
+from ...workflows.sheet.job import SheetJob
+from ...workflows.sheet.sources import from_control_points
+from .points_files import control_points, points_text, warnings_but
+from .runs import temporary_path
 from .survey import Survey
 
 _MOST_LINES = 30_000  # in view; of more, the longest are drawn
@@ -63,31 +66,35 @@ class Fitted:
         return plane.from_map(reproject_where_possible(xy, self.wkt, plane.wkt, self.context))
 
 
-def fit_parameters(picks: Picks, scan: Scan, survey: Survey, path: Path) -> dict[str, object]:
-    """For `fitsurvey`. Writes the pairs to `path`, in pixels."""
-    path.write_text(points_text(picks, scan.in_pixels()), encoding="utf-8")
-    # Had a survey without a CRS looked like degrees, it would have been refused.
-    is_local = not picks.wkt and bool(len(survey.vertices))
-    more = {"PROJECTION": crs_of(picks.projection)} if picks.projection else {}
-    return {"GCP_FILE": str(path), "MODEL": int(picks.model), "GAPS": int(picks.gaps), "LOCAL_GRID": is_local, **more}
+def _is_local(picks: Picks, survey: Survey) -> bool:
+    """Had a survey without a CRS looked like degrees, it would have been refused."""
+    return not picks.wkt and bool(len(survey.vertices))
 
 
 def dialog_parameters(picks: Picks, scan: Scan, survey: Survey, layer_id: str) -> dict[str, object]:
     """The pairs and not a saved fit, so that each report states the accuracy and the false points."""
-    fit = fit_parameters(picks, scan, survey, temporary_path(f"{scan.name}.points"))
-    return {**fit, "AXES": int(picks.axes), "SHEET": layer_id, "SHEET_READING": int(SheetReading.PIXELS)}
-
-
-def fit_picks(picks: Picks, scan: Scan, survey: Survey, path: Path) -> Fitted:
-    """Raises `InputError`. `path` is a working file."""
-    run = DryRun("fitsurvey", fit_parameters(picks, scan, survey, path))
-    fit, given = read_identical_points(run)
-    # The workbench has its own words for this, as nothing is run again.
-    false = tr(
-        "Suspected false identical points, still in the fit: {points}. Correct or disable them, and run again.",
-        points=ANYTHING,
+    path = temporary_path(f"{scan.name}.points")
+    path.write_text(points_text(picks, scan.in_pixels()), encoding="utf-8")
+    choices = {"MODEL": int(picks.model), "GAPS": int(picks.gaps), "AXES": int(picks.axes)}
+    plane = {"LOCAL_GRID": _is_local(picks, survey)} | (
+        {"PROJECTION": crs_of(picks.projection)} if picks.projection else {}
     )
-    return Fitted(fit, given.systems, picks.wkt, scan.context, run.warnings_but(false))
+    return {"GCP_FILE": str(path), "SHEET": layer_id, "SHEET_READING": int(SheetReading.PIXELS), **choices, **plane}
+
+
+def fit_picks(picks: Picks, scan: Scan, survey: Survey) -> Fitted:
+    """Raises `InputError`."""
+    job = SheetJob(
+        Monitor(),
+        scan.context,
+        picks.model,
+        picks.gaps,
+        projection=picks.projection,
+        local_grid=_is_local(picks, survey),
+    )
+    done = fit_picked(job, from_control_points(job, control_points(picks, Frame()), tr("Survey")))
+    # The panel names the false points itself, with a link that switches them off.
+    return Fitted(done.fit, done.systems, picks.wkt, scan.context, warnings_but(done.findings, "false-points"))
 
 
 def roughly(picks: Picks) -> Picks:

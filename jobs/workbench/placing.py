@@ -9,10 +9,10 @@ import numpy as np
 
 from ...formats.sheet.picks import Pair, Picks, as_xy, free_name
 from ...formats.sheet.saved_fit import read_fit
+from ...layers.crs import crs_of
 from ...layers.sheet.scan import Scan
 from ...workflows.crs import frame_of, reproject
-from ..scan_input import sheet_frame
-from .runs import survey_parameters, temporary_path
+from .runs import temporary_path
 from .survey import Survey, pair_at
 
 MOST_HINTS = 2
@@ -23,14 +23,15 @@ def placing_parameters(picks: Picks, scan: Scan, layer_id: str, hints: Sequence[
     parameters = {
         "SHEET": layer_id,
         "SURVEY": picks.survey_layer,
-        **survey_parameters(picks),
+        "AXES": int(picks.axes),
+        **({"CRS": crs_of(picks.wkt)} if picks.wkt else {}),
         "PAIRS": "memory:",
         "TRANSFORMATION": str(temporary_path("placed.json")),
     }
     if hints:
         frame, path = frame_of(picks.wkt), temporary_path("hints.csv")
         east_north = frame.from_map(np.array([pair.survey for pair in hints])) / frame.unit
-        rows = np.hstack([sheet_frame(scan).to_map(np.array([pair.sheet for pair in hints])), east_north])
+        rows = np.hstack([scan.shown_frame().to_map(np.array([pair.sheet for pair in hints])), east_north])
         lines = [",".join(f"{value:.11f}" for value in row) for row in rows.tolist()]
         path.write_text("\n".join(["x,y,east,north", *lines, ""]), encoding="utf-8")
         parameters["HINT_POINTS"] = str(path)

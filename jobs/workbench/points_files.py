@@ -2,62 +2,67 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from qgis.core import QgsRasterLayer
 
-from ...formats.decoding import read_bytes
 from ...formats.frame import Frame
 from ...formats.sheet.control import ControlPoints, Source, Tie
-from ...formats.sheet.control_files import read_control_points
 from ...formats.sheet.georeferencer import write_gcp
 from ...formats.sheet.picks import Pair, Picks, as_xy, free_name
 from ...formats.sheet.pixel_frame import ROWS_DOWN, vectors_on_map
 from ...geodesy.arrays import Floats
 from ...geodesy.choices import SheetReading
-from ...layers.crs import crs_of
-from ...layers.sheet.control import frame_for_file
+from ...geodesy.errors import InputError
+from ...geodesy.findings import Finding, Severity
+from ...geodesy.monitor import Monitor
+from ...layers.sheet.control import read_control_file
 from ...layers.sheet.readings import off_the_scan, possible_readings
 from ...layers.sheet.scan import Scan
 from ...messages.language import tr
-from ..scan_input import sheet_frame
+from ...workflows.sheet.control import frame_for_file
+from ...workflows.sheet.job import SheetJob
+from ...workflows.sheet.sources import from_control_points
 from ..sheet_on_scan import is_shown_as_then, put_on_scan
-from ..sheet_sources import from_control_points
-from .runs import ANYTHING, DryRun
 from .survey import Survey, same_place
 
 _SAME_PIXEL = 1e-3
 
 
-def points_text(picks: Picks, scan: Scan, gaps: Floats | None = None) -> str:
-    """As in the Georeferencer, the sources are where QGIS shows the scan. `gaps` are those of a fit."""
-    frame, control = sheet_frame(scan), picks.control
+def control_points(picks: Picks, frame: Frame) -> ControlPoints:
+    """Their sources are the map coordinates of `frame`."""
+    control = picks.control
     ties = tuple(Tie(p.name, *as_xy(frame.to_map(np.array(p.sheet))), p.enabled) for p in picks.ties)
     survey = np.array([pair.survey for pair in control]).reshape(-1, 2)
     source = frame.to_map(np.array([pair.sheet for pair in control]).reshape(-1, 2))
     enabled, names = np.array([pair.enabled for pair in control], dtype=bool), tuple(pair.name for pair in control)
-    points = ControlPoints(
+    return ControlPoints(
         "", picks.wkt, survey, source, enabled, Source.UNSTATED, names, ties=ties, shown_by=frame_for_file(frame)
     )
-    return write_gcp(points, np.zeros_like(source) if gaps is None else vectors_on_map(frame, -gaps))
 
 
-def read_picks(path: Path, layer: QgsRasterLayer, wkt: str) -> tuple[Picks, bool, list[str]]:
+def points_text(picks: Picks, scan: Scan, gaps: Floats | None = None) -> str:
+    """As in the Georeferencer, the sources are where QGIS shows the scan. `gaps` are those of a fit."""
+    points = control_points(picks, frame := scan.shown_frame())
+    return write_gcp(points, np.zeros_like(points.source_xy) if gaps is None else vectors_on_map(frame, -gaps))
+
+
+def warnings_but(findings: Iterable[Finding], code: str) -> list[str]:
+    return [finding.text for finding in findings if finding.severity > Severity.NOTE and finding.code != code]
+
+
+def read_picks(path: Path, scan: Scan, wkt: str) -> tuple[Picks, bool, list[str]]:
     """Any file that `fitsurvey` takes, whether it names its points, and the warnings. `wkt` serves if it has no CRS."""
-    run = DryRun("fitsurvey", {"SHEET": layer, "CRS": crs_of(wkt) if wkt else None})
-    scan, file = run.scan("SHEET"), read_control_points(read_bytes(path), path.name, run)
+    job = SheetJob(Monitor(), scan.context, crs=wkt)
+    file = read_control_file(path, job.monitor)
     pairs: list[Pair] = []
     projection, pixels, sources = "", np.zeros((0, 2)), file.source_xy
     if len(file.map_xy):
-        picked, placed = put_on_scan(run, from_control_points(run, file, path.name), scan)
-        wkt, projection, pixels = (
-            picked.survey.wkt,
-            picked.projection,
-            placed.to_pixels(picked.points.sheet) * ROWS_DOWN,
-        )
+        picked = put_on_scan(job, scan, from_control_points(job, file, path.name))
+        wkt, projection = picked.survey.wkt, picked.projection
+        pixels = replace(scan, sheet=picked.sheet).to_pixels(picked.points.sheet) * ROWS_DOWN
         rows = zip(file.ids, picked.survey.to_map(picked.points.survey), pixels, file.enabled.tolist())
         pairs = [Pair(name, as_xy(survey), as_xy(sheet), enabled) for name, survey, sheet, enabled in rows]
     if file.ties:
@@ -65,9 +70,8 @@ def read_picks(path: Path, layer: QgsRasterLayer, wkt: str) -> tuple[Picks, bool
         are_pixels = False if is_shown_as_then(file.shown_by, scan) else are_pixels
         places = _ties_on_scan(file.ties, scan, are_pixels)
         pairs += [Pair(tie.name, None, as_xy(place), tie.enabled) for tie, place in zip(file.ties, places)]
-    # The user gave no such parameter.
-    unused = tr("{table} brings its own CRS, {crs}, so the parameter CRS was not used.", table=path.name, crs=ANYTHING)
-    return Picks(tuple(pairs), wkt, projection=projection), file.ids == file.names, run.warnings_but(unused)
+    warnings = warnings_but(job.monitor.findings, "own-crs")  # It names a parameter, and the user gave none.
+    return Picks(tuple(pairs), wkt, projection=projection), file.ids == file.names, warnings
 
 
 def recognised(read: Picks, survey: Survey, taken: set[str] | None) -> list[Pair]:
@@ -89,7 +93,7 @@ def _ties_on_scan(ties: Sequence[Tie], scan: Scan, are_pixels: bool | None) -> F
     xy = np.array([(tie.x, tie.y) for tie in ties])
     chosen = {True: SheetReading.PIXELS, False: SheetReading.COORDINATES, None: SheetReading.AUTOMATIC}[are_pixels]
     if not (readings := possible_readings(scan, xy, Frame(), np.full_like(xy, np.nan), Source.UNSTATED, chosen)):
-        raise off_the_scan(scan)
+        raise InputError(off_the_scan(scan).text)
     return readings[0].pixels * ROWS_DOWN
 
 

@@ -7,15 +7,19 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
 import numpy as np
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsProcessingFeatureSource, QgsProject, QgsVectorLayer
 
 from ...formats.sheet.picks import XY, Pair, Picks, as_xy
 from ...geodesy.arrays import Floats, Ints, length, xy_of
+from ...geodesy.monitor import Monitor
 from ...layers.crs import ProjectConverter, wkt_of
+from ...layers.reading.tables import TableReader
 from ...messages.language import tr
 from ...workflows.crs import differ, is_geographic, reproject
-from ..scan_input import read_survey
-from .runs import RunInOwnCrs, survey_parameters
+from ...workflows.locating import Locator
+from ...workflows.tables import prepared
+from ..scan_input import survey_to_place
+from .runs import project_context
 
 _SAME_LENGTH, _SAME_DEGREES = 1e-4, 1e-9  # what is left of rounding and of a conversion there and back
 
@@ -62,15 +66,19 @@ def pair_at(pairs: Iterable[Pair], xy: XY, wkt: str) -> Pair | None:
 
 def survey_of(layer: QgsVectorLayer, picks: Picks) -> Survey:
     """As `placesheet` reads it."""
-    run = RunInOwnCrs("placesheet", {"SURVEY": layer, **survey_parameters(picks)})
-    read = read_survey(run)
+    context, monitor = project_context(), Monitor()
+    source, reader = QgsProcessingFeatureSource(layer, context), TableReader([], True, {}, "", monitor)
+    locator = Locator(picks.wkt, picks.axes, ProjectConverter(context.transformContext()), monitor, keeps_degrees=True)
+    read = survey_to_place(
+        source, lambda: prepared(reader.from_layer(source, layer, False), True, {}, monitor), locator
+    )
     frame = read.frame
     places, index = np.unique(read.edges.ravel(), return_inverse=True)
     vertices = frame.to_map(xy_of(places if len(places) else read.points))
     edges = np.unique(np.sort(index.reshape(-1, 2), axis=1), axis=0) if len(places) else Survey().edges
     own = wkt_of(layer.crs()) if layer.isSpatial() else ""
     wkt = frame.wkt or (_local_grid(frame.unit) if frame.unit != 1 else "")
-    return Survey(vertices, edges, read.ids, wkt, bool(own and frame.wkt) and not differ(own, wkt), run.warnings)
+    return Survey(vertices, edges, read.ids, wkt, bool(own and frame.wkt) and not differ(own, wkt), monitor.warnings)
 
 
 def _local_grid(unit: float) -> str:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from osgeo import gdal
 
+from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
-from ...messages.language import tr
 from ..gdal_calls import checked, raster_work
 from ..sheet.scan import Scan
 
@@ -36,7 +36,7 @@ def read_darkness(scan: Scan, factor: int, monitor: Monitor, window: Window | No
             darkness[top : top + step] = reduced(reader.darkness(strip), factor)
     lightest, paper, darkest = np.quantile(darkness[::3, ::3], [0.005, 0.5, 0.995])
     if paper > _DARK_PAPER and paper - lightest > 2 * (darkest - paper):
-        monitor.note(tr("The scan shows light lines on a dark ground, and was read as a negative."))
+        monitor.report(note("scan-is-negative"))
         return 255 - darkness
     return darkness
 

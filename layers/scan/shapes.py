@@ -8,9 +8,8 @@ from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource
 from ...formats import wkb
 from ...formats.sheet.pixel_frame import ROWS_DOWN, unplaced
 from ...geodesy.arrays import Floats
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
 from ...geodesy.monitor import Monitor
-from ...messages.language import tr
 from ...workflows.crs import reproject_where_possible
 from ..reading.features import UNCHECKED
 from ..sheet.scan import Scan
@@ -29,13 +28,7 @@ def edges_of(source: QgsProcessingFeatureSource, monitor: Monitor) -> Floats:
             shape.convertToStraightSegment()
             shapes.append(bytes(shape.asWkb()))
             if (vertices := vertices + shape.constGet().nCoordinates()) > _MOST_VERTICES:
-                raise InputError(
-                    tr(
-                        "{table} has more than {limit} million vertices. Select the part around the sheet.",
-                        table=source.sourceName(),
-                        limit=_MOST_VERTICES // 10**6,
-                    )
-                )
+                raise refusal("too-many-vertices", table=source.sourceName(), limit=_MOST_VERTICES // 10**6)
     edges = wkb.edges(shapes)
     return edges[np.isfinite(edges).all(axis=(1, 2))]
 

@@ -117,7 +117,7 @@ def block_sheets(
     def style(layer: QgsVectorLayer) -> None:
         rules = [
             (tr("With control points"), '"control" > 0', styles.outline(GREEN, 0.4, 35)),
-            (tr("DeterminedPart by ties alone"), '"control" = 0', styles.outline(ORANGE, 0.4, 35)),
+            (tr("Held by ties alone"), '"control" = 0', styles.outline(ORANGE, 0.4, 35)),
         ]
         styles.apply(layer, rules, styles.labels("sheet", INK, "inside", 11))
 

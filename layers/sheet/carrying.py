@@ -13,6 +13,7 @@ from ...formats.sheet.pixel_frame import PixelFrame, vectors_on_map
 from ...formats.sheet.saved_fit import Georeference
 from ...formats.tables.positions import PlacedTable, other_columns, stated_unit
 from ...geodesy.arrays import Floats, length
+from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.junctions import Junctions
 from ...messages.language import tr
@@ -54,7 +55,7 @@ class Carrier:
         pixels, coordinates = (float(np.median(np.nan_to_num(length(v - middle), nan=np.inf))) for v in (xy, shown))
         reading = tr("pixels of the scan") if pixels < coordinates else tr("coordinates of the scan's georeference")
         is_guess = max(pixels, coordinates) < 2 * float(length(self.known - middle).max())
-        (self.monitor.warn if is_guess else self.monitor.note)(tr("The layer was read as {reading}.", reading=reading))
+        self.monitor.report((warning if is_guess else note)("layer-reading", reading=reading))
         return pixels < coordinates
 
     def _carry(self, ground: Floats) -> Floats:
@@ -95,7 +96,7 @@ class Carrier:
         bends = reprojects or self.transformation.gaps.are_closed
         junctions = self._junctions(source, wkt, straighten) if bends and has_edges else None
         if straighten and QgsWkbTypes.isCurvedType(kind):
-            self.monitor.warn(tr("Circles do not stay circles under this transformation, so arcs become short lines."))
+            self.monitor.report(note("arcs-straightened"))
             kind = QgsWkbTypes.linearType(kind)
 
         def records() -> Iterator[Record]:
@@ -143,18 +144,9 @@ class Carrier:
 
     def sum_up(self) -> None:
         if self.junctions:
-            self.monitor.note(
-                tr("T-junctions that were kept joined by a new vertex in the edge: {count}.", count=self.junctions)
-            )
+            self.monitor.report(note("junctions-kept", count=self.junctions))
         if self.far_vertices:
-            self.monitor.warn(
-                tr(
-                    "{count} of {total} vertices lie far from the identical points, where the fit says "
-                    "little. Check the layer's CRS and the direction of the transformation.",
-                    count=self.far_vertices,
-                    total=self.vertices,
-                )
-            )
+            self.monitor.report(warning("vertices-far-out", count=self.far_vertices, total=self.vertices))
 
 
 def _shapes(features: list[QgsFeature], straighten: bool) -> list[bytes]:

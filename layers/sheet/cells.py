@@ -12,13 +12,12 @@ from qgis.core import QgsGeometry
 from ...formats import wkb
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Bools, Floats, Ints, round_value
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.distortion import Distortion
 from ...geodesy.sheet.outline import SQUARE, Outline
-from ...messages.language import tr
+from ...workflows.sheet.projections import metric_at, true_metric
 from ..gdal_calls import checked, raster_work
-from .planes import metric_at, true_metric
 from .shapes import geometry_of, hull_of, memory_vectors, outline_of, polygons_of
 
 MOST_CELLS = 250_000
@@ -59,13 +58,7 @@ class Cells:
         first = np.floor(np.array([box.xMinimum(), box.yMinimum()]) / self.size) - 1
         last = np.ceil(np.array([box.xMaximum(), box.yMaximum()]) / self.size) + 1
         if (count := float(np.prod(last - first))) > MOST_CELLS:
-            raise InputError(
-                tr(
-                    "That would be {count:.0f} cells, and at most {limit} are drawn. Choose larger cells.",
-                    count=count,
-                    limit=MOST_CELLS,
-                )
-            )
+            raise refusal("too-many-cells", count=count, limit=MOST_CELLS)
         return [(np.arange(low, high) + 0.5) * self.size for low, high in zip(first, last)]
 
     @cached_property

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from qgis.core import QgsVectorLayer
@@ -13,12 +14,14 @@ from ...formats.sheet.saved_fit import Georeference
 from ...formats.tables.positions import PlacedTable, other_columns
 from ...formats.tables.table import Column
 from ...geodesy.arrays import Floats, length
+from ...geodesy.findings import Finding
 from ...geodesy.sheet import Fit, Match
 from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, RED
+from ...workflows.sheet.projections import metric_at
 from .. import styles
+from ..findings import findings_layer
 from ..output import LINE, POINT, Attribute, OutputLayer, Style, attribute, layer_of, with_input_columns
-from .planes import metric_at
 
 
 def x_and_y(frame: Frame, ground: Floats) -> list[Attribute]:
@@ -97,6 +100,12 @@ def gap_style(closed: bool, factor: float) -> tuple[str, Style]:
         styles.apply(layer, rules, styles.labels_at_start(styles.labels("id", RED, size=9, only=styles.FLAGGED)))
 
     return title, style
+
+
+def findings_on_sheet(findings: Sequence[Finding], fit: Fit, systems: Georeference) -> OutputLayer:
+    """Beside the other layers of a fit, where their points were marked."""
+    unplaced = [replace(finding, place=None) for finding in findings]
+    return findings_layer(unplaced, systems.sheet, fit.points.ids, fit.points.sheet)
 
 
 def matched_marks(match: Match, fit: Fit, survey: PlacedTable, sheet: PlacedTable) -> OutputLayer:

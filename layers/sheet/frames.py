@@ -11,9 +11,9 @@ from ...formats import wkb
 from ...formats.sheet.pixel_frame import PixelFrame
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
+from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
-from ...messages.language import tr
 from ...workflows.crs import Converter, reproject_where_possible
 from ..crs import wkt_of
 from ..reading.features import UNCHECKED
@@ -62,11 +62,11 @@ def shapes_on_sheet(shapes: list[QgsGeometry], seen: View, scan: Scan | None, mo
     # Where the sheet has a CRS, a frame that lies on it is taken at its word.
     is_settled = bool(sheet.wkt and wkt and not isinstance(sheet, PixelFrame) and likeness(frame))
     if not is_settled and likeness(on_ground := _moved(curved, view.to_sheet)) > 2 * likeness(frame):
-        monitor.note(tr("The frame was read as a polygon on the ground, and carried onto the sheet."))
+        monitor.report(note("frame-on-ground"))
         frame = on_ground
     frame = polygons_of(frame.intersection(area)) if scan else frame
     if not frame.area() > 0:
-        raise InputError(tr("The frame has no polygon that lies on the sheet."))
+        raise refusal("frame-off-sheet")
     return frame
 
 

@@ -14,9 +14,8 @@ from ...formats import wkb
 from ...formats.sheet.pixel_frame import geotransform_through, placed
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
 from ...geodesy.monitor import Monitor
-from ...messages.language import tr
 from ...workflows.crs import differ, is_geographic
 from ..gdal_calls import checked, raster_work
 from .extent import View
@@ -77,14 +76,7 @@ def _lattice(scan: Scan, view: View, area: QgsGeometry) -> Lattice:
     (low, high, _), size = view.extent(area), pixel_size(scan, view, area)
     width, height = np.maximum(np.ceil((high - low) / size - 1e-6), 1).astype(int).tolist()
     if width * height > min(3 * MOST_PIXELS, 1000 * scan.width * scan.height):
-        raise InputError(
-            tr(
-                "The result would have {width} × {height} pixels. "
-                "Choose a CRS that suits the sheet, or clip it to a frame.",
-                width=width,
-                height=height,
-            )
-        )
+        raise refusal("raster-too-large", width=width, height=height)
     return Lattice(float(low[0]), float(high[1]), size, width, height)
 
 

@@ -11,6 +11,7 @@ from osgeo import gdal
 from ...formats.sheet.pixel_frame import placed
 from ...formats.sheet.resolution import Dpi, plausible, read_dpi, write_dpi
 from ...geodesy.errors import InputError
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..gdal_calls import checked, progress_callback
@@ -80,13 +81,7 @@ def save_copy(
     )
     monitor.check()
     if dpi and not (tags or suffix == ".pdf" or write_dpi(path, dpi)):
-        monitor.warn(
-            tr(
-                "{name} cannot store the resolution. Print it at {dpi:g} dpi to keep the scale.",
-                name=path.name,
-                dpi=dpi[0],
-            )
-        )
+        monitor.report(warning("resolution-not-stored", name=path.name, dpi=dpi[0]))
     if suffix in _WITH_WORLD_FILE and (geotransform := dataset.GetGeoTransform(can_return_null=True)):
         _write_world_file(path, geotransform)
 

@@ -14,10 +14,12 @@ from ...formats.sheet.resolution import INCH
 from ...geodesy.arrays import Bools, Floats, length
 from ...geodesy.choices import Model, SheetReading
 from ...geodesy.errors import InputError
+from ...geodesy.findings import Finding, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.false_points import is_mirrored
 from ...geodesy.sheet.models import determines, fit_linear
-from ...messages.language import listing, tr
+from ...messages.language import tr
+from ...messages.phrases import phrase
 from .scan import Scan
 
 _MARGIN = 0.005  # of the scan's size: a corner of the frame may be cut off
@@ -77,19 +79,11 @@ def _has_shape(survey: Floats, sheet: Floats) -> bool:
     return bool(np.isfinite(survey).all()) and determines(Model.SIMILARITY, survey, sheet)
 
 
-def off_the_scan(scan: Scan, source: Source = Source.UNSTATED) -> InputError:
+def off_the_scan(scan: Scan, source: Source = Source.UNSTATED) -> Finding:
     corners = scan.to_map(scan.border())
     (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
-    text = tr(
-        "The points on the sheet do not lie on the scan, which runs from x {left:.10g} to {right:.10g} and "
-        "from y {bottom:.10g} to {top:.10g}. Is it the right scan? Rows count as negative y.",
-        left=left,
-        right=right,
-        bottom=bottom,
-        top=top,
-    )
-    advice = tr("Inches or metres on the paper need the right resolution of the scan.")
-    return InputError(f"{text} {advice}" if source == Source.LINKS else text)
+    finding = warning("points-not-on-scan", left=left, right=right, bottom=bottom, top=top)
+    return finding.followed_by(phrase("paper-needs-resolution")) if source == Source.LINKS else finding
 
 
 def tell_reading(readings: list[Reading], ids: tuple[str, ...], scan: Scan, monitor: Monitor) -> None:
@@ -98,34 +92,20 @@ def tell_reading(readings: list[Reading], ids: tuple[str, ...], scan: Scan, moni
     for rival in readings[1:2]:
         distance = float(length(rival.pixels - best.pixels).max())
         if rival.on_scan.mean() >= best.on_scan.mean() and rival.mirrored == best.mirrored and distance > 0.1:
-            monitor.warn(
-                tr(
-                    "The points on the sheet were read as {taken}. As {other} they would lie on the scan too, up to "
-                    "{distance:.1f} pixels away. If that is meant, set what the positions on the scan are.",
-                    taken=best.words,
-                    other=rival.words,
-                    distance=distance,
-                )
-            )
+            monitor.report(warning("reading-ambiguous", taken=best.words, other=rival.words, distance=distance))
     if not best.on_scan.all():
-        monitor.warn(
-            tr(
-                "These points lie off the scan of {width} × {height} pixels: {points}. Were the points picked on a "
-                "larger copy, or before the scan was cropped? Then the result is wrong.",
+        monitor.report(
+            warning(
+                "points-off-scan",
                 width=scan.width,
                 height=scan.height,
-                points=listing((name for name, on in zip(ids, best.on_scan) if not on), 15),
+                points=[name for name, on in zip(ids, best.on_scan) if not on],
             )
         )
     elif best.spread < _HUDDLE or (
         len(ids) > 4 and (best.pixels.max(axis=0) <= (scan.width / 2, scan.height / 2)).all()
     ):
-        monitor.warn(
-            tr(
-                "The points cover only a small part of the scan. Were they picked on a smaller copy, or are they in "
-                "another unit? Then the result is wrong."
-            )
-        )
+        monitor.report(warning("points-in-a-corner"))
 
 
 def unwarped_geotransform(scan: Scan, pixels: Floats, places: Floats) -> tuple[float, ...] | None:

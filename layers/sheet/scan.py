@@ -25,6 +25,8 @@ from .raster_files import dpi_of
 from .shapes import geometry_of
 
 MOST_PIXELS = 4_000_000_000
+_SCREEN_DPI = (72, 96)  # what programs write when they know none
+_SQUARE = 1.01
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,23 @@ class Scan:
         return self.geotransform != AS_SHOWN
 
     @property
+    def has_oblong_pixels(self) -> bool:
+        return self.dpi is not None and max(self.dpi) > _SQUARE * min(self.dpi)
+
+    @property
+    def trusted_dpi(self) -> float | None:
+        return None if not self.dpi or self.has_oblong_pixels or round(self.dpi[0]) in _SCREEN_DPI else self.dpi[0]
+
+    @property
     def is_linear(self) -> bool:
         return not differ(self.wkt, self.sheet.wkt)
 
     def in_pixels(self) -> Scan:
         return replace(self, geotransform=AS_SHOWN, wkt="")
+
+    def shown_frame(self) -> Frame:
+        """Pixels, whose layers lie where QGIS shows the scan."""
+        return self.pixel_frame() if self.georeferenced else Frame()
 
     def pixel_frame(self) -> PixelFrame:
         return PixelFrame(self.wkt, frame_of(self.wkt).name, geotransform=self.geotransform)

@@ -40,9 +40,12 @@ class Exchange(QObject):
             self.load_from(Path(path))
 
     def load_from(self, path: Path) -> None:
-        picks = self.session.picks
+        self.session.notice_other_file()
+        picks, scan = self.session.picks, self.session.scan
+        if scan is None:
+            return
         try:
-            read, has_names, warnings = read_picks(path, self.session.layer, picks.wkt)
+            read, has_names, warnings = read_picks(path, scan, picks.wkt)
             if picks.pairs:
                 if (replaces := self._ask_to_replace()) is None:
                     return

@@ -14,7 +14,6 @@ from ...formats.sheet.picks import XY, Picks
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor
 from ...jobs.workbench.fitting import Fitted, Overlay, fit_picks, roughly
-from ...jobs.workbench.runs import temporary_path
 from ...jobs.workbench.survey import Survey, converted, survey_of
 from ...layers.crs import ProjectConverter
 from ...layers.sheet.scan import Scan
@@ -41,7 +40,6 @@ class Session(QObject):
         self._histories: dict[str, tuple[list[Picks], list[Picks]]] = {}
         self._survey_key: tuple[object, ...] | None = None
         self._watched: QgsVectorLayer | None = None
-        self._working_file = temporary_path("pairs.points")
         self._rereading = QTimer(self)
         self._rereading.setSingleShot(True)
         self._rereading.setInterval(_AFTER_EDITS)
@@ -206,10 +204,10 @@ class Session(QObject):
         if self.scan is None or len(self.picks.in_use) < roughly(self.picks).model.fewest_points:
             return
         try:
-            self.fitted = self.guide = fit_picks(self.picks, self.scan, self.survey, self._working_file)
-        except (InputError, OSError) as error:
+            self.fitted = self.guide = fit_picks(self.picks, self.scan, self.survey)
+        except InputError as error:
             self.fit_problem = str(error)
-            with suppress(InputError, OSError):
-                self.guide = fit_picks(roughly(self.picks), self.scan, self.survey, self._working_file)
+            with suppress(InputError):
+                self.guide = fit_picks(roughly(self.picks), self.scan, self.survey)
         if self.guide is not None:
             self.overlay = Overlay(self.survey, self.guide, self.scan)

@@ -9,16 +9,21 @@ from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.scan.marks import Marks, Shape
 from ...messages.language import tr
-from ..page import Level, Page, number
+from ..page import Page, number
 from ..palette import BLUE, GREEN
 from .picture import scan_plot
 
 
 def marks_report(
-    marks: Marks, ring: Complexes | None, darkness: np.ndarray, factor: int, source: str, monitor: Monitor
+    verdict: Verdict,
+    marks: Marks,
+    ring: Complexes | None,
+    darkness: np.ndarray,
+    factor: int,
+    source: str,
+    monitor: Monitor,
 ) -> str:
-    verdict = tr("Marks found: {count}. Some may be letters; a match with the survey tells.", count=len(marks))
-    page, plot = Page(tr("Marks on the scan"), Verdict(Level.GOOD, verdict), monitor), scan_plot(darkness, factor)
+    page, plot = Page(tr("Marks on the scan"), verdict, monitor), scan_plot(darkness, factor)
     plot.marks(xy_of(marks.place), "ring", GREEN)
     if ring is not None:
         plot.lines([xy_of(ring)], BLUE, 1.5)

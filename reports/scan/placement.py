@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,13 +12,14 @@ import numpy as np
 from ...formats.sheet.resolution import INCH
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Complexes, Floats, places_of, xy_of
-from ...geodesy.findings import Verdict
+from ...geodesy.findings import Finding, Verdict, verdict_of
 from ...geodesy.monitor import Monitor
 from ...geodesy.scan.by_lines import LineMatch
 from ...geodesy.scan.by_marks import MarkMatch
 from ...geodesy.sheet import Fit
 from ...messages.language import tr
-from ..page import Level, Page, significant
+from ...messages.phrases import phrase
+from ..page import Page, significant
 from ..palette import BLUE, GREEN, RED
 from ..plot import Plot
 from ..sheet.fit import gap_enlargement, gap_figure, transformation_facts
@@ -47,17 +49,16 @@ class Paper(NamedTuple):
     hints: int
 
 
+def placement_verdict(findings: Iterable[Finding], found: Found, fit: Fit, systems: Georeference) -> Verdict:
+    gap, unit = fit.rms_on_ground(fit.gaps) / systems.home.unit, systems.home.unit_word
+    placed = phrase("verdict-placed", count=len(fit.gaps), gap=gap, unit=unit)
+    return verdict_of(findings, placed, _margin(found.match))
+
+
 def placement_report(
-    found: Found, paper: Paper, fit: Fit, systems: Georeference, sources: str, monitor: Monitor
+    verdict: Verdict, found: Found, paper: Paper, fit: Fit, systems: Georeference, sources: str, monitor: Monitor
 ) -> str:
-    unit, gaps = systems.home.unit_word, fit.on_ground(fit.gaps) / systems.home.unit
-    verdict = tr(
-        "The sheet is placed, on {count} identical points with a mean gap of {gap} {unit}.",
-        count=len(gaps),
-        gap=significant(float(np.sqrt(np.mean(gaps**2))), 2),
-        unit=unit,
-    )
-    page = Page(tr("Placement of the sheet"), Verdict(Level.GOOD, f"{verdict} {_margin(found.match)}"), monitor)
+    page, unit = Page(tr("Placement of the sheet"), verdict, monitor), systems.home.unit_word
     page.figure([_overlay(found, paper, fit)], _caption(found.match))
     page.text(tr("Look at the overlay before you use the result: the survey should follow the ink all over."))
     corners = np.array([(0, 0), (1, 0), (1, -1), (0, -1)]) * paper.darkness.shape[::-1] * float(paper.factor)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,22 +12,22 @@ from ...formats.frame import Frame
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, enlargement, length
 from ...geodesy.choices import Model
-from ...geodesy.findings import Verdict
+from ...geodesy.findings import Finding, Status, Verdict, status_of, verdict_of
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
 from ...geodesy.sheet.block.seams import Seams, seams_of
 from ...geodesy.sheet.block.weights import OTHER_SCALE, differs, usual_scale
 from ...messages.language import tr
-from ..numbers import FINER, decimals_for, natural_key
-from ..page import Level, Page, most_notable, most_rows, number, significant
+from ...messages.phrases import phrase
+from ..numbers import natural_key
+from ..page import Page, most_notable, most_rows, number, significant
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, RED
 from ..plot import Plot
-from .fit import Paper
+from .fit import Paper, blunder_facts, decimals_of
 
 _ROOM_FOR_NAME, _ROOM_FOR_FIGURES = 34, 105  # the width of a sheet in the drawing
 _MOST_ARROWS = 1500
 _MOST_LABELS = 30
-_MOST_DECIMALS = 6
 _MOST_GAPS = 40  # rows, beside the flagged ones
 
 
@@ -52,21 +53,14 @@ def gap_enlargement(fit: BlockFit) -> float:
     return enlargement(length(fit.gaps_in_survey[fit.used & ~fit.flagged]), _sheet_width(fit) / 10)
 
 
-def block_verdict(fit: BlockFit, systems: Georeference) -> tuple[Level, str]:
-    total, count = len(fit.block.sheets), len(fit.sheets)
-    if (fit.flagged & fit.used).any():
-        return Level.BAD, tr("Do not use this fit yet: it contains suspected false points.")
+def block_verdict(findings: Sequence[Finding], fit: BlockFit, systems: Georeference) -> Verdict:
+    if status_of(findings) == Status.BAD:
+        return verdict_of(findings, phrase("verdict-false-points"))
     if fit.sigma0 is None:
-        return Level.DOUBTFUL, tr("The fit is computed, but too few identical points check it.")
-    return Level.GOOD if count == total else Level.DOUBTFUL, tr(
-        "{count} of {total} sheets are fitted. They place a point to about {error} {unit} on the ground, and to "
-        "{worst} {unit} on the weakest sheet.",
-        count=count,
-        total=total,
-        error=significant(float(np.median(errors := list(_sheet_errors(fit).values()))) / systems.home.unit, 2),
-        worst=significant(max(errors) / systems.home.unit, 2),
-        unit=systems.home.unit_word,
-    )
+        return verdict_of(findings, phrase("verdict-fit-unchecked"))
+    usual, worst = (np.quantile(list(_sheet_errors(fit).values()), (0.5, 1)) / systems.home.unit).tolist()
+    count, total, unit = len(fit.sheets), len(fit.block.sheets), systems.home.unit_word
+    return verdict_of(findings, phrase("verdict-block", count=count, total=total, error=usual, worst=worst, unit=unit))
 
 
 def _sheet_errors(fit: BlockFit) -> dict[int, float]:
@@ -81,10 +75,16 @@ def _sheet_errors(fit: BlockFit) -> dict[int, float]:
 
 
 def block_report(
-    fit: BlockFit, systems: Georeference, sources: str, shrinkage: Shrinkage, factor: float, monitor: Monitor
+    verdict: Verdict,
+    fit: BlockFit,
+    systems: Georeference,
+    sources: str,
+    shrinkage: Shrinkage,
+    factor: float,
+    monitor: Monitor,
 ) -> str:
     """`systems` are those of any one sheet."""
-    page = Page(tr("Block of adjoining sheets"), Verdict(*block_verdict(fit, systems)), monitor)
+    page = Page(tr("Block of adjoining sheets"), verdict, monitor)
     options, block, seams = fit.options, fit.block, seams_of(fit)
     page.section(tr("The block"))
     _draw_sheets(page, fit, systems, shrinkage, factor)
@@ -114,24 +114,14 @@ def block_report(
             *[(tr("Plane of the fit"), systems.survey.name)] * bool(systems.survey_as_given),
             (tr("Model"), options.model.label),
             (tr("Gaps"), options.gaps.label),
-            (
-                tr("Blunders"),
-                tr("disable them, and compute without them") if options.disable_blunders else tr("flag only"),
-            ),
-            (
-                tr("Largest acceptable gap"),
-                f"{options.tolerance / systems.home.unit:g}" if options.tolerance else tr("none"),
-            ),
+            *blunder_facts(options, systems),
         ]
     )
     return page.html()
 
 
 def _decimals(fit: BlockFit, systems: Georeference) -> tuple[int, int]:
-    """On the sheets and on the ground: two digits of the usual gap."""
-    sizes = length(fit.gaps) / systems.sheet.unit, fit.gaps_on_ground / systems.home.unit
-    on_sheet, on_ground = (decimals_for(float(np.median(v[fit.used])) / FINER, _MOST_DECIMALS) for v in sizes)
-    return on_sheet, on_ground
+    return decimals_of(fit.gaps[fit.used], fit.gaps_on_ground[fit.used], systems)
 
 
 def _outlines(fit: BlockFit, systems: Georeference) -> Plot:
@@ -204,15 +194,8 @@ def _sheet_table(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Sh
         "Shrinkage is measured against the usual sheet of the block. For that of the paper, give the resolution and "
         "the nominal scale."
     )
-    if paper := shrinkage.paper:
-        against = tr(
-            "Shrinkage is 1 − k / k₀, where k₀ = {dpi:g} dpi / (0.0254 m × {scale:g}). It includes any scale error of "
-            "the scanner, and takes the sheet's units to be pixels.",
-            dpi=paper.dpi,
-            scale=paper.nominal_scale,
-        )
     error = tr("The error is that of a new point at the rim of the sheet, against the control points.")
-    page.text(f"{against} {error}", small=True)
+    page.text(f"{shrinkage.paper.formula if shrinkage.paper else against} {error}", small=True)
 
 
 def _richer_model(page: Page, fit: BlockFit) -> None:

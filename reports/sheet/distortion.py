@@ -10,12 +10,13 @@ import numpy as np
 
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Bools, Floats, Ints, length
-from ...geodesy.findings import Verdict
+from ...geodesy.findings import Finding, Status, Verdict, status_of, verdict_of
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.distortion import FEWEST_CALIBRATING, Distortion, Trial
 from ...geodesy.sheet.outline import SQUARE
 from ...messages.language import tr
-from ..page import Level, Page, most_notable, number, significant
+from ...messages.phrases import phrase
+from ..page import Page, most_notable, number, significant
 from ..palette import GREY, INK, RED
 from ..plot import PAGE_WIDTH, Plot
 from .fit import transformation_facts
@@ -47,31 +48,25 @@ class DistortionMap:
     themes: Sequence[Theme]
     isolines: Sequence[Isoline]
     trial: Trial | None  # None where no error can be given
-    has_false_points: bool
 
     def between_the_points(self, field: str) -> Floats:
         return self.values[field][self.inside if self.inside.any() else slice(None)]
 
 
-def distortion_verdict(found: DistortionMap, unit: str) -> tuple[Level, str]:
+def distortion_verdict(findings: Sequence[Finding], found: DistortionMap, unit: str) -> Verdict:
+    if status_of(findings) == Status.BAD:
+        return verdict_of(findings, phrase("verdict-distortion-false"))
     if found.trial is None:
-        return Level.DOUBTFUL, tr("The distortion is mapped, but nothing tells the error.")
-    if found.has_false_points:
-        return Level.BAD, tr("Do not use this map yet: it contains suspected false points.")
-    low, usual, high = map(significant, np.quantile(found.between_the_points("error95"), (0, 0.5, 1)))
-    return Level.GOOD, tr(
-        "Between the identical points, a place taken from this sheet can be trusted to about {usual} {unit}, with 95% "
-        "confidence: to {low} {unit} at best, and {high} {unit} at worst.",
-        usual=usual,
-        low=low,
-        high=high,
-        unit=unit,
-    )
+        return verdict_of(findings, phrase("verdict-distortion-only"))
+    low, usual, high = np.quantile(found.between_the_points("error95"), (0, 0.5, 1)).tolist()
+    return verdict_of(findings, phrase("verdict-distortion", usual=usual, low=low, high=high, unit=unit))
 
 
-def distortion_report(found: DistortionMap, systems: Georeference, sources: str, monitor: Monitor) -> str:
+def distortion_report(
+    verdict: Verdict, found: DistortionMap, systems: Georeference, sources: str, monitor: Monitor
+) -> str:
     unit = systems.home.unit_word
-    page = Page(tr("Distortion of a sheet"), Verdict(*distortion_verdict(found, unit)), monitor)
+    page = Page(tr("Distortion of a sheet"), verdict, monitor)
     captions = {
         "error95": tr(
             "How far a place taken from the sheet with this transformation may lie from its true one. Points that "

@@ -11,17 +11,19 @@ from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, enlargement, length
 from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
-from ...geodesy.sheet import Fit
+from ...geodesy.sheet import Fit, FitOptions
 from ...geodesy.sheet.comparison import candidates, cross_validation, figures_from_ground, resultant_check, rms
 from ...geodesy.sheet.neighbours import FEWEST_POINTS
 from ...messages.language import tr
+from ...messages.phrases import phrase
 from ..numbers import FINER, decimals_for, rounded
-from ..page import Level, Page, most_notable, number, significant
+from ..page import Page, most_notable, number, significant
 from ..palette import BLUE, GREY, INK, RED
 from ..plot import Plot
 from ..scan.picture import add_scan
 from .models import add_cross_validation, add_models
 
+MOST_SHRINKAGE = 15  # per cent; more means other units than pixels, or a wrong resolution or scale
 _USUAL_DECIMALS = 3
 _MOST_DECIMALS = 6  # for a sheet in metres on the paper
 
@@ -34,6 +36,10 @@ class Paper(NamedTuple):
         """In per cent; positive if the paper has shrunk."""
         return 100 * (1 - pixels_per_metre * self.nominal_scale * 0.0254 / self.dpi)
 
+    @property
+    def formula(self) -> str:
+        return str(phrase("shrinkage-formula", dpi=self.dpi, scale=self.nominal_scale))
+
 
 def gap_enlargement(fit: Fit) -> float:
     extent = float(np.ptp(fit.points.sheet, axis=0).max())
@@ -41,38 +47,16 @@ def gap_enlargement(fit: Fit) -> float:
 
 
 def gap_decimals(fit: Fit | None, systems: Georeference) -> tuple[int, int]:
-    """On the sheet and on the ground: two digits of the usual gap, which a false point does not sway."""
     if fit is None:
         return _USUAL_DECIMALS, _USUAL_DECIMALS
-    sizes = length(fit.gaps) / systems.sheet.unit, fit.on_ground(fit.gaps) / systems.home.unit
-    on_sheet, on_ground = (decimals_for(float(np.median(v[fit.used])) / FINER, _MOST_DECIMALS) for v in sizes)
-    return on_sheet, on_ground
+    return decimals_of(fit.gaps[fit.used], fit.on_ground(fit.gaps)[fit.used], systems)
 
 
-def fit_verdict(fit: Fit | None, systems: Georeference) -> tuple[Level, str]:
-    if fit is None:
-        return Level.GOOD, tr("A saved transformation was used. Its own report states its accuracy.")
-    if not systems.is_fitted:
-        return Level.DOUBTFUL, tr("The scan's own georeference was used. No identical points check it.")
-    if (fit.flagged & fit.used).any():
-        return Level.BAD, tr("Do not use this fit yet: it contains suspected false points.")
-    if np.isnan(fit.left_out[fit.used]).any():
-        return Level.DOUBTFUL, tr("The fit is computed, but too few identical points check it.")
-    error = significant(_left_out_on_ground(fit, systems), 2)
-    return Level.GOOD, tr(
-        "On {count} identical points, the fit places a point to about {error} {unit} on the ground.",
-        count=int(fit.used.sum()),
-        error=error,
-        unit=systems.home.unit_word,
-    )
-
-
-def _left_out_on_ground(fit: Fit, systems: Georeference) -> float:
-    return _rms_on_ground(fit, fit.left_out) / systems.home.unit
-
-
-def _rms_on_ground(fit: Fit, vectors: Floats) -> float:
-    return float(np.sqrt(np.mean(fit.on_ground(vectors)[fit.used] ** 2)))
+def decimals_of(gaps: Floats, on_ground: Floats, systems: Georeference) -> tuple[int, int]:
+    """On the sheet and on the ground: two digits of the usual gap, which a false point does not sway."""
+    sizes = length(gaps) / systems.sheet.unit, on_ground / systems.home.unit
+    first, second = (decimals_for(float(np.median(size)) / FINER, _MOST_DECIMALS) for size in sizes)
+    return first, second
 
 
 def transformation_facts(systems: Georeference, fit: Fit | None = None) -> list[tuple[str, object]]:
@@ -101,20 +85,23 @@ def transformation_facts(systems: Georeference, fit: Fit | None = None) -> list[
     ]
 
 
+def blunder_facts(options: FitOptions, systems: Georeference) -> list[tuple[str, object]]:
+    blunders = tr("disable them, and compute without them") if options.disable_blunders else tr("flag only")
+    tolerance = f"{options.tolerance / systems.home.unit:g}" if options.tolerance else tr("none")
+    return [(tr("Blunders"), blunders), (tr("Largest acceptable gap"), tolerance)]
+
+
 def fit_report(
-    fit: Fit, systems: Georeference, sources: str, paper: Paper | None, factor: float, monitor: Monitor
+    verdict: Verdict,
+    fit: Fit,
+    systems: Georeference,
+    sources: str,
+    paper: Paper | None,
+    factor: float,
+    monitor: Monitor,
 ) -> str:
-    page = Page(tr("Fit of a survey to a sheet"), Verdict(*fit_verdict(fit, systems)), monitor)
-    tolerance = f"{fit.options.tolerance / systems.home.unit:g}" if fit.options.tolerance else tr("none")
-    blunders = tr("disable them, and compute without them") if fit.options.disable_blunders else tr("flag only")
-    page.inputs(
-        [
-            (tr("Input"), sources),
-            *transformation_facts(systems, fit),
-            (tr("Blunders"), blunders),
-            (tr("Largest acceptable gap"), tolerance),
-        ]
-    )
+    page = Page(tr("Fit of a survey to a sheet"), verdict, monitor)
+    page.inputs([(tr("Input"), sources), *transformation_facts(systems, fit), *blunder_facts(fit.options, systems)])
     if not systems.is_fitted:
         return page.html()
     gap_figure(page, fit, systems, factor)
@@ -159,26 +146,19 @@ def gap_figure(page: Page, fit: Fit, systems: Georeference, factor: float) -> No
 
 def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
     sigma0, usual = math.nan if fit.sigma0 is None else fit.sigma0, rms(fit.gaps[fit.used])
-    scale, usual_on_ground = math.sqrt(abs(np.linalg.det(fit.matrix_from_ground))), _rms_on_ground(fit, fit.gaps)
+    scale, usual_on_ground = math.sqrt(abs(np.linalg.det(fit.matrix_from_ground))), fit.rms_on_ground(fit.gaps)
     largest, largest_on_ground = (float(sizes[fit.used].max()) for sizes in (length(fit.gaps), fit.on_ground(fit.gaps)))
     figures = [
         (tr("Error of a coordinate"), f"σ₀ = √([pvv] / (2n − {fit.linear.model.parameters}))", sigma0, sigma0 / scale),
         (tr("Error of a point"), "σ₀·√2", sigma0 * math.sqrt(2), sigma0 * math.sqrt(2) / scale),
         (tr("Root mean square gap"), "√([vv] / n)", usual, usual_on_ground),
         (tr("Largest gap"), "max |v|", largest, largest_on_ground),
+        (tr("Leave-one-out error"), "√([ee] / n)", rms(fit.left_out[fit.used]), fit.rms_on_ground(fit.left_out)),
     ]
     rows = [
         (name, formula, significant(on_sheet / systems.sheet.unit, 2), significant(on_ground / systems.home.unit, 2))
         for name, formula, on_sheet, on_ground in figures
     ]
-    rows.append(
-        (
-            tr("Leave-one-out error"),
-            "√([ee] / n)",
-            significant(rms(fit.left_out[fit.used]) / systems.sheet.unit, 2),
-            significant(_left_out_on_ground(fit, systems), 2),
-        )
-    )
     page.section(tr("Accuracy"))
     page.table(["", tr("Formula"), tr("On the sheet"), f"{tr('On the ground')} [{systems.home.unit_word}]"], rows)
     page.text(
@@ -225,15 +205,7 @@ def _shrinkage(page: Page, fit: Fit, systems: Georeference, paper: Paper) -> Non
     page.facts(
         (tr("Along the sheet's {axis} axis", axis=axis), f"{paper.shrinkage(k):.2f} %") for axis, k in zip("xy", scales)
     )
-    page.text(
-        tr(
-            "Shrinkage is 1 − k / k₀, where k₀ = {dpi:g} dpi / (0.0254 m × {scale:g}). It includes any scale error of "
-            "the scanner, and takes the sheet's units to be pixels.",
-            dpi=paper.dpi,
-            scale=paper.nominal_scale,
-        ),
-        small=True,
-    )
+    page.text(paper.formula, small=True)
 
 
 def _checks(page: Page, fit: Fit, systems: Georeference) -> None:

@@ -13,16 +13,18 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit, Match
 from ...messages.language import listing, tr
 from ..numbers import natural_key
-from ..page import Level, Page, most_notable, most_rows, number
-from .fit import fit_verdict, gap_decimals, gap_enlargement, gap_figure, transformation_facts
+from ..page import Page, most_notable, most_rows, number
+from .fit import gap_decimals, gap_enlargement, gap_figure, transformation_facts
 
 Facts = Sequence[tuple[str, object]]
 _MOST_STRAYS = 60
 _MOST_GRADUATIONS = 30
 
 
-def job_page(title: str, facts: Facts, fit: Fit | None, systems: Georeference, monitor: Monitor) -> Page:
-    page = Page(title, Verdict(*fit_verdict(fit, systems)), monitor)
+def job_page(
+    title: str, verdict: Verdict, facts: Facts, fit: Fit | None, systems: Georeference, monitor: Monitor
+) -> Page:
+    page = Page(title, verdict, monitor)
     page.inputs([*facts, *transformation_facts(systems, fit)])
     if fit is not None and systems.is_fitted:
         gap_figure(page, fit, systems, gap_enlargement(fit))
@@ -30,15 +32,15 @@ def job_page(title: str, facts: Facts, fit: Fit | None, systems: Georeference, m
 
 
 def match_report(
-    match: Match, fit: Fit, systems: Georeference, marks: Sequence[str], sources: str, monitor: Monitor
+    verdict: Verdict,
+    match: Match,
+    fit: Fit,
+    systems: Georeference,
+    marks: Sequence[str],
+    sources: str,
+    monitor: Monitor,
 ) -> str:
-    verdict = tr(
-        "{count} of {total} marks have a partner. Unrelated points would match this well once in 10^{power:.0f} tries.",
-        count=len(match.sheet),
-        total=len(marks),
-        power=-match.log10_chance,
-    )
-    page = Page(tr("Match of marks and survey points"), Verdict(Level.GOOD, verdict), monitor)
+    page = Page(tr("Match of marks and survey points"), verdict, monitor)
     unmatched = sorted((marks[k] for k in np.setdiff1d(np.arange(len(marks)), match.sheet)), key=natural_key)
     strays = listing(unmatched, most_rows(_MOST_STRAYS)) or tr("none")
     page.inputs([(tr("Input"), sources), *transformation_facts(systems, fit), (tr("Marks without a partner"), strays)])

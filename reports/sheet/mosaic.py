@@ -12,7 +12,7 @@ from ...geodesy.arrays import Floats
 from ...geodesy.findings import Verdict
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
-from ..page import Level, Page, number, significant
+from ..page import Page, number, significant
 from ..palette import BLUE, ORANGE
 from ..plot import Plot
 
@@ -27,12 +27,10 @@ class SheetInMosaic(NamedTuple):
     ring: Floats  # on the ground
 
 
-def mosaic_report(sheets: Sequence[SheetInMosaic], frame: Frame, pixel: float, monitor: Monitor) -> str:
-    clipped = sum(sheet.clipped for sheet in sheets)
-    verdict = tr(
-        "Sheets in the mosaic: {count}. Clipped to their frame: {clipped}.", count=len(sheets), clipped=clipped
-    )
-    page = Page(tr("Mosaic"), Verdict(Level.GOOD, verdict), monitor)
+def mosaic_report(
+    verdict: Verdict, sheets: Sequence[SheetInMosaic], frame: Frame, pixel: float, monitor: Monitor
+) -> str:
+    page = Page(tr("Mosaic"), verdict, monitor)
     page.inputs([(tr("System"), frame.describe()), (tr("Size of a pixel"), f"{significant(pixel)} {frame.unit_word}")])
     plot = Plot(np.vstack([sheet.ring for sheet in sheets]))
     for sheet in sheets:

@@ -12,7 +12,7 @@ from ...geodesy.sheet import Model
 from ...geodesy.sheet.graticule import middle_longitude
 from ...geodesy.sheet.misfit import is_decisive, misfit
 from ...messages.language import tr
-from ...workflows.crs import (
+from ..crs import (
     Converter,
     degrees_per_unit,
     far_outside,
@@ -21,8 +21,7 @@ from ...workflows.crs import (
     has_projection,
     reproject_where_possible,
 )
-from ...workflows.projection import geographic_base, projected, projection_on_datum
-from ..crs import crs_of, wkt_of
+from ..projection import geographic_base, projected, projection_on_datum, standard_wkt
 
 TRUE_TO_SCALE = 0.005  # Survey grids stay within this, and their metres count as true.
 _NOTICEABLE = 2e-5  # of a figure's size: what no scan or drawing shows
@@ -31,7 +30,7 @@ _MOST_TRIED = 400  # points
 
 
 def on_datum(wkt: str, definition: str, name: str) -> str:
-    return wkt_of(crs_of(projection_on_datum(wkt, definition, name)))
+    return standard_wkt(projection_on_datum(wkt, definition, name))
 
 
 def plate_carree(wkt: str, meridian: float = 0.0) -> Frame:
@@ -85,7 +84,7 @@ class Suggestion(NamedTuple):
 
 
 def better_projection(
-    frame: Frame, ground: Floats, sheet: Floats, model: Model, context: Converter
+    frame: Frame, ground: Floats, sheet: Floats, model: Model, converter: Converter
 ) -> Suggestion | None:
     """Tries the usual projections, centred on the points."""
     if not _is_on_the_globe(frame, ground):
@@ -95,7 +94,7 @@ def better_projection(
     now = misfit(ground, sheet, model)
     if now < _NOTICEABLE:
         return None
-    lonlat = reproject_where_possible(frame.to_map(ground), frame.wkt, base, context) * degrees_per_unit(base)
+    lonlat = reproject_where_possible(frame.to_map(ground), frame.wkt, base, converter) * degrees_per_unit(base)
     if not np.isfinite(lonlat).all():
         return None
     rivals = _usual_projections(lonlat)
