@@ -23,12 +23,11 @@ from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
 from ..geodesy.sheet.fit import located
 from ..layers.sheet.scan import Scan
 from ..workflows.crs import degrees_per_unit, is_geographic, reproject
-from ..workflows.sheet.control import frame_for_file
 from ..workflows.sheet.fit import fit_picked, fit_verdict
 from ..workflows.sheet.job import SheetJob
 from ..workflows.sheet.planes import moved_table
 from ..workflows.sheet.projections import plate_carree
-from ..workflows.sheet.sources import Picked
+from ..workflows.sheet.sources import Picked, frame_for_file
 from .run import Run
 from .sheet_on_scan import put_on_scan, saved_on_scan, tell_shift
 from .sheet_sources import other_survey_points, read_picked, sheet_job

@@ -115,9 +115,8 @@ def _plane_of_georeference(job: SheetJob, picked: Picked, reading: Reading, scan
         return picked.sheet
     if is_geographic(scan.wkt) and job.projection:
         return picked.survey.with_axes(axes)
-    return replace(job.locator(scan.wkt, axes), monitor=Silent(job.monitor)).place_on_map(scan.to_map(reading.pixels))[
-        1
-    ]
+    locator = replace(job.locator(scan.wkt, axes), monitor=Silent(job.monitor))
+    return locator.place_on_map(scan.to_map(reading.pixels))[1]
 
 
 def _georeference_counts(job: SheetJob, picked: Picked, reading: Reading, scan: Scan) -> bool:
@@ -149,12 +148,8 @@ def _unwarped(
     if (geotransform := unwarped_geotransform(scan, (xy * ROWS_DOWN)[rows], places[rows])) is None:
         return None
     frame = replace(scan.pixel_frame(), geotransform=geotransform)
-    job.monitor.report(
-        warning(
-            "scan-already-warped",
-            distance=float(length(frame.from_map(scan.to_map(scan.border())) - scan.border() * ROWS_DOWN).max()),
-        )
-    )
+    moves = length(frame.from_map(scan.to_map(scan.border())) - scan.border() * ROWS_DOWN)
+    job.monitor.report(warning("scan-already-warped", distance=float(moves.max())))
     return frame
 
 

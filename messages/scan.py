@@ -82,4 +82,8 @@ SENTENCES: dict[str, str] = {
     "scan, and put their place in the survey into the columns 'east' and 'north'.",
     "hints-too-close": "The hint points lie too close together. Give only one, or two that are far apart.",
     "no-hint-points": "{file} has no rows.",
+    "no-rival": "No other placement stands out from chance.",
+    "margin-in-pairs": "Its margin over the best rival is {best} pairs to {rival}.",
+    "share-on-ink": "{share:.0f}% of the survey's lines within the drawing lie on ink.",
+    "margin-in-score": "Its margin over the best rival is {ratio:.2f}: a score of {best:.1f} to {rival:.1f}.",
 }

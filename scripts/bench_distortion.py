@@ -15,7 +15,7 @@ from block_simulation import SHEET, district  # noqa: E402
 from blocks import fitted  # noqa: E402
 
 from planquadrat.geodesy.choices import Gaps  # noqa: E402
-from planquadrat.geodesy.sheet.block.precision import precision_of  # noqa: E402
+from planquadrat.geodesy.sheet.block.result import precision_of  # noqa: E402
 from planquadrat.geodesy.sheet.distortion import Distortion, Observed  # noqa: E402
 
 COUNTS = (4, 6, 10, 20, 50, 150)

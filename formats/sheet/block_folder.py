@@ -13,7 +13,7 @@ import numpy as np
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
-from ...geodesy.sheet.block.precision import SheetPrecision, precision_of
+from ...geodesy.sheet.block.result import SheetPrecision, precision_of
 from ...messages.language import listing, tr
 from ..decoding import decode, read_bytes
 from .saved_fit import FORMAT, Georeference, read_fit, write_transformation

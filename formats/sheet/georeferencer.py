@@ -21,8 +21,7 @@ from ..tables.numbers import is_number
 from ..tables.table import Column, Table
 from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
 from .control import ControlPoints, Source, delimiters_for, is_comment, text_of
-from .header_georeference import cell_of_georeference, take_georeference
-from .header_ties import cell_of_tie, has_ties, take_ties, without_ties
+from .header_cells import cell_of_georeference, cell_of_tie, has_ties, take_georeference, take_ties, without_ties
 
 _CRS_LINE = re.compile(r'^[ \t"]*#CRS:(.*)$', re.MULTILINE)
 _COLUMNS = {"east": "mapX", "north": "mapY", "x": "sourceX", "y": "sourceY", "enabled": "enable"}

@@ -185,8 +185,6 @@ def _true_parallel(points: list[_Point]) -> float:
     else:  # Two points calibrate a map only if north is up.
         with np.errstate(all="ignore"):
             across, down = np.ptp(pixels, axis=0) / np.ptp(arms, axis=0)
-    return (
-        math.degrees(math.acos(min(across / down, 1)))
-        if 0 < across < math.inf and 0 < down < math.inf
-        else float(lonlat[:, 1].mean())
-    )
+    if 0 < across < math.inf and 0 < down < math.inf:
+        return math.degrees(math.acos(min(across / down, 1)))
+    return float(lonlat[:, 1].mean())

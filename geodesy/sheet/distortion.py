@@ -13,7 +13,7 @@ from ..choices import Model
 from ..distributions import chi2_quantile, f_quantile, normal_quantile
 from ..errors import refusal
 from ..monitor import Monitor
-from .block.precision import SheetPrecision
+from .block.result import SheetPrecision
 from .left_out import left_out_errors
 from .models import determines, figures_of, fit_linear
 from .spreading import in_chunks, squared_distances

@@ -54,9 +54,8 @@ class Fitted:
         tenth = 0.1 / self.fit.linear.figures.scale / self.systems.home.unit
         return max(math.ceil(-math.log10(tenth)), 0)
 
-    def mean(self, lengths: Floats) -> float:
-        """The root of the mean square over the points in use, or NaN if one has none."""
-        return float(np.sqrt(np.mean(lengths[self.fit.used] ** 2)))
+    def mean(self, vectors: Floats) -> float:
+        return self.fit.rms_on_ground(vectors) / self.systems.home.unit
 
     def predicted(self, xy: XY) -> XY:
         return as_xy(self.fit.transformation.forward(self.ground(np.array([xy])))[0])

@@ -22,9 +22,8 @@ from ...layers.sheet.control import read_control_file
 from ...layers.sheet.readings import off_the_scan, possible_readings
 from ...layers.sheet.scan import Scan
 from ...messages.language import tr
-from ...workflows.sheet.control import frame_for_file
 from ...workflows.sheet.job import SheetJob
-from ...workflows.sheet.sources import from_control_points
+from ...workflows.sheet.sources import frame_for_file, from_control_points
 from ..sheet_on_scan import is_shown_as_then, put_on_scan
 from .survey import Survey, same_place
 

@@ -10,6 +10,7 @@ from osgeo import gdal
 from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
 from ..gdal_calls import checked, raster_work
+from ..sheet.raster_files import colour_bands
 from ..sheet.scan import Scan
 
 _STRIP = 8_000_000  # pixels
@@ -52,7 +53,7 @@ def reduced(strip: np.ndarray, factor: int) -> np.ndarray:
 class _Reader:
     def __init__(self, dataset: gdal.Dataset) -> None:
         self.dataset, first = dataset, dataset.GetRasterBand(1)
-        self.bands = [dataset.GetRasterBand(k + 1) for k in range(3 if dataset.RasterCount >= 3 else 1)]
+        self.bands = colour_bands(dataset)
         self.mask = None if first.GetMaskFlags() & gdal.GMF_ALL_VALID else first.GetMaskBand()
         self.greys = _greys(first)
         self.range = None if first.DataType == gdal.GDT_Byte or self.greys is not None else first.ComputeRasterMinMax(1)

@@ -10,14 +10,14 @@ from qgis.core import QgsVectorLayer
 from ...formats import wkb
 from ...formats.frame import Frame
 from ...formats.sheet.saved_fit import Georeference
-from ...geodesy.arrays import Complexes, Floats, xy_of
+from ...geodesy.arrays import Complexes, xy_of
 from ...geodesy.scan.marks import Marks, Shape
 from ...geodesy.sheet import Fit
 from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, ORANGE
 from .. import styles
-from ..output import POINT, POLYGON, Attribute, OutputLayer, attribute, layer_of
-from ..sheet.fit import x_and_y
+from ..output import POINT, POLYGON, OutputLayer, attribute, layer_of
+from ..sheet.fit import identical_points, x_and_y
 
 _CLEAR = 0.75  # score
 
@@ -48,34 +48,24 @@ def found_marks(marks: Marks, sheet: Frame) -> OutputLayer:
 
 def found_frame(ring: Complexes | None, sheet: Frame) -> OutputLayer:
     title, rings = tr("Neat line"), np.zeros((0, 5, 2)) if ring is None else sheet.to_map(xy_of(ring))[None]
-    return layer_of(
-        title,
-        POLYGON,
-        sheet.wkt,
-        wkb.polygons(rings),
-        [attribute("name", tr("Name"), [title] * len(rings))],
-        lambda layer: styles.apply(layer, [(title, "", styles.outline(BLUE, 0.5))]),
-    )
+
+    def style(layer: QgsVectorLayer) -> None:
+        styles.apply(layer, [(title, "", styles.outline(BLUE, 0.5))])
+
+    attributes = [attribute("name", tr("Name"), [title] * len(rings))]
+    return layer_of(title, POLYGON, sheet.wkt, wkb.polygons(rings), attributes, style)
 
 
 def pairs_on_sheet(fit: Fit, systems: Georeference, sheet_ids: Sequence[str]) -> OutputLayer:
-    more = [
+    attributes = [
+        attribute("id", tr("Point"), fit.points.ids),
+        *x_and_y(systems.sheet, fit.points.sheet),
         attribute("sheet_id", tr("Id on the sheet"), sheet_ids),
         attribute("v_ground", tr("Gap on the ground"), fit.on_ground(fit.gaps) / systems.home.unit),
     ]
-    return _points(tr("Identical points on the sheet"), fit.points.ids, systems.sheet, fit.points.sheet, more)
+    return identical_points(tr("Identical points on the sheet"), systems.sheet, fit.points.sheet, attributes)
 
 
 def pairs_in_survey(fit: Fit, systems: Georeference) -> OutputLayer:
-    return _points(tr("Identical points in the survey"), fit.points.ids, systems.survey, fit.points.survey, [])
-
-
-def _points(title: str, ids: Sequence[str], frame: Frame, ground: Floats, more: list[Attribute]) -> OutputLayer:
-    return layer_of(
-        title,
-        POINT,
-        frame.wkt,
-        wkb.points(frame.to_map(ground)),
-        [attribute("id", tr("Point"), ids), *x_and_y(frame, ground), *more],
-        lambda layer: styles.apply(layer, [(title, "", styles.marker("square", GREEN))], styles.labels("id")),
-    )
+    attributes = [attribute("id", tr("Point"), fit.points.ids), *x_and_y(systems.survey, fit.points.survey)]
+    return identical_points(tr("Identical points in the survey"), systems.survey, fit.points.survey, attributes)

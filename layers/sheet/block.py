@@ -10,13 +10,13 @@ from qgis.core import QgsVectorLayer
 
 from ...formats import wkb
 from ...formats.sheet.saved_fit import Georeference
-from ...geodesy.arrays import Floats, length, sum_by
+from ...geodesy.arrays import Floats, sum_by
 from ...geodesy.sheet.block import BlockFit
 from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, RED
 from .. import styles
 from ..output import LINE, POINT, POLYGON, OutputLayer, attribute, layer_of
-from .fit import gap_style, x_and_y
+from .fit import gap_columns, gap_style, x_and_y
 
 _TRIANGLE = 4  # vertices of the smallest closed ring
 
@@ -56,14 +56,10 @@ def block_points(fit: BlockFit, systems: Georeference) -> OutputLayer:
 
 def block_gaps(fit: BlockFit, systems: Georeference, factor: float) -> OutputLayer:
     block, frame, rows = fit.block, systems.survey, np.flatnonzero(np.isfinite(fit.gaps[:, 0]))
-    vx, vy = systems.sheet.to_fields(fit.gaps[rows]).T
     attributes = [
         attribute("sheet", tr("Sheet"), [block.sheets[k] for k in block.sheet[rows].tolist()]),
         attribute("id", tr("Point"), [block.ids[k] for k in block.point[rows].tolist()]),
-        attribute("vx", tr("Gap in x"), vx),
-        attribute("vy", tr("Gap in y"), vy),
-        attribute("v", tr("Gap"), length(fit.gaps[rows]) / systems.sheet.unit),
-        attribute("v_ground", tr("Gap on the ground"), fit.gaps_on_ground[rows] / systems.home.unit),
+        *gap_columns(fit.gaps[rows], fit.gaps_on_ground[rows], systems),
         attribute("redundancy", tr("Redundancy number"), fit.redundancy[rows]),
         attribute("w", tr("Standardised residual"), fit.w[rows]),
         attribute("flagged", tr("Flagged"), fit.flagged[rows]),

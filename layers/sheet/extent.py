@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY
 
+from ...formats import wkb
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, length
 from ...geodesy.errors import InputError
@@ -65,7 +66,7 @@ class View:
     def extent(self, area: QgsGeometry) -> Extent:
         """Of a polygon on the sheet."""
         hull = area.convexHull()
-        outline = self.from_sheet(_vertices(area.densifyByDistance(area.length() / _OUTLINE_VERTICES)))
+        outline = self.from_sheet(_border(area))
         box = hull.boundingBox()
         across = np.linspace((box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum()), _LATTICE).T
         is_whole = np.isfinite(outline).all()
@@ -84,9 +85,8 @@ class View:
         for sign, limit in ((1, high), (-1, low)):
             at_pole, *around = self.to_sheet(np.array([(0, 90), (0, 89.99), (120, 89.99), (-120, 89.99)]) * sign / unit)
             # In many world maps the pole is a line, or the tip of the map.
-            is_surrounded = np.isfinite(around).all() and length(np.mean(around, axis=0) - at_pole) < 0.01 * length(
-                around[0] - at_pole
-            )
+            off_centre = length(np.mean(around, axis=0) - at_pole)
+            is_surrounded = np.isfinite(around).all() and off_centre < 0.01 * length(around[0] - at_pole)
             if is_surrounded and hull.intersects(QgsGeometry.fromPointXY(QgsPointXY(*at_pole))):
                 low[0], high[0], limit[1] = -half, half, sign * half / 2
                 return Extent(low, high, at_pole)
@@ -96,7 +96,7 @@ class View:
             # Just inside the edges of the world, which might else be drawn on the other side.
             edge = half - 1e-10 * bool(meridian)
             return Extent(np.array([meridian / unit - edge, south]), np.array([meridian / unit + edge, north]))
-        ring = self.from_sheet(_vertices(hull.densifyByDistance(hull.length() / _OUTLINE_VERTICES)))[:, 0]
+        ring = self.from_sheet(_border(hull))[:, 0]
         ring = np.unwrap(ring[np.isfinite(ring)], period=2 * half)
         ring += 2 * half * (ring.min() < -half - 1e-9)
         middle = (ring.min() + ring.max()) / 2
@@ -105,5 +105,5 @@ class View:
         return Extent(low, high)
 
 
-def _vertices(shape: QgsGeometry) -> Floats:
-    return np.array([(vertex.x(), vertex.y()) for vertex in shape.vertices()])
+def _border(shape: QgsGeometry) -> Floats:
+    return wkb.vertices([bytes(shape.densifyByDistance(shape.length() / _OUTLINE_VERTICES).asWkb())])

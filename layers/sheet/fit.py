@@ -65,16 +65,11 @@ def fitted_points(
 
 def gap_vectors(fit: Fit, systems: Georeference, factor: float) -> OutputLayer:
     sheet, points = systems.sheet, fit.points
-    vx, vy = sheet.to_fields(fit.gaps).T
+    left_out = fit.on_ground(fit.left_out) / systems.home.unit
     attributes = [
         attribute("id", tr("Point"), points.ids),
-        attribute("vx", tr("Gap in x"), vx),
-        attribute("vy", tr("Gap in y"), vy),
-        attribute("v", tr("Gap"), length(fit.gaps) / sheet.unit),
-        attribute("v_ground", tr("Gap on the ground"), fit.on_ground(fit.gaps) / systems.home.unit),
-        attribute(
-            "loo_ground", tr("Leave-one-out error on the ground"), fit.on_ground(fit.left_out) / systems.home.unit
-        ),
+        *gap_columns(fit.gaps, fit.on_ground(fit.gaps), systems),
+        attribute("loo_ground", tr("Leave-one-out error on the ground"), left_out),
         attribute("redundancy", tr("Redundancy number"), fit.redundancy),
         attribute("w", tr("Standardised residual"), fit.w),
         attribute("flagged", tr("Flagged"), fit.flagged),
@@ -83,6 +78,16 @@ def gap_vectors(fit: Fit, systems: Georeference, factor: float) -> OutputLayer:
     title, style = gap_style(fit.options.gaps.are_closed, factor)
     geometries = wkb.segments(sheet.to_map(points.sheet - fit.gaps), sheet.to_map(points.sheet))
     return layer_of(title, LINE, sheet.wkt, geometries, attributes, style)
+
+
+def gap_columns(gaps: Floats, on_ground: Floats, systems: Georeference) -> list[Attribute]:
+    vx, vy = systems.sheet.to_fields(gaps).T
+    return [
+        attribute("vx", tr("Gap in x"), vx),
+        attribute("vy", tr("Gap in y"), vy),
+        attribute("v", tr("Gap"), length(gaps) / systems.sheet.unit),
+        attribute("v_ground", tr("Gap on the ground"), on_ground / systems.home.unit),
+    ]
 
 
 def gap_style(closed: bool, factor: float) -> tuple[str, Style]:
@@ -117,12 +122,12 @@ def matched_marks(match: Match, fit: Fit, survey: PlacedTable, sheet: PlacedTabl
         *x_and_y(sheet.frame, fit.points.sheet),
         attribute("v_ground", tr("Gap on the ground"), fit.on_ground(fit.gaps) / survey.frame.unit),
     ]
-    title = tr("Matched marks")
-    return layer_of(
-        title,
-        POINT,
-        sheet.frame.wkt,
-        wkb.points(sheet.frame.to_map(fit.points.sheet)),
-        with_input_columns(own, other_columns(marks, marks.find("id")), ("sheet_id", "v_ground")),
-        lambda layer: styles.apply(layer, [(title, "", styles.marker("square", GREEN))], styles.labels("id")),
-    )
+    attributes = with_input_columns(own, other_columns(marks, marks.find("id")), ("sheet_id", "v_ground"))
+    return identical_points(tr("Matched marks"), sheet.frame, fit.points.sheet, attributes)
+
+
+def identical_points(title: str, frame: Frame, ground: Floats, attributes: list[Attribute]) -> OutputLayer:
+    def style(layer: QgsVectorLayer) -> None:
+        styles.apply(layer, [(title, "", styles.marker("square", GREEN))], styles.labels("id"))
+
+    return layer_of(title, POINT, frame.wkt, wkb.points(frame.to_map(ground)), attributes, style)

@@ -147,11 +147,8 @@ class Grid:
         edges = np.array([-180.0, 180]) + meridian + 360 * round((box[:, east].mean() - meridian) / 360)
         is_circle = np.ptp(wider[:, east]) >= 360
         limits = np.full((2, 2), [[-90.0], [90]])
-        limits[:, east] = (
-            box[:, east]
-            if is_circle
-            else np.where(np.array([1, -1]) * (box[:, east] - edges) > -1e-6, edges, (-np.inf, np.inf))
-        )
+        is_within = np.array([1, -1]) * (box[:, east] - edges) > -1e-6
+        limits[:, east] = box[:, east] if is_circle else np.where(is_within, edges, (-np.inf, np.inf))
         return wider.clip(*limits)
 
     def _within(self, bounds: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:

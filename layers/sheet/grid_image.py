@@ -12,7 +12,7 @@ from ...geodesy.monitor import Monitor
 from ..gdal_calls import checked, raster_work
 from .grid import Grid, Tick
 from .grid_painting import Drawing
-from .raster_files import TIFF, is_tiff, resolution_tags, save_copy
+from .raster_files import TIFF, colour_bands, has_alpha, is_tiff, resolution_tags, save_copy
 from .scan import Scan
 
 _STRIP, _TILE = 512, 8192
@@ -53,16 +53,11 @@ class _Colours:
         )
         self.range = (0.0, 2.0 ** int(bits or 8) - 1)
         if band.DataType != gdal.GDT_Byte:
-            ranges = np.array(
-                [
-                    dataset.GetRasterBand(k + 1).ComputeRasterMinMax(False)
-                    for k in range(3 if dataset.RasterCount > 2 else 1)
-                ]
-            )
+            ranges = np.array([each.ComputeRasterMinMax(False) for each in colour_bands(dataset)])
             # Scanners put 10 to 16 bits into 16.
             whole = (0.0, 2.0 ** int(ranges.max()).bit_length() - 1) if band.DataType == gdal.GDT_UInt16 else None
             self.range = whole or (float(ranges.min()), float(ranges.max()))
-        self.has_alpha = dataset.GetRasterBand(dataset.RasterCount).GetColorInterpretation() == gdal.GCI_AlphaBand
+        self.has_alpha = has_alpha(dataset)
 
     def read(self, top: int, height: int) -> np.ndarray:
         values = self.dataset.ReadAsArray(0, top, self.dataset.RasterXSize, height)
@@ -74,11 +69,8 @@ class _Colours:
             return np.where(bands[..., 3:] > 0, bands[..., :3], np.uint8(255))
         rgb, (low, high) = bands[..., [0, 1, 2] if bands.shape[2] >= 3 else [0, 0, 0]], self.range
         if (low, high) != (0, 255) or rgb.dtype != np.uint8:
-            rgb = (
-                np.nan_to_num((rgb.astype(np.float32) - low) * (255 / ((high - low) or 1)), nan=255)
-                .clip(0, 255)
-                .astype(np.uint8)
-            )
+            stretched = (rgb.astype(np.float32) - low) * (255 / ((high - low) or 1))
+            rgb = np.nan_to_num(stretched, nan=255).clip(0, 255).astype(np.uint8)
         return np.where(bands[..., -1:] > 0, rgb, np.uint8(255)) if self.has_alpha else rgb
 
 

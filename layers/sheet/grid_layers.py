@@ -12,6 +12,7 @@ from ...messages.language import tr
 from ...reports.palette import BLUE, INK
 from .. import styles
 from ..output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of
+from .fit import x_and_y
 from .grid import Grid, GridLine
 
 
@@ -25,22 +26,18 @@ def _line_columns(lines: list[GridLine]) -> list[Attribute]:
 
 def _position_columns(grid: Grid, ground: Floats, way: Floats) -> list[Attribute]:
     sheet = grid.system.systems.sheet
-    x, y = sheet.to_fields(ground).T
     angle = np.degrees(bearing(vectors_on_map(sheet, way))) % 360
-    return [attribute("x", "", x), attribute("y", "", y), attribute("angle", tr("Bearing on the map [°]"), angle)]
+    return [*x_and_y(sheet, ground), attribute("angle", tr("Bearing on the map [°]"), angle)]
 
 
 def grid_lines(grid: Grid) -> OutputLayer:
     sheet, title = grid.system.systems.sheet, tr("Grid")
     geometries = [wkb.lines(sheet.to_map(line.vertices)[None])[0] for line in grid.lines]
-    return layer_of(
-        title,
-        LINE,
-        sheet.wkt,
-        geometries,
-        _line_columns(grid.lines),
-        lambda layer: styles.apply(layer, [(title, "", styles.line(BLUE, 0.2))]),
-    )
+
+    def style(layer: QgsVectorLayer) -> None:
+        styles.apply(layer, [(title, "", styles.line(BLUE, 0.2))])
+
+    return layer_of(title, LINE, sheet.wkt, geometries, _line_columns(grid.lines), style)
 
 
 def grid_crosses(grid: Grid) -> OutputLayer:
@@ -53,22 +50,17 @@ def grid_crosses(grid: Grid) -> OutputLayer:
         attribute("grid_y", tr("Grid y"), xy[:, 1]),
         *_position_columns(grid, ground, way),
     ]
-    return layer_of(
-        title,
-        POINT,
-        sheet.wkt,
-        wkb.points(sheet.to_map(ground)),
-        attributes,
-        lambda layer: styles.apply(layer, [(title, "", styles.turned(styles.marker("cross", INK, 3), '"angle"'))]),
-    )
+
+    def style(layer: QgsVectorLayer) -> None:
+        styles.apply(layer, [(title, "", styles.turned(styles.marker("cross", INK, 3), '"angle"'))])
+
+    return layer_of(title, POINT, sheet.wkt, wkb.points(sheet.to_map(ground)), attributes, style)
 
 
 def margin_ticks(grid: Grid) -> OutputLayer:
     sheet, title = grid.system.systems.sheet, tr("Margin ticks")
-    ground, way = (
-        np.array([tick.position for tick in grid.ticks]).reshape(-1, 2),
-        heading(np.array([tick.outward for tick in grid.ticks])),
-    )
+    ground = np.array([tick.position for tick in grid.ticks]).reshape(-1, 2)
+    way = heading(np.array([tick.outward for tick in grid.ticks]))
     attributes = [*_line_columns([tick.line for tick in grid.ticks]), *_position_columns(grid, ground, way)]
 
     def style(layer: QgsVectorLayer) -> None:
@@ -87,13 +79,8 @@ def named_squares(grid: Grid) -> OutputLayer:
         attribute("grid_y", tr("Lowest grid y"), low[:, 1]),
     ]
     geometries = wkb.moved([bytes(square.shape.asWkb()) for square in squares], sheet.to_map)
-    return layer_of(
-        title,
-        QgsWkbTypes.Type.MultiPolygon,
-        sheet.wkt,
-        geometries,
-        attributes,
-        lambda layer: styles.apply(
-            layer, [(title, "", styles.outline(BLUE, 0))], styles.labels("name", BLUE, "inside", 11)
-        ),
-    )
+
+    def style(layer: QgsVectorLayer) -> None:
+        styles.apply(layer, [(title, "", styles.outline(BLUE, 0))], styles.labels("name", BLUE, "inside", 11))
+
+    return layer_of(title, QgsWkbTypes.Type.MultiPolygon, sheet.wkt, geometries, attributes, style)

@@ -16,7 +16,7 @@ from ...geodesy.monitor import Monitor, Stage
 from ...messages.language import tr
 from ..gdal_calls import checked, progress_callback, raster_work
 from .georeferencing import Lattice, pixel_size, warp
-from .raster_files import TIFF, is_indexed
+from .raster_files import TIFF, colour_bands, has_alpha, is_indexed
 from .scan import MOST_PIXELS
 from .seams import BlockSheet
 
@@ -106,8 +106,7 @@ def _as_bytes(dataset: gdal.Dataset, in_colour: bool) -> gdal.Dataset:
         options += ["-b", str(k if source.RasterCount > 2 else 1)]
         if not has_palette and (is_indexed(band) or band.DataType != gdal.GDT_Byte):
             options += [f"-scale_{k}", "0", f"{1 if is_indexed(band) else _white(dataset):g}", "0", "255"]
-    has_alpha = source.GetRasterBand(source.RasterCount).GetColorInterpretation() == gdal.GCI_AlphaBand
-    options += ["-b", str(source.RasterCount) if has_alpha else "mask"]
+    options += ["-b", str(source.RasterCount) if has_alpha(source) else "mask"]
     copy = checked(gdal.Translate("", source, options=options))
     colours = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand) if in_colour else (gdal.GCI_GrayIndex,)
     for k, meaning in enumerate((*colours, gdal.GCI_AlphaBand), 1):
@@ -118,6 +117,5 @@ def _as_bytes(dataset: gdal.Dataset, in_colour: bool) -> gdal.Dataset:
 
 def _white(dataset: gdal.Dataset) -> float:
     """A scanner may fill only twelve of sixteen bits."""
-    bands = (dataset.GetRasterBand(k + 1) for k in range(3 if dataset.RasterCount > 2 else 1))
-    lightest = max(float(band.ComputeRasterMinMax(True)[1]) for band in bands)
+    lightest = max(float(band.ComputeRasterMinMax(True)[1]) for band in colour_bands(dataset))
     return 1.0 if lightest <= 1 else float(max(2 ** np.ceil(np.log2(lightest + 1)) - 1, 255))

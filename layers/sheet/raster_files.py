@@ -36,6 +36,14 @@ def is_indexed(band: gdal.Band) -> bool:
     return band.GetColorTable() is not None or band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") == "1"
 
 
+def has_alpha(dataset: gdal.Dataset) -> bool:
+    return dataset.GetRasterBand(dataset.RasterCount).GetColorInterpretation() == gdal.GCI_AlphaBand
+
+
+def colour_bands(dataset: gdal.Dataset) -> list[gdal.Band]:
+    return [dataset.GetRasterBand(k + 1) for k in range(3 if dataset.RasterCount > 2 else 1)]
+
+
 def dpi_of(dataset: gdal.Dataset) -> Dpi | None:
     if in_header := read_dpi(Path(dataset.GetDescription())):
         return in_header

@@ -131,11 +131,7 @@ def unwarped_geotransform(scan: Scan, pixels: Floats, places: Floats) -> tuple[f
         allowed = min(2 * float(length(right - origin)) + 3 * scatter, 0.1 * turned)
         is_other_size = (np.abs(size / (scan.width, scan.height) - 1) > _MARGIN).any()
         holds_points = (pixels.max(axis=0) <= size * (1 + _MARGIN) + 1).all()
-        if (
-            np.abs(reach @ size - sides).max() < allowed
-            and turned > length(right - origin)
-            and is_other_size
-            and holds_points
-        ):
+        is_rectangle = np.abs(reach @ size - sides).max() < allowed and turned > length(right - origin)
+        if is_rectangle and is_other_size and holds_points:
             return geotransform_through(origin, right, down, (1, 1))
     return None

@@ -12,7 +12,8 @@ from osgeo import gdal, ogr
 from ...geodesy.arrays import Floats
 from ...geodesy.monitor import Monitor
 from ..gdal_calls import checked
-from .raster_files import TIFF, is_indexed
+from .raster_files import TIFF, has_alpha, is_indexed
+from .shapes import memory_vectors
 
 _MESH_NODES = 250_000
 _TILE = 256  # as in the file
@@ -51,7 +52,7 @@ class Sampler:
         self.source, self._mask, band = source, mask, source.GetRasterBand(1)
         # Blending the indices of a palette, or black with white in one bit, would make nonsense.
         self.indexed = is_indexed(band)
-        self.has_alpha = source.GetRasterBand(source.RasterCount).GetColorInterpretation() == gdal.GCI_AlphaBand
+        self.has_alpha = has_alpha(source)
         self.colours = source.RasterCount - self.has_alpha
         self.no_data = band.GetNoDataValue()
         self.opaque = 65535 if band.DataType == gdal.GDT_UInt16 else 255
@@ -114,10 +115,8 @@ def _corners(
     x, y = (x - 0.5).clip(0, width - 1), (y - 0.5).clip(0, height - 1)
     column, row = np.minimum(x.astype(np.intp), max(width - 2, 0)), np.minimum(y.astype(np.intp), max(height - 2, 0))
     first, right, down = row * width + column, int(width > 1), width * (height > 1)
-    return [first, first + right, first + down, first + down + right], [
-        (x - column).astype(kind),
-        (y - row).astype(kind),
-    ]
+    shares = [(x - column).astype(kind), (y - row).astype(kind)]
+    return [first, first + right, first + down, first + down + right], shares
 
 
 def _blended(band: np.ndarray, corners: list[np.ndarray], shares: list[np.ndarray]) -> np.ndarray:
@@ -133,7 +132,7 @@ def mask_of(polygon: bytes, width: int, height: int, path: Path) -> gdal.Dataset
     """1 inside a polygon that is given in pixels."""
     mask = checked(gdal.GetDriverByName("GTiff").Create(str(path), width, height, 1, gdal.GDT_Byte, TIFF))
     mask.SetGeoTransform((0, 1, 0, 0, 0, 1))
-    shapes = (ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")).CreateDataSource("")
+    shapes = memory_vectors()
     layer = shapes.CreateLayer("frame")
     feature = ogr.Feature(layer.GetLayerDefn())
     feature.SetGeometry(ogr.CreateGeometryFromWkb(polygon))
@@ -158,13 +157,9 @@ def resample(
     )
     if with_alpha:
         result.GetRasterBand(count).SetColorInterpretation(gdal.GCI_AlphaBand)
-    paper = (
-        _keep_palette(first, result.GetRasterBand(1), clipped)
-        if sampler.indexed
-        else 0
-        if with_alpha
-        else sampler.opaque
-    )
+    paper = 0 if with_alpha else sampler.opaque
+    if sampler.indexed:
+        paper = _keep_palette(first, result.GetRasterBand(1), clipped)
     for top in range(0, mesh.height, _TILE):
         for left in range(0, mesh.width, _TILE):
             monitor.progress(0.3 + 0.65 * top / mesh.height)

@@ -7,7 +7,7 @@ from functools import partial
 
 from qgis.core import QgsMapLayer, QgsPointXY, QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget
-from qgis.PyQt.QtCore import QEvent, Qt, QTimer, pyqtBoundSignal
+from qgis.PyQt.QtCore import QEvent, Qt, pyqtBoundSignal
 from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
@@ -22,7 +22,7 @@ from .maps import Maps
 from .panel import Panel
 from .picking import Half, Picking
 from .placing import Placing
-from .session import Session
+from .session import Session, timer
 from .tools import Tools, is_redo, is_undo
 
 
@@ -55,9 +55,7 @@ class Bench(QWidget):
         self.placing = Placing(self, session, self.picking.taken_names)
         self.exchange = Exchange(self, session, self.picking.taken_names)
         self.banner, self._came_from = Banner(self, self.maps), self.maps.survey
-        self._guessing = QTimer(self)
-        self._guessing.setSingleShot(True)
-        self._guessing.timeout.connect(self._take_new_layers)
+        self._guessing = timer(self, self._take_new_layers)
         sides, layout = QSplitter(Qt.Orientation.Horizontal, self), QVBoxLayout(self)
         sides.addWidget(self.maps)
         sides.addWidget(self.panel)

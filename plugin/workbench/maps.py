@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsRectangle
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from ...formats.sheet.picks import XY, Pair
@@ -12,7 +12,7 @@ from ...layers.crs import crs_of
 from ...layers.scan.in_pixels import layer_in_pixels
 from ...messages.language import tr
 from .drawing import Drawing, Look
-from .session import Session
+from .session import Session, timer
 from .store import Neighbour
 from .view import View
 
@@ -41,9 +41,7 @@ class Maps(QSplitter):
         self._scans: dict[View, QgsRasterLayer] = {}  # A canvas does not keep its layers alive.
         self._framed: tuple[object, ...] = ()
         self.survey.painting, self.scan.painting = self._paint_survey, self._paint_scan
-        self._layering = QTimer(self)
-        self._layering.setSingleShot(True)
-        self._layering.timeout.connect(self._show_layers)
+        self._layering = timer(self, self._show_layers)
         QgsProject.instance().layerTreeRoot().visibilityChanged.connect(self._show_layers_soon)
         QgsProject.instance().layerTreeRoot().layerOrderChanged.connect(self._show_layers_soon)
         session.scan_changed.connect(self._show_scan)

@@ -28,6 +28,7 @@ from ...formats.sheet.picks import Pair
 from ...geodesy.choices import Gaps, Model
 from ...layers.crs import crs_of, wkt_of
 from ...messages.language import listing, tr
+from ...messages.phrases import phrase
 from .choosers import NarrowBox
 from .session import Session
 from .table import PairTable, red_for
@@ -109,21 +110,14 @@ class Panel(QWidget):
         for problem in filter(None, (session.scan_problem, session.survey_problem, session.fit_problem)):
             yield self._problem(problem)
         if session.is_other_image and (old := session.picks.size) and (new := session.scan_size):
-            text = tr(
-                "The points were picked on an image of {width:g} × {height:g} pixels, but the scan has "
-                "{columns} × {rows}.",
-                width=old[0],
-                height=old[1],
-                columns=new[0],
-                rows=new[1],
-            )
+            text = str(phrase("other-image-size", width=old[0], height=old[1], columns=new[0], rows=new[1]))
             yield self._problem(text) + self._link(_SCALE, tr("Scale them")) + " ·" + self._link(_KEEP, tr("Keep them"))
         if moved := session.survey.moved_since(session.picks):
             text = tr("The survey now has other coordinates for {points}.", points=listing(p.name for p in moved))
             yield self._problem(text) + self._link(_FOLLOW, tr("Take them"))
         if fitted is not None and fitted.fit.dof:
             unit = fitted.systems.home.unit_word
-            gap, error = (session.length_text(fitted.mean(values)) for values in (fitted.gaps, fitted.left_out))
+            gap, error = (session.length_text(fitted.mean(values)) for values in (fitted.fit.gaps, fitted.fit.left_out))
             text = tr("{count} pairs, mean gap {gap} {unit}.", count=len(session.picks.in_use), gap=gap, unit=unit)
             more = tr("Leave-one-out error {error} {unit}.", error=error, unit=unit) if error else ""
             yield f"<b>{text} {more}</b>"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -23,6 +24,11 @@ from . import store
 _AFTER_EDITS = 300  # milliseconds
 
 
+def timer(parent: QObject, slot: Callable[[], None], milliseconds: int = 0) -> QTimer:
+    """It calls the slot once, that long after it was last started."""
+    return QTimer(parent, singleShot=True, interval=milliseconds, timeout=slot)
+
+
 class Session(QObject):
     scan_changed = pyqtSignal()
     survey_changed = pyqtSignal()
@@ -40,10 +46,7 @@ class Session(QObject):
         self._histories: dict[str, tuple[list[Picks], list[Picks]]] = {}
         self._survey_key: tuple[object, ...] | None = None
         self._watched: QgsVectorLayer | None = None
-        self._rereading = QTimer(self)
-        self._rereading.setSingleShot(True)
-        self._rereading.setInterval(_AFTER_EDITS)
-        self._rereading.timeout.connect(self.reread_survey)
+        self._rereading = timer(self, self.reread_survey, _AFTER_EDITS)
         self._is_awake, self._is_stale = True, False
 
     @property

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject, QgsRectangle
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsVertexMarker
-from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QEvent, QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPixmap
 from qgis.PyQt.QtWidgets import QApplication, QWidget
 from qgis.PyQt.QtXml import QDomDocument
@@ -15,6 +15,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from ...formats.sheet.picks import XY
 from ...reports.palette import ORANGE
 from .drawing import Drawing
+from .session import timer
 
 REACH = 12  # screen pixels
 _REST = 90  # milliseconds that the pointer rests before a slow snap is tried
@@ -66,7 +67,7 @@ class View(QgsMapCanvas):
         self.marker.setPenWidth(2)
         self.marker.setZValue(_ABOVE_THE_MAP + 1)
         self.marker.hide()
-        self._redrawing, self._resting = self._timer(0, self._draw), self._timer(_REST, self._show_snap)
+        self._redrawing, self._resting = timer(self, self._draw), timer(self, self._show_snap, _REST)
         self._tool = _PickTool(self)
         self.setMapTool(self._tool)
         self.extentsChanged.connect(self.redraw)
@@ -89,13 +90,6 @@ class View(QgsMapCanvas):
         """When a project is read, every canvas takes the main map's rotation and CRS."""
         self.setRotation(0)
         self.setDestinationCrs(QgsCoordinateReferenceSystem())
-
-    def _timer(self, milliseconds: int, slot: Callable[[], None]) -> QTimer:
-        timer = QTimer(self)
-        timer.setSingleShot(True)
-        timer.setInterval(milliseconds)
-        timer.timeout.connect(slot)
-        return timer
 
     @property
     def reach(self) -> float:

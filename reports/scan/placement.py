@@ -18,7 +18,7 @@ from ...geodesy.scan.by_lines import LineMatch
 from ...geodesy.scan.by_marks import MarkMatch
 from ...geodesy.sheet import Fit
 from ...messages.language import tr
-from ...messages.phrases import phrase
+from ...messages.phrases import Phrase, phrase
 from ..page import Page, significant
 from ..palette import BLUE, GREEN, RED
 from ..plot import Plot
@@ -52,7 +52,7 @@ class Paper(NamedTuple):
 def placement_verdict(findings: Iterable[Finding], found: Found, fit: Fit, systems: Georeference) -> Verdict:
     gap, unit = fit.rms_on_ground(fit.gaps) / systems.home.unit, systems.home.unit_word
     placed = phrase("verdict-placed", count=len(fit.gaps), gap=gap, unit=unit)
-    return verdict_of(findings, placed, _margin(found.match))
+    return verdict_of(findings, placed, *_margin(found.match))
 
 
 def placement_report(
@@ -74,23 +74,15 @@ def placement_report(
     return page.html()
 
 
-def _margin(match: LineMatch | MarkMatch) -> str:
+def _margin(match: LineMatch | MarkMatch) -> list[Phrase]:
     if isinstance(match, MarkMatch):
         pairs, rival = len(match.pattern.sheet), match.pattern.rival_pairs
-        if not rival:
-            return tr("No other placement stands out from chance.")
-        return tr("Its margin over the best rival is {best} pairs to {rival}.", best=pairs, rival=rival)
-    text = tr("{share:.0f}% of the survey's lines within the drawing lie on ink.", share=100 * match.best.share)
+        return [phrase("margin-in-pairs", best=pairs, rival=rival) if rival else phrase("no-rival")]
+    on_ink = phrase("share-on-ink", share=100 * match.best.share)
     if match.rival is None or match.rival.score <= 0:
-        return text + " " + tr("No other placement stands out from chance.")
+        return [on_ink, phrase("no-rival")]
     best, other = match.best.score, match.rival.score
-    margin = tr(
-        "Its margin over the best rival is {ratio:.2f}: a score of {best:.1f} to {rival:.1f}.",
-        ratio=best / other,
-        best=best,
-        rival=other,
-    )
-    return f"{margin} {text}"
+    return [phrase("margin-in-score", ratio=best / other, best=best, rival=other), on_ink]
 
 
 def _caption(match: LineMatch | MarkMatch) -> str:

@@ -228,7 +228,7 @@ def test_a_second_run_sets_stale_files_aside(run, made, tables, tmp_path):
     with pytest.raises(QgsProcessingException, match="cancelled"):
         run("fitsheets", **again, feedback=Cancelling(85))
     assert {path.name: path.read_text() for path in folder.iterdir()} == before
-    assert ".old: A1.json, C2.json." in run("fitsheets", **again).warnings
+    assert ".old: A1.json, C2.json." in run("fitsheets", **again).notes
     assert list(read_block_folder(folder, Monitor())) == ["A1", "A2", "B1", "B2", "C1"]
     for old, new in (("A1.json", "A1.json.old"), ("C2.json", "C2.json.old"), ("notes.json", "notes.json")):
         assert (folder / new).read_text() == before[old]

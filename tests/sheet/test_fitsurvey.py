@@ -172,4 +172,4 @@ def test_matching_a_survey_that_lists_every_point_twice(run, tmp_path):
     survey, sheet = pairs(20, noise=0.05)
     outcome, _ = match(run, tmp_path, np.vstack([survey, survey]), sheet)
     assert [row["id"] for row in outcome.rows("PAIRS")] == [f"P{k}" for k in range(20)]
-    assert "repeat an earlier position" in outcome.warnings
+    assert "repeat an earlier position" in outcome.notes

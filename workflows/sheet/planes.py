@@ -93,11 +93,9 @@ def _plane(job: SheetJob, picked: Picked) -> Frame:
     if is_geographic(wkt):
         longitude = reproject(xy, own.wkt, wkt, job.converter)[:, 0] * degrees_per_unit(wkt)
         # Across the date line, the longitudes fall where the sheet goes on.
-        sheet, around = picked.points.sheet, longitude % 360
-        jumps = (
-            abs(np.corrcoef(around, sheet[:, 0])[0, 1]) > abs(np.corrcoef(longitude, sheet[:, 0])[0, 1]) + 1e-6
-            if np.ptp(longitude) > 180
-            else False
+        along = picked.points.sheet[:, 0]
+        jumps = np.ptp(longitude) > 180 and (
+            abs(np.corrcoef(longitude % 360, along)[0, 1]) > abs(np.corrcoef(longitude, along)[0, 1]) + 1e-6
         )
         wkt = plate_carree(wkt, 180.0 if jumps else 0.0).wkt
     if wkt and differ(wkt, own.wkt):

@@ -9,6 +9,7 @@ import numpy as np
 from ...formats.frame import Frame
 from ...formats.sheet.control import ControlPoints, Source
 from ...formats.sheet.identical_points import account_for_points, pair_by_id, split_sides
+from ...formats.sheet.pixel_frame import PixelFrame
 from ...formats.tables.positions import PlacedTable, lacks_positions, position_columns
 from ...formats.tables.table import Table
 from ...geodesy.arrays import Floats, Ints
@@ -17,10 +18,11 @@ from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import IdenticalPoints
 from ...messages.phrases import phrase
-from ..crs import wkt_from_text
+from ..crs import Converter, frame_of, is_geographic, reproject, wkt_from_text
 from ..locating import Locator
-from .control import frame_in_file, systems_of
+from ..projection import crs_facts, geographic_base
 from .job import SheetJob
+from .projections import on_datum
 
 
 @dataclass(frozen=True)
@@ -110,3 +112,38 @@ def pixel_frame_of(job: SheetJob, file: ControlPoints | None) -> Frame | None:
     """Where a file states that its points were fitted in pixels. The rigid model needs the coordinates."""
     frame = frame_in_file(file)
     return None if frame is None or job.keeps_size else frame.with_axes(job.sheet_axes)
+
+
+def systems_of(file: ControlPoints, name: str, default: str, converter: Converter) -> tuple[Floats, str, str]:
+    """The map coordinates, their CRS, and the map's own projection. `default` is the user's CRS."""
+    if file.on_grid is None:
+        return file.map_xy, wkt_from_text(file.crs), wkt_from_text(file.projection)
+    national = wkt_from_text(file.projection) if file.projection.startswith("EPSG") else ""
+    if national and file.on_grid.all():
+        return file.map_xy, national, national
+    if not (datum := file.crs or (default and geographic_base(default))):
+        raise refusal("datum-unknown", name=name, datum=file.datum)
+    projection = national or (file.projection and on_datum(datum, file.projection, file.projection.split()[0][6:]))
+    if not file.on_grid.any():
+        return file.map_xy, datum, projection
+    projection = projection or ("" if is_geographic(default) else default)
+    if not projection:
+        raise refusal("grid-without-projection", name=name)
+    in_degrees = np.where(file.on_grid[:, None], np.nan, file.map_xy)
+    xy = np.where(file.on_grid[:, None], file.map_xy, reproject(in_degrees, datum, projection, converter))
+    return xy, projection, projection
+
+
+def frame_for_file(sheet: Frame) -> PixelFrame | None:
+    """What a file must state of a fit in pixels, whose positions it gives as the scan is shown."""
+    if not isinstance(sheet, PixelFrame):
+        return None
+    code = crs_facts(sheet.wkt).code if sheet.wkt else ""
+    return PixelFrame(code if code.startswith("EPSG:") else sheet.wkt, geotransform=sheet.geotransform)
+
+
+def frame_in_file(file: ControlPoints | None) -> PixelFrame | None:
+    if file is None or file.shown_by is None:
+        return None
+    wkt = wkt_from_text(file.shown_by.wkt)
+    return PixelFrame(wkt, frame_of(wkt).name, geotransform=file.shown_by.geotransform)

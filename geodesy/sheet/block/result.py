@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -113,3 +114,27 @@ def convex_hull(xy: Floats) -> Floats:
             chain.append((x, y))
         ring += chain[:-1]
     return np.array([*ring, points[0]]) + xy[0]
+
+
+class SheetPrecision(NamedTuple):
+    """Variances of one coordinate on the sheet."""
+
+    of_mark: float  # Adjusted ties take up part of it, so the sheet's gaps show too little.
+    of_place: Floats  # Q (3, 3): the sheet's parameters add aᵀ·Q·a, where a is (1, survey − its centre)
+
+    def in_survey(self, linear: Linear, survey: Floats) -> tuple[float, Floats]:
+        """Both, at these places."""
+        arms = np.column_stack([np.ones(len(survey)), survey - linear.survey_centre])
+        area = abs(float(np.linalg.det(linear.matrix)))
+        return self.of_mark / area, np.maximum((arms @ self.of_place * arms).sum(axis=1), 0) / area
+
+
+def precision_of(fit: BlockFit, number: int) -> SheetPrecision | None:
+    """None without redundancy."""
+    if fit.sigma0 is None:
+        return None
+    sheet = fit.sheets[number]
+    design = sheet.linear.design(sheet.linear.survey_centre + np.array([(0.0, 0), (1, 0), (0, 1)]))
+    design[1:] -= design[0]
+    of_place = np.einsum("iap,pq,jaq->ij", design, sheet.covariance, design) / 2
+    return SheetPrecision(fit.sigma0**2 / float(fit.weight[sheet.marks].mean()), of_place)

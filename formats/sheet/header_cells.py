@@ -1,6 +1,7 @@
-"""The ties of a .points file. Each is a cell of the header: tie:NAME:X:Y:ENABLED.
+"""What a .points file holds in cells of its header. They are known by their own form, and outlast edits of the rest.
 
-They are known by their own form, so they outlast whatever is done to the rest of the header.
+A tie is tie:NAME:X:Y:ENABLED. The georeference by which the scan was shown is shown:SIX NUMBERS:CRS. The source
+positions are coordinates of it, as the Georeferencer needs them, and a rough one would bend a fit.
 """
 
 from __future__ import annotations
@@ -8,10 +9,13 @@ from __future__ import annotations
 import re
 from urllib.parse import quote, unquote
 
+import numpy as np
+
 from ...geodesy.errors import InputError
 from ...messages.language import tr
 from ..tables.text import Row, refuse_long_lines
 from .control import Tie
+from .pixel_frame import PixelFrame
 
 _START = r"(?i)(?<!\w)tie:"
 _NUMBER = r" ?([-+]?\d{1,9}(?:[.,]\d+)?)"
@@ -19,6 +23,9 @@ _TIE = re.compile(rf'{_START}([^:;\t"|\n]{{1,999}}):{_NUMBER}:{_NUMBER}: ?([01])
 _DAMAGED = re.compile(rf'{_START}([^\s,;|"]+)')
 _MOST_DEGREES = 360
 PLACE = "\ue000"  # holds a tie's column until the line is split; no text uses this character
+_TERM = r"[-+]?\d{1,12}(?:[.,]\d+)?(?:e-\d{1,2})?"
+_SHOWN = re.compile(rf'(?i)(?<!\w)shown:((?:{_TERM}:){{6}})([^\s,;|"]*)')
+_SHOWN_DAMAGED = re.compile(r"(?i)(?<!\w)shown:[-+]?\d")
 
 
 def cell_of_tie(tie: Tie) -> str:
@@ -60,3 +67,18 @@ def without_ties(header: list[str], rows: list[Row]) -> list[str]:
     while kept and not kept[-1]:
         kept.pop()
     return kept
+
+
+def cell_of_georeference(frame: PixelFrame) -> str:
+    return ":".join(["shown", *(repr(float(value)) for value in frame.geotransform), quote(frame.wkt, safe="")])
+
+
+def take_georeference(text: str, name: str) -> tuple[PixelFrame | None, str]:
+    """With the text, in which a place holder is left as for a tie."""
+    if not _SHOWN_DAMAGED.search(text):
+        return None, text
+    if cell := _SHOWN.search(text):
+        numbers = tuple(float(part.replace(",", ".")) for part in cell[1].split(":")[:-1])
+        if np.linalg.det(np.reshape(numbers, (2, 3))[:, 1:]):
+            return PixelFrame(unquote(cell[2]), geotransform=numbers), _SHOWN.sub(PLACE, text)
+    raise InputError(tr("{name}: the scan's georeference in its header cannot be read.", name=name))
