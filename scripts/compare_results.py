@@ -185,6 +185,17 @@ def number_changes(old: dict, new: dict, within: float) -> Iterator[str]:
         yield from layer_changes(name, rows, new["layers"].get(name, []), within)
 
 
+def with_only(result: dict, fields: str) -> dict:
+    """The numbers and the layers' fields whose names match, as `DOF` or `ADJUSTED.x`."""
+
+    def kept(prefix: str, cells: dict) -> dict:
+        return {name: cell for name, cell in cells.items() if name in ROW_KEY or re.search(fields, prefix + name)}
+
+    layers = {name: [kept(f"{name}.", row) for row in rows] for name, rows in result["layers"].items()}
+    layers = {name: rows for name, rows in layers.items() if not fields or (rows and rows[0].keys() - set(ROW_KEY))}
+    return {**result, "numbers": kept("", result["numbers"]), "layers": layers}
+
+
 def text_changes(old: dict, new: dict) -> list[str]:
     before, after = ([f"verdict: {result['level']}", *sorted(result["warnings"])] for result in (old, new))
     return [line for line in difflib.ndiff(before, after) if line[0] in "+-"]
@@ -225,7 +236,7 @@ def compare(arguments: argparse.Namespace) -> int:
     for path in paths:
         old = json.loads(path.read_text(encoding="utf-8"))
         new = result_of(old["algorithm"], with_settings(old["algorithm"], old["parameters"], arguments.set))
-        changes = list(number_changes(old, new, arguments.within))
+        changes = list(number_changes(with_only(old, arguments.fields), new, arguments.within))
         if changes:
             other_numbers.append(path.stem)
         if texts := text_changes(old, new):
@@ -246,6 +257,7 @@ def main() -> int:
     parser.add_argument("folder", type=Path, help="holds the recorded runs")
     parser.add_argument("--checkout", type=Path, default=ROOT, help="the checkout that computes; by default this one")
     parser.add_argument("--only", default="", help="a regular expression for the runs' names")
+    parser.add_argument("--fields", default="", help="one for what is compared, such as 'DOF|ADJUSTED.[xyz]$'")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="a further parameter")
     parser.add_argument("--within", type=float, default=1e-5, help="the difference that still counts as none")
     parser.add_argument(
