@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..formats.decoding import ENCODINGS
 from ..formats.instruments.as_tables import angle_unit_of, observation_columns
 from ..formats.instruments.records import Fate
-from ..formats.instruments.stored_points import settle_points
+from ..formats.instruments.stored_points import listed_points
 from ..geodesy.choices import AngleUnit
 from ..layers.network import field_book as layers
 from ..reports.network.instrument_file import import_report, import_verdict
@@ -18,7 +18,7 @@ def compute(run: Run) -> dict[str, object]:
     frame = plane_of(run.wkt("CRS"))
     file = read_and_tell(run.path("INPUT"), ENCODINGS[run.choice("ENCODING")], run)
     run.progress(0.2)
-    points, unit = settle_points(file, run), angle_unit_of(file, AngleUnit(run.choice("ANGLE_UNIT")))
+    points, unit = listed_points(file, run), angle_unit_of(file, AngleUnit(run.choice("ANGLE_UNIT")))
     run.conclude(verdict := import_verdict(file, run.findings))
     run.write_text("REPORT", lambda: import_report(file, points, frame, unit, verdict, run))
     run.write_layers(

@@ -92,4 +92,37 @@ SENTENCES: dict[str, str] = {
     "zeniths-only-reduce": "{count} rows of zenith angles serve only to reduce distances and to show the face.",
     "zero-distance": "A distance of 0 was taken as not measured: {sights}.",
     "target-in-row": "{target} (row {row})",
+    "stray-angle-column": "{table} has a column '{column}' that belongs to no angle. Put it beside the angle's "
+    "column, or write each angle into one cell, as in 12°34′56″ or N 12°34′56″ E.",
+    "angle-parts-guessed": "{table}: '{column}' and the columns after it were taken as degrees, minutes and seconds. "
+    "If they are gon, set the angle unit.",
+    "gama-points-without-role": 'Observations to {points} were left out: no <point> says fix="{axes}" or '
+    'adj="{axes}" for them.',
+    "gama-fixed-and-adjusted": 'Point {id} has fix="{axes}", and adj="{axes}" later in row {row}. It stays fixed; '
+    "remove one of the two.",
+    "gama-point-twice": "Point {id} is given twice with different coordinates. The later ones count.",
+    "gama-lacks-scales": "gama-local knows no unknown scales. Its distances were corrected by the scales found here, "
+    "so it gives the same coordinates but other statistics.",
+    "gama-lacks-constant": "gama-local knows no additive constant. Its distances were corrected by the one found here.",
+    "gama-flat-earth": "gama-local's earth is flat, so its zenith angles and slope distances were reduced to that.",
+    "gama-lacks-unknown-heights": "gama-local knows no unknown instrument or target heights. It got those found "
+    "here, so it gives the same coordinates but other statistics.",
+    "gama-lacks-chainages": "gama-local takes a chainage only together with its offset. It lacks rows {rows}.",
+    "gama-not-engel": "gama-local adjusts rigorously, and so differs from Engel's computation as printed.",
+    "gama-ignores-sets": "gama-local ignores sets with one target, and so has {count} degrees of freedom less.",
+    "value-and-kind-chosen": "{table}: choose a column for 'value' or for '{key}', but not both.",
+    "angle-kind-guessed": "{table}: '{column}' does not say what was measured, and was taken as '{kind}'.",
+    "dh-taken-as-distance": "{table}: '{column}' was taken as the horizontal distance. If it is a height difference, "
+    "rename it.",
+    "no-type-column": "{table} has no column 'type', so all its rows are taken as directions.",
+    "scale-factors-not-applied": "{table}: '{column}' holds scale factors, not names of scale groups. They were not "
+    "applied. Multiply the distances by them, or reduce from the ground to the grid.",
+    "only-levelling": "{table} holds only height differences, and this run is in the plane.",
+    "levelling-left-out": "{table}: {count} height differences were left out, because this run is in the plane.",
+    "backsights-only-set": "{count} backsights have no sight, and count with the reading that was set.",
+    "turning-points-renumbered": "These turning points are numbered anew in each levelled line, and got its number "
+    "after a slash: {points}.",
+    "unknown-unit-in-header": "{table}: the unit in the header '{column}' is not one of: {expected}.",
+    "no-offset": "{table}: rows {rows} have no offset, so their points were taken to lie on the line.",
+    "rows-without-value": "{table}: rows {rows} have no value and were skipped.",
 }

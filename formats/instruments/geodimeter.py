@@ -7,7 +7,7 @@ import re
 from ...messages.language import tr
 from ..frame import FOOT
 from .lines import LineReader
-from .notations import NAN, Angles, likely_unit, number
+from .notations import NAN, Angles, number
 from .records import Fate, Sight, StoredPoint
 
 _ANGLES = {"1": Angles.GON, "2": Angles.PACKED, "3": Angles.DEGREES, "4": Angles.MIL}
@@ -31,10 +31,9 @@ class Geodimeter(LineReader):
         directions, zeniths = ([v for k, v in pairs if k in map(str, labels)] for labels in (_DIRECTIONS, _ZENITHS))
         self.is_area = not directions and not zeniths  # a list of control
         if not self.is_area:
-            self.file.contains(tr("whatever was set on the instrument"))
+            self.file.contains()
             if all(label != "23" for label, _ in pairs):
-                self.file.assume_angles(likely_unit(directions, zeniths))
-                self.file.assume_metres()
+                self.file.assume_units(directions, zeniths)
 
     def kind(self, line: str) -> str:
         label = line.partition("=")[0].strip()

@@ -6,6 +6,7 @@ import cmath
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import permutations
 
 from .records import FieldFile
 
@@ -32,6 +33,16 @@ def figures(file: FieldFile, places: Places) -> Iterator[dict[str, complex]]:
 
 def lengths_agree(stored: complex, measured: complex) -> bool:
     return abs(abs(stored) - abs(measured)) < _FITS + _GRID_SCALE * abs(measured)
+
+
+def agreeing_pairs(file: FieldFile, places: Places) -> set[tuple[str, str]]:
+    """The points whose distance from each other the sights bear out, both ways round."""
+    return {
+        (a, b)
+        for figure in figures(file, places)
+        for a, b in permutations(figure, 2)
+        if lengths_agree(places[a] - places[b], figure[a] - figure[b])
+    }
 
 
 def are_exchanged(file: FieldFile, places: Places) -> bool | None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from ...messages.language import tr
 from ..frame import FOOT
 from .levelling import Levelling, Staff
 from .lines import LineReader
@@ -172,4 +171,4 @@ class Gsi(LineReader):
             self.file.contains(atmosphere(float(match[1])))
             self.file.contains(prism_constant(float(match[2]) / 1000))
         if self.file.sights and not self.corrections:
-            self.file.contains(tr("whatever was set on the instrument"))
+            self.file.contains()

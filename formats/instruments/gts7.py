@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import re
 
-from ...messages.language import tr
 from ..frame import FOOT
 from .lines import LineReader
-from .notations import Angles, likely_unit
+from .notations import Angles
 from .records import Fate, Order, Sight, StoredPoint
 
 _ANGLES = {"D": Angles.PACKED, "G": Angles.GON}
@@ -27,15 +26,14 @@ class Gts7(LineReader):
 
     def prepare(self) -> None:
         self.file.order = Order.OPEN
-        self.file.contains(tr("whatever was set on the instrument"))
+        self.file.contains()
         self.target: Sight | None = None  # what the last BS, FS or SS said
         self.unread = 0  # its line, until a reading follows
         self.named, self.keyed = "", False  # the point to which an XYZ would belong
         self.first = next((k for k, line in enumerate(self.lines, 1) if line.strip()), 0)
         if not any(line.startswith("UNITS") for line in self.lines):
             sights = [_parts(line)[1] for line in self.lines if line.startswith(("SD", "HV"))]
-            self.file.assume_angles(likely_unit((f[0] for f in sights), (f[1] for f in sights)))
-            self.file.assume_metres()
+            self.file.assume_units((f[0] for f in sights), (f[1] for f in sights))
 
     def kind(self, line: str) -> str:
         return line[:2] if line.startswith(("SD", "HV", "HD", "XYZ")) else line

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
-from ...messages.language import tr
 from ..frame import FOOT
 from ..xml_tree import Element
 from .notations import NAN, SURVEY_FOOT, Angles
@@ -61,7 +61,7 @@ def read_landxml(file: FieldFile, root: Element, monitor: Monitor) -> None:
             file.skip(element.line, Fate.NOT_UNDERSTOOD)
     _name_corrections(file, root)
     if file.sights:
-        file.contains(tr("whatever was set on the instrument"))
+        file.contains()
 
 
 def _name_corrections(file: FieldFile, element: Element) -> None:
@@ -83,8 +83,8 @@ class _Reader:
 
     def set_units(self, units: Element | None) -> None:
         if units is None:
-            self.file.assume_angles(Angles.RADIANS)
-            return self.file.assume_metres()
+            self.file.angles, self.file.lacks_length_unit = Angles.RADIANS, True
+            return self.file.tell(warning("radians-assumed", name=self.file.name))
         length, angle = units.attributes.get("linearUnit", ""), units.attributes.get("angularUnit", "radians")
         if length not in _LENGTHS or angle not in _ANGLES:
             raise self.file.unknown_unit(units.line, angle if length in _LENGTHS else length)

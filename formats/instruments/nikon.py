@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 import re
 
-from ...messages.language import listing, tr
+from ...geodesy.findings import warning
+from ...messages.language import tr
 from ..frame import FOOT
 from .lines import LineReader
-from .notations import NAN, SURVEY_FOOT, Angles, from_horizon, likely_unit
+from .notations import NAN, SURVEY_FOOT, Angles, from_horizon
 from .records import Fate, Order, Sight, StoredPoint, prism_constant
 
 _ANGLES = {"dddmmss": Angles.PACKED, "gon": Angles.GON, "grad": Angles.GON, "deg": Angles.DEGREES, "mil": Angles.MIL}
@@ -43,9 +44,8 @@ class Nikon(LineReader):
         self.holds_coordinates = bool(sights) and all(_LENGTH.fullmatch(text) for f in sights for text in f[3:6])
         self.holds_coordinates &= any(_STATION_ANGLE.match(line) for line in self.lines)
         if not any("Angle Units" in line for line in comments):
-            self.file.assume_angles(likely_unit((f[4] for f in sights), (f[5] for f in sights)))
-        if not any("Dist Units" in line for line in comments):
-            self.file.assume_metres()
+            self.file.assume_units((f[4] for f in sights), (f[5] for f in sights))
+        self.file.lacks_length_unit = not any("Dist Units" in line for line in comments)
 
     def kind(self, line: str) -> str:
         return line if line.startswith("CO") else line[:2]
@@ -139,10 +139,4 @@ class Nikon(LineReader):
 
     def finish(self) -> None:
         if self.rezeroed:
-            text = tr(
-                "{name}: the backsight was read with another zero than its station record gives. From lines {lines} "
-                "on, the zero of the station record was taken.",
-                name=self.file.name,
-                lines=listing(self.rezeroed),
-            )
-            self.file.doubts[text] = None
+            self.file.tell(warning("backsight-other-zero", name=self.file.name, lines=self.rezeroed), self.rezeroed[0])

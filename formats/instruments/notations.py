@@ -14,6 +14,7 @@ SURVEY_FOOT = 1200 / 3937
 _LARGEST = 1e9
 _MOST_TURNS = 2
 _NEAR_LEVEL = 4.0  # degrees or gon, within which the middle one of a day's zenith angles lies
+_PROVING = 10  # different angles; a decimal one looks packed in a third of all cases
 
 
 class Angles(Enum):
@@ -61,16 +62,16 @@ def from_horizon(elevation: float) -> float:
     return (math.pi / 2 - elevation) % math.tau
 
 
-def likely_unit(directions: Iterable[str], zeniths: Iterable[str]) -> Angles:
-    """For a file that states none."""
+def likely_unit(directions: Iterable[str], zeniths: Iterable[str]) -> tuple[Angles, bool]:
+    """For a file that states none. Also whether the digits prove it."""
     across, up = _readable(directions), _readable(zeniths)
     values = across + up
     packed = sum(abs(value) % 1 < 0.6 and round(abs(value) * 1e6) % 10**4 <= 6000 for value in values)
     if packed >= 0.95 * len(values) and all(abs(value) <= 360 for value in values):
-        return Angles.PACKED
+        return Angles.PACKED, len({value % 1 for value in values}) > _PROVING
     first_face = [value for value in up if 0 < value < 180]
     in_degrees = first_face and abs(median(first_face) - 90) < _NEAR_LEVEL and max(values) <= 360
-    return Angles.DEGREES if in_degrees else Angles.GON
+    return Angles.DEGREES if in_degrees else Angles.GON, False
 
 
 def _readable(texts: Iterable[str]) -> list[float]:

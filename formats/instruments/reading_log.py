@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 
+from ...geodesy.findings import Finding, note, warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import listing, tr
-from .geometry import unrecorded_moves
+from ...messages.phrases import phrase
+from .geometry import agreeing_pairs, unrecorded_moves
 from .records import Fate, FieldFile
 
 _MOST_RANGES = 40
@@ -56,70 +58,44 @@ def corrections(file: FieldFile) -> list[tuple[str, str]]:
     ]
 
 
-def summary(file: FieldFile) -> list[str]:
-    """The counts and corrections, as lines of a log."""
+def in_lines(file: FieldFile, make: Callable[..., Finding], code: str, lines: list[int], **figures: object) -> Finding:
+    return make(code, name=file.name, lines=ranges(lines), **figures).at(file.name, min(lines))
+
+
+def report_reading(file: FieldFile, monitor: Monitor) -> None:
+    """The counts and corrections, and then whatever was guessed or lost."""
     figures = "; ".join(f"{label}: {count}" for label, count in counts(file) if count)
-    lines = [f"{file.name} ({file.format_name}). {figures}."]
+    monitor.report(note("records-counted", format=file.format_name, counts=figures).at(file.name))
     for fate, label in fate_labels().items():
-        if found := file.fates[fate]:
-            lines.append(tr("{what}: {count}, in lines {lines}.", what=label, count=len(found), lines=ranges(found)))
-    return lines + [f"{label}: {text}." for label, text in corrections(file)]
+        if lines := file.fates[fate]:
+            monitor.report(in_lines(file, note, "records-set-apart", lines, what=label, count=len(lines)))
+    for label, text in corrections(file):
+        monitor.report(note("corrections", what=label, corrections=text).at(file.name))
+    for finding in (*file.findings, *_losses(file), *_of_stations(file)):
+        monitor.doubt(finding)
 
 
-def warn_of_losses(file: FieldFile, monitor: Monitor) -> None:
-    name = file.name
-    for text in file.doubts:
-        monitor.doubt(text)
+def _losses(file: FieldFile) -> Iterator[Finding]:
+    if file.lacks_length_unit:
+        # Where the sights join two known points, another unit would show.
+        keyed = {point.id: complex(point.north, point.east) for point in file.points if point.keyed}
+        yield (note if agreeing_pairs(file, keyed) else warning)("metres-assumed", name=file.name).at(file.name)
     if file.cut_at:
-        monitor.doubt(
-            tr("{name} is cut off: it ends in line {line}. What stands before was read.", name=name, line=file.cut_at)
-        )
+        yield in_lines(file, warning, "file-cut-off", [file.cut_at])
     if lines := file.fates[Fate.NOT_UNDERSTOOD]:
-        monitor.doubt(tr("{name}: records that were not understood, in lines {lines}.", name=name, lines=ranges(lines)))
-    if sights := _named(file, Fate.OFFSET_DISABLED):
-        monitor.doubt(
-            tr(
-                "{name}: these sights have an offset that was not applied, and are disabled: {sights}.",
-                name=name,
-                sights=sights,
-            )
-        )
+        yield in_lines(file, warning, "records-not-understood", lines)
+    if disabled := set(lines := file.fates[Fate.OFFSET_DISABLED]):
+        sights = [sight for sight in file.sights if sight.line in disabled]
+        named = [phrase("target-in-line", target=sight.target, line=sight.line) for sight in sights]
+        yield in_lines(file, warning, "offsets-not-applied", lines, points=[s.target for s in sights], sights=named)
     if lines := file.fates[Fate.NAMELESS]:
-        monitor.warn(
-            tr(
-                "{name}: the sights in lines {lines} have no target, or their own station. They are disabled.",
-                name=name,
-                lines=ranges(lines),
-            )
-        )
-    _warn_of_stations(file, monitor)
+        yield in_lines(file, note, "sights-without-target", lines)
 
 
-def _named(file: FieldFile, fate: Fate) -> str:
-    lines = set(file.fates[fate])
-    sights = (sight for sight in file.sights if sight.line in lines) if lines else ()
-    return listing((f"{sight.target} ({tr('line {line}', line=sight.line)})" for sight in sights), _MOST_RANGES)
-
-
-def _warn_of_stations(file: FieldFile, monitor: Monitor) -> None:
+def _of_stations(file: FieldFile) -> Iterator[Finding]:
     unnamed = set(file.unnamed)
     if orphans := [sight for sight in file.sights if file.zeros[sight.zero].station in unnamed] if unnamed else []:
-        monitor.doubt(
-            tr(
-                "{name}: {count} sights from line {line} on have no station record before them. Their station was "
-                "named {stations}. If the instrument was moved among them, the file does not show it.",
-                name=file.name,
-                count=len(orphans),
-                line=orphans[0].line,
-                stations=listing(dict.fromkeys(file.zeros[sight.zero].station for sight in orphans)),
-            )
-        )
+        stations = dict.fromkeys(file.zeros[sight.zero].station for sight in orphans)
+        yield in_lines(file, warning, "no-station-record", [orphans[0].line], points=stations, count=len(orphans))
     if lines := unrecorded_moves(file):
-        monitor.doubt(
-            tr(
-                "{name}: from lines {lines} on, the stored coordinates were computed from another station than "
-                "those before, but no record says so. Import the file, and give these sights their own station.",
-                name=file.name,
-                lines=listing(lines),
-            )
-        )
+        yield in_lines(file, warning, "unrecorded-move", lines)

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...geodesy.errors import InputError
+from ...geodesy.errors import InputError, refusal
+from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..decoding import decode, read_bytes, unicode_encoding
@@ -20,7 +21,7 @@ from .gts7 import Gts7
 from .lines import LineReader
 from .m5 import M5
 from .nikon import Nikon
-from .reading_log import ranges
+from .reading_log import in_lines, ranges
 from .records import Fate, FieldFile
 from .rw5 import Rw5
 from .sdr import Sdr
@@ -70,10 +71,9 @@ def _add_control(file: FieldFile, area: FieldFile, monitor: Monitor) -> None:
     for point in area.points:
         east, north, height, unit = (value * size for value in (point.east, point.north, point.height, point.unit))
         file.points.append(point._replace(east=east, north=north, height=height, unit=unit))
-    monitor.note(tr("The coordinates in {name} were read with it.", name=area.name))
+    monitor.report(note("area-file-read", name=area.name).at(area.name))
     if lines := area.fates[Fate.NOT_UNDERSTOOD]:
-        text = tr("{name}: records that were not understood, in lines {lines}.", name=area.name, lines=ranges(lines))
-        file.doubts[text] = None
+        monitor.doubt(in_lines(area, warning, "records-not-understood", lines))
 
 
 @contextmanager
@@ -92,13 +92,7 @@ def _without_collecting() -> Iterator[None]:
 def parse_instrument_file(data: bytes, name: str, monitor: Monitor, encoding: str = "") -> FieldFile:
     found = _format_of(data[:_HEAD])
     if found is None:
-        raise InputError(
-            tr(
-                "{name} is in no known instrument format. These are read: {formats}.",
-                name=name,
-                formats=", ".join(TITLES),
-            )
-        )
+        raise refusal("unknown-instrument-format", name=name, formats=", ".join(TITLES))
     if isinstance(found, str):
         title, read = _XML_READERS[found]
         file, root = FieldFile(name, title), parse_xml(data, name, monitor, may_be_cut=True)

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
 from ...geodesy.errors import InputError, row_fault
+from ...geodesy.findings import Finding, note, warning
 from ...messages.language import tr
 from ..tables.table import MOST_ROWS, refuse_too_many
-from .notations import NAN, Angles, number, radians
+from .notations import NAN, Angles, likely_unit, number, radians
 
 _SAME_ZERO = math.tau / 400_000
-_LOOKED_BACK = 200  # sights, for an earlier reading of a backsight
 
 
 class Fate(Enum):
@@ -109,7 +110,8 @@ class FieldFile:
         self.unnamed: list[str] = []  # the names that stations without one were given
         self.had_applied: dict[str, None] = {}  # corrections, in words
         self.we_applied: dict[str, None] = {}
-        self.doubts: dict[str, None] = {}
+        self.findings: list[Finding] = []
+        self.lacks_length_unit = False
         self.order = Order.NAMED
         self.units: Counter[Angles] = Counter()
 
@@ -142,9 +144,11 @@ class FieldFile:
         """The circle was set, perhaps on a backsight."""
         if self.zero < 0:
             self.occupy("", recorded=False)
-        zero, own = self.zeros[self.zero], self.sights[max(self._zero_starts, len(self.sights) - _LOOKED_BACK) :]
-        earlier = [sight.first_face_direction for sight in own if sight.target == backsight and sight.zero == self.zero]
-        if own and not any(abs(math.remainder(value - circle, math.tau)) < _SAME_ZERO for value in earlier):
+        zero, own = self.zeros[self.zero], range(self._zero_starts, len(self.sights))
+        earlier = (s for s in map(self.sights.__getitem__, own) if s.target == backsight and s.zero == self.zero)
+        if own and not any(
+            abs(math.remainder(s.first_face_direction - circle, math.tau)) < _SAME_ZERO for s in earlier
+        ):
             self._open(Zero(zero.station, zero.setup, backsight, circle, bearing))
         else:
             zero.backsight, zero.circle, zero.bearing = backsight, circle, bearing
@@ -197,32 +201,26 @@ class FieldFile:
     def skip(self, line: int, fate: Fate = Fate.OTHER) -> None:
         self.fates[fate].append(line)
 
-    def assume_angles(self, unit: Angles) -> None:
-        self.angles = unit
-        text = tr(
-            "{name} does not state its angle unit. By their digits, the angles were taken as {unit}.",
-            name=self.name,
-            unit=unit.in_tables.label,
-        )
-        self.doubts[text] = None
+    def tell(self, finding: Finding, line: int | None = None) -> None:
+        if (finding := finding.at(self.name, line)) not in self.findings:
+            self.findings.append(finding)
 
-    def assume_metres(self) -> None:
-        self.doubts[tr("{name} does not state its unit of length. Metres were taken.", name=self.name)] = None
+    def assume_units(self, directions: Iterable[str], zeniths: Iterable[str]) -> None:
+        """For a file that states none."""
+        self.angles, is_proved = likely_unit(directions, zeniths)
+        self.tell(
+            (note if is_proved else warning)("angle-unit-by-digits", name=self.name, unit=self.angles.in_tables.label)
+        )
+        self.lacks_length_unit = True
 
     def unknown_unit(self, line: int, text: str) -> InputError:
         return row_fault(self.name, line, tr("the unit '{text}' is not known.", text=text[:40]))
 
-    def contains(self, correction: str) -> None:
-        self.had_applied[correction] = None
+    def contains(self, correction: str = "") -> None:
+        self.had_applied[correction or tr("whatever was set on the instrument")] = None
 
     def not_applied(self, correction: str) -> None:
-        text = tr(
-            "{name} names a correction that its distances may still lack: {correction}. It was not applied. "
-            "Check a known distance.",
-            name=self.name,
-            correction=correction,
-        )
-        self.doubts[text] = None
+        self.tell(warning("correction-not-applied", name=self.name, correction=correction))
 
 
 def prism_constant(metres: float) -> str:

@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 import re
 
-from ...messages.language import tr
 from ..frame import FOOT
 from .lines import LineReader
-from .notations import NAN, SURVEY_FOOT, Angles, from_horizon, likely_unit, number
+from .notations import NAN, SURVEY_FOOT, Angles, from_horizon, number
 from .records import Fate, Sight, StoredPoint, prism_constant
 
 Fields = dict[str, str]
@@ -41,8 +40,7 @@ class Rw5(LineReader):
         if modes:
             return self._mode(modes[0][0] + 1, _fields(modes[0][1]))
         sights = [_fields(line) for line in self.lines if line[:2] in _FACES]
-        self.file.assume_angles(likely_unit((f.get("AR", "") for f in sights), (f.get("ZE", "") for f in sights)))
-        return self.file.assume_metres()
+        return self.file.assume_units((f.get("AR", "") for f in sights), (f.get("ZE", "") for f in sights))
 
     def kind(self, line: str) -> str:
         return line if line.startswith("--") else "SS" if line[:2] in _FACES else line[:2]
@@ -55,7 +53,7 @@ class Rw5(LineReader):
         if angles not in _ANGLES or lengths not in _LENGTHS:
             raise self.file.unknown_unit(line, f"UN{lengths},AU{angles}")
         self.file.angles, self.file.metre = _ANGLES[angles], _LENGTHS[lengths]
-        self.file.contains(tr("whatever was set on the instrument"))
+        self.file.contains()
         if re.fullmatch(r"-?\d{1,4}(\.\d*)?", offset := fields.get("EO", "")) and number(offset):
             self.file.not_applied(prism_constant(number(offset) * _INCH))
 

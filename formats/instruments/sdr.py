@@ -6,6 +6,7 @@ import math
 import re
 from itertools import islice
 
+from ...geodesy.findings import note
 from ...messages.language import tr
 from ..frame import FOOT
 from .lines import LineReader
@@ -79,8 +80,8 @@ class Sdr(LineReader):
         file.angles, file.metre = _ANGLES[flags[0]], _LENGTHS[flags[1]]
         self.east_first, self.to_the_left = flags[4] == "2", flags[5] == "2"
         if self.to_the_left:
-            file.doubts[tr("{name} says that its angles count to the left. They were reversed.", name=file.name)] = None
-        file.contains(tr("whatever was set on the instrument"))
+            file.tell(note("angles-count-left", name=file.name))
+        file.contains()
         file.skip(number)
 
     def _setting(self, kind: str, line: str) -> None:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from itertools import permutations
 from typing import NamedTuple
 
+from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
-from ...messages.language import listing, tr
-from .geometry import Places, are_exchanged, figures, lengths_agree
+from .geometry import Places, agreeing_pairs, are_exchanged
 from .records import FieldFile, Order, StoredPoint
 
 KEYED, COMPUTED, DUMMY = "keyed", "computed", "dummy"
@@ -22,27 +21,18 @@ class ListedPoint(NamedTuple):
     fixed: bool
 
 
-def settle_points(file: FieldFile, monitor: Monitor) -> list[ListedPoint]:
+def listed_points(file: FieldFile, monitor: Monitor) -> list[ListedPoint]:
     points, disputed = _one_for_each_id(file.points)
     if disputed:
-        monitor.warn(
-            tr(
-                "{name} stores several positions for {points}. The first keyed-in one is listed, else the first. If "
-                "an id was used for two points, rename one.",
-                name=file.name,
-                points=listing(disputed),
-            )
+        # Which of two keyed-in positions is right, nothing tells. A computed one is only a start.
+        make = warning if any(disputed.values()) else note
+        monitor.report(
+            make("several-positions", disputed, name=file.name).at(file.name, points[next(iter(disputed))].line)
         )
     points, is_sure = _in_true_order(file, points, monitor)
     dummies = _dummies(file, points)
-    if dummies:
-        monitor.warn(
-            tr(
-                "{name}: the coordinates of {points} look like dummies, or follow from such. They are not fixed.",
-                name=file.name,
-                points=listing(name for name in points if name in dummies),
-            )
-        )
+    if named := [name for name in points if name in dummies]:
+        monitor.report(note("dummy-coordinates", named, name=file.name).at(file.name, points[named[0]].line))
     listed = []
     for name, point in points.items():
         source = DUMMY if name in dummies else KEYED if point.keyed else COMPUTED
@@ -77,27 +67,24 @@ def _in_true_order(
         return points, True
     exchanged = are_exchanged(file, places)
     if exchanged:
-        monitor.warn(
-            tr("{name}: east and north were exchanged, because only then do they fit the sights.", name=file.name)
-        )
+        monitor.report(note("axes-exchanged-by-sights", name=file.name).at(file.name))
         for sight in file.sights:
             sight.stored = sight.stored and complex(sight.stored.imag, sight.stored.real)
         return {name: point._replace(east=point.north, north=point.east) for name, point in points.items()}, True
     if exchanged is None and file.order == Order.OPEN:
         first = points[max(places, key=lambda name: abs(places[name].real - places[name].imag))]
-        monitor.warn(
-            tr(
-                "{name}: nothing proves the axis order. Point {id} was read as east {east:.3f}, north {north:.3f}. "
-                "No point is fixed: check the order, and then set the roles.",
-                name=file.name,
-                id=first.id,
-                east=first.east / first.unit,
-                north=first.north / first.unit,
-            )
+        found = warning(
+            "axis-order-open",
+            [first.id],
+            name=file.name,
+            id=first.id,
+            east=first.east / first.unit,
+            north=first.north / first.unit,
         )
+        monitor.report(found.at(file.name, first.line))
         return points, False
     if exchanged is not None:
-        monitor.note(tr("The sights prove which of the stored coordinates is east."))
+        monitor.report(note("axis-order-by-sights").at(file.name))
     return points, True
 
 
@@ -115,12 +102,7 @@ def _dummies(file: FieldFile, points: dict[str, StoredPoint]) -> set[str]:
         if (name in stations and shared[place] > 1) or (name in whole and place.real == place.imag and file.sights)
     }
     keyed = {name: place for name, place in places.items() if points[name].keyed}
-    agreeing = {
-        (a, b)
-        for figure in figures(file, keyed)
-        for a, b in permutations(figure, 2)
-        if lengths_agree(keyed[a] - keyed[b], figure[a] - figure[b])
-    }
+    agreeing = agreeing_pairs(file, keyed)
     borne_out = {a for a, b in agreeing if a not in sure and b not in sure}
     derived = {a for a, b in agreeing if b in sure}
     dummies = sure | (((whole & stations) | derived) - borne_out)

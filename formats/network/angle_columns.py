@@ -6,7 +6,8 @@ import re
 from dataclasses import replace
 
 from ...geodesy.choices import AngleUnit
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..tables.accounting import Use
@@ -50,14 +51,7 @@ def join_angles(table: Table, monitor: Monitor) -> tuple[Table, list[Use]]:
         if k in parts:
             columns[k] = replace(column, key="part")
         elif is_part and _some(column) and not table.is_chosen(column):
-            raise InputError(
-                tr(
-                    "{table} has a column '{column}' that belongs to no angle. Put it beside the angle's column, or "
-                    "write each angle into one cell, as in 12°34′56″ or N 12°34′56″ E.",
-                    table=table.name,
-                    column=column.header,
-                )
-            )
+            raise refusal("stray-angle-column", table=table.name, column=column.header)
     return replace(table, columns=columns), [Use(columns[k], meaning) for k, meaning in parts.items()]
 
 
@@ -108,14 +102,7 @@ def _joined(table: Table, head: Column, parts: list[Column], monitor: Monitor) -
     in_gon = is_centesimal or (not is_sexagesimal and table.angle_unit == AngleUnit.GON)
     is_guess = not (is_centesimal or is_sexagesimal or table.angle_unit) or (len(parts) == 1 and not parts[0].unit)
     if is_guess and not in_gon:
-        monitor.warn(
-            tr(
-                "{table}: '{column}' and the columns after it were taken as degrees, minutes and seconds. If they are "
-                "gon, set the angle unit.",
-                table=table.name,
-                column=head.header,
-            )
-        )
+        monitor.report(warning("angle-parts-guessed", table=table.name, column=head.header).at(table.name))
     marks, cells = ("g", "c", "cc") if in_gon else "°′″", list[object]()
     for row in zip(head.cells, *(part.cells for part in parts)):
         texts = [_part(cell) for cell in row]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
-from ...messages.language import listing, tr
 from ..tables.table import Table
+from .row_findings import in_rows
 
 
 def as_chain_book(table: Table, monitor: Monitor) -> Table:
@@ -42,13 +43,6 @@ def _with_points_on_the_line(table: Table, monitor: Monitor) -> Table:
     blank = [bool(chainage) and not across and end != target for chainage, across, end, target in texts]
     if not any(blank):
         return table
-    rows = listing(row for row, is_blank in zip(table.rows, blank) if is_blank)
-    monitor.warn(
-        tr(
-            "{table}: rows {rows} have no offset, so their points were taken to lie on the line.",
-            table=table.name,
-            rows=rows,
-        )
-    )
+    monitor.report(in_rows(table, warning, "no-offset", (k for k, is_blank in enumerate(blank) if is_blank)))
     filled = replace(offset, cells=[0 if is_blank else cell for cell, is_blank in zip(offset.cells, blank)])
     return replace(table, columns=[filled if column is offset else column for column in table.columns])

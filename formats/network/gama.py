@@ -12,6 +12,7 @@ import numpy as np
 from ...geodesy.arrays import GON, SECOND, Floats, components, indices_by
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError, row_fault
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind, Network, Observation, Options, Point, Role
 from ...geodesy.network.building import network_as_stated
@@ -20,7 +21,7 @@ from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
 from ...geodesy.network.kinds import BASELINE, COORDINATES
 from ...geodesy.network.kinds.base import Shared
 from ...geodesy.network.model import Correlation
-from ...messages.language import listing, tr
+from ...messages.language import tr
 from ..frame import Frame, are_axes, axis_matrix
 from ..tables.angles import parse_angle
 from ..tables.numbers import parse_number
@@ -159,13 +160,8 @@ class _Reader:
         stated = np.array(has_roles + [(False, False)] * (len(network.ids) - len(points)), dtype=bool)
         for axes, has, needs in (("xy", stated[:, 0], obs.planar), ("z", stated[:, 1], obs.vertical)):
             if len(lacking := np.setdiff1d(obs.ends[needs], np.flatnonzero(has))):
-                self.monitor.warn(
-                    tr(
-                        'Observations to {points} were left out: no <point> says fix="{axes}" or adj="{axes}" for '
-                        "them.",
-                        points=listing(network.ids[point] for point in lacking),
-                        axes=axes,
-                    )
+                self.monitor.report(
+                    warning("gama-points-without-role", network.names(lacking), axes=axes).at(self.name)
                 )
                 usable &= ~needs | has[obs.ends].all(axis=1)
         number = {id(row): index for index, row in enumerate(rows)}
@@ -204,13 +200,9 @@ class _Reader:
                 f"{key} {axes}": attributes[key] for key in ("fix", "adj") if axes in attributes.get(key, "").lower()
             }
             if f"fix {axes}" in known and set(stated) == {f"adj {axes}"}:
-                self.monitor.warn(
-                    tr(
-                        'Point {id} has fix="{axes}", and adj="{axes}" later in row {row}. It stays fixed; remove one '
-                        "of the two.",
-                        id=name,
-                        axes=axes,
-                        row=element.line,
+                self.monitor.report(
+                    warning("gama-fixed-and-adjusted", [name], id=name, axes=axes, row=element.line).at(
+                        self.name, element.line
                     )
                 )
             known.update(stated)
@@ -221,9 +213,7 @@ class _Reader:
         xy = np.array([self._number(element, "x"), self._number(element, "y")])
         ground = self.frame.from_fields(xy)
         if not observed and name in self.positions and known.get("given") and (self.positions[name] != ground).any():
-            self.monitor.warn(
-                tr("Point {id} is given twice with different coordinates. The later ones count.", id=name)
-            )
+            self.monitor.report(warning("gama-point-twice", [name], id=name).at(self.name, element.line))
         if not observed or name not in self.positions:
             self.positions[name] = ground
             known["given"] = "" if observed else "yes"

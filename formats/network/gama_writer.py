@@ -12,11 +12,11 @@ import numpy as np
 
 from ...geodesy.arrays import GON, Floats, Ints, components, indices_by
 from ...geodesy.choices import Weighting
+from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment, Kind, Role
 from ...geodesy.network.diagnosis.determinacy import informative
 from ...geodesy.network.kinds import BASELINE, COORDINATES
-from ...messages.language import listing, tr
 from ..frame import axis_matrix
 from .gama import IN_CRS_UNIT, TAGS
 from .gama_form import GamaForm, gama_form
@@ -53,33 +53,21 @@ def gama_input(survey: Survey, result: Adjustment, monitor: Monitor) -> str:
 def _tell_differences(result: Adjustment, form: GamaForm, monitor: Monitor) -> None:
     network, used = result.network, result.residuals.used
     if (network.observations.scaled & used).any():
-        monitor.warn(
-            tr(
-                "gama-local knows no unknown scales. Its distances were corrected by the scales found here, so it "
-                "gives the same coordinates but other statistics."
-            )
-        )
+        monitor.report(note("gama-lacks-scales"))
     if result.constant is not None:
-        monitor.warn(tr("gama-local knows no additive constant. Its distances were corrected by the one found here."))
+        monitor.report(note("gama-lacks-constant"))
     if network.is_spatial and network.observations.heights.curvature[used & network.observations.is_sighted].any():
-        monitor.note(tr("gama-local's earth is flat, so its zenith angles and slope distances were reduced to that."))
+        monitor.report(note("gama-flat-earth"))
     if form.has_found_heights:
-        monitor.warn(
-            tr(
-                "gama-local knows no unknown instrument or target heights. It got those found here, so it gives the "
-                "same coordinates but other statistics."
-            )
-        )
+        monitor.report(note("gama-lacks-unknown-heights"))
     if (lost := used & ~form.observations.enabled).any():
-        rows = listing(network.observations.row[lost].tolist())
-        monitor.warn(tr("gama-local takes a chainage only together with its offset. It lacks rows {rows}.", rows=rows))
+        rows = network.observations.row[lost].tolist()
+        monitor.report(warning("gama-lacks-chainages", rows=rows))
     if result.options.weighting == Weighting.ENGEL_AS_PRINTED:
-        monitor.warn(tr("gama-local adjusts rigorously, and so differs from Engel's computation as printed."))
+        monitor.report(note("gama-not-engel"))
     idle = network.observations.group[used & ~informative(network, used)]
     if repeats := len(idle) - len(np.unique(idle)):
-        monitor.note(
-            tr("gama-local ignores sets with one target, and so has {count} degrees of freedom less.", count=repeats)
-        )
+        monitor.report(note("gama-ignores-sets", count=repeats))
 
 
 def _quoted(text: str) -> str:

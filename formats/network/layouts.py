@@ -7,17 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Bools, Ints
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind
 from ...geodesy.network.kinds import MEASURED_KINDS, Kinds
-from ...messages.language import listing, tr
+from ...messages.language import tr
 from ..tables.accounting import earlier_results
 from ..tables.headers import read_header
 from ..tables.numbers import is_number, parse_number
 from ..tables.table import Column, Table
 from ..tables.vocabulary import COLUMN_WORDS, kind_of, plain
 from .levelling import length_column, typed_rows
+from .row_findings import in_rows
 from .zeniths import zenith_column
 
 _IN_COLUMNS = Kind.DIRECTION, Kind.BEARING, Kind.ANGLE, Kind.DISTANCE, Kind.ALONG, Kind.OFFSET
@@ -64,9 +66,7 @@ def find_observations(
     """`levelling` is a column of height differences. In a `spatial` run a column of zenith angles counts too."""
     chosen = [key for key in (*(kind.declared.word for kind in _IN_COLUMNS), "slope") if key in table.chosen]
     if chosen and "value" in table.chosen:
-        raise InputError(
-            tr("{table}: choose a column for 'value' or for '{key}', but not both.", table=table.name, key=chosen[0])
-        )
+        raise refusal("value-and-kind-chosen", table=table.name, key=chosen[0])
     levelled = typed_rows(table, "height_difference") if spatial else np.zeros(len(table), dtype=bool)
     length = length_column(table, levelling) if levelling or levelled.any() else None
     # An instrument's file has its sights side by side, and its levelling as a type and a value.
@@ -112,12 +112,9 @@ def _side_by_side(table: Table, spatial: bool, monitor: Monitor) -> list[tuple[K
         found[Kind.ANGLE] = None if found[Kind.ANGLE] is column else found[Kind.ANGLE]
         found[kind] = column
         if "horizontal_angle" not in read_header(column.header).ranks:
-            monitor.warn(
-                tr(
-                    "{table}: '{column}' does not say what was measured, and was taken as '{kind}'.",
-                    table=table.name,
-                    column=column.header,
-                    kind=kind.declared.word,
+            monitor.report(
+                warning("angle-kind-guessed", table=table.name, column=column.header, kind=kind.declared.word).at(
+                    table.name
                 )
             )
     has_rays = any(found[kind] for kind in _IN_COLUMNS if kind.declared.angular)
@@ -148,13 +145,7 @@ def _distance_under_dh(table: Table, monitor: Monitor) -> Column | None:
         return None
     if np.median([parse_number(text) for text in texts]) < _USUAL_RISE:
         return None
-    monitor.doubt(
-        tr(
-            "{table}: '{column}' was taken as the horizontal distance. If it is a height difference, rename it.",
-            table=table.name,
-            column=column.header,
-        )
-    )
+    monitor.doubt(warning("dh-taken-as-distance", table=table.name, column=column.header).at(table.name))
     return column
 
 
@@ -180,13 +171,7 @@ def _in_columns(
         marks[:, sides[1]] &= ~marks[:, sides[0]]
     has_zenith = _filled(table, zenith_column(table)) if spatial else False
     if len(idle := np.flatnonzero(has_target & ~marks.any(axis=1) & np.logical_not(has_zenith))):
-        monitor.warn(
-            tr(
-                "{table}: rows {rows} have no value and were skipped.",
-                table=table.name,
-                rows=listing(table.rows[i] for i in idle),
-            )
-        )
+        monitor.report(in_rows(table, warning, "rows-without-value", idle))
     source, slot = np.nonzero(marks)
     second = table.find("second_face")
     meanings = [tr("direction in second face") if column is second else kind.label for kind, column in columns]
@@ -203,7 +188,7 @@ def _in_rows(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -
     # A row with nothing but a station announces the rows below it.
     source = np.flatnonzero(has_target if has_target.all() else has_target | _filled(table, value))
     if types is None:
-        monitor.warn(tr("{table} has no column 'type', so all its rows are taken as directions.", table=table.name))
+        monitor.report(warning("no-type-column", table=table.name).at(table.name))
         kinds: list[Kind | None] = [Kind.DIRECTION] * len(table)
     else:
 

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, Ints, in_order
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
 from ...geodesy.findings import Finding, note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
@@ -148,7 +148,7 @@ def read_observations(
 ) -> ObservationRows:
     """In a `spatial` run, zenith angles and height differences count. `levelling` is a column of the latter."""
     if not len(table):
-        raise InputError(tr("{table} has no rows.", table=table.name))
+        raise refusal("no-rows", table=table.name)
     table = with_set_backsights(table if spatial else without_levelling(table, monitor), monitor)
     table, uses = join_angles(as_chain_book(table, monitor), monitor)
     levelling = levelling and table.named(levelling.offered or levelling.header)
@@ -298,14 +298,7 @@ def _scale_columns(table: Table, monitor: Monitor) -> tuple[Column | None, Colum
     names = set(table.texts(column)) - {"", "1"}
     if not names or not all(map(_GRID_FACTOR.fullmatch, names)):
         return column, None
-    monitor.doubt(
-        tr(
-            "{table}: '{column}' holds scale factors, not names of scale groups. They were not applied. Multiply the "
-            "distances by them, or reduce from the ground to the grid.",
-            table=table.name,
-            column=column.header,
-        )
-    )
+    monitor.doubt(warning("scale-factors-not-applied", table=table.name, column=column.header).at(table.name))
     return None, column
 
 

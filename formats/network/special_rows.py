@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
+from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
-from ...messages.language import tr
 from ..tables.table import Table
 from .levelling import typed_rows
 
@@ -23,14 +23,8 @@ def without_levelling(table: Table, monitor: Monitor) -> Table:
         return table
     levelled = marks.tolist()
     if all(levelled):
-        raise InputError(tr("{table} holds only height differences, and this run is in the plane.", table=table.name))
-    monitor.warn(
-        tr(
-            "{table}: {count} height differences were left out, because this run is in the plane.",
-            table=table.name,
-            count=sum(levelled),
-        )
-    )
+        raise refusal("only-levelling", table=table.name)
+    monitor.report(note("levelling-left-out", table=table.name, count=sum(levelled)).at(table.name))
     columns = []
     for column in table.columns:
         cells = [None if is_levelled else cell for cell, is_levelled in zip(column.cells, levelled)]
@@ -56,6 +50,6 @@ def with_set_backsights(table: Table, monitor: Monitor) -> Table:
         for row in added if column.header.casefold() not in _KEPT_WITH_A_BACKSIGHT else ():
             cells[row] = source.cells[picks[row]] if source else None
         columns.append(replace(column, cells=cells))
-    monitor.note(tr("{count} backsights have no sight, and count with the reading that was set.", count=len(added)))
+    monitor.report(note("backsights-only-set", count=len(added)).at(table.name))
     hidden = np.searchsorted(picks, table.after_hidden_rows).tolist()
     return replace(table, columns=columns, rows=[table.rows[i] for i in picks], geometry=None, after_hidden_rows=hidden)

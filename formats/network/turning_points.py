@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.heights.carrying import carry_heights
-from ...messages.language import listing, tr
 from ..tables.table import Table
 from .levelling import typed_rows
 
@@ -50,11 +50,8 @@ def with_own_turning_points(table: Table, listed: Collection[str], monitor: Moni
         split |= set(filter(str.isdigit, reused))
     if not split:
         return table
-    monitor.note(
-        tr(
-            "These turning points are numbered anew in each levelled line, and got its number after a slash: {points}.",
-            points=listing(name for name in dict.fromkeys(fores) if name in split),
-        )
+    monitor.report(
+        note("turning-points-renumbered", (name for name in dict.fromkeys(fores) if name in split)).at(table.name)
     )
     renamed = {
         id(column): replace(column, cells=[own(name, row, split) or None for row, name in enumerate(names)])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...geodesy.arrays import GON, SECOND, Bools, Floats, Ints
 from ...geodesy.choices import AngleUnit
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
 from ...messages.language import tr
 from ..tables.accounting import Use, earlier_results
 from ..tables.angles import names_a_heading, parse_angle
@@ -33,14 +33,7 @@ def header_unit(table: Table, column: Column, known: Collection[str]) -> str:
     mixed = table.find("type") is not None
     other_rows = {*_ANGLE_UNITS, *_SMALL_ANGLES, "grad"} if "m" in known else METRES
     if not all(unit in known or (mixed and unit in other_rows) for unit in units):
-        raise InputError(
-            tr(
-                "{table}: the unit in the header '{column}' is not one of: {expected}.",
-                table=table.name,
-                column=column.header,
-                expected=", ".join(known),
-            )
-        )
+        raise refusal("unknown-unit-in-header", table=table.name, column=column.header, expected=", ".join(known))
     return next((unit for unit in units if unit in known), "")
 
 

@@ -11,10 +11,10 @@ from qgis.core import QgsProcessingException
 from running import position
 
 from planquadrat.formats.instruments.as_tables import observation_columns, point_columns
-from planquadrat.formats.instruments.reading_log import summary, warn_of_losses
+from planquadrat.formats.instruments.reading_log import report_reading
 from planquadrat.formats.instruments.recognition import is_instrument_file, parse_instrument_file
 from planquadrat.formats.instruments.records import Fate
-from planquadrat.formats.instruments.stored_points import settle_points
+from planquadrat.formats.instruments.stored_points import listed_points
 from planquadrat.geodesy.choices import AngleUnit
 from planquadrat.geodesy.errors import InputError
 from planquadrat.geodesy.monitor import Monitor
@@ -40,7 +40,7 @@ def test_import(run, saved, name):
         assert position(row) == pytest.approx(PLACES[point][:2], abs=1e-5)
         assert row["role"] == ("new" if name in ("m5", "geodimeter") else "fixed")
     assert outcome["NOT_UNDERSTOOD"] == 0
-    assert bool(outcome.warnings) == ("exchanged" in outcome.warnings) == (name == "gts7")
+    assert not outcome.warnings and ("exchanged" in outcome.notes) == (name == "gts7")
 
 
 @every_format
@@ -95,8 +95,8 @@ def test_mutations_give_records_or_a_message(name):
         except InputError as error:
             assert "day" in str(error)
             continue
-        warn_of_losses(file, monitor)
-        assert summary(file) and point_columns(settle_points(file, monitor), 1.0)
+        report_reading(file, monitor)
+        assert monitor.findings and point_columns(listed_points(file, monitor), 1.0)
         assert len(set(map(len, observation_columns(file, AngleUnit.PACKED).values()))) == 1
         read += 1
     assert read > 5 and time.perf_counter() - start < 30

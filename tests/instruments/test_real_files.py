@@ -69,7 +69,7 @@ def test_counts_samples_and_points(run, name):
 
 
 @pytest.mark.parametrize(
-    "name, fixed, warning",
+    "name, fixed, said",
     [
         ("sdr33-network-a", "D1 G3 MM9", "ST1, ST2, ST3 look like dummies"),
         ("sdr33-network-b", "", "look like dummies"),
@@ -83,10 +83,10 @@ def test_counts_samples_and_points(run, name):
         ("gsi8-detail-with-coordinates", "", r"(?s)497 sights.*from lines 494, 624 on"),
     ],
 )
-def test_control_and_warnings(run, name, fixed, warning):
+def test_control_and_findings(run, name, fixed, said):
     outcome = run("importfieldbook", INPUT=case(name)[0])
     assert sorted(row["id"] for row in outcome.rows("POINTS") if row["role"] == "fixed") == fixed.split()
-    assert re.search(warning, outcome.warnings)
+    assert re.search(said, outcome.warnings + outcome.notes)
 
 
 def test_m5_offsets(run):

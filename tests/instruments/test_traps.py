@@ -120,7 +120,7 @@ def test_dummies_are_not_fixed_and_do_not_disturb(run, saved):
         "B": "fixed",
         "N": "new",
     }
-    assert "N look like dummies" in outcome.warnings
+    assert "N look like dummies" in outcome.notes
     adjusted = run("adjustnetwork", POINTS=outcome["POINTS"], OBSERVATIONS=outcome["OBSERVATIONS"]).by_id("ADJUSTED")
     assert position(adjusted["N"]) == pytest.approx((2071.004, 5188.250), abs=3e-4)
 
@@ -155,7 +155,7 @@ def test_levelling(run, saved):
     mixed = saved(LEVELLING + FILES["gsi8"])
     together, plane = (run("adjustnetwork", OBSERVATIONS=mixed, PLANE_ONLY=only) for only in (False, True))
     assert len(together.rows("RESIDUALS")) == 3 + 36
-    assert "3 height differences were left out" in plane.warnings and len(plane.rows("RESIDUALS")) == 24
+    assert "3 height differences were left out" in plane.notes and len(plane.rows("RESIDUALS")) == 24
 
 
 def test_a_second_face_under_another_name_is_named(run, saved):

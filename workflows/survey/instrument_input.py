@@ -15,10 +15,10 @@ from ...formats.instruments.as_tables import (
     point_columns,
     table_of,
 )
-from ...formats.instruments.reading_log import summary, warn_of_losses
+from ...formats.instruments.reading_log import report_reading
 from ...formats.instruments.recognition import is_instrument_file, read_instrument_file
 from ...formats.instruments.records import FieldFile
-from ...formats.instruments.stored_points import COMPUTED, DUMMY, KEYED, settle_points
+from ...formats.instruments.stored_points import COMPUTED, DUMMY, KEYED, listed_points
 from ...formats.tables.positions import PlacedTable
 from ...formats.tables.table import Table
 from ...geodesy.choices import AngleUnit
@@ -30,9 +30,7 @@ from ..tables import Source
 
 def read_and_tell(path: Path, encoding: str, monitor: Monitor) -> FieldFile:
     file = read_instrument_file(path, monitor, encoding)
-    for line in summary(file):
-        monitor.note(line)
-    warn_of_losses(file, monitor)
+    report_reading(file, monitor)
     return file
 
 
@@ -68,7 +66,7 @@ class NetworkTables:
             return None if not len(table) and table.named("source") and table.named("line") else table
         if not file.points:
             return None
-        columns = point_columns(settle_points(file, self._monitor), unit)
+        columns = point_columns(listed_points(file, self._monitor), unit)
         return _typed_table(tr("{name}, stored points", name=file.name), columns)
 
 
