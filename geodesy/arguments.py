@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from enum import IntEnum
 from numbers import Integral, Real
 from reprlib import repr as brief
+from typing import TypeVar
 
 import numpy as np
 
 from ..messages.phrases import Phrase, phrase
+from .arrays import Floats
 from .errors import InputError, refusal
+
+Choice = TypeVar("Choice", bound=IntEnum)
 
 
 def bad_argument(name: str, value: object, expected: Phrase) -> InputError:
@@ -45,3 +50,32 @@ def chosen(name: str, value: object, words: Sequence[str]) -> int:
     if not isinstance(value, Integral) or not 0 <= int(value) < len(words):
         raise bad_argument(name, value, phrase("one-of", choices=[f"{k} '{word}'" for k, word in enumerate(words)]))
     return int(value)
+
+
+def member(name: str, value: object, choice: type[Choice]) -> Choice:
+    if not isinstance(value, Integral) or value not in list(choice):
+        raise bad_argument(name, value, phrase("of-type", kinds=[choice.__name__]))
+    return choice(int(value))
+
+
+def array_of(name: str, value: object, *shape: int | None) -> Floats:
+    """None stands for any length. NaN passes, as it means "not known"."""
+    try:
+        array = np.asarray(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        array = np.array(np.inf)
+    fits = array.ndim == len(shape) and all(wanted in (None, size) for wanted, size in zip(shape, array.shape))
+    if not fits or np.isinf(array).any():
+        raise bad_argument(name, value, phrase("array-of", shape=["n" if size is None else size for size in shape]))
+    return array
+
+
+def positions(name: str, value: object) -> Floats:
+    """An array may have any shape that ends in 2, and any numbers."""
+    is_ready = isinstance(value, np.ndarray) and value.shape[-1:] == (2,) and value.dtype.kind in "fi"
+    return np.asarray(value) if is_ready else array_of(name, value, None, 2)
+
+
+def check_not_negative(name: str, values: Floats) -> None:
+    if (values < 0).any():
+        raise bad_argument(name, float(np.nanmin(values)), phrase("number-from", least=0))

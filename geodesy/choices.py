@@ -41,6 +41,8 @@ class AngleUnit(IntEnum):
 
 
 class Weighting(IntEnum):
+    """How the directions of a network are weighted."""
+
     STATED = 0
     ENGEL = 1
     ENGEL_AS_PRINTED = 2
@@ -98,6 +100,8 @@ class Model(IntEnum):
 
 
 class Gaps(IntEnum):
+    """What a fit does with the gaps that remain at the identical points."""
+
     KEEP_SHAPE = 0
     SNAP = 1
     INVERSE_DISTANCE = 2

@@ -31,4 +31,9 @@ SENTENCES: dict[str, str] = {
     "baselines-scaled": "No height is known, so the baselines got an unknown scale, which the control determines.",
     "baselines-at-height-0": "No height is known, so the baselines were taken at height 0. Each 6 m above that make "
     "1 ppm: give a point a height, or set the ellipsoidal height of the survey.",
+    "array-of": "numbers in an array of the shape ({shape})",
+    "list-of": "a list of {kind}",
+    "a-name": "a text that is not empty",
+    "point-indices": "rows of four indices from 0 to {last}, of which the last two may both be -1",
+    "position-unknown": "Every point needs a position: NaN is none.",
 }

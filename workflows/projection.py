@@ -214,7 +214,7 @@ def degrees_of(wkt: str, xy: Coordinates) -> Coordinates:
     """Longitudes from Greenwich, and latitudes, of map coordinates. Infinite where there are none."""
     crs = _horizontal(wkt)
     (longitudes, latitudes), prime = _unprojected(crs, xy), crs.prime_meridian
-    offset = math.degrees(prime.longitude * prime.unit_conversion_factor) if prime else 0.0
+    offset = math.degrees(prime.longitude * float(prime.unit_conversion_factor)) if prime else 0.0
     return [longitude + offset for longitude in longitudes], latitudes
 
 

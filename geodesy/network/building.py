@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Floats, Ints, numbered_rows
 from ..errors import refusal
 from ..monitor import Monitor
+from .arguments import check_earth, checked_rows
 from .diagnosis.validation import validate
 from .fieldbook.book import Entries
 from .fieldbook.faces import has_two_faces
@@ -46,6 +47,11 @@ def build_network(
 
     Readings may be in both faces. Set-ups, sets and faces are then found as in a table, and `monitor` is told of them.
     """
+    check_earth(refraction, earth_radius)
+    points, observations = (
+        checked_rows("points", points, Point),
+        checked_rows("observations", observations, Observation),
+    )
     network, stated = _network_of_rows(points, observations)
     obs, options = network.observations, Options()
     if has_two_faces(network):

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...messages.language import tr
+from ..arguments import check_type
 from ..arrays import Floats, Ints, length
 from ..errors import InputError
+from .arguments import checked_pairs
 from .kinds.base import SHORTEST_SIGHT, bearing_gradient
 from .model import Role
 from .result import Adjustment
@@ -23,7 +25,12 @@ class RelativePrecision:
 
 
 def relative_precision(result: Adjustment, pairs: Ints) -> RelativePrecision:
-    """Without a measured scale, the length too is taken against the reference side: only so is it free of the datum."""
+    """Standard errors in metres and radians, for rows of four point indices: from, to, and a reference side or -1.
+
+    Without a measured scale, the length too is taken against the reference side: only so is it free of the datum.
+    """
+    check_type("result", result, Adjustment)
+    pairs = checked_pairs(pairs, len(result.network.ids))
     ids, system = result.network.ids, result.solution.system
     for point in np.unique(pairs[pairs >= 0]).tolist():
         if result.role[point] == Role.UNDETERMINED:

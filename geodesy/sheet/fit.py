@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence, Sized
+from dataclasses import dataclass, fields, replace
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
+from ..arguments import array_of, check_not_negative, check_positive, check_switch, check_type, member
 from ..arrays import Bools, Floats, Ints, length
 from ..choices import Gaps, Model
 from ..errors import refusal
@@ -27,6 +30,11 @@ _REFIT_UP_TO = 100  # points; beyond, leave-one-out errors come from the lineari
 
 @dataclass(frozen=True)
 class IdenticalPoints:
+    """Points that are known on both sides: (east, north) in metres, and (x, y) on the sheet, in any unit, y upwards.
+
+    A sigma is that of each coordinate, in the unit of its side.
+    """
+
     ids: tuple[str, ...]
     survey: Floats  # (n, 2)
     sheet: Floats
@@ -58,6 +66,8 @@ class IdenticalPoints:
 
 @dataclass(frozen=True)
 class FitOptions:
+    """The model of a fit, and what becomes of its gaps and of false points. The tolerance is in metres."""
+
     model: Model = Model.SIMILARITY
     gaps: Gaps = Gaps.KEEP_SHAPE
     disable_blunders: bool = False
@@ -66,6 +76,8 @@ class FitOptions:
 
 @dataclass(frozen=True)
 class Fit:
+    """A survey fitted to a sheet. Gaps and `sigma0` are in the unit of the sheet; `on_ground` gives metres."""
+
     points: IdenticalPoints
     options: FitOptions
     transformation: Transformation
@@ -120,8 +132,9 @@ class Fit:
 
 
 def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monitor: Monitor | None = None) -> Fit:
-    """Raises `InputError`. The findings also go to the monitor."""
-    options, monitor = options or FitOptions(), monitor or Monitor()
+    """Least-squares fit with a search for false points. Raises `InputError`. The findings also go to the monitor."""
+    points, options, monitor = _checked_points(points), _checked_options(options or FitOptions()), monitor or Monitor()
+    check_type("monitor", monitor, Monitor)
     survey, sheet, model = points.survey, points.sheet, options.model
     enabled = points.in_use
     _refuse_degenerate(points, enabled, model)
@@ -187,6 +200,30 @@ def false_points(points: IdenticalPoints, options: FitOptions, mirrored: bool, m
     flagged = np.zeros(len(enabled), dtype=bool)
     flagged[enabled] = found
     return flagged
+
+
+def _checked_points(points: IdenticalPoints) -> IdenticalPoints:
+    """With arrays in place of lists."""
+    check_type("points", points, IdenticalPoints)
+    check_type("ids", points.ids, Sized)
+    shapes = {"survey": (2,), "sheet": (2,), "survey_metric": (2, 2), "sheet_metric": (2, 2)}
+    arrays: dict[str, Any] = {}
+    for name in (field.name for field in fields(points)[1:]):
+        if (value := getattr(points, name)) is None and name not in ("survey", "sheet"):
+            continue
+        if name.endswith("sigma"):
+            value = [value] * len(points.ids) if isinstance(value, Real) else value
+            check_not_negative(name, array_of(name, value, None))
+        array = array_of(name, value, len(points.ids), *shapes.get(name, ()))
+        arrays[name] = array != 0 if name == "enabled" else array
+    return replace(points, **arrays)
+
+
+def _checked_options(options: FitOptions) -> FitOptions:
+    check_type("options", options, FitOptions)
+    check_switch("disable_blunders", options.disable_blunders)
+    check_positive("tolerance", options.tolerance)
+    return replace(options, model=member("model", options.model, Model), gaps=member("gaps", options.gaps, Gaps))
 
 
 def _refuse_degenerate(points: IdenticalPoints, enabled: Bools, model: Model) -> None:

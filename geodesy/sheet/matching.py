@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...messages.phrases import phrase
+from ..arguments import array_of, check_type
 from ..arrays import Complexes, Floats, Ints, to_complex
 from ..errors import InputError, refusal
 from ..monitor import Monitor
@@ -36,6 +37,8 @@ class Pins(NamedTuple):
 
 @dataclass(frozen=True)
 class Match:
+    """Which mark on the sheet is which point of the survey."""
+
     sheet: Ints  # indices of the pairs
     survey: Ints
     doubtful: Ints  # marks left out because two partners are about equally near
@@ -45,7 +48,14 @@ class Match:
 
 
 def match_points(survey: Floats, sheet: Floats, monitor: Monitor | None = None, pins: Pins | None = None) -> Match:
-    """Raises `InputError` if no match stands out from chance, or if several do."""
+    """Pairs (n, 2) positions of a survey with (m, 2) marks on a sheet by their pattern alone, each side in any unit.
+
+    Raises `InputError` if no match stands out from chance, or if several do.
+    """
+    survey, sheet = array_of("survey", survey, None, 2), array_of("sheet", sheet, None, 2)
+    check_type("monitor", monitor or Monitor(), Monitor)
+    if np.isnan(survey).any() or np.isnan(sheet).any():
+        raise refusal("position-unknown")
     if min(len(survey), len(sheet)) < FEWEST_POINTS or max(len(survey), len(sheet)) > MOST_POINTS:
         raise refusal("match-point-count", fewest=FEWEST_POINTS, most=MOST_POINTS)
     swap = len(sheet) > len(survey)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arguments import positions
 from ..arrays import Floats, Ints, heading, length, places_of
 from ..choices import Gaps
 from ..errors import refusal
@@ -19,6 +20,8 @@ _RESTARTS = 60  # of the search for a position in a fold
 
 @dataclass(frozen=True)
 class Transformation:
+    """Between the survey, (east, north) in metres, and the sheet, in its own unit."""
+
     linear: Linear
     gaps: Gaps
     survey: Floats  # the identical points that the fit used
@@ -40,11 +43,12 @@ class Transformation:
 
     def forward(self, survey: Floats) -> Floats:
         """(n, 2) positions onto the sheet."""
+        survey = positions("survey", survey)
         return self.linear.forward(survey) + (0 if self.is_linear else self.spread.at(survey))
 
     def inverse(self, sheet: Floats) -> Floats:
         """(n, 2) positions from the sheet to the survey. In a fold there are several, and this is one of them."""
-        survey, open_ = self.nearest_inverse(sheet)
+        survey, open_ = self.nearest_inverse(positions("sheet", sheet))
         if len(open_):
             raise refusal("fold-has-no-inverse")
         return survey

@@ -111,13 +111,14 @@ def test_the_python_floor_is_stated():
 
 
 @pytest.mark.parametrize("way", ["wheel", "git URL"])
-def test_pip_gives_the_mathematics_without_qgis(repository, tmp_path, way):
+def test_pip_gives_whole_jobs_with_numpy_alone(repository, tmp_path, way):
     pip, offline = (sys.executable, "-m", "pip"), ("--no-deps", "--no-build-isolation", "--no-index")
     source = f"git+{repository.as_uri()}"
     if way == "wheel":
         shell(*pip, "wheel", *offline, "--wheel-dir", tmp_path, source)
         (source,) = tmp_path.glob("planquadrat-*.whl")
     shell(*pip, "install", *offline, "--target", tmp_path / "site", source)
+    (tmp_path / "examples").symlink_to(EXAMPLES)
     blocks = (ROOT / "docs" / "python.md").read_text(encoding="utf-8").split("```")[1::2]
     code, printed = ("".join(b.partition("\n")[2] for b in blocks if b.startswith(kind)) for kind in ("python", "text"))
     blocked = "import sys; sys.modules.update(qgis=None, osgeo=None, scipy=None, pyproj=None)\n"

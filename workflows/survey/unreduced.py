@@ -89,4 +89,4 @@ def _consequences(solution: Solution, corrections: Floats) -> tuple[Floats, bool
     weighted = factor.weights.times(change)
     weight, variance = float(weighted @ change), max(1.0, solution.sum_pvv / max(solution.dof, 1))
     # The residuals ask for less than a quarter of the corrections, and all of them would be three sigmas off.
-    return shifts, weight > 9 * variance and abs(weighted @ solution.residual) < weight / 4
+    return shifts, weight > 9 * variance and abs(float(weighted @ solution.residual)) < weight / 4
