@@ -9,7 +9,7 @@ from itertools import chain, combinations
 
 import numpy as np
 
-from ...arrays import GON, Bools, Floats, Ints, bearing, sum_by, wrap
+from ...arrays import GON, Bools, Floats, Ints, bearing, components, sum_by, wrap
 from ...monitor import Monitor
 from ..approximate.trial_fit import TrialFit, trial_fit
 from ..diagnosis.misreadings import mirrored
@@ -21,7 +21,25 @@ from .setups import joined, other_visits, tied_rays
 _SAME_ZERO = 0.05 * GON  # between rays to roughly placed points
 _CLEAR_GAIN = 3.0  # of the robust cost; one gross misclosure costs 6 or more
 _MOST_TRIALS, _FEWEST_TRIALS, _ROWS_IN_ALL_TRIALS = 80, 6, 20_000
+_LARGE_MESH = 1500  # directions
 _MOST_COMBINED = 6  # set-ups whose orders are tried in every combination
+
+
+def without_large_meshes(network: Network, rays: Rays, is_open: Bools) -> Network:
+    """Disables the large connected meshes in which the book leaves no ray open. Polar points do not count.
+
+    A trial would take as long as their adjustment, in which a changed zero shows by itself and is mended.
+    """
+    obs, tied = network.observations, tied_rays(rays, network)
+    if tied.sum() <= _LARGE_MESH:
+        return network
+    ends = np.where(network.fixed[obs.ends[:, :2]], obs.ends[:, 1::-1], obs.ends[:, :2])
+    free = ~network.fixed[ends[:, 0]]
+    mesh = components(len(network.ids), *ends[free].T)[ends[:, 0]]
+    size, open_rays = (sum_by(mesh[rays.rows], some & tied, len(network.ids)) for some in (tied, is_open))
+    return network.with_observations(
+        enabled=obs.enabled & ~(free & (size > _LARGE_MESH)[mesh] & (open_rays == 0)[mesh])
+    )
 
 
 def as_the_geometry_shows(

@@ -18,7 +18,7 @@ from .duplicates import without_duplicates
 from .faces import Faces, with_faces, with_second_face_as_read, with_stated_faces
 from .instrument_errors import collimation_of
 from .rays import Rays, rays_of
-from .rivals import as_the_geometry_shows
+from .rivals import as_the_geometry_shows, without_large_meshes
 from .rounds import with_shifted_rounds
 from .setups import other_visits, tied_rays, with_continuations, with_occupations
 from .visits import is_chronological, setups_of_all_rows
@@ -46,7 +46,8 @@ def with_field_book(
     rays = with_continuations(rays, plan) if chronological else rays
     rays, faces = with_faces(rays)
     if not planned:
-        rays, faces = as_the_geometry_shows(plan, rays, faces, options, monitor)
+        asked = without_large_meshes(plan, rays, faces.unproved | (rays.group > visited.group.max(initial=0)))
+        rays, faces = as_the_geometry_shows(asked, rays, faces, options, monitor)
     collimation = collimation_of(rays, plan.observations.enabled[rays.rows])
     unproved = _unproved_faces(rays, faces, tied_rays(rays, plan), collimation)
     rays = with_shifted_rounds(rays, collimation, monitor)
