@@ -72,9 +72,12 @@ def numbered_rows(*columns: Ints | Floats) -> Ints:
     """A number from 0 for each distinct row."""
     number = np.zeros(len(columns[0]), dtype=np.int64)
     for column in columns:
-        values, index = np.unique(column, return_inverse=True)
-        number = np.unique(number * len(values) + index, return_inverse=True)[1]
-    return number
+        # Small whole numbers need no sorting of their own.
+        is_small = column.dtype.kind == "i" and np.abs(column).max(initial=0) < 2**30
+        index = column - column.min(initial=0) if is_small else np.unique(column, return_inverse=True)[1]
+        number = np.unique(number, return_inverse=True)[1] if number.max(initial=0) > 2**30 else number
+        number = number * (int(index.max(initial=0)) + 1) + index
+    return np.unique(number, return_inverse=True)[1]
 
 
 def runs(*columns: Ints) -> Ints:

@@ -27,7 +27,7 @@ def find_sights(kind: Ints, line: Ints, record: Ints, stated: Sequence[Floats] =
     type_changes = np.diff(bit)[np.diff(line) != 0] != 0
     steps.insert(0 if 2 * type_changes.sum() < len(type_changes) else 2, (_nth_with_nth, line))
     for join, group in steps:
-        first = np.unique(sight, return_index=True)[1]
+        first = np.flatnonzero(np.diff(np.maximum.accumulate(sight), prepend=-1))
         joined = join(np.bincount(sight, bit).astype(np.int64), numbered_rows(group[first]))[sight]
         sight = in_order(np.where(_agree(joined, stated), joined, -1 - sight))
     return sight
