@@ -6,7 +6,7 @@ import codecs
 import re
 from pathlib import Path
 
-from ..geodesy.errors import InputError, row_fault
+from ..geodesy.errors import InputError, refusal, row_fault
 from ..geodesy.findings import note
 from ..geodesy.monitor import Monitor
 from ..messages.language import tr
@@ -28,9 +28,7 @@ _CENTRAL_EUROPEAN = re.compile(r"[šžŠŽýÝŸ\ufffd]|[a-z][³¹¾¿ìøù][a-
 def read_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size > LARGEST_FILE:
-            raise InputError(
-                tr("{name} is larger than the limit of {limit} MB.", name=path.name, limit=LARGEST_FILE >> 20)
-            )
+            raise refusal("file-too-large", name=path.name, limit=LARGEST_FILE >> 20)
         return path.read_bytes()
     except OSError as error:
         raise InputError(tr("{name} cannot be read: {cause}", name=path, cause=error.strerror)) from None

@@ -27,6 +27,10 @@ def axis_matrix(axes: str) -> Floats:
     return np.array([_HEADINGS[axis] for axis in axes])
 
 
+def heading_word(axis: str) -> str:
+    return {"e": tr("east"), "n": tr("north"), "w": tr("west"), "s": tr("south")}[axis]
+
+
 def are_axes(axes: object) -> bool:
     return axes in ("en", "ne", "es", "se", "wn", "nw", "ws", "sw")
 
@@ -79,8 +83,8 @@ class Frame:
         return f"(x {x:.2f}, y {y:.2f})"
 
     def describe(self) -> str:
-        names = {"e": tr("east"), "n": tr("north"), "w": tr("west"), "s": tr("south")}
-        return f"{self.name or tr('no CRS')}; x {names[self.field_axes[0]]}, y {names[self.field_axes[1]]}"
+        x, y = map(heading_word, self.field_axes)
+        return f"{self.name or tr('no CRS')}; x {x}, y {y}"
 
     @property
     def unit_word(self) -> str:

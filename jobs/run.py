@@ -27,7 +27,7 @@ from qgis.core import (
 from ..formats.decoding import ENCODINGS
 from ..formats.frame import Axes
 from ..formats.tables.table import Table
-from ..geodesy.errors import Cancelled, InputError
+from ..geodesy.errors import Cancelled, InputError, refusal
 from ..geodesy.findings import Finding, Severity, Status, Verdict
 from ..geodesy.monitor import Monitor, TableReading
 from ..layers.backdrop import darkness_at
@@ -243,12 +243,7 @@ class Run(Monitor):
     def positive(self, name: str, unit: float = 1.0) -> float | None:
         """None if it was left empty."""
         if self.given(name) and not self.number(name) > 0:
-            raise InputError(
-                tr(
-                    "'{name}' must be greater than zero, or left empty.",
-                    name=self.algorithm.parameterDefinition(name).description(),
-                )
-            )
+            raise refusal("not-positive", name=self.algorithm.parameterDefinition(name).description())
         return self.number(name) * unit if self.given(name) else None
 
     def path(self, name: str) -> Path:

@@ -36,4 +36,10 @@ SENTENCES: dict[str, str] = {
     "a-name": "a text that is not empty",
     "point-indices": "rows of four indices from 0 to {last}, of which the last two may both be -1",
     "position-unknown": "Every point needs a position: NaN is none.",
+    "not-positive": "'{name}' must be greater than zero, or left empty.",
+    "foreign-ids": "The observations name none of the points of {table} ({ids}). The ids were read from '{column}' "
+    "of the columns {headers}. If they stand in another, choose it: {parameter}.",
+    "baselines-need-crs": "GNSS baselines need at least one known point, in a projected CRS. Give the points, and "
+    "set the CRS.",
+    "reduction-needs-crs": "The reduction to the grid needs points in a projected CRS. Set the CRS.",
 }

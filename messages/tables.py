@@ -65,4 +65,8 @@ SENTENCES: dict[str, str] = {
     "headers-say-otherwise": "The headers say otherwise, but the chosen columns were obeyed.",
     "axis-order": "{table}: Column {first} was read as {first_axis} and column {second} as {second_axis}.",
     "axis-order-without-header": "{lack} Column {first} was read as {first_axis} and column {second} as {second_axis}.",
+    "file-too-large": "{name} is larger than the limit of {limit} MB.",
+    "several-units": "{table} states several units for its coordinates: {units}.",
+    "two-columns": "{table} has two columns for '{key}': '{first}' and '{second}'. Rename one.",
+    "several-sheets": "{name} has several sheets ({sheets}). Load the one you mean as a layer.",
 }

@@ -31,7 +31,7 @@ def wkt_from_text(text: str) -> str:
     if re.match(r"\s*\w+\s*\[", text):
         return text if standard_wkt(text) else ""
     # PROJ would take any other word for the CRS with the most similar name.
-    return standard_wkt(text) if re.match(r"\s*(\+|\w+:)", text) else ""
+    return standard_wkt(re.sub(r"(?i)^proj4?:", "", text)) if re.match(r"\s*(\+|\w+:)", text) else ""
 
 
 def wkt_of_argument(name: str, value: object) -> str:

@@ -13,9 +13,9 @@ from ...geodesy.arrays import Floats
 from ...geodesy.findings import Severity, note, warning
 from ...geodesy.monitor import Monitor
 from ...messages.phrases import Phrase, phrase
-from ..frame import Axes, Frame
+from ..frame import Axes, Frame, heading_word
 from .accounting import earlier_results
-from .positions import PositionColumns, column_axes, heading_word, position_columns, reads_columns
+from .positions import PositionColumns, column_axes, position_columns, reads_columns
 from .table import Table, cell_text
 from .vocabulary import is_from_land_of_x_north
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Floats
-from ...geodesy.errors import InputError
+from ...geodesy.errors import InputError, refusal
 from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
-from ...messages.language import listing, tr
-from ..frame import Frame, axis_matrix
+from ...messages.language import tr
+from ..frame import Frame, axis_matrix, heading_word
 from .accounting import Concern, Use
 from .dates import dates_among
 from .headers import PIECED
@@ -134,10 +134,6 @@ def position_uses(table: Table, frame: Frame, swapped: bool, unstated_unit: str)
     return (*uses, Use(_unit_column(table), tr("unit")))
 
 
-def heading_word(axis: str) -> str:
-    return {"e": tr("east"), "n": tr("north"), "w": tr("west"), "s": tr("south")}[axis]
-
-
 def with_stated_unit(table: Table, monitor: Monitor) -> Table:
     """Moves a unit that stands in the coordinates' cells, or in a column of units, to where a header's would be."""
     found = position_columns(table)
@@ -151,13 +147,7 @@ def with_stated_unit(table: Table, monitor: Monitor) -> Table:
     if unit_column := _unit_column(table):
         units |= {unit_of(text) for text in set(table.texts(unit_column)) if text}
     if len(units) > 1:
-        raise InputError(
-            tr(
-                "{table} states several units for its coordinates: {units}.",
-                table=table.name,
-                units=listing(sorted(units)),
-            )
-        )
+        raise refusal("several-units", table=table.name, units=sorted(units))
     if odd := [
         column.header for column in pair if column.ranks and column.unit not in ("", "px", "deg", "grad", *METRES)
     ]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...geodesy.arrays import Bools, Floats
 from ...geodesy.choices import AngleUnit
-from ...geodesy.errors import InputError, row_fault
+from ...geodesy.errors import InputError, refusal, row_fault
 from ...messages.language import listing, tr
 from .headers import read_header
 from .numbers import AmbiguousNumber, is_number, marks_in_evidence, parse_number
@@ -120,15 +120,7 @@ class Table:
     def find(self, key: str) -> Column | None:
         found = self.find_all(key)
         if len(found) > 1 and list(found[0].cells) != list(found[1].cells):
-            raise InputError(
-                tr(
-                    "{table} has two columns for '{key}': '{first}' and '{second}'. Rename one.",
-                    table=self.name,
-                    key=key,
-                    first=found[0].header,
-                    second=found[1].header,
-                )
-            )
+            raise refusal("two-columns", table=self.name, key=key, first=found[0].header, second=found[1].header)
         return found[0] if found else None
 
     def require(self, key: str) -> Column:

@@ -15,7 +15,7 @@ from osgeo import gdal
 from ...formats.decoding import LARGEST_FILE
 from ...formats.tables.text import MOST_COLUMNS, Row
 from ...formats.tables.workbook_formats import Shown, shown_cells
-from ...geodesy.errors import InputError
+from ...geodesy.errors import InputError, refusal
 from ...messages.language import tr
 from ..gdal_calls import gdal_options
 
@@ -33,9 +33,7 @@ def read_sheets(path: Path, only: str | None) -> Iterator[tuple[str, list[Row]]]
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > LARGEST_FILE:
-                raise InputError(
-                    tr("{name} is larger than the limit of {limit} MB.", name=path.name, limit=LARGEST_FILE >> 20)
-                )
+                raise refusal("file-too-large", name=path.name, limit=LARGEST_FILE >> 20)
             shown = shown_cells(archive)
     except (OSError, zipfile.BadZipFile, zlib.error, ExpatError, KeyError, ValueError):
         raise damaged from None

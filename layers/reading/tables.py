@@ -16,9 +16,8 @@ from ...formats.tables.numbers import is_number, parse_number
 from ...formats.tables.positions import position_columns
 from ...formats.tables.table import Column, Table, cell_text
 from ...formats.tables.text import Layout, Row, table_from_grid
-from ...geodesy.errors import InputError
+from ...geodesy.errors import InputError, refusal
 from ...geodesy.monitor import Monitor, Silent
-from ...messages.language import listing, tr
 from ...workflows.tables import WORKBOOK_SUFFIXES, TextFile
 from ..gdal_calls import gdal_failures
 from ..geojson import is_in_local_plane
@@ -73,13 +72,7 @@ class TableReader:
         if len(sheets) > 1:
             fitting = [(name, rows) for name, rows in sheets if self._fits(rows)]
             if len(fitting) != 1:
-                raise InputError(
-                    tr(
-                        "{name} has several sheets ({sheets}). Load the one you mean as a layer.",
-                        name=path.name,
-                        sheets=listing(name for name, _ in fitting or sheets),
-                    )
-                )
+                raise refusal("several-sheets", name=path.name, sheets=[name for name, _ in fitting or sheets])
             sheets = fitting
         return table_from_grid(sheets[0][1] if sheets else [], path.name, self.chosen, self.monitor, self.layout)
 

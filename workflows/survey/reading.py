@@ -16,7 +16,7 @@ from ...formats.tables.positions import PlacedTable, read_ids
 from ...formats.tables.table import Table
 from ...formats.tables.units import METRES
 from ...geodesy.choices import AngleUnit
-from ...geodesy.errors import InputError
+from ...geodesy.errors import InputError, refusal
 from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
 from ...messages.language import listing, tr
@@ -99,16 +99,13 @@ def _refuse_foreign_ids(points: PlacedTable, survey: Survey) -> None:
     """Ids from the wrong column would show only later, as a network without a datum."""
     table, obs = points.table, survey.network.observations
     if (obs.ends[obs.measured] >= len(set(points.ids))).all():
-        raise InputError(
-            tr(
-                "The observations name none of the points of {table} ({ids}). The ids were read from '{column}' of "
-                "the columns {headers}. If they stand in another, choose it: {parameter}.",
-                table=table.name,
-                ids=listing(points.ids, 3),
-                column=table.label(table.require("id")),
-                headers=listing(map(table.label, table.columns), 40),
-                parameter=table.choosers["id"],
-            )
+        raise refusal(
+            "foreign-ids",
+            table=table.name,
+            ids=listing(points.ids, 3),
+            column=table.label(table.require("id")),
+            headers=listing(map(table.label, table.columns), 40),
+            parameter=table.choosers["id"],
         )
 
 

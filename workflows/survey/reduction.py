@@ -8,7 +8,7 @@ import numpy as np
 
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
 from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Network
@@ -26,11 +26,7 @@ def reduced_survey(survey: Survey, reading: Reading, height: float, converter: C
     if not reduces and not baselines:
         return survey
     if not has_projection(frame) or not network.positioned.any():
-        raise InputError(
-            tr("GNSS baselines need at least one known point, in a projected CRS. Give the points, and set the CRS.")
-            if baselines
-            else tr("The reduction to the grid needs points in a projected CRS. Set the CRS.")
-        )
+        raise refusal("baselines-need-crs" if baselines else "reduction-needs-crs")
     has_heights = network.heights is not None and bool(np.isfinite(network.heights.z).any())
     network = network if network.heights is None else network.with_levels(site=height)
     grid, globe, first = grid_of(frame), globe_of(frame, converter), survey.measured.stop
