@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 import math
+import re
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
 from ..messages.language import tr
+from ..messages.phrases import phrase
 
 if TYPE_CHECKING:
     from .sheet.models import Declaration
 
 MOST_FIGURES = 500  # of a chain
 MOST_LINES = 1000  # of a grid
+
+
+class Choice(IntEnum):
+    @property
+    def label(self) -> str:
+        """It stands in `messages` under its own name: that of `SheetUnit.SURVEY_FOOT` as sheet-unit-survey-foot."""
+        kind = re.sub(r"(?<!^)(?=[A-Z])", "-", type(self).__name__)
+        return str(phrase(f"{kind}-{self.name}".lower().replace("_", "-")))
 
 
 class AngleUnit(IntEnum):
@@ -65,7 +75,7 @@ class Shape(IntEnum):
         return (tr("braced squares"), tr("centred hexagons"))[self]
 
 
-class Model(IntEnum):
+class Model(Choice):
     """The linear part of a fit. Each model is a class in `sheet/models.py`."""
 
     SIMILARITY = 0
@@ -88,18 +98,8 @@ class Model(IntEnum):
     def fewest_points(self) -> int:
         return (self.parameters + 1) // 2
 
-    @property
-    def label(self) -> str:
-        return (
-            tr("similarity"),
-            tr("rigid (scale 1)"),
-            tr("similarity by Morpurgo's weighted means"),
-            tr("rotation and a scale along each sheet axis"),
-            tr("affine"),
-        )[self]
 
-
-class Gaps(IntEnum):
+class Gaps(Choice):
     """What a fit does with the gaps that remain at the identical points."""
 
     KEEP_SHAPE = 0
@@ -115,17 +115,8 @@ class Gaps(IntEnum):
     def are_spread(self) -> bool:
         return self in (Gaps.INVERSE_DISTANCE, Gaps.MULTIQUADRIC)
 
-    @property
-    def label(self) -> str:
-        return (
-            tr("the survey keeps its shape"),
-            tr("identical points take their sheet positions"),
-            tr("gaps are spread by inverse distance"),
-            tr("gaps are spread by multiquadric"),
-        )[self]
 
-
-class SheetReading(IntEnum):
+class SheetReading(Choice):
     """What the positions on a scan are, and in which of its two planes the fit is made."""
 
     AUTOMATIC = 0
@@ -136,20 +127,8 @@ class SheetReading(IntEnum):
     INCHES = 5
     PAPER_METRES = 6
 
-    @property
-    def label(self) -> str:
-        return (
-            tr("automatic"),
-            tr("pixels; ignore the scan's georeference"),
-            tr("coordinates of the scan's georeference"),
-            tr("coordinates of the scan's georeference; fit in pixels"),
-            tr("pixels; fit in the coordinates of the scan's georeference"),
-            tr("inches from the lower left corner, as in ArcGIS"),
-            tr("metres from the lower left corner, as in MapAnalyst"),
-        )[self]
 
-
-class SheetUnit(IntEnum):
+class SheetUnit(Choice):
     AUTOMATIC = 0
     METRE = 1
     FOOT = 2
@@ -163,26 +142,9 @@ class SheetUnit(IntEnum):
     def metres(self) -> float:
         return (1.0, 1.0, 0.3048, 1200 / 3937, 0.0254, 0.01, 0.001, 1.896484)[self]
 
-    @property
-    def label(self) -> str:
-        return (
-            tr("automatic"),
-            tr("metre"),
-            tr("foot"),
-            tr("US survey foot"),
-            tr("inch"),
-            tr("centimetre"),
-            tr("millimetre"),
-            tr("Vienna Klafter (1.896484 m)"),
-        )[self]
 
-
-class GridUnit(IntEnum):
+class GridUnit(Choice):
     SURVEY = 0
     METRE = 1
     KLAFTER = 2
     FOOT = 3
-
-    @property
-    def label(self) -> str:
-        return (tr("that of the survey"), tr("metre"), tr("Vienna Klafter (1.896484 m)"), tr("foot"))[self]

@@ -73,20 +73,20 @@ def _given_frames(run: Run) -> dict[str, list[QgsGeometry]]:
 
 
 def _sheet(run: Run, name: str, path: Path, systems: Georeference, shapes: list[QgsGeometry]) -> BlockSheet:
-    context = run.converter
+    converter = run.converter
     run.cite(tr("Scan"), path)
     scan = saved_on_scan(
-        SheetJob(run, context), Scan.of(QgsRasterLayer(str(path), name, "gdal"), context, run), systems
+        SheetJob(run, converter), Scan.of(QgsRasterLayer(str(path), name, "gdal"), converter, run), systems
     )
     overview = read_overview(scan, Silent(run))
     _check_ink(run, scan, overview, systems)
     # The mosaic lies in the plane of the fit, where lengths and seams are true.
     systems = replace(systems, sheet=scan.sheet, survey_as_given=None)
     if shapes:
-        frame = shapes_on_sheet(shapes, View(systems, wkt_of(run.source("FRAMES").sourceCrs()), context), scan, run)
+        frame = shapes_on_sheet(shapes, View(systems, wkt_of(run.source("FRAMES").sourceCrs()), converter), scan, run)
     else:
         frame = neat_line_on_sheet(scan, run, overview)
-    view = View(systems, systems.survey.wkt, context)
+    view = View(systems, systems.survey.wkt, converter)
     return BlockSheet(name, scan, view, scan.outline() if frame is None else frame, frame is not None)
 
 

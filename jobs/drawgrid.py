@@ -64,15 +64,15 @@ def compute(run: Run) -> dict[str, object]:
 
 
 def _grid_system(run: Run, given: SheetInput) -> GridSystem:
-    systems, wkt, context = given.systems, run.wkt("GRID_CRS"), run.converter
+    systems, wkt, converter = given.systems, run.wkt("GRID_CRS"), run.converter
     survey, frame = systems.survey, systems.home
     if wkt and not survey.wkt:
         raise InputError(tr("A grid of another CRS needs to know the survey's. Set the CRS."))
     if differ(wkt, frame.wkt):
         frame = frame_of(wkt).with_axes(Axes.AS_QGIS if is_geographic(wkt) and survey.from_south else survey.axes)
-    elif not wkt and systems.survey_as_given and _is_stretched(_metric(View(systems, frame.wkt, context), frame)):
+    elif not wkt and systems.survey_as_given and _is_stretched(_metric(View(systems, frame.wkt, converter), frame)):
         frame = survey  # Points that were picked on a web map do not ask for its grid.
-    view = View(systems, frame.wkt, context)
+    view = View(systems, frame.wkt, converter)
     if is_geographic(frame.wkt):
         if degrees_per_unit(frame.wkt) != 1:
             run.report(note("graticule-in-degrees", crs=frame.name))

@@ -32,7 +32,7 @@ def compute(run: Run) -> dict[str, object]:
         facts = [(tr("Input"), given.sources), (tr("Pixels"), f"{scan.width} × {scan.height}, {method}")]
         facts.append((tr("CRS of the result"), frame_of(wkt).name or tr("no CRS")))
         page, corners = job_page(title, verdict, facts, given.fit, systems, run), scan.border()[:4]
-        on_map = View(systems, systems.home.wkt, scan.context).from_sheet(scan.to_sheet(corners))
+        on_map = View(systems, systems.home.wkt, scan.converter).from_sheet(scan.to_sheet(corners))
         found = systems.home.to_fields(systems.home.from_map(on_map))
         add_corners(
             page,
@@ -50,7 +50,7 @@ def compute(run: Run) -> dict[str, object]:
 
 
 def _target(run: Run, given: SheetInput) -> Target:
-    systems, wkt, context = given.systems, run.wkt("TARGET_CRS"), run.converter
+    systems, wkt, converter = given.systems, run.wkt("TARGET_CRS"), run.converter
     if wkt and not systems.survey.wkt:
         raise InputError(tr("A result in another CRS needs to know the survey's. Set the CRS."))
     if not wkt and systems.survey_as_given:
@@ -58,5 +58,5 @@ def _target(run: Run, given: SheetInput) -> Target:
             wkt = systems.home.wkt
         else:
             run.report(note("result-in-projection"))
-    frame = frame_on_sheet(run.source("FRAME"), systems, given.scan, context, run) if run.given("FRAME") else None
+    frame = frame_on_sheet(run.source("FRAME"), systems, given.scan, converter, run) if run.given("FRAME") else None
     return Target(run.switch("NORTH_UP"), wkt, frame)

@@ -113,7 +113,7 @@ def _from_georeference(run: Run, job: SheetJob, scan: Scan) -> tuple[Fit, SheetI
         home = plane = locator.place_on_map(xy, scan.name)[1]
         model = Model.SIMILARITY
     sheet = home if job.chosen_sheet_axes is None else home.with_axes(job.sheet_axes)
-    ground = plane.from_map(reproject(xy, wkt, plane.wkt, scan.context))
+    ground = plane.from_map(reproject(xy, wkt, plane.wkt, scan.converter))
     fit = fit_survey(IdenticalPoints(tuple("12345"), ground, sheet.from_map(xy)), FitOptions(model), Silent(run))
     systems = Georeference(fit.transformation, plane, sheet, None if plane is home else home, is_fitted=False)
     table = other_survey_points(run, job)
@@ -125,10 +125,10 @@ def _write_points(run: Run, given: SheetInput) -> None:
     def text() -> str:
         systems, fit, transformation = given.systems, given.fit, given.systems.transformation
         survey, sheet = (fit.points.survey, fit.points.sheet) if fit else (transformation.survey, transformation.sheet)
-        wkt, context = given.given_in[0] or systems.home.wkt, run.converter
-        on_map = reproject(systems.survey.to_map(survey), systems.survey.wkt, wkt, context)
+        wkt, converter = given.given_in[0] or systems.home.wkt, run.converter
+        on_map = reproject(systems.survey.to_map(survey), systems.survey.wkt, wkt, converter)
         source = systems.sheet.to_map(sheet)
-        source = source if given.scan else reproject(source, systems.sheet.wkt, given.given_in[1], context)
+        source = source if given.scan else reproject(source, systems.sheet.wkt, given.given_in[1], converter)
         enabled = fit.used if fit else np.ones(len(survey), dtype=bool)
         gaps = vectors_on_map(systems.sheet, transformation.linear.forward(survey) - sheet)
         shown_by = frame_for_file(systems.sheet)

@@ -144,7 +144,7 @@ def _unwarped(
     """The frame of the image that the points were picked on, if the scan is their result and not that image."""
     if not scan.georeferenced or (xy * ROWS_DOWN < -1).any():
         return None
-    places = reproject_where_possible(survey.to_map(ground), survey.wkt, scan.wkt, scan.context)
+    places = reproject_where_possible(survey.to_map(ground), survey.wkt, scan.wkt, scan.converter)
     if (geotransform := unwarped_geotransform(scan, (xy * ROWS_DOWN)[rows], places[rows])) is None:
         return None
     frame = replace(scan.pixel_frame(), geotransform=geotransform)
@@ -159,7 +159,7 @@ def tell_shift(job: SheetJob, scan: Scan, systems: Georeference) -> None:
         return
     survey, linear, corners = systems.survey, systems.transformation.linear, scan.border()[:4]
     before = survey.from_map(
-        reproject_where_possible(scan.to_map(corners), scan.wkt or systems.home.wkt, survey.wkt, scan.context)
+        reproject_where_possible(scan.to_map(corners), scan.wkt or systems.home.wkt, survey.wkt, scan.converter)
     )
     after = linear.inverse(scan.to_sheet(corners))
     distance, diagonal = float(length(after - before).max()), float(length(after[2] - after[0]))

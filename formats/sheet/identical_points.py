@@ -52,12 +52,8 @@ def split_sides(survey: Table, sheet: Table, monitor: Monitor) -> list[Table]:
     monitor.report(warning("one-table-for-both-sides", table=sheet.name, x=first, y=second))
     others = [c for c in sheet.columns if c.ranks.keys() & POSITION_KEYS and not any(c is own for own in columns)]
     # One column of sigmas cannot hold for both sides.
-    return [
-        rest,
-        replace(
-            _without(sheet, [*others, *sheet.find_all("sigma") * ("sigma" not in sheet.chosen)]), geometry=None, wkt=""
-        ),
-    ]
+    sigmas = [] if "sigma" in sheet.chosen else sheet.find_all("sigma")
+    return [rest, replace(_without(sheet, [*others, *sigmas]), geometry=None, wkt="")]
 
 
 def _without(table: Table, columns: Collection[Column | None]) -> Table:

@@ -68,7 +68,7 @@ def _weakest_hold(own: np.ndarray, along: Complexes, length: Floats, count: int)
 
 def shift_onto_lines(total: Floats, grain: Complexes, pull: Complexes) -> Complexes:
     """By least squares: the normal equations of a shift s are total·s − grain·conj(s) = 2·pull."""
-    return (pull * total + pull.conj() * grain) * 2 / (total**2 - np.abs(grain) ** 2)
+    return np.divide(2 * (total * pull + grain * pull.conj()), total**2 - np.abs(grain) ** 2)
 
 
 def _shifts_onto_ink(places: Complexes, strokes: Strokes, lookup: Lookup) -> tuple[Complexes, Floats]:

@@ -36,11 +36,8 @@ class Junctions:
             along, across = _along_and_across(self._xy[vertex] - start[edge], way[edge])
             # Just beside an end, it is that corner drawn twice and no junction.
             margin = np.maximum(self._on, 2 * across)
-            pairs.append(
-                np.column_stack([edge, vertex])[
-                    (across <= self._near) & (along > margin) & (along < size[edge] - margin)
-                ]
-            )
+            is_junction = (across <= self._near) & (along > margin) & (along < size[edge] - margin)
+            pairs.append(np.column_stack([edge, vertex])[is_junction])
         edge, vertex = np.unique(np.concatenate(pairs), axis=0).T
         along, across = _along_and_across(self._xy[vertex] - start[edge], way[edge])
         share = along / size[edge]

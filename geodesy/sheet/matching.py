@@ -24,7 +24,7 @@ _RIVAL = 0.7  # a second match with this share of the pairs makes the pattern am
 
 
 class Ambiguous(InputError):
-    """Other points of the same pattern would not settle it."""
+    """Several matches fit about equally well, so other points of the same pattern would not help."""
 
 
 class Pins(NamedTuple):

@@ -37,7 +37,7 @@ class Fitted:
     fit: Fit
     systems: Georeference
     wkt: str  # of the picks
-    context: Converter
+    converter: Converter
     warnings: list[str]
 
     @property
@@ -62,7 +62,7 @@ class Fitted:
 
     def ground(self, xy: Floats) -> Floats:
         plane = self.systems.survey
-        return plane.from_map(reproject_where_possible(xy, self.wkt, plane.wkt, self.context))
+        return plane.from_map(reproject_where_possible(xy, self.wkt, plane.wkt, self.converter))
 
 
 def _is_local(picks: Picks, survey: Survey) -> bool:
@@ -85,7 +85,7 @@ def fit_picks(picks: Picks, scan: Scan, survey: Survey) -> Fitted:
     """Raises `InputError`."""
     job = SheetJob(
         Monitor(),
-        scan.context,
+        scan.converter,
         picks.model,
         picks.gaps,
         projection=picks.projection,
@@ -93,7 +93,7 @@ def fit_picks(picks: Picks, scan: Scan, survey: Survey) -> Fitted:
     )
     done = fit_picked(job, from_control_points(job, control_points(picks, Frame()), tr("Survey")))
     # The panel names the false points itself, with a link that switches them off.
-    return Fitted(done.fit, done.systems, picks.wkt, scan.context, warnings_but(done.findings, "false-points"))
+    return Fitted(done.fit, done.systems, picks.wkt, scan.converter, warnings_but(done.findings, "false-points"))
 
 
 def roughly(picks: Picks) -> Picks:

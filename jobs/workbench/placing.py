@@ -42,7 +42,7 @@ def found_pairs(path: Path, picks: Picks, survey: Survey, scan: Scan, taken: Col
     """From the saved transformation, without the points that are picked already. New names avoid `taken`."""
     systems = read_fit(path.read_text(encoding="utf-8"), path.name)
     plane, found, names = systems.survey, systems.transformation, {*taken, *picks.names}
-    places = reproject(plane.to_map(found.survey), plane.wkt, picks.wkt, scan.context)
+    places = reproject(plane.to_map(found.survey), plane.wkt, picks.wkt, scan.converter)
     reach, pairs = _SAME_PLACE * float(np.ptp(survey.vertices, axis=0).max(initial=0)), []
     for place, sheet in zip(map(as_xy, places), map(as_xy, found.sheet)):
         point_id, xy = survey.nearest(place, reach) or ("", place)

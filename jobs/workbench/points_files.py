@@ -54,7 +54,7 @@ def warnings_but(findings: Iterable[Finding], code: str) -> list[str]:
 
 def read_picks(path: Path, scan: Scan, wkt: str) -> tuple[Picks, bool, list[str]]:
     """Any file that `fitsurvey` takes, whether it names its points, and the warnings. `wkt` serves if it has no CRS."""
-    job = SheetJob(Monitor(), scan.context, crs=wkt)
+    job = SheetJob(Monitor(), scan.converter, crs=wkt)
     file = read_control_file(path, job.monitor)
     pairs: list[Pair] = []
     projection, pixels, sources = "", np.zeros((0, 2)), file.source_xy

@@ -37,7 +37,7 @@ def on_scan(scan: Scan, xy: Floats, wkt: str, as_outline: bool = False) -> Float
     """As (column, −row), if they lie on it as QGIS shows it, or as pixels. Of an outline, only the middle must."""
     readings = [xy, xy * ROWS_DOWN]
     if scan.georeferenced:
-        shown = reproject_where_possible(xy, wkt, scan.wkt, scan.context), xy
+        shown = reproject_where_possible(xy, wkt, scan.wkt, scan.converter), xy
         readings = [*(unplaced(scan.geotransform, values) * ROWS_DOWN for values in shown), *readings]
     for reading in readings:
         share = (reading.mean(axis=0) if as_outline else reading) / (scan.width, -scan.height)

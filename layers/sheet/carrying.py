@@ -26,9 +26,9 @@ _BATCH = 2000
 
 
 class Carrier:
-    def __init__(self, systems: Georeference, inverse: bool, context: Converter, monitor: Monitor) -> None:
+    def __init__(self, systems: Georeference, inverse: bool, converter: Converter, monitor: Monitor) -> None:
         self.transformation, self.plane, self.inverse = systems.transformation, systems.survey, inverse
-        self.context, self.monitor = context, monitor
+        self.converter, self.monitor = converter, monitor
         self.origin, self.goal = (systems.sheet, systems.home) if inverse else (systems.home, systems.sheet)
         self.known = self.transformation.sheet if inverse else self.transformation.survey
         self.far_vertices = self.vertices = self.junctions = 0
@@ -46,11 +46,11 @@ class Carrier:
             self._in_pixels = self._are_pixels(xy[np.isfinite(xy).all(axis=1)], wkt)
         if self._in_pixels:
             return xy.copy()
-        return self._start.from_map(reproject(xy, wkt or self.origin.wkt, self._start.wkt, self.context))
+        return self._start.from_map(reproject(xy, wkt or self.origin.wkt, self._start.wkt, self.converter))
 
     def _are_pixels(self, xy: Floats, wkt: str) -> bool:
         """A layer may have been drawn on the bare scan, or on the scan as its georeference shows it."""
-        shown = self.origin.from_map(reproject_where_possible(xy, wkt, self.origin.wkt, self.context))
+        shown = self.origin.from_map(reproject_where_possible(xy, wkt, self.origin.wkt, self.converter))
         middle = self.known.mean(axis=0)
         pixels, coordinates = (float(np.median(np.nan_to_num(length(v - middle), nan=np.inf))) for v in (xy, shown))
         reading = tr("pixels of the scan") if pixels < coordinates else tr("coordinates of the scan's georeference")
@@ -65,7 +65,7 @@ class Carrier:
         self.far_vertices += int((abs(ground - (low + high) / 2) > 3 * (high - low).max()).any(axis=1).sum())
         carried = self.transformation.carry(ground, self.inverse)
         if self.inverse:
-            return reproject(self.plane.to_map(carried), self.plane.wkt, self.goal.wkt, self.context)
+            return reproject(self.plane.to_map(carried), self.plane.wkt, self.goal.wkt, self.converter)
         return self.goal.to_map(carried)
 
     def _junctions(self, source: QgsProcessingFeatureSource, wkt: str, straighten: bool) -> Junctions | None:
@@ -80,7 +80,7 @@ class Carrier:
         xy = xy[np.isfinite(xy).all(axis=1)]
         if not total > 0:
             return None
-        self._to_origin(xy[:: 1 + len(xy) // _BATCH], wkt)  # settles whether they are pixels
+        self._to_origin(xy[:: 1 + len(xy) // _BATCH], wkt)  # decides whether they are pixels
         edge = total / len(xy)
         steps = self._to_origin(xy[0] + np.array([(0, 0), (1, 0), (0, 1)]) * edge / 100, wkt)
         metres = float(length(steps[1:] - steps[0]).max()) / (

@@ -34,7 +34,7 @@ class View:
 
     systems: Georeference
     wkt: str
-    context: Converter
+    converter: Converter
 
     @property
     def is_linear(self) -> bool:
@@ -56,10 +56,10 @@ class View:
         return self._converted(self.systems.survey.to_map(ground), self.systems.survey.wkt, self.wkt)
 
     def _converted(self, xy: Floats, source: str, target: str) -> Floats:
-        result = reproject_where_possible(xy, source, target, self.context)
+        result = reproject_where_possible(xy, source, target, self.converter)
         if differ(source, target) and not is_geographic(source):
             # Beyond the edge of the world, some projections begin again on the other side.
-            back = reproject_where_possible(result, target, source, self.context)
+            back = reproject_where_possible(result, target, source, self.converter)
             result[~(length(back - xy) < 1000)] = np.nan
         return result
 

@@ -25,10 +25,10 @@ _CURVE_VERTICES = 400
 
 
 def frame_on_sheet(
-    source: QgsProcessingFeatureSource, systems: Georeference, scan: Scan | None, context: Converter, monitor: Monitor
+    source: QgsProcessingFeatureSource, systems: Georeference, scan: Scan | None, converter: Converter, monitor: Monitor
 ) -> QgsGeometry:
     shapes = [flat(feature.geometry()) for feature in features_of(source)]
-    return shapes_on_sheet(shapes, View(systems, wkt_of(source.sourceCrs()), context), scan, monitor)
+    return shapes_on_sheet(shapes, View(systems, wkt_of(source.sourceCrs()), converter), scan, monitor)
 
 
 def features_of(source: QgsProcessingFeatureSource) -> list[QgsFeature]:
@@ -44,12 +44,12 @@ def flat(shape: QgsGeometry) -> QgsGeometry:
 
 def shapes_on_sheet(shapes: list[QgsGeometry], seen: View, scan: Scan | None, monitor: Monitor) -> QgsGeometry:
     """They were drawn on the sheet, or on the ground, as a sheet index is. The better overlap tells which."""
-    systems, sheet, wkt, context = seen.systems, seen.systems.sheet, seen.wkt, seen.context
+    systems, sheet, wkt, converter = seen.systems, seen.systems.sheet, seen.wkt, seen.converter
     area = scan.outline() if scan else hull_of(systems.transformation.sheet)
-    drawn = [_moved(shapes, lambda xy: sheet.from_map(reproject_where_possible(xy, wkt, sheet.wkt, context)))]
+    drawn = [_moved(shapes, lambda xy: sheet.from_map(reproject_where_possible(xy, wkt, sheet.wkt, converter)))]
     if isinstance(sheet, PixelFrame):
         drawn += [_moved(shapes, sheet.from_map), _moved(shapes, lambda xy: xy)]
-    view = View(systems, wkt or systems.home.wkt, context)
+    view = View(systems, wkt or systems.home.wkt, converter)
     curved = [
         shape if view.is_linear else shape.densifyByDistance(shape.length() / _CURVE_VERTICES) for shape in shapes
     ]

@@ -62,7 +62,7 @@ def georeference(
     with raster_work(monitor):
         copy = checked(gdal.Translate("", scan.source, options="-of VRT -nogcp"))
         if is_resampled(scan, systems, target):
-            view = View(systems, target.wkt or systems.survey.wkt, scan.context)
+            view = View(systems, target.wkt or systems.survey.wkt, scan.converter)
             lattice = _lattice(scan, view, scan.outline() if target.frame is None else target.frame)
             warp(copy, scan, view, target.frame, lattice, path, scratch, monitor)
         else:

@@ -94,14 +94,8 @@ def tell_reading(readings: list[Reading], ids: tuple[str, ...], scan: Scan, moni
         if rival.on_scan.mean() >= best.on_scan.mean() and rival.mirrored == best.mirrored and distance > 0.1:
             monitor.report(warning("reading-ambiguous", taken=best.words, other=rival.words, distance=distance))
     if not best.on_scan.all():
-        monitor.report(
-            warning(
-                "points-off-scan",
-                width=scan.width,
-                height=scan.height,
-                points=[name for name, on in zip(ids, best.on_scan) if not on],
-            )
-        )
+        off = (name for name, on in zip(ids, best.on_scan) if not on)
+        monitor.report(warning("points-off-scan", off, width=scan.width, height=scan.height))
     elif best.spread < _HUDDLE or (
         len(ids) > 4 and (best.pixels.max(axis=0) <= (scan.width / 2, scan.height / 2)).all()
     ):

@@ -38,13 +38,13 @@ class Scan:
     height: int
     geotransform: tuple[float, ...]
     wkt: str
-    context: Converter
+    converter: Converter
     sheet: Frame = field(default_factory=Frame)
     dpi: Dpi | None = None
     control: ControlPoints | None = None  # embedded in the file
 
     @staticmethod
-    def of(layer: QgsRasterLayer, context: Converter, monitor: Monitor) -> Scan:
+    def of(layer: QgsRasterLayer, converter: Converter, monitor: Monitor) -> Scan:
         with raster_work(monitor):
             dataset = checked(gdal.Open(layer.source()))
         if dataset.RasterXSize * dataset.RasterYSize > MOST_PIXELS:
@@ -57,7 +57,7 @@ class Scan:
             dataset.RasterYSize,
             geotransform if is_placed else AS_SHOWN,
             wkt_of(layer.crs()) if is_placed else "",
-            context,
+            converter,
             dpi=dpi_of(dataset),
             control=_embedded_points(dataset),
         )
@@ -96,10 +96,12 @@ class Scan:
         return placed(self.geotransform, pixels)
 
     def to_sheet(self, pixels: Floats) -> Floats:
-        return self.sheet.from_map(reproject(self.to_map(pixels), self.wkt, self.sheet.wkt, self.context))
+        return self.sheet.from_map(reproject(self.to_map(pixels), self.wkt, self.sheet.wkt, self.converter))
 
     def to_pixels(self, ground: Floats) -> Floats:
-        return unplaced(self.geotransform, reproject(self.sheet.to_map(ground), self.sheet.wkt, self.wkt, self.context))
+        return unplaced(
+            self.geotransform, reproject(self.sheet.to_map(ground), self.sheet.wkt, self.wkt, self.converter)
+        )
 
     def outline(self) -> QgsGeometry:
         """On the sheet."""

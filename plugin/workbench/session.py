@@ -87,10 +87,8 @@ class Session(QObject):
         if layer is not None:
             try:
                 picks = store.picks_of(layer) or picks
-                self.layer, self.scan = (
-                    layer,
-                    Scan.of(layer, ProjectConverter(QgsProject.instance().transformContext()), Monitor()),
-                )
+                converter = ProjectConverter(QgsProject.instance().transformContext())
+                self.layer, self.scan = layer, Scan.of(layer, converter, Monitor())
                 layer.dataSourceChanged.connect(self.reopen)
             except InputError as error:
                 self.scan_problem = str(error)
@@ -104,7 +102,7 @@ class Session(QObject):
         """Another program may have cropped or resampled the scan meanwhile, and QGIS does not tell."""
         if self.layer is not None and self.scan is not None:
             with suppress(InputError):  # Whatever reads it next tells what is wrong.
-                scan = Scan.of(self.layer, self.scan.context, Monitor())
+                scan = Scan.of(self.layer, self.scan.converter, Monitor())
                 if (scan.width, scan.height) != self.scan_size:
                     self.reopen()
 

@@ -23,7 +23,7 @@ from ..numbers import natural_key
 from ..page import Page, most_notable, most_rows, number, significant
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, RED
 from ..plot import Plot
-from .fit import Paper, blunder_facts, decimals_of
+from .fit import Paper, blunder_facts, decimals_of, system_facts
 
 _ROOM_FOR_NAME, _ROOM_FOR_FIGURES = 34, 105  # the width of a sheet in the drawing
 _MOST_ARROWS = 1500
@@ -89,34 +89,22 @@ def block_report(
     page.section(tr("The block"))
     _draw_sheets(page, fit, systems, shrinkage, factor)
     in_use = block.sheet_counts(fit.used) > 0
-    page.facts(
-        [
-            (tr("Control points"), int((in_use & block.is_control).sum())),
-            (tr("Tie points"), int((in_use & ~block.is_control).sum())),
-            (tr("Redundancy"), fit.dof),
-            (
-                f"{tr('Error of a coordinate')} [{tr('sheet units')}]",
-                significant(fit.sigma0 and fit.sigma0 / systems.sheet.unit, 3),
-            ),
-        ]
-    )
+    sigma0 = significant(fit.sigma0 and fit.sigma0 / systems.sheet.unit, 3)
+    facts = [
+        (tr("Control points"), int((in_use & block.is_control).sum())),
+        (tr("Tie points"), int((in_use & ~block.is_control).sum())),
+        (tr("Redundancy"), fit.dof),
+        (f"{tr('Error of a coordinate')} [{tr('sheet units')}]", sigma0),
+    ]
+    page.facts(facts)
     _sheet_table(page, fit, systems, shrinkage)
     if not options.model.declared.has_shear and fit.dof and not (fit.flagged & fit.used).any():
         _richer_model(page, fit)
     if len(seams.shared):
         _seams(page, fit, systems, seams)
     _gap_table(page, fit, systems)
-    page.inputs(
-        [
-            (tr("Input"), sources),
-            (tr("Survey"), systems.home.describe()),
-            (tr("Sheet"), systems.sheet.describe()),
-            *[(tr("Plane of the fit"), systems.survey.name)] * bool(systems.survey_as_given),
-            (tr("Model"), options.model.label),
-            (tr("Gaps"), options.gaps.label),
-            *blunder_facts(options, systems),
-        ]
-    )
+    choices = [(tr("Model"), options.model.label), (tr("Gaps"), options.gaps.label)]
+    page.inputs([(tr("Input"), sources), *system_facts(systems), *choices, *blunder_facts(options, systems)])
     return page.html()
 
 

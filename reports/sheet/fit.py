@@ -23,6 +23,7 @@ from ..plot import Plot
 from ..scan.picture import add_scan
 from .models import add_cross_validation, add_models
 
+Facts = list[tuple[str, object]]
 MOST_SHRINKAGE = 15  # per cent; more means other units than pixels, or a wrong resolution or scale
 _USUAL_DECIMALS = 3
 _MOST_DECIMALS = 6  # for a sheet in metres on the paper
@@ -59,13 +60,19 @@ def decimals_of(gaps: Floats, on_ground: Floats, systems: Georeference) -> tuple
     return first, second
 
 
-def transformation_facts(systems: Georeference, fit: Fit | None = None) -> list[tuple[str, object]]:
+def system_facts(systems: Georeference) -> Facts:
+    facts: Facts = [(tr("Survey"), systems.home.describe()), (tr("Sheet"), systems.sheet.describe())]
+    if systems.survey_as_given and systems.is_fitted:
+        facts.append((tr("Plane of the fit"), systems.survey.name))
+    return facts
+
+
+def transformation_facts(systems: Georeference, fit: Fit | None = None) -> Facts:
     """With the `fit`, scale and rotation are rounded to their accuracy."""
-    transformation = systems.transformation
-    figures = transformation.linear.figures
-    sides: list[tuple[str, object]] = [(tr("Survey"), systems.home.describe()), (tr("Sheet"), systems.sheet.describe())]
+    transformation, linear = systems.transformation, systems.transformation.linear
     if not systems.is_fitted:
-        return sides
+        return system_facts(systems)
+    figures = linear.figures
     scale, rotation = figures.scale * systems.unit_ratio, math.degrees(figures.rotation)
     if fit is not None and (sigmas := fit.figure_sigmas).scale > 0:
         turn = rounded(rotation, math.degrees(sigmas.rotation), 6)
@@ -73,19 +80,15 @@ def transformation_facts(systems: Georeference, fit: Fit | None = None) -> list[
     else:
         similarity = f"{scale:.8g}, {rotation:.6f}°"
     return [
-        *sides,
-        *[(tr("Plane of the fit"), systems.survey.name)] * bool(systems.survey_as_given),
-        (
-            tr("Model"),
-            transformation.linear.model.label + (f", {tr('mirrored')}" if transformation.linear.mirrored else ""),
-        ),
+        *system_facts(systems),
+        (tr("Model"), f"{linear.model.label}, {tr('mirrored')}" if linear.mirrored else linear.model.label),
         (tr("Gaps"), transformation.gaps.label),
         (tr("Identical points"), len(transformation.survey)),
         (tr("Scale k and rotation α"), similarity),
     ]
 
 
-def blunder_facts(options: FitOptions, systems: Georeference) -> list[tuple[str, object]]:
+def blunder_facts(options: FitOptions, systems: Georeference) -> Facts:
     blunders = tr("disable them, and compute without them") if options.disable_blunders else tr("flag only")
     tolerance = f"{options.tolerance / systems.home.unit:g}" if options.tolerance else tr("none")
     return [(tr("Blunders"), blunders), (tr("Largest acceptable gap"), tolerance)]
@@ -210,7 +213,7 @@ def _shrinkage(page: Page, fit: Fit, systems: Georeference, paper: Paper) -> Non
 
 def _checks(page: Page, fit: Fit, systems: Georeference) -> None:
     sum_x, sum_y = systems.sheet.to_fields(fit.weight[fit.used] @ fit.gaps[fit.used])
-    facts: list[tuple[str, object]] = [("[vx] = 0", number(sum_x, 6)), ("[vy] = 0", number(sum_y, 6))]
+    facts: Facts = [("[vx] = 0", number(sum_x, 6)), ("[vy] = 0", number(sum_y, 6))]
     if fit.linear.model.declared.keeps_angles:
         check = resultant_check(fit)
         facts += [

@@ -16,13 +16,17 @@ from ..numbers import natural_key
 from ..page import Page, most_notable, most_rows, number
 from .fit import gap_decimals, gap_enlargement, gap_figure, transformation_facts
 
-Facts = Sequence[tuple[str, object]]
 _MOST_STRAYS = 60
 _MOST_GRADUATIONS = 30
 
 
 def job_page(
-    title: str, verdict: Verdict, facts: Facts, fit: Fit | None, systems: Georeference, monitor: Monitor
+    title: str,
+    verdict: Verdict,
+    facts: Sequence[tuple[str, object]],
+    fit: Fit | None,
+    systems: Georeference,
+    monitor: Monitor,
 ) -> Page:
     page = Page(title, verdict, monitor)
     page.inputs([*facts, *transformation_facts(systems, fit)])

@@ -39,3 +39,4 @@ def test_a_false_mark_of_a_block_lies_at_its_point(run):
     first = outcome.rows("FINDINGS")[0]
     assert (first["code"], first["severity"], first["points"]) == ("false-points", "error", "cC2")
     assert "cC2 (B1)" in first["text"] and position(first) == position(outcome.by_id("POINTS")["cC2"])
+    assert INPUTS["fitsheets"]["SHEET_POINTS"].read_text().splitlines()[first["line"] - 1].startswith("B1,cC2,")

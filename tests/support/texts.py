@@ -5,8 +5,6 @@ import ast
 from build_zip import FOLDERS
 from headless import ROOT
 
-from planquadrat.messages.phrases import sentences
-
 
 def source_files():
     return [path for folder in FOLDERS for path in sorted((ROOT / folder).rglob("*.py"))]
@@ -14,6 +12,8 @@ def source_files():
 
 def translatable_texts():
     """In the order of the source. A text that is not a literal fails here."""
+    from planquadrat.messages.phrases import sentences  # The probe of Qt lists the files without loading the package.
+
     calls = (
         node
         for path in source_files()
