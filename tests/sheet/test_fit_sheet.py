@@ -12,6 +12,7 @@ from headless import ROOT
 from running import EXAMPLES
 
 from planquadrat.geodesy.errors import InputError
+from planquadrat.geodesy.monitor import Monitor
 from planquadrat.workflows import fit_sheet
 
 SURVEY, SHEET = EXAMPLES / "survey.csv", EXAMPLES / "sheet_points.csv"
@@ -75,6 +76,12 @@ def test_a_false_point_is_an_error_with_its_line_and_place():
     assert SHEET.read_text().splitlines()[finding.line - 1].startswith("109,")
     assert finding.rows == (points.ids.index("109"),) and finding.place == tuple(points.survey[finding.rows[0]])
     assert result.fit.findings == (finding,) and result.verdict.status == "bad"
+
+
+def test_a_monitor_does_not_bring_the_findings_of_an_earlier_fit():
+    monitor = Monitor()
+    verdicts = [fit_sheet(SURVEY, SHEET, tolerance=limit, monitor=monitor).verdict.status for limit in (None, 100)]
+    assert verdicts == ["bad", "good"] and len(monitor.warnings) == 1
 
 
 def test_points_that_nothing_checks_make_the_verdict_doubtful():

@@ -149,11 +149,12 @@ def test_a_false_point_spoils_the_verdict_until_it_is_disabled(run, tmp_path):
     assert run("mapdistortion", **files, BLUNDERS=1)["ERROR95"] == pytest.approx(0.6 * 2.45, rel=0.3)
 
 
-def test_disabling_a_distorted_region_does_not_hide_its_error(run, tmp_path):
+@pytest.mark.parametrize("blunders", [0, 1])
+def test_a_flagged_region_shows_its_error_and_is_no_mistake(run, tmp_path, blunders):
     bump = 12 * np.exp(-((lattice() - (500, 300)) ** 2).sum(axis=1) / 200**2)
     sheet = lattice() + np.outer(bump, (1, 0)) + np.random.default_rng(1).normal(0, 0.3, (221, 2))
-    outcome = run("mapdistortion", **point_files(tmp_path, lattice() + ORIGIN, sheet), BLUNDERS=1, PLACE=1)
-    assert "agree with their neighbours" in outcome.warnings
+    outcome = run("mapdistortion", **point_files(tmp_path, lattice() + ORIGIN, sheet), BLUNDERS=blunders, PLACE=1)
+    assert "agree with their neighbours" in outcome.warnings and outcome["STATUS"] == "doubtful"
     assert column(inner_cells(outcome)[0], "error").max() == pytest.approx(12, rel=0.2)
 
 

@@ -52,7 +52,7 @@ def fit_picked(
         monitor.report(finding)
     suggest_projection(job, fit, picked.survey)
     systems = Georeference(fit.transformation, picked.survey, picked.sheet, as_given)
-    findings = tuple(by_importance(monitor.findings))
+    findings = tuple(by_importance(monitor.findings[job.first_finding :]))
     verdict = fit_verdict(findings, fit, systems)
     return FittedSheet(fit, findings, verdict, systems, picked.table, (survey_wkt, sheet_wkt))
 

@@ -85,6 +85,7 @@ def fit_sheet(
         chosen_sheet_axes=Axes(own_axes - 1) if own_axes else None,
         sheet_crs=wkt_of_argument("sheet_crs", sheet_crs),
         sheet_unit=SheetUnit(chosen("sheet_unit", sheet_unit, _words(SheetUnit))),
+        first_finding=len(monitor.findings),
     )
     try:
         if sheet_points is None:

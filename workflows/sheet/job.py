@@ -30,6 +30,7 @@ class SheetJob:
     sheet_crs: str = ""
     sheet_unit: SheetUnit = SheetUnit.AUTOMATIC
     sheet_reading: SheetReading = SheetReading.AUTOMATIC
+    first_finding: int = 0  # of the monitor, which may have served other fits before
 
     @property
     def sheet_axes(self) -> Axes:
