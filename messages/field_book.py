@@ -125,4 +125,13 @@ SENTENCES: dict[str, str] = {
     "unknown-unit-in-header": "{table}: the unit in the header '{column}' is not one of: {expected}.",
     "no-offset": "{table}: rows {rows} have no offset, so their points were taken to lie on the line.",
     "rows-without-value": "{table}: rows {rows} have no value and were skipped.",
+    "heading-from-south": "'{text}' counts from north, but the axes are set to bearings from south.",
+    "angle-beyond-circle": "the angle '{text}' in the column '{column}' lies far beyond the full circle. Is it a "
+    "date, or is its decimal mark missing?",
+    "unit-contradicted": "'{text}' in the column '{column}' contradicts the unit stated with the value.",
+    "one-sigma-for-both": "one sigma cannot serve both a direction and a distance. Use the columns 'sigma_direction' "
+    "and 'sigma_distance'.",
+    "station-after-hidden-row": "the station is not written here, and a row above it is hidden or commented out. "
+    "Write the station into this row.",
+    "no-packed-angle": "{value} is no packed angle: minutes and seconds must be less than 60.",
 }

@@ -32,4 +32,6 @@ SENTENCES: dict[str, str] = {
     "axis-order-open": "{name}: nothing proves the axis order. Point {id} was read as east {east:.3f}, north "
     "{north:.3f}. No point is fixed: check the order, and then set the roles.",
     "axis-order-by-sights": "The sights prove which of the stored coordinates is east.",
+    "stored-points-unused": "The coordinates in {name} were not used. To use them, choose it as the points too.",
+    "only-coordinates": "{name} holds coordinates, but no observations.",
 }

@@ -119,10 +119,12 @@ def point_columns(points: Sequence[ListedPoint], unit: float) -> Columns:
 
 
 def table_of(name: str, columns: Columns) -> Table:
-    """Its rows are numbered by their lines in the file."""
+    """Its rows are numbered by their lines in the file. Numbers that are carried along to the outputs stay numbers."""
 
-    def cells(values: Floats | Sequence[object]) -> Sequence[object]:
-        return [None if v != v else v for v in values.tolist()] if isinstance(values, np.ndarray) else values
+    def column(header: str, values: Floats | Sequence[object]) -> Column:
+        if isinstance(values, np.ndarray):
+            return Column(header, [None if v != v else v for v in values.tolist()], float)
+        return Column(header, values, int if header in WHOLE_NUMBERS else str)
 
     lines = [line for line in columns["line"] if isinstance(line, int)]
-    return Table(name, [Column(header, cells(values)) for header, values in columns.items()], lines)
+    return Table(name, [column(*pair) for pair in columns.items()], lines)

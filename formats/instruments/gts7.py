@@ -30,6 +30,7 @@ class Gts7(LineReader):
         self.target: Sight | None = None  # what the last BS, FS or SS said
         self.unread = 0  # its line, until a reading follows
         self.named, self.keyed = "", False  # the point to which an XYZ would belong
+        self.sighted: set[str] = set()
         self.first = next((k for k, line in enumerate(self.lines, 1) if line.strip()), 0)
         if not any(line.startswith("UNITS") for line in self.lines):
             sights = [_parts(line)[1] for line in self.lines if line.startswith(("SD", "HV"))]
@@ -56,7 +57,7 @@ class Gts7(LineReader):
         elif keyword == "XYZ" and self.named:
             east, north, height = map(file.length, fields[:3])
             # A station that was sighted before has computed coordinates.
-            keyed = self.keyed and all(sight.target != self.named for sight in file.sights[-1000:])
+            keyed = self.keyed and self.named not in self.sighted
             file.store(StoredPoint(number, self.named, east, north, height, keyed))
             self.unread = 0
         elif keyword == "OFFSET" and file.sights:
@@ -84,7 +85,7 @@ class Gts7(LineReader):
             sight.hd = file.length(fields[1])
         else:
             sight.zenith, sight.slope = file.angle(fields[1]), file.length(fields[2] * (keyword == "SD"))
-        file.add(sight)
+        self.sighted.add(file.add(sight).target)
 
     def _forget_target(self) -> None:
         if self.unread:

@@ -33,6 +33,7 @@ class Sdr(LineReader):
         self.east_first = self.to_the_left = self.from_horizon = self.corrects_atmosphere = False
         self.after_offset = self.after_resection = self.from_control = False
         self.oriented: dict[int, int] = {}  # for each zero, that of its corrected readings
+        self.stored: set[str] = set()
         self.read_raw: set[tuple[int, str]] = set()
 
     def kind(self, line: str) -> str:
@@ -113,8 +114,7 @@ class Sdr(LineReader):
             name, *position, height, code = self._fields(line, 1, 4)
             file.occupy(name)
             file.instr_h = file.length(height)
-            is_new = all(point.id != name for point in file.points[-_SAMPLE:])
-            self._point(number, [name, *position, code], line[2:4] == "KI" and is_new)
+            self._point(number, [name, *position, code], line[2:4] == "KI" and name not in self.stored)
         elif kind == "03":
             file.target_h = file.length(self._fields(line, 0, 1)[0])
         elif kind == "07":
@@ -133,6 +133,7 @@ class Sdr(LineReader):
         east, north = (first, second) if self.east_first else (second, first)
         keyed, self.after_resection = keyed and not self.after_resection, False
         self.file.store(StoredPoint(line, fields[0], east, north, height, keyed, fields[4]))
+        self.stored.update(point.id for point in self.file.points[-1:])
 
     def _direction(self, text: str) -> float:
         return self.file.angle(text) * (-1 if self.to_the_left else 1)

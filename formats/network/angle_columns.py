@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from itertools import islice
 
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import refusal
@@ -20,7 +21,7 @@ from ..tables.vocabulary import kind_of, plain
 _MINUTES, _SECONDS = {"m", "mm", "c"}, {"s", "ss"}  # only where they follow an angle
 _WHOLE, _DECIMAL = re.compile(r"[+-]?\d+(?:[.,]0*)?"), re.compile(r"\d+(?:[.,]\d*)?")
 _MARKS = " °º'′’\"″”"
-_SAMPLE = 200  # cells
+_SAMPLE = 200  # filled cells
 
 
 def join_angles(table: Table, monitor: Monitor) -> tuple[Table, list[Use]]:
@@ -37,14 +38,10 @@ def join_angles(table: Table, monitor: Monitor) -> tuple[Table, list[Use]]:
             column, key = _with_quadrants(table, column, before, after), "value" if key == "value" else "bearing"
         if column is not table.columns[k]:
             columns[k] = replace(column, key=key)
-            meanings = [
-                tr("minutes of '{column}'", column=column.header),
-                tr("seconds of '{column}'", column=column.header),
-            ]
+            name = column.header
+            meanings = tr("minutes of '{column}'", column=name), tr("seconds of '{column}'", column=name)
             parts.update(zip(range(k + 1, k + 1 + following), meanings))
-            parts.update(
-                (n, tr("quadrant of '{column}'", column=column.header)) for n in (before, after) if n is not None
-            )
+            parts.update((n, tr("quadrant of '{column}'", column=name)) for n in (before, after) if n is not None)
     for k, column in enumerate(table.columns):
         is_quadrant = "quadrant" in column.ranks and all(len(text) <= len("NE") for text in _some(column))
         is_part = is_quadrant or (column.unit == "min" and not column.ranks)
@@ -56,7 +53,7 @@ def join_angles(table: Table, monitor: Monitor) -> tuple[Table, list[Use]]:
 
 
 def _some(column: Column) -> list[str]:
-    return [text for text in map(cell_text, column.cells[:_SAMPLE]) if text]
+    return list(islice(filter(None, (cell_text(cell) for cell in column.cells if cell is not None)), _SAMPLE))
 
 
 def _angle_key(table: Table, k: int) -> str:

@@ -20,7 +20,7 @@ from ..tables.table import Column, Table
 from ..tables.vocabulary import COLUMN_WORDS, kind_of, plain
 from .levelling import length_column, typed_rows
 from .row_findings import in_rows
-from .zeniths import zenith_column
+from .values import zenith_column
 
 _IN_COLUMNS = Kind.DIRECTION, Kind.BEARING, Kind.ANGLE, Kind.DISTANCE, Kind.ALONG, Kind.OFFSET
 _USUAL_RISE = 10.0  # metres; most sights of a day rise less, and are longer
@@ -72,25 +72,20 @@ def find_observations(
     # An instrument's file has its sights side by side, and its levelling as a type and a value.
     is_mixed = levelled.any() and not levelled.all() and np.array_equal(_filled(table, table.find("type")), levelled)
     may_be_side_by_side = chosen or is_mixed or (table.find("value") is None and "type" not in table.chosen)
-    columns = (
-        [pair for pair in _side_by_side(table, spatial, monitor) if pair[1] is not length]
-        if may_be_side_by_side
-        else []
-    )
+    columns = _side_by_side(table, spatial, monitor) if may_be_side_by_side else []
+    columns = [pair for pair in columns if pair[1] is not length]
     if levelling is not None:
         columns = [*(pair for pair in columns if pair[1] is not levelling), (Kind.HEIGHT_DIFFERENCE, levelling)]
     if not columns:
         found = _in_rows(table, has_target, monitor, planned)
     elif is_mixed:
-        found = _in_columns(table, columns, has_target & ~levelled, monitor, planned, spatial)._replace(
-            types=table.find("type")
-        )
+        found = _in_columns(table, columns, has_target & ~levelled, monitor, planned, spatial)
         found = found.with_rows(np.flatnonzero(levelled), Kind.HEIGHT_DIFFERENCE, table.find("value"))
+        found = found._replace(types=table.find("type"))
     else:
         found = _in_columns(table, columns, has_target, monitor, planned, spatial)
-    return (_with_zeniths(table, found, bool(columns), has_target, planned) if spatial else found)._replace(
-        length=length
-    )
+    found = found._replace(length=length)
+    return _with_zeniths(table, found, bool(columns), has_target, planned) if spatial else found
 
 
 def _with_zeniths(table: Table, found: Found, is_side_by_side: bool, has_target: Bools, planned: bool) -> Found:

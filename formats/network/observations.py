@@ -10,7 +10,6 @@ from itertools import product
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, Ints, in_order
-from ...geodesy.errors import refusal
 from ...geodesy.findings import Finding, note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
@@ -25,7 +24,7 @@ from ..tables.vocabulary import face_of, plain
 from .angle_columns import join_angles
 from .chain_book import as_chain_book
 from .layouts import Found, find_observations
-from .row_findings import in_rows
+from .row_findings import fault, in_rows
 from .spatial_columns import (
     Lengths,
     heights_and_lengths,
@@ -36,31 +35,15 @@ from .spatial_columns import (
     vague_distances,
 )
 from .special_rows import with_set_backsights, without_levelling
-from .values import apply_row_units, read_angles, read_lengths, read_sigmas, value_use
-from .zeniths import Zeniths
+from .values import Angles, apply_row_units, read_angles, read_lengths, read_sigmas, value_use
 
-_MEASUREMENTS = (
-    *ANGLE_KEYS,
-    "distance",
-    "slope",
-    "height_difference",
-    "instrument_height",
-    "target_height",
-    "along",
-    "offset",
-)
+_MEASUREMENTS = (*ANGLE_KEYS, "distance", "slope", "height_difference", "along", "offset")
+_HEIGHTS = ("instrument_height", "target_height")
 _DESCRIPTIONS = ("station", "target", "backsight", "type", "face", "set", "setup", "scale", "enabled", "quadrant")
-_ACCURACIES = (
-    "sigma",
-    "sigma_direction",
-    "sigma_distance",
-    "sigma_zenith",
-    "value_unit",
-    "angle_unit",
-    "distance_unit",
-)
+_SIGMAS = ("sigma", "sigma_direction", "sigma_distance", "sigma_zenith")
+_UNITS = ("value_unit", "angle_unit", "distance_unit")
 # Any word can name a set or a scale group, so no unknown column is beyond doubt.
-_CONCERN = Concern({*_MEASUREMENTS, *_DESCRIPTIONS, *_ACCURACIES}, any_unknown=True)
+_CONCERN = Concern({*_MEASUREMENTS, *_HEIGHTS, *_DESCRIPTIONS, *_SIGMAS, *_UNITS}, any_unknown=True)
 _GRID_FACTOR = re.compile(r"0?[.,]9\d+|1[.,]0\d+")
 
 
@@ -86,7 +69,7 @@ class ObservationRows(OfKinds):
     sigma: Floats
     sigma_unit: Floats  # in radians or metres, where the header states it
     face: Ints  # 1 or 2 where a column says so, else 0
-    zenith: Zeniths
+    zenith: Angles
     ambiguous: Bools  # distances beside a zenith angle that do not say whether they are horizontal
     ambiguous_header: str
     slope_ratio: Floats  # of a slope distance to the horizontal one beside it
@@ -113,42 +96,15 @@ class ObservationRows(OfKinds):
 
 
 def no_observations() -> ObservationRows:
-    whole, real, flag = np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0, dtype=bool)
-    return ObservationRows(
-        table=Table("", [], []),
-        source=whole,
-        kind=whole,
-        sight=whole,
-        station=[],
-        target=[],
-        backsight=[],
-        setup_name=[],
-        set_name=[],
-        scale_name=[],
-        number=real,
-        radians=real,
-        text=None,
-        angle_unit=whole,
-        metres=real,
-        sigma=real,
-        sigma_unit=real,
-        face=whole,
-        zenith=Zeniths(real, real, whole),
-        ambiguous=flag,
-        ambiguous_header="",
-        slope_ratio=real,
-        enabled=flag,
-        others=[],
-        extras=Lengths(np.zeros((0, 3)), np.zeros((0, 3))),
-    )
+    """For a network of baselines alone."""
+    empty = Table("", [Column(header, []) for header in ("station", "target", "direction")], [])
+    return read_observations(empty, Monitor(), spatial=True)
 
 
 def read_observations(
     table: Table, monitor: Monitor, planned: bool = False, spatial: bool = False, levelling: Column | None = None
 ) -> ObservationRows:
     """In a `spatial` run, zenith angles and height differences count. `levelling` is a column of the latter."""
-    if not len(table):
-        raise refusal("no-rows", table=table.name)
     table = with_set_backsights(table if spatial else without_levelling(table, monitor), monitor)
     table, uses = join_angles(as_chain_book(table, monitor), monitor)
     levelling = levelling and table.named(levelling.offered or levelling.header)
@@ -209,13 +165,15 @@ def read_observations(
     if (kinds.has_backsight & enabled[source]).any():
         backsights = table.require("backsight")
     scales, factors = _scale_columns(table, monitor)
-    uses += [*sigma_uses, *_naming_uses(table), Use(types, tr("type")), Use(face_column, tr("face"))]
+    names = {"station": tr("station"), "target": tr("target"), "set": tr("set"), "setup": tr("set-up")}
+    uses += [*sigma_uses, *(Use(table.find(key), meaning) for key, meaning in names.items())]
+    uses += [Use(table.find("enabled"), tr("enabled")), Use(types, tr("type")), Use(face_column, tr("face"))]
     uses += [Use(scales, tr("scale group")), Use(backsights if kinds.has_backsight.any() else None, tr("backsight"))]
     # A slope distance stays beside the horizontal one that it has become.
     kept_slopes = [] if spatial else table.find_all("slope")
     consumed = [use.column for use in uses if not any(use.column is column for column in kept_slopes)]
     consumed += [table.find(key) for key in ("backsight", "face", "type", "value")]
-    picks = source.tolist()
+    carried, picks = [*table.columns, *([zenith_cells] if zenith_cells and not spatial else [])], source.tolist()
     monitor.check()
     text = None
     if np.isfinite(radians).any():
@@ -257,11 +215,7 @@ def read_observations(
         ambiguous_header=vague.header if vague else "",
         slope_ratio=slope_ratios(table, found, source, np.where(kinds.is_side, number, np.nan), metres),
         enabled=enabled[source],
-        others=[
-            c
-            for c in (*table.columns, None if spatial else zenith_cells)
-            if c and not any(c is other for other in consumed)
-        ],
+        others=[column for column in carried if not any(column is other for other in consumed)],
         extras=extras,
     )
 
@@ -277,17 +231,6 @@ def _blanks(table: Table, source: Ints, kinds: Kinds, value: Floats, ends: list[
         # A chain book starts each line with a row for its first point.
         blank |= is_void & ~kinds.angular & (stations == targets)[source]
     return blank
-
-
-def _naming_uses(table: Table) -> list[Use]:
-    meanings = {
-        "station": tr("station"),
-        "target": tr("target"),
-        "set": tr("set"),
-        "setup": tr("set-up"),
-        "enabled": tr("enabled"),
-    }
-    return [Use(table.find(key), meaning) for key, meaning in meanings.items()]
 
 
 def _scale_columns(table: Table, monitor: Monitor) -> tuple[Column | None, Column | None]:
@@ -341,13 +284,7 @@ def _stations_and_sets(table: Table) -> tuple[list[str], list[str], list[str]]:
     for index in (k for k in range(0 if table.ordered else len(table)) if written[k] != stations[k]):
         raise table.fault(index, tr("the station is not written here, and the layer's key gives its rows no order."))
     for index in (k for k in table.after_hidden_rows if written[k] != stations[k]):
-        raise table.fault(
-            index,
-            tr(
-                "the station is not written here, and a row above it is hidden or commented out. Write "
-                "the station into this row."
-            ),
-        )
+        raise fault(table, index, "station-after-hidden-row")
     if not table.find("set") and not table.find("setup"):
         return stations, [""] * len(table), [""] * len(table)
     visits = [

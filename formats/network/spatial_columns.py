@@ -19,13 +19,12 @@ from ..tables.table import Column, Table, cell_text
 from .layouts import Found
 from .point_heights import NO_HEIGHT
 from .row_findings import in_rows
-from .values import read_lengths, value_use
-from .zeniths import Zeniths, read_zeniths, zenith_column
+from .values import Angles, read_lengths, read_zeniths, value_use, zenith_column
 
 
 def sights_of(
     table: Table, found: Found, names: list[list[str]], faces: Ints, enabled: Bools
-) -> tuple[Ints, Zeniths, Column | None]:
+) -> tuple[Ints, Angles, Column | None]:
     """The sight and the zenith angle of each observation. `names` are the stations, set-ups and targets of the rows.
 
     Angles from rows of their own also come as a column, to be carried along.
@@ -56,7 +55,7 @@ def numbers_of(names: Sequence[str]) -> Ints:
     return np.fromiter(map(number.__getitem__, names), np.int64, len(names))
 
 
-def taken_in_the_plane(table: Table, found: Found, zeniths: Zeniths, enabled: Bools, monitor: Monitor) -> Bools:
+def taken_in_the_plane(table: Table, found: Found, zeniths: Angles, enabled: Bools, monitor: Monitor) -> Bools:
     """All observations but the zenith angles, and the slope distances without one."""
     kinds = Kinds(found.kind)
     lacking = kinds.is_slope & ~zeniths.usable

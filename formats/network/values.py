@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,12 @@ from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import refusal
 from ...messages.language import tr
 from ..tables.accounting import Use, earlier_results
-from ..tables.angles import names_a_heading, parse_angle
+from ..tables.angles import names_a_heading, parse_angle, to_radians
 from ..tables.numbers import parse_number
 from ..tables.table import Column, Table, cell_text
 from ..tables.units import METRES, read_quantities, unit_words
 from ..tables.vocabulary import unit_of
+from .row_findings import fault
 
 _ANGLE_UNITS = {unit.word: unit for unit in list(AngleUnit)[1:]}
 _SMALL_ANGLES = {"mgon": GON / 1000, "cc": GON / 10_000, "sec": SECOND, "gon": GON, "deg": SECOND * 3600}
@@ -25,6 +27,33 @@ _ANY_UNIT = {*_ANGLE_UNITS, *METRES, "grad"}
 _UNITS_OF_SIGMAS = {"mm", "cm", "mgon", "cc", "sec"}
 _SAME_LENGTH = 1e-5  # lets 'ft' stand beside the survey foot
 _MOST_TURNS = 2.5  # Adding two readings gives two turns. More is a date, or an angle without its point.
+
+
+class Angles(NamedTuple):
+    """As written."""
+
+    number: Floats  # NaN where the cell is an angle notation, or empty
+    radians: Floats  # of angle notations
+    unit: Ints  # where it is stated
+
+    def take(self, rows: Ints | Bools) -> Angles:
+        return Angles(self.number[rows], self.radians[rows], self.unit[rows])
+
+    @property
+    def usable(self) -> Bools:
+        """Lists write 0 for an angle that was not read."""
+        return np.abs(np.fmax(self.number, self.radians)) > 0
+
+    def units(self, usual: AngleUnit) -> Ints:
+        """`usual` serves where none is stated. "deg" does not say whether degrees are decimal or packed."""
+        is_packed = (self.unit == AngleUnit.DEGREES) & np.isfinite(self.number) & (usual == AngleUnit.PACKED)
+        return np.where((self.unit == AngleUnit.AUTOMATIC) | is_packed, usual, self.unit)
+
+    def in_radians(self, usual: AngleUnit) -> Floats:
+        angles, plain, units = self.radians.copy(), np.isfinite(self.number), self.units(usual)
+        for code in np.unique(units[plain]).tolist():
+            angles[plain & (units == code)] = to_radians(self.number[plain & (units == code)], AngleUnit(code))
+        return angles
 
 
 def header_unit(table: Table, column: Column, known: Collection[str]) -> str:
@@ -37,8 +66,8 @@ def header_unit(table: Table, column: Column, known: Collection[str]) -> str:
     return next((unit for unit in units if unit in known), "")
 
 
-def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) -> tuple[Floats, Floats, Ints]:
-    """Plain numbers, radians of notations, and the stated unit. Angles never have thousands separators."""
+def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) -> Angles:
+    """Angles never have thousands separators."""
     numbers, radians = np.full((2, len(table)), np.nan)
     stated = header_unit(table, column, [*_ANGLE_UNITS, "grad"])
     units = np.full(len(table), int(_ANGLE_UNITS.get(stated, AngleUnit.AUTOMATIC)))
@@ -55,9 +84,7 @@ def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) ->
         except ValueError:
             pass
         if table.from_south and names_a_heading(text):
-            raise table.fault(
-                index, tr("'{text}' counts from north, but the axes are set to bearings from south.", text=text[:60])
-            )
+            raise fault(table, index, "heading-from-south", text=text[:60])
         try:
             radians[index], units[index] = parse_angle(text)
         except ValueError as error:
@@ -66,16 +93,26 @@ def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) ->
     circle = 400 if (_ANGLE_UNITS.get(stated) or table.angle_unit) in (AngleUnit.GON, AngleUnit.AUTOMATIC) else 360
     turns = np.fmax(np.abs(numbers) / circle, np.abs(radians) / math.tau)
     for index in np.flatnonzero((turns > _MOST_TURNS) & required)[:1].tolist():
-        raise table.fault(
-            index,
-            tr(
-                "the angle '{text}' in the column '{column}' lies far beyond the full circle. Is it a date, or is its "
-                "decimal mark missing?",
-                text=cell_text(column.cells[index])[:60],
-                column=column.header,
-            ),
-        )
-    return numbers, radians, units
+        raise fault(table, index, "angle-beyond-circle", text=cell_text(column.cells[index])[:60], column=column.header)
+    return Angles(numbers, radians, units)
+
+
+def zenith_column(table: Table) -> Column | None:
+    columns = table.find_all("zenith")
+    return columns[0] if len(columns) == 1 and columns[0].unit in ("", "grad", "gon", "deg", "ddd.mmss") else None
+
+
+def read_zeniths(table: Table, column: Column | None, wanted: Bools, required: Bools) -> Angles:
+    """For each row of the table."""
+    blank = np.full(len(table), np.nan)
+    if column is None:
+        return Angles(blank, blank, np.zeros(len(table), dtype=np.int64))
+    zeniths = read_angles(table, column, wanted, required)
+    is_open = np.isfinite(zeniths.number) & (zeniths.unit == AngleUnit.AUTOMATIC)
+    units = zeniths.unit[is_open]
+    apply_row_units(table, np.flatnonzero(is_open), is_open[is_open], zeniths.number[is_open], units, blank[is_open])
+    zeniths.unit[is_open] = units
+    return zeniths
 
 
 def read_lengths(table: Table, column: Column, wanted: Bools, required: Bools) -> tuple[Floats, Floats]:
@@ -99,12 +136,9 @@ def apply_row_units(
             # "deg" does not say whether degrees are decimal or packed.
             differs = (angles * angle_unit > 0) & ((angles == AngleUnit.GON) != (angle_unit == AngleUnit.GON))
             for index in source[differs | (np.abs(lengths / metres - 1) > _SAME_LENGTH)][:1].tolist():
-                cause = tr(
-                    "'{text}' in the column '{column}' contradicts the unit stated with the value.",
-                    text=cell_text(column.cells[index]),
-                    column=column.header,
+                raise fault(
+                    table, index, "unit-contradicted", text=cell_text(column.cells[index]), column=column.header
                 )
-                raise table.fault(index, cause)
             np.copyto(angle_unit, angles, where=(angle_unit == AngleUnit.AUTOMATIC) | (angles == AngleUnit.PACKED))
             np.copyto(metres, lengths, where=np.isnan(metres))
             unknown.append((column, is_unknown & rows))
@@ -185,12 +219,6 @@ def _read_sigmas(table: Table, source: Ints, angular: Bools, enabled: Bools) -> 
     if len(uses) == 2 and uses[0].column is uses[1].column:
         given = np.isfinite(sigma)
         for index in np.intersect1d(source[given & ~angular], source[given & angular])[:1].tolist():
-            raise table.fault(
-                index,
-                tr(
-                    "one sigma cannot serve both a direction and a distance. Use the columns "
-                    "'sigma_direction' and 'sigma_distance'."
-                ),
-            )
+            raise fault(table, index, "one-sigma-for-both")
         uses = [Use(uses[0].column, tr("sigma"), ", ".join(use.unit for use in uses if use.unit), uses[0].unstated)]
     return sigma, unit, uses

@@ -48,10 +48,8 @@ def build_network(
     Readings may be in both faces. Set-ups, sets and faces are then found as in a table, and `monitor` is told of them.
     """
     check_earth(refraction, earth_radius)
-    points, observations = (
-        checked_rows("points", points, Point),
-        checked_rows("observations", observations, Observation),
-    )
+    points = checked_rows("points", points, Point)
+    observations = checked_rows("observations", observations, Observation)
     network, stated = _network_of_rows(points, observations)
     obs, options = network.observations, Options()
     if has_two_faces(network):
@@ -61,20 +59,14 @@ def build_network(
         zenith, nameless = np.append(obs.value, np.nan)[angle], np.full(len(obs), -1)
         entries = Entries(nameless, np.where(stated[:, 3] > 0, obs.group, -1), nameless + 1, zenith, stated[:, :2])
         network = with_field_book(network, entries, options, monitor or Monitor())
-    if not obs.vertical.any():
-        return network
     network = with_heights(network, stated[:, :2], stated[:, 2], refraction, 1 / earth_radius)
-    return network if network.book is None else without_index_error(network, options)
+    return without_index_error(network, options) if network.book and network.is_spatial else network
 
 
 def network_as_stated(points: Iterable[Point], observations: Iterable[Observation]) -> Network:
     """On a flat earth, with every reading taken as in first face."""
     network, stated = _network_of_rows(points, observations)
-    return (
-        with_heights(network, stated[:, :2], stated[:, 2], REFRACTION, 0)
-        if network.observations.vertical.any()
-        else network
-    )
+    return with_heights(network, stated[:, :2], stated[:, 2], REFRACTION, 0)
 
 
 def _network_of_rows(points: Iterable[Point], observations: Iterable[Observation]) -> tuple[Network, Floats]:

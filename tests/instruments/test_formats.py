@@ -130,3 +130,11 @@ def test_tables_are_no_instrument_files(saved, text):
 def test_the_limits_of_xml_hold(run, saved, text, message):
     with pytest.raises(QgsProcessingException, match=message):
         run("importfieldbook", INPUT=saved(text))
+
+
+@pytest.mark.parametrize("details", [0, 1200])
+def test_a_station_that_was_sighted_long_before_is_no_control(details):
+    lines = ["UNITS M,G", "STN A,1.5,", "XYZ 10.5,20.5,3", "FS B,1.3,", "SD 0,100,50"]
+    lines += [line for k in range(details) for line in (f"SS d{k},1.3,", f"SD {k / 4},100,20")]
+    file = parse_instrument_file("\n".join([*lines, "STN B,1.5,", "XYZ 10.5,70.5,3", ""]).encode(), "a.gt7", Monitor())
+    assert [(point.id, point.keyed) for point in file.points] == [("A", True), ("B", False)]

@@ -42,7 +42,7 @@ def test_both_ways_on_a_sphere_give_the_arc_at_mean_height(k):
 
 
 @pytest.mark.parametrize(
-    "header, rows, warning",
+    "header, rows, said",
     [
         ("direction,zenith,slope", WIDE, ""),
         ("Hz [deg],V [gon],SD [ft]", [(a, b, hz, v / 0.9, sd / 0.3048) for a, b, hz, v, sd in WIDE], ""),
@@ -61,10 +61,11 @@ def test_both_ways_on_a_sphere_give_the_arc_at_mean_height(k):
         ("hz,zenith,slope", [(*WIDE[0][:3], None, WIDE[0][4]), *WIDE[1:]], "rows 2 have no zenith angle"),
     ],
 )
-def test_forms_and_reading_back(adjust, run, tmp_path, header, rows, warning):
+def test_forms_and_reading_back(adjust, run, tmp_path, header, rows, said):
     outcome = adjust(header, rows, RESIDUALS=tmp_path / "r.gpkg")
     assert_true_places(outcome)
-    assert warning in outcome.warnings and bool(warning) == bool(outcome.warnings)
+    is_warned = bool(said) and "show that" not in said  # What is proved is a note.
+    assert said in (outcome.warnings if is_warned else outcome.notes) and bool(outcome.warnings) == is_warned
     again = run("adjustnetwork", POINTS=outcome["ADJUSTED"], OBSERVATIONS=outcome["RESIDUALS"])
     assert_true_places(again)
     assert (again["DOF"], again.warnings) == (outcome["DOF"], "")

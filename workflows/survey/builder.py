@@ -9,11 +9,12 @@ import numpy as np
 
 from ...formats.frame import Frame
 from ...formats.network.observations import ObservationRows
+from ...formats.network.row_findings import fault
 from ...formats.network.spatial_columns import numbers_of
 from ...formats.network.survey import Notation
+from ...formats.network.values import Angles
 from ...formats.network.vectors import Vectors
-from ...formats.tables.angles import to_radians
-from ...geodesy.arrays import Bools, Floats, Ints
+from ...geodesy.arrays import Bools, Floats
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import refusal
 from ...geodesy.monitor import Monitor
@@ -24,7 +25,6 @@ from ...geodesy.network.fieldbook.book import Entries
 from ...geodesy.network.fieldbook.understanding import horizontal_part, with_field_book
 from ...geodesy.network.slope import PLUMB, horizontal_distance, to_one_level, with_carried_heights
 from ...geodesy.network.verticals import REFRACTION
-from ...messages.language import tr
 
 
 @dataclass(frozen=True)
@@ -109,28 +109,17 @@ def _followed_by(first: np.ndarray, whole: np.ndarray) -> np.ndarray:
 
 
 def _notation(rows: ObservationRows, unit: AngleUnit, size: float) -> tuple[Notation, AngleUnit]:
-    units, common = _row_units(rows, unit)
-    metres = np.where(np.isnan(rows.metres), size, rows.metres)
-    written = np.where(rows.angular, rows.radians, rows.number * metres)
-    for code in np.unique(units[rows.angular]).tolist():
-        plain = (units == code) & np.isfinite(rows.number)
-        written[plain] = to_radians(rows.number[plain], AngleUnit(code))
-    for index in np.flatnonzero(np.isnan(written) & np.isfinite(rows.number) & rows.enabled)[:1].tolist():
-        cause = tr(
-            "{value} is no packed angle: minutes and seconds must be less than 60.", value=float(rows.number[index])
-        )
-        raise rows.table.fault(rows.source[index], cause)
-    return Notation(written, rows.text or rows.number, units, metres, rows.set_name), common
-
-
-def _row_units(rows: ObservationRows, unit: AngleUnit) -> tuple[Ints, AngleUnit]:
-    """The unit of each row, and the one for figures that belong to no row."""
+    """With the unit for figures that belong to no row."""
     stated = rows.angle_unit[rows.angular & (rows.angle_unit != AngleUnit.AUTOMATIC)]
     common = unit or (AngleUnit(int(np.bincount(stated).argmax())) if len(stated) else AngleUnit.DEGREES)
-    units = np.where(rows.angle_unit == AngleUnit.AUTOMATIC, common, rows.angle_unit)
-    if unit == AngleUnit.PACKED:
-        units[np.isfinite(rows.number)] = unit
-    return np.where(rows.angular, units, AngleUnit.AUTOMATIC), common
+    angles = Angles(np.where(rows.angular, rows.number, np.nan), rows.radians, rows.angle_unit)
+    units = angles.units(unit)
+    units = np.where(rows.angular & (units == AngleUnit.AUTOMATIC), common, units * rows.angular)
+    metres = np.where(np.isnan(rows.metres), size, rows.metres)
+    written = np.where(rows.angular, angles._replace(unit=units).in_radians(unit), rows.number * metres)
+    for index in np.flatnonzero(np.isnan(written) & np.isfinite(rows.number) & rows.enabled)[:1].tolist():
+        raise fault(rows.table, rows.source[index], "no-packed-angle", value=float(rows.number[index]))
+    return Notation(written, rows.text or rows.number, units, metres, rows.set_name), common
 
 
 def _with_horizontal_distances(
@@ -171,8 +160,7 @@ def _entries(rows: ObservationRows, zenith: Floats, notation: Notation, count: i
 
 
 def _options(reading: Reading, unit: AngleUnit) -> Options:
-    direction, zenith = (
-        None if sigma is None else sigma * unit.small for sigma in (reading.direction_sigma, reading.zenith_sigma)
-    )
+    stated = reading.direction_sigma, reading.zenith_sigma
+    direction, zenith = (None if sigma is None else sigma * unit.small for sigma in stated)
     assumed = unit.small * (1 if unit == AngleUnit.GON else 3)
     return replace(reading.options, direction_sigma=direction, zenith_sigma=zenith, assumed_direction_sigma=assumed)

@@ -15,6 +15,7 @@ from ...formats.tables.angles import seem_packed
 from ...formats.tables.positions import PlacedTable
 from ...formats.tables.table import Table
 from ...geodesy.choices import AngleUnit
+from ...geodesy.errors import refusal
 from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.names import near_matches
@@ -40,6 +41,8 @@ def survey_from_tables(
     )
     rows = no_observations()
     if observations is not None:
+        if not len(observations):
+            raise refusal("no-rows", table=observations.name)
         observations = with_own_turning_points(observations, set(points.ids), monitor) if spatial else observations
         rows = read_observations(observations, monitor, reading.planned, spatial, levelling)
 

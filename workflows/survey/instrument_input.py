@@ -7,14 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.instruments.as_tables import (
-    WHOLE_NUMBERS,
-    Columns,
-    angle_unit_of,
-    observation_columns,
-    point_columns,
-    table_of,
-)
+from ...formats.instruments.as_tables import angle_unit_of, observation_columns, point_columns, table_of
 from ...formats.instruments.reading_log import report_reading
 from ...formats.instruments.recognition import is_instrument_file, read_instrument_file
 from ...formats.instruments.records import FieldFile
@@ -22,7 +15,8 @@ from ...formats.instruments.stored_points import COMPUTED, DUMMY, KEYED, listed_
 from ...formats.tables.positions import PlacedTable
 from ...formats.tables.table import Table
 from ...geodesy.choices import AngleUnit
-from ...geodesy.errors import InputError
+from ...geodesy.errors import refusal
+from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..tables import Source
@@ -52,12 +46,10 @@ class NetworkTables:
         if (file := self._file(source)) is None:
             return source.table(["station", "target"])
         if not file.sights and not file.levelled:
-            raise InputError(tr("{name} holds coordinates, but no observations.", name=file.name))
+            raise refusal("only-coordinates", name=file.name)
         if file.points and not has_points:
-            self._monitor.note(
-                tr("The coordinates in {name} were not used. To use them, choose it as the points too.", name=file.name)
-            )
-        return _typed_table(file.name, observation_columns(file, angle_unit_of(file, unit)))
+            self._monitor.report(note("stored-points-unused", name=file.name).at(file.name))
+        return table_of(file.name, observation_columns(file, angle_unit_of(file, unit)))
 
     def points(self, source: Source, unit: float) -> Table | None:
         """`unit` is that of the CRS. None for an instrument's file that stores no coordinates."""
@@ -67,17 +59,7 @@ class NetworkTables:
         if not file.points:
             return None
         columns = point_columns(listed_points(file, self._monitor), unit)
-        return _typed_table(tr("{name}, stored points", name=file.name), columns)
-
-
-def _typed_table(name: str, columns: Columns) -> Table:
-    """Numbers that are carried along to the outputs stay numbers."""
-    table = table_of(name, columns)
-    kinds = [
-        float if isinstance(cells, np.ndarray) else int if key in WHOLE_NUMBERS else str
-        for key, cells in columns.items()
-    ]
-    return replace(table, columns=[replace(column, template=kind) for column, kind in zip(table.columns, kinds)])
+        return table_of(tr("{name}, stored points", name=file.name), columns)
 
 
 def stored_sources(table: Table) -> list[str] | None:

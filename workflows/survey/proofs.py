@@ -66,7 +66,7 @@ class Proofs:
         if are_slopes is None:
             found = warning("slopes-unproved", (), **names)
         else:
-            found = warning("slopes-proved" if are_slopes else "horizontals-proved", (), **names)
+            found = note("slopes-proved" if are_slopes else "horizontals-proved", (), **names)
         self.monitor.doubt(found.at(self.rows.table.name))
         return sloped if are_slopes else self.rows
 

@@ -10,7 +10,6 @@ from ...monitor import Monitor
 from ..model import Network
 
 _SAME_PLACE = 0.03  # metres, along and across the sight
-_SAME_RAY = 2e-4  # radians
 
 
 def name_misnamed_faces(network: Network, monitor: Monitor) -> None:
@@ -22,7 +21,7 @@ def name_misnamed_faces(network: Network, monitor: Monitor) -> None:
     lone = lone[np.lexsort((book.direction[lone] % (2 * np.pi), book.set[lone]))]
     a, b = lone[:-1], lone[1:]
     same = (book.set[a] == book.set[b]) & (face[a] != face[b]) & (np.abs(distance[a] - distance[b]) < _SAME_PLACE)
-    reach = _SAME_RAY + _SAME_PLACE / np.fmax(distance[a], 1)
+    reach = _SAME_PLACE / np.fmax(distance[a], 1)
     same &= np.abs(wrap(book.direction[a] - book.direction[b])) < reach
     same &= ~(np.abs(wrap(book.zenith[a] + book.zenith[b])) > 2 * reach)
     for pair in np.column_stack([a, b])[same]:

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import GON, Bools, Floats, Ints, indices_by
+from ...arrays import GON, Bools, Floats, Ints, indices_by, numbered_rows
 from ..kinds.angular import direction_sigma
 from ..model import Network, Options
 from .book import Entries
 
 LARGEST_FACE_DIFFERENCE = 0.5 * GON  # twice the collimation error of a poor old instrument
+_OTHER_POINT = 0.1  # metres, and a thousandth, between the distances of two points that share a number
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,19 @@ class Rays:
     def key(self) -> Ints:
         """The same for the readings of one target with one zero."""
         return self.group * (int(self.target.max(initial=0)) + 1) + self.target
+
+    @property
+    def mark(self) -> Ints:
+        """A number for each target, and another where the distance shows a second point of that name."""
+        measured = np.flatnonzero(np.isfinite(self.length))
+        measured = measured[
+            np.lexsort((self.length[measured], (line := numbered_rows(self.setup, self.target))[measured]))
+        ]
+        apart = np.diff(self.length[measured]) > _OTHER_POINT + self.length[measured[1:]] / 1000
+        part, key = np.zeros(len(self), dtype=np.int64), line[measured]
+        part[measured[1:]] = np.cumsum(apart & (np.diff(key) == 0))
+        part[measured] -= part[measured[np.searchsorted(key, key)]]
+        return numbered_rows(self.target, part)
 
     def turned(self, which: Bools | Ints) -> Rays:
         face = self.face.copy()

@@ -11,18 +11,18 @@ import numpy as np
 
 from ...arrays import Floats
 from ...monitor import Monitor
-from .rays import Rays
+from .rays import LARGEST_FACE_DIFFERENCE, Rays
 
 _SHIFTED = 3.3  # sigmas of a round's mean offset
-_SHIFTED_WITHOUT_WORST = 2.0  # so that one blunder starts no round
 
 _Reading = tuple[int, int, float]  # target, face and direction
 
 
 def with_shifted_rounds(rays: Rays, collimation: Floats, monitor: Monitor) -> Rays:
-    group, fresh, value = rays.group.copy(), int(rays.group.max(initial=0)), rays.value - collimation
+    group, fresh = rays.group.copy(), int(rays.group.max(initial=0))
+    columns = rays.mark, rays.face, rays.value - collimation
     for members in (members for members in rays.with_repeats() if rays.set_name[members[0]] < 0):
-        readings = list(zip(*(column[members].tolist() for column in (rays.target, rays.face, value))))
+        readings = list(zip(*(column[members].tolist() for column in columns)))
         starts = _starts(readings, float(np.median(rays.sigma[members])), monitor)
         later = np.searchsorted(starts, np.arange(len(members)), side="right")
         group[members] = np.where(later > 0, fresh + later, group[members])
@@ -64,10 +64,6 @@ def _is_shifted(following: Iterable[_Reading], earlier: dict[int, list[float]], 
                 return False
     if len(offsets) < 2:
         return False
-    mean, rest = float(np.mean(offsets)), sorted(offsets, key=abs)[:-1]
-    spread = max(sigma * math.sqrt(2), float(np.std(offsets, ddof=1)))
-    return (
-        abs(mean) > _SHIFTED * spread / math.sqrt(len(offsets))
-        and abs(float(np.mean(rest))) > _SHIFTED_WITHOUT_WORST * sigma * math.sqrt(2 / len(rest))
-        and abs(offsets[0] - mean) < abs(offsets[0]) + sigma
-    )
+    mean, spread = float(np.mean(offsets)), max(sigma * math.sqrt(2), float(np.std(offsets, ddof=1)))
+    are_alike = spread < max(LARGEST_FACE_DIFFERENCE, 2 * sigma) and abs(offsets[0] - mean) < abs(offsets[0]) + sigma
+    return are_alike and abs(mean) > _SHIFTED * spread / math.sqrt(len(offsets))

@@ -17,9 +17,7 @@ _SAME_READING = 3.5 * math.sqrt(2)  # sigmas between two readings with one zero
 _NEAR = 0.04 * GON  # Nearer zeros are told apart later, by whole rounds.
 _FAR = 0.2 * GON  # an offset that no drift explains
 _TURNED = 20 * GON
-_SAME_FAR_OFFSET = 0.05 * GON  # two far offsets may differ by the collimation
 _SET_TO_ZERO = 0.003 * GON
-_OTHER_POINT = 0.1  # metres, and a thousandth, between the distances of two points that share a number
 _WITNESSES = 3
 _KEPT_READINGS = 8  # of each target
 
@@ -27,7 +25,6 @@ _KEPT_READINGS = 8  # of each target
 class _Sight(NamedTuple):
     target: int
     reading: float  # in first face, if that is stated
-    length: float
     stated: int
 
 
@@ -44,7 +41,7 @@ _Seen = dict[int, list[_Sight]]
 def with_zeros(rays: Rays, monitor: Monitor) -> tuple[Rays, list[Ints]]:
     """A set that is named is never split. Also returns the rays of each new zero that one target alone shows."""
     group, fresh, weak = rays.group.copy(), int(rays.group.max(initial=0)), []
-    columns = rays.target, rays.value, rays.length, rays.stated
+    columns = rays.mark, rays.value, rays.stated
     for members in (members for members in rays.with_repeats() if rays.set_name[members[0]] < 0):
         sights = [_Sight(*row) for row in zip(*(column[members].tolist() for column in columns))]
         within = max(_NEAR, _SAME_READING * float(np.median(rays.sigma[members])))
@@ -75,10 +72,10 @@ def _new_zeros(sights: list[_Sight], within: float, monitor: Monitor) -> list[tu
 def _starts_a_zero(sight: _Sight, angle: float, following: Iterable[_Sight], seen: _Seen, within: float) -> bool | None:
     """True if another target is off alike, False if only its own readings suggest it, and None for a blunder."""
     is_far = abs(angle) > _FAR
-    alike = max(within, _SAME_FAR_OFFSET) if is_far else min(within, abs(angle) / 2)
+    alike = min(within, abs(angle) / 2)
     own, witnesses = False, 0
     for other in following:
-        if other.target not in seen or (offset := _offset(other, seen, within)) is None:
+        if (offset := _offset(other, seen, within)) is None:
             continue
         if abs(math.remainder(offset.angle - angle, math.pi)) <= alike and not offset.agrees:
             if other.target != sight.target:
@@ -96,10 +93,9 @@ def _starts_a_zero(sight: _Sight, angle: float, following: Iterable[_Sight], see
 
 
 def _offset(sight: _Sight, seen: _Seen, within: float) -> _Offset | None:
-    """None for a new target, and for another point with the same number."""
-    earlier = [
-        s for s in seen.get(sight.target, ()) if not abs(s.length - sight.length) > _OTHER_POINT + s.length / 1000
-    ]
+    """None for a new target."""
+    if not (earlier := seen.get(sight.target)):
+        return None
     same_face: list[float] = []
     other_face: list[float] = []
     for other in earlier:
@@ -108,8 +104,6 @@ def _offset(sight: _Sight, seen: _Seen, within: float) -> _Offset | None:
             (same_face if sight.stated == other.stated else other_face).append(difference)
         else:
             (same_face if abs(difference) < math.pi / 2 else other_face).append(math.remainder(difference, math.pi))
-    if not earlier:
-        return None
     # An earlier reading in the same face that is itself far off says nothing.
     if same_face and (abs(angle := min(same_face, key=abs)) < LARGEST_FACE_DIFFERENCE or not other_face):
         return _Offset(angle, abs(angle) <= within)

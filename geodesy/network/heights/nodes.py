@@ -18,6 +18,8 @@ def with_heights(network: Network, above: Floats, length: Floats, refraction: fl
     A blank height is 0 if no sight has one. Else it is unknown, and that end of the sight is not tied to its mark.
     """
     obs, count = network.observations, len(network.observations)
+    if not obs.vertical.any():
+        return network
     rows = np.flatnonzero(obs.is_sighted)
     stated = np.where(np.isnan(above[rows]).all(axis=0), 0.0, above[rows])
     # Where sets are taken as stated, so is a height: one that stands with several visits was measured once.
