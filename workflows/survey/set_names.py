@@ -11,9 +11,9 @@ from ...geodesy.network import Network
 
 
 def setup_names(rows: ObservationRows, network: Network) -> list[str]:
-    """As written, or else counted at each station."""
+    """As written, or else those with directions counted at each station."""
     obs, count = network.observations, len(rows.kind)
-    counted = _counted(obs.station[:count], obs.setup[:count])
+    counted = _counted(obs.station[:count], np.where(np.isin(obs.setup, obs.setup[obs.in_set]), obs.setup, -1)[:count])
     if not any(rows.setup_name):
         return counted
     # A number must not be mistaken for a name that was written.
