@@ -34,6 +34,7 @@ class AdjustNetwork(Algorithm):
         inputs = [
             *network.network_tables(may_be_free=True, with_heights=True),
             *network.accuracies(),
+            *network.requirements(),
             p.blunders(),
             *network.refinements(),
             *network.heights(),

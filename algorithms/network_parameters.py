@@ -57,6 +57,26 @@ def accuracies() -> list[p.Parameter]:
     ]
 
 
+def requirements(planned: bool = False) -> list[p.Parameter]:
+    control = p.number(
+        "CONTROL_SIGMA",
+        tr("Sigma of the control [mm]"),
+        tr("For each coordinate of fixed points without a sigma of their own. They still keep their coordinates."),
+    )
+    tolerance = p.number(
+        "POSITION_TOLERANCE",
+        tr("Tolerance of a position [mm]"),
+        tr("The 95% radius that each new point must keep. If empty, a mistake that moves a point 20 mm is bad."),
+    )
+    accuracy = p.choice(
+        "ACCURACY",
+        tr("Centring and control that are not stated"),
+        tr("A hand-held pole and the errors of the control are estimated where the misclosures demand it."),
+        [tr("estimate them"), tr("take them as free of error")],
+    )
+    return [control, tolerance, *([] if planned else p.advanced(accuracy))]
+
+
 def refinements() -> list[p.Parameter]:
     return p.advanced(
         p.axes(),

@@ -23,6 +23,11 @@ class PlanPrecision(Algorithm):
         )
 
     def declare(self) -> list[Declaration]:
-        inputs = [*network.network_tables(with_heights=True), *network.accuracies(), *network.refinements()]
+        inputs = [
+            *network.network_tables(with_heights=True),
+            *network.accuracies(),
+            *network.requirements(planned=True),
+        ]
+        inputs += network.refinements()
         outputs = [*network.adjustment_outputs(planned=True), *network.height_outputs()]
         return [*inputs, *network.heights(), *outputs, *network.column_overrides(), *network.height_overrides()]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from itertools import count
 
 _NEXT_NUMBERS = range(-9, 10)
 
@@ -32,6 +33,11 @@ def probably_meant(name: str, known: Iterable[str]) -> str | None:
         if _squeezed(other) == _squeezed(name):
             return other
     return next(iter(difflib.get_close_matches(name, others, n=1, cutoff=0.6)), None)
+
+
+def unused_name(name: str, known: Container[str]) -> str:
+    """For a second point of that name: S1 (2), or else S1 (3) and so on."""
+    return next(other for number in count(2) if (other := f"{name} ({number})") not in known)
 
 
 def _is_in_a_series(name: str, others: list[str]) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from qgis.core import (
     QgsFillSymbol,
@@ -22,6 +22,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ..reports.palette import INK
+from .output import Style
 
 Rule = tuple[str, str, QgsSymbol]  # legend text, filter, symbol
 FLAGGED = '"flagged" = 1'
@@ -116,3 +117,8 @@ def apply(layer: QgsVectorLayer, rules: Sequence[Rule], text: QgsPalLayerSetting
     if text is not None:
         layer.setLabeling(QgsVectorLayerSimpleLabeling(text))
         layer.setLabelsEnabled(True)
+
+
+def uniform(symbol: Callable[..., QgsSymbol], *arguments: object, **options: object) -> Style:
+    """With one symbol, which is made when the layer is loaded."""
+    return lambda layer: apply(layer, [(layer.name(), "", symbol(*arguments, **options))])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 
 _DIGITS = re.compile(r"([0-9]+)")
 FINER = 5  # A residual or a sigma is itself an error, and is shown this much finer: to two digits of the sigma.
@@ -26,6 +27,10 @@ def number(value: float | None, decimals: int = 2) -> Number:
     if value is None or not math.isfinite(value):
         return Number("–")
     return Number(f"{round(float(value), decimals) + 0.0:.{decimals}f}")
+
+
+def millimetres(metres: Iterable[float]) -> list[Number]:
+    return [number(value * 1000, 1) for value in metres]
 
 
 def significant(value: float | None, digits: int = 3) -> Number:

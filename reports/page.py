@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from html import escape
 
 import numpy as np
 
-from ..geodesy.arrays import Floats
-from ..geodesy.findings import Verdict
+from ..geodesy.arrays import Floats, Ints
+from ..geodesy.findings import Finding, Severity, Verdict, by_importance
 from ..geodesy.monitor import Monitor
 from ..messages.language import tr
 from .filing import Level, VerdictKnown, current_filing, without_secrets
@@ -20,8 +20,10 @@ from .plot import Plot
 
 __all__ = ["MOST_ROWS", "Level", "Number", "Page", "most_notable", "most_rows", "number", "significant"]
 
+Columns = Mapping[str, Sequence[object]]  # the cells under each header
 MOST_ROWS = 500
 _MOST_REMARKS = 60
+_ROW_CLASSES = ("", ' class="warning"', ' class="flagged"')  # by severity
 _STYLE = f"""
 @page {{ size: A4; margin: 16mm 14mm;
   @bottom-right {{ content: counter(page) " / " counter(pages); font: 8pt sans-serif; }} }}
@@ -46,7 +48,8 @@ thead th {{ border-bottom: 1px solid {INK}; vertical-align: bottom; }}
 .facts th {{ font-weight: normal; color: #555; width: 62mm; vertical-align: top; }}
 .facts {{ width: 100%; }}
 .n {{ text-align: right; }} td.n {{ white-space: nowrap; }}
-.flagged {{ color: {RED}; font-weight: bold; }}
+.flagged, .error > b {{ color: {RED}; font-weight: bold; }}
+tr.warning {{ background: #fdeecb; }} .verdict li {{ margin: .3em 0; }}
 tr, figure {{ break-inside: avoid; page-break-inside: avoid; }}
 figure {{ margin: 1em 0; }} svg {{ max-width: 100%; height: auto; vertical-align: top; }}
 """
@@ -68,7 +71,7 @@ class Page:
         self._parts = [
             f"<h1>{escape(title)}</h1>" + f'<p class="job">{escape(filing.job_title)}</p>' * bool(filing.job_title),
             f'<p class="made">{escape(program)}, {datetime.now().astimezone():%Y-%m-%d %H:%M (UTC%z)}</p>',
-            f'<div class="verdict {level.value}"><p>{escape(verdict)}</p>{_list(monitor.warnings)}</div>',
+            f'<div class="verdict {level.value}"><p>{escape(verdict)}</p>{_findings(monitor)}</div>',
         ]
 
     def section(self, title: str) -> None:
@@ -77,11 +80,15 @@ class Page:
     def text(self, text: str, small: bool = False) -> None:
         self._parts.append(f'<p class="{"small" * small}">{escape(text)}</p>')
 
+    def explain(self, text: str) -> None:
+        """In small print, under a table."""
+        self.text(text, small=True)
+
     def inputs(self, facts: Iterable[tuple[str, object]]) -> None:
         """The section on what went in, with the run's notes and how its tables were read."""
         self.section(tr("Inputs and options"))
         self.facts(facts)
-        self._parts.append(_list(self._notes))
+        self._parts.append(_list([f"<li>{_safe(text)}</li>" for text in self._notes]))
         for table in self._tables:
             self._parts.append(f"<h3>{_safe(tr('How {table} was read', table=table.name))}</h3>")
             rows = [(column.header, column.meaning, column.unit, column.first_value) for column in table.columns]
@@ -98,9 +105,11 @@ class Page:
         flagged: Sequence[bool] = (),
         total: int = 0,
         sort_by: int | None = None,
+        severity: Sequence[int] | Ints = (),
     ) -> None:
         """`total` is the number of rows there would be, if only the worst are given. `sort_by` is the ids' column."""
         order = range(len(rows))
+        marks = dict(enumerate(severity if len(severity) else [Severity.ERROR * bool(flag) for flag in flagged]))
         tails = [max(cell.tail if isinstance(cell, Rounded) else 0 for cell in column) for column in zip(*rows)]
         right = [' class="n"' * isinstance(cell, (Number, int)) for cell in rows[0]] if rows else [""] * len(headers)
         lines = [
@@ -110,9 +119,7 @@ class Page:
         ]
         for index in order if sort_by is None else sorted(order, key=lambda k: natural_key(rows[k][sort_by])):
             cells = "".join(map(_cell, rows[index], right, tails))
-            lines.append(
-                f'<tr class="flagged">{cells}</tr>\n' if len(flagged) and flagged[index] else f"<tr>{cells}</tr>\n"
-            )
+            lines.append(f"<tr{_ROW_CLASSES[marks.get(index, Severity.NOTE)]}>{cells}</tr>\n")
         self._parts.append("".join(lines) + "</table>")
         if total > len(rows):
             self.text(
@@ -123,6 +130,13 @@ class Page:
                 ),
                 small=True,
             )
+
+    def columns(
+        self, columns: Columns, severity: Sequence[int] | Ints = (), total: int = 0, sort_by: int | None = None
+    ) -> None:
+        """A table. Columns that hold nothing are left out."""
+        filled = {header: cells for header, cells in columns.items() if any(cell not in ("", "–") for cell in cells)}
+        self.table(list(filled), list(zip(*filled.values())), (), total, sort_by, severity)
 
     def figure(self, plots: Sequence[Plot], caption: str) -> None:
         self._parts.append(
@@ -165,11 +179,25 @@ def _cell(cell: object, side: str, longest_tail: int) -> str:
     return f"<td{side}>{escape(str(cell))}</td>"
 
 
-def _list(texts: Sequence[str]) -> str:
-    shown = list(texts[: most_rows(_MOST_REMARKS)])
-    if len(shown) < len(texts):
-        shown.append(tr("{shown} and {count} more", shown="…", count=len(texts) - len(shown)))
-    return "<ul>" + "".join(f"<li>{_safe(text)}</li>" for text in shown) + "</ul>" if texts else ""
+def _findings(monitor: Monitor) -> str:
+    """What the user should look at, and the mistakes that are too small for that. The most important comes first."""
+    findings = {f.text: f for f in by_importance(monitor.findings) if f.severity > Severity.NOTE or f.effect}
+    plain = [f"<li>{_safe(text)}</li>" for text in monitor.warnings if text not in findings]
+    return _list([*map(_finding, findings.values()), *plain])
+
+
+def _finding(finding: Finding) -> str:
+    word = (tr("Note"), tr("Warning"), tr("Error"))[finding.severity]
+    origin = tr("{file}, line {line}", file=finding.file, line=finding.line) if finding.line else ""
+    where = f' <span class="small">({_safe(origin)})</span>' if origin else ""
+    return f'<li class="{finding.severity.word}"><b>{escape(word)}:</b> {_safe(finding.text)}{where}</li>'
+
+
+def _list(items: Sequence[str]) -> str:
+    shown = list(items[: most_rows(_MOST_REMARKS)])
+    if len(shown) < len(items):
+        shown.append(f"<li>{escape(tr('{shown} and {count} more', shown='…', count=len(items) - len(shown)))}</li>")
+    return f"<ul>{''.join(shown)}</ul>" if items else ""
 
 
 def most_rows(usual: int = MOST_ROWS) -> int:

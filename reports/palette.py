@@ -6,4 +6,4 @@ BLUE = "#0072b2"
 GREEN = "#009e73"
 ORANGE = "#e69f00"
 PURPLE = "#cc79a7"
-RED = "#d7191c"  # only for what is flagged, which is also drawn heavier or in another shape
+RED = "#d7191c"  # only for an error, which is also drawn heavier or in another shape

@@ -20,6 +20,7 @@ _MARKS = {
     "triangle": "m0,-5.5l5,8.5h-10z",
     "square": "m-2.7,-2.7h5.4v5.4h-5.4z",
     "ring": "m-4,0a4,4 0 1,0 8,0a4,4 0 1,0 -8,0",
+    "halo": "m-9,0a9,9 0 1,0 18,0a9,9 0 1,0 -18,0",
     "cross": "m-4,-4l8,8m0,-8l-8,8",
 }
 
@@ -76,13 +77,19 @@ class Plot:
         self.lines(np.stack([start, tip, tip + back + side, tip, tip + back - side], axis=1), colour, width)
 
     def marks(self, xy: Floats, shape: str, colour: str) -> None:
-        is_open = shape in ("cross", "ring")
+        is_open = shape in ("cross", "ring", "halo")
         path = "".join(f"M{x:.1f},{y:.1f}{_MARKS[shape]}" for x, y in self.screen(xy).tolist())
         stroke = f'stroke="{colour}" stroke-width="1.5"' if is_open else 'stroke="white" stroke-width="0.6"'
         self._parts.append(f'<path d="{path}" fill="{"none" if is_open else colour}" {stroke}/>')
 
     def label(
-        self, xy: Floats, text: str, colour: str = INK, offset: tuple[float, float] = (6, -5), anchor: str = "start"
+        self,
+        xy: Floats,
+        text: str,
+        colour: str = INK,
+        offset: tuple[float, float] = (6, -5),
+        anchor: str = "start",
+        only_if_free: bool = False,
     ) -> None:
         """Moves down a line or two where another label is in the way."""
         (x, y), width = (self.screen(xy) + offset).tolist(), 5.8 * len(text[:40])
@@ -93,6 +100,9 @@ class Plot:
             ):
                 y += shift
                 break
+        else:
+            if only_if_free:
+                return
         self._labelled.append((left, left + width, y))
         self._parts.append(
             f'<text x="{left:.1f}" y="{y:.1f}" fill="{colour}" stroke="white" stroke-width="2.5" '

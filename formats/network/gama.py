@@ -141,7 +141,7 @@ class _Reader:
             AngleUnit.DEGREES if (units == AngleUnit.DEGREES).sum() > (units == AngleUnit.GON).sum() else AngleUnit.GON
         )
         options, columns = (
-            Options(a_priori=self.a_priori, spare_the_plane=False),
+            Options(a_priori=self.a_priori, spare_the_plane=False, estimate_accuracy=False),
             _heights_and_lengths(measured, self.frame),
         )
         return Survey(network, options, self.frame, common, notation, (self.name,), (), columns)

@@ -68,7 +68,9 @@ def _tripod_covariances(result: Adjustment) -> tuple[list[Correlation], Floats, 
         if len(own) > _LARGEST_BLOCK:
             shared[own] = False
             continue
-        for pull, node in zip(pulls[members].T * result.options.height_sigma, obs.nodes[own].T):
+        for pull, node in zip(
+            pulls[members].T * np.hypot(result.options.height_sigma, result.accuracy.tripod), obs.nodes[own].T
+        ):
             covariance += np.outer(pull, pull) * (node[:, None] == node)
         matrix = covariance + np.diag(sigma[own] ** 2)
         sigma[own] = np.sqrt(matrix.diagonal())

@@ -75,11 +75,6 @@ class Survey:
         return slice(0, len(self.notation.written))
 
     @property
-    def given_heights(self) -> Floats:
-        count, heights = len(self.network.ids), self.network.heights
-        return np.full(count, np.nan) if heights is None else heights.z[:count]
-
-    @property
     def senses(self) -> Floats:
         """For all rows of the network."""
         senses = np.ones(len(self.network.observations))

@@ -2,34 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from ...messages.language import listing, tr
-from ..arrays import Floats
+from ..arrays import Floats, length
 from ..choices import Weighting
-from ..errors import InputError
+from ..errors import refusal
+from ..findings import Finding, by_importance, error
 from ..monitor import Monitor, Silent
+from .accuracy import Estimate
+from .approximate.plane_form import in_the_plane
+from .approximate.search import approximate
 from .classic.engel import as_engel_printed_it
+from .control import control_sigmas, with_soft_control
 from .diagnosis import remarks
-from .diagnosis.blunders import Findings
-from .diagnosis.causes import Diagnosis, diagnose, solved_from
-from .diagnosis.conclusion import Conclusion, conclude, mended_network
-from .diagnosis.screening import screen
+from .diagnosis.judgement import Judgement, judge
+from .diagnosis.unchecked import unchecked_points
 from .diagnosis.validation import refuse_coincident, validate
 from .equations import State, evaluate
-from .heights.causes import slip_cause
-from .heights.review import are_the_same, reviewed_slips
-from .heights.slips import Slip
-from .heights.tripods import with_tripods
-from .model import Network, Options
+from .fieldbook.doubts import name_doubtful_points
+from .fieldbook.misnamed import name_misnamed_faces
+from .hypotheses.conclusion import Found, mended
+from .hypotheses.reused_numbers import with_numbers_parted
+from .model import Accuracy, Network, Options
 from .preparation import PositionText, Prepared, prepare
-from .result import Adjustment, summarise
-from .solution import LARGE, Solution, solve
-from .weights import accuracies_stated
+from .radius import radii
+from .result import Adjustment, Cause, summarise
+from .solution import Solution, solved_from
+from .solving import Solved, solved
 
-_VAGUE = 0.1  # metres: a constant with a larger sigma would only loosen the network
+_STILL_NEAR = 0.1  # metres that a station may move before its polar points are placed anew
 
 
 def _east_north(xy: Floats) -> str:
@@ -42,104 +46,50 @@ def adjust(
     monitor: Monitor | None = None,
     position_text: PositionText = _east_north,
 ) -> Adjustment:
-    """Least-squares adjustment with a search for blunders. Raises `InputError`; warnings go to the monitor."""
-    options, monitor = options or Options(), monitor or Monitor()
+    """Least-squares adjustment with a search for mistakes. Metres and radians. Raises `InputError`.
+
+    What it finds stands in the result's `findings`, and goes to the monitor too.
+    """
+    options, monitor = replace(options or Options(), estimated=Accuracy()), monitor or Monitor()
+    known = len(monitor.findings)
     validate(network, options)
-    prepared, diagnosis = _diagnosed(network, options, monitor, position_text)
-    core, start = prepared.solution.system.network, prepared.solution
-    stated = accuracies_stated(core.observations, options)
-    findings, conclusion = diagnosis.best.screened.findings, conclude(diagnosis, start, options, monitor)
-    solution, rows, slips = conclusion.solution, np.flatnonzero(prepared.rows), prepared.slips
-    # Where no position depends on a height, flagging only leaves a wrong height in, as it does any other mistake.
-    is_released = options.disable_blunders or (
-        options.spare_the_plane and bool((core.observations.is_zenith & core.observations.planar).any())
-    )
-    if slips and not is_released:
-        plain, own = _prepared(network, options, Silent(monitor), position_text, []), slice(len(network.observations))
-        if not (is_released := not np.array_equal(plain.rows[own], prepared.rows[own])):
-            prepared, start = plain, plain.solution
-            solution = solve(start.system, start.datum, start.state, np.ones_like(start.used), options, 200)
-    if not solution.converged:
-        raise InputError(_no_convergence(conclusion, findings, options))
-    refuse_coincident(solution.system.network, solution.state.xy)
+    network, reused = with_numbers_parted(network)
+    start = prepare(network, options, monitor, position_text)
+    monitor.progress(0.45)
+    judgement = judge(start, options, monitor)
+    options = replace(options, estimated=judgement.demanded)
+    final, mistakes = _final(start, judgement, options, monitor)
+    refuse_coincident(final.solution.system.network, final.solution.state.xy)
     if options.weighting == Weighting.ENGEL_AS_PRINTED:
-        solution = as_engel_printed_it(solution, options, monitor)
+        final = final._replace(solution=as_engel_printed_it(final.solution, options, monitor))
+    tested = final.solution if judgement.passed else _with_control_giving_way(final.solution, options, monitor)
     monitor.progress(0.55)
-    causes = [slip_cause(slip, network, is_released) for slip in slips]
-    flagged = [*conclusion.flagged, *np.flatnonzero(np.isin(rows, [row for c in causes for row in c.rows])).tolist()]
-    causes += [cause._replace(rows=rows[cause.rows]) for cause in conclusion.causes]
-    network = mended_network(prepared.network, rows, conclusion.mended)
-    result = replace(_summarise(network, options, prepared, solution, flagged, stated, False), causes=tuple(causes))
-    remarks.on_geometry(result, prepared, monitor)
-    remarks.on_observations(result, findings, monitor)
-    return result
-
-
-def _diagnosed(network: Network, options: Options, monitor: Monitor, text: PositionText) -> tuple[Prepared, Diagnosis]:
-    def diagnosed(slips: list[Slip] | None, listener: Monitor) -> tuple[Prepared, Diagnosis]:
-        prepared = _prepared(network, options, listener, text, slips)
-        monitor.progress(0.45)
-        start = prepared.solution
-        stated = accuracies_stated(start.system.network.observations, options)
-        screened = screen(start, np.ones_like(start.used), options, stated, monitor)
-        return prepared, diagnose(screened, options, stated, monitor)
-
-    prepared, diagnosis = diagnosed(None, monitor)
-    slips = reviewed_slips(network, prepared, diagnosis.best, options, monitor)
-    if are_the_same(slips, prepared.slips):
-        return replace(prepared, slips=slips), diagnosis
-    return diagnosed(slips, Silent(monitor))
-
-
-def _prepared(
-    network: Network, options: Options, monitor: Monitor, text: PositionText, slips: list[Slip] | None
-) -> Prepared:
-    prepared = prepare(network, options, monitor, text, slips)
-    if network.is_spatial and options.height_sigma:
-        prepared = _with_tripods(prepared, options, monitor)
-    return _with_constant(prepared, options, monitor) if options.estimate_constant else prepared
-
-
-def _with_tripods(prepared: Prepared, options: Options, monitor: Monitor) -> Prepared:
-    """Its provisional solution becomes the final one."""
-    start, count = prepared.solution, len(prepared.rows)
-    wider = with_tripods(prepared.network.with_levels(start=start.state.z), prepared.rows)
-    added = np.ones(len(wider.observations) - count, dtype=bool)
-    rows, used = np.append(prepared.rows, added), np.append(start.used, added)
-    solution = None
-    if len(added):
-        solution = solved_from(wider.restricted(rows), start.state.xy, used, options, monitor, not start.datum.size)
-    if solution is None:
-        is_final = not start.converged or start.system.count <= LARGE
-        return (
-            prepared
-            if is_final
-            else replace(prepared, solution=solve(start.system, start.datum, start.state, start.used, options))
-        )
-    floating = np.append(prepared.floating, prepared.floating[wider.levels.point[len(prepared.floating) :]])
-    return replace(prepared, network=wider, rows=rows, solution=solution, floating=floating)
-
-
-def _with_constant(prepared: Prepared, options: Options, monitor: Monitor) -> Prepared:
-    """It joins last, and only if the observations determine it."""
-    start = prepared.solution
-    wider = replace(start.system.network, has_constant=True)
-    solution = solved_from(wider, start.state.xy, start.used, options, monitor)
-    if solution is None or solution.variances(np.array([[solution.system.count - 1]]), np.ones((1, 1)))[0] > _VAGUE**2:
-        monitor.warn(
-            tr(
-                "The observations do not determine an additive constant, so none was estimated. It needs distances "
-                "between control points, or in one line."
-            )
-        )
-        return prepared
-    return replace(prepared, solution=solution)
+    flagged = np.concatenate([np.zeros(0, dtype=np.int64), *(found.flagged for found in mistakes)])
+    result = _with_mistakes(summarise(start, final, tested, options, flagged), mistakes)
+    result = _with_reliability(replace(result, control=judgement.control), judgement.estimate)
+    findings = [*remarks.on_mistakes(result, mistakes), *remarks.on_geometry(result, start, final.floating, mistakes)]
+    findings += [*remarks.on_accuracy(result, judgement, mistakes), *filter(None, [reused])]
+    if network.book is not None:
+        name_doubtful_points(result, doubts := Silent(monitor))
+        name_misnamed_faces(result.network, doubts)
+        findings += doubts.findings
+    return _with_findings(result, findings, monitor, known)
 
 
 def plan(network: Network, options: Options | None = None, monitor: Monitor | None = None) -> Adjustment:
     """Precision and reliability from the positions and accuracies alone. Observed values are ignored."""
-    options, monitor = replace(options or Options(), a_priori=True), monitor or Monitor()
+    options, monitor = replace(options or Options(), a_priori=True, estimated=Accuracy()), monitor or Monitor()
+    known = len(monitor.findings)
     validate(network, options, planned=True)
+    start = prepare(_free_of_error(network), options, monitor, _east_north)
+    result = summarise(start, start.first, start.first.solution, options, np.zeros(0, dtype=np.int64), planned=True)
+    result = _with_reliability(result, None)
+    findings = [*remarks.on_geometry(result, start, start.first.floating, []), *remarks.on_the_plan(result)]
+    return _with_findings(result, findings, monitor, known)
+
+
+def _free_of_error(network: Network) -> Network:
+    """With the values that its given positions would be observed with."""
     obs = replace(network.observations, value=np.zeros(len(network.observations)))
     state = State(network.xy, np.zeros(int(obs.group.max()) + 1), np.zeros(len(network.scale_names)))
     if network.is_spatial:
@@ -148,36 +98,78 @@ def plan(network: Network, options: Options | None = None, monitor: Monitor | No
         z = np.nan_to_num(given, nan=float(np.nanmean(given)) if np.isfinite(given).any() else 0.0)
         network = network.with_verticals(curvature=np.zeros(len(obs)))
         obs, state = replace(obs, verticals=network.observations.verticals), replace(state, z=z[network.levels.point])
-    network = network.with_observations(value=evaluate(obs, state).residual)
     refuse_coincident(network.restricted(obs.enabled), network.xy)
-    prepared = _prepared(network, options, monitor, _east_north, [])
-    result = _summarise(prepared.network, options, prepared, prepared.solution, [], True, True)
-    remarks.on_geometry(result, prepared, monitor)
-    return result
+    return network.with_observations(value=evaluate(obs, state).residual)
 
 
-def _summarise(
-    network: Network,
-    options: Options,
-    prepared: Prepared,
-    solution: Solution,
-    flagged: list[int],
-    stated: bool,
-    planned: bool,
-) -> Adjustment:
-    rows, lost, parts = np.flatnonzero(prepared.rows), list(prepared.reasons), prepared.parts
-    result = summarise(network, options, solution, rows, lost, prepared.floating, flagged, stated, parts, planned)
-    if not (result.determined.any() or result.height_determined.any()) and prepared.floating.any():
-        raise InputError(tr("No height can be determined: none is known. Fix one, or give points the role 'datum'."))
-    return result
+def _final(start: Prepared, judgement: Judgement, options: Options, monitor: Monitor) -> tuple[Solved, list[Found]]:
+    """With the fixed points held. A mistake that was to stay in is left out all the same, if it allows no solution."""
+    mistakes, trial = judgement.mistakes, judgement.trial
+    if trial is None or (
+        start.is_plain and judgement.demanded == Accuracy() and not any(m.is_mended for m in mistakes)
+    ):
+        return start.first, mistakes
+    for some in (mistakes, [found.left_out() for found in mistakes]):
+        chosen = {found.mistake for found in some if found.is_mended}
+        in_order = dict.fromkeys([*trial.mistakes, *(found.mistake for found in some)])
+        network = mended(start.network, [mistake for mistake in in_order if mistake in chosen])
+        xy, used = _positions(start, network, trial.clean, options, monitor), network.observations.enabled
+        network = network.with_observations(enabled=start.network.observations.enabled)
+        if final := solved(network, start.rows, used, xy, options, monitor):
+            return final, some
+    monitor.report(error("no-convergence"))
+    return start.first, [replace(found, is_mended=False) for found in mistakes]
 
 
-def _no_convergence(conclusion: Conclusion, findings: Findings, options: Options) -> str:
-    solution = conclusion.solution
-    worst = findings.blunders or np.argsort(-np.abs(solution.residual / solution.sigma))[:3].tolist()
-    names = listing(map(solution.system.network.describe, worst), 5, "; ")
-    hints = [cause.text for cause in conclusion.causes] or [
-        tr("Check these first: {observations}.", observations=names)
+def _positions(start: Prepared, network: Network, best: Solution, options: Options, monitor: Monitor) -> Floats:
+    """Those of the winning trial. The polar points took no part in it."""
+    xy, before = best.state.xy[: len(network.ids)], start.first.solution.state.xy
+    if len(xy) == len(before) and not start.gross.any() and not (length(xy - before) > _STILL_NEAR).any():
+        return xy
+    flat = in_the_plane(network.restricted(start.rows & network.observations.enabled))[0]
+    found = approximate(
+        flat, np.where((best.system.observed | network.fixed)[:, None], xy, np.nan), options, monitor
+    ).xy
+    return np.where(np.isnan(found), xy, found)
+
+
+def _with_control_giving_way(held: Solution, options: Options, monitor: Monitor) -> Solution:
+    """For the tests, if the control has an accuracy."""
+    network = held.system.network
+    if not control_sigmas(network, options, options.estimated)[network.fixed].any() and not (
+        network.is_spatial and options.estimated.control_z
+    ):
+        return held
+    soft = with_soft_control(network.with_levels(start=held.state.z) if network.is_spatial else network, options)
+    used = np.append(held.used, np.ones(len(soft.observations) - len(held.used), dtype=bool))
+    return solved_from(soft, held.state.xy, used, options, monitor, 30) or held
+
+
+def _with_mistakes(result: Adjustment, mistakes: list[Found]) -> Adjustment:
+    points = result.flagged_points.copy()
+    points[[point for found in mistakes for point in found.mistake.flagged_points()]] = True
+    causes = [
+        Cause(
+            found.finding.text,
+            found.flagged,
+            found.mistake.flagged_points(),
+            found.is_mended,
+            found.mistake.keeps_the_zero,
+        )
+        for found in mistakes
+        if found.finding and found.finding.code != "blunder"
     ]
-    advice = [tr("Or let the run disable blunders.")] * bool(conclusion.flagged and not options.disable_blunders)
-    return " ".join([tr("The adjustment does not converge."), *hints, *advice])
+    return replace(result, flagged_points=points, causes=tuple(causes))
+
+
+def _with_reliability(result: Adjustment, estimate: Estimate | None) -> Adjustment:
+    if not (result.determined.any() or result.height_determined.any()) and result.lacks_only_height.any():
+        raise refusal("no-known-height")
+    (r95, z95), (unchecked, unchecked_z) = radii(result, estimate), unchecked_points(result)
+    return replace(result, r95=r95, z95=z95, unchecked=unchecked, unchecked_z=unchecked_z)
+
+
+def _with_findings(result: Adjustment, findings: Iterable[Finding], monitor: Monitor, known: int) -> Adjustment:
+    for finding in by_importance(findings):
+        monitor.report(finding)
+    return replace(result, findings=tuple(by_importance(monitor.findings[known:])))

@@ -149,6 +149,10 @@ def network_from_columns(
         np.arange(1, len(kind) + 1),
     )
     network = Network(tuple(index), given[:, :2].copy(), role[:, 0].copy(), observations, tuple(scales), correlations)
+    if any(point.sigma > 0 or point.sigma_height > 0 for point in points):
+        stated = np.full((len(index), 3), np.nan)
+        stated[: len(points)] = [control_of(point).sigma for point in points]
+        network = replace(network, control_sigma=stated)
     if not is_spatial and np.isnan(given[:, 2]).all():
         return network
     z = given[:, 2].copy()

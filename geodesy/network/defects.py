@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...messages.language import tr
+from ...messages.phrases import Phrase, phrase
 from ..arrays import Bools, Floats, Ints, components, indices_by, length, sum_by
 from .equations import FOOT, GROUP, HEAD, Linearisation, State, System
 from .model import Network, Observations, Role
@@ -41,15 +41,16 @@ class Defect:
     def tilts(self) -> int:
         return int(np.linalg.matrix_rank(self.motions[TILTS], 1e-6)) if len(self.motions) > RISE else 0
 
-    def describe(self) -> str:
+    @property
+    def freedoms(self) -> list[Phrase]:
         turns, stretches = (np.linalg.norm(self.motions[[TURN, STRETCH]], axis=1) > 1e-6).tolist()
         freedoms = (
-            (self.size > turns + stretches + self.tilts, tr("position")),
-            (turns, tr("rotation")),
-            (stretches, tr("scale")),
-            (self.tilts, tr("tilt")),
+            (self.size > turns + stretches + self.tilts, "position"),
+            (turns, "rotation"),
+            (stretches, "scale"),
+            (self.tilts, "tilt"),
         )
-        return ", ".join(name for free, name in freedoms if free)
+        return [phrase(f"free-{name}") for free, name in freedoms if free]
 
     def at(self, xy: Floats, z: Floats, points: Ints) -> Floats:
         """(n, 2, d): how these positions change under each motion."""

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...messages.language import tr
-from ..arrays import GON, Bools, Floats, Ints
+from ...messages.phrases import phrase
+from ..arrays import GON, Bools, Floats, Ints, numbered_rows
 from ..choices import Weighting
 from .fieldbook.book import FieldBook
 from .kinds import Kind, OfKinds
@@ -27,12 +27,27 @@ class Role(IntEnum):
 
     @property
     def label(self) -> str:
-        return (tr("fixed"), tr("new"), tr("weighted"), tr("datum"), tr("undetermined"))[self]
+        return str(phrase(f"role-{self.name.lower()}"))
+
+
+class Accuracy(NamedTuple):
+    """Errors that the misclosures show beyond the stated or assumed ones: sigmas in metres, and then factors."""
+
+    centring: float = 0.0  # at each end of a line, the same in all its readings
+    sway: float = 0.0  # of the pole, anew at each reading
+    aiming: float = 0.0  # in height, anew at each reading
+    tripod: float = 0.0  # of an instrument or target height
+    control: float = 0.0  # of each coordinate of a fixed point
+    control_z: float = 0.0
+    angles: float = 1.0
+    lengths: float = 1.0
+    zeniths: float = 1.0
+    others: float = 1.0  # levelling and baselines
 
 
 @dataclass(frozen=True)
 class Options:
-    """Accuracies apply to observations without a sigma. None means not stated: 1 mgon and 3 mm are assumed."""
+    """Metres and radians. Sigmas apply to observations without one. If not stated, 1 mgon and 3 mm are assumed."""
 
     weighting: Weighting = Weighting.STATED
     direction_sigma: float | None = None
@@ -48,6 +63,10 @@ class Options:
     height_sigma: float = 0.001  # of an instrument or target height
     estimate_constant: bool = False  # one that is to be added to all distances
     spare_the_plane: bool = True  # a wrong height is set free, even if blunders are only flagged
+    estimate_accuracy: bool = True  # centring and the control's accuracy, where the misclosures demand it
+    control_sigma: float | None = None  # of fixed points without a sigma of their own; they still keep their place
+    position_tolerance: float | None = None  # that the 95% radius of each new point must meet
+    estimated: Accuracy = field(default_factory=Accuracy)  # set by `adjust`
 
 
 class Point(NamedTuple):
@@ -138,6 +157,18 @@ class Observations(OfKinds):
         return self.ends if self.planar.all() else self.ends[self.planar]
 
     @property
+    def is_fixed_coordinate(self) -> Bools:
+        """The rows that stand for fixed points while these may give way. They are no rows of the user's."""
+        return self.row < 0
+
+    @cached_property
+    def repeat(self) -> Ints:
+        """A number that the faces and rounds of one observation share, as they share its centring."""
+        alone = (self.setup < 0) | np.isfinite(self.sigma) | ~self.measured
+        pointing = self.heights.pointing * self.is_zenith if self.verticals else self.kind
+        return numbered_rows(np.where(alone, -1 - np.arange(len(self)), self.setup), self.kind, *self.ends.T, pointing)
+
+    @property
     def constant_share(self) -> Floats:
         """How much of an additive constant each value holds."""
         return self.is_length * (1.0 if self.flatness is None else np.where(self.is_side, self.flatness, 1.0))
@@ -183,6 +214,7 @@ class Network:
     has_constant: bool = False  # an unknown that is added to all distances
     sources: tuple[str, ...] = ()  # the names of the files or layers that the observations come from
     book: FieldBook | None = None  # None where sets and faces are taken as stated, as from a Gama file
+    control_sigma: Floats | None = None  # (n, 3): how good the list says its fixed points are, or NaN
 
     @property
     def field_book(self) -> FieldBook:
@@ -223,8 +255,16 @@ class Network:
         return np.isfinite(self.xy[:, 0])
 
     @property
+    def given_heights(self) -> Floats:
+        return np.full(len(self.ids), np.nan) if self.heights is None else self.heights.z[: len(self.ids)]
+
+    @property
     def fixed(self) -> Bools:
         return self.role == Role.FIXED
+
+    @property
+    def is_control(self) -> Bools:
+        return self.fixed | (self.role == Role.WEIGHTED)
 
     @property
     def tied(self) -> Bools:
@@ -250,20 +290,35 @@ class Network:
         )
         return replace(self, observations=self.observations.take(keep), correlations=correlations)
 
+    def with_new_points(self, ids: Sequence[str]) -> Network:
+        count, more = len(self.ids), len(ids)
+
+        def longer(values: np.ndarray, blank: object) -> np.ndarray:
+            return np.insert(values, np.full(more, count), blank, axis=0)  # type: ignore[call-overload]
+
+        network = replace(self, ids=(*self.ids, *ids), xy=longer(self.xy, np.nan), role=longer(self.role, Role.NEW))
+        if self.control_sigma is not None:
+            network = replace(network, control_sigma=longer(self.control_sigma, np.nan))
+        if (old := self.heights) is not None:
+            z, role, point = (
+                longer(old.z, np.nan),
+                longer(old.role, Role.NEW),
+                longer(old.point, count + np.arange(more)),
+            )
+            network = network.with_levels(z=z, role=role, point=point, start=longer(old.start, np.nan))
+        if self.is_spatial:
+            loose = self.observations.heights.loose
+            network = network.with_verticals(loose=loose + more * (loose >= 0))
+        return network
+
     def describe(self, index: int) -> str:
         """An observation in words, for messages."""
         obs = self.observations
         kind, station, target = Kind(obs.kind[index]), self.ids[obs.station[index]], self.ids[obs.target[index]]
         if not kind.declared.measured and not kind.declared.is_tripod:
-            text = tr("{kind} of control point {point}", kind=kind.label, point=station)
+            text = str(phrase("control-observation", kind=kind.label, point=station))
             same = np.flatnonzero((obs.kind == kind) & (obs.station == obs.station[index])).tolist()
-            return text + f" ({tr('measurement {number}', number=same.index(index) + 1)})" * (len(same) > 1)
+            return text + f" ({phrase('measurement-number', number=same.index(index) + 1)})" * (len(same) > 1)
         if kind.declared.has_backsight:
             target = f"{self.ids[obs.backsight[index]]} / {target}"
-        return tr(
-            "{kind} {station} → {target} (row {row})",
-            kind=kind.label,
-            station=station,
-            target=target,
-            row=obs.row[index],
-        )
+        return str(phrase("observation", kind=kind.label, station=station, target=target, row=obs.row[index]))

@@ -7,153 +7,100 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...messages.language import listing, tr
+from ...messages.phrases import Phrase, phrase
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
+from ..findings import warning
 from ..monitor import Monitor
 from .approximate.in_space import approximate_in_space
 from .approximate.plane_form import in_the_plane
 from .approximate.rescue import sound_start
-from .approximate.robust import GROSS, robust_fit, slack
-from .approximate.search import approximate
+from .approximate.robust import GROSS, slack
+from .approximate.search import Approximation, approximate
 from .datum import Datum
 from .defects import Defect, find_defects
 from .diagnosis import determinacy
-from .diagnosis.blunders import critical_w
-from .diagnosis.misreadings import name_second_setup, refuse_mirrored_positions, refuse_misread
 from .diagnosis.validation import coincident_rows, refuse_coincident
-from .equations import State, System, initial_state
+from .equations import System, initial_state
 from .heights.nodes import read_with
-from .heights.pointings import with_their_angles
-from .heights.slips import Slip, find_slips, released
-from .heights.start import HeightDatum, slopes_without_heights, with_height_datum
+from .heights.pointings import without_target_heights
+from .heights.start import HeightDatum, rises, slopes_without_heights, with_height_datum
+from .hypotheses.misreadings import refuse_mirrored_positions, refuse_misread
 from .kinds import Kind
 from .model import Network, Options, Role
-from .solution import SUSPICIOUS_PIVOT, Solution, solve
-from .statistics import standardised
+from .solution import SUSPICIOUS_PIVOT, Solution, solve, solved_from
+from .solving import Solved, with_shared_heights
 
+GROSS_HEIGHT = 0.2  # metres
 _EXPLAINED = 30  # points that get a reason of their own; finding one takes a pass over the network
-_LARGE = 1500  # observations; beyond, a sample is checked for slips before long work is spent on the whole
+_LARGE = 1500  # observations; beyond, a sample is checked for misreadings before long work is spent on the whole
+_VAGUE = 0.1  # metres: a constant with a larger sigma would only weaken the network
 
 PositionText = Callable[[Floats], str]
 
 
 @dataclass(frozen=True)
 class Prepared:
+    network: Network  # the whole, with approximate heights
     rows: Bools  # the observations that take part
-    reasons: dict[int, str]  # why each undetermined point is so
-    solution: Solution  # without the gross errors
+    reasons: dict[int, Phrase]  # why each undetermined point is so
     parts: int
     weak: Ints
-    network: Network  # the whole, as it was made ready
-    floating: Bools  # the heights that no datum holds
-    slips: list[Slip]
+    first: Solved  # the least-squares solution if it `is_plain`, else only a start
+    is_plain: bool
+    gross: Bools  # the observations that the start does without
 
 
-def prepare(
-    network: Network, options: Options, monitor: Monitor, position_text: PositionText, slips: list[Slip] | None = None
-) -> Prepared:
-    """Unless the `slips` of height are given, they are searched for. Either way they are released."""
-    return _Preparation(network, options, monitor, position_text, slips).run()
+def prepare(network: Network, options: Options, monitor: Monitor, position_text: PositionText) -> Prepared:
+    part = _DeterminedPart(network, options, monitor, position_text)
+    part.drop_points([])
+    part.place_points()
+    monitor.progress(0.3)
+    first, gross = part.solve(None), np.zeros(len(part.rows), dtype=bool)
+    if not (is_plain := _fits(first.solution, options)):
+        first = part.solve(gross := part.gross_rows())
+    weak = determinacy.poor_geometry(first.solution.system, first.solution.lines, first.solution.sigma)[1]
+    if is_plain:
+        first = with_shared_heights(first, part.rows, options, monitor)
+    if options.estimate_constant:
+        first = _with_constant(first, options, monitor)
+    network = replace(part.network, has_constant=first.network.has_constant)
+    return Prepared(network, part.rows, part.reasons, part.parts, weak, first, is_plain, gross & part.rows)
 
 
-class _Preparation:
-    def __init__(
-        self, network: Network, options: Options, monitor: Monitor, text: PositionText, slips: list[Slip] | None
-    ) -> None:
-        self.options, self.monitor, self.position_text = options, monitor, text
-        self.network = released(network, slips) if slips else network
-        self.slips = slips if network.is_spatial else []
-        self.rows = network.observations.enabled.copy()
-        self.reasons: dict[int, str] = {}
-        self.xy = network.xy.copy()
-        self.doubtful = np.zeros(len(self.rows), dtype=bool)  # sights that must not give a starting height
-        self._sample_checked = False
+def _fits(solution: Solution, options: Options) -> bool:
+    return solution.converged and not _is_gross(solution, options)
+
+
+def _is_gross(solution: Solution, options: Options) -> bool:
+    misfit = np.abs(solution.residual) / slack(solution.system.network.observations, solution.lines, options)
+    return not misfit[solution.used].max() < GROSS
+
+
+def _with_constant(first: Solved, options: Options, monitor: Monitor) -> Solved:
+    """Only if the observations determine it."""
+    start, wider = first.solution, replace(first.solution.system.network, has_constant=True)
+    solution = solved_from(wider, start.state.xy, start.used, options, monitor, 15)
+    if solution is None or solution.variances(np.array([[solution.system.count - 1]]), np.ones((1, 1)))[0] > _VAGUE**2:
+        monitor.report(warning("constant-undetermined"))
+        return first
+    return Solved(replace(first.network, has_constant=True), solution, first.floating)
+
+
+class _DeterminedPart:
+    """The rows that are left, the reasons for the points that were dropped, and the approximate positions."""
+
+    def __init__(self, network: Network, options: Options, monitor: Monitor, position_text: PositionText) -> None:
+        self.network, self.options, self.monitor, self.position_text = network, options, monitor, position_text
+        self.rows, self.xy = network.observations.enabled.copy(), network.xy.copy()
+        self.reasons: dict[int, Phrase] = {}
+        self.parts, self._sample_checked = 0, False
 
     @property
     def core(self) -> Network:
         return self.network if self.rows.all() else self.network.restricted(self.rows)
 
-    def run(self) -> Prepared:
-        self._give_up([], lambda _: "")
-        self.monitor.check()
-        self._place()
-        self.monitor.progress(0.3)
-        gross: Bools | None = None
-        while True:
-            ready, floating = self._settled()
-            system = System(ready if self.rows.all() else ready.restricted(self.rows), self.xy, self.monitor)
-            state = initial_state(system.network, self.xy)
-            defects, parts = find_defects(system, state, system.linearise(state))
-            if self._drop_floating([defect for defect in defects if not defect.is_carried(ready, state)]):
-                continue
-            self.monitor.check()
-            datum = Datum(system, defects, state)
-            used = np.ones(self.rows.sum(), dtype=bool) if gross is None else ~gross[self.rows]
-            solution = self._solve(system, datum, state, used, 12 if gross is None else 60)
-            obs = system.network.observations
-            misfit = np.abs(solution.residual) / slack(obs, solution.lines, self.options)
-            fits = misfit[solution.used].max() < GROSS
-            if not solution.converged and (fits or gross is not None) and self._drop_runaways(solution):
-                continue
-            sound = solution.converged and fits
-            if (sound or gross is not None) and self._drop_unstable(solution):
-                continue
-            if sound and self.slips is None and _has_odd_heights(solution) and self._release(solution.state.xy):
-                continue
-            if sound or gross is not None:
-                weak = determinacy.poor_geometry(system, solution.lines, solution.sigma)[1]
-                return Prepared(self.rows, self.reasons, solution, parts, weak, ready, floating, self.slips or [])
-            gross = self._rescue(system.network)
-
-    def _settled(self) -> HeightDatum:
-        if not self.network.is_spatial:
-            return HeightDatum(self.network, np.zeros(0, dtype=bool))
-        found = with_height_datum(self.network, self.rows, self.xy, self.doubtful)
-        self.network = self.network.with_levels(start=found.network.levels.start)
-        return found
-
-    def _release(self, xy: Floats) -> bool:
-        ready = self._settled().network
-        self.slips = find_slips(ready, self.rows & ~self.doubtful, xy, self.options, self.monitor)
-        self.network = released(self.network, self.slips)
-        # The new nodes start where their marks do, so that they keep the level of their sights.
-        self.network = self.network.with_levels(start=self.network.levels.start[self.network.levels.point])
-        return bool(self.slips)
-
-    def _solve(self, system: System, datum: Datum, state: State, used: Bools, iterations: int) -> Solution:
-        awaits_tripods = self.network.is_spatial and bool(self.options.height_sigma)
-        solution = solve(system, datum, state, used, self.options, iterations, awaits_tripods)
-        if not used.all() and solution.factor.smallest_pivot < SUSPICIOUS_PIVOT:
-            # Something rests on the suspect observations alone.
-            return solve(system, datum, state, np.ones_like(used), self.options, iterations, awaits_tripods)
-        return solution
-
-    def _check_sample(self, core: Network) -> None:
-        if len(core.observations) > _LARGE and not self._sample_checked:
-            refuse_misread(core, self.options, self.monitor)
-        self._sample_checked = True
-
-    def _rescue(self, core: Network) -> Bools:
-        (flat, kept), gross = in_the_plane(core), np.zeros(len(self.rows), dtype=bool)
-        if len(flat.observations):
-            self._check_sample(flat)
-            fit = sound_start(flat, self.xy, self.options, self.monitor)
-            if fit.gross.any():
-                refuse_misread(flat, self.options, self.monitor, fit)
-                name_second_setup(flat, fit, self.options, self.monitor)
-            self.xy = fit.xy
-            gross[np.flatnonzero(self.rows)[kept]] = fit.gross
-        if core.is_spatial:
-            self.doubtful = with_their_angles(self.network.observations, gross & self.network.observations.is_slope)
-            if self.slips is None:
-                self._release(self.xy)
-            fit = robust_fit(self._settled().network.restricted(self.rows), self.xy, self.options, self.monitor)
-            self.xy = fit.xy
-        gross[self.rows] = fit.gross
-        return gross
-
-    def _place(self) -> None:
+    def place_points(self) -> None:
         core, network = self.core, self.network
         refuse_coincident(core, np.where((network.role != Role.NEW)[:, None], network.xy, np.nan))
         flat = in_the_plane(core)[0]
@@ -170,131 +117,143 @@ class _Preparation:
             found = approximate(core, self.xy, self.options, self.monitor)
         self.xy = found.xy.copy()
         if found.by_trial:
-            self.monitor.warn(
-                tr(
-                    "No construction reaches {points}, so they were found by trial. A second solution "
-                    "cannot be ruled out: check that they lie where you expect, or give them rough positions.",
-                    points=listing(network.ids[point] for point in found.by_trial),
-                )
-            )
-        seen = np.unique(core.observations.plane_ends)
+            self.monitor.report(warning("found-by-trial", [network.ids[point] for point in found.by_trial]))
         refuse_coincident(core, np.where(np.isnan(self.xy), network.xy, self.xy))
-        no_datum = np.isin(network.role[seen], (Role.FIXED, Role.WEIGHTED, Role.DATUM)).sum() < 2
-
-        def reason(point: int) -> str:
-            if circle := determinacy.geometry_reason(network, self.xy, point):
-                return circle
-            if point in found.two_ways:
-                first, second = (
-                    self.position_text(place[:2]) + "".join(f" z {z:.2f}" for z in place[2:])
-                    for place in found.two_ways[point]
-                )
-                return tr(
-                    "it has two solutions, {first} and {second}; give it a rough position to choose one",
-                    first=first,
-                    second=second,
-                )
-            if lack := determinacy.line_end_reason(network, point) or determinacy.bare_slope_reason(network, point):
-                return lack
-            if no_datum:
-                return _no_datum(tr("position") + ", " + tr("rotation"))
-            return tr(
-                "the observations do not fix it, or fix it in more than one place; if you think they do, "
-                "give it a rough position"
-            )
-
-        self._give_up(seen[np.isnan(self.xy[seen, 0])].tolist(), reason)
+        seen = np.unique(core.observations.plane_ends)
+        has_datum = np.isin(network.role[seen], (Role.FIXED, Role.WEIGHTED, Role.DATUM)).sum() > 1
+        self.drop_points(seen[np.isnan(self.xy[seen, 0])].tolist(), lambda p: self._why_unplaced(p, found, has_datum))
         if core.is_spatial:
             self._drop_slopes_without_heights()
 
-    def _drop_slopes_without_heights(self) -> None:
-        core, lost = self.core, np.zeros(len(self.rows), dtype=bool)
-        lost[self.rows] = slopes_without_heights(core, self.xy)
-        if lost.any():
-            self.monitor.warn(
-                tr(
-                    "The slope distances in rows {rows} were left out: they have no zenith angle, and nothing else "
-                    "tells the heights of their ends. If they are horizontal, call them so.",
-                    rows=listing(self.network.observations.row[lost].tolist()),
-                )
-            )
-            self.rows &= ~lost
-            self._give_up([], lambda _: "")
+    def solve(self, gross: Bools | None) -> Solved:
+        """Drops what turns out to be undetermined, until the rest stands. The first try ends at a gross misclosure."""
+        while True:
+            network, floating = self._with_start_heights(gross)
+            system = System(network if self.rows.all() else network.restricted(self.rows), self.xy, self.monitor)
+            state = initial_state(system.network, self.xy)
+            defects, self.parts = find_defects(system, state, system.linearise(state))
+            if adrift := {p: d for d in defects if not d.is_carried(network, state) for p in d.points.tolist()}:
+                self.drop_points(adrift, lambda point, adrift=adrift: self._why_adrift(point, adrift[point]))  # type: ignore[misc]
+                continue
+            datum, every = Datum(system, defects, state), np.ones(self.rows.sum(), dtype=bool)
+            is_provisional = network.is_spatial and bool(self.options.height_sigma)
+            used, iterations = (every, 12) if gross is None else (~gross[self.rows], 30)
+            solution = solve(system, datum, state, used, self.options, iterations, is_provisional)
+            if not used.all() and solution.factor.smallest_pivot < SUSPICIOUS_PIVOT:
+                # Something rests on the suspect observations alone.
+                solution = solve(system, datum, state, every, self.options, iterations, is_provisional)
+            if gross is None and _is_gross(solution, self.options):
+                return Solved(network, solution, floating)
+            has_run_away = not solution.converged and self._drop_runaways(solution)
+            if not (has_run_away or ((solution.converged or gross is not None) and self._drop_unstable(solution))):
+                return Solved(network, solution, floating)
 
-    def _drop_floating(self, floating: list[Defect]) -> bool:
-        reasons = {
-            point: _no_datum(defect.describe()) if len(defect.points) > 1 else ""
-            for defect in floating
-            for point in defect.points.tolist()
-        }
-        self._give_up(reasons, lambda point: reasons[point] or self._geometry_reason(point))
-        return bool(floating)
+    def gross_rows(self) -> Bools:
+        """Those that a robust fit in the plane does without. It becomes the new start."""
+        (flat, kept), gross = in_the_plane(self.core), np.zeros(len(self.rows), dtype=bool)
+        if len(flat.observations):
+            self._check_sample(flat)
+            fit = sound_start(flat, self.xy, self.options, self.monitor)
+            if fit.gross.any():
+                refuse_misread(flat, self.options, self.monitor, fit)
+            self.xy, gross[np.flatnonzero(self.rows)[kept]] = fit.xy, fit.gross
+        obs = self.network.observations
+        return gross | (obs.is_zenith & np.isin(obs.sight, obs.sight[gross & obs.is_slope]))
+
+    def _with_start_heights(self, gross: Bools | None) -> HeightDatum:
+        """Once gross rows are looked for, a sight that misses its height must not bend the plane."""
+        if not self.network.is_spatial:
+            return HeightDatum(self.network, np.zeros(0, dtype=bool))
+        found = with_height_datum(self.network, self.rows, self.xy, gross)
+        self.network, obs = self.network.with_levels(start=found.network.levels.start), self.network.observations
+        if gross is None:
+            return found
+        miss = np.diff(self.network.levels.start[obs.nodes])[:, 0] - rises(found.network, self.xy)
+        missing = obs.sight[obs.is_zenith & obs.planar & ~gross & (np.abs(miss) > GROSS_HEIGHT)]
+        free = without_target_heights(self.network, obs.is_sighted & np.isin(obs.sight, missing), obs.sight)
+        return with_height_datum(free, self.rows, self.xy, gross)
+
+    def _check_sample(self, core: Network) -> None:
+        if len(core.observations) > _LARGE and not self._sample_checked:
+            refuse_misread(core, self.options, self.monitor)
+        self._sample_checked = True
+
+    def _why_unplaced(self, point: int, found: Approximation, has_datum: bool) -> Phrase:
+        network = self.network
+        if circle := determinacy.geometry_reason(network, self.xy, point):
+            return circle
+        if point in found.two_ways:
+            places = (
+                self.position_text(at[:2]) + "".join(f" z {z:.2f}" for z in at[2:]) for at in found.two_ways[point]
+            )
+            return phrase("two-solutions", **dict(zip(("first", "second"), places)))
+        if lack := determinacy.line_end_reason(network, point) or determinacy.bare_slope_reason(network, point):
+            return lack
+        return (
+            phrase("not-fixed")
+            if has_datum
+            else phrase("no-datum", freedoms=[phrase("free-position"), phrase("free-rotation")])
+        )
+
+    def _why_adrift(self, point: int, defect: Defect) -> Phrase:
+        return phrase("no-datum", freedoms=defect.freedoms) if len(defect.points) > 1 else self._why_unstable(point)
+
+    def _why_unstable(self, point: int, otherwise: str = "can-move") -> Phrase:
+        return determinacy.geometry_reason(self.network, self.xy, point) or phrase(otherwise)
+
+    def _drop_slopes_without_heights(self) -> None:
+        lost = np.flatnonzero(self.rows)[slopes_without_heights(self.core, self.xy)]
+        if len(lost):
+            finding = warning("slopes-without-heights", rows=self.network.observations.row[lost].tolist())
+            self.monitor.report(finding.at(*self.network.origin(lost[0]), lost.tolist()))
+            self.rows[lost] = False
+            self.drop_points([])
 
     def _drop_unstable(self, solution: Solution) -> bool:
-        system = solution.system
-        points = determinacy.poor_geometry(system, solution.lines, solution.sigma)[0]
+        system, network, obs = solution.system, self.network, self.network.observations
+        points, nodes = determinacy.poor_geometry(system, solution.lines, solution.sigma)[0], system.heights[:0]
         if not len(points) and solution.factor.smallest_pivot < SUSPICIOUS_PIVOT:
             points, nodes = determinacy.movable_points(system, solution.lines, solution.datum.anchors)
-            if len(nodes) and not len(points):
-                return self._drop_heights(nodes)
         if len(points):
-            self._give_up(points.tolist(), self._geometry_reason)
-        return len(points) > 0
-
-    def _drop_heights(self, nodes: Ints) -> bool:
-        network, obs = self.network, self.network.observations
-        self.monitor.warn(
-            tr(
-                "The heights of these points can change without changing the observations, which were left out: "
-                "{points}. Measure a zenith angle or a height difference.",
-                points=listing(network.ids[point] for point in np.unique(network.levels.point[nodes])),
-            )
-        )
-        self.rows &= ~(obs.vertical & np.isin(obs.nodes, nodes).any(axis=1))
-        self._give_up([], lambda _: "")
+            self.drop_points(points.tolist(), self._why_unstable)
+            return True
+        if not len(nodes) or not (lost := self.rows & obs.vertical & np.isin(obs.nodes, nodes).any(axis=1)).any():
+            return False
+        names = [network.ids[point] for point in np.unique(system.network.levels.point[nodes])]
+        self.monitor.report(warning("heights-can-move", names))
+        self.rows &= ~lost
+        self.drop_points([])
         return True
 
     def _drop_runaways(self, solution: Solution) -> bool:
-        """A point whose circles touch or miss each other never settles, and would stop the whole job."""
-        points = determinacy.runaway_points(solution)
-        reason = tr(
-            "its lines of position touch or miss each other, as for a point taped in a line; measure a direction "
-            "to it, or a distance from the side"
-        )
-        self._give_up(
-            points.tolist(), lambda point: determinacy.geometry_reason(self.network, self.xy, point) or reason
-        )
-        return len(points) > 0
+        """A point whose circles touch or miss each other never converges, and would stop the whole job."""
+        points = determinacy.runaway_points(solution).tolist()
+        self.drop_points(points, lambda point: self._why_unstable(point, "lines-touch"))
+        return bool(points)
 
-    def _geometry_reason(self, point: int) -> str:
-        return determinacy.geometry_reason(self.network, self.xy, point) or tr(
-            "it can move without changing the observations: its lines of position do not cross, or its part of the "
-            "network hangs on too few ties"
-        )
-
-    def _give_up(self, points: Iterable[int], reason: Callable[[int], str]) -> None:
-        """Mark points as undetermined, and with them all that then have too few observations."""
-        network = self.network
-        ends, points = network.observations.ends, list(points)
+    def drop_points(self, points: Iterable[int], reason: Callable[[int], Phrase] | None = None) -> None:
+        """Marks points as undetermined, and with them all that then have too few observations."""
+        network, points = self.network, list(points)
+        obs, named = network.observations, np.bincount(network.observations.ends.ravel(), minlength=len(self.xy)) > 0
         while True:
             for point in points:
-                self.reasons[point] = reason(point) if len(self.reasons) < _EXPLAINED else tr("for a like reason")
-            self._drop_positions(np.isin(ends, points).any(axis=1))
-            points = [p for p in determinacy.underobserved(self.network, self.rows).tolist() if p not in self.reasons]
+                if len(self.reasons) >= _EXPLAINED:
+                    self.reasons[point] = phrase("like-reason")
+                elif reason:
+                    self.reasons[point] = reason(point)
+                else:
+                    self.reasons[point] = determinacy.few_observations_reason(network, point, len(self.reasons) < 5)
+            self._drop_positions(np.isin(obs.ends, points).any(axis=1))
+            lacking = determinacy.underobserved(self.network, self.rows).tolist()
+            points, reason = sorted(set(lacking) - set(self.reasons), key=lambda p: (not named[p], p)), None
             if not points:
                 break
-            named = np.bincount(ends.ravel(), minlength=len(network.ids)) > 0
-            points.sort(key=lambda point: not named[point])
-
-            def reason(point: int) -> str:
-                return determinacy.few_observations_reason(network, point, len(self.reasons) < 5)
-
-        obs = network.observations
-        left = (network.role[ends[self.rows & obs.planar]] != Role.FIXED).any()
+        left = (network.role[obs.ends[self.rows & obs.planar]] != Role.FIXED).any()
         if network.is_spatial:
             left |= (network.levels.role[obs.nodes[self.rows & obs.vertical]] != Role.FIXED).any()
-        if not self.rows.any() or (not left and np.isin(ends[network.observations.enabled], list(self.reasons)).any()):
-            raise InputError(tr("No point can be determined.") + "\n" + "\n".join(explain(network, self.reasons)[:8]))
+        if not self.rows.any() or (not left and np.isin(obs.ends[obs.enabled], list(self.reasons)).any()):
+            sentences = phrase("nothing-determined"), *determinacy.grouped(network, self.reasons)[:8]
+            raise InputError("\n".join(map(str, sentences)))
 
     def _drop_positions(self, touched: Bools) -> None:
         """A zenith angle with its slope distance still tells a height."""
@@ -305,29 +264,3 @@ class _Preparation:
             network = network.with_observations(kind=np.where(lost, Kind.ZENITH_ALONE, obs.kind))
             self.network = network.with_verticals(length=np.where(lost, slope, obs.heights.length))
         self.rows &= ~(touched & self.network.observations.planar)
-
-
-def _has_odd_heights(solution: Solution) -> bool:
-    """Whether a search for slips is worth its time. In repeated readings, a slip hides from the test of each."""
-    vertical = solution.system.network.observations.vertical
-    w = np.nan_to_num(standardised(solution)[vertical])
-    return bool((np.abs(w) > critical_w(len(vertical)) * (1 if len(vertical) > _LARGE else 0.5)).any())
-
-
-def explain(network: Network, reasons: dict[int, str]) -> list[str]:
-    """One sentence for each reason, with the points that share it."""
-    sharing: dict[str, list[str]] = {}
-    for point, reason in reasons.items():
-        sharing.setdefault(reason, []).append(network.ids[point])
-    return [
-        tr("Undetermined: {points}: {reason}", points=listing(ids), reason=reason) + ("" if reason[-1] == "?" else ".")
-        for reason, ids in sharing.items()
-    ]
-
-
-def _no_datum(freedoms: str) -> str:
-    return tr(
-        "no datum holds this part of the network ({freedoms}); fix more points, or give at least two the "
-        "role 'datum' for a free network",
-        freedoms=freedoms,
-    )

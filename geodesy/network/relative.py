@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...messages.language import tr
 from ..arguments import check_type
 from ..arrays import Floats, Ints, length
-from ..errors import InputError
+from ..errors import refusal
 from .arguments import checked_pairs
 from .kinds.base import SHORTEST_SIGHT, bearing_gradient
 from .model import Role
@@ -34,19 +33,13 @@ def relative_precision(result: Adjustment, pairs: Ints) -> RelativePrecision:
     ids, system = result.network.ids, result.solution.system
     for point in np.unique(pairs[pairs >= 0]).tolist():
         if result.role[point] == Role.UNDETERMINED:
-            raise InputError(tr("The pairs name the point {id}, which is undetermined.", id=ids[point]))
+            raise refusal("pair-undetermined", id=ids[point])
     referred = pairs[:, 2] >= 0
     ends = np.where(pairs >= 0, pairs, pairs[:, [0, 1, 0, 1]])
     line, reference = (result.xy[ends[:, k + 1]] - result.xy[ends[:, k]] for k in (0, 2))
     span, base = length(line), length(reference)
     for row in np.flatnonzero(np.minimum(span, base) <= SHORTEST_SIGHT)[:1].tolist():
-        raise InputError(
-            tr(
-                "The pair {first} – {second} or its reference side has no length.",
-                first=ids[pairs[row, 0]],
-                second=ids[pairs[row, 1]],
-            )
-        )
+        raise refusal("pair-without-length", first=ids[pairs[row, 0]], second=ids[pairs[row, 1]])
 
     def sigma(of_line: Floats, of_reference: Floats) -> Floats:
         of_reference = of_reference * referred[:, None]

@@ -8,9 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..findings import Finding
+from .control import ControlFit, control_sigmas, covariance_from_control
 from .equations import evaluate
-from .model import Network, Options, Role
+from .model import Accuracy, Network, Options, Role
+from .preparation import Prepared
 from .solution import Solution
+from .solving import Solved
 from .statistics import (
     GlobalTest,
     VarianceComponent,
@@ -20,6 +24,7 @@ from .statistics import (
     standardised,
     variance_components,
 )
+from .weights import accuracies_stated
 
 
 @dataclass(frozen=True)
@@ -46,11 +51,16 @@ class Cause(NamedTuple):
     points: tuple[int, ...]  # displaced control
     mended: bool  # the result is free of it
     keeps_the_zero: bool  # it is no sign that a set has changed its zero
-    spares_the_plane: bool = False  # only heights suffer from it
+
+
+def _none() -> Bools:
+    return np.zeros(0, dtype=bool)
 
 
 @dataclass(frozen=True)
 class Adjustment:
+    """Metres and radians. Arrays follow the points or the observations of its own `network`."""
+
     network: Network
     options: Options
     xy: Floats  # an undetermined point keeps its given position, or NaN
@@ -75,6 +85,18 @@ class Adjustment:
     role_z: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     constant: float | None = None  # to be added to the distances, if it was estimated
     constant_sigma: float | None = None
+    findings: tuple[Finding, ...] = ()  # the most important first
+    r95: Floats = field(default_factory=lambda: np.zeros(0))  # holds the true position with 95%; NaN if there is none
+    z95: Floats = field(default_factory=lambda: np.zeros(0))  # likewise for the height
+    unchecked: Bools = field(default_factory=_none)  # points that a wrong sight would move unnoticed
+    unchecked_z: Bools = field(default_factory=_none)
+    flagged_points: Bools = field(default_factory=_none)  # control that does not fit
+    control: ControlFit = field(default_factory=ControlFit)
+
+    @property
+    def accuracy(self) -> Accuracy:
+        """What was estimated, and went into the weights."""
+        return self.options.estimated
 
     @property
     def variance_factor(self) -> float:
@@ -106,69 +128,63 @@ def shown_roles(result: Adjustment) -> Ints:
 
 
 def summarise(
-    network: Network,
-    options: Options,
-    solution: Solution,
-    rows: Ints,
-    undetermined: list[int],
-    floating: Bools,
-    flagged: list[int],
-    stated: bool,
-    parts: int,
-    planned: bool,
+    start: Prepared, final: Solved, tested: Solution, options: Options, flagged: Ints, planned: bool = False
 ) -> Adjustment:
-    """Spread a solution over the whole network. `flagged` counts among `rows`."""
-    dof, system = solution.dof, solution.system
-    sigma0 = float(np.sqrt(max(solution.sum_pvv, 0) / dof)) if dof > 0 and not planned else None
-    a_posteriori = sigma0 is not None and not options.a_priori
+    """Spreads a solution over the whole network. The tests are those of `tested`, in which the control may give way."""
+    network, solution, lost, dof = final.network, final.solution, list(start.reasons), final.solution.dof
+    system, obs = solution.system, solution.system.network.observations
+    sigma0 = float(np.sqrt(max(tested.sum_pvv, 0) / dof)) if dof > 0 and not planned else None
+    # Estimated sigmas already suit the residuals, and allow for errors that repeats do not show.
+    is_estimated = options.estimated != Accuracy()
+    a_posteriori = sigma0 is not None and not options.a_priori and not (is_estimated and sigma0 < 1)
     variance = sigma0**2 if sigma0 is not None and a_posteriori else 1.0
     xy, role, covariance = solution.state.xy.copy(), network.role.copy(), solution.point_cofactors() * variance
-    xy[undetermined], role[undetermined], covariance[undetermined] = network.xy[undetermined], Role.UNDETERMINED, np.nan
+    xy[lost], role[lost], covariance[lost] = network.xy[lost], Role.UNDETERMINED, np.nan
     levelled = ~system.observed & (role != Role.FIXED)
     xy[levelled], covariance[levelled] = network.xy[levelled], np.nan
-
-    obs = system.network.observations
     # Control that was disabled is control no more.
     role[obs.station[~solution.used & ~obs.measured & obs.planar]] = Role.NEW
+    z, sigma_z, role_z = _heights(network, solution, final.floating, variance)
+    if tested is not solution:
+        plane, height = covariance_from_control(solution, control_sigmas(network, options, options.estimated))
+        covariance, sigma_z = covariance + plane, np.sqrt(sigma_z**2 + height)
 
     ppm, sigma_ppm = np.full((2, len(network.scale_names)), np.nan)
     columns = np.arange(system.first_scale, system.first_height)[:, None]
     ppm[system.scales] = solution.state.scale[system.scales] * 1e6
     sigma_ppm[system.scales] = np.sqrt(solution.variances(columns, np.ones(columns.shape)) * variance) * 1e6
+    rows, stated = np.flatnonzero(start.rows), planned or accuracies_stated(obs, options)
     # Error-free data would turn Pope's tau into noise divided by noise.
-    w_scale = np.nan if planned else 1.0 if stated or not sigma0 else max(sigma0, 1e-3)
-    residuals = _residuals(network, solution, rows, flagged, undetermined, w_scale)
-    if not (own := ~network.observations.is_tripod).all():
-        network, rows = network.restricted(own), rows[own[rows]]
-        residuals = Residuals(*(figure[own] for figure in vars(residuals).values()))
-    test = global_test(sigma0, dof) if sigma0 is not None else None
-    components = variance_components(solution) if sigma0 is not None else []
-    constant = solution.state.constant
-    last = np.array([[system.count - 1]])
+    w_scale = np.nan if planned else 1.0 if stated or not sigma0 else max(sigma0, 1 if is_estimated else 1e-3)
+    constant, last = solution.state.constant, np.array([[system.count - 1]])
     constant_sigma = None if constant is None else float(solution.variances(last, np.ones((1, 1)))[0] * variance) ** 0.5
     return Adjustment(
-        network,
-        options,
-        xy,
-        role,
-        covariance,
-        residuals,
-        ppm,
-        sigma_ppm,
-        dof,
-        sigma0,
-        test,
-        components,
-        a_posteriori,
-        stated,
-        parts,
-        planned,
-        solution,
-        rows,
-        (),
-        *_heights(network, solution, floating, variance),
-        constant,
-        constant_sigma,
+        network=network,
+        options=options,
+        xy=xy,
+        role=role,
+        covariance=covariance,
+        residuals=_residuals(network, solution, tested, rows, flagged, lost, w_scale),
+        scale_ppm=ppm,
+        scale_sigma_ppm=sigma_ppm,
+        dof=dof,
+        sigma0=sigma0,
+        global_test=None if sigma0 is None else global_test(sigma0, dof),
+        components=[] if sigma0 is None else variance_components(tested),
+        a_posteriori=a_posteriori,
+        stated=stated,
+        parts=start.parts,
+        planned=planned,
+        solution=solution,
+        rows=rows,
+        z=z,
+        sigma_z=sigma_z,
+        role_z=role_z,
+        constant=constant,
+        constant_sigma=constant_sigma,
+        flagged_points=np.isin(
+            np.arange(len(xy)), network.observations.station[flagged][~network.observations.measured[flagged]]
+        ),
     )
 
 
@@ -194,13 +210,19 @@ def _heights(network: Network, solution: Solution, floating: Bools, variance: fl
 
 
 def _residuals(
-    network: Network, solution: Solution, rows: Ints, flagged: list[int], undetermined: list[int], w_scale: float
+    network: Network,
+    solution: Solution,
+    tested: Solution,
+    rows: Ints,
+    flagged: Ints,
+    undetermined: list[int],
+    w_scale: float,
 ) -> Residuals:
     obs = network.observations
 
     def spread(values: Floats) -> Floats:
         whole = np.full(len(obs), np.nan)
-        whole[rows] = values
+        whole[rows] = values[: len(rows)]
         return whole
 
     residual, lever = spread(solution.residual), spread(solution.lines.lever)
@@ -214,15 +236,16 @@ def _residuals(
     if np.isnan(w_scale):
         residual[:] = np.nan
     is_flagged, enabled, used = np.zeros(len(obs), dtype=bool), obs.enabled.copy(), np.zeros(len(obs), dtype=bool)
-    is_flagged[rows[flagged]], enabled[rows], used[rows] = True, solution.used, solution.used
-    mdb, effect = detectable_blunders(solution)
+    is_flagged[flagged] = True
+    enabled[rows] = used[rows] = solution.used[: len(rows)]
+    mdb, effect = detectable_blunders(tested)
     redundancy = np.where(solution.used, solution.reliability[0], np.nan)
     return Residuals(
         residual,
         np.where(obs.angular, residual * lever, np.nan),
         spread(solution.sigma),
         spread(np.where(np.abs(redundancy) < 1e-9, 0, redundancy)),
-        spread(standardised(solution) / w_scale),
+        spread(standardised(tested) / w_scale),
         spread(mdb),
         spread(effect),
         is_flagged,

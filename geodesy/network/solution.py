@@ -8,10 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, length
+from ..monitor import Monitor
 from ..sparse.factor import Factor, Functions, SelectedInverse
 from .datum import Datum
-from .equations import Linearisation, State, System
-from .model import Observations, Options
+from .defects import find_defects
+from .equations import Linearisation, State, System, initial_state
+from .model import Network, Observations, Options
 from .weights import sigmas, weight_matrix
 
 CONVERGED = 1e-5  # metres
@@ -41,6 +43,15 @@ class Solution:
         return int(self.used.sum()) - self.system.count + self.datum.size
 
     @property
+    def is_sound(self) -> bool:
+        """It has converged, and leaves nothing undetermined."""
+        return self.converged and self.factor.smallest_pivot > SUSPICIOUS_PIVOT
+
+    def again(self, used: Bools, options: Options, iterations: int = 60) -> Solution:
+        """From here on, with other rows or other weights."""
+        return solve(self.system, self.datum, self.state, used, options, iterations)
+
+    @property
     def sum_pvv(self) -> float:
         return float(self.residual @ self.factor.weights.times(self.residual))
 
@@ -62,9 +73,7 @@ class Solution:
         for clique, (rows, matrix) in enumerate(weights.blocks):
             share = np.diag(self.used[rows].astype(float)) - self.inverse.blocks.get(clique, 0 * matrix) @ matrix
             redundancy[rows], testable[rows] = share.diagonal(), (matrix @ share).diagonal()
-        # Wrong instrument and target heights have a search of their own.
-        is_tested = (testable > 1e-6 * weights.full_diagonal()) & ~self.system.network.observations.is_tripod
-        return redundancy, np.where(is_tested, testable, 0)
+        return redundancy, np.where(testable > 1e-6 * weights.full_diagonal(), testable, 0)
 
     @cached_property
     def datum_terms(self) -> tuple[Floats, Floats]:
@@ -160,14 +169,45 @@ def largest_bend(obs: Observations, before: State, after: State, lines: Linearis
 
 
 def solve_linear(
-    system: System, datum: Datum, state: State, used: Bools, options: Options, lines: Linearisation | None = None
+    system: System,
+    datum: Datum,
+    state: State,
+    used: Bools,
+    options: Options,
+    lines: Linearisation | None = None,
+    sigma: Floats | None = None,
 ) -> Solution:
-    """One step, its residuals taken from the linear equations. `lines` replace those at the state."""
+    """One step, its residuals taken from the linear equations. `lines` and `sigma` replace those at the state."""
     lines = lines or system.linearise(state)
-    coefficients, sigma = lines.coefficients, sigmas(system.network.observations, lines, options)
+    coefficients, sigma = (
+        lines.coefficients,
+        sigmas(system.network.observations, lines, options) if sigma is None else sigma,
+    )
     factor = system.factorise(coefficients, weight_matrix(system.network, sigma, used), datum.anchors, _ONLY_ROUNDING)
     step = system.step(factor, lines.residual)
     residual = lines.residual + system.times(coefficients, step)
     return Solution(
         system, datum, system.moved(state, datum.settle(state, step)), lines, residual, sigma, used, factor, True
     )
+
+
+def solved_from(
+    network: Network,
+    xy: Floats,
+    used: Bools,
+    options: Options,
+    monitor: Monitor,
+    iterations: int,
+    is_held: bool = False,
+) -> Solution | None:
+    """None if these rows leave something undetermined, or do not converge. `is_held` saves the search for defects."""
+    xy = np.where(network.fixed[:, None], network.xy, xy)
+    system, state = System(network, xy, monitor), initial_state(network, xy, among=used)
+    try:
+        defects = [] if is_held else find_defects(system, state, system.linearise(state))[0]
+        if not all(defect.is_carried(network, state) for defect in defects):
+            return None
+        solution = solve(system, Datum(system, defects, state), state, used, options, iterations)
+    except np.linalg.LinAlgError:
+        return None  # A wrong trial can draw the points that carry the datum into one.
+    return solution if solution.is_sound else None

@@ -2,17 +2,52 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Bools, Floats
 from ..sparse.factor import Weights
 from .equations import STATION, Linearisation
 from .kinds.base import Lengths
-from .model import Network, Observations, Options
+from .model import Accuracy, Network, Observations, Options
 
 
 def sigmas(obs: Observations, lines: Linearisation, options: Options) -> Floats:
     """The a-priori sigma of each observation, in radians or metres."""
+    if options.estimated == Accuracy():
+        return _stated_sigmas(obs, lines, options)
+    given, parts = variance_parts(obs, lines, options)
+    return np.sqrt(given + parts @ np.square(options.estimated))
+
+
+def variance_parts(obs: Observations, lines: Linearisation, options: Options) -> tuple[Floats, Floats]:
+    """The variance that no estimate changes, and what each field of `Accuracy` adds if it is 1."""
+    stated, is_open = _stated_sigmas(obs, lines, options) ** 2, np.isnan(obs.sigma)
+
+    def added_by(changed: Options) -> Floats:
+        return _stated_sigmas(obs, lines, changed) ** 2 - stated
+
+    sideways = added_by(replace(options, centring=math.hypot(options.centring, 1)))
+    is_length = obs.gives_size & ~obs.is_baseline
+    parts = {
+        # The mean of repeated readings is no better centred than one of them.
+        "centring": sideways * np.bincount(obs.repeat)[obs.repeat],
+        "sway": sideways,
+        "aiming": (obs.is_zenith & is_open) / lines.sight**2,
+        "tripod": added_by(replace(options, height_sigma=math.hypot(options.height_sigma, 1))),
+        "control": obs.is_fixed_coordinate & obs.planar,
+        "control_z": obs.is_fixed_coordinate & obs.vertical,
+        "angles": stated * obs.is_horizontal_angle,
+        "lengths": stated * is_length,
+        "zeniths": stated * obs.is_zenith,
+        "others": stated * (obs.measured & ~obs.angular & ~is_length),
+    }
+    return stated * ~obs.measured, np.column_stack([parts[name] for name in Accuracy._fields])
+
+
+def _stated_sigmas(obs: Observations, lines: Linearisation, options: Options) -> Floats:
     sigma = np.zeros(len(obs))
     for kind, rows in obs.by_kind:
         lengths = Lengths(obs.value[rows], lines.sight[rows], lines.back_sight[rows], lines.coefficients[rows, STATION])

@@ -81,6 +81,7 @@ class Factor:
         self._factors: list[tuple[Floats, Floats]] = []  # for each front: L⁻¹ and the rows of L below it
         self.held: list[int] = []
         self.smallest_pivot = 1.0
+        self._springs = springs[springs > 0]
         springs, reference = springs[self._unknown], reference[self._unknown]
         updates: dict[int, Floats] = {}
         for number, front in enumerate(ordering.fronts):
@@ -132,6 +133,12 @@ class Factor:
                 self.held.append(int(self._unknown[start + j]))
             lower[j:, j] = column / np.sqrt(column[0])
         return lower
+
+    @property
+    def log_determinant(self) -> float:
+        """Without the springs, which hold what has no stiffness of its own."""
+        pivots = sum(float(np.log(inverse.diagonal()).sum()) for inverse, _ in self._factors)
+        return -2 * pivots - float(np.log(self._springs).sum())
 
     def solve(self, right: Floats) -> Floats:
         """Q·right, for a vector or for the columns of a matrix."""

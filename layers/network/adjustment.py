@@ -6,8 +6,10 @@ import numpy as np
 from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 from ...formats import wkb
+from ...formats.network.codes import point_codes
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats, Ints, ellipse_axes, ellipse_rings, length
+from ...geodesy.findings import Severity
 from ...geodesy.network import Adjustment, Network, Role
 from ...geodesy.network.relative import RelativePrecision
 from ...geodesy.network.result import shown_roles
@@ -29,11 +31,18 @@ from ..output import (
 
 _RINGS_AT_ONCE = 5000
 _ROLE_WORDS = [role.name.lower() for role in Role]
+ELLIPSE_STYLE = styles.uniform(styles.outline, GREEN, 0.4, 40)
+_WARNING, _ERROR = "\"severity\" = 'warning'", "\"severity\" = 'error'"
 
 
 def names(network: Network, points: Ints) -> list[str | None]:
     ids = [*network.ids, None]
     return list(map(ids.__getitem__, points.tolist()))
+
+
+def severity_column(severity: Ints) -> Attribute:
+    words = [None, Severity.WARNING.word, Severity.ERROR.word]
+    return attribute("severity", tr("Severity"), list(map(words.__getitem__, severity.tolist())))
 
 
 def point_style(layer: QgsVectorLayer) -> None:
@@ -42,25 +51,28 @@ def point_style(layer: QgsVectorLayer) -> None:
         (tr("weighted"), "\"role\" = 'weighted'", styles.marker("triangle", GREEN, 3.6)),
         (tr("new"), "\"role\" = 'new'", styles.marker("circle", BLUE)),
         (tr("datum"), "\"role\" = 'datum'", styles.marker("square", BLUE)),
-        (tr("undetermined"), "\"role\" = 'undetermined'", styles.marker("cross2", RED, 3)),
+        (tr("undetermined"), "\"role\" = 'undetermined'", styles.marker("cross2", INK, 3)),
     ]
     if "role_z" in layer.fields().names() and layer.wkbType() == QgsWkbTypes.Type.PointZ:
         benchmark = "\"role_z\" = 'fixed' AND \"role\" <> 'fixed'"
         rules.append((tr("fixed height"), benchmark, styles.marker("diamond", INK, 3.2)))
-    if "flagged" in layer.fields().names():
-        rules.append((tr("flagged"), styles.FLAGGED, styles.marker("triangle", RED, 4.2)))
+    if "severity" in layer.fields().names():
+        rules = [
+            (tr("warning"), _WARNING, styles.marker("circle", ORANGE, 5.5)),
+            (tr("error"), _ERROR, styles.marker("circle", RED, 6.5)),
+            *rules,
+            (tr("unchecked"), '"unchecked" = 1', styles.marker("circle", "white", 1.3)),
+        ]
     styles.apply(layer, rules, styles.labels("id"))
 
 
-def adjusted_points(survey: Survey, result: Adjustment) -> OutputLayer:
-    network, frame, obs = result.network, survey.frame, result.network.observations
+def adjusted_points(survey: Survey, result: Adjustment, severity: Ints) -> OutputLayer:
+    network, frame = result.network, survey.frame
     xy, shift = frame.to_fields(result.xy), frame.to_fields(result.xy - network.xy)
-    shift[result.role == Role.UNDETERMINED] = np.nan
-    sigma = frame.in_field_order(np.sqrt(np.maximum(result.covariance[:, [0, 1], [0, 1]], 0))) * 1000
-    major, minor, theta = ellipse_axes(result.covariance)
-    flagged = np.isin(np.arange(len(xy)), obs.station[result.residuals.flagged & ~obs.measured])
     shift[~result.determined & (result.role != Role.FIXED)] = np.nan
-    flagged[[point for cause in result.causes for point in cause.points]] = True
+    sigma = frame.in_field_order(np.sqrt(np.maximum(result.covariance[:, [0, 1], [0, 1]], 0))) * 1000
+    # The list's own column of codes is filled up, and keeps its spelling.
+    code = next((c.header for c in survey.point_attributes if c.header.casefold() == "code"), "code")
     own = [
         attribute("id", tr("Point"), network.ids),
         attribute("role", tr("Role"), [_ROLE_WORDS[role] for role in shown_roles(result).tolist()]),
@@ -70,13 +82,16 @@ def adjusted_points(survey: Survey, result: Adjustment) -> OutputLayer:
         attribute("dy", tr("Shift in y"), shift[:, 1]),
         attribute("sx_mm", "σx [mm]", sigma[:, 0]),
         attribute("sy_mm", "σy [mm]", sigma[:, 1]),
-        attribute("a_mm", tr("Major half axis [mm]"), major * 1000),
-        attribute("b_mm", tr("Minor half axis [mm]"), minor * 1000),
-        attribute("theta", tr("Bearing of the major axis"), survey.bearings(theta)),
-        attribute("flagged", tr("Flagged"), flagged),
+        *_ellipse_columns(survey, result.covariance),
+        attribute("flagged", tr("Flagged"), result.flagged_points),
         *_height_columns(survey, result),
+        attribute("r95_mm", tr("95% radius [mm]"), result.r95 * 1000),
+        attribute("unchecked", tr("Unchecked"), result.unchecked),
+        severity_column(severity),
+        attribute(code, tr("Code"), point_codes(survey, network)),
     ]
-    attributes = with_input_columns(own, survey.point_attributes, ("sx_mm", "sy_mm", "a_mm", "b_mm", "theta"))
+    carried = [column for column in survey.point_attributes if column.header != code]
+    attributes = with_input_columns(own, carried, ("sx_mm", "sy_mm", "a_mm", "b_mm", "theta"))
     title = tr("Planned points") if result.planned else tr("Adjusted points")
     if network.is_spatial and np.isfinite(result.z).any():
         in_space = wkb.points_z(frame.to_map(result.xy), result.z / frame.unit)
@@ -84,8 +99,17 @@ def adjusted_points(survey: Survey, result: Adjustment) -> OutputLayer:
     return layer_of(title, POINT, frame.wkt, wkb.points(frame.to_map(result.xy)), attributes, point_style)
 
 
+def _ellipse_columns(survey: Survey, covariance: Floats) -> list[Attribute]:
+    major, minor, theta = ellipse_axes(covariance)
+    return [
+        attribute("a_mm", tr("Major half axis [mm]"), major * 1000),
+        attribute("b_mm", tr("Minor half axis [mm]"), minor * 1000),
+        attribute("theta", tr("Bearing of the major axis"), survey.bearings(theta)),
+    ]
+
+
 def _height_columns(survey: Survey, result: Adjustment) -> list[Attribute]:
-    unit, given = survey.frame.unit, survey.given_heights
+    unit, given = survey.frame.unit, result.network.given_heights
     takes_part = np.isfinite(result.z) | np.isfinite(given) | (result.role_z == Role.UNDETERMINED)
     roles = [_ROLE_WORDS[role] if has else None for role, has in zip(result.role_z.tolist(), takes_part.tolist())]
     columns = [
@@ -124,7 +148,7 @@ def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
     ]
 
 
-def residual_lines(survey: Survey, result: Adjustment) -> OutputLayer:
+def residual_lines(survey: Survey, result: Adjustment, severity: Ints) -> OutputLayer:
     rows, notation, figures = survey.measured, survey.notation, result.residuals
     obs, small = result.network.observations, notation.small
     sense = survey.senses[rows]
@@ -147,6 +171,7 @@ def residual_lines(survey: Survey, result: Adjustment) -> OutputLayer:
     own += [
         attribute("setup", tr("Set-up"), [name or None for name in notation.setup_name or [""] * len(face)]),
         attribute("face", tr("Face"), [number or None for number in face.tolist()], int),
+        severity_column(severity[rows]),
     ]
     attributes = with_input_columns(own, survey.observation_attributes, ("adjusted", "residual", "lateral_mm", "mdb"))
     xy = survey.frame.to_map(result.xy)
@@ -157,14 +182,15 @@ def residual_lines(survey: Survey, result: Adjustment) -> OutputLayer:
 
 def observation_style(label: str) -> Style:
     def style(layer: QgsVectorLayer) -> None:
-        sound = '"flagged" = 0 AND "enabled" = 1 AND coalesce("redundancy", 0)'
+        sound = '"severity" IS NULL AND "enabled" = 1 AND coalesce("redundancy", 0)'
         rules = [
+            (tr("barely checked"), f"{sound} < 0.1", styles.line(GREY, 0.15)),
             (tr("checked"), f"{sound} >= 0.1", styles.line(BLUE, 0.2)),
-            (tr("barely checked"), f"{sound} < 0.1", styles.line(ORANGE, 0.2)),
-            (tr("disabled"), '"flagged" = 0 AND "enabled" = 0', styles.line(GREY, 0.3, dashed=True)),
-            (tr("flagged"), styles.FLAGGED, styles.line(RED, 0.8)),
+            (tr("disabled"), '"severity" IS NULL AND "enabled" = 0', styles.line(GREY, 0.3, dashed=True)),
+            (tr("warning"), _WARNING, styles.line(ORANGE, 0.5)),
+            (tr("error"), _ERROR, styles.line(RED, 0.8)),
         ]
-        styles.apply(layer, rules, styles.labels(label, RED, "line", only=styles.FLAGGED))
+        styles.apply(layer, rules, styles.labels(label, RED, "line", only=_ERROR))
         layer.renderer().setUsingSymbolLevels(True)
         for level, rule in enumerate(layer.renderer().rootRule().children()):
             rule.symbol().symbolLayer(1).setRenderingPass(level + 1)
@@ -184,39 +210,23 @@ def shift_vectors(survey: Survey, result: Adjustment, factor: float) -> OutputLa
     ]
     title = tr("Shifts × {factor:g}", factor=factor)
     geometries = wkb.segments(frame.to_map(network.xy[points]), frame.to_map(result.xy[points]))
-    return layer_of(
-        title,
-        LINE,
-        frame.wkt,
-        geometries,
-        attributes,
-        lambda layer: styles.apply(layer, [(title, "", styles.arrow(PURPLE, factor))]),
-    )
+    return layer_of(title, LINE, frame.wkt, geometries, attributes, styles.uniform(styles.arrow, PURPLE, factor))
 
 
 def confidence_ellipses(survey: Survey, result: Adjustment, factor: float) -> OutputLayer:
     points = np.flatnonzero(result.determined)
-    major, minor, theta = ellipse_axes(result.covariance[points])
     confidence = result.confidence_factor
     attributes = [
         attribute("id", tr("Point"), names(result.network, points)),
-        attribute("a_mm", tr("Major half axis [mm]"), major * 1000),
-        attribute("b_mm", tr("Minor half axis [mm]"), minor * 1000),
-        attribute("theta", tr("Bearing of the major axis"), survey.bearings(theta)),
+        *_ellipse_columns(survey, result.covariance[points]),
         attribute("factor95", tr("Factor for 95%"), np.full(len(points), confidence)),
         attribute("enlarge", tr("Enlargement"), np.full(len(points), float(factor))),
     ]
     batches = np.array_split(points, 1 + len(points) // _RINGS_AT_ONCE)
     rings = (ellipse_rings(result.xy[some], result.covariance[some], confidence * factor) for some in batches)
     title = tr("95% ellipses × {factor:g}", factor=factor)
-    return layer_of(
-        title,
-        POLYGON,
-        survey.frame.wkt,
-        (ring for batch in rings for ring in wkb.polygons(survey.frame.to_map(batch))),
-        attributes,
-        lambda layer: styles.apply(layer, [(title, "", styles.outline(GREEN, 0.4, 40))]),
-    )
+    shapes = (ring for batch in rings for ring in wkb.polygons(survey.frame.to_map(batch)))
+    return layer_of(title, POLYGON, survey.frame.wkt, shapes, attributes, ELLIPSE_STYLE)
 
 
 def scale_factors(result: Adjustment) -> OutputLayer:
@@ -240,15 +250,9 @@ def relative_lines(survey: Survey, result: Adjustment, relative: RelativePrecisi
         attribute("s_bearing", tr("Error of the bearing"), relative.bearing / survey.angle_unit.small),
         attribute("unit", tr("Unit"), [survey.angle_unit.small_word] * len(relative.pairs)),
     ]
-    title = tr("Relative precision")
-    return layer_of(
-        title,
-        LINE,
-        survey.frame.wkt,
-        wkb.segments(xy[relative.pairs[:, 0]], xy[relative.pairs[:, 1]]),
-        attributes,
-        lambda layer: styles.apply(layer, [(title, "", styles.line(PURPLE, 0.5, dashed=True))]),
-    )
+    sides = wkb.segments(xy[relative.pairs[:, 0]], xy[relative.pairs[:, 1]])
+    style = styles.uniform(styles.line, PURPLE, 0.5, dashed=True)
+    return layer_of(tr("Relative precision"), LINE, survey.frame.wkt, sides, attributes, style)
 
 
 def chain_points(network: Network) -> OutputLayer:
@@ -262,7 +266,7 @@ def chain_points(network: Network) -> OutputLayer:
 
 
 def chain_sides(network: Network) -> OutputLayer:
-    obs, title = network.observations, tr("Chain sides")
+    obs = network.observations
     attributes = [
         attribute("station", tr("Station"), names(network, obs.station)),
         attribute("target", tr("Target"), names(network, obs.target)),
@@ -270,11 +274,5 @@ def chain_sides(network: Network) -> OutputLayer:
         attribute("value", tr("Value"), obs.value),
         attribute("sigma", tr("Stated sigma"), obs.sigma * 1000),
     ]
-    return layer_of(
-        title,
-        LINE,
-        "",
-        wkb.segments(network.xy[obs.station], network.xy[obs.target]),
-        attributes,
-        lambda layer: styles.apply(layer, [(title, "", styles.line(BLUE))]),
-    )
+    sides = wkb.segments(network.xy[obs.station], network.xy[obs.target])
+    return layer_of(tr("Chain sides"), LINE, "", sides, attributes, styles.uniform(styles.line, BLUE))

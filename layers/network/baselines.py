@@ -6,15 +6,16 @@ import numpy as np
 
 from ...formats import wkb
 from ...formats.network.survey import Survey
+from ...geodesy.arrays import Ints
 from ...geodesy.network import Adjustment
 from ...messages.language import tr
 from ..output import LINE, OutputLayer, attribute, layer_of, with_input_columns
-from .adjustment import names, observation_style
+from .adjustment import names, observation_style, severity_column
 
 _RESIDUALS = ("v_east_mm", "v_north_mm", "v_up_mm")
 
 
-def baseline_lines(survey: Survey, result: Adjustment) -> OutputLayer:
+def baseline_lines(survey: Survey, result: Adjustment, severity: Ints) -> OutputLayer:
     """A baseline counts as disabled if one of its parts was."""
     vector, rows, figures = np.zeros((0, 3)), np.zeros((0, 3), dtype=np.int64), result.residuals
     if survey.vectors:
@@ -33,6 +34,7 @@ def baseline_lines(survey: Survey, result: Adjustment) -> OutputLayer:
         attribute("w", tr("Standardised residual"), np.fmax.reduce(np.abs(figures.w[rows]), axis=1)),
         attribute("flagged", tr("Flagged"), figures.flagged[rows].any(axis=1)),
         attribute("enabled", tr("Enabled"), (figures.enabled[rows] == wanted).all(axis=1) & wanted.any(axis=1)),
+        severity_column(severity[rows].max(axis=1)),
     ]
     attributes = with_input_columns(own, survey.vectors.attributes if survey.vectors else (), _RESIDUALS)
     xy = survey.frame.to_map(result.xy)

@@ -8,15 +8,15 @@ from qgis.core import QgsVectorLayer
 from ...formats import wkb
 from ...formats.frame import axis_matrix
 from ...formats.network.survey import Survey
-from ...geodesy.arrays import Floats, ellipse_rings, length
+from ...geodesy.arrays import Floats, Ints, ellipse_rings, length
 from ...geodesy.network import Adjustment
 from ...geodesy.network.classic.error_figure import ErrorFigure
 from ...geodesy.network.classic.resection import ResectionCheck
 from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from .. import styles
-from ..output import LINE, POINT, POLYGON, OutputLayer, attribute, layer_of
-from .adjustment import names
+from ..output import LINE, POINT, POLYGON, Attribute, OutputLayer, attribute, layer_of
+from .adjustment import ELLIPSE_STYLE, names
 
 MOST_TRIANGLES = 20
 
@@ -67,14 +67,8 @@ def resultants(survey: Survey, figure: ErrorFigure) -> OutputLayer:
         ]
         styles.apply(layer, rules, styles.labels("name", INK, "line"))
 
-    return layer_of(
-        tr("Resultants"),
-        LINE,
-        survey.frame.wkt,
-        _lines(survey, figure, points, headings, figure.reach),
-        attributes,
-        style,
-    )
+    geometries = _lines(survey, figure, points, headings, figure.reach)
+    return layer_of(tr("Resultants"), LINE, survey.frame.wkt, geometries, attributes, style)
 
 
 def crossing_points(survey: Survey, result: Adjustment, figure: ErrorFigure) -> OutputLayer:
@@ -98,30 +92,23 @@ def crossing_points(survey: Survey, result: Adjustment, figure: ErrorFigure) -> 
 
 
 def standard_ellipse(survey: Survey, result: Adjustment, figure: ErrorFigure) -> OutputLayer:
-    ring, title = (
-        ellipse_rings(result.xy[[figure.point]], result.covariance[[figure.point]], 1, 72),
-        tr("Standard ellipse"),
-    )
-    return layer_of(
-        title,
-        POLYGON,
-        survey.frame.wkt,
-        wkb.polygons(survey.frame.to_map(ring)),
-        [attribute("id", tr("Point"), [result.network.ids[figure.point]])],
-        lambda layer: styles.apply(layer, [(title, "", styles.outline(GREEN, 0.4, 40))]),
-    )
+    ring = survey.frame.to_map(ellipse_rings(result.xy[[figure.point]], result.covariance[[figure.point]], 1, 72))
+    attributes = [attribute("id", tr("Point"), [result.network.ids[figure.point]])]
+    return layer_of(tr("Standard ellipse"), POLYGON, survey.frame.wkt, wkb.polygons(ring), attributes, ELLIPSE_STYLE)
 
 
-def _triple_names(survey: Survey, check: ResectionCheck) -> list[list[str | None]]:
-    return [names(survey.network, check.rays.targets[column]) for column in check.triples.rays.T]
+def _triple_columns(survey: Survey, check: ResectionCheck, triples: Ints) -> list[Attribute]:
+    columns = [attribute("rank", tr("Rank"), np.arange(1, len(triples) + 1))]
+    for number, points in enumerate(check.rays.targets[triples].T, 1):
+        columns.append(attribute(f"point{number}", f"{tr('Point')} {number}", names(survey.network, points)))
+    return columns
 
 
 def combinations(survey: Survey, check: ResectionCheck) -> OutputLayer:
     triples, frame = check.triples, survey.frame
-    members, (x, y) = _triple_names(survey, check), frame.to_fields(triples.xy).T
+    x, y = frame.to_fields(triples.xy).T
     attributes = [
-        attribute("rank", tr("Rank"), np.arange(1, len(x) + 1)),
-        *(attribute(f"point{k + 1}", f"{tr('Point')} {k + 1}", column) for k, column in enumerate(members)),
+        *_triple_columns(survey, check, triples.rays),
         attribute("x", "", x),
         attribute("y", "", y),
         attribute("error_mm", tr("Point error [mm]"), triples.error * 1000),
@@ -146,11 +133,7 @@ def combinations(survey: Survey, check: ResectionCheck) -> OutputLayer:
 def reciprocal_triangles(survey: Survey, check: ResectionCheck) -> OutputLayer:
     best = check.triples.rays[:MOST_TRIANGLES]
     attributes = [
-        attribute("rank", tr("Rank"), np.arange(1, len(best) + 1)),
-        *(
-            attribute(f"point{k + 1}", f"{tr('Point')} {k + 1}", c[: len(best)])
-            for k, c in enumerate(_triple_names(survey, check))
-        ),
+        *_triple_columns(survey, check, best),
         attribute("error_mm", tr("Point error [mm]"), check.triples.error[: len(best)] * 1000),
     ]
 

@@ -18,6 +18,7 @@ from ..numbers import rounded
 from ..page import Page, most_notable, number, significant
 from ..palette import BLUE, GREEN, GREY, INK, RED
 from ..plot import PAGE_WIDTH, Plot
+from .accuracy import given_accuracies
 from .adjustment import network_inputs
 
 _PIXELS_PER_METRE = 96 / 0.0254  # of a browser's printed page
@@ -93,7 +94,7 @@ def error_figure_report(
     page.text(
         tr("ξ and η are where a ray cuts the x and the y axis through N. Its weight is 1/s², s in km."), small=True
     )
-    page.inputs(network_inputs(survey))
+    page.inputs(network_inputs(survey) + given_accuracies(survey))
     return page.html()
 
 

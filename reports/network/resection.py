@@ -17,6 +17,7 @@ from ..numbers import rounded
 from ..page import Page, most_notable, most_rows, number
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from ..plot import PAGE_WIDTH, Plot
+from .accuracy import given_accuracies
 from .adjustment import network_inputs
 
 _MOST_TRIPLES = 40
@@ -134,7 +135,7 @@ def resection_report(survey: Survey, check: ResectionCheck, verdict: Verdict, mo
         np.isin(triples.rays, check.culprits).any(axis=1).tolist(),
     )
     page.text(tr("There are {count} triples in all.", count=triples.total), small=True)
-    page.inputs(network_inputs(survey))
+    page.inputs(network_inputs(survey) + given_accuracies(survey))
     return page.html()
 
 

@@ -102,7 +102,7 @@ def test_a_free_network_without_any_coordinates_gets_a_local_frame():
     monitor = Monitor()
     xy = adjust(build_network(points, rows), OPTIONS, monitor).xy
     assert math.dist(xy[0], xy[7]) == pytest.approx(math.dist(truth["P0"], truth["P7"]), abs=0.02)
-    assert "arbitrary local frame" in monitor.warnings[0]
+    assert "arbitrary local frame" in "".join(monitor.notes)
 
 
 def test_no_point_is_put_on_one_of_two_solutions():

@@ -7,8 +7,6 @@ from simulation import DIRECTION, DISABLING, DISTANCE, OPTIONS, observe, points_
 
 from planquadrat.geodesy.monitor import Monitor
 from planquadrat.geodesy.network import Options, Role, adjust, build_network
-from planquadrat.geodesy.network.diagnosis.exchanges import exchanges
-from planquadrat.geodesy.network.diagnosis.screening import screen
 
 
 def marked(mask):
@@ -81,7 +79,7 @@ def test_without_stated_accuracies_the_test_is_popes():
 def test_too_hopeful_sigmas_do_not_disable_half_the_network():
     _, points, rows = simulate(1)
     options, monitor = replace(DISABLING, direction_sigma=OPTIONS.direction_sigma / 5, distance_sigma=0.0006), Monitor()
-    result = adjust(build_network(points, spoil(rows, {7: 0.1})), options, monitor)
+    result = adjust(build_network(points, spoil(rows, {7: 0.1})), replace(options, estimate_accuracy=False), monitor)
     assert marked(~result.residuals.enabled) == {7}
     assert "too hopeful" in "".join(monitor.warnings)
 
@@ -130,7 +128,3 @@ def test_a_large_network_tries_only_the_exchanges_that_its_blunders_suggest():
     swapped = [row._replace(target=exchanged[row.target]) for row in rows[:4]] + rows[4:]
     result = adjust(build_network(points, swapped), DISABLING)
     assert result.dof > 3000 and "exchanged at station P0" in result.causes[0].text
-
-    start = adjust(build_network(points, spoil(rows, {1: 0.2, 2001: 0.3})), OPTIONS).solution
-    screened = screen(start, start.used, OPTIONS, True, Monitor())
-    assert sorted(screened.findings.blunders) == [1, 2001] and not list(exchanges(screened))

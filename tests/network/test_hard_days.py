@@ -5,7 +5,6 @@ import re
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsProcessingException
 
 DAYS = Path(__file__).parent / "days"
 GON, DEGREES, PACKED = 1, 2, 3
@@ -27,21 +26,21 @@ def adjust(run):
         ("exchange-in-one-visit", DEGREES, "ids F3 and T2 are exchanged at station F1"),
         ("exchange-in-a-traverse", PACKED, "ids F4 and T4 are exchanged at station F2"),
         ("exchange-like-a-mirror", 0, "ids F2 and F3 are exchanged"),
-        ("exchange-in-either-visit", GON, "exchanged at station S1.*\n.*fits as well.*exchanged at station S1"),
+        ("exchange-in-either-visit", GON, "exchanged at station S1.*fits as well.*exchanged at station S1"),
         ("exchange-with-a-spire", DEGREES, "ids F1 and KT are exchanged"),
         ("exchange-in-the-list", DEGREES, "ids F2 and F3 are exchanged, in the points"),
-        ("ray-in-two-sets", DEGREES, "T3 → T2.*\n.*fits as well.*T3 → T4(.|\n)*110, 111, 112, 113"),
+        ("ray-in-two-sets", DEGREES, "T3 → T2.*fits as well.*T3 → T4(.|\n)*110, 111, 112, 113"),
     ],
 )
 def test_the_cause_is_named_and_nothing_else_is_blamed(adjust, day, unit, cause):
     warnings = adjust(day, unit, BLUNDERS=1).warnings
     assert re.search(cause, warnings)
-    assert not re.search("Disabled as blunders|^The fixed point|^The sight", warnings, re.MULTILINE)
+    assert not re.search("^The (direction|distance)|^The fixed point|^The sight", warnings, re.MULTILINE)
 
 
-def test_a_trial_that_collapses_is_no_crash(adjust):
-    with pytest.raises(QgsProcessingException, match="^The adjustment does not converge. The ids F1 and KT"):
-        adjust("exchange-with-a-spire", DEGREES)
+def test_a_mistake_that_allows_no_solution_does_not_cost_the_result(adjust):
+    outcome = adjust("exchange-with-a-spire", DEGREES)
+    assert outcome["STATUS"] == "bad" and "The ids F1 and KT are exchanged" in outcome.warnings
 
 
 def test_polar_points_take_the_last_zero_of_a_single_target(adjust):

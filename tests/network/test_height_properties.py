@@ -81,7 +81,7 @@ def test_the_shortcuts_for_large_networks_change_nothing_that_matters(monkeypatc
         replace(A_PRIORI, height_sigma=0.001),
     )
     small = adjust(network, options)
-    for module in ("solution", "adjustment"):
+    for module in ("solution", "solving"):
         monkeypatch.setattr(f"planquadrat.geodesy.network.{module}.LARGE", 0)
     large = adjust(network, options)
     np.testing.assert_allclose(places(large), places(small), atol=1e-6, rtol=0)

@@ -89,7 +89,7 @@ def test_a_wrong_target_height_is_named_and_bends_nothing(adjust):
     rows[7][6] += 0.25
     outcome, clean = adjust(rows), adjust(book(1))
     assert "the target height of N1 → C (rows 9)" in outcome.warnings and outcome["FLAGGED"] == 1
-    assert "The network fits with the mistakes undone" in outcome.report
+    assert "Read the warning before you use" in outcome.report
     for name, row in clean.by_id("ADJUSTED").items():
         assert math.dist(*([some[axis] for axis in "xy"] for some in (row, outcome.by_id("ADJUSTED")[name]))) < 0.001
 

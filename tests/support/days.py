@@ -13,7 +13,7 @@ from planquadrat.geodesy.arrays import GON
 from planquadrat.geodesy.choices import AngleUnit
 from planquadrat.geodesy.monitor import Monitor
 from planquadrat.geodesy.network import Options, adjust
-from planquadrat.geodesy.network.fieldbook.checks import check_book
+from planquadrat.geodesy.network.fieldbook.book import Doubt
 from planquadrat.workflows.survey.builder import Reading
 from planquadrat.workflows.survey.from_tables import survey_from_tables
 
@@ -26,6 +26,7 @@ ORDERS = {
 }
 SIGMA_GON, SIGMA_M = 0.001, 0.002
 RIGHT_WITHIN = 0.03  # metres; six sigmas of the weakest polar point
+GUESSES = {doubt.value for doubt in Doubt}
 
 
 @dataclass
@@ -115,7 +116,7 @@ def compute(day, columns=4, disable=True, stated=True, unit=AngleUnit.GON):
         points, book, Reading(options, unit, None, SIGMA_GON * 1000 if stated else None), monitor
     )
     result = adjust(survey.network, survey.options, monitor)
-    doubtful = {result.network.ids[point] for point in check_book(result, None, monitor).doubtful}
+    doubtful = {name for finding in result.findings if finding.code in GUESSES for name in finding.points}
     found = {name: xy for name, xy, new in zip(result.network.ids, result.xy, ~survey.network.fixed) if new}
     wrong = {name for name, xy in found.items() if not math.dist(xy, day.truth[name]) < RIGHT_WITHIN}
     return Computed(result, "\n".join(monitor.warnings), doubtful, wrong, survey)

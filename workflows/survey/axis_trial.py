@@ -8,7 +8,7 @@ from ...formats.tables.positions import PlacedTable
 from ...formats.tables.table import Table
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor, Silent
-from ...geodesy.network.diagnosis.misreadings import fits_mirror_image
+from ...geodesy.network.hypotheses.misreadings import fits_mirror_image
 from .builder import Reading
 from .from_tables import survey_from_tables
 

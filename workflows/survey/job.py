@@ -9,10 +9,11 @@ from ...formats.decoding import ENCODINGS
 from ...formats.network.survey import Survey
 from ...geodesy.arguments import check_type
 from ...geodesy.errors import InputError, refusal
-from ...geodesy.findings import Finding, Verdict, by_importance, verdict_of
+from ...geodesy.findings import Finding, Verdict, by_importance
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment, adjust
 from ...geodesy.network.fieldbook.checks import BookChecks, check_book
+from ...geodesy.network.verdict import network_verdict
 from ..crs import Converter
 from ..tables import Input, source_of
 from .reading import Sources, read_survey
@@ -81,4 +82,4 @@ def judged(survey: Survey, result: Adjustment, settings: Settings, monitor: Moni
     if result.network.book is not None and not result.planned:
         checks = check_book(result, in_metres(settings.point_tolerance), monitor)
     findings = tuple(by_importance(monitor.findings))
-    return AdjustedSurvey(verdict_of(findings), findings, result, survey, checks)
+    return AdjustedSurvey(network_verdict(result, findings), findings, result, survey, checks)

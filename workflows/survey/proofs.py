@@ -14,9 +14,9 @@ from ...geodesy.errors import InputError, refusal
 from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.network import Network
-from ...geodesy.network.diagnosis.misreadings import Key, proven_reading
 from ...geodesy.network.diagnosis.validation import validate
 from ...geodesy.network.fieldbook.understanding import horizontal_part
+from ...geodesy.network.hypotheses.misreadings import Key, proven_reading
 from .builder import Reading, build
 
 _FACES_DIFFER = 0.05  # by at most this part of a gon or degree, besides half a circle

@@ -22,6 +22,7 @@ CHOICES = {
     "encoding": ["automatic", *ENCODINGS[1:]],
     "weighting": [weighting.name.lower() for weighting in Weighting],
     "precision": ["a_posteriori", "a_priori"],
+    "accuracy": ["estimated", "stated"],
     "blunders": ["flag", "disable"],
 }
 _LEAST = {"height": -1000.0, "refraction": -10.0}
@@ -46,6 +47,9 @@ class Settings:
     centring: float = 0.0  # mm
     height_sigma: float = 1.0  # mm, of an instrument or target height
     levelling_sigma: float | None = None  # mm, of 1 km
+    control_sigma: float | None = None  # mm, of fixed points without a sigma of their own
+    accuracy: int = 0
+    position_tolerance: float | None = None  # mm, for the 95% radius of each new point
     weighting: int = 0
     precision: int = 0
     blunders: int = 0
@@ -84,6 +88,9 @@ class Settings:
             a_priori=self.precision == 1,
             levelling_sigma=in_metres(self.levelling_sigma),
             height_sigma=0.0 if in_the_plane else self.height_sigma / 1000,
+            estimate_accuracy=self.accuracy == 0,
+            control_sigma=in_metres(self.control_sigma),
+            position_tolerance=in_metres(self.position_tolerance),
             estimate_constant=bool(self.estimate_constant),
         )
         return Reading(

@@ -14,6 +14,7 @@ from ..model import Network, Observations, Options
 from ..weights import sigmas
 
 GROSS = 20.0  # in units of `slack`
+_POLE_AND_CONTROL = 0.01  # metres by which any line may miss on an ordinary day
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def slack(obs: Observations, lines: Linearisation, options: Options) -> Floats:
     floor = np.zeros(len(obs))
     for kind, rows in obs.by_kind:
         floor[rows] = kind.tolerance(obs.value[rows])
-    return np.maximum(3 * sigmas(obs, lines, options), floor)
+    return np.maximum(3 * sigmas(obs, lines, options), np.maximum(floor, _POLE_AND_CONTROL / lines.lever))
 
 
 def cauchy_cost(misfit: Floats) -> float:

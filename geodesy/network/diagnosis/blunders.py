@@ -17,7 +17,7 @@ from ...monitor import Monitor
 from ...sparse.factor import Functions
 from ..solution import Solution
 from ..statistics import component_kinds, component_sums
-from .subset import UNTESTABLE, Subset
+from .subset import CLOSE_CALL, UNTESTABLE, Subset
 
 RISK = 0.05  # of flagging anything in a sound network
 SINGLE_RISK = 0.001  # Baarda's, for one observation
@@ -36,37 +36,37 @@ _SMALLEST_SCALE = 0.1  # error-free data must not have its rounding flagged
 
 
 @dataclass(frozen=True)
-class Findings:
-    blunders: list[int] = field(default_factory=list)
+class Blunders:
+    rows: list[int] = field(default_factory=list)
     rivals: dict[int, list[int]] = field(default_factory=dict)  # observations that would explain one as well
     too_hopeful: bool = False  # the stated accuracies were set aside, because far too much would be flagged
     complete: bool = True
 
 
-def critical_w(count: int) -> float:
+def critical_w(count: int, risk: float = RISK) -> float:
     """Baarda's 3.29, raised where so many observations would pass it by chance."""
-    return normal_quantile(min(SINGLE_RISK, RISK / max(count, 1)) / 2)
+    return normal_quantile(min(SINGLE_RISK, risk / max(count, 1)) / 2)
 
 
-def find_blunders(solution: Solution, stated: bool, first_suspects: Ints, monitor: Monitor) -> Findings:
+def find_blunders(solution: Solution, stated: bool, first_suspects: Ints, monitor: Monitor, risk: float) -> Blunders:
     """`solution` has all observations in use. `first_suspects` come from a robust fit."""
     weights, testable = solution.factor.weights, solution.reliability[1]
     count, dof = int(np.count_nonzero(testable)), solution.dof
     if not count:
-        return Findings()
+        return Blunders()
     root = np.sqrt(np.where(testable > 0, testable, np.inf))
     pull = weights.times(solution.residual)
     candidates, size = first_suspects[testable[first_suspects] > 0][:MOST_CANDIDATES], np.abs(pull) / root
-    limit = critical_w(count)
+    limit = critical_w(count, risk)
     if stated and size.max() <= limit and (len(size) > _PAIRS_SEARCHED_UP_TO or solution.sum_pvv < dof + limit**2):
-        return Findings()
+        return Blunders()
     chosen = candidates.tolist()
     while True:
         fresh = np.setdiff1d(np.argsort(-size)[: max(_BATCH, len(candidates))], candidates)
         candidates = np.concatenate([candidates, fresh[testable[fresh] > 0]])[:MOST_CANDIDATES]
         model = Subset(_normalised_matrix(solution, candidates, root), (pull / root)[candidates], solution.sum_pvv)
         start = np.flatnonzero(np.isin(candidates, chosen)).tolist()
-        best, penalty, too_hopeful = _choose(model, start, dof, count, stated, monitor)
+        best, penalty, too_hopeful = _choose(model, start, dof, count, limit**2 if stated else None, monitor)
         chosen = candidates[best.chosen].tolist()
         # With the errors found taken out, does anything beyond the candidates stand out?
         errors = np.zeros(len(pull))
@@ -82,16 +82,20 @@ def find_blunders(solution: Solution, stated: bool, first_suspects: Ints, monito
                 found = found[~_ordinary_for_their_kind(solution, left, candidates[found], best.effects()[found])]
             rivals = {int(candidates[k]): candidates[best.rivals(k, penalty)].tolist() for k in found.tolist()}
             close_calls = {row: others for row, others in rivals.items() if others}
-            return Findings(candidates[found].tolist(), close_calls, too_hopeful, complete)
+            return Blunders(candidates[found].tolist(), close_calls, too_hopeful, complete)
 
 
 def _ordinary_for_their_kind(solution: Solution, left: Floats, suspects: Ints, effects: Floats) -> Bools:
-    """Assumed sigmas may flatter one kind and not another. `left` are the residuals without the suspects' errors."""
+    """Assumed sigmas may flatter one kind and not another, and say nothing against a stated one.
+
+    `left` are the residuals without the suspects' errors.
+    """
     redundancy = solution.reliability[0].copy()
     redundancy[suspects] -= 1
     kind = component_kinds(solution.system.network.observations)[suspects]
     squares, shares = (sums[kind] for sums in component_sums(solution, left, redundancy))
-    return (shares > _TELLING_REDUNDANCY) & (effects * shares < critical_w(len(left)) ** 2 * squares)
+    limit, has_own = critical_w(len(left)) ** 2, np.isfinite(solution.system.network.observations.sigma[suspects])
+    return (shares > _TELLING_REDUNDANCY) & (effects * shares < limit * squares) | (has_own & (effects < limit))
 
 
 def _normalised_matrix(solution: Solution, rows: Ints, root: Floats) -> Floats:
@@ -115,15 +119,18 @@ def _normalised_matrix(solution: Solution, rows: Ints, root: Floats) -> Floats:
 
 
 def _choose(
-    empty: Subset, start: list[int], dof: int, count: int, stated: bool, monitor: Monitor
+    empty: Subset, start: list[int], dof: int, count: int, baarda: float | None, monitor: Monitor
 ) -> tuple[Subset, float, bool]:
-    """The best subset, the price of one blunder in it, and whether stated accuracies had to be set aside."""
+    """The best subset, the price of one blunder in it, and whether stated accuracies had to be set aside.
+
+    `baarda` is that price if the accuracies are known.
+    """
     found, scale = _deviates(empty.copy(), dof, count, monitor)
-    if stated:
-        penalty = critical_w(count) ** 2
-        best = _best_subset(empty, start, penalty, dof, monitor)
+    stated = baarda is not None
+    if baarda is not None:
+        best = _best_subset(empty, start, baarda, dof, monitor)
         if len(best.chosen) - found <= max(_FEW_EXTRA, _SMALL_SHARE * dof) or scale < _TOO_HOPEFUL:
-            return best, penalty, False
+            return best, baarda, False
     if dof < 2:
         return empty, math.inf, stated
     penalty = (
@@ -136,19 +143,21 @@ def _choose(
 
 
 def _best_subset(empty: Subset, start: list[int], penalty: float, most: int, monitor: Monitor) -> Subset:
-    best = empty.copy().settle(penalty, most, monitor)
+    best, margin = empty.copy().settle(penalty, most, monitor), penalty * (CLOSE_CALL if start else _REAL_GAIN)
     if start and set(start) != set(best.chosen):
         other = empty.copy()
         for k in start:
             if other.matrix[k, k] > UNTESTABLE:
                 other.toggle(k)
-        best = min(best, other.settle(penalty, most, monitor), key=lambda model: model.cost(penalty))
+        # Of equals the first suspects stand, as only they are known to fit beyond the linear equations.
+        if other.settle(penalty, most, monitor).cost(penalty) < best.cost(penalty) + margin:
+            best = other
     for k in best.chosen if len(best.chosen) <= _THOROUGH else []:
         if best.inside[k]:
             other = best.copy()
             other.toggle(k)
             other.settle(penalty, most, monitor, barred=k).settle(penalty, most, monitor)
-            best = other if other.cost(penalty) < best.cost(penalty) - _REAL_GAIN * penalty else best
+            best = other if other.cost(penalty) < best.cost(penalty) - margin else best
     return best
 
 

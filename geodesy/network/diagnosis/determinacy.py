@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ....messages.language import listing, tr
+from ....messages.phrases import Phrase, phrase
 from ...arrays import Bools, Floats, Ints, ellipse_axes, length, sum_by, to_complex
 from ...names import probably_meant
 from ...sparse.factor import Weights
@@ -101,23 +101,35 @@ def runaway_points(solution: Solution) -> Ints:
     return np.intersect1d(poor, system.points[moves > moves.max(initial=0) / 10])
 
 
-def few_observations_reason(network: Network, point: int, suggest: bool) -> str:
+def few_observations_reason(network: Network, point: int, suggest: bool) -> Phrase:
     obs = network.observations
     rows = np.flatnonzero((obs.ends == point).any(axis=1) & (obs.planar | obs.is_sighted))
     if not obs.enabled[rows].any():
-        return tr("no enabled observation names it")
+        return phrase("never-observed")
     if obs.is_chainage[rows].all():
-        return tr("it has a chainage but no offset; if it lies on the line, give it an offset of 0")
+        return phrase("chainage-only")
     if obs.is_sighted[rows].all() and len(np.unique(obs.ends[rows])) == 2:
-        return tr("no direction is measured to it")
+        return phrase("no-direction")
     if len(rows) > 1:
-        return tr("too few observations tie it to points that are determined")
-    reason = tr("it is seen only once, in the {observation}", observation=network.describe(int(rows[0])))
+        return phrase("too-few-observations")
     meant = probably_meant(network.ids[point], network.ids) if suggest else None
-    return reason + (tr("; did you mean {id}?", id=meant) if meant else "")
+    return phrase("seen-once-meant" if meant else "seen-once", observation=network.describe(int(rows[0])), id=meant)
 
 
-def geometry_reason(network: Network, xy: Floats, point: int) -> str | None:
+def grouped(network: Network, reasons: dict[int, Phrase]) -> list[Phrase]:
+    """One sentence for each reason, with the points that share it."""
+    sharing: dict[str, list[int]] = {}
+    for point, reason in reasons.items():
+        sharing.setdefault(repr(reason), []).append(point)
+    return [
+        phrase(
+            "undetermined-asking" if reason.code == "seen-once-meant" else "undetermined", names=names, reason=reason
+        )
+        for reason, names in ((reasons[points[0]], network.names(np.array(points))) for points in sharing.values())
+    ]
+
+
+def geometry_reason(network: Network, xy: Floats, point: int) -> Phrase | None:
     """Names the danger circle, from the observed angles alone, if that is the trouble."""
     obs = network.observations
     own = obs.take((obs.station == point) & obs.enabled & np.isfinite(xy[obs.ends[:, 1:], 0]).all(axis=1))
@@ -135,23 +147,20 @@ def geometry_reason(network: Network, xy: Floats, point: int) -> str | None:
         for c in set(targets) - {a, b}:
             if abs(math.sin(phase((z[b] - z[c]) / (z[a] - z[c])) - angle)) > 0.1:
                 return None
-    return tr(
-        "it lies on or near the danger circle through {points}; sight a point off that circle, or measure a distance",
-        points=listing(network.ids[target] for target in targets),
-    )
+    return phrase("danger-circle", points=[network.ids[target] for target in targets])
 
 
-def bare_slope_reason(network: Network, point: int) -> str | None:
+def bare_slope_reason(network: Network, point: int) -> Phrase | None:
     obs = network.observations
     own = obs.enabled & (obs.ends == point).any(axis=1)
     if not (own & obs.is_slope).any() or (own & obs.vertical & ~obs.is_slope).any():
         return None
-    return tr("its slope distances have no zenith angle; if they are horizontal, call them so")
+    return phrase("bare-slope")
 
 
-def line_end_reason(network: Network, point: int) -> str:
-    """For a point that only gives chain lines their direction. Else empty."""
+def line_end_reason(network: Network, point: int) -> Phrase | None:
+    """For a point that only gives chain lines their direction."""
     obs = network.observations.take(network.observations.enabled)
     if (obs.ends[:, :2] == point).any() or not (obs.is_chainage & (obs.backsight == point)).any():
-        return ""
-    return tr("it ends a chain line, but has no chainage; give it one, even if that is only a guess")
+        return None
+    return phrase("line-end")

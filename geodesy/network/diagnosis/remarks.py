@@ -1,130 +1,151 @@
-"""The warnings that a finished adjustment deserves."""
+"""The findings that a finished adjustment deserves."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
-from ....messages.language import listing, tr
-from ...arrays import length
-from ...monitor import Monitor
-from ..heights.slips import Sort
-from ..model import Role
-from ..preparation import Prepared, explain
+from ....messages.phrases import phrase
+from ...arrays import Bools, length
+from ...findings import Finding, Severity, error, note, warning
+from ..accuracy import SANE
+from ..hypotheses.conclusion import MATTERS, Found
+from ..hypotheses.wrong_height import HeightsThroughout
+from ..model import Accuracy, Role
+from ..preparation import Prepared
 from ..result import Adjustment
-from .blunders import Findings
-from .determinacy import geometry_reason
+from .determinacy import geometry_reason, grouped
+from .judgement import Judgement
 
-_MOST = 10  # warnings of one kind
+_MOST = 10  # findings of one kind
+_BARELY_CHECKED = 0.1  # redundancy
+_CLEARLY = 1.5  # times the sane limit
 
 
-def on_geometry(result: Adjustment, prepared: Prepared, monitor: Monitor) -> None:
+def on_mistakes(result: Adjustment, mistakes: list[Found]) -> Iterator[Finding]:
+    yield from (found.finding for found in mistakes if found.finding)
+    if rest := [found for found in mistakes if not found.finding and len(found.flagged)]:
+        rows = [int(found.flagged[0]) for found in rest]
+        code = "more-blunders-disabled" if all(found.is_mended for found in rest) else "more-blunders"
+        finding = warning(code, count=len(rest), observations=list(map(result.network.describe, rows[:_MOST])))
+        yield finding.at(*result.network.origin(rows[0]), rows)
+
+
+def on_geometry(result: Adjustment, start: Prepared, floating: Bools, mistakes: list[Found]) -> Iterator[Finding]:
     network, solution = result.network, result.solution
-    for text in explain(network, prepared.reasons):
-        monitor.warn(text)
-    for point in prepared.weak[:_MOST].tolist():
-        reason = geometry_reason(network, result.xy, point) or tr("its lines of position cross at a very flat angle")
-        monitor.warn(tr("Point {id} is weakly determined: {reason}.", id=network.ids[point], reason=reason))
+    if reasons := grouped(network, start.reasons):
+        finding = Finding(reasons[0].code, Severity.WARNING, tuple(network.names(np.array(list(start.reasons)))))
+        yield replace(finding, figures=reasons[0].figures).followed_by(*reasons[1:])
+    for point in start.weak[:_MOST].tolist():
+        reason = geometry_reason(network, result.xy, point) or phrase("flat-crossing")
+        yield warning("weak-point", [network.ids[point]], reason=reason)
     for defect in solution.datum.defects[:_MOST]:
-        monitor.note(
-            tr(
-                "Free network with a defect of {size} ({freedoms}): minimum norm over {points}.",
-                size=defect.size,
-                freedoms=defect.describe(),
-                points=listing(network.ids[p] for p in defect.carriers),
-            )
-        )
+        yield note("free-network", network.names(defect.carriers), size=defect.size, freedoms=defect.freedoms)
         if network.positioned[defect.carriers].sum() < min(2, len(defect.carriers)):
-            monitor.warn(tr("The datum points have no coordinates, so the result lies in an arbitrary local frame."))
-    if network.is_spatial:
-        _on_heights(result, prepared, monitor)
+            yield (warning if network.positioned.any() else note)("free-frame")
     if not solution.datum.defects and (network.role[solution.system.points] == Role.DATUM).any():
-        monitor.note(tr("The control leaves no datum defect, so the datum points are adjusted as ordinary new points."))
+        yield note("datum-not-needed")
+    if network.is_spatial:
+        yield from _on_free_heights(result)
+        if not any(isinstance(found.mistake, HeightsThroughout) for found in mistakes):
+            yield from _on_lost_heights(result, floating[: len(result.xy)])
+    # A mistake that is still in the result moves points too, and has its own finding.
+    if not any(found.finding and found.finding.severity == Severity.ERROR for found in mistakes):
+        yield from _on_moved_points(result)
 
-    obs = solution.system.network.observations
-    nearest = np.full(len(network.ids), np.inf)
+
+def _on_moved_points(result: Adjustment) -> Iterator[Finding]:
+    network, solution = result.network, result.solution
+    obs, nearest = solution.system.network.observations, np.full(len(network.ids), np.inf)
     for ends in (obs.station, obs.target):
         np.minimum.at(nearest, ends[obs.measured & obs.planar], solution.lines.sight[obs.measured & obs.planar])
-    moved = np.flatnonzero(length(result.xy - network.xy) > np.maximum(0.2 * nearest, 1))
-    moved = np.setdiff1d(moved, [point for cause in result.causes for point in cause.points])
-    if len(moved):
-        monitor.warn(
-            tr(
-                "These points end up far from their given positions: {points}. Check their ids.",
-                points=listing(network.ids[p] for p in moved),
-            )
-        )
+    moved = (length(result.xy - network.xy) > np.maximum(0.2 * nearest, 1)) & ~result.flagged_points
+    if moved.any():
+        yield warning("far-from-given", network.names(np.flatnonzero(moved)))
 
 
-def _on_heights(result: Adjustment, prepared: Prepared, monitor: Monitor) -> None:
-    network, obs, count = result.network, result.network.observations, len(result.xy)
-    levels = result.solution.datum.levels
+def _on_free_heights(result: Adjustment) -> Iterator[Finding]:
+    network, levels = result.network, result.solution.datum.levels
     for level in [level for level in levels if np.isfinite(network.levels.z[level.carriers]).any()][:_MOST]:
-        monitor.note(
-            tr("Free heights: minimum norm over {points}.", points=listing(network.ids[p] for p in level.carriers))
-        )
-    if zeros := [level.carriers[0] for level in levels if np.isnan(network.levels.z[level.carriers]).all()]:
-        names = listing(network.ids[point] for point in zeros)
-        monitor.warn(
-            tr("No height is given, so the heights count from {points}.", points=names)
-            + (" " + tr("Each of these starts a part that is tied to no other.")) * (len(zeros) > 1)
-        )
-    if any(slip.sort == Sort.THROUGHOUT for slip in prepared.slips):
-        return
-    floating, lost = prepared.floating[:count], result.lacks_only_height
-    loose = np.isin(np.arange(count), obs.ends[:, :2][(obs.heights.loose >= 0) & result.residuals.used[:, None]])
-    for points, reason in (
-        (floating, tr("no known height is tied to them; fix one, or give it the role 'datum'")),
-        (lost & ~floating & loose, tr("their instrument or target height is blank or wrong")),
-        (lost & ~floating & ~loose, tr("no usable zenith angle or height difference reaches them")),
-    ):
+        yield note("free-heights", network.names(level.carriers))
+    zeros = [level.carriers[0] for level in levels if np.isnan(network.levels.z[level.carriers]).all()]
+    if len(zeros) > 1:
+        yield warning("free-heights-from", network.names(np.array(zeros))).followed_by(phrase("parts-not-tied"))
+    elif zeros:
+        yield note("free-heights-from", network.names(np.array(zeros)))
+
+
+def _on_lost_heights(result: Adjustment, floating: Bools) -> Iterator[Finding]:
+    obs, lost = result.network.observations, result.lacks_only_height & ~floating
+    loose = np.isin(np.arange(len(lost)), obs.ends[:, :2][(obs.heights.loose >= 0) & result.residuals.used[:, None]])
+    reasons = {"no-height-known": floating, "no-height-booked": lost & loose, "no-height-measured": lost & ~loose}
+    for code, points in reasons.items():
         if points.any():
-            names = listing(network.ids[point] for point in np.flatnonzero(points))
-            monitor.warn(tr("No height for {points}: {reason}.", points=names, reason=reason))
+            yield warning(code, result.network.names(np.flatnonzero(points)))
 
 
-def on_observations(result: Adjustment, findings: Findings, monitor: Monitor) -> None:
-    core, test = result.solution.system.network, result.global_test
-    for cause in result.causes:
-        monitor.warn(cause.text)
-    worst_first = sorted(findings.blunders, key=lambda row: -abs(np.nan_to_num(result.residuals.w[result.rows[row]])))
-    names = listing((core.describe(row) for row in worst_first), _MOST, "; ")
-    if findings.blunders and result.options.disable_blunders:
-        monitor.warn(tr("Disabled as blunders: {observations}.", observations=names))
-    elif findings.blunders:
-        monitor.warn(
-            tr(
-                "Suspected blunders, still in the result: {observations}. Correct or disable them, and run again.",
-                observations=names,
-            )
+def on_accuracy(result: Adjustment, judgement: Judgement, mistakes: list[Found]) -> Iterator[Finding]:
+    if judgement.trial is not None and not judgement.trial.blunders.complete:
+        yield warning("too-many-suspects")
+    if (found := result.accuracy) != Accuracy():
+        yield _on_the_estimate(found, result)
+    if result.global_test is None:
+        yield warning("no-redundancy")
+    beyond = [] if judgement.passed else list(_beyond_sane_limits(result, judgement, mistakes))
+    yield from beyond
+    test, is_explained = result.global_test, bool(beyond) or not all(found.is_mended for found in mistakes)
+    if test is not None and not test.passed and not is_explained:
+        finding = (warning if result.stated else note)("global-test-fails", sigma0=result.sigma0, upper=test.upper)
+        yield finding.followed_by(*[phrase("too-hopeful")] * result.stated)
+    yield from _on_the_tolerance(result)
+
+
+def _on_the_estimate(found: Accuracy, result: Adjustment) -> Finding:
+    sizes = {
+        "estimated-centring": float(np.hypot(found.centring, found.sway)),
+        "estimated-control": found.control,
+        "estimated-control-z": found.control_z,
+        "estimated-tripod": found.tripod and float(np.hypot(found.tripod, result.options.height_sigma)),
+    }
+    return note("accuracy-estimated", sizes=[phrase(code, size=size) for code, size in sizes.items() if size])
+
+
+def _beyond_sane_limits(result: Adjustment, judgement: Judgement, mistakes: list[Found]) -> Iterator[Finding]:
+    """What is left of the misclosures is more than sound work has."""
+    if judgement.estimate is None:
+        return
+    accuracy, excess, control = judgement.estimate.accuracy, judgement.estimate.excess, result.control
+    for code, name, misfit in (
+        ("control-misfit", "control", control.misfit),
+        ("control-misfit-z", "control_z", control.misfit_z),
+    ):
+        if getattr(excess, name) > 1 and misfit:
+            is_far = getattr(accuracy, name) > _CLEARLY * getattr(SANE, name)
+            yield replace((error if is_far else warning)(code, size=misfit), effect=misfit)
+    skipped = ("control", "control_z", "tripod" * any(isinstance(m.mistake, HeightsThroughout) for m in mistakes))
+    names = [name for name in Accuracy._fields if getattr(excess, name) > 1 and name not in skipped]
+    if names and judgement.trial is not None:
+        clean = judgement.trial.clean
+        size = float(
+            np.abs(clean.residual * clean.lines.lever)[clean.used & ~judgement.trial.obs.is_fixed_coordinate].max()
         )
-    # A levelled line is named as a whole.
-    in_lines = {row for cause in result.causes if cause.spares_the_plane for row in cause.rows.tolist()}
-    close_calls = [(row, rivals) for row, rivals in findings.rivals.items() if not set(result.rows[rivals]) <= in_lines]
-    for row, rivals in close_calls[:_MOST]:
-        monitor.warn(
-            tr(
-                "The {observation} cannot be told apart from: {others}. Any one of them may hold the blunder.",
-                observation=core.describe(row),
-                others=listing((core.describe(other) for other in rivals), 5, "; "),
-            )
-        )
-    if not findings.complete:
-        monitor.warn(tr("There are too many suspects to examine them all. Deal with the flagged ones, and run again."))
-    if findings.too_hopeful:
-        monitor.warn(
-            tr(
-                "The stated accuracies are too hopeful throughout, so blunders were judged against the "
-                "scatter of the residuals."
-            )
-        )
-    if test is None or result.sigma0 is None:
-        monitor.warn(tr("There is no redundancy: no blunder can show, and the precision rests on the sigmas alone."))
-    elif result.sigma0 > test.upper:
-        monitor.warn(
-            tr(
-                "The global test fails: σ₀ is {sigma0:.2f} times what the sigmas promise, and should be at "
-                "most {upper:.2f}.",
-                sigma0=result.sigma0,
-                upper=test.upper,
-            )
-        )
+        parts = [phrase(f"excess-{name}", size=getattr(accuracy, name)) for name in names]
+        is_far = max(getattr(excess, name) for name in names) > _CLEARLY
+        matters = is_far and size > (result.options.position_tolerance or MATTERS)
+        finding = replace((error if matters else warning)("readings-scatter", parts=parts, size=size), effect=size)
+        yield finding.followed_by(*[phrase("too-hopeful")] * result.stated)
+
+
+def _on_the_tolerance(result: Adjustment) -> Iterator[Finding]:
+    if tolerance := result.options.position_tolerance:
+        r95 = np.where(result.determined, result.r95, 0)
+        if len(points := np.argsort(-r95)[: (r95 > tolerance).sum()]):
+            yield error("tolerance-missed", result.network.names(points), tolerance=tolerance, size=float(r95.max()))
+
+
+def on_the_plan(result: Adjustment) -> Iterator[Finding]:
+    if count := int((result.residuals.redundancy < _BARELY_CHECKED).sum()):
+        yield warning("barely-checked", count=count)
+    yield from _on_the_tolerance(result)

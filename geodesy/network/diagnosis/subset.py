@@ -11,7 +11,7 @@ UNTESTABLE = 1e-6  # a pivot below which the chosen candidates leave nothing of 
 _ROUNDING, _ROUNDING_OF_EFFECTS = 1e-9, 1e-7
 _MOST_PAIRED = 600  # candidates
 _INSEPARABLE = 0.999  # squared correlation
-_CLOSE_CALL = 4 / 3.29**2  # of the penalty: 4 squared sigmas at Baarda's limit
+CLOSE_CALL = 4 / 3.29**2  # of the penalty: 4 squared sigmas at Baarda's limit
 _NEARLY_ENOUGH = 0.9  # of the penalty, which a rival must explain by itself
 
 
@@ -82,5 +82,5 @@ class Subset:
         pivots = self.matrix.diagonal() - column**2 / pivot
         effects = (self.pull - column * self.pull[k] / pivot) ** 2 / np.where(pivots > UNTESTABLE, pivots, np.inf)
         own = self.effects()[k]
-        close = effects > max(own * (1 - _ROUNDING_OF_EFFECTS) - _CLOSE_CALL * penalty, _NEARLY_ENOUGH * penalty)
+        close = effects > max(own * (1 - _ROUNDING_OF_EFFECTS) - CLOSE_CALL * penalty, _NEARLY_ENOUGH * penalty)
         return np.flatnonzero(close & ~self.inside).tolist()

@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, length, sum_by
 from ..model import lines_of
 from ..result import Adjustment
+from ..solution import Solution
 
 UNCHECKED = 1e-3  # redundancy
 _MOVES = 0.02  # of the error, as a length, by which a point must move to hang on it
@@ -14,38 +15,43 @@ _MOVES = 0.02  # of the error, as a length, by which a point must move to hang o
 
 def unchecked_lines(result: Adjustment) -> Bools:
     """The rows that only their own repeats check."""
-    figures = result.residuals
-    line = lines_of(result.network.observations)
-    needed = sum_by(line, np.where(figures.used, 1 - np.nan_to_num(figures.redundancy), 0), 0)
-    return figures.used & (needed[line] > 1 - UNCHECKED)
+    rows = np.zeros(len(result.network.observations), dtype=bool)
+    rows[result.rows] = _unchecked(result.solution)[: len(result.rows)]
+    return rows
 
 
-def unchecked_points(result: Adjustment) -> Ints:
-    """Those that one wrong observation would move unnoticed."""
-    return hanging_points(result, result.residuals.used & (result.residuals.redundancy < UNCHECKED))
+def _unchecked(solution: Solution) -> Bools:
+    line = lines_of(solution.system.network.observations)
+    needed = sum_by(line, np.where(solution.used, 1 - solution.reliability[0], 0), 0)
+    return solution.used & (needed[line] > 1 - UNCHECKED)
 
 
-def unchecked_heights(result: Adjustment) -> Ints:
-    """Those that one wrong pointing would move unnoticed: both faces share a wrong target height."""
-    system = result.solution.system
-    if not len(system.heights):
-        return system.heights
-    moved = (np.abs(_steps(result, unchecked_lines(result))[:, system.height_slice]) > _MOVES).any(axis=0)
-    return np.intersect1d(system.heights[moved], np.flatnonzero(result.height_determined))
+def unchecked_points(result: Adjustment) -> tuple[Bools, Bools]:
+    """The positions and the heights that one wrong sight would move unnoticed: both faces share most mistakes."""
+    system, steps = result.solution.system, _steps(result.solution, _unchecked(result.solution))
+    points, heights = np.zeros((2, max(len(result.xy), len(system.levelled))), dtype=bool)
+    points[_moved(result.solution, steps)] = True
+    heights[system.heights] = (np.abs(steps[:, system.height_slice]) > _MOVES).any(axis=0)
+    return points[: len(result.xy)] & result.determined, heights[: len(result.xy)] & result.height_determined
 
 
 def hanging_points(result: Adjustment, rows: Bools) -> Ints:
     """The points that move if these rows, which nothing checks, are wrong."""
-    system = result.solution.system
-    steps = _steps(result, rows)[:, : system.coordinates].reshape(2, len(system.points), 2)
-    return system.points[(length(steps) > _MOVES).any(axis=0)]
+    rows = np.pad(rows[result.rows], (0, len(result.solution.used) - len(result.rows)))
+    return _moved(result.solution, _steps(result.solution, rows))
 
 
-def _steps(result: Adjustment, rows: Bools) -> Floats:
+def _moved(solution: Solution, steps: Floats) -> Ints:
+    system = solution.system
+    return system.points[
+        (length(steps[:, : system.coordinates].reshape(2, len(system.points), 2)) > _MOVES).any(axis=0)
+    ]
+
+
+def _steps(solution: Solution, rows: Bools) -> Floats:
     """Two of them: errors of random size cannot cancel in a point twice."""
-    solution, rows, sizes = result.solution, rows[result.rows], np.random.default_rng(0)
     if not rows.any():
         return np.zeros((2, solution.system.count))
-    rows = np.pad(rows, (0, len(solution.used) - len(rows)))
-    errors = (rows * sizes.uniform(1, 2, len(rows)) / solution.lines.lever for _ in range(2))
+    line, sizes = lines_of(solution.system.network.observations), np.random.default_rng(0)
+    errors = (rows * sizes.uniform(1, 2, len(rows))[line] / solution.lines.lever for _ in range(2))
     return np.array([solution.system.step(solution.factor, error) for error in errors])

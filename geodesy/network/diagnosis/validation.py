@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....messages.language import tr
+from ....messages.phrases import phrase
 from ...arrays import Bools, Floats, length
-from ...errors import InputError
+from ...errors import refusal
 from ..kinds.base import SHORTEST_SIGHT
 from ..model import Network, Options, Role
 
@@ -16,51 +16,51 @@ MOST_OBSERVATIONS = 5_000_000
 
 def refuse_too_many_observations(count: int) -> None:
     if count > MOST_OBSERVATIONS:
-        raise InputError(tr("There are more than {limit} observations.", limit=MOST_OBSERVATIONS))
+        raise refusal("too-many-observations", limit=MOST_OBSERVATIONS)
 
 
 def validate(network: Network, options: Options, planned: bool = False) -> None:
     obs = network.observations
     refuse_too_many_observations(len(obs))
     if not obs.enabled.any():
-        raise InputError(tr("Every observation is switched off."))
+        raise refusal("all-switched-off")
     stated = options.direction_sigma, options.distance_sigma, options.zenith_sigma, options.levelling_sigma
     if any(sigma is not None and not sigma > 0 for sigma in stated):
-        raise InputError(tr("The sigma for directions and for distances must be greater than zero."))
+        raise refusal("sigma-not-positive")
 
     def refuse_point(faulty: Bools, cause: str) -> None:
         if faulty.any():
-            raise InputError(tr("Point {id}: {cause}", id=network.ids[int(np.argmax(faulty))], cause=cause))
+            raise refusal("faulty-point", id=network.ids[int(np.argmax(faulty))], cause=phrase(cause))
 
     def refuse_row(faulty: Bools, cause: str) -> None:
         if (faulty := faulty & obs.enabled).any():
-            raise InputError(f"{network.describe(int(np.argmax(faulty)))}: {cause}")
+            raise refusal(
+                "faulty-observation", observation=network.describe(int(np.argmax(faulty))), cause=phrase(cause)
+            )
 
     control = np.isin(network.role, (Role.FIXED, Role.WEIGHTED))
-    refuse_point(control & ~network.positioned, tr("it is control, but has no coordinates."))
+    refuse_point(control & ~network.positioned, "control-without-coordinates")
     half_given = np.isnan(network.xy).sum(axis=1) == 1
-    refuse_point(half_given | (np.abs(network.xy) > LARGEST_LENGTH).any(axis=1), tr("its coordinates are not usable."))
+    refuse_point(half_given | (np.abs(network.xy) > LARGEST_LENGTH).any(axis=1), "unusable-coordinates")
     if network.heights is not None:
         z, role = network.heights.z[: len(control)], network.heights.role[: len(control)]
-        refuse_point(
-            np.isin(role, (Role.FIXED, Role.WEIGHTED)) & np.isnan(z), tr("its height is control, but is not given.")
-        )
-        refuse_point(np.abs(z) > LARGEST_LENGTH, tr("its coordinates are not usable."))
+        refuse_point(np.isin(role, (Role.FIXED, Role.WEIGHTED)) & np.isnan(z), "control-without-height")
+        refuse_point(np.abs(z) > LARGEST_LENGTH, "unusable-coordinates")
     lacking = obs.has_backsight & (obs.backsight < 0)
-    refuse_row(lacking & obs.angular, tr("an angle needs a backsight."))
-    refuse_row(lacking, tr("chain and offset need the end of their line as the backsight."))
+    refuse_row(lacking & obs.angular, "angle-without-backsight")
+    refuse_row(lacking, "chain-without-backsight")
     # The chainage of the end is the length of the line.
     same = (obs.station == obs.target) | (obs.station == obs.backsight)
     same |= (obs.target == obs.backsight) & ~obs.is_chainage
-    refuse_row(same & obs.measured, tr("it names the same point twice."))
-    refuse_row((obs.sigma < 1e-15) | (obs.sigma > LARGEST_LENGTH), tr("its sigma must be greater than zero."))
-    refuse_row(~obs.measured & np.isnan(obs.sigma), tr("weighted control needs a sigma_mm."))
+    refuse_row(same & obs.measured, "same-point-twice")
+    refuse_row((obs.sigma < 1e-15) | (obs.sigma > LARGEST_LENGTH), "row-sigma-not-positive")
+    refuse_row(~obs.measured & np.isnan(obs.sigma), "weighted-without-sigma")
     if planned:
         seen = np.isin(np.arange(len(network.ids)), obs.ends[obs.enabled & obs.planar])
-        refuse_point(seen & ~network.positioned, tr("a planned point needs a rough position."))
+        refuse_point(seen & ~network.positioned, "planned-without-position")
     else:
-        refuse_row(~(np.abs(obs.value) < LARGEST_LENGTH), tr("it has no usable value."))
-        refuse_row(obs.is_length & (obs.value <= 0), tr("a distance must be greater than zero."))
+        refuse_row(~(np.abs(obs.value) < LARGEST_LENGTH), "no-usable-value")
+        refuse_row(obs.is_length & (obs.value <= 0), "distance-not-positive")
 
 
 def coincident_rows(network: Network, xy: Floats) -> Bools:
@@ -72,9 +72,4 @@ def coincident_rows(network: Network, xy: Floats) -> Bools:
 def refuse_coincident(network: Network, xy: Floats) -> None:
     rows = np.flatnonzero(coincident_rows(network, xy))
     if len(rows):
-        raise InputError(
-            tr(
-                "{observation}: its points are coincident, they have the same coordinates.",
-                observation=network.describe(int(rows[0])),
-            )
-        )
+        raise refusal("coincident-points", observation=network.describe(int(rows[0])))

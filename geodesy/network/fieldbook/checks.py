@@ -12,13 +12,10 @@ from ...findings import error, warning
 from ...monitor import Monitor
 from ..result import Adjustment
 from .check_shots import Repeats, measured_twice
-from .doubts import name_doubtful_points
-from .misnamed import name_misnamed_faces
 
 
 @dataclass(frozen=True)
 class BookChecks:
-    doubtful: list[int]  # points that hang on a guess
     repeats: Repeats
     tolerance: float | None  # for their differences, in metres
 
@@ -29,8 +26,7 @@ class BookChecks:
 
 def check_book(result: Adjustment, tolerance: float | None, monitor: Monitor) -> BookChecks:
     """Of a network that has a field book."""
-    checks = BookChecks(name_doubtful_points(result, monitor), measured_twice(result), tolerance)
-    name_misnamed_faces(result.network, monitor)
+    checks = BookChecks(measured_twice(result), tolerance)
     if tolerance and checks.exceeding.any():
         points, gaps = (
             result.network.names(checks.repeats.points[checks.exceeding]),

@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import GON, Bools, Floats, Ints, bearing, components, sum_by, wrap
 from ...monitor import Monitor
 from ..approximate.trial_fit import TrialFit, trial_fit
-from ..diagnosis.misreadings import mirrored
+from ..hypotheses.misreadings import mirrored
 from ..model import Network, Options
 from .faces import Faces, with_faces
 from .rays import Rays

@@ -1,42 +1,36 @@
-"""Tells apart the readings of a line that were booked with one target height, but aimed at several."""
+"""Tells apart the sights of a line that were booked with one target height, but aimed at several."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, indices_by
-from ..model import Observations
+from ...arrays import Bools, Floats, Ints, numbered_rows
+from ..model import Network
+from .nodes import with_own_nodes
+from .start import rises
+
+_OTHER_HEIGHT, _OTHER_ANGLE = 0.02, 2e-4  # metres and radians: together, more than two faces differ by
 
 
-def agreeing_pointings(obs: Observations, rise: Floats, tolerance: Floats) -> Ints:
-    """A pointing is parted wherever the rises of its zenith angles leave a gap. Both arrays are in metres."""
-    pointing = obs.heights.pointing.copy()
-    rows = np.flatnonzero(obs.is_zenith & np.isfinite(rise))
+def with_agreeing_pointings(network: Network, xy: Floats) -> Network:
+    """A pointing is parted wherever the rises of its zenith angles leave a gap."""
+    obs, rise = network.observations, rises(network, xy)
+    pointing, rows = obs.heights.pointing, np.flatnonzero(obs.is_zenith & np.isfinite(rise))
     rows = rows[np.lexsort((rise[rows], pointing[rows]))]
-    gaps = (np.diff(pointing[rows]) == 0) & (np.diff(rise[rows]) > tolerance[rows[1:]])
+    reach = np.nan_to_num(np.hypot(*(xy[obs.target[rows]] - xy[obs.station[rows]]).T), nan=100.0)
+    gaps = (np.diff(pointing[rows]) == 0) & (np.diff(rise[rows]) > _OTHER_HEIGHT + _OTHER_ANGLE * reach[1:])
     if not gaps.any():
-        return pointing
-    parted = np.unique(pointing[rows[1:][gaps]])
-    part = np.zeros(len(obs), dtype=np.int64)
-    part[rows] = pointing.max() + np.cumsum(np.append(True, gaps | (np.diff(pointing[rows]) != 0)))
-    concerned = np.flatnonzero(np.isin(pointing, parted))
-    for members in indices_by(np.searchsorted(parted, pointing[concerned]), len(parted)):
-        own = concerned[members]
-        angles, others = own[part[own] > 0], own[part[own] == 0]
-        pointing[angles], pointing[others] = part[angles], part[_angles_of(others, angles, obs.row)]
-    return pointing
+        return network
+    starts = np.append(True, np.diff(pointing[rows]) != 0)
+    passed = np.cumsum(np.append(0, gaps))
+    part = np.zeros(int(obs.sight.max()) + 1, dtype=np.int64)
+    part[obs.sight[rows]] = passed - np.maximum.accumulate(passed * starts)
+    return network.with_verticals(pointing=np.where(pointing < 0, -1, numbered_rows(pointing, part[obs.sight])))
 
 
-def with_their_angles(obs: Observations, slopes: Bools) -> Bools:
-    """These slope distances, and the zenith angles that were read with them."""
-    pointing, marked = obs.heights.pointing, slopes.copy()
-    for number in np.unique(pointing[slopes]).tolist():
-        own, angles = (np.flatnonzero((pointing == number) & mask) for mask in (obs.is_slope, obs.is_zenith))
-        if len(angles):
-            marked[_angles_of(own, angles, obs.row)[slopes[own]]] = True
-    return marked
-
-
-def _angles_of(slopes: Ints, angles: Ints, row: Ints) -> Ints:
-    """For each slope distance the zenith angle that was read with it."""
-    return angles if len(slopes) == len(angles) else angles[np.abs(row[slopes, None] - row[angles]).argmin(axis=1)]
+def without_target_heights(network: Network, rows: Bools, group: Ints | int = 0) -> Network:
+    """These rows serve the positions only. Each `group` of them within a pointing aims at a height of its own."""
+    own = network.observations.heights
+    pointing = np.where(rows, own.pointing.max() + 1 + numbered_rows(own.pointing, rows * group), own.pointing)
+    loose = np.where(rows[:, None] & (False, True), -1, own.loose)
+    return with_own_nodes(network.with_verticals(pointing=pointing, loose=loose), rows & False, rows)

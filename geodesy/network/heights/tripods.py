@@ -8,22 +8,23 @@ import numpy as np
 
 from ...arrays import Bools, Ints
 from ..kinds import Kind
+from ..kinds.base import HELD
 from ..model import Network, Observations
 from .nodes import with_own_nodes
 
 
-def with_tripods(network: Network, rows: Bools) -> Network:
+def with_tripods(network: Network, rows: Bools, each: bool = False) -> Network:
     """Each height that several of these zenith angles share gets a node, and a row at the end that ties it to its mark.
 
-    An angle with a sigma of its own is taken to include all that.
+    An angle with a sigma of its own is taken to include all that. With `each`, every height gets one, to be tested.
     """
     obs, own = network.observations, network.observations.heights
-    angles, shared, leaders = rows & obs.is_zenith & np.isnan(obs.sigma), [], []
+    angles, shared, leaders = rows & obs.is_zenith & (each | np.isnan(obs.sigma)), [], []
     for end, group in enumerate((own.setup, own.pointing)):
         tied = np.flatnonzero(angles & (own.loose[:, end] < 0))
         names, first, counts = np.unique(group[tied], return_index=True, return_counts=True)
-        shared.append(np.isin(group, names[counts > 1]))
-        leaders.append(tied[first[counts > 1]])
+        shared.append(np.isin(group, names[each | (counts > 1)]))
+        leaders.append(tied[first[each | (counts > 1)]])
     if not any(map(len, leaders)):
         return network
     wider = with_own_nodes(network, *shared)
@@ -39,6 +40,7 @@ def _with_ties(obs: Observations, at_stations: Ints, at_targets: Ints) -> Observ
     kind, target = whole.kind.copy(), whole.target.copy()
     kind[feet], kind[heads], target[feet] = Kind.INSTRUMENT_HEIGHT, Kind.TARGET_HEIGHT, whole.station[feet]
     whole.value[ties] = own.above[ties] = 0
+    whole.sigma[ties] = np.where(np.isnan(whole.sigma[ties]), np.nan, HELD)
     own.loose[ties] = own.loose[ties, ::-1]
-    own.loose[feet, 0] = own.loose[heads, 1] = own.setup[ties] = own.pointing[feet] = -1
+    own.loose[feet, 0] = own.loose[heads, 1] = own.pointing[feet] = own.setup[heads] = -1
     return replace(whole, kind=kind, target=target)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ..model import Observations, Options
 
 SHORTEST_SIGHT = 1e-4
+HELD = 3e-5  # metres: the sigma of a value that counts as free of error, but is to be tested
 
 
 class Shared(Enum):

@@ -1,11 +1,16 @@
-"""The given coordinates of weighted control. They always have a sigma of their own."""
+"""The given coordinates of weighted control, and of fixed points while these are judged."""
 
 from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...arrays import Floats
-from .base import Declaration, Equation, Sights
+from .base import HELD, Declaration, Equation, Lengths, Sights
+
+if TYPE_CHECKING:
+    from ..model import Options
 
 
 class Coordinate(Declaration):
@@ -16,6 +21,9 @@ class Coordinate(Declaration):
 
     def equation(self, sights: Sights) -> Equation:
         return Equation(sights.station[:, self.axis], np.eye(2)[self.axis])
+
+    def sigma(self, stated: Floats, lengths: Lengths, options: Options) -> Floats:
+        return np.nan_to_num(stated, nan=HELD)
 
     def tolerance(self, value: Floats) -> float:
         return 0.01

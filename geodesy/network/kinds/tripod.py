@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...arrays import Floats
-from .base import Declaration, Equation, Lengths, Sights
+from .base import HELD, Declaration, Equation, Lengths, Sights
 
 if TYPE_CHECKING:
     from ..model import Options
@@ -26,7 +26,7 @@ class Tripod(Declaration):
         return Equation(rise, np.zeros(2), foot=-1.0, head=1.0, reach=np.ones(len(rise)))
 
     def sigma(self, stated: Floats, lengths: Lengths, options: Options) -> Floats:
-        return np.full(len(stated), options.height_sigma)
+        return np.where(np.isfinite(stated), stated, max(options.height_sigma, HELD))
 
     def accuracy_is_stated(self, options: Options) -> bool:
         return True

@@ -8,22 +8,22 @@ from typing import TypeVar
 
 import numpy as np
 
-from ....messages.language import listing, tr
-from ...arrays import DEGREE, GON, Bools, Floats, indices_by, length, wrap
-from ...errors import InputError
+from ...arrays import DEGREE, GON, Bools, Floats, length
+from ...errors import refusal
 from ...monitor import Monitor
 from ..approximate.robust import RobustFit, cauchy_cost
 from ..approximate.trial_fit import trial_fit
+from ..diagnosis.determinacy import underobserved
+from ..diagnosis.validation import validate
 from ..equations import evaluate, initial_state
 from ..kinds import Kind
 from ..model import Network, Options, Role
-from .determinacy import underobserved
-from .validation import validate
+from .price import is_decisive
 
 Key = TypeVar("Key", bound=Hashable)
 _SAMPLE_POINTS = 150
 _OTHER_LENGTH = 0.005  # more than any projection changes a distance
-_STILL_FAULTY = 0.1  # the share of rows beyond which a slip does not explain the misfit
+_STILL_FAULTY = 0.1  # the share of rows beyond which a misreading does not explain the misfit
 
 
 def proven_reading(readings: Mapping[Key, Network], options: Options, monitor: Monitor) -> Key | None:
@@ -43,7 +43,7 @@ def proven_reading(readings: Mapping[Key, Network], options: Options, monitor: M
             cost = _misfit((mirrored(readings[key]) if mirror else readings[key]).restricted(rows), options, monitor)
             costs[key] = min(cost, costs.get(key, np.inf))
         best, second = sorted(costs, key=costs.__getitem__)[:2]
-        if _decisive(costs[best], costs[second]):
+        if is_decisive(costs[best], costs[second]):
             return best
     return None
 
@@ -62,7 +62,7 @@ def fits_mirror_image(network: Network, options: Options, monitor: Monitor) -> b
     validate(network, options)
     rows = _sample(network)
     straight, mirror = (_misfit(each.restricted(rows), options, monitor) for each in (network, mirrored(network)))
-    return True if _decisive(mirror, straight) else False if _decisive(straight, mirror) else None
+    return True if is_decisive(mirror, straight) else False if is_decisive(straight, mirror) else None
 
 
 def refuse_mirrored_positions(network: Network) -> None:
@@ -80,11 +80,11 @@ def refuse_mirrored_positions(network: Network) -> None:
     if len(part.observations) > 1 and (straight := float(misclosures(part.xy).mean())) > 0.05:
         off = np.sort(misclosures(part.xy[:, ::-1]))
         if len(off) > len(np.unique(part.observations.group)) + 1 and off.mean() < straight / 10:
-            raise InputError(_mirror_message())
+            raise refusal("fits-mirror-image")
 
 
 def refuse_misread(network: Network, options: Options, monitor: Monitor, fit: RobustFit | None = None) -> None:
-    """Name the slip that explains gross misclosures throughout, if there is one. `fit` is the best one known."""
+    """Name the misreading that explains gross misclosures throughout, if there is one. `fit` is the best one known."""
     obs, rows = network.observations, _sample(network)
     if fit is not None and fit.gross[rows].sum() < 0.03 * rows.sum():
         return
@@ -101,65 +101,25 @@ def refuse_misread(network: Network, options: Options, monitor: Monitor, fit: Ro
         return network.with_observations(value=np.where(obs.scalable & ~obs.is_baseline, obs.value * factor, obs.value))
 
     from_south = np.where(obs.from_north, obs.value + np.pi, obs.value)
-    slips = [
-        (mirrored(network), _mirror_message()),
-        (with_angles(-obs.value), _mirror_message()),
-        (
-            with_angles(obs.value * GON / DEGREE),
-            tr("The angles were read as degrees, but fit as gon. Set the angle unit."),
-        ),
-        (
-            with_angles(obs.value * DEGREE / GON),
-            tr("The angles were read as gon, but fit as degrees. Set the angle unit."),
-        ),
-        (with_angles(as_packed), tr("The angles fit as packed ddd.mmss, not as decimal degrees. Set the angle unit.")),
-        (with_angles(from_south), tr("The bearings fit when counted from the opposite direction. Check the axes.")),
-        (with_distances(0.3048), tr("The distances fit as feet, not as metres. Set the distance unit.")),
-        (with_distances(1 / 0.3048), tr("The distances fit as metres, not as feet. Set the distance unit.")),
+    readings = [
+        (mirrored(network), "fits-mirror-image"),
+        (with_angles(-obs.value), "fits-mirror-image"),
+        (with_angles(obs.value * GON / DEGREE), "fits-as-gon"),
+        (with_angles(obs.value * DEGREE / GON), "fits-as-degrees"),
+        (with_angles(as_packed), "fits-as-packed"),
+        (with_angles(from_south), "fits-from-south"),
+        (with_distances(0.3048), "fits-as-feet"),
+        (with_distances(1 / 0.3048), "fits-as-metres"),
     ]
     trials = [
-        (trial_fit(variant.restricted(rows), options, monitor, variant.xy), message)
-        for variant, message in slips
+        (trial_fit(variant.restricted(rows), options, monitor, variant.xy), code)
+        for variant, code in readings
         if variant.xy is not network.xy or not np.array_equal(variant.observations.value, obs.value)
     ]
-    best, message = min(trials, key=lambda trial: trial[0].cost)
+    best, code = min(trials, key=lambda trial: trial[0].cost)
     # Two exchanged ids misfit a little less in the mirror image too.
-    if _decisive(best.cost, cost) and best.faulty.mean() < _STILL_FAULTY:
-        raise InputError(message)
-
-
-def name_second_setup(network: Network, fit: RobustFit, options: Options, monitor: Monitor) -> None:
-    """Several rays of a set that are all off by one angle were read with another zero."""
-    obs = network.observations
-    rays = np.flatnonzero(fit.gross & obs.in_set)
-    groups, index = np.unique(obs.group[rays], return_inverse=True)
-    for members in indices_by(index, len(groups)):
-        rows = rays[members]
-        spread = np.abs(wrap(fit.residual[rows] - fit.residual[rows[0]])).max()
-        if len(np.unique(obs.target[rows])) > 1 and spread < min(3e-4, abs(fit.residual[rows[0]]) / 100):
-            text = tr(
-                "At station {station}, the directions in rows {rows} have another zero than the rest. If the "
-                "instrument was set up again or turned, give them their own value in a column 'set'.",
-                station=network.ids[obs.station[rows[0]]],
-                rows=listing(obs.row[rows].tolist()),
-            )
-            visit = np.cumsum(np.diff(obs.station, prepend=-1) != 0)
-            rest = np.setdiff1d(np.flatnonzero(obs.in_set & (obs.group == obs.group[rows[0]])), rows)
-            if not options.disable_blunders and np.ptp(visit[rows]) == 0 and visit[rows[0]] not in visit[rest]:
-                raise InputError(text)
-            monitor.warn(text)
-
-
-def _mirror_message() -> str:
-    return tr(
-        "The observations fit the mirror image of the coordinates. Either x and y are swapped (check the "
-        "axes and the column headers), or the angles were counted counter-clockwise. Among only three known "
-        "points, two exchanged ids can look the same."
-    )
-
-
-def _decisive(cost: float, other: float) -> bool:
-    return other > 2.5 * cost + 3 and np.isfinite(other).item()
+    if is_decisive(best.cost, cost) and best.faulty.mean() < _STILL_FAULTY:
+        raise refusal(code)
 
 
 def _misfit(network: Network, options: Options, monitor: Monitor) -> float:

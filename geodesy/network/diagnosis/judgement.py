@@ -1,0 +1,113 @@
+"""Judges the readings and the control: which mistakes they hold, and how accurate they are without these."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...choices import Weighting
+from ...monitor import Monitor
+from ..accuracy import IS_FACTOR, Estimate, estimate_accuracy
+from ..control import ControlFit, control_fit
+from ..hypotheses.conclusion import HOPELESS_HEIGHTS, Found, conclude
+from ..hypotheses.mistake import Trial
+from ..hypotheses.search import Explanation, claims, explain
+from ..hypotheses.tested_network import checked_rows, tested_solution
+from ..hypotheses.trials import Trials
+from ..model import Accuracy, Options
+from ..preparation import Prepared
+from ..solution import Solution
+from ..statistics import global_test
+from ..weights import accuracies_stated
+from .blunders import RISK, find_blunders
+
+_LARGE = 3000  # observations that check each other; so many show by passing that their sigmas suffice
+_LONG_SIGHT = 500.0  # metres
+_FLAWLESS = 5.0  # what it costs to believe that pole and control have no error
+_WITHIN_REACH = 30.0  # the cost that naming a cause may still gain
+
+
+@dataclass(frozen=True)
+class Judgement:
+    passed: bool  # as it is, with the stated or assumed sigmas and the control held
+    mistakes: list[Found] = field(default_factory=list)
+    trial: Trial | None = None  # that won
+    estimate: Estimate | None = None  # the likeliest accuracy, even if nothing demands it
+    demanded: Accuracy = field(default_factory=Accuracy)  # for the weights
+    control: ControlFit = field(default_factory=ControlFit)
+
+
+def judge(start: Prepared, options: Options, monitor: Monitor) -> Judgement:
+    first, rows = start.first.solution, checked_rows(start)
+    obs, stated = first.system.network.observations, accuracies_stated(first.system.network.observations, options)
+    blunders = find_blunders(first, stated, np.zeros(0, dtype=np.int64), monitor, RISK).rows if start.is_plain else []
+    passed = start.is_plain and _passes(first) and bool(obs.is_tripod[blunders].all())
+    if passed and not blunders and rows.sum() > _LARGE:
+        return Judgement(True)
+
+    may_estimate = options.estimate_accuracy and options.weighting == Weighting.STATED and not _is_triangulation(first)
+    plain, estimating = (Trials(start.network, options, flag, monitor) for flag in (False, may_estimate))
+    solution = tested_solution(start, rows, options, monitor)
+    if passed and not blunders:
+        estimate = estimate_accuracy(solution, options, estimating.starting())
+        return Judgement(True, estimate=estimate, control=control_fit(solution, _at(options, estimate)))
+
+    explanation, is_demanded = _explained(solution, plain, estimating)
+    best = explanation.best
+    estimate = best.estimate
+    if may_estimate and not estimate.accuracy.control and len(best.obs) <= _LARGE and best.clean.converged:
+        estimate = replace(estimate_accuracy(best.clean, options, estimating.starting()), excess=estimate.excess)
+    mistakes = conclude(explanation, monitor)
+    control = control_fit(best.clean, _at(options, estimate))
+    demanded = _demanded(best, options) if is_demanded and not passed else Accuracy()
+    return Judgement(passed and not mistakes, mistakes, best, estimate, demanded, control)
+
+
+def _demanded(best: Trial, options: Options) -> Accuracy:
+    """Positions and heights each keep their weights if they fit as well so. A weak instrument shows in σ₀."""
+    accuracy = best.estimate.accuracy
+    for names in (("centring", "sway", "control"), ("aiming", "tripod", "control_z")) * best.network.is_spatial:
+        without = best.estimate.accuracy._replace(**dict.fromkeys(names, 0.0))
+        if estimate_accuracy(best.clean, options, without).cost < best.estimate.cost:
+            accuracy = accuracy._replace(**dict.fromkeys(names, 0.0))
+    if accuracy.tripod > HOPELESS_HEIGHTS and options.spare_the_plane:
+        accuracy = accuracy._replace(tripod=0.0, control_z=0.0)
+    return Accuracy(*np.where(IS_FACTOR, 1, accuracy).tolist())
+
+
+def _explained(solution: Solution, plain: Trials, estimating: Trials) -> tuple[Explanation, bool]:
+    """The cheapest explanation, and whether it needs errors of centring or of the control."""
+    if not estimating.estimates or len(solution.used) > _LARGE:
+        first = plain.first(solution)
+        if not estimating.estimates or (_passes(first.clean) and not first.blunders.too_hopeful):
+            return explain(first, plain), False
+    explanation = explain(estimating.first(solution), estimating)
+    best = explanation.best
+    # With forced centring and flawless control, a smaller mistake stands out.
+    rival = Explanation(plain.priced(best.mistakes, best.clean, best.whole.used, Accuracy()), explanation.alike)
+    if claims(rival.best) == claims(best) and _passes(rival.best.clean):
+        return explanation, False
+    if plain.stated and rival.best.cost < best.cost + _WITHIN_REACH:
+        rival = explain(rival.best, plain)
+        rival.alike.update({m: explanation.alike[m] for m in best.mistakes})
+    cost = estimating.cost(rival.best) if rival.best.clean.converged else np.inf
+    if claims(rival.best) == claims(best):
+        return explanation, not cost < best.cost
+    return (rival, False) if cost + _FLAWLESS < best.cost else (explanation, True)
+
+
+def _is_triangulation(solution: Solution) -> bool:
+    """Angles alone over long sights: no pole matters there, and nothing tells the control's errors from theirs."""
+    obs = solution.system.network.observations
+    sights = solution.lines.sight[obs.is_horizontal_angle]
+    return len(sights) > 0 and not obs.gives_size.any() and bool(np.median(sights) > _LONG_SIGHT)
+
+
+def _passes(solution: Solution) -> bool:
+    dof = solution.dof
+    return solution.converged and (dof < 1 or global_test(float(np.sqrt(max(solution.sum_pvv, 0) / dof)), dof).passed)
+
+
+def _at(options: Options, estimate: Estimate) -> Options:
+    return replace(options, estimated=estimate.accuracy)

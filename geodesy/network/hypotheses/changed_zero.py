@@ -1,0 +1,80 @@
+"""The instrument was turned or knocked in the middle of a set."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....messages.phrases import Phrase, phrase
+from ...arrays import Ints, length, wrap
+from ..model import Network
+from .mistake import Mistake, Trial
+
+_WORTH_A_TRIAL = 6.0  # gain; a smaller turn is found in any set of short sights
+_MOST_SETS, _MOST_PLACES = 4, 40
+
+
+@dataclass(frozen=True, eq=False)
+class ChangedZero(Mistake):
+    """With a single target on either side it is a wrong line."""
+
+    old: int = 0  # the set
+    new: int = 0  # that its later rays get
+
+    price = 1.2
+    remedy = "own-orientation"
+
+    @classmethod
+    def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
+        obs, given = trial.obs, trial.given.observations
+        near = obs.in_set & np.isin(obs.station, obs.ends[trial.suspects])
+        for group in list(dict.fromkeys(obs.group[np.argsort(-trial.w)][near[np.argsort(-trial.w)]]))[:_MOST_SETS]:
+            rays = np.flatnonzero(obs.in_set & (obs.group == group) & (trial.whole.reliability[1] > 0))
+            starts = np.flatnonzero(np.diff(obs.target[rays]) != 0) + 1
+            gains = {}
+            for start in starts[:_MOST_PLACES].tolist():
+                if min(len(set(obs.target[rays[:start]])), len(set(obs.target[rays[start:]]))) > 1:
+                    size, weight = trial.common_error(np.isin(np.arange(len(obs)), rays[start:]) * 1.0)
+                    gains[int(obs.row[rays[start]])] = size**2 * weight
+            new = int(max(obs.group.max(), given.group.max())) + 1
+            for first in sorted(gains, key=gains.__getitem__)[-2:]:
+                rows = first + np.flatnonzero((given.in_set & (given.group == group))[first:])
+                if gains[first] > _WORTH_A_TRIAL:
+                    yield gains[first], cls(rows, points=(int(given.station[first]),), old=int(group), new=new)
+
+    def undone(self, network: Network) -> Network:
+        obs = network.observations
+        return network.with_observations(group=np.where(self.concerns(network) & obs.in_set, self.new, obs.group))
+
+    def _turn(self, trial: Trial) -> float:
+        return float(wrap(np.diff(trial.clean.state.orientation[[self.new, self.old]]))[0])
+
+    def _between(self, trial: Trial) -> Ints:
+        """The rays that no check on either side vouches for."""
+        obs, given = trial.obs, trial.given.observations
+        last = obs.row[obs.in_set & (obs.group == self.old) & (trial.whole.reliability[1] > 0)].max(initial=-1)
+        return last + 1 + np.flatnonzero((given.in_set & (given.group == self.old))[last + 1 : self.rows[0]])
+
+    def cost_of_size(self, trial: Trial) -> float:
+        return math.log(self._turn(trial) ** 2 + 1e-10)
+
+    def is_mended(self, trial: Trial) -> bool:
+        return trial.options.disable_blunders or abs(self._turn(trial)) > 0.01
+
+    def is_certain(self, trial: Trial) -> bool:
+        return not len(self._between(trial))
+
+    def reach(self, trial: Trial) -> float:
+        obs, xy = trial.given.observations, trial.clean.state.xy
+        rays = obs.in_set & (obs.group == self.old) & ~trial.given.is_control[obs.target]
+        sights = np.nan_to_num(length(xy[obs.target[rays]] - xy[self.points[0]]))
+        return abs(self._turn(trial)) * float(sights.max(initial=10))
+
+    def words(self, trial: Trial) -> list[Phrase]:
+        station, between = trial.network.ids[self.points[0]], self._between(trial)
+        words = [phrase("changed-zero", station=station, rows=trial.lines(self.rows), turn=self._turn(trial))]
+        points = trial.names(trial.given.observations.target[between])
+        return words + [phrase("either-zero", points=points)] * bool(points)

@@ -1,0 +1,61 @@
+"""A sight went to another point than its number says."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....messages.phrases import Phrase, phrase
+from ...arrays import Floats, heading, length
+from ..approximate.plane_form import with_horizontal_lengths
+from .mistake import SAME_POINT, SIGNIFICANT, Mistake, Trial
+
+_MOST_SIGHTS = 4  # to one target
+_SAME_DISTANCE = 0.03  # metres
+_COINCIDENCE = 15.0  # what it would cost that the sight ends on another point by chance
+
+
+class OtherPoint(Mistake):
+    price = 1.2
+
+    @classmethod
+    def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
+        """The sights of a set-up that agree in their distance go together, the last ones first."""
+        obs, suspects = trial.obs, trial.suspects[trial.obs.measured[trial.suspects]]
+        for station, target in dict.fromkeys(map(tuple, obs.ends[suspects, :2].tolist())):
+            towards = trial.whole.used & obs.measured & (obs.station == station) & (obs.target == target)
+            sides = np.flatnonzero(towards & obs.is_length)
+            groups = [
+                sides[(np.abs(obs.value[sides] - obs.value[side]) < _SAME_DISTANCE) & (obs.setup[sides] == setup)]
+                for side, setup in zip(sides[::-1][:_MOST_SIGHTS], obs.setup[sides[::-1]])
+            ]
+            for sights in dict.fromkeys(tuple(obs.sight[group]) for group in groups):
+                rows = np.flatnonzero(towards & np.isin(obs.sight, sights))
+                ray, side = (trial.w[rows[kind[rows]]].max(initial=0) for kind in (obs.in_set, obs.is_length))
+                if min(ray, side) > SIGNIFICANT / 2:
+                    yield ray**2 + side**2, cls(obs.row[rows], rows)
+
+    def place(self, trial: Trial) -> Floats:
+        """Where the sight ended."""
+        obs, state = with_horizontal_lengths(trial.network).observations, trial.clean.state
+        ray, side = (int(self.omitted[np.argmax(mask[self.omitted])]) for mask in (obs.in_set, obs.is_side))
+        return state.xy[obs.station[ray]] + obs.value[side] * heading(
+            obs.value[ray] + state.orientation[obs.group[ray]]
+        )
+
+    def _meant(self, trial: Trial) -> int | None:
+        gaps = np.nan_to_num(length(trial.clean.state.xy - self.place(trial)), nan=np.inf)
+        gaps[trial.obs.target[self.omitted[0]]] = np.inf
+        return int(np.argmin(gaps)) if gaps.min() < SAME_POINT + 3 * trial.estimate.accuracy.control else None
+
+    def cost_of_size(self, trial: Trial) -> float:
+        return 0.0 if self._meant(trial) is None else -_COINCIDENCE
+
+    def words(self, trial: Trial) -> list[Phrase]:
+        station, target = trial.obs.ends[self.omitted[0], :2]
+        gap, ids = float(length(trial.clean.state.xy[target] - self.place(trial))), trial.network.ids
+        words = [phrase("other-point", station=ids[station], target=ids[target], rows=trial.lines(self.rows), gap=gap)]
+        if (meant := self._meant(trial)) is not None:
+            return [*words, phrase("point-meant", id=ids[meant])]
+        return words + [phrase("number-used-twice")] * (not trial.network.is_control[target])

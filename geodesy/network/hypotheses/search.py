@@ -1,0 +1,151 @@
+"""Searches for the cheapest explanation of the misclosures: an accuracy, and a few mistakes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Optional
+
+import numpy as np
+
+from ..diagnosis.blunders import Blunders
+from .changed_zero import ChangedZero
+from .common_errors import BaselineScale, PrismConstant, Refraction, Scale, VerticalIndex
+from .displaced_control import DisplacedControl
+from .exchanged_ids import ExchangedIds
+from .knocked_tripod import KnockedTripod
+from .mistake import Mistake, Trial
+from .other_point import OtherPoint
+from .price import ALIKE, Budget
+from .station_name import StationNameTwice
+from .trials import Trials
+from .wrong_line import Blunder, WrongLine
+
+# Wrong instrument, target and fixed heights are single observations of a trial, so `WrongLine` proposes them too.
+CAUSES = (
+    WrongLine,
+    OtherPoint,
+    DisplacedControl,
+    ChangedZero,
+    KnockedTripod,
+    Scale,
+    BaselineScale,
+    PrismConstant,
+    VerticalIndex,
+    Refraction,
+)
+DEAR_CAUSES = StationNameTwice, ExchangedIds  # They need new approximate positions.
+_MOST_MISTAKES = 4
+_ONE_SIGHT = 6  # observations, in both faces
+_ORDINARY_AT_MOST = 0.5  # metres
+_WORTH_A_TRIAL = 3.0  # gain; an accuracy that is estimated with a mistake in hides most of it
+_NEARLY_AS_MUCH = 0.3  # as the most promising one
+_MOST_IF_QUIET, _MOST_DOUBTED = 4, 3
+
+
+@dataclass(frozen=True)
+class Explanation:
+    best: Trial
+    alike: dict[Mistake | None, list[Trial]] = field(default_factory=dict)  # in place of a mistake, or of the blunders
+
+
+def explain(best: Trial, trials: Trials) -> Explanation:
+    budget, alike = Budget(len(best.obs)), dict[Optional[Mistake], list[Trial]]()
+    for _ in range(_MOST_MISTAKES):
+        found = _rivals(best, trials, budget)
+        # Of equals, the first.
+        first, *others = sorted(found, key=lambda trial: round(trial.cost - (trial is best) / 2, 1))
+        close = _distinct(first, [other for other in others if other.cost < first.cost + ALIKE])
+        if first.mistakes == best.mistakes and claims(first) == claims(best):
+            alike[None] = _distinct(best, [*alike.get(None, []), *close])
+            break
+        alike.pop(None, None)
+        alike[first.mistakes[-1] if first.mistakes != best.mistakes else None], best = close, first
+    return Explanation(best, alike)
+
+
+def _rivals(best: Trial, trials: Trials, budget: Budget) -> list[Trial]:
+    """It, and the explanations with one more mistake or fewer blunders."""
+
+    def tried(causes: Iterable[type[Mistake]], seen: Trial = best) -> list[Trial]:
+        return list(_tried(best, _proposed(seen, causes, trials), trials, budget))
+
+    def dear() -> Iterator[Trial]:
+        for cause in DEAR_CAUSES:
+            yield from (found := tried([cause]))
+            if any(not trial.is_troubled for trial in found):
+                break
+
+    gross = (best.misses > _ORDINARY_AT_MOST / 2)[best.whole.used].sum() if best.is_troubled else 0
+    found = [best, *_without_a_blunder(best, trials, budget), *(dear() if gross > _ONE_SIGHT else ())]
+    if gross > _ONE_SIGHT and any(not trial.is_troubled and trial.cost < best.cost for trial in found):
+        return found
+    found += tried(CAUSES)
+    if 0 < gross <= _ONE_SIGHT and _is_unexplained(min(found, key=lambda trial: trial.cost), best):
+        found += dear()
+    if best.blunders.rows and all(trial.cost > best.cost - 1 for trial in found):
+        # The blunders stand. They may have outshone a smaller mistake.
+        found += tried(CAUSES, replace(best, whole=best.clean, blunders=Blunders()))
+    return found
+
+
+def _without_a_blunder(before: Trial, trials: Trials, budget: Budget) -> Iterator[Trial]:
+    """A larger sigma may explain it as well."""
+    rows = [row for row in before.blunders.rows if before.misses[row] < _ORDINARY_AT_MOST]
+    for some in [rows, *([row] for row in rows if len(rows) > 1)] if 0 < len(rows) <= _MOST_DOUBTED else ():
+        used = before.clean.used | np.isin(np.arange(len(before.obs)), some)
+        if trials.estimates and budget.spend() and (trial := trials.with_rows(before, used)):
+            yield trial
+
+
+def _proposed(trial: Trial, causes: Iterable[type[Mistake]], trials: Trials) -> list[Mistake]:
+    """The most promising first."""
+    gains = {mistake: gain for cause in causes for gain, mistake in cause.candidates(trial)}
+    least = max(_WORTH_A_TRIAL, _NEARLY_AS_MUCH * max(gains.values(), default=0))
+    mistakes = [
+        m for m in sorted(gains, key=lambda m: -gains[m]) if gains[m] > least and not _is_known(m, trial, trials)
+    ]
+    singles = {round(math.log(gains[m]), 2): m for m in mistakes[::-1] if isinstance(m, Blunder)}
+    mistakes = [m for m in mistakes if not isinstance(m, Blunder) or m in list(singles.values())[-_MOST_DOUBTED:]]
+    return mistakes if trial.is_troubled else mistakes[:_MOST_IF_QUIET]
+
+
+def _tried(before: Trial, mistakes: list[Mistake], trials: Trials, budget: Budget) -> Iterator[Trial]:
+    fitting = set[int]()
+    for mistake in mistakes:
+        # Once a dear cause fits, only the same points in other rows are likely to fit as well.
+        if fitting <= set(mistake.points) and budget.spend() and (trial := trials.with_mistake(before, mistake)):
+            if (better := mistake.refined(trial)) is not mistake:
+                trial = trials.with_mistake(before, better) or trial
+            if type(mistake) in DEAR_CAUSES and not trial.is_troubled and trial.clean.dof > 2:
+                fitting = set(mistake.points)
+            yield trial
+
+
+def _is_known(mistake: Mistake, trial: Trial, trials: Trials) -> bool:
+    """At fixed weights, the search for blunders has tried each single row."""
+    if not isinstance(mistake, Blunder):
+        return False
+    row, blunders = int(mistake.omitted[0]), trial.blunders
+    return not trials.estimates or row in blunders.rows or any(row in rows for rows in blunders.rivals.values())
+
+
+def _is_unexplained(trial: Trial, before: Trial) -> bool:
+    """A dear cause cannot beat one blunder that explains everything."""
+    price = sum(mistake.price for mistake in trial.mistakes[len(before.mistakes) :])
+    return price + len(trial.blunders.rows) > 1.05 or not trial.estimate.is_sane or not trial.clean.converged
+
+
+def claims(trial: Trial) -> frozenset[object]:
+    changes = {(type(m), m.points, m.rows.tobytes()) for m in trial.mistakes if not len(m.omitted)}
+    return frozenset({*np.flatnonzero(~trial.clean.used).tolist(), *changes})
+
+
+def _distinct(first: Trial, others: list[Trial]) -> list[Trial]:
+    """Without those that only restate another, or add a needless mistake to it."""
+    kept = [first]
+    for trial in others:
+        if not any(claims(trial) >= claims(other) for other in kept):
+            kept.append(trial)
+    return kept[1:]

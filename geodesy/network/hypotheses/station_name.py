@@ -1,0 +1,110 @@
+"""A station's name was used for two places."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....messages.phrases import Phrase, phrase
+from ...arrays import Bools, Floats, Ints, length
+from ...names import unused_name
+from ..model import Network
+from .mistake import SAME_POINT, Mistake, Trial
+
+_MOST_SETS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class StationNameTwice(Mistake):
+    """Its `rows` are those of the other place: the sights from it, and those to it that stand nearest in the book."""
+
+    new_id: str = ""
+    new_set: int = -1  # if the book did not show where that set-up begins
+
+    price = 1.2
+    moves_points = True
+    remedy = "own-station"
+
+    @classmethod
+    def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
+        obs, given = trial.obs, trial.given.observations
+        new_set = int(max(obs.group.max(), given.group.max())) + 1
+        misfits = np.append(trial.suspects, trial.blunders.rows).astype(np.int64)
+        for point in dict.fromkeys(obs.ends[misfits, :2].ravel().tolist()):
+            own = (given.station == point) & (given.setup >= 0)
+            name = unused_name(trial.network.ids[point], trial.network.ids)
+            for rows, is_a_set in _occupations(trial, own):
+                gain = (trial.w[np.isin(obs.row, rows)] ** 2).max(initial=0)
+                rows = np.union1d(rows, _sights_to(trial, point, np.isin(np.arange(len(own)), rows), own))
+                yield gain, cls(rows, points=(point,), new_id=name, new_set=-1 if is_a_set else new_set)
+
+    def undone(self, network: Network) -> Network:
+        network, new, rows = network.with_new_points([self.new_id]), len(network.ids), self.concerns(network)
+        obs, point = network.observations, self.points[0]
+        ends = {name: getattr(obs, name) for name in ("station", "target", "backsight")}
+        ends = {name: np.where(rows & (column == point), new, column) for name, column in ends.items()}
+        if self.new_set >= 0:
+            ends["group"] = np.where(obs.in_set & (ends["station"] == new), self.new_set, obs.group)
+        if network.is_spatial:
+            network.levels.start[new], own = network.levels.start[point], obs.heights
+            # Part of what the book took for one set-up needs an instrument height of its own.
+            apart = obs.is_sighted & (ends["station"] == new) & np.isin(own.setup, own.setup[obs.is_sighted & ~rows])
+            loose = np.where(apart[:, None] & (True, False), -1, own.loose)
+            network = network.with_verticals(setup=np.where(apart, own.setup.max() + 1, own.setup), loose=loose)
+        return network.with_observations(**ends)
+
+    def place(self, trial: Trial) -> Floats:
+        return trial.clean.state.xy[trial.network.ids.index(self.new_id)]
+
+    def reach(self, trial: Trial) -> float:
+        return self.gap(trial)
+
+    def gap(self, trial: Trial) -> float:
+        return float(length(self.place(trial) - trial.clean.state.xy[self.points[0]]))
+
+    def cost_of_size(self, trial: Trial) -> float:
+        return (2 + trial.network.is_spatial) * math.log(self.gap(trial) ** 2 + 1e-4)
+
+    def is_mended(self, trial: Trial) -> bool:
+        return True
+
+    def flagged(self, trial: Trial) -> Ints:
+        return self.rows[trial.given.observations.station[self.rows] == self.points[0]]
+
+    def words(self, trial: Trial) -> list[Phrase]:
+        ids, rows = trial.network.ids, trial.lines(self.flagged(trial))
+        words = [phrase("station-name-twice", id=ids[self.points[0]], rows=rows, gap=self.gap(trial))]
+        near = np.flatnonzero(length(trial.clean.state.xy - self.place(trial)) < SAME_POINT)
+        return words + [phrase("point-meant", id=name) for name in trial.names(near) if name != self.new_id][:1]
+
+    def advice(self, trial: Trial, is_mended: bool) -> Phrase:
+        return phrase(self.remedy, id=self.new_id)
+
+
+def _occupations(trial: Trial, own: Bools) -> Iterator[tuple[Ints, bool]]:
+    """The rows of each set at a station. Of a lone set, those from its first or after its last wrong ray."""
+    given, obs = trial.given.observations, trial.obs
+    rays = np.flatnonzero(own & given.in_set)
+    groups = list(dict.fromkeys(given.group[rays].tolist()))[:_MOST_SETS]
+    if len(groups) > 1:
+        is_control = trial.given.is_control[given.station[rays[0]]]
+        for group in groups[::-1][: len(groups) - (len(groups) == 2 and not is_control)]:
+            yield np.flatnonzero(own & np.isin(given.sight, given.sight[rays[given.group[rays] == group]])), True
+    checks = np.flatnonzero(np.isin(obs.row, rays) & obs.in_set)
+    is_wrong = np.isin(obs.sight[checks], obs.sight[trial.blunders.rows])
+    for start in np.flatnonzero(np.diff(is_wrong))[:2] + 1:
+        sights = given.sight[rays[(rays >= obs.row[checks[start]]) & (given.group[rays] == obs.group[checks[start]])]]
+        if len(set(obs.target[checks[start:]])) > 1 and obs.group[checks[start - 1]] == obs.group[checks[start]]:
+            yield np.flatnonzero(own & np.isin(given.sight, sights)), False
+
+
+def _sights_to(trial: Trial, point: int, moved: Bools, own: Bools) -> Ints:
+    """A station that the other place sees, and the first does not, sees the other place."""
+    obs = trial.given.observations
+    rows = np.flatnonzero((obs.target == point) & obs.measured)
+    sees = [np.isin(obs.station[rows], obs.target[some]) for some in (moved, own & ~moved)]
+    apart = [np.abs(obs.row[rows, None] - obs.row[some]).min(axis=1, initial=10**9) for some in (moved, own & ~moved)]
+    return rows[np.where(sees[0] != sees[1], sees[0], apart[0] < apart[1])]
