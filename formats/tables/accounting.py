@@ -22,12 +22,15 @@ _LONGEST_VALUE = 40
 _FIGURE = re.compile(r"[±+−-]?\s*[\d.,]*\d[\d.,'’ eE+-]*(?:\s*[^\W\d]{1,4}|[°'\"′″].*)?")
 # The fields that our own outputs add. The first line of each tells such a layer from any other.
 _RESULTS = (
-    ("sx_mm sy_mm a_mm b_mm theta", "id role x y dx dy flagged sigma_mm z dz sz_mm role_z r95_mm unchecked severity"),
+    (
+        "sx_mm sy_mm a_mm b_mm theta",
+        "id role x y dx dy flagged sigma_mm z dz sz_mm role_z r95_mm z95_mm unchecked severity",
+    ),
     ("adjusted residual lateral_mm mdb", "unit redundancy w effect_mm flagged severity"),
     ("v_east_mm v_north_mm v_up_mm", "redundancy w flagged severity"),
     (
         "sx sy s_ground identical",
-        "id x y flagged dx dy sx_mm sy_mm a_mm b_mm theta z dz sz_mm role_z r95_mm unchecked severity",
+        "id x y flagged dx dy sx_mm sy_mm a_mm b_mm theta z dz sz_mm role_z r95_mm z95_mm unchecked severity",
     ),
     ("sheet_id v_ground", "id x y kind score radius"),
     ("kind score radius", "id x y"),

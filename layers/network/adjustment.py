@@ -86,6 +86,7 @@ def adjusted_points(survey: Survey, result: Adjustment, severity: Ints) -> Outpu
         attribute("flagged", tr("Flagged"), result.flagged_points),
         *_height_columns(survey, result),
         attribute("r95_mm", tr("95% radius [mm]"), result.r95 * 1000),
+        attribute("z95_mm", tr("95% bound of the height [mm]"), result.z95 * 1000),
         attribute("unchecked", tr("Unchecked"), result.unchecked),
         severity_column(severity),
         attribute(code, tr("Code"), point_codes(survey, network)),

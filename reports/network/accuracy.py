@@ -97,21 +97,17 @@ def _test_figures(result: Adjustment) -> Facts:
 def _components(page: Page, survey: Survey, result: Adjustment) -> None:
     rows, obs, unit = [], result.network.observations, survey.angle_unit
     for part in result.components:
-        sigma, word = (
-            (part.sigma / unit.small, unit.small_word) if part.kind.declared.angular else (part.sigma * 1000, "mm")
-        )
+        size, word = (unit.small, unit.small_word) if part.kind.declared.angular else (0.001, "mm")
+        sigma = part.sigma / size
         if part.kind.declared.is_levelled and np.isnan(obs.sigma[obs.is_levelled]).all():
-            sigma, word = levelling_sigma(result.options) * 1000, "mm/√km"
-        figures = (
-            number(part.redundancy, 1),
-            number(part.factor),
-            significant(sigma),
-            significant(sigma * part.factor, 2),
-        )
-        rows.append((part.kind.declared.component, part.count, *figures, word))
+            sigma, word = levelling_sigma(result.options) / size, "mm/√km"
+        figures = number(part.redundancy, 1), number(part.factor), significant(sigma)
+        # Sigmas that hold estimated errors must not be typed in as the instrument's.
+        suggested = significant(sigma * part.factor if result.accuracy == Accuracy() else None, 2)
+        rows.append((part.kind.declared.component, part.count, *figures, suggested, word))
     if rows:
         headers = [tr("Type"), tr("Count"), "[r]", tr("Factor"), tr("Sigma used"), tr("Suggested sigma"), tr("Unit")]
-        page.table(headers, rows)
+        page.columns(dict(zip(headers, zip(*rows))))
         page.explain(
             tr(
                 "σ₀ and the factors of these variance components are 1 where the residuals are as large as the sigmas "

@@ -49,9 +49,7 @@ def add_setups(page: Page, survey: Survey, result: Adjustment) -> None:
     }
     page.section(tr("Set-ups"))
     page.columns(columns, total=len(keys))
-    page.explain(
-        tr("The orientation is the bearing of the circle's zero. Instrument and target heights are as booked.")
-    )
+    page.explain(tr("The orientation is the bearing of the circle's zero; a set-up has one for each zero."))
 
 
 def booked_heights(survey: Survey, result: Adjustment) -> Floats:

@@ -20,19 +20,18 @@ def add_coordinates(page: Page, survey: Survey, result: Adjustment, severity: In
     is_lost = (result.role == Role.UNDETERMINED) | (result.role_z == Role.UNDETERMINED)
     is_placed = np.isfinite(result.covariance[:, 0, 0])
     listed = np.flatnonzero(is_placed | np.isfinite(result.z) | is_lost)
-    shown = listed[
-        most_notable((np.nan_to_num(np.fmax(result.r95, result.sigma_z)) + 1e9 * (severity + is_lost))[listed])
-    ]
+    shown = listed[most_notable((np.nan_to_num(np.fmax(result.r95, result.z95)) + 1e9 * (severity + is_lost))[listed])]
     xy = _east_first(frame, np.where(is_placed[:, None], result.xy, np.nan))
-    r95 = np.where(result.determined, result.r95, np.nan)
+    r95, z95 = np.where([result.determined, result.height_determined], [result.r95, result.z95], np.nan)[:, shown]
     east, north = _axis_names(frame)
     columns: Columns = {
         tr("Point"): [result.network.ids[k] for k in shown],
-        east: _coordinates(xy[shown, 0], r95[shown] / frame.unit),
-        north: _coordinates(xy[shown, 1], r95[shown] / frame.unit),
-        tr("Height"): _coordinates(result.z[shown] / frame.unit, 2 * result.sigma_z[shown] / frame.unit),
+        east: _coordinates(xy[shown, 0], r95 / frame.unit),
+        north: _coordinates(xy[shown, 1], r95 / frame.unit),
+        tr("Height"): _coordinates(result.z[shown] / frame.unit, z95 / frame.unit),
         tr("Code"): [codes[k] or "" for k in shown],
-        "r95 [mm]": [rounded(size, size / FINER, 1) for size in (r95[shown] * 1000).tolist()],
+        "r95 [mm]": [rounded(size, size / FINER, 1) for size in (r95 * 1000).tolist()],
+        "z95 [mm]": [rounded(size, size / FINER, 1) for size in (z95 * 1000).tolist()],
         tr("Role"): [Role(roles[k]).label for k in shown],
         tr("Unchecked"): [
             ", ".join([tr("position")] * bool(result.unchecked[k]) + [tr("height")] * bool(result.unchecked_z[k]))
@@ -43,8 +42,8 @@ def add_coordinates(page: Page, survey: Survey, result: Adjustment, severity: In
     page.columns(columns, severity[shown], len(listed), sort_by=0)
     page.explain(
         tr(
-            "System: {system}; in {unit}. The true position lies within the radius r95 with 95% probability, the "
-            "error of the control included. What is unchecked, one wrong reading would move unnoticed.",
+            "System: {system}; in {unit}. With 95% probability the true position lies within r95 and the true height "
+            "within z95, the control's error included. What is unchecked, one wrong sight would move unnoticed.",
             system=frame.describe(),
             unit=frame.unit_word,
         )
@@ -113,8 +112,8 @@ def add_precision(page: Page, survey: Survey, result: Adjustment, severity: Ints
     page.columns(columns, severity[shown], len(listed), sort_by=0)
     page.explain(
         tr(
-            "In mm, against the fixed points. σ is a standard error. a and b are the half axes of the standard "
-            "ellipse, and θ is the bearing of a; the 95% ellipse is {factor:.2f} × as large. d is adjusted − given.",
+            "In mm. σ is a standard error. a and b are the half axes of the standard ellipse, and θ is the bearing "
+            "of a; the 95% ellipse is {factor:.2f} times as large. d is adjusted − given.",
             factor=result.confidence_factor,
         )
     )

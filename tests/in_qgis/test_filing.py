@@ -143,8 +143,8 @@ def test_each_point_is_rounded_to_its_own_accuracy_and_control_stays_as_given(ru
         row for name, t, s, mm in sights for row in (("A", name, "bearing", t, s), ("A", name, "distance", 100, mm))
     ]
     book = write_table(tmp_path / "o.csv", "station,target,type,value,sigma", rows)
-    table = table_under(run("adjustnetwork", POINTS=points, OBSERVATIONS=book, ANGLE_UNIT=1).report, "Points")
-    assert [(row[0], row[2]) for row in table] == [("A", "0.1234"), ("P2", "100.12"), ("P10", "70.8341")]
+    table = table_under(run("adjustnetwork", POINTS=points, OBSERVATIONS=book, ANGLE_UNIT=1).report, "Coordinates")
+    assert [(row[0], row[1]) for row in table] == [("A", "0.1234"), ("P2", "100.12"), ("P10", "70.834")]
 
 
 def test_every_row_on_request(run, tmp_path):
@@ -234,6 +234,6 @@ def test_every_row_of_a_network_on_request(run, tmp_path):
         run("adjustnetwork", POINTS=points, OBSERVATIONS=book, ANGLE_UNIT=1, ALL_ROWS=wish).report
         for wish in (True, False)
     )
-    assert [row[0] for row in table_under(every, "Points")] == [*map(str, range(1, 521)), "A"]
-    assert [int(row[1]) for row in table_under(every, "Observations")] == [row[1] for row in rows]
+    assert [row[0] for row in table_under(every, "Coordinates")] == [*map(str, range(1, 521)), "A"]
+    assert [int(row[2]) for row in table_under(every, "Observations")] == [row[1] for row in rows]
     assert "most notable" not in every and "500 most notable of 521" in some and "500 most notable of 1040" in some

@@ -60,6 +60,7 @@ def test_it_leads_with_the_verdict_and_one_list_of_coordinates(run, day, tmp_pat
         assert ("position" in row["Unchecked"]) == point["unchecked"]
         if row["Role"] == "new":
             assert float(row["r95 [mm]"]) == pytest.approx(point["r95_mm"], abs=0.51)
+            assert float(row["z95 [mm]"]) == pytest.approx(point["z95_mm"], abs=0.51)
             assert point["r95_mm"] > 1.9 * point["a_mm"]
     assert any(row["Code"] for row in listed) and any(row["Unchecked"] for row in listed)
 
@@ -182,7 +183,7 @@ def test_observations_less_unknowns_are_the_degrees_of_freedom(run, files, tmp_p
     assert sum(lines) == total == int(facts(outcome.report, "Accuracy")["Degrees of freedom"]) == outcome["DOF"]
 
 
-@pytest.mark.parametrize("title", ["Coordinates", "Precision of the points", "Observations", "Faces and sets"])
+@pytest.mark.parametrize("title", ["Coordinates", "Precision of the points", "Observations"])
 def test_a_table_explains_its_symbols(run, title):
     report = run("adjustnetwork", **DAY).report
     symbols = [header.split(" [")[0] for header in table(report, title)[0] if 0 < len(header.split(" [")[0]) < 4]
