@@ -87,7 +87,6 @@ class Algorithm(QgsProcessingAlgorithm):
         from ..jobs.run import Run
 
         run, started = Run(self, parameters, context, feedback or QgsProcessingFeedback()), time.monotonic()
-        run.wants_verdict = bool(verdicts.listeners)
         try:
             with under_way(run.feedback):
                 numbers = self._compute(run)
@@ -122,17 +121,11 @@ class Algorithm(QgsProcessingAlgorithm):
             return
         from ..reports.filing import without_secrets
 
-        if failure:
+        if failure or run.verdict is None:
             level, text, warnings, report = verdicts.FAILED, failure.partition("\n")[0], 0, ""
         else:
-            stated, text = (
-                (run.verdict and (run.verdict.status, run.verdict.text))
-                or run.filing.verdict
-                or (None, tr("Finished."))
-            )
-            level, warnings = stated.value if stated else verdicts.GOOD, sum(each != text for each in run.warnings)
-            # Writing the outputs may have raised a warning since the report was made.
-            level = verdicts.DOUBTFUL if warnings and level == verdicts.GOOD else level
+            level, text = run.verdict.status.value, run.verdict.text
+            warnings = sum(each not in text for each in run.warnings)
             report = str(Path(str(run.results["REPORT"])).resolve()) if "REPORT" in run.results else ""
         verdict = verdicts.Verdict(
             title=self.displayName(),

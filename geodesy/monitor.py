@@ -45,14 +45,10 @@ class Monitor:
     def warn(self, text: str) -> None:
         self.warnings.append(text)
 
-    def doubt(self, finding: Finding | str) -> None:
+    def doubt(self, finding: Finding) -> None:
         """Reports a finding that may explain a later refusal."""
-        if isinstance(finding, str):
-            self.doubts.append(finding)
-            self.warn(finding)
-        else:
-            self.doubts.append(finding.text)
-            self.report(finding)
+        self.doubts.append(finding.text)
+        self.report(finding)
 
     def account(self, table: TableReading) -> None:
         """This is how a table was read."""
@@ -77,7 +73,7 @@ class Monitor:
 
 
 class Silent(Monitor):
-    """For a trial run: keeps its remarks to itself, and stops when the real run is cancelled."""
+    """For a trial run: keeps its findings to itself, and stops when the real run is cancelled."""
 
     def __init__(self, parent: Monitor) -> None:
         super().__init__()
@@ -91,7 +87,7 @@ class Silent(Monitor):
 
 
 class Stage(Silent):
-    """For a step that counts its own progress from 0 to 1. Its remarks are passed on, each once."""
+    """For a step that counts its own progress from 0 to 1. Its findings are passed on, each note once."""
 
     def __init__(self, parent: Monitor, start: float, end: float) -> None:
         super().__init__(parent)
@@ -101,12 +97,6 @@ class Stage(Silent):
         self._parent.progress(self._start + fraction * (self._end - self._start))
 
     def report(self, finding: Finding) -> None:
+        super().report(finding)
         if finding.severity > Severity.NOTE or finding.text not in self._parent.notes:
             self._parent.report(finding)
-
-    def note(self, text: str) -> None:
-        if text not in self._parent.notes:
-            self._parent.note(text)
-
-    def warn(self, text: str) -> None:
-        self._parent.warn(text)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from configparser import ConfigParser
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +13,7 @@ from ..layers.checksums import file_checksum, no_checksum, raster_checksums, vec
 from ..layers.reading.tables import is_table_file
 from ..layers.writing.destinations import FilePlace, place_of_layer
 from ..messages.language import tr
-from ..reports.filing import Checksum, VerdictKnown
+from ..reports.filing import Checksum
 
 if TYPE_CHECKING:
     from .run import Run
@@ -26,13 +25,6 @@ def build_report(run: Run, build: Callable[[], str]) -> str:
     filing.job_title, filing.all_rows = run.text("JOB_TITLE"), run.switch("ALL_ROWS")
     with filing.in_force():
         return build()
-
-
-def find_verdict(run: Run, build: Callable[[], str]) -> None:
-    """Builds the report only as far as its verdict."""
-    run.filing.verdict_only = True
-    with run.filing.in_force(), suppress(VerdictKnown):
-        build()
 
 
 def _plugin_version() -> str:

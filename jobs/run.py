@@ -43,7 +43,7 @@ from ..messages.language import listing, tr
 from ..reports.filing import Filing
 from ..workflows.locating import Locator
 from ..workflows.tables import Source, prepared
-from .filing import build_report, find_verdict
+from .filing import build_report
 from .writing import LayerWriter, finish_on_load, given_name, is_appending
 
 
@@ -77,7 +77,6 @@ class Run(Monitor):
         self.cited: dict[Path, str] = {}
         self.filing = Filing()
         self.verdict: Verdict | None = None
-        self.wants_verdict = False  # even if no report is written
         self.staging = Staging(context.project(), self)
         self.converter = ProjectConverter(context.transformContext())
         self._subject = ""
@@ -116,7 +115,6 @@ class Run(Monitor):
         self.feedback.pushInfo(text)
 
     def warn(self, text: str) -> None:
-        text = text if not self._subject or text.startswith(self._subject) else f"{self._subject}: {text}"
         super().warn(text)
         self.feedback.pushWarning(text)
 
@@ -340,8 +338,6 @@ class Run(Monitor):
             self.results[name] = path = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
             text = build_report(self, build) if name == "REPORT" else build()
             self.staging.file(Path(path)).path.write_text(text, encoding="utf-8", errors="replace")
-        elif name == "REPORT" and self.wants_verdict:
-            find_verdict(self, build)
 
     def raster_path(self, name: str) -> str:
         """QGIS makes up another temporary path each time it is asked, and would try to load them all."""

@@ -13,7 +13,6 @@ import numpy as np
 
 from ..formats.frame import Frame
 from ..geodesy.arrays import Floats
-from ..geodesy.findings import Status
 
 # From a sheet's system, a lattice of places in it, and a size (rows, columns), to the darkness of the scan there.
 Backdrop = Callable[[Frame, Floats, tuple[int, int]], np.ndarray]
@@ -24,18 +23,11 @@ _SECRET = re.compile(
 )
 
 
-Level = Status
-
-
 class Checksum(NamedTuple):
     role: str  # the parameter, as the dialog calls it
     name: str
     sha256: str  # empty if there is none
     covers: str
-
-
-class VerdictKnown(Exception):
-    """Ends the building of a page of which only the verdict was wanted."""
 
 
 @dataclass
@@ -45,8 +37,6 @@ class Filing:
     all_rows: bool = False
     checksums: Sequence[Checksum] = ()
     backdrop: Backdrop | None = None
-    verdict_only: bool = False
-    verdict: tuple[Level, str] | None = None  # set by the page
 
     @contextmanager
     def in_force(self) -> Iterator[None]:

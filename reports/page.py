@@ -13,12 +13,12 @@ from ..geodesy.arrays import Floats, Ints
 from ..geodesy.findings import Finding, Severity, Verdict, by_importance
 from ..geodesy.monitor import Monitor
 from ..messages.language import tr
-from .filing import Level, VerdictKnown, current_filing, without_secrets
+from .filing import current_filing, without_secrets
 from .numbers import Number, Rounded, natural_key, number, significant
 from .palette import BLUE, GREEN, INK, ORANGE, RED
 from .plot import Plot
 
-__all__ = ["MOST_ROWS", "Level", "Number", "Page", "most_notable", "most_rows", "number", "significant"]
+__all__ = ["MOST_ROWS", "Number", "Page", "most_notable", "most_rows", "number", "significant"]
 
 Columns = Mapping[str, Sequence[object]]  # the cells under each header
 MOST_ROWS = 500
@@ -58,20 +58,15 @@ figure {{ margin: 1em 0; }} svg {{ max-width: 100%; height: auto; vertical-align
 class Page:
     """Opens with the verdict and the run's warnings, and ends with the checksums of its inputs."""
 
-    def __init__(self, title: str, judged: Verdict, monitor: Monitor) -> None:
-        level, verdict = judged.status, judged.text
+    def __init__(self, title: str, verdict: Verdict, monitor: Monitor) -> None:
         self._filing = filing = current_filing()
         self._title = " – ".join(filter(None, [title, filing.job_title]))
         self._notes, self._tables = monitor.notes, monitor.tables
-        level = Level.DOUBTFUL if monitor.warnings and level == Level.GOOD else level
-        filing.verdict = level, verdict
-        if filing.verdict_only:
-            raise VerdictKnown
         program = f"Planquadrat {filing.version}".strip()
         self._parts = [
             f"<h1>{escape(title)}</h1>" + f'<p class="job">{escape(filing.job_title)}</p>' * bool(filing.job_title),
             f'<p class="made">{escape(program)}, {datetime.now().astimezone():%Y-%m-%d %H:%M (UTC%z)}</p>',
-            f'<div class="verdict {level.value}"><p>{escape(verdict)}</p>{_findings(monitor)}</div>',
+            f'<div class="verdict {verdict.status.value}"><p>{escape(verdict.text)}</p>{_findings(monitor)}</div>',
         ]
 
     def section(self, title: str) -> None:
@@ -182,8 +177,7 @@ def _cell(cell: object, side: str, longest_tail: int) -> str:
 def _findings(monitor: Monitor) -> str:
     """What the user should look at, and the mistakes that are too small for that. The most important comes first."""
     findings = {f.text: f for f in by_importance(monitor.findings) if f.severity > Severity.NOTE or f.effect}
-    plain = [f"<li>{_safe(text)}</li>" for text in monitor.warnings if text not in findings]
-    return _list([*map(_finding, findings.values()), *plain])
+    return _list(list(map(_finding, findings.values())))
 
 
 def _finding(finding: Finding) -> str:

@@ -15,6 +15,7 @@ from ..monitor import Monitor, Silent
 from .accuracy import Estimate
 from .approximate.plane_form import in_the_plane
 from .approximate.search import approximate
+from .arguments import check_job
 from .classic.engel import as_engel_printed_it
 from .control import control_sigmas, with_soft_control
 from .diagnosis import remarks
@@ -50,6 +51,7 @@ def adjust(
 
     What it finds stands in the result's `findings`, and goes to the monitor too.
     """
+    check_job(network, options or Options(), monitor or Monitor())
     options, monitor = replace(options or Options(), estimated=Accuracy()), monitor or Monitor()
     known = len(monitor.findings)
     validate(network, options)
@@ -78,6 +80,7 @@ def adjust(
 
 def plan(network: Network, options: Options | None = None, monitor: Monitor | None = None) -> Adjustment:
     """Precision and reliability from the positions and accuracies alone. Observed values are ignored."""
+    check_job(network, options or Options(), monitor or Monitor())
     options, monitor = replace(options or Options(), a_priori=True, estimated=Accuracy()), monitor or Monitor()
     known = len(monitor.findings)
     validate(network, options, planned=True)

@@ -19,6 +19,8 @@ from .verticals import Heights, Verticals
 
 
 class Role(IntEnum):
+    """What an adjustment does with a point. Only a result has `UNDETERMINED`."""
+
     FIXED = 0
     NEW = 1
     WEIGHTED = 2
@@ -70,11 +72,13 @@ class Options:
 
 
 class Point(NamedTuple):
+    """In metres. A sigma weights a weighted point, and tells how good a fixed one is. There, 0 is "not stated"."""
+
     id: str
     east: float = np.nan
     north: float = np.nan
     role: Role = Role.NEW
-    sigma: float = np.nan  # of each coordinate of weighted control
+    sigma: float = np.nan  # of each coordinate
     height: float = np.nan
     role_z: Role | None = None  # else `role` holds for the height too, if there is one
     sigma_north: float = np.nan  # where it differs
@@ -82,6 +86,8 @@ class Point(NamedTuple):
 
 
 class Observation(NamedTuple):
+    """In metres, or in radians clockwise. Without a sigma, that of the `Options` applies."""
+
     kind: Kind
     station: str
     target: str
@@ -204,6 +210,8 @@ class Correlation(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
+    """Points and observations as arrays, in metres and radians. `build_network` makes one."""
+
     ids: tuple[str, ...]
     xy: Floats  # given (east, north), NaN where there is none
     role: Ints

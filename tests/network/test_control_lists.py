@@ -103,7 +103,9 @@ def test_ground_distances_on_a_grid_are_named_with_their_effect(tmp_path, origin
     (finding,) = doubts(result := adjust_survey(*files, crs=crs))
     error = result.adjustment.xy[-1, 0] - (origin[0] + 200)
     assert (finding.code, finding.points, finding.effect) == (code, ("N",), pytest.approx(error, abs=0.001))
-    assert "'Reduce from the ground to the grid'" in finding.text
+    assert "'Reduce from the ground to the grid'" in finding.text and error < result.adjustment.r95[-1]
+    statuses = [adjust_survey(*files, crs=crs, position_tolerance=mm).verdict.status for mm in (50, 400)]
+    assert statuses[0] == "bad" != statuses[1]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """`adjust_survey` equals the plugin, and names its bad arguments."""
 
+import html
 from dataclasses import fields
 
 import numpy as np
@@ -8,6 +9,7 @@ from qgis.core import QgsApplication, QgsProcessingException
 from running import EXAMPLES, PUBLIC_CASES, position
 
 from planquadrat.geodesy.errors import InputError
+from planquadrat.geodesy.monitor import Monitor
 from planquadrat.workflows import adjust_survey
 from planquadrat.workflows.survey.settings import CHOICES, Settings
 
@@ -18,7 +20,7 @@ REAL_FILES = [path for path in sorted(PUBLIC_CASES.glob("instruments/*/*")) if p
 def assert_equals_the_plugin(run, observations, points, **settings):
     parameters = {name.upper(): value for name, value in settings.items()}
     try:
-        outcome = run("adjustnetwork", OBSERVATIONS=observations, POINTS=points, **parameters)
+        outcome = run("adjustnetwork", OBSERVATIONS=observations, POINTS=points, GAMA=None, **parameters)
     except QgsProcessingException as refusal:
         with pytest.raises(InputError) as error:
             adjust_survey(observations, points, **settings)
@@ -31,6 +33,8 @@ def assert_equals_the_plugin(run, observations, points, **settings):
     assert (result.adjustment.dof, result.adjustment.sigma0) == (outcome["DOF"], outcome["SIGMA0"])
     found = [(finding.code, finding.severity.word, finding.text) for finding in result.findings]
     assert found == [(row["code"], row["severity"], row["text"]) for row in outcome.rows("FINDINGS")]
+    assert result.verdict.status == outcome["STATUS"] and html.escape(result.verdict.text) in outcome.report
+    assert {finding.code for finding in result.adjustment.findings} <= {finding.code for finding in result.findings}
 
 
 @pytest.mark.parametrize(
@@ -65,6 +69,13 @@ def test_the_settings_are_the_parameters_of_the_algorithm(qgis):
     assert {field.name: field.default for field in fields(Settings)} == {**defaults, "crs": ""}
     choices = {name: len(each.options()) for name, each in parameters.items() if each.type() == "enum"}
     assert {name: len(words) for name, words in CHOICES.items()} == choices
+
+
+def test_a_monitor_may_follow_several_jobs():
+    monitor, strict = Monitor(), {"position_tolerance": 0.1}
+    results = [adjust_survey(OBSERVATIONS, POINTS, monitor=monitor, **more) for more in (strict, {}, strict)]
+    assert [result.verdict.status for result in results] == ["bad", "good", "bad"]
+    assert results[0].adjustment.findings and results[0].findings == results[2].findings
 
 
 def test_choices_take_words_and_columns_can_be_picked(tmp_path):

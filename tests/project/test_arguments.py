@@ -5,8 +5,20 @@ from math import inf, nan
 import numpy as np
 import pytest
 
+from planquadrat import workflows
+from planquadrat.geodesy import network, sheet
 from planquadrat.geodesy.errors import InputError
-from planquadrat.geodesy.network import Kind, Observation, Point, Role, adjust, build_network, relative_precision
+from planquadrat.geodesy.network import (
+    Kind,
+    Observation,
+    Options,
+    Point,
+    Role,
+    adjust,
+    build_network,
+    plan,
+    relative_precision,
+)
 from planquadrat.geodesy.sheet import FitOptions, IdenticalPoints, fit_survey, match_points
 
 POINTS = [Point("A", 0, 0, Role.FIXED), Point("B", 0, 400, Role.FIXED), Point("N", 300, 1)]
@@ -41,6 +53,26 @@ PAIRS = {"ids": tuple("ABCD"), "survey": SQUARE, "sheet": np.multiply(SQUARE, 2)
 def test_rows_of_a_network(arguments, cause):
     with pytest.raises(InputError, match=cause):
         adjust(build_network(**{"points": POINTS, "observations": ROWS, **arguments}))
+
+
+@pytest.mark.parametrize("function", [adjust, plan])
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"network": POINTS}, "'network' must be of the type Network"),
+        ({"options": {"centring": 0.001}}, "'options' must be of the type Options"),
+        ({"monitor": print}, "'monitor' must be of the type Monitor"),
+        ({"options": Options(centring=-0.001)}, "'Options.centring' must be a number of at least 0"),
+        ({"options": Options(distance_ppm=nan)}, "'Options.distance_ppm' must be a number"),
+        ({"options": Options(distance_sigma="3")}, "'Options.distance_sigma' must be a number greater than zero"),
+        ({"options": Options(assumed_distance_sigma=0)}, "greater than zero"),
+        ({"options": Options(weighting="engel")}, "type Weighting"),
+        ({"options": Options(a_priori="no")}, "'Options.a_priori' must be one of True, False"),
+    ],
+)
+def test_an_adjustment(function, arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        function(**{"network": build_network(POINTS, ROWS), **arguments})
 
 
 def test_plain_tuples_and_lists_will_do():
@@ -84,3 +116,10 @@ def test_positions(positions):
             function(positions)
     with pytest.raises(InputError, match="NaN"):
         match_points(SQUARE * 2, [(nan, 0)] * 8)
+
+
+@pytest.mark.parametrize("package", [workflows, network, sheet])
+def test_public_names_have_docstrings(package):
+    """A dataclass or a named tuple without one gets its signature."""
+    docs = {name: getattr(package, name).__doc__ for name in package.__all__}
+    assert [name for name, doc in docs.items() if not doc or doc.startswith((f"{name}(", "An enumeration"))] == []

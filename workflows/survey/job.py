@@ -61,9 +61,10 @@ def adjust_survey(
     sources = Sources(
         *(source_of(name, each, monitor, encoding, columns.get(name, {})) for name, each in given.items())
     )
+    earlier = len(monitor.findings)
     try:
         survey = read_survey(sources, chosen, monitor, converter or Converter())
-        return judged(survey, adjusted(survey, chosen, monitor), chosen, monitor)
+        return judged(survey, adjusted(survey, chosen, monitor), chosen, monitor, earlier)
     except InputError as error:
         raise InputError(monitor.explained(error)) from None
 
@@ -72,14 +73,15 @@ def adjusted(survey: Survey, settings: Settings, monitor: Monitor) -> Adjustment
     if survey.reduction:
         return adjust(survey.network, survey.options, monitor, survey.frame.position_text)
     check = GridCheck(monitor, survey.frame, survey.network)
-    result = adjust(survey.network, survey.options, check, survey.frame.position_text)
-    check.judge(result, settings.height, None)
-    return result
+    return check.judged(adjust(survey.network, survey.options, check, survey.frame.position_text), settings.height)
 
 
-def judged(survey: Survey, result: Adjustment, settings: Settings, monitor: Monitor) -> AdjustedSurvey:
+def judged(
+    survey: Survey, result: Adjustment, settings: Settings, monitor: Monitor, earlier: int = 0
+) -> AdjustedSurvey:
+    """So many of the monitor's findings are those of `earlier` jobs."""
     checks = None
     if result.network.book is not None and not result.planned:
         checks = check_book(result, in_metres(settings.point_tolerance), monitor)
-    findings = tuple(by_importance(monitor.findings))
+    findings = tuple(by_importance(monitor.findings[earlier:]))
     return AdjustedSurvey(network_verdict(result, findings), findings, result, survey, checks)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...formats.frame import Frame
 from ...geodesy.arrays import Floats, length
-from ...geodesy.findings import Finding, warning
+from ...geodesy.findings import Finding, Severity, error, warning
 from ...geodesy.monitor import Monitor, Stage
 from ...geodesy.network import Adjustment, Network
 from ...geodesy.network.approximate.plane_form import in_the_plane
@@ -35,21 +35,27 @@ class GridCheck(Stage):
     def report(self, finding: Finding) -> None:
         if finding.code == "scale-error" and self._is_due:
             finding, self._is_due = finding.followed_by(self._advice), False
-        super().report(finding)
+        # A mistake that stays in would make nonsense of the figures.
+        self._is_due &= not (finding.severity == Severity.ERROR and finding.effect)
+        self.findings.append(finding)
+        self._parent.report(finding)
 
-    def judge(self, result: Adjustment, height: float, tolerance: float | None) -> None:
-        """`height` is that above the ellipsoid, or 0 for that of the points."""
+    def judged(self, result: Adjustment, height: float) -> Adjustment:
+        """Where it warns, `r95` grows by the shifts. `height` is above the ellipsoid, or 0 for that of the points."""
         if not self._is_due:
-            return
-        solution = result.solution
+            return result
+        solution, tolerance = result.solution, result.options.position_tolerance
         level = float(np.nanmean(result.z)) if np.isfinite(result.z).any() and not height else height
         scale, corrections = _reduction(solution, self._frame, level)
         shifts, are_on_the_grid = _consequences(solution, corrections)
         if are_on_the_grid or not (effect := float(shifts.max())) > (tolerance / 2 if tolerance else _NEGLIGIBLE):
-            return
-        code, point = "not-reduced" if self._is_named else "looks-like-grid", result.network.ids[shifts.argmax()]
-        finding = warning(code, [point], crs=self._frame.name, ppm=scale * 1e6, size=effect)
-        self.report(replace(finding, effect=effect).followed_by(self._advice))
+            return result
+        r95, point = result.r95 + shifts, result.network.ids[shifts.argmax()]
+        kind = error if tolerance and (r95[result.determined] > tolerance).any() else warning
+        code = "not-reduced" if self._is_named else "looks-like-grid"
+        finding = kind(code, [point], crs=self._frame.name, ppm=scale * 1e6, size=effect)
+        self.report(finding := replace(finding, effect=effect).followed_by(self._advice))
+        return replace(result, r95=r95, findings=(*result.findings, finding))
 
 
 def _reduction(solution: Solution, frame: Frame, height: float) -> tuple[float, Floats]:
