@@ -153,9 +153,8 @@ def read_observations(
     if zero := source[~read & Kinds(kind).is_length & enabled[source]].tolist():
         sights = [phrase("target-in-row", target=targets[i], row=table.rows[i]) for i in zero]
         monitor.report(in_rows(table, warning, "zero-distance", zero, points=[targets[i] for i in zero], sights=sights))
-    source, kind, slot, angular, number, radians, angle_unit, metres = (
-        values[read] for values in (source, kind, slot, angular, number, radians, angle_unit, metres)
-    )
+    source, kind, slot, angle_unit = (values[read] for values in (source, kind, slot, angle_unit))
+    number, radians, metres, angular = number[read], radians[read], metres[read], angular[read]
     kept[kept] = read
     zeniths = zeniths.take(kept)
 
