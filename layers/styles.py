@@ -110,8 +110,10 @@ def labels_outward(settings: QgsPalLayerSettings, angle_field: str) -> QgsPalLay
 
 
 def apply(layer: QgsVectorLayer, rules: Sequence[Rule], text: QgsPalLayerSettings | None = None) -> None:
+    """Later rules are drawn above earlier ones, and all above the casings."""
     root = QgsRuleBasedRenderer.Rule(None)
-    for legend, expression, symbol in rules:
+    for level, (legend, expression, symbol) in enumerate(rules, 1):
+        symbol.symbolLayers()[-1].setRenderingPass(level)
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, legend))
     layer.setRenderer(QgsRuleBasedRenderer(root))
     if text is not None:

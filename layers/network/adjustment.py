@@ -192,9 +192,6 @@ def observation_style(label: str) -> Style:
             (tr("error"), _ERROR, styles.line(RED, 0.8)),
         ]
         styles.apply(layer, rules, styles.labels(label, RED, "line", only=_ERROR))
-        layer.renderer().setUsingSymbolLevels(True)
-        for level, rule in enumerate(layer.renderer().rootRule().children()):
-            rule.symbol().symbolLayer(1).setRenderingPass(level + 1)
 
     return style
 

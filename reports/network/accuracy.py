@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...formats.network.survey import Survey
-from ...geodesy.network import Adjustment, Kind
+from ...geodesy.network import Adjustment, Kind, Options
 from ...geodesy.network.kinds.height_difference import levelling_sigma
 from ...geodesy.network.model import Accuracy
 from ...messages.language import tr
@@ -20,23 +20,24 @@ def given_accuracies(survey: Survey) -> Facts:
     angle, mm = (survey.angle_unit.small, survey.angle_unit.small_word), (0.001, "mm")
 
     def sigma(stated: float | None, assumed: float, size: float, word: str) -> str:
-        return f"{(stated or assumed) / size:.4g} {word} ({tr('stated') if stated else tr('assumed')})"
+        value, source = (assumed, tr("assumed")) if stated is None else (stated, tr("stated"))
+        return f"{value / size:.4g} {word} ({source})"
 
     direction = sigma(options.direction_sigma, options.assumed_direction_sigma, *angle)
     zenith = sigma(options.zenith_sigma, 0, *angle) if options.zenith_sigma else direction
     ppm = f"mm + {options.distance_ppm:g} ppm" if options.distance_ppm else "mm"
     distance = sigma(options.distance_sigma, options.assumed_distance_sigma, 0.001, ppm)
+    height = sigma(
+        None if options.height_sigma == Options.height_sigma else options.height_sigma, Options.height_sigma, *mm
+    )
+    levelling = sigma(options.levelling_sigma, levelling_sigma(options), *mm)
     candidates = [
         (obs.angular & ~obs.is_zenith, tr("Sigma of a direction"), direction),
         (obs.is_zenith, tr("Sigma of a zenith angle"), zenith),
         (obs.planar & ~obs.angular, tr("Sigma of a distance"), distance),
         (obs.planar & bool(options.centring), tr("Centring error"), sigma(options.centring, 0, *mm)),
-        (obs.is_zenith, tr("Sigma of an instrument or target height"), f"{options.height_sigma * 1000:g} mm"),
-        (
-            obs.is_levelled,
-            tr("Sigma of 1 km of levelling"),
-            sigma(options.levelling_sigma, levelling_sigma(options), *mm),
-        ),
+        (obs.is_zenith, tr("Sigma of an instrument or target height"), height),
+        (obs.is_levelled, tr("Sigma of 1 km of levelling"), levelling),
     ]
     facts: Facts = [(name, value) for rows, name, value in candidates if (rows & np.isnan(obs.sigma)).any()]
     if own := int(np.isfinite(obs.sigma).sum()):
@@ -76,7 +77,6 @@ def _test_figures(result: Adjustment) -> Facts:
     figures, test = result.residuals, result.global_test
     facts: Facts = [
         (tr("Observations used"), f"{figures.used.sum()} / {len(figures.used)}"),
-        (tr("Observations that nothing checks"), int((figures.redundancy < 1e-3).sum())),
         (tr("Degrees of freedom"), result.dof),
     ]
     if test is not None:
@@ -102,12 +102,12 @@ def _components(page: Page, survey: Survey, result: Adjustment) -> None:
         if part.kind.declared.is_levelled and np.isnan(obs.sigma[obs.is_levelled]).all():
             sigma, word = levelling_sigma(result.options) / size, "mm/√km"
         figures = number(part.redundancy, 1), number(part.factor), significant(sigma)
-        # Sigmas that hold estimated errors must not be typed in as the instrument's.
-        suggested = significant(sigma * part.factor if result.accuracy == Accuracy() else None, 2)
-        rows.append((part.kind.declared.component, part.count, *figures, suggested, word))
+        rows.append((part.kind.declared.component, part.count, *figures, significant(sigma * part.factor, 2), word))
     if rows:
-        headers = [tr("Type"), tr("Count"), "[r]", tr("Factor"), tr("Sigma used"), tr("Suggested sigma"), tr("Unit")]
-        page.columns(dict(zip(headers, zip(*rows))))
+        headers = [tr("Type"), tr("Count"), "[r]", tr("Factor")]
+        if result.accuracy == Accuracy():  # Else the sigmas hold estimated errors too, and are not the instrument's.
+            headers += [tr("Sigma used"), tr("Suggested sigma"), tr("Unit")]
+        page.table(headers, [row[: len(headers)] for row in rows])
         page.explain(
             tr(
                 "σ₀ and the factors of these variance components are 1 where the residuals are as large as the sigmas "

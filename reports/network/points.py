@@ -43,7 +43,7 @@ def add_coordinates(page: Page, survey: Survey, result: Adjustment, severity: In
     page.explain(
         tr(
             "System: {system}; in {unit}. With 95% probability the true position lies within r95 and the true height "
-            "within z95, the control's error included. What is unchecked, one wrong sight would move unnoticed.",
+            "within z95, the control's error included. One wrong sight would move an unchecked one unnoticed.",
             system=frame.describe(),
             unit=frame.unit_word,
         )

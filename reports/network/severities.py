@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Ints
-from ...geodesy.findings import Finding
+from ...geodesy.findings import Finding, Severity
 from ...geodesy.network import Adjustment
 
 
@@ -20,11 +20,16 @@ class Severities(NamedTuple):
 
 
 def severities(result: Adjustment, findings: Iterable[Finding]) -> Severities:
-    """A finding about observations names their ends too. It blames a point only if that is flagged itself."""
+    """A finding about observations names their innocent ends too.
+
+    Of its points it blames the flagged ones and, if it is a doubt, the unchecked ones that hang on it.
+    """
     number = {name: k for k, name in enumerate(result.network.ids)}
     rows, points = (np.zeros(count, dtype=np.int64) for count in (len(result.network.observations), len(number)))
     for finding in sorted(findings, key=lambda finding: finding.severity):
-        named = [number[name] for name in finding.points if name in number]
-        rows[list(finding.rows)] = finding.severity
-        points[[point for point in named if result.flagged_points[point] or not finding.rows]] = finding.severity
+        named = np.array([number[name] for name in finding.points if name in number], dtype=np.int64)
+        if finding.rows:
+            hanging = result.unchecked[named] & (finding.severity == Severity.WARNING)
+            named = named[result.flagged_points[named] | hanging]
+        rows[list(finding.rows)] = points[named] = finding.severity
     return Severities(rows, points)

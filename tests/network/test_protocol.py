@@ -154,6 +154,14 @@ def test_a_mistake_stands_first_with_its_line_and_only_its_sight_is_red(run, day
     assert {name for name, colours in colours_on_the_map(files).items() if RED in colours} == {"RESIDUALS"}
 
 
+def test_the_points_that_hang_on_a_changed_zero_are_marked(run, tmp_path):
+    points = write_table(tmp_path / "p.csv", "id,east,north", [("A", 0, 0), ("B", 0, 200)])
+    sights = [("B", "A", 0, 200), ("B", "1", 70, 40), ("A", "B", 0, 200), ("A", "2", 50, 60), ("A", "B", 0.5, 200)]
+    book = write_table(tmp_path / "o.csv", "station,target,hz [gon],hd", sights)
+    listed = table(run("adjustnetwork", POINTS=points, OBSERVATIONS=book).report, "Coordinates")
+    assert [row["Point"] for row in listed if row["class"]] == ["2"]
+
+
 def test_a_sound_day_has_no_alarming_colour(run, day, tmp_path):
     files = files_of(day, tmp_path)
     outcome = run("adjustnetwork", **files)
