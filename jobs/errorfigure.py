@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from ..geodesy.network.classic.error_figure import error_figure
-from ..geodesy.network.fieldbook.doubts import name_doubtful_points
 from ..layers.network import figures as layers
 from ..reports.network.error_figure import error_figure_report, figure_verdict
 from ..workflows.survey.job import adjusted
@@ -15,8 +14,6 @@ def compute(run: Run) -> dict[str, object]:
     survey = network.read_survey(run, in_the_plane=True)
     point = network.chosen_point(run, survey)
     result = adjusted(survey, network.settings_of(run), run)
-    if result.network.book is not None:
-        name_doubtful_points(result, run)
     figure = error_figure(result, point)
     run.conclude(verdict := figure_verdict(survey, result, figure, run.findings))
     run.write_text("REPORT", lambda: error_figure_report(survey, result, figure, verdict, run))

@@ -11,7 +11,7 @@ from ..arrays import Floats, length
 from ..choices import Weighting
 from ..errors import refusal
 from ..findings import Finding, by_importance, error
-from ..monitor import Monitor, Silent
+from ..monitor import Monitor
 from .accuracy import Estimate
 from .approximate.plane_form import in_the_plane
 from .approximate.search import approximate
@@ -23,8 +23,8 @@ from .diagnosis.judgement import Judgement, judge
 from .diagnosis.unchecked import unchecked_points
 from .diagnosis.validation import refuse_coincident, validate
 from .equations import State, evaluate
-from .fieldbook.doubts import name_doubtful_points
-from .fieldbook.misnamed import name_misnamed_faces
+from .fieldbook.doubts import doubtful_points
+from .fieldbook.misnamed import misnamed_faces
 from .hypotheses.conclusion import Found, mended
 from .hypotheses.reused_numbers import with_numbers_parted
 from .model import Accuracy, Network, Options
@@ -72,9 +72,7 @@ def adjust(
     findings = [*remarks.on_mistakes(result, mistakes), *remarks.on_geometry(result, start, final.floating, mistakes)]
     findings += [*remarks.on_accuracy(result, judgement, mistakes), *filter(None, [reused])]
     if network.book is not None:
-        name_doubtful_points(result, doubts := Silent(monitor))
-        name_misnamed_faces(result.network, doubts)
-        findings += doubts.findings
+        findings += [*doubtful_points(result), *misnamed_faces(result.network)]
     return _with_findings(result, findings, monitor, known)
 
 

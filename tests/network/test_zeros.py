@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from running import write_table
 
 from planquadrat.geodesy.arrays import in_order
 from planquadrat.geodesy.monitor import Monitor
@@ -11,6 +12,7 @@ from planquadrat.geodesy.network import Kind, Observation, Options, Point, Role,
 from planquadrat.geodesy.network.building import network_as_stated
 from planquadrat.geodesy.network.fieldbook.book import Doubt, Entries
 from planquadrat.geodesy.network.fieldbook.understanding import with_field_book
+from planquadrat.workflows import adjust_survey
 
 GON = math.pi / 200
 
@@ -37,6 +39,7 @@ def book_of(readings, sigma=0.001):
         pytest.param("B:10 B:211 C:70", 0.001, "000", id="a single target whose faces disagree"),
         pytest.param("B:0.1 C:50 B:0 D:70", 0.001, "0000", id="a drift that ends near zero"),
         pytest.param("B:10 1:50:9 2:60:8 1:80:20 2:90:30", 0.001, "00000", id="other points with the same numbers"),
+        pytest.param("B:10 C:50:8 D:90 B:30 C:70.1:8 E:80 F:90", 0.001, "0001111", id="a pole on a short sight"),
         pytest.param("B:10 C:50 B:10.1 C:50.1", 0.1, "0000", id="a compass"),
         pytest.param("B:1 C:2 D:3 E:4 F:5 B:11 C:22 D:33 E:44 F:15", 0.001, "0" * 10, id="alike by chance"),
         pytest.param("B:10 C:50 B:10.01 C:50.01", 0.001, "0011", id="a round a little on"),
@@ -75,3 +78,19 @@ def test_a_setup_with_another_collimation_gets_its_own():
         for turn, side in ((0, 1), (200, -1))
     ]
     assert build_network([], rows).book.collimation[::6] / GON == pytest.approx(list(errors.values()))
+
+
+@pytest.mark.parametrize(("second_height", "doubtful"), [(1.5, [("P",)]), (1.6, [])])
+def test_a_new_instrument_height_shows_where_a_new_zero_starts(tmp_path, second_height, doubtful):
+    (tmp_path / "p.csv").write_text("id,east,north,height\nA,0,0,9\nB,0,50,9\nC,50,0,9\n")
+    sights = [("B", 0, 1.5), ("C", 100, 1.5), ("P", 50, 1.5), ("B", 30, second_height), ("C", 130, second_height)]
+    rows = [("A", target, direction, 100, 50, height, height) for target, direction, height in sights]
+    book = write_table(tmp_path / "o.csv", "station,target,Hz [gon],V [gon],slope,instr_h,target_h", rows)
+    findings = adjust_survey(book, tmp_path / "p.csv").findings
+    assert [finding.points for finding in findings if finding.code == "zero-guessed"] == doubtful
+
+
+def test_a_closing_shot_takes_no_part_in_the_index_error():
+    readings = [("B", 100.004), ("B", 300.004), ("C", 90.004), ("C", 310.004), ("B", 100.012), ("P", 95.004)]
+    network = build_network([], [Observation(Kind.ZENITH, "A", target, gon * GON) for target, gon in readings])
+    assert network.observations.value[-1] / GON == pytest.approx(95, abs=1e-9)

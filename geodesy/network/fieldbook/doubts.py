@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import Bools, Ints, indices_by, length
-from ...findings import warning
-from ...monitor import Monitor
+from ...findings import Finding, warning
 from ..diagnosis.unchecked import hanging_points, unchecked_lines
 from ..result import Adjustment
 from .book import Doubt, Guess
+from .rays import POLE
 
 _NOTICEABLE = 0.02  # metres on the ground
-_POLE = 0.01  # metres by which a hand-held pole may stand beside its point
 
 
-def name_doubtful_points(result: Adjustment, monitor: Monitor) -> list[int]:
-    """Warns once for each kind of doubt that could move a point noticeably, and returns all the points."""
+def doubtful_points(result: Adjustment) -> Iterator[Finding]:
+    """One warning for each kind of doubt that could move a point noticeably."""
     network, obs, book = result.network, result.network.observations, result.network.field_book
     if not (guesses := [*book.guesses, *_beyond_the_last_check(result)]):
-        return []
-    unchecked, doubtful = unchecked_lines(result), set()
+        return
+    unchecked = unchecked_lines(result)
     guesses = [guess for guess in guesses if not _is_confirmed(guess, result, unchecked)]
     # Nobody knows how far the points lie that hang on a further station.
     reach = np.where(np.isin(obs.target, obs.station), np.nan, length(result.xy[obs.target] - result.xy[obs.station]))
@@ -35,9 +35,7 @@ def name_doubtful_points(result: Adjustment, monitor: Monitor) -> list[int]:
             names, largest = network.names(points), float(np.nan_to_num(effect[rows]).max())
             found = warning(doubt.value, names, stations=network.names(obs.station[rows]), all=", ".join(names))
             found = found.at(*network.origin(int(np.argmax(rows))), np.flatnonzero(rows).tolist())
-            monitor.report(replace(found, effect=largest or None))
-            doubtful.update(points.tolist())
-    return sorted(doubtful)
+            yield replace(found, effect=largest or None)
 
 
 def _is_confirmed(guess: Guess, result: Adjustment, unchecked: Bools) -> bool:
@@ -59,7 +57,7 @@ def _beyond_the_last_check(result: Adjustment) -> list[Guess]:
     # A reading that stays in the adjustment shows only a part of its error.
     shown = np.where(figures.used, np.maximum(figures.redundancy, 1e-6), 1)
     turn, beside = (np.abs(residual / shown)[book.row] for residual in (figures.residual, figures.lateral))
-    flagged = figures.flagged[book.row] & ~(beside < _POLE)
+    flagged = figures.flagged[book.row] & ~(beside < POLE)
     failed = (book.tied | repeated) & flagged & ~_explained(result)[book.row]
     sets = np.union1d(book.followed, book.set[failed])
     sights = sights[np.isin(book.set[sights], sets)]

@@ -27,11 +27,7 @@ def collimation_of(rays: Rays, usable: Bools) -> Floats:
     """What to take off each ray. In a set-up that is read in one face, the orientation takes it up."""
     if not (second := rays.face == 2).any():
         return np.zeros(len(rays))
-    # The nth reading of a target in first face is paired with its nth in second.
-    rows, value = np.flatnonzero(usable & np.isfinite(rays.reading)), rays.value
-    pair = numbered_rows(rays.key[rows], nth_in_group(numbered_rows(rays.key[rows], second[rows] * 1)))
-    _, here, there = np.intersect1d(pair[~second[rows]], pair[second[rows]], return_indices=True)
-    first, other = rows[~second[rows]][here], rows[second[rows]][there]
+    value, (first, other) = rays.value, _pairs(rays.key, second, usable & np.isfinite(rays.reading))
     # A steep sight enlarges it.
     flatness = np.maximum(np.nan_to_num(np.abs(np.sin(rays.zenith)), nan=1.0), 0.1)
     difference = wrap(value[first] - value[other])
@@ -46,12 +42,20 @@ def without_index_error(network: Network, options: Options) -> Network:
     reading, pointing, setup = value[rows] % math.tau, obs.heights.pointing[rows], np.zeros(count, dtype=np.int64)
     second, usable = reading > math.pi, obs.enabled[rows] & np.isfinite(reading)
     folded = np.where(second, math.tau - reading, reading)
-    first, other = (medians_by(pointing[usable & face], folded[usable & face], count) for face in (~second, second))
+    first, other = (medians_by(pointing[face], folded[face], count) for face in _pairs(pointing, second, usable))
     setup[pointing] = obs.heights.setup[rows]
     sigma = np.full(count, np.nanmedian(np.append(obs.sigma[rows], zenith_sigma(options))))
     error = _errors(first - other, sigma, setup, count, np.ones(count))
     value[rows] = folded - error[setup[pointing]] * np.where(second, -1, 1)
     return network.with_observations(value=value)
+
+
+def _pairs(line: Ints, second: Bools, usable: Bools) -> tuple[Ints, Ints]:
+    """The nth reading of each line in first face, and its nth in second. A closing shot in one face has no part."""
+    rows = np.flatnonzero(usable)
+    pair, second = numbered_rows(line[rows], nth_in_group(numbered_rows(line[rows], second[rows] * 1))), second[rows]
+    _, here, there = np.intersect1d(pair[~second], pair[second], return_indices=True)
+    return rows[~second][here], rows[second][there]
 
 
 def _errors(difference: Floats, sigma: Floats, setup: Ints, count: int, share: Floats) -> Floats:

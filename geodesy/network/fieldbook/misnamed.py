@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...arrays import wrap
-from ...findings import warning
-from ...monitor import Monitor
+from ...findings import Finding, warning
 from ..model import Network
 
 _SAME_PLACE = 0.03  # metres, along and across the sight
 
 
-def name_misnamed_faces(network: Network, monitor: Monitor) -> None:
-    """Warns of each pair of sights, in first and in second face, that lead to one place under two names."""
+def misnamed_faces(network: Network) -> Iterator[Finding]:
+    """One for each pair of sights, in first and in second face, that lead to one place under two names."""
     book, obs = network.field_book, network.observations
     face, distance, sights = book.face, book.distance, np.flatnonzero((book.set >= 0) & obs.enabled[book.row])
     key = (book.set * len(network.ids) + book.target)[sights]
@@ -30,4 +31,4 @@ def name_misnamed_faces(network: Network, monitor: Monitor) -> None:
         found = warning(
             "face-misnamed", [second, first], station=station, first=first, second=second, row=int(obs.row[rows[1]])
         )
-        monitor.report(found.at(*network.origin(rows[1]), rows))
+        yield found.at(*network.origin(rows[1]), rows)

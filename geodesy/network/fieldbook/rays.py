@@ -13,6 +13,7 @@ from ..model import Network, Options
 from .book import Entries
 
 LARGEST_FACE_DIFFERENCE = 0.5 * GON  # twice the collimation error of a poor old instrument
+POLE = 0.015  # metres by which a hand-held pole may miss, when it is set on its point again
 _OTHER_POINT = 0.1  # metres, and a thousandth, between the distances of two points that share a number
 
 

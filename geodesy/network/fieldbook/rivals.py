@@ -1,28 +1,26 @@
-"""Lets the geometry choose among rival readings of a book, by their misclosures."""
+"""Lets the geometry choose among rival readings of a book, by their misclosures. `hypotheses` proposes them."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, combinations
+from functools import reduce
 
 import numpy as np
 
-from ...arrays import GON, Bools, Floats, Ints, bearing, components, sum_by, wrap
+from ...arrays import Bools, Ints, bearing, components, sum_by
 from ...monitor import Monitor
 from ..approximate.trial_fit import TrialFit, trial_fit
 from ..hypotheses.misreadings import mirrored
+from ..hypotheses.other_face import blind_turns, never_turned_between_targets, with_backward_rays_turned
+from ..hypotheses.price import ALIKE, Budget
+from ..hypotheses.unbooked_zero import with_unbooked_zero
 from ..model import Network, Options
 from .faces import Faces, with_faces
 from .rays import Rays
-from .setups import joined, other_visits, tied_rays
+from .setups import joined, tied_rays
 
-_SAME_ZERO = 0.05 * GON  # between rays to roughly placed points
-_CLEAR_GAIN = 3.0  # of the robust cost; one gross misclosure costs 6 or more
-_MOST_TRIALS, _FEWEST_TRIALS, _ROWS_IN_ALL_TRIALS = 80, 6, 20_000
 _LARGE_MESH = 1500  # directions
-_MOST_COMBINED = 6  # set-ups whose orders are tried in every combination
 
 
 def without_large_meshes(network: Network, rays: Rays, is_open: Bools) -> Network:
@@ -81,16 +79,16 @@ class Rivals:
         loose[obs.target[obs.in_set][~tied]] = True
         self.rows = obs.enabled & np.isfinite(obs.value) & ~loose[obs.target]
         self.tied = self.rows[obs.in_set]
-        self.trials_left = int(np.clip(_ROWS_IN_ALL_TRIALS // max(self.rows.sum(), 1), _FEWEST_TRIALS, _MOST_TRIALS))
+        self._budget = Budget(int(self.rows.sum()))
         self._tried: set[bytes] = set()
         self.fits = False  # whether the best reading leaves no gross misclosure
 
     def best(self, rays: Rays) -> Rays:
         first = self._judge(rays)
-        staying = self._judge(self._staying(rays, np.ones(len(rays), dtype=bool)))
+        staying = self._judge(never_turned_between_targets(rays, self.faces))
         if first is None:
             return rays
-        best = staying if staying and staying.fit.cost < first.fit.cost - _CLEAR_GAIN else first
+        best = staying if staying and staying.fit.cost < first.fit.cost - ALIKE else first
         shown = self._improved(best, blindly=False)
         best = self._improved(shown, blindly=True)
         self.fits = not best.fit.faulty.any()
@@ -99,8 +97,7 @@ class Rivals:
 
     def _improved(self, best: _Judged, blindly: bool) -> _Judged:
         while best.fit.faulty.any():
-            proposals = chain(self._proposals(best), self._turns(best) if blindly else ())
-            trials = filter(None, map(self._judge, proposals))
+            trials = filter(None, map(self._judge, self._proposals(best, blindly)))
             better = next((trial for trial in trials if self._is_better(trial.fit, best.fit)), None)
             if better is None:
                 break
@@ -109,90 +106,33 @@ class Rivals:
 
     def _is_better(self, fit: TrialFit, before: TrialFit) -> bool:
         """A blunder must not be explained away by a reading that only misfits a little less."""
-        return fit.faulty.sum() < before.faulty.sum() and fit.cost < before.cost - _CLEAR_GAIN
+        return fit.faulty.sum() < before.faulty.sum() and fit.cost < before.cost - ALIKE
 
     def _judge(self, rays: Rays) -> _Judged | None:
-        """None if it was tried before, or the time for trials is up."""
+        """None if it was tried before, or the budget is spent."""
         signature = rays.group[self.tied].tobytes() + rays.face[self.tied].tobytes()
-        if signature in self._tried or not self.trials_left or not self.tied.any():
+        if signature in self._tried or not self.tied.any() or not self._budget.spend():
             return None
         self._tried.add(signature)
-        self.trials_left -= 1
         return _Judged(rays, trial_fit(rays.applied_to(self.network).restricted(self.rows), self.options, self.monitor))
 
-    def _staying(self, rays: Rays, where: Bools) -> Rays:
-        return replace(rays, face=np.where(where & self.faces.unproved, self.faces.staying, rays.face))
-
-    def _faulty(self, judged: _Judged) -> Bools:
-        faulty = np.zeros(len(self.rows), dtype=bool)
-        faulty[self.rows] = judged.fit.faulty
-        return faulty
-
-    def _proposals(self, judged: _Judged) -> Iterator[Rays]:
-        """Readings for which the placed points speak."""
-        rays, troubled = judged.rays, np.unique(self.network.observations.ends[self._faulty(judged)])
-        sets = rays.members(rays.group[np.isin(rays.station, troubled)])
-        xy = judged.fit.xy
+    def _proposals(self, judged: _Judged, blindly: bool) -> Iterator[Rays]:
+        """First the readings for which the placed points speak."""
+        rays, xy, faulty = judged.rays, judged.fit.xy, np.flatnonzero(self.rows)[judged.fit.faulty]
+        points = np.unique(self.network.observations.ends[faulty])
+        troubled = np.isin(rays.station, points)
+        sets = rays.members(rays.group[troubled])
         zeros = np.where(self.tied, bearing(xy[rays.target] - xy[rays.station]) - rays.value, np.nan)
-        mended = rays
-        for members in sets:
-            mended = self._as_the_zeros_show(mended, members, zeros)
-        yield mended
-        yield from (self._as_the_zeros_show(rays, members, zeros) for members in sets)
-        if np.isnan(xy[troubled]).any():
-            groups = [int(rays.group[members[0]]) for members in reversed(sets)]
-            yield from (joined(rays, group) for group in groups if group in other_visits(rays))
 
-    def _turns(self, judged: _Judged) -> Iterator[Rays]:
-        rays, faulty = judged.rays, self._faulty(judged)
-        troubled = np.unique(self.network.observations.ends[faulty])
-        open_, key, loose = self.tied & self.faces.unproved, rays.key, self.tied & ~self.faces.certain
-        near = open_ & np.isin(rays.station, troubled)
-        for group in np.unique(rays.group[near]).tolist():
-            yield self._staying(rays, open_ & (rays.group == group))
-        yield from (rays.turned(key == k) for k in np.unique(key[near]))
-        # A free station cannot be placed, to show that a ray points backwards, while that ray misleads it.
-        in_question = loose & faulty[rays.rows].any() & np.isin(rays.station, troubled) & ~self.faces.unproved
-        if (rays.face == 2).any():
-            yield from (rays.turned(key == k) for k in np.unique(key[in_question])[:_MOST_COMBINED])
-        # In a traverse, no single turn closes the gap.
-        lines = [key == k for k in np.unique(key[open_])]
-        for count in range(2, len(lines) + 1 if len(lines) <= _MOST_COMBINED else 0):
-            yield from (rays.turned(np.any(some, axis=0)) for some in combinations(lines, count))
+        def as_the_zeros_show(rays: Rays, members: Ints) -> Rays:
+            if len(seen := members[np.isfinite(zeros[members])]) < 2:
+                return rays
+            parted = with_unbooked_zero(rays, members, seen, zeros)
+            return with_backward_rays_turned(rays, self.faces, seen, zeros) if parted is None else parted
 
-    def _as_the_zeros_show(self, rays: Rays, members: Ints, zeros: Floats) -> Rays:
-        """Each ray to a placed point shows the zero of its set: half a circle off in the other face."""
-        seen = members[np.isfinite(zeros[members])]
-        if len(seen) < 2:
-            return rays
-        if rays.set_name[seen[0]] < 0 and (start := self._start_of_other_zero(rays, seen, zeros)) is not None:
-            group, following = rays.group.copy(), members[-1] + 1
-            belongs_to_next = (
-                following < len(rays)
-                and rays.setup[following] == rays.setup[start]
-                and _agree(zeros[start], zeros[rays.group == group[following]], math.pi).any()
-            )
-            group[members[members >= start]] = group[following] if belongs_to_next else group.max() + 1
-            # A single target on either side may just be wrong, unless polar points part it from the rest.
-            before, after = (len(np.unique(rays.target[some])) for some in (seen[seen < start], seen[seen >= start]))
-            is_parted = (seen < start).sum() > 1 and start - 1 not in seen
-            if belongs_to_next or (after > 1 and (before > 1 or is_parted)):
-                return replace(rays, group=group)
-        certain = seen[self.faces.certain[seen]]
-        references = certain if len(certain) else seen
-        support = [int(_agree(zeros[k], zeros[seen], math.pi).sum()) for k in references[:20].tolist()]
-        backwards = seen[_agree(zeros[references[np.argmax(support)]] + math.pi, zeros[seen], math.tau)]
-        return rays.turned(np.isin(rays.key, rays.key[backwards]) & ~self.faces.certain)
-
-    def _start_of_other_zero(self, rays: Rays, seen: Ints, zeros: Floats) -> int | None:
-        """The ray from which on all agree with the last one, while none before it does."""
-        alike = _agree(zeros[seen[-1]], zeros[seen], math.pi)
-        start = int(np.argmax(alike))
-        before = seen[:start]
-        if not start or not alike[start:].all() or not _agree(zeros[before[0]], zeros[before], math.pi).all():
-            return None
-        return int(seen[start])
-
-
-def _agree(zero: Floats | float, others: Floats, period: float) -> Bools:
-    return np.abs(wrap((others - zero) * (math.tau / period))) < _SAME_ZERO * (math.tau / period)
+        yield reduce(as_the_zeros_show, sets, rays)
+        yield from (as_the_zeros_show(rays, members) for members in sets)
+        if np.isnan(xy[points]).any():
+            yield from (joined(rays, int(rays.group[members[0]])) for members in reversed(sets))
+        if blindly:
+            yield from blind_turns(rays, self.faces, self.tied, troubled)

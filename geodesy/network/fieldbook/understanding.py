@@ -63,7 +63,9 @@ def with_field_book(
         Guess(Doubt.CONTINUED, own[(rays.setup != visited.setup) & (rays.set_name < 0)]),
         *(Guess(Doubt.ZERO, own[members[~tied[members]]]) for members in weak_zeros),
     ]
-    followed = rays.group[:-1][(np.diff(rays.group) != 0) & (np.diff(runs(rays.station, visited.group)) == 0)]
+    # A new instrument height shows where the new zero starts.
+    changes = (np.diff(rays.group) != 0) & ~(np.abs(np.diff(entries.above[rays.rows, 0])) > 0)
+    followed = rays.group[:-1][changes & (np.diff(runs(rays.station, visited.group)) == 0)]
     book = _book(network, entries, rays, distance, collimation, tied)
     book = replace(book, followed=np.unique(followed), guesses=[guess for guess in guesses if len(guess.sights)])
     network = replace(network, book=book)

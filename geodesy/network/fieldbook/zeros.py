@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import GON, Ints
 from ...monitor import Monitor
-from .rays import LARGEST_FACE_DIFFERENCE, Rays
+from .rays import LARGEST_FACE_DIFFERENCE, POLE, Rays
 
 _SAME_READING = 3.5 * math.sqrt(2)  # sigmas between two readings with one zero
 _NEAR = 0.04 * GON  # Nearer zeros are told apart later, by whole rounds.
@@ -26,6 +26,7 @@ class _Sight(NamedTuple):
     target: int
     reading: float  # in first face, if that is stated
     stated: int
+    within: float  # of another reading with the same zero
 
 
 class _Offset(NamedTuple):
@@ -41,11 +42,11 @@ _Seen = dict[int, list[_Sight]]
 def with_zeros(rays: Rays, monitor: Monitor) -> tuple[Rays, list[Ints]]:
     """A set that is named is never split. Also returns the rays of each new zero that one target alone shows."""
     group, fresh, weak = rays.group.copy(), int(rays.group.max(initial=0)), []
-    columns = rays.mark, rays.value, rays.stated
+    within = np.fmax(np.maximum(_NEAR, _SAME_READING * rays.sigma), POLE / rays.length)
+    columns = rays.mark, rays.value, rays.stated, within
     for members in (members for members in rays.with_repeats() if rays.set_name[members[0]] < 0):
         sights = [_Sight(*row) for row in zip(*(column[members].tolist() for column in columns))]
-        within = max(_NEAR, _SAME_READING * float(np.median(rays.sigma[members])))
-        starts = _new_zeros(sights, within, monitor)
+        starts = _new_zeros(sights, monitor)
         for (start, proved), (end, _) in zip(starts, [*starts[1:], (len(members), True)]):
             fresh += 1
             group[members[start:end]] = fresh
@@ -53,30 +54,30 @@ def with_zeros(rays: Rays, monitor: Monitor) -> tuple[Rays, list[Ints]]:
     return replace(rays, group=group), weak
 
 
-def _new_zeros(sights: list[_Sight], within: float, monitor: Monitor) -> list[tuple[int, bool]]:
+def _new_zeros(sights: list[_Sight], monitor: Monitor) -> list[tuple[int, bool]]:
     """Where each starts, and whether two targets prove it."""
     seen: _Seen = {}
     starts = []
     for index, sight in enumerate(sights):
-        if offset := _offset(sight, seen, within):
+        if offset := _offset(sight, seen):
             monitor.check()
         if offset and not offset.agrees:
             following = (sights[k] for k in range(index + 1, len(sights)))
-            if (proved := _starts_a_zero(sight, offset.angle, following, seen, within)) is not None:
+            if (proved := _starts_a_zero(sight, offset.angle, following, seen)) is not None:
                 starts.append((index, proved))
                 seen = {}
         seen[sight.target] = [*seen.get(sight.target, [])[-_KEPT_READINGS:], sight]
     return starts
 
 
-def _starts_a_zero(sight: _Sight, angle: float, following: Iterable[_Sight], seen: _Seen, within: float) -> bool | None:
+def _starts_a_zero(sight: _Sight, angle: float, following: Iterable[_Sight], seen: _Seen) -> bool | None:
     """True if another target is off alike, False if only its own readings suggest it, and None for a blunder."""
     is_far = abs(angle) > _FAR
-    alike = min(within, abs(angle) / 2)
     own, witnesses = False, 0
     for other in following:
-        if (offset := _offset(other, seen, within)) is None:
+        if (offset := _offset(other, seen)) is None:
             continue
+        alike = min(max(sight.within, other.within), abs(angle) / 2)
         if abs(math.remainder(offset.angle - angle, math.pi)) <= alike and not offset.agrees:
             if other.target != sight.target:
                 return True
@@ -92,7 +93,7 @@ def _starts_a_zero(sight: _Sight, angle: float, following: Iterable[_Sight], see
     return False if is_far and (own or was_set_to_zero) else None
 
 
-def _offset(sight: _Sight, seen: _Seen, within: float) -> _Offset | None:
+def _offset(sight: _Sight, seen: _Seen) -> _Offset | None:
     """None for a new target."""
     if not (earlier := seen.get(sight.target)):
         return None
@@ -106,6 +107,6 @@ def _offset(sight: _Sight, seen: _Seen, within: float) -> _Offset | None:
             (same_face if abs(difference) < math.pi / 2 else other_face).append(math.remainder(difference, math.pi))
     # An earlier reading in the same face that is itself far off says nothing.
     if same_face and (abs(angle := min(same_face, key=abs)) < LARGEST_FACE_DIFFERENCE or not other_face):
-        return _Offset(angle, abs(angle) <= within)
+        return _Offset(angle, abs(angle) <= sight.within)
     angle = min(other_face, key=abs)
     return _Offset(angle, abs(angle) <= LARGEST_FACE_DIFFERENCE)
