@@ -6,6 +6,7 @@ from itertools import count, islice
 
 import numpy as np
 import pytest
+from bench_networks import lattice
 from running import CASES, write_table
 from working_days import working_day
 
@@ -121,3 +122,17 @@ def test_detail_points_between_the_backsights_do_not_hide_a_new_zero(tmp_path, t
     rows = [("A", "B", 0, None), ("A", "C", 100, None), ("A", "B", turn, None), *details, ("A", "C", 100 + turn, None)]
     result = adjusted(tmp_path, "station,target,hz,hd", [*rows, ("A", "Q", 100 + turn, 100)], control).adjustment
     assert places(result)["Q"][:2] == pytest.approx([100, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("count", [100, 300])
+@pytest.mark.parametrize(("rays", "turn"), [(slice(3, None), 0.2), (slice(3, 4), 200)], ids=["zero", "face"])
+def test_a_large_mesh_is_read_like_a_small_one(tmp_path, count, rays, turn):
+    xy, fixed, sights, _ = lattice(count, np.random.default_rng(1))
+    sights = sights[np.argsort(sights[:, 0], kind="stable")]
+    lines = xy[sights[:, 1]] - xy[sights[:, 0]]
+    directions = np.arctan2(*lines.T) / GON
+    directions[np.flatnonzero(sights[:, 0] == 45)[rays]] += turn
+    rows = zip(*sights.T, directions % 400, np.hypot(*lines.T))
+    outcome = adjusted(tmp_path, "station,target,hz,hd", rows, {point: (*xy[point], None) for point in fixed})
+    assert outcome.adjustment.xy == pytest.approx(xy[list(map(int, outcome.adjustment.network.ids))], abs=1e-6, rel=0)
+    assert outcome.verdict.status == "good"

@@ -9,12 +9,13 @@ from functools import reduce
 import numpy as np
 
 from ...arrays import Bools, Ints, bearing, components, sum_by
+from ...graphs import Graph
 from ...monitor import Monitor
 from ..approximate.trial_fit import TrialFit, trial_fit
 from ..hypotheses.misreadings import mirrored
 from ..hypotheses.other_face import blind_turns, never_turned_between_targets, with_backward_rays_turned
 from ..hypotheses.price import ALIKE, Budget
-from ..hypotheses.unbooked_zero import with_unbooked_zero
+from ..hypotheses.unbooked_zero import agree, with_unbooked_zero
 from ..model import Network, Options
 from .faces import Faces, with_faces
 from .rays import Rays
@@ -23,21 +24,33 @@ from .setups import joined, tied_rays
 _LARGE_MESH = 1500  # directions
 
 
-def without_large_meshes(network: Network, rays: Rays, is_open: Bools) -> Network:
+def without_large_meshes(network: Network, rays: Rays, is_open: Bools, chronological: bool) -> Network:
     """Disables the large connected meshes in which the book leaves no ray open. Polar points do not count.
 
-    A trial would take as long as their adjustment, in which a changed zero shows by itself and is mended.
+    A trial would take as long as their adjustment. So it is made only if their angles do not close.
     """
     obs, tied = network.observations, tied_rays(rays, network)
     if tied.sum() <= _LARGE_MESH:
         return network
+    is_open = is_open | _in_open_loops(rays) if chronological else is_open
     ends = np.where(network.fixed[obs.ends[:, :2]], obs.ends[:, 1::-1], obs.ends[:, :2])
     free = ~network.fixed[ends[:, 0]]
     mesh = components(len(network.ids), *ends[free].T)[ends[:, 0]]
     size, open_rays = (sum_by(mesh[rays.rows], some & tied, len(network.ids)) for some in (tied, is_open))
-    return network.with_observations(
-        enabled=obs.enabled & ~(free & (size > _LARGE_MESH)[mesh] & (open_rays == 0)[mesh])
-    )
+    is_plain = (size > _LARGE_MESH) & (open_rays == 0)
+    return network.with_observations(enabled=obs.enabled & ~(free & is_plain[mesh]))
+
+
+def _in_open_loops(rays: Rays) -> Bools:
+    """Lines that are read both ways carry the zero from set to set. These rays contradict what others have carried."""
+    count, is_open = int(max(rays.station.max(), rays.target.max())) + 1, np.zeros(len(rays), dtype=bool)
+    line, back = rays.station * count + rays.target, rays.target * count + rays.station
+    _, out, home = np.intersect1d(line, back, return_indices=True)
+    start, end, turn = rays.group[out], rays.group[home], rays.value[out] + np.pi - rays.value[home]
+    sets = np.arange(rays.group.max() + 1)
+    zero = Graph(len(sets), start, end).spread([], turn, sets).total
+    is_open[out] = ~agree(zero[start] + turn, zero[end], 2 * np.pi)
+    return is_open
 
 
 def as_the_geometry_shows(

@@ -46,7 +46,8 @@ def with_field_book(
     rays = with_continuations(rays, plan) if chronological else rays
     rays, faces = with_faces(rays)
     if not planned:
-        asked = without_large_meshes(plan, rays, faces.unproved | (rays.group > visited.group.max(initial=0)))
+        is_open = faces.unproved | (rays.group > visited.group.max(initial=0))
+        asked = without_large_meshes(plan, rays, is_open, chronological)
         rays, faces = as_the_geometry_shows(asked, rays, faces, options, monitor)
     collimation = collimation_of(rays, plan.observations.enabled[rays.rows])
     unproved = _unproved_faces(rays, faces, tied_rays(rays, plan), collimation)
