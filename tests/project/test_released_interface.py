@@ -1,5 +1,6 @@
 """What programs and models rely on. tests/released/interface.json may grow, but nothing in it may change."""
 
+import dataclasses
 import inspect
 import json
 
@@ -9,7 +10,10 @@ from headless import ROOT
 from qgis.core import QgsApplication
 from running import rows_of
 
+from planquadrat import workflows
 from planquadrat.geodesy import network, sheet
+from planquadrat.geodesy.findings import Finding, Severity, Status, Verdict
+from planquadrat.workflows.survey.settings import CHOICES, Settings
 
 RELEASED = ROOT / "tests" / "released" / "interface.json"
 
@@ -35,8 +39,13 @@ def interface_of(name, run):
 
 
 def python_interface():
-    facts = []
-    for module in (network, sheet):
+    facts = [f"setting {field.name} {field.default}" for field in dataclasses.fields(Settings)]
+    facts += [f"choice {name} {k} {word}" for name, words in CHOICES.items() for k, word in enumerate(words)]
+    facts += [f"{kind.__name__}.{member.name} = {member.value}" for kind in (Severity, Status) for member in kind]
+    facts += [
+        f"{kind.__name__} field {field.name}" for kind in (Finding, Verdict) for field in dataclasses.fields(kind)
+    ]
+    for module in (network, sheet, workflows):
         for name in module.__all__:
             item, prefix = getattr(module, name), f"{module.__name__}.{name}"
             if hasattr(item, "__members__"):
