@@ -110,7 +110,8 @@ def result_of(algorithm: str, parameters: dict) -> dict:
         try:
             outcome = run_algorithm(algorithm, {**parameters, "feedback": log}, Path(folder))
         except QgsProcessingException as error:
-            return {"level": "refused", "numbers": {}, "layers": {}, "warnings": [*log.warnings, str(error)]}
+            texts = {"warnings": [*log.warnings, str(error)], "errors": [*log.notes, str(error)]}
+            return {"level": "refused", "numbers": {}, "layers": {}, **texts}
         level = re.search(r'class="verdict (\w+)"', outcome.report) if outcome.get("REPORT") else None
     return {
         "level": level[1] if level else "none",
@@ -175,7 +176,9 @@ def layer_changes(name: str, old: list[dict], new: list[dict], within: float) ->
 
 def number_changes(old: dict, new: dict, within: float) -> Iterator[str]:
     if "refused" in (old["level"], new["level"]):
-        if old["level"] != new["level"]:
+        if any("Traceback" in text for text in new.get("errors", ())):
+            yield "crashed"
+        elif old["level"] != new["level"]:
             yield f"{old['level']} → {new['level']}: {(new if new['level'] == 'refused' else old)['warnings'][-1]}"
         return
     for name, value in old["numbers"].items():
