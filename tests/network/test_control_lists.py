@@ -132,3 +132,15 @@ def test_no_alarm_where_the_reduction_does_not_matter(tmp_path, origin, day, set
 def test_a_scale_that_shows_in_the_control_is_one_finding(tmp_path, crs):
     (finding,) = doubts(adjust_survey(*polar_day(tmp_path, (555_000, 5_521_000), 0.999637, checked=True), crs=crs))
     assert "ppm" in finding.text and "'Reduce from the ground to the grid'" in finding.text
+
+
+@pytest.mark.parametrize("details", [10, 3100])
+def test_the_axes_are_proved_however_much_detail_comes_first(tmp_path, details):
+    """x is north here. The blank stations take the one above."""
+    known = {"T": (900, 100), "U": (-50, 300), "V": (-400, -250), "W": (200, -500)}
+    points = write_table(tmp_path / "p.csv", "id,x,y", [("S", 0, 0), *((name, *xy) for name, xy in known.items())])
+    detail = [(None, f"D{k}", round(k * 0.1, 1), 20) for k in range(details)]
+    ties = [(None, name, np.arctan2(y, x) * 200 / np.pi % 400, np.hypot(x, y)) for name, (x, y) in known.items()]
+    rows = [("S", "N", 100, 50), *detail, *ties]
+    result = adjust_survey(write_table(tmp_path / "o.csv", "station,target,direction [gon],distance", rows), points)
+    assert result.adjustment.xy[result.adjustment.network.ids.index("N")] == pytest.approx((50, 0), abs=1e-4)

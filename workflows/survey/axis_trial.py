@@ -17,7 +17,18 @@ _TRIAL_ROWS = 3000
 
 def are_swapped(points: PlacedTable, observations: Table, reading: Reading, monitor: Monitor) -> bool | None:
     """None where the observations fit both orders, or neither."""
-    head, quiet = observations.take(range(min(len(observations), _TRIAL_ROWS))), Silent(monitor)
+    answer = _trial(points, observations.take(range(min(len(observations), _TRIAL_ROWS))), reading, Silent(monitor))
+    if answer is not None or len(observations) <= _TRIAL_ROWS:
+        return answer
+    # Detail points tell nothing, and may fill the head of a book. A row that names a new station is needed, though.
+    stations, targets = (observations.texts(observations.find(key)) for key in ("station", "target"))
+    tied = {*points.ids, *stations}
+    rows = [k for k, name in enumerate(stations) if not k or targets[k] in tied or name not in ("", stations[k - 1])]
+    is_the_same = rows[:_TRIAL_ROWS] == list(range(_TRIAL_ROWS))
+    return None if is_the_same else _trial(points, observations.take(rows[:_TRIAL_ROWS]), reading, Silent(monitor))
+
+
+def _trial(points: PlacedTable, head: Table, reading: Reading, quiet: Monitor) -> bool | None:
     try:
         named = {name for key in ("station", "target", "backsight") for name in head.texts(head.find(key))}
         rows = [k for k, name in enumerate(points.ids) if name in named]
