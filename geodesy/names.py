@@ -19,6 +19,8 @@ def loose(name: str) -> str:
 
 def near_matches(first: Iterable[str], second: Iterable[str]) -> list[tuple[str, str]]:
     """Pairs of different ids that are the same when read loosely."""
+    if not (first := list(first)):
+        return []
     others = {loose(name): name for name in second}
     return [(name, others[key]) for name in first if others.get(key := loose(name), name) != name]
 
