@@ -26,12 +26,13 @@ from .equations import State, evaluate
 from .fieldbook.doubts import doubtful_points
 from .fieldbook.misnamed import misnamed_faces
 from .hypotheses.conclusion import Found, mended
+from .hypotheses.mistake import Trial
 from .hypotheses.reused_numbers import with_numbers_parted
 from .model import Accuracy, Network, Options
 from .preparation import PositionText, Prepared, prepare
 from .radius import radii
 from .result import Adjustment, Cause, summarise
-from .solution import Solution, solved_from
+from .solution import LARGE, Solution, solved_from
 from .solving import Solved, solved
 
 _STILL_NEAR = 0.1  # metres that a station may move before its polar points are placed anew
@@ -69,6 +70,7 @@ def adjust(
     flagged = np.concatenate([np.zeros(0, dtype=np.int64), *(found.flagged for found in mistakes)])
     result = _with_mistakes(summarise(start, final, tested, options, flagged), mistakes)
     result = _with_reliability(replace(result, control=judgement.control), judgement.estimate)
+    result = _with_shifts(result, start, judgement.trial, mistakes, monitor)
     findings = [*remarks.on_mistakes(result, mistakes), *remarks.on_geometry(result, start, final.floating, mistakes)]
     findings += [*remarks.on_accuracy(result, judgement, mistakes), *filter(None, [reused])]
     if network.book is not None:
@@ -111,15 +113,32 @@ def _final(start: Prepared, judgement: Judgement, options: Options, monitor: Mon
     ):
         return start.first, mistakes
     for some in (mistakes, [found.left_out() for found in mistakes]):
-        chosen = {found.mistake for found in some if found.is_mended}
-        in_order = dict.fromkeys([*trial.mistakes, *(found.mistake for found in some)])
-        network = mended(start.network, [mistake for mistake in in_order if mistake in chosen])
-        xy, used = _positions(start, network, trial.clean, options, monitor), network.observations.enabled
-        network = network.with_observations(enabled=start.network.observations.enabled)
-        if final := solved(network, start.rows, used, xy, options, monitor):
+        if final := _without([found for found in some if found.is_mended], start, trial, options, monitor):
             return final, some
     monitor.report(error("no-convergence"))
     return start.first, [replace(found, is_mended=False) for found in mistakes]
+
+
+def _without(mistakes: list[Found], start: Prepared, trial: Trial, options: Options, monitor: Monitor) -> Solved | None:
+    chosen = [found.mistake for found in mistakes]
+    network = mended(start.network, [m for m in dict.fromkeys([*trial.mistakes, *chosen]) if m in chosen])
+    xy, used = _positions(start, network, trial.clean, options, monitor), network.observations.enabled
+    network = network.with_observations(enabled=start.network.observations.enabled)
+    return solved(network, start.rows, used, xy, options, monitor)
+
+
+def _with_shifts(
+    result: Adjustment, start: Prepared, trial: Trial | None, mistakes: list[Found], monitor: Monitor
+) -> Adjustment:
+    """The 95% bounds grow by what the mistakes that are still in the result do to each point."""
+    if trial is None or all(found.is_mended for found in mistakes) or len(trial.obs) > LARGE:
+        return result
+    if (sound := _without(mistakes, start, trial, result.options, monitor)) is None:
+        return result
+    state, count = sound.solution.state, len(result.xy)
+    rise = np.abs(state.z[:count] - result.z) if len(state.z) else 0.0
+    shift = length(state.xy[:count] - result.xy)
+    return replace(result, r95=result.r95 + np.nan_to_num(shift), z95=result.z95 + np.nan_to_num(rise))
 
 
 def _positions(start: Prepared, network: Network, best: Solution, options: Options, monitor: Monitor) -> Floats:

@@ -25,18 +25,24 @@ _CLEARLY = 1.5  # times the sane limit
 
 
 def on_mistakes(result: Adjustment, mistakes: list[Found]) -> Iterator[Finding]:
-    yield from (found.finding for found in mistakes if found.finding)
+    yield from (told := [found.finding for found in mistakes if found.finding])
     if rest := [found for found in mistakes if not found.finding and len(found.flagged)]:
         rows = [int(found.flagged[0]) for found in rest]
         code = "more-blunders-disabled" if all(found.is_mended for found in rest) else "more-blunders"
         finding = warning(code, count=len(rest), observations=list(map(result.network.describe, rows[:_MOST])))
+        finding = replace(finding, severity=min(finding.severity, *(other.severity for other in told)))
         yield finding.at(*result.network.origin(rows[0]), rows)
 
 
 def on_geometry(result: Adjustment, start: Prepared, floating: Bools, mistakes: list[Found]) -> Iterator[Finding]:
     network, solution = result.network, result.solution
     if reasons := grouped(network, start.reasons):
-        finding = Finding(reasons[0].code, Severity.WARNING, tuple(network.names(np.array(list(start.reasons)))))
+        is_lost = any(reason.code != "never-observed" for reason in start.reasons.values())
+        finding = Finding(
+            reasons[0].code,
+            Severity.WARNING if is_lost else Severity.NOTE,
+            tuple(network.names(np.array(list(start.reasons)))),
+        )
         yield replace(finding, figures=reasons[0].figures).followed_by(*reasons[1:])
     for point in start.weak[:_MOST].tolist():
         reason = geometry_reason(network, result.xy, point) or phrase("flat-crossing")

@@ -11,8 +11,8 @@ from ...arrays import Floats, Ints, length
 from ...findings import Finding, Severity
 from ...monitor import Monitor
 from ..kinds.base import HELD
-from ..model import Network, Options
-from ..weights import weight_matrix
+from ..model import Network
+from ..weights import accuracies_stated, weight_matrix
 from .common_errors import CommonError
 from .displaced_control import DisplacedControl
 from .mistake import Mistake, Trial
@@ -21,7 +21,7 @@ from .wrong_height import FixedHeight, HeightsThroughout, InstrumentHeight, Targ
 from .wrong_line import Blunder
 
 MATTERS = 0.02  # metres by which a mistake must move a point, if no tolerance is given
-_NEGLIGIBLE = 0.1  # of that
+_NEGLIGIBLE = {True: 0.1, False: 0.25}  # of that; who states the sigmas may be doing finer work
 _LIKELIEST_FIRST = TargetHeight, InstrumentHeight, Blunder, FixedHeight, DisplacedControl
 _TALLEST_POLE = 3.0  # metres; a larger error is more likely in a fixed height
 HOPELESS_HEIGHTS = 0.05  # metres: the sigma of instrument and target heights
@@ -58,10 +58,11 @@ def conclude(explanation: Explanation, monitor: Monitor) -> list[Found]:
     effects, found = dict(zip(told, _effects(trial, told))), []
     for mistake in sorted(mistakes, key=lambda mistake: -effects.get(mistake, 0)):
         monitor.check()
-        alike = explanation.alike.get(mistake if mistake in trial.mistakes else None, [])[:_MOST_ALIKE]
-        if mistake in singles and mistake is not next(iter(singles)):
-            alike = []
-        rivals, others = singles.get(mistake, []), [(other, _instead(other, trial)) for other in alike]
+        alike = explanation.alike.get(mistake if mistake in trial.mistakes else None, [])
+        if mistake in singles:
+            rows = np.concatenate([some.omitted for some in (mistake, *singles[mistake])])
+            alike = [other for other in alike if other.clean.used[rows].all()]
+        rivals, others = singles.get(mistake, []), [(other, _instead(other, trial)) for other in alike[:_MOST_ALIKE]]
         suspects = [(trial, m) for m in (mistake, *rivals)] + [(other, m) for other, some in others for m in some]
         is_mended = mistake.is_mended(trial)
         finding = _finding(mistake, trial, rivals, others, is_mended, effects[mistake]) if mistake in told else None
@@ -170,14 +171,19 @@ def _finding(
     for other, some in others:
         words: list[Phrase] = [part for each in some[:3] for part in each.words(other)[:2]]
         remarks += [phrase("fits-as-well"), *words] if words else [phrase("nothing-fits-as-well")]
-    is_certain = not rivals and not any(some for _, some in others) and mistake.is_certain(trial)
+    # A target height and its own zenith angle have the same remedy.
+    is_certain = (
+        all(np.isin(rival.rows, mistake.rows).all() and len(rival.rows) for rival in rivals)
+        and not any(some for _, some in others)
+        and mistake.is_certain(trial)
+    )
     is_left_out = is_mended and (trial.options.disable_blunders or isinstance(mistake, WrongHeight))
-    severity = _severity(effect, trial.options, is_mended)
+    severity = _severity(effect, trial)
     if (is_left_out and is_certain) or any(not some for _, some in others):
         severity = min(severity, Severity.WARNING)
     if not is_mended:
         remarks.append(phrase("moves-points", size=effect))
-    if severity > Severity.NOTE:
+    if severity > Severity.NOTE or is_mended:
         remarks.append(mistake.advice(trial, is_mended))
     if is_mended and not is_left_out:
         remarks.append(phrase("confirm-it"))
@@ -192,8 +198,10 @@ def _finding(
     return finding.at(*trial.given.origin(int(rows[0])), rows.tolist())
 
 
-def _severity(effect: float, options: Options, is_mended: bool) -> Severity:
-    limit = options.position_tolerance or MATTERS
-    if effect < _NEGLIGIBLE * limit and not is_mended:
+def _severity(effect: float, trial: Trial) -> Severity:
+    """What the user asked to have disabled is always told."""
+    options = trial.options
+    limit, is_stated = options.position_tolerance or MATTERS, accuracies_stated(trial.given.observations, options)
+    if effect < _NEGLIGIBLE[is_stated] * limit and not options.disable_blunders:
         return Severity.NOTE
     return Severity.ERROR if effect > limit else Severity.WARNING

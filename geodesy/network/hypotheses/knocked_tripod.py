@@ -33,6 +33,9 @@ class KnockedTripod(StationNameTwice):
         obs, orientation = trial.given.observations, trial.clean.state.orientation
         return float(wrap(orientation[obs.group[self.rows[obs.in_set[self.rows]][0]]] - orientation[self.new_set]))
 
+    def stands_out(self, trial: Trial) -> bool:
+        return not super().stands_out(trial)
+
     def cost_of_size(self, trial: Trial) -> float:
         return super().cost_of_size(trial) + math.log(self._turn(trial) ** 2 + 1e-8)
 

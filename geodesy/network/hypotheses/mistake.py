@@ -69,6 +69,12 @@ class Trial:
         rows = np.array(list(dict.fromkeys([*self.blunders.rows, *rivals])), dtype=np.int64)
         return rows[np.argsort(-self.w[rows])][:_WORST_ROWS] if len(rows) else np.argsort(-self.w)[:3]
 
+    def squares(self, rows: Ints) -> float:
+        """How many squared sigmas these rows, which are left out, lie from what the others predict."""
+        repeats = np.bincount(self.obs.repeat[rows])[self.obs.repeat[rows]]
+        variance = self.clean.sigma[rows] ** 2 + repeats * np.abs(self.clean.cofactor[rows])
+        return float((self.clean.residual[rows] ** 2 / variance).sum())
+
     def common_error(self, errors: Floats) -> tuple[float, float]:
         """Size and weight of one more unknown that adds these errors. The weight is 0 if others can take it up."""
         system, factor = self.whole.system, self.whole.factor
@@ -120,6 +126,10 @@ class Mistake:
     def cost_of_size(self, trial: Trial) -> float:
         """Of the unknowns that `undone` adds."""
         return 0.0
+
+    def stands_out(self, trial: Trial) -> bool:
+        """Readings that only scatter about each other may be cheaper to leave out, and yet be no mistake."""
+        return not len(self.omitted) or trial.squares(self.omitted) > SIGNIFICANT**2
 
     def refined(self, trial: Trial) -> Mistake:
         """With what its own trial tells about its size."""

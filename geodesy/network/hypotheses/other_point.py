@@ -10,6 +10,7 @@ from ....messages.phrases import Phrase, phrase
 from ...arrays import Floats, heading, length
 from ..approximate.plane_form import with_horizontal_lengths
 from .mistake import SAME_POINT, SIGNIFICANT, Mistake, Trial
+from .price import ALIKE
 
 _MOST_SIGHTS = 4  # to one target
 _SAME_DISTANCE = 0.03  # metres
@@ -31,10 +32,19 @@ class OtherPoint(Mistake):
                 for side, setup in zip(sides[::-1][:_MOST_SIGHTS], obs.setup[sides[::-1]])
             ]
             for sights in dict.fromkeys(tuple(obs.sight[group]) for group in groups):
-                rows = np.flatnonzero(towards & np.isin(obs.sight, sights))
+                own = towards & np.isin(obs.sight, sights)
+                # The other face may have been read without a distance.
+                bare = towards & obs.in_set & np.isin(obs.group, obs.group[own & obs.in_set])
+                bare &= ~np.isin(obs.sight, obs.sight[sides]) & ~trial.clean.used
+                rows = np.flatnonzero(own | (towards & np.isin(obs.sight, obs.sight[bare])))
                 ray, side = (trial.w[rows[kind[rows]]].max(initial=0) for kind in (obs.in_set, obs.is_length))
                 if min(ray, side) > SIGNIFICANT / 2:
                     yield ray**2 + side**2, cls(obs.row[rows], rows)
+
+    def stands_out(self, trial: Trial) -> bool:
+        """If either the ray or the distance fits, it is a wrong line."""
+        parts = (self.omitted[some[self.omitted]] for some in (trial.obs.in_set, trial.obs.is_length))
+        return super().stands_out(trial) and min(map(trial.squares, parts)) > ALIKE
 
     def place(self, trial: Trial) -> Floats:
         """Where the sight ended."""

@@ -65,6 +65,9 @@ class StationNameTwice(Mistake):
     def gap(self, trial: Trial) -> float:
         return float(length(self.place(trial) - trial.clean.state.xy[self.points[0]]))
 
+    def stands_out(self, trial: Trial) -> bool:
+        return self.gap(trial) > SAME_POINT
+
     def cost_of_size(self, trial: Trial) -> float:
         return (2 + trial.network.is_spatial) * math.log(self.gap(trial) ** 2 + 1e-4)
 

@@ -16,8 +16,8 @@ from ..diagnosis.screening import screen
 from ..model import Accuracy, Network, Options, Role
 from ..solution import Solution, solved_from
 from ..weights import accuracies_stated
-from .mistake import SIGNIFICANT, Mistake, Trial
-from .price import ALIKE, blunders_worth, price_of_a_blunder
+from .mistake import Mistake, Trial
+from .price import blunders_worth, price_of_a_blunder
 from .wrong_line import Blunder
 
 _RISK_IF_ESTIMATED = 0.005  # An estimate may be too small by luck.
@@ -110,7 +110,7 @@ class Trials:
         if start is None:
             return None
         trial = self.priced((*before.mistakes, mistake), start, among, self.starting(_at_most_usual(before)))
-        return trial if trial.clean.converged and _stands_out(trial, mistake) else None
+        return trial if trial.clean.converged and mistake.stands_out(trial) else None
 
     def _solved(self, before: Trial, network: Network, xy: Floats, trusted: Bools, among: Bools) -> Solution | None:
         if not np.isfinite(xy[network.observations.plane_ends]).all():
@@ -136,13 +136,3 @@ def _is_far_off(trial: Trial) -> bool:
     lines = obs.measured & obs.planar & trial.whole.used
     shortest = clean.lines.sight[lines].min(initial=np.inf)
     return not clean.converged or bool(trial.misses[obs.planar & trial.whole.used].max(initial=0) > 0.05 * shortest)
-
-
-def _stands_out(trial: Trial, mistake: Mistake) -> bool:
-    """Readings that only scatter about each other may be cheaper to leave out, and yet be no mistake."""
-    clean, rows, obs = trial.clean, mistake.omitted, trial.obs
-    repeats = np.bincount(obs.repeat[rows])[obs.repeat[rows]]
-    squares = clean.residual[rows] ** 2 / (clean.sigma[rows] ** 2 + repeats * np.abs(clean.cofactor[rows]))
-    # Of a sight that is wrong as a whole, neither the ray nor the distance may fit.
-    parts = [squares[some[rows]].sum() for some in (obs.in_set, obs.is_length) if some[rows].any()]
-    return not len(rows) or bool(squares.sum() > SIGNIFICANT**2 and min(parts, default=np.inf) > ALIKE)
