@@ -7,35 +7,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, length
+from ..arrays import Floats
 from ..choices import Weighting
 from ..errors import refusal
-from ..findings import Finding, by_importance, error
+from ..findings import Finding, by_importance
 from ..monitor import Monitor
 from .accuracy import Estimate
-from .approximate.plane_form import in_the_plane
-from .approximate.search import approximate
 from .arguments import check_job
 from .classic.engel import as_engel_printed_it
-from .control import control_sigmas, with_soft_control
 from .diagnosis import remarks
-from .diagnosis.judgement import Judgement, judge
+from .diagnosis.judgement import judge
 from .diagnosis.unchecked import unchecked_points
 from .diagnosis.validation import refuse_coincident, validate
 from .equations import State, evaluate
 from .fieldbook.doubts import doubtful_points
 from .fieldbook.misnamed import misnamed_faces
-from .hypotheses.conclusion import Found, mended
-from .hypotheses.mistake import Trial
+from .final import final_solution, with_control_giving_way, with_shifts
+from .hypotheses.conclusion import Found
 from .hypotheses.reused_numbers import with_numbers_parted
 from .model import Accuracy, Network, Options
-from .preparation import PositionText, Prepared, prepare
+from .preparation import PositionText, prepare
 from .radius import radii
 from .result import Adjustment, Cause, summarise
-from .solution import LARGE, Solution, solved_from
-from .solving import Solved, solved
-
-_STILL_NEAR = 0.1  # metres that a station may move before its polar points are placed anew
 
 
 def _east_north(xy: Floats) -> str:
@@ -61,16 +54,16 @@ def adjust(
     monitor.progress(0.45)
     judgement = judge(start, options, monitor)
     options = replace(options, estimated=judgement.demanded)
-    final, mistakes = _final(start, judgement, options, monitor)
+    final, mistakes = final_solution(start, judgement, options, monitor)
     refuse_coincident(final.solution.system.network, final.solution.state.xy)
     if options.weighting == Weighting.ENGEL_AS_PRINTED:
         final = final._replace(solution=as_engel_printed_it(final.solution, options, monitor))
-    tested = final.solution if judgement.passed else _with_control_giving_way(final.solution, options, monitor)
+    tested = final.solution if judgement.passed else with_control_giving_way(final.solution, options, monitor)
     monitor.progress(0.55)
     flagged = np.concatenate([np.zeros(0, dtype=np.int64), *(found.flagged for found in mistakes)])
     result = _with_mistakes(summarise(start, final, tested, options, flagged), mistakes)
     result = _with_reliability(replace(result, control=judgement.control), judgement.estimate)
-    result = _with_shifts(result, start, judgement.trial, mistakes, monitor)
+    result = with_shifts(result, start, judgement.trial, mistakes, monitor)
     findings = [*remarks.on_mistakes(result, mistakes), *remarks.on_geometry(result, start, final.floating, mistakes)]
     findings += [*remarks.on_accuracy(result, judgement, mistakes), *filter(None, [reused])]
     if network.book is not None:
@@ -103,66 +96,6 @@ def _free_of_error(network: Network) -> Network:
         obs, state = replace(obs, verticals=network.observations.verticals), replace(state, z=z[network.levels.point])
     refuse_coincident(network.restricted(obs.enabled), network.xy)
     return network.with_observations(value=evaluate(obs, state).residual)
-
-
-def _final(start: Prepared, judgement: Judgement, options: Options, monitor: Monitor) -> tuple[Solved, list[Found]]:
-    """With the fixed points held. A mistake that was to stay in is left out all the same, if it allows no solution."""
-    mistakes, trial = judgement.mistakes, judgement.trial
-    if trial is None or (
-        start.is_plain and judgement.demanded == Accuracy() and not any(m.is_mended for m in mistakes)
-    ):
-        return start.first, mistakes
-    for some in (mistakes, [found.left_out() for found in mistakes]):
-        if final := _without([found for found in some if found.is_mended], start, trial, options, monitor):
-            return final, some
-    monitor.report(error("no-convergence"))
-    return start.first, [replace(found, is_mended=False) for found in mistakes]
-
-
-def _without(mistakes: list[Found], start: Prepared, trial: Trial, options: Options, monitor: Monitor) -> Solved | None:
-    chosen = [found.mistake for found in mistakes]
-    network = mended(start.network, [m for m in dict.fromkeys([*trial.mistakes, *chosen]) if m in chosen])
-    xy, used = _positions(start, network, trial.clean, options, monitor), network.observations.enabled
-    network = network.with_observations(enabled=start.network.observations.enabled)
-    return solved(network, start.rows, used, xy, options, monitor)
-
-
-def _with_shifts(
-    result: Adjustment, start: Prepared, trial: Trial | None, mistakes: list[Found], monitor: Monitor
-) -> Adjustment:
-    """The 95% bounds grow by what the mistakes that are still in the result do to each point."""
-    if trial is None or all(found.is_mended for found in mistakes) or len(trial.obs) > LARGE:
-        return result
-    if (sound := _without(mistakes, start, trial, result.options, monitor)) is None:
-        return result
-    state, count = sound.solution.state, len(result.xy)
-    rise = np.abs(state.z[:count] - result.z) if len(state.z) else 0.0
-    shift = length(state.xy[:count] - result.xy)
-    return replace(result, r95=result.r95 + np.nan_to_num(shift), z95=result.z95 + np.nan_to_num(rise))
-
-
-def _positions(start: Prepared, network: Network, best: Solution, options: Options, monitor: Monitor) -> Floats:
-    """Those of the winning trial. The polar points took no part in it."""
-    xy, before = best.state.xy[: len(network.ids)], start.first.solution.state.xy
-    if len(xy) == len(before) and not start.gross.any() and not (length(xy - before) > _STILL_NEAR).any():
-        return xy
-    flat = in_the_plane(network.restricted(start.rows & network.observations.enabled))[0]
-    found = approximate(
-        flat, np.where((best.system.observed | network.fixed)[:, None], xy, np.nan), options, monitor
-    ).xy
-    return np.where(np.isnan(found), xy, found)
-
-
-def _with_control_giving_way(held: Solution, options: Options, monitor: Monitor) -> Solution:
-    """For the tests, if the control has an accuracy."""
-    network = held.system.network
-    if not control_sigmas(network, options, options.estimated)[network.fixed].any() and not (
-        network.is_spatial and options.estimated.control_z
-    ):
-        return held
-    soft = with_soft_control(network.with_levels(start=held.state.z) if network.is_spatial else network, options)
-    used = np.append(held.used, np.ones(len(soft.observations) - len(held.used), dtype=bool))
-    return solved_from(soft, held.state.xy, used, options, monitor, 30) or held
 
 
 def _with_mistakes(result: Adjustment, mistakes: list[Found]) -> Adjustment:

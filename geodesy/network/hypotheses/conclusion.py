@@ -64,7 +64,8 @@ def conclude(explanation: Explanation, monitor: Monitor) -> list[Found]:
             alike = [other for other in alike if other.clean.used[rows].all()]
         rivals, others = singles.get(mistake, []), [(other, _instead(other, trial)) for other in alike[:_MOST_ALIKE]]
         suspects = [(trial, m) for m in (mistake, *rivals)] + [(other, m) for other, some in others for m in some]
-        is_mended = mistake.is_mended(trial)
+        is_negligible = mistake in told and _severity(effects[mistake], trial) == Severity.NOTE
+        is_mended = mistake.is_mended(trial) and not (is_negligible and isinstance(mistake, WrongHeight))
         finding = _finding(mistake, trial, rivals, others, is_mended, effects[mistake]) if mistake in told else None
         flagged = [some.flagged(own) for own, some in suspects if some is mistake or not some.flagged_points()]
         if finding:
