@@ -8,7 +8,7 @@ import numpy as np
 
 from ...choices import Weighting
 from ...monitor import Monitor
-from ..accuracy import IS_FACTOR, Estimate, estimate_accuracy
+from ..accuracy import IS_FACTOR, USUAL, Estimate, estimate_accuracy
 from ..control import ControlFit, control_fit
 from ..hypotheses.conclusion import HOPELESS_HEIGHTS, Found, conclude
 from ..hypotheses.mistake import Trial
@@ -94,7 +94,14 @@ def _explained(solution: Solution, plain: Trials, estimating: Trials) -> tuple[E
     cost = estimating.cost(rival.best) if rival.best.clean.converged else np.inf
     if claims(rival.best) == claims(best):
         return explanation, not cost < best.cost
-    return (rival, False) if cost + _FLAWLESS < best.cost else (explanation, True)
+    is_fair = claims(rival.best) < claims(best) or (plain.stated and not _blames_ordinary_control(rival.best))
+    return (rival, False) if is_fair and cost + _FLAWLESS < best.cost else (explanation, True)
+
+
+def _blames_ordinary_control(trial: Trial) -> bool:
+    """However well the others fit, a point is not displaced by what any good control point may be off."""
+    rows = trial.obs.is_fixed_coordinate & ~trial.clean.used
+    return bool(rows.any() and trial.misses[rows].max() < 2 * USUAL.control)
 
 
 def _is_triangulation(solution: Solution) -> bool:

@@ -17,6 +17,8 @@ from ...arrays import GON, Floats, Ints, length
 from ..model import Network, Observations, lines_of
 from .mistake import NONE, Mistake, Trial
 
+_GRID_COORDINATE, _GRID_SCALE, _EXPECTED = 1e6, 1e-3, 5.0  # metres, a ratio, and a cost
+
 
 @dataclass(frozen=True, eq=False)
 class CommonError(Mistake):
@@ -89,6 +91,11 @@ class Scale(CommonError):
     @staticmethod
     def share(obs: Observations, reach: Floats) -> Floats:
         return obs.value * (obs.scalable & ~obs.scaled & ~obs.is_baseline)
+
+    def cost_of_size(self, trial: Trial) -> float:
+        """On the coordinates of a map grid, a scale such as its own is only to be expected."""
+        is_grid = np.nanmax(np.abs(trial.clean.state.xy)) > _GRID_COORDINATE and abs(self.size) < _GRID_SCALE
+        return super().cost_of_size(trial) - _EXPECTED * is_grid
 
     def figures(self, trial: Trial) -> dict[str, float]:
         return {"ppm": self.size * 1e6, "sigma_ppm": self.sigma * 1e6}

@@ -97,13 +97,14 @@ def _single(trial: Trial, row: int) -> Mistake:
 
 
 def _likeliest_blunders(trial: Trial) -> tuple[Trial, dict[Mistake, list[Mistake]]]:
-    """Each with its rivals. Of those that the observations cannot tell apart, the commonest mistake is taken."""
+    """Each with its rivals. Of those that the observations cannot tell apart, the commonest and smallest is taken."""
     groups = {
         row: [_single(trial, r) for r in (row, *trial.blunders.rivals.get(row, ()))] for row in trial.blunders.rows
     }
     used, chosen = trial.whole.used.copy(), {}
     for row, group in groups.items():
         is_large = trial.misses[row] > _TALLEST_POLE
+        group.sort(key=lambda m: -trial.whole.reliability[1][m.omitted[0]] / trial.whole.lines.lever[m.omitted[0]] ** 2)
         first, *rest = sorted(
             group, key=lambda m: (not (is_large and isinstance(m, FixedHeight)), _LIKELIEST_FIRST.index(type(m)))
         )
@@ -113,7 +114,12 @@ def _likeliest_blunders(trial: Trial) -> tuple[Trial, dict[Mistake, list[Mistake
         if other.is_sound and used.sum() == trial.clean.used.sum():
             trial = replace(trial, clean=other)
         else:
-            chosen = {group[0]: group[1:] for group in groups.values()}
+            chosen = {
+                m: [o for o in group if o is not m]
+                for row, group in groups.items()
+                for m in group
+                if m.omitted[0] == row
+            }
     # Both coordinates of a point are one mistake, and one suspect.
     singles: dict[Mistake, list[Mistake]] = {}
     for mistake, rivals in chosen.items():

@@ -16,6 +16,7 @@ from .mistake import Mistake, Trial
 _SAME_READING = 0.1 * GON
 _ALL_PAIRS_UP_TO = 8  # targets of a set, or control points
 _MOST_SETS, _MOST_CANDIDATES, _MOST_TRIED = 100, 400, 20
+_LITTLE = 2  # of a gain
 _SAME_LENGTH = 0.05  # metres
 _AMPLE_REDUNDANCY = 3000  # degrees of freedom; beyond, a trial is dear, and a mistake shows where it was made
 
@@ -34,8 +35,9 @@ class ExchangedIds(Mistake):
         if trial.whole.dof > _AMPLE_REDUNDANCY:
             found = [m for m in found if (m.concerns(network) & ~trial.clean.used).sum() > 1]
         gains = {m: round(_mismatch(network, m) - _mismatch(m.undone(network), m)) for m in found}
+        gains = {mistake: gain for mistake, gain in gains.items() if gain >= -_LITTLE}
         for mistake in sorted(gains, key=lambda mistake: -gains[mistake])[:_MOST_TRIED]:
-            if gains[mistake] >= -1:
+            if gains[mistake] >= max(gains.values()) / 2 - _LITTLE:
                 yield float(trial.w.max() ** 2) + gains[mistake], mistake
 
     def undone(self, network: Network) -> Network:

@@ -15,11 +15,12 @@ from ..model import Network
 from .mistake import SAME_POINT, Mistake, Trial
 
 _MOST_SETS = 6
+_SAME_LINE = 0.5  # metres between the slope distances there and back
 
 
 @dataclass(frozen=True, eq=False)
 class StationNameTwice(Mistake):
-    """Its `rows` are those of the other place: the sights from it, and those to it that stand nearest in the book."""
+    """Its `rows` are those of the other place: the sights from it and to it."""
 
     new_id: str = ""
     new_set: int = -1  # if the book did not show where that set-up begins
@@ -105,9 +106,17 @@ def _occupations(trial: Trial, own: Bools) -> Iterator[tuple[Ints, bool]]:
 
 
 def _sights_to(trial: Trial, point: int, moved: Bools, own: Bools) -> Ints:
-    """A station that the other place sees, and the first does not, sees the other place."""
+    """Those that measured the same distance as a sight back from the other place, or else stand nearer to its rows."""
     obs = trial.given.observations
-    rows = np.flatnonzero((obs.target == point) & obs.measured)
-    sees = [np.isin(obs.station[rows], obs.target[some]) for some in (moved, own & ~moved)]
-    apart = [np.abs(obs.row[rows, None] - obs.row[some]).min(axis=1, initial=10**9) for some in (moved, own & ~moved)]
-    return rows[np.where(sees[0] != sees[1], sees[0], apart[0] < apart[1])]
+    rows, parts = np.flatnonzero((obs.target == point) & obs.measured), (moved, own & ~moved)
+    side = np.full(int(obs.sight.max()) + 1, np.nan)
+    side[obs.sight[obs.is_length]] = obs.value[obs.is_length]
+    agrees, disagrees = [], []
+    for part in parts:
+        back = obs.station[rows, None] == obs.target[part & obs.is_length]
+        same = np.abs(side[obs.sight[rows], None] - obs.value[part & obs.is_length]) < _SAME_LINE
+        agrees.append((back & same).any(axis=1))
+        disagrees.append(back.any(axis=1) & ~agrees[-1] & np.isfinite(side[obs.sight[rows]]))
+    evidence = 1 * agrees[0] - 1 * disagrees[0] - 1 * agrees[1] + 1 * disagrees[1]
+    here, there = (np.abs(rows[:, None] - np.flatnonzero(part)).min(axis=1, initial=len(obs)) for part in parts)
+    return rows[np.where(evidence != 0, evidence > 0, here < there)]
