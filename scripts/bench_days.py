@@ -49,6 +49,7 @@ class Computed:
     bound: dict[str, np.ndarray]
     unchecked: dict[str, np.ndarray]
     seconds: float
+    control: list[int]  # the points that hold the positions
 
     @property
     def accusations(self) -> list[Finding]:
@@ -77,8 +78,9 @@ def compute(day: Day, folder: Path) -> Computed:
         np.column_stack([result.unchecked, result.unchecked_z]),
     )
     by_id = (dict(zip(result.network.ids, values)) for values in figures)
+    control = np.flatnonzero(result.solution.system.observed & result.network.fixed).tolist()
     findings = [finding for finding in job.findings if not (day.traits["utm"] and finding.code in NOT_REDUCED)]
-    return Computed(job.verdict, findings, *by_id, seconds)  # type: ignore[call-arg]
+    return Computed(job.verdict, findings, *by_id, seconds, control)  # type: ignore[call-arg]
 
 
 def apart(one: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -140,14 +142,16 @@ def faults(day: Day, computed: Computed, folder: Path) -> dict[str, list[str]]:
     """Each way in which a day can go wrong, the worst first, with the evidence for it."""
     is_good = computed.verdict.status == Status.GOOD
     innocent = [finding.text for finding in computed.accusations if not names_the_mistake(day, finding)]
-    found = {SILENT: far_off_points(day, computed) * is_good}
+    # Two control points can agree by chance however wrong they are, and the verdict says so.
+    is_told = len(computed.control) < 3
+    found = {"two control points misled" if is_told else SILENT: far_off_points(day, computed) * is_good}
     if day.mistake is None:
         errors = [finding.text for finding in computed.findings if finding.severity == Severity.ERROR]
         return found | {"sound, but bad": errors, "sound, but accused": innocent, "lost": lost_points(day, computed)}
     found["innocent accused"] = innocent
     if not computed.accusations:
         sound = compute(working_day(day.seed, day.kind, None), folder)
-        found[SILENT] += moved_points(day, computed, sound, FAR) * is_good
+        found[SILENT] = found.get(SILENT, []) + moved_points(day, computed, sound, FAR) * (is_good and not is_told)
         found["mistake missed"] = moved_points(day, computed, sound)
         found["lost"] = lost_points(day, computed)
     return found

@@ -8,22 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..choices import Weighting
 from ..errors import refusal
 from ..findings import Finding, by_importance
 from ..monitor import Monitor
 from .accuracy import Estimate
 from .arguments import check_job
-from .classic.engel import as_engel_printed_it
 from .diagnosis import remarks
 from .diagnosis.judgement import judge
 from .diagnosis.unchecked import unchecked_points
 from .diagnosis.validation import refuse_coincident, validate
 from .equations import State, evaluate
-from .fieldbook.doubts import doubtful_points
-from .fieldbook.misnamed import misnamed_faces
-from .final import final_solution, with_control_giving_way, with_shifts
-from .hypotheses.conclusion import Found
+from .final import final_solutions, with_shifts
+from .hypotheses.conclusion import Found, flagged_rows
 from .hypotheses.reused_numbers import with_numbers_parted
 from .model import Accuracy, Network, Options
 from .preparation import PositionText, prepare
@@ -54,20 +50,18 @@ def adjust(
     monitor.progress(0.45)
     judgement = judge(start, options, monitor)
     options = replace(options, estimated=judgement.demanded)
-    final, mistakes = final_solution(start, judgement, options, monitor)
-    refuse_coincident(final.solution.system.network, final.solution.state.xy)
-    if options.weighting == Weighting.ENGEL_AS_PRINTED:
-        final = final._replace(solution=as_engel_printed_it(final.solution, options, monitor))
-    tested = final.solution if judgement.passed else with_control_giving_way(final.solution, options, monitor)
+    final, tested, mistakes = final_solutions(start, judgement, options, monitor)
     monitor.progress(0.55)
-    flagged = np.concatenate([np.zeros(0, dtype=np.int64), *(found.flagged for found in mistakes)])
-    result = _with_mistakes(summarise(start, final, tested, options, flagged), mistakes)
-    result = _with_reliability(replace(result, control=judgement.control), judgement.estimate)
+    result = summarise(start, final, tested, options, flagged_rows(mistakes))
+    result = _with_mistakes(replace(result, control=judgement.control), mistakes)
+    result = _with_reliability(result, judgement.estimate)
     result = with_shifts(result, start, judgement.trial, mistakes, monitor)
-    findings = [*remarks.on_mistakes(result, mistakes), *remarks.on_geometry(result, start, final.floating, mistakes)]
-    findings += [*remarks.on_accuracy(result, judgement, mistakes), *filter(None, [reused])]
-    if network.book is not None:
-        findings += [*doubtful_points(result), *misnamed_faces(result.network)]
+    findings = [
+        *reused,
+        *remarks.on_mistakes(result, mistakes),
+        *remarks.on_geometry(result, start, final.floating, mistakes),
+        *remarks.on_accuracy(result, judgement, mistakes),
+    ]
     return _with_findings(result, findings, monitor, known)
 
 
@@ -78,7 +72,7 @@ def plan(network: Network, options: Options | None = None, monitor: Monitor | No
     known = len(monitor.findings)
     validate(network, options, planned=True)
     start = prepare(_free_of_error(network), options, monitor, _east_north)
-    result = summarise(start, start.first, start.first.solution, options, np.zeros(0, dtype=np.int64), planned=True)
+    result = summarise(start, start.first, start.first.solution, options, flagged_rows([]), planned=True)
     result = _with_reliability(result, None)
     findings = [*remarks.on_geometry(result, start, start.first.floating, []), *remarks.on_the_plan(result)]
     return _with_findings(result, findings, monitor, known)

@@ -7,12 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, length
+from ..choices import Weighting
 from ..findings import error
 from ..monitor import Monitor
 from .approximate.plane_form import in_the_plane
 from .approximate.search import approximate
+from .classic.engel import as_engel_printed_it
 from .control import control_sigmas, with_soft_control
 from .diagnosis.judgement import Judgement
+from .diagnosis.validation import refuse_coincident
 from .hypotheses.conclusion import Found, mended
 from .hypotheses.mistake import Trial
 from .model import Accuracy, Network, Options
@@ -24,10 +27,23 @@ from .solving import Solved, solved
 _STILL_NEAR = 0.1  # metres that a station may move before its polar points are placed anew
 
 
-def final_solution(
+def final_solutions(
+    start: Prepared, judgement: Judgement, options: Options, monitor: Monitor
+) -> tuple[Solved, Solution, list[Found]]:
+    """The result, the solution for its tests, and what became of each mistake."""
+    final, mistakes = _with_control_held(start, judgement, options, monitor)
+    refuse_coincident(final.solution.system.network, final.solution.state.xy)
+    if options.weighting == Weighting.ENGEL_AS_PRINTED:
+        final = final._replace(solution=as_engel_printed_it(final.solution, options, monitor))
+    if judgement.passed or options.weighting == Weighting.ENGEL_AS_PRINTED:
+        return final, final.solution, mistakes
+    return final, _with_control_giving_way(final.solution, options, monitor), mistakes
+
+
+def _with_control_held(
     start: Prepared, judgement: Judgement, options: Options, monitor: Monitor
 ) -> tuple[Solved, list[Found]]:
-    """With the fixed points held. A mistake that was to stay in is left out all the same, if it allows no solution."""
+    """A mistake that was to stay in is left out all the same, if it allows no solution."""
     mistakes, trial = judgement.mistakes, judgement.trial
     if trial is None or (
         start.is_plain and judgement.demanded == Accuracy() and not any(m.is_mended for m in mistakes)
@@ -74,7 +90,7 @@ def _positions(start: Prepared, network: Network, best: Solution, options: Optio
     return np.where(np.isnan(found), xy, found)
 
 
-def with_control_giving_way(held: Solution, options: Options, monitor: Monitor) -> Solution:
+def _with_control_giving_way(held: Solution, options: Options, monitor: Monitor) -> Solution:
     """For the tests, if the control has an accuracy."""
     network = held.system.network
     if not control_sigmas(network, options, options.estimated)[network.fixed].any() and not (

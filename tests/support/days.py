@@ -116,7 +116,8 @@ def compute(day, columns=4, disable=True, stated=True, unit=AngleUnit.GON):
         points, book, Reading(options, unit, None, SIGMA_GON * 1000 if stated else None), monitor
     )
     result = adjust(survey.network, survey.options, monitor)
-    doubtful = {name for finding in result.findings if finding.code in GUESSES for name in finding.points}
+    guessed = (f for f in result.findings if GUESSES & {f.code, *(remark.code for remark in f.remarks)})
+    doubtful = {name for finding in guessed for name in finding.points}
     found = {name: xy for name, xy, new in zip(result.network.ids, result.xy, ~survey.network.fixed) if new}
     wrong = {name for name, xy in found.items() if not math.dist(xy, day.truth[name]) < RIGHT_WITHIN}
     return Computed(result, "\n".join(monitor.warnings), doubtful, wrong, survey)

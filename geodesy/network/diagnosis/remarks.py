@@ -7,10 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....messages.phrases import phrase
+from ....messages.phrases import Phrase, phrase
 from ...arrays import Bools, length
 from ...findings import Finding, Severity, error, note, warning
 from ..accuracy import SANE
+from ..fieldbook.book import Doubt
+from ..fieldbook.doubts import doubtful_points
+from ..fieldbook.misnamed import misnamed_faces
 from ..hypotheses.conclusion import MATTERS, Found
 from ..hypotheses.wrong_height import HeightsThroughout
 from ..model import Accuracy, Role
@@ -25,7 +28,19 @@ _CLEARLY = 1.5  # times the sane limit
 
 
 def on_mistakes(result: Adjustment, mistakes: list[Found]) -> Iterator[Finding]:
-    yield from (told := [found.finding for found in mistakes if found.finding])
+    """With the doubts about the field book. One that a wrong ray has raised joins the finding of that ray."""
+    told, network = [found.finding for found in mistakes if found.finding], result.network
+    rays = [found.flagged[network.observations.in_set[found.flagged]] for found in mistakes if found.finding]
+    for doubt in [*doubtful_points(result), *misnamed_faces(network)] if network.book is not None else []:
+        sets = set(network.observations.group[list(doubt.rows)].tolist()) if doubt.code == Doubt.ZERO.value else set()
+        cause = next((k for k, own in enumerate(rays) if sets and sets <= set(network.observations.group[own])), None)
+        if cause is None:
+            yield doubt
+        else:
+            finding = told[cause].followed_by(Phrase(doubt.code, {"points": doubt.points, **doubt.figures}))
+            points, effect = (*finding.points, *doubt.points), max(finding.effect or 0, doubt.effect or 0)
+            told[cause] = replace(finding, severity=max(finding.severity, doubt.severity), points=points, effect=effect)
+    yield from told
     if rest := [found for found in mistakes if not found.finding and len(found.flagged)]:
         rows = [int(found.flagged[0]) for found in rest]
         code = "more-blunders-disabled" if all(found.is_mended for found in rest) else "more-blunders"

@@ -15,7 +15,7 @@ from ..model import Network
 from ..weights import accuracies_stated, weight_matrix
 from .common_errors import CommonError
 from .displaced_control import DisplacedControl
-from .mistake import Mistake, Trial
+from .mistake import NONE, Mistake, Trial
 from .search import Explanation
 from .wrong_height import FixedHeight, HeightsThroughout, InstrumentHeight, TargetHeight, WrongHeight
 from .wrong_line import Blunder
@@ -73,6 +73,10 @@ def conclude(explanation: Explanation, monitor: Monitor) -> list[Found]:
             finding = replace(finding, points=tuple(names))
         found.append(Found(mistake, is_mended, finding, np.unique(np.concatenate(flagged))))
     return found
+
+
+def flagged_rows(mistakes: list[Found]) -> Ints:
+    return np.concatenate([NONE, *(found.flagged for found in mistakes)])
 
 
 def mended(network: Network, mistakes: list[Mistake]) -> Network:

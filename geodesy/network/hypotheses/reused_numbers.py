@@ -21,7 +21,7 @@ _MOST_PAIRS = 300  # of set-ups
 _SAME = 0.5  # metres
 
 
-def with_numbers_parted(network: Network) -> tuple[Network, Finding | None]:
+def with_numbers_parted(network: Network) -> tuple[Network, list[Finding]]:
     """If numbers are reused, each further place of a number becomes a point of its own."""
     obs, count = network.observations, len(network.ids)
     is_detail = (network.role == Role.NEW) & (np.bincount(obs.station[obs.setup >= 0], minlength=count) == 0)
@@ -30,14 +30,14 @@ def with_numbers_parted(network: Network) -> tuple[Network, Finding | None]:
     some_setup[obs.target[rays]] = obs.setup[rays]
     shared = np.unique(obs.target[rays][obs.setup[rays] != some_setup[obs.target[rays]]])
     if len(shared) < _FEWEST:
-        return network, None
+        return network, []
     flat = with_horizontal_lengths(network).observations
     side, sides = np.full(int(obs.sight.max()) + 1, np.nan), flat.is_side & flat.enabled
     side[obs.sight[sides]] = flat.value[sides]
     rays = rays[np.isin(obs.target[rays], shared) & np.isfinite(side[obs.sight[rays]])]
     place = side[obs.sight[rays]] * np.exp(1j * obs.value[rays])
     if not _shapes_differ(obs.target[rays], obs.group[rays], place):
-        return network, None
+        return network, []
 
     ids, target, places = list(network.ids), obs.target.copy(), dict[int, list[tuple[int, complex, int]]]()
     point_of_sight, taken = np.full(len(side), -1), set(ids)
@@ -61,7 +61,7 @@ def with_numbers_parted(network: Network) -> tuple[Network, Finding | None]:
         parted = parted.with_verticals(pointing=np.where(own < 0, -1, numbered_rows(own, target)))
     rows = np.flatnonzero(target >= count)
     finding = error("numbers-reused", [ids[point] for point in places], example=ids[count])
-    return parted, finding.at(*network.origin(int(rows[0])), rows.tolist())
+    return parted, [finding.at(*network.origin(int(rows[0])), rows.tolist())]
 
 
 def _shapes_differ(target: Ints, group: Ints, place: np.ndarray) -> bool:
