@@ -74,7 +74,7 @@ def requirements(planned: bool = False) -> list[p.Parameter]:
         tr("A hand-held pole and the errors of the control are estimated where the misclosures demand it."),
         [tr("estimate them"), tr("take them as free of error")],
     )
-    return [control, tolerance, *([] if planned else p.advanced(accuracy))]
+    return p.advanced(control, tolerance) if planned else p.advanced(control, tolerance, accuracy)
 
 
 def refinements() -> list[p.Parameter]:

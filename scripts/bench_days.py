@@ -80,7 +80,7 @@ def compute(day: Day, folder: Path) -> Computed:
     by_id = (dict(zip(result.network.ids, values)) for values in figures)
     control = np.flatnonzero(result.solution.system.observed & result.network.fixed).tolist()
     findings = [finding for finding in job.findings if not (day.traits["utm"] and finding.code in NOT_REDUCED)]
-    return Computed(job.verdict, findings, *by_id, seconds, control)  # type: ignore[call-arg]
+    return Computed(job.verdict, findings, *by_id, seconds, control)  # type: ignore[call-arg, arg-type]
 
 
 def apart(one: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -11,9 +11,11 @@ from .equations import BACKSIGHT, FOOT, HEAD, STATION, TARGET
 from .kinds import COORDINATES
 from .model import Accuracy, Network, Options, Role
 from .solution import Solution, solve_linear
+from .weights import sigmas
 
-_SLACK = 0.5  # metres: a sigma at which the control no longer bends the readings
-_CHECKED = 0.02  # redundancy
+_SLACK = 4  # times its sigma: the control then hardly bends the readings, yet holds where these are weak
+_FINE = 0.005  # metres
+_CHECKED = 0.1  # redundancy
 _MOST_SOLVES = 48
 
 
@@ -76,7 +78,11 @@ def control_fit(soft: Solution, options: Options) -> ControlFit:
     obs = soft.system.network.observations
     if not len(rows := np.flatnonzero(obs.is_fixed_coordinate)):
         return ControlFit()
-    slack = replace(options, estimated=options.estimated._replace(control=_SLACK, control_z=_SLACK))
+    soft_sigma = sigmas(obs, soft.lines, options)
+    plane, height = (
+        _SLACK * soft_sigma[rows][axes].max(initial=_FINE) for axes in (obs.planar[rows], obs.vertical[rows])
+    )
+    slack = replace(options, estimated=options.estimated._replace(control=plane, control_z=height))
     free = solve_linear(soft.system, soft.datum, soft.state, soft.used, slack)
     points, index = np.unique(obs.station[rows], return_inverse=True)
     axes = (obs.kind[rows, None] == COORDINATES).argmax(axis=1)

@@ -81,7 +81,11 @@ def _with_constant(first: Solved, options: Options, monitor: Monitor) -> Solved:
     """Only if the observations determine it."""
     start, wider = first.solution, replace(first.solution.system.network, has_constant=True)
     solution = solved_from(wider, start.state.xy, start.used, options, monitor, 15)
-    if solution is None or solution.variances(np.array([[solution.system.count - 1]]), np.ones((1, 1)))[0] > _VAGUE**2:
+    if (
+        solution is None
+        or not solution.is_sound
+        or solution.variances(np.array([[solution.system.count - 1]]), np.ones((1, 1)))[0] > _VAGUE**2
+    ):
         monitor.report(warning("constant-undetermined"))
         return first
     return Solved(replace(first.network, has_constant=True), solution, first.floating)

@@ -13,6 +13,7 @@ from ..sparse.factor import Factor, Functions, SelectedInverse
 from .datum import Datum
 from .defects import find_defects
 from .equations import Linearisation, State, System, initial_state
+from .kinds.base import HELD
 from .model import Network, Observations, Options
 from .weights import sigmas, weight_matrix
 
@@ -73,7 +74,9 @@ class Solution:
         for clique, (rows, matrix) in enumerate(weights.blocks):
             share = np.diag(self.used[rows].astype(float)) - self.inverse.blocks.get(clique, 0 * matrix) @ matrix
             redundancy[rows], testable[rows] = share.diagonal(), (matrix @ share).diagonal()
-        return redundancy, np.where(testable > 1e-6 * weights.full_diagonal(), testable, 0)
+        # What is held tight has hardly any redundancy, however well it is checked.
+        least = np.where(np.isclose(self.sigma, HELD, atol=0), 1e-9, 1e-6)
+        return redundancy, np.where(testable > least * weights.full_diagonal(), testable, 0)
 
     @cached_property
     def datum_terms(self) -> tuple[Floats, Floats]:
@@ -200,7 +203,7 @@ def solved_from(
     iterations: int,
     is_held: bool = False,
 ) -> Solution | None:
-    """None if these rows leave something undetermined, or do not converge. `is_held` saves the search for defects."""
+    """None if these rows leave a part without a datum, or do not converge. `is_held` saves the search for defects."""
     xy = np.where(network.fixed[:, None], network.xy, xy)
     system, state = System(network, xy, monitor), initial_state(network, xy, among=used)
     try:
@@ -210,4 +213,4 @@ def solved_from(
         solution = solve(system, Datum(system, defects, state), state, used, options, iterations)
     except np.linalg.LinAlgError:
         return None  # A wrong trial can draw the points that carry the datum into one.
-    return solution if solution.is_sound else None
+    return solution if solution.converged else None

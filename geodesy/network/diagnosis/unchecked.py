@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, length, sum_by
+from ...arrays import Bools, Floats, Ints, length, numbered_rows, sum_by
 from ..model import lines_of
 from ..result import Adjustment
 from ..solution import Solution
+from ..statistics import DETECTION
 
 UNCHECKED = 1e-3  # redundancy
+_SHOWS = 0.1  # metres
 _MOVES = 0.02  # of the error, as a length, by which a point must move to hang on it
 
 
@@ -20,10 +22,18 @@ def unchecked_lines(result: Adjustment) -> Bools:
     return rows
 
 
+def _lines(solution: Solution) -> Ints:
+    """Zenith angles to another target height make a line of their own."""
+    obs = solution.system.network.observations
+    return numbered_rows(lines_of(obs), obs.heights.pointing * obs.is_zenith) if obs.verticals else lines_of(obs)
+
+
 def _unchecked(solution: Solution) -> Bools:
-    line = lines_of(solution.system.network.observations)
+    line = _lines(solution)
     needed = sum_by(line, np.where(solution.used, 1 - solution.reliability[0], 0), 0)
-    return solution.used & (needed[line] > 1 - UNCHECKED)
+    # A very short sight has little redundancy even where a mistake of some centimetres would show.
+    least = np.minimum((DETECTION * solution.sigma * solution.lines.lever / _SHOWS) ** 2, UNCHECKED)
+    return solution.used & (needed[line] > 1 - np.maximum(least, 1e-7))
 
 
 def unchecked_points(result: Adjustment) -> tuple[Bools, Bools]:
@@ -52,6 +62,6 @@ def _steps(solution: Solution, rows: Bools) -> Floats:
     """Two of them: errors of random size cannot cancel in a point twice."""
     if not rows.any():
         return np.zeros((2, solution.system.count))
-    line, sizes = lines_of(solution.system.network.observations), np.random.default_rng(0)
+    line, sizes = _lines(solution), np.random.default_rng(0)
     errors = (rows * sizes.uniform(1, 2, len(rows))[line] / solution.lines.lever for _ in range(2))
     return np.array([solution.system.step(solution.factor, error) for error in errors])

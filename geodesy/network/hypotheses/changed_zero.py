@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....messages.phrases import Phrase, phrase
-from ...arrays import Ints, length, wrap
+from ...arrays import GON, Ints, length, wrap
 from ..model import Network
 from .mistake import Mistake, Trial
 
-_WORTH_A_TRIAL = 6.0  # gain; a smaller turn is found in any set of short sights
+TWIST = 0.01 * GON  # by so much a tripod may turn in the sun, or near and far targets disagree
+GROSS_TURN = 0.5 * GON
 _MOST_SETS, _MOST_PLACES = 4, 40
 
 
@@ -30,7 +31,7 @@ class ChangedZero(Mistake):
     @classmethod
     def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
         obs, given = trial.obs, trial.given.observations
-        near = obs.in_set & np.isin(obs.station, obs.ends[trial.suspects])
+        near = obs.in_set & np.isin(obs.station, np.setdiff1d(obs.ends[trial.suspects], trial.changed_points))
         for group in list(dict.fromkeys(obs.group[np.argsort(-trial.w)][near[np.argsort(-trial.w)]]))[:_MOST_SETS]:
             rays = np.flatnonzero(obs.in_set & (obs.group == group) & (trial.whole.reliability[1] > 0))
             starts = np.flatnonzero(np.diff(obs.target[rays]) != 0) + 1
@@ -38,11 +39,11 @@ class ChangedZero(Mistake):
             for start in starts[:_MOST_PLACES].tolist():
                 if min(len(set(obs.target[rays[:start]])), len(set(obs.target[rays[start:]]))) > 1:
                     size, weight = trial.common_error(np.isin(np.arange(len(obs)), rays[start:]) * 1.0)
-                    gains[int(obs.row[rays[start]])] = size**2 * weight
+                    gains[int(obs.row[rays[start]])] = size**2 * weight * (abs(size) > TWIST)
             new = int(max(obs.group.max(), given.group.max())) + 1
             for first in sorted(gains, key=gains.__getitem__)[-2:]:
                 rows = first + np.flatnonzero((given.in_set & (given.group == group))[first:])
-                if gains[first] > _WORTH_A_TRIAL:
+                if gains[first]:
                     yield gains[first], cls(rows, points=(int(given.station[first]),), old=int(group), new=new)
 
     def undone(self, network: Network) -> Network:
@@ -58,11 +59,14 @@ class ChangedZero(Mistake):
         last = obs.row[obs.in_set & (obs.group == self.old) & (trial.whole.reliability[1] > 0)].max(initial=-1)
         return last + 1 + np.flatnonzero((given.in_set & (given.group == self.old))[last + 1 : self.rows[0]])
 
+    def stands_out(self, trial: Trial) -> bool:
+        return abs(self._turn(trial)) > TWIST
+
     def cost_of_size(self, trial: Trial) -> float:
         return math.log(self._turn(trial) ** 2 + 1e-10)
 
     def is_mended(self, trial: Trial) -> bool:
-        return trial.options.disable_blunders or abs(self._turn(trial)) > 0.01
+        return trial.options.disable_blunders or abs(self._turn(trial)) > GROSS_TURN
 
     def is_certain(self, trial: Trial) -> bool:
         return not len(self._between(trial))

@@ -109,10 +109,16 @@ def _likeliest_blunders(trial: Trial) -> tuple[Trial, dict[Mistake, list[Mistake
     for row, group in groups.items():
         is_large = trial.misses[row] > _TALLEST_POLE
         group.sort(key=lambda m: -trial.whole.reliability[1][m.omitted[0]] / trial.whole.lines.lever[m.omitted[0]] ** 2)
+        # A height of 0 is mostly a placeholder.
+        group.sort(key=lambda m: not (isinstance(m, FixedHeight) and m.booked(trial) == 0))
         first, *rest = sorted(
             group, key=lambda m: (not (is_large and isinstance(m, FixedHeight)), _LIKELIEST_FIRST.index(type(m)))
         )
-        used[first.omitted], chosen[first] = False, rest
+        is_height = isinstance(first, WrongHeight)
+        used[first.omitted], chosen[first] = (
+            False,
+            [m for m in rest if not (is_height and isinstance(m, DisplacedControl))],
+        )
     if not np.array_equal(used, trial.clean.used):
         other = trial.clean.again(used, trial.options, 20)
         if other.is_sound and used.sum() == trial.clean.used.sum():

@@ -10,7 +10,7 @@ import numpy as np
 from ....messages.phrases import Phrase, phrase
 from ...arrays import length, wrap
 from ...names import unused_name
-from .changed_zero import ChangedZero
+from .changed_zero import GROSS_TURN, TWIST, ChangedZero
 from .mistake import Mistake, Trial
 from .station_name import StationNameTwice
 
@@ -34,7 +34,13 @@ class KnockedTripod(StationNameTwice):
         return float(wrap(orientation[obs.group[self.rows[obs.in_set[self.rows]][0]]] - orientation[self.new_set]))
 
     def stands_out(self, trial: Trial) -> bool:
-        return not super().stands_out(trial)
+        return not super().stands_out(trial) and abs(self._turn(trial)) > TWIST
+
+    def is_mended(self, trial: Trial) -> bool:
+        return trial.options.disable_blunders or abs(self._turn(trial)) > GROSS_TURN
+
+    def advice(self, trial: Trial, is_mended: bool) -> Phrase:
+        return super().advice(trial, True) if is_mended else phrase("still-in-the-result")
 
     def cost_of_size(self, trial: Trial) -> float:
         return super().cost_of_size(trial) + math.log(self._turn(trial) ** 2 + 1e-8)

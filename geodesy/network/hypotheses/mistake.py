@@ -57,6 +57,12 @@ class Trial:
         testable, pull = self.whole.reliability[1], self.whole.factor.weights.times(self.whole.residual)
         return np.abs(pull) / np.sqrt(np.where(testable > 0, testable, np.inf))
 
+    @property
+    def changed_points(self) -> list[int]:
+        """Those that a mistake has rearranged or added. They take no second one of that kind."""
+        points = [point for mistake in self.mistakes if not len(mistake.omitted) for point in mistake.points]
+        return [*points, *range(len(self.given.ids), len(self.network.ids))]
+
     @cached_property
     def misses(self) -> Floats:
         """The size of each residual on the ground, with the blunders out."""

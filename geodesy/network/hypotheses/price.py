@@ -14,6 +14,7 @@ from ..accuracy import Estimate
 from ..diagnosis.blunders import critical_w
 
 ALIKE = 4.0  # costs that differ by less cannot be told apart
+_BLUNDERS_IN_A_TRIAL = 15
 _ROWS_IN_ALL_TRIALS, _FEWEST_TRIALS, _MOST_TRIALS = 60_000, 3, 100
 
 
@@ -39,6 +40,7 @@ class Budget:
     def __init__(self, observations: int) -> None:
         self.left = int(np.clip(_ROWS_IN_ALL_TRIALS // max(observations, 1), _FEWEST_TRIALS, _MOST_TRIALS))
 
-    def spend(self) -> bool:
-        self.left -= 1
-        return self.left >= 0
+    def spend(self, blunders: int = 0) -> bool:
+        """Whether one more may be made. Among many blunders it counts for several."""
+        left, self.left = self.left, self.left - 1 - blunders // _BLUNDERS_IN_A_TRIAL
+        return left > 0

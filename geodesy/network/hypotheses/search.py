@@ -115,7 +115,11 @@ def _tried(before: Trial, mistakes: list[Mistake], trials: Trials, budget: Budge
     fitting = set[int]()
     for mistake in mistakes:
         # Once a dear cause fits, only the same points in other rows are likely to fit as well.
-        if fitting <= set(mistake.points) and budget.spend() and (trial := trials.with_mistake(before, mistake)):
+        if (
+            fitting <= set(mistake.points)
+            and budget.spend(len(before.blunders.rows))
+            and (trial := trials.with_mistake(before, mistake))
+        ):
             if (better := mistake.refined(trial)) is not mistake:
                 trial = trials.with_mistake(before, better) or trial
             if type(mistake) in DEAR_CAUSES and not trial.is_troubled and trial.clean.dof > 2:

@@ -35,6 +35,8 @@ class StationNameTwice(Mistake):
         new_set = int(max(obs.group.max(), given.group.max())) + 1
         misfits = np.append(trial.suspects, trial.blunders.rows).astype(np.int64)
         for point in dict.fromkeys(obs.ends[misfits, :2].ravel().tolist()):
+            if point in trial.changed_points:
+                continue
             own = (given.station == point) & (given.setup >= 0)
             name = unused_name(trial.network.ids[point], trial.network.ids)
             for rows, is_a_set in _occupations(trial, own):
