@@ -42,4 +42,5 @@ SENTENCES: dict[str, str] = {
     "baselines-need-crs": "GNSS baselines need at least one known point, in a projected CRS. Give the points, and "
     "set the CRS.",
     "reduction-needs-crs": "The reduction to the grid needs points in a projected CRS. Set the CRS.",
+    "seem-not-reduced": "They were not reduced to a grid, which is the likely cause.",
 }

@@ -10,6 +10,7 @@ import numpy as np
 from ...geodesy.arrays import Ints
 from ...geodesy.findings import Finding, Severity
 from ...geodesy.network import Adjustment
+from ...geodesy.network.fieldbook.book import Doubt
 
 
 class Severities(NamedTuple):
@@ -29,7 +30,8 @@ def severities(result: Adjustment, findings: Iterable[Finding]) -> Severities:
     for finding in sorted(findings, key=lambda finding: finding.severity):
         named = np.array([number[name] for name in finding.points if name in number], dtype=np.int64)
         if finding.rows:
-            hanging = result.unchecked[named] & (finding.severity == Severity.WARNING)
+            is_doubt = finding.severity == Severity.WARNING or any(r.code == Doubt.ZERO.value for r in finding.remarks)
+            hanging = result.unchecked[named] & is_doubt
             named = named[result.flagged_points[named] | hanging]
         rows[list(finding.rows)] = points[named] = finding.severity
     return Severities(rows, points)

@@ -8,6 +8,7 @@ import pytest
 from simulation import DIRECTION, DISTANCE, OPTIONS, network_of, observe, points_of, sights, simulate, spoil
 
 from planquadrat.geodesy.errors import InputError
+from planquadrat.geodesy.findings import Severity
 from planquadrat.geodesy.monitor import Monitor
 from planquadrat.geodesy.network import Observation, Point, Role, adjust, build_network, solution
 
@@ -128,8 +129,9 @@ def test_swapped_coordinates_are_caught_even_with_two_control_points():
         adjust(replace(network, xy=network.xy[:, ::-1]), OPTIONS)
 
 
-def test_no_convergence_names_the_suspects(monkeypatch):
+def test_no_convergence_is_an_error_with_a_result(monkeypatch):
     monkeypatch.setattr(solution, "CONVERGED", 0.0)
     _, points, rows = simulate(0, count=8)
-    with pytest.raises(InputError, match=r"does not converge.*\(row 8\)"):
-        adjust(build_network(points, spoil(rows, {7: 0.5})), OPTIONS)
+    result = adjust(build_network(points, spoil(rows, {7: 0.5})), OPTIONS)
+    assert [finding.severity for finding in result.findings if finding.code == "no-convergence"] == [Severity.ERROR]
+    assert np.isfinite(result.xy).all()

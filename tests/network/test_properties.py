@@ -160,7 +160,7 @@ def test_the_detectable_blunder_has_the_stated_w_and_effect(variant):
 
 def test_variance_components_find_the_true_sigmas():
     _, points, rows = simulate(0, count=100)
-    wrong = replace(OPTIONS, direction_sigma=4 * OPTIONS.direction_sigma, distance_sigma=0.001)
+    wrong = replace(OPTIONS, direction_sigma=4 * OPTIONS.direction_sigma, distance_sigma=0.001, estimate_accuracy=False)
     suggested = {part.kind: part.sigma * part.factor for part in adjust(build_network(points, rows), wrong).components}
     assert suggested == pytest.approx({Kind.DIRECTION: OPTIONS.direction_sigma, Kind.DISTANCE: 0.003}, rel=0.1)
 

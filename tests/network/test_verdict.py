@@ -43,11 +43,13 @@ def test_a_guess_or_a_mistake_is_never_called_sound(adjust, case, blunders):
     assert "sound" not in outcome["verdict"]
 
 
-def test_data_better_than_assumed_is_no_alarm_and_shows_its_a_priori_precision(adjust):
+def test_data_better_than_assumed_is_no_alarm_and_promises_no_more_than_the_sigmas(adjust):
     outcome = adjust("zero-for-no-distance", DIRECTION_SIGMA=8, DISTANCE_SIGMA=20)
     a_priori = adjust("zero-for-no-distance", DIRECTION_SIGMA=8, DISTANCE_SIGMA=20, PRECISION=1)
     assert (outcome["GLOBAL_TEST"], outcome["SIGMA0"] < 0.2, "failed" in outcome.report) == (1, True, False)
-    assert f"{max(row['a_mm'] for row in a_priori.rows('ADJUSTED')):.1f} mm a priori" in outcome["verdict"]
+    r95 = max(row["r95_mm"] for row in outcome.rows("ADJUSTED") if row["role"] == "new")
+    a_priori_axis = max(row["a_mm"] for row in a_priori.rows("ADJUSTED"))
+    assert r95 > 1.9 * a_priori_axis and f"good to {r95:.0f} mm" in outcome["verdict"]
 
 
 def test_a_value_stands_beside_its_own_unit(adjust):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...formats.frame import Frame
 from ...geodesy.arrays import Floats, length
-from ...geodesy.findings import Finding, Severity, error, warning
+from ...geodesy.findings import Finding, error, warning
 from ...geodesy.monitor import Monitor, Stage
 from ...geodesy.network import Adjustment, Network
 from ...geodesy.network.approximate.plane_form import in_the_plane
@@ -19,6 +19,7 @@ from ...messages.phrases import phrase
 from ..crs import grid_of, has_projection
 
 _NEGLIGIBLE = 0.01  # metres by which a point moves, unless a tolerance is set
+_GROSS = 1.0  # metres
 _LOCAL = 1e5  # metres: coordinates below it may be those of a site
 _MOST_COMPARED = 5000  # rows; the others get the mean scale of these
 
@@ -34,9 +35,9 @@ class GridCheck(Stage):
 
     def report(self, finding: Finding) -> None:
         if finding.code == "scale-error" and self._is_due:
-            finding, self._is_due = finding.followed_by(self._advice), False
-        # A mistake that stays in would make nonsense of the figures.
-        self._is_due &= not (finding.severity == Severity.ERROR and finding.effect)
+            finding, self._is_due = finding.followed_by(phrase("seem-not-reduced"), self._advice), False
+        # A gross mistake would make nonsense of a guess.
+        self._is_due &= self._is_named or (finding.effect or 0) < _GROSS
         self.findings.append(finding)
         self._parent.report(finding)
 

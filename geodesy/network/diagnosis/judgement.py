@@ -12,6 +12,7 @@ from ..accuracy import IS_FACTOR, USUAL, Estimate, estimate_accuracy
 from ..control import ControlFit, control_fit
 from ..hypotheses.conclusion import HOPELESS_HEIGHTS, Found, conclude
 from ..hypotheses.mistake import Trial
+from ..hypotheses.price import ALIKE
 from ..hypotheses.search import Explanation, claims, explain
 from ..hypotheses.tested_network import checked_rows, tested_solution
 from ..hypotheses.trials import Trials
@@ -24,7 +25,7 @@ from .blunders import RISK, find_blunders
 
 _LARGE = 3000  # observations that check each other; so many show by passing that their sigmas suffice
 _LONG_SIGHT = 500.0  # metres
-_FLAWLESS = 5.0  # what it costs to believe that pole and control have no error
+_AMPLE = 30  # degrees of freedom without repeats: so many can show that pole and control have no error
 _WITHIN_REACH = 30.0  # the cost that naming a cause may still gain
 
 
@@ -94,8 +95,11 @@ def _explained(solution: Solution, plain: Trials, estimating: Trials) -> tuple[E
     cost = estimating.cost(rival.best) if rival.best.clean.converged else np.inf
     if claims(rival.best) == claims(best):
         return explanation, not cost < best.cost
-    is_fair = claims(rival.best) < claims(best) or (plain.stated and not _blames_ordinary_control(rival.best))
-    return (rival, False) if is_fair and cost + _FLAWLESS < best.cost else (explanation, True)
+    is_ample = best.clean.dof - (len(best.obs) - best.obs.repeat.max() - 1) >= _AMPLE
+    is_fair = (plain.stated or is_ample) and not _blames_ordinary_control(rival.best)
+    if (is_fair or claims(rival.best) < claims(best)) and cost + (-ALIKE if is_ample else ALIKE) < best.cost:
+        return rival, False
+    return explanation, True
 
 
 def _blames_ordinary_control(trial: Trial) -> bool:
