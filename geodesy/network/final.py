@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, length
+from ..arrays import Floats, Ints, length
 from ..choices import Weighting
 from ..findings import error
 from ..monitor import Monitor
@@ -59,7 +59,7 @@ def _with_control_held(
 def _without(mistakes: list[Found], start: Prepared, trial: Trial, options: Options, monitor: Monitor) -> Solved | None:
     chosen = [found.mistake for found in mistakes]
     network = mended(start.network, [m for m in dict.fromkeys([*trial.mistakes, *chosen]) if m in chosen])
-    xy, used = _positions(start, network, trial.clean, options, monitor), network.observations.enabled
+    xy, used = _positions(start, network, trial, options, monitor), network.observations.enabled
     network = network.with_observations(enabled=start.network.observations.enabled)
     return solved(network, start.rows, used, xy, options, monitor)
 
@@ -72,22 +72,28 @@ def with_shifts(
         return result
     if (sound := _without(mistakes, start, trial, result.options, monitor)) is None:
         return result
-    state, count = sound.solution.state, len(result.xy)
-    rise = np.abs(state.z[:count] - result.z) if len(state.z) else 0.0
-    shift = length(state.xy[:count] - result.xy)
+    state, points = sound.solution.state, _among(sound.network, result.network)
+    rise = np.abs(state.z[points] - result.z) if len(state.z) else 0.0
+    shift = length(state.xy[points] - result.xy)
     return replace(result, r95=result.r95 + np.nan_to_num(shift), z95=result.z95 + np.nan_to_num(rise))
 
 
-def _positions(start: Prepared, network: Network, best: Solution, options: Options, monitor: Monitor) -> Floats:
+def _positions(start: Prepared, network: Network, trial: Trial, options: Options, monitor: Monitor) -> Floats:
     """Those of the winning trial. The polar points took no part in it."""
-    xy, before = best.state.xy[: len(network.ids)], start.first.solution.state.xy
+    points, before = _among(trial.network, network), start.first.solution.state.xy
+    xy = trial.clean.state.xy[points]
     if len(xy) == len(before) and not start.gross.any() and not (length(xy - before) > _STILL_NEAR).any():
         return xy
     flat = in_the_plane(network.restricted(start.rows & network.observations.enabled))[0]
-    found = approximate(
-        flat, np.where((best.system.observed | network.fixed)[:, None], xy, np.nan), options, monitor
-    ).xy
+    known = np.where((trial.clean.system.observed[points] | network.fixed)[:, None], xy, np.nan)
+    found = approximate(flat, known, options, monitor).xy
     return np.where(np.isnan(found), xy, found)
+
+
+def _among(wider: Network, network: Network) -> Ints:
+    """The indices of its points in a network to which more mistakes have added theirs."""
+    index = {name: point for point, name in enumerate(wider.ids)}
+    return np.array([index[name] for name in network.ids])
 
 
 def _with_control_giving_way(held: Solution, options: Options, monitor: Monitor) -> Solution:

@@ -1,4 +1,5 @@
 import json
+import re
 from string import Formatter
 
 import pytest
@@ -14,6 +15,7 @@ SAME_IN_BOTH = {
     "σ₀, a posteriori ÷ a priori",
     "Transformation",
     "Name",
+    "Code",
     "System",
     "x",
     "y",
@@ -35,7 +37,8 @@ def german(qgis):
 
 def test_every_text_is_translated_and_none_is_left_over():
     assert set(GERMAN) == set(translatable_texts())
-    assert {text for text, translated in GERMAN.items() if text == translated} <= SAME_IN_BOTH
+    same = {text for text, translated in GERMAN.items() if text == translated}
+    assert {text for text in same if re.search("[A-Za-z]{2}", re.sub("{.*?}", "", text))} <= SAME_IN_BOTH
 
 
 def test_translations_keep_their_placeholders():

@@ -17,13 +17,12 @@ from ...arrays import GON, Floats, Ints, length
 from ..model import Network, Observations, lines_of
 from .mistake import NONE, Mistake, Trial
 
-_GRID_COORDINATE, _GRID_SCALE, _EXPECTED = 1e6, 1e-3, 5.0  # metres, a ratio, and a cost
+_GRID_COORDINATE, _GRID_SCALE, _EXPECTED = 1e6, 1.5e-3, 5.0  # metres, a ratio, and a cost
 
 
 @dataclass(frozen=True, eq=False)
 class CommonError(Mistake):
     size: float = 0.0
-    sigma: float = 0.0
     shares: Floats = field(default_factory=lambda: np.zeros(0))  # what a size of 1 adds to each row of the whole
 
     code: ClassVar[str]
@@ -42,7 +41,7 @@ class CommonError(Mistake):
         if lines_of(checked).max(initial=0) > 0 and not any(type(other) is cls for other in trial.mistakes):
             size, weight = trial.common_error(mistake.errors(trial))
             if weight and abs(size) < cls.largest:
-                yield size**2 * weight, replace(mistake, size=size, sigma=weight**-0.5)
+                yield size**2 * weight, replace(mistake, size=size)
 
     def _added(self, obs: Observations) -> Floats:
         return self.size * self.shares[obs.row] * obs.measured
@@ -53,12 +52,17 @@ class CommonError(Mistake):
     def errors(self, trial: Trial) -> Floats:
         return self._added(trial.obs)
 
+    def _left(self, trial: Trial) -> tuple[float, float]:
+        """What its own trial still shows of it, and the sigma of that."""
+        size, weight = replace(trial, whole=trial.clean).common_error(self.shares[trial.obs.row] * trial.obs.measured)
+        return size, max(weight, 1e-12) ** -0.5
+
     def refined(self, trial: Trial) -> Mistake:
-        size, weight = trial.common_error(self.shares[trial.obs.row] * trial.obs.measured * trial.clean.used)
-        return replace(self, size=self.size + size, sigma=weight**-0.5) if weight else self
+        size, sigma = self._left(trial)
+        return replace(self, size=self.size + size) if abs(size) > sigma / 10 else self
 
     def cost_of_size(self, trial: Trial) -> float:
-        return math.log1p((self.size / self.sigma) ** 2)
+        return math.log1p((self.size / self._left(trial)[1]) ** 2)
 
     def is_mended(self, trial: Trial) -> bool:
         return False
@@ -76,10 +80,10 @@ class CommonError(Mistake):
         return ()
 
     def words(self, trial: Trial) -> list[Phrase]:
-        return [phrase(self.code, size=self.size, sigma=self.sigma, **self.figures(trial))]
+        return [phrase(self.code, size=self.size, **self.figures(trial, self._left(trial)[1]))]
 
-    def figures(self, trial: Trial) -> dict[str, float]:
-        return {}
+    def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
+        raise NotImplementedError
 
     def advice(self, trial: Trial, is_mended: bool) -> Phrase:
         return phrase(f"{self.code}-advice")
@@ -93,12 +97,13 @@ class Scale(CommonError):
         return obs.value * (obs.scalable & ~obs.scaled & ~obs.is_baseline)
 
     def cost_of_size(self, trial: Trial) -> float:
-        """On the coordinates of a map grid, a scale such as its own is only to be expected."""
-        is_grid = np.nanmax(np.abs(trial.clean.state.xy)) > _GRID_COORDINATE and abs(self.size) < _GRID_SCALE
-        return super().cost_of_size(trial) - _EXPECTED * is_grid
+        """On the coordinates of a map grid, a scale such as its own is only to be expected. A larger one is rare."""
+        if abs(self.size) > _GRID_SCALE:
+            return super().cost_of_size(trial) + _EXPECTED
+        return super().cost_of_size(trial) - _EXPECTED * (np.nanmax(np.abs(trial.clean.state.xy)) > _GRID_COORDINATE)
 
-    def figures(self, trial: Trial) -> dict[str, float]:
-        return {"ppm": self.size * 1e6, "sigma_ppm": self.sigma * 1e6}
+    def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
+        return {"ppm": self.size * 1e6, "sigma_ppm": sigma * 1e6}
 
 
 class BaselineScale(Scale):
@@ -116,8 +121,8 @@ class PrismConstant(CommonError):
     def share(obs: Observations, reach: Floats) -> Floats:
         return obs.constant_share
 
-    def figures(self, trial: Trial) -> dict[str, float]:
-        return {"mm": self.size * 1000, "sigma_mm": self.sigma * 1000}
+    def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
+        return {"mm": self.size * 1000, "sigma_mm": sigma * 1000}
 
 
 class VerticalIndex(CommonError):
@@ -127,8 +132,8 @@ class VerticalIndex(CommonError):
     def share(obs: Observations, reach: Floats) -> Floats:
         return obs.is_zenith * 1.0
 
-    def figures(self, trial: Trial) -> dict[str, float]:
-        return {"gon": self.size / GON, "sigma_gon": self.sigma / GON, "seconds": math.degrees(self.size) * 3600}
+    def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
+        return {"gon": self.size / GON, "sigma_gon": sigma / GON, "seconds": math.degrees(self.size) * 3600}
 
 
 class Refraction(CommonError):
@@ -140,5 +145,5 @@ class Refraction(CommonError):
             return 0 * reach
         return -obs.heights.curvature * np.where(obs.planar, reach, obs.heights.length) * obs.is_zenith / 2
 
-    def figures(self, trial: Trial) -> dict[str, float]:
-        return {"k": float(trial.given.observations.heights.refraction[self.rows[0]]) + self.size}
+    def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
+        return {"k": float(trial.given.observations.heights.refraction[self.rows[0]]) + self.size, "sigma": sigma}

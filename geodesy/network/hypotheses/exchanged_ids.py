@@ -11,7 +11,7 @@ from ....messages.phrases import Phrase, phrase
 from ...arrays import GON, Floats, Ints, heading, length, wrap
 from ..approximate.plane_form import with_horizontal_lengths
 from ..model import Network, Observations
-from .mistake import Mistake, Trial
+from .mistake import UNKNOWN_GAIN, Mistake, Trial
 
 _SAME_READING = 0.1 * GON
 _ALL_PAIRS_UP_TO = 8  # targets of a set, or control points
@@ -38,7 +38,7 @@ class ExchangedIds(Mistake):
         gains = {mistake: gain for mistake, gain in gains.items() if gain >= -_LITTLE}
         for mistake in sorted(gains, key=lambda mistake: -gains[mistake])[:_MOST_TRIED]:
             if gains[mistake] >= max(gains.values()) / 2 - _LITTLE:
-                yield float(trial.w.max() ** 2) + gains[mistake], mistake
+                yield UNKNOWN_GAIN + gains[mistake], mistake
 
     def undone(self, network: Network) -> Network:
         obs, rows = network.observations, self.concerns(network)
@@ -77,8 +77,10 @@ def _pairs(trial: Trial) -> Iterator[Mistake]:
     # In a small network, the misclosure may have settled anywhere.
     for groups in (obs.group[near & tied], obs.group[~near & tied & (tied.sum() < 4 * _MOST_SETS)]):
         for group in np.unique(groups)[:_MOST_SETS].tolist():
-            targets = np.unique(obs.target[tied & (obs.group == group)]).tolist()
-            for pair in combinations(targets if len(targets) <= _ALL_PAIRS_UP_TO else (), 2):
+            targets = np.unique(obs.target[tied & (obs.group == group)])
+            if len(targets) > _ALL_PAIRS_UP_TO:
+                targets = targets[network.is_control[targets] | np.isin(targets, [*obs.station, *obs.target[suspects]])]
+            for pair in combinations(targets[:_ALL_PAIRS_UP_TO].tolist(), 2):
                 yield from _at_station(obs, group, pair)
 
 

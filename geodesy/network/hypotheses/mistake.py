@@ -18,6 +18,7 @@ from ..solution import Solution
 
 NONE: Ints = np.zeros(0, dtype=np.int64)
 SIGNIFICANT = critical_w(1)
+UNKNOWN_GAIN = 100.0  # of a candidate that the linear equations cannot follow
 SAME_POINT = 0.08  # metres
 _WORST_ROWS = 8
 _GROSS = 0.25  # of the length of a line

@@ -93,7 +93,9 @@ def _rivals(best: Trial, trials: Trials, budget: Budget) -> list[Trial]:
 def _without_a_blunder(before: Trial, trials: Trials, budget: Budget) -> Iterator[Trial]:
     """A larger sigma may explain it as well."""
     rows = [row for row in before.blunders.rows if before.misses[row] < _ORDINARY_AT_MOST]
-    for some in [rows, *([row] for row in rows if len(rows) > 1)] if 0 < len(rows) <= _MOST_DOUBTED else ():
+    for some in (
+        [rows, *([row] for row in rows if len(rows) > 1)] if rows and len(before.blunders.rows) <= _MOST_DOUBTED else ()
+    ):
         used = before.clean.used | np.isin(np.arange(len(before.obs)), some)
         if trials.estimates and budget.spend() and (trial := trials.with_rows(before, used)):
             yield trial

@@ -12,7 +12,7 @@ from ....messages.phrases import Phrase, phrase
 from ...arrays import Bools, Floats, Ints, length
 from ...names import unused_name
 from ..model import Network
-from .mistake import SAME_POINT, Mistake, Trial
+from .mistake import SAME_POINT, UNKNOWN_GAIN, Mistake, Trial
 
 _MOST_SETS = 6
 _SAME_LINE = 0.5  # metres between the slope distances there and back
@@ -40,9 +40,8 @@ class StationNameTwice(Mistake):
             own = (given.station == point) & (given.setup >= 0)
             name = unused_name(trial.network.ids[point], trial.network.ids)
             for rows, is_a_set in _occupations(trial, own):
-                gain = (trial.w[np.isin(obs.row, rows)] ** 2).max(initial=0)
                 rows = np.union1d(rows, _sights_to(trial, point, np.isin(np.arange(len(own)), rows), own))
-                yield gain, cls(rows, points=(point,), new_id=name, new_set=-1 if is_a_set else new_set)
+                yield UNKNOWN_GAIN, cls(rows, points=(point,), new_id=name, new_set=-1 if is_a_set else new_set)
 
     def undone(self, network: Network) -> Network:
         network, new, rows = network.with_new_points([self.new_id]), len(network.ids), self.concerns(network)
@@ -91,14 +90,16 @@ class StationNameTwice(Mistake):
 
 
 def _occupations(trial: Trial, own: Bools) -> Iterator[tuple[Ints, bool]]:
-    """The rows of each set at a station. Of a lone set, those from its first or after its last wrong ray."""
+    """The rows of each set-up or set at a station, and of a set those after its rays begin or cease to be wrong."""
     given, obs = trial.given.observations, trial.obs
     rays = np.flatnonzero(own & given.in_set)
-    groups = list(dict.fromkeys(given.group[rays].tolist()))[:_MOST_SETS]
-    if len(groups) > 1:
-        is_control = trial.given.is_control[given.station[rays[0]]]
-        for group in groups[::-1][: len(groups) - (len(groups) == 2 and not is_control)]:
-            yield np.flatnonzero(own & np.isin(given.sight, given.sight[rays[given.group[rays] == group]])), True
+    for unit in (given.setup, given.group):
+        if len(numbers := list(dict.fromkeys(unit[rays].tolist()))[:_MOST_SETS]) > 1:
+            # Either of two set-ups may keep the name, unless it is that of a known point.
+            is_either = len(numbers) == 2 and not trial.given.is_control[given.station[rays[0]]]
+            for number in numbers[::-1][: 1 if is_either else None]:
+                yield np.flatnonzero(own & np.isin(given.sight, given.sight[rays[unit[rays] == number]])), True
+            break
     checks = np.flatnonzero(np.isin(obs.row, rays) & obs.in_set)
     is_wrong = np.isin(obs.sight[checks], obs.sight[trial.blunders.rows])
     for start in np.flatnonzero(np.diff(is_wrong))[:2] + 1:
