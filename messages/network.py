@@ -141,7 +141,7 @@ SENTENCES: dict[str, str] = {
     "excess-angles": "horizontal angles scatter {size:.1f} times their sigma",
     "excess-lengths": "distances scatter {size:.1f} times their sigma",
     "excess-zeniths": "zenith angles scatter {size:.1f} times their sigma",
-    "excess-others": "height differences or baselines scatter {size:.1f} times their sigma",
+    "excess-others": "taped lengths, height differences or baselines scatter {size:.1f} times their sigma",
     "tolerance-missed": "These points miss the tolerance of {tolerance:mm}, as they are only good to {size:mm}: "
     "{points}.",
     "barely-checked": "Observations that would be barely checked: {count}.",

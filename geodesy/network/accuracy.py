@@ -18,7 +18,7 @@ from .weights import variance_parts
 IS_FACTOR = np.array(Accuracy()) == 1
 USUAL = Accuracy(0.002, 0.0005, 0.0003, 0.0015, 0.01, 0.01)
 SANE = Accuracy(0.01, 0.006, 0.006, 0.015, 0.06, 0.07, 4, 4, 6, 4)  # beyond, something is wrong
-_SPREAD = Accuracy(0.6, 1.0, 1.0, 0.7, 0.9, 0.9, 0.45, 0.45, 0.55, 0.7)  # of the logarithm, about the usual
+_SPREAD = Accuracy(0.6, 1.0, 1.0, 0.7, 0.9, 0.9, 0.45, 0.3, 0.55, 0.6)  # of the logarithm, about the usual
 _SPREAD_IF_STATED, _SANE_IF_STATED = 0.2, 2.5
 _LEAST = np.where(IS_FACTOR, 0.3, 2e-5)  # error-free data must not have its rounding flagged
 _SCATTER_DOF = 4
@@ -48,7 +48,7 @@ class _Prior(NamedTuple):
     def at(self, sigma: Floats) -> tuple[Floats, Floats, Floats]:
         """The costs, and their first and second derivatives by ln σ²."""
         z = np.log(np.maximum(sigma, _LEAST) / self.usual) / self.spread
-        dof = np.where((z < 0) | IS_FACTOR, 1.5, 4.0)
+        dof = np.where(z < 0, 1.5, np.where(IS_FACTOR, 2.5, 4.0))
         stiffness = (dof + 1) / (dof + z**2)
         return (dof + 1) * np.log1p(z**2 / dof), stiffness * z / self.spread, stiffness / (2 * self.spread**2)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints, length
+from ..arrays import Floats, length
 from ..choices import Weighting
 from ..findings import error
 from ..monitor import Monitor
@@ -72,7 +72,7 @@ def with_shifts(
         return result
     if (sound := _without(mistakes, start, trial, result.options, monitor)) is None:
         return result
-    state, points = sound.solution.state, _among(sound.network, result.network)
+    state, points = sound.solution.state, sound.network.indices(result.network.ids)
     rise = np.abs(state.z[points] - result.z) if len(state.z) else 0.0
     shift = length(state.xy[points] - result.xy)
     return replace(result, r95=result.r95 + np.nan_to_num(shift), z95=result.z95 + np.nan_to_num(rise))
@@ -80,7 +80,7 @@ def with_shifts(
 
 def _positions(start: Prepared, network: Network, trial: Trial, options: Options, monitor: Monitor) -> Floats:
     """Those of the winning trial. The polar points took no part in it."""
-    points, before = _among(trial.network, network), start.first.solution.state.xy
+    points, before = trial.network.indices(network.ids), start.first.solution.state.xy
     xy = trial.clean.state.xy[points]
     if len(xy) == len(before) and not start.gross.any() and not (length(xy - before) > _STILL_NEAR).any():
         return xy
@@ -88,12 +88,6 @@ def _positions(start: Prepared, network: Network, trial: Trial, options: Options
     known = np.where((trial.clean.system.observed[points] | network.fixed)[:, None], xy, np.nan)
     found = approximate(flat, known, options, monitor).xy
     return np.where(np.isnan(found), xy, found)
-
-
-def _among(wider: Network, network: Network) -> Ints:
-    """The indices of its points in a network to which more mistakes have added theirs."""
-    index = {name: point for point, name in enumerate(wider.ids)}
-    return np.array([index[name] for name in network.ids])
 
 
 def _with_control_giving_way(held: Solution, options: Options, monitor: Monitor) -> Solution:

@@ -44,7 +44,7 @@ class Accuracy(NamedTuple):
     angles: float = 1.0
     lengths: float = 1.0
     zeniths: float = 1.0
-    others: float = 1.0  # levelling and baselines
+    others: float = 1.0  # tapes, levelling and baselines
 
 
 @dataclass(frozen=True)
@@ -230,6 +230,10 @@ class Network:
         if self.book is None:
             raise ValueError("no field book")
         return self.book
+
+    def indices(self, ids: Sequence[str]) -> Ints:
+        index = {name: point for point, name in enumerate(self.ids)}
+        return np.array([index[name] for name in ids], dtype=np.int64)
 
     def names(self, points: Ints) -> list[str]:
         """Their ids, each once."""

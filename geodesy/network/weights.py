@@ -30,7 +30,7 @@ def variance_parts(obs: Observations, lines: Linearisation, options: Options) ->
         return _stated_sigmas(obs, lines, changed) ** 2 - stated
 
     sideways = added_by(replace(options, centring=math.hypot(options.centring, 1)))
-    is_length = obs.gives_size & ~obs.is_baseline
+    is_length = obs.is_length & (obs.setup >= 0)
     parts = {
         # The mean of repeated readings is no better centred than one of them.
         "centring": sideways * np.bincount(obs.repeat)[obs.repeat],

@@ -145,6 +145,23 @@ def test_the_mistakes_of_the_nikon_network_are_named(run):
     assert worst_difference(outcome, expected["adjustment"]) < 0.004
 
 
+@pytest.mark.parametrize(
+    ("name", "is_usable"),
+    [
+        ("geodimeter-network-ullo", True),
+        ("sdr33-network-a", True),
+        ("gsi16-network-22-stations", True),
+        ("nikon-network", False),
+        ("sdr33-network-b", False),
+        ("gsi16-level-lines", False),
+    ],
+)
+def test_the_verdict_tells_usable_work_from_faulty(run, name, is_usable):
+    path = case(name)[0]
+    for points in (None, next(path.parent.glob("*.are"), None) or (path if "sdr33" in name else None)):
+        assert run("adjustnetwork", OBSERVATIONS=path, POINTS=points)["STATUS"] == ("good" if is_usable else "bad")
+
+
 def test_the_blunder_of_the_sokkia_network_is_named(run):
     outcome = run("adjustnetwork", OBSERVATIONS=case("sdr33-network-b")[0], BLUNDERS=1, **SIGMAS)
     assert "ST1 → M3 (rows 31)" in outcome.warnings

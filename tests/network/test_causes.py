@@ -13,6 +13,7 @@ CAUSES = [
     (2, "wrong-number", "other-point"),
     (8, "wrong-number", "other-point"),
     (530, "exchanged-numbers", "exchanged-ids"),
+    (896, "wrong-number", "other-point"),
     (299, "displaced-control", "displaced-control"),
     (116, "knocked-tripod", "knocked-tripod"),
     (125, "changed-zero", "changed-zero"),

@@ -91,7 +91,7 @@ def _explained(solution: Solution, plain: Trials, estimating: Trials) -> tuple[E
         return explanation, False
     if plain.stated and rival.best.cost < best.cost + _WITHIN_REACH:
         rival = explain(rival.best, plain)
-        rival.alike.update({m: explanation.alike[m] for m in best.mistakes})
+        rival.alike.update({m: explanation.alike[m] for m in best.mistakes if m in explanation.alike})
     cost = estimating.cost(rival.best) if rival.best.clean.converged else np.inf
     if claims(rival.best) == claims(best):
         return explanation, not cost < best.cost

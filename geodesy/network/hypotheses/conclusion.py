@@ -64,7 +64,7 @@ def conclude(explanation: Explanation, monitor: Monitor) -> list[Found]:
             alike = [other for other in alike if other.clean.used[rows].all()]
         rivals, others = singles.get(mistake, []), [(other, _instead(other, trial)) for other in alike[:_MOST_ALIKE]]
         suspects = [(trial, m) for m in (mistake, *rivals)] + [(other, m) for other, some in others for m in some]
-        is_negligible = mistake in told and _severity(effects[mistake], trial) == Severity.NOTE
+        is_negligible = mistake in told and _severity(mistake, effects[mistake], trial) == Severity.NOTE
         is_mended = mistake.is_mended(trial) and not (is_negligible and isinstance(mistake, WrongHeight))
         finding = _finding(mistake, trial, rivals, others, is_mended, effects[mistake]) if mistake in told else None
         flagged = [some.flagged(own) for own, some in suspects if some is mistake or not some.flagged_points()]
@@ -195,7 +195,7 @@ def _finding(
         and mistake.is_certain(trial)
     )
     is_left_out = is_mended and (trial.options.disable_blunders or isinstance(mistake, WrongHeight))
-    severity = _severity(effect, trial)
+    severity = _severity(mistake, effect, trial)
     if (is_left_out and is_certain) or any(not some for _, some in others):
         severity = min(severity, Severity.WARNING)
     if not is_mended:
@@ -215,10 +215,11 @@ def _finding(
     return finding.at(*trial.given.origin(int(rows[0])), rows.tolist())
 
 
-def _severity(effect: float, trial: Trial) -> Severity:
+def _severity(mistake: Mistake, effect: float, trial: Trial) -> Severity:
     """What the user asked to have disabled is always told."""
     options = trial.options
     limit, is_stated = options.position_tolerance or MATTERS, accuracies_stated(trial.given.observations, options)
-    if effect < _NEGLIGIBLE[is_stated] * limit and not options.disable_blunders:
+    is_small = trial.misses[mistake.omitted].max(initial=0) < limit and effect < _NEGLIGIBLE[is_stated] * limit
+    if is_small and not options.disable_blunders:
         return Severity.NOTE
     return Severity.ERROR if effect > limit else Severity.WARNING

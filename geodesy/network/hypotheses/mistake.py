@@ -91,6 +91,11 @@ class Trial:
             return 0.0, 0.0
         return -float(weighted @ self.whole.residual) / weight, weight
 
+    def gain(self, rows: Ints) -> float:
+        """The squared sigmas that one error in all these rows would explain."""
+        size, weight = self.common_error(np.isin(np.arange(len(self.obs)), rows) * 1.0)
+        return size**2 * weight
+
     def lines(self, rows: Ints) -> list[int]:
         """Where the user finds these observations of the whole network."""
         return list(dict.fromkeys(self.given.observations.row[rows].tolist()))

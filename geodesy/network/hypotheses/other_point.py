@@ -9,7 +9,7 @@ import numpy as np
 from ....messages.phrases import Phrase, phrase
 from ...arrays import Floats, heading, length
 from ..approximate.plane_form import with_horizontal_lengths
-from .mistake import SAME_POINT, SIGNIFICANT, Mistake, Trial
+from .mistake import SAME_POINT, Mistake, Trial
 from .price import ALIKE
 
 _MOST_SIGHTS = 4  # to one target
@@ -37,9 +37,9 @@ class OtherPoint(Mistake):
                 bare = towards & obs.in_set & np.isin(obs.group, obs.group[own & obs.in_set])
                 bare &= ~np.isin(obs.sight, obs.sight[sides]) & ~trial.clean.used
                 rows = np.flatnonzero(own | (towards & np.isin(obs.sight, obs.sight[bare])))
-                ray, side = (trial.w[rows[kind[rows]]].max(initial=0) for kind in (obs.in_set, obs.is_length))
-                if min(ray, side) > SIGNIFICANT / 2:
-                    yield ray**2 + side**2, cls(obs.row[rows], rows)
+                gains = [trial.gain(rows[kind[rows]]) for kind in (obs.in_set, obs.is_length)]
+                if min(gains) > ALIKE / 2:
+                    yield sum(gains), cls(obs.row[rows], rows)
 
     def stands_out(self, trial: Trial) -> bool:
         """If either the ray or the distance fits, it is a wrong line."""

@@ -50,18 +50,23 @@ class Explanation:
     alike: dict[Mistake | None, list[Trial]] = field(default_factory=dict)  # in place of a mistake, or of the blunders
 
 
-def explain(best: Trial, trials: Trials) -> Explanation:
-    budget, alike = Budget(len(best.obs)), dict[Optional[Mistake], list[Trial]]()
+def explain(first: Trial, trials: Trials) -> Explanation:
+    """Adds the mistake that pays best, as long as one pays. Then it takes back any that later ones made needless."""
+    best, budget, alike = first, Budget(len(first.obs)), dict[Optional[Mistake], list[Trial]]()
     for _ in range(_MOST_MISTAKES):
-        found = _rivals(best, trials, budget)
-        # Of equals, the first.
-        first, *others = sorted(found, key=lambda trial: round(trial.cost - (trial is best) / 2, 1))
-        close = _distinct(first, [other for other in others if other.cost < first.cost + ALIKE])
-        if first.mistakes == best.mistakes and claims(first) == claims(best):
+        # Of equals, the one that stands.
+        cheapest, *others = sorted(
+            _rivals(best, trials, budget), key=lambda trial: round(trial.cost - (trial is best) / 2, 1)
+        )
+        close = _distinct(cheapest, [other for other in others if other.cost < cheapest.cost + ALIKE])
+        if cheapest.mistakes == best.mistakes and claims(cheapest) == claims(best):
             alike[None] = _distinct(best, [*alike.get(None, []), *close])
             break
         alike.pop(None, None)
-        alike[first.mistakes[-1] if first.mistakes != best.mistakes else None], best = close, first
+        alike[cheapest.mistakes[-1] if cheapest.mistakes != best.mistakes else None], best = close, cheapest
+    for mistake in best.mistakes[len(first.mistakes) : -1]:
+        if (other := trials.without_mistake(best, mistake, first)) and other.cost < best.cost:
+            best = other
     return Explanation(best, alike)
 
 

@@ -20,7 +20,7 @@ from .mistake import Mistake, Trial
 from .price import blunders_worth, price_of_a_blunder
 from .wrong_line import Blunder
 
-_RISK_IF_ESTIMATED = 0.005  # An estimate may be too small by luck.
+_RISK_IF_ESTIMATED = 0.01  # An estimate may be too small by luck.
 _GENEROUS = Accuracy(0.004, 0.001, 0.001, 0.004, 0.03, 0.03)
 _MOST_ROUNDS, _ITERATIONS = 4, 15
 
@@ -79,6 +79,25 @@ class Trials:
         sizes += sum(mistake.cost_of_size(trial) for mistake in trial.mistakes)
         count = sum(m.price for m in trial.mistakes) + len(trial.blunders.rows) + blunders_worth(trial.estimate)
         return trial.estimate.cost + sizes + count * price_of_a_blunder(len(obs), self.risk)
+
+    def without_mistake(self, before: Trial, mistake: Mistake, first: Trial) -> Trial | None:
+        """One that only mended a bad start may be needless once the others are known. `first` has fewer than both."""
+        kept = tuple(other for other in before.mistakes if other is not mistake)
+        network, among = first.network, before.whole.used.copy()
+        for other in kept[len(first.mistakes) :]:
+            network = other.undone(network)
+        among[mistake.omitted] = True
+        xy = before.clean.state.xy[before.network.indices(network.ids)]
+        start = solved_from(
+            network, xy, before.clean.used & ~mistake.concerns(network), before.options, self.monitor, _ITERATIONS
+        )
+        if start is None or not start.is_sound:
+            start = solved_from(network, xy, before.clean.used, before.options, self.monitor, _ITERATIONS)
+        return (
+            self.priced(kept, start, among, self.starting(before.estimate.accuracy))
+            if start and start.is_sound
+            else None
+        )
 
     def with_rows(self, before: Trial, used: Bools) -> Trial | None:
         """The same mistakes, starting from another guess at the blunders."""

@@ -27,25 +27,21 @@ class WrongLine(Mistake):
 
     @classmethod
     def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
-        """Those whose common error would explain most, and those of the suspects."""
-        obs, whole, weights = trial.obs, trial.whole, trial.whole.factor.weights
+        obs = trial.obs
         line = np.where(obs.measured, lines_of(obs), len(obs) + np.arange(len(obs)))
-        redundancy = 1 - sum_by(line, np.where(whole.used, 1 - whole.reliability[0], 0), 0)
-        pull, weight = sum_by(line, weights.times(whole.residual), 0), sum_by(line, weights.full_diagonal(), 0)
-        gain = pull**2 / np.where((redundancy > 1e-6) & (weight > 0), weight * redundancy, np.inf)
-        for number in dict.fromkeys([*np.argsort(-gain)[:_BEST_LINES], *line[trial.suspects]]):
-            if gain[number]:
-                yield gain[number], cls.of(trial, np.flatnonzero((line == number) & whole.used))
+        groups = [*_promising(trial, line), *_promising(trial, obs.repeat)]
+        # Both faces may be wrong, and a later check of the line right.
+        blunders = np.array(trial.blunders.rows, dtype=np.int64)
+        groups += [rows for number in np.unique(line[blunders]) if len(rows := blunders[line[blunders] == number]) > 1]
         # A wrong target is wrong in every set. In a traverse, the misclosure may have settled far from it.
-        sight, rays = obs.station * len(trial.network.ids) + obs.target, obs.in_set & (redundancy[line] > 1e-6)
+        sight, rays = obs.station * len(trial.network.ids) + obs.target, obs.in_set & trial.whole.used
         sights, sets = np.unique(sight[rays][np.unique(line[rays], return_index=True)[1]], return_counts=True)
         sights = sights[sets > 1]
         if len(sights) > _ALL_SIGHTS_UP_TO:
             sights = np.intersect1d(sights, sight[np.isin(obs.station, obs.ends[trial.suspects])])
-        for number in sights[:_ALL_SIGHTS_UP_TO]:
-            rows = whole.used & obs.in_set & (sight == number)
-            size, certainty = trial.common_error(rows * 1.0)
-            yield size**2 * certainty, cls.of(trial, np.flatnonzero(rows))
+        groups += [np.flatnonzero(rays & (sight == number)) for number in sights[:_ALL_SIGHTS_UP_TO]]
+        for rows in {rows.tobytes(): rows for rows in groups}.values():
+            yield trial.gain(rows) if len(rows) > 1 else trial.w[rows[0]] ** 2, cls.of(trial, rows)
 
     def words(self, trial: Trial) -> list[Phrase]:
         obs, first = trial.obs, self.omitted[0]
@@ -56,6 +52,16 @@ class WrongLine(Mistake):
         if obs.is_length[first] and obs.setup[first] >= 0 and _PRISM_CONSTANTS[0] < abs(error) < _PRISM_CONSTANTS[1]:
             words.append(phrase("another-prism"))
         return words
+
+
+def _promising(trial: Trial, group: Ints) -> list[Ints]:
+    """The rows of the groups whose common error would explain most, and of those of the suspects."""
+    whole, weights = trial.whole, trial.whole.factor.weights
+    redundancy = 1 - sum_by(group, np.where(whole.used, 1 - whole.reliability[0], 0), 0)
+    pull, weight = sum_by(group, weights.times(whole.residual), 0), sum_by(group, weights.full_diagonal(), 0)
+    gain = pull**2 / np.where((redundancy > 1e-9) & (weight > 0), weight * redundancy, np.inf)
+    numbers = dict.fromkeys([*np.argsort(-gain)[:_BEST_LINES], *group[trial.suspects]])
+    return [np.flatnonzero((group == number) & whole.used) for number in numbers if gain[number]]
 
 
 class Blunder(WrongLine):
