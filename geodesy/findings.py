@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum
@@ -62,8 +63,12 @@ def error(code: str, /, points: Iterable[str] = (), **figures: object) -> Findin
 
 
 def by_importance(findings: Iterable[Finding]) -> list[Finding]:
-    """The most severe first, and among those the largest effect."""
-    return sorted(findings, key=lambda finding: (-finding.severity, -(finding.effect or 0)))
+    """The most severe first, and among those the largest effect. An error of no known size may be the cause of all."""
+
+    def size(finding: Finding) -> float:
+        return math.inf if finding.effect is None and finding.severity == Severity.ERROR else finding.effect or 0
+
+    return sorted(findings, key=lambda finding: (-finding.severity, -size(finding)))
 
 
 class Status(str, Enum):

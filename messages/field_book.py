@@ -134,4 +134,6 @@ SENTENCES: dict[str, str] = {
     "station-after-hidden-row": "the station is not written here, and a row above it is hidden or commented out. "
     "Write the station into this row.",
     "no-packed-angle": "{value} is no packed angle: minutes and seconds must be less than 60.",
+    "sight-to-its-station": "A station sights a point of its own name: {points} (rows {rows}). Either the station or "
+    "the target is misnamed. That sight was left out.",
 }

@@ -101,7 +101,7 @@ SENTENCES: dict[str, str] = {
     "exchanged-throughout": "The ids {first} and {second} are exchanged, in the points or in all observations.",
     "cannot-be-told-from": "It cannot be told apart from an error in: {others:5;}.",
     "fits-as-well": "This fits as well, and the observations cannot tell:",
-    "nothing-fits-as-well": "It may also be only a large one among the ordinary errors.",
+    "nothing-fits-as-well": "Poor control or a badly held pole would explain it nearly as well.",
     "moves-points": "It moves points by up to {size:mm}.",
     "still-in-the-result": "This is still in the result. Correct it, and run again.",
     "rows-disabled": "It was disabled as a blunder.",
@@ -114,8 +114,8 @@ SENTENCES: dict[str, str] = {
     "put-back": "They were put back.",
     "confirm-it": "Check that on the map, correct it, and run again.",
     "had-to-go": "It allows no solution, so the result was computed without it. Correct it, and run again.",
-    "more-blunders": "{count} smaller blunders are suspected, and still in the result: {observations:5;}.",
-    "more-blunders-disabled": "{count} smaller blunders were disabled too: {observations:5;}.",
+    "more-blunders": "Smaller suspected blunders ({count}), still in the result: {observations:5;}.",
+    "more-blunders-disabled": "Smaller blunders ({count}) that were disabled too: {observations:5;}.",
     "too-many-suspects": "There are too many suspects to examine them all. Deal with the flagged ones, and run again.",
     "no-redundancy": "There is no redundancy: no blunder can show, and the precision rests on the sigmas alone.",
     "global-test-fails": "The global test fails: σ₀ is {sigma0:.2f} times what the sigmas promise, and should be at "
@@ -204,4 +204,9 @@ SENTENCES: dict[str, str] = {
     "role-undetermined": "undetermined",
     "knocked-tripod": "At station {id}, the instrument stood {gap:mm} aside and was turned by {turn:gon} in rows "
     "{rows}. Was the tripod knocked? Sights just before these may be affected too.",
+    "wrong-prism": "All distances from station {station} (rows {rows}) are off by {size:+mm}. Was the prism constant "
+    "wrong for that set-up?",
+    "may-hide-a-mistake": "The misclosures are large. Poor control would explain them, but so would one mistake that "
+    "moves points by {size:mm}, and the observations cannot tell. If the control is better than {control:mm}, enter "
+    "its sigma among the advanced parameters, and run again.",
 }

@@ -1,7 +1,7 @@
 """Turns a code and its figures into a sentence.
 
 A placeholder takes Python's formats. A list is shown by its first eight items, `{rows:20}` shows twenty, and
-`{sights:5;}` five with semicolons. `{size:mm}` gives metres as millimetres, `{size:gon}` radians as gon and seconds.
+`{sights:5;}` five with semicolons. `{size:mm}` gives metres as millimetres, `{size:gon}` radians as gon and degrees.
 `{size:.2s}` gives two significant digits, and never an exponent.
 """
 
@@ -48,7 +48,10 @@ class _Figures(Formatter):
             decimals = 1 if abs(value) < 0.00295 else 0
             return f"{value * 1000:{format_spec[:-2]}.{decimals}f} mm"
         if isinstance(value, (int, float)) and format_spec == "gon":
-            return f"{value * 200 / math.pi:+.4f} gon ({math.degrees(value) * 3600:+.0f}″)"
+            degrees = math.degrees(value)
+            return (
+                f"{degrees / 0.9:+.4f} gon ({f'{degrees * 3600:+.0f}″' if abs(degrees) < 0.25 else f'{degrees:+.4f}°'})"
+            )
         if isinstance(value, float) and format_spec.endswith("s"):
             size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 0
             return f"{value:.{min(max(int(format_spec[1:-1]) - 1 - size, 0), 12)}f}"

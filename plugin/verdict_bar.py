@@ -89,7 +89,7 @@ def _message(series: list[Verdict]) -> QgsMessageBarItem:
     # The worst first, and of equals the latest.
     ranked = sorted(enumerate(series, 1), key=lambda run: (LEVELS.index(run[1].level), run[0]), reverse=True)
     number, worst = ranked[0]
-    text = worst.text + (" " + tr("Warnings: {count}.", count=worst.warnings)) * bool(worst.warnings)
+    text = worst.text + (" " + tr("Findings to read: {count}.", count=worst.warnings)) * bool(worst.warnings)
     if len(series) > 1:
         doubted = sum(verdict.level != GOOD for verdict in series)
         summary = (

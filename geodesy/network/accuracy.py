@@ -17,13 +17,14 @@ from .weights import variance_parts
 
 IS_FACTOR = np.array(Accuracy()) == 1
 USUAL = Accuracy(0.002, 0.0005, 0.0003, 0.0015, 0.01, 0.01)
-SANE = Accuracy(0.01, 0.006, 0.006, 0.015, 0.06, 0.07, 4, 4, 6, 4)  # beyond, something is wrong
+SANE = Accuracy(0.007, 0.006, 0.006, 0.015, 0.06, 0.07, 4, 4, 6, 4)  # beyond, something is wrong
 _SPREAD = Accuracy(0.6, 1.0, 1.0, 0.7, 0.9, 0.9, 0.45, 0.3, 0.55, 0.6)  # of the logarithm, about the usual
 _SPREAD_IF_STATED, _SANE_IF_STATED = 0.2, 2.5
 _LEAST = np.where(IS_FACTOR, 0.3, 2e-5)  # error-free data must not have its rounding flagged
 _SCATTER_DOF = 4
 _MOST_STEPS, _SMALL_GAIN = 12, 0.1
-_CENTRING = Accuracy._fields.index("centring")
+_BENCHMARKS = 0.002, 0.012  # their usual and their sane sigma
+_CENTRING, _CONTROL_Z = map(Accuracy._fields.index, ("centring", "control_z"))
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ class _Prior(NamedTuple):
 
 def _prior(obs: Observations, parts: Floats, options: Options) -> _Prior:
     usual, spread, sane = np.array(USUAL), np.array(_SPREAD), np.array(SANE)
+    if obs.is_levelled.any() and not obs.is_zenith.any():
+        usual[_CONTROL_Z], sane[_CONTROL_Z] = _BENCHMARKS
     is_stated = np.isfinite(obs.sigma)
     for kind, rows in obs.by_kind:
         is_stated[rows] |= kind.accuracy_is_stated(options)

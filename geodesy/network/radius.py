@@ -48,8 +48,11 @@ def radii(result: Adjustment, estimate: Estimate | None) -> tuple[Floats, Floats
         variance += own * _mean_square(ratio[obs.measured & obs.vertical & ~obs.is_slope]) + pole[2]
     fixed = result.role == Role.FIXED
     covariance[fixed] = control[fixed, :2, None] ** 2 * np.eye(2)
-    r95 = np.where(fixed | result.determined, radius_of(covariance), np.nan)
-    return r95, np.where(result.height_determined, _IN_A_LINE * np.sqrt(variance), np.nan)
+    # They never promise more than the standard errors beside them, which a mistake in the result may have inflated.
+    r95, z95 = np.fmax(radius_of(covariance), radius_of(result.covariance)), np.fmax(np.sqrt(variance), result.sigma_z)
+    return np.where(fixed | result.determined, r95, np.nan), np.where(
+        result.height_determined, _IN_A_LINE * z95, np.nan
+    )
 
 
 def _mean_square(values: Floats) -> float:

@@ -52,6 +52,66 @@ def test_a_mistake_that_stays_in_widens_the_bounds_of_the_points_it_moves(tmp_pa
     assert (errors < result.r95)[result.determined].mean() > 0.9
 
 
+def spoilt(tmp_path, day, change, **settings):
+    for reading in day.readings:
+        change(reading)
+    return adjust_survey(*day.write(tmp_path), **settings)
+
+
+def codes(job):
+    return [finding.code for finding in job.findings if finding.severity]
+
+
+def test_a_wrong_prism_at_one_set_up(tmp_path):
+    def change(reading):
+        reading.slope += 0.034 * (reading.setup == 2)
+
+    job = spoilt(tmp_path, working_day(896, mistake=None), change)
+    assert codes(job) == ["wrong-prism"] and job.findings[0].figures["size"] == pytest.approx(0.034, abs=0.005)
+
+
+def test_a_sight_to_the_name_of_its_own_station_does_not_cost_the_result(tmp_path):
+    day = working_day(3, mistake=None)
+    last = day.readings[5]
+    job = spoilt(tmp_path, day, lambda reading: reading is last and setattr(reading, "target", reading.station))
+    assert job.findings[0].code == "sight-to-its-station" and job.adjustment.determined.sum() > 10
+
+
+def test_one_mistake_does_not_hide_the_angle_unit(tmp_path):
+    day = working_day(4, "one-station", None)
+    day.traits |= {"format": "csv", "book": "heights"}
+    day.readings = [reading for reading in day.readings if reading.face == 1 and reading.zenith]
+    day.readings[-3].target = day.readings[-4].target
+    observations, control = day.write(tmp_path)
+    observations.write_text(observations.read_text().replace(" [gon]", ""))
+    assert adjust_survey(observations, control).findings[0].code == "other-point"
+
+
+@pytest.mark.parametrize(("settings", "code"), [({}, "may-hide-a-mistake"), ({"control_sigma": 10}, "blunder")])
+def test_a_wrong_angle_that_poor_control_would_explain_is_not_passed_in_silence(tmp_path, settings, code):
+    places = {
+        "A": -150 + 20j,
+        "B": 0j,
+        "T1": 110 + 30j,
+        "T2": 230 - 10j,
+        "T3": 340 + 25j,
+        "C": 450 + 0j,
+        "D": 590 + 40j,
+    }
+    names, rows = list(places), ["station,target,hz [gon],hd"]
+    for back, station, fore in zip(names, names[1:], names[2:]):
+        for target in (back, fore):
+            line, error = places[target] - places[station], 0.1 * ((station, target) == ("T2", "T3"))
+            rows.append(
+                f"{station},{target},{(math.atan2(line.real, line.imag) * 200 / math.pi + error) % 400:.4f},{abs(line):.3f}"
+            )
+    (tmp_path / "o.csv").write_text("\n".join(rows))
+    (tmp_path / "p.csv").write_text(
+        "id,east,north\n" + "".join(f"{n},{places[n].real},{places[n].imag}\n" for n in "ABCD")
+    )
+    assert codes(adjust_survey(tmp_path / "o.csv", tmp_path / "p.csv", **settings)) == [code]
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_sound_day_accuses_nothing(tmp_path, kind):
     assert [score(working_day(seed, kind, None), tmp_path).fault for seed in range(2)] == ["", ""]

@@ -17,6 +17,7 @@ from ...formats.network.vectors import Vectors
 from ...geodesy.arrays import Bools, Floats
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import refusal
+from ...geodesy.findings import error
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind, Network, Options, Point
 from ...geodesy.network.building import Control, network_from_columns
@@ -72,12 +73,25 @@ def bare_network(
         lines, names = np.append(lines, vectors.baselines.row.repeat(vectors.baselines.parts)), [*names, vectors.name]
     network = network_from_columns(points, columns, monitor, control)
     obs = network.observations
-    return replace(network, sources=tuple(names)).with_observations(
+    network = replace(network, sources=tuple(names)).with_observations(
         enabled=_followed_by(enabled, obs.enabled),
         row=_followed_by(lines, obs.row),
         sight=np.append(rows.sight, rows.sight.max(initial=-1) + 1 + np.arange(len(obs) - count)),
         source=np.repeat([0, 1, -1], [count, len(lines) - count, len(obs) - len(lines)]),
     )
+    return _without_sights_to_the_station(network, monitor)
+
+
+def _without_sights_to_the_station(network: Network, monitor: Monitor) -> Network:
+    """One of the two names is wrong. The rest of the book may tell which."""
+    obs = network.observations
+    wrong = np.isin(obs.sight, obs.sight[obs.in_set & obs.enabled & (obs.station == obs.target)])
+    if not wrong.any() or not (obs.enabled & obs.measured & ~wrong).any():
+        return network
+    rows = np.flatnonzero(wrong)
+    found = error("sight-to-its-station", network.names(obs.station[rows]), rows=np.unique(obs.row[rows]).tolist())
+    monitor.doubt(found.at(*network.origin(int(rows[0])), rows.tolist()))
+    return network.with_observations(enabled=obs.enabled & ~wrong)
 
 
 def build(

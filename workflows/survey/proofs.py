@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from ...geodesy.network.hypotheses.misreadings import Key, proven_reading
 from .builder import Reading, build
 
 _FACES_DIFFER = 0.05  # by at most this part of a gon or degree, besides half a circle
+_FEWEST_ZENITHS, _LEVEL = 5, 4.0  # gon from the horizon
 _HALF_CIRCLES = {AngleUnit.GON: 200, AngleUnit.DEGREES: 180, AngleUnit.PACKED: 180}
 
 Units = tuple[AngleUnit, float]  # of plain angles, and of plain distances in metres
@@ -114,9 +116,15 @@ class Proofs:
         return horizontal_part(built.network, built.entries.zenith)
 
     def _best_units(self, rows: ObservationRows, choices: list[Units]) -> Units | None:
-        return self._best({units: self._trial(rows, units) for units in choices}) if len(choices) > 1 else choices[0]
+        if len(choices) == 1:
+            return choices[0]
+        # Zenith angles gather about the horizon. That says nothing of feet, or of packed degrees.
+        zeniths = rows.zenith.number[rows.enabled & (rows.zenith.unit == 0) & np.isfinite(rows.zenith.number)]
+        is_gon = len(zeniths) >= _FEWEST_ZENITHS and np.median(np.abs(zeniths % 200 - 100)) < _LEVEL
+        likely = [units for units in choices if units[0] == AngleUnit.GON] if is_gon else []
+        return self._best({units: self._trial(rows, units) for units in choices}, likely if len(likely) == 1 else ())
 
-    def _best(self, networks: dict[Key, Network]) -> Key | None:
+    def _best(self, networks: dict[Key, Network], likely: Container[Key] = ()) -> Key | None:
         first, reading = next(iter(networks.values())), self.reading
         if not first.observations.enabled.any() or (reading.planned and np.isnan(first.observations.value).any()):
             return None
@@ -124,4 +132,5 @@ class Proofs:
         options = replace(reading.options, direction_sigma=(reading.direction_sigma or 1) * AngleUnit.GON.small)
         validate(first, options)
         sigma = first.observations.sigma
-        return proven_reading({c: n.with_observations(sigma=sigma) for c, n in networks.items()}, options, self.monitor)
+        readings = {choice: network.with_observations(sigma=sigma) for choice, network in networks.items()}
+        return proven_reading(readings, options, self.monitor, likely)

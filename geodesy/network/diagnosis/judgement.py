@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...choices import Weighting
+from ...findings import Finding
 from ...monitor import Monitor
 from ..accuracy import IS_FACTOR, USUAL, Estimate, estimate_accuracy
 from ..control import ControlFit, control_fit
-from ..hypotheses.conclusion import HOPELESS_HEIGHTS, Found, conclude
+from ..hypotheses.conclusion import HOPELESS_HEIGHTS, Found, conclude, hidden_mistake
 from ..hypotheses.mistake import Trial
 from ..hypotheses.price import ALIKE
 from ..hypotheses.search import Explanation, claims, explain
@@ -37,6 +38,7 @@ class Judgement:
     estimate: Estimate | None = None  # the likeliest accuracy, even if nothing demands it
     demanded: Accuracy = field(default_factory=Accuracy)  # for the weights
     control: ControlFit = field(default_factory=ControlFit)
+    doubts: list[Finding] = field(default_factory=list)
 
 
 def judge(start: Prepared, options: Options, monitor: Monitor) -> Judgement:
@@ -59,10 +61,10 @@ def judge(start: Prepared, options: Options, monitor: Monitor) -> Judgement:
     estimate = best.estimate
     if may_estimate and not estimate.accuracy.control and len(best.obs) <= _LARGE and best.clean.converged:
         estimate = replace(estimate_accuracy(best.clean, options, estimating.starting()), excess=estimate.excess)
-    mistakes = conclude(explanation, monitor)
+    best, mistakes = conclude(explanation, monitor)
     control = control_fit(best.clean, _at(options, estimate))
     demanded = _demanded(best, options) if is_demanded and not passed else Accuracy()
-    return Judgement(passed and not mistakes, mistakes, best, estimate, demanded, control)
+    return Judgement(passed and not mistakes, mistakes, best, estimate, demanded, control, hidden_mistake(explanation))
 
 
 def _demanded(best: Trial, options: Options) -> Accuracy:

@@ -110,6 +110,7 @@ def _on_lost_heights(result: Adjustment, floating: Bools) -> Iterator[Finding]:
 def on_accuracy(result: Adjustment, judgement: Judgement, mistakes: list[Found]) -> Iterator[Finding]:
     if judgement.trial is not None and not judgement.trial.blunders.complete:
         yield warning("too-many-suspects")
+    yield from judgement.doubts
     if (found := result.accuracy) != Accuracy():
         yield _on_the_estimate(found, result)
     if result.global_test is None:
@@ -163,7 +164,8 @@ def _on_the_tolerance(result: Adjustment) -> Iterator[Finding]:
     if tolerance := result.options.position_tolerance:
         r95 = np.where(result.determined, result.r95, 0)
         if len(points := np.argsort(-r95)[: (r95 > tolerance).sum()]):
-            yield error("tolerance-missed", result.network.names(points), tolerance=tolerance, size=float(r95.max()))
+            found = error("tolerance-missed", result.network.names(points), tolerance=tolerance, size=float(r95.max()))
+            yield replace(found, effect=0.0)
 
 
 def on_the_plan(result: Adjustment) -> Iterator[Finding]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....messages.phrases import Phrase, phrase
 from ...arrays import Floats, Ints, length
-from ...findings import Finding, Severity
+from ...findings import Finding, Severity, warning
 from ...monitor import Monitor
 from ..kinds.base import HELD
 from ..model import Network
@@ -22,6 +22,7 @@ from .wrong_line import Blunder
 
 MATTERS = 0.02  # metres by which a mistake must move a point, if no tolerance is given
 _NEGLIGIBLE = {True: 0.1, False: 0.25}  # of that; who states the sigmas may be doing finer work
+_POOR_CONTROL, _WORTH_A_DOUBT = 0.025, 3  # metres, and times what matters
 _LIKELIEST_FIRST = TargetHeight, InstrumentHeight, Blunder, FixedHeight, DisplacedControl
 _TALLEST_POLE = 3.0  # metres; a larger error is more likely in a fixed height
 HOPELESS_HEIGHTS = 0.05  # metres: the sigma of instrument and target heights
@@ -43,15 +44,15 @@ class Found:
         return replace(self, is_mended=True, finding=finding)
 
 
-def conclude(explanation: Explanation, monitor: Monitor) -> list[Found]:
-    """The largest effect first."""
+def conclude(explanation: Explanation, monitor: Monitor) -> tuple[Trial, list[Found]]:
+    """The winning trial with the likeliest of its rival blunders, and its mistakes, the largest effect first."""
     trial, singles = _likeliest_blunders(explanation.best)
     mistakes = [*trial.mistakes, *singles]
     if trial.estimate.accuracy.tripod > HOPELESS_HEIGHTS:
         mistakes = [m for m in mistakes if not isinstance(m, WrongHeight)]
         mistakes.append(HeightsThroughout(np.flatnonzero(trial.given.observations.is_sighted)))
     if not mistakes:
-        return []
+        return trial, []
     told = sorted(mistakes, key=lambda m: -trial.misses[m.omitted].max(initial=0 if m in singles else np.inf))[
         :_MOST_TOLD
     ]
@@ -72,7 +73,18 @@ def conclude(explanation: Explanation, monitor: Monitor) -> list[Found]:
             names = dict.fromkeys(name for own, some in suspects for name in some.named_points(own))
             finding = replace(finding, points=tuple(names))
         found.append(Found(mistake, is_mended, finding, np.unique(np.concatenate(flagged))))
-    return found
+    return trial, found
+
+
+def hidden_mistake(explanation: Explanation) -> list[Finding]:
+    """Poor control can hide a mistake that matters. No point is accused of it, as it is the less likely."""
+    best, other = explanation.best, explanation.runner_up
+    control = max(best.estimate.accuracy.control, best.estimate.accuracy.control_z)
+    if other is None or control < _POOR_CONTROL or not (mistakes := _instead(other, best)):
+        return []
+    if (effect := max(_effects(other, mistakes))) < _WORTH_A_DOUBT * (best.options.position_tolerance or MATTERS):
+        return []
+    return [replace(warning("may-hide-a-mistake", size=effect, control=control), effect=effect)]
 
 
 def flagged_rows(mistakes: list[Found]) -> Ints:

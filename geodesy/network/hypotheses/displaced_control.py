@@ -30,6 +30,10 @@ class DisplacedControl(Mistake):
         obs = trial.obs
         rows = np.flatnonzero(obs.is_fixed_coordinate & obs.planar & trial.whole.used)
         gain = sum_by(obs.station[rows], trial.w[rows] ** 2, len(trial.network.ids))
+        # After a gross displacement the start may have followed the wrong point, and blames the lines to it.
+        blunders = np.array([row for row in trial.blunders.rows if obs.measured[row]], dtype=np.int64)
+        blamed = sum_by(obs.ends[blunders, :2].ravel(), np.repeat(trial.w[blunders] ** 2, 2), len(gain))
+        gain = np.maximum(gain, blamed * np.isin(np.arange(len(gain)), obs.station[rows]))
         for point in np.argsort(-gain)[:10].tolist():
             if gain[point]:
                 yield gain[point], cls.of(trial, rows[obs.station[rows] == point])

@@ -11,7 +11,7 @@ from ....messages.phrases import Phrase, phrase
 from ...arrays import length, wrap
 from ...names import unused_name
 from .changed_zero import GROSS_TURN, TWIST, ChangedZero
-from .mistake import Mistake, Trial
+from .mistake import SAME_POINT, Mistake, Trial
 from .station_name import StationNameTwice
 
 
@@ -29,15 +29,19 @@ class KnockedTripod(StationNameTwice):
             new_set = int(max(obs.group.max(), trial.obs.group.max())) + 1
             yield gain, cls(rows, points=turn.points, new_id=unused_name(name, trial.network.ids), new_set=new_set)
 
+    def _is_elsewhere(self, trial: Trial) -> bool:
+        """Then it is a second station under the same name, of which the book shows no start."""
+        return self.gap(trial) > SAME_POINT
+
     def _turn(self, trial: Trial) -> float:
         obs, orientation = trial.given.observations, trial.clean.state.orientation
         return float(wrap(orientation[obs.group[self.rows[obs.in_set[self.rows]][0]]] - orientation[self.new_set]))
 
     def stands_out(self, trial: Trial) -> bool:
-        return not super().stands_out(trial) and abs(self._turn(trial)) > TWIST
+        return self._is_elsewhere(trial) or abs(self._turn(trial)) > TWIST
 
     def is_mended(self, trial: Trial) -> bool:
-        return trial.options.disable_blunders or abs(self._turn(trial)) > GROSS_TURN
+        return self._is_elsewhere(trial) or trial.options.disable_blunders or abs(self._turn(trial)) > GROSS_TURN
 
     def advice(self, trial: Trial, is_mended: bool) -> Phrase:
         return super().advice(trial, True) if is_mended else phrase("still-in-the-result")
@@ -51,5 +55,7 @@ class KnockedTripod(StationNameTwice):
         return self.gap(trial) + abs(self._turn(trial)) * float(np.median(sights))
 
     def words(self, trial: Trial) -> list[Phrase]:
+        if self._is_elsewhere(trial):
+            return super().words(trial)
         figures = {"id": trial.network.ids[self.points[0]], "rows": trial.lines(self.rows)}
         return [phrase("knocked-tripod", **figures, gap=self.gap(trial), turn=self._turn(trial))]

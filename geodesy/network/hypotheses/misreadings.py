@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Container, Hashable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
@@ -18,7 +18,7 @@ from ..diagnosis.validation import validate
 from ..equations import evaluate, initial_state
 from ..kinds import Kind
 from ..model import Network, Options, Role
-from .price import is_decisive
+from .price import ALIKE, is_decisive
 
 Key = TypeVar("Key", bound=Hashable)
 _SAMPLE_POINTS = 150
@@ -26,9 +26,12 @@ _OTHER_LENGTH = 0.005  # more than any projection changes a distance
 _STILL_FAULTY = 0.1  # the share of rows beyond which a misreading does not explain the misfit
 
 
-def proven_reading(readings: Mapping[Key, Network], options: Options, monitor: Monitor) -> Key | None:
+def proven_reading(
+    readings: Mapping[Key, Network], options: Options, monitor: Monitor, likely: Container[Key] = ()
+) -> Key | None:
     """Of several readings of the same rows, the one that fits decisively best, if there is one.
 
+    One that is `likely` on other grounds need only fit better, as a mistake may spoil all of them.
     If only a mirror image fits, that reading is returned all the same: the adjustment then names the mistake.
     """
     rows = _sample(next(iter(readings.values())))
@@ -43,7 +46,7 @@ def proven_reading(readings: Mapping[Key, Network], options: Options, monitor: M
             cost = _misfit((mirrored(readings[key]) if mirror else readings[key]).restricted(rows), options, monitor)
             costs[key] = min(cost, costs.get(key, np.inf))
         best, second = sorted(costs, key=costs.__getitem__)[:2]
-        if is_decisive(costs[best], costs[second]):
+        if is_decisive(costs[best], costs[second]) or (best in likely and costs[best] + ALIKE < costs[second]):
             return best
     return None
 

@@ -21,6 +21,7 @@ from .price import ALIKE, Budget
 from .station_name import StationNameTwice
 from .trials import Trials
 from .wrong_line import Blunder, WrongLine
+from .wrong_prism import WrongPrism
 
 # Wrong instrument, target and fixed heights are single observations of a trial, so `WrongLine` proposes them too.
 CAUSES = (
@@ -32,11 +33,13 @@ CAUSES = (
     Scale,
     BaselineScale,
     PrismConstant,
+    WrongPrism,
     VerticalIndex,
     Refraction,
 )
 DEAR_CAUSES = StationNameTwice, ExchangedIds  # They need new approximate positions.
 _MOST_MISTAKES = 4
+_NEARLY_ALIKE = 3.0
 _ONE_SIGHT = 6  # observations, in both faces
 _ORDINARY_AT_MOST = 0.5  # metres
 _WORTH_A_TRIAL = 3.0  # gain; an accuracy that is estimated with a mistake in hides most of it
@@ -48,26 +51,30 @@ _MOST_IF_QUIET, _MOST_DOUBTED = 4, 3
 class Explanation:
     best: Trial
     alike: dict[Mistake | None, list[Trial]] = field(default_factory=dict)  # in place of a mistake, or of the blunders
+    runner_up: Trial | None = None  # with one more mistake, and nearly as likely
 
 
 def explain(first: Trial, trials: Trials) -> Explanation:
     """Adds the mistake that pays best, as long as one pays. Then it takes back any that later ones made needless."""
     best, budget, alike = first, Budget(len(first.obs)), dict[Optional[Mistake], list[Trial]]()
+    runner_up = None
     for _ in range(_MOST_MISTAKES):
         # Of equals, the one that stands.
-        cheapest, *others = sorted(
-            _rivals(best, trials, budget), key=lambda trial: round(trial.cost - (trial is best) / 2, 1)
-        )
+        found = _rivals(best, trials, budget)
+        cheapest, *others = sorted(found, key=lambda trial: round(trial.cost - (trial is best) / 2, 1))
         close = _distinct(cheapest, [other for other in others if other.cost < cheapest.cost + ALIKE])
         if cheapest.mistakes == best.mistakes and claims(cheapest) == claims(best):
             alike[None] = _distinct(best, [*alike.get(None, []), *close])
+            runner_up = next(
+                (t for t in others if t.cost < best.cost + _NEARLY_ALIKE and claims(t) > claims(best)), None
+            )
             break
         alike.pop(None, None)
         alike[cheapest.mistakes[-1] if cheapest.mistakes != best.mistakes else None], best = close, cheapest
     for mistake in best.mistakes[len(first.mistakes) : -1]:
         if (other := trials.without_mistake(best, mistake, first)) and other.cost < best.cost:
             best = other
-    return Explanation(best, alike)
+    return Explanation(best, alike, runner_up)
 
 
 def _rivals(best: Trial, trials: Trials, budget: Budget) -> list[Trial]:

@@ -90,7 +90,7 @@ class StationNameTwice(Mistake):
 
 
 def _occupations(trial: Trial, own: Bools) -> Iterator[tuple[Ints, bool]]:
-    """The rows of each set-up or set at a station, and of a set those after its rays begin or cease to be wrong."""
+    """The rows of each set-up or set at a station, and of a set those after a new instrument height or a wrong ray."""
     given, obs = trial.given.observations, trial.obs
     rays = np.flatnonzero(own & given.in_set)
     for unit in (given.setup, given.group):
@@ -100,6 +100,12 @@ def _occupations(trial: Trial, own: Bools) -> Iterator[tuple[Ints, bool]]:
             for number in numbers[::-1][: 1 if is_either else None]:
                 yield np.flatnonzero(own & np.isin(given.sight, given.sight[rays[unit[rays] == number]])), True
             break
+    if given.verticals and len(np.unique(given.heights.setup[own & given.is_sighted])) > 1:
+        last = own & np.isin(
+            given.sight, given.sight[given.heights.setup == given.heights.setup[own & given.is_sighted][-1]]
+        )
+        if np.isin(given.group[last & given.in_set], given.group[own & ~last & given.in_set]).any():
+            yield np.flatnonzero(last), False
     checks = np.flatnonzero(np.isin(obs.row, rays) & obs.in_set)
     is_wrong = np.isin(obs.sight[checks], obs.sight[trial.blunders.rows])
     for start in np.flatnonzero(np.diff(is_wrong))[:2] + 1:
