@@ -102,10 +102,10 @@ def test_a_wrong_angle_that_poor_control_would_explain_is_not_passed_in_silence(
     for back, station, fore in zip(names, names[1:], names[2:]):
         for target in (back, fore):
             line, error = places[target] - places[station], 0.1 * ((station, target) == ("T2", "T3"))
-            rows.append(
-                f"{station},{target},{(math.atan2(line.real, line.imag) * 200 / math.pi + error) % 400:.4f},{abs(line):.3f}"
-            )
+            reading = (math.atan2(line.real, line.imag) * 200 / math.pi + error) % 400
+            rows.append(f"{station},{target},{reading:.4f},{abs(line):.3f}")
     (tmp_path / "o.csv").write_text("\n".join(rows))
+    places["B"], places["C"] = places["B"] + 0.015, places["C"] - 0.015 + 0.02j  # ordinary errors of the list
     (tmp_path / "p.csv").write_text(
         "id,east,north\n" + "".join(f"{n},{places[n].real},{places[n].imag}\n" for n in "ABCD")
     )

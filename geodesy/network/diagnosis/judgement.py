@@ -42,6 +42,7 @@ class Judgement:
 
 
 def judge(start: Prepared, options: Options, monitor: Monitor) -> Judgement:
+    """A job that passes its tests is left as it is. For any other, the cheapest explanation is searched."""
     first, rows = start.first.solution, checked_rows(start)
     obs, stated = first.system.network.observations, accuracies_stated(first.system.network.observations, options)
     blunders = find_blunders(first, stated, np.zeros(0, dtype=np.int64), monitor, RISK).rows if start.is_plain else []
@@ -97,7 +98,9 @@ def _explained(solution: Solution, plain: Trials, estimating: Trials) -> tuple[E
     cost = estimating.cost(rival.best) if rival.best.clean.converged else np.inf
     if claims(rival.best) == claims(best):
         return explanation, not cost < best.cost
-    is_ample = best.clean.dof - (len(best.obs) - best.obs.repeat.max() - 1) >= _AMPLE
+    repeats = len(best.obs) - len(np.unique(best.obs.repeat))
+    is_ample = best.clean.dof - repeats >= _AMPLE
+    # Only stated sigmas or ample redundancy can vouch for flawless work, and so for further mistakes.
     is_fair = (plain.stated or is_ample) and not _blames_ordinary_control(rival.best)
     if (is_fair or claims(rival.best) < claims(best)) and cost + (-ALIKE if is_ample else ALIKE) < best.cost:
         return rival, False

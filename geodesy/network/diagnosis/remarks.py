@@ -14,7 +14,8 @@ from ..accuracy import SANE
 from ..fieldbook.book import Doubt
 from ..fieldbook.doubts import doubtful_points
 from ..fieldbook.misnamed import misnamed_faces
-from ..hypotheses.conclusion import MATTERS, Found
+from ..hypotheses.conclusion import Found
+from ..hypotheses.effects import what_matters
 from ..hypotheses.wrong_height import HeightsThroughout
 from ..model import Accuracy, Role
 from ..preparation import Prepared
@@ -155,7 +156,7 @@ def _beyond_sane_limits(result: Adjustment, judgement: Judgement, mistakes: list
         )
         parts = [phrase(f"excess-{name}", size=getattr(accuracy, name)) for name in names]
         is_far = max(getattr(excess, name) for name in names) > _CLEARLY
-        matters = is_far and size > (result.options.position_tolerance or MATTERS)
+        matters = is_far and size > what_matters(result.options)
         finding = replace((error if matters else warning)("readings-scatter", parts=parts, size=size), effect=size)
         yield finding.followed_by(*[phrase("too-hopeful")] * result.stated)
 

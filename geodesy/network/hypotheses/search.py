@@ -39,7 +39,7 @@ CAUSES = (
 )
 DEAR_CAUSES = StationNameTwice, ExchangedIds  # They need new approximate positions.
 _MOST_MISTAKES = 4
-_NEARLY_ALIKE = 3.0
+_NEARLY_ALIKE = 3.0  # cost
 _ONE_SIGHT = 6  # observations, in both faces
 _ORDINARY_AT_MOST = 0.5  # metres
 _WORTH_A_TRIAL = 3.0  # gain; an accuracy that is estimated with a mistake in hides most of it
@@ -59,15 +59,14 @@ def explain(first: Trial, trials: Trials) -> Explanation:
     best, budget, alike = first, Budget(len(first.obs)), dict[Optional[Mistake], list[Trial]]()
     runner_up = None
     for _ in range(_MOST_MISTAKES):
-        # Of equals, the one that stands.
         found = _rivals(best, trials, budget)
+        # Of equals, the one that stands.
         cheapest, *others = sorted(found, key=lambda trial: round(trial.cost - (trial is best) / 2, 1))
         close = _distinct(cheapest, [other for other in others if other.cost < cheapest.cost + ALIKE])
         if cheapest.mistakes == best.mistakes and claims(cheapest) == claims(best):
             alike[None] = _distinct(best, [*alike.get(None, []), *close])
-            runner_up = next(
-                (t for t in others if t.cost < best.cost + _NEARLY_ALIKE and claims(t) > claims(best)), None
-            )
+            near = (other for other in others if other.cost < best.cost + _NEARLY_ALIKE)
+            runner_up = next((other for other in near if claims(other) > claims(best)), None)
             break
         alike.pop(None, None)
         alike[cheapest.mistakes[-1] if cheapest.mistakes != best.mistakes else None], best = close, cheapest
@@ -89,6 +88,7 @@ def _rivals(best: Trial, trials: Trials, budget: Budget) -> list[Trial]:
             if any(not trial.is_troubled for trial in found):
                 break
 
+    # With more gross rows than one sight has, a dear cause is the likelier, and goes first.
     gross = (best.misses > _ORDINARY_AT_MOST / 2)[best.whole.used].sum() if best.is_troubled else 0
     found = [best, *_without_a_blunder(best, trials, budget), *(dear() if gross > _ONE_SIGHT else ())]
     if gross > _ONE_SIGHT and any(not trial.is_troubled and trial.cost < best.cost for trial in found):
@@ -105,11 +105,11 @@ def _rivals(best: Trial, trials: Trials, budget: Budget) -> list[Trial]:
 def _without_a_blunder(before: Trial, trials: Trials, budget: Budget) -> Iterator[Trial]:
     """A larger sigma may explain it as well."""
     rows = [row for row in before.blunders.rows if before.misses[row] < _ORDINARY_AT_MOST]
-    for some in (
-        [rows, *([row] for row in rows if len(rows) > 1)] if rows and len(before.blunders.rows) <= _MOST_DOUBTED else ()
-    ):
+    if not (trials.estimates and rows and len(before.blunders.rows) <= _MOST_DOUBTED):
+        return
+    for some in [rows, *([row] for row in rows if len(rows) > 1)]:
         used = before.clean.used | np.isin(np.arange(len(before.obs)), some)
-        if trials.estimates and budget.spend() and (trial := trials.with_rows(before, used)):
+        if budget.spend() and (trial := trials.with_rows(before, used)):
             yield trial
 
 
@@ -120,6 +120,7 @@ def _proposed(trial: Trial, causes: Iterable[type[Mistake]], trials: Trials) -> 
     mistakes = [
         m for m in sorted(gains, key=lambda m: -gains[m]) if gains[m] > least and not _is_known(m, trial, trials)
     ]
+    # Single rows with the same gain are rivals, and one of them will do.
     singles = {round(math.log(gains[m]), 2): m for m in mistakes[::-1] if isinstance(m, Blunder)}
     mistakes = [m for m in mistakes if not isinstance(m, Blunder) or m in list(singles.values())[-_MOST_DOUBTED:]]
     return mistakes if trial.is_troubled else mistakes[:_MOST_IF_QUIET]
@@ -156,6 +157,7 @@ def _is_unexplained(trial: Trial, before: Trial) -> bool:
 
 
 def claims(trial: Trial) -> frozenset[object]:
+    """The rows that it leaves out, and the changes that it makes."""
     changes = {(type(m), m.points, m.rows.tobytes()) for m in trial.mistakes if not len(m.omitted)}
     return frozenset({*np.flatnonzero(~trial.clean.used).tolist(), *changes})
 
