@@ -20,4 +20,6 @@ SENTENCES: dict[str, str] = {
     "outputs-clash": "Two outputs would be written to {name}.",
     "table-as-layername": "A table in a GeoPackage is written as {example}.",
     "working-table-left": "The working table '{table}' may be left beside {name}. Delete it.",
+    "gama-holds-control": "gama-local holds the fixed points in its tests too, so it gives the same coordinates but "
+    "a larger σ₀.",
 }

@@ -58,16 +58,16 @@ def _on_own_thread(function: Function) -> Function:
 def _attempt(work: Callable[[], object], wkt: str) -> object:
     """A new error is returned, not raised: a traceback would carry pyproj's objects to the caller's thread."""
     try:
-        from pyproj.exceptions import CRSError, DataDirError, ProjError
+        from pyproj import exceptions
     except ImportError as error:
         return refusal("no-pyproj", cause=error)
     try:
         return work()
     except InputError as error:
         return InputError(str(error))
-    except CRSError:
+    except exceptions.CRSError:
         return refusal("unreadable-crs", crs=wkt[:80])
-    except (ProjError, DataDirError) as error:
+    except (exceptions.ProjError, exceptions.DataDirError) as error:
         return refusal("pyproj-fails", cause=error)
 
 

@@ -54,6 +54,8 @@ def _tell_differences(result: Adjustment, form: GamaForm, monitor: Monitor) -> N
     network, used = result.network, result.residuals.used
     if (network.observations.scaled & used).any():
         monitor.report(note("gama-lacks-scales"))
+    if result.accuracy.control or result.accuracy.control_z:
+        monitor.report(note("gama-holds-control"))
     if result.constant is not None:
         monitor.report(note("gama-lacks-constant"))
     if network.is_spatial and network.observations.heights.curvature[used & network.observations.is_sighted].any():

@@ -87,7 +87,7 @@ def test_one_mistake_does_not_hide_the_angle_unit(tmp_path):
     assert adjust_survey(observations, control).findings[0].code == "other-point"
 
 
-@pytest.mark.parametrize(("settings", "code"), [({}, "may-hide-a-mistake"), ({"control_sigma": 10}, "blunder")])
+@pytest.mark.parametrize(("settings", "code"), [({}, "may-hide-a-mistake"), ({"control_sigma": 15}, "blunder")])
 def test_a_wrong_angle_that_poor_control_would_explain_is_not_passed_in_silence(tmp_path, settings, code):
     places = {
         "A": -150 + 20j,
@@ -101,11 +101,11 @@ def test_a_wrong_angle_that_poor_control_would_explain_is_not_passed_in_silence(
     names, rows = list(places), ["station,target,hz [gon],hd"]
     for back, station, fore in zip(names, names[1:], names[2:]):
         for target in (back, fore):
-            line, error = places[target] - places[station], 0.1 * ((station, target) == ("T2", "T3"))
+            line, error = places[target] - places[station], 0.09 * ((station, target) == ("T2", "T3"))
             reading = (math.atan2(line.real, line.imag) * 200 / math.pi + error) % 400
             rows.append(f"{station},{target},{reading:.4f},{abs(line):.3f}")
     (tmp_path / "o.csv").write_text("\n".join(rows))
-    places["B"], places["C"] = places["B"] + 0.015, places["C"] - 0.015 + 0.02j  # ordinary errors of the list
+    places["B"], places["C"] = places["B"] + 0.025, places["C"] - 0.025 + 0.02j  # ordinary errors of the list
     (tmp_path / "p.csv").write_text(
         "id,east,north\n" + "".join(f"{n},{places[n].real},{places[n].imag}\n" for n in "ABCD")
     )

@@ -17,7 +17,7 @@ from ...formats.tables.table import Table
 from ...formats.tables.units import METRES
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError, refusal
-from ...geodesy.findings import note
+from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import listing, tr
 from ..crs import Converter, frame_of
@@ -91,7 +91,7 @@ def _placed(listed: Table, observations: Table, reading: Reading, locator: Locat
 
 def _no_points(locator: Locator) -> PlacedTable:
     if locator.wkt:
-        locator.monitor.report(note("crs-not-used"))
+        locator.monitor.report(warning("crs-not-used"))
     return PlacedTable(Table("", [], []), [], np.zeros((0, 2)), Frame().with_axes(locator.axes))
 
 

@@ -9,13 +9,13 @@ import numpy as np
 from ...choices import Weighting
 from ...findings import Finding
 from ...monitor import Monitor
-from ..accuracy import IS_FACTOR, USUAL, Estimate, estimate_accuracy
+from ..accuracy import IS_FACTOR, Estimate, estimate_accuracy
 from ..control import ControlFit, control_fit
 from ..hypotheses.conclusion import HOPELESS_HEIGHTS, Found, conclude, hidden_mistake
 from ..hypotheses.mistake import Trial
 from ..hypotheses.price import ALIKE
 from ..hypotheses.search import Explanation, claims, explain
-from ..hypotheses.tested_network import checked_rows, tested_solution
+from ..hypotheses.trial_network import checked_rows, trial_solution
 from ..hypotheses.trials import Trials
 from ..model import Accuracy, Options
 from ..preparation import Prepared
@@ -25,6 +25,7 @@ from ..weights import accuracies_stated
 from .blunders import RISK, find_blunders
 
 _LARGE = 3000  # observations that check each other; so many show by passing that their sigmas suffice
+_ORDINARY = 0.02  # metres
 _LONG_SIGHT = 500.0  # metres
 _AMPLE = 30  # degrees of freedom without repeats: so many can show that pole and control have no error
 _WITHIN_REACH = 30.0  # the cost that naming a cause may still gain
@@ -47,13 +48,15 @@ def judge(start: Prepared, options: Options, monitor: Monitor) -> Judgement:
     obs, stated = first.system.network.observations, accuracies_stated(first.system.network.observations, options)
     blunders = find_blunders(first, stated, np.zeros(0, dtype=np.int64), monitor, RISK).rows if start.is_plain else []
     passed = start.is_plain and _passes(first) and bool(obs.is_tripod[blunders].all())
-    if passed and not blunders and rows.sum() > _LARGE:
+    # A height that several sights share may be wrong although each of them passes.
+    is_quiet = passed and bool((np.abs(first.residual) <= _ORDINARY * first.reliability[0])[blunders].all())
+    if is_quiet and rows.sum() > _LARGE:
         return Judgement(True)
 
     may_estimate = options.estimate_accuracy and options.weighting == Weighting.STATED and not _is_triangulation(first)
     plain, estimating = (Trials(start.network, options, flag, monitor) for flag in (False, may_estimate))
-    solution = tested_solution(start, rows, options, monitor)
-    if passed and not blunders:
+    solution = trial_solution(start, rows, options, monitor)
+    if is_quiet:
         estimate = estimate_accuracy(solution, options, estimating.starting())
         return Judgement(True, estimate=estimate, control=control_fit(solution, _at(options, estimate)))
 
@@ -97,20 +100,20 @@ def _explained(solution: Solution, plain: Trials, estimating: Trials) -> tuple[E
         rival.alike.update({m: explanation.alike[m] for m in best.mistakes if m in explanation.alike})
     cost = estimating.cost(rival.best) if rival.best.clean.converged else np.inf
     if claims(rival.best) == claims(best):
-        return explanation, not cost < best.cost
+        return explanation, not cost < best.cost + ALIKE
     repeats = len(best.obs) - len(np.unique(best.obs.repeat))
     is_ample = best.clean.dof - repeats >= _AMPLE
     # Only stated sigmas or ample redundancy can vouch for flawless work, and so for further mistakes.
-    is_fair = (plain.stated or is_ample) and not _blames_ordinary_control(rival.best)
+    is_fair = (plain.stated or is_ample) and not _blames_the_ordinary(rival.best)
     if (is_fair or claims(rival.best) < claims(best)) and cost + (-ALIKE if is_ample else ALIKE) < best.cost:
         return rival, False
     return explanation, True
 
 
-def _blames_ordinary_control(trial: Trial) -> bool:
-    """However well the others fit, a point is not displaced by what any good control point may be off."""
-    rows = trial.obs.is_fixed_coordinate & ~trial.clean.used
-    return bool(rows.any() and trial.misses[rows].max() < 2 * USUAL.control)
+def _blames_the_ordinary(trial: Trial) -> bool:
+    """However well the others fit, a control point or a height is not wrong by what any of them may be off."""
+    rows = (trial.obs.is_fixed_coordinate | trial.obs.is_tripod) & ~trial.clean.used
+    return bool(rows.any() and trial.misses[rows].max() < _ORDINARY)
 
 
 def _is_triangulation(solution: Solution) -> bool:

@@ -25,7 +25,7 @@ from .judgement import Judgement
 
 _MOST = 10  # findings of one kind
 _BARELY_CHECKED = 0.1  # redundancy
-_CLEARLY = 1.5  # times the sane limit
+_CLEARLY = 1.5  # times a limit
 
 
 def on_mistakes(result: Adjustment, mistakes: list[Found]) -> Iterator[Finding]:
@@ -120,8 +120,10 @@ def on_accuracy(result: Adjustment, judgement: Judgement, mistakes: list[Found])
     yield from beyond
     test, is_explained = result.global_test, bool(beyond) or not all(found.is_mended for found in mistakes)
     if test is not None and not test.passed and not is_explained:
-        finding = (warning if result.stated else note)("global-test-fails", sigma0=result.sigma0, upper=test.upper)
-        yield finding.followed_by(*[phrase("too-hopeful")] * result.stated)
+        # A narrow miss is merely significant.
+        is_clear = result.stated and (result.sigma0 or 0) > _CLEARLY * test.upper
+        finding = (warning if is_clear else note)("global-test-fails", sigma0=result.sigma0, upper=test.upper)
+        yield finding.followed_by(*[phrase("too-hopeful")] * is_clear)
     yield from _on_the_tolerance(result)
 
 

@@ -28,7 +28,7 @@ _GROSS = 0.25  # of the length of a line
 class Trial:
     """An explanation, adjusted and priced: some mistakes, an accuracy, and the single blunders that remain.
 
-    Its network is that of `tested_network`, whose `row` counts among the observations of `given`.
+    Its network is that of `trial_solution`, whose `row` counts among the observations of `given`.
     """
 
     given: Network  # the whole

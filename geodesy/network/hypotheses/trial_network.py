@@ -36,7 +36,7 @@ def checked_rows(start: Prepared) -> Bools:
     return rows if is_polar[obs.target[rows]].all() else rows & ~is_polar[obs.target]
 
 
-def tested_solution(start: Prepared, rows: Bools, options: Options, monitor: Monitor) -> Solution:
+def trial_solution(start: Prepared, rows: Bools, options: Options, monitor: Monitor) -> Solution:
     """Of these rows without the gross ones, followed by all instrument and target heights and the fixed coordinates."""
     xy, count = start.first.solution.state.xy, len(rows)
     network = start.network.with_observations(row=np.arange(count))
