@@ -60,7 +60,9 @@ class OtherPoint(Mistake):
         return int(np.argmin(gaps)) if gaps.min() < SAME_POINT + 3 * trial.estimate.accuracy.control else None
 
     def cost_of_size(self, trial: Trial) -> float:
-        return 0.0 if self._meant(trial) is None else -_COINCIDENCE
+        """Of two places under one number, the first in the book is the likelier to own it."""
+        is_first = self.omitted[0] == np.argmax(trial.obs.target == trial.obs.target[self.omitted[0]])
+        return ALIKE / 2 * is_first - _COINCIDENCE * (self._meant(trial) is not None)
 
     def words(self, trial: Trial) -> list[Phrase]:
         station, target = trial.obs.ends[self.omitted[0], :2]
