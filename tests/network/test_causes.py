@@ -112,6 +112,15 @@ def test_a_wrong_angle_that_poor_control_would_explain_is_not_passed_in_silence(
     assert codes(adjust_survey(tmp_path / "o.csv", tmp_path / "p.csv", **settings)) == [code]
 
 
+@pytest.mark.parametrize(("closing_shot", "unchecked"), [("", ["1", "2"]), ("A,B,0.0003,200.001\n", [])])
+def test_a_tape_checks_two_polar_points_only_if_their_zero_is_checked(tmp_path, closing_shot, unchecked):
+    (tmp_path / "p.csv").write_text("id,east,north\nA,0,0\nB,0,200\nC,-100,0\n")
+    book = f"station,target,hz [gon],hd\nA,C,300,100\nA,B,0,200\nA,1,100,40\nA,2,200,30\n{closing_shot}1,2,,50\n"
+    (tmp_path / "o.csv").write_text(book)
+    result = adjust_survey(tmp_path / "o.csv", tmp_path / "p.csv").adjustment
+    assert result.network.names(np.flatnonzero(result.unchecked)) == unchecked
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_sound_day_accuses_nothing(tmp_path, kind):
     assert [score(working_day(seed, kind, None), tmp_path).fault for seed in range(2)] == ["", ""]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, length, numbered_rows, sum_by
-from ..model import lines_of
+from ..model import Role, lines_of
 from ..result import Adjustment
 from ..solution import Solution
 from ..statistics import DETECTION
@@ -40,9 +40,27 @@ def unchecked_points(result: Adjustment) -> tuple[Bools, Bools]:
     """The positions and the heights that one wrong sight would move unnoticed: both faces share most mistakes."""
     system, steps = result.solution.system, _steps(result.solution, _unchecked(result.solution))
     points, heights = np.zeros((2, max(len(result.xy), len(system.levelled))), dtype=bool)
-    points[_moved(result.solution, steps)] = True
+    points[_moved(result.solution, steps)] = points[_beyond_the_last_tie(result.solution)] = True
     heights[system.heights] = (np.abs(steps[:, system.height_slice]) > _MOVES).any(axis=0)
     return points[: len(result.xy)] & result.determined, heights[: len(result.xy)] & result.height_determined
+
+
+def _beyond_the_last_tie(solution: Solution) -> Ints:
+    """Polar points after a set's last tie. Tapes among them do not show that the instrument was turned meanwhile."""
+    network = solution.system.network
+    obs = network.observations.take(solution.used & network.observations.planar & network.observations.measured)
+    rays, tapes = np.flatnonzero(obs.in_set), obs.ends[obs.setup < 0, :2]
+    if not len(rays) or not len(tapes):
+        return rays[:0]
+    seen_in, is_tie = np.full(len(network.ids), -1), network.role != Role.NEW
+    seen_in[obs.target[rays]] = obs.group[rays]
+    is_tie[obs.target[rays][seen_in[obs.target[rays]] != obs.group[rays]]] = is_tie[obs.station[rays]] = True
+    last, ties = np.full(int(obs.group.max()) + 1, -1), rays[is_tie[obs.target[rays]]]
+    last[obs.group[ties]] = ties
+    tail, later = np.full(len(network.ids), -1), rays[rays > last[obs.group[rays]]]
+    tail[obs.target[later]] = obs.group[later]
+    taped_outwards = tail[tapes[tail[tapes[:, 0]] != tail[tapes[:, 1]]]]
+    return np.flatnonzero((tail >= 0) & ~np.isin(tail, taped_outwards))
 
 
 def hanging_points(result: Adjustment, rows: Bools) -> Ints:

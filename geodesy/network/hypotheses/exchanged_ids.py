@@ -18,7 +18,6 @@ _ALL_PAIRS_UP_TO = 8  # targets of a set, or control points
 _MOST_SETS, _MOST_CANDIDATES, _MOST_TRIED = 100, 400, 20
 _LITTLE = 2  # of a gain
 _SAME_LENGTH = 0.05  # metres
-_AMPLE_REDUNDANCY = 3000  # degrees of freedom; beyond, a trial is dear, and a mistake shows where it was made
 
 
 class ExchangedIds(Mistake):
@@ -31,9 +30,7 @@ class ExchangedIds(Mistake):
         """They are ranked by the distances alone, as the linear equations cannot follow them."""
         network = with_horizontal_lengths(trial.network)
         distinct = {(m.rows.tobytes(), frozenset(m.points)): m for m in islice(_pairs(trial), _MOST_CANDIDATES)}
-        found = list(distinct.values())
-        if trial.whole.dof > _AMPLE_REDUNDANCY:
-            found = [m for m in found if (m.concerns(network) & ~trial.clean.used).sum() > 1]
+        found = [mistake for mistake in distinct.values() if mistake.is_worth_a_trial(trial)]
         gains = {m: round(_mismatch(network, m) - _mismatch(m.undone(network), m)) for m in found}
         gains = {mistake: gain for mistake, gain in gains.items() if gain >= -_LITTLE}
         for mistake in sorted(gains, key=lambda mistake: -gains[mistake])[:_MOST_TRIED]:

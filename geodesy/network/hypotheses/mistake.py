@@ -20,6 +20,7 @@ NONE: Ints = np.zeros(0, dtype=np.int64)
 SIGNIFICANT = critical_w(1)
 UNKNOWN_GAIN = 100.0  # of a candidate that the linear equations cannot follow
 SAME_POINT = 0.08  # metres
+_AMPLE = 3000  # degrees of freedom
 _WORST_ROWS = 8
 _GROSS = 0.25  # of the length of a line
 
@@ -121,6 +122,12 @@ class Mistake:
     def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
         """Each with what it may gain, by the linear equations."""
         return iter(())
+
+    def is_worth_a_trial(self, trial: Trial) -> bool:
+        """With ample redundancy a trial is dear, and a mistake shows as several blunders where it was made."""
+        if trial.whole.dof <= _AMPLE or not trial.blunders.rows:
+            return True
+        return bool(self.concerns(trial.network)[trial.blunders.rows].sum() > 1)
 
     def undone(self, network: Network) -> Network:
         """Of a trial's network or the whole. In both, `row` counts among the observations of the whole."""

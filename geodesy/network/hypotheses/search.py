@@ -9,7 +9,7 @@ from typing import Optional
 
 import numpy as np
 
-from ..diagnosis.blunders import Blunders
+from ..diagnosis.blunders import Blunders, critical_w
 from .changed_zero import ChangedZero
 from .common_errors import BaselineScale, PrismConstant, Refraction, Scale, VerticalIndex
 from .displaced_control import DisplacedControl
@@ -43,6 +43,7 @@ _NEARLY_ALIKE = 3.0  # cost
 _ONE_SIGHT = 6  # observations, in both faces
 _ORDINARY_AT_MOST = 0.5  # metres
 _WORTH_A_TRIAL = 3.0  # gain; an accuracy that is estimated with a mistake in hides most of it
+_FEW_DEGREES = 100  # of freedom; with so few, even the scale of the sigmas hides it
 _NEARLY_AS_MUCH = 0.3  # as the most promising one
 _MOST_IF_QUIET, _MOST_DOUBTED = 4, 3
 
@@ -132,7 +133,12 @@ def _with_the_angle(before: Trial, trials: Trials, budget: Budget) -> Iterator[T
 def _proposed(trial: Trial, causes: Iterable[type[Mistake]], trials: Trials) -> list[Mistake]:
     """The most promising first."""
     gains = {mistake: gain for cause in causes for gain, mistake in cause.candidates(trial)}
-    least = max(_WORTH_A_TRIAL, _NEARLY_AS_MUCH * max(gains.values(), default=0))
+    gains = {mistake: gain for mistake, gain in gains.items() if mistake.is_worth_a_trial(trial)}
+    is_masked = trials.estimates or trial.whole.dof < _FEW_DEGREES
+    least = max(
+        _WORTH_A_TRIAL if is_masked else critical_w(len(trial.obs)) ** 2,
+        _NEARLY_AS_MUCH * max(gains.values(), default=0),
+    )
     mistakes = [
         m for m in sorted(gains, key=lambda m: -gains[m]) if gains[m] > least and not _is_known(m, trial, trials)
     ]
