@@ -17,7 +17,7 @@ from ...arrays import GON, Floats, Ints, length
 from ..model import Network, Observations, lines_of
 from .mistake import NONE, Mistake, Trial
 
-_GRID_COORDINATE, _GRID_SCALE, _EXPECTED = 1e6, 1.5e-3, 5.0  # metres, a ratio, and a cost
+_GRID_COORDINATE, _GRID_SCALE, _EXPECTED = 1e6, 1.5e-3, 3.0  # metres, a ratio, and a cost
 
 
 @dataclass(frozen=True, eq=False)
