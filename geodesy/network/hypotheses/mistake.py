@@ -21,6 +21,7 @@ SIGNIFICANT = critical_w(1)
 UNKNOWN_GAIN = 100.0  # of a candidate that the linear equations cannot follow
 SAME_POINT = 0.08  # metres
 _AMPLE = 3000  # degrees of freedom
+_SHARE_OF_BLUNDERS = 0.05  # among the rows that a mistake spoils
 _WORST_ROWS = 8
 _GROSS = 0.25  # of the length of a line
 
@@ -127,7 +128,8 @@ class Mistake:
         """With ample redundancy a trial is dear, and a mistake shows as several blunders where it was made."""
         if trial.whole.dof <= _AMPLE or not trial.blunders.rows:
             return True
-        return bool(self.concerns(trial.network)[trial.blunders.rows].sum() > 1)
+        spoilt = self.concerns(trial.network)
+        return bool(spoilt[trial.blunders.rows].sum() > max(1, _SHARE_OF_BLUNDERS * spoilt.sum()))
 
     def undone(self, network: Network) -> Network:
         """Of a trial's network or the whole. In both, `row` counts among the observations of the whole."""
