@@ -110,10 +110,10 @@ def covariance_from_control(solution: Solution, sigma: Floats) -> tuple[Floats, 
     points, axes = (some[sigma[points, axes] > 0] for some in (points, axes))
     if not len(points) or not system.count:
         return covariance, variance[:count]
-    solves, random = min(len(points), _MOST_SOLVES), np.random.default_rng(0)
+    solves, generator = min(len(points), _MOST_SOLVES), np.random.default_rng(0)
     size, column = np.zeros((len(variance) + 1, 3)), np.zeros((len(variance) + 1, 3), dtype=np.int64)
-    size[points, axes] = sigma[points, axes] * random.choice([-1, 1], len(points))
-    column[points, axes] = random.permutation(len(points)) % solves
+    size[points, axes] = sigma[points, axes] * generator.choice([-1, 1], len(points))
+    column[points, axes] = generator.permutation(len(points)) % solves
     ends = [(obs.station, STATION), (obs.target, TARGET), (obs.backsight, BACKSIGHT)][: 2 + obs.has_backsight.any()]
     slots = [(np.where(obs.planar, end, -1), axis, slot.start + axis) for end, slot in ends for axis in (0, 1)]
     if obs.vertical.any():
