@@ -28,10 +28,10 @@ SENTENCES: dict[str, str] = {
     "occupied-again": "Occupied more than once, each time with its own orientation: {points}.",
     "several-zeros": "At {points}, targets are read again with another zero. Each zero was given its own "
     "orientation: see the field 'set'.",
-    "face-contradicted": "In rows {rows} the face and the zenith angle contradict each other. The face was taken as "
+    "face-contradicted": "In {rows:row} the face and the zenith angle contradict each other. The face was taken as "
     "written.",
-    "duplicated-records": "{count} sights stand twice, with the same digits in all their readings: {points} (rows "
-    "{rows}). A copy checks nothing, so each counts once.",
+    "duplicated-records": "{count} sights stand twice, with the same digits in all their readings: {points} "
+    "({rows:row}). A copy checks nothing, so each counts once.",
     "face-guessed": "At {stations}, the book does not show which readings are in face I. A wrong guess puts these "
     "points on the far side of their station: {all}. Add a column 'face', or the zenith angles.",
     "setup-continued": "At {stations}, some rows stand apart and sight nothing that could orient them. They were "
@@ -73,21 +73,21 @@ SENTENCES: dict[str, str] = {
     "reduced. If the angles count from the horizon, convert them: level is 100 gon or 90°.",
     "slopes-reduced": "{count} slope distances were reduced to the horizontal, with curvature and refraction (k = "
     "{k:g}).",
-    "horizontal-contradicts-slope": "{table}: in rows {rows} the horizontal distance does not follow from slope "
+    "horizontal-contradicts-slope": "{table}: in {rows:row} the horizontal distance does not follow from slope "
     "distance and zenith angle. The horizontal one was used.",
     "adjusted-in-space": "Positions and heights are adjusted together, with curvature and refraction (k = {k:g}).",
-    "placeholder-zeniths": "{table}: the zenith angles in rows {rows} are exactly level and have no distance, so "
+    "placeholder-zeniths": "{table}: the zenith angles in {rows:row} are exactly level and have no distance, so "
     "they were taken as not measured.",
     "no-instrument-heights": "{table} gives no instrument heights, so they were taken as 0.",
     "no-target-heights": "{table} gives no target heights, so they were taken as 0.",
     "poles-mostly-tall": "{table}: most instrument and target heights exceed 10 m. Check their unit.",
-    "pole-tall": "{table}: an instrument or target height exceeds 10 m in rows {rows}. It was taken as written.",
+    "pole-tall": "{table}: an instrument or target height exceeds 10 m in {rows:row}. It was taken as written.",
     "lines-seem-kilometres": "{table}: the levelled lines are a few metres long. If they are in km, say so: 'length "
     "[km]'.",
     "lines-without-length": "{table}: levelled lines without a length count as 1 km.",
-    "return-runs-same-sign": "{table}: the return runs in rows {rows} have the sign of their outward runs. A height "
+    "return-runs-same-sign": "{table}: the return runs in {rows:row} have the sign of their outward runs. A height "
     "difference is target − station: reverse their sign.",
-    "slopes-without-zenith": "{table}: the slope distances in rows {rows} have no zenith angle, and were left out. "
+    "slopes-without-zenith": "{table}: the slope distances in {rows:row} have no zenith angle, and were left out. "
     "If they are horizontal, put them under 'hd'.",
     "zeniths-only-reduce": "{count} rows of zenith angles serve only to reduce distances and to show the face.",
     "zero-distance": "A distance of 0 was taken as not measured: {sights}.",
@@ -107,7 +107,7 @@ SENTENCES: dict[str, str] = {
     "gama-flat-earth": "gama-local's earth is flat, so its zenith angles and slope distances were reduced to that.",
     "gama-lacks-unknown-heights": "gama-local knows no unknown instrument or target heights. It got those found "
     "here, so it gives the same coordinates but other statistics.",
-    "gama-lacks-chainages": "gama-local takes a chainage only together with its offset. It lacks rows {rows}.",
+    "gama-lacks-chainages": "gama-local takes a chainage only together with its offset. It lacks {rows:row}.",
     "gama-not-engel": "gama-local adjusts rigorously, and so differs from Engel's computation as printed.",
     "gama-ignores-sets": "gama-local ignores sets with one target, and so has {count} degrees of freedom less.",
     "value-and-kind-chosen": "{table}: choose a column for 'value' or for '{key}', but not both.",
@@ -123,8 +123,8 @@ SENTENCES: dict[str, str] = {
     "turning-points-renumbered": "These turning points are numbered anew in each levelled line, and got its number "
     "after a slash: {points}.",
     "unknown-unit-in-header": "{table}: the unit in the header '{column}' is not one of: {expected}.",
-    "no-offset": "{table}: rows {rows} have no offset, so their points were taken to lie on the line.",
-    "rows-without-value": "{table}: rows {rows} have no value and were skipped.",
+    "no-offset": "{table}: no offset is given in {rows:row}. Such a point is taken to lie on the line.",
+    "rows-without-value": "{table}: skipped for want of a value: {rows:row}.",
     "heading-from-south": "'{text}' counts from north, but the axes are set to bearings from south.",
     "angle-beyond-circle": "the angle '{text}' in the column '{column}' lies far beyond the full circle. Is it a "
     "date, or is its decimal mark missing?",
@@ -134,6 +134,6 @@ SENTENCES: dict[str, str] = {
     "station-after-hidden-row": "the station is not written here, and a row above it is hidden or commented out. "
     "Write the station into this row.",
     "no-packed-angle": "{value} is no packed angle: minutes and seconds must be less than 60.",
-    "sight-to-its-station": "A station sights a point of its own name: {points} (rows {rows}). Either the station or "
+    "sight-to-its-station": "A station sights a point of its own name: {points} ({rows:row}). Either the station or "
     "the target is misnamed. That sight was left out.",
 }

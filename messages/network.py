@@ -29,7 +29,7 @@ SENTENCES: dict[str, str] = {
     "direction to it, or a distance from the side",
     "found-by-trial": "No construction reaches {points}, so they were found by trial. A second solution cannot be "
     "ruled out: check that they lie where you expect, or give them rough positions.",
-    "slopes-without-heights": "The slope distances in rows {rows} were left out: they have no zenith angle, and "
+    "slopes-without-heights": "The slope distances in {rows:row} were left out: they have no zenith angle, and "
     "nothing else tells the heights of their ends. If they are horizontal, call them so.",
     "heights-can-move": "The heights of these points can change without changing the observations, which were left "
     "out: {points}. Measure a zenith angle or a height difference.",
@@ -54,10 +54,10 @@ SENTENCES: dict[str, str] = {
     "blunder": "The {observations} is off by {size}.",
     "wrong-line": "One line is off by {size} in all its readings: {observations:4;}.",
     "another-prism": "Was another prism used?",
-    "levelled-line-misses": "The levelled line {first} → {last} (rows {rows:6}) misses by {miss:+.4f} m.",
+    "levelled-line-misses": "The levelled line {first} → {last} ({rows:row}) misses by {miss:+.4f} m.",
     "fits-from": "It fits if it starts at {id}: is {name} a wrong name?",
     "fits-to": "It fits if it ends at {id}: is {name} a wrong name?",
-    "other-point": "The sight {station} → {target} (rows {rows}) went to another point, {gap:.3f} m from {target}.",
+    "other-point": "The sight {station} → {target} ({rows:row}) went to another point, {gap:.3f} m from {target}.",
     "point-meant": "Did you mean {id}?",
     "number-used-twice": "Is the number used twice?",
     "displaced-control": "The fixed point {id} is displaced, or its coordinates are wrong: the observations put it "
@@ -65,8 +65,8 @@ SENTENCES: dict[str, str] = {
     "fixed-point": "the fixed point {id}",
     "wrong-target-height": "Wrong by {error:+.3f} m: {what}. It is given as {booked:.3f} m, and {true:.3f} m would "
     "fit.",
-    "target-height": "the target height of {station} → {target} (rows {rows:6})",
-    "instrument-height": "the instrument height at {id} (rows {rows:6})",
+    "target-height": "the target height of {station} → {target} ({rows:row})",
+    "instrument-height": "the instrument height at {id} ({rows:row})",
     "fixed-height": "the fixed height of {id}",
     "wrong-instrument-height": "Wrong by {error:+.3f} m: {what}. It is given as {booked:.3f} m, and {true:.3f} m "
     "would fit.",
@@ -89,15 +89,15 @@ SENTENCES: dict[str, str] = {
     "index-error-in-one-face-advice": "They were left as they are. Subtract it, or read both faces.",
     "other-refraction": "The zenith angles fit a coefficient of refraction of {k:.2f} ± {sigma:.2f}.",
     "other-refraction-advice": "They were left as they are. Enter that coefficient, and run again.",
-    "changed-zero": "At station {station}, the directions in rows {rows} have another zero than the rest, by "
+    "changed-zero": "At station {station}, the directions in {rows:row} have another zero than the rest, by "
     "{turn:gon}. If the instrument was set up again, turned or knocked, give them their own value in a column 'set'.",
     "either-zero": "Nothing shows which zero these points were measured with: {points:20}.",
-    "station-name-twice": "The name {id} is used for two stations, {gap:.2f} m apart. The second set-up has the rows "
-    "{rows}.",
+    "station-name-twice": "The name {id} is used for two stations, {gap:.2f} m apart. The second set-up has "
+    "{rows:row}.",
     "numbers-reused": "The same numbers are used more than once, for different points, as when they start again at "
     "each station: {points}. Each further place was computed as a point of its own, such as {example}, and taped "
     "distances to these points were left out. Give every point its own number.",
-    "exchanged-ids": "The ids {first} and {second} are exchanged at station {station} (rows {rows}).",
+    "exchanged-ids": "The ids {first} and {second} are exchanged at station {station} ({rows:row}).",
     "exchanged-throughout": "The ids {first} and {second} are exchanged, in the points or in all observations.",
     "cannot-be-told-from": "It cannot be told apart from an error in: {others:5;}.",
     "fits-as-well": "This fits as well, and the observations cannot tell:",
@@ -202,9 +202,9 @@ SENTENCES: dict[str, str] = {
     "role-weighted": "weighted",
     "role-datum": "datum",
     "role-undetermined": "undetermined",
-    "knocked-tripod": "At station {id}, the instrument stood {gap:mm} aside and was turned by {turn:gon} in rows "
-    "{rows}. Was the tripod knocked? Sights just before these may be affected too.",
-    "wrong-prism": "All distances from station {station} (rows {rows}) are off by {size:+mm}. Was the prism constant "
+    "knocked-tripod": "At station {id}, the instrument stood {gap:mm} aside and was turned by {turn:gon} in "
+    "{rows:row}. Was the tripod knocked? Sights just before these may be affected too.",
+    "wrong-prism": "All distances from station {station} ({rows:row}) are off by {size:+mm}. Was the prism constant "
     "wrong for that set-up?",
     "may-hide-a-mistake": "The misclosures are large. Poor control would explain them, but so would one mistake that "
     "moves points by {size:mm}, and the observations cannot tell. If the control is better than {control:mm}, enter "

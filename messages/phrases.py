@@ -2,7 +2,7 @@
 
 A placeholder takes Python's formats. A list is shown by its first eight items, `{rows:20}` shows twenty, and
 `{sights:5;}` five with semicolons. `{size:mm}` gives metres as millimetres, `{size:gon}` radians as gon and degrees.
-`{size:.2s}` gives two significant digits, and never an exponent.
+`{size:.2s}` gives two significant digits, and never an exponent. `{rows:row}` gives "row 3" or "rows 3, 7".
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from string import Formatter
 
-from .language import listing, translated
+from .language import listing, tr, translated
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ def sentences() -> dict[str, str]:
 
 class _Figures(Formatter):
     def format_field(self, value: object, format_spec: str) -> str:
+        if isinstance(value, (list, tuple)) and format_spec == "row":
+            return tr("row {row}", row=value[0]) if len(value) == 1 else tr("rows {rows}", rows=listing(value))
         if isinstance(value, (list, tuple)):
             return listing(value, int(format_spec.rstrip(";") or 8), "; " if format_spec.endswith(";") else ", ")
         if isinstance(value, (int, float)) and format_spec.endswith("mm"):

@@ -16,7 +16,7 @@ SENTENCES: dict[str, str] = {
     "weighted-twice": "Each measurement of these control points counts: {points}.",
     "control-twice": "These control points are listed more than once, and are held at their mean. The differences: "
     "{differences:40;}.",
-    "control-twice-differs": "{points} is listed in the rows {rows} of {file}, with a difference of {apart}. It is "
+    "control-twice-differs": "{points} is listed in {rows:row} of {file}, with a difference of {apart}. It is "
     "held at the mean. If one of them is wrong, delete it.",
     "apart-in-plane": "{flat:mm} in position",
     "apart-in-space": "{flat:mm} in position and {up:mm} in height",
@@ -26,12 +26,12 @@ SENTENCES: dict[str, str] = {
     "ids-like-dates": "{table}: these ids look like dates: {points}. A spreadsheet makes a date of an id such as 2-1. "
     "Format the column as text, and type them again.",
     "unknown-unit": "{table}: what stands in brackets in {columns} is no known unit.",
-    "formulas-without-result": "{table}: in the column '{column}', rows {rows} hold formulas with no stored result, "
-    "and were taken as empty. Open the workbook in a spreadsheet program and save it again.",
-    "rows-commented-out": "{table}: rows {rows} start with a comment sign and were skipped.",
+    "formulas-without-result": "{table}: the column '{column}' holds formulas with no stored result in {rows:row}. "
+    "They were taken as empty. Open the workbook in a spreadsheet program and save it again.",
+    "rows-commented-out": "{table}: skipped for a comment sign at the start: {rows:row}.",
     "unit-in-title": "{table}: the title '{title}' names a unit, which was not applied. If it holds for the values, "
     "put it into their header, as in 'distance [ft]'.",
-    "totals-skipped": "{table}: rows {rows} were taken as totals and skipped.",
+    "totals-skipped": "{table}: taken as totals and skipped: {rows:row}.",
     "encoding-guessed": "{name} does not state its encoding. It was read as Windows-{page}, which gives '{taken}' "
     "and not '{other}'. If that is wrong, set the encoding.",
     "no-role": "These points have no role and were taken as '{role}': {points}.",

@@ -10,6 +10,7 @@ from ...messages.language import tr
 from ..frame import FOOT
 from .lines import LineReader
 from .notations import NAN, SURVEY_FOOT, Angles, from_horizon
+from .reading_log import ranges
 from .records import Fate, Order, Sight, StoredPoint, prism_constant
 
 _ANGLES = {"dddmmss": Angles.PACKED, "gon": Angles.GON, "grad": Angles.GON, "deg": Angles.DEGREES, "mil": Angles.MIL}
@@ -139,4 +140,6 @@ class Nikon(LineReader):
 
     def finish(self) -> None:
         if self.rezeroed:
-            self.file.tell(warning("backsight-other-zero", name=self.file.name, lines=self.rezeroed), self.rezeroed[0])
+            self.file.tell(
+                warning("backsight-other-zero", name=self.file.name, lines=ranges(self.rezeroed)), self.rezeroed[0]
+            )

@@ -15,15 +15,18 @@ _MOST_RANGES = 40
 
 
 def ranges(lines: Iterable[int], most: int = _MOST_RANGES) -> str:
-    """As "3, 7–12"; two in a row are both named."""
+    """As "line 3" or "lines 3, 7–12"; two in a row are both named."""
+    lines = sorted(set(lines))
+    if len(lines) == 1:
+        return tr("line {line}", line=lines[0])
     runs: list[list[int]] = []
-    for line in sorted(set(lines)):
+    for line in lines:
         if runs and runs[-1][1] == line - 1:
             runs[-1][1] = line
         else:
             runs.append([line, line])
     texts = (str(a) if a == b else f"{a}, {b}" if b == a + 1 else f"{a}–{b}" for a, b in runs)
-    return listing(texts, most)
+    return tr("lines {lines}", lines=listing(texts, most))
 
 
 def fate_labels() -> dict[Fate, str]:

@@ -105,9 +105,9 @@ def parse_instrument_file(data: bytes, name: str, monitor: Monitor, encoding: st
         file = FieldFile(name, found.title)
         found(file, _FRAMING.sub("", decode(data, name, monitor, encoding)).split("\n")).run(monitor)
     if not (file.sights or file.levelled or file.points):
-        lines = ranges(file.fates[Fate.NOT_UNDERSTOOD])
+        lines = file.fates[Fate.NOT_UNDERSTOOD]
         raise InputError(
             tr("{name} is {format}, but holds no readings and no coordinates.", name=name, format=file.format_name)
-            + (" " + tr("Not understood: lines {lines}.", lines=lines) if lines else "")
+            + (" " + tr("Not understood: {lines}.", lines=ranges(lines)) if lines else "")
         )
     return file

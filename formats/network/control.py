@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
@@ -29,14 +30,14 @@ _CRITICAL = 3.5  # sigmas of a difference
 @dataclass(frozen=True)
 class ListedControl:
     points: list[Point]  # each once; one that was measured again lies at the weighted mean
+    firsts: Sequence[int]  # the first row of each point
     measurements: list[Control] = field(default_factory=list)  # of weighted control
     uses: list[Use] = field(default_factory=list)
-    firsts: list[int] | None = None  # the first row of each point, if some have several
-    covariance: Floats | None = None  # of those points' means
+    covariance: Floats | None = None  # of the points, if some have several rows
 
     def carried(self, columns: list[Column]) -> list[Column]:
         """The means get their own accuracy, so that the output is valid input."""
-        if self.firsts is None or self.covariance is None:
+        if self.covariance is None:
             return columns
         kept = (column for column in columns if not any(column is use.column for use in self.uses))
         columns = [replace(column, cells=[column.cells[k] for k in self.firsts]) for column in kept]
@@ -52,9 +53,9 @@ def read_control(placed: PlacedTable, points: list[Point], is_spatial: bool, mon
     """Weighted control is observed. A fixed point only carries its accuracy, by which its misfit is judged."""
     roles = np.array([roles_of(point) for point in points])
     weighted, fixed = (roles == Role.WEIGHTED) & (True, is_spatial), (roles == Role.FIXED).any(axis=1)
-    rows, repeated = weighted.any(axis=1), _repeated(placed, points)
+    rows, repeated, lines = weighted.any(axis=1), _repeated(placed, points), placed.table.rows
     if not (rows.any() or repeated or any(placed.table.find_all(key) for key in _ACCURACY_KEYS)):
-        return ListedControl(points)
+        return ListedControl(points, range(len(points)))
     sigma, correlation, uses = _accuracies(placed, rows, True, monitor)
     if not uses and rows.any():
         placed.table.require("sigma")
@@ -63,12 +64,13 @@ def read_control(placed: PlacedTable, points: list[Point], is_spatial: bool, mon
     sigma, uses = np.where(is_stated, stated, sigma), uses if rows.any() else stating if is_stated.any() else []
     given = _as_given(placed, np.array([(p.east, p.north, p.height) for p in points]), weighted, monitor)
     measurements = [
-        Control(points[k].id, given[k].tolist(), sigma[k].tolist(), correlation[k]) for k in np.flatnonzero(rows)
+        Control(points[k].id, given[k].tolist(), sigma[k].tolist(), correlation[k], lines[k])
+        for k in np.flatnonzero(rows)
     ]
     covariance = correlation * sigma[:, :, None] * sigma[:, None, :]
     _compare(placed, [some for some in repeated if not rows[some[0]]], given * (1, 1, is_spatial), sigma, monitor)
-    if names := [points[some[0]].id for some in repeated if rows[some[0]]]:
-        monitor.report(note("weighted-twice", names))
+    if again := [some[-1] for some in repeated if rows[some[0]]]:
+        monitor.report(note("weighted-twice", [points[k].id for k in again]).at(placed.table.name, lines[again[0]]))
     for some in repeated:
         mean = _mean if rows[some[0]] else _mean_of_fixed
         given[some[0]], covariance[some[0]] = mean(given[some], covariance[some])
@@ -79,7 +81,7 @@ def read_control(placed: PlacedTable, points: list[Point], is_spatial: bool, mon
         points[k]._replace(east=east, north=north, height=z, sigma=own[0], sigma_north=own[1], sigma_height=own[2])
         for k, (east, north, z), own in zip(firsts, given[firsts].tolist(), sigma[firsts].tolist())
     ]
-    return ListedControl(points, measurements, uses, *((firsts, covariance[firsts]) if repeated else (None, None)))
+    return ListedControl(points, firsts, measurements, uses, covariance[firsts] if repeated else None)
 
 
 def _repeated(placed: PlacedTable, points: list[Point]) -> list[list[int]]:
@@ -108,9 +110,10 @@ def _compare(placed: PlacedTable, repeated: list[list[int]], given: Floats, sigm
             finding = warning("control-twice-differs", [name], rows=[table.rows[k] for k in rows], apart=apart)
             monitor.report(replace(finding, effect=max(flat, up) / 2).at(table.name, table.rows[rows[-1]]))
         else:
-            agreeing[name] = f"{name} {apart}"
+            agreeing[rows[-1]] = f"{name} {apart}"
     if agreeing:
-        monitor.report(note("control-twice", agreeing, differences=list(agreeing.values())).at(table.name))
+        finding = note("control-twice", [placed.ids[k] for k in agreeing], differences=list(agreeing.values()))
+        monitor.report(finding.at(table.name, table.rows[next(iter(agreeing))]))
 
 
 def _accuracies(placed: PlacedTable, rows: Bools, weights: bool, monitor: Monitor) -> Accuracies:

@@ -95,6 +95,7 @@ class _Reader:
         if not self.sense:
             raise self._bad(network, "angles")
         self.points: dict[str, dict[str, str]] = {}
+        self.lines: dict[str, int] = {}  # in which each point's coordinates stand
         self.positions: dict[str, Floats] = {}
         self.heights: dict[str, float] = {}
         self.rows: list[_Row] = []
@@ -168,7 +169,8 @@ class _Reader:
         correlations = tuple(Correlation(np.array([number[id(row)] for row in block]), m) for block, m in self.blocks)
         network = network.with_observations(enabled=informative(network, usable), row=np.array([r.line for r in rows]))
         network = network.with_observations(source=np.zeros(len(rows), dtype=np.int64))
-        return replace(network, correlations=correlations, sources=(self.name,))
+        origins = tuple((self.name, self.lines[point.id]) for point in points)
+        return replace(network, correlations=correlations, sources=(self.name,), point_origins=origins)
 
     def _read_entry(self, element: Element) -> None:
         self.monitor.check()
@@ -192,6 +194,8 @@ class _Reader:
     def _read_point(self, element: Element, observed: bool = False) -> Floats | None:
         name, attributes = self._attribute(element, "id"), element.attributes
         known = self.points.setdefault(name, {})
+        if name not in self.lines or (not observed and attributes.keys() & {"x", "y", "z"}):
+            self.lines[name] = element.line
         for key in ("fix", "adj"):
             if attributes.get(key, "").lower() not in ("", "xy", "z", "xyz"):
                 raise self._bad(element, key)

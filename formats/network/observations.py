@@ -28,6 +28,7 @@ from .row_findings import fault, in_rows
 from .spatial_columns import (
     Lengths,
     heights_and_lengths,
+    instrument_heights,
     sights_of,
     slope_ratios,
     spatial_uses,
@@ -75,7 +76,8 @@ class ObservationRows(OfKinds):
     slope_ratio: Floats  # of a slope distance to the horizontal one beside it
     enabled: Bools
     others: list[Column]
-    extras: Lengths | None = None  # instrument height, target height and levelled length; None in a plane run
+    extras: Lengths  # instrument height, target height and levelled length
+    spatial: bool  # heights take part
 
     def with_slopes(self) -> ObservationRows:
         """With the ambiguous distances taken as slope distances."""
@@ -83,8 +85,6 @@ class ObservationRows(OfKinds):
 
     def extras_in(self, metres: Floats) -> Floats:
         """(m, 3), in metres. Without a stated unit they have the usual one of the distances, given for each row."""
-        if self.extras is None:
-            return np.full((len(self.kind), 3), np.nan)
         usual = 1 if self.angular.all() else np.median(metres[~self.angular])
         return self.extras.number * np.where(np.isnan(self.extras.metres), usual, self.extras.metres)
 
@@ -184,7 +184,10 @@ def read_observations(
     vague = vague_distances(table, found)
     ambiguous = kinds.is_side & zeniths.usable & (vague is not None and not planned)
     sighted, levelled = kinds.is_sighted | ambiguous, kinds.is_levelled
-    extras, more = heights_and_lengths(table, found, source, sighted, levelled, enabled) if spatial else (None, [])
+    if spatial:
+        extras, more = heights_and_lengths(table, found, source, sighted, levelled, enabled)
+    else:
+        extras, more = instrument_heights(table, source), []
     uses += [Use(factors, tr("not used: see the warning"))]
     uses = [*spatial_uses(table, bool((kinds.is_slope | ambiguous).any())), *uses, *more]
     advice = phrase("slope-needs-zenith") if table.find_all("slope") else None
@@ -216,6 +219,7 @@ def read_observations(
         enabled=enabled[source],
         others=[column for column in carried if not any(column is other for other in consumed)],
         extras=extras,
+        spatial=spatial,
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,9 +26,10 @@ from .roles import EXPECTED_ROLES, read_roles
 
 
 class ListedPoints(NamedTuple):
-    points: list[Point]
-    control: list[Control]
-    attributes: list[Column]
+    points: Sequence[Point] = ()
+    control: Sequence[Control] = ()
+    attributes: Sequence[Column] = ()
+    origins: tuple[tuple[str, int], ...] = ()  # the file and line of each point
 
 
 def read_network_points(
@@ -68,11 +70,9 @@ def read_network_points(
     attributes = other_columns(
         table, table.find("id"), role_column, height_roles, heights.column if is_spatial else None
     )
-    return ListedPoints(
-        control.points,
-        control.measurements,
-        control.carried(_with_code(attributes) if table.headerless else attributes),
-    )
+    attributes = control.carried(_with_code(attributes) if table.headerless else attributes)
+    origins = tuple((table.name, table.rows[k]) for k in control.firsts)
+    return ListedPoints(control.points, control.measurements, attributes, origins)
 
 
 def _with_code(columns: list[Column]) -> list[Column]:

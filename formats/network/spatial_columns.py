@@ -16,6 +16,7 @@ from ...messages.language import tr
 from ..tables.accounting import Use, earlier_results
 from ..tables.headers import says_horizontal
 from ..tables.table import Column, Table, cell_text
+from ..tables.units import METRES
 from .layouts import Found
 from .point_heights import NO_HEIGHT
 from .row_findings import in_rows
@@ -119,6 +120,16 @@ def heights_and_lengths(
     for index in source[(lengths.number[:, 2] < 0) & levelled & enabled[source]][:1].tolist():
         raise table.fault(index, tr("the length of a line cannot be negative."))
     return lengths, uses
+
+
+def instrument_heights(table: Table, source: Ints) -> Lengths:
+    """For a run in the plane, where they only show a new set-up. A cell that cannot be read counts as empty."""
+    lengths = Lengths(*np.full((2, len(source), 3), np.nan))
+    for column in table.find_all("instrument_height")[:1]:
+        number = table.numbers(column, required=np.zeros(len(table), dtype=bool))[source]
+        lengths.number[:, 0] = np.where(number <= NO_HEIGHT, np.nan, number)
+        lengths.metres[:, 0] = METRES.get(column.unit, np.nan)
+    return lengths
 
 
 def spatial_uses(table: Table, reduces: bool) -> list[Use]:

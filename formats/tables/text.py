@@ -31,6 +31,7 @@ LONGEST_LINE = 100_000
 _BLANKS = " "
 _COMMENT = ("#", "//")
 _FILLED_LINE = re.compile(r"^(?!#|//)[ \t,;|]*[^\s,;|]", re.MULTILINE)
+_CODE_FENCE = re.compile(r"^ *```+ *\w* *$", re.MULTILINE)  # of Markdown, around a pasted list
 
 Row = tuple[int, list[str]]
 
@@ -50,6 +51,7 @@ NOT_LOADED = Layout()
 def parse_text_table(
     text: str, name: str, chosen: Mapping[str, str], monitor: Monitor, layout: Layout = NOT_LOADED
 ) -> Table:
+    text = _CODE_FENCE.sub("", text) if "```" in text else text
     top = text.split("\n", layout.skipped + HEADER_WITHIN)[: layout.skipped + HEADER_WITHIN]
     refuse_long_lines(top, name)
     delimiters = list(dict.fromkeys(["\t", ";", ",", "|", layout.delimiter or ",", _BLANKS]))

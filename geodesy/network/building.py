@@ -34,6 +34,7 @@ class Control(NamedTuple):
     value: Sequence[float]
     sigma: Sequence[float]
     correlation: Floats | None = None
+    line: int = 0  # in its list, if it comes from one
 
 
 def build_network(
@@ -113,7 +114,7 @@ def network_from_columns(
     weighted = (roles == Role.WEIGHTED)[:, [0, 0, 1]] & (True, True, is_spatial)
     if control is None:
         control = [control_of(points[k]) for k in np.flatnonzero(weighted.any(axis=1)).tolist()]
-    more, correlations = _control_rows(control, dict(zip(index, weighted.tolist())), len(columns[0]))
+    more, lines, correlations = _control_rows(control, dict(zip(index, weighted.tolist())), len(columns[0]))
     if more:
         columns = [[*column, *added] for column, added in zip(columns, zip(*more))]
     kinds, stations, targets, values, sigmas, groups, backsights = columns
@@ -146,7 +147,7 @@ def network_from_columns(
         np.array(values, dtype=float),
         np.array(sigmas, dtype=float),
         np.ones(len(kind), dtype=bool),
-        np.arange(1, len(kind) + 1),
+        np.append(np.arange(1, len(kind) - len(more) + 1), np.array(lines, dtype=np.int64)),
     )
     network = Network(tuple(index), given[:, :2].copy(), role[:, 0].copy(), observations, tuple(scales), correlations)
     if any(point.sigma > 0 or point.sigma_height > 0 for point in points):
@@ -161,14 +162,16 @@ def network_from_columns(
 
 def _control_rows(
     control: Sequence[Control], weighted: dict[str, list[bool]], before: int
-) -> tuple[list[Observation], tuple[Correlation, ...]]:
-    """A coordinate that no measurement has stays in, for the validation to name."""
+) -> tuple[list[Observation], list[int], tuple[Correlation, ...]]:
+    """With their lines. A coordinate that no measurement has stays in, for the validation to name."""
     rows: list[Observation] = []
+    lines: list[int] = []
     correlations = []
-    measured = {(name, k) for name, value, _, _ in control for k in range(3) if value[k] == value[k]}
-    for name, value, sigma, matrix in control:
+    measured = {(name, k) for name, value, *_ in control for k in range(3) if value[k] == value[k]}
+    for name, value, sigma, matrix, line in control:
         axes = [k for k in range(3) if weighted[name][k] and (value[k] == value[k] or (name, k) not in measured)]
         if matrix is not None and np.triu(part := matrix[np.ix_(axes, axes)], 1).any():
             correlations.append(Correlation(before + len(rows) + np.arange(len(axes)), part))
         rows += [Observation(COORDINATES[k], name, name, value[k], sigma[k]) for k in axes]
-    return rows, tuple(correlations)
+        lines += [line or before + row + 1 for row in range(len(lines), len(rows))]
+    return rows, lines, tuple(correlations)

@@ -223,6 +223,7 @@ class Network:
     sources: tuple[str, ...] = ()  # the names of the files or layers that the observations come from
     book: FieldBook | None = None  # None where sets and faces are taken as stated, as from a Gama file
     control_sigma: Floats | None = None  # (n, 3): how good the list says its fixed points are, or NaN
+    point_origins: tuple[tuple[str, int], ...] = ()  # the file and line of each listed point; those come first
 
     @property
     def field_book(self) -> FieldBook:
@@ -243,6 +244,10 @@ class Network:
         """The file and the line of an observation, as `Finding.at` takes them."""
         source = int(self.observations.source[row])
         return (self.sources[source], int(self.observations.row[row])) if source >= 0 else ("", None)
+
+    def point_origin(self, point: int) -> tuple[str, int | None]:
+        """The file and the line in which a point is listed, as `Finding.at` takes them."""
+        return self.point_origins[point] if point < len(self.point_origins) else ("", None)
 
     @property
     def is_spatial(self) -> bool:

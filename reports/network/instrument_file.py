@@ -38,7 +38,7 @@ def import_report(
 
 
 def _lines(lines: list[int]) -> str:
-    return tr("{count}, in lines {lines}", count=len(lines), lines=ranges(lines, most_rows())) if lines else "0"
+    return tr("{count}, in {lines}", count=len(lines), lines=ranges(lines, most_rows())) if lines else "0"
 
 
 def _setups(page: Page, file: FieldFile) -> None:

@@ -11,7 +11,7 @@ from ...geodesy.arrays import Floats, Ints, ellipse_axes, length
 from ...geodesy.network import Adjustment, Role
 from ...geodesy.network.result import shown_roles
 from ...messages.language import tr
-from ..numbers import FINER, Rounded, decimals_for, millimetres, rounded
+from ..numbers import Number, decimals_for, millimetres
 from ..page import Columns, Page, most_notable, number
 
 
@@ -30,8 +30,8 @@ def add_coordinates(page: Page, survey: Survey, result: Adjustment, severity: In
         north: _coordinates(xy[shown, 1], r95 / frame.unit),
         tr("Height"): _coordinates(result.z[shown] / frame.unit, z95 / frame.unit),
         tr("Code"): [codes[k] or "" for k in shown],
-        "r95 [mm]": [rounded(size, size / FINER, 1) for size in (r95 * 1000).tolist()],
-        "z95 [mm]": [rounded(size, size / FINER, 1) for size in (z95 * 1000).tolist()],
+        "r95 [mm]": millimetres(r95),
+        "z95 [mm]": millimetres(z95),
         tr("Role"): [Role(roles[k]).label for k in shown],
         tr("Unchecked"): [
             ", ".join([tr("position")] * bool(result.unchecked[k]) + [tr("height")] * bool(result.unchecked_z[k]))
@@ -62,13 +62,11 @@ def _axis_names(frame: Frame) -> list[str]:
     ]
 
 
-def _coordinates(values: Floats, bound: Floats) -> list[Rounded]:
-    """To three decimals; to four if most are that good, or a fixed one is given so; to fewer if one is very weak."""
-    is_computed = bound > 0
-    most = max(decimals_for(float(np.median(bound[is_computed]))), 3) if is_computed.any() else 3
-    as_given = [4 if number(value, 4)[-1] in "123456789" else 3 for value in values.tolist()]
-    decimals = [decimals_for(size / 5, most) if size > 0 else own for size, own in zip(bound.tolist(), as_given)]
-    return list(map(Rounded, map(number, values.tolist(), decimals)))
+def _coordinates(values: Floats, bound: Floats) -> list[Number]:
+    """All to three decimals, or all to four if most of the computed ones are that good."""
+    computed = bound[bound > 0]
+    decimals = max(decimals_for(float(np.median(computed))), 3) if len(computed) else 3
+    return [number(value, decimals) for value in values.tolist()]
 
 
 def add_control(page: Page, survey: Survey, result: Adjustment, severity: Ints) -> None:

@@ -164,7 +164,7 @@ def test_the_verdict_tells_usable_work_from_faulty(run, name, is_usable):
 
 def test_the_blunder_of_the_sokkia_network_is_named(run):
     outcome = run("adjustnetwork", OBSERVATIONS=case("sdr33-network-b")[0], BLUNDERS=1, **SIGMAS)
-    assert "ST1 → M3 (rows 31)" in outcome.warnings
+    assert "ST1 → M3 (row 31)" in outcome.warnings
     assert 31 in {row["line"] for row in outcome.rows("RESIDUALS") if row["flagged"] and not row["enabled"]}
 
 

@@ -73,7 +73,7 @@ def test_means_deleted_and_unknown_records_are_counted(run, saved):
     records += ["F2,B,1.3,50.0,200.0,300.0,08:01:00", "SS,B,1.3,50.0,0.0,100.0,08:01:00,", "ZZ,1", "ZZ,2"]
     outcome = run("importfieldbook", INPUT=saved(NIKON + lines(*records)))
     assert [(row["line"], row["enabled"]) for row in outcome.rows("OBSERVATIONS")] == [(7, 1), (8, 1), (9, 0)]
-    for words in ("Records read: 11", "disabled: 1, in lines 9", "left out: 1, in lines 6", "2, in lines 10, 11"):
+    for words in ("Records read: 11", "disabled: 1, in line 9", "left out: 1, in line 6", "2, in lines 10, 11"):
         assert words in outcome.notes
     assert "only in part" in outcome.report and "10, 11" in outcome.warnings
 
@@ -109,7 +109,7 @@ def test_a_move_that_only_the_coordinates_show(run, saved):
         "82..00+00000000"
         for k in range(1, 5)
     ]
-    assert "from lines 3 on" in run("importfieldbook", INPUT=saved(lines(*rows))).warnings
+    assert "from line 3 on" in run("importfieldbook", INPUT=saved(lines(*rows))).warnings
 
 
 def test_dummies_are_not_fixed_and_do_not_disturb(run, saved):

@@ -74,6 +74,37 @@ def test_the_column_of_codes_is_found(text):
     assert min(coded, key=lambda column: column.ranks["code"]).cells[0] == "BP"
 
 
+def test_a_point_listed_again_is_found_in_its_second_line():
+    agreeing = read("id,east,north\nA,1,2\nB,4,5\nB,4.01,5\n")[1]["control-twice"]
+    weighted = read("id,east,north,role,sigma\nA,1,2,weighted,9\nA,1.01,2,weighted,9\n")[1]["weighted-twice"]
+    assert [(f.points, f.file, f.line) for f in (agreeing, weighted)] == [
+        (("B",), "list.csv", 4),
+        (("A",), "list.csv", 3),
+    ]
+
+
+def free_stations(folder, role, error):
+    """Two, on five points. A is listed twice, and D, in line 7, is listed with an `error` east, north and up."""
+    true = {"A": (0, 90, 3), "B": (80, 20, -2), "C": (50, -70, 1), "D": (-60, -50, 4), "E": (-70, 40, 0)}
+    listed = [(name, *np.add(true[name], error if name == "D" else 0), role, 3) for name in "AABCDE"]
+    sights = []
+    for station, place in {"S": (0, 0, 0), "T": (15, -20, 1)}.items():
+        for name, (x, y, z) in zip(true, np.subtract(list(true.values()), place)):
+            direction, zenith = np.arctan2([x, np.hypot(x, y)], [y, z]) * 200 / np.pi % 400
+            sights.append((station, name, direction, zenith, np.linalg.norm((x, y, z)), 1.5, 1.5))
+    book = write_table(folder / "day.csv", "station,target,hz [gon],v [gon],slope,instr_h,target_h", sights)
+    return book, write_table(folder / "list.csv", "# Control\nid,east,north,height,role,sigma_mm", listed)
+
+
+@pytest.mark.parametrize(("role", "error"), [("weighted", (0.3, 0, 0))])
+def test_a_wrong_control_point_is_found_in_its_line(run, tmp_path, role, error):
+    book, listed = free_stations(tmp_path, role, error)
+    first = adjust_survey(book, listed).findings[0]
+    assert (first.points[0], first.file, first.line) == ("D", "list.csv", 7), first.text
+    row = run("adjustnetwork", OBSERVATIONS=book, POINTS=listed).rows("FINDINGS")[0]
+    assert (row["code"], row["file"], row["line"]) == (first.code, "list.csv", 7)
+
+
 def polar_day(folder, origin, scale, reach=200, checked=False, group=None):
     """A known station, oriented on a spire, and one new point to the east. The grid is `scale` times the ground."""
     points = [("S", *origin), ("T", origin[0], origin[1] + 900), ("U", origin[0] - 300, origin[1])]

@@ -49,7 +49,7 @@ HEAD = "station,target,direction,distance"
         (f"{HEAD},v|A,B,0,,100|A,Q,300,100,300", EAST, ""),
         (f"{HEAD},v|A,B,0,,0.5|A,Q,100,100,399", EAST, ""),
         (f"{HEAD},face|A,B,0,,I|A,B,0,,II|A,Q,100,100,II", EAST, ""),
-        (f"{HEAD},face,v|A,B,0,,I,100|A,Q,100,100,I,300", EAST, "rows 3 the face and the zenith angle contradict"),
+        (f"{HEAD},face,v|A,B,0,,I,100|A,Q,100,100,I,300", EAST, "row 3 the face and the zenith angle contradict"),
         (f"{HEAD}|A,B,0,|A,P,50,9|B,A,0,|B,C,350,|A,Q,100,100", EAST, "These points hang on that: Q."),
         (f"{HEAD}|A,B,0,|A,C,100,|A,P,50,9|A,B,30,|A,C,130,|A,Q,130,100", EAST, "were measured with: P."),
         (f"{HEAD}|A,B,70,|A,P,50,9|A,B,0,|A,C,100,|A,Q,100,100", EAST, "were measured with: P."),

@@ -88,7 +88,7 @@ def test_a_wrong_target_height_is_named_and_bends_nothing(adjust):
     rows = book(1)
     rows[7][6] += 0.25
     outcome, clean = adjust(rows), adjust(book(1))
-    assert "the target height of N1 → C (rows 9)" in outcome.warnings and outcome["FLAGGED"] == 1
+    assert "the target height of N1 → C (row 9)" in outcome.warnings and outcome["FLAGGED"] == 1
     assert "Read the warning before you use" in outcome.report
     for name, row in clean.by_id("ADJUSTED").items():
         assert math.dist(*([some[axis] for axis in "xy"] for some in (row, outcome.by_id("ADJUSTED")[name]))) < 0.001
@@ -110,7 +110,7 @@ def test_another_refraction_is_named(adjust):
 
 
 def test_a_pole_that_nothing_checks_is_doubted_if_it_is_too_tall(adjust):
-    assert "exceeds 10 m in rows 22" in adjust([*book(), ["N3", "D", 30, 99, 50, 1.55, 130]]).warnings
+    assert "exceeds 10 m in row 22" in adjust([*book(), ["N3", "D", 30, 99, 50, 1.55, 130]]).warnings
 
 
 def test_a_detail_point_without_its_zenith_angle_is_told_so(adjust):
@@ -142,7 +142,7 @@ def test_a_blank_target_height_is_unknown(adjust, blank):
 def test_a_backsight_that_was_only_set_has_no_zenith_angle(adjust):
     rows = book()
     rows[0][3:5] = 100, None
-    assert errors(outcome := adjust(rows)) < 0.1 and "rows 2 are exactly level" in outcome.notes
+    assert errors(outcome := adjust(rows)) < 0.1 and "row 2 are exactly level" in outcome.notes
 
 
 def test_with_no_height_known_the_plane_is_still_right(adjust, tmp_path):

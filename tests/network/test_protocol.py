@@ -55,7 +55,8 @@ def test_it_leads_with_the_verdict_and_one_list_of_coordinates(run, day, tmp_pat
     for row in listed:
         point = layer[row["Point"]]
         shown = [float(row[name]) for name in ("East (x)", "North (y)", "Height")]
-        assert shown == pytest.approx([point["x"], point["y"], point["z"]], abs=0.0051)
+        assert shown == pytest.approx([point["x"], point["y"], point["z"]], abs=0.00051)
+        assert all(re.fullmatch(r"-?\d+\.\d{3}", row[name]) for name in ("East (x)", "North (y)", "Height"))
         assert row["Code"] == (point["code"] or "") == codes.get(row["Point"], "")
         assert ("position" in row["Unchecked"]) == point["unchecked"]
         if row["Role"] == "new":

@@ -5,6 +5,7 @@ import pytest
 
 from planquadrat.formats.frame import Frame
 from planquadrat.formats.network.gama import read_gama
+from planquadrat.formats.network.observations import read_observations
 from planquadrat.formats.tables.positions import PlacedTable
 from planquadrat.formats.tables.table import Column, Table
 from planquadrat.formats.tables.text import parse_text_table
@@ -70,3 +71,9 @@ def test_an_observation_of_a_table_knows_its_file_its_line_and_its_setup():
     network = survey_from_tables(points, book, Reading(), Monitor()).network
     assert [network.origin(row) for row in range(4)] == [("book.csv", line) for line in (2, 4, 4, 5)]
     assert (network.observations.sight.tolist(), network.observations.setup.tolist()) == ([0, 1, 1, 2], [0, 0, 0, -1])
+
+
+def test_a_run_in_the_plane_knows_the_instrument_heights_that_can_be_read():
+    text = "station,target,hz [gon],instr_h [cm]\nA,B,0,155\nA,C,50,?\nA,B,7,162\n"
+    rows = read_observations(parse_text_table(text, "day.csv", {}, Monitor()), Monitor())
+    assert rows.extras_in(np.ones(3))[:, 0] == pytest.approx([1.55, np.nan, 1.62], nan_ok=True)

@@ -58,7 +58,7 @@ def test_both_ways_on_a_sphere_give_the_arc_at_mean_height(k):
         ("hz,zenith,distance", WIDE, "show that 'distance' holds slope distances"),
         ("hz,zenith,distance", LEVEL, "show that 'distance' holds horizontal distances"),
         ("hz,zenith,hd,slope", [(*row, row[4]) for row in LEVEL], "does not follow from slope distance"),
-        ("hz,zenith,slope", [(*WIDE[0][:3], None, WIDE[0][4]), *WIDE[1:]], "rows 2 have no zenith angle"),
+        ("hz,zenith,slope", [(*WIDE[0][:3], None, WIDE[0][4]), *WIDE[1:]], "row 2 have no zenith angle"),
     ],
 )
 def test_forms_and_reading_back(adjust, run, tmp_path, header, rows, said):

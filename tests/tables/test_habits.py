@@ -164,7 +164,12 @@ def test_an_angle_is_turned_at_one_point_from_another(adjust):
 )
 def test_totals_under_observations(adjust, row):
     total = round(sum(float(sight[3]) for sight in SIGHTS), 3)
-    assert_right(adjust(measured=book() + row.format(sum=total)), "rows 10 .* totals")
+    assert_right(adjust(measured=book() + row.format(sum=total)), "totals and skipped: row 10 ")
+
+
+@pytest.mark.parametrize("fence", ["```", "```csv"])
+def test_a_list_pasted_with_its_code_fence(adjust, fence):
+    assert_right(adjust(f"{fence}\n{points().strip()}\n```\n", f"{fence}\n{book().strip()}\n```"))
 
 
 def test_a_totals_row_is_no_point_but_a_point_may_be_called_so(adjust):

@@ -65,7 +65,7 @@ def test_an_open_document(run, tmp_path):
     ]
     outcome = run("adjustnetwork", POINTS=FOLDER / "points.csv", OBSERVATIONS=ods(tmp_path / "b.ods", rows))
     assert position(outcome.by_id("ADJUSTED")["67.150"]) == pytest.approx((4192.3329, 5161.5991), abs=1e-4)
-    assert "'HD', rows 5 hold formulas" in outcome.warnings
+    assert "'HD' holds formulas with no stored result in row 5." in outcome.warnings
 
 
 def changed(path, *replacements):

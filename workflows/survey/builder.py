@@ -9,6 +9,7 @@ import numpy as np
 
 from ...formats.frame import Frame
 from ...formats.network.observations import ObservationRows
+from ...formats.network.points import ListedPoints
 from ...formats.network.row_findings import fault
 from ...formats.network.spatial_columns import numbers_of
 from ...formats.network.survey import Notation
@@ -19,8 +20,8 @@ from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import refusal
 from ...geodesy.findings import error
 from ...geodesy.monitor import Monitor
-from ...geodesy.network import Kind, Network, Options, Point
-from ...geodesy.network.building import Control, network_from_columns
+from ...geodesy.network import Kind, Network, Options
+from ...geodesy.network.building import network_from_columns
 from ...geodesy.network.diagnosis.validation import validate
 from ...geodesy.network.fieldbook.book import Entries
 from ...geodesy.network.fieldbook.understanding import horizontal_part, with_field_book
@@ -52,9 +53,7 @@ class Built(NamedTuple):
     angle_unit: AngleUnit  # of figures that belong to no row
 
 
-def bare_network(
-    points: list[Point], control: list[Control], rows: ObservationRows, vectors: Vectors | None, monitor: Monitor
-) -> Network:
+def bare_network(listed: ListedPoints, rows: ObservationRows, vectors: Vectors | None, monitor: Monitor) -> Network:
     """Still without values: the table's rows, then those of the baselines, then the weighted control."""
     count = len(rows.kind)
     if not count and vectors is None:
@@ -64,20 +63,21 @@ def bare_network(
         [name if needed else "" for needed, name in zip(mask.tolist(), names)] if any(names) else names
         for mask, names in ((rows.scalable, rows.scale_name), (rows.has_backsight, rows.backsight))
     )
-    kinds = np.where(rows.is_slope & (rows.extras is None), Kind.DISTANCE, rows.kind).tolist()
+    kinds = np.where(rows.is_slope & (not rows.spatial), Kind.DISTANCE, rows.kind).tolist()
     columns: list[list] = [kinds, rows.station, rows.target, [1.0] * count, [1.0] * count, scales, backsights]
     enabled, lines, names = rows.enabled, np.asarray(rows.table.rows, dtype=np.int64)[rows.source], [rows.table.name]
     if vectors is not None:
         columns = [[*column, *more] for column, more in zip(columns, zip(*vectors.baselines.as_rows()))]
         enabled = np.append(enabled, vectors.baselines.enabled.repeat(vectors.baselines.parts))
         lines, names = np.append(lines, vectors.baselines.row.repeat(vectors.baselines.parts)), [*names, vectors.name]
-    network = network_from_columns(points, columns, monitor, control)
+    network = network_from_columns(listed.points, columns, monitor, listed.control)
     obs = network.observations
-    network = replace(network, sources=tuple(names)).with_observations(
+    sources = (*names, *(name for name, _ in listed.origins[:1]))
+    network = replace(network, sources=sources, point_origins=listed.origins).with_observations(
         enabled=_followed_by(enabled, obs.enabled),
         row=_followed_by(lines, obs.row),
         sight=np.append(rows.sight, rows.sight.max(initial=-1) + 1 + np.arange(len(obs) - count)),
-        source=np.repeat([0, 1, -1], [count, len(lines) - count, len(obs) - len(lines)]),
+        source=np.repeat([0, 1, len(names)], [count, len(lines) - count, len(obs) - len(lines)]),
     )
     return _without_sights_to_the_station(network, monitor)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...formats.network.observations import ObservationRows, no_observations, read_observations
-from ...formats.network.points import read_network_points
+from ...formats.network.points import ListedPoints, read_network_points
 from ...formats.network.survey import Survey
 from ...formats.network.turning_points import with_own_turning_points
 from ...formats.network.vectors import Vectors
@@ -34,11 +34,9 @@ def survey_from_tables(
     """The rows of baselines get their values only from `with_baselines`."""
     frame, (spatial, levelling) = points.frame, heights_taking_part(points, observations, reading, monitor)
     spatial |= vectors is not None and not reading.in_the_plane
-    listed, control, attributes = (
-        read_network_points(points, monitor, spatial, reading.reduces, spatial and vectors is None)
-        if points.ids
-        else ([], [], [])
-    )
+    listed = ListedPoints()
+    if points.ids:
+        listed = read_network_points(points, monitor, spatial, reading.reduces, spatial and vectors is None)
     rows = no_observations()
     if observations is not None:
         if not len(observations):
@@ -46,9 +44,9 @@ def survey_from_tables(
         observations = with_own_turning_points(observations, set(points.ids), monitor) if spatial else observations
         rows = read_observations(observations, monitor, reading.planned, spatial, levelling)
 
-    bare = bare_network(listed, control, rows, vectors, monitor)
-    bare = _free_without_control(bare, bool(listed), monitor) if reading.may_be_free else bare
-    _warn_of_spellings(bare, len(listed), monitor)
+    bare = bare_network(listed, rows, vectors, monitor)
+    bare = _free_without_control(bare, bool(listed.points), monitor) if reading.may_be_free else bare
+    _warn_of_spellings(bare, len(listed.points), monitor)
     proofs = Proofs(bare, rows, frame, reading, monitor)
     units = proofs.units()
     rows = proofs.slopes(units)
@@ -68,7 +66,8 @@ def survey_from_tables(
     picks = rows.source.tolist() if rows.others else []
     others = [replace(column, cells=[column.cells[i] for i in picks]) for column in rows.others]
     sources = [points.table.name] * bool(points.ids) + [t.name for t in (observations, vectors) if t is not None]
-    return Survey(network, built.options, frame, built.angle_unit, notation, sources, attributes, others, "", vectors)
+    unit, attributes = built.angle_unit, listed.attributes
+    return Survey(network, built.options, frame, unit, notation, sources, attributes, others, vectors=vectors)
 
 
 def _free_without_control(network: Network, has_points: bool, monitor: Monitor) -> Network:

@@ -21,7 +21,7 @@ def check_slopes(rows: ObservationRows, built: Built, refraction: float, monitor
     sines = np.abs(np.sin(zenith[(rows.is_slope | rows.is_zenith) & rows.enabled & np.isfinite(zenith)]))
     if 2 * (sines < STEEPEST).sum() > len(sines):
         raise refusal("plumb-sights", table=rows.table.name)
-    if rows.is_slope.any() and rows.extras is None:
+    if rows.is_slope.any() and not rows.spatial:
         monitor.report(note("slopes-reduced", count=int(rows.is_slope.sum()), k=refraction).at(rows.table.name))
     gap = np.abs(horizontal_distance(metres * rows.slope_ratio, zenith, refraction) - metres)
     if (odd := rows.enabled & (gap > _DISAGREEMENT[0] + _DISAGREEMENT[1] * metres)).any():
