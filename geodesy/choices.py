@@ -7,7 +7,6 @@ import re
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
-from ..messages.language import tr
 from ..messages.phrases import phrase
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ class Choice(IntEnum):
         return str(phrase(f"{kind}-{self.name}".lower().replace("_", "-")))
 
 
-class AngleUnit(IntEnum):
+class AngleUnit(Choice):
     AUTOMATIC = 0
     GON = 1
     DEGREES = 2
@@ -37,10 +36,6 @@ class AngleUnit(IntEnum):
         return ("", "gon", "deg", "ddd.mmss")[self]
 
     @property
-    def label(self) -> str:
-        return (tr("automatic"), tr("gon"), tr("decimal degrees"), tr("packed degrees, ddd.mmss"))[self]
-
-    @property
     def small(self) -> float:
         """The unit of sigmas and residuals, in radians."""
         return math.pi / (200_000 if self == AngleUnit.GON else 648_000)
@@ -50,29 +45,17 @@ class AngleUnit(IntEnum):
         return "mgon" if self == AngleUnit.GON else "sec"
 
 
-class Weighting(IntEnum):
+class Weighting(Choice):
     """How the directions of a network are weighted."""
 
     STATED = 0
     ENGEL = 1
     ENGEL_AS_PRINTED = 2
 
-    @property
-    def label(self) -> str:
-        return (
-            tr("by stated accuracy"),
-            tr("Engel: p = s², the sigma holding at 1 km"),
-            tr("Engel's computation of 1904 as printed"),
-        )[self]
 
-
-class Shape(IntEnum):
+class Shape(Choice):
     BRACED_SQUARES = 0
     CENTRED_HEXAGONS = 1
-
-    @property
-    def label(self) -> str:
-        return (tr("braced squares"), tr("centred hexagons"))[self]
 
 
 class Model(Choice):

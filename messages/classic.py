@@ -36,4 +36,9 @@ SENTENCES: dict[str, str] = {
     "several-suspects": "a fault shows, but any of {points} would explain it.",
     "no-single-suspect": "no single control point explains the misfit. Several are wrong, or the sigma is too small.",
     "resection-undecidable": "Undecidable: {cause}",
+    "weighting-stated": "by stated accuracy",
+    "weighting-engel": "Engel: p = s², the sigma holding at 1 km",
+    "weighting-engel-as-printed": "Engel's computation of 1904 as printed",
+    "shape-braced-squares": "braced squares",
+    "shape-centred-hexagons": "centred hexagons",
 }

@@ -1,6 +1,10 @@
 """The sentences about how a table was read."""
 
 SENTENCES: dict[str, str] = {
+    "angle-unit-automatic": "automatic",
+    "angle-unit-gon": "gon",
+    "angle-unit-degrees": "decimal degrees",
+    "angle-unit-packed": "packed degrees, ddd.mmss",
     "faulty-row": "{table}, row {row}: {cause}",
     "workbook-needs-qgis": "{name} is a workbook, which can be read only in QGIS. Save it as CSV.",
     "unknown-headers": "In {table}, these headers are not known: {headers:40}.",

@@ -60,6 +60,6 @@ def test_no_code_compares_models_of_a_fit():
     assert [f"{path}:{n.lineno}" for path, tree in trees.items() for n in ast.walk(tree) if compares_models(n)] == []
 
 
-def test_the_mathematics_of_sheets_holds_no_sentences():
-    paths = [path for room in ("sheet", "scan") for path in (ROOT / "geodesy" / room).rglob("*.py")]
+def test_the_mathematics_holds_no_sentences():
+    paths = list((ROOT / "geodesy").rglob("*.py"))
     assert paths and [path for path in paths if re.search(r"\btr\(", path.read_text(encoding="utf-8"))] == []
