@@ -37,7 +37,7 @@ def compute(run: Run) -> dict[str, object]:
         POINTS=lambda: block_points(fit, systems),
         RESIDUALS=lambda: block_gaps(fit, systems, factor),
         SHEETS=lambda: block_sheets(fit, systems, shrinkage.along_axes if shrinkage.paper else {}, files),
-        FINDINGS=lambda: findings_layer(map(given.with_line, run.findings), systems.survey, fit.block.ids, fit.ground),
+        FINDINGS=lambda: findings_layer(run.findings, systems.survey, fit.block.ids, fit.ground),
     )
     return {
         "DOF": fit.dof,

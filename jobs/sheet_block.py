@@ -17,10 +17,9 @@ from ..formats.sheet.control import ControlPoints
 from ..formats.sheet.identical_points import account_for_points
 from ..formats.sheet.saved_fit import Georeference
 from ..formats.tables.positions import PlacedTable
-from ..formats.tables.table import Table
 from ..geodesy.choices import Model
 from ..geodesy.errors import InputError, refusal
-from ..geodesy.findings import Finding, warning
+from ..geodesy.findings import warning
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import IdenticalPoints, Transformation
 from ..geodesy.sheet.block import Block
@@ -46,18 +45,9 @@ class BlockInput:
     survey_as_given: Frame | None
     sources: str
     in_pixels: Mapping[str, Frame] = field(default_factory=dict)  # the sheets whose scans have a georeference
-    marks: Table | None = None  # if they came from one
 
     def systems(self, transformation: Transformation, sheet: str = "") -> Georeference:
         return Georeference(transformation, self.survey, self.in_pixels.get(sheet, self.sheet), self.survey_as_given)
-
-    def with_line(self, finding: Finding) -> Finding:
-        """That of its first mark."""
-        if self.marks is None or not finding.rows or finding.file:
-            return finding
-        keys = list(zip(*(self.marks.texts(self.marks.find(key)) for key in ("sheet", "id"))))
-        row = keys.index((self.block.sheets[self.block.sheet[finding.rows[0]]], finding.points[0]))
-        return finding.at(self.marks.name, self.marks.rows[row])
 
 
 def read_block(run: Run, job: SheetJob) -> BlockInput:
@@ -87,7 +77,7 @@ def _from_table(run: Run, job: SheetJob, survey: PlacedTable) -> BlockInput:
     picked, as_given = into_plane(job, replace(picked, points=IdenticalPoints((), control, control), table=None))
     ground = block.survey.copy()
     ground[block.is_control] = picked.points.survey
-    return BlockInput(replace(block, survey=ground), picked.survey, marks.frame, as_given, sources, marks=table)
+    return BlockInput(replace(block, survey=ground), picked.survey, marks.frame, as_given, sources)
 
 
 def _best_controlled(block: Block) -> IdenticalPoints:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...geodesy.arrays import Floats, Ints
+from ...geodesy.arrays import Floats
 from ...geodesy.errors import InputError, refusal
 from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
@@ -21,7 +22,14 @@ from .control import ControlPoints
 from .identical_points import nearly_matching, report_unplaced, sigmas_of
 
 _SAME_PLACE = 3  # decimals of a metre
-Mark = tuple[str, str, Sequence[float], bool]  # sheet, id, position, enabled
+
+
+class _Mark(NamedTuple):
+    sheet: str
+    id: str
+    xy: list[float]
+    enabled: bool
+    origin: tuple[str, int | None]  # its file and line
 
 
 def mark_ids(table: Table) -> list[str]:
@@ -41,7 +49,8 @@ def block_of_table(marks: PlacedTable, monitor: Monitor) -> Block:
     if "" in sheets:
         raise table.fault(sheets.index(""), tr("the point has no sheet."))
     report_unplaced(marks, monitor)
-    found = list(zip(sheets, marks.ids, marks.ground.tolist(), enabled.tolist()))
+    origins = [(table.name, line) for line in table.rows]
+    found = list(map(_Mark, sheets, marks.ids, marks.ground.tolist(), enabled.tolist(), origins))
     rows = _without_repeats(found, marks.positioned, monitor)
     block = _block(list(dict.fromkeys(sheets)), [found[k] for k in rows], {})
     return replace(block, sheet_sigma=sigmas_of(marks, rows, monitor))
@@ -58,7 +67,7 @@ def block_of_files(files: Mapping[str, ControlPoints | None], monitor: Monitor) 
     uses = Counter(name for name, _ in named)
     only = {name: key for name, key in sorted(named, reverse=True) if uses[name] == 1}
     id_at = {key: name for name, key in only.items()}
-    marks: list[Mark] = []
+    marks: list[_Mark] = []
     control: dict[str, Floats] = {}
     for sheet, file in readable.items():
         here: set[str] = set()
@@ -67,48 +76,47 @@ def block_of_files(files: Mapping[str, ControlPoints | None], monitor: Monitor) 
             name = f"{sheet}:{label}" if name in here else name
             here.add(name)
             control.setdefault(name, file.map_xy[k])
-            marks.append((sheet, name, file.source_xy[k].tolist(), bool(file.enabled[k])))
+            origin = file.file, file.lines[k] if file.lines else None
+            marks.append(_Mark(sheet, name, file.source_xy[k].tolist(), bool(file.enabled[k]), origin))
         for tie in file.ties:
-            marks.append((sheet, id_at[only[tie.name]] if tie.name in only else tie.name, [tie.x, tie.y], tie.enabled))
+            name = id_at[only[tie.name]] if tie.name in only else tie.name
+            marks.append(_Mark(sheet, name, [tie.x, tie.y], tie.enabled, (file.file, tie.line)))
     return _block(list(files), [marks[k] for k in _without_repeats(marks, range(len(marks)), monitor)], control)
 
 
-def _without_repeats(marks: Sequence[Mark], rows: Sequence[int], monitor: Monitor) -> list[int]:
+def _without_repeats(marks: Sequence[_Mark], rows: Sequence[int], monitor: Monitor) -> list[int]:
     """A disabled mark yields to another of its sheet and id."""
     kept: dict[tuple[str, str], int] = {}
     repeated = []
     for row in rows:
-        sheet, name, xy, enabled = marks[row]
-        if (earlier := kept.setdefault((sheet, name), row)) == row or not enabled:
+        mark = marks[row]
+        if (earlier := kept.setdefault((mark.sheet, mark.id), row)) == row or not mark.enabled:
             continue
-        if not marks[earlier][3]:
-            kept[sheet, name] = row
-        elif marks[earlier][2] == xy:
-            repeated.append((name, f"{name} ({sheet})"))
+        if not marks[earlier].enabled:
+            kept[mark.sheet, mark.id] = row
+        elif marks[earlier].xy == mark.xy:
+            repeated.append(mark)
         else:
-            raise refusal("mark-twice", id=name, sheet=sheet)
+            raise refusal("mark-twice", id=mark.id, sheet=mark.sheet)
     if repeated:
-        monitor.report(note("marks-repeated", (name for name, _ in repeated), marks=[mark for _, mark in repeated]))
+        names = [f"{mark.id} ({mark.sheet})" for mark in repeated]
+        monitor.report(note("marks-repeated", (mark.id for mark in repeated), marks=names).at(*repeated[0].origin))
     return sorted(kept.values())
 
 
-def _block(sheets: list[str], marks: Sequence[Mark], control: Mapping[str, Floats]) -> Block:
-    ids = list(dict.fromkeys(mark[1] for mark in marks))
-    nowhere = np.full(2, np.nan)
+def _block(sheets: list[str], marks: Sequence[_Mark], control: Mapping[str, Floats]) -> Block:
+    ids = list(dict.fromkeys(mark.id for mark in marks))
+    sheet_number, point_number = ({name: k for k, name in enumerate(names)} for names in (sheets, ids))
     return Block(
         tuple(sheets),
         tuple(ids),
-        np.array([control.get(name, nowhere) for name in ids]).reshape(-1, 2),
-        _numbers(sheets, [mark[0] for mark in marks]),
-        _numbers(ids, [mark[1] for mark in marks]),
-        np.array([mark[2] for mark in marks]).reshape(-1, 2),
-        np.array([mark[3] for mark in marks], dtype=bool),
+        np.array([control.get(name, (np.nan, np.nan)) for name in ids]).reshape(-1, 2),
+        np.array([sheet_number[mark.sheet] for mark in marks], dtype=np.int64),
+        np.array([point_number[mark.id] for mark in marks], dtype=np.int64),
+        np.array([mark.xy for mark in marks]).reshape(-1, 2),
+        np.array([mark.enabled for mark in marks], dtype=bool),
+        origins=tuple(mark.origin for mark in marks),
     )
-
-
-def _numbers(names: list[str], wanted: list[str]) -> Ints:
-    number = {name: k for k, name in enumerate(names)}
-    return np.array([number[name] for name in wanted], dtype=np.int64)
 
 
 def with_survey(block: Block, survey: PlacedTable, monitor: Monitor) -> Block:
@@ -139,4 +147,4 @@ def warn_of_spellings(block: Block, survey_ids: Sequence[str], monitor: Monitor)
     if len({loose(name) for name in block.sheets}) < len(block.sheets):
         close += near_matches(block.sheets, block.sheets)
     if close:
-        monitor.report(nearly_matching(close))
+        monitor.report(block.with_line(nearly_matching(close)))

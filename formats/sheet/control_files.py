@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...geodesy.monitor import Monitor
 from ..decoding import decode
 from .allmaps import read_allmaps
@@ -17,8 +19,10 @@ def read_control_points(
     """`map_number` counts from 1 among the maps of one file."""
     text = text_of(data, name, monitor)
     if is_ozi(text):
-        return read_ozi(text, name, monitor)
-    if text.lstrip().startswith(("{", "[")):
-        return read_allmaps(text, name, map_number)
-    links = None if names_itself(text) else read_links(decode(data, name, monitor, encoding), name, monitor)
-    return links or read_gcp(data, name, monitor)
+        points = read_ozi(text, name, monitor)
+    elif text.lstrip().startswith(("{", "[")):
+        points = read_allmaps(text, name, map_number)
+    else:
+        links = None if names_itself(text) else read_links(decode(data, name, monitor, encoding), name, monitor)
+        points = links or read_gcp(data, name, monitor)
+    return replace(points, file=name)

@@ -70,11 +70,11 @@ def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> Ide
     if len(marks) < 2:
         cause = phrase("too-few-common-ids", survey=survey.table.name, sheet=sheet.table.name, count=len(marks))
         raise InputError(f"{cause} {nearly_matching(close).text if close else phrase('advice-match-first')}")
+    line_of = dict(zip(sheet.ids, sheet.table.rows))
     if close:
-        monitor.report(nearly_matching(close))
+        monitor.report(nearly_matching(close).at(sheet.table.name, line_of[close[0][0]]))
     if lonely:
-        line = sheet.table.rows[sheet.ids.index(lonely[0])]
-        monitor.report(warning("marks-not-in-survey", lonely).at(sheet.table.name, line))
+        monitor.report(warning("marks-not-in-survey", lonely).at(sheet.table.name, line_of[lonely[0]]))
     points = [in_survey[sheet.ids[i]] for i in marks]
     return IdenticalPoints(
         tuple(sheet.ids[i] for i in marks),

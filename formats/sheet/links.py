@@ -13,9 +13,8 @@ from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import listing, tr
 from ..tables.numbers import is_number
-from ..tables.table import Column, Table
-from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines, split_line
-from .control import WGS84, ControlPoints, Source, delimiters_for, is_comment
+from ..tables.text import Row, split_line
+from .control import WGS84, ControlPoints, Source, cells_at, filled_lines, first_row, is_comment, read_coordinates
 from .pixel_frame import ROWS_DOWN
 
 _ARCGIS, _MAPANALYST, _MAP_WARPER = "ArcGIS", "MapAnalyst", "Map Warper"
@@ -38,10 +37,8 @@ class _Layout(NamedTuple):
 
 def read_links(text: str, name: str, monitor: Monitor) -> ControlPoints | None:
     """None if it is no such list, or more likely one in the Georeferencer's order."""
-    lines = text.split("\n")
-    refuse_long_lines(lines, name)
-    filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;"') and not is_comment(line)]
-    if (found := _first_row(filled)) is None:
+    filled = [(n, line) for n, line in filled_lines(text, name) if not is_comment(line)]
+    if (found := first_row(filled, _cells)) is None:
         return None
     start, delimiter = found
     rows = [(n, _cells(line, delimiter)) for n, line in filled]
@@ -64,6 +61,7 @@ def read_links(text: str, name: str, monitor: Monitor) -> ControlPoints | None:
             monitor.report(warning("links-without-header", tool=tool).at(name))
     _refuse_several_maps(rows, layout, name)
     in_pixels = layout.tool == _MAP_WARPER or "xoldmappx" in layout.header
+    names = [] if layout.name_place is None else cells_at(rows, layout.name_place)
     return ControlPoints(
         layout.tool,
         WGS84 if layout.tool == _MAP_WARPER else "",
@@ -71,7 +69,8 @@ def read_links(text: str, name: str, monitor: Monitor) -> ControlPoints | None:
         values[:, :2] * (ROWS_DOWN if in_pixels else 1),
         np.ones(len(values), dtype=bool),
         Source.PIXELS if in_pixels else Source.LINKS,
-        () if layout.name_place is None else tuple(" ".join(cell.split()) for cell in _column(rows, layout.name_place)),
+        tuple(" ".join(cell.split()) for cell in names),
+        lines=tuple(number for number, _ in rows),
     )
 
 
@@ -81,15 +80,6 @@ def _cells(line: str, delimiter: str) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
-
-
-def _first_row(filled: list[tuple[int, str]]) -> tuple[int, str] | None:
-    """The index and delimiter of the first line with four numbers."""
-    for index, (_, line) in enumerate(filled[:HEADER_WITHIN]):
-        for delimiter in delimiters_for(line):
-            if sum(map(is_number, _cells(line, delimiter))) >= 4:
-                return index, delimiter
-    return None
 
 
 def _words(cells: list[str]) -> tuple[str, ...]:
@@ -111,12 +101,8 @@ def _by_shape(rows: list[Row], has_unknown_header: bool) -> _Layout | None:
     width = int(np.median([len(cells) for _, cells in rows]))
     if width == 4:
         return None if has_unknown_header else _Layout(_ARCGIS, [0, 1, 2, 3])
-    is_switch = set(_column(rows, 4)) <= {"0", "1", ""}
+    is_switch = set(cells_at(rows, 4)) <= {"0", "1", ""}
     return _Layout(_EITHER, [1, 2, 3, 4], 0) if width in (5, 7) and not is_switch else None
-
-
-def _column(rows: list[Row], place: int) -> list[str]:
-    return [cells[place] if place < len(cells) else "" for _, cells in rows]
 
 
 def _values(rows: list[Row], layout: _Layout, delimiter: str, name: str) -> Floats:
@@ -124,14 +110,7 @@ def _values(rows: list[Row], layout: _Layout, delimiter: str, name: str) -> Floa
     for number, cells in rows:
         if len(cells) > widest:
             raise row_fault(name, number, tr("it has more cells than the other rows or the header."))
-    titles = ("sourceX", "sourceY", "mapX", "mapY")
-    columns = [Column(title, [cell or None for cell in _column(rows, k)]) for title, k in zip(titles, layout.places)]
-    chosen = dict(zip(("x", "y", "east", "north"), titles))
-    table = Table(name, columns, [number for number, _ in rows], chosen=chosen, delimiter=delimiter)
-    values = np.column_stack([table.numbers(column) for column in columns])
-    for index in np.flatnonzero(~(np.abs(values) < 1e9).all(axis=1))[:1].tolist():
-        raise table.fault(index, tr("a coordinate is missing or too large."))
-    return values
+    return read_coordinates(rows, dict(zip(("x", "y", "east", "north"), layout.places)), delimiter, name)[1]
 
 
 def _tool_of_four_columns(values: Floats, delimiter: str) -> str | None:
@@ -146,7 +125,7 @@ def _tool_of_four_columns(values: Floats, delimiter: str) -> str | None:
 
 
 def _refuse_several_maps(rows: list[Row], layout: _Layout, name: str) -> None:
-    if "mapid" in layout.header and len(maps := sorted(set(_column(rows, layout.header.index("mapid"))))) > 1:
+    if "mapid" in layout.header and len(maps := sorted(set(cells_at(rows, layout.header.index("mapid"))))) > 1:
         raise InputError(
             tr("{name} holds the points of several maps ({maps}). Keep the rows of one.", name=name, maps=listing(maps))
         )

@@ -28,6 +28,7 @@ _PROJECTIONS = {
     "sinusoidal": "sinu",
     "(a)lambert azimuthual equal area": "laea",
     "van der grinten": "vandg",
+    "mercator": "merc",
 }
 _NATIONAL_GRIDS = {
     "(bng)": "EPSG:27700",
@@ -72,8 +73,9 @@ class _Point(NamedTuple):
     name: str
     pixel: tuple[float, float]
     place: tuple[float, float]
+    line: _Line
     enabled: bool = True
-    grid: _Line | None = None
+    on_grid: bool = False
 
 
 def is_ozi(text: str) -> bool:
@@ -103,7 +105,8 @@ def read_ozi(text: str, name: str, monitor: Monitor) -> ControlPoints:
         (size.number(2, 0), size.number(3, 0)) if size and min(size.number(2, 0), size.number(3, 0)) > 0 else None,
         lines[_DATUM_LINE].text(0) or "?",
         _projection(keyed, points, name, monitor),
-        np.array([point.grid is not None for point in points]),
+        np.array([point.on_grid for point in points]),
+        lines=tuple(point.line.row for point in points),
     )
 
 
@@ -115,22 +118,22 @@ def _is_set(line: _Line) -> bool:
 def _point(line: _Line) -> _Point:
     name, pixel, enabled = str(int(line.text(0)[5:])), (line.number(2), line.number(3)), line.text(4).casefold() != "ex"
     if line.text(6) or line.text(9):
-        return _Point(name, pixel, (line.angle(9, "EW"), line.angle(6, "NS")), enabled)
-    return _Point(name, pixel, (line.number(14), line.number(15)), enabled, line)
+        return _Point(name, pixel, (line.angle(9, "EW"), line.angle(6, "NS")), line, enabled)
+    return _Point(name, pixel, (line.number(14), line.number(15)), line, enabled, on_grid=True)
 
 
 def _corners(lines: list[_Line]) -> list[_Point]:
     """Those of the moving map, which some programs write in place of calibration points."""
     pixels, places = (
-        {line.text(1): (line.number(2), line.number(3)) for line in lines if line.text(0).upper() == key}
+        {line.text(1): ((line.number(2), line.number(3)), line) for line in lines if line.text(0).upper() == key}
         for key in ("MMPXY", "MMPLL")
     )
-    return [_Point(name, pixel, places[name]) for name, pixel in pixels.items() if name in places]
+    return [_Point(name, pixel, places[name][0], line) for name, (pixel, line) in pixels.items() if name in places]
 
 
 def _projection(keyed: dict[str, _Line], points: list[_Point], name: str, monitor: Monitor) -> str:
     title = keyed["map projection"].text(1) if "map projection" in keyed else ""
-    kind, grids = title.casefold(), [point.grid for point in points if point.grid]
+    kind, grids = title.casefold(), [point.line for point in points if point.on_grid]
     if kind.startswith("(utm)"):
         return _utm(grids, points)
     for line in (line for line in grids if line.text(13).isalpha()):
@@ -143,7 +146,7 @@ def _projection(keyed: dict[str, _Line], points: list[_Point], name: str, monito
         return f"+proj=merc +lon_0={_middle(points)}"
     if kind == "latitude/longitude" and not grids:
         return f"+proj=eqc +lon_0={_middle(points)} +lat_ts={_true_parallel(points):.8f}"
-    if (method := {**_PROJECTIONS, "mercator": "merc"}.get(kind)) and "lon_0" in given:
+    if (method := _PROJECTIONS.get(kind)) and "lon_0" in given:
         # Cells that a projection does not use may hold a zero.
         unused = {"k_0"} if method not in ("tmerc", "merc") or not given.get("k_0") else set()
         unused |= set() if method in ("lcc", "aea", "eqdc") else {"lat_1", "lat_2"}

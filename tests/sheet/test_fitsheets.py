@@ -101,6 +101,23 @@ def test_a_folder_of_points_files_equals_the_tables(run, made, tables, tmp_path,
     assert [row["sheet"] for row in ours.rows("SHEETS")] == list(made.papers) and "B2.tif.points" in ours.report
 
 
+@pytest.mark.parametrize("point", ["KA1-2", "cB2"], ids=["control", "tie"])
+def test_a_false_mark_of_a_folder_is_named_with_its_file_and_line(run, made, tmp_path, point):
+    made.marks["A1", point] += (300, 200)
+    folder = points_folder(tmp_path, made)
+    first = run("fitsheets", POINTS_FOLDER=folder).rows("FINDINGS")[0]
+    assert (first["code"], first["points"], first["file"]) == ("false-points", point, "A1.tif.points")
+    assert point in (folder / first["file"]).read_text().splitlines()[first["line"] - 1]
+
+
+def test_a_repeated_and_a_misspelt_mark_are_named_with_their_lines(run, made, tables, tmp_path):
+    xy = made.marks["B1", "cB2"].round(2)
+    path = marks_table(tmp_path, made, more=[("B1", "cB2", *xy), ("B1", "CB2", *xy)])
+    findings = run("fitsheets", SURVEY=tables["SURVEY"], SHEET_POINTS=path).rows("FINDINGS")
+    origins, last = {row["code"]: (row["file"], row["line"]) for row in findings}, len(made.marks) + 3
+    assert origins["marks-repeated"] == (path.name, last - 1) and origins["ids-nearly-match"] == (path.name, last)
+
+
 def test_ties_of_a_folder_may_be_in_the_survey_and_a_damaged_file_is_named(run, made, tables, tmp_path):
     theirs, made.control = run("fitsheets", **tables), {}
     (folder := points_folder(tmp_path, made, crs_of=lambda _: "")).joinpath("D9.points").write_text("mapX,mapY\n")

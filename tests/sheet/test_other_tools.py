@@ -104,6 +104,22 @@ def test_without_the_scan_pixels_become_column_and_minus_row(run, file, name):
     assert position(outcome.by_id("FITTED")["3"]) == pytest.approx(SHEET[2], abs=1e-5)
 
 
+WITH_FALSE_POINT = SHEET + np.where(np.arange(len(SHEET))[:, None] == 4, (9, -7), 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "line"),
+    [
+        ("a.points", f"#CRS: {UTM}\nmapX,mapY,sourceX,sourceY\n\n" + rows("{},{},{},{}", SURVEY, WITH_FALSE_POINT), 8),
+        ("arcgis.txt", "link table\n" + rows("L{k}\t{}\t{}\t{}\t{}", WITH_FALSE_POINT, SURVEY), 6),
+        ("ozi.map", ozi(ozi_degrees(LONLAT, WITH_FALSE_POINT * (1, -1))), 14),
+    ],
+)
+def test_a_false_point_is_named_with_its_file_and_line(run, file, name, text, line):
+    first = run("fitsurvey", GCP_FILE=file(text, name)).rows("FINDINGS")[0]
+    assert (first["code"], first["points"][-1], first["file"], first["line"]) == ("false-points", "5", name, line)
+
+
 def test_names_become_ids_and_a_paper_size_world_file_is_followed(run, tmp_path, file):
     scan = placed_scan(tmp_path / "scan.tif", "", (0, 0, WIDTH / 50 * 0.0254, HEIGHT / 50 * 0.0254))
     points = file(FILES["mapanalyst.txt"].replace("Dorf", "Höfe"), encoding="cp1252")

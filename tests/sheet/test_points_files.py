@@ -1,6 +1,5 @@
 """Every .points file that the Georeferencer loads."""
 
-from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -135,7 +134,7 @@ def spelt(header, rows=CELLS, delimiter=","):
 )
 def test_ties_ids_and_switches_outlast_an_edited_header(text):
     read = read_control_points(text.encode(), "s.points", Monitor())
-    assert sorted(map(astuple, read.ties)) == [("7", 0, 3, False), ("T1", 10.25, -20.5, True)]
+    assert len(read.ties) == 2 and set(read.ties) == {Tie("7", 0, 3, False), Tie("T1", 10.25, -20.5, True)}
     assert (read.names, read.enabled.tolist()) == (("01", "b"), [True, False])
     assert read.map_xy.tolist() == [[500100.25, 5300200.75], [500400.5, 5300210.5]]
     assert read.source_xy.tolist() == [[110.5, -220.5], [710.25, -200.5]]

@@ -32,6 +32,8 @@ def test_a_false_point_lies_where_it_was_marked(run):
     first = run("fitsurvey", **INPUTS["fitsurvey"]).rows("FINDINGS")[0]
     assert (first["code"], first["severity"], first["points"]) == ("false-points", "error", "109")
     assert position(first) == pytest.approx(SHEET["109"])
+    marks = INPUTS["fitsurvey"]["SHEET_POINTS"]
+    assert first["file"] == marks.name and marks.read_text().splitlines()[first["line"] - 1].startswith("109,")
 
 
 def test_a_false_mark_of_a_block_lies_at_its_point(run):

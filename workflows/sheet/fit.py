@@ -47,7 +47,7 @@ def fit_picked(
         monitor.report(warning("reading-unused"))
     picked = with_true_lengths(job, picked)
     fit = fit_survey(picked.points, job.options(as_given or picked.survey), Silent(monitor))
-    fit = replace(fit, findings=tuple(_with_source(finding, picked) for finding in fit.findings))
+    fit = replace(fit, findings=tuple(map(picked.with_line, fit.findings)))
     for finding in fit.findings:
         monitor.report(finding)
     suggest_projection(job, fit, picked.survey)
@@ -55,15 +55,6 @@ def fit_picked(
     findings = tuple(by_importance(monitor.findings[job.first_finding :]))
     verdict = fit_verdict(findings, fit, systems)
     return FittedSheet(fit, findings, verdict, systems, picked.table, (survey_wkt, sheet_wkt))
-
-
-def _with_source(finding: Finding, picked: Picked) -> Finding:
-    """The file and line where its first point was marked on the sheet."""
-    if not finding.points:
-        return finding
-    if (marks := picked.marks) is None:
-        return finding.at(picked.sources)
-    return finding.at(marks.name, marks.rows[marks.texts(marks.find("id")).index(finding.points[0])])
 
 
 def fit_verdict(findings: Sequence[Finding], fit: Fit | None, systems: Georeference) -> Verdict:

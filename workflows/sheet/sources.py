@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ...formats.tables.positions import PlacedTable, lacks_positions, position_c
 from ...formats.tables.table import Table
 from ...geodesy.arrays import Floats, Ints
 from ...geodesy.errors import InputError, refusal
-from ...geodesy.findings import note, warning
+from ...geodesy.findings import Finding, note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import IdenticalPoints
 from ...messages.phrases import phrase
@@ -37,6 +38,7 @@ class Picked:
     file: ControlPoints | None = None
     projection: str = ""  # that the file states
     marks: Table | None = None  # the table of the points on the sheet
+    lines: Mapping[str, int] = field(default_factory=dict)  # in that table or file, by id
 
     @property
     def survey_name(self) -> str:
@@ -45,6 +47,12 @@ class Picked:
     @property
     def source(self) -> Source:
         return self.file.source if self.file else Source.UNSTATED
+
+    def with_line(self, finding: Finding) -> Finding:
+        """With the file and line where its first point was marked on the sheet."""
+        if not finding.points:
+            return finding
+        return finding.at(self.sources if self.marks is None else self.marks.name, self.lines.get(finding.points[0]))
 
 
 def with_positions(table: Table) -> Table:
@@ -86,7 +94,8 @@ def from_tables(job: SheetJob, points: Table, marks: Table, is_one: bool = False
         if is_one:
             raise InputError(f"{phrase('nothing-to-fit')} {phrase('advice-two-tables')}")
         job.monitor.report(warning("nothing-to-fit"))
-    return Picked(pairs, survey.frame, sheet.frame, f"{points.name}, {marks.name}", survey, marks=sheet.table)
+    sources, lines = f"{points.name}, {marks.name}", dict(zip(sheet.ids, sheet.table.rows))
+    return Picked(pairs, survey.frame, sheet.frame, sources, survey, marks=sheet.table, lines=lines)
 
 
 def from_control_points(job: SheetJob, file: ControlPoints, name: str, survey: PlacedTable | None = None) -> Picked:
@@ -96,7 +105,8 @@ def from_control_points(job: SheetJob, file: ControlPoints, name: str, survey: P
     job.monitor.report(note("control-file-read", count=len(file.ids), tool=file.tool).at(name))
     ground, frame, projection = place_control(job, file, name)
     points = IdenticalPoints(file.ids, ground, file.source_xy, enabled=file.enabled)
-    return Picked(points, frame, Frame().with_axes(job.sheet_axes), name, survey, file, projection)
+    sheet, lines = Frame().with_axes(job.sheet_axes), dict(zip(file.ids, file.lines))
+    return Picked(points, frame, sheet, name, survey, file, projection, lines=lines)
 
 
 def place_control(job: SheetJob, file: ControlPoints, name: str) -> tuple[Floats, Frame, str]:
@@ -110,8 +120,10 @@ def place_control(job: SheetJob, file: ControlPoints, name: str) -> tuple[Floats
 
 def pixel_frame_of(job: SheetJob, file: ControlPoints | None) -> Frame | None:
     """Where a file states that its points were fitted in pixels. The rigid model needs the coordinates."""
-    frame = frame_in_file(file)
-    return None if frame is None or job.keeps_size else frame.with_axes(job.sheet_axes)
+    if file is None or file.shown_by is None or job.keeps_size:
+        return None
+    wkt = wkt_from_text(file.shown_by.wkt)
+    return PixelFrame(wkt, frame_of(wkt).name, geotransform=file.shown_by.geotransform).with_axes(job.sheet_axes)
 
 
 def systems_of(file: ControlPoints, name: str, default: str, converter: Converter) -> tuple[Floats, str, str]:
@@ -140,10 +152,3 @@ def frame_for_file(sheet: Frame) -> PixelFrame | None:
         return None
     code = crs_facts(sheet.wkt).code if sheet.wkt else ""
     return PixelFrame(code if code.startswith("EPSG:") else sheet.wkt, geotransform=sheet.geotransform)
-
-
-def frame_in_file(file: ControlPoints | None) -> PixelFrame | None:
-    if file is None or file.shown_by is None:
-        return None
-    wkt = wkt_from_text(file.shown_by.wkt)
-    return PixelFrame(wkt, frame_of(wkt).name, geotransform=file.shown_by.geotransform)

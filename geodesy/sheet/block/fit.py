@@ -37,7 +37,7 @@ def fit_sheets(block: Block, options: FitOptions | None = None, monitor: Monitor
 
     def report(found: Iterable[Finding]) -> None:
         """At once, as they may explain a refusal."""
-        for finding in found:
+        for finding in map(block.with_line, found):
             findings.append(finding)
             monitor.report(finding)
 

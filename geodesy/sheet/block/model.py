@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from ...arrays import Bools, Complexes, Floats, Ints, complex_sums, indices_by, sum_by
+from ...findings import Finding
 
 _MOST_PARTNERS = 5  # of a mark among the later sheets, so that a point on very many sheets stays cheap
 
@@ -27,6 +29,7 @@ class Block:
     survey_sigma: Floats | None = None  # of each point
     sheet_sigma: Floats | None = None  # of each mark
     metric: Callable[[Floats], Floats] | None = None  # as `IdenticalPoints.survey_metric`, at any positions
+    origins: tuple[tuple[str, int | None], ...] = ()  # of each mark: its file and line
 
     @cached_property
     def is_control(self) -> Bools:
@@ -41,6 +44,13 @@ class Block:
 
     def mark_name(self, mark: int) -> str:
         return f"{self.ids[self.point[mark]]} ({self.sheets[self.sheet[mark]]})"
+
+    def with_line(self, finding: Finding) -> Finding:
+        """With the file and line of its first mark, or without rows those of the first mark of its first point."""
+        if not (self.origins and finding.points and finding.points[0] in self.ids):
+            return finding
+        rows = finding.rows or np.flatnonzero(self.point == self.ids.index(finding.points[0])).tolist()
+        return finding.at(*self.origins[rows[0]])
 
     def sheet_counts(self, marks: Bools) -> Ints:
         """For each point, on how many sheets it stands with these marks."""
@@ -64,6 +74,7 @@ class Block:
             enabled=self.enabled[marks],
             survey_sigma=None if self.survey_sigma is None else self.survey_sigma[points],
             sheet_sigma=None if self.sheet_sigma is None else self.sheet_sigma[marks],
+            origins=tuple(compress(self.origins, marks)),
         )
 
     def metric_at(self, ground: Floats) -> Floats:
