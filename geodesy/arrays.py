@@ -53,6 +53,18 @@ def xy_of(places: Complexes) -> Floats:
     return np.stack([places.real, places.imag], axis=-1)
 
 
+def filled(values: Floats, others: Floats | float) -> Floats:
+    """With the others in place of NaN."""
+    return np.where(np.isnan(values), others, values)
+
+
+def mask_of(indices: Ints | list[int], count: int) -> Bools:
+    """True at these indices."""
+    mask = np.zeros(count, dtype=bool)
+    mask[indices] = True
+    return mask
+
+
 def complex_sums(group: Ints, values: Complexes | Floats, count: int = 0) -> Complexes:
     return sum_by(group, values.real, count) + 1j * sum_by(group, values.imag, count)
 

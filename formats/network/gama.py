@@ -19,7 +19,6 @@ from ...geodesy.network.building import network_as_stated
 from ...geodesy.network.diagnosis.determinacy import informative
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
 from ...geodesy.network.kinds import BASELINE, COORDINATES
-from ...geodesy.network.kinds.base import Shared
 from ...geodesy.network.model import Correlation
 from ...messages.language import tr
 from ..frame import Frame, are_axes, axis_matrix
@@ -280,7 +279,7 @@ class _Reader:
             raise self._bad(element, "dist")
         else:
             sigma = self.unit_sigma * math.sqrt(length) if element.tag == "dh" else self._default(element.tag, value)
-        set_name = group if kind.declared.shared == Shared.ORIENTATION else ""
+        set_name = group if kind.declared.in_set else ""
         observation = Observation(
             kind, station, target, value, sigma * abs(small), set_name, backsight, length=1000 * length
         )

@@ -13,7 +13,7 @@ from ...geodesy.arrays import Bools, Floats, Ints, in_order
 from ...geodesy.findings import Finding, note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
-from ...geodesy.network.kinds import Kind, Kinds, OfKinds
+from ...geodesy.network.kinds import Kind, Kinds
 from ...messages.language import tr
 from ...messages.phrases import phrase
 from ..tables.accounting import Concern, Use, account_for
@@ -49,7 +49,7 @@ _GRID_FACTOR = re.compile(r"0?[.,]9\d+|1[.,]0\d+")
 
 
 @dataclass(frozen=True)
-class ObservationRows(OfKinds):
+class ObservationRows(Kinds):
     """One entry for each observation, as written: plain numbers do not have their unit yet."""
 
     table: Table

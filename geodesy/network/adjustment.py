@@ -59,7 +59,7 @@ def adjust(
     findings = [
         *reused,
         *remarks.on_mistakes(result, mistakes),
-        *remarks.on_geometry(result, start, final.floating, mistakes),
+        *remarks.on_geometry(result, start, mistakes),
         *remarks.on_accuracy(result, judgement, mistakes),
     ]
     return _with_findings(result, findings, monitor, known)
@@ -74,7 +74,7 @@ def plan(network: Network, options: Options | None = None, monitor: Monitor | No
     start = prepare(_free_of_error(network), options, monitor, _east_north)
     result = summarise(start, start.first, start.first.solution, options, flagged_rows([]), planned=True)
     result = _with_reliability(result, None)
-    findings = [*remarks.on_geometry(result, start, start.first.floating, []), *remarks.on_the_plan(result)]
+    findings = [*remarks.on_geometry(result, start, []), *remarks.on_the_plan(result)]
     return _with_findings(result, findings, monitor, known)
 
 

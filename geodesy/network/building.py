@@ -157,7 +157,7 @@ def network_from_columns(
     if not is_spatial and np.isnan(given[:, 2]).all():
         return network
     z = given[:, 2].copy()
-    return replace(network, heights=Heights(z, role[:, 1].copy(), np.arange(len(index)), z))
+    return replace(network, heights=Heights(z, role[:, 1].copy(), np.arange(len(index)), z, np.zeros(len(z), bool)))
 
 
 def _control_rows(

@@ -10,7 +10,7 @@ from ..arrays import Bools, Floats, Ints, bearing, indices_by, length, sum_by, w
 from ..graphs import laid_out
 from ..monitor import Monitor
 from ..sparse.system import SparseSystem
-from .kinds.base import SHORTEST_SIGHT, Shared, Sights, Space
+from .kinds.base import SHORTEST_SIGHT, Sights, Space
 from .model import Network, Observations, Role
 
 # The slots of an equation. A row has either a backsight or two heights, and networks with neither leave them out.
@@ -48,14 +48,14 @@ def evaluate(obs: Observations, state: State) -> Linearisation:
     """Residuals and their derivatives at a state."""
     coefficients = np.zeros((len(obs), _width(obs) + (state.constant is not None)))
     residual, sight, back_sight = np.zeros((3, len(obs)))
-    shared = {Shared.ORIENTATION: state.orientation, Shared.SCALE: np.append(state.scale, 0)}
+    scale = np.append(state.scale, 0)  # for the group -1
     for kind, rows in obs.by_kind:
         station = state.xy.take(obs.station[rows], axis=0)
         line = back_line = state.xy.take(obs.target[rows], axis=0) - station
         reach = np.maximum(length(line), SHORTEST_SIGHT)
         if kind.has_backsight:
             back_line = state.xy.take(obs.backsight[rows], axis=0) - station
-        unknown = shared[kind.shared][obs.group[rows]] if kind.shared in shared else np.zeros(len(rows))
+        unknown = (state.orientation if kind.in_set else scale)[obs.group[rows]]
         space = _space(obs, rows, state) if obs.verticals and (kind.vertical or kind.is_side) else _NO_SPACE
         equation = kind.equation(Sights(station, line, reach, back_line, unknown, space))
         sight[rows] = back_sight[rows] = reach if equation.reach is None else equation.reach

@@ -14,7 +14,8 @@ from ...messages.phrases import phrase
 from ..arrays import GON, Bools, Floats, Ints, numbered_rows
 from ..choices import Weighting
 from .fieldbook.book import FieldBook
-from .kinds import Kind, OfKinds
+from .kinds import Kind, Kinds
+from .kinds.base import Declaration
 from .verticals import Heights, Verticals
 
 
@@ -105,7 +106,7 @@ def _no_numbers() -> Ints:
 
 
 @dataclass(frozen=True)
-class Observations(OfKinds):
+class Observations(Kinds):
     """One array entry for each observation. Points are indices, and -1 means none."""
 
     kind: Ints
@@ -153,9 +154,30 @@ class Observations(OfKinds):
         return self.verticals
 
     @cached_property
+    def is_unplaced(self) -> Bools:
+        """The zenith angles that tell a height by their slope distance, because an end has no position."""
+        return self.is_zenith & (self.verticals.unplaced if self.verticals else False)
+
+    @cached_property
+    def planar(self) -> Bools:
+        """The rows that depend on positions."""
+        return self.needs_positions & ~self.is_unplaced
+
+    @cached_property
+    def by_kind(self) -> list[tuple[Declaration, Ints]]:
+        """The equations that occur, each with its rows."""
+        equation = np.where(self.is_unplaced, Kind.ZENITH_ALONE, self.kind)
+        present = np.flatnonzero(np.bincount(equation)).tolist()
+        return [(Kind(kind).declared, np.flatnonzero(equation == kind)) for kind in present]
+
+    @cached_property
     def nodes(self) -> Ints:
         """(m, 2): whose heights the rows tie."""
         return np.where(self.heights.loose < 0, self.ends[:, :2], self.heights.loose)
+
+    def rise(self, z: Floats) -> Floats:
+        """From each row's first node to its second, at these heights."""
+        return z[self.nodes[:, 1]] - z[self.nodes[:, 0]]
 
     @cached_property
     def plane_ends(self) -> Ints:
@@ -260,10 +282,10 @@ class Network:
             raise ValueError("a plane network")
         return self.heights
 
-    def with_levels(self, **changes: Floats | Ints | float) -> Network:
+    def with_levels(self, **changes: Floats | Ints | Bools | float) -> Network:
         return replace(self, heights=replace(self.levels, **changes))  # type: ignore[arg-type]
 
-    def with_verticals(self, **changes: Floats | Ints) -> Network:
+    def with_verticals(self, **changes: Floats | Ints | Bools) -> Network:
         obs = self.observations
         return replace(self, observations=replace(obs, verticals=replace(obs.heights, **changes)))  # type: ignore[arg-type]
 
@@ -284,6 +306,11 @@ class Network:
         return self.fixed | (self.role == Role.WEIGHTED)
 
     @property
+    def control_xy(self) -> Floats:
+        """The given positions, without those of new points."""
+        return np.where((self.role != Role.NEW)[:, None], self.xy, np.nan)
+
+    @property
     def tied(self) -> Bools:
         """The points that are more than polar points: control, stations, and those that several stations see."""
         obs, tied = self.observations, self.role != Role.NEW
@@ -299,6 +326,8 @@ class Network:
 
     def restricted(self, keep: Bools) -> Network:
         """The same points with only these observations."""
+        if keep.all():
+            return self
         new_row = np.cumsum(keep) - 1
         correlations = tuple(
             Correlation(new_row[rows[kept]], matrix[np.ix_(kept, kept)])
@@ -317,12 +346,13 @@ class Network:
         if self.control_sigma is not None:
             network = replace(network, control_sigma=longer(self.control_sigma, np.nan))
         if (old := self.heights) is not None:
-            z, role, point = (
-                longer(old.z, np.nan),
-                longer(old.role, Role.NEW),
-                longer(old.point, count + np.arange(more)),
+            network = network.with_levels(
+                z=longer(old.z, np.nan),
+                role=longer(old.role, Role.NEW),
+                point=longer(old.point, count + np.arange(more)),
+                start=longer(old.start, np.nan),
+                floating=longer(old.floating, False),
             )
-            network = network.with_levels(z=z, role=role, point=point, start=longer(old.start, np.nan))
         if self.is_spatial:
             loose = self.observations.heights.loose
             network = network.with_verticals(loose=loose + more * (loose >= 0))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, mask_of
 from ..findings import Finding
 from .control import ControlFit, control_sigmas, covariance_from_control
 from .equations import evaluate
@@ -144,7 +144,7 @@ def summarise(
     xy[levelled], covariance[levelled] = network.xy[levelled], np.nan
     # Control that was disabled is control no more.
     role[obs.station[~solution.used & ~obs.measured & obs.planar]] = Role.NEW
-    z, sigma_z, role_z = _heights(network, solution, final.floating, variance)
+    z, sigma_z, role_z = _heights(network, solution, variance)
     if tested is not solution:
         plane, height = covariance_from_control(solution, control_sigmas(network, options, options.estimated))
         covariance, sigma_z = covariance + plane, np.sqrt(sigma_z**2 + height)
@@ -156,8 +156,7 @@ def summarise(
     rows, stated = np.flatnonzero(start.rows), planned or accuracies_stated(obs, options)
     # Error-free data would turn Pope's tau into noise divided by noise.
     w_scale = np.nan if planned else 1.0 if stated or not sigma0 else max(sigma0, 1 if is_estimated else 1e-3)
-    constant, last = solution.state.constant, np.array([[system.count - 1]])
-    constant_sigma = None if constant is None else float(solution.variances(last, np.ones((1, 1)))[0] * variance) ** 0.5
+    constant_sigma = (solution.constant_cofactor() * variance) ** 0.5 if system.network.has_constant else None
     return Adjustment(
         network=network,
         options=options,
@@ -180,7 +179,7 @@ def summarise(
         z=z,
         sigma_z=sigma_z,
         role_z=role_z,
-        constant=constant,
+        constant=solution.state.constant,
         constant_sigma=constant_sigma,
         flagged_points=np.isin(
             np.arange(len(xy)), network.observations.station[flagged][~network.observations.measured[flagged]]
@@ -188,7 +187,7 @@ def summarise(
     )
 
 
-def _heights(network: Network, solution: Solution, floating: Bools, variance: float) -> tuple[Floats, Floats, Ints]:
+def _heights(network: Network, solution: Solution, variance: float) -> tuple[Floats, Floats, Ints]:
     """The heights of the points, their sigmas, and their roles."""
     count, system = len(network.ids), solution.system
     z, sigma = np.full((2, count), np.nan)
@@ -196,13 +195,12 @@ def _heights(network: Network, solution: Solution, floating: Bools, variance: fl
         return z, sigma, np.full(count, int(Role.NEW))
     role = network.heights.role[:count].copy()
     if network.is_spatial:
-        obs, found = system.network.observations, (system.levelled & ~floating)[:count]
-        z[found], sigma[found] = (
-            solution.state.z[:count][found],
-            (solution.height_cofactors()[:count] * variance)[found] ** 0.5,
-        )
-        role[floating[:count]] = Role.UNDETERMINED
-        asked = np.isin(np.arange(count), network.observations.ends[network.observations.vertical, :2])
+        obs, floating = system.network.observations, network.heights.floating[:count]
+        found = system.levelled[:count] & ~floating
+        z[found] = solution.state.z[:count][found]
+        sigma[found] = np.sqrt(solution.height_cofactors()[:count][found] * variance)
+        role[floating] = Role.UNDETERMINED
+        asked = mask_of(network.observations.ends[network.observations.vertical, :2], count)
         role[asked & ~found & (role != Role.FIXED)] = Role.UNDETERMINED
         role[obs.station[~solution.used & ~obs.measured & obs.vertical]] = Role.NEW
     z[role == Role.FIXED], sigma[role == Role.FIXED] = network.heights.z[:count][role == Role.FIXED], 0

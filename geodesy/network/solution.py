@@ -106,6 +106,10 @@ class Solution:
         result[system.heights] = np.maximum(self.inverse.diagonal[own] - 2 * (g[own] * h[own]).sum(axis=1), 0)
         return result
 
+    def constant_cofactor(self) -> float:
+        """Of the additive constant, which is the last unknown."""
+        return float(self.variances(np.array([[self.system.count - 1]]), np.ones((1, 1)))[0])
+
     def variances(self, columns: Ints, coefficients: Floats) -> Floats:
         """Of linear functions of the unknowns, one a row, for unit weight and in the final datum."""
         g, h = (np.einsum("mi,mid->md", coefficients, matrix[columns]) for matrix in self.datum_terms)
@@ -166,7 +170,7 @@ def largest_bend(obs: Observations, before: State, after: State, lines: Linearis
     change = after.xy - before.xy
     bend = length(change[obs.target] - change[obs.station])
     if obs.verticals:
-        rise = np.diff((after.z - before.z)[obs.nodes])[:, 0]
+        rise = obs.rise(after.z - before.z)
         bend = np.hypot(np.where(obs.planar, bend, 0), np.where(obs.is_sighted, rise, 0))
     return float((bend / lines.sight).max())
 

@@ -17,52 +17,32 @@ from .solution import LARGE, Solution, solved_from
 class Solved(NamedTuple):
     network: Network  # the whole, with the nodes that the solution has
     solution: Solution  # over the rows that take part, and after them the ties of shared tripod heights
-    floating: Bools  # the heights that no datum holds
 
 
-def solved(
-    network: Network, rows: Bools, used: Bools, xy: Floats, options: Options, monitor: Monitor, iterations: int = 60
-) -> Solved | None:
+def solved(network: Network, rows: Bools, used: Bools, xy: Floats, options: Options, monitor: Monitor) -> Solved | None:
     """`rows` take part, but only those that are `used` have weight. None if it does not converge."""
-    floating = np.zeros(0, dtype=bool)
     if network.is_spatial:
-        network, floating = with_height_datum(network, rows, xy, ~used)
-    return _with_ties(network, floating, rows, used, xy, options, monitor, iterations, False)
+        network = with_height_datum(network, rows, xy, ~used)
+    return _with_ties(network, rows, used, xy, options, monitor, is_held=False)
 
 
 def with_shared_heights(plain: Solved, rows: Bools, options: Options, monitor: Monitor) -> Solved:
-    """From a solution in which each zenith angle has instrument and target heights of its own."""
-    network, start, floating = plain
-    if not (network.is_spatial and options.height_sigma and start.converged):
+    """From a converged solution in which each zenith angle has instrument and target heights of its own."""
+    network, start = plain
+    if not (network.is_spatial and options.height_sigma):
         return plain
     network = network.with_levels(start=start.state.z)
     if with_tripods(network, rows) is network:
         return plain if start.system.count <= LARGE else plain._replace(solution=start.again(start.used, options))
-    return (
-        _with_ties(network, floating, rows, rows, start.state.xy, options, monitor, 60, not start.datum.size) or plain
-    )
+    return _with_ties(network, rows, rows, start.state.xy, options, monitor, is_held=not start.datum.size) or plain
 
 
 def _with_ties(
-    network: Network,
-    floating: Bools,
-    rows: Bools,
-    used: Bools,
-    xy: Floats,
-    options: Options,
-    monitor: Monitor,
-    iterations: int,
-    is_held: bool,
+    network: Network, rows: Bools, used: Bools, xy: Floats, options: Options, monitor: Monitor, is_held: bool
 ) -> Solved | None:
-    wider = with_tripods(network, rows) if network.is_spatial and options.height_sigma else network
-    is_tie = wider.observations.is_tripod
+    if network.is_spatial and options.height_sigma:
+        network = with_tripods(network, rows)
+    is_tie = network.observations.is_tripod
     rows, used = (np.append(some, is_tie[len(some) :]) for some in (rows, used))
-    part = wider if rows.all() else wider.restricted(rows)
-    if (solution := solved_from(part, xy, used[rows], options, monitor, iterations, is_held)) is None:
-        return None
-    if is_tie.any():
-        network, floating = (
-            wider.restricted(~is_tie),
-            np.append(floating, floating[wider.levels.point[len(floating) :]]),
-        )
-    return Solved(network, solution, floating)
+    solution = solved_from(network.restricted(rows), xy, used[rows], options, monitor, 60, is_held)
+    return None if solution is None else Solved(network.restricted(~is_tie), solution)

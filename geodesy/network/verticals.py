@@ -20,14 +20,21 @@ class Heights:
     role: Ints
     point: Ints  # that the node lies above
     start: Floats  # approximate values, once they are found
+    floating: Bools  # no datum holds them, so they mean nothing
     site: float = 0.0  # the level of heights that nothing holds
     on_grid: bool = False  # else the plane is true to scale at the level of the stations
 
     def with_nodes(self, points: Ints, role: int) -> Heights:
-        blank, count = np.full(len(points), np.nan), len(points)
-        parts = (self.z, blank), (self.role, np.full(count, role)), (self.point, points), (self.start, blank)
-        z, roles, point, start = map(np.concatenate, parts)
-        return replace(self, z=z, role=roles, point=point, start=start)
+        """One more above each of these points."""
+        blank = np.full(len(points), np.nan)
+        return replace(
+            self,
+            z=np.append(self.z, blank),
+            role=np.append(self.role, np.full(len(points), role)),
+            point=np.append(self.point, points),
+            start=np.append(self.start, blank),
+            floating=np.append(self.floating, self.floating[points]),
+        )
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,8 @@ class Verticals:
     loose: Ints  # (m, 2): the node that stands in for the mark, because that height is unknown or wrong; else -1
     setup: Ints  # the same for the sights of one occupation with one instrument height; -1 for other rows
     pointing: Ints  # the same for the sights of a set-up to one target at one height; -1 for other rows
-    length: Floats  # of a levelled line, or NaN
+    length: Floats  # of a levelled line, or the slope distance of an unplaced sight; else NaN
+    unplaced: Bools  # an end of the sight has no position
     curvature: Floats  # 1 ÷ the earth's radius along the sight; 0 in a Cartesian frame
     ratio: Floats  # see `Space`
     refraction: Floats

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...formats.network.survey import Survey
 from ...geodesy.network import Adjustment, Kind, Options
-from ...geodesy.network.kinds.height_difference import levelling_sigma
+from ...geodesy.network.kinds.rises import levelling_sigma
 from ...geodesy.network.model import Accuracy
 from ...messages.language import tr
 from ..page import Page, number, significant

@@ -7,7 +7,7 @@ import numpy as np
 from ...geodesy.arrays import Ints
 from ...geodesy.network import Adjustment
 from ...geodesy.network.heights.lines import level_loops
-from ...geodesy.network.kinds.height_difference import KILOMETRE
+from ...geodesy.network.kinds.rises import KILOMETRE
 from ...messages.language import tr
 from ..page import Page, most_notable, number
 

@@ -36,7 +36,7 @@ def slack(obs: Observations, lines: Linearisation, options: Options) -> Floats:
     """The residual that is no cause for alarm, even if the stated accuracy is too hopeful."""
     floor = np.zeros(len(obs))
     for kind, rows in obs.by_kind:
-        floor[rows] = kind.tolerance(obs.value[rows])
+        floor[rows] = np.maximum(kind.tolerance, kind.relative_tolerance * np.abs(obs.value[rows]))
     return np.maximum(3 * sigmas(obs, lines, options), np.maximum(floor, _POLE_AND_CONTROL / lines.lever))
 
 

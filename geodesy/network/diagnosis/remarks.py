@@ -50,7 +50,7 @@ def on_mistakes(result: Adjustment, mistakes: list[Found]) -> Iterator[Finding]:
         yield finding.at(*result.network.origin(rows[0]), rows)
 
 
-def on_geometry(result: Adjustment, start: Prepared, floating: Bools, mistakes: list[Found]) -> Iterator[Finding]:
+def on_geometry(result: Adjustment, start: Prepared, mistakes: list[Found]) -> Iterator[Finding]:
     network, solution = result.network, result.solution
     if reasons := grouped(network, start.reasons):
         is_lost = any(reason.code != "never-observed" for reason in start.reasons.values())
@@ -72,7 +72,7 @@ def on_geometry(result: Adjustment, start: Prepared, floating: Bools, mistakes: 
     if network.is_spatial:
         yield from _on_free_heights(result)
         if not any(isinstance(found.mistake, HeightsThroughout) for found in mistakes):
-            yield from _on_lost_heights(result, floating[: len(result.xy)])
+            yield from _on_lost_heights(result, network.levels.floating[: len(result.xy)])
     # A mistake that is still in the result moves points too, and has its own finding.
     if not any(found.finding and found.finding.severity == Severity.ERROR for found in mistakes):
         yield from _on_moved_points(result)

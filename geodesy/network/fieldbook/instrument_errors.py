@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import GON, Bools, Floats, Ints, indices_by, medians_by, nth_in_group, numbered_rows, wrap
-from ..kinds.zenith import zenith_sigma
+from ..kinds.sighted import zenith_sigma
 from ..model import Network, Options
 from .rays import LARGEST_FACE_DIFFERENCE, Rays
 

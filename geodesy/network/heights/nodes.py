@@ -45,6 +45,7 @@ def with_heights(network: Network, above: Floats, length: Floats, refraction: fl
         setup=whole(own, -1),
         pointing=whole(numbered_rows(own, target, np.nan_to_num(stated[:, 1], nan=-1e9)), -1),
         length=np.append(length, np.full(count - len(length), np.nan)),
+        unplaced=np.zeros(count, dtype=bool),
         curvature=np.full(count, float(curvature)),
         ratio=np.ones(count),
         refraction=np.full(count, float(refraction)),

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, length, medians_by, sum_by
+from ...arrays import Bools, Floats, Ints, filled, length, mask_of, medians_by, sum_by
 from ..defects import height_parts
 from ..kinds import Kind
-from ..kinds.zenith import rise_of
+from ..kinds.sighted import rise_of
 from ..model import Network, Role
 from ..slope import PLUMB
 from .carrying import carry_heights
@@ -23,18 +23,13 @@ class Start(NamedTuple):
     frame: Ints  # heights with the same number can be compared; -1 for those that rest on a given one
 
 
-class HeightDatum(NamedTuple):
-    network: Network  # with approximate heights, and one node fixed where no datum holds them
-    floating: Bools  # the nodes whose heights therefore mean nothing
-
-
 def rises(network: Network, xy: Floats) -> Floats:
     """From node to node, by each levelled row and each zenith angle. NaN for other rows, and without a distance."""
     obs, own = network.observations, network.observations.heights
     zenith = np.where(obs.is_zenith, obs.value, np.nan)
     level = length(xy[obs.target] - xy[obs.station]) * own.ratio
     slope = np.where(obs.planar, read_with(network, Kind.SLOPE), own.length)
-    slope = np.where(np.isnan(slope), level / np.where(np.sin(zenith) > PLUMB, np.sin(zenith), np.nan), slope)
+    slope = filled(slope, level / np.where(np.sin(zenith) > PLUMB, np.sin(zenith), np.nan))
     sighted = rise_of(slope, zenith, own.curvature, own.refraction) + own.above[:, 0] - own.above[:, 1]
     return np.where(obs.is_rise, obs.value, sighted)
 
@@ -47,7 +42,7 @@ def start_heights(network: Network, xy: Floats, doubtful: Bools | None = None) -
         rise[sighted] = medians_by(pointing, rise[sighted], 0)[pointing]
     if doubtful is not None and doubtful.any():
         sound = start_heights(network.restricted(~doubtful), xy)
-        rise = np.where(are_comparable(network, sound), np.diff(sound.z[obs.nodes])[:, 0], rise)
+        rise = np.where(are_comparable(network, sound), obs.rise(sound.z), rise)
     given = heights.z.copy()
     observed = obs.is_given_height & np.isnan(given[obs.station])
     given[obs.station[observed]] = obs.value[observed]
@@ -69,32 +64,34 @@ def slopes_without_heights(network: Network, xy: Floats) -> Bools:
     obs, start = network.observations, start_heights(network, xy)
     slopes, told = obs.is_slope, network.levels.role == Role.FIXED
     usable = are_comparable(network, start)
-    steep = np.abs(np.diff(start.z[obs.nodes])[:, 0]) > _FLAT * obs.value
+    steep = np.abs(obs.rise(start.z)) > _FLAT * obs.value
     told[obs.nodes[obs.vertical & (~slopes | (usable & steep))]] = True
     return slopes & ~(usable & told[obs.nodes].all(axis=1))
 
 
-def with_height_datum(network: Network, rows: Bools, xy: Floats, doubtful: Bools | None = None) -> HeightDatum:
-    """For the use of these rows. Floating heights keep the level of an earlier start, or else get that of the site."""
+def with_height_datum(network: Network, rows: Bools, xy: Floats, doubtful: Bools | None = None) -> Network:
+    """With approximate heights for the use of these rows, and one node fixed where no datum holds them.
+
+    Such floating heights keep the level of an earlier start, or else get that of the site.
+    """
     core, heights = network.restricted(rows), network.levels
     obs, count = core.observations, len(heights.z)
     z, frame = start_heights(core, xy, None if doubtful is None else doubtful[rows])
     part, held = height_parts(core, obs)
-    used = np.bincount(obs.nodes[obs.vertical].ravel(), minlength=count) > 0
+    used = mask_of(obs.nodes[obs.vertical], count)
     floating = used & ~held & (sum_by(part, heights.role == Role.DATUM, count)[part] == 0)
     stations = np.unique(obs.nodes[obs.is_sighted & obs.planar, 0])
     telling = stations[(frame[stations] < 0) | ~floating[stations]]
     level = round(float(z[telling].mean())) if len(telling) else heights.site
     if len(adrift := np.flatnonzero(floating & (frame >= 0))):
-        before = np.where(np.isfinite(heights.start), heights.start, level)[adrift]
-        z[adrift] += (sum_by(part[adrift], before - z[adrift], count) / np.maximum(sum_by(part, floating, count), 1))[
-            part[adrift]
-        ]
+        before = filled(heights.start, level)[adrift]
+        shift = sum_by(part[adrift], before - z[adrift], count) / np.maximum(sum_by(part, floating, count), 1)
+        z[adrift] += shift[part[adrift]]
         level = level if len(telling) or not len(stations) else round(float(z[stations].mean()))
     z[~used & np.isnan(heights.z)] = np.nan
     role = np.where(floating & (part == np.arange(count)), Role.FIXED, heights.role)
-    network = network.with_levels(start=z, role=role)
-    return HeightDatum(network if heights.on_grid else _true_to_scale_at(network, level), floating)
+    network = network.with_levels(start=z, role=role, floating=floating)
+    return network if heights.on_grid else _true_to_scale_at(network, level)
 
 
 def _true_to_scale_at(network: Network, level: float) -> Network:

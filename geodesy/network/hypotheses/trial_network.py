@@ -41,7 +41,7 @@ def trial_solution(start: Prepared, rows: Bools, options: Options, monitor: Moni
     xy, count = start.first.solution.state.xy, len(rows)
     network = start.network.with_observations(row=np.arange(count))
     if network.is_spatial:
-        network = with_height_datum(with_agreeing_pointings(network, xy), start.rows, xy, start.gross).network
+        network = with_height_datum(with_agreeing_pointings(network, xy), start.rows, xy, start.gross)
     network = with_soft_control(_with_heights_as_rows(network.restricted(rows), xy), options)
     system, obs = System(network, xy, monitor), network.observations
     used = ~(start.gross[obs.row] & obs.measured)

@@ -1,4 +1,4 @@
-"""The kinds of observation, each declared in a file of its own and given its public number here."""
+"""The kinds of observation, each declared as a class and given its public number here."""
 
 from __future__ import annotations
 
@@ -9,18 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Bools, Ints
-from .angle import Angle
-from .base import Declaration, Shared
+from .angular import Angle, Bearing, Direction
+from .base import Declaration
 from .baseline import DeltaEast, DeltaNorth, DeltaUp
-from .bearing import Bearing
-from .chainage import Along, Offset
 from .coordinate import East, Height, North
-from .direction import Direction
-from .distance import Distance
-from .height_difference import HeightDifference
-from .slope import Slope
-from .tripod import InstrumentHeight, TargetHeight
-from .zenith import Zenith, ZenithAlone
+from .lengths import Along, Distance, Offset
+from .rises import HeightDifference, InstrumentHeight, TargetHeight
+from .sighted import Slope, Zenith, ZenithAlone
 
 
 class Kind(IntEnum):
@@ -41,7 +36,7 @@ class Kind(IntEnum):
     DELTA_UP = 12
     ALONG = 13
     OFFSET = 14
-    ZENITH_ALONE = 15
+    ZENITH_ALONE = 15  # No row becomes one. Its equation also serves a zenith angle that `is_unplaced`.
     INSTRUMENT_HEIGHT = 16
     TARGET_HEIGHT = 17
 
@@ -66,7 +61,7 @@ def _where(has: Callable[[Declaration], bool]) -> cached_property[Bools]:
     table = np.zeros(max(Kind) + 1, dtype=bool)
     table[[kind for kind in Kind if has(kind.declared)]] = True
 
-    def mask(rows: OfKinds) -> Bools:
+    def mask(rows: Kinds) -> Bools:
         found = table[rows.kind]
         found.flags.writeable = False
         return found
@@ -74,10 +69,8 @@ def _where(has: Callable[[Declaration], bool]) -> cached_property[Bools]:
     return cached_property(mask)
 
 
-class OfKinds:
-    """Rows with an array `kind`. Each mask says where the declaration of that name holds."""
-
-    kind: Ints
+class Kinds:
+    """Rows with an array `kind`. Each mask says where the declarations of their kinds have that property."""
 
     angular = _where(lambda kind: kind.angular)
     measured = _where(lambda kind: kind.measured)
@@ -86,7 +79,7 @@ class OfKinds:
     from_north = _where(lambda kind: kind.from_north)
     is_side = _where(lambda kind: kind.is_side)
     is_length = _where(lambda kind: kind.is_length)
-    planar = _where(lambda kind: kind.planar)
+    needs_positions = _where(lambda kind: kind.planar)
     vertical = _where(lambda kind: kind.vertical)
     is_sighted = _where(lambda kind: kind.is_sighted)
     is_rise = _where(lambda kind: kind.is_rise)
@@ -100,23 +93,13 @@ class OfKinds:
     is_given_height = _where(lambda kind: kind.vertical and not (kind.measured or kind.is_tripod))
     is_horizontal_angle = _where(lambda kind: kind.angular and not kind.vertical)
     gives_size = _where(lambda kind: kind.measured and kind.planar and not kind.angular)
-    in_set = _where(lambda kind: kind.shared == Shared.ORIENTATION)
-    scalable = _where(lambda kind: kind.shared == Shared.SCALE)
+    in_set = _where(lambda kind: kind.in_set)
+    scalable = _where(lambda kind: kind.scalable)
 
-    @cached_property
-    def by_kind(self) -> list[tuple[Declaration, Ints]]:
-        """The kinds that occur, each with its rows."""
-        present = np.flatnonzero(np.bincount(self.kind)).tolist()
-        return [(Kind(kind).declared, np.flatnonzero(self.kind == kind)) for kind in present]
+    def __init__(self, kind: Ints) -> None:
+        self.kind = kind
 
     @property
     def words(self) -> list[str]:
         words = {int(kind): kind.declared.word for kind in Kind}
         return [words[kind] for kind in self.kind.tolist()]
-
-
-class Kinds(OfKinds):
-    """For kinds that belong to no rows yet."""
-
-    def __init__(self, kind: Ints) -> None:
-        self.kind = kind

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from enum import Enum
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -16,14 +15,6 @@ if TYPE_CHECKING:
 
 SHORTEST_SIGHT = 1e-4
 HELD = 3e-5  # metres: the sigma of a value that counts as free of error, but is to be tested
-
-
-class Shared(Enum):
-    """The unknown that a group of observations has in common."""
-
-    NOTHING = 0
-    ORIENTATION = 1  # one for each set; every row has a set
-    SCALE = 2  # one for each name; rows without a name have none
 
 
 class Space(NamedTuple):
@@ -76,13 +67,13 @@ GridComparison = Callable[[np.ndarray], tuple[Floats, Floats]]
 
 
 class Declaration:
-    word: str  # in tables and layers
-    phrase_code: str  # of its name in messages
-    component_code = ""  # likewise, of a variance component that it shares with other kinds
+    word: str  # in tables and layers. Its name in messages stands under "kind-" and this word
+    component_code = ""  # in messages, of a variance component that it shares with other kinds
     angular = False  # its unit is the radian; else the metre
     measured = True  # it ties a station to a target; else it concerns one point
     has_backsight = False
-    shared = Shared.NOTHING
+    in_set = False  # the rows of a set share an unknown orientation
+    scalable = False  # the rows of a named group share an unknown scale
     is_ray = False  # a reading of the circle along its line, which second face turns by half a circle
     from_north = False  # it fixes the rotation of the network
     is_side = False  # the horizontal length of its line
@@ -97,15 +88,17 @@ class Declaration:
     is_tripod = False  # no row of the user's, but the error of a height that several of them share
     needs_line = True  # its target, or its backsight if it has one, cannot lie straight above its station
     mirror_word = ""  # the kind that it becomes when east and north are exchanged, if another
+    tolerance = 0.0  # the residual that is no cause for alarm, even if the stated accuracy is too hopeful
+    relative_tolerance = 0.0  # likewise, as a part of its value
 
     @property
     def label(self) -> str:
-        return str(Phrase(self.phrase_code))
+        return str(Phrase(f"kind-{self.word}"))
 
     @property
     def component(self) -> str:
         """Kinds with the same name here share a variance component."""
-        return str(Phrase(self.component_code or self.phrase_code))
+        return str(Phrase(self.component_code)) if self.component_code else self.label
 
     def equation(self, sights: Sights) -> Equation:
         raise NotImplementedError
@@ -117,10 +110,6 @@ class Declaration:
     def accuracy_is_stated(self, options: Options) -> bool:
         """Whether the sigma of a row without one comes from the user."""
         return False
-
-    def tolerance(self, value: Floats) -> Floats | float:
-        """The residual that is no cause for alarm, even if the stated accuracy is too hopeful."""
-        raise NotImplementedError
 
     def grid_correction(self, obs: Observations, compare: GridComparison) -> Floats | float:
         """What turns ground values into grid values."""

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...arrays import Floats
-from .base import Declaration, Equation, Lengths, Shared, Sights
+from .base import Declaration, Equation, Lengths, Sights
+from .rises import Rise
 
 if TYPE_CHECKING:
     from ..model import Options
@@ -18,6 +19,7 @@ ASSUMED_SIGMA = 0.01  # metres
 class Baseline(Declaration):
     needs_line = False
     is_baseline = True
+    tolerance = 0.02
     axis: int
     component_code = "component-baseline"
 
@@ -29,29 +31,20 @@ class Baseline(Declaration):
     def sigma(self, stated: Floats, lengths: Lengths, options: Options) -> Floats:
         return np.nan_to_num(stated, nan=ASSUMED_SIGMA)
 
-    def tolerance(self, value: Floats) -> float:
-        return 0.02
-
 
 class DeltaEast(Baseline):
     word, mirror_word, axis = "delta_east", "delta_north", 0
-    shared = Shared.SCALE
-    phrase_code = "kind-baseline-east-part"
+    scalable = True
 
 
 class DeltaNorth(Baseline):
     word, mirror_word, axis = "delta_north", "delta_east", 1
-    shared = Shared.SCALE
-    phrase_code = "kind-baseline-north-part"
+    scalable = True
 
 
-class DeltaUp(Baseline):
-    word, axis = "delta_up", 2
-    planar = False
-    vertical = True
+class DeltaUp(Rise, Baseline):
+    word = "delta_up"
     is_rise = True
-    phrase_code = "kind-baseline-height-part"
 
-    def equation(self, sights: Sights) -> Equation:
-        reach = np.fmax(sights.length, 1.0)
-        return Equation(sights.space.head - sights.space.foot, np.zeros(2), foot=-1.0, head=1.0, reach=reach)
+    def reach(self, sights: Sights) -> Floats:
+        return np.fmax(sights.length, 1.0)

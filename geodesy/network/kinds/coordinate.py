@@ -25,25 +25,19 @@ class Coordinate(Declaration):
     def sigma(self, stated: Floats, lengths: Lengths, options: Options) -> Floats:
         return np.nan_to_num(stated, nan=HELD)
 
-    def tolerance(self, value: Floats) -> float:
-        return 0.01
-
 
 class East(Coordinate):
     word, mirror_word, axis = "east", "north", 0
-    phrase_code = "kind-easting"
 
 
 class North(Coordinate):
     word, mirror_word, axis = "north", "east", 1
-    phrase_code = "kind-northing"
 
 
 class Height(Coordinate):
     word, axis = "height", 2
     planar = False
     vertical = True
-    phrase_code = "kind-height"
 
     def equation(self, sights: Sights) -> Equation:
         return Equation(sights.space.foot, np.zeros(2), foot=1.0, reach=np.ones(len(sights.length)))

@@ -1,20 +1,47 @@
-"""A zenith angle in first face. Refraction lessens it by k·d/2R, d being horizontal."""
+"""Slope distances and zenith angles: from the instrument to the target, over a sphere that fits the earth there."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, filled
 from .angular import direction_sigma
-from .base import Declaration, Equation, Lengths, Sights
-from .sight import chord_of
+from .base import SHORTEST_SIGHT, Declaration, Equation, GridComparison, Lengths, Sights
+from .lengths import Taped
 
 if TYPE_CHECKING:
-    from ..model import Options
+    from ..model import Observations, Options
 
 _STEEPEST = 1 - 1e-12  # cosine
+_TRUE_TO_SCALE = 0.002
+
+
+class Chord(NamedTuple):
+    """`level` and `up` are rigorous, in the horizon of the instrument.
+
+    The derivatives take the earth as flat. That changes no result, and lets a free network move exactly.
+    """
+
+    level: Floats
+    up: Floats
+    flat_level: Floats
+    flat_up: Floats
+    flat_length: Floats
+    forward: Floats  # how `level` changes as the target moves
+
+
+def _chord_of(sights: Sights) -> Chord:
+    space = sights.space
+    rise, stretch = space.head - space.foot, space.ratio * (1 + space.curvature * space.head)
+    arc, half_angle = sights.length * stretch, sights.length * space.ratio * space.curvature / 2
+    shortening = np.sinc(half_angle / np.pi)
+    level, drop = arc * shortening * np.cos(half_angle), arc * shortening * np.sin(half_angle)
+    stretch = np.where(np.abs(stretch - 1) < _TRUE_TO_SCALE, 1.0, stretch)
+    flat = sights.length * stretch
+    forward = sights.line * (stretch / sights.length)[:, None]
+    return Chord(level, rise - drop, flat, rise, np.maximum(np.hypot(flat, rise), SHORTEST_SIGHT), forward)
 
 
 def zenith_sigma(options: Options) -> float:
@@ -27,16 +54,38 @@ def rise_of(slope: Floats, zenith: Floats, curvature: Floats, refraction: Floats
     return slope * np.cos(zenith) + (1 - refraction) * level**2 * curvature / 2
 
 
-class Zenith(Declaration):
-    word = "zenith"
-    angular = True
+class Slope(Taped):
+    """A slope distance, times the unknown scale of its group if it has one."""
+
+    word = "slope"
+    is_length = True
     vertical = True
     is_sighted = True
     needs_line = False
-    phrase_code = "kind-zenith-angle"
 
     def equation(self, sights: Sights) -> Equation:
-        chord, space = chord_of(sights), sights.space
+        chord, stretch = _chord_of(sights), 1 + sights.shared
+        gradient = chord.forward * (stretch * chord.flat_level / chord.flat_length)[:, None]
+        up, value = stretch * chord.flat_up / chord.flat_length, np.hypot(chord.level, chord.up) * stretch
+        return Equation(value, -gradient, gradient, 0.0, chord.flat_length, -up, up, chord.flat_length)
+
+    def grid_correction(self, obs: Observations, compare: GridComparison) -> float:
+        """Its equation does that."""
+        return 0.0
+
+
+class Zenith(Declaration):
+    """In first face. Refraction lessens it by k·d/2R, d being horizontal."""
+
+    word = "zenith"
+    angular = True
+    tolerance = 1e-4
+    vertical = True
+    is_sighted = True
+    needs_line = False
+
+    def equation(self, sights: Sights) -> Equation:
+        chord, space = _chord_of(sights), sights.space
         value = np.arctan2(chord.level, chord.up) - space.refraction * space.curvature * chord.level / 2
         gradient = chord.forward * (chord.flat_up / chord.flat_length**2)[:, None]
         up = -chord.flat_level / chord.flat_length**2
@@ -46,13 +95,10 @@ class Zenith(Declaration):
         # On a short sight, the tape that measured the two heights errs more than the circle.
         heights = np.sqrt(lengths.marks) * options.height_sigma * np.sin(lengths.value)
         ends = np.hypot(heights, np.sqrt(2) * options.centring * np.cos(lengths.value))
-        return np.where(np.isfinite(stated), stated, np.hypot(zenith_sigma(options), ends / lengths.sight))
+        return filled(stated, np.hypot(zenith_sigma(options), ends / lengths.sight))
 
     def accuracy_is_stated(self, options: Options) -> bool:
         return options.zenith_sigma is not None or options.direction_sigma is not None
-
-    def tolerance(self, value: Floats) -> float:
-        return 1e-4
 
 
 class ZenithAlone(Zenith):
