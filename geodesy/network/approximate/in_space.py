@@ -13,7 +13,6 @@ from ..model import Network, Options
 from .plane_form import in_the_plane
 from .search import Approximation, approximate
 
-_MOST_ROUNDS = 50
 _SAME_SOLUTION, _CLEARLY_WORSE = 0.05, 5.0  # metres, and a ratio of misfits
 
 
@@ -23,11 +22,10 @@ def approximate_in_space(
     """The network comes back with rough heights for the points that only slope distances reach."""
     found = Approximation(known, {}, [])
     wanted = np.unique(network.observations.plane_ends)
-    for _ in range(_MOST_ROUNDS):
-        if not (missing := int(np.isnan(found.xy[wanted, 0]).sum())) and not _lacks_heights(network):
-            break
+    while (missing := int(np.isnan(found.xy[wanted, 0]).sum())) or _lacks_heights(network):
+        monitor.check()
         start = start_heights(network, found.xy)
-        rise = np.where(are_comparable(network, start), np.diff(start.z[network.observations.nodes])[:, 0], np.nan)
+        rise = np.where(are_comparable(network, start), network.observations.rise(start.z), np.nan)
         # Distances from heights are rough, so they serve only where the rest has failed.
         flat = in_the_plane(network.with_levels(start=np.where(start.frame < 0, start.z, np.nan)))[0]
         more = approximate(flat, found.xy, options, monitor)
@@ -36,7 +34,7 @@ def approximate_in_space(
         found = replace(more, by_trial=found.by_trial + more.by_trial)
         before = network
         found, network = _by_spheres(network, found, start_heights(network, found.xy))
-        if np.isnan(found.xy[wanted, 0]).sum() == missing and network is before:
+        if np.isnan(found.xy[wanted, 0]).sum() >= missing and network is before:
             break
     return found, network
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
@@ -81,10 +80,8 @@ def error_figure(result: Adjustment, point: int) -> ErrorFigure:
     offsets = (touch * _right_of(headings)).sum(axis=1)
     weights = solution.used[rows] * (direction_sigma(result.options) * ENGEL_SIGHT * size / solution.sigma[rows]) ** 2
 
-    resultants = [
-        _resultant(foot, headings, offsets, weights)
-        for foot in _foot_lines(headings[weights > 0][:200], network.ids[point])
-    ]
+    feet = _foot_lines(headings[weights > 0], network.ids[point])
+    resultants = [_resultant(foot, headings, offsets, weights) for foot in feet]
     normals = _right_of(np.array([resultant.heading for resultant in resultants]))
     distances = np.array([normal @ resultant.point for normal, resultant in zip(normals, resultants)])
     crossing = np.linalg.solve(normals[:2], distances[:2])
@@ -107,11 +104,16 @@ def _right_of(headings: Floats) -> Floats:
 
 def _foot_lines(headings: Floats, name: str) -> list[Floats]:
     """The two rays that cross most squarely, and for the check the line that halves their angle."""
-    pairs = list(combinations(headings, 2))
-    sines = [abs(_right_of(first) @ second) for first, second in pairs]
-    if max(sines, default=0) < 1e-6:
+    normals = _right_of(headings)
+
+    def sines(ray: Floats) -> Floats:
+        return np.abs((normals * ray).sum(axis=1))
+
+    best = [sines(ray).max() for ray in headings]
+    if max(best, default=0) < 1e-6:
         raise refusal("no-crossing-rays", id=name)
-    first, second = pairs[int(np.argmax(sines))]
+    first = headings[np.argmax(best)]
+    second = headings[np.argmax(sines(first))]
     return [first, second, (first + second) / length(first + second)]
 
 

@@ -25,7 +25,7 @@ from .resection_rays import Rays, rays_at
 
 MOST_TRIPLES = 200  # kept for output
 _TRIPLE_RAYS = 40  # beyond this many rays, triples are formed among the best of them
-_EXCHANGED_RAYS = 12  # up to this many, every pair is exchanged on trial
+_EXCHANGED_RAYS = 12  # those that fit worst are exchanged on trial, pair by pair
 _CLEARLY_BETTER = 4.0  # in squared sigmas
 
 
@@ -147,8 +147,8 @@ def _common_error(check: ResectionCheck) -> Finding:
 
 def _with_exchange(check: ResectionCheck, ids: Sequence[str], monitor: Monitor) -> ResectionCheck | None:
     """Among three points, two exchanged ids would be blamed on the third."""
-    rays, count = check.rays, len(check.rays.targets)
-    for pair in map(list, combinations(range(count if count <= _EXCHANGED_RAYS and rays.dof() else 0), 2)):
+    rays, worst = check.rays, np.argsort(-np.abs(check.w))[:_EXCHANGED_RAYS]
+    for pair in map(list, combinations(sorted(worst.tolist()) if rays.dof() else [], 2)):
         monitor.check()
         other = replace(rays, xy=rays.xy.copy())
         other.xy[pair] = rays.xy[pair[::-1]]
