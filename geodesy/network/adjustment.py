@@ -41,15 +41,13 @@ def adjust(
 
     What it finds stands in the result's `findings`, and goes to the monitor too.
     """
-    check_job(network, options or Options(), monitor or Monitor())
-    options, monitor = replace(options or Options(), estimated=Accuracy()), monitor or Monitor()
+    options, monitor = _checked(network, options, monitor, planned=False)
     known = len(monitor.findings)
-    validate(network, options)
     network, reused = with_numbers_parted(network)
     start = prepare(network, options, monitor, position_text)
     monitor.progress(0.45)
     judgement = judge(start, options, monitor)
-    options = replace(options, estimated=judgement.demanded)
+    options = options.at(judgement.demanded)
     final, tested, mistakes = final_solutions(start, judgement, options, monitor)
     monitor.progress(0.55)
     result = summarise(start, final, tested, options, flagged_rows(mistakes))
@@ -67,15 +65,22 @@ def adjust(
 
 def plan(network: Network, options: Options | None = None, monitor: Monitor | None = None) -> Adjustment:
     """Precision and reliability from the positions and accuracies alone. Observed values are ignored."""
-    check_job(network, options or Options(), monitor or Monitor())
-    options, monitor = replace(options or Options(), a_priori=True, estimated=Accuracy()), monitor or Monitor()
-    known = len(monitor.findings)
-    validate(network, options, planned=True)
+    options, monitor = _checked(network, options, monitor, planned=True)
+    options, known = replace(options, a_priori=True), len(monitor.findings)
     start = prepare(_free_of_error(network), options, monitor, _east_north)
     result = summarise(start, start.first, start.first.solution, options, flagged_rows([]), planned=True)
     result = _with_reliability(result, None)
     findings = [*remarks.on_geometry(result, start, []), *remarks.on_the_plan(result)]
     return _with_findings(result, findings, monitor, known)
+
+
+def _checked(
+    network: Network, options: Options | None, monitor: Monitor | None, planned: bool
+) -> tuple[Options, Monitor]:
+    options, monitor = options or Options(), monitor or Monitor()
+    check_job(network, options, monitor)
+    validate(network, options, planned)
+    return options.at(Accuracy()), monitor
 
 
 def _free_of_error(network: Network) -> Network:

@@ -71,6 +71,10 @@ class Options:
     position_tolerance: float | None = None  # that the 95% radius of each new point must meet
     estimated: Accuracy = field(default_factory=Accuracy)  # set by `adjust`
 
+    def at(self, accuracy: Accuracy) -> Options:
+        """With these errors allowed for in the weights."""
+        return replace(self, estimated=accuracy)
+
 
 class Point(NamedTuple):
     """In metres. A sigma weights a weighted point, and tells how good a fixed one is. There, 0 is "not stated"."""

@@ -24,7 +24,8 @@ from .diagnosis.validation import coincident_rows, refuse_coincident
 from .equations import System, initial_state
 from .heights.pointings import without_target_heights
 from .heights.start import rises, with_height_datum
-from .hypotheses.misreadings import refuse_mirrored_positions, refuse_misread
+from .hypotheses.mirror_image import refuse_mirrored_positions
+from .hypotheses.misreadings import refuse_misread
 from .model import Network, Options, Role
 from .solution import SUSPICIOUS_PIVOT, Solution, solve, solved_from
 from .solving import Solved, with_shared_heights

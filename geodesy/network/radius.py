@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..arrays import Floats, ellipse_axes
@@ -29,13 +27,11 @@ def radii(result: Adjustment, estimate: Estimate | None) -> tuple[Floats, Floats
         likeliest = estimate.accuracy
         # What the weights lack is added below. Only the instrument's factors act on the cofactors.
         factors = Accuracy(*np.where(IS_FACTOR, likeliest, options.estimated).tolist())
-        ratio = sigmas(obs, solution.lines, replace(options, estimated=factors)) / solution.sigma
+        ratio = sigmas(obs, solution.lines, options.at(factors)) / solution.sigma
     lacking = Accuracy(*np.where(np.array(options.estimated) > 0, 0, likeliest).tolist())
-    pole = (
-        2
-        * np.array([*[lacking.centring**2 + lacking.sway**2] * 2, lacking.tripod**2])
-        * result.network.observations.is_ray.any()
-    )
+    sideways, pole = lacking.centring**2 + lacking.sway**2, np.zeros(3)
+    if result.network.observations.is_ray.any():
+        pole = 2 * np.array([sideways, sideways, lacking.tripod**2])
     # A sigma that is itself uncertain has heavier tails.
     tails = 1.0 if estimate is None else np.exp(0.75 * np.array(estimate.uncertainty) ** 1.5)
     control = control_sigmas(result.network, options, Accuracy(*np.multiply(likeliest, tails).tolist()))
@@ -50,9 +46,8 @@ def radii(result: Adjustment, estimate: Estimate | None) -> tuple[Floats, Floats
     covariance[fixed] = control[fixed, :2, None] ** 2 * np.eye(2)
     # They never promise more than the standard errors beside them, which a mistake in the result may have inflated.
     r95, z95 = np.fmax(radius_of(covariance), radius_of(result.covariance)), np.fmax(np.sqrt(variance), result.sigma_z)
-    return np.where(fixed | result.determined, r95, np.nan), np.where(
-        result.height_determined, _IN_A_LINE * z95, np.nan
-    )
+    r95[~fixed & ~result.determined] = z95[~result.height_determined] = np.nan
+    return r95, _IN_A_LINE * z95
 
 
 def _mean_square(values: Floats) -> float:

@@ -90,6 +90,17 @@ def test_a_new_instrument_height_shows_where_a_new_zero_starts(tmp_path, second_
     assert [finding.points for finding in findings if finding.code == "zero-guessed"] == doubtful
 
 
+def test_one_target_and_a_new_instrument_height_prove_a_new_zero(tmp_path):
+    """The new set-up starts with its height, not with its backsight."""
+    (tmp_path / "p.csv").write_text("id,east,north,height\nA,0,0,9\nB,0,50,9\n")
+    sights = [("B", 0, 1.5), ("P", 100, 1.5), ("Q", 330, 1.6), ("B", 30, 1.6), ("R", 230, 1.6)]
+    rows = [("A", target, direction, 100, 50, height, height) for target, direction, height in sights]
+    book = write_table(tmp_path / "o.csv", "station,target,Hz [gon],V [gon],slope,instr_h,target_h", rows)
+    job = adjust_survey(book, tmp_path / "p.csv")
+    assert job.adjustment.xy[2:] == pytest.approx(np.array([[50, 0], [-50, 0], [0, -50]]), abs=1e-3)
+    assert job.verdict.status == "good"
+
+
 def test_a_closing_shot_takes_no_part_in_the_index_error():
     readings = [("B", 100.004), ("B", 300.004), ("C", 90.004), ("C", 310.004), ("B", 100.012), ("P", 95.004)]
     network = build_network([], [Observation(Kind.ZENITH, "A", target, gon * GON) for target, gon in readings])

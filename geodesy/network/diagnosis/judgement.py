@@ -12,7 +12,7 @@ from ...monitor import Monitor
 from ..accuracy import IS_FACTOR, Estimate, estimate_accuracy
 from ..control import ControlFit, control_fit
 from ..hypotheses.conclusion import HOPELESS_HEIGHTS, Found, conclude, hidden_mistake
-from ..hypotheses.mistake import Trial
+from ..hypotheses.mistake import NONE, Trial
 from ..hypotheses.price import ALIKE
 from ..hypotheses.search import Explanation, claims, explain
 from ..hypotheses.trial_network import checked_rows, trial_solution
@@ -45,9 +45,10 @@ class Judgement:
 def judge(start: Prepared, options: Options, monitor: Monitor) -> Judgement:
     """A job that passes its tests is left as it is. For any other, the cheapest explanation is searched."""
     first, rows = start.first.solution, checked_rows(start)
-    obs, stated = first.system.network.observations, accuracies_stated(first.system.network.observations, options)
-    blunders = find_blunders(first, stated, np.zeros(0, dtype=np.int64), monitor, RISK).rows if start.is_plain else []
-    passed = start.is_plain and _passes(first) and bool(obs.is_tripod[blunders].all())
+    obs = first.system.network.observations
+    stated, passed = accuracies_stated(obs, options), start.is_plain and _passes(first)
+    blunders = find_blunders(first, stated, NONE, monitor, RISK).rows if passed else []
+    passed = passed and bool(obs.is_tripod[blunders].all())
     # A height that several sights share may be wrong although each of them passes.
     is_quiet = passed and bool((np.abs(first.residual) <= _ORDINARY * first.reliability[0])[blunders].all())
     if is_quiet and rows.sum() > _LARGE:
@@ -58,7 +59,7 @@ def judge(start: Prepared, options: Options, monitor: Monitor) -> Judgement:
     solution = trial_solution(start, rows, options, monitor)
     if is_quiet:
         estimate = estimate_accuracy(solution, options, estimating.starting())
-        return Judgement(True, estimate=estimate, control=control_fit(solution, _at(options, estimate)))
+        return Judgement(True, estimate=estimate, control=control_fit(solution, options.at(estimate.accuracy)))
 
     explanation, is_demanded = _explained(solution, plain, estimating)
     best = explanation.best
@@ -66,7 +67,7 @@ def judge(start: Prepared, options: Options, monitor: Monitor) -> Judgement:
     if may_estimate and not estimate.accuracy.control and len(best.obs) <= _LARGE and best.clean.converged:
         estimate = replace(estimate_accuracy(best.clean, options, estimating.starting()), excess=estimate.excess)
     best, mistakes = conclude(explanation, monitor)
-    control = control_fit(best.clean, _at(options, estimate))
+    control = control_fit(best.clean, options.at(estimate.accuracy))
     demanded = _demanded(best, options) if is_demanded and not passed else Accuracy()
     return Judgement(passed and not mistakes, mistakes, best, estimate, demanded, control, hidden_mistake(explanation))
 
@@ -74,10 +75,11 @@ def judge(start: Prepared, options: Options, monitor: Monitor) -> Judgement:
 def _demanded(best: Trial, options: Options) -> Accuracy:
     """Positions and heights each keep their weights if they fit as well so. A weak instrument shows in σ₀."""
     accuracy = best.estimate.accuracy
-    for names in (("centring", "sway", "control"), ("aiming", "tripod", "control_z")) * best.network.is_spatial:
-        without = best.estimate.accuracy._replace(**dict.fromkeys(names, 0.0))
-        if estimate_accuracy(best.clean, options, without).cost < best.estimate.cost:
-            accuracy = accuracy._replace(**dict.fromkeys(names, 0.0))
+    if best.network.is_spatial:
+        for none in ({"centring": 0.0, "sway": 0.0, "control": 0.0}, {"aiming": 0.0, "tripod": 0.0, "control_z": 0.0}):
+            without = estimate_accuracy(best.clean, options, best.estimate.accuracy._replace(**none))
+            if without.cost < best.estimate.cost:
+                accuracy = accuracy._replace(**none)
     if accuracy.tripod > HOPELESS_HEIGHTS and options.spare_the_plane:
         accuracy = accuracy._replace(tripod=0.0, control_z=0.0)
     return Accuracy(*np.where(IS_FACTOR, 1, accuracy).tolist())
@@ -126,7 +128,3 @@ def _is_triangulation(solution: Solution) -> bool:
 def _passes(solution: Solution) -> bool:
     dof = solution.dof
     return solution.converged and (dof < 1 or global_test(float(np.sqrt(max(solution.sum_pvv, 0) / dof)), dof).passed)
-
-
-def _at(options: Options, estimate: Estimate) -> Options:
-    return replace(options, estimated=estimate.accuracy)

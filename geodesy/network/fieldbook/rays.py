@@ -28,6 +28,7 @@ class Rays:
     sigma: Floats
     length: Floats  # the distance that was measured with it, or NaN
     zenith: Floats
+    instrument_height: Floats
     stated: Ints  # the face that a column or the zenith angle gives, or 0
     setup_name: Ints  # as in `Entries`
     set_name: Ints
@@ -95,6 +96,7 @@ def rays_of(network: Network, entries: Entries, distance: Floats, options: Optio
         sigma=np.where(obs.sigma[rows] > 0, obs.sigma[rows], direction_sigma(options)),
         length=distance[obs.sight[rows]],
         zenith=entries.zenith[rows],
+        instrument_height=entries.above[rows, 0],
         stated=entries.face[rows],
         setup_name=entries.setup[rows],
         set_name=entries.set[rows],

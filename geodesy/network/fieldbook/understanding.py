@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, runs
 from ...findings import note
 from ...monitor import Monitor
+from ..hypotheses.book_readings import as_the_geometry_shows, without_large_meshes
 from ..kinds import Kind
 from ..model import Network, Options
 from ..slope import horizontal_distance
@@ -18,7 +19,6 @@ from .duplicates import without_duplicates
 from .faces import Faces, with_faces, with_second_face_as_read, with_stated_faces
 from .instrument_errors import collimation_of
 from .rays import Rays, rays_of
-from .rivals import as_the_geometry_shows, without_large_meshes
 from .rounds import with_shifted_rounds
 from .setups import other_visits, tied_rays, with_continuations, with_occupations
 from .visits import is_chronological, setups_of_all_rows
@@ -65,7 +65,7 @@ def with_field_book(
         *(Guess(Doubt.ZERO, own[members[~tied[members]]]) for members in weak_zeros),
     ]
     # A new instrument height shows where the new zero starts.
-    changes = (np.diff(rays.group) != 0) & ~(np.abs(np.diff(entries.above[rays.rows, 0])) > 0)
+    changes = (np.diff(rays.group) != 0) & ~(np.abs(np.diff(rays.instrument_height)) > 0)
     followed = rays.group[:-1][changes & (np.diff(runs(rays.station, visited.group)) == 0)]
     book = _book(network, entries, rays, distance, collimation, tied)
     book = replace(book, followed=np.unique(followed), guesses=[guess for guess in guesses if len(guess.sights)])

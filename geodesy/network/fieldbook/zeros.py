@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ class _Sight(NamedTuple):
     reading: float  # in first face, if that is stated
     stated: int
     within: float  # of another reading with the same zero
+    instrument_height: float
 
 
 class _Offset(NamedTuple):
@@ -43,7 +45,7 @@ def with_zeros(rays: Rays, monitor: Monitor) -> tuple[Rays, list[Ints]]:
     """A set that is named is never split. Also returns the rays of each new zero that one target alone shows."""
     group, fresh, weak = rays.group.copy(), int(rays.group.max(initial=0)), []
     within = np.fmax(np.maximum(_NEAR, _SAME_READING * rays.sigma), POLE / rays.length)
-    columns = rays.mark, rays.value, rays.stated, within
+    columns = rays.mark, rays.value, rays.stated, within, rays.instrument_height
     for members in (members for members in rays.with_repeats() if rays.set_name[members[0]] < 0):
         sights = [_Sight(*row) for row in zip(*(column[members].tolist() for column in columns))]
         starts = _new_zeros(sights, monitor)
@@ -55,10 +57,13 @@ def with_zeros(rays: Rays, monitor: Monitor) -> tuple[Rays, list[Ints]]:
 
 
 def _new_zeros(sights: list[_Sight], monitor: Monitor) -> list[tuple[int, bool]]:
-    """Where each starts, and whether two targets prove it."""
+    """Where each starts, and whether it is proved: by two targets, or by one and a new instrument height."""
     seen: _Seen = {}
     starts = []
     for index, sight in enumerate(sights):
+        if index and _has_another_height(sight, sights[index - 1]) and _is_set_up_anew(sights, index, seen):
+            starts.append((index, True))
+            seen = {}
         if offset := _offset(sight, seen):
             monitor.check()
         if offset and not offset.agrees:
@@ -68,6 +73,19 @@ def _new_zeros(sights: list[_Sight], monitor: Monitor) -> list[tuple[int, bool]]
                 seen = {}
         seen[sight.target] = [*seen.get(sight.target, [])[-_KEPT_READINGS:], sight]
     return starts
+
+
+def _has_another_height(sight: _Sight, other: _Sight) -> bool:
+    return abs(sight.instrument_height - other.instrument_height) > 0
+
+
+def _is_set_up_anew(sights: list[_Sight], start: int, seen: _Seen) -> bool:
+    """Whether the first target that is read again with this instrument height shows another zero."""
+    following = (sights[k] for k in range(start, len(sights)))
+    for sight in takewhile(lambda sight: not _has_another_height(sight, sights[start]), following):
+        if offset := _offset(sight, seen):
+            return not offset.agrees
+    return False
 
 
 def _starts_a_zero(sight: _Sight, angle: float, following: Iterable[_Sight], seen: _Seen) -> bool | None:

@@ -11,7 +11,7 @@ from ...arrays import Ints
 from ...findings import Finding, Severity, warning
 from ...monitor import Monitor
 from ..model import Network
-from .common_errors import CommonError
+from .common_error import CommonError
 from .displaced_control import DisplacedControl
 from .effects import effects_of, severity_of, what_matters
 from .mistake import NONE, Mistake, Trial

@@ -1,28 +1,27 @@
-"""Tests other readings of the same numbers against the misclosures: other units, and the mirror image."""
+"""Compares readings of the same numbers by their rough fits: other units, and the mirror image."""
 
 from __future__ import annotations
 
 from collections.abc import Container, Hashable, Mapping
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
-from ...arrays import DEGREE, GON, Bools, Floats, length
+from ...arrays import Bools
 from ...errors import refusal
 from ...monitor import Monitor
 from ..approximate.robust import RobustFit, cauchy_cost
-from ..approximate.trial_fit import trial_fit
+from ..approximate.trial_fit import TrialFit, trial_fit
 from ..diagnosis.determinacy import underobserved
 from ..diagnosis.validation import validate
-from ..equations import evaluate, initial_state
-from ..kinds import Kind
 from ..model import Network, Options, Role
+from .mirror_image import mirrored
 from .price import ALIKE, is_decisive
+from .wrong_unit import in_other_units
 
 Key = TypeVar("Key", bound=Hashable)
 _SAMPLE_POINTS = 150
-_OTHER_LENGTH = 0.005  # more than any projection changes a distance
+_WIDESPREAD = 0.03  # the share of gross rows from which a misreading is looked for
 _STILL_FAULTY = 0.1  # the share of rows beyond which a misreading does not explain the misfit
 
 
@@ -43,7 +42,7 @@ def proven_reading(
     costs: dict[Key, float] = {}
     for mirror in (False, True):
         for key in distinct.values():
-            cost = _misfit((mirrored(readings[key]) if mirror else readings[key]).restricted(rows), options, monitor)
+            cost = _fit(mirrored(readings[key]) if mirror else readings[key], rows, options, monitor).cost
             costs[key] = min(cost, costs.get(key, np.inf))
         best, second = sorted(costs, key=costs.__getitem__)[:2]
         if is_decisive(costs[best], costs[second]) or (best in likely and costs[best] + ALIKE < costs[second]):
@@ -51,82 +50,32 @@ def proven_reading(
     return None
 
 
-def mirrored(network: Network) -> Network:
-    """The network as it would be with east and north exchanged."""
-    swapped = network.observations.kind.copy()
-    for kind, rows in network.observations.by_kind:
-        if kind.mirror_word:
-            swapped[rows] = Kind[kind.mirror_word.upper()]
-    return replace(network.with_observations(kind=swapped), xy=network.xy[:, ::-1])
-
-
 def fits_mirror_image(network: Network, options: Options, monitor: Monitor) -> bool | None:
     """Whether the observations fit decisively better with east and north exchanged. None if they cannot tell."""
     validate(network, options)
     rows = _sample(network)
-    straight, mirror = (_misfit(each.restricted(rows), options, monitor) for each in (network, mirrored(network)))
+    straight, mirror = (_fit(each, rows, options, monitor).cost for each in (network, mirrored(network)))
     return True if is_decisive(mirror, straight) else False if is_decisive(straight, mirror) else None
-
-
-def refuse_mirrored_positions(network: Network) -> None:
-    """With two control points a mirror image would adjust perfectly. Only the given positions betray it."""
-    obs = network.observations
-    part = network.restricted(obs.angular & network.positioned[obs.ends].all(axis=1))
-
-    def misclosures(xy: Floats) -> Floats:
-        return np.abs(evaluate(part.observations, initial_state(part, xy, plain_mean=True)).residual)
-
-    sides = obs.take(obs.is_side & network.fixed[obs.ends].all(axis=1))
-    given = length(network.xy[sides.target] - network.xy[sides.station])
-    if (np.abs(sides.value - given) > _OTHER_LENGTH * given).any():
-        return  # A mirror image keeps the distances, and two exchanged ids do not.
-    if len(part.observations) > 1 and (straight := float(misclosures(part.xy).mean())) > 0.05:
-        off = np.sort(misclosures(part.xy[:, ::-1]))
-        if len(off) > len(np.unique(part.observations.group)) + 1 and off.mean() < straight / 10:
-            raise refusal("fits-mirror-image")
 
 
 def refuse_misread(network: Network, options: Options, monitor: Monitor, fit: RobustFit | None = None) -> None:
     """Name the misreading that explains gross misclosures throughout, if there is one. `fit` is the best one known."""
-    obs, rows = network.observations, _sample(network)
-    if fit is not None and fit.gross[rows].sum() < 0.03 * rows.sum():
+    rows = _sample(network)
+    if fit is not None and fit.gross[rows].sum() < _WIDESPREAD * rows.sum():
         return
-    cost = _misfit(network.restricted(rows), options, monitor) if fit is None else cauchy_cost(fit.misfit[rows])
+    cost = _fit(network, rows, options, monitor).cost if fit is None else cauchy_cost(fit.misfit[rows])
     if fit is None and cost < rows.sum():
         return
-    degrees = obs.value / DEGREE
-    as_packed = (np.trunc(degrees) + np.trunc(degrees % 1 * 100) / 60 + (degrees * 100 % 1) / 36) * DEGREE
-
-    def with_angles(values: Floats) -> Network:
-        return network.with_observations(value=np.where(obs.angular, values, obs.value))
-
-    def with_distances(factor: float) -> Network:
-        return network.with_observations(value=np.where(obs.scalable & ~obs.is_baseline, obs.value * factor, obs.value))
-
-    from_south = np.where(obs.from_north, obs.value + np.pi, obs.value)
-    readings = [
-        (mirrored(network), "fits-mirror-image"),
-        (with_angles(-obs.value), "fits-mirror-image"),
-        (with_angles(obs.value * GON / DEGREE), "fits-as-gon"),
-        (with_angles(obs.value * DEGREE / GON), "fits-as-degrees"),
-        (with_angles(as_packed), "fits-as-packed"),
-        (with_angles(from_south), "fits-from-south"),
-        (with_distances(0.3048), "fits-as-feet"),
-        (with_distances(1 / 0.3048), "fits-as-metres"),
-    ]
-    trials = [
-        (trial_fit(variant.restricted(rows), options, monitor, variant.xy), code)
-        for variant, code in readings
-        if variant.xy is not network.xy or not np.array_equal(variant.observations.value, obs.value)
-    ]
-    best, code = min(trials, key=lambda trial: trial[0].cost)
+    readings = [("fits-mirror-image", mirrored(network)), *in_other_units(network)]
+    fits = [(code, _fit(reading, rows, options, monitor)) for code, reading in readings]
+    code, best = min(fits, key=lambda trial: trial[1].cost)
     # Two exchanged ids misfit a little less in the mirror image too.
     if is_decisive(best.cost, cost) and best.faulty.mean() < _STILL_FAULTY:
         raise refusal(code)
 
 
-def _misfit(network: Network, options: Options, monitor: Monitor) -> float:
-    return trial_fit(network, options, monitor, network.xy).cost
+def _fit(network: Network, rows: Bools, options: Options, monitor: Monitor) -> TrialFit:
+    return trial_fit(network.restricted(rows), options, monitor, network.xy)
 
 
 def _sample(network: Network) -> Bools:

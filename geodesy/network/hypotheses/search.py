@@ -11,17 +11,19 @@ import numpy as np
 
 from ..diagnosis.blunders import Blunders, critical_w
 from .changed_zero import ChangedZero
-from .common_errors import BaselineScale, PrismConstant, Refraction, Scale, VerticalIndex
 from .displaced_control import DisplacedControl
 from .exchanged_ids import ExchangedIds
 from .knocked_tripod import KnockedTripod
 from .mistake import Mistake, Trial
 from .other_point import OtherPoint
 from .price import ALIKE, Budget
+from .refraction import Refraction
 from .station_name import StationNameTwice
 from .trials import Trials
+from .vertical_index import VerticalIndex
 from .wrong_line import Blunder, WrongLine
-from .wrong_prism import WrongPrism
+from .wrong_prism import PrismConstant, WrongPrism
+from .wrong_scale import BaselineScale, Scale
 
 # Wrong instrument, target and fixed heights are single observations of a trial, so `WrongLine` proposes them too.
 CAUSES = (

@@ -42,7 +42,7 @@ class Trials:
     def weights(self, accuracy: Accuracy) -> Options:
         """What the stated or assumed sigmas allow is no blunder, however well the other readings agree."""
         least = np.where(IS_FACTOR, np.maximum(accuracy, 1), accuracy)
-        return replace(self.options, estimated=Accuracy(*least.tolist()) if self.estimates else Accuracy())
+        return self.options.at(Accuracy(*least.tolist()) if self.estimates else Accuracy())
 
     def first(self, start: Solution) -> Trial:
         """Only what no ordinary accuracy allows is left out of the first estimate."""
@@ -75,7 +75,7 @@ class Trials:
         for number, mistake in enumerate(trial.mistakes):
             cause[mistake.omitted] = len(obs) + number
         error = np.where(cause < 0, -1, numbered_rows(cause, obs.kind))
-        sizes = cost_of_errors(trial.clean, replace(self.options, estimated=trial.estimate.accuracy), error)
+        sizes = cost_of_errors(trial.clean, self.options.at(trial.estimate.accuracy), error)
         sizes += sum(mistake.cost_of_size(trial) for mistake in trial.mistakes)
         count = sum(m.price for m in trial.mistakes) + len(trial.blunders.rows) + blunders_worth(trial.estimate)
         return trial.estimate.cost + sizes + count * price_of_a_blunder(len(obs), self.risk)
@@ -134,7 +134,7 @@ class Trials:
     def _solved(self, before: Trial, network: Network, xy: Floats, trusted: Bools, among: Bools) -> Solution | None:
         if not np.isfinite(xy[network.observations.plane_ends]).all():
             return None
-        for used in [trusted, among][: 2 - np.array_equal(trusted, among)]:
+        for used in [trusted] if np.array_equal(trusted, among) else [trusted, among]:
             if network is before.network and np.array_equal(xy, before.clean.state.xy, equal_nan=True):
                 solution: Solution | None = before.clean.again(used, before.options, _ITERATIONS)
             else:

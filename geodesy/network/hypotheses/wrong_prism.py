@@ -1,4 +1,4 @@
-"""The prism constant was wrong for one set-up."""
+"""The prism constant was wrong, for the whole day or for one set-up."""
 
 from __future__ import annotations
 
@@ -8,11 +8,23 @@ from dataclasses import replace
 import numpy as np
 
 from ....messages.phrases import Phrase, phrase
-from ...arrays import Ints
-from .common_errors import PrismConstant
+from ...arrays import Floats, Ints
+from ..model import Observations
+from .common_error import CommonError
 from .mistake import Mistake, Trial
 
 _MOST_SETUPS = 8
+
+
+class PrismConstant(CommonError):
+    code, largest = "constant-error", 1.0
+
+    @staticmethod
+    def share(obs: Observations, reach: Floats) -> Floats:
+        return obs.constant_share
+
+    def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
+        return {"mm": self.size * 1000, "sigma_mm": sigma * 1000}
 
 
 class WrongPrism(PrismConstant):

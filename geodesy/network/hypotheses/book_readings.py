@@ -1,4 +1,4 @@
-"""Lets the geometry choose among rival readings of a book, by their misclosures. `hypotheses` proposes them."""
+"""Compares readings of a book by their rough fits: other faces, and other zeros."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ from ...arrays import Bools, Ints, bearing, components, sum_by
 from ...graphs import Graph
 from ...monitor import Monitor
 from ..approximate.trial_fit import TrialFit, trial_fit
-from ..hypotheses.misreadings import mirrored
-from ..hypotheses.other_face import blind_turns, never_turned_between_targets, with_backward_rays_turned
-from ..hypotheses.price import ALIKE, Budget
-from ..hypotheses.unbooked_zero import agree, with_unbooked_zero
+from ..fieldbook.faces import Faces, with_faces
+from ..fieldbook.rays import Rays
+from ..fieldbook.setups import joined, tied_rays
 from ..model import Network, Options
-from .faces import Faces, with_faces
-from .rays import Rays
-from .setups import joined, tied_rays
+from .mirror_image import mirrored
+from .other_face import blind_turns, never_turned_between_targets, with_backward_rays_turned
+from .price import ALIKE, Budget
+from .unbooked_zero import agree, with_unbooked_zero
 
 _LARGE_MESH = 1500  # directions
 

@@ -1,6 +1,6 @@
-"""One error in all distances or all zenith angles: a scale, a prism constant, an index error, or the refraction.
+"""What the causes share that add one error to all distances or all zenith angles.
 
-It is named and never undone, as it may hold for some prisms, tapes or hours and not for others.
+Such an error is named and never undone, as it may hold for some prisms, tapes or hours and not for others.
 """
 
 from __future__ import annotations
@@ -13,11 +13,9 @@ from typing import ClassVar
 import numpy as np
 
 from ....messages.phrases import Phrase, phrase
-from ...arrays import GON, Floats, Ints, length
+from ...arrays import Floats, Ints, length
 from ..model import Network, Observations, lines_of
 from .mistake import NONE, Mistake, Trial
-
-_GRID_COORDINATE, _GRID_SCALE, _EXPECTED = 1e6, 1.5e-3, 3.0  # metres, a ratio, and a cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,63 +85,3 @@ class CommonError(Mistake):
 
     def advice(self, trial: Trial, is_mended: bool) -> Phrase:
         return phrase(f"{self.code}-advice")
-
-
-class Scale(CommonError):
-    code, largest = "scale-error", 0.1
-
-    @staticmethod
-    def share(obs: Observations, reach: Floats) -> Floats:
-        return obs.value * (obs.scalable & ~obs.scaled & ~obs.is_baseline)
-
-    def cost_of_size(self, trial: Trial) -> float:
-        """On the coordinates of a map grid, a scale such as its own is only to be expected. A larger one is rare."""
-        if abs(self.size) > _GRID_SCALE:
-            return super().cost_of_size(trial) + _EXPECTED
-        return super().cost_of_size(trial) - _EXPECTED * (np.nanmax(np.abs(trial.clean.state.xy)) > _GRID_COORDINATE)
-
-    def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
-        return {"ppm": self.size * 1e6, "sigma_ppm": sigma * 1e6}
-
-
-class BaselineScale(Scale):
-    code = "baseline-scale-error"
-
-    @staticmethod
-    def share(obs: Observations, reach: Floats) -> Floats:
-        return obs.value * (obs.scalable & ~obs.scaled & obs.is_baseline)
-
-
-class PrismConstant(CommonError):
-    code, largest = "constant-error", 1.0
-
-    @staticmethod
-    def share(obs: Observations, reach: Floats) -> Floats:
-        return obs.constant_share
-
-    def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
-        return {"mm": self.size * 1000, "sigma_mm": sigma * 1000}
-
-
-class VerticalIndex(CommonError):
-    code, largest = "index-error-in-one-face", 0.25 * GON
-
-    @staticmethod
-    def share(obs: Observations, reach: Floats) -> Floats:
-        return obs.is_zenith * 1.0
-
-    def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
-        return {"gon": self.size / GON, "sigma_gon": sigma / GON, "seconds": math.degrees(self.size) * 3600}
-
-
-class Refraction(CommonError):
-    code, largest = "other-refraction", 5.0
-
-    @staticmethod
-    def share(obs: Observations, reach: Floats) -> Floats:
-        if obs.verticals is None:
-            return 0 * reach
-        return -obs.heights.curvature * np.where(obs.planar, reach, obs.heights.length) * obs.is_zenith / 2
-
-    def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
-        return {"k": float(trial.given.observations.heights.refraction[self.rows[0]]) + self.size, "sigma": sigma}
