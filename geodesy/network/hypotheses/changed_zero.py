@@ -32,7 +32,8 @@ class ChangedZero(Mistake):
     def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
         obs, given = trial.obs, trial.given.observations
         near = obs.in_set & np.isin(obs.station, np.setdiff1d(obs.ends[trial.suspects], trial.changed_points))
-        for group in list(dict.fromkeys(obs.group[np.argsort(-trial.w)][near[np.argsort(-trial.w)]]))[:_MOST_SETS]:
+        worst_first = np.argsort(-trial.w)
+        for group in list(dict.fromkeys(obs.group[worst_first[near[worst_first]]].tolist()))[:_MOST_SETS]:
             rays = np.flatnonzero(obs.in_set & (obs.group == group) & (trial.whole.reliability[1] > 0))
             starts = np.flatnonzero(np.diff(obs.target[rays]) != 0) + 1
             gains = {}
@@ -40,11 +41,10 @@ class ChangedZero(Mistake):
                 if min(len(set(obs.target[rays[:start]])), len(set(obs.target[rays[start:]]))) > 1:
                     size, weight = trial.common_error(np.isin(np.arange(len(obs)), rays[start:]) * 1.0)
                     gains[int(obs.row[rays[start]])] = size**2 * weight * (abs(size) > TWIST)
-            new = int(max(obs.group.max(), given.group.max())) + 1
             for first in sorted(gains, key=gains.__getitem__)[-2:]:
                 rows = first + np.flatnonzero((given.in_set & (given.group == group))[first:])
                 if gains[first]:
-                    yield gains[first], cls(rows, points=(int(given.station[first]),), old=int(group), new=new)
+                    yield gains[first], cls(rows, points=(int(given.station[first]),), old=group, new=trial.unused_set)
 
     def undone(self, network: Network) -> Network:
         obs = network.observations

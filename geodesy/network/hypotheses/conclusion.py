@@ -138,6 +138,8 @@ def _found(
     finding = Finding(sentence.code, severity, points, sentence.figures, tuple(rows[0].tolist()), effect=effect)
     if (place := mistake.place(trial)) is not None:
         finding = replace(finding, place=(float(place[0]), float(place[1])))
-    if finding.rows and not isinstance(mistake, DisplacedControl):
+    if control := mistake.flagged_points():
+        finding = finding.at(*trial.given.point_origin(control[0]))
+    elif finding.rows:
         finding = finding.at(*trial.given.origin(finding.rows[0]))
     return Found(mistake, is_mended, finding.followed_by(*remarks), flagged)

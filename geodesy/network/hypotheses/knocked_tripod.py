@@ -26,8 +26,8 @@ class KnockedTripod(StationNameTwice):
         obs = trial.given.observations
         for gain, turn in ChangedZero.candidates(trial) if trial.is_troubled else ():
             rows, name = np.flatnonzero(np.isin(obs.sight, obs.sight[turn.rows])), trial.network.ids[turn.points[0]]
-            new_set = int(max(obs.group.max(), trial.obs.group.max())) + 1
-            yield gain, cls(rows, points=turn.points, new_id=unused_name(name, trial.network.ids), new_set=new_set)
+            new_id = unused_name(name, trial.network.ids)
+            yield gain, cls(rows, points=turn.points, new_id=new_id, new_set=trial.unused_set)
 
     def _is_elsewhere(self, trial: Trial) -> bool:
         """Then it is a second station under the same name, of which the book shows no start."""

@@ -66,6 +66,10 @@ class Trial:
         points = [point for mistake in self.mistakes if not len(mistake.omitted) for point in mistake.points]
         return [*points, *range(len(self.given.ids), len(self.network.ids))]
 
+    @property
+    def unused_set(self) -> int:
+        return int(max(self.obs.group.max(), self.given.observations.group.max())) + 1
+
     @cached_property
     def misses(self) -> Floats:
         """The size of each residual on the ground, with the blunders out."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -31,17 +32,17 @@ class StationNameTwice(Mistake):
 
     @classmethod
     def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
-        obs, given = trial.obs, trial.given.observations
-        new_set = int(max(obs.group.max(), given.group.max())) + 1
-        misfits = np.append(trial.suspects, trial.blunders.rows).astype(np.int64)
-        for point in dict.fromkeys(obs.ends[misfits, :2].ravel().tolist()):
+        """The point at which most rows misfit is the likeliest."""
+        given, misfits = trial.given.observations, np.union1d(trial.suspects, trial.blunders.rows).astype(np.int64)
+        for point, count in Counter(trial.obs.ends[misfits, :2].ravel().tolist()).items():
             if point in trial.changed_points:
                 continue
             own = (given.station == point) & (given.setup >= 0)
             name = unused_name(trial.network.ids[point], trial.network.ids)
             for rows, is_a_set in _occupations(trial, own):
                 rows = np.union1d(rows, _sights_to(trial, point, np.isin(np.arange(len(own)), rows), own))
-                yield UNKNOWN_GAIN, cls(rows, points=(point,), new_id=name, new_set=-1 if is_a_set else new_set)
+                new_set = -1 if is_a_set else trial.unused_set
+                yield UNKNOWN_GAIN + count, cls(rows, points=(point,), new_id=name, new_set=new_set)
 
     def undone(self, network: Network) -> Network:
         network, new, rows = network.with_new_points([self.new_id]), len(network.ids), self.concerns(network)
