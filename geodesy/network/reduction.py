@@ -84,6 +84,7 @@ def rough_heights(network: Network, height: float, trial: Adjustment | None = No
     z = (network.heights.z if network.is_spatial else network.heights.start)[:count].copy()
     if trial is not None and network.is_spatial:
         nodes = np.flatnonzero(trial.solution.system.levelled)[::-1]  # The marks come last, and so count.
+        nodes = nodes[trial.network.levels.point[nodes] < count]
         z[trial.network.levels.point[nodes]] = trial.solution.state.z[nodes]
     nearest = carry_heights(obs.ends, np.zeros(len(obs)), z, np.isfinite(z)).seed
     return np.nan_to_num(z[nearest], nan=height)
@@ -95,7 +96,8 @@ def reduced(model: Model, xy: Floats, z: Floats, height: float, options: Options
     network = model(np.where(np.isnan(xy), middle, xy), z)
     for _ in range(3):
         trial = adjust(network, options, Silent(monitor))
-        xy = np.where(np.isnan(trial.xy), np.where(np.isnan(xy), middle, xy), trial.xy)
+        found = trial.xy[: len(xy)]  # A name that is used twice adds a point.
+        xy = np.where(np.isnan(found), np.where(np.isnan(xy), middle, xy), found)
         assumed, network = network.observations, model(xy, rough_heights(network, height, trial))
         change = np.abs(network.observations.value - assumed.value)
         if network.is_spatial:
