@@ -12,7 +12,6 @@ from ...findings import Finding, Severity, warning
 from ...monitor import Monitor
 from ..model import Network
 from .common_error import CommonError
-from .displaced_control import DisplacedControl
 from .effects import effects_of, severity_of, what_matters
 from .mistake import NONE, Mistake, Trial
 from .search import Explanation
