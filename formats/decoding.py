@@ -72,13 +72,7 @@ def _decode_windows(data: bytes, name: str, monitor: Monitor) -> str:
     taken, other = (central, western) if is_central else (western, central)
     at = next(i for i, (a, b) in enumerate(zip(taken, other)) if a != b)
     word = slice(max(at - 6, taken.rfind("\n", 0, at) + 1), at + 6)
-    monitor.report(
-        note(
-            "encoding-guessed",
-            name=name,
-            page=1250 if is_central else 1252,
-            taken=taken[word].splitlines()[0],
-            other=other[word].splitlines()[0],
-        ).at(name, taken.count("\n", 0, at) + 1)
-    )
+    example, rival = (text[word].splitlines()[0] for text in (taken, other))
+    guess = note("encoding-guessed", name=name, page=1250 if is_central else 1252, taken=example, other=rival)
+    monitor.report(guess.at(name, taken.count("\n", 0, at) + 1))
     return taken

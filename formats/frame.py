@@ -58,11 +58,9 @@ class Frame:
         return xy @ axis_matrix(self.map_axes) * self.unit
 
     def to_map(self, ground: Floats) -> Floats:
-        return (
-            ground @ axis_matrix(self.map_axes).T / self.unit
-            if (self.map_axes, self.unit) != ("en", 1)
-            else ground.copy()
-        )
+        if (self.map_axes, self.unit) == ("en", 1):
+            return ground.copy()
+        return ground @ axis_matrix(self.map_axes).T / self.unit
 
     def from_fields(self, xy: Floats) -> Floats:
         return xy @ axis_matrix(self.field_axes) * self.unit

@@ -26,6 +26,9 @@ class Element:
         self.text: list[str] = []
         self.whole = True  # False if the file ends within it
 
+    def child(self, *tags: str) -> Element | None:
+        return next((child for child in self.children if child.tag in tags), None)
+
 
 def parse_xml(data: bytes, name: str, monitor: Monitor, may_be_cut: bool = False) -> Element:
     parser = expat.ParserCreate("utf-8")

@@ -73,4 +73,16 @@ SENTENCES: dict[str, str] = {
     "several-units": "{table} states several units for its coordinates: {units}.",
     "two-columns": "{table} has two columns for '{key}': '{first}' and '{second}'. Rename one.",
     "several-sheets": "{name} has several sheets ({sheets}). Load the one you mean as a layer.",
+    "lacks-column": "{table} has no column '{name}'. Its columns are: {headers:40}. {advice}",
+    "rename-or-choose": "Rename one, or choose it among the advanced parameters: {names}.",
+    "rename-one": "Rename one.",
+    "not-one-of": "'{text}' in the column '{column}' is not one of: {expected}.",
+    "no-number": "'{text}' in the column '{column}' is not a number.",
+    "ambiguous-number": "'{text}' in the column '{column}' is ambiguous: its mark may be a decimal mark or a thousands "
+    "separator. Write the numbers without separators, or with a fourth decimal.",
+    "no-degrees": "'{text}' in the column '{column}' is no longitude or latitude: {cause}.",
+    "misshapen-row": "{table}, row {row}: '{text}' has {count} cells, but the header has {expected}. Is a "
+    "delimiter missing, or also used as a decimal mark?",
+    "most-notable-rows": "These are the {count} most notable of {total} rows. For all, tick 'List every row in the "
+    "report'.",
 }

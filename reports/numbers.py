@@ -53,6 +53,5 @@ def rounded(value: float | None, sigma: float | None, most: int = 4) -> Rounded:
 def natural_key(name: object) -> tuple[list[tuple[int, str]], str]:
     """Sorts 2 before 10, and P2 before p10."""
     parts = _DIGITS.split(str(name).casefold())
-    return [(len(part.lstrip("0")), part.lstrip("0")) if k % 2 else (0, part) for k, part in enumerate(parts)], str(
-        name
-    )
+    order = [(len(part.lstrip("0")), part.lstrip("0")) if k % 2 else (0, part) for k, part in enumerate(parts)]
+    return order, str(name)

@@ -13,6 +13,7 @@ from ..geodesy.arrays import Floats, Ints
 from ..geodesy.findings import Finding, Severity, Verdict, by_importance
 from ..geodesy.monitor import Monitor
 from ..messages.language import tr
+from ..messages.phrases import phrase
 from .filing import current_filing, without_secrets
 from .numbers import Number, Rounded, natural_key, number, significant
 from .palette import BLUE, GREEN, INK, ORANGE, RED
@@ -107,24 +108,14 @@ class Page:
         marks = dict(enumerate(severity if len(severity) else [Severity.ERROR * bool(flag) for flag in flagged]))
         tails = [max(cell.tail if isinstance(cell, Rounded) else 0 for cell in column) for column in zip(*rows)]
         right = [' class="n"' * isinstance(cell, (Number, int)) for cell in rows[0]] if rows else [""] * len(headers)
-        lines = [
-            "<table><thead><tr>",
-            *(f"<th{side}>{escape(h)}</th>" for h, side in zip(headers, right)),
-            "</tr></thead>",
-        ]
+        head = "".join(f"<th{side}>{escape(header)}</th>" for header, side in zip(headers, right))
+        lines = [f"<table><thead><tr>{head}</tr></thead>"]
         for index in order if sort_by is None else sorted(order, key=lambda k: natural_key(rows[k][sort_by])):
             cells = "".join(map(_cell, rows[index], right, tails))
             lines.append(f"<tr{_ROW_CLASSES[marks.get(index, Severity.NOTE)]}>{cells}</tr>\n")
         self._parts.append("".join(lines) + "</table>")
         if total > len(rows):
-            self.text(
-                tr(
-                    "These are the {count} most notable of {total} rows. For all, tick 'List every row in the report'.",
-                    count=len(rows),
-                    total=total,
-                ),
-                small=True,
-            )
+            self.explain(str(phrase("most-notable-rows", count=len(rows), total=total)))
 
     def columns(
         self, columns: Columns, severity: Sequence[int] | Ints = (), total: int = 0, sort_by: int | None = None
@@ -134,9 +125,8 @@ class Page:
         self.table(list(filled), list(zip(*filled.values())), (), total, sort_by, severity)
 
     def figure(self, plots: Sequence[Plot], caption: str) -> None:
-        self._parts.append(
-            f"<figure>{''.join(plot.svg() for plot in plots)}<figcaption>{escape(caption)}</figcaption></figure>"
-        )
+        pictures = "".join(plot.svg() for plot in plots)
+        self._parts.append(f"<figure>{pictures}<figcaption>{escape(caption)}</figcaption></figure>")
 
     def html(self) -> str:
         head = f'<meta charset="utf-8"><title>{escape(self._title)}</title><style>{_STYLE}</style>'

@@ -94,15 +94,11 @@ class Plot:
         """Moves down a line or two where another label is in the way."""
         (x, y), width = (self.screen(xy) + offset).tolist(), 5.8 * len(text[:40])
         left = min(max(x - width * {"start": 0, "middle": 0.5, "end": 1}[anchor], 2), self.width - width - 2)
-        for shift in (0, 12, -12, 24):
-            if not any(
-                abs(y + shift - row) < 11 and left < end and start < left + width for start, end, row in self._labelled
-            ):
-                y += shift
-                break
-        else:
-            if only_if_free:
-                return
+        taken = [row for start, end, row in self._labelled if left < end and start < left + width]
+        free = [y + shift for shift in (0, 12, -12, 24) if not any(abs(y + shift - row) < 11 for row in taken)]
+        if only_if_free and not free:
+            return
+        y = free[0] if free else y
         self._labelled.append((left, left + width, y))
         self._parts.append(
             f'<text x="{left:.1f}" y="{y:.1f}" fill="{colour}" stroke="white" stroke-width="2.5" '
@@ -123,9 +119,8 @@ class Plot:
         low, high = self._centre - reach, self._centre + reach
         for step, width in ((cell / 10, 0.3), (cell, 0.8)):
             xs, ys = (np.arange(math.ceil(a / step), b / step) * step for a, b in zip(low, high))
-            rules = [np.array([(x, low[1]), (x, high[1])]) for x in xs] + [
-                np.array([(low[0], y), (high[0], y)]) for y in ys
-            ]
+            rules = [np.array([(x, low[1]), (x, high[1])]) for x in xs]
+            rules += [np.array([(low[0], y), (high[0], y)]) for y in ys]
             self.lines(rules, "#f3cfae" if step == cell else "#fbeadb", width)
 
     def svg(self) -> str:

@@ -123,9 +123,8 @@ class Locator:
 
     def _choose(self, name: str, trusted: str, claimed: str) -> str:
         if claimed and not trusted:
-            self.monitor.report(
-                warning("crs-contradicted", table=name, crs=frame_of(self.wkt).name or tr("no CRS")).at(name)
-            )
+            used = frame_of(self.wkt).name or tr("no CRS")
+            self.monitor.report(warning("crs-contradicted", table=name, crs=used).at(name))
         elif differ(trusted, self.wkt):
             self.monitor.report(warning("own-crs", table=name, crs=frame_of(trusted).name).at(name))
         return trusted or self.wkt

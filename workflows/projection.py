@@ -179,9 +179,8 @@ def projection_on_datum(wkt: str, definition: str, name: str) -> str:
     from pyproj.crs import CRS, ProjectedCRS
 
     base, conversion = _base(_horizontal(wkt)), CRS(f"{definition} +ellps=GRS80").coordinate_operation
-    return ProjectedCRS(
-        conversion, name=f"{base.name} / {name}", geodetic_crs=base.to_2d() if hasattr(base, "to_2d") else base
-    ).to_wkt()
+    datum = base.to_2d() if hasattr(base, "to_2d") else base
+    return ProjectedCRS(conversion, name=f"{base.name} / {name}", geodetic_crs=datum).to_wkt()
 
 
 @lru_cache(maxsize=64)

@@ -12,7 +12,7 @@ from ..formats.decoding import decode, read_bytes
 from ..formats.tables.accounting import unknown_headers
 from ..formats.tables.table import Table
 from ..formats.tables.text import Layout, parse_text_table
-from ..formats.tables.totals import without_totals
+from ..formats.tables.titles_and_totals import without_totals
 from ..geodesy.arguments import bad_argument, check_type
 from ..geodesy.errors import refusal
 from ..geodesy.monitor import Monitor

@@ -68,11 +68,8 @@ def _unread_backsights(file: FieldFile) -> tuple[list[str | None], Floats]:
     """With each zero's first sight, the backsight on which its circle was set, if no sight goes to that."""
     names: list[str | None] = [None] * len(file.sights)
     circles = np.full(len(names), np.nan)
-    stated = {
-        k
-        for k, zero in enumerate(file.zeros)
-        if zero.backsight not in ("", zero.station) and zero.circle == zero.circle
-    }
+    stated = {k for k, zero in enumerate(file.zeros) if zero.backsight not in ("", zero.station)}
+    stated -= {k for k in stated if np.isnan(file.zeros[k].circle)}
     firsts: dict[int, int] = {}
     for row, sight in enumerate(file.sights if stated else ()):
         if sight.enabled and sight.direction == sight.direction:
@@ -105,12 +102,10 @@ def point_columns(points: Sequence[ListedPoint], unit: float) -> Columns:
     stored = [point.stored for point in points]
     written = np.array([point.unit for point in stored])
     size = np.where((np.abs(written - FOOT) < 1e-4) & (abs(unit - FOOT) < 1e-4), written, unit)
+    coordinates = np.array([(point.east, point.north, point.height) for point in stored]).reshape(-1, 3).T / size
     return {
         "id": [point.id for point in stored],
-        **{
-            name: (np.array(list(map(attrgetter(name), stored))) / size).round(7)
-            for name in ("east", "north", "height")
-        },
+        **dict(zip(("east", "north", "height"), coordinates.round(7))),
         "role": ["fixed" if point.fixed else "new" for point in points],
         "source": [point.source for point in points],
         "code": [point.code or None for point in stored],

@@ -17,16 +17,9 @@ def _texts(element: Element | None) -> dict[str, str]:
     return {child.tag: "".join(child.text).strip() for child in element.children} if element else {}
 
 
-def _child(element: Element, *tags: str) -> Element | None:
-    for child in element.children:
-        if child.tag in tags:
-            return child
-    return None
-
-
 def read_jobxml(file: FieldFile, root: Element, monitor: Monitor) -> None:
     reader = _Reader(file)
-    book, reductions = _child(root, "FieldBook"), _child(root, "Reductions")
+    book, reductions = root.child("FieldBook"), root.child("Reductions")
     for record in [*(book.children if book else ()), *(reductions.children if reductions else ())]:
         monitor.check()
         file.records += 1
@@ -85,7 +78,7 @@ class _Reader:
         if "MTA" in texts or texts.get("Method") == "MeanTurnedAngle":
             self.file.skip(record.line, Fate.MEAN)
         elif "Circle" in texts:
-            self._sight(record.line, texts, _texts(_child(record, "Circle")))
+            self._sight(record.line, texts, _texts(record.child("Circle")))
         elif not positions and texts.get("SurveyMethod") != "KeyedIn":
             raise ValueError(record.line)  # a measurement of another kind, such as GNSS
         elif not positions:
@@ -94,7 +87,7 @@ class _Reader:
             self.file.store(point)
 
     def _position(self, record: Element, texts: dict[str, str]) -> list[StoredPoint]:
-        grid = _texts(_child(record, "Grid", "ComputedGrid"))
+        grid = _texts(record.child("Grid", "ComputedGrid"))
         east, north, height = (number(grid.get(key, "")) for key in ("East", "North", "Elevation"))
         keyed = "Grid" in texts and texts.get("SurveyMethod") == "KeyedIn" and texts.get("Classification") != "Averaged"
         point = StoredPoint(record.line, texts.get("Name", ""), east, north, height, keyed, texts.get("Code", ""))

@@ -40,10 +40,6 @@ def _name(element: Element | None) -> str:
     return attributes.get("pntRef") or attributes.get("name") or attributes.get("desc", "")
 
 
-def _child(element: Element, tag: str) -> Element | None:
-    return next((child for child in element.children if child.tag == tag), None)
-
-
 def read_landxml(file: FieldFile, root: Element, monitor: Monitor) -> None:
     elements = list(_walk(root))
     reader = _Reader(file, any(element.tag == "RawObservation" for element, _ in elements))
@@ -84,12 +80,12 @@ class _Reader:
     def set_units(self, units: Element | None) -> None:
         if units is None:
             self.file.angles, self.file.lacks_length_unit = Angles.RADIANS, True
-            return self.file.tell(warning("radians-assumed", name=self.file.name))
+            self.file.tell(warning, "radians-assumed")
+            return
         length, angle = units.attributes.get("linearUnit", ""), units.attributes.get("angularUnit", "radians")
         if length not in _LENGTHS or angle not in _ANGLES:
             raise self.file.unknown_unit(units.line, angle if length in _LENGTHS else length)
         self.file.metre, self.file.angles = _LENGTHS[length], _ANGLES[angle]
-        return None
 
     def read(self, element: Element, setup: str) -> None:
         file, attributes = self.file, element.attributes
@@ -98,7 +94,7 @@ class _Reader:
         elif element.tag == "CgPoint":
             self._point(element, attributes.get("name", ""), attributes.get("pntSurv") == "control")
         elif element.tag == "InstrumentSetup":
-            place = _child(element, "InstrumentPoint")
+            place = element.child("InstrumentPoint")
             file.occupy(attributes.get("stationName") or _name(place))
             self.setups[setup] = file.zero, file.length(attributes.get("instrumentHeight", ""))
             self._point(place, file.station, False)
@@ -106,7 +102,7 @@ class _Reader:
             file.skip(element.line, Fate.MEAN)
         elif element.tag == "Backsight":
             zero, height = self.setups[setup]
-            backsight, circle = _name(_child(element, "BacksightPoint")), file.angle(attributes.get("circle", ""))
+            backsight, circle = _name(element.child("BacksightPoint")), file.angle(attributes.get("circle", ""))
             oriented = replace(file.zeros[zero], backsight=backsight, circle=circle)
             if zero in self.used:
                 self.setups[setup] = len(file.zeros), height
@@ -123,7 +119,7 @@ class _Reader:
             self.file.store(StoredPoint(element.line, name, east, north, height, keyed, code * (code != name)))
 
     def _sight(self, element: Element, setup: str) -> None:
-        file, get, target = self.file, element.attributes.get, _child(element, "TargetPoint")
+        file, get, target = self.file, element.attributes.get, element.child("TargetPoint")
         if setup not in self.setups and not setup:
             file.occupy("", recorded=False)
             self.setups[setup] = file.zero, NAN
@@ -135,6 +131,6 @@ class _Reader:
         sight.code = target.attributes.get("code", "") if target else ""
         self.used.add(file.add(sight).zero)
         self._point(target, sight.target, False)
-        offsets = _child(element, "OffsetVals")
+        offsets = element.child("OffsetVals")
         if offsets and any(value.strip("+-0.") for value in offsets.attributes.values()):
             file.disable(sight, Fate.OFFSET_DISABLED)

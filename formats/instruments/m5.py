@@ -161,8 +161,6 @@ def _move(sight: Sight, offset: complex) -> None:
     if sight.slope > 0 and sight.zenith == sight.zenith:
         rise = sight.slope * math.cos(sight.zenith)
         zenith = math.atan2(abs(place), rise)
-        sight.slope, sight.zenith = (
-            math.hypot(abs(place), rise),
-            math.tau - zenith if sight.zenith > math.pi else zenith,
-        )
+        sight.slope = math.hypot(abs(place), rise)
+        sight.zenith = math.tau - zenith if sight.zenith > math.pi else zenith
     sight.hd = abs(place) if sight.hd > 0 else NAN

@@ -10,7 +10,6 @@ from ...messages.language import tr
 from ..frame import FOOT
 from .lines import LineReader
 from .notations import NAN, SURVEY_FOOT, Angles, from_horizon
-from .reading_log import ranges
 from .records import Fate, Order, Sight, StoredPoint, prism_constant
 
 _ANGLES = {"dddmmss": Angles.PACKED, "gon": Angles.GON, "grad": Angles.GON, "deg": Angles.DEGREES, "mil": Angles.MIL}
@@ -68,9 +67,8 @@ class Nikon(LineReader):
         else:
             first, second, height = map(self.file.length, [*fields, ""][3:6])
             east, north = (first, second) if self.east_first else (second, first)
-            self.file.store(
-                StoredPoint(number, fields[1], east, north, height, _KEYED[fields[0]], "".join(fields[6:7]))
-            )
+            code = "".join(fields[6:7])
+            self.file.store(StoredPoint(number, fields[1], east, north, height, _KEYED[fields[0]], code))
 
     def _comment(self, line: int, text: str) -> None:
         file, (key, _, value) = self.file, text.partition(":")
@@ -140,6 +138,4 @@ class Nikon(LineReader):
 
     def finish(self) -> None:
         if self.rezeroed:
-            self.file.tell(
-                warning("backsight-other-zero", name=self.file.name, lines=ranges(self.rezeroed)), self.rezeroed[0]
-            )
+            self.file.tell(warning, "backsight-other-zero", self.rezeroed)

@@ -21,8 +21,7 @@ from .gts7 import Gts7
 from .lines import LineReader
 from .m5 import M5
 from .nikon import Nikon
-from .reading_log import in_lines, ranges
-from .records import Fate, FieldFile
+from .records import Fate, FieldFile, ranges
 from .rw5 import Rw5
 from .sdr import Sdr
 
@@ -71,9 +70,9 @@ def _add_control(file: FieldFile, area: FieldFile, monitor: Monitor) -> None:
     for point in area.points:
         east, north, height, unit = (value * size for value in (point.east, point.north, point.height, point.unit))
         file.points.append(point._replace(east=east, north=north, height=height, unit=unit))
-    monitor.report(note("area-file-read", name=area.name).at(area.name))
+    monitor.report(area.finding(note, "area-file-read"))
     if lines := area.fates[Fate.NOT_UNDERSTOOD]:
-        monitor.doubt(in_lines(area, warning, "records-not-understood", lines))
+        monitor.doubt(area.finding(warning, "records-not-understood", lines))
 
 
 @contextmanager
@@ -105,9 +104,8 @@ def parse_instrument_file(data: bytes, name: str, monitor: Monitor, encoding: st
         file = FieldFile(name, found.title)
         found(file, _FRAMING.sub("", decode(data, name, monitor, encoding)).split("\n")).run(monitor)
     if not (file.sights or file.levelled or file.points):
-        lines = file.fates[Fate.NOT_UNDERSTOOD]
-        raise InputError(
-            tr("{name} is {format}, but holds no readings and no coordinates.", name=name, format=file.format_name)
-            + (" " + tr("Not understood: {lines}.", lines=ranges(lines)) if lines else "")
-        )
+        text = tr("{name} is {format}, but holds no readings and no coordinates.", name=name, format=file.format_name)
+        if lines := file.fates[Fate.NOT_UNDERSTOOD]:
+            text += " " + tr("Not understood: {lines}.", lines=ranges(lines))
+        raise InputError(text)
     return file

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
 from ...geodesy.errors import InputError, row_fault
 from ...geodesy.findings import Finding, note, warning
-from ...messages.language import tr
-from ..tables.table import MOST_ROWS, refuse_too_many
+from ...messages.language import listing, tr
+from ..tables.table import refuse_too_many
 from .notations import NAN, Angles, likely_unit, number, radians
 
 _SAME_ZERO = math.tau / 400_000
+_MOST_RANGES = 40
 
 
 class Fate(Enum):
@@ -146,9 +147,8 @@ class FieldFile:
             self.occupy("", recorded=False)
         zero, own = self.zeros[self.zero], range(self._zero_starts, len(self.sights))
         earlier = (s for s in map(self.sights.__getitem__, own) if s.target == backsight and s.zero == self.zero)
-        if own and not any(
-            abs(math.remainder(s.first_face_direction - circle, math.tau)) < _SAME_ZERO for s in earlier
-        ):
+        turns = (math.remainder(sight.first_face_direction - circle, math.tau) for sight in earlier)
+        if own and not any(abs(turn) < _SAME_ZERO for turn in turns):
             self._open(Zero(zero.station, zero.setup, backsight, circle, bearing))
         else:
             zero.backsight, zero.circle, zero.bearing = backsight, circle, bearing
@@ -179,8 +179,7 @@ class FieldFile:
             self.disable(sight, Fate.NAMELESS)
         self.units[self.angles] += 1
         self.sights.append(sight)
-        if len(self.sights) > MOST_ROWS:
-            refuse_too_many(self.name, len(self.sights))
+        refuse_too_many(self.name, len(self.sights))
         return sight
 
     def disable(self, sight: Sight, fate: Fate) -> None:
@@ -201,16 +200,18 @@ class FieldFile:
     def skip(self, line: int, fate: Fate = Fate.OTHER) -> None:
         self.fates[fate].append(line)
 
-    def tell(self, finding: Finding, line: int | None = None) -> None:
-        if (finding := finding.at(self.name, line)) not in self.findings:
+    def finding(self, make: Callable[..., Finding], code: str, lines: Sequence[int] = (), **figures: object) -> Finding:
+        """It lies at the first of these lines, and its sentence may name `{name}` and `{lines}`."""
+        return make(code, name=self.name, lines=ranges(lines), **figures).at(self.name, min(lines, default=None))
+
+    def tell(self, make: Callable[..., Finding], code: str, lines: Sequence[int] = (), **figures: object) -> None:
+        if (finding := self.finding(make, code, lines, **figures)) not in self.findings:
             self.findings.append(finding)
 
     def assume_units(self, directions: Iterable[str], zeniths: Iterable[str]) -> None:
         """For a file that states none."""
         self.angles, is_proved = likely_unit(directions, zeniths)
-        self.tell(
-            (note if is_proved else warning)("angle-unit-by-digits", name=self.name, unit=self.angles.in_tables.label)
-        )
+        self.tell(note if is_proved else warning, "angle-unit-by-digits", unit=self.angles.in_tables.label)
         self.lacks_length_unit = True
 
     def unknown_unit(self, line: int, text: str) -> InputError:
@@ -220,7 +221,22 @@ class FieldFile:
         self.had_applied[correction or tr("whatever was set on the instrument")] = None
 
     def not_applied(self, correction: str) -> None:
-        self.tell(warning("correction-not-applied", name=self.name, correction=correction))
+        self.tell(warning, "correction-not-applied", correction=correction)
+
+
+def ranges(lines: Iterable[int], most: int = _MOST_RANGES) -> str:
+    """As "line 3" or "lines 3, 7–12"; two in a row are both named."""
+    lines = sorted(set(lines))
+    if len(lines) == 1:
+        return tr("line {line}", line=lines[0])
+    runs: list[list[int]] = []
+    for line in lines:
+        if runs and runs[-1][1] == line - 1:
+            runs[-1][1] = line
+        else:
+            runs.append([line, line])
+    texts = (str(a) if a == b else f"{a}, {b}" if b == a + 1 else f"{a}–{b}" for a, b in runs)
+    return tr("lines {lines}", lines=listing(texts, most))
 
 
 def prism_constant(metres: float) -> str:

@@ -98,9 +98,8 @@ class Rw5(LineReader):
         self._stand_on(fields)
         zenith = file.angle(fields["ZE"]) if "ZE" in fields else from_horizon(file.angle(fields.get("VA", "")))
         slope, hd = (file.length(fields.get(key, "")) for key in ("SD", "HD"))
-        sight = file.add(
-            Sight(line, fields["FP"], self._direction(fields), zenith, slope, hd, fields["--"], _FACES[kind])
-        )
+        direction = self._direction(fields)
+        sight = file.add(Sight(line, fields["FP"], direction, zenith, slope, hd, fields["--"], _FACES[kind]))
         if after_offset:
             file.disable(sight, Fate.OFFSET_DISABLED)
 

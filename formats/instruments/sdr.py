@@ -81,7 +81,7 @@ class Sdr(LineReader):
         file.angles, file.metre = _ANGLES[flags[0]], _LENGTHS[flags[1]]
         self.east_first, self.to_the_left = flags[4] == "2", flags[5] == "2"
         if self.to_the_left:
-            file.tell(note("angles-count-left", name=file.name))
+            file.tell(note, "angles-count-left")
         file.contains()
         file.skip(number)
 

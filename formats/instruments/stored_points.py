@@ -26,13 +26,12 @@ def listed_points(file: FieldFile, monitor: Monitor) -> list[ListedPoint]:
     if disputed:
         # Which of two keyed-in positions is right, nothing tells. A computed one is only a start.
         make = warning if any(disputed.values()) else note
-        monitor.report(
-            make("several-positions", disputed, name=file.name).at(file.name, points[next(iter(disputed))].line)
-        )
+        line = points[next(iter(disputed))].line
+        monitor.report(file.finding(make, "several-positions", [line], points=disputed))
     points, is_sure = _in_true_order(file, points, monitor)
     dummies = _dummies(file, points)
     if named := [name for name in points if name in dummies]:
-        monitor.report(note("dummy-coordinates", named, name=file.name).at(file.name, points[named[0]].line))
+        monitor.report(file.finding(note, "dummy-coordinates", [points[named[0]].line], points=named))
     listed = []
     for name, point in points.items():
         source = DUMMY if name in dummies else KEYED if point.keyed else COMPUTED
@@ -67,25 +66,22 @@ def _in_true_order(
         return points, True
     exchanged = are_exchanged(file, places)
     if exchanged:
-        monitor.report(note("axes-exchanged-by-sights", name=file.name).at(file.name))
+        monitor.report(file.finding(note, "axes-exchanged-by-sights"))
         for sight in file.sights:
             sight.stored = sight.stored and complex(sight.stored.imag, sight.stored.real)
         return {name: point._replace(east=point.north, north=point.east) for name, point in points.items()}, True
     if exchanged is None and file.order == Order.OPEN:
         first = points[max(places, key=lambda name: abs(places[name].real - places[name].imag))]
-        found = warning(
-            "axis-order-open",
-            [first.id],
-            name=file.name,
-            id=first.id,
-            east=first.east / first.unit,
-            north=first.north / first.unit,
-        )
-        monitor.report(found.at(file.name, first.line))
+        example = {"id": first.id, "east": first.east / first.unit, "north": first.north / first.unit}
+        monitor.report(file.finding(warning, "axis-order-open", [first.line], points=[first.id], **example))
         return points, False
     if exchanged is not None:
-        monitor.report(note("axis-order-by-sights").at(file.name))
+        monitor.report(file.finding(note, "axis-order-by-sights"))
     return points, True
+
+
+def _is_whole(point: StoredPoint) -> bool:
+    return all(abs(math.remainder(value / point.unit, 1)) < 1e-6 for value in (point.east, point.north))
 
 
 def _dummies(file: FieldFile, points: dict[str, StoredPoint]) -> set[str]:
@@ -93,14 +89,9 @@ def _dummies(file: FieldFile, points: dict[str, StoredPoint]) -> set[str]:
     stations = {zero.station for zero in file.zeros}
     places = _places({name: point for name, point in points.items() if point.keyed or name in stations})
     shared = Counter(place for name, place in places.items() if name in stations)
-    whole = {
-        name for name in places if all(abs(math.remainder(v / points[name].unit, 1)) < 1e-6 for v in points[name][2:4])
-    }
-    sure = {
-        name
-        for name, place in places.items()
-        if (name in stations and shared[place] > 1) or (name in whole and place.real == place.imag and file.sights)
-    }
+    whole = {name for name in places if _is_whole(points[name])}
+    sure = {name for name in places.keys() & stations if shared[places[name]] > 1}
+    sure |= {name for name in whole if places[name].real == places[name].imag and file.sights}
     keyed = {name: place for name, place in places.items() if points[name].keyed}
     agreeing = agreeing_pairs(file, keyed)
     borne_out = {a for a, b in agreeing if a not in sure and b not in sure}

@@ -7,8 +7,6 @@ from dataclasses import replace
 from itertools import islice
 
 from ...geodesy.choices import AngleUnit
-from ...geodesy.errors import refusal
-from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..tables.accounting import Use
@@ -21,6 +19,7 @@ from ..tables.vocabulary import kind_of, plain
 _MINUTES, _SECONDS = {"m", "mm", "c"}, {"s", "ss"}  # only where they follow an angle
 _WHOLE, _DECIMAL = re.compile(r"[+-]?\d+(?:[.,]0*)?"), re.compile(r"\d+(?:[.,]\d*)?")
 _MARKS = " °º'′’\"″”"
+_NO_QUADRANTS = ("station", "target", "enabled")  # whatever letters they hold
 _SAMPLE = 200  # filled cells
 
 
@@ -48,7 +47,7 @@ def join_angles(table: Table, monitor: Monitor) -> tuple[Table, list[Use]]:
         if k in parts:
             columns[k] = replace(column, key="part")
         elif is_part and _some(column) and not table.is_chosen(column):
-            raise refusal("stray-angle-column", table=table.name, column=column.header)
+            raise table.refusal("stray-angle-column", column=column.header)
     return replace(table, columns=columns), [Use(columns[k], meaning) for k, meaning in parts.items()]
 
 
@@ -81,9 +80,8 @@ def _parts_after(table: Table, k: int) -> int:
         above = _some(table.columns[k + count])
         is_whole = all(_WHOLE.fullmatch(plain_signs(text).strip(_MARKS)) for text in above)
         is_figure = _some(column) and all(_DECIMAL.fullmatch(_part(text)) for text in _some(column))
-        if not (is_named and (is_whole or column.unit in units)) and not (
-            (is_merged or column.header == head.header) and is_whole and is_figure
-        ):
+        shares_the_header = is_merged or column.header == head.header
+        if not (is_named and (is_whole or column.unit in units)) and not (shares_the_header and is_whole and is_figure):
             break
         count += 1
     # Without the seconds after it, "m" is a distance.
@@ -99,7 +97,7 @@ def _joined(table: Table, head: Column, parts: list[Column], monitor: Monitor) -
     in_gon = is_centesimal or (not is_sexagesimal and table.angle_unit == AngleUnit.GON)
     is_guess = not (is_centesimal or is_sexagesimal or table.angle_unit) or (len(parts) == 1 and not parts[0].unit)
     if is_guess and not in_gon:
-        monitor.report(warning("angle-parts-guessed", table=table.name, column=head.header).at(table.name))
+        monitor.report(table.warning("angle-parts-guessed", column=head.header))
     marks, cells = ("g", "c", "cc") if in_gon else "°′″", list[object]()
     for row in zip(head.cells, *(part.cells for part in parts)):
         texts = [_part(cell) for cell in row]
@@ -126,9 +124,7 @@ def _letters_around(table: Table, first: int, last: int) -> tuple[int | None, in
     letters = {k: {plain(text) for text in _some(column)} for k, column in enumerate(table.columns)}
 
     def holding(words: set[str], places: list[int]) -> int | None:
-        free = (
-            k for k in places if k in letters and not table.columns[k].ranks.keys() & {"station", "target", "enabled"}
-        )
+        free = (k for k in places if k in letters and table.columns[k].ranks.keys().isdisjoint(_NO_QUADRANTS))
         return next((k for k in free if letters[k] and letters[k] <= words), None)
 
     north_south = holding({"n", "s", "north", "south"}, [first - 1, last + 1, first - 2])

@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, length
-from ...geodesy.findings import note, warning
+from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Point, Role
 from ...geodesy.network.building import Control, roles_of
@@ -39,8 +39,8 @@ class ListedControl:
         """The means get their own accuracy, so that the output is valid input."""
         if self.covariance is None:
             return columns
-        kept = (column for column in columns if not any(column is use.column for use in self.uses))
-        columns = [replace(column, cells=[column.cells[k] for k in self.firsts]) for column in kept]
+        used = {use.column for use in self.uses}
+        columns = [column.take(self.firsts) for column in columns if column not in used]
         sigma = np.sqrt(self.covariance[:, [0, 1, 2], [0, 1, 2]])
         figures = {f"sigma_{axis}_mm": sigma[:, k] * 1000 for k, axis in enumerate("enz")}
         for i, j in combinations(range(3), 2):
@@ -70,7 +70,7 @@ def read_control(placed: PlacedTable, points: list[Point], is_spatial: bool, mon
     covariance = correlation * sigma[:, :, None] * sigma[:, None, :]
     _compare(placed, [some for some in repeated if not rows[some[0]]], given * (1, 1, is_spatial), sigma, monitor)
     if again := [some[-1] for some in repeated if rows[some[0]]]:
-        monitor.report(note("weighted-twice", [points[k].id for k in again]).at(placed.table.name, lines[again[0]]))
+        monitor.report(placed.table.note("weighted-twice", [points[k].id for k in again], again))
     for some in repeated:
         mean = _mean if rows[some[0]] else _mean_of_fixed
         given[some[0]], covariance[some[0]] = mean(given[some], covariance[some])
@@ -112,8 +112,8 @@ def _compare(placed: PlacedTable, repeated: list[list[int]], given: Floats, sigm
         else:
             agreeing[rows[-1]] = f"{name} {apart}"
     if agreeing:
-        finding = note("control-twice", [placed.ids[k] for k in agreeing], differences=list(agreeing.values()))
-        monitor.report(finding.at(table.name, table.rows[next(iter(agreeing))]))
+        names = [placed.ids[k] for k in agreeing]
+        monitor.report(table.note("control-twice", names, agreeing, differences=list(agreeing.values())))
 
 
 def _accuracies(placed: PlacedTable, rows: Bools, weights: bool, monitor: Monitor) -> Accuracies:
@@ -122,9 +122,8 @@ def _accuracies(placed: PlacedTable, rows: Bools, weights: bool, monitor: Monito
     if any(accuracy_column(table, key) for key in accuracy_keys("xyz") if "z" not in key):
         found, axes = position_columns(table), "xyz"
         is_own = found is not None and found.key == "x" and table.geometry is None
-        turn[:2, :2] = axis_matrix(
-            column_axes(table, found, frame, placed.swapped) if found and is_own else frame.field_axes
-        )
+        headings = column_axes(table, found, frame, placed.swapped) if found and is_own else frame.field_axes
+        turn[:2, :2] = axis_matrix(headings)
     sigma, correlation, uses = read_accuracies(table, axes, rows, monitor, not weights, weights)
     if column := accuracy_column(table, "sigma_2d"):
         radial, use, _ = read_sigmas(table, column, rows, rows & weights, monitor)
@@ -161,6 +160,6 @@ def _as_given(placed: PlacedTable, given: Floats, weighted: Bools, monitor: Moni
         return given
     xy, shift = (np.column_stack([table.numbers(columns[p + axis], rows) for axis in "xy"]) for p in ("", "d"))
     untouched = (length(frame.from_fields(xy) - given[:, :2]) < 1e-6) & np.isfinite(shift).all(axis=1) & weighted[:, 0]
-    monitor.report(note("from-earlier-adjustment").at(table.name))
+    monitor.report(table.note("from-earlier-adjustment"))
     rise = np.nan_to_num(table.numbers(columns.get("dz"), weighted[:, 1])) * frame.unit
     return given - np.column_stack([np.where(untouched[:, None], frame.from_fields(shift), 0), rise])

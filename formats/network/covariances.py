@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats
-from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..tables.accounting import Use, earlier_results
@@ -22,11 +21,8 @@ _SMALLEST_MM = 0.2  # a sigma below it is in metres
 
 def accuracy_keys(axes: str) -> list[str]:
     pairs = ["".join(pair) for pair in combinations(axes, 2)]
-    return [
-        *(f"sigma_{a}" for a in axes),
-        *(f"cov_{a}{a}" for a in axes),
-        *(f"{k}_{p}" for k in ("cov", "corr") for p in pairs),
-    ]
+    variances = [*(f"sigma_{a}" for a in axes), *(f"cov_{a}{a}" for a in axes)]
+    return variances + [f"{kind}_{pair}" for kind in ("cov", "corr") for pair in pairs]
 
 
 class Accuracies(NamedTuple):
@@ -38,7 +34,7 @@ class Accuracies(NamedTuple):
 def accuracy_column(table: Table, key: str) -> Column | None:
     """The precision that an earlier adjustment reached is no accuracy of its input."""
     results = earlier_results(table)
-    found = [c for c in table.columns if key in c.ranks and not any(c is result for result in results)]
+    found = [c for c in table.columns if key in c.ranks and c not in results]
     return table.find(key) if key in table.chosen or not results else next(iter(found), None)
 
 
@@ -81,8 +77,8 @@ def read_accuracies(
             continue
         correlation[:, i, j] = correlation[:, j, i] = np.nan_to_num(values)
         uses.append(use)
-    for index in np.flatnonzero((np.linalg.eigvalsh(correlation)[:, 0] < 1e-9) & required)[:1].tolist():
-        raise table.fault(index, tr("its covariances are larger than its variances allow. Check their unit."))
+    indefinite = np.flatnonzero((np.linalg.eigvalsh(correlation)[:, 0] < 1e-9) & required)
+    table.refuse_first(indefinite, tr("its covariances are larger than its variances allow. Check their unit."))
     return Accuracies(sigma, correlation, uses)
 
 
@@ -94,7 +90,7 @@ def read_sigmas(
     unit, plain = header_unit(table, column, METRES), sigma[np.isnan(sizes) & (sigma > 0)]
     if monitor and not unit and len(plain) and np.median(plain) < _SMALLEST_MM:
         unit = "m"
-        monitor.report(note("sigma-in-metres", table=table.name, column=column.header).at(table.name))
+        monitor.report(table.note("sigma-in-metres", column=column.header))
     sizes[np.isnan(sizes)] = METRES[unit or "mm"]
     return sigma * sizes, Use(column, tr("sigma"), ", ".join(unit_words(sizes[wanted], METRES))), METRES[unit or "mm"]
 

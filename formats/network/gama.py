@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from ...geodesy.arrays import GON, SECOND, Floats, components, indices_by
+from ...geodesy.arrays import GON, SECOND, Floats, components, counting, indices_by
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError, row_fault
 from ...geodesy.findings import warning
@@ -21,12 +22,12 @@ from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
 from ...geodesy.network.kinds import BASELINE, COORDINATES
 from ...geodesy.network.model import Correlation
 from ...messages.language import tr
-from ..frame import Frame, are_axes, axis_matrix
+from ..frame import Frame, axis_matrix
 from ..tables.angles import parse_angle
 from ..tables.numbers import parse_number
 from ..tables.table import Column
 from ..xml_tree import Element, parse_xml
-from .gama_attributes import tidy_attributes
+from .gama_schema import bad_value, tidy_tree
 from .survey import Notation, Survey
 
 LARGEST_COVARIANCE = 5000
@@ -53,8 +54,14 @@ def read_gama(data: bytes, name: str, frame: Frame, monitor: Monitor) -> Survey:
     networks = [child for child in root.children if child.tag == "network"]
     if root.tag not in ("gama-local", "gama-xml") or len(networks) != 1:
         raise InputError(tr("{name} is not an input file of gama-local with one <network>.", name=name))
-    tidy_attributes(root, name)
+    tidy_tree(root, name)
     return _Reader(name, networks[0], frame, monitor).survey()
+
+
+def kinds_along_axes(kinds: Sequence[Kind], frame: Frame) -> list[tuple[Kind, float]]:
+    """Of three kinds for east, north and up: the one along the file's x, y and z, each with its sign."""
+    headings = axis_matrix(frame.field_axes).tolist()
+    return [*((kinds[0] if east else kinds[1], east + north) for east, north in headings), (kinds[2], 1.0)]
 
 
 class _Row:
@@ -74,25 +81,15 @@ def _heights_and_lengths(rows: list[_Row], frame: Frame) -> list[Column]:
     """For the layer of residuals, so that it can be read as a table."""
     figures = np.array([row.observation[-3:] for row in rows], dtype=float).reshape(-1, 3).T / frame.unit
     named = zip(("instr_h", "target_h", "length"), figures)
-    return [
-        Column(name, [f"{v:.10g}" if v == v else None for v in column])
-        for name, column in named
-        if np.isfinite(column).any()
-    ]
+    filled = [(name, values) for name, values in named if np.isfinite(values).any()]
+    return [Column(name, [f"{v:.10g}" if v == v else None for v in values]) for name, values in filled]
 
 
 class _Reader:
     def __init__(self, name: str, network: Element, frame: Frame, monitor: Monitor) -> None:
         self.name, self.root, self.monitor = name, network, monitor
-        axes = network.attributes.get("axes-xy", "ne")
-        if not are_axes(axes):
-            raise self._bad(network, "axes-xy")
-        self.frame = replace(frame, field_axes=axes, from_south=False)
-        self.sense = {"left-handed": 1.0, "right-handed": -1.0}.get(
-            network.attributes.get("angles", "left-handed"), 0.0
-        )
-        if not self.sense:
-            raise self._bad(network, "angles")
+        self.frame = replace(frame, field_axes=network.attributes.get("axes-xy", "ne"), from_south=False)
+        self.sense = -1.0 if network.attributes.get("angles") == "right-handed" else 1.0
         self.points: dict[str, dict[str, str]] = {}
         self.lines: dict[str, int] = {}  # in which each point's coordinates stand
         self.positions: dict[str, Floats] = {}
@@ -106,22 +103,15 @@ class _Reader:
         self.small_length = 0.001 * (frame.unit if IN_CRS_UNIT in described else 1)
 
     def survey(self) -> Survey:
-        for element in self.root.children:
-            if element.tag == "parameters":
-                if element.attributes.get("sigma-act", "apriori") not in ("apriori", "aposteriori"):
-                    raise self._bad(element, "sigma-act")
-                self.a_priori = {"apriori": True, "aposteriori": False}.get(
-                    element.attributes.get("sigma-act", ""), self.a_priori
-                )
-                if "sigma-apr" in element.attributes:
-                    self.unit_sigma = self._number(element, "sigma-apr")
-        for element in self.root.children:
-            if element.tag == "points-observations":
-                self.defaults = element
-                for child in element.children:
-                    self._read_entry(child)
-            elif element.tag not in ("description", "parameters"):
-                raise self._unknown(element)
+        for element in (child for child in self.root.children if child.tag == "parameters"):
+            if "sigma-act" in element.attributes:
+                self.a_priori = element.attributes["sigma-act"] == "apriori"
+            if "sigma-apr" in element.attributes:
+                self.unit_sigma = self._number(element, "sigma-apr")
+        for element in (child for child in self.root.children if child.tag == "points-observations"):
+            self.defaults = element
+            for child in element.children:
+                self._read_entry(child)
         rows = sorted(self.rows, key=lambda row: not row.observation.kind.declared.measured)
         network = self._network(rows)
         measured = [row for row in rows if row.observation.kind.declared.measured]
@@ -129,21 +119,12 @@ class _Reader:
         sense = np.sign([row.small if row.unit else 1.0 for row in measured])
         written = network.observations.value[: len(measured)] * sense
         written[network.observations.is_zenith[: len(measured)]] %= math.tau
-        notation = Notation(
-            written,
-            [row.cell for row in measured],
-            units,
-            np.full(len(units), self.frame.unit),
-            [row.observation.group for row in measured],
-            sense,
-        )
-        common = (
-            AngleUnit.DEGREES if (units == AngleUnit.DEGREES).sum() > (units == AngleUnit.GON).sum() else AngleUnit.GON
-        )
-        options, columns = (
-            Options(a_priori=self.a_priori, spare_the_plane=False, estimate_accuracy=False),
-            _heights_and_lengths(measured, self.frame),
-        )
+        cells, sets = [row.cell for row in measured], [row.observation.group for row in measured]
+        notation = Notation(written, cells, units, np.full(len(units), self.frame.unit), sets, sense)
+        in_degrees = (units == AngleUnit.DEGREES).sum() > (units == AngleUnit.GON).sum()
+        common = AngleUnit.DEGREES if in_degrees else AngleUnit.GON
+        options = Options(a_priori=self.a_priori, spare_the_plane=False, estimate_accuracy=False)
+        columns = _heights_and_lengths(measured, self.frame)
         return Survey(network, options, self.frame, common, notation, (self.name,), (), columns)
 
     def _network(self, rows: list[_Row]) -> Network:
@@ -160,9 +141,8 @@ class _Reader:
         stated = np.array(has_roles + [(False, False)] * (len(network.ids) - len(points)), dtype=bool)
         for axes, has, needs in (("xy", stated[:, 0], obs.planar), ("z", stated[:, 1], obs.vertical)):
             if len(lacking := np.setdiff1d(obs.ends[needs], np.flatnonzero(has))):
-                self.monitor.report(
-                    warning("gama-points-without-role", network.names(lacking), axes=axes).at(self.name)
-                )
+                finding = warning("gama-points-without-role", network.names(lacking), axes=axes)
+                self.monitor.report(finding.at(self.name))
                 usable &= ~needs | has[obs.ends].all(axis=1)
         number = {id(row): index for index, row in enumerate(rows)}
         correlations = tuple(Correlation(np.array([number[id(row)] for row in block]), m) for block, m in self.blocks)
@@ -175,94 +155,67 @@ class _Reader:
         self.monitor.check()
         if element.tag == "point":
             self._read_point(element)
-        elif element.tag in ("obs", "height-differences", "coordinates", "vectors"):
-            group = str(element.line) + "." + str(len(self.rows))
-            readers = {"coordinates": self._read_coordinates, "vectors": self._read_vector}
-            read = readers.get(element.tag, self._read_observation)
-            rows = [row for child in element.children if child.tag != "cov-mat" for row in read(child, element, group)]
-            for child in element.children:
-                if child.tag == "cov-mat":
-                    self._apply_covariance(child, rows)
-            for row in rows:
-                if math.isnan(row.observation.sigma):
-                    raise self._fault(row.line, tr("the observation has no stdev, and there is no default for it."))
-                self.rows.append(row)
-        else:
-            raise self._unknown(element)
+            return
+        group, rows = f"{element.line}.{len(self.rows)}", list[_Row]()
+        for child in element.children:
+            if child.tag in ("point", "vec"):
+                rows += self._read_along_axes(child)
+            elif child.tag != "cov-mat":
+                rows.append(self._read_observation(child, element, group))
+        for child in element.children:
+            if child.tag == "cov-mat":
+                self._apply_covariance(child, rows)
+        for row in rows:
+            if math.isnan(row.observation.sigma):
+                raise self._fault(row.line, tr("the observation has no stdev, and there is no default for it."))
+        self.rows += rows
 
-    def _read_point(self, element: Element, observed: bool = False) -> Floats | None:
+    def _read_point(self, element: Element, observed: bool = False) -> None:
         name, attributes = self._attribute(element, "id"), element.attributes
         known = self.points.setdefault(name, {})
         if name not in self.lines or (not observed and attributes.keys() & {"x", "y", "z"}):
             self.lines[name] = element.line
-        for key in ("fix", "adj"):
-            if attributes.get(key, "").lower() not in ("", "xy", "z", "xyz"):
-                raise self._bad(element, key)
         for axes in ("xy", "z"):
-            stated = {
-                f"{key} {axes}": attributes[key] for key in ("fix", "adj") if axes in attributes.get(key, "").lower()
-            }
-            if f"fix {axes}" in known and set(stated) == {f"adj {axes}"}:
-                self.monitor.report(
-                    warning("gama-fixed-and-adjusted", [name], id=name, axes=axes, row=element.line).at(
-                        self.name, element.line
-                    )
-                )
-            known.update(stated)
+            keys = [key for key in ("fix", "adj") if axes in attributes.get(key, "").lower()]
+            if f"fix {axes}" in known and keys == ["adj"]:
+                finding = warning("gama-fixed-and-adjusted", [name], id=name, axes=axes, row=element.line)
+                self.monitor.report(finding.at(self.name, element.line))
+            known.update({f"{key} {axes}": attributes[key] for key in keys})
         if "z" in attributes and not (observed and name in self.heights):
             self.heights[name] = self._number(element, "z") * self.frame.unit
         if "x" not in attributes and "y" not in attributes:
-            return None
-        xy = np.array([self._number(element, "x"), self._number(element, "y")])
-        ground = self.frame.from_fields(xy)
+            return
+        ground = self.frame.from_fields(np.array([self._number(element, "x"), self._number(element, "y")]))
         if not observed and name in self.positions and known.get("given") and (self.positions[name] != ground).any():
             self.monitor.report(warning("gama-point-twice", [name], id=name).at(self.name, element.line))
         if not observed or name not in self.positions:
             self.positions[name] = ground
             known["given"] = "" if observed else "yes"
-        return xy
 
-    def _read_coordinates(self, element: Element, _parent: Element, _group: str) -> list[_Row]:
-        if element.tag != "point":
-            raise self._unknown(element)
-        xy, name = self._read_point(element, observed=True), element.attributes["id"]
-        z = self._number(element, "z") if "z" in element.attributes else None
-        return self._along_axes(COORDINATES, (name, name), [*([None, None] if xy is None else xy.tolist()), z], element)
+    def _read_along_axes(self, element: Element) -> list[_Row]:
+        """A vector or an observed point, from the file's x, y and z to east, north and up."""
+        if element.tag == "vec":
+            kinds, keys = BASELINE, ("dx", "dy", "dz")
+            ends = self._attribute(element, "from"), self._attribute(element, "to")
+        else:
+            self._read_point(element, observed=True)
+            kinds, keys = COORDINATES, ("x", "y", "z")
+            ends = element.attributes["id"], element.attributes["id"]
+        rows = []
+        for (kind, sign), key in zip(kinds_along_axes(kinds, self.frame), keys):
+            if key in element.attributes or element.tag == "vec":
+                value = sign * self._number(element, key)
+                observation = Observation(kind, *ends, value * self.frame.unit)
+                rows.append(_Row(observation, element.line, AngleUnit.AUTOMATIC, sign * self.small_length, repr(value)))
+        return rows
 
-    def _read_vector(self, element: Element, _parent: Element, _group: str) -> list[_Row]:
-        if element.tag != "vec":
-            raise self._unknown(element)
-        ends = self._attribute(element, "from"), self._attribute(element, "to")
-        return self._along_axes(BASELINE, ends, [self._number(element, key) for key in ("dx", "dy", "dz")], element)
-
-    def _along_axes(
-        self, kinds: Sequence[Kind], ends: tuple[str, str], values: Sequence[float | None], element: Element
-    ) -> list[_Row]:
-        """From the file's x, y and z to east, north and up."""
-        axes = [(kinds[int(not axis[0])], float(axis.sum())) for axis in axis_matrix(self.frame.field_axes)]
-        return [
-            _Row(
-                Observation(kind, *ends, sign * value * self.frame.unit),
-                element.line,
-                AngleUnit.AUTOMATIC,
-                sign * self.small_length,
-                repr(sign * value),
-            )
-            for (kind, sign), value in zip([*axes, (kinds[2], 1.0)], values)
-            if value is not None
-        ]
-
-    def _read_observation(self, element: Element, parent: Element, group: str) -> list[_Row]:
-        if element.tag not in _KINDS:
-            raise self._unknown(element)
+    def _read_observation(self, element: Element, parent: Element, group: str) -> _Row:
         kind, attributes = _KINDS[element.tag], element.attributes
         station = attributes.get("from") or self._attribute(parent if "from" in parent.attributes else element, "from")
         if kind.declared.has_backsight:
             old = "bs" not in attributes and "to" in attributes
-            backsight, target = (
-                self._attribute(element, "to" if old else "bs"),
-                self._attribute(element, "rs" if "rs" in attributes else "fs"),
-            )
+            backsight = self._attribute(element, "to" if old else "bs")
+            target = self._attribute(element, "rs" if "rs" in attributes else "fs")
         else:
             backsight, target = "", self._attribute(element, "to")
         if not kind.declared.angular:
@@ -276,21 +229,20 @@ class _Reader:
         if "stdev" in attributes:
             sigma = self._number(element, "stdev")
         elif length < 0:
-            raise self._bad(element, "dist")
+            raise bad_value(self.name, element, "dist")
         else:
             sigma = self.unit_sigma * math.sqrt(length) if element.tag == "dh" else self._default(element.tag, value)
         set_name = group if kind.declared.in_set else ""
-        observation = Observation(
-            kind, station, target, value, sigma * abs(small), set_name, backsight, length=1000 * length
-        )
+        observation = Observation(kind, station, target, value, sigma * abs(small), set_name, backsight)
+        foot = head = math.nan
         if kind.declared.is_sighted:
-            holder = element if "from_dh" in attributes else parent
-            foot, head = (
-                self._number(owner, key) * self.frame.unit if key in owner.attributes else 0.0
-                for owner, key in ((holder, "from_dh"), (element, "to_dh"))
-            )
-            observation = observation._replace(instrument_height=foot, target_height=head)
-        return [_Row(observation, element.line, unit, small, attributes["val"])]
+            foot = self._height(element if "from_dh" in attributes else parent, "from_dh")
+            head = self._height(element, "to_dh")
+        observation = observation._replace(instrument_height=foot, target_height=head, length=1000 * length)
+        return _Row(observation, element.line, unit, small, attributes["val"])
+
+    def _height(self, element: Element, key: str) -> float:
+        return self._number(element, key) * self.frame.unit if key in element.attributes else 0.0
 
     def _default(self, tag: str, value: float) -> float:
         tag = _DEFAULTS.get(tag, tag)
@@ -304,7 +256,7 @@ class _Reader:
             a, b, c = terms + [0.0, 0.0, 1.0][len(terms) :]
             return a + b * math.pow(abs(value) / 1000, c)
         except (ValueError, OverflowError):
-            raise self._bad(self.defaults, key) from None
+            raise bad_value(self.name, self.defaults, key) from None
 
     def _apply_covariance(self, element: Element, rows: list[_Row]) -> None:
         size, band = self._number(element, "dim"), int(self._number(element, "band"))
@@ -317,7 +269,7 @@ class _Reader:
         except ValueError as error:
             raise self._fault(element.line, tr("'{text}' is not a number.", text=str(error)[:60])) from None
         first = np.repeat(np.arange(len(rows)), widths)
-        second = first + np.arange(len(first)) - np.repeat(np.cumsum(widths) - widths, widths)
+        second = first + counting(widths)
         variance = values[first == second]
         indefinite = self._fault(element.line, tr("the <cov-mat> is not positive definite."))
         if (variance <= 0).any():
@@ -330,9 +282,8 @@ class _Reader:
             for row, index in zip(block, members.tolist()):
                 row.observation = row.observation._replace(sigma=math.sqrt(variance[index]) * abs(row.small))
             if len(block) > LARGEST_COVARIANCE:
-                raise self._fault(
-                    element.line, tr("more than {limit} observations are correlated.", limit=LARGEST_COVARIANCE)
-                )
+                cause = tr("more than {limit} observations are correlated.", limit=LARGEST_COVARIANCE)
+                raise self._fault(element.line, cause)
             if len(block) > 1:
                 root = np.sqrt(variance[members]) * np.sign([row.small for row in block])
                 i, j = np.searchsorted(members, first[entries]), np.searchsorted(members, second[entries])
@@ -344,35 +295,24 @@ class _Reader:
 
     def _angle(self, element: Element) -> tuple[float, AngleUnit]:
         text = self._attribute(element, "val")
-        try:
+        with suppress(ValueError):
             return parse_number(text) * GON, AngleUnit.GON
-        except ValueError:
-            pass
         try:
             return parse_angle(text)
         except ValueError as error:
-            raise self._fault(
-                element.line, tr("'{text}' cannot be read: {cause}.", text=text[:60], cause=error)
-            ) from None
+            cause = tr("'{text}' cannot be read: {cause}.", text=text[:60], cause=error)
+            raise self._fault(element.line, cause) from None
 
     def _number(self, element: Element, key: str) -> float:
         try:
             return parse_number(self._attribute(element, key))
         except ValueError:
-            raise self._bad(element, key) from None
+            raise bad_value(self.name, element, key) from None
 
     def _attribute(self, element: Element, key: str) -> str:
         if not element.attributes.get(key):
             raise self._fault(element.line, tr("<{tag}> lacks the attribute '{key}'.", tag=element.tag, key=key))
         return element.attributes[key]
-
-    def _bad(self, element: Element, key: str) -> InputError:
-        return self._fault(
-            element.line, tr('{key}="{value}" is not valid.', key=key, value=element.attributes[key][:60])
-        )
-
-    def _unknown(self, element: Element) -> InputError:
-        return self._fault(element.line, tr("<{tag}> does not belong here.", tag=element.tag[:60]))
 
     def _fault(self, line: int, cause: str) -> InputError:
         return row_fault(self.name, line, cause)

@@ -62,15 +62,14 @@ def _tripod_covariances(result: Adjustment) -> tuple[list[Correlation], Floats, 
     if not len(rows):
         return [], sigma, shared
     pulls = evaluate(obs.take(rows), result.solution.state).coefficients[:, [FOOT, HEAD]] * shared[rows]
+    of_a_height = np.hypot(result.options.height_sigma, result.accuracy.tripod)
     names, setup = np.unique(2 * obs.heights.setup[rows] + obs.planar[rows], return_inverse=True)
     for members in indices_by(setup, len(names)):
         own, covariance = rows[members], 0.0
         if len(own) > _LARGEST_BLOCK:
             shared[own] = False
             continue
-        for pull, node in zip(
-            pulls[members].T * np.hypot(result.options.height_sigma, result.accuracy.tripod), obs.nodes[own].T
-        ):
+        for pull, node in zip(pulls[members].T * of_a_height, obs.nodes[own].T):
             covariance += np.outer(pull, pull) * (node[:, None] == node)
         matrix = covariance + np.diag(sigma[own] ** 2)
         sigma[own] = np.sqrt(matrix.diagonal())
@@ -89,9 +88,9 @@ def _without_chainage(obs: Observations) -> tuple[Observations, list[Correlation
     line, offsets, correlations = numbered_rows(*obs.ends.T), dict[int, list[int]](), []
     for row in np.flatnonzero(obs.enabled & chained & ~obs.is_chainage).tolist():
         offsets.setdefault(line[row], []).append(row)
-    for row in (
-        row for row in np.flatnonzero(obs.enabled & obs.is_chainage & ~ends).tolist() if offsets.get(line[row])
-    ):
+    for row in np.flatnonzero(obs.enabled & obs.is_chainage & ~ends).tolist():
+        if not offsets.get(line[row]):
+            continue
         pair = np.array([row, offsets[line[row]].pop(0)])
         (along, offset), side = value[pair], np.hypot(*value[pair])
         slopes = np.array([[along, offset], [-offset / side, along / side]]) / side * sigma[pair]

@@ -17,8 +17,7 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment, Kind, Role
 from ...geodesy.network.diagnosis.determinacy import informative
 from ...geodesy.network.kinds import BASELINE, COORDINATES
-from ..frame import axis_matrix
-from .gama import IN_CRS_UNIT, TAGS
+from .gama import IN_CRS_UNIT, TAGS, kinds_along_axes
 from .gama_form import GamaForm, gama_form
 from .survey import Survey
 
@@ -52,22 +51,21 @@ def gama_input(survey: Survey, result: Adjustment, monitor: Monitor) -> str:
 
 def _tell_differences(result: Adjustment, form: GamaForm, monitor: Monitor) -> None:
     network, used = result.network, result.residuals.used
-    if (network.observations.scaled & used).any():
-        monitor.report(note("gama-lacks-scales"))
-    if result.accuracy.control or result.accuracy.control_z:
-        monitor.report(note("gama-holds-control"))
-    if result.constant is not None:
-        monitor.report(note("gama-lacks-constant"))
-    if network.is_spatial and network.observations.heights.curvature[used & network.observations.is_sighted].any():
-        monitor.report(note("gama-flat-earth"))
-    if form.has_found_heights:
-        monitor.report(note("gama-lacks-unknown-heights"))
+    obs = network.observations
+    differences = {
+        "gama-lacks-scales": (obs.scaled & used).any(),
+        "gama-holds-control": result.accuracy.control or result.accuracy.control_z,
+        "gama-lacks-constant": result.constant is not None,
+        "gama-flat-earth": network.is_spatial and obs.heights.curvature[used & obs.is_sighted].any(),
+        "gama-lacks-unknown-heights": form.has_found_heights,
+        "gama-not-engel": result.options.weighting == Weighting.ENGEL_AS_PRINTED,
+    }
+    for code, applies in differences.items():
+        if applies:
+            monitor.report(note(code))
     if (lost := used & ~form.observations.enabled).any():
-        rows = network.observations.row[lost].tolist()
-        monitor.report(warning("gama-lacks-chainages", rows=rows))
-    if result.options.weighting == Weighting.ENGEL_AS_PRINTED:
-        monitor.report(note("gama-not-engel"))
-    idle = network.observations.group[used & ~informative(network, used)]
+        monitor.report(warning("gama-lacks-chainages", rows=obs.row[lost].tolist()))
+    idle = obs.group[used & ~informative(network, used)]
     if repeats := len(idle) - len(np.unique(idle)):
         monitor.report(note("gama-ignores-sets", count=repeats))
 
@@ -109,10 +107,8 @@ class _Writer:
         if network.is_spatial:
             held[network.levels.point[(network.levels.role == Role.FIXED) & result.solution.system.levelled]] = True
             for nodes in (level.carriers for level in result.solution.datum.levels):
-                carries_z[nodes], z[nodes] = (
-                    True,
-                    np.where(np.isnan(network.levels.z), result.solution.state.z, network.levels.z)[nodes],
-                )
+                carries_z[nodes] = True
+                z[nodes] = np.where(np.isnan(network.levels.z), result.solution.state.z, network.levels.z)[nodes]
         has_position = result.determined | (role == Role.FIXED)
         for point in np.flatnonzero(has_position | np.isfinite(z)).tolist():
             text, roles = f'<point id="{self.ids[point]}"', {"fix": "", "adj": ""}
@@ -169,24 +165,19 @@ class _Writer:
         """gama-local takes x with y, and a vector whole. So a part that was not used stays in, without weight."""
         obs, is_vector = self.obs, bool(self.obs.measured[rows[0]])
         kinds = BASELINE if is_vector else COORDINATES
-        axes = [(kinds[int(not axis[0])], float(axis.sum())) for axis in axis_matrix(self.frame.field_axes)]
+        axes = list(zip("xyz", kinds_along_axes(kinds, self.frame)))
         found = {(int(self.entry[row]), int(obs.kind[row])): row for row in rows.tolist()}
         reached = np.column_stack([self.result.xy, self.form.z]) / self.frame.unit
         order, stdev = [], []
         yield "<vectors>" if is_vector else "<coordinates>"
         for entry, first in {entry: row for (entry, _), row in found.items()}.items():
             station, target = obs.ends[first, :2]
-            parts = [
-                (name, *axis, found.get((entry, axis[0]), -1)) for name, axis in zip("xyz", [*axes, (kinds[2], 1.0)])
-            ]
+            parts = [(name, kind, sign, found.get((entry, kind), -1)) for name, (kind, sign) in axes]
             if not is_vector:
                 parts = parts[:2] * (max(parts[0][3], parts[1][3]) >= 0) + parts[2:] * (parts[2][3] >= 0)
             idle = np.nan_to_num(reached[target] - reached[station] * is_vector)
-            text = (
-                f'<vec from="{self.ids[station]}" to="{self.ids[target]}"'
-                if is_vector
-                else f'<point id="{self.ids[station]}"'
-            )
+            start, end = self.ids[station], self.ids[target]
+            text = f'<vec from="{start}" to="{end}"' if is_vector else f'<point id="{start}"'
             for name, kind, sign, row in parts:
                 value = self.value[row] if row >= 0 else idle[kinds.index(kind)]
                 text += f' {"d" * is_vector}{name}="{sign * value:.7f}"'

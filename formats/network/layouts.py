@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Bools, Ints
-from ...geodesy.errors import refusal
-from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind
 from ...geodesy.network.kinds import MEASURED_KINDS, Kinds
@@ -19,7 +17,6 @@ from ..tables.numbers import is_number, parse_number
 from ..tables.table import Column, Table
 from ..tables.vocabulary import COLUMN_WORDS, kind_of, plain
 from .levelling import length_column, typed_rows
-from .row_findings import in_rows
 from .values import zenith_column
 
 _IN_COLUMNS = Kind.DIRECTION, Kind.BEARING, Kind.ANGLE, Kind.DISTANCE, Kind.ALONG, Kind.OFFSET
@@ -44,7 +41,7 @@ class Found(NamedTuple):
 
     def with_rows(self, source: Ints, kind: Kind, column: Column | None) -> Found:
         """Each follows the observations that its row already has."""
-        slot = next((k for k, own in enumerate(self.columns) if own is column), len(self.columns))
+        slot = self.columns.index(column) if column in self.columns else len(self.columns)
         is_new, order = slot == len(self.columns), np.argsort(np.append(self.source, source), kind="stable")
         return self._replace(
             source=np.append(self.source, source)[order],
@@ -66,7 +63,7 @@ def find_observations(
     """`levelling` is a column of height differences. In a `spatial` run a column of zenith angles counts too."""
     chosen = [key for key in (*(kind.declared.word for kind in _IN_COLUMNS), "slope") if key in table.chosen]
     if chosen and "value" in table.chosen:
-        raise refusal("value-and-kind-chosen", table=table.name, key=chosen[0])
+        raise table.refusal("value-and-kind-chosen", key=chosen[0])
     levelled = typed_rows(table, "height_difference") if spatial else np.zeros(len(table), dtype=bool)
     length = length_column(table, levelling) if levelling or levelled.any() else None
     # An instrument's file has its sights side by side, and its levelling as a type and a value.
@@ -107,15 +104,10 @@ def _side_by_side(table: Table, spatial: bool, monitor: Monitor) -> list[tuple[K
         found[Kind.ANGLE] = None if found[Kind.ANGLE] is column else found[Kind.ANGLE]
         found[kind] = column
         if "horizontal_angle" not in read_header(column.header).ranks:
-            monitor.report(
-                warning("angle-kind-guessed", table=table.name, column=column.header, kind=kind.declared.word).at(
-                    table.name
-                )
-            )
+            monitor.report(table.warning("angle-kind-guessed", column=column.header, kind=kind.declared.word))
     has_rays = any(found[kind] for kind in _IN_COLUMNS if kind.declared.angular)
-    found[Kind.DISTANCE] = found[Kind.DISTANCE] or (
-        _distance_under_dh(table, monitor) if has_rays or not spatial else None
-    )
+    if not found[Kind.DISTANCE] and (has_rays or not spatial):
+        found[Kind.DISTANCE] = _distance_under_dh(table, monitor)
     slope = table.find("slope") if zenith_column(table) or not found[Kind.DISTANCE] else None
     pairs = [*found.items(), (Kind.DISTANCE, slope), (Kind.DIRECTION, table.find("second_face"))]
     return [(kind, column) for kind, column in pairs if column]
@@ -140,7 +132,7 @@ def _distance_under_dh(table: Table, monitor: Monitor) -> Column | None:
         return None
     if np.median([parse_number(text) for text in texts]) < _USUAL_RISE:
         return None
-    monitor.doubt(warning("dh-taken-as-distance", table=table.name, column=column.header).at(table.name))
+    monitor.doubt(table.warning("dh-taken-as-distance", column=column.header))
     return column
 
 
@@ -160,13 +152,13 @@ def _in_columns(
     marks = np.column_stack([_filled(table, column) for _, column in columns])
     marks |= planned & ~marks.any(axis=0) & has_target[:, None]
     sides = [k for k, (kind, _) in enumerate(columns) if kind.declared.is_side]
-    slopes = [k for k in sides if any(columns[k][1] is column for column in table.find_all("slope"))]
+    slopes = [k for k in sides if columns[k][1] in table.find_all("slope")]
     if len(sides) > 1:
         # One measurement gave both, so it counts once.
         marks[:, sides[1]] &= ~marks[:, sides[0]]
     has_zenith = _filled(table, zenith_column(table)) if spatial else False
     if len(idle := np.flatnonzero(has_target & ~marks.any(axis=1) & np.logical_not(has_zenith))):
-        monitor.report(in_rows(table, warning, "rows-without-value", idle))
+        monitor.report(table.warning("rows-without-value", indices=idle))
     source, slot = np.nonzero(marks)
     second = table.find("second_face")
     meanings = [tr("direction in second face") if column is second else kind.label for kind, column in columns]
@@ -183,7 +175,7 @@ def _in_rows(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -
     # A row with nothing but a station announces the rows below it.
     source = np.flatnonzero(has_target if has_target.all() else has_target | _filled(table, value))
     if types is None:
-        monitor.report(warning("no-type-column", table=table.name).at(table.name))
+        monitor.report(table.warning("no-type-column"))
         kinds: list[Kind | None] = [Kind.DIRECTION] * len(table)
     else:
 
@@ -193,6 +185,5 @@ def _in_rows(table: Table, has_target: Bools, monitor: Monitor, planned: bool) -
 
         kinds = table.words(types, meaning, ", ".join(kind.declared.word for kind in MEASURED_KINDS))
     kind = np.array([-1 if kind is None else kind for kind in kinds], dtype=np.int64)[source]
-    for index in source[kind < 0][:1].tolist():
-        raise table.fault(index, tr("the observation has no type."))
+    table.refuse_first(source[kind < 0], tr("the observation has no type."))
     return Found(source, kind, 0 * source, [value], [tr("value")], types)

@@ -1,18 +1,25 @@
-"""Finds the height differences in a table of observations, and the lengths of their lines."""
+"""The levelling in a table of observations: its height differences, the lengths of its lines, its turning points."""
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ...geodesy.arrays import Bools
+from ...geodesy.monitor import Monitor
+from ...geodesy.network.heights.carrying import carry_heights
 from ..tables.headers import PIECED, says_horizontal
 from ..tables.table import Column, Table
 from ..tables.vocabulary import TIER, names_kind
 
 _SIGHTED = ("direction", "second_face", "horizontal_angle", "bearing", "angle", "zenith", "slope", "along")
+_PLACE_KEYS = {"station", "setup", "set"}
 _LENGTH_TIER = 2  # of the words for a distance
+_SAME_HEIGHT = 0.03  # metres
 
 
 def typed_rows(table: Table, *words: str) -> Bools:
@@ -46,3 +53,65 @@ def length_column(table: Table, levelling: Column | None) -> Column | None:
 
 def _is_line_length(column: Column) -> bool:
     return column.ranks.get("distance", 0) % PIECED >= _LENGTH_TIER * TIER and not says_horizontal(column.header)
+
+
+def without_levelling(table: Table, monitor: Monitor) -> Table:
+    """Its rows are emptied and not removed, because the rows below may take their station from them."""
+    marks = typed_rows(table, "height_difference", "delta_up")
+    if not marks.any():
+        return table
+    levelled = marks.tolist()
+    if all(levelled):
+        raise table.refusal("only-levelling")
+    monitor.report(table.note("levelling-left-out", count=sum(levelled)))
+    columns = []
+    for column in table.columns:
+        cells = [None if is_levelled else cell for cell, is_levelled in zip(column.cells, levelled)]
+        if column.ranks.keys() & _PLACE_KEYS:
+            columns.append(column)
+        elif any(cell not in (None, "") for cell in cells):
+            columns.append(replace(column, cells=cells))
+    return replace(table, columns=columns)
+
+
+def with_own_turning_points(table: Table, listed: Collection[str], monitor: Monitor) -> Table:
+    """Many digital levels number their turning points anew in each line.
+
+    A name within several lines is one point if the lines agree on its height. Else it gets the line's number.
+    """
+    if (lines := table.named("level_line")) is None or (value := table.find("value")) is None:
+        return table
+    columns = [table.require("station"), table.require("target")]
+    levelled = typed_rows(table, "height_difference")
+    rows, line, (backs, fores) = np.flatnonzero(levelled).tolist(), table.texts(lines), map(table.texts, columns)
+    starts = {line[row]: backs[row] for row in reversed(rows)}
+    # A turning point is a fore sight first, and then a back sight.
+    within = {(backs[row], line[row]) for row in rows if backs[row] != starts[line[row]] and backs[row] not in listed}
+    reused = {name for name, count in Counter(name for name, _ in within).items() if count > 1}
+    if not reused:
+        return table
+
+    def own(name: str, row: int, split: Collection[str]) -> str:
+        return f"{name}/{line[row]}" if name in split and levelled[row] and (name, line[row]) in within else name
+
+    index: dict[str, int] = {}
+    ends = np.array(
+        [[index.setdefault(own(names[row], row, reused), len(index)) for names in (backs, fores)] for row in rows]
+    )
+    rise = np.nan_to_num(table.numbers(value, levelled, np.zeros_like(levelled)))[rows]
+    part, z = carry_heights(ends, rise, np.full(len(index), np.nan))
+    heights: dict[tuple[str, int], list[float]] = {}
+    for name, number in (pair for pair in within if pair[0] in reused):
+        heights.setdefault((name, part[index[f"{name}/{number}"]]), []).append(z[index[f"{name}/{number}"]])
+    spreads = [(name, max(some) - min(some)) for (name, _), some in heights.items() if len(some) > 1]
+    split = {name for name, spread in spreads if spread > _SAME_HEIGHT}
+    # Running numbers may agree by chance, so they stay or part together.
+    if any(map(str.isdigit, split)) or not any(name.isdigit() for name, _ in spreads):
+        split |= set(filter(str.isdigit, reused))
+    if not split:
+        return table
+    monitor.report(table.note("turning-points-renumbered", (name for name in dict.fromkeys(fores) if name in split)))
+    for column, names in zip(columns, (backs, fores)):
+        cells = [own(name, row, split) or None for row, name in enumerate(names)]
+        table = table.with_columns({column: replace(column, cells=cells)})
+    return table

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, Ints, in_order
-from ...geodesy.findings import Finding, note, warning
+from ...geodesy.findings import Finding
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
 from ...geodesy.network.kinds import Kind, Kinds
@@ -22,9 +22,8 @@ from ..tables.positions import warn_of_dates
 from ..tables.table import Column, Table, cell_text
 from ..tables.vocabulary import face_of, plain
 from .angle_columns import join_angles
-from .chain_book import as_chain_book
 from .layouts import Found, find_observations
-from .row_findings import fault, in_rows
+from .levelling import without_levelling
 from .spatial_columns import (
     Lengths,
     heights_and_lengths,
@@ -35,8 +34,8 @@ from .spatial_columns import (
     taken_in_the_plane,
     vague_distances,
 )
-from .special_rows import with_set_backsights, without_levelling
-from .values import Angles, apply_row_units, read_angles, read_lengths, read_sigmas, value_use
+from .unwritten import as_chain_book, stations_and_sets, with_set_backsights
+from .values import Angles, apply_row_units, read_angles, read_sigmas, read_with_units, value_use
 
 _MEASUREMENTS = (*ANGLE_KEYS, "distance", "slope", "height_difference", "along", "offset")
 _HEIGHTS = ("instrument_height", "target_height")
@@ -91,7 +90,7 @@ class ObservationRows(Kinds):
     def finding(self, make: Callable[..., Finding], code: str, which: Bools) -> Finding:
         """On these observations and their targets."""
         rows = np.flatnonzero(which).tolist()
-        found = in_rows(self.table, make, code, self.source[rows], points=dict.fromkeys(self.target[k] for k in rows))
+        found = self.table.located(make(code, dict.fromkeys(self.target[k] for k in rows)), self.source[rows])
         return replace(found, rows=tuple(rows))
 
 
@@ -108,7 +107,7 @@ def read_observations(
     table = with_set_backsights(table if spatial else without_levelling(table, monitor), monitor)
     table, uses = join_angles(as_chain_book(table, monitor), monitor)
     levelling = levelling and table.named(levelling.offered or levelling.header)
-    stations, setups, sets = _stations_and_sets(table)
+    stations, setups, sets = stations_and_sets(table)
     targets = table.texts(table.require("target"))
     enabled = table.enabled()
     monitor.check()
@@ -116,13 +115,13 @@ def read_observations(
     found = find_observations(table, has_target, monitor, planned, levelling, spatial)
     refuse_too_many_observations(len(found.source))
     is_named = _are_written(stations) & has_target
-    for index in found.source[(~is_named & enabled)[found.source]][:1].tolist():
-        raise table.fault(index, tr("the observation has no station or no target."))
+    nameless = (~is_named & enabled)[found.source]
+    table.refuse_first(found.source[nameless], tr("the observation has no station or no target."))
     faces, face_column = _faces(table, found)
     sight, zeniths, zenith_cells = sights_of(table, found, [stations, setups, targets], faces, enabled)
     kept = is_named[found.source]
     if not spatial and found.has_zenith_rows:
-        monitor.report(note("zeniths-only-reduce", count=int(Kinds(found.kind).is_zenith.sum())).at(table.name))
+        monitor.report(table.note("zeniths-only-reduce", count=int(Kinds(found.kind).is_zenith.sum())))
     if not spatial:
         kept &= ~Kinds(found.kind).is_zenith if planned else taken_in_the_plane(table, found, zeniths, enabled, monitor)
     source, kind, slot = found.source[kept], found.kind[kept], found.slot[kept]
@@ -135,31 +134,30 @@ def read_observations(
         here = np.flatnonzero((slot == k) & (angular == is_angle))
         if column is None or not len(here):
             continue
-        wanted = np.zeros(len(table), dtype=bool)
-        wanted[source[here]] = True
+        wanted = table.marked(source[here])
         if is_angle:
             values, notations, units = read_angles(table, column, wanted, enabled)
             number[here], radians[here], angle_unit[here] = (a[source[here]] for a in (values, notations, units))
         else:
-            number[here], metres[here] = (a[source[here]] for a in read_lengths(table, column, wanted, enabled))
+            number[here], metres[here] = (a[source[here]] for a in read_with_units(table, column, wanted, enabled))
     uses += apply_row_units(table, source, angular, number, angle_unit, metres)
     for k, (column, meaning) in enumerate(zip(columns, meanings)):
         uses.append(value_use(column, meaning, angle_unit[(slot == k) & angular], metres[(slot == k) & ~angular]))
     if not planned:
-        for index in source[np.isnan(number) & np.isnan(radians) & enabled[source]][:1].tolist():
-            raise table.fault(index, tr("the observation has no value."))
+        empty = np.isnan(number) & np.isnan(radians) & enabled[source]
+        table.refuse_first(source[empty], tr("the observation has no value."))
 
     read = ~_blanks(table, source, Kinds(kind), np.fmax(number, radians), [stations, targets], planned)
     if zero := source[~read & Kinds(kind).is_length & enabled[source]].tolist():
         sights = [phrase("target-in-row", target=targets[i], row=table.rows[i]) for i in zero]
-        monitor.report(in_rows(table, warning, "zero-distance", zero, points=[targets[i] for i in zero], sights=sights))
+        monitor.report(table.warning("zero-distance", indices=zero, points=[targets[i] for i in zero], sights=sights))
     source, kind, slot, angle_unit = (values[read] for values in (source, kind, slot, angle_unit))
-    number, radians, metres, angular = number[read], radians[read], metres[read], angular[read]
+    number, radians, metres = number[read], radians[read], metres[read]
     kept[kept] = read
     zeniths = zeniths.take(kept)
 
     kinds = Kinds(kind)
-    sigma, sigma_unit, sigma_uses = read_sigmas(table, source, angular, enabled, kinds.is_zenith)
+    sigma, sigma_unit, sigma_uses = read_sigmas(table, source, kinds, enabled)
     backsights = table.find("backsight")
     if (kinds.has_backsight & enabled[source]).any():
         backsights = table.require("backsight")
@@ -170,7 +168,7 @@ def read_observations(
     uses += [Use(scales, tr("scale group")), Use(backsights if kinds.has_backsight.any() else None, tr("backsight"))]
     # A slope distance stays beside the horizontal one that it has become.
     kept_slopes = [] if spatial else table.find_all("slope")
-    consumed = [use.column for use in uses if not any(use.column is column for column in kept_slopes)]
+    consumed = [use.column for use in uses if use.column not in kept_slopes]
     consumed += [table.find(key) for key in ("backsight", "face", "type", "value")]
     carried, picks = [*table.columns, *([zenith_cells] if zenith_cells and not spatial else [])], source.tolist()
     monitor.check()
@@ -184,10 +182,9 @@ def read_observations(
     vague = vague_distances(table, found)
     ambiguous = kinds.is_side & zeniths.usable & (vague is not None and not planned)
     sighted, levelled = kinds.is_sighted | ambiguous, kinds.is_levelled
+    extras, more = instrument_heights(table, source), list[Use]()
     if spatial:
         extras, more = heights_and_lengths(table, found, source, sighted, levelled, enabled)
-    else:
-        extras, more = instrument_heights(table, source), []
     uses += [Use(factors, tr("not used: see the warning"))]
     uses = [*spatial_uses(table, bool((kinds.is_slope | ambiguous).any())), *uses, *more]
     advice = phrase("slope-needs-zenith") if table.find_all("slope") else None
@@ -217,7 +214,7 @@ def read_observations(
         ambiguous_header=vague.header if vague else "",
         slope_ratio=slope_ratios(table, found, source, np.where(kinds.is_side, number, np.nan), metres),
         enabled=enabled[source],
-        others=[column for column in carried if not any(column is other for other in consumed)],
+        others=[column for column in carried if column not in consumed],
         extras=extras,
         spatial=spatial,
     )
@@ -244,14 +241,14 @@ def _scale_columns(table: Table, monitor: Monitor) -> tuple[Column | None, Colum
     names = set(table.texts(column)) - {"", "1"}
     if not names or not all(map(_GRID_FACTOR.fullmatch, names)):
         return column, None
-    monitor.doubt(warning("scale-factors-not-applied", table=table.name, column=column.header).at(table.name))
+    monitor.doubt(table.warning("scale-factors-not-applied", column=column.header))
     return None, column
 
 
 def _faces(table: Table, found: Found) -> tuple[Ints, Column | None]:
     """From a column of faces, or from directions that have a column for each face."""
     source, slot, columns = found.source, found.slot, found.columns
-    if (second := table.find("second_face")) and any(column is second for column in columns):
+    if (second := table.find("second_face")) and second in columns:
         return np.where(np.array([column is second for column in columns])[slot], 2, 1), None
     if (column := table.find("face")) is None:
         return np.zeros(len(source), dtype=np.int64), None
@@ -265,37 +262,5 @@ def _faces(table: Table, found: Found) -> tuple[Ints, Column | None]:
     return np.array([face or 0 for face in faces], dtype=np.int64)[source], column
 
 
-def _fill_down(cells: list[str], restart: Sequence[bool] | None = None) -> list[str]:
-    """Blank cells and ditto marks take the value above them, though not across a `restart`."""
-    filled, last = [], ""
-    for index, cell in enumerate(cells):
-        if cell not in ("", '"', "〃") or (restart and restart[index]):
-            last = cell
-        filled.append(last)
-    return filled
-
-
 def _are_written(texts: list[str]) -> Bools:
     return np.fromiter(map(bool, texts), bool, len(texts))
-
-
-def _stations_and_sets(table: Table) -> tuple[list[str], list[str], list[str]]:
-    """Stations, set-ups and sets, with what a field book writes only once filled in."""
-    written = table.texts(table.require("station"))
-    is_whole = all(written) and '"' not in written
-    stations = written if is_whole else _fill_down(written)
-    for index in (k for k in range(0 if table.ordered else len(table)) if written[k] != stations[k]):
-        raise table.fault(index, tr("the station is not written here, and the layer's key gives its rows no order."))
-    for index in (k for k in table.after_hidden_rows if written[k] != stations[k]):
-        raise fault(table, index, "station-after-hidden-row")
-    if not table.find("set") and not table.find("setup"):
-        return stations, [""] * len(table), [""] * len(table)
-    visits = [
-        not k or stations[k - 1] != name or (not is_whole and written[k] == name) for k, name in enumerate(stations)
-    ]
-    parts = []
-    for names in (table.texts(table.find(key)) for key in ("setup", "set")):
-        # A set of one ray would be useless, so a name that is never repeated heads the rows below it.
-        named = [pair for pair in zip(stations, names) if pair[1]]
-        parts.append(_fill_down(names, visits) if not is_whole or len(set(named)) == len(named) else names)
-    return stations, parts[0], parts[1]

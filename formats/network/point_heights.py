@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Floats
-from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..tables.accounting import Use
@@ -30,9 +29,7 @@ def height_column(table: Table) -> Column | None:
     taken = [*(position_columns(table) or ())[1:], table.find("id")]
     if "height" in table.chosen:
         return table.find("height")
-    found = [
-        c for c in table.columns if "height" in c.ranks and not table.is_chosen(c) and not any(c is t for t in taken)
-    ]
+    found = [c for c in table.columns if "height" in c.ranks and not table.is_chosen(c) and c not in taken]
     # An earlier result has its heights under z.
     found.sort(key=lambda c: (not (c.header == "z" and table.named("sz_mm")), c.ranks["height"]))
     return found[0] if found else _after_the_position(table)
@@ -55,9 +52,7 @@ def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> Poin
     if column is not None:
         z, sizes = read_quantities(table, column, METRES, None, None if is_needed else np.zeros(len(table), dtype=bool))
         if is_needed and table.headerless and not table.is_chosen(column):
-            monitor.report(
-                warning("height-column-guessed", table=table.name, column=table.label(column)).at(table.name)
-            )
+            monitor.report(table.warning("height-column-guessed", column=table.label(column)))
         size = METRES.get(column.unit, unit)
         use = Use(column, tr("height"), column.unit if column.unit in METRES else placed.frame.unit_word)
         z = np.where(z <= NO_HEIGHT, np.nan, z) * np.where(np.isnan(sizes), size, sizes)
@@ -65,6 +60,6 @@ def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> Poin
         z = np.where(table.elevation <= NO_HEIGHT, np.nan, table.elevation) * unit
     if (z == 0).sum() > 1 and not np.nan_to_num(z).any():
         if is_needed:
-            monitor.report(note("heights-all-zero", table=table.name).at(table.name))
+            monitor.report(table.note("heights-all-zero"))
         z = np.full(len(table), np.nan)
     return PointHeights(z, column, use)

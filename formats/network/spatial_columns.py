@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats, Ints, numbered_rows
-from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.fieldbook.sights import find_sights, zenith_rows
 from ...geodesy.network.kinds import Kinds
@@ -19,8 +18,7 @@ from ..tables.table import Column, Table, cell_text
 from ..tables.units import METRES
 from .layouts import Found
 from .point_heights import NO_HEIGHT
-from .row_findings import in_rows
-from .values import Angles, read_lengths, read_zeniths, value_use, zenith_column
+from .values import Angles, read_with_units, read_zeniths, value_use, zenith_column
 
 
 def sights_of(
@@ -64,7 +62,7 @@ def taken_in_the_plane(table: Table, found: Found, zeniths: Angles, enabled: Boo
     if rows and ((lacking | kinds.is_zenith).all() or (found.types is not None and not zeniths.usable.any())):
         raise table.fault(rows[0], tr("'slope' needs a zenith angle, and the table has none for it."))
     if rows:
-        monitor.doubt(in_rows(table, warning, "slopes-without-zenith", rows))
+        monitor.doubt(table.warning("slopes-without-zenith", indices=rows))
     return ~lacking & ~kinds.is_zenith
 
 
@@ -82,11 +80,11 @@ def vague_distances(table: Table, found: Found) -> Column | None:
 
 def slope_ratios(table: Table, found: Found, source: Ints, horizontal: Floats, metres: Floats) -> Floats:
     """Of the slope distance in each row to the horizontal one that counts."""
-    slope = next((c for c in found.columns if any(c is column for column in table.find_all("slope"))), None)
+    slope = next((c for c in found.columns if c in table.find_all("slope")), None)
     if slope is None or np.isnan(horizontal).all():
         return np.full(len(source), np.nan)
-    wanted = np.isin(np.arange(len(table)), source[np.isfinite(horizontal)])
-    numbers, sizes = (values[source] for values in read_lengths(table, slope, wanted, np.zeros_like(wanted)))
+    wanted = table.marked(source[np.isfinite(horizontal)])
+    numbers, sizes = (values[source] for values in read_with_units(table, slope, wanted, np.zeros_like(wanted)))
     return np.where(numbers > 0, numbers, np.nan) / horizontal * np.nan_to_num(sizes / metres, nan=1.0)
 
 
@@ -102,23 +100,19 @@ def heights_and_lengths(
 ) -> tuple[Lengths, list[Use]]:
     """(m, 3): the instrument's and the target's height of sighted rows, and the length of levelled ones."""
     lengths, uses = Lengths(*np.full((2, len(source), 3), np.nan)), []
-    for k, (column, rows, meaning) in enumerate(
-        (
-            (table.find("instrument_height"), sighted, tr("instrument height")),
-            (table.find("target_height"), sighted, tr("target height")),
-            (found.length, levelled, tr("length of the line")),
-        )
-    ):
+    columns = table.find("instrument_height"), table.find("target_height"), found.length
+    meanings = tr("instrument height"), tr("target height"), tr("length of the line")
+    for k, (column, rows, meaning) in enumerate(zip(columns, (sighted, sighted, levelled), meanings)):
         if column is not None and rows.any():
             # The instrument's height may stand beside a direction.
-            wanted = np.isin(np.arange(len(table)), source[rows]) | (k == 0)
-            number, metres = read_lengths(table, column, wanted, enabled)
+            wanted = table.marked(source[rows]) | (k == 0)
+            number, metres = read_with_units(table, column, wanted, enabled)
             if k < 2:
                 number = np.where(number <= NO_HEIGHT, np.nan, number)
             lengths.number[:, k], lengths.metres[:, k] = number[source], metres[source]
             uses.append(value_use(column, meaning, source[:0], metres[source[rows]][np.isfinite(number[source[rows]])]))
-    for index in source[(lengths.number[:, 2] < 0) & levelled & enabled[source]][:1].tolist():
-        raise table.fault(index, tr("the length of a line cannot be negative."))
+    negative = (lengths.number[:, 2] < 0) & levelled & enabled[source]
+    table.refuse_first(source[negative], tr("the length of a line cannot be negative."))
     return lengths, uses
 
 

@@ -13,8 +13,8 @@ from ...geodesy.choices import AngleUnit
 from ...geodesy.network import Network, Options
 from ..frame import Frame
 from ..tables.angles import from_radians
-from ..tables.positions import METRES
-from ..tables.table import Column
+from ..tables.table import Column, shown_text
+from ..tables.units import METRES
 from .vectors import Vectors
 
 
@@ -37,9 +37,8 @@ class Notation:
 
     @property
     def small_words(self) -> list[str]:
-        return np.array(["mm", *(unit.small_word for unit in list(AngleUnit)[1:])], dtype=object)[
-            self.angle_unit
-        ].tolist()
+        words = np.array(["mm", *(unit.small_word for unit in list(AngleUnit)[1:])], dtype=object)
+        return words[self.angle_unit].tolist()
 
     @property
     def unit_words(self) -> list[str | None]:
@@ -84,3 +83,18 @@ class Survey:
     def bearings(self, radians: Floats) -> Floats:
         """Directions of axes, 0 to half a circle, in gon or decimal degrees."""
         return from_radians(radians, AngleUnit.GON if self.angle_unit == AngleUnit.GON else AngleUnit.DEGREES)
+
+
+def point_codes(survey: Survey, network: Network) -> list[str | None]:
+    """From the list of points, else from the first sight to a point that has a code."""
+    codes: dict[int, str] = {}
+    sights = zip(network.observations.target.tolist(), _code_cells(survey.observation_attributes))
+    for point, cell in [*enumerate(_code_cells(survey.point_attributes)), *sights]:
+        if point not in codes and (code := shown_text(cell)):
+            codes[point] = code
+    return [codes.get(point) for point in range(len(network.ids))]
+
+
+def _code_cells(columns: Sequence[Column]) -> Sequence[object]:
+    columns = [column for column in columns if "code" in column.ranks]
+    return min(columns, key=lambda column: column.ranks["code"]).cells if columns else ()

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from ...geodesy.arrays import GON, SECOND, Bools, Floats, Ints
 from ...geodesy.choices import AngleUnit
-from ...geodesy.errors import refusal
+from ...geodesy.network.kinds import Kinds
 from ...messages.language import tr
+from ...messages.phrases import phrase
 from ..tables.accounting import Use, earlier_results
 from ..tables.angles import names_a_heading, parse_angle, to_radians
 from ..tables.numbers import parse_number
 from ..tables.table import Column, Table, cell_text
 from ..tables.units import METRES, read_quantities, unit_words
 from ..tables.vocabulary import unit_of
-from .row_findings import fault
 
 _ANGLE_UNITS = {unit.word: unit for unit in list(AngleUnit)[1:]}
 _SMALL_ANGLES = {"mgon": GON / 1000, "cc": GON / 10_000, "sec": SECOND, "gon": GON, "deg": SECOND * 3600}
@@ -62,7 +62,7 @@ def header_unit(table: Table, column: Column, known: Collection[str]) -> str:
     mixed = table.find("type") is not None
     other_rows = {*_ANGLE_UNITS, *_SMALL_ANGLES, "grad"} if "m" in known else METRES
     if not all(unit in known or (mixed and unit in other_rows) for unit in units):
-        raise refusal("unknown-unit-in-header", table=table.name, column=column.header, expected=", ".join(known))
+        raise table.refusal("unknown-unit-in-header", column=column.header, expected=", ".join(known))
     return next((unit for unit in units if unit in known), "")
 
 
@@ -84,7 +84,7 @@ def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) ->
         except ValueError:
             pass
         if table.from_south and names_a_heading(text):
-            raise fault(table, index, "heading-from-south", text=text[:60])
+            raise table.fault(index, phrase("heading-from-south", text=text[:60]))
         try:
             radians[index], units[index] = parse_angle(text)
         except ValueError as error:
@@ -93,7 +93,8 @@ def read_angles(table: Table, column: Column, wanted: Bools, required: Bools) ->
     circle = 400 if (_ANGLE_UNITS.get(stated) or table.angle_unit) in (AngleUnit.GON, AngleUnit.AUTOMATIC) else 360
     turns = np.fmax(np.abs(numbers) / circle, np.abs(radians) / math.tau)
     for index in np.flatnonzero((turns > _MOST_TURNS) & required)[:1].tolist():
-        raise fault(table, index, "angle-beyond-circle", text=cell_text(column.cells[index])[:60], column=column.header)
+        text = cell_text(column.cells[index])[:60]
+        raise table.fault(index, phrase("angle-beyond-circle", text=text, column=column.header))
     return Angles(numbers, radians, units)
 
 
@@ -115,10 +116,12 @@ def read_zeniths(table: Table, column: Column | None, wanted: Bools, required: B
     return zeniths
 
 
-def read_lengths(table: Table, column: Column, wanted: Bools, required: Bools) -> tuple[Floats, Floats]:
-    """The numbers, and the unit in metres where the cell or the header states one."""
-    numbers, metres = read_quantities(table, column, METRES, wanted, required)
-    return numbers, np.where(np.isnan(metres), METRES.get(header_unit(table, column, METRES), np.nan), metres)
+def read_with_units(
+    table: Table, column: Column, wanted: Bools, required: Bools, sizes: Mapping[str, float] = METRES
+) -> tuple[Floats, Floats]:
+    """The numbers, and the size of their unit where the cell or the header states one."""
+    numbers, stated = read_quantities(table, column, sizes, wanted, required)
+    return numbers, np.where(np.isnan(stated), sizes.get(header_unit(table, column, sizes), np.nan), stated)
 
 
 def apply_row_units(
@@ -128,7 +131,7 @@ def apply_row_units(
     results, uses, unknown = earlier_results(table), [], list[tuple[Column, Bools]]()
     everywhere = np.ones(len(source), dtype=bool)
     for key, rows in (("angle_unit", angular), ("distance_unit", ~angular), ("value_unit", everywhere)):
-        for column in (c for c in table.find_all(key) if not any(c is result for result in results)):
+        for column in (c for c in table.find_all(key) if c not in results):
             if (stated := _row_units(table, column)) is None:
                 continue
             angles, lengths, is_unknown = stated[0][source], stated[1][source], stated[2][source]
@@ -136,9 +139,8 @@ def apply_row_units(
             # "deg" does not say whether degrees are decimal or packed.
             differs = (angles * angle_unit > 0) & ((angles == AngleUnit.GON) != (angle_unit == AngleUnit.GON))
             for index in source[differs | (np.abs(lengths / metres - 1) > _SAME_LENGTH)][:1].tolist():
-                raise fault(
-                    table, index, "unit-contradicted", text=cell_text(column.cells[index]), column=column.header
-                )
+                text = cell_text(column.cells[index])
+                raise table.fault(index, phrase("unit-contradicted", text=text, column=column.header))
             np.copyto(angle_unit, angles, where=(angle_unit == AngleUnit.AUTOMATIC) | (angles == AngleUnit.PACKED))
             np.copyto(metres, lengths, where=np.isnan(metres))
             unknown.append((column, is_unknown & rows))
@@ -155,7 +157,8 @@ def _row_units(table: Table, column: Column) -> tuple[Ints, Floats, Bools] | Non
     texts = table.texts(column)
     known = {text: [unit_of(part) for part in re.split("[/,|]", text) if part] for text in set(texts)}
     units = {unit for parts in known.values() for unit in parts}
-    if not units or (units <= _UNITS_OF_SIGMAS and _has_sigmas(table)):
+    has_sigmas = any(table.find_all(key) for key in ("sigma", "sigma_direction", "sigma_distance"))
+    if not units or (units <= _UNITS_OF_SIGMAS and has_sigmas):
         return None
     places = {text: k for k, text in enumerate(known)}
     which = np.fromiter(map(places.__getitem__, texts), np.int64, len(texts))
@@ -163,10 +166,6 @@ def _row_units(table: Table, column: Column) -> tuple[Ints, Floats, Bools] | Non
     lengths = [next((METRES[unit] for unit in parts if unit in METRES), np.nan) for parts in known.values()]
     unknown = [not set(parts) <= _ANY_UNIT for parts in known.values()]
     return np.array(angles, dtype=np.int64)[which], np.array(lengths)[which], np.array(unknown)[which]
-
-
-def _has_sigmas(table: Table) -> bool:
-    return any(table.find_all(key) for key in ("sigma", "sigma_direction", "sigma_distance"))
 
 
 def value_use(column: Column | None, meaning: str, angle_units: Ints, metres: Floats) -> Use:
@@ -177,48 +176,39 @@ def value_use(column: Column | None, meaning: str, angle_units: Ints, metres: Fl
     return Use(column, meaning, ", ".join(words), unstated)
 
 
-def read_sigmas(
-    table: Table, source: Ints, angular: Bools, enabled: Bools, is_zenith: Bools
-) -> tuple[Floats, Floats, list[Use]]:
-    """Without a column of their own, zenith angles have the sigma of the directions."""
-    if not is_zenith.any() or (column := table.find("sigma_zenith")) is None:
-        return _read_sigmas(table, source, angular, enabled)
+def read_sigmas(table: Table, source: Ints, kinds: Kinds, enabled: Bools) -> tuple[Floats, Floats, list[Use]]:
+    """With the size of their unit where it is stated. Without a column, zenith angles have that of the directions."""
     sigma, unit = np.full((2, len(source)), np.nan)
-    sigma[~is_zenith], unit[~is_zenith], uses = _read_sigmas(table, source[~is_zenith], angular[~is_zenith], enabled)
-    wanted = np.isin(np.arange(len(table)), source[is_zenith])
-    numbers, stated = read_quantities(table, column, _SMALL_ANGLES, wanted, enabled)
-    stated[np.isnan(stated)] = _SMALL_ANGLES.get(header_unit(table, column, _SMALL_ANGLES), np.nan)
-    sigma[is_zenith], unit[is_zenith] = numbers[source[is_zenith]], stated[source[is_zenith]]
-    words, is_open = ", ".join(unit_words(unit[is_zenith], _SMALL_ANGLES)), bool(np.isnan(unit[is_zenith]).any())
-    return sigma, unit, [*uses, Use(column, tr("sigma of zenith angles"), words, ("small angle",) * is_open)]
 
-
-def _read_sigmas(table: Table, source: Ints, angular: Bools, enabled: Bools) -> tuple[Floats, Floats, list[Use]]:
-    sigma, unit = np.full((2, len(source)), np.nan)
-    both = table.find_all("sigma")
-    uses: list[Use] = []
-    for key, here, sizes in (("sigma_direction", angular, _SMALL_ANGLES), ("sigma_distance", ~angular, METRES)):
-        # A chosen sigma serves every row, except where a row holds both an angle and a distance.
-        is_overridden = "sigma" in table.chosen and key not in table.chosen and (here.all() or table.find("type"))
-        column = None if is_overridden else table.find(key)
-        column = column or next((c for c in both if c.unit in sizes), None)
-        # sigma_mm beside one value column holds the angles' sigmas too, in their own unit.
-        column = column or next((c for c in both if not c.unit or table.find("type")), None)
-        if column is None or not here.any():
-            continue
-        wanted = np.zeros(len(table), dtype=bool)
-        wanted[source[here]] = True
-        numbers, stated = read_quantities(table, column, sizes, wanted, enabled)
-        stated[np.isnan(stated)] = sizes.get(header_unit(table, column, sizes), np.nan)
+    def read(column: Column, here: Bools, sizes: Mapping[str, float], meaning: str) -> Use:
+        numbers, stated = read_with_units(table, column, table.marked(source[here]), enabled, sizes)
         sigma[here], unit[here] = numbers[source[here]], stated[source[here]]
         words, is_open = unit_words(unit[here], sizes), bool(np.isnan(unit[here]).any())
         if sizes is METRES:
-            uses.append(Use(column, tr("sigma of distances"), ", ".join(dict.fromkeys(words + ["mm"] * is_open))))
-        else:
-            uses.append(Use(column, tr("sigma of angles"), ", ".join(words), ("small angle",) * is_open))
+            return Use(column, meaning, ", ".join(dict.fromkeys(words + ["mm"] * is_open)))
+        return Use(column, meaning, ", ".join(words), ("small angle",) * is_open)
+
+    of_zeniths = table.find("sigma_zenith") if kinds.is_zenith.any() else None
+    zeniths = kinds.is_zenith & (of_zeniths is not None)
+    angles, lengths, uses = kinds.angular & ~zeniths, ~kinds.angular, []
+    if (column := _sigma_column(table, "sigma_direction", _SMALL_ANGLES, bool(lengths.any()))) and angles.any():
+        uses.append(read(column, angles, _SMALL_ANGLES, tr("sigma of angles")))
+    if (column := _sigma_column(table, "sigma_distance", METRES, bool(angles.any()))) and lengths.any():
+        uses.append(read(column, lengths, METRES, tr("sigma of distances")))
     if len(uses) == 2 and uses[0].column is uses[1].column:
         given = np.isfinite(sigma)
-        for index in np.intersect1d(source[given & ~angular], source[given & angular])[:1].tolist():
-            raise fault(table, index, "one-sigma-for-both")
+        both = np.intersect1d(source[given & lengths], source[given & angles])
+        table.refuse_first(both, phrase("one-sigma-for-both"))
         uses = [Use(uses[0].column, tr("sigma"), ", ".join(use.unit for use in uses if use.unit), uses[0].unstated)]
+    if of_zeniths:
+        uses.append(read(of_zeniths, zeniths, _SMALL_ANGLES, tr("sigma of zenith angles")))
     return sigma, unit, uses
+
+
+def _sigma_column(table: Table, key: str, units: Collection[str], has_other_kinds: bool) -> Column | None:
+    common = table.find_all("sigma")
+    # A chosen sigma serves every row, except where a row holds both an angle and a distance.
+    is_overridden = "sigma" in table.chosen and key not in table.chosen and (not has_other_kinds or table.find("type"))
+    column = (None if is_overridden else table.find(key)) or next((c for c in common if c.unit in units), None)
+    # sigma_mm beside one value column holds the angles' sigmas too, in their own unit.
+    return column or next((c for c in common if not c.unit or table.find("type")), None)

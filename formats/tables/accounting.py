@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ...geodesy.findings import warning
 from ...geodesy.monitor import ColumnReading, Monitor, TableReading
 from ...geodesy.network import Role
 from ...messages.language import tr
@@ -63,13 +62,13 @@ def account_for(
     advice: Phrase | None = None,
 ) -> None:
     """Tell how the table was read, and warn of the columns that look as if they should have counted."""
-    used = {id(use.column): use for use in uses if use.column is not None}
+    used = {use.column: use for use in uses if use.column is not None}
     results, readings, doubtful = earlier_results(table), [], []
     for column in table.columns:
         sample = _sample(column)
-        if (use := used.get(id(column))) is None:
+        if (use := used.get(column)) is None:
             is_rival = column.header in ("x", "y") and column.header in concern.keys
-            if any(column is result for result in results) and not is_rival:
+            if column in results and not is_rival:
                 meaning = tr("earlier result, not used")
             elif sample and _is_of_concern(table, column, sample, concern):
                 meaning = tr("not used: see the warning")
@@ -84,7 +83,7 @@ def account_for(
     monitor.account(TableReading(table.name, readings))
     if doubtful:
         code = "unused-column" if len(doubtful) == 1 else "unused-columns"
-        finding = warning(code, table=table.name, column=doubtful[0], columns=doubtful).at(table.name)
+        finding = table.warning(code, column=doubtful[0], columns=doubtful)
         monitor.doubt(finding.followed_by(advice) if advice else finding)
 
 
@@ -99,11 +98,8 @@ def earlier_results(table: Table) -> list[Column]:
 
 def unknown_headers(table: Table) -> list[str]:
     results = {column.header for column in earlier_results(table)}
-    return [
-        c.header
-        for c in table.columns
-        if not (c.ranks or unit_of(c.header) or c.header in results or table.is_chosen(c))
-    ]
+    unknown = (c for c in table.columns if not c.ranks and not unit_of(c.header) and not table.is_chosen(c))
+    return [column.header for column in unknown if column.header not in results]
 
 
 def _sample(column: Column) -> list[str]:

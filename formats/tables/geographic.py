@@ -7,6 +7,7 @@ import re
 from dataclasses import replace
 
 from ...messages.language import tr
+from ...messages.phrases import phrase
 from .angles import parse_angle
 from .numbers import is_number, parse_number
 from .positions import position_columns, reads_columns
@@ -29,8 +30,8 @@ def with_degrees_read(table: Table, degrees_per_unit: float) -> Table:
         return table
     # Of columns x and y, the meaning of the axes decides later which is which.
     allowed = (_HEMISPHERES[found.key], "ns") if found.key in _HEMISPHERES else ("nsew", "nsew")
-    changed = {id(c): _column_read(table, c, letters, degrees_per_unit) for c, letters in zip(found[1:], allowed)}
-    return replace(table, columns=[changed.get(id(column), column) for column in table.columns])
+    columns = zip(found[1:], allowed)
+    return table.with_columns({c: _column_read(table, c, letters, degrees_per_unit) for c, letters in columns})
 
 
 def _column_read(table: Table, column: Column, letters: str, degrees_per_unit: float) -> Column:
@@ -40,12 +41,7 @@ def _column_read(table: Table, column: Column, letters: str, degrees_per_unit: f
             try:
                 cells[index] = parse_degrees(cell.strip(), letters) / degrees_per_unit
             except ValueError as error:
-                cause = tr(
-                    "'{text}' in the column '{column}' is no longitude or latitude: {cause}.",
-                    text=cell[:60],
-                    column=column.header,
-                    cause=error,
-                )
+                cause = phrase("no-degrees", text=cell[:60], column=column.header, cause=error)
                 raise table.fault(index, cause) from None
     return replace(column, cells=cells)
 

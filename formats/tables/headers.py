@@ -28,6 +28,8 @@ _UNIT_SUFFIX = re.compile(
     r"(.*?)\s*(?:[\[(]\s*(?:in |en )?([^\[(\])]*?)\s*[\])]|(?:\sin\s|[\s_/,])\s*([^\s_/,]+)|([°º'′’\"″”]+))"
 )
 _SYSTEM = re.compile(r"([a-z]*?)\d{2,}[a-z]?")  # as in ETRS89, LV95, 32N
+_SUBHEADERS_OF_ANGLES = (["d", "m", "s"], ["g", "m", "s"])
+_CENTESIMAL_MINUTES = "c"
 
 
 class Header(NamedTuple):
@@ -128,3 +130,27 @@ def _cut_short(header: str) -> Mapping[str, int]:
     found = [ranks for word, ranks in COLUMN_WORDS.items() if word.startswith(start)]
     keys = set.intersection(*map(set, found)) if found else set()
     return {key: min(ranks[key] for ranks in found) + PIECED for key in keys}
+
+
+def continued_headers(headers: list[str], cells: list[str]) -> list[str] | None:
+    """With a second line: units, the parts of an angle, or the names under a merged cell. None if it is data."""
+    cells, words = cells[:], [plain(cell) for cell in cells]
+    for k in range(len(headers)):
+        if words[k : k + 3] in _SUBHEADERS_OF_ANGLES:
+            cells[k : k + 3] = "deg", "min", "sec"
+    if all(_is_unit(cell) for cell in cells if cell):
+        return [_with_unit(title, cell) for title, cell in zip(headers, cells)]
+    is_merged = any(cell and not title for title, cell in zip(headers, cells))
+    if is_merged and not cells[0] and all(_is_unit(cell) or read_header(cell).ranks for cell in cells if cell):
+        return [_with_unit(title, cell) if _is_unit(cell) or not cell else cell for title, cell in zip(headers, cells)]
+    return None
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(unit_of(cell)) or cell == _CENTESIMAL_MINUTES or cell[:1] + cell[-1:] in ("[]", "()", "--")
+
+
+def _with_unit(header: str, cell: str) -> str:
+    """An unknown unit under a distance is kept, so that it is refused like one in the header."""
+    unit = unit_of(cell) or (cell.strip("[]()- ") if "distance" in read_header(header).ranks else "")
+    return f"{header} [{unit}]".strip() if unit else header or cell.strip("[]()- ")

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.arrays import Floats
-from ...geodesy.errors import InputError, refusal
-from ...geodesy.findings import warning
+from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..frame import Frame, axis_matrix, heading_word
@@ -49,7 +48,7 @@ class PlacedTable:
 
 def read_ids(table: Table, may_repeat: bool = False) -> list[str]:
     if not len(table):
-        raise InputError(tr("{table} has no rows.", table=table.name))
+        raise table.refusal("no-rows")
     ids = table.texts(table.require("id"))
     first: dict[str, int] = {}
     for index, name in enumerate(ids):
@@ -66,11 +65,11 @@ def duplicate(table: Table, name: str, first: int, again: int) -> InputError:
 
 def warn_of_dates(table: Table, ids: Iterable[str], monitor: Monitor) -> None:
     if dates := dates_among(ids):
-        monitor.doubt(warning("ids-like-dates", table=table.name, points=dates).at(table.name))
+        monitor.doubt(table.warning("ids-like-dates", points=dates))
 
 
 def position_columns(table: Table) -> PositionColumns | None:
-    if {"x", "y"} & set(table.chosen):
+    if table.has_chosen_xy:
         first, second = (table.find(key) for key in "xy")
         return PositionColumns("x", first, second) if first and second else None
     pairs = (keys for keys in POSITION_PAIRS if all(map(table.find_all, keys)))
@@ -85,7 +84,7 @@ def _is_pieced(table: Table, keys: tuple[str, str]) -> bool:
 
 def lacks_positions(table: Table) -> InputError:
     """Names the coordinate that is missing."""
-    for keys in POSITION_PAIRS[1:2] if {"x", "y"} & set(table.chosen) else POSITION_PAIRS[:3]:
+    for keys in POSITION_PAIRS[1:2] if table.has_chosen_xy else POSITION_PAIRS[:3]:
         if len(missing := [key for key in keys if not table.find_all(key)]) == 1:
             return table.lacks(missing[0], "x", "y")
     return table.lacks("east", "x", "y")
@@ -93,7 +92,7 @@ def lacks_positions(table: Table) -> InputError:
 
 def reads_columns(table: Table) -> bool:
     """Whether the positions come from columns throughout, and not from the geometry."""
-    return table.geometry is None or bool({"x", "y"} & set(table.chosen))
+    return table.geometry is None or table.has_chosen_xy
 
 
 def read_positions(table: Table, frame: Frame, swapped: bool = False) -> Floats:
@@ -102,14 +101,16 @@ def read_positions(table: Table, frame: Frame, swapped: bool = False) -> Floats:
     xy = np.full((len(table), 2), np.nan) if table.geometry is None or reads_columns(table) else table.geometry.copy()
     missing = np.isnan(xy).any(axis=1)
     if found is None and reads_columns(table):
-        if {"x", "y"} & set(table.chosen) or any(table.find_all(key) for keys in POSITION_PAIRS[:3] for key in keys):
+        if table.has_chosen_xy or any(table.find_all(key) for keys in POSITION_PAIRS[:3] for key in keys):
             raise lacks_positions(table)
     elif found and missing.any():
         values = np.column_stack([table.numbers(column, missing) for column in found[1:]])[missing]
         ground = values @ axis_matrix(column_axes(table, found, frame, swapped)) * frame.unit
         xy[missing] = frame.to_map(ground)
-        for index in np.flatnonzero(missing)[np.isnan(values).sum(axis=1) == 1][:1].tolist():
-            raise table.fault(index, tr("the point has only one of its two coordinates."))
+        table.refuse_first(
+            np.flatnonzero(missing)[np.isnan(values).sum(axis=1) == 1],
+            tr("the point has only one of its two coordinates."),
+        )
     for index in np.flatnonzero((np.abs(xy) > _LARGEST).any(axis=1))[:1].tolist():
         raise table.fault(index, tr("the coordinate {value:g} is too large.", value=float(np.abs(xy[index]).max())))
     return xy
@@ -119,7 +120,7 @@ def column_axes(table: Table, found: PositionColumns, frame: Frame, swapped: boo
     """Where the two columns point, such as "ne"."""
     axes = frame.field_axes if found.key == "x" else "ws" if found.key == "west" else "en"
     # "id y x" is the surveyors' order: the east-west coordinate comes first.
-    if table.headerless and not {"x", "y"} & set(table.chosen) and axes[0] in "ew":
+    if table.headerless and not table.has_chosen_xy and axes[0] in "ew":
         axes = axes[::-1]
     return axes[::-1] if swapped else axes
 
@@ -147,15 +148,13 @@ def with_stated_unit(table: Table, monitor: Monitor) -> Table:
     if unit_column := _unit_column(table):
         units |= {unit_of(text) for text in set(table.texts(unit_column)) if text}
     if len(units) > 1:
-        raise refusal("several-units", table=table.name, units=sorted(units))
-    if odd := [
-        column.header for column in pair if column.ranks and column.unit not in ("", "px", "deg", "grad", *METRES)
-    ]:
-        monitor.doubt(warning("unknown-unit", table=table.name, columns=odd).at(table.name))
+        raise table.refusal("several-units", units=sorted(units))
+    known = ("", "px", "deg", "grad", *METRES)
+    if odd := [column.header for column in pair if column.ranks and column.unit not in known]:
+        monitor.doubt(table.warning("unknown-unit", columns=odd))
     if not units:
         return table
-    changed = {id(old): replace(new, stated_unit=min(units)) for old, new in zip(found[1:], pair)}
-    return replace(table, columns=[changed.get(id(column), column) for column in table.columns])
+    return table.with_columns({old: replace(new, stated_unit=min(units)) for old, new in zip(found[1:], pair)})
 
 
 def _unit_column(table: Table) -> Column | None:
@@ -187,4 +186,4 @@ def other_columns(table: Table, *consumed: Column | None) -> list[Column]:
     """The attributes to carry over. Positions that were read from columns would be stale in the output."""
     found = position_columns(table)
     positions = (*found[1:], _unit_column(table)) if found and table.geometry is None else ()
-    return [column for column in table.columns if not any(column is other for other in (*consumed, *positions))]
+    return [column for column in table.columns if column not in (*consumed, *positions)]

@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats
+from ...geodesy.arrays import Bools, Floats, Ints
 from ...geodesy.choices import AngleUnit
 from ...geodesy.errors import InputError, refusal, row_fault
-from ...messages.language import listing, tr
+from ...geodesy.findings import Finding, note, warning
+from ...messages.language import tr
+from ...messages.phrases import Phrase, phrase
 from .headers import read_header
 from .numbers import AmbiguousNumber, is_number, marks_in_evidence, parse_number
 from .vocabulary import switch_of
@@ -26,13 +28,12 @@ _NUMERIC = {"east", "north", "west", "south", "right", "up", "x", "y", "longitud
 _NUMERIC |= {"value", "direction", "horizontal_angle", "bearing", "angle"}
 # A header such as "N" or "From" has its second meaning only where the first is served by another column.
 _YIELDS_TO = {"id": ("east", "north"), "backsight": ("station",), "target": ("station",)}
-_MOST_LISTED = 40
 _TO_PYTHON = ("toPyDateTime", "toPyDate", "toPyTime")
 _LOOK_ALIKES = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\u00ad\u200e\u200f")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # Two columns with the same cells are still two columns.
 class Column:
     header: str
     cells: Sequence[object]  # None where empty
@@ -51,6 +52,9 @@ class Column:
         """What it may be, and how remotely its header says so."""
         ranks = read_header(self.header).ranks
         return {self.key: ranks.get(self.key, 0)} if self.key else ranks
+
+    def take(self, indices: Iterable[int]) -> Column:
+        return replace(self, cells=[self.cells[index] for index in indices])
 
 
 @dataclass(frozen=True)
@@ -78,16 +82,39 @@ class Table:
         return len(self.rows)
 
     def take(self, indices: Sequence[int]) -> Table:
-        columns = [replace(column, cells=[column.cells[i] for i in indices]) for column in self.columns]
+        columns, rows = [column.take(indices) for column in self.columns], [self.rows[i] for i in indices]
         geometry = None if self.geometry is None else self.geometry[list(indices)]
-        elevation, rows = (
-            None if self.elevation is None else self.elevation[list(indices)],
-            [self.rows[i] for i in indices],
-        )
+        elevation = None if self.elevation is None else self.elevation[list(indices)]
         return replace(self, columns=columns, rows=rows, geometry=geometry, elevation=elevation, after_hidden_rows=())
 
-    def fault(self, index: int, cause: str) -> InputError:
-        return row_fault(self.name, self.rows[index], cause)
+    def with_columns(self, changed: Mapping[Column, Column]) -> Table:
+        """Each new column stands in the place of its old one."""
+        return replace(self, columns=[changed.get(column, column) for column in self.columns])
+
+    def marked(self, indices: Ints) -> Bools:
+        return np.bincount(indices, minlength=len(self)) > 0
+
+    def note(self, code: str, points: Iterable[str] = (), indices: Iterable[int] = (), **figures: object) -> Finding:
+        return self.located(note(code, points, **figures), indices)
+
+    def warning(self, code: str, points: Iterable[str] = (), indices: Iterable[int] = (), **figures: object) -> Finding:
+        return self.located(warning(code, points, **figures), indices)
+
+    def located(self, finding: Finding, indices: Iterable[int] = ()) -> Finding:
+        """It lies at the first of these rows, and its sentence may name `{table}` and `{rows}`."""
+        rows = list(dict.fromkeys(self.rows[index] for index in indices))
+        finding = replace(finding, figures={"table": self.name, "rows": rows, **finding.figures})
+        return finding.at(self.name, rows[0] if rows else None)
+
+    def refusal(self, code: str, /, **figures: object) -> InputError:
+        return refusal(code, table=self.name, **figures)
+
+    def fault(self, index: int, cause: str | Phrase) -> InputError:
+        return row_fault(self.name, self.rows[index], str(cause))
+
+    def refuse_first(self, indices: Sequence[int] | Ints, cause: str | Phrase) -> None:
+        if len(indices):
+            raise self.fault(indices[0], cause)
 
     def named(self, name: str) -> Column | None:
         """The column that the user means by a name."""
@@ -104,6 +131,10 @@ class Table:
     def is_chosen(self, column: Column) -> bool:
         return any(self.named(name) is column for name in self.chosen.values())
 
+    @property
+    def has_chosen_xy(self) -> bool:
+        return "x" in self.chosen or "y" in self.chosen
+
     def find_all(self, key: str) -> list[Column]:
         """The columns with the closest name for a key, or the one that the user chose."""
         if wanted := self.chosen.get(key):
@@ -113,35 +144,26 @@ class Table:
         found = [c for c in self.columns if key in c.ranks and not self.is_chosen(c)]
         rivals = [self.find_all(other) for other in _YIELDS_TO.get(key, ())] if found else []
         if all(rivals):
-            found = [c for c in found if not any(c is other for columns in rivals for other in columns)]
+            found = [c for c in found if not any(c in columns for columns in rivals)]
         closest = min((c.ranks[key] for c in found), default=0)
         return [c for c in found if c.ranks[key] == closest]
 
     def find(self, key: str) -> Column | None:
         found = self.find_all(key)
         if len(found) > 1 and list(found[0].cells) != list(found[1].cells):
-            raise refusal("two-columns", table=self.name, key=key, first=found[0].header, second=found[1].header)
+            raise self.refusal("two-columns", key=key, first=found[0].header, second=found[1].header)
         return found[0] if found else None
 
     def require(self, key: str) -> Column:
-        column = self.find(key)
-        if column is None:
+        if (column := self.find(key)) is None:
             raise self.lacks(key, key)
         return column
 
     def lacks(self, name: str, *keys: str) -> InputError:
         """`keys` are those of the parameters that would help."""
-        text = tr(
-            "{table} has no column '{name}'. Its columns are: {headers}.",
-            table=self.name,
-            name=name,
-            headers=listing(map(self.label, self.columns), _MOST_LISTED),
-        )
-        if parameters := [self.choosers[key] for key in keys if key in self.choosers]:
-            advice = tr("Rename one, or choose it among the advanced parameters: {names}.", names=listing(parameters))
-        else:
-            advice = tr("Rename one.")
-        return InputError(f"{text} {advice}")
+        parameters = [self.choosers[key] for key in keys if key in self.choosers]
+        advice = phrase("rename-or-choose", names=parameters) if parameters else phrase("rename-one")
+        return self.refusal("lacks-column", name=name, headers=list(map(self.label, self.columns)), advice=advice)
 
     def texts(self, column: Column | None) -> list[str]:
         """Ids and words. A number that is whole loses its decimals."""
@@ -180,13 +202,8 @@ class Table:
         return list(map(known.__getitem__, texts))
 
     def not_one_of(self, index: int, column: Column, expected: str) -> InputError:
-        cause = tr(
-            "'{text}' in the column '{column}' is not one of: {expected}.",
-            text=cell_text(column.cells[index])[:60],
-            column=column.header,
-            expected=expected,
-        )
-        return self.fault(index, cause)
+        text = cell_text(column.cells[index])[:60]
+        return self.fault(index, phrase("not-one-of", text=text, column=column.header, expected=expected))
 
     def enabled(self) -> Bools:
         column = self.find("enabled")
@@ -209,12 +226,12 @@ class Table:
             text = cell_text(cell)
             try:
                 if text.casefold() not in _MISSING:
-                    values[index] = parse_number(
-                        text, marks.get("," if "," in text else ".", "") if type(cell) is str else "."
-                    )
+                    known = marks["," if "," in text else "."] if type(cell) is str else "."
+                    values[index] = parse_number(text, known)
             except ValueError as error:
                 if required is None or required[index]:
-                    raise self.fault(index, _number_fault(error, text, column)) from None
+                    code = "ambiguous-number" if isinstance(error, AmbiguousNumber) else "no-number"
+                    raise self.fault(index, phrase(code, text=text[:60], column=column.header)) from None
         return values
 
     def plain_numbers(self, cells: Sequence[object]) -> Floats | None:
@@ -257,17 +274,6 @@ def refuse_too_many(name: str, rows: int) -> None:
 def _as_seen(text: str) -> str:
     """Names that look the same are the same: composed accents, ordinary blanks, nothing invisible."""
     return unicodedata.normalize("NFC", text.translate(_LOOK_ALIKES)).strip()
-
-
-def _number_fault(error: ValueError, text: str, column: Column) -> str:
-    if isinstance(error, AmbiguousNumber):
-        return tr(
-            "'{text}' in the column '{column}' is ambiguous: its mark may be a decimal mark or a thousands "
-            "separator. Write the numbers without separators, or with a fourth decimal.",
-            text=text,
-            column=column.header,
-        )
-    return tr("'{text}' in the column '{column}' is not a number.", text=text[:60], column=column.header)
 
 
 def cell_text(cell: object) -> str:

@@ -8,20 +8,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...geodesy.errors import InputError
+from ...geodesy.errors import InputError, refusal
 from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from .aligned import split_aligned, split_blanks
 from .coordinate_lists import guess_headers, is_coordinate_row
 from .counting import refuse_too_many_readings
-from .headers import ANGLE_KEYS, read_header
+from .headers import ANGLE_KEYS, continued_headers, read_header
 from .numbers import is_number
 from .positions import POSITION_PAIRS
-from .subheaders import continued_headers
 from .table import MOST_ROWS, Column, Table, refuse_too_many, unguard_formula
-from .titles import under_titles
-from .totals import starts_with_total, warn_of_totals
+from .titles_and_totals import starts_with_total, under_titles, warn_of_totals
 from .vocabulary import FILLERS, plain
 from .workbook_formats import NO_RESULT
 
@@ -78,16 +76,14 @@ def parse_text_table(
         for delimiter in sorted(delimiters, key=",".__eq__):
             if (start := _first_coordinate_row(heads[delimiter], delimiter)) is not None:
                 rows = [(n, split_line(line, delimiter)) for n, line in enumerate(lines[start:], start + 1)]
-                return under_titles(
-                    _coordinate_list(rows, name, chosen, delimiter, monitor, layout), shown[:start], monitor
-                )
+                table = _coordinate_list(rows, name, chosen, delimiter, monitor, layout)
+                return under_titles(table, shown[:start], monitor)
         first = next((n for n, line in enumerate(shown) if _is_filled(line)), 0)
         delimiter = max(delimiters, key=lambda d: (len(heads[d][first]) > 1 and d != _BLANKS, len(heads[d][first])))
-    rows = (
-        _blank_separated(lines, first, name, monitor)
-        if delimiter == _BLANKS
-        else _delimited(lines, first, delimiter, monitor)
-    )
+    if delimiter == _BLANKS:
+        rows = _blank_separated(lines, first, name, monitor)
+    else:
+        rows = _delimited(lines, first, delimiter, monitor)
     table = _assemble(rows if score >= 2 else _with_header(rows, layout), name, chosen, delimiter, monitor, layout)
     return under_titles(table, shown[:first], monitor)
 
@@ -106,18 +102,15 @@ def table_from_grid(
         rows = rows[first:] if score >= 2 else _with_header(rows[first:], NOT_LOADED)
         table = _assemble(rows, name, chosen, "", monitor, layout)
     table = under_titles(table, ["\t".join(cells) for cells in head[:first]], monitor)
-    return replace(
-        table, columns=[_without_formulas(table, column, monitor) for column in table.columns], spreadsheet=True
-    )
+    columns = [_without_formulas(table, column, monitor) for column in table.columns]
+    return replace(table, columns=columns, spreadsheet=True)
 
 
 def _without_formulas(table: Table, column: Column, monitor: Monitor) -> Column:
     if NO_RESULT not in column.cells:
         return column
-    rows = [row for row, cell in zip(table.rows, column.cells) if cell == NO_RESULT]
-    monitor.doubt(
-        warning("formulas-without-result", table=table.name, column=column.header, rows=rows).at(table.name, rows[0])
-    )
+    empty = [index for index, cell in enumerate(column.cells) if cell == NO_RESULT]
+    monitor.doubt(table.warning("formulas-without-result", indices=empty, column=column.header))
     return replace(column, cells=[None if cell == NO_RESULT else cell for cell in column.cells])
 
 
@@ -207,9 +200,8 @@ def _coordinate_list(
 
 
 def _delimited(lines: list[str], first: int, delimiter: str, monitor: Monitor) -> list[Row]:
-    reader = csv.reader(
-        (line + "\n" for line in lines[first:]), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    ended = (line + "\n" for line in lines[first:])
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, number = [], first + 1
     try:
         for cells in reader:
@@ -230,9 +222,8 @@ def _blank_separated(lines: list[str], first: int, name: str, monitor: Monitor) 
     width = len(split_blanks(lines[first]))
     if numbers and starts_with_total((last := split_blanks(lines[numbers[-1]]))[0]) and len(last) < width:
         warn_of_totals(name, {numbers.pop() + 1: last[0]}, monitor)
-    header, *rows = split_aligned(
-        re.sub(r"^\s*#", lambda m: " " * len(m[0]), lines[first]), [lines[n] for n in numbers]
-    )
+    uncommented = re.sub(r"^\s*#", lambda m: " " * len(m[0]), lines[first])
+    header, *rows = split_aligned(uncommented, [lines[n] for n in numbers])
     for number, cells in zip(numbers, rows):
         if 1 < len(cells) < len(header) and not cells[0].startswith(_COMMENT):
             raise _misshapen(name, number + 1, cells, header)
@@ -240,24 +231,15 @@ def _blank_separated(lines: list[str], first: int, name: str, monitor: Monitor) 
 
 
 def _misshapen(name: str, row: int, cells: list[str], header: list[str]) -> InputError:
-    return InputError(
-        tr(
-            "{table}, row {row}: '{text}' has {count} cells, but the header has {expected}. Is a "
-            "delimiter missing, or also used as a decimal mark?",
-            table=name,
-            row=row,
-            text=" ".join(cells)[:80],
-            count=len(cells),
-            expected=len(header),
-        )
-    )
+    text = " ".join(cells)[:80]
+    return refusal("misshapen-row", table=name, row=row, text=text, count=len(cells), expected=len(header))
 
 
 def _assemble(
     rows: Sequence[Row], name: str, chosen: Mapping[str, str], delimiter: str, monitor: Monitor, layout: Layout
 ) -> Table:
     if not rows or not any(rows[0][1]):
-        raise InputError(tr("{table} has no rows.", table=name))
+        raise refusal("no-rows", table=name)
     header = rows[0][1]
     width = max(k for k, cell in enumerate(header) if cell) + 1 if delimiter == "," else len(header)
     if read_header(header[width - 1]).ranks.keys() & ANGLE_KEYS and len(header) == width + 2:

@@ -13,9 +13,8 @@ from ..xml_tree import Element
 
 Shown = dict[tuple[int, int], str]  # by row from 1, and column from 0
 NO_RESULT = "\0formula"
-_BUILT_IN = (
-    {2: "0.00"} | dict.fromkeys((14, 15, 16, 17, 22), "d-m-y") | dict.fromkeys((18, 19, 20, 21, 45, 46, 47), "h")
-)
+_DATES, _TIMES = (14, 15, 16, 17, 22), (18, 19, 20, 21, 45, 46, 47)  # numbers of built-in formats
+_BUILT_IN = {2: "0.00"} | dict.fromkeys(_DATES, "d-m-y") | dict.fromkeys(_TIMES, "h")
 _PART = re.compile(r'"([^"]*)"|\\(.)|\[(h+)\]|\[[^\]]*\]|[_*].|(General|.)', re.IGNORECASE | re.DOTALL)
 _DAY_ZERO = date(1899, 12, 30)
 _LAST_DAY = 2_958_465
@@ -28,9 +27,8 @@ def shown_cells(archive: zipfile.ZipFile) -> dict[str, Shown]:
     if "content.xml" in archive.namelist():
         return _OpenDocument(archive.read("content.xml")).sheets
     codes = _format_codes(_elements(archive, "xl/styles.xml"))
-    links = {
-        e.attributes.get("Id"): e.attributes.get("Target", "") for e in _elements(archive, "xl/_rels/workbook.xml.rels")
-    }
+    relations = _elements(archive, "xl/_rels/workbook.xml.rels")
+    links = {e.attributes.get("Id"): e.attributes.get("Target", "") for e in relations}
     sheets = {}
     for sheet in (e for e in _elements(archive, "xl/workbook.xml") if e.tag == "sheet"):
         target = links[sheet.attributes["id"]]
@@ -177,11 +175,8 @@ class _OpenDocument:
             self._rows, self._columns = range(self._rows.stop, self._rows.stop + count), range(0)
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             count = int(attributes.get("table:number-columns-repeated", 1))
-            self._cell, self._texts, self._columns = (
-                attributes,
-                [],
-                range(self._columns.stop, self._columns.stop + count),
-            )
+            self._cell, self._texts = attributes, []
+            self._columns = range(self._columns.stop, self._columns.stop + count)
 
     def _end(self, tag: str) -> None:
         if tag == "office:annotation":

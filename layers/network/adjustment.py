@@ -6,8 +6,7 @@ import numpy as np
 from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 from ...formats import wkb
-from ...formats.network.codes import point_codes
-from ...formats.network.survey import Survey
+from ...formats.network.survey import Survey, point_codes
 from ...geodesy.arrays import Floats, Ints, ellipse_axes, ellipse_rings, length
 from ...geodesy.findings import Severity
 from ...geodesy.network import Adjustment, Network, Role

@@ -27,9 +27,8 @@ def given_accuracies(survey: Survey) -> Facts:
     zenith = sigma(options.zenith_sigma, 0, *angle) if options.zenith_sigma else direction
     ppm = f"mm + {options.distance_ppm:g} ppm" if options.distance_ppm else "mm"
     distance = sigma(options.distance_sigma, options.assumed_distance_sigma, 0.001, ppm)
-    height = sigma(
-        None if options.height_sigma == Options.height_sigma else options.height_sigma, Options.height_sigma, *mm
-    )
+    is_usual = options.height_sigma == Options.height_sigma
+    height = sigma(None if is_usual else options.height_sigma, Options.height_sigma, *mm)
     levelling = sigma(options.levelling_sigma, levelling_sigma(options), *mm)
     candidates = [
         (obs.angular & ~obs.is_zenith, tr("Sigma of a direction"), direction),

@@ -15,8 +15,7 @@ from ...workflows.survey.job import AdjustedSurvey
 from ..numbers import FINER, Rounded, millimetres, rounded
 from ..page import Columns, Number, Page, most_notable, most_rows, number
 from .accuracy import Facts, add_accuracy, add_degrees_of_freedom
-from .field_book import add_repeats, add_sets, add_setups, add_traverses, booked_heights
-from .heights import add_loops
+from .field_book import add_loops, add_repeats, add_sets, add_setups, add_traverses, booked_heights
 from .points import add_control, add_coordinates, add_precision
 from .severities import Severities
 from .sketch import add_sketch
@@ -67,7 +66,7 @@ def _observations(page: Page, survey: Survey, result: Adjustment, severity: Ints
     control = len(severity) - len(notation.written)
     small, words = np.append(notation.small, [0.001] * control)[shown], notation.small_words + ["mm"] * control
     cells, units = [notation.cells[k] if k < len(notation.cells) else np.nan for k in shown], notation.unit_words
-    sigma = figures.sigma[shown] / small
+    sigma, poles = figures.sigma[shown] / small, booked_heights(survey, result)[shown, 1]
 
     def to_its_sigma(values: Floats) -> list[Rounded]:
         return [rounded(value, own / FINER, 2) for value, own in zip(values.tolist(), sigma.tolist())]
@@ -83,9 +82,7 @@ def _observations(page: Page, survey: Survey, result: Adjustment, severity: Ints
         tr("Type"): [Kind(kind).label for kind in obs.kind],
         tr("Value"): [Rounded("" if cell is None or cell != cell else cell) for cell in cells],
         "": [units[k] or "" if isinstance(cell, float) and cell == cell else "" for k, cell in zip(shown, cells)],
-        "th": [
-            Number(f"{height:.3f}" if height == height else "") for height in booked_heights(survey, result)[shown, 1]
-        ],
+        "th": [Number(f"{height:.3f}" if height == height else "") for height in poles],
         "σ": to_its_sigma(sigma),
         "v": to_its_sigma(figures.residual[shown] * sense / small),
         "∇": [number(value, 1) for value in (figures.mdb[shown] / small).tolist()],

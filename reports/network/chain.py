@@ -35,50 +35,42 @@ def chain_report(chain: Chain, verdict: Verdict, monitor: Monitor) -> str:
         (tr("Error of bearing transfer [″]"), chain.transfer, SECOND),
     ]
     page, network, obs = Page(tr("Precision of a chain"), verdict, monitor), chain.network, chain.network.observations
-    page.inputs(
-        [
-            (tr("Figures"), f"{len(chain.edge) - 1} × {chain.shape.label}"),
-            (tr("Side [m]"), f"{obs.value[0]:g}"),
-            (tr("Sigma of a distance"), f"{obs.sigma[0] * 1000:g} mm"),
-        ]
-    )
+    given = {
+        tr("Figures"): f"{len(chain.edge) - 1} × {chain.shape.label}",
+        tr("Side [m]"): f"{obs.value[0]:g}",
+        tr("Sigma of a distance"): f"{obs.sigma[0] * 1000:g} mm",
+    }
+    page.inputs(given.items())
     sketch = Plot(network.xy, most_height=200, margin=24)
     sketch.lines(network.xy[obs.ends[:, :2]], BLUE, 0.8)
     sketch.lines([network.xy[chain.edge]], ORANGE, 3)
-    page.figure(
-        [sketch],
-        tr(
-            "The errors are those of the orange edge: of its length, of its end off the line of its "
-            "first side, and of its last side's bearing against the first."
-        ),
+    caption = tr(
+        "The errors are those of the orange edge: of its length, of its end off the line of its "
+        "first side, and of its last side's bearing against the first."
     )
+    page.figure([sketch], caption)
     page.section(tr("Schelling's formula"))
-    page.facts(
-        [
-            ("A1 = [aa], K = [ab], B0 = [af]", f"{chain.a1:.4g}, {chain.k:.4g}, {chain.b0:.4g}"),
-            (tr("Convergence, K² ≤ A1²/4"), f"{chain.k**2:.4g} ≤ {chain.a1**2 / 4:.4g}"),
-            (tr("Limit of B²/A for the length, B0²/(A1 + 2K)"), number(chain.limit, 6)),
-        ]
-    )
-    page.table(
-        ["", tr("Exact"), tr("All terms"), tr("First terms and limit"), tr("Terms needed")],
-        [
-            (name, *(significant(v / unit, 5) for v in (e.exact, e.by_terms, e.by_limit)), e.terms)
-            for name, e, unit in errors
-        ],
-    )
-    page.text(
+    terms = {
+        "A1 = [aa], K = [ab], B0 = [af]": f"{chain.a1:.4g}, {chain.k:.4g}, {chain.b0:.4g}",
+        tr("Convergence, K² ≤ A1²/4"): f"{chain.k**2:.4g} ≤ {chain.a1**2 / 4:.4g}",
+        tr("Limit of B²/A for the length, B0²/(A1 + 2K)"): number(chain.limit, 6),
+    }
+    page.facts(terms.items())
+    rows = [
+        (name, *(significant(v / unit, 5) for v in (e.exact, e.by_terms, e.by_limit)), e.terms)
+        for name, e, unit in errors
+    ]
+    page.table(["", tr("Exact"), tr("All terms"), tr("First terms and limit"), tr("Terms needed")], rows)
+    page.explain(
         tr(
             "An error is σ·√(1/P), with 1/P = [ff] − Σ B²/A. The exact value comes from the adjustment's own "
             "equations. The terms needed bring 1/P within 5% when the limit stands for the rest."
-        ),
-        small=True,
+        )
     )
     page.section(tr("Error against chain length"))
-    page.figure(
-        [_chart(name, chain.growth[:, 0], chain.growth[:, k + 1] / unit) for k, (name, _, unit) in enumerate(errors)],
-        tr("The horizontal axis counts the figures."),
-    )
+    counts, *growth = chain.growth.T
+    charts = [_chart(name, counts, sizes / unit) for (name, _, unit), sizes in zip(errors, growth)]
+    page.figure(charts, tr("The horizontal axis counts the figures."))
     return page.html()
 
 

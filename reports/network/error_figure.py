@@ -9,13 +9,13 @@ import numpy as np
 from ...formats.frame import axis_matrix
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats, ellipse_rings, length, round_value
-from ...geodesy.findings import Finding, Verdict, verdict_of
+from ...geodesy.findings import Finding, Severity, Verdict, verdict_of
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment
 from ...geodesy.network.classic.error_figure import ErrorFigure, Resultant
 from ...messages.language import listing, tr
-from ..numbers import rounded
-from ..page import Page, most_notable, number, significant
+from ..numbers import millimetres, rounded
+from ..page import Columns, Page, most_notable, number, significant
 from ..palette import BLUE, GREEN, GREY, INK, RED
 from ..plot import PAGE_WIDTH, Plot
 from .accuracy import given_accuracies
@@ -43,57 +43,39 @@ def error_figure_report(
     shown = np.argsort(-np.abs(figure.misses))[:_MOST_RAYS] if len(flagged) > _MOST_RAYS else np.arange(len(flagged))
     plot, scale = _on_paper(survey, result, figure, shown.tolist())
     ratio = f"1 : {scale:g}" if scale >= 1 else f"{1 / scale:g} : 1"
-    page.figure(
-        [plot],
-        tr(
-            "Scale {scale} on millimetre paper, north up. N is the approximate point, R1 and R2 are the "
-            "resultants, R3 is the check, and the standard ellipse is green.",
-            scale=ratio,
-        ),
+    caption = tr(
+        "Scale {scale} on millimetre paper, north up. N is the approximate point, R1 and R2 are the "
+        "resultants, R3 is the check, and the standard ellipse is green.",
+        scale=ratio,
     )
-    page.facts(
-        [
-            (tr("Approximate point"), survey.frame.position_text(figure.origin)),
-            (tr("The check resultant misses by"), f"{figure.check_miss * 1000:.3f} mm"),
-            (
-                tr("Distance from the least-squares point"),
-                f"{length(figure.origin + figure.crossing - result.xy[figure.point]) * 1000:.3f} mm",
-            ),
-        ]
-    )
+    page.figure([plot], caption)
+    gap = length(figure.origin + figure.crossing - result.xy[figure.point])
+    facts = {
+        tr("Approximate point"): survey.frame.position_text(figure.origin),
+        tr("The check resultant misses by"): f"{figure.check_miss * 1000:.3f} mm",
+        tr("Distance from the least-squares point"): f"{gap * 1000:.3f} mm",
+    }
+    page.facts(facts.items())
     page.section(tr("Weight figure and force polygons"))
-    page.figure(
-        [
-            _weight_figure(figure, shown.tolist()),
-            *(_force_polygon(r, f"R{k + 1}") for k, r in enumerate(figure.resultants)),
-        ],
-        tr(
-            "First the weights, each along its ray. Then, for each foot line (dashed), the weights times the sine "
-            "of their angle with it, added up as forces to the resultant. Numbers are those of the table."
-        ),
+    polygons = [_force_polygon(resultant, f"R{k + 1}") for k, resultant in enumerate(figure.resultants)]
+    caption = tr(
+        "First the weights, each along its ray. Then, for each foot line (dashed), the weights times the sine "
+        "of their angle with it, added up as forces to the resultant. Numbers are those of the table."
     )
+    page.figure([_weight_figure(figure, shown.tolist()), *polygons], caption)
     page.section(tr("Rays"))
     xi, eta = (figure.intercepts(axis) / survey.frame.unit for axis in axis_matrix(survey.frame.field_axes))
     rows = most_notable(np.abs(figure.misses))
-    page.table(
-        ["", tr("Ray"), "ξ", "η", tr("Weight"), tr("Distance from the point [mm]")],
-        [
-            (
-                k + 1,
-                figure.labels[k],
-                number(xi[k], 3),
-                number(eta[k], 3),
-                significant(figure.weights[k]),
-                number(abs(figure.misses[k]) * 1000, 1),
-            )
-            for k in rows
-        ],
-        flagged[rows].tolist(),
-        len(flagged),
-    )
-    page.text(
-        tr("ξ and η are where a ray cuts the x and the y axis through N. Its weight is 1/s², s in km."), small=True
-    )
+    columns: Columns = {
+        "": [k + 1 for k in rows],
+        tr("Ray"): [figure.labels[k] for k in rows],
+        "ξ": [number(xi[k], 3) for k in rows],
+        "η": [number(eta[k], 3) for k in rows],
+        tr("Weight"): [significant(figure.weights[k]) for k in rows],
+        tr("Distance from the point [mm]"): millimetres(np.abs(figure.misses[rows])),
+    }
+    page.columns(columns, flagged[rows] * Severity.ERROR, len(flagged))
+    page.explain(tr("ξ and η are where a ray cuts the x and the y axis through N. Its weight is 1/s², s in km."))
     page.inputs(network_inputs(survey) + given_accuracies(survey))
     return page.html()
 
@@ -116,14 +98,8 @@ def _on_paper(survey: Survey, result: Adjustment, figure: ErrorFigure, shown: li
     for axis, letter in zip(axis_matrix(survey.frame.field_axes), "xy"):
         draw(np.zeros(2), -axis, f"+{letter}", GREY, 0.8)
     for k in shown:
-        bad = result.residuals.flagged[figure.rows[k]]
-        draw(
-            figure.normals[k] * figure.offsets[k],
-            figure.headings[k],
-            figure.labels[k],
-            RED if bad else BLUE,
-            2.6 if bad else 1.2,
-        )
+        colour, width = (RED, 2.6) if result.residuals.flagged[figure.rows[k]] else (BLUE, 1.2)
+        draw(figure.normals[k] * figure.offsets[k], figure.headings[k], figure.labels[k], colour, width)
     for k, resultant in enumerate(figure.resultants):
         draw(resultant.point, resultant.heading, f"R{k + 1}", INK, 1 if k == 2 else 1.8, k == 2)
     plot.lines(ellipse_rings(figure.crossing[None], result.covariance[[figure.point]], 1, 72), GREEN, 1.6, fill=0.15)

@@ -1,4 +1,4 @@
-"""The sections of a report on the field work: set-ups, sets, traverses, and points that were measured twice."""
+"""The sections of a report on the field work: set-ups, sets, traverses, loops, and points that were measured twice."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ from ...geodesy.network import Adjustment
 from ...geodesy.network.diagnosis.traverses import traverses
 from ...geodesy.network.fieldbook.checks import BookChecks
 from ...geodesy.network.fieldbook.means import setup_means
+from ...geodesy.network.heights.lines import level_loops
+from ...geodesy.network.kinds.rises import KILOMETRE
 from ...messages.language import listing, tr
 from ..numbers import millimetres
 from ..page import Columns, Number, Page, most_notable, most_rows, number
@@ -164,3 +166,30 @@ def add_repeats(page: Page, result: Adjustment, checks: BookChecks) -> None:
     page.columns(columns, checks.exceeding[shown] * Severity.ERROR, len(repeats.points), sort_by=0)
     limit = tr("The tolerance is {size:g} mm.", size=checks.tolerance * 1000) if checks.tolerance else ""
     page.explain(f"{tr('Between the polar positions, from the stations and orientations as adjusted.')} {limit}")
+
+
+def add_loops(page: Page, result: Adjustment, severity: Ints) -> None:
+    network, sigma = result.network, result.residuals.sigma
+    if not network.is_spatial or not (loops := level_loops(network, np.isfinite(sigma), sigma)):
+        return
+    misclosure = np.array([loop.misclosure for loop in loops])
+    expected = np.array([np.linalg.norm(sigma[loop.rows]) for loop in loops])
+    shown = most_notable(ratio := np.abs(misclosure) / expected)
+    lengths = network.observations.heights.length
+    columns: Columns = {
+        tr("Points"): [" – ".join(network.ids[point] for point in loops[k].points) for k in shown],
+        tr("Count"): [len(loops[k].rows) for k in shown],
+        tr("Length [km]"): [number(lengths[loops[k].rows].sum() / KILOMETRE) for k in shown],
+        tr("Misclosure [mm]"): millimetres(misclosure[shown]),
+        "σ [mm]": millimetres(expected[shown]),
+        tr("Ratio"): [number(ratio[k], 1) for k in shown],
+    }
+    page.section(tr("Levelling loops"))
+    page.columns(columns, [severity[loops[k].rows].max() for k in shown], len(loops))
+    page.explain(
+        tr(
+            "Measured − known, before the adjustment and with disabled blunders. Each loop closes on itself, or runs "
+            "from one known height to another. Of the points that a line only passes through, the first is listed. "
+            "σ is the misclosure to be expected, and the ratio is misclosure ÷ σ."
+        )
+    )

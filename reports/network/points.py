@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...formats.frame import Frame
-from ...formats.network.codes import point_codes
-from ...formats.network.survey import Survey
+from ...formats.network.survey import Survey, point_codes
 from ...geodesy.arrays import Floats, Ints, ellipse_axes, length
 from ...geodesy.network import Adjustment, Role
 from ...geodesy.network.result import shown_roles
@@ -57,9 +56,8 @@ def _east_first(frame: Frame, ground: Floats) -> Floats:
 def _axis_names(frame: Frame) -> list[str]:
     """In the order of `_east_first`, each with the field that holds it."""
     names = {"e": tr("East"), "w": tr("West"), "n": tr("North"), "s": tr("South")}
-    return [
-        f"{name} ({'xy'[frame.field_axes.index(axis)]})" for axis, name in names.items() if axis in frame.field_axes
-    ]
+    fields = dict(zip(frame.field_axes, "xy"))
+    return [f"{name} ({fields[axis]})" for axis, name in names.items() if axis in fields]
 
 
 def _coordinates(values: Floats, bound: Floats) -> list[Number]:

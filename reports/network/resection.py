@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import length
-from ...geodesy.findings import Finding, Verdict, error, note, warning
+from ...geodesy.findings import Finding, Severity, Verdict, error, note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.classic.resection import Outcome, ResectionCheck
 from ...messages.language import tr
 from ...messages.phrases import phrase
-from ..numbers import rounded
-from ..page import Page, most_notable, most_rows, number
+from ..numbers import millimetres, rounded
+from ..page import Columns, Page, most_notable, most_rows, number
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from ..plot import PAGE_WIDTH, Plot
 from .accuracy import given_accuracies
@@ -36,25 +37,11 @@ def outcome_of(survey: Survey, check: ResectionCheck) -> Finding:
     if check.verdict == Outcome.SOUND:
         return note("resection-sound").followed_by(station)
     if check.verdict == Outcome.FAULTY:
-        across = float(check.across_without[check.suspects[0]])
-        if np.isfinite(along := float(check.along_without[check.suspects[0]])):
-            return error(
-                "control-off-its-sight",
-                suspects,
-                id=suspects[0],
-                size=float(np.hypot(along, across)),
-                along=along,
-                across=across,
-                station=station,
-            )
-        return error(
-            "control-off-its-ray",
-            suspects,
-            id=suspects[0],
-            across=abs(across),
-            side=tr("right") if across > 0 else tr("left"),
-            station=station,
-        )
+        along, across = (float(gaps[check.suspects[0]]) for gaps in (check.along_without, check.across_without))
+        off = partial(error, points=suspects, id=suspects[0], station=station)
+        if np.isfinite(along):
+            return off("control-off-its-sight", size=math.hypot(along, across), along=along, across=across)
+        return off("control-off-its-ray", across=abs(across), side=tr("right") if across > 0 else tr("left"))
     if not check.rays.dof():
         cause = phrase("three-rays")
     elif check.suspects:
@@ -67,74 +54,46 @@ def outcome_of(survey: Survey, check: ResectionCheck) -> Finding:
 def resection_report(survey: Survey, check: ResectionCheck, verdict: Verdict, monitor: Monitor) -> str:
     ids, frame, triples = [survey.network.ids[target] for target in check.rays.targets], survey.frame, check.triples
     page = Page(tr("Check of the resection of {id}", id=survey.network.ids[check.station]), verdict, monitor)
-    page.figure(
-        [_triangles(check, ids), _solutions(check)],
-        tr(
-            "Left: the rays, and the reciprocal triangles of the three best solutions. Right: the best three-point "
-            "solutions by rank, in red those with the suspect. A wrong control point moves a solution "
-            "parallel to the side "
-            "opposite its corner (dashed)."
-        ),
+    caption = tr(
+        "Left: the rays, and the reciprocal triangles of the three best solutions. Right: the best three-point "
+        "solutions by rank, in red those with the suspect. A wrong control point moves a solution parallel to the side "
+        "opposite its corner (dashed)."
     )
+    page.figure([_triangles(check, ids), _solutions(check)], caption)
     page.section(tr("Control points tested"))
-    shown, stations, detectable = (
-        most_notable(np.abs(check.w)),
-        frame.to_fields(check.stations_without),
-        check.detectable,
-    )
-    page.table(
-        [
-            tr("Point"),
-            "s [m]",
-            tr("Off its ray, to the right [mm]"),
-            tr("Beyond its distance [mm]"),
-            "w",
-            "∇ [mm]",
-            tr("Angle to Smetana's sides [°]"),
-            tr("Station without it: x"),
-            tr("Station without it: y"),
-        ],
-        [
-            (
-                ids[k],
-                number(float(length(check.rays.xy[k] - check.xy)), 0),
-                number(check.across_without[k] * 1000, 0),
-                number(check.along_without[k] * 1000, 0),
-                number(check.w[k], 1),
-                number(detectable[k] * 1000, 0),
-                number(np.degrees(check.parallel_misfit[k]), 1),
-                *(rounded(v, _best_sigma(survey, check)) for v in stations[k]),
-            )
-            for k in shown
-        ],
-        [k in check.suspects for k in shown],
-        len(ids),
-        sort_by=0,
-    )
-    page.text(
+    shown, stations = most_notable(np.abs(check.w)), frame.to_fields(check.stations_without)
+    sigma = _best_sigma(survey, check)
+    columns: Columns = {
+        tr("Point"): [ids[k] for k in shown],
+        "s [m]": [number(side, 0) for side in length(check.rays.xy - check.xy)[shown]],
+        tr("Off its ray, to the right [mm]"): [number(gap * 1000, 0) for gap in check.across_without[shown]],
+        tr("Beyond its distance [mm]"): [number(gap * 1000, 0) for gap in check.along_without[shown]],
+        "w": [number(w, 1) for w in check.w[shown]],
+        "∇ [mm]": [number(size * 1000, 0) for size in check.detectable[shown]],
+        tr("Angle to Smetana's sides [°]"): [number(angle, 1) for angle in np.degrees(check.parallel_misfit[shown])],
+        tr("Station without it: x"): [rounded(x, sigma) for x in stations[shown, 0]],
+        tr("Station without it: y"): [rounded(y, sigma) for y in stations[shown, 1]],
+    }
+    page.columns(columns, np.isin(shown, check.suspects) * Severity.ERROR, len(ids), sort_by=0)
+    page.explain(
         tr(
             "Each row is the resection without that point. ∇ is the smallest fault across the ray that would be "
             "found. Smetana's angle is near 0 for the point whose fault moves the solutions as they did move."
-        ),
-        small=True,
+        )
     )
     page.section(tr("Three-point solutions"))
-    xy = frame.to_fields(triples.xy)
-    page.table(
-        [tr("Rank"), tr("Points"), "x", "y", tr("Point error [mm]"), ""],
-        [
-            (
-                k + 1,
-                ", ".join(ids[r] for r in rays),
-                *(rounded(v, triples.error[k] / math.sqrt(2) / frame.unit) for v in xy[k]),
-                number(triples.error[k] * 1000, 1),
-                tr("Near the danger circle") if triples.near_circle[k] else "",
-            )
-            for k, rays in enumerate(triples.rays[: most_rows(_MOST_TRIPLES)])
-        ],
-        np.isin(triples.rays, check.culprits).any(axis=1).tolist(),
-    )
-    page.text(tr("There are {count} triples in all.", count=triples.total), small=True)
+    best = triples.rays[: most_rows(_MOST_TRIPLES)]
+    xy, sigmas = frame.to_fields(triples.xy[: len(best)]), triples.error / math.sqrt(2) / frame.unit
+    columns = {
+        tr("Rank"): range(1, len(best) + 1),
+        tr("Points"): [", ".join(ids[ray] for ray in rays) for rays in best],
+        "x": list(map(rounded, xy[:, 0], sigmas)),
+        "y": list(map(rounded, xy[:, 1], sigmas)),
+        tr("Point error [mm]"): millimetres(triples.error[: len(best)]),
+        "": [tr("Near the danger circle") if is_near else "" for is_near in triples.near_circle[: len(best)]],
+    }
+    page.columns(columns, np.isin(best, check.culprits).any(axis=1) * Severity.ERROR)
+    page.explain(tr("There are {count} triples in all.", count=triples.total))
     page.inputs(network_inputs(survey) + given_accuracies(survey))
     return page.html()
 

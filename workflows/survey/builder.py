@@ -10,14 +10,12 @@ import numpy as np
 from ...formats.frame import Frame
 from ...formats.network.observations import ObservationRows
 from ...formats.network.points import ListedPoints
-from ...formats.network.row_findings import fault
 from ...formats.network.spatial_columns import numbers_of
 from ...formats.network.survey import Notation
 from ...formats.network.values import Angles
 from ...formats.network.vectors import Vectors
 from ...geodesy.arrays import Bools, Floats
 from ...geodesy.choices import AngleUnit
-from ...geodesy.errors import refusal
 from ...geodesy.findings import error
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind, Network, Options
@@ -27,6 +25,7 @@ from ...geodesy.network.fieldbook.book import Entries
 from ...geodesy.network.fieldbook.understanding import horizontal_part, with_field_book
 from ...geodesy.network.slope import PLUMB, horizontal_distance, to_one_level, with_carried_heights
 from ...geodesy.network.verticals import REFRACTION
+from ...messages.phrases import phrase
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ def bare_network(listed: ListedPoints, rows: ObservationRows, vectors: Vectors |
     """Still without values: the table's rows, then those of the baselines, then the weighted control."""
     count = len(rows.kind)
     if not count and vectors is None:
-        raise refusal("no-rows", table=rows.table.name)
+        raise rows.table.refusal("no-rows")
     # The sets come with the field book.
     scales, backsights = (
         [name if needed else "" for needed, name in zip(mask.tolist(), names)] if any(names) else names
@@ -132,7 +131,7 @@ def _notation(rows: ObservationRows, unit: AngleUnit, size: float) -> tuple[Nota
     metres = np.where(np.isnan(rows.metres), size, rows.metres)
     written = np.where(rows.angular, angles._replace(unit=units).in_radians(unit), rows.number * metres)
     for index in np.flatnonzero(np.isnan(written) & np.isfinite(rows.number) & rows.enabled)[:1].tolist():
-        raise fault(rows.table, rows.source[index], "no-packed-angle", value=float(rows.number[index]))
+        raise rows.table.fault(rows.source[index], phrase("no-packed-angle", value=float(rows.number[index])))
     return Notation(written, rows.text or rows.number, units, metres, rows.set_name), common
 
 

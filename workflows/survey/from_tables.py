@@ -6,26 +6,27 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...formats.network.levelling import with_own_turning_points
 from ...formats.network.observations import ObservationRows, no_observations, read_observations
 from ...formats.network.points import ListedPoints, read_network_points
 from ...formats.network.survey import Survey
-from ...formats.network.turning_points import with_own_turning_points
 from ...formats.network.vectors import Vectors
 from ...formats.tables.angles import seem_packed
 from ...formats.tables.positions import PlacedTable
 from ...formats.tables.table import Table
 from ...geodesy.choices import AngleUnit
-from ...geodesy.errors import refusal
 from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.names import near_matches
 from ...geodesy.network import Network
 from ...geodesy.network.free import as_free_network, has_control, with_free_heights
+from ...geodesy.network.slope import STEEPEST, horizontal_distance
 from .builder import Built, Reading, bare_network, build
 from .heights import heights_taking_part, with_booked_heights
 from .proofs import Proofs
 from .set_names import set_names, setup_names
-from .slopes import check_slopes
+
+_DISAGREEMENT = (0.005, 2e-5)  # metres, and part of the distance
 
 
 def survey_from_tables(
@@ -40,7 +41,7 @@ def survey_from_tables(
     rows = no_observations()
     if observations is not None:
         if not len(observations):
-            raise refusal("no-rows", table=observations.name)
+            raise observations.refusal("no-rows")
         observations = with_own_turning_points(observations, set(points.ids), monitor) if spatial else observations
         rows = read_observations(observations, monitor, reading.planned, spatial, levelling)
 
@@ -52,7 +53,7 @@ def survey_from_tables(
     rows = proofs.slopes(units)
     built = build(bare, rows, frame, reading, *units, monitor)
     if not reading.planned:
-        check_slopes(rows, built, reading.refraction, monitor)
+        _check_slopes(rows, built, reading.refraction, monitor)
     _warn_of_units(rows, built, reading, monitor)
 
     network, notation = built.network, built.notation
@@ -60,11 +61,10 @@ def survey_from_tables(
     if network.observations.vertical.any():
         network = with_booked_heights(built, rows, reading.refraction, monitor)
         network = with_free_heights(network) if reading.may_be_free else network
-        notation = replace(
-            notation, sense=np.where(rows.is_zenith & (notation.written % (2 * np.pi) > np.pi), -1.0, 1.0)
-        )
+        in_second_face = rows.is_zenith & (notation.written % (2 * np.pi) > np.pi)
+        notation = replace(notation, sense=np.where(in_second_face, -1.0, 1.0))
     picks = rows.source.tolist() if rows.others else []
-    others = [replace(column, cells=[column.cells[i] for i in picks]) for column in rows.others]
+    others = [column.take(picks) for column in rows.others]
     sources = [points.table.name] * bool(points.ids) + [t.name for t in (observations, vectors) if t is not None]
     unit, attributes = built.angle_unit, listed.attributes
     return Survey(network, built.options, frame, unit, notation, sources, attributes, others, vectors=vectors)
@@ -91,8 +91,21 @@ def _warn_of_spellings(network: Network, listed: int, monitor: Monitor) -> None:
 def _warn_of_units(rows: ObservationRows, built: Built, reading: Reading, monitor: Monitor) -> None:
     # Polar points would be off by up to 0.4° with nothing to show it.
     if seem_packed(rows.number[(built.notation.angle_unit == AngleUnit.DEGREES) & np.isfinite(rows.number)]):
-        monitor.doubt(warning("angles-seem-packed", table=rows.table.name).at(rows.table.name))
+        monitor.doubt(rows.table.warning("angles-seem-packed"))
     unitless = np.where(np.isfinite(rows.sigma), np.isnan(rows.sigma_unit), bool(reading.direction_sigma))
     unitless &= rows.angular & (rows.angle_unit == AngleUnit.AUTOMATIC)
     if reading.planned and not reading.angle_unit and unitless.any():
-        monitor.report(warning("sigma-unit-assumed", unit=built.angle_unit.small_word).at(rows.table.name))
+        monitor.report(rows.table.warning("sigma-unit-assumed", unit=built.angle_unit.small_word))
+
+
+def _check_slopes(rows: ObservationRows, built: Built, refraction: float, monitor: Monitor) -> None:
+    """Checks the slope distances against the zenith angles, and tells what they have become."""
+    zenith, metres = rows.zenith.in_radians(built.angle_unit), rows.number * built.notation.metres
+    sines = np.abs(np.sin(zenith[(rows.is_slope | rows.is_zenith) & rows.enabled & np.isfinite(zenith)]))
+    if 2 * (sines < STEEPEST).sum() > len(sines):
+        raise rows.table.refusal("plumb-sights")
+    if rows.is_slope.any() and not rows.spatial:
+        monitor.report(rows.table.note("slopes-reduced", count=int(rows.is_slope.sum()), k=refraction))
+    gap = np.abs(horizontal_distance(metres * rows.slope_ratio, zenith, refraction) - metres)
+    if (odd := rows.enabled & (gap > _DISAGREEMENT[0] + _DISAGREEMENT[1] * metres)).any():
+        monitor.doubt(replace(rows.finding(warning, "horizontal-contradicts-slope", odd), effect=float(gap[odd].max())))

@@ -57,9 +57,8 @@ def with_booked_heights(built: Built, rows: ObservationRows, refraction: float, 
         _check_poles(rows, np.where((obs.is_sighted & enabled)[:count, None], above[:count], np.nan), monitor)
     _check_lengths(rows, length, monitor)
     _check_return_runs(rows, built.network, monitor)
-    network = with_heights(
-        built.network.with_observations(enabled=enabled), above, length, refraction, 1 / EARTH_RADIUS
-    )
+    network = built.network.with_observations(enabled=enabled)
+    network = with_heights(network, above, length, refraction, 1 / EARTH_RADIUS)
     return without_index_error(network, built.options)
 
 
@@ -74,12 +73,12 @@ def _placeholder_zeniths(rows: ObservationRows, value: Floats, monitor: Monitor)
 
 def _check_poles(rows: ObservationRows, above: Floats, monitor: Monitor) -> None:
     """Nothing else would show these at a point that is sighted once."""
-    name, tall = rows.table.name, np.abs(above) > _TALLEST
+    tall = np.abs(above) > _TALLEST
     for code, is_missing in zip(("no-instrument-heights", "no-target-heights"), np.isnan(above).all(axis=0)):
         if is_missing:
-            monitor.report(warning(code, table=name).at(name))
+            monitor.report(rows.table.warning(code))
     if 2 * tall.sum() > np.isfinite(above).sum():
-        monitor.doubt(warning("poles-mostly-tall", table=name).at(name))
+        monitor.doubt(rows.table.warning("poles-mostly-tall"))
     elif tall.any():
         monitor.doubt(rows.finding(warning, "pole-tall", tall.any(axis=1)))
 

@@ -48,7 +48,7 @@ class NetworkTables:
         if not file.sights and not file.levelled:
             raise refusal("only-coordinates", name=file.name)
         if file.points and not has_points:
-            self._monitor.report(note("stored-points-unused", name=file.name).at(file.name))
+            self._monitor.report(file.finding(note, "stored-points-unused"))
         return table_of(file.name, observation_columns(file, angle_unit_of(file, unit)))
 
     def points(self, source: Source, unit: float) -> Table | None:

@@ -58,12 +58,10 @@ def adjust_survey(
     if unknown := sorted(columns.keys() - given.keys()):
         raise refusal("unknown-setting", name=unknown[0], known=list(given))
     encoding = ENCODINGS[chosen.encoding]
-    sources = Sources(
-        *(source_of(name, each, monitor, encoding, columns.get(name, {})) for name, each in given.items())
-    )
+    sources = [source_of(name, each, monitor, encoding, columns.get(name, {})) for name, each in given.items()]
     earlier = len(monitor.findings)
     try:
-        survey = read_survey(sources, chosen, monitor, converter or Converter())
+        survey = read_survey(Sources(*sources), chosen, monitor, converter or Converter())
         return judged(survey, adjusted(survey, chosen, monitor), chosen, monitor, earlier)
     except InputError as error:
         raise InputError(monitor.explained(error)) from None

@@ -11,8 +11,7 @@ from ...formats.frame import FOOT, Frame
 from ...formats.network.observations import ObservationRows
 from ...formats.tables.angles import to_radians
 from ...geodesy.choices import AngleUnit
-from ...geodesy.errors import InputError, refusal
-from ...geodesy.findings import note, warning
+from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.network import Network
 from ...geodesy.network.diagnosis.validation import validate
@@ -36,22 +35,22 @@ class Proofs:
     monitor: Monitor
 
     def units(self) -> Units:
-        rows, name, open_angles, lengths = self.rows, self.rows.table.name, self._open_angle_units(), self._lengths()
+        rows, table, open_angles, lengths = self.rows, self.rows.table, self._open_angle_units(), self._lengths()
         choices = [(unit, size) for unit in open_angles or [self.reading.angle_unit] for size in lengths]
         proven = self._best_units(rows, choices)
         if proven is None and rows.ambiguous.any():
             proven = self._best_units(rows.with_slopes(), choices)
         if proven is None and len(lengths) > 1:
             proven = self._best_units(rows, choices[::2])
-            self.monitor.report(warning("metres-assumed-in-crs").at(name))
+            self.monitor.report(table.warning("metres-assumed-in-crs"))
         elif proven and len(lengths) > 1:
-            self.monitor.report(note("length-unit-proved", size=proven[1]).at(name))
+            self.monitor.report(table.note("length-unit-proved", size=proven[1]))
         if proven is None and self.reading.planned:
             return AngleUnit.DEGREES, lengths[0]
         if proven is None:
-            raise refusal("angle-unit-unproved", table=name)
+            raise table.refusal("angle-unit-unproved")
         if open_angles:
-            self.monitor.report(note("angle-unit-proved", unit=proven[0].label).at(name))
+            self.monitor.report(table.note("angle-unit-proved", unit=proven[0].label))
         return proven
 
     def slopes(self, units: Units) -> ObservationRows:
@@ -64,12 +63,11 @@ class Proofs:
         except InputError:
             other = None
         are_slopes = other and self._best({False: level, True: other})
-        names = {"table": self.rows.table.name, "column": self.rows.ambiguous_header}
+        table, column = self.rows.table, self.rows.ambiguous_header
         if are_slopes is None:
-            found = warning("slopes-unproved", (), **names)
+            self.monitor.doubt(table.warning("slopes-unproved", column=column))
         else:
-            found = note("slopes-proved" if are_slopes else "horizontals-proved", (), **names)
-        self.monitor.doubt(found.at(self.rows.table.name))
+            self.monitor.doubt(table.note("slopes-proved" if are_slopes else "horizontals-proved", column=column))
         return sloped if are_slopes else self.rows
 
     def _open_angle_units(self) -> list[AngleUnit]:
@@ -79,9 +77,9 @@ class Proofs:
         stated = {AngleUnit(code) for code in np.unique(rows.angle_unit[plain]).tolist()} - {AngleUnit.AUTOMATIC}
         # A header "deg" does not say whether degrees are decimal or packed.
         if unit and (others := stated - {unit, AngleUnit.DEGREES if unit == AngleUnit.PACKED else unit}):
-            raise refusal("angle-unit-contradicted", table=rows.table.name, stated=min(others).label, unit=unit.label)
+            raise rows.table.refusal("angle-unit-contradicted", stated=min(others).label, unit=unit.label)
         if stated and not unit:
-            self.monitor.report(note("angle-unit-stated", unit=[u.label for u in stated]).at(rows.table.name))
+            self.monitor.report(rows.table.note("angle-unit-stated", unit=[u.label for u in stated]))
         zeniths = rows.zenith.number[(rows.is_slope | rows.ambiguous) & rows.enabled & (rows.zenith.unit == 0)]
         zeniths = zeniths[np.isfinite(zeniths)]
         is_open = (plain & (rows.angle_unit == AngleUnit.AUTOMATIC) & (rows.number != 0)).any()
@@ -106,10 +104,8 @@ class Proofs:
         rows, crs_unit = self.rows, self.frame.unit
         if self.reading.distance_unit == "ft":
             return [crs_unit if abs(crs_unit - FOOT) < 1e-4 else FOOT]
-        is_open = (
-            not self.reading.distance_unit and (~rows.angular & np.isnan(rows.metres) & np.isfinite(rows.number)).any()
-        )
-        return [1.0, crs_unit] if is_open and crs_unit != 1 else [1.0]
+        is_plain = ~rows.angular & np.isnan(rows.metres) & np.isfinite(rows.number)
+        return [1.0, crs_unit] if crs_unit != 1 and is_plain.any() and not self.reading.distance_unit else [1.0]
 
     def _trial(self, rows: ObservationRows, units: Units) -> Network:
         built = build(self.bare, rows, self.frame, self.reading, *units, Silent(self.monitor))

@@ -46,11 +46,9 @@ def reduced_survey(survey: Survey, reading: Reading, height: float, converter: C
         xy, z = rough_positions(network, first, baselines, globe, z)
         if not has_heights and not height:
             network = _at_an_unknown_level(network, monitor)
-    words = (
-        tr("from the points' heights, taken as ellipsoidal")
-        if has_heights
-        else tr("from {height:g} m above the ellipsoid", height=height)
-    )
+    words = tr("from {height:g} m above the ellipsoid", height=height)
+    if has_heights:
+        words = tr("from the points' heights, taken as ellipsoidal")
     if has_heights and height:
         monitor.report(warning("height-not-used", height=height))
     return replace(survey, network=reduced(model, xy, z, height, survey.options, monitor), reduction=words * reduces)
