@@ -85,4 +85,8 @@ SENTENCES: dict[str, str] = {
     "delimiter missing, or also used as a decimal mark?",
     "most-notable-rows": "These are the {count} most notable of {total} rows. For all, tick 'List every row in the "
     "report'.",
+    "control-id-mistyped": "The control point {listed} is not observed, but the new point {new} falls within "
+    "{gap:mm} of it. Did you mean the same id? Then correct one of them, so that the control point counts.",
+    "falls-on-unused-control": "The new point {new} falls within {gap:mm} of the control point {listed}, which "
+    "is not observed. If they are one point, give them one id.",
 }

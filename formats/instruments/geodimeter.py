@@ -65,9 +65,7 @@ class Geodimeter(LineReader):
 
     def _setting(self, line: int, label: int, text: str) -> None:
         if label == 23:
-            if text[-1:] not in _ANGLES or text[-2:-1] not in _LENGTHS:
-                raise self.file.unknown_unit(line, text)
-            self.file.angles, self.file.metre = _ANGLES[text[-1]], _LENGTHS[text[-2]]
+            self.file.set_units(line, text, _ANGLES.get(text[-1:]), _LENGTHS.get(text[-2:-1]))
         elif label == 30:
             self.file.contains(tr("atmosphere {size:g} ppm", size=number(text or "0")))
         self.file.skip(line)

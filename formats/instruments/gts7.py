@@ -64,9 +64,7 @@ class Gts7(LineReader):
             if any(field.strip("+-0.") for field in fields):
                 file.disable(file.sights[-1], Fate.OFFSET_DISABLED)
         elif keyword == "UNITS":
-            if fields[0][:1] not in _LENGTHS or fields[1][:1] not in _ANGLES:
-                raise file.unknown_unit(number, ",".join(fields[:2]))
-            file.metre, file.angles = _LENGTHS[fields[0][0]], _ANGLES[fields[1][0]]
+            file.set_units(number, ",".join(fields[:2]), _ANGLES.get(fields[1][:1]), _LENGTHS.get(fields[0][:1]))
             file.skip(number)
         elif keyword in _SETTINGS or number == self.first:
             file.skip(number)

@@ -83,9 +83,8 @@ class _Reader:
             self.file.tell(warning, "radians-assumed")
             return
         length, angle = units.attributes.get("linearUnit", ""), units.attributes.get("angularUnit", "radians")
-        if length not in _LENGTHS or angle not in _ANGLES:
-            raise self.file.unknown_unit(units.line, angle if length in _LENGTHS else length)
-        self.file.metre, self.file.angles = _LENGTHS[length], _ANGLES[angle]
+        text = angle if length in _LENGTHS else length
+        self.file.set_units(units.line, text, _ANGLES.get(angle), _LENGTHS.get(length))
 
     def read(self, element: Element, setup: str) -> None:
         file, attributes = self.file, element.attributes

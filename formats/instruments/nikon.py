@@ -74,14 +74,12 @@ class Nikon(LineReader):
         file, (key, _, value) = self.file, text.partition(":")
         value = value.strip().lower()
         if key == "Angle Units":
-            units = [unit for word, unit in _ANGLES.items() if word in value]
-            if not units:
-                raise file.unknown_unit(line, value)
-            file.angles = units[0]
+            angles = next((unit for word, unit in _ANGLES.items() if word in value), None)
+            file.set_units(line, value, angles, file.metre)
         elif key == "Dist Units":
-            if not re.search("met|f(?:ee|oo)?t", value) or "inch" in value:
-                raise file.unknown_unit(line, value)
-            file.metre = 1.0 if "met" in value else SURVEY_FOOT if "us" in value else FOOT
+            is_known = re.search("met|f(?:ee|oo)?t", value) and "inch" not in value
+            metre = 1.0 if "met" in value else SURVEY_FOOT if "us" in value else FOOT
+            file.set_units(line, value, file.angles, metre if is_known else None)
         elif key in ("Zero VA", "VA"):
             self.from_horizon = not value.startswith("zen")
         elif key == "Coord Order":

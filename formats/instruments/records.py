@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from ...geodesy.errors import InputError, row_fault
+from ...geodesy.errors import row_fault
 from ...geodesy.findings import Finding, note, warning
 from ...messages.language import listing, tr
 from ..tables.table import refuse_too_many
@@ -214,8 +214,11 @@ class FieldFile:
         self.tell(note if is_proved else warning, "angle-unit-by-digits", unit=self.angles.in_tables.label)
         self.lacks_length_unit = True
 
-    def unknown_unit(self, line: int, text: str) -> InputError:
-        return row_fault(self.name, line, tr("the unit '{text}' is not known.", text=text[:40]))
+    def set_units(self, line: int, text: str, angles: Angles | None, metre: float | None) -> None:
+        """None stands for a unit in this text that is not known."""
+        if angles is None or metre is None:
+            raise row_fault(self.name, line, tr("the unit '{text}' is not known.", text=text[:40]))
+        self.angles, self.metre = angles, metre
 
     def contains(self, correction: str = "") -> None:
         self.had_applied[correction or tr("whatever was set on the instrument")] = None

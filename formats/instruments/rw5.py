@@ -50,9 +50,7 @@ class Rw5(LineReader):
 
     def _mode(self, line: int, fields: Fields) -> None:
         angles, lengths = fields.get("AU", "0"), fields.get("UN", "")
-        if angles not in _ANGLES or lengths not in _LENGTHS:
-            raise self.file.unknown_unit(line, f"UN{lengths},AU{angles}")
-        self.file.angles, self.file.metre = _ANGLES[angles], _LENGTHS[lengths]
+        self.file.set_units(line, f"UN{lengths},AU{angles}", _ANGLES.get(angles), _LENGTHS.get(lengths))
         self.file.contains()
         if re.fullmatch(r"-?\d{1,4}(\.\d*)?", offset := fields.get("EO", "")) and number(offset):
             self.file.not_applied(prism_constant(number(offset) * _INCH))

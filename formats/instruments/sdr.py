@@ -75,10 +75,9 @@ class Sdr(LineReader):
 
     def _header(self, number: int, line: str) -> None:
         flags, file = line[-6:], self.file
-        if not flags.isdigit() or flags[0] not in _ANGLES or flags[1] not in _LENGTHS:
-            raise file.unknown_unit(number, flags)
+        angles = _ANGLES.get(flags[0]) if flags.isdigit() else None
+        file.set_units(number, flags, angles, _LENGTHS.get(flags[1]))
         self.id_width, self.width = (4, 10) if re.search("SDR ?2", line[:12]) else (16, 16)
-        file.angles, file.metre = _ANGLES[flags[0]], _LENGTHS[flags[1]]
         self.east_first, self.to_the_left = flags[4] == "2", flags[5] == "2"
         if self.to_the_left:
             file.tell(note, "angles-count-left")

@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats, length
+from ...geodesy.arrays import Bools, Floats, filled, length
 from ...geodesy.findings import warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Point, Role
@@ -99,7 +99,7 @@ def _repeated(placed: PlacedTable, points: list[Point]) -> list[list[int]]:
 
 def _compare(placed: PlacedTable, repeated: list[list[int]], given: Floats, sigma: Floats, monitor: Monitor) -> None:
     """Tells how far apart the occupations of fixed points are."""
-    table, agreeing, variance = placed.table, {}, np.where(np.isnan(sigma), _USUAL_SIGMA, sigma) ** 2
+    table, agreeing, variance = placed.table, {}, filled(sigma, np.array(_USUAL_SIGMA)) ** 2
     for rows in repeated:
         name, gap = placed.ids[rows[0]], np.nan_to_num(np.fmax.reduce(given[rows]) - np.fmin.reduce(given[rows]))
         flat, up = float(length(gap[:2])), float(gap[2])
@@ -127,7 +127,7 @@ def _accuracies(placed: PlacedTable, rows: Bools, weights: bool, monitor: Monito
     sigma, correlation, uses = read_accuracies(table, axes, rows, monitor, not weights, weights)
     if column := accuracy_column(table, "sigma_2d"):
         radial, use, _ = read_sigmas(table, column, rows, rows & weights, monitor)
-        sigma[:, :2], uses = np.where(np.isnan(sigma[:, :2]), radial[:, None] / np.sqrt(2), sigma[:, :2]), [*uses, use]
+        sigma[:, :2], uses = filled(sigma[:, :2], radial[:, None] / np.sqrt(2)), [*uses, use]
     return Accuracies(sigma[:, np.abs(turn).argmax(axis=0)], turn.T @ correlation @ turn, uses)
 
 

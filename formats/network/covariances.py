@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats
+from ...geodesy.arrays import Bools, Floats, filled
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..tables.accounting import Use, earlier_results
@@ -61,7 +61,7 @@ def read_accuracies(
             values, use = np.sign(variance) * np.sqrt(np.abs(variance)), Use(column, tr("variance"), square)
         else:
             continue
-        sigma[:, k], uses = np.where(np.isnan(values), sigma[:, k], values), [*uses, use]
+        sigma[:, k], uses = filled(values, sigma[:, k]), [*uses, use]
     if not variances and sizes:
         square = "m²" if max(sizes.values()) == 1 else "mm²"
     correlation = np.tile(np.eye(3), (len(table), 1, 1))

@@ -10,7 +10,7 @@ from html import escape
 
 import numpy as np
 
-from ...geodesy.arrays import GON, Floats, Ints, components, indices_by
+from ...geodesy.arrays import GON, Floats, Ints, components, filled, indices_by
 from ...geodesy.choices import Weighting
 from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
@@ -108,7 +108,7 @@ class _Writer:
             held[network.levels.point[(network.levels.role == Role.FIXED) & result.solution.system.levelled]] = True
             for nodes in (level.carriers for level in result.solution.datum.levels):
                 carries_z[nodes] = True
-                z[nodes] = np.where(np.isnan(network.levels.z), result.solution.state.z, network.levels.z)[nodes]
+                z[nodes] = filled(network.levels.z, result.solution.state.z)[nodes]
         has_position = result.determined | (role == Role.FIXED)
         for point in np.flatnonzero(has_position | np.isfinite(z)).tolist():
             text, roles = f'<point id="{self.ids[point]}"', {"fix": "", "adj": ""}

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats, Ints, in_order
+from ...geodesy.arrays import Bools, Floats, Ints, filled, in_order, mask_of
 from ...geodesy.findings import Finding
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.diagnosis.validation import refuse_too_many_observations
@@ -85,7 +85,7 @@ class ObservationRows(Kinds):
     def extras_in(self, metres: Floats) -> Floats:
         """(m, 3), in metres. Without a stated unit they have the usual one of the distances, given for each row."""
         usual = 1 if self.angular.all() else np.median(metres[~self.angular])
-        return self.extras.number * np.where(np.isnan(self.extras.metres), usual, self.extras.metres)
+        return self.extras.number * filled(self.extras.metres, usual)
 
     def finding(self, make: Callable[..., Finding], code: str, which: Bools) -> Finding:
         """On these observations and their targets."""
@@ -134,7 +134,7 @@ def read_observations(
         here = np.flatnonzero((slot == k) & (angular == is_angle))
         if column is None or not len(here):
             continue
-        wanted = table.marked(source[here])
+        wanted = mask_of(source[here], len(table))
         if is_angle:
             values, notations, units = read_angles(table, column, wanted, enabled)
             number[here], radians[here], angle_unit[here] = (a[source[here]] for a in (values, notations, units))

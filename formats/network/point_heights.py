@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ...geodesy.arrays import Floats
+from ...geodesy.arrays import Floats, filled
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..tables.accounting import Use
@@ -16,12 +14,6 @@ from ..tables.table import Column, Table
 from ..tables.units import METRES, read_quantities
 
 NO_HEIGHT = -999.0  # and below, as instruments and rasters write it
-
-
-class PointHeights(NamedTuple):
-    z: Floats  # in metres
-    column: Column | None
-    use: Use
 
 
 def height_column(table: Table) -> Column | None:
@@ -45,8 +37,8 @@ def _after_the_position(table: Table) -> Column | None:
     return column if all(map(is_number, texts)) and any(set(text) & set(".,") for text in texts) else None
 
 
-def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> PointHeights:
-    """Without a unit they have that of the coordinates. A bad cell is an error only where they are needed."""
+def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> tuple[Floats, Use]:
+    """In metres. Without a unit they have that of the coordinates. A bad cell is an error only if they are needed."""
     table, column, unit = placed.table, height_column(placed.table), placed.frame.unit
     z, use = np.full(len(table), np.nan), Use(None, "")
     if column is not None:
@@ -55,11 +47,11 @@ def read_heights(placed: PlacedTable, is_needed: bool, monitor: Monitor) -> Poin
             monitor.report(table.warning("height-column-guessed", column=table.label(column)))
         size = METRES.get(column.unit, unit)
         use = Use(column, tr("height"), column.unit if column.unit in METRES else placed.frame.unit_word)
-        z = np.where(z <= NO_HEIGHT, np.nan, z) * np.where(np.isnan(sizes), size, sizes)
+        z = np.where(z <= NO_HEIGHT, np.nan, z) * filled(sizes, size)
     if np.isnan(z).all() and table.elevation is not None and not table.named("sz_mm"):
         z = np.where(table.elevation <= NO_HEIGHT, np.nan, table.elevation) * unit
     if (z == 0).sum() > 1 and not np.nan_to_num(z).any():
         if is_needed:
             monitor.report(table.note("heights-all-zero"))
         z = np.full(len(table), np.nan)
-    return PointHeights(z, column, use)
+    return z, use

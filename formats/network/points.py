@@ -38,8 +38,8 @@ def read_network_points(
 ) -> ListedPoints:
     """Heights count in a spatial network, and for the reduction of a plane one."""
     table, ids, ground = placed.table, placed.ids, placed.ground
-    positioned, heights = np.isfinite(ground[:, 0]), read_heights(placed, is_spatial, monitor)
-    given = positioned | (np.isfinite(heights.z) & is_spatial)
+    positioned, (heights, height_use) = np.isfinite(ground[:, 0]), read_heights(placed, is_spatial, monitor)
+    given = positioned | (np.isfinite(heights) & is_spatial)
     role_column, words = _read_roles(table, given, monitor)
     # Only a free network can do without coordinates.
     if not given.any() and position_columns(table) is None and (Role.FIXED in words or Role.DATUM not in words):
@@ -55,16 +55,16 @@ def read_network_points(
     roles = [(unmarked if has else Role.NEW) if word is None else word for word, has in zip(words, given)]
     points = [
         Point(name, east, north, role, height=z, role_z=role_z)
-        for name, (east, north), role, z, role_z in zip(ids, ground.tolist(), roles, heights.z.tolist(), roles_z)
+        for name, (east, north), role, z, role_z in zip(ids, ground.tolist(), roles, heights.tolist(), roles_z)
     ]
     control = read_control(placed, points, is_spatial, monitor)
     uses = [*placed.uses, Use(table.find("id"), tr("id")), Use(role_column, tr("role")), *control.uses]
-    uses += [Use(height_roles, tr("role of the height")), *[heights.use] * (is_spatial or reduces)]
+    uses += [Use(height_roles, tr("role of the height")), *[height_use] * (is_spatial or reduces)]
     # Beside roles that were understood, a column of kinds of point is a plain attribute.
     keys = ("role", "is_fixed", "is_new") if role_column else ROLE_KEYS
     advice = None if role_column or earlier_results(table) else phrase("all-fixed")
     account_for(table, uses, point_concern(table, *keys, "sigma", "enabled"), monitor, advice=advice)
-    consumed = table.find("id"), role_column, height_roles, heights.column if is_spatial else None
+    consumed = table.find("id"), role_column, height_roles, height_use.column if is_spatial else None
     attributes = other_columns(table, *consumed)
     attributes = control.carried(_with_code(attributes) if table.headerless else attributes)
     origins = tuple((table.name, table.rows[k]) for k in control.firsts)

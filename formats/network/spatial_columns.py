@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...geodesy.arrays import Bools, Floats, Ints, numbered_rows
+from ...geodesy.arrays import Bools, Floats, Ints, mask_of, numbered_rows
 from ...geodesy.monitor import Monitor
 from ...geodesy.network.fieldbook.sights import find_sights, zenith_rows
 from ...geodesy.network.kinds import Kinds
@@ -19,6 +20,22 @@ from ..tables.units import METRES
 from .layouts import Found
 from .point_heights import NO_HEIGHT
 from .values import Angles, read_with_units, read_zeniths, value_use, zenith_column
+
+_TALLEST_POLE = 6.0  # metres
+
+
+def with_heights_under_letters(table: Table) -> Table:
+    """German books write i and t for the instrument's and the target's height. Only their cells can prove that."""
+    changed = {}
+    for letter, key in (("i", "instrument_height"), ("t", "target_height")):
+        column = table.named(letter) or table.named(f"{letter} [m]")
+        if column is None or table.is_chosen(column) or table.find_all(key):
+            continue
+        heights = table.numbers(column, required=np.zeros(len(table), dtype=bool))
+        heights = heights[np.isfinite(heights)]
+        if (heights % 1).any() and heights.min() >= 0 and heights.max() < _TALLEST_POLE:
+            changed[column] = replace(column, key=key)
+    return table.with_columns(changed) if zenith_column(table) else table
 
 
 def sights_of(
@@ -83,7 +100,7 @@ def slope_ratios(table: Table, found: Found, source: Ints, horizontal: Floats, m
     slope = next((c for c in found.columns if c in table.find_all("slope")), None)
     if slope is None or np.isnan(horizontal).all():
         return np.full(len(source), np.nan)
-    wanted = table.marked(source[np.isfinite(horizontal)])
+    wanted = mask_of(source[np.isfinite(horizontal)], len(table))
     numbers, sizes = (values[source] for values in read_with_units(table, slope, wanted, np.zeros_like(wanted)))
     return np.where(numbers > 0, numbers, np.nan) / horizontal * np.nan_to_num(sizes / metres, nan=1.0)
 
@@ -105,7 +122,7 @@ def heights_and_lengths(
     for k, (column, rows, meaning) in enumerate(zip(columns, (sighted, sighted, levelled), meanings)):
         if column is not None and rows.any():
             # The instrument's height may stand beside a direction.
-            wanted = table.marked(source[rows]) | (k == 0)
+            wanted = mask_of(source[rows], len(table)) | (k == 0)
             number, metres = read_with_units(table, column, wanted, enabled)
             if k < 2:
                 number = np.where(number <= NO_HEIGHT, np.nan, number)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geodesy.arrays import GON, SECOND, Bools, Floats, Ints
+from ...geodesy.arrays import GON, SECOND, Bools, Floats, Ints, filled, mask_of
 from ...geodesy.choices import AngleUnit
 from ...geodesy.network.kinds import Kinds
 from ...messages.language import tr
@@ -121,7 +121,7 @@ def read_with_units(
 ) -> tuple[Floats, Floats]:
     """The numbers, and the size of their unit where the cell or the header states one."""
     numbers, stated = read_quantities(table, column, sizes, wanted, required)
-    return numbers, np.where(np.isnan(stated), sizes.get(header_unit(table, column, sizes), np.nan), stated)
+    return numbers, filled(stated, sizes.get(header_unit(table, column, sizes), np.nan))
 
 
 def apply_row_units(
@@ -181,7 +181,7 @@ def read_sigmas(table: Table, source: Ints, kinds: Kinds, enabled: Bools) -> tup
     sigma, unit = np.full((2, len(source)), np.nan)
 
     def read(column: Column, here: Bools, sizes: Mapping[str, float], meaning: str) -> Use:
-        numbers, stated = read_with_units(table, column, table.marked(source[here]), enabled, sizes)
+        numbers, stated = read_with_units(table, column, mask_of(source[here], len(table)), enabled, sizes)
         sigma[here], unit[here] = numbers[source[here]], stated[source[here]]
         words, is_open = unit_words(unit[here], sizes), bool(np.isnan(unit[here]).any())
         if sizes is METRES:

@@ -56,7 +56,7 @@ def read_vectors(table: Table, planned: bool, in_the_plane: bool, monitor: Monit
     uses.append(Use(table.find("scale"), tr("scale group")))
     account_for(table, [*own, *uses], _CONCERN, monitor)
     antenna, rows = np.nan_to_num(lengths[3:].T), np.array(table.rows, dtype=np.int64)
-    others = [column for column in table.columns if column not in (*ends, table.find("enabled"))]
+    others = [column for column in table.columns if column not in (*ends, *parts, table.find("enabled"))]
     scales, dimensions = table.texts(table.find("scale")), 2 if in_the_plane else 3
     baselines = Baselines(stations, targets, vector, sigma, correlation, antenna, enabled, rows, scales, dimensions)
     return Vectors(table.name, baselines, others)

@@ -10,8 +10,8 @@ import numpy as np
 from ...geodesy.arrays import DEGREE, GON, SECOND, Floats
 from ...geodesy.choices import AngleUnit
 from ...messages.language import tr
-from .dates import dates_among
 from .numbers import plain_signs
+from .vocabulary import dates_among
 
 _SECONDS_ALIKE, _BY_CHANCE = 10, 0.005
 _PART = r"(\d{1,9}(?:[.,]\d+)?)"

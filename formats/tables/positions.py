@@ -14,11 +14,10 @@ from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..frame import Frame, axis_matrix, heading_word
 from .accounting import Concern, Use
-from .dates import dates_among
 from .headers import PIECED
 from .table import Column, Table, cell_text
 from .units import METRES, split_unit
-from .vocabulary import TIER, unit_of
+from .vocabulary import TIER, dates_among, unit_of
 
 POSITION_PAIRS = (("east", "north"), ("x", "y"), ("longitude", "latitude"), ("west", "south"), ("right", "up"))
 POSITION_KEYS = frozenset(key for pair in POSITION_PAIRS for key in pair)
@@ -107,10 +106,8 @@ def read_positions(table: Table, frame: Frame, swapped: bool = False) -> Floats:
         values = np.column_stack([table.numbers(column, missing) for column in found[1:]])[missing]
         ground = values @ axis_matrix(column_axes(table, found, frame, swapped)) * frame.unit
         xy[missing] = frame.to_map(ground)
-        table.refuse_first(
-            np.flatnonzero(missing)[np.isnan(values).sum(axis=1) == 1],
-            tr("the point has only one of its two coordinates."),
-        )
+        halves = np.flatnonzero(missing)[np.isnan(values).sum(axis=1) == 1]
+        table.refuse_first(halves, tr("the point has only one of its two coordinates."))
     for index in np.flatnonzero((np.abs(xy) > _LARGEST).any(axis=1))[:1].tolist():
         raise table.fault(index, tr("the coordinate {value:g} is too large.", value=float(np.abs(xy[index]).max())))
     return xy

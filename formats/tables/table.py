@@ -91,9 +91,6 @@ class Table:
         """Each new column stands in the place of its old one."""
         return replace(self, columns=[changed.get(column, column) for column in self.columns])
 
-    def marked(self, indices: Ints) -> Bools:
-        return np.bincount(indices, minlength=len(self)) > 0
-
     def note(self, code: str, points: Iterable[str] = (), indices: Iterable[int] = (), **figures: object) -> Finding:
         return self.located(note(code, points, **figures), indices)
 

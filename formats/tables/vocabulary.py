@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ...geodesy.network import Kind, Role
@@ -21,6 +21,14 @@ _IGNORED = re.compile(r"[\s_.:#?\u0300-\u036f-]")
 
 _FILES = {path.stem: path for path in sorted((Path(__file__).parent / "words").glob("*.json"))}
 _LANGUAGES = [json.loads(_FILES[code].read_bytes()) for code in dict.fromkeys([*_FIRST_LANGUAGES, *_FILES])]
+_YEAR, _DAY, _MONTH = r"(?:19|20)\d\d", r"(?:0?[1-9]|[12]\d|3[01])", r"(?:0?[1-9]|1[0-2])"
+_NAME = r"[^\W\d_]{3,5}"
+_DATE = re.compile(
+    rf"^(?:(?:{_YEAR}[-/.] ?{_MONTH}[-/.] ?{_DAY}\.?|{_DAY}[-/.] ?{_DAY}[-/.] ?{_YEAR})(?:[ T]\d+:[\d:.]+)?"
+    rf"|{_DAY}(?:\. ?|[-/ ])({_NAME})\.?(?:[-/ ]\d\d(?:\d\d)?)?"
+    rf"|({_NAME})(?:\.?[- ]|\.)\d\d)$",
+    re.MULTILINE,
+)
 
 
 def plain(word: str) -> str:
@@ -57,7 +65,7 @@ COLUMN_WORDS = _columns()  # for each word the columns that it may name, and how
 FILLERS = _listed("fillers")  # they add nothing to a header, as in "UTM easting"
 HORIZONTAL = _listed("horizontal")
 OTHER_UNITS = _listed("other_units")  # of length, whose size depends on the country or the century
-MONTHS = _listed("months")
+_MONTHS = _listed("months")
 _TOTALS = _listed("totals")
 _UNIT_OF, _ROLE_OF, _ROLE_CODE_OF = _meanings("units"), _meanings("roles"), _meanings("role_codes")
 _SWITCH_OF = dict.fromkeys(_listed("yes"), True) | dict.fromkeys(_listed("no"), False)
@@ -104,3 +112,14 @@ def face_of(word: str) -> int | None:
 
 def is_total(word: str) -> bool:
     return plain(word) in _TOTALS
+
+
+def dates_among(texts: Iterable[str]) -> list[str]:
+    """What a spreadsheet has made of ids or angles that it took for dates."""
+    found = []
+    for match in _DATE.finditer("\n".join(texts)):
+        month = match[1] or match[2]
+        # No spreadsheet writes a month in capitals, but a nail may be called MAG 12.
+        if not month or (plain(month) in _MONTHS and not month.isupper()):
+            found.append(match[0])
+    return found

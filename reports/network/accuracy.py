@@ -6,6 +6,7 @@ import numpy as np
 
 from ...formats.network.survey import Survey
 from ...geodesy.network import Adjustment, Kind, Options
+from ...geodesy.network.kinds import COORDINATES
 from ...geodesy.network.kinds.rises import levelling_sigma
 from ...geodesy.network.model import Accuracy
 from ...messages.language import tr
@@ -101,7 +102,9 @@ def _components(page: Page, survey: Survey, result: Adjustment) -> None:
         if part.kind.declared.is_levelled and np.isnan(obs.sigma[obs.is_levelled]).all():
             sigma, word = levelling_sigma(result.options) / size, "mm/√km"
         figures = number(part.redundancy, 1), number(part.factor), significant(sigma)
-        rows.append((part.kind.declared.component, part.count, *figures, significant(sigma * part.factor, 2), word))
+        # Fixed points count here too, while they give way for the tests.
+        name = tr("coordinates of the control") if part.kind in COORDINATES else part.kind.declared.component
+        rows.append((name, part.count, *figures, significant(sigma * part.factor, 2), word))
     if rows:
         headers = [tr("Type"), tr("Count"), "[r]", tr("Factor")]
         if result.accuracy == Accuracy():  # Else the sigmas hold estimated errors too, and are not the instrument's.

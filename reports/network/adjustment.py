@@ -10,6 +10,7 @@ from ...geodesy.choices import AngleUnit
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment, Kind
 from ...geodesy.network.relative import RelativePrecision
+from ...geodesy.network.statistics import DETECTION
 from ...messages.language import tr
 from ...workflows.survey.job import AdjustedSurvey
 from ..numbers import FINER, Rounded, millimetres, rounded
@@ -19,6 +20,8 @@ from .field_book import add_loops, add_repeats, add_sets, add_setups, add_traver
 from .points import add_control, add_coordinates, add_precision
 from .severities import Severities
 from .sketch import add_sketch
+
+_CHECKED = 0.005  # a smaller redundancy number is shown as 0.00
 
 
 def adjustment_report(
@@ -96,12 +99,27 @@ def _observations(page: Page, survey: Survey, result: Adjustment, severity: Ints
     page.columns(columns, severity[shown], len(severity))
     symbols = tr(
         "th is the target's height in m. σ is the standard error that weights an observation, and v is adjusted − "
-        "observed. The redundancy number r runs from 0, unchecked, to 1. ∇ = 4.13σ/√r is the smallest detectable "
+        "observed. The redundancy number r runs from 0, unchecked, to 1. ∇ is the smallest detectable "
         "blunder, and the effect is how far it would move a point of the observation, in mm."
     )
-    baarda = tr("w = v/(σ√r) is Baarda's test.")
-    pope = tr("w = v/(σ₀σ√r) is Pope's test, as accuracies were not stated.")
-    page.explain(f"{symbols} {baarda if result.stated else pope}")
+    page.explain(f"{symbols} {_formulas(result)}")
+
+
+def _formulas(result: Adjustment) -> str:
+    """The textbook's, but only where a reader who checks the table by them would get its figures."""
+    figures = result.residuals
+    rows = figures.used & np.isfinite(figures.mdb) & (figures.redundancy > _CHECKED)
+    sigma, root = figures.sigma[rows], np.sqrt(figures.redundancy[rows])
+    if np.allclose(figures.mdb[rows], DETECTION * sigma / root, rtol=0.01, atol=0):
+        w, by_formula = figures.w[rows], figures.residual[rows] / (sigma * root)
+        if result.planned or np.allclose(w, by_formula, rtol=0.01, atol=0.01):
+            return "∇ = 4.13σ/√r. " + tr("w = v/(σ√r) is Baarda's test.")
+        if result.sigma0 and np.allclose(w, by_formula / result.sigma0, rtol=0.01, atol=0.01):
+            return "∇ = 4.13σ/√r. " + tr("w = v/(σ₀σ√r) is Pope's test, as accuracies were not stated.")
+    return tr(
+        "w is the standardised residual. v and r hold the control fixed. w and ∇ also allow for the control's own "
+        "error and for errors that readings share, such as centring, so they do not follow from σ, v and r."
+    )
 
 
 def _scale_factors(page: Page, result: Adjustment) -> None:

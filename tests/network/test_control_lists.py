@@ -96,13 +96,33 @@ def free_stations(folder, role, error):
     return book, write_table(folder / "list.csv", "# Control\nid,east,north,height,role,sigma_mm", listed)
 
 
-@pytest.mark.parametrize(("role", "error"), [("weighted", (0.3, 0, 0))])
+@pytest.mark.parametrize(
+    ("role", "error"), [("weighted", (0.3, 0, 0)), ("fixed", (0.2, 0.2, 0)), ("fixed", (0, 0, 0.5))]
+)
 def test_a_wrong_control_point_is_found_in_its_line(run, tmp_path, role, error):
     book, listed = free_stations(tmp_path, role, error)
     first = adjust_survey(book, listed).findings[0]
     assert (first.points[0], first.file, first.line) == ("D", "list.csv", 7), first.text
     row = run("adjustnetwork", OBSERVATIONS=book, POINTS=listed).rows("FINDINGS")[0]
     assert (row["code"], row["file"], row["line"]) == (first.code, "list.csv", 7)
+
+
+@pytest.mark.parametrize(
+    ("listed", "east", "expected"),
+    [
+        ("7400", 50.2, ["control-id-mistyped"]),
+        ("7005", 50.01, ["control-id-mistyped"]),
+        ("1004", 50.01, ["falls-on-unused-control"]),
+        ("1004", 50.2, []),
+        ("7400", 53, []),
+    ],
+)
+def test_a_new_point_that_falls_on_unused_control(tmp_path, listed, east, expected):
+    points = write_table(tmp_path / "p.csv", "id,east,north", [("S", 0, 0), ("T", 0, 90), (listed, east, 0)])
+    book = write_table(tmp_path / "o.csv", "station,target,hz [gon],hd", [("S", "T", 0, 90), ("S", "7004", 100, 50)])
+    found = [finding for finding in adjust_survey(book, points).findings if listed in finding.points]
+    assert [(f.code, f.points, f.file, f.line) for f in found] == [(c, (listed, "7004"), "p.csv", 4) for c in expected]
+    assert all(bool(finding.severity) == ("Did you mean" in finding.text) for finding in found)
 
 
 def polar_day(folder, origin, scale, reach=200, checked=False, group=None):

@@ -35,6 +35,16 @@ def adjust(run, tmp_path):
     return adjust_rows
 
 
+def test_heights_under_the_letters_of_a_german_book(adjust):
+    outcome = adjust(book(), "station,target,direction,zenith,slope,i,t")
+    assert errors(outcome) < 0.1 and "not used" not in outcome.warnings
+
+
+def test_a_running_number_and_a_bearing_under_those_letters_are_no_heights(adjust):
+    rows = [[*row[:5], k, row[2]] for k, row in enumerate(book())]
+    assert "the columns i, t were not used" in adjust(rows, "station,target,direction,zenith,slope,i,t").warnings
+
+
 def test_a_day_in_the_mountains_far_from_the_meridian(adjust):
     outcome = adjust(book())
     assert errors(outcome) < 0.1 and outcome["ADJUSTED"].wkbType() == QgsWkbTypes.Type.PointZ

@@ -118,6 +118,20 @@ def test_a_displaced_control_point_is_red_and_has_its_gap(run, day, tmp_path):
     assert [row["id"] for row in outcome.rows("ADJUSTED") if row["severity"] == "error"] == [displaced]
 
 
+def test_formulas_are_given_only_where_the_table_follows_them(run, day, tmp_path):
+    soft = run("adjustnetwork", **files_of(day, tmp_path)).report
+    assert "4.13σ" not in soft and "do not follow from σ, v and r" in soft
+    assert "coordinates of the control" in section(soft, "Accuracy") and ">weighted<" not in soft
+    points = write_table(tmp_path / "p.csv", "id,east,north", [("A", 0, 0), ("B", 80, 0), ("C", 0, 60)])
+    book = write_table(tmp_path / "o.csv", "station,target,hd", [("A", "N", 100.004), ("B", "N", 60), ("C", "N", 80)])
+    plain = run("adjustnetwork", POINTS=points, OBSERVATIONS=book, DISTANCE_SIGMA=3).report
+    assert "∇ = 4.13σ/√r. w = v/(σ√r)" in plain
+    for row in table(plain, "Observations"):
+        sigma, v, r = (float(row[symbol]) for symbol in "σvr")
+        assert float(row["∇"]) == pytest.approx(4.13 * sigma / r**0.5, rel=0.03)
+        assert float(row["w"]) == pytest.approx(v / (sigma * r**0.5), abs=0.1)
+
+
 def spoilt(day, metres):
     """The last distance to a control point, in all its faces."""
     last = [reading for reading in day.readings if reading.target in day.control][-1]

@@ -38,11 +38,11 @@ def package(path, kind="Point"):
 def test_both_ways_agree(qgis, tmp_path, kind):
     layer = package(tmp_path / "a.gpkg", kind)
     bulk, features = table_in_bulk(layer, True, Monitor()), table_of_features(layer, [0], True, Monitor())
-    assert (bulk.name, bulk.rows, bulk.wkt, bulk.columns) == (
+    assert (bulk.name, bulk.rows, bulk.wkt, list(map(vars, bulk.columns))) == (
         features.name,
         features.rows,
         features.wkt,
-        features.columns,
+        list(map(vars, features.columns)),
     )
     np.testing.assert_array_equal(bulk.geometry, features.geometry)
     np.testing.assert_array_equal(bulk.elevation, features.elevation)

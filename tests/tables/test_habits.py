@@ -9,8 +9,8 @@ from qgis.core import QgsProcessingException, QgsVectorLayer
 from running import CASES, position
 
 from planquadrat.formats.tables.angles import parse_angle
-from planquadrat.formats.tables.dates import dates_among
 from planquadrat.formats.tables.headers import read_header
+from planquadrat.formats.tables.vocabulary import dates_among
 
 FOLDER = CASES / "tables" / "pnezd"
 CONTROL = [row[:3] for row in csv.reader((FOLDER / "points.csv").read_text().splitlines())]

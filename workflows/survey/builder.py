@@ -14,7 +14,7 @@ from ...formats.network.spatial_columns import numbers_of
 from ...formats.network.survey import Notation
 from ...formats.network.values import Angles
 from ...formats.network.vectors import Vectors
-from ...geodesy.arrays import Bools, Floats
+from ...geodesy.arrays import Bools, Floats, filled
 from ...geodesy.choices import AngleUnit
 from ...geodesy.findings import error
 from ...geodesy.monitor import Monitor
@@ -106,7 +106,7 @@ def build(
     elif (sloped := rows.is_slope & np.isfinite(zenith if reading.planned else notation.written)).any():
         notation = _with_horizontal_distances(bare, notation, sloped, zenith, reading)
     value = notation.written + np.where(rows.from_north, frame.bearing_zero, 0)
-    sigma = rows.sigma * np.where(np.isnan(rows.sigma_unit), notation.small, rows.sigma_unit)
+    sigma = rows.sigma * filled(rows.sigma_unit, notation.small)
     network = network.with_observations(value=_followed_by(value, obs.value), sigma=_followed_by(sigma, obs.sigma))
     entries, options = _entries(rows, zenith, notation, len(obs)), _options(reading, common)
     if (obs.is_length & np.isfinite(entries.zenith)).any():
@@ -128,7 +128,7 @@ def _notation(rows: ObservationRows, unit: AngleUnit, size: float) -> tuple[Nota
     angles = Angles(np.where(rows.angular, rows.number, np.nan), rows.radians, rows.angle_unit)
     units = angles.units(unit)
     units = np.where(rows.angular & (units == AngleUnit.AUTOMATIC), common, units * rows.angular)
-    metres = np.where(np.isnan(rows.metres), size, rows.metres)
+    metres = filled(rows.metres, size)
     written = np.where(rows.angular, angles._replace(unit=units).in_radians(unit), rows.number * metres)
     for index in np.flatnonzero(np.isnan(written) & np.isfinite(rows.number) & rows.enabled)[:1].tolist():
         raise rows.table.fault(rows.source[index], phrase("no-packed-angle", value=float(rows.number[index])))

@@ -9,6 +9,7 @@ import numpy as np
 from ...formats.network.levelling import with_own_turning_points
 from ...formats.network.observations import ObservationRows, no_observations, read_observations
 from ...formats.network.points import ListedPoints, read_network_points
+from ...formats.network.spatial_columns import with_heights_under_letters
 from ...formats.network.survey import Survey
 from ...formats.network.vectors import Vectors
 from ...formats.tables.angles import seem_packed
@@ -33,6 +34,7 @@ def survey_from_tables(
     points: PlacedTable, observations: Table | None, reading: Reading, monitor: Monitor, vectors: Vectors | None = None
 ) -> Survey:
     """The rows of baselines get their values only from `with_baselines`."""
+    observations = None if observations is None else with_heights_under_letters(observations)
     frame, (spatial, levelling) = points.frame, heights_taking_part(points, observations, reading, monitor)
     spatial |= vectors is not None and not reading.in_the_plane
     listed = ListedPoints()

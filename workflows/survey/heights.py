@@ -10,7 +10,7 @@ from ...formats.network.points import read_network_points
 from ...formats.tables.accounting import earlier_results
 from ...formats.tables.positions import PlacedTable
 from ...formats.tables.table import Column, Table
-from ...geodesy.arrays import Bools, Floats, medians_by
+from ...geodesy.arrays import Bools, Floats, filled, medians_by
 from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor, Silent
 from ...geodesy.network import Network, Role
@@ -51,7 +51,7 @@ def with_booked_heights(built: Built, rows: ObservationRows, refraction: float, 
     # A field book may write the instrument's height beside the station's first direction.
     if (stated := np.isfinite(above[:, 0]) & ~obs.is_sighted & (obs.setup >= 0)).any():
         beside = medians_by(obs.setup[stated], above[stated, 0], int(obs.setup.max()) + 2)[obs.setup]
-        above[:, 0] = np.where(np.isnan(above[:, 0]), beside, above[:, 0])
+        above[:, 0] = filled(above[:, 0], beside)
     if (obs.is_sighted & enabled).any():
         monitor.report(note("adjusted-in-space", k=refraction))
         _check_poles(rows, np.where((obs.is_sighted & enabled)[:count, None], above[:count], np.nan), monitor)

@@ -19,6 +19,7 @@ from ..tables import Input, source_of
 from .reading import Sources, read_survey
 from .settings import Settings, in_metres
 from .unreduced import GridCheck
+from .unused_control import on_unused_control
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,8 @@ def judged(
 ) -> AdjustedSurvey:
     """So many of the monitor's findings are those of `earlier` jobs."""
     checks = None
+    for finding in on_unused_control(result):
+        monitor.report(finding)
     if result.network.book is not None and not result.planned:
         checks = check_book(result, in_metres(settings.point_tolerance), monitor)
     findings = tuple(by_importance(monitor.findings[earlier:]))

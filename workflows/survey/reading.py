@@ -119,17 +119,16 @@ def _tell_units(survey: Survey, monitor: Monitor) -> None:
 
 def _are_swapped(points: PlacedTable, observations: Table, reading: Reading, monitor: Monitor) -> bool | None:
     """Whether the list's two coordinates are swapped. None where the observations fit both orders, or neither."""
-    answer = _axis_trial(
-        points, observations.take(range(min(len(observations), _TRIAL_ROWS))), reading, Silent(monitor)
-    )
+    head, quiet = range(min(len(observations), _TRIAL_ROWS)), Silent(monitor)
+    answer = _axis_trial(points, observations.take(head), reading, quiet)
     if answer is not None or len(observations) <= _TRIAL_ROWS:
         return answer
     # Detail points tell nothing, and may fill the head of a book. A row that names a new station is needed, though.
     stations, targets = (observations.texts(observations.find(key)) for key in ("station", "target"))
     tied = {*points.ids, *stations}
     rows = [k for k, name in enumerate(stations) if not k or targets[k] in tied or name not in ("", stations[k - 1])]
-    is_the_same = rows[:_TRIAL_ROWS] == list(range(_TRIAL_ROWS))
-    return None if is_the_same else _axis_trial(points, observations.take(rows[:_TRIAL_ROWS]), reading, Silent(monitor))
+    rows = rows[:_TRIAL_ROWS]
+    return None if rows == list(head) else _axis_trial(points, observations.take(rows), reading, quiet)
 
 
 def _axis_trial(points: PlacedTable, head: Table, reading: Reading, quiet: Monitor) -> bool | None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...formats.network.survey import Survey
-from ...geodesy.arrays import Floats
+from ...geodesy.arrays import Floats, filled
 from ...geodesy.errors import refusal
 from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
@@ -41,7 +41,7 @@ def reduced_survey(survey: Survey, reading: Reading, height: float, converter: C
 
     xy, z = network.xy, rough_heights(network, height)
     if planned:
-        return replace(survey, network=model(np.where(np.isnan(xy), np.nanmean(xy, axis=0), xy), z))
+        return replace(survey, network=model(filled(xy, np.nanmean(xy, axis=0)), z))
     if baselines:
         xy, z = rough_positions(network, first, baselines, globe, z)
         if not has_heights and not height:
