@@ -14,8 +14,7 @@ from ..geodesy.arrays import Floats
 from ..geodesy.choices import GridUnit
 from ..geodesy.errors import InputError, refusal
 from ..geodesy.findings import Verdict, note, warning
-from ..geodesy.sheet.graticule import meant_bounds, meant_spacing
-from ..geodesy.sheet.grid import value_label
+from ..geodesy.sheet.grid import meant_bounds, meant_spacing, value_label
 from ..layers.scan.features import neat_line_on_sheet
 from ..layers.sheet import grid_layers as layers
 from ..layers.sheet.extent import View

@@ -11,10 +11,9 @@ from ..geodesy.arrays import xy_of
 from ..geodesy.choices import Gaps, Model
 from ..geodesy.errors import InputError
 from ..geodesy.monitor import Silent, Stage
-from ..geodesy.scan.by_lines import place_on_lines
+from ..geodesy.scan.by_lines import HINT_SLACK, place_on_lines
 from ..geodesy.scan.by_marks import place_on_points
 from ..geodesy.scan.linework import linework_of
-from ..geodesy.scan.ranking import HINT_SLACK
 from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
 from ..geodesy.sheet.outline import Outline
 from ..geodesy.sheet.placement import Hints

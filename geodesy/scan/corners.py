@@ -33,7 +33,7 @@ def matched_corners(ridges: Strokes, survey: Linework, placement: Placement) -> 
     vertices = vertices[_are_corners(placement.to_sheet(vertices), strokes)]
     vertices = vertices[best_apart(placement.to_sheet(vertices), np.zeros(len(vertices)), _STROKE)]
     expected = placement.to_sheet(vertices)
-    shift, merit = _shifts_onto_ink(expected, strokes, Lookup(ridges, 1.0))
+    shift, merit = _shifts_onto_ink(expected, strokes, Lookup(ridges))
     kept = np.flatnonzero(merit > 0)
     kept = kept[best_apart(expected[kept], merit[kept], _ARM / 2)]
     kept = kept[_agree_with_neighbours(expected[kept], shift[kept])]

@@ -9,11 +9,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Complexes, Floats, Ints
+from ..sheet.placement import Placement
 from .filters import blurred, pixels_at
 from .strokes import Strokes
 
@@ -21,15 +21,6 @@ _SHARPEST, _BLUNTEST = 0.6, 2.5  # cells; the band that is compared
 _SIZES = (96, 128, 160, 192, 256, 320, 384, 512)  # of a tile, quick to transform
 _PATCH_STROKES = 6000
 _APART = 3  # cells between two peaks
-
-
-class Peak(NamedTuple):
-    """ground = at + factor·(patch − pivot)."""
-
-    height: float
-    pivot: complex
-    at: complex
-    factor: complex
 
 
 class Ground:
@@ -67,8 +58,8 @@ class Ground:
         grids = [np.bincount(index, part, self.size**2).reshape(self.size, -1) for part in (values.real, values.imag)]
         return np.fft.rfft2(grids)
 
-    def peaks(self, patch: Patch, factor: complex, count: int) -> Iterator[Peak]:
-        """The `count` best places in each tile, with the patch turned by this factor and by each quarter turn more."""
+    def peaks(self, patch: Patch, factor: complex, count: int) -> Iterator[tuple[float, Placement]]:
+        """The `count` highest of each tile, with the patch turned by this factor and by each quarter turn more."""
         size, radius, spectra = self.size, self.radius, self.spectra
         arms, values = patch.within(radius * self.cell / abs(factor))
         arms, values = arms * factor / self.cell, values * (factor / abs(factor)) ** 2
@@ -82,7 +73,7 @@ class Ground:
                     sums = np.fft.irfft2(tile[0] * turned[0] + tile[1] * turned[1])[radius:-radius, radius:-radius]
                     for height, place in highest(sums, count):
                         at = self.strokes.corner + (start + place + (radius + 0.5) * (1 - 1j)) * self.cell
-                        yield Peak(height / norm, patch.pivot, at, factor * turn * half)
+                        yield height / norm, Placement(patch.pivot, at, factor * turn * half)
 
 
 class Patch:
@@ -148,7 +139,6 @@ def _tiling(strokes: Strokes, cell: float, radius: int) -> tuple[int, list[compl
         step = size - 2 * radius
         index, shape = strokes.cells(step * cell)
         rows, columns = np.divmod(np.unique(index), shape[1])
-        choices.append(
-            ((2 * len(rows) + 1) * size**2, size, ((columns - 1j * rows) * step - radius * (1 - 1j)).tolist())
-        )
-    return min(choices, key=lambda choice: choice[0])[1:]
+        corners = (columns - 1j * rows) * step - radius * (1 - 1j)
+        choices.append((size, corners.tolist()))
+    return min(choices, key=lambda choice: (2 * len(choice[1]) + 1) * choice[0] ** 2)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Complexes, Floats, components
+from ..arrays import Bools, Floats, components
 from ..monitor import Monitor
 from .filters import blurred, pixels_at, widened
 from .strokes import Lookup, Strokes
@@ -41,20 +41,17 @@ def find_ink(darkness: np.ndarray, monitor: Monitor) -> Ink:
     floor = _FAINTEST * float(np.quantile(strength, 0.9))
     thin, strength = thin.take(strength > floor), strength[strength > floor]
     # A thick line is flat in the middle, and shows a false ridge along each edge.
-    nearby = np.zeros(darkness.shape, dtype=np.float32)
-    nearby.ravel()[pixels_at(thin.place, darkness.shape)] = strength
-    thick = thick.take(
-        thick_strength > np.maximum(floor, widened(widened(nearby)).ravel()[pixels_at(thick.place, darkness.shape)])
-    )
-    covered = np.zeros(darkness.shape, dtype=bool)
-    covered.ravel()[pixels_at(thick.place, darkness.shape)] = True
-    thin = thin.take(~widened(widened(covered)).ravel()[pixels_at(thin.place, darkness.shape)])
-    ridges = Strokes(*(np.concatenate(parts) for parts in zip(_columns(thin), _columns(thick))))
+    thick = thick.take(thick_strength > np.maximum(floor, _largest_near(thick, thin, strength, darkness.shape)))
+    thin = thin.take(~_largest_near(thin, thick, np.ones(len(thick), dtype=bool), darkness.shape))
+    ridges = Strokes(np.r_[thin.place, thick.place], np.r_[thin.along, thick.along], np.r_[thin.length, thick.length])
     return Ink(darkness.shape, ridges, _without_scraps(_without_lettering(ridges, monitor)))
 
 
-def _columns(strokes: Strokes) -> tuple[Complexes, Complexes, Floats]:
-    return strokes.place, strokes.along, strokes.length
+def _largest_near(strokes: Strokes, others: Strokes, values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """For each stroke, the largest value of the others within two pixels."""
+    image = np.zeros(shape, dtype=values.dtype)
+    image.ravel()[pixels_at(others.place, shape)] = values
+    return widened(widened(image)).ravel()[pixels_at(strokes.place, shape)]
 
 
 def _ridges(darkness: np.ndarray, sigma: float) -> tuple[Strokes, Floats]:
@@ -81,7 +78,7 @@ def _ridges(darkness: np.ndarray, sigma: float) -> tuple[Strokes, Floats]:
 def _without_lettering(ridges: Strokes, monitor: Monitor) -> Strokes:
     if not len(ridges):
         return ridges
-    lookup, steps = Lookup(ridges, 1.0), np.arange(2, _RUN + 1, 2)
+    lookup, steps = Lookup(ridges), np.arange(2, _RUN + 1, 2)
     along = ridges.along.copy()
     kept: Bools = np.zeros(len(ridges), dtype=bool)
     for start in range(0, len(ridges), 50_000):

@@ -32,12 +32,13 @@ class _Line(NamedTuple):
     def holds(self, places: Complexes, within: float) -> Bools:
         return np.abs(((places - self.foot) * self.along.conjugate()).imag) < within
 
+    def crossing(self, other: _Line) -> complex:
+        return self.foot + self.along * ((other.foot - self.foot) / other.along).imag / (self.along / other.along).imag
+
 
 def neat_line(ink: Ink) -> Complexes | None:
     """Its corners, clockwise from the top left. Of the paper's edge and the frames within it, the innermost."""
-    frames = [
-        sides for sides in product(*_long_lines(ink, _OUTER)) if _is_complete(sides) and _ends(sides, min(ink.shape))
-    ]
+    frames = [sides for sides in product(*_long_lines(ink, _OUTER)) if _is_frame(sides, min(ink.shape))]
     areas = [np.prod(np.abs(np.diff(_corners(sides)[:3]))) for sides in frames]
     # What is much smaller than a frame around it is part of the map.
     large = [(area, k) for k, area in enumerate(areas) if area > _LEAST_AREA * max(areas)]
@@ -63,9 +64,8 @@ def _long_lines(ink: Ink, outer: float, share: float = _LONG) -> list[list[_Line
         while (found := _longest(places, across, share)) is not None and len(lines) < 4 * _LINES_A_SIDE:
             slope, offset, on = found
             along = complex(1, slope) / math.hypot(1, slope)
-            lines.append(
-                _Line(middle + 1j * offset * turn, along * turn, deep / 2 - offset, middle + places[on] * turn)
-            )
+            foot, ink_on_it = middle + 1j * offset * turn, middle + places[on] * turn
+            lines.append(_Line(foot, along * turn, deep / 2 - offset, ink_on_it))
             places = places[~on]
         sides.append(sorted(lines, key=lambda line: line.depth)[:_LINES_A_SIDE])
     return sides
@@ -90,28 +90,16 @@ def _longest(places: Complexes, width: int, share: float) -> tuple[float, float,
 
 
 def _corners(sides: tuple[_Line, ...]) -> Complexes:
-    return np.array(
-        [
-            a.foot + a.along * ((b.foot - a.foot) / b.along).imag / (a.along / b.along).imag
-            for a, b in zip(sides[-1:] + sides[:-1], sides)
-        ]
-    )
+    return np.array([before.crossing(side) for before, side in zip(sides[-1:] + sides[:-1], sides)])
 
 
-def _spans(sides: tuple[_Line, ...]) -> list[tuple[np.ndarray, float]]:
-    """For each side, how far its ink lies from its first corner, and its length."""
-    corners = _corners(sides)
-    return [
-        (np.unique(((side.ink - start) / side.along).real.round()), abs(end - start))
-        for side, start, end in zip(sides, corners, np.roll(corners, -1))
-    ]
-
-
-def _is_complete(sides: tuple[_Line, ...]) -> bool:
-    return all(((at > 0) & (at < length)).sum() > _COMPLETE * length for at, length in _spans(sides))
-
-
-def _ends(sides: tuple[_Line, ...], size: int) -> bool:
-    """Its sides stop at the corners, or all run on alike to an outer frame. Streets and grid lines do neither."""
-    beyond = np.sort([part.sum() for at, length in _spans(sides) for part in (at < 0, at > length)]) / size
+def _is_frame(sides: tuple[_Line, ...], size: int) -> bool:
+    """Its sides are drawn, and stop at the corners or all run on alike to an outer frame, unlike streets or a grid."""
+    corners, overshoots = _corners(sides), []
+    for side, start, end in zip(sides, corners, np.roll(corners, -1)):
+        at, length = np.unique(((side.ink - start) / side.along).real.round()), abs(end - start)
+        if not ((at > 0) & (at < length)).sum() > _COMPLETE * length:
+            return False
+        overshoots += [(at < 0).sum(), (at > length).sum()]
+    beyond = np.sort(overshoots) / size
     return bool(beyond[-2] < _OVERSHOOT or beyond[-2] < min(_NESTED, 1.5 * beyond[1]))

@@ -37,7 +37,7 @@ class Agreement:
 
 class Overlay:
     def __init__(self, ink: Strokes, shape: tuple[int, ...], survey: Linework) -> None:
-        self.survey, self.lookup = survey, Lookup(ink, 1.0)
+        self.survey, self.lookup = survey, Lookup(ink)
         self.shape = shape[0] // _CELL + 3, shape[1] // _CELL + 3  # with an empty rim
         cells, size = self._cells(ink.place), self.shape[0] * self.shape[1]
         index = direction_class(ink.along, _DIRECTIONS) * size + cells

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import refusal
 from ..monitor import Monitor
 from ..sheet.placement import Placement
-from .correlation import Ground, Patch, Peak, busiest_places
+from .correlation import Ground, Patch, band, busiest_places, highest
 from .strokes import Strokes
 
 _RIM_STEP = 1.5  # cells, by which one step moves the rim of the patch
@@ -20,6 +21,11 @@ _FINEST_CELL = 3.0  # pixels
 _WORK = 6e8  # cells
 _ENOUGH_TURNS = 4  # of a quarter circle, where the lines have a grain
 _GRAIN = 1.5  # the best turn against the average one
+_SECTORS, _RINGS = 384, 768
+_SECTOR = math.tau / _SECTORS
+_NEAREST = 20.0  # pixels; closer to the point, its own error spoils the directions
+_AROUND = 400.0  # pixels, within which a proposal holds
+_PEAKS = 80
 
 
 class Fineness(NamedTuple):
@@ -47,8 +53,8 @@ class Search:
         self._grounds: dict[tuple[bool, int, float], Ground] = {}
         self._patches: dict[tuple[bool, int], list[Patch]] = {}
 
-    def proposals(self, least: float, most: float, start: float, end: float) -> list[Proposal] | None:
-        """For scales between these, in pixels for each unit of the survey. None if that is too much work."""
+    def proposals(self, least: float, most: float, start: float, end: float) -> list[Proposal]:
+        """For scales between these, in pixels for each unit of the survey."""
         scores = _rotation_scores(self.ink, self.survey)
         has_grain = scores.max() > _GRAIN
         for fineness in _FINENESSES:
@@ -60,7 +66,7 @@ class Search:
             if affordable >= (_ENOUGH_TURNS if has_grain else len(turns)):
                 break
         if not affordable:
-            return None
+            raise refusal("survey-too-large")
         found, patches = [], int(np.clip(affordable // len(turns), 1, _PATCHES))
         for number, scale in enumerate(scales):
             for done, turn in enumerate(turns[:affordable]):
@@ -78,9 +84,9 @@ class Search:
             self._patches[key] = [Patch(moving, place) for place in busiest_places(moving, reach, _PATCHES)]
         cell = ground.cell * (scale if moves_ink else 1)
         return [
-            Proposal(peak.height, _placement(peak, moves_ink), cell, cell * radius)
+            Proposal(height, Placement(own.at, own.pivot, 1 / own.factor) if moves_ink else own, cell, cell * radius)
             for patch in self._patches[key][:patches]
-            for peak in ground.peaks(patch, 1 / factor if moves_ink else factor, count)
+            for height, own in ground.peaks(patch, 1 / factor if moves_ink else factor, count)
         ]
 
     def _forget(self, scale: float, fineness: Fineness) -> None:
@@ -96,10 +102,6 @@ class Search:
         if (key := (stays_survey, fineness.radius, cell)) not in self._grounds:
             self._grounds[key] = Ground(self.survey if stays_survey else self.ink, cell, fineness.radius)
         return self._grounds[key]
-
-
-def _placement(peak: Peak, moves_ink: bool) -> Placement:
-    return Placement(peak.at, peak.pivot, 1 / peak.factor) if moves_ink else Placement(peak.pivot, peak.at, peak.factor)
 
 
 def _area(strokes: Strokes) -> float:
@@ -121,3 +123,29 @@ def _turns(scores: Floats, step: float) -> list[float]:
     count = math.ceil(math.pi / 2 / step)
     places = (scores.argmax() + np.arange(count) * len(scores) / count).astype(np.int64) % len(scores)
     return np.radians(places[np.argsort(-scores[places])] / 10).tolist()
+
+
+def proposals_about(ink: Strokes, survey: Strokes, pin: Placement, least: float, most: float) -> list[Proposal]:
+    """Turns and scales the survey about one point, which `pin` names on both sides, from `least` to `most`.
+
+    In polar coordinates with a logarithmic radius both are shifts, so that one correlation tries them all.
+    """
+    spectra = _polar_spectra(ink, pin.at, _NEAREST) * _polar_spectra(survey, pin.pivot, _NEAREST / most).conj()
+    sums = np.fft.irfft2(spectra.sum(axis=0) * band(_RINGS, _SECTORS))
+    rings = math.ceil(math.log(most / least) / _SECTOR) + 1
+    proposals = []
+    for height, place in highest(sums[-np.arange(rings)], _PEAKS):
+        factor = most * cmath.exp(complex(place.imag, place.real) * _SECTOR)
+        proposals.append(Proposal(height, pin._replace(factor=factor), _AROUND * _SECTOR, _AROUND))
+    return proposals
+
+
+def _polar_spectra(strokes: Strokes, centre: complex, nearest: float) -> np.ndarray:
+    arms = (strokes.place - centre) / nearest
+    inside = (np.abs(arms) > 1) & (np.abs(arms) < math.exp(_SECTOR * _RINGS * 0.6))
+    arms, some = arms[inside], strokes.take(inside)
+    cells = np.round(np.log(arms) / _SECTOR)
+    index = cells.real.astype(np.int64) * _SECTORS + cells.imag.astype(np.int64) % _SECTORS
+    values = strokes.weight[inside] * (some.along * arms.conj()) ** 2 / np.abs(arms) ** 3
+    grids = [np.bincount(index, part, _RINGS * _SECTORS).reshape(_RINGS, -1) for part in (values.real, values.imag)]
+    return np.fft.rfft2(grids)

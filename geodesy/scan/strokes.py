@@ -73,22 +73,19 @@ class Strokes:
 
 
 class Lookup:
-    """Finds the stroke that lies abreast of a place."""
+    """Finds the stroke that lies abreast of a place. Both count in pixels."""
 
-    def __init__(self, strokes: Strokes, pixel: float) -> None:
-        self.strokes, self.pixel = strokes, pixel
-        self.corner = strokes.corner - 3 * pixel * (1 - 1j)
-        self.shape = int(strokes.size[0] / pixel) + 7, int(strokes.size[1] / pixel) + 7
+    def __init__(self, strokes: Strokes) -> None:
+        self.strokes, self.corner = strokes, strokes.corner - (3 - 3j)
+        self.shape = int(strokes.size[0]) + 7, int(strokes.size[1]) + 7
         index = np.full(self.shape, -1, dtype=np.int32)
-        index.ravel()[pixels_at((strokes.place - self.corner) / pixel, self.shape)] = np.arange(len(strokes))
+        index.ravel()[pixels_at(strokes.place - self.corner, self.shape)] = np.arange(len(strokes))
         self.index = np.where(index < 0, widened(index), index).ravel()
 
     def abreast(self, place: Complexes, along: Complexes, reach: float, angle: float) -> tuple[Ints, Floats]:
         """The nearest stroke that runs within `angle` of each one, and how far to its left; else -1 and infinity."""
-        steps = math.ceil(reach / self.pixel / 2)
-        probes = ((place - self.corner) / self.pixel)[:, None] + (1j * along)[:, None] * np.linspace(
-            -reach / self.pixel, reach / self.pixel, 2 * steps + 1
-        )
+        steps = np.linspace(-reach, reach, 2 * math.ceil(reach / 2) + 1)
+        probes = (place - self.corner)[:, None] + (1j * along)[:, None] * steps
         found = self.index[pixels_at(probes, self.shape)]
         rows, columns = np.nonzero(found >= 0)
         hits, back = found[rows, columns], along[rows].conj()

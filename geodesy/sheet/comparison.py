@@ -21,7 +21,6 @@ MOST_COMPARED = 2000  # points; the work for a spread grows with their cube
 
 
 class Candidate(NamedTuple):
-    linear: Linear
     dof: int
     sum_vv: float
     left_out_rms: float  # on the sheet
@@ -44,13 +43,6 @@ class CrossValidation(NamedTuple):
         return next(choice for choice, error in self.errors.items() if error <= least * (1 + 1e-6) + 1e-7)
 
 
-class ResultantCheck(NamedTuple):
-    """The sum of the rays from one point to all others, in the survey and on the sheet."""
-
-    turn: float
-    stretch: float
-
-
 def _linears(fit: Fit, rows: Bools) -> list[Linear]:
     """Every least-squares model that these points determine."""
     survey, sheet = fit.points.survey[rows], fit.points.sheet[rows]
@@ -68,7 +60,7 @@ def candidates(fit: Fit) -> dict[Model, Candidate]:
     linears, found = _linears(fit, rows), {}
     for linear, errors in zip(linears, left_out_errors(linears, Gaps.KEEP_SHAPE, survey, sheet, weight)):
         total = float(weight @ length(sheet - linear.forward(survey)) ** 2)
-        found[linear.model] = Candidate(linear, 2 * len(survey) - linear.model.parameters, total, rms(errors))
+        found[linear.model] = Candidate(2 * len(survey) - linear.model.parameters, total, rms(errors))
     return found
 
 
@@ -76,15 +68,16 @@ def cross_validation(fit: Fit, monitor: Monitor) -> CrossValidation | None:
     """None where there are too few points to leave one out, or too many."""
     if len(fit.used) > MOST_COMPARED:
         return None
-    spread = replace(fit.options, gaps=Gaps.MULTIQUADRIC, tolerance=None)
-    false = (
-        false_points(fit.points, spread, fit.linear.mirrored, monitor) if fit.transformation.is_linear else fit.flagged
-    )
+    false, spread = fit.flagged, replace(fit.options, gaps=Gaps.MULTIQUADRIC, tolerance=None)
+    if fit.transformation.is_linear:
+        false = false_points(fit.points, spread, fit.linear.mirrored, monitor)
     rows = fit.points.in_use & ~false
     survey, sheet, linears = fit.points.survey[rows], fit.points.sheet[rows], _linears(fit, rows)
+    if not linears:
+        return None
     has_twins = len(np.unique(survey.round(6), axis=0)) < len(survey)
     errors = {}
-    for gaps in (Gaps.KEEP_SHAPE, Gaps.INVERSE_DISTANCE, Gaps.MULTIQUADRIC)[: 1 if has_twins else 3] if linears else ():
+    for gaps in [Gaps.KEEP_SHAPE] if has_twins else [Gaps.KEEP_SHAPE, Gaps.INVERSE_DISTANCE, Gaps.MULTIQUADRIC]:
         monitor.check()
         for linear, found in zip(linears, left_out_errors(linears, gaps, survey, sheet, fit.weight[rows])):
             if np.isfinite(found).all():
@@ -117,10 +110,10 @@ def rms(vectors: Floats) -> float:
     return float(np.sqrt(np.mean(length(vectors) ** 2)))
 
 
-def resultant_check(fit: Fit) -> ResultantCheck:
-    """Morpurgo's check: the resultant of the fitted points must turn by α and stretch by k."""
+def resultant_check(fit: Fit) -> tuple[float, float]:
+    """Morpurgo's check: the turn and stretch of the sum of the rays from one point, which must be α and k."""
     survey = fit.points.survey[fit.used]
     fitted = fit.linear.forward(survey) * (1, -1 if fit.linear.mirrored else 1)
     pole = int(np.argmax(length(survey - survey.mean(axis=0))))
     ratio = complex(to_complex((fitted - fitted[pole]).sum(axis=0)) / to_complex((survey - survey[pole]).sum(axis=0)))
-    return ResultantCheck(math.atan2(ratio.imag, ratio.real), abs(ratio))
+    return math.atan2(ratio.imag, ratio.real), abs(ratio)

@@ -47,14 +47,15 @@ def decisive_ratio(count: int) -> float:
     return max(4.0, min(f_quantile(0.001, 2 * count - 4, 2 * count - 4), 100.0))
 
 
-def standardised_gaps(
-    linear: Linear, survey: Floats, sheet: Floats, weight: Floats, used: Bools
-) -> tuple[Floats, Floats]:
-    """For each point, how much [pvv] depends on it, and its (2, 2) redundancy block. Unused points are predicted."""
+def redundancy_blocks(linear: Linear, survey: Floats, weight: Floats, used: Bools) -> Floats:
+    """(n, 2, 2): the weighted cofactors of each point's gap. Unused points are predicted."""
     hat = linear.point_cofactors(survey, linear.cofactors(survey[used], weight[used])) * weight[:, None, None]
-    blocks = np.eye(2) + np.where(used, -1, 1)[:, None, None] * hat
-    gaps = sheet - linear.forward(survey)
-    return weight * (gaps * divided(blocks, gaps)).sum(axis=1), blocks
+    return np.eye(2) + np.where(used, -1, 1)[:, None, None] * hat
+
+
+def effects(gaps: Floats, blocks: Floats, weight: Floats) -> Floats:
+    """For each point, how much [pvv] depends on it."""
+    return weight * (gaps * divided(blocks, gaps)).sum(axis=1)
 
 
 def divided(blocks: Floats, vectors: Floats) -> Floats:
@@ -66,19 +67,19 @@ def divided(blocks: Floats, vectors: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class GapTest:
-    stated_variance: float | None
+    stated: bool  # the weights are 1/σ²
     floor: float  # the variance that rounding explains
     tolerance: Floats | None  # for each point on the sheet; it takes the place of the statistical test
 
     def judge(self, gaps: Floats, blocks: Floats, weight: Floats, used: Bools, unknowns: int) -> tuple[Floats, Floats]:
-        """For each point, how much [pvv] depends on it, and a figure that is over 1 if it fails."""
+        """For each point its effect, and a figure that is over 1 if it fails."""
         count, tolerance = len(gaps), self.tolerance
-        effect = weight * (gaps * divided(blocks, gaps)).sum(axis=1)
+        effect = effects(gaps, blocks, weight)
         total, dof = float(weight[used] @ length(gaps[used]) ** 2), 2 * int(used.sum()) - unknowns
         # The chosen points look better than they are, so several suspects need stronger evidence than one.
         risk = RISK / count / min(max(int((~used).sum()), 1), 3) ** 2
-        outer = _limit(risk, np.array(total), dof, self.stated_variance, self.floor)
-        inner = _limit(RISK / count, total - np.nan_to_num(effect), dof - 2, self.stated_variance, self.floor)
+        outer = self._limit(risk, np.array(total), dof)
+        inner = self._limit(RISK / count, total - np.nan_to_num(effect), dof - 2)
         excess = np.nan_to_num(effect / np.where(used, inner, outer))
         if tolerance is not None:
             # A far-out point bends the fit towards itself: its own gap may be small while the predicted one is not.
@@ -87,21 +88,18 @@ class GapTest:
             excess = np.nan_to_num(np.maximum(own / tolerance, np.minimum(predicted / tolerance, excess)))
         return effect, excess
 
+    def _limit(self, risk: float, total: Floats, dof: int) -> Floats:
+        """The largest harmless effect of one point: by the scatter, and never less than stated sigmas allow."""
+        least = chi2_quantile(risk, 2) * (1.0 if self.stated else self.floor)
+        if dof < (3 if self.stated else 1):
+            return np.full_like(total, least if self.stated else np.inf)
+        return np.maximum(2 * f_quantile(risk, 2, dof) * total / dof, least)
+
 
 def find_false_points(
-    model: Model,
-    survey: Floats,
-    sheet: Floats,
-    weight: Floats,
-    mirrored: bool,
-    stated_variance: float | None,
-    tolerance: Floats | None,
-    monitor: Monitor,
+    model: Model, survey: Floats, sheet: Floats, weight: Floats, mirrored: bool, test: GapTest, monitor: Monitor
 ) -> Bools:
-    """Starts from the half of the points that agree best, and admits all that fit with them.
-
-    `tolerance`, for each point on the sheet, takes the place of the statistical test.
-    """
+    """Starts from the half of the points that agree best, and admits all that fit with them."""
     count = len(survey)
     if count <= model.fewest_points:
         return np.zeros(count, dtype=bool)
@@ -109,12 +107,11 @@ def find_false_points(
     used = np.isin(np.arange(count), best_half(model, survey, sheet, weight, mirrored))
     if not determines(model, survey[used], sheet[used]):
         used[:] = True
-    floor = (1e-9 * float(np.ptp(sheet, axis=0).max()) + 4 * float(np.spacing(np.abs(sheet).max()))) ** 2
-    test, rejected = GapTest(stated_variance, floor, tolerance), np.zeros(count, dtype=bool)
+    rejected = np.zeros(count, dtype=bool)
     while True:
         monitor.check()
         linear = fit_linear(model, survey[used], sheet[used], weight[used], mirrored)
-        blocks = standardised_gaps(linear, survey, sheet, weight, used)[1]
+        blocks = redundancy_blocks(linear, survey, weight, used)
         effect, excess = test.judge(sheet - linear.forward(survey), blocks, weight, used, model.parameters)
         if (accepted := ~used & ~rejected & (excess <= 1)).any():
             used |= accepted
@@ -124,14 +121,6 @@ def find_false_points(
         if not used[worst] or excess[worst] <= 1 or not determines(model, survey[rest], sheet[rest]):
             return ~used
         used, rejected[worst] = rest, True
-
-
-def _limit(risk: float, total: Floats, dof: int, stated_variance: float | None, floor: float) -> Floats:
-    """The largest harmless change of [pvv] by one point: by the scatter, and never less than stated sigmas allow."""
-    stated = chi2_quantile(risk, 2) * (stated_variance or floor)
-    if dof < (1 if stated_variance is None else 3):
-        return np.full_like(total, np.inf if stated_variance is None else stated)
-    return np.maximum(2 * f_quantile(risk, 2, dof) * total / dof, stated)
 
 
 def best_half(model: Model, survey: Floats, sheet: Floats, weight: Floats, mirrored: bool) -> Ints:

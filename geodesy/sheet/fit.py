@@ -16,7 +16,7 @@ from ..choices import Gaps, Model
 from ..errors import refusal
 from ..findings import Finding, error, warning
 from ..monitor import Monitor
-from .false_points import find_false_points, is_mirrored, standardised_gaps
+from .false_points import GapTest, effects, find_false_points, is_mirrored, redundancy_blocks
 from .left_out import left_out_errors
 from .misfit import rough_scale
 from .models import Figures, Linear, determines, figures_of, fit_linear, thickness
@@ -112,10 +112,12 @@ class Fit:
     @property
     def matrix_from_ground(self) -> Floats:
         """From true metres onto the sheet, in the middle of the points."""
-        metric = self.points.survey_metric
-        return (
-            self.linear.matrix if metric is None else self.linear.matrix @ np.linalg.inv(metric[self.used].mean(axis=0))
-        )
+        matrix, metric = self.linear.matrix, self.points.survey_metric
+        return matrix if metric is None else matrix @ np.linalg.inv(metric[self.used].mean(axis=0))
+
+    @property
+    def gaps_on_ground(self) -> Floats:
+        return self.on_ground(self.gaps)
 
     def point_covariance(self, survey: Floats) -> Floats:
         """(n, 2, 2) on the sheet: what the uncertainty of the parameters does to these survey positions."""
@@ -138,7 +140,7 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
     survey, sheet, model = points.survey, points.sheet, options.model
     enabled = points.in_use
     _refuse_degenerate(points, enabled, model)
-    variance = _variances(points, enabled)
+    variance = _variances(points)
     weight = np.ones(len(survey)) if variance is None else 1 / variance
     mirrored = is_mirrored(survey[enabled], sheet[enabled], weight[enabled])
     flagged = false_points(points, options, mirrored, monitor)
@@ -156,7 +158,7 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
     gaps, dof = sheet - linear.forward(survey), 2 * int(used.sum()) - model.parameters
     sum_vv = float(weight[used] @ length(gaps[used]) ** 2)
     sigma0 = math.sqrt(sum_vv / dof) if dof else None
-    effect, blocks = standardised_gaps(linear, survey, sheet, weight, used)
+    blocks = redundancy_blocks(linear, survey, weight, used)
     fit = Fit(
         points,
         options,
@@ -166,7 +168,7 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
         flagged,
         gaps,
         np.where(used, np.maximum(blocks.trace(axis1=1, axis2=2) / 2, 0), np.nan),
-        np.sqrt(np.abs(effect)) / (sigma0 or math.nan),
+        np.sqrt(np.abs(effects(gaps, blocks, weight))) / (sigma0 or math.nan),
         _left_out(transformation, points, weight, used, monitor),
         dof,
         sum_vv,
@@ -181,15 +183,16 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
 
 def false_points(points: IdenticalPoints, options: FitOptions, mirrored: bool, monitor: Monitor) -> Bools:
     """By the linear fit, or where gaps are spread, by their neighbours."""
-    enabled, variance = points.in_use, _variances(points, points.in_use)
+    enabled, variance = points.in_use, _variances(points)
     survey, sheet = points.survey[enabled], points.sheet[enabled]
     survey = survey @ points.true_size.T if options.model.declared.keeps_size else survey
     weight = np.ones(len(survey)) if variance is None else 1 / variance[enabled]
     tolerance = options.tolerance * points.sheet_per_ground()[enabled] if options.tolerance else None
-    stated = None if variance is None else 1.0
+    rounding = (1e-9 * float(np.ptp(sheet, axis=0).max()) + 4 * float(np.spacing(np.abs(sheet).max()))) ** 2
 
     def by_the_linear_fit(limit: Floats | None) -> Bools:
-        return find_false_points(options.model, survey, sheet, weight, mirrored, stated, limit, monitor)
+        test = GapTest(variance is not None, rounding, limit)
+        return find_false_points(options.model, survey, sheet, weight, mirrored, test, monitor)
 
     spreads = options.gaps.are_spread and len(survey) >= FEWEST_POINTS
     if spreads and (sound := ~by_the_linear_fit(None)).sum() >= FEWEST_TRUSTED:
@@ -246,15 +249,15 @@ def refuse_twins(ids: Sequence[str], survey: Floats) -> None:
             raise refusal("coincident-pair", first=first[place], second=name)
 
 
-def _variances(points: IdenticalPoints, enabled: Bools) -> Floats | None:
+def _variances(points: IdenticalPoints) -> Floats | None:
     """Of each coordinate of a gap, on the sheet."""
     if points.survey_sigma is None and points.sheet_sigma is None:
         return None
     sides = ((points.survey_sigma, points.sheet_per_ground()), (points.sheet_sigma, 1.0))
     variance = np.sum([np.nan_to_num(sigma * factor) ** 2 for sigma, factor in sides if sigma is not None], axis=0)
-    for index in np.flatnonzero(enabled & ~(variance > 1e-30))[:1].tolist():
+    for index in np.flatnonzero(points.in_use & ~(variance > 1e-30))[:1].tolist():
         raise refusal("identical-point-lacks-sigma", id=points.ids[index])
-    return np.where(variance > 0, variance, variance[enabled].mean())
+    return np.where(variance > 0, variance, variance[points.in_use].mean())
 
 
 def _left_out(

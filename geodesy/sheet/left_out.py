@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..choices import Gaps
-from .false_points import divided, standardised_gaps
+from .false_points import divided, redundancy_blocks
 from .models import Linear
 from .spreading import InverseDistance, Multiquadric
 
@@ -19,18 +19,15 @@ def left_out_errors(
     """For each of these fits of the same points, by formula. One spread serves them all."""
     everything = np.ones(len(survey), dtype=bool)
     misses = [sheet - linear.forward(survey) for linear in linears]
-    predicted = [
-        divided(standardised_gaps(linear, survey, sheet, weight, everything)[1], miss)
-        for linear, miss in zip(linears, misses)
-    ]
+    blocks = [redundancy_blocks(linear, survey, weight, everything) for linear in linears]
+    predicted = list(map(divided, blocks, misses))
     if not gaps.are_spread:
         return predicted
     # Without a point the linear part changes, and all gaps with it. The spread of the survey's own coordinates
     # tells how much of such a change the neighbours pass on.
     kind = Multiquadric if gaps == Gaps.MULTIQUADRIC else InverseDistance
-    arms, *errors = np.hsplit(
-        kind(survey, np.hstack([survey - survey.mean(axis=0), *misses])).left_out(), len(misses) + 1
-    )
+    spread = kind(survey, np.hstack([survey - survey.mean(axis=0), *misses]))
+    arms, *errors = np.hsplit(spread.left_out(), len(misses) + 1)
     for linear, error, alone in zip(linears, errors, predicted):
         pull = np.einsum("nip,ni->np", linear.design(survey), alone * weight[:, None])
         change = pull @ linear.cofactors(survey, weight)

@@ -14,7 +14,6 @@ from ..arrays import Complexes, Floats, Ints, to_complex
 from ..errors import InputError, refusal
 from ..monitor import Monitor
 from ..nearby import nearest
-from .pairing import final_pairs
 from .pattern_search import Candidate, PatternSearch
 from .placement import fitted
 
@@ -59,10 +58,8 @@ def match_points(survey: Floats, sheet: Floats, monitor: Monitor | None = None, 
     if min(len(survey), len(sheet)) < FEWEST_POINTS or max(len(survey), len(sheet)) > MOST_POINTS:
         raise refusal("match-point-count", fewest=FEWEST_POINTS, most=MOST_POINTS)
     swap = len(sheet) > len(survey)
-    sides = [
-        _standardised(survey, pins.survey if pins else survey[:0]),
-        _standardised(sheet, pins.sheet if pins else sheet[:0]),
-    ]
+    pinned = (pins.survey, pins.sheet) if pins else (survey[:0], sheet[:0])
+    sides = list(map(_standardised, (survey, sheet), pinned))
     (few, own_pins), (many, other_pins) = sides if swap else sides[::-1]
     search = PatternSearch(few, many, monitor or Monitor())
     if pins:
@@ -71,8 +68,9 @@ def match_points(survey: Floats, sheet: Floats, monitor: Monitor | None = None, 
     elif found := search.run():
         challenged = None
         for _ in range(_CHALLENGES):
-            if challenged is not (challenged := _best(found)):
-                found += search.shifted(challenged)
+            if (best := _best(found)) is not challenged:
+                found += search.shifted(best)
+                challenged = best
     if not found:
         raise refusal("no-match")
     best = _best(found)
@@ -85,7 +83,7 @@ def match_points(survey: Floats, sheet: Floats, monitor: Monitor | None = None, 
     for other in rivals:
         if len(other.pairs) >= _RIVAL * len(best.pairs) and other.log_chance < best.log_chance / 2:
             raise Ambiguous(str(phrase("ambiguous-match", first=len(best.pairs), second=len(other.pairs))))
-    own, partner, doubtful = final_pairs(best.placed, list(best.pairs), many)
+    own, partner, doubtful = _final_pairs(best.placed, list(best.pairs), many)
     if len(own) < FEWEST_POINTS - 1:
         raise refusal("match-without-pairs")
     marks, points = (partner, own) if swap else (own, partner)
@@ -113,3 +111,16 @@ def _holds(candidate: Candidate, few: Complexes, own: Complexes, other: Complexe
     """Whether it leaves the pins within the slack. The larger set is the sheet's if they were swapped."""
     placement = fitted(few, candidate.placed, stretches=True)
     return bool(np.abs(placement.to_sheet(own) - other).max() <= slack * (1 if swap else placement.scale))
+
+
+def _final_pairs(placed: Complexes, paired: list[int], many: Complexes) -> tuple[Ints, Ints, Ints]:
+    """Mutual nearest neighbours within the scatter of the match, and the points with two plausible partners."""
+    index, distance = nearest(placed, many, 2)
+    sigma = float(np.median(distance[paired, 0])) / 1.177 * math.sqrt(1 + 3 / len(paired))
+    sigma = max(sigma, 1e-7 * float(np.abs(many).mean()))
+    # Real marks have long tails, but a wide gate is safe only where no stray would come that close by chance.
+    own = np.flatnonzero(distance[:, 0] < np.clip(distance[:, 1] / 20, 4 * sigma, 7 * sigma))
+    back_index, back_distance = nearest(many[index[own, 0]], placed, 2)
+    mutual = back_index[:, 0] == own
+    clear = np.minimum(distance[own, 1], back_distance[:, 1]) ** 2 - distance[own, 0] ** 2 > 6 * sigma**2
+    return own[mutual & clear], index[own[mutual & clear], 0], own[mutual & ~clear]

@@ -6,9 +6,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, length
+from ..arrays import Floats, length, xy_of
 from ..choices import Model
 from ..distributions import f_quantile
+from .grid import middle_longitude
 from .models import determines, fit_linear
 
 _EXACT = 1e-7  # of the figure's size; rounding explains smaller gaps
@@ -37,6 +38,17 @@ def is_decisive(better: float, worse: float, count: int, model: Model = Model.SI
     """Whether chance cannot explain that one misfit of so many points is this much smaller than the other."""
     dof = 2 * count - _at_any_scale(model).parameters
     return dof > 0 and worse**2 > max(2.0, f_quantile(0.01, dof, dof)) * better**2
+
+
+def are_degrees(xy: Floats, sheet: Floats) -> bool | None:
+    """Whether the sheet shows these numbers as the globe would, or as a plane. None if its points cannot tell."""
+    longitude, latitude = np.radians(xy[:, 0] - middle_longitude(xy[:, 0])), np.radians(xy[:, 1].clip(-89.9, 89.9))
+    mercator = (longitude + math.pi) % math.tau - math.pi + 1j * np.arcsinh(np.tan(latitude))
+    cone = math.sin(float(latitude.mean())) or 1e-6
+    conic = np.exp(1j * cone * mercator) / (1j * cone)
+    globe = min(misfit(xy_of(z) * 1e3, sheet) for z in (mercator, conic))
+    plane = misfit(xy, sheet)
+    return True if is_decisive(globe, plane, len(xy)) else False if is_decisive(plane, globe, len(xy)) else None
 
 
 def _at_any_scale(model: Model) -> Model:

@@ -178,9 +178,9 @@ def false_among_neighbours(
         least = floor + stated * found.noise / float(np.median(weight))
         excess = _excess(found, trusted, least) if tolerance is None else length(found.miss) / tolerance
         waiting = ~trusted & ~rejected
-        if (accepted := waiting & (excess <= 1)).any() or (
-            accepted := _shared_by_neighbours(field, found.miss, waiting)
-        ).any():
+        if not (accepted := waiting & (excess <= 1)).any():
+            accepted = _shared_by_neighbours(field, found.miss, waiting)
+        if accepted.any():
             trusted |= accepted
             field = search.tuned(trusted)
             continue
@@ -211,9 +211,8 @@ def _shared_by_neighbours(field: Field, miss: Floats, waiting: Bools) -> Bools:
     if len(rows) > 2:
         close = field.nearest(rows, np.ones(len(waiting), dtype=bool), _NEXT)
         ratio = to_complex(miss[close]) / to_complex(miss[rows])[:, None]
-        alike = (
-            (np.abs(np.angle(ratio)) < _ALIKE_TURN) & (np.abs(ratio) > _ALIKE_SIZE) & (np.abs(ratio) < 1 / _ALIKE_SIZE)
-        )
+        size = np.abs(ratio)
+        alike = (np.abs(np.angle(ratio)) < _ALIKE_TURN) & (size > _ALIKE_SIZE) & (size < 1 / _ALIKE_SIZE)
         shared[rows] = (waiting[close] & alike).sum(axis=1) >= 2
     return shared
 
@@ -231,7 +230,5 @@ def _excess(found: Prediction, trusted: Bools, least: Floats) -> Floats:
     scatter = np.maximum((own_dof * found.scatter + pooled_dof * pooled) / (own_dof + pooled_dof), found.scatter)
     # The chosen points look better than they are, so several suspects need stronger evidence than one.
     risk = RISK / len(trusted) / min(max(int((~trusted).sum()), 1), 3) ** 2
-    limit = np.maximum(
-        2 * f_quantile(risk, 2, own_dof + pooled_dof) * scatter * found.cofactor, chi2_quantile(risk, 2) * least
-    )
-    return length(found.miss) ** 2 / limit
+    by_scatter = 2 * f_quantile(risk, 2, own_dof + pooled_dof) * scatter * found.cofactor
+    return length(found.miss) ** 2 / np.maximum(by_scatter, chi2_quantile(risk, 2) * least)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, length
+from ..arrays import Bools, Floats
 
 SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2  # a ring with sides of 1 about the origin
 
@@ -31,12 +31,8 @@ class Outline:
         """The distance from the border, negative outside."""
         squares = np.full(len(places), np.inf)
         for start, end in self.edges:
-            way = _feet(places, start, end) - places
-            np.minimum(squares, way[:, 0] ** 2 + way[:, 1] ** 2, out=squares)
+            way, arms = end - start, places - start
+            along = arms @ way / max(way @ way, 1e-300)
+            aside = arms - along.clip(0, 1)[:, None] * way
+            np.minimum(squares, aside[:, 0] ** 2 + aside[:, 1] ** 2, out=squares)
         return np.sqrt(squares) * np.where(self.contains(places), 1, -1)
-
-
-def _feet(places: Floats, start: Floats, end: Floats) -> Floats:
-    way, arm = end - start, places - start
-    along = (arm[..., 0] * way[..., 0] + arm[..., 1] * way[..., 1]) / np.maximum(length(way) ** 2, 1e-300)
-    return start + along.clip(0, 1)[..., None] * way

@@ -15,7 +15,7 @@ import numpy as np
 from ..arrays import Complexes, Ints
 from ..monitor import Monitor
 from ..nearby import nearest
-from .pairing import likely_pairs, refit
+from .placement import fitted
 
 _CHANCE = math.log(1e-3)
 _ARMS = 9
@@ -129,9 +129,8 @@ class PatternSearch:
         if not len(points):
             return points, np.zeros(0, dtype=complex)
         inside = (cells(points) == winner[points, None]).reshape(len(points), -1, len(arms))
-        factors = (inside * around[points, :, None] * arms.conj()).sum(axis=(1, 2)) / (inside * np.abs(arms) ** 2).sum(
-            axis=(1, 2)
-        )
+        products = (inside * around[points, :, None] * arms.conj()).sum(axis=(1, 2))
+        factors = products / (inside * np.abs(arms) ** 2).sum(axis=(1, 2))
         return points[factors != 0], factors[factors != 0]
 
     def _grow(
@@ -142,14 +141,14 @@ class PatternSearch:
         rounds_left = 3
         while rounds_left:
             self.monitor.check()
-            own, partner, log_tail = likely_pairs(placed[order[:size]], self.many)
+            own, partner, log_tail = _likely_pairs(placed[order[:size]], self.many)
             own = order[own]
             if len(own) < 4 or (size > 10 and log_tail > -0.3 * min(size, len(few), 60) - 6):
                 return None
-            placed = refit(few, own, self.many[partner], affine=len(own) >= 15)
+            placed = _refit(few, own, self.many[partner], affine=len(own) >= 15)
             rounds_left -= size >= len(few)
             size *= 2
-        own, partner, log_tail = likely_pairs(placed, self.many)
+        own, partner, log_tail = _likely_pairs(placed, self.many)
         anchors = (3 if len(own) >= 15 else 2) - pins
         log_chance = log_tail + anchors * math.log(len(few) * len(self.many)) + math.log(len(few))
         pairs = dict(zip(own.tolist(), partner.tolist()))
@@ -170,3 +169,33 @@ def _densest(shifts: Complexes, cell: float, fewest: float) -> list[complex]:
         if count >= max(fewest, 3) and all(abs(shift - other) > cell for other in kept):
             kept.append(shift)
     return kept[:_SHIFTS_A_TURN]
+
+
+def _likely_pairs(placed: Complexes, many: Complexes) -> tuple[Ints, Ints, float]:
+    """The pairs whose closeness is least likely by chance, and the logarithm of that likelihood."""
+    index, distance = nearest(placed, many, 6)
+    # Among scattered points, this is the chance that the nearest is so much nearer than the sixth.
+    nearness = np.minimum(distance[:, 0] / (distance[:, -1] + 1e-30), 0.999)
+    chance = -np.expm1((index.shape[1] - 1) * np.log1p(-(nearness**2)))
+    order = np.argsort(chance)
+    order = order[np.sort(np.unique(index[order, 0], return_index=True)[1])]
+    spent = 3 if len(order) >= 15 else 2  # pairs that the fit itself uses up
+    k = np.arange(1, len(order) - spent + 1)
+    if not len(k):
+        return order[:0], order[:0], 0.0
+    ways = np.cumsum(np.log((len(placed) - spent - k + 1) / k))
+    log_tail = ways + k * np.log(np.clip(chance[order[spent:]] * (k + spent) / k, 1e-8, 1))
+    own = order[: int(np.argmin(log_tail)) + spent + 1]
+    return own, index[own, 0], float(log_tail.min())
+
+
+def _refit(few: Complexes, own: Ints, target: Complexes, affine: bool) -> Complexes:
+    """Once there are enough pairs, unevenly shrunk paper is allowed for."""
+    arms = few - few[own].mean()
+    affine = affine and abs((arms[own] ** 2).sum()) < 0.9 * (np.abs(arms[own]) ** 2).sum()
+    weight = np.ones(len(own))
+    for _ in range(3):
+        placed = fitted(few[own], target, affine, weight).to_sheet(few)
+        miss = np.abs(placed[own] - target)
+        weight = 1 / (1 + (miss / (3 * np.median(miss) + 1e-12)) ** 2)
+    return placed

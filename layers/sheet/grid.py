@@ -16,8 +16,7 @@ from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, bearing, length
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor
-from ...geodesy.sheet.graticule import as_named, graticule_values
-from ...geodesy.sheet.grid import grid_values, square_name, suitable_spacing, value_label
+from ...geodesy.sheet.grid import as_named, graticule_values, grid_values, square_name, suitable_spacing, value_label
 from ...messages.language import tr
 from .extent import Extent, View
 from .shapes import geometry_of, hull_of, polygons_of

@@ -7,7 +7,7 @@ import pytest
 from running import position
 from sheets import converted, placed_scan
 
-from planquadrat.geodesy.sheet.graticule import meant_spacing
+from planquadrat.geodesy.sheet.grid import meant_spacing
 
 FIJI = ("EPSG:3460", (1.9e6, 3.8e6, 2.3e6, 4.1e6))
 ARCTIC = ("EPSG:3413", (-1e6, -2e6, 3e6, 1e6))

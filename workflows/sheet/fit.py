@@ -13,7 +13,8 @@ from ...geodesy.monitor import Silent
 from ...geodesy.sheet import Fit, fit_survey
 from ...messages.phrases import phrase
 from .job import SheetJob
-from .planes import check_degrees, into_plane, sheet_into_plane, suggest_projection, with_true_lengths
+from .planes import check_degrees, into_plane, sheet_into_plane, with_true_lengths
+from .projections import suggest_projection
 from .sources import Picked, pixel_frame_of
 
 

@@ -14,9 +14,8 @@ from ...geodesy.arrays import Floats, length
 from ...geodesy.choices import SheetUnit
 from ...geodesy.errors import InputError, refusal
 from ...geodesy.findings import note, warning
-from ...geodesy.sheet import Fit
-from ...geodesy.sheet.graticule import are_degrees, middle_longitude
-from ...geodesy.sheet.misfit import rough_scale
+from ...geodesy.sheet.grid import middle_longitude
+from ...geodesy.sheet.misfit import are_degrees, rough_scale
 from ...messages.language import tr
 from ...messages.phrases import phrase
 from ..crs import (
@@ -32,7 +31,7 @@ from ..crs import (
 )
 from ..locating import degrees_without_crs, looks_like_degrees, within_degrees
 from .job import SheetJob
-from .projections import better_projection, plate_carree, true_metric
+from .projections import plate_carree, true_metric
 from .sources import Picked
 
 _SAME_UNIT = 0.01  # Paper and pickers err by less.
@@ -44,7 +43,7 @@ def check_degrees(job: SheetJob, picked: Picked) -> None:
     """Small numbers without a CRS in degrees are a site grid, or a mistake. The sheet's shape tells which."""
     points, frame = picked.points, picked.survey
     xy, sheet = frame.to_map(points.survey)[points.in_use], points.sheet[points.in_use]
-    orders = [order for order in (xy, xy[:, ::-1])[: 1 if picked.file else 2] if within_degrees(order)]
+    orders = list(filter(within_degrees, [xy] if picked.file else [xy, xy[:, ::-1]]))
     if is_geographic(frame.wkt) or job.local_grid or not orders or len(xy) < 2:
         return
     table = None if picked.file else picked.table
@@ -183,9 +182,8 @@ def with_true_lengths(job: SheetJob, picked: Picked) -> Picked:
     unit = chosen.metres if chosen else proved_unit(job, size, picked.survey.unit) if sheet.unit == 1 else sheet.unit
     ratio = unit / sheet.unit
     sigma = None if points.sheet_sigma is None else points.sheet_sigma * ratio
-    return replace(
-        picked, points=replace(points, sheet=points.sheet * ratio, sheet_sigma=sigma), sheet=replace(sheet, unit=unit)
-    )
+    points = replace(points, sheet=points.sheet * ratio, sheet_sigma=sigma)
+    return replace(picked, points=points, sheet=replace(sheet, unit=unit))
 
 
 def proved_unit(job: SheetJob, size: float, survey_unit: float) -> float:
@@ -197,10 +195,3 @@ def proved_unit(job: SheetJob, size: float, survey_unit: float) -> float:
         is_the_surveys = abs(unit.metres / survey_unit - 1) < 1e-9
         job.monitor.report((note if is_the_surveys else warning)("sheet-unit-found", unit=unit.label))
     return unit.metres
-
-
-def suggest_projection(job: SheetJob, fit: Fit, plane: Frame) -> None:
-    rows = fit.points.in_use
-    found = better_projection(plane, fit.points.survey[rows], fit.points.sheet[rows], fit.linear.model, job.converter)
-    if found and not job.keeps_size:
-        job.monitor.report(warning("better-projection", gain=found.gain, projection=found.name, crs=plane.name))

@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...formats.frame import Frame
 from ...geodesy.arrays import Floats
-from ...geodesy.sheet import Model
-from ...geodesy.sheet.graticule import middle_longitude
+from ...geodesy.findings import warning
+from ...geodesy.sheet import Fit
+from ...geodesy.sheet.grid import middle_longitude
 from ...geodesy.sheet.misfit import is_decisive, misfit
 from ...messages.language import tr
-from ..crs import (
-    Converter,
-    degrees_per_unit,
-    far_outside,
-    frame_of,
-    geodesics_of,
-    has_projection,
-    reproject_where_possible,
-)
+from ..crs import degrees_per_unit, far_outside, frame_of, geodesics_of, has_projection, reproject_where_possible
 from ..projection import geographic_base, projected, projection_on_datum, standard_wkt
+from .job import SheetJob
 
 TRUE_TO_SCALE = 0.005  # Survey grids stay within this, and their metres count as true.
 _NOTICEABLE = 2e-5  # of a figure's size: what no scan or drawing shows
@@ -78,32 +70,26 @@ def true_metric(frame: Frame, ground: Floats) -> Floats | None:
     return metric_at(frame, ground)
 
 
-class Suggestion(NamedTuple):
-    name: str
-    gain: float  # how many times smaller the gaps would be
-
-
-def better_projection(
-    frame: Frame, ground: Floats, sheet: Floats, model: Model, converter: Converter
-) -> Suggestion | None:
+def suggest_projection(job: SheetJob, fit: Fit, frame: Frame) -> None:
     """Tries the usual projections, centred on the points."""
-    if not _is_on_the_globe(frame, ground):
-        return None
+    ground, sheet, model = fit.points.survey[fit.points.in_use], fit.points.sheet[fit.points.in_use], job.model
+    if job.keeps_size or not _is_on_the_globe(frame, ground):
+        return
     step = 1 + len(ground) // _MOST_TRIED
     ground, sheet, base = ground[::step], sheet[::step], geographic_base(frame.wkt)
     now = misfit(ground, sheet, model)
     if now < _NOTICEABLE:
-        return None
-    lonlat = reproject_where_possible(frame.to_map(ground), frame.wkt, base, converter) * degrees_per_unit(base)
+        return
+    lonlat = reproject_where_possible(frame.to_map(ground), frame.wkt, base, job.converter) * degrees_per_unit(base)
     if not np.isfinite(lonlat).all():
-        return None
+        return
     rivals = _usual_projections(lonlat)
     misfits = [misfit(np.array(xy).T, sheet, model) for xy in projected(base, lonlat.T.tolist(), list(rivals))]
     # On a small sheet many fit alike, and the first is the likeliest.
     best = next(k for k, value in enumerate(misfits) if value <= 1.1 * min(misfits) + _NOTICEABLE / 10)
-    if not is_decisive(1.5 * misfits[best], now, len(ground), model):
-        return None
-    return Suggestion(list(rivals.values())[best], now / max(misfits[best], _NOTICEABLE / 10))
+    if is_decisive(1.5 * misfits[best], now, len(ground), model):
+        name, gain = list(rivals.values())[best], now / max(misfits[best], _NOTICEABLE / 10)
+        job.monitor.report(warning("better-projection", gain=gain, projection=name, crs=frame.name))
 
 
 def _usual_projections(lonlat: Floats) -> dict[str, str]:

@@ -10,9 +10,8 @@ from ...monitor import Monitor
 from ...nearby import best_apart, pairs_within
 from ..filters import halved
 from . import candidates
-from .crosses import measured_crosses
+from .measuring import measured_crosses, measured_dots, measured_rings
 from .model import Marks, Shape, joined
-from .outlines import measured_dots, measured_rings
 
 __all__ = ["OVERLAP", "Marks", "Shape", "marks_in_tile", "merged"]
 
@@ -29,8 +28,8 @@ def marks_in_tile(darkness: np.ndarray, monitor: Monitor) -> Marks:
     found, image = [], darkness
     for level in (level for level in range(_LEVELS) if min(darkness.shape) >> level >= _SMALLEST_IMAGE):
         for propose, radii, measure in (
-            (candidates.hollow, _HOLLOW[bool(level) :], measured_rings),
-            (candidates.filled, _FILLED[bool(level) :], measured_dots),
+            (candidates.hollow, _HOLLOW[1:] if level else _HOLLOW, measured_rings),
+            (candidates.filled, _FILLED[1:] if level else _FILLED, measured_dots),
             (candidates.crossed, _CROSSED, measured_crosses),
         ):
             monitor.check()

@@ -11,7 +11,6 @@ import numpy as np
 from ...arrays import Bools, Complexes, Floats, Ints
 
 FAINTEST = 35  # of 255
-CLEAR = 90.0  # the contrast from which on a darker mark is no better
 
 
 class Shape(IntEnum):
@@ -46,8 +45,3 @@ NO_MARKS = Marks(np.zeros(0, dtype=complex), np.zeros(0, dtype=np.int64), np.zer
 def joined(parts: Iterable[Marks]) -> Marks:
     columns = zip(*((part.place, part.shape, part.radius, part.score) for part in (NO_MARKS, *parts)))
     return Marks(*map(np.concatenate, columns))
-
-
-def likeness(deviation: Floats, usual: Floats | float) -> Floats:
-    """1 for none, 0.6 for the usual deviation, and next to 0 for thrice that."""
-    return np.exp(-0.5 * (deviation / usual) ** 2)

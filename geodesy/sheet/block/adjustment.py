@@ -13,7 +13,7 @@ from ...sparse.factor import Factor, Weights
 from ...sparse.system import SparseSystem
 from ..models import Linear, fit_linear, least_squares
 from .model import Block, mean_by
-from .start import Start
+from .start import EXACT, Start
 
 UNCHECKED = 1e-6  # a redundancy number that is only rounding
 _MOST_STEPS, _MOST_HALVINGS = 60, 12
@@ -49,7 +49,7 @@ class Solution:
     singular: Bools  # the sheets at which a pivot vanished
 
     def redundancy(self, weight: Floats, used: Bools) -> Floats:
-        """As `standardised_gaps` gives its blocks, and zero where a mark is unchecked in some direction."""
+        """As `redundancy_blocks`, and zero where a mark is unchecked in some direction."""
         blocks = np.eye(2) + np.where(used, -weight, weight)[:, None, None] * self.marks
         trace, determinant = blocks.trace(axis1=1, axis2=2), np.linalg.det(blocks)
         return blocks * (~used | ((trace > UNCHECKED) & (determinant > UNCHECKED * trace)))[:, None, None]
@@ -94,7 +94,7 @@ class Adjustment:
         rounding = 8 * (np.spacing(np.abs(ground).max()) * self.start.scale + np.spacing(np.abs(self.block.xy).max()))
         floor = float(weight @ rounding[self.block.sheet] ** 2)
         for _ in range(_MOST_STEPS):
-            factor = self._factorise(state, np.zeros(len(self.reach)))
+            factor = self._factorise(state)
             step, gain = self._step(state, factor)
             if not len(self._ties) or gain <= _CONVERGED * state.total / len(weight) + floor:
                 return self._solution(state, factor)
@@ -104,10 +104,11 @@ class Adjustment:
     def promised_gain(self, state: State, spring: float) -> float:
         """In [pvv], by one step from the state of a simpler model. Weak springs hold what nothing else does."""
         springs = spring * np.array([state.weight[rows].mean() for rows in self.block.marks_of])
-        return self._step(state, self._factorise(self._with_own_freedoms(state), springs))[1]
+        return self._step(state, self._factorise(state, springs))[1]
 
-    def _with_own_freedoms(self, state: State) -> State:
-        return replace(state, linears=[replace(linear, model=self.model) for linear in state.linears])
+    def least_variance(self, weight: Floats) -> float:
+        """That of unit weight which rounding explains."""
+        return float((weight * (EXACT * self.reach[self.block.sheet]) ** 2).max())
 
     def _step(self, state: State, factor: Factor) -> tuple[Floats, float]:
         residual = np.concatenate([-state.gaps.ravel(), np.zeros(len(self.reach) * self.model.parameters)])
@@ -123,25 +124,22 @@ class Adjustment:
                 return moved
         raise NoConvergence
 
-    def at_start(self, weight: Floats, spring: float) -> Solution:
-        """The cofactors alone, with each sheet's `weight`. Weak springs hold the freedoms that nothing else does."""
-        state = self.fitted(self.start.ground, weight[self.block.sheet] / self.start.leverage**2, Model.SIMILARITY)
-        state = self._with_own_freedoms(state)
-        return self._solution(state, self._factorise(state, spring * weight))
-
-    def at(self, state: State) -> Solution:
-        """The cofactors alone."""
-        return self._solution(state, self._factorise(state, np.zeros(len(self.reach))))
+    def at(self, state: State, springs: Floats | float = 0.0) -> Solution:
+        """The cofactors alone. Each sheet's weak spring holds the freedoms that nothing else does."""
+        return self._solution(state, self._factorise(state, springs))
 
     def _units(self) -> Floats:
         return np.where(np.arange(self.model.parameters) < 2, 1, self.reach[:, None])
 
-    def _factorise(self, state: State, springs: Floats) -> Factor:
+    def _factorise(self, state: State, springs: Floats | float = 0.0) -> Factor:
+        """With the freedoms of this model, also at the state of a simpler one."""
         block, each, survey = self.block, self.model.parameters, state.ground[self.block.point]
         design = np.empty((len(survey), 2, each + 2))
         for rows, linear, unit in zip(block.marks_of, state.linears, self._units()):
-            design[rows, :, :each], design[rows, :, each:] = linear.design(survey[rows]) / unit, linear.matrix
+            design[rows, :, :each] = replace(linear, model=self.model).design(survey[rows]) / unit
+            design[rows, :, each:] = linear.matrix
         design[block.is_control[block.point], :, each:] = 0
+        springs = np.broadcast_to(springs, len(block.sheets))
         coefficients = np.vstack([design.reshape(-1, each + 2), np.tile(np.eye(each, each + 2), (len(springs), 1))])
         weights = np.concatenate([state.weight.repeat(2), np.outer(springs, np.arange(each) >= 2).ravel()])
         return self._system.factorise(coefficients, Weights(weights), tolerance=_SMALLEST_PIVOT)

@@ -1,4 +1,4 @@
-"""Finds the sheets that their control points and ties determine well enough for the model."""
+"""Finds the sheets that their points determine well enough for the model, and whether they ask for a richer one."""
 
 from __future__ import annotations
 
@@ -9,13 +9,15 @@ import numpy as np
 from ....messages.phrases import phrase
 from ...arrays import Bools, Floats, Ints, places_of
 from ...choices import Model
+from ...distributions import f_tail
 from ...errors import InputError
 from ...findings import Finding, warning
 from ...monitor import Monitor
+from ..comparison import SIGNIFICANT
 from ..false_points import is_mirrored
 from ..fit import ON_A_LINE
 from ..models import determines, thickness
-from .adjustment import Adjustment
+from .adjustment import Adjustment, State
 from .links import Links
 from .model import Block
 from .start import Start, movable_sheets, starting_values
@@ -23,7 +25,7 @@ from .start import Start, movable_sheets, starting_values
 # A sheet's dilution of precision is the error of its size, turn or shear at its radius, in errors of a mark. Ties
 # along one edge scatter a little off their line: they leave an affine sheet one of hundreds, and no vanishing pivot.
 MOST_DILUTION = 100.0
-SPRING = 1e-8  # allows a dilution of 10,000
+_SPRING = 1e-8  # allows a dilution of 10,000
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,10 @@ class DeterminedPart:
     adjustment: Adjustment
     dilution: Floats  # of each of these sheets
     checked: Bools  # the marks of this part in which an error would show
-    findings: list[Finding]  # name the other sheets
 
 
 def determined_part(block: Block, model: Model, monitor: Monitor) -> DeterminedPart:
-    """Refuses a block in which no sheet is determined."""
+    """Reports the other sheets, and refuses a block in which none is determined."""
     loose, weak = np.zeros(len(block.sheets), dtype=bool), np.zeros(len(block.sheets), dtype=bool)
     while True:
         marks = block.binding(block.enabled & ~(loose | weak)[block.sheet])
@@ -62,8 +63,9 @@ def determined_part(block: Block, model: Model, monitor: Monitor) -> DeterminedP
             # A slightly askew edge seems to fix the scale across it, but only if the paper has no shear at all.
             too_weak |= _dilution(Adjustment(part, Model.AFFINE, start, monitor))[2]
         if not too_weak.any():
-            findings = _reasons(block, model, sheets, weak)
-            return DeterminedPart(marks, sheets, np.unique(block.point[marks]), adjustment, dilution, checked, findings)
+            for finding in _reasons(block, model, sheets, weak):
+                monitor.report(finding)
+            return DeterminedPart(marks, sheets, np.unique(block.point[marks]), adjustment, dilution, checked)
         weak[sheets[too_weak]] = True
 
 
@@ -76,15 +78,17 @@ def _start(block: Block, all_marks: list[Floats], monitor: Monitor) -> Start:
 
 
 def _dilution(adjustment: Adjustment) -> tuple[Floats, Bools, Bools]:
-    block, weight = adjustment.block, (np.median(adjustment.reach) / adjustment.reach) ** 2
-    solution = adjustment.at_start(weight, SPRING)
+    block, start = adjustment.block, adjustment.start
+    weight = (np.median(adjustment.reach) / adjustment.reach) ** 2
+    state = adjustment.fitted(start.ground, weight[block.sheet] / start.leverage**2, Model.SIMILARITY)
+    solution = adjustment.at(state, _SPRING * weight)
     dilution = adjustment.reach * np.sqrt(np.abs(np.linalg.eigvalsh(solution.sheets[:, 2:, 2:])).max(axis=1) * weight)
     too_weak = (dilution > MOST_DILUTION) | solution.singular
     for sheet, rows in enumerate(block.marks_of):
         # A sheet without ties is held to the rule for a single sheet.
         if block.is_control[block.point[rows]].all():
             too_weak[sheet] = not determines(adjustment.model, block.survey[block.point[rows]], block.xy[rows])
-    return dilution, solution.redundancy(solution.state.weight, block.enabled).any(axis=(1, 2)), too_weak
+    return dilution, solution.redundancy(state.weight, block.enabled).any(axis=(1, 2)), too_weak
 
 
 def _reasons(block: Block, model: Model, determined: Ints, weak: Bools) -> list[Finding]:
@@ -97,3 +101,16 @@ def _reasons(block: Block, model: Model, determined: Ints, weak: Bools) -> list[
         finding = warning("sheets-undetermined", model=model.label, sheets=names[rest].tolist())
         findings.append(finding.followed_by(phrase("advice-off-the-line" if needs_width else "advice-two-points")))
     return findings
+
+
+def affine_is_justified(adjustment: Adjustment, state: State) -> bool:
+    """By an F test on the gain of one step towards it. Paper is so nearly similar that a second step adds nothing."""
+    if adjustment.model.declared.has_shear:
+        return False
+    affine = Adjustment(adjustment.block, Model.AFFINE, adjustment.start, adjustment.monitor)
+    extra, dof = affine.unknowns - adjustment.unknowns, 2 * np.count_nonzero(state.weight) - affine.unknowns
+    if dof < 1:
+        return False
+    gain = affine.promised_gain(state, _SPRING)
+    floor = adjustment.least_variance(state.weight)
+    return f_tail(gain / extra / max((state.total - gain) / dof, floor), extra, dof) < SIGNIFICANT

@@ -6,31 +6,42 @@ import numpy as np
 
 from ...arrays import Bools, Floats
 from ..false_points import GapTest
+from ..fit import FitOptions, IdenticalPoints, false_points
 from .adjustment import Adjustment, Solution
 from .model import Block
 
-_EXACT = 1e-7  # of a sheet's radius
 _MOST_ROUNDS = 100
 _NEEDED = 1e4  # a held-back mark whose prediction is this much less certain than itself holds something alone
 _ALONGSIDE = 0.25  # of the largest effect: a smaller one elsewhere may only be its echo
 
 
 def find_false_marks(
-    adjustment: Adjustment, weight: Floats, stated: bool, tolerance: Floats | None
+    adjustment: Adjustment, weight: Floats, stated: bool, options: FitOptions
 ) -> tuple[Bools, Solution]:
     """Admits the suspects of the start that fit, and takes out the marks that do not. Also returns the block without.
 
-    Of a tie on two sheets this names one mark, and the other is as likely. `tolerance` is each mark's, on its sheet.
+    Of a tie on two sheets this names one mark, and the other is as likely.
     """
-    block, ground = adjustment.block, adjustment.start.ground
-    floor = float((weight * (_EXACT * adjustment.reach[block.sheet]) ** 2).max())
-    test = GapTest(1.0 if stated else None, floor, tolerance)
-    used, rejections = ~adjustment.start.suspect, np.zeros(len(weight), dtype=np.int64)
+    block, start, ground = adjustment.block, adjustment.start, adjustment.start.ground
+    if len(block.sheets) == 1:
+        points = IdenticalPoints(
+            tuple(block.ids[k] for k in block.point.tolist()),
+            block.survey[block.point],
+            block.xy,
+            sheet_sigma=weight**-0.5 if stated else None,
+            survey_metric=adjustment.metric if block.metric else None,
+        )
+        false = false_points(points, options, bool(start.mirrored[0]), adjustment.monitor)
+        return false, adjustment.solve(ground, weight * start.held_back(false))
+    per_ground = start.scale[block.sheet] / np.sqrt(np.abs(np.linalg.det(adjustment.metric)))
+    tolerance = options.tolerance * per_ground if options.tolerance else None
+    test = GapTest(stated, adjustment.least_variance(weight), tolerance)
+    used, rejections = ~start.suspect, np.zeros(len(weight), dtype=np.int64)
     for _ in range(_MOST_ROUNDS):
-        solution, judged = adjustment.solve(ground, weight * adjustment.start.held_back(~used)), used
+        solution, judged = adjustment.solve(ground, weight * start.held_back(~used)), used
         ground, blocks = solution.state.ground, solution.redundancy(weight, used)
         effect, excess = test.judge(solution.state.gaps, blocks, weight, used, adjustment.unknowns)
-        is_needed = blocks.trace(axis1=1, axis2=2) > _NEEDED * adjustment.start.leverage
+        is_needed = blocks.trace(axis1=1, axis2=2) > _NEEDED * start.leverage
         # Of two marks that were taken out together only one may be false, so each is tested once more.
         if (accepted := ~used & (is_needed | ((excess <= 1) & (rejections < 2)))).any():
             used = used | accepted

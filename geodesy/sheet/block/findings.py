@@ -26,12 +26,13 @@ _LARGE_GAPS = 0.05  # of a sheet's radius
 _UNEVEN = 1.1  # ratio of a sheet's largest to its smallest scale
 
 
-def crowded_ids(block: Block) -> Iterator[Finding]:
+def check_ids(block: Block, monitor: Monitor) -> None:
     if len(crowded := np.flatnonzero(block.sheet_counts(block.enabled) > _MOST_ADJOINING)):
-        yield warning("id-on-many-sheets", (block.ids[k] for k in crowded)).followed_by(ADVICE_ON_TIES)
+        finding = warning("id-on-many-sheets", (block.ids[k] for k in crowded))
+        monitor.report(block.with_line(finding.followed_by(ADVICE_ON_TIES)))
 
 
-def rigid_size(adjustment: Adjustment) -> Iterator[Finding]:
+def check_rigid_size(adjustment: Adjustment, monitor: Monitor) -> None:
     """Ties between sheets of a very wrong size cannot be adjusted at all, so those are refused."""
     if not adjustment.model.declared.keeps_size:
         return
@@ -41,7 +42,7 @@ def rigid_size(adjustment: Adjustment) -> Iterator[Finding]:
     if differs(sizes, OTHER_SCALE).any() and not block.is_control.all():
         raise InputError(finding.text)
     if abs(sizes[worst] - 1) > OTHER_SIZE:
-        yield finding
+        monitor.report(finding)
 
 
 def findings_of(fit: BlockFit, part: DeterminedPart, suspects: Bools, monitor: Monitor) -> Iterator[Finding]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,8 @@ from ...arrays import Bools, Floats, Ints, counting, length, places_of, sum_by, 
 from ...choices import Model
 from ..models import fit_linear, thickness
 from ..spreading import squared_distances
-from ..transformation import Transformation
 from .model import Block, Pairs, mean_by
-from .result import BlockFit
+from .result import BlockFit, SheetFit
 
 _STRAIGHT = 0.05  # the thickness up to which shared points lie along an edge
 _STITCHES = 40  # along a whole seam
@@ -67,13 +67,12 @@ def _one_by_one(fit: BlockFit) -> Floats:
         known[block.point[new]] = means[block.point[new]]
 
 
-def stitched(block: Block, used: Bools, ground: Floats, sheets: dict[int, Transformation]) -> dict[int, Transformation]:
+def stitched(block: Block, used: Bools, ground: Floats, sheets: dict[int, SheetFit]) -> dict[int, SheetFit]:
     """With more points along each edge, so that the straight line between two ties lands alike from both sheets.
 
     Each sheet spreads its gaps without regard to its neighbour. A stitch lies midway between what the two would do.
     """
-    pairs = Pairs.among(block, used)
-    survey, on_sheet = ({k: getattr(t, side) for k, t in sheets.items()} for side in ("survey", "sheet"))
+    pairs, sewn = Pairs.among(block, used), {k: sheet.transformation for k, sheet in sheets.items()}
     for both, rows in zip(pairs.sheets.tolist(), pairs.of_seam):
         shared = ground[block.point[pairs.first[rows]]]
         if len(rows) < 2 or thickness(shared) > _STRAIGHT:
@@ -89,11 +88,13 @@ def stitched(block: Block, used: Bools, ground: Floats, sheets: dict[int, Transf
         if not len(line):
             continue
         shifts = [
-            (chord - sheets[k].forward(line)) @ np.linalg.inv(sheets[k].linear.matrix).T
+            (chord - sheets[k].transformation.forward(line)) @ np.linalg.inv(sheets[k].linear.matrix).T
             for k, chord in zip(both, chords)
         ]
         line = line + np.mean(shifts, axis=0)
-        free = squared_distances(line, np.vstack([survey[k] for k in both])).min(axis=1) > (_CROWDED * spacing) ** 2
+        taken = np.vstack([sewn[k].survey for k in both])
+        free = squared_distances(line, taken).min(axis=1) > (_CROWDED * spacing) ** 2
         for k, chord in zip(both, chords):
-            survey[k], on_sheet[k] = np.vstack([survey[k], line[free]]), np.vstack([on_sheet[k], chord[free]])
-    return {k: Transformation(t.linear, t.gaps, survey[k], on_sheet[k]) for k, t in sheets.items()}
+            survey, on_sheet = np.vstack([sewn[k].survey, line[free]]), np.vstack([sewn[k].sheet, chord[free]])
+            sewn[k] = replace(sewn[k], survey=survey, sheet=on_sheet)
+    return {k: replace(sheet, transformation=sewn[k]) for k, sheet in sheets.items()}

@@ -18,7 +18,7 @@ from .model import Block, mean_by
 
 HELD_BACK = 1e-8  # the weight of a suspect: it bends nothing, and still holds what hangs on it alone
 _SUSPECT = 4.0  # times the median gap
-_EXACT = 1e-7  # of a sheet's radius
+EXACT = 1e-7  # of a sheet's radius: rounding explains smaller gaps
 _MOST_ROUNDS = 10
 _CONVERGED = 0.2  # the largest change of a weight
 _DECISIVE = 100.0  # ratio of two sums of squares
@@ -96,7 +96,7 @@ class _Similarities:
 
 
 def _limit(miss: Floats) -> float:
-    return max(_SUSPECT * float(np.median(miss)), _EXACT)
+    return max(_SUSPECT * float(np.median(miss)), EXACT)
 
 
 def movable_sheets(block: Block, monitor: Monitor) -> Bools:
@@ -127,12 +127,11 @@ def starting_values(block: Block, middles: Complexes, monitor: Monitor) -> Start
     first = np.unique(block.point, return_index=True)[1]
     agrees[first[~block.is_control & (block.sheet_counts(agrees) == 0)]] = True
     ties = xy_of(mean_by(block.point, trial.ground, agrees, len(block.ids)))
-    has_size = (size > 0) & (trial.radius > _EXACT * max(float(np.median(trial.radius)), 1))
+    has_size = (size > 0) & (trial.radius > EXACT * max(float(np.median(trial.radius)), 1))
     scale = size / np.where(has_size, trial.radius, np.nan)
     ground = np.where(block.is_control[:, None], block.survey, ties)
-    astray = (
-        np.abs(places_of(ground)[block.point] - trial.ground) / np.where(has_size, trial.radius, np.inf)[block.sheet]
-    )
+    astray = np.abs(places_of(ground)[block.point] - trial.ground)
+    astray /= np.where(has_size, trial.radius, np.inf)[block.sheet]
     return Start(ground, ~agrees, mirrored, unproved, scale, trial.radius, 1 + astray**2)
 
 
@@ -147,7 +146,7 @@ def _best_reading(links: Links, z: Complexes, middles: Complexes, monitor: Monit
     def beats(one: _Trial, other: _Trial) -> Bools:
         of_link = group[sheet[links.first]]
         gross, rival_gross = (sum_by(of_link, trial.miss > GROSS, count) for trial in (one, other))
-        squares, rival = (sum_by(of_link, np.clip(trial.miss, _EXACT, GROSS) ** 2, count) for trial in (one, other))
+        squares, rival = (sum_by(of_link, np.clip(trial.miss, EXACT, GROSS) ** 2, count) for trial in (one, other))
         return ((gross < rival_gross) | (_DECISIVE * squares < rival))[group]
 
     first, *others = readings(links, kept, middles)

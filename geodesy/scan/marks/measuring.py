@@ -1,7 +1,7 @@
-"""Measures rings, squares and dots along rays from their middle.
+"""Measures the candidates along rays from their middle.
 
-The radius over the angle is a short Fourier series: its first term moves the middle, the second makes an oval, as
-letters are, and the fourth a square.
+For rings, squares and dots the radius over the angle is a short Fourier series: its first term moves the middle, the
+second makes an oval, as letters are, and the fourth a square.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ import numpy as np
 
 from ...arrays import Complexes, Floats
 from ..filters import sampled
-from .model import CLEAR, FAINTEST, Marks, Shape, likeness
+from .model import FAINTEST, NO_MARKS, Marks, Shape
 
 _TURNS = np.arange(32) * math.tau / 32
 _STEPS = np.linspace(0, 2.3, 24, dtype=np.float32)  # along a ray, in radii
@@ -22,7 +22,12 @@ _SERIES = np.column_stack([np.ones(len(_TURNS)), *(f(k * _TURNS) for k in (1, 2,
 _SQUARE = 0.065  # the fourth term from which on it is no circle; a sharp square has 0.16
 _OVAL, _ROUGH = 0.06, 0.045  # of the radius, as a hand draws a mark
 _FREE_RAYS = 0.55  # the others may run along boundaries
+_CLEAR = 90.0  # the contrast from which on a darker mark is no better
 _SMALLEST = 1.5  # pixels
+_QUARTERS = np.array([1, 1j, -1, -1j])
+_ALONG, _ACROSS = np.linspace(0.55, 1.0, 4), np.linspace(-0.42, 0.42, 11)  # in arms
+_OUTWARDS = np.linspace(0.3, 3.0, 28)
+_UNEVEN = 0.12  # of the length of the arms
 
 
 class _Outline(NamedTuple):
@@ -59,11 +64,11 @@ def _marks(outline: _Outline, if_round: np.ndarray) -> Marks:
     crowding = (beyond - paper > outline.contrast[:, None, None] / 2).mean(axis=(1, 2))
     crowding = np.where(if_round == Shape.DOUBLE_RING, crowding / 3, crowding)
     score = (
-        np.minimum(outline.contrast / CLEAR, 1)
+        np.minimum(outline.contrast / _CLEAR, 1)
         * np.clip((outline.fitting - _FREE_RAYS) / 0.25, 0, 1)
-        * likeness(oval, _OVAL + 0.08 / radius)
-        * likeness(outline.roughness / radius, _ROUGH + 0.15 / radius)
-        * likeness(crowding, 0.3)
+        * _likeness(oval, _OVAL + 0.08 / radius)
+        * _likeness(outline.roughness / radius, _ROUGH + 0.15 / radius)
+        * _likeness(crowding, 0.3)
     )
     # Boundaries that meet in a dot make it angular.
     shape = np.where(square > _SQUARE * np.where(if_round == Shape.DOT, 1.8, 1), Shape.SQUARE, if_round)
@@ -109,7 +114,7 @@ def _prominence(profile: Floats) -> Floats:
 def _ridges(profile: Floats, expected: Floats) -> tuple[Floats, Floats]:
     """The middle of the dark stretch nearest to the expected place on each ray."""
     prominence = _prominence(profile)
-    peak = (prominence * likeness(_STEPS - expected[..., None].astype(np.float32), 0.3)).argmax(axis=2)[..., None]
+    peak = (prominence * _likeness(_STEPS - expected[..., None].astype(np.float32), 0.3)).argmax(axis=2)[..., None]
     contrast = np.take_along_axis(prominence, peak, axis=2)
     excess = profile - np.take_along_axis(profile, peak, axis=2) + contrast / 2
     stretch = np.cumsum(excess <= 0, axis=2)
@@ -129,3 +134,37 @@ def _edges(profile: Floats, _expected: Floats) -> tuple[Floats, Floats]:
     before, after = (np.take_along_axis(excess, index, axis=2)[..., 0] for index in (out - 1, out))
     steps = (out[..., 0] - 1 + np.clip(before / np.maximum(before - after, 1e-9), 0, 1)) * _STEPS[1]
     return steps, (middle - paper)[..., 0] * (after < 0)
+
+
+def measured_crosses(darkness: np.ndarray, place: Complexes, arm: Complexes) -> Marks:
+    """Their four arms end, and are equally long; lines that merely cross go on."""
+    if not len(place):
+        return NO_MARKS
+    window = _QUARTERS[:, None, None] * (_ALONG[:, None] + 1j * _ACROSS)
+    for _ in range(3):
+        sections = sampled(darkness, place, arm, window).mean(axis=2)
+        paper, contrast = sections.min(axis=2), np.ptp(sections, axis=2)
+        excess = np.maximum(sections - (paper + contrast / 2)[..., None], 0)
+        left = excess @ _ACROSS / np.maximum(excess.sum(axis=2), 1e-9)
+        place = place + arm * (1j * left @ _QUARTERS) / 2
+        arm = arm * np.exp(1j * left.mean(axis=1) / _ALONG.mean())
+    rays = sampled(darkness, place, arm, _QUARTERS[:, None] * _OUTWARDS)
+    is_light = rays < (paper + contrast / 2)[..., None]
+    lengths = _OUTWARDS[is_light.argmax(axis=2)]
+    length = lengths.mean(axis=1)
+    beyond = (lengths[..., None] < _OUTWARDS) & (1.5 * lengths[..., None] > _OUTWARDS)
+    is_cross = is_light.any(axis=2).all(axis=1) & (lengths.min(axis=1) > _ALONG.mean())
+    score = (
+        is_cross
+        * np.minimum(contrast.min(axis=1) / _CLEAR, 1)
+        * _likeness(lengths.std(axis=1) / length, _UNEVEN)
+        * _likeness(np.abs(left).max(axis=1), 0.08)  # the arms are not square to each other
+        * _likeness((beyond & ~is_light).sum(axis=(1, 2)) / np.maximum(beyond.sum(axis=(1, 2)), 1), 0.15)
+        * _likeness(np.maximum((excess > 0).mean(axis=(1, 2)) - 0.6, 0), 0.1)  # a blot
+    )
+    return Marks(place, np.full(len(place), Shape.CROSS), length * np.abs(arm), score)
+
+
+def _likeness(deviation: Floats, usual: Floats | float) -> Floats:
+    """1 for none, 0.6 for the usual deviation, and next to 0 for thrice that."""
+    return np.exp(-0.5 * (deviation / usual) ** 2)
