@@ -24,7 +24,7 @@ from ..layers.sheet.seams import BlockSheet, covered_ground, hidden_shares, shee
 from ..layers.sheet.shapes import geometry_of
 from ..messages.language import tr
 from ..messages.phrases import phrase
-from ..reports.sheet.mosaic import SheetInMosaic, mosaic_report
+from ..reports.sheet.jobs import SheetInMosaic, mosaic_report
 from .block_scans import read_block_sheets
 from .run import Run
 

@@ -147,6 +147,7 @@ SENTENCES: dict[str, str] = {
     "{usual:.3s} {unit}, with 95% confidence: to {low:.3s} {unit} at best, and {high:.3s} {unit} at worst.",
     "shrinkage-formula": "Shrinkage is 1 − k / k₀, where k₀ = {dpi:g} dpi / (0.0254 m × {scale:g}). It includes any "
     "scale error of the scanner, and takes the sheet's units to be pixels.",
+    "gap-symbols": "v is sheet − fitted, r the redundancy number of each coordinate, and w = |v|·√p / (σ₀√r).",
     "path-or-positions": "a path, or an array of finite positions with two columns",
     "rows-as-in": "a list with as many rows as '{name}', which has {count}",
     "model-similarity": "similarity",

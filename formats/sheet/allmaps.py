@@ -18,9 +18,8 @@ def read_allmaps(text: str, name: str, map_number: int) -> ControlPoints:
     try:
         maps = _maps_in(json.loads(text), _DEEPEST)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            tr("{name} is damaged: row {row} is not valid JSON.", name=name, row=getattr(error, "lineno", 1))
-        ) from None
+        row = getattr(error, "lineno", 1)
+        raise InputError(tr("{name} is damaged: row {row} is not valid JSON.", name=name, row=row)) from None
     if not maps:
         raise InputError(tr("{name} holds no Georeference Annotation with control points.", name=name))
     if map_number > len(maps) or (len(maps) > 1 and not map_number):
@@ -59,11 +58,9 @@ def _links(entry: object) -> list[object]:
 def _maps_in(entry: object, depth: int) -> list[object]:
     if _links(entry):
         return [entry]
-    if not depth:
+    if not depth or not entry:
         return []
-    parts = (
-        entry if isinstance(entry, list) else list(filter(None, (_first(entry, k) for k in ("items", "annotations"))))
-    )
+    parts = entry if isinstance(entry, list) else [_first(entry, "items"), _first(entry, "annotations")]
     return [found for part in parts for found in _maps_in(part, depth - 1)]
 
 

@@ -28,7 +28,7 @@ _RASTER_ENDING = re.compile(r"(?i)\.(tiff?|png|jpe?g|jp2|bmp|gif|webp|vrt|pdf|ec
 def file_stem(sheet: str) -> str:
     """A name that every file system takes."""
     stem = _UNFIT.sub("_", unicodedata.normalize("NFC", sheet)[:_LONGEST_STEM])
-    return "_" * bool(_DEVICE.match(stem) or not stem) + stem
+    return f"_{stem}" if _DEVICE.match(stem) or not stem else stem
 
 
 def file_names(sheets: Sequence[str]) -> list[str]:

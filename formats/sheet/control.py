@@ -10,11 +10,9 @@ from enum import Enum
 import numpy as np
 
 from ...geodesy.arrays import Bools, Floats
-from ...geodesy.monitor import Monitor
 from ...messages.language import tr
-from ..decoding import decode, unicode_encoding
 from ..tables.numbers import is_number
-from ..tables.table import Column, Table, refuse_too_many
+from ..tables.table import Column, Table
 from ..tables.text import HEADER_WITHIN, Row, refuse_long_lines
 from .pixel_frame import PixelFrame
 
@@ -22,13 +20,6 @@ WGS84 = "EPSG:4326"
 TITLES = {"east": "mapX", "north": "mapY", "x": "sourceX", "y": "sourceY", "enabled": "enable"}
 COORDINATES = 4  # in each row
 _COMMENT = re.compile(r"\s*(//|#(?![A-Z/0]+[!?]|N/A|NV\b))")
-
-
-def text_of(data: bytes, name: str, monitor: Monitor) -> str:
-    """For the formats in which nothing that is used depends on the code page."""
-    text = decode(data if unicode_encoding(data) else data.decode(errors="replace").encode(), name, monitor)
-    refuse_too_many(name, text.count("\n") - 2)
-    return text
 
 
 def is_comment(line: str) -> bool:

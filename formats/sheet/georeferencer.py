@@ -36,7 +36,6 @@ from .control import (
     first_row,
     is_comment,
     read_coordinates,
-    text_of,
 )
 from .pixel_frame import PixelFrame
 
@@ -82,8 +81,7 @@ def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"' if re.search(r'[,;|" ]', name) else name
 
 
-def read_gcp(data: bytes, name: str, monitor: Monitor) -> ControlPoints:
-    text = text_of(data, name, monitor)
+def read_gcp(text: str, name: str, monitor: Monitor) -> ControlPoints:
     crs = _CRS_LINE.search(text)
     shown_by, text = _take_georeference(_CRS_LINE.sub("", text), name)
     ties, text = _take_ties(text, name)

@@ -158,12 +158,12 @@ def _projection(keyed: dict[str, _Line], points: list[_Point], name: str, monito
 def _utm(grids: list[_Line], points: list[_Point]) -> str:
     if not grids:
         zone, south = int((_middle(points) + 180) // 6) % 60 + 1, np.mean([point.place[1] for point in points]) < 0
-        return f"+proj=utm +zone={zone}" + " +south" * bool(south)
+        return f"+proj=utm +zone={zone}" + (" +south" if south else "")
     zones = [(re.sub(r"[A-Za-z]$", "", line.text(13)), line.text(16).upper()) for line in grids]
     for line, (number, half) in zip(grids, zones):
         if not re.fullmatch(r"0?[1-9]|[1-5][0-9]|60", number) or (number, half) != zones[0]:
             raise row_fault(line.file, line.row, tr("all points need the same UTM zone, from 1 to 60."))
-    return f"+proj=utm +zone={int(zones[0][0])}" + " +south" * (zones[0][1] == "S")
+    return f"+proj=utm +zone={int(zones[0][0])}" + (" +south" if zones[0][1] == "S" else "")
 
 
 def _longitudes(points: list[_Point]) -> Floats:

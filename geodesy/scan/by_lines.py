@@ -154,6 +154,8 @@ def more_hints(count: int) -> Phrase:
 
 
 class _Ranking:
+    """Refines the rough placements, and finds the rivals of the best."""
+
     def __init__(self, overlay: Overlay, scales: tuple[float, float], hints: Hints, monitor: Monitor) -> None:
         self.overlay, self.scales, self.hints, self.monitor = overlay, scales, hints, monitor
         self.best: list[Agreement] = []  # distinct placements, the best first
@@ -167,12 +169,12 @@ class _Ranking:
             if self._is_admissible(placement):
                 rough.append(overlay.agreement(placement, 4 * _FEW_STROKES))
         refined = []
-        for candidate in self._distinct(rough, _REFINED):
+        for candidate in self._distinct(rough):
             self.monitor.check()
             placement = overlay.refined(candidate.placement, 1.5 * ON_INK, np.inf, _MANY_STROKES // 4, 8)
             if self._is_admissible(placement):
                 refined.append(overlay.agreement(placement, _MANY_STROKES))
-        self.best = self._distinct(self.best + refined, _REFINED)
+        self.best = self._distinct(self.best + refined)
 
     def challenge(self, search: Search, start: float, end: float) -> None:
         """Regular lots fit one lot off, or upside down. Those rivals have the scale of the best."""
@@ -189,10 +191,10 @@ class _Ranking:
         apart = np.abs(one.placement.to_sheet(places) - better.placement.to_sheet(places))
         return not len(places) or (apart < _SAME).mean() > 0.5
 
-    def _distinct(self, agreements: list[Agreement], most: int) -> list[Agreement]:
+    def _distinct(self, agreements: list[Agreement]) -> list[Agreement]:
         kept: list[Agreement] = []
         for one in sorted(agreements, key=lambda agreement: -agreement.score):
-            if len(kept) < most and not any(self._is_same_as(one, better) for better in kept):
+            if len(kept) < _REFINED and not any(self._is_same_as(one, better) for better in kept):
                 kept.append(one)
         return kept
 

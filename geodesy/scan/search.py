@@ -21,6 +21,7 @@ _FINEST_CELL = 3.0  # pixels
 _WORK = 6e8  # cells
 _ENOUGH_TURNS = 4  # of a quarter circle, where the lines have a grain
 _GRAIN = 1.5  # the best turn against the average one
+# About a hint point.
 _SECTORS, _RINGS = 384, 768
 _SECTOR = math.tau / _SECTORS
 _NEAREST = 20.0  # pixels; closer to the point, its own error spoils the directions
@@ -72,7 +73,8 @@ class Search:
             for done, turn in enumerate(turns[:affordable]):
                 self.monitor.progress(start + (end - start) * (number + done / len(turns[:affordable])) / count)
                 found += self.around(cmath.rect(scale, turn), fineness, 2, patches)
-            self._forget(scale, fineness)
+            last = self._ground(scale, fineness)  # Only it is needed again, and a town's is large.
+            self._grounds = {key: ground for key, ground in self._grounds.items() if ground is last}
         return found
 
     def around(self, factor: complex, fineness: Fineness, count: int, patches: int = _PATCHES) -> list[Proposal]:
@@ -88,11 +90,6 @@ class Search:
             for patch in self._patches[key][:patches]
             for height, own in ground.peaks(patch, 1 / factor if moves_ink else factor, count)
         ]
-
-    def _forget(self, scale: float, fineness: Fineness) -> None:
-        """Only the last ground is needed again, and a town's is large."""
-        last = self._ground(scale, fineness)
-        self._grounds = {key: ground for key, ground in self._grounds.items() if ground is last}
 
     def _ground(self, scale: float, fineness: Fineness) -> Ground:
         """Its cells suit both drawings, and change in steps, so that neighbouring scales share it."""

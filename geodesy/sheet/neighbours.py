@@ -76,14 +76,14 @@ class Field:
         own = np.where(trusted, np.cumsum(trusted) - 1, -1)[rows]
         return others[nearest(places[rows], places[others], most, own)[0]]
 
-    def predict(self, rows: Ints, neighbours: Ints) -> Prediction:
-        parts = [
-            self._kriged(self._around(rows[start : start + _BATCH], neighbours[start : start + _BATCH]))
-            for start in range(0, len(rows), _BATCH)
-        ]
+    def predict(self, trusted: Bools) -> Prediction:
+        """Each point from its trusted neighbours."""
+        batches = np.array_split(np.arange(len(trusted)), 1 + len(trusted) // _BATCH)
+        parts = [self._kriged(self._around(rows, trusted)) for rows in batches]
         return Prediction(*map(np.concatenate, zip(*parts)))
 
-    def _around(self, rows: Ints, neighbours: Ints) -> _Around:
+    def _around(self, rows: Ints, trusted: Bools) -> _Around:
+        neighbours = self.nearest(rows, trusted)
         arms = self.xy[neighbours] - self.xy[rows, None]
         reach, east, north = length(arms), arms[..., 0], arms[..., 1]
         trend = np.concatenate([np.ones((*reach.shape, 1)), arms / np.maximum(reach.max(axis=1), 1)[:, None, None]], 2)
@@ -118,7 +118,7 @@ class Field:
         """With the roughness under which the trusted points are likeliest."""
         rows = np.flatnonzero(trusted)
         rows = rows[np.lexsort(self.xy[rows].T)][:: 1 + len(rows) // _SAMPLE]
-        around = self._around(rows, self.nearest(rows, trusted))
+        around = self._around(rows, trusted)
 
         def unlikeliness(field: Field) -> float:
             found = field._kriged(around)
@@ -148,8 +148,7 @@ class _Search:
         return self._predicted(field.roughness, trusted.tobytes())
 
     def _predict(self, roughness: Roughness, trusted: bytes) -> Prediction:
-        field, rows = replace(self._field, roughness=roughness), np.arange(len(trusted))
-        return field.predict(rows, field.nearest(rows, np.frombuffer(trusted, dtype=bool)))
+        return replace(self._field, roughness=roughness).predict(np.frombuffer(trusted, dtype=bool))
 
 
 def false_among_neighbours(

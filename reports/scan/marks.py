@@ -38,7 +38,7 @@ def marks_report(
             if len(some)
         ],
     )
-    page.text(tr("Radius and score are medians."), small=True)
+    page.explain(tr("Radius and score are medians."))
     corners = tr("none") if ring is None else "; ".join(f"{x:.1f}, {y:.1f}" for x, y in xy_of(ring[:4]).tolist())
     page.inputs([(tr("Input"), source), (tr("Neat line"), corners)])
     return page.html()

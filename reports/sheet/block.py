@@ -12,7 +12,7 @@ from ...formats.frame import Frame
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, enlargement, length
 from ...geodesy.choices import Model
-from ...geodesy.findings import Finding, Status, Verdict, status_of, verdict_of
+from ...geodesy.findings import Finding, Severity, Status, Verdict, status_of, verdict_of
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
 from ...geodesy.sheet.block.seams import Seams, seams_of
@@ -23,7 +23,7 @@ from ..numbers import natural_key
 from ..page import Page, most_notable, most_rows, number, significant
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, RED
 from ..plot import Plot
-from .fit import Paper, blunder_facts, decimals_of, system_facts
+from .fit import Paper, blunder_facts, gap_columns, gap_decimals, system_facts
 
 _ROOM_FOR_NAME, _ROOM_FOR_FIGURES = 34, 105  # the width of a sheet in the drawing
 _MOST_ARROWS = 1500
@@ -108,10 +108,6 @@ def block_report(
     return page.html()
 
 
-def _decimals(fit: BlockFit, systems: Georeference) -> tuple[int, int]:
-    return decimals_of(fit.gaps[fit.used], fit.gaps_on_ground[fit.used], systems)
-
-
 def _outlines(fit: BlockFit, systems: Georeference) -> Plot:
     plot = Plot(np.vstack([sheet.outline for sheet in fit.sheets.values()]), most_height=600, margin=32)
     for has_control, colour in ((True, GREEN), (False, ORANGE)):
@@ -145,27 +141,25 @@ def _draw_sheets(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Sh
             plot.label(_middle(sheet.outline), text, INK, (0, 13 * (line - len(lines) / 2) + 10), "middle")
     for point in np.unique(block.point[fit.flagged])[:_MOST_LABELS].tolist():
         plot.label(fit.ground[point], block.ids[point], RED)
-    page.figure(
-        [plot],
-        tr(
-            "The outline of each sheet's points: green with control points (triangles), orange on ties alone. Where "
-            "there is room: its scale k, its shrinkage along x and y, and its usual gap v. Gaps are enlarged "
-            "{factor:g} times, and cut short at a third of a sheet. Flagged points are red.",
-            factor=factor,
-        ),
+    caption = tr(
+        "The outline of each sheet's points: green with control points (triangles), orange on ties alone. Where "
+        "there is room: its scale k, its shrinkage along x and y, and its usual gap v. Gaps are enlarged "
+        "{factor:g} times, and cut short at a third of a sheet. Flagged points are red.",
+        factor=factor,
     )
+    page.figure([plot], caption)
 
 
 def _sheet_table(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Shrinkage) -> None:
     unit, word, numbers, errors = systems.home.unit, systems.home.unit_word, list(fit.sheets), _sheet_errors(fit)
     rows: list[tuple[object, ...]] = []
-    decimals = _decimals(fit, systems)[1]
+    decimals = gap_decimals(fit, systems)[1]
     for k in (numbers[index] for index in most_notable(np.array([fit.usual_gap(k) for k in numbers]))):
         sheet, figures = fit.sheets[k], fit.sheets[k].linear.figures
         gaps = (fit.usual_gap(k), float(fit.gaps_on_ground[sheet.marks].max()), errors[k])
         rows.append(
             (
-                fit.block.sheets[k] + f", {tr('mirrored')}" * sheet.linear.mirrored,
+                fit.block.sheets[k] + (f", {tr('mirrored')}" if sheet.linear.mirrored else ""),
                 *fit.control_and_ties(k),
                 significant(figures.scale * systems.unit_ratio, 5),
                 number(math.degrees(figures.rotation), 3),
@@ -183,7 +177,7 @@ def _sheet_table(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Sh
         "the nominal scale."
     )
     error = tr("The error is that of a new point at the rim of the sheet, against the control points.")
-    page.text(f"{shrinkage.paper.formula if shrinkage.paper else against} {error}", small=True)
+    page.explain(f"{shrinkage.paper.formula if shrinkage.paper else against} {error}")
 
 
 def _richer_model(page: Page, fit: BlockFit) -> None:
@@ -191,16 +185,14 @@ def _richer_model(page: Page, fit: BlockFit) -> None:
     if fit.affine_is_better:
         page.text(tr("Yes: the model '{model}' fits significantly better (F test at 1%).", model=Model.AFFINE.label))
         if fit.options.model.declared.keeps_angles:
-            page.text(
-                tr("Until then the ties take up much of the difference in shrinkage between x and y."), small=True
-            )
+            page.explain(tr("Until then the ties take up much of the difference in shrinkage between x and y."))
     else:
         page.text(tr("The gaps do not show that the model '{model}' would fit better.", model=Model.AFFINE.label))
 
 
 def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> None:
     unit, word, names, plot = systems.home.unit, systems.home.unit_word, fit.block.sheets, _outlines(fit, systems)
-    decimals = _decimals(fit, systems)[1]
+    decimals = gap_decimals(fit, systems)[1]
     page.section(tr("Edges"))
     if _sheet_width(fit) * plot.scale > _ROOM_FOR_FIGURES:
         for k, sheet in fit.sheets.items():
@@ -208,18 +200,15 @@ def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> No
         for middle, before, after in zip(seams.middle, seams.before / unit, seams.after / unit):
             plot.label(middle, f"{number(before, decimals)} → {number(after, decimals)}", INK, (0, 4), "middle")
         page.figure([plot], tr("The misfit of each edge before and after the adjustment, in {unit}.", unit=word))
-    rows = [
-        (
-            " – ".join(names[sheet] for sheet in seams.sheets[k]),
-            int(seams.shared[k]),
-            *(number(misfit[k] / unit, decimals) for misfit in (seams.before, seams.after, seams.largest)),
-        )
-        for k in most_notable(seams.after)
-    ]
-    titles = [tr("Misfit before"), tr("Misfit after"), tr("Largest after")]
-    page.table(
-        [tr("Edge"), tr("Shared points"), *(f"{title} [{word}]" for title in titles)], rows, (), len(seams.shared), 0
-    )
+    shown = most_notable(seams.after)
+    columns: dict[str, Sequence[object]] = {
+        tr("Edge"): [f"{names[first]} – {names[second]}" for first, second in seams.sheets[shown]],
+        tr("Shared points"): seams.shared[shown].tolist(),
+    }
+    misfits = {tr("Misfit before"): seams.before, tr("Misfit after"): seams.after, tr("Largest after"): seams.largest}
+    for title, misfit in misfits.items():
+        columns[f"{title} [{word}]"] = [number(misfit[k] / unit, decimals) for k in shown]
+    page.columns(columns, total=len(seams.shared), sort_by=0)
     text = tr(
         "The misfit is the root mean square distance between the places that two sheets give their shared points. "
         "Before, the sheets are fitted one by one: each to its own control points, or without them to the neighbours "
@@ -228,33 +217,20 @@ def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> No
     rest = tr("Spreading the gaps would close what is left.")
     if fit.options.gaps.are_spread:
         rest = tr("The spread gaps close what is left: each tie lands on the same spot from every sheet.")
-    page.text(f"{text} {rest}", small=True)
+    page.explain(f"{text} {rest}")
 
 
 def _gap_table(page: Page, fit: BlockFit, systems: Georeference) -> None:
     block, marks = fit.block, np.flatnonzero(np.isfinite(fit.gaps[:, 0]))
-    on_sheet, on_ground = _decimals(fit, systems)
     order = marks[np.lexsort((-np.nan_to_num(fit.w[marks]), ~fit.flagged[marks]))]
     shown = order[: most_rows(_MOST_GAPS + min(int(fit.flagged.sum()), most_rows()))].tolist()
     shown.sort(key=lambda k: (natural_key(block.sheets[block.sheet[k]]), natural_key(block.ids[block.point[k]])))
-    rows = [
-        (
-            block.sheets[block.sheet[k]],
-            block.ids[block.point[k]],
-            *(number(v, on_sheet) for v in systems.sheet.to_fields(fit.gaps[k])),
-            number(fit.gaps_on_ground[k] / systems.home.unit, on_ground),
-            number(fit.redundancy[k]),
-            number(fit.w[k], 1),
-            ", ".join(
-                [tr("disabled") if not fit.used[k] else tr("flagged")] * bool(fit.flagged[k] or not fit.used[k])
-                + [tr("undecidable")] * bool(fit.undecided[k])
-            ),
-        )
-        for k in shown
-    ]
+    columns = {
+        tr("Sheet"): [block.sheets[k] for k in block.sheet[shown]],
+        tr("Point"): [block.ids[k] for k in block.point[shown]],
+        **gap_columns(fit, systems, shown, {}),
+    }
+    columns[""] = [f"{word}, {tr('undecidable')}" if fit.undecided[k] else word for k, word in zip(shown, columns[""])]
     page.section(tr("Gaps"))
-    headers = [tr("Sheet"), tr("Point"), "vx", "vy", tr("Gap on the ground"), "r", "w", ""]
-    page.table(headers, rows, fit.flagged[shown].tolist(), len(marks))
-    page.text(
-        tr("v is sheet − fitted, r the redundancy number of each coordinate, and w = |v|·√p / (σ₀√r)."), small=True
-    )
+    page.columns(columns, Severity.ERROR * fit.flagged[shown], len(marks))
+    page.explain(str(phrase("gap-symbols")))

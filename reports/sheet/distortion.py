@@ -139,12 +139,11 @@ def _add_trial(page: Page, found: DistortionMap, trial: Trial, unit: str) -> Non
     page.section(tr("Do the bounds hold?"))
     errors = [f"{words} [{unit}]" for words in (tr("Error to expect"), tr("Error found"), tr("Error, 95% bound"))]
     page.table(["", tr("Points"), *errors[:2], tr("Within their bound [%]")], rows)
-    page.text(
+    page.explain(
         tr(
             "Each point was held back, and the fit, the map and its calibration were made again without it. The errors "
             "are root mean squares. One point in twenty should exceed its bound."
-        ),
-        small=True,
+        )
     )
     if len(beyond := trial.beyond):
         worst = beyond[most_notable(trial.miss[beyond] / bound[beyond])]

@@ -9,15 +9,16 @@ import numpy as np
 
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, enlargement, length
-from ...geodesy.findings import Verdict
+from ...geodesy.findings import Severity, Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit, FitOptions
+from ...geodesy.sheet.block import BlockFit
 from ...geodesy.sheet.comparison import candidates, cross_validation, figures_from_ground, resultant_check, rms
 from ...geodesy.sheet.neighbours import FEWEST_POINTS
 from ...messages.language import tr
 from ...messages.phrases import phrase
 from ..numbers import FINER, decimals_for, rounded
-from ..page import Page, most_notable, number, significant
+from ..page import Columns, Page, most_notable, number, significant
 from ..palette import BLUE, GREY, INK, RED
 from ..plot import Plot
 from ..scan.picture import add_scan
@@ -47,15 +48,11 @@ def gap_enlargement(fit: Fit) -> float:
     return enlargement(length(fit.gaps[fit.used & ~fit.flagged]), extent / max(12, 1.5 * math.sqrt(fit.used.sum())))
 
 
-def gap_decimals(fit: Fit | None, systems: Georeference) -> tuple[int, int]:
+def gap_decimals(fit: Fit | BlockFit | None, systems: Georeference) -> tuple[int, int]:
+    """On the sheet and on the ground: two digits of the usual gap, which a false point does not sway."""
     if fit is None:
         return _USUAL_DECIMALS, _USUAL_DECIMALS
-    return decimals_of(fit.gaps[fit.used], fit.on_ground(fit.gaps)[fit.used], systems)
-
-
-def decimals_of(gaps: Floats, on_ground: Floats, systems: Georeference) -> tuple[int, int]:
-    """On the sheet and on the ground: two digits of the usual gap, which a false point does not sway."""
-    sizes = length(gaps) / systems.sheet.unit, on_ground / systems.home.unit
+    sizes = length(fit.gaps[fit.used]) / systems.sheet.unit, fit.gaps_on_ground[fit.used] / systems.home.unit
     first, second = (decimals_for(float(np.median(size)) / FINER, _MOST_DECIMALS) for size in sizes)
     return first, second
 
@@ -136,21 +133,18 @@ def gap_figure(page: Page, fit: Fit, systems: Georeference, factor: float) -> No
         plot.label(start[k], fit.points.ids[shown[k]], RED if flagged[k] else INK)
     plot.scale_bar(tr("sheet units"), systems.sheet.unit)
     page.section(tr("Gaps"))
-    page.figure(
-        [plot],
-        tr(
-            "Gaps from the fitted to the sheet position, enlarged {factor:g} times, and cut short at a "
-            "quarter of the figure. Flagged points are red.",
-            factor=factor,
-        )
-        + remark,
+    caption = tr(
+        "Gaps from the fitted to the sheet position, enlarged {factor:g} times, and cut short at a "
+        "quarter of the figure. Flagged points are red.",
+        factor=factor,
     )
+    page.figure([plot], caption + remark)
 
 
 def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
     sigma0, usual = math.nan if fit.sigma0 is None else fit.sigma0, rms(fit.gaps[fit.used])
     scale, usual_on_ground = math.sqrt(abs(np.linalg.det(fit.matrix_from_ground))), fit.rms_on_ground(fit.gaps)
-    largest, largest_on_ground = (float(sizes[fit.used].max()) for sizes in (length(fit.gaps), fit.on_ground(fit.gaps)))
+    largest, largest_on_ground = (float(sizes[fit.used].max()) for sizes in (length(fit.gaps), fit.gaps_on_ground))
     figures = [
         (tr("Error of a coordinate"), f"σ₀ = √([pvv] / (2n − {fit.linear.model.parameters}))", sigma0, sigma0 / scale),
         (tr("Error of a point"), "σ₀·√2", sigma0 * math.sqrt(2), sigma0 * math.sqrt(2) / scale),
@@ -164,15 +158,14 @@ def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
     ]
     page.section(tr("Accuracy"))
     page.table(["", tr("Formula"), tr("On the sheet"), f"{tr('On the ground')} [{systems.home.unit_word}]"], rows)
-    page.text(
+    page.explain(
         tr(
             "n = {count}, redundancy {dof}, [pvv] = {total}. e is a point's gap when the fit is made without it. That "
             "is the honest measure: the gaps v flatter, since the fit has bent towards them.",
             count=int(fit.used.sum()),
             dof=fit.dof,
             total=significant(fit.sum_vv / systems.sheet.unit**2, 4),
-        ),
-        small=True,
+        )
     )
 
 
@@ -186,10 +179,8 @@ def _parameters(page: Page, fit: Fit, systems: Georeference) -> None:
     if fit.linear.model.declared.has_shear:
         values.append((tr("Shear [°]"), math.degrees(figures.shear), math.degrees(sigmas.shear), 6))
     shift = sheet.in_field_order(np.sqrt(fit.covariance.diagonal()[:2])) / sheet.unit
-    centres = zip(
-        "xy", systems.survey.to_fields(fit.linear.survey_centre), sheet.to_fields(fit.linear.sheet_centre), shift
-    )
-    for axis, in_survey, on_sheet, sigma in centres:
+    centres = systems.survey.to_fields(fit.linear.survey_centre), sheet.to_fields(fit.linear.sheet_centre)
+    for axis, in_survey, on_sheet, sigma in zip("xy", *centres, shift):
         values += [
             (tr("Centroid in the survey, {axis}", axis=axis), in_survey, math.nan, gap_decimals(fit, systems)[1]),
             (tr("Centroid on the sheet, {axis}", axis=axis), on_sheet, sigma, 4),
@@ -198,7 +189,7 @@ def _parameters(page: Page, fit: Fit, systems: Georeference) -> None:
     rows = [(name, *(rounded(v, sigma / FINER, most) for v in (value, sigma))) for name, value, sigma, most in values]
     page.table(["", tr("Value"), tr("Standard error")], rows)
     if proj := systems.proj_string():
-        page.text(f"PROJ: {proj}", small=True)
+        page.explain(f"PROJ: {proj}")
 
 
 def _shrinkage(page: Page, fit: Fit, systems: Georeference, paper: Paper) -> None:
@@ -208,17 +199,17 @@ def _shrinkage(page: Page, fit: Fit, systems: Georeference, paper: Paper) -> Non
     page.facts(
         (tr("Along the sheet's {axis} axis", axis=axis), f"{paper.shrinkage(k):.2f} %") for axis, k in zip("xy", scales)
     )
-    page.text(paper.formula, small=True)
+    page.explain(paper.formula)
 
 
 def _checks(page: Page, fit: Fit, systems: Georeference) -> None:
     sum_x, sum_y = systems.sheet.to_fields(fit.weight[fit.used] @ fit.gaps[fit.used])
     facts: Facts = [("[vx] = 0", number(sum_x, 6)), ("[vy] = 0", number(sum_y, 6))]
     if fit.linear.model.declared.keeps_angles:
-        check = resultant_check(fit)
+        turn, stretch = resultant_check(fit)
         facts += [
-            (tr("The resultant of all points turns by α"), f"{math.degrees(check.turn):.6f}°"),
-            (tr("The resultant stretches by k"), number(check.stretch * systems.unit_ratio, 9)),
+            (tr("The resultant of all points turns by α"), f"{math.degrees(turn):.6f}°"),
+            (tr("The resultant stretches by k"), number(stretch * systems.unit_ratio, 9)),
         ]
     page.section(tr("Morpurgo's checks"))
     page.facts(facts)
@@ -226,26 +217,24 @@ def _checks(page: Page, fit: Fit, systems: Georeference) -> None:
 
 def _points(page: Page, fit: Fit, systems: Georeference) -> None:
     shown = most_notable(np.nan_to_num(fit.w) + 1e30 * fit.flagged)
-    gaps, ground, left_out = systems.sheet.to_fields(fit.gaps), fit.on_ground(fit.gaps), fit.on_ground(fit.left_out)
-    on_sheet, on_ground = gap_decimals(fit, systems)
-    rows = [
-        (
-            fit.points.ids[k],
-            *(number(v, on_sheet) for v in gaps[k]),
-            *(number(v / systems.home.unit, on_ground) for v in (ground[k], left_out[k])),
-            number(fit.redundancy[k]),
-            number(fit.w[k], 1),
-            tr("disabled") if not fit.used[k] else tr("flagged") if fit.flagged[k] else "",
-        )
-        for k in shown
-    ]
+    left_out = {tr("Leave-one-out error on the ground"): fit.on_ground(fit.left_out)}
+    columns = {tr("Point"): [fit.points.ids[k] for k in shown], **gap_columns(fit, systems, shown, left_out)}
     page.section(tr("Identical points"))
-    headers = [tr("Point"), "vx", "vy", tr("Gap on the ground"), tr("Leave-one-out error on the ground"), "r", "w", ""]
-    page.table(headers, rows, fit.flagged[shown].tolist(), len(gaps), sort_by=0)
-    page.text(
-        tr("v is sheet − fitted, r the redundancy number of each coordinate, and w = |v|·√p / (σ₀√r)."), small=True
-    )
+    page.columns(columns, Severity.ERROR * fit.flagged[shown], len(fit.gaps), sort_by=0)
+    page.explain(str(phrase("gap-symbols")))
     if not fit.transformation.is_linear and fit.points.in_use.sum() >= FEWEST_POINTS:
-        page.text(
-            tr("As the gaps are spread, a point is flagged by what its neighbours predict, and not by w."), small=True
-        )
+        page.explain(tr("As the gaps are spread, a point is flagged by what its neighbours predict, and not by w."))
+
+
+def gap_columns(fit: Fit | BlockFit, systems: Georeference, shown: list[int], more: dict[str, Floats]) -> Columns:
+    """Of the rows that are shown. `more` are further lengths on the ground, by their headers."""
+    (on_sheet, on_ground), gaps = gap_decimals(fit, systems), systems.sheet.to_fields(fit.gaps)
+    columns = {f"v{axis}": [number(v[k], on_sheet) for k in shown] for axis, v in zip("xy", gaps.T)}
+    for header, lengths in {tr("Gap on the ground"): fit.gaps_on_ground, **more}.items():
+        columns[header] = [number(lengths[k] / systems.home.unit, on_ground) for k in shown]
+    return {
+        **columns,
+        "r": [number(fit.redundancy[k]) for k in shown],
+        "w": [number(fit.w[k], 1) for k in shown],
+        "": [tr("disabled") if not fit.used[k] else tr("flagged") if fit.flagged[k] else "" for k in shown],
+    }

@@ -19,16 +19,14 @@ def add_models(page: Page, fit: Fit, systems: Georeference, found: dict[Model, C
     best = justified_model(found, float(np.ptp(fit.points.sheet, axis=0).max()))
     page.section(tr("Is a richer model justified?"))
     if best.parameters > fit.linear.model.parameters:
-        page.text(
-            tr(
-                "Yes: the model '{model}' fits significantly better, and predicts points left out better.",
-                model=best.label,
-            )
+        answer = tr(
+            "Yes: the model '{model}' fits significantly better, and predicts points left out better.", model=best.label
         )
     elif best.parameters < fit.linear.model.parameters:
-        page.text(tr("No. Even the simpler model '{model}' would do as well as the one used.", model=best.label))
+        answer = tr("No. Even the simpler model '{model}' would do as well as the one used.", model=best.label)
     else:
-        page.text(tr("No: on these points, no richer model is significantly better (F test at 1%)."))
+        answer = tr("No: on these points, no richer model is significantly better (F test at 1%).")
+    page.text(answer)
     unit = systems.sheet.unit
     page.table(
         [tr("Model"), tr("Degrees of freedom"), "σ₀", tr("Leave-one-out error")],
@@ -41,9 +39,8 @@ def add_models(page: Page, fit: Fit, systems: Georeference, found: dict[Model, C
 
 def add_cross_validation(page: Page, fit: Fit, systems: Georeference, compared: CrossValidation) -> None:
     errors, unit, (model, gaps) = compared.errors, systems.sheet.unit, compared.best
-    own = errors.get(
-        (least_squares(fit.linear.model), Gaps.KEEP_SHAPE if fit.transformation.is_linear else fit.options.gaps)
-    )
+    own_gaps = Gaps.KEEP_SHAPE if fit.transformation.is_linear else fit.options.gaps
+    own = errors.get((least_squares(fit.linear.model), own_gaps))
     page.section(tr("Should the gaps be spread?"))
     sentences = [
         tr(
@@ -71,10 +68,9 @@ def add_cross_validation(page: Page, fit: Fit, systems: Georeference, compared: 
         [tr("Model"), *(way.label for way in ways)],
         [(each.label, *(significant(errors.get((each, way), np.nan) / unit) for way in ways)) for each in models],
     )
-    page.text(
+    page.explain(
         tr(
             "Leave-one-out errors on the sheet, over the {count} points that agree with their neighbours.",
             count=int(compared.rows.sum()),
-        ),
-        small=True,
+        )
     )

@@ -13,7 +13,6 @@ from planquadrat.formats.frame import Frame
 from planquadrat.formats.network.gama import read_gama
 from planquadrat.formats.network.observations import read_observations
 from planquadrat.formats.sheet.control_files import read_control_points
-from planquadrat.formats.sheet.georeferencer import read_gcp
 from planquadrat.formats.sheet.saved_fit import read_fit
 from planquadrat.formats.tables.positions import read_ids, read_positions
 from planquadrat.formats.tables.text import parse_text_table
@@ -91,7 +90,7 @@ def test_gama_files(data):
 @given(damaged(b'#CRS: PROJCRS["x"]\nmapX,mapY,sourceX,sourceY,enable\n1.5,2,3,-4,1\n5,6,7,-8,0\n'))
 def test_georeferencer_files(data):
     with suppress(InputError):
-        points = read_gcp(data, "p", Monitor())
+        points = read_control_points(data, "p.points", Monitor())
         assert np.isfinite(points.map_xy + points.source_xy).all()
 
 

@@ -24,6 +24,7 @@ _OVAL, _ROUGH = 0.06, 0.045  # of the radius, as a hand draws a mark
 _FREE_RAYS = 0.55  # the others may run along boundaries
 _CLEAR = 90.0  # the contrast from which on a darker mark is no better
 _SMALLEST = 1.5  # pixels
+# Of crosses.
 _QUARTERS = np.array([1, 1j, -1, -1j])
 _ALONG, _ACROSS = np.linspace(0.55, 1.0, 4), np.linspace(-0.42, 0.42, 11)  # in arms
 _OUTWARDS = np.linspace(0.3, 3.0, 28)
