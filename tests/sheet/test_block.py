@@ -274,3 +274,9 @@ def test_the_misfit_of_an_edge_before_and_after():
     misses = [left.inverse(made.marks["A1", name]) - right.inverse(made.marks["B1", name]) for name in ties]
     assert (seams.shared.tolist(), seams.before[0]) == ([6], pytest.approx(5))
     assert seams.after[0] == pytest.approx(np.sqrt(2 * np.mean(np.square(misses)))) and seams.after[0] < 2
+
+
+def test_sigmas_of_the_survey_alone_do_not_weigh_a_block_with_ties():
+    block = block_of(district((3, 2), ENDS))
+    fit = fit_sheets(replace(block, survey_sigma=np.linspace(0.01, 0.1, len(block.ids))))
+    assert [finding.code for finding in fit.findings] == ["survey-sigmas-unused"] and (fit.weight == 1).all()
