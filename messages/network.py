@@ -94,6 +94,12 @@ SENTENCES: dict[str, str] = {
     "either-zero": "Nothing shows which zero these points were measured with: {points:20}.",
     "station-name-twice": "The name {id} is used for two stations, {gap:.2f} m apart. The second set-up has "
     "{rows:row}.",
+    "station-misnamed": "The set-up in {rows:row} did not stand on {id}, but {gap:.2f} m from it.",
+    "tie-named-twice": "Station {station} sights {tie} at two places, {gap:.2f} m apart, and has no other tie. {meant} "
+    "lies so far from {tie}, so the later sight ({rows:row}) was taken for it. If it was the earlier one, this station "
+    "and its points lie elsewhere. Correct it, and run again.",
+    "or-knocked": "But this is the last check of its set-up. If the tripod was knocked before it, these points are off "
+    "by {size:mm} or more: {points:20}.",
     "numbers-reused": "The same numbers are used more than once, for different points, as when they start again at "
     "each station: {points}. Each further place was computed as a point of its own, such as {example}, and taped "
     "distances to these points were left out. Give every point its own number.",

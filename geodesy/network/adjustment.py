@@ -20,6 +20,7 @@ from .diagnosis.validation import refuse_coincident, validate
 from .equations import State, evaluate
 from .final import final_solutions, with_shifts
 from .hypotheses.conclusion import Found, flagged_rows
+from .hypotheses.lost_tie import with_lost_ties
 from .hypotheses.reused_numbers import with_numbers_parted
 from .model import Accuracy, Network, Options
 from .preparation import PositionText, prepare
@@ -44,6 +45,7 @@ def adjust(
     options, monitor = _checked(network, options, monitor, planned=False)
     known = len(monitor.findings)
     network, reused = with_numbers_parted(network)
+    network, ties = with_lost_ties(network)
     start = prepare(network, options, monitor, position_text)
     monitor.progress(0.45)
     judgement = judge(start, options, monitor)
@@ -56,6 +58,7 @@ def adjust(
     result = with_shifts(result, start, judgement.trial, mistakes, monitor)
     findings = [
         *reused,
+        *ties,
         *remarks.on_mistakes(result, mistakes),
         *remarks.on_geometry(result, start, mistakes),
         *remarks.on_accuracy(result, judgement, mistakes),

@@ -85,7 +85,8 @@ def _on_moved_points(result: Adjustment) -> Iterator[Finding]:
         np.minimum.at(nearest, ends[obs.measured & obs.planar], solution.lines.sight[obs.measured & obs.planar])
     moved = (length(result.xy - network.xy) > np.maximum(0.2 * nearest, 1)) & ~result.flagged_points
     if moved.any():
-        yield warning("far-from-given", network.names(np.flatnonzero(moved)))
+        finding = warning("far-from-given", network.names(np.flatnonzero(moved)))
+        yield finding.at(*network.point_origin(int(np.argmax(moved))))
 
 
 def _on_free_heights(result: Adjustment) -> Iterator[Finding]:

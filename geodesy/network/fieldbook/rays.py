@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import GON, Bools, Floats, Ints, indices_by, numbered_rows
+from ...arrays import GON, Bools, Floats, Ints, indices_by, numbered_rows, runs
 from ..kinds.angular import direction_sigma
-from ..model import Network, Options
+from ..model import Network, Observations, Options
 from .book import Entries
 
 LARGEST_FACE_DIFFERENCE = 0.5 * GON  # twice the collimation error of a poor old instrument
 POLE = 0.015  # metres by which a hand-held pole may miss, when it is set on its point again
+ELSEWHERE = 0.5  # metres: two places so far apart are no readings of one point
 _OTHER_POINT = 0.1  # metres, and a thousandth, between the distances of two points that share a number
 
 
@@ -96,7 +97,7 @@ def rays_of(network: Network, entries: Entries, distance: Floats, options: Optio
         sigma=np.where(obs.sigma[rows] > 0, obs.sigma[rows], direction_sigma(options)),
         length=distance[obs.sight[rows]],
         zenith=entries.zenith[rows],
-        instrument_height=entries.above[rows, 0],
+        instrument_height=instrument_heights(obs, entries)[rows],
         stated=entries.face[rows],
         setup_name=entries.setup[rows],
         set_name=entries.set[rows],
@@ -104,3 +105,10 @@ def rays_of(network: Network, entries: Entries, distance: Floats, options: Optio
         group=obs.group[rows],
         face=np.maximum(entries.face[rows], 1),
     )
+
+
+def instrument_heights(obs: Observations, entries: Entries) -> Floats:
+    """For each row. A book may write it only where it changes."""
+    height, visit = entries.above[:, 0], runs(obs.station, entries.setup)
+    last = np.maximum.accumulate(np.where(np.isfinite(height), np.arange(len(height)), 0))
+    return np.where(visit[last] == visit, height[last], np.nan)

@@ -6,15 +6,44 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, has_several, numbered_rows, runs, sum_by
+from ...arrays import Bools, Ints, has_several, numbered_rows, runs, sum_by
 from ..model import Network, Role
-from .rays import Rays
+from .rays import ELSEWHERE, Rays
 
 
 def with_occupations(rays: Rays, chronological: bool) -> Rays:
     visit = np.where((rays.setup_name < 0) & chronological, runs(rays.station), -1)
     setup = numbered_rows(rays.station, rays.setup_name, visit)
     return replace(rays, setup=setup, group=numbered_rows(setup, rays.set_name))
+
+
+def with_moved_stations(rays: Rays, network: Network) -> Rays:
+    """Parts a visit where its ties are read again at other distances: the instrument has moved, and kept its name."""
+    is_tie = network.is_control[rays.target] | np.isin(rays.target, rays.station)
+    ties = np.flatnonzero(is_tie & np.isfinite(rays.length) & (rays.set_name < 0))
+    _, first, line = np.unique(numbered_rows(rays.setup, rays.target)[ties], return_index=True, return_inverse=True)
+    earlier = ties[first[line]]
+    differs = np.abs(rays.length[ties] - rays.length[earlier]) > ELSEWHERE
+    for setup in np.unique(rays.setup[ties[differs]]).tolist():
+        members, own = np.flatnonzero(rays.setup == setup), rays.setup[ties] == setup
+        moved = ties[own & differs]
+        has_stayed = (own & ~differs & (earlier < moved[0]) & (ties > moved[0])).any()
+        is_new_tie = is_tie & ~np.isin(np.arange(len(rays)), ties[earlier < ties])
+        if not has_stayed and (start := _start_of_the_move(rays, members, moved, is_new_tie)):
+            later = np.isin(np.arange(len(rays)), members[members >= start])
+            parted = replace(rays, setup=numbered_rows(rays.setup, later), group=numbered_rows(rays.group, later))
+            return with_moved_stations(parted, network)
+    return rays
+
+
+def _start_of_the_move(rays: Rays, members: Ints, moved: Ints, is_new_tie: Bools) -> int | None:
+    """A set-up starts with its instrument height, or else with its ties. One tie alone may only be misnamed."""
+    before = members[members < moved[0]]
+    if (is_other := np.abs(rays.instrument_height[before] - rays.instrument_height[moved[0]]) > 0).any():
+        return int(before[is_other][-1]) + 1
+    if len(np.unique(rays.target[moved])) < 2:
+        return None
+    return int(before[~is_new_tie[before]].max(initial=-1)) + 1 or int(moved[0])
 
 
 def tied_rays(rays: Rays, network: Network) -> Bools:

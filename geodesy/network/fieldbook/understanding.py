@@ -20,7 +20,7 @@ from .faces import Faces, with_faces, with_second_face_as_read, with_stated_face
 from .instrument_errors import collimation_of
 from .rays import Rays, rays_of
 from .rounds import with_shifted_rounds
-from .setups import other_visits, tied_rays, with_continuations, with_occupations
+from .setups import other_visits, tied_rays, with_continuations, with_moved_stations, with_occupations
 from .visits import is_chronological, setups_of_all_rows
 from .zeros import with_zeros
 
@@ -41,7 +41,8 @@ def with_field_book(
     rays = rays_of(plan, entries, distance, options)
 
     chronological = entries.ordered and is_chronological(rays.station, rays.target)
-    rays = visited = with_occupations(rays, chronological)
+    rays = with_occupations(rays, chronological)
+    rays = visited = with_moved_stations(rays, plan) if chronological else rays
     rays, weak_zeros = with_zeros(rays, monitor)
     rays = with_continuations(rays, plan) if chronological else rays
     rays, faces = with_faces(rays)

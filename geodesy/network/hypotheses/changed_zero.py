@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,24 @@ GROSS_TURN = 0.5 * GON
 _MOST_SETS, _MOST_PLACES = 4, 40
 
 
+def likeliest_breaks(trial: Trial, gain: Callable[[Ints], float]) -> Iterator[tuple[float, Ints]]:
+    """In the sets near the suspects, the two places at which a change of the later rays has the largest `gain`.
+
+    Each comes with those rays, as rows of the whole network.
+    """
+    obs, given, worst_first = trial.obs, trial.given.observations, np.argsort(-trial.w)
+    near = obs.in_set & np.isin(obs.station, np.setdiff1d(obs.ends[trial.suspects], trial.changed_points))
+    for group in list(dict.fromkeys(obs.group[worst_first[near[worst_first]]].tolist()))[:_MOST_SETS]:
+        rays = np.flatnonzero(obs.in_set & (obs.group == group) & (trial.whole.reliability[1] > 0))
+        gains = {}
+        for start in np.flatnonzero(np.diff(obs.target[rays]) != 0)[:_MOST_PLACES] + 1:
+            if min(len(set(obs.target[rays[:start]])), len(set(obs.target[rays[start:]]))) > 1:
+                gains[int(obs.row[rays[start]])] = gain(rays[start:])
+        for first in sorted(gains, key=gains.__getitem__)[-2:]:
+            if gains[first]:
+                yield gains[first], first + np.flatnonzero((given.in_set & (given.group == group))[first:])
+
+
 @dataclass(frozen=True, eq=False)
 class ChangedZero(Mistake):
     """With a single target on either side it is a wrong line."""
@@ -30,21 +48,14 @@ class ChangedZero(Mistake):
 
     @classmethod
     def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
-        obs, given = trial.obs, trial.given.observations
-        near = obs.in_set & np.isin(obs.station, np.setdiff1d(obs.ends[trial.suspects], trial.changed_points))
-        worst_first = np.argsort(-trial.w)
-        for group in list(dict.fromkeys(obs.group[worst_first[near[worst_first]]].tolist()))[:_MOST_SETS]:
-            rays = np.flatnonzero(obs.in_set & (obs.group == group) & (trial.whole.reliability[1] > 0))
-            starts = np.flatnonzero(np.diff(obs.target[rays]) != 0) + 1
-            gains = {}
-            for start in starts[:_MOST_PLACES].tolist():
-                if min(len(set(obs.target[rays[:start]])), len(set(obs.target[rays[start:]]))) > 1:
-                    size, weight = trial.common_error(np.isin(np.arange(len(obs)), rays[start:]) * 1.0)
-                    gains[int(obs.row[rays[start]])] = size**2 * weight * (abs(size) > TWIST)
-            for first in sorted(gains, key=gains.__getitem__)[-2:]:
-                rows = first + np.flatnonzero((given.in_set & (given.group == group))[first:])
-                if gains[first]:
-                    yield gains[first], cls(rows, points=(int(given.station[first]),), old=group, new=trial.unused_set)
+        def gain(later: Ints) -> float:
+            size, weight = trial.common_error(np.isin(np.arange(len(trial.obs)), later) * 1.0)
+            return size**2 * weight * (abs(size) > TWIST)
+
+        given = trial.given.observations
+        for size, rows in likeliest_breaks(trial, gain):
+            point, old = int(given.station[rows[0]]), int(given.group[rows[0]])
+            yield size, cls(rows, points=(point,), old=old, new=trial.unused_set)
 
     def undone(self, network: Network) -> Network:
         obs = network.observations

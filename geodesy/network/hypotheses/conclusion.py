@@ -13,6 +13,7 @@ from ...monitor import Monitor
 from ..model import Network
 from .common_error import CommonError
 from .effects import effects_of, severity_of, what_matters
+from .knocked_tripod import knocked_before
 from .mistake import NONE, Mistake, Trial
 from .search import Explanation
 from .single_blunders import as_mistake, likeliest_blunders
@@ -58,6 +59,7 @@ def conclude(explanation: Explanation, monitor: Monitor) -> tuple[Trial, list[Fo
             rows = np.concatenate([some.omitted for some in (mistake, *rivals)])
             alike = [other for other in alike if other.clean.used[rows].all()]
         others = [(other, _instead(other, trial)) for other in alike[:_MOST_ALIKE]]
+        others = [(other, own) for other, own in others if not (own and all(map(mistake.is_same_as, own)))]
         found.append(_found(mistake, trial, rivals, others, effects.get(mistake)))
     return trial, found
 
@@ -129,6 +131,7 @@ def _found(
         remarks += [phrase("fits-as-well"), *words] if words else [phrase("nothing-fits-as-well")]
     if not is_mended:
         remarks.append(phrase("moves-points", size=effect))
+    remarks += knocked_before(trial, mistake)
     if severity > Severity.NOTE or is_mended:
         remarks.append(mistake.advice(trial, is_mended))
     if is_mended and not is_meant:

@@ -8,9 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....messages.phrases import Phrase, phrase
-from ...arrays import length, wrap
+from ...arrays import Ints, length, wrap
 from ...names import unused_name
-from .changed_zero import GROSS_TURN, TWIST, ChangedZero
+from ..equations import STATION
+from ..fieldbook.rays import ELSEWHERE, POLE
+from .changed_zero import GROSS_TURN, TWIST, likeliest_breaks
 from .mistake import SAME_POINT, Mistake, Trial
 from .station_name import StationNameTwice
 
@@ -23,11 +25,16 @@ class KnockedTripod(StationNameTwice):
 
     @classmethod
     def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
-        obs = trial.given.observations
-        for gain, turn in ChangedZero.candidates(trial) if trial.is_troubled else ():
-            rows, name = np.flatnonzero(np.isin(obs.sight, obs.sight[turn.rows])), trial.network.ids[turn.points[0]]
-            new_id = unused_name(name, trial.network.ids)
-            yield gain, cls(rows, points=turn.points, new_id=new_id, new_set=trial.unused_set)
+        def gain(later: Ints) -> float:
+            is_later = np.isin(obs.sight, obs.sight[later])
+            shifts = trial.whole.factor.coefficients[:, STATION].T * is_later
+            return trial.joint_gain(np.vstack([shifts, obs.in_set & is_later]))
+
+        obs, given = trial.obs, trial.given.observations
+        for size, rays in likeliest_breaks(trial, gain) if trial.is_troubled else ():
+            rows, point = np.flatnonzero(np.isin(given.sight, given.sight[rays])), int(given.station[rays[0]])
+            new_id = unused_name(trial.network.ids[point], trial.network.ids)
+            yield size, cls(rows, points=(point,), new_id=new_id, new_set=trial.unused_set)
 
     def _is_elsewhere(self, trial: Trial) -> bool:
         """Then it is a second station under the same name, of which the book shows no start."""
@@ -38,7 +45,7 @@ class KnockedTripod(StationNameTwice):
         return float(wrap(orientation[obs.group[self.rows[obs.in_set[self.rows]][0]]] - orientation[self.new_set]))
 
     def stands_out(self, trial: Trial) -> bool:
-        return self._is_elsewhere(trial) or abs(self._turn(trial)) > TWIST
+        return self.gap(trial) > POLE or abs(self._turn(trial)) > TWIST
 
     def is_mended(self, trial: Trial) -> bool:
         return self._is_elsewhere(trial) or trial.options.disable_blunders or abs(self._turn(trial)) > GROSS_TURN
@@ -59,3 +66,17 @@ class KnockedTripod(StationNameTwice):
             return super().words(trial)
         figures = {"id": trial.network.ids[self.points[0]], "rows": trial.lines(self.rows)}
         return [phrase("knocked-tripod", **figures, gap=self.gap(trial), turn=self._turn(trial))]
+
+
+def knocked_before(trial: Trial, mistake: Mistake) -> list[Phrase]:
+    """If it is a distance in the last check of its set-up, that check may be right, and the tripod have moved."""
+    obs, given, rows = trial.obs, trial.given.observations, mistake.omitted
+    if not obs.is_length[rows].any() or len(setups := np.unique(obs.setup[rows])) > 1 or setups[0] < 0:
+        return []
+    miss = float(np.hypot(*(trial.misses[rows[part[rows]]].max(initial=0) for part in (obs.is_length, obs.in_set))))
+    checks = obs.in_set & (obs.setup == setups[0]) & (trial.clean.reliability[1] > 0)
+    last = obs.row[checks & ~np.isin(obs.sight, obs.sight[rows])].max(initial=-1)
+    polar = given.in_set & (given.setup == setups[0]) & ~trial.given.tied[given.target]
+    points = trial.names(given.target[last + 1 :][polar[last + 1 :]])
+    is_open = POLE < miss < ELSEWHERE and 0 <= last < obs.row[rows].min()
+    return [phrase("or-knocked", size=miss, points=points)] if is_open and points else []

@@ -97,6 +97,14 @@ class Trial:
             return 0.0, 0.0
         return -float(weighted @ self.whole.residual) / weight, weight
 
+    def joint_gain(self, errors: Floats) -> float:
+        """The squared sigmas that several more unknowns would explain, each of which adds a row of `errors`."""
+        system, factor = self.whole.system, self.whole.factor
+        weighted = np.array([factor.weights.times(row) for row in errors])
+        left = np.array([row + system.times(factor.coefficients, system.step(factor, row)) for row in errors])
+        pull = weighted @ self.whole.residual
+        return float(pull @ np.linalg.lstsq(weighted @ left.T, pull, rcond=1e-12)[0])
+
     def gain(self, rows: Ints) -> float:
         """The squared sigmas that one error in all these rows would explain."""
         size, weight = self.common_error(np.isin(np.arange(len(self.obs)), rows) * 1.0)
@@ -134,6 +142,10 @@ class Mistake:
             return True
         spoilt = self.concerns(trial.network)
         return bool(spoilt[trial.blunders.rows].sum() > max(1, _SHARE_OF_BLUNDERS * spoilt.sum()))
+
+    def is_same_as(self, other: Mistake) -> bool:
+        """To the user, although one may leave out more than the other."""
+        return (type(self), self.points) == (type(other), other.points) and np.array_equal(self.rows, other.rows)
 
     def undone(self, network: Network) -> Network:
         """Of a trial's network or the whole. In both, `row` counts among the observations of the whole."""

@@ -9,6 +9,7 @@ import numpy as np
 from ....messages.phrases import Phrase, phrase
 from ...arrays import Floats, heading, length
 from ..approximate.plane_form import with_horizontal_lengths
+from .exchanged_ids import ExchangedIds
 from .mistake import SAME_POINT, Mistake, Trial
 from .price import ALIKE
 
@@ -69,5 +70,13 @@ class OtherPoint(Mistake):
         gap, ids = float(length(trial.clean.state.xy[target] - self.place(trial))), trial.network.ids
         words = [phrase("other-point", station=ids[station], target=ids[target], rows=trial.lines(self.rows), gap=gap)]
         if (meant := self._meant(trial)) is not None:
-            return [*words, phrase("point-meant", id=ids[meant])]
-        return words + [phrase("number-used-twice")] * (not trial.network.is_control[target])
+            return [*words, phrase("point-meant", id=ids[meant]), *self._as_an_exchange(trial, target, meant)]
+        return words if trial.network.is_control[target] else [*words, phrase("number-used-twice")]
+
+    def _as_an_exchange(self, trial: Trial, *pair: int) -> list[Phrase]:
+        """If one set-up alone names the two points otherwise, it may be the one that is wrong."""
+        obs = trial.given.observations
+        rows = np.setdiff1d(np.flatnonzero(obs.measured & np.isin(obs.ends, pair).any(axis=1)), self.rows)
+        if trial.given.is_control[list(pair)].any() or len(set(obs.setup[rows])) > 1:
+            return []
+        return [phrase("fits-as-well"), *ExchangedIds(rows, points=pair).words(trial)]

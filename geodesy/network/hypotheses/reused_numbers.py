@@ -1,79 +1,80 @@
 """The numbers of the detail points start again at each station.
 
-Most sights are then wrong, and no adjustment can be trusted to show it. But the shapes tell: points that two set-ups
+Most sights are then wrong, and no adjustment can be trusted to show it. But the shapes tell: points that two sets
 share lie equally far apart in both.
 """
 
 from __future__ import annotations
 
-from itertools import combinations
+from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Ints, indices_by, numbered_rows
+from ...arrays import Bools, Ints, components, indices_by, numbered_rows
 from ...findings import Finding, error
 from ...names import unused_name
-from ..approximate.plane_form import with_horizontal_lengths
 from ..model import Network, Role
+from .polar_places import SAME_LENGTH, PolarPlaces, polar_places, with_targets
 
-_FEWEST, _MOST_COMPARED = 3, 12  # shared points
-_MOST_PAIRS = 300  # of set-ups
-_SAME = 0.5  # metres
+_FEWEST = 3  # strays; two may be exchanged
+_ANCHORS = 30  # places with which each other one is compared
 
 
 def with_numbers_parted(network: Network) -> tuple[Network, list[Finding]]:
     """If numbers are reused, each further place of a number becomes a point of its own."""
     obs, count = network.observations, len(network.ids)
     is_detail = (network.role == Role.NEW) & (np.bincount(obs.station[obs.setup >= 0], minlength=count) == 0)
-    rays = np.flatnonzero(obs.in_set & obs.enabled & is_detail[obs.target] & (obs.setup >= 0))
-    some_setup = np.zeros(count, dtype=np.int64)
-    some_setup[obs.target[rays]] = obs.setup[rays]
-    shared = np.unique(obs.target[rays][obs.setup[rays] != some_setup[obs.target[rays]]])
-    if len(shared) < _FEWEST:
+    rays = obs.in_set & (obs.setup >= 0)
+    lines = np.unique(numbered_rows(obs.setup[rays], obs.target[rays]), return_index=True)[1]
+    is_shared = np.bincount(obs.target[rays][lines], minlength=count) > 1
+    if (is_shared & is_detail).sum() < _FEWEST:
         return network, []
-    flat = with_horizontal_lengths(network).observations
-    side, sides = np.full(int(obs.sight.max()) + 1, np.nan), flat.is_side & flat.enabled
-    side[obs.sight[sides]] = flat.value[sides]
-    rays = rays[np.isin(obs.target[rays], shared) & np.isfinite(side[obs.sight[rays]])]
-    place = side[obs.sight[rays]] * np.exp(1j * obs.value[rays])
-    if not _shapes_differ(obs.target[rays], obs.group[rays], place):
+    places = polar_places(network, is_shared)
+    same, is_reused = [np.zeros((2, 0), dtype=np.int64)], False
+    for pairs in _shared_by_two_sets(places):
+        is_stray, is_confirmed = _compared(places, *pairs)
+        is_reused |= is_detail[np.unique(places.target[pairs[0, is_stray]])].sum() >= _FEWEST
+        same.append(pairs[:, is_confirmed])
+    if not is_reused:
         return network, []
+    point = components(len(places.target), *np.hstack(same))
+    return _parted(network, places, np.where(is_detail[places.target], point, -1))
 
-    ids, target, places = list(network.ids), obs.target.copy(), dict[int, list[tuple[int, complex, int]]]()
-    point_of_sight, taken = np.full(len(side), -1), set(ids)
-    for ray, here in zip(rays.tolist(), place.tolist()):
-        known, group = places.setdefault(number := int(obs.target[ray]), []), int(obs.group[ray])
-        point = next((point for seen, there, point in known if seen == group and abs(here - there) < _SAME), None)
-        if point is None:
-            point = len(ids) if known else number
-            if known:
+
+def _shared_by_two_sets(places: PolarPlaces) -> Iterator[Ints]:
+    """(2, n): the places under one number. Each is compared with the first of its number, and the one before it."""
+    order = np.argsort(places.target, kind="stable")
+    first = order[np.searchsorted(places.target[order], places.target[order])]
+    pairs = np.hstack([[first, order], [order[:-1], order[1:]]])
+    is_pair = (np.diff(places.target[pairs], axis=0) == 0) & (np.diff(places.set[pairs], axis=0) != 0)
+    pairs = np.unique(pairs[:, is_pair[0]], axis=1)
+    sets = numbered_rows(*places.set[pairs])
+    return (pairs[:, own] for own in indices_by(sets, sets.max(initial=-1) + 1) if len(own) >= _FEWEST)
+
+
+def _compared(places: PolarPlaces, one: Ints, other: Ints) -> tuple[Bools, Bools]:
+    """The pairs that keep their distance from no other, and those that keep a triangle with two others."""
+    here, there = (np.abs(places.at[side, None] - places.at[side[:_ANCHORS]]) for side in (one, other))
+    kept = (np.abs(here - there) < SAME_LENGTH) & (places.target[one, None] != places.target[one[:_ANCHORS]])
+    return ~kept.any(axis=1), (kept @ kept[:_ANCHORS] & kept).any(axis=1)
+
+
+def _parted(network: Network, places: PolarPlaces, point: Ints) -> tuple[Network, list[Finding]]:
+    """`point` is the same for the places of one detail point, and -1 for other points."""
+    obs, count = network.observations, len(network.ids)
+    ids, taken, numbers, index = list(network.ids), set(network.ids), set[int](), dict[int, int]()
+    for own, number in zip(point.tolist(), places.target.tolist()):
+        if own >= 0 and own not in index:
+            index[own] = len(ids) if number in numbers else number
+            if number in numbers:
                 ids.append(unused_name(ids[number], taken))
                 taken.add(ids[-1])
-            known.append((group, here, point))
-        point_of_sight[obs.sight[ray]] = point
-    placed = point_of_sight[obs.sight] >= 0
-    target[placed] = point_of_sight[obs.sight[placed]]
+            numbers.add(number)
+    target = np.array([*(index.get(own, -1) for own in point.tolist()), -1])[places.of_row]
+    rows, reused = np.flatnonzero(target >= count), np.unique(obs.target[target >= count])
     # Nothing tells which of the places a tape, or a ray without a distance, belongs to.
-    unclear = obs.enabled & ~placed & np.isin(obs.ends, list(places)).any(axis=1)
-    parted = network.with_new_points(ids[count:]).with_observations(target=target, enabled=obs.enabled & ~unclear)
-    if network.is_spatial:
-        own = obs.heights.pointing
-        parted = parted.with_verticals(pointing=np.where(own < 0, -1, numbered_rows(own, target)))
-    rows = np.flatnonzero(target >= count)
-    finding = error("numbers-reused", [ids[point] for point in places], example=ids[count])
-    return parted, [finding.at(*network.origin(int(rows[0])), rows.tolist())]
-
-
-def _shapes_differ(target: Ints, group: Ints, place: np.ndarray) -> bool:
-    """Whether two sets share numbers of which hardly any keep their distance from each other."""
-    first = np.unique(numbered_rows(group, target), return_index=True)[1]
-    names, index = np.unique(group[first], return_inverse=True)
-    sets = [dict(zip(target[first[own]].tolist(), place[first[own]])) for own in indices_by(index, len(names))]
-    sets = [points for points in sets if len(points) >= _FEWEST]
-    for one, other in [*zip(sets, sets[1:]), *combinations(sets[:20], 2)][:_MOST_PAIRS]:
-        both = [point for point in one if point in other][:_MOST_COMPARED]
-        pairs = list(combinations(both, 2))
-        kept = sum(abs(abs(one[a] - one[b]) - abs(other[a] - other[b])) < _SAME for a, b in pairs)
-        if len(both) >= _FEWEST and kept < len(pairs) / 6:
-            return True
-    return False
+    unclear = (target < 0) & np.isin(obs.ends, reused).any(axis=1)
+    parted = with_targets(network.with_new_points(ids[count:]), np.where(target < 0, obs.target, target))
+    finding = error("numbers-reused", network.names(reused), example=ids[count])
+    finding = finding.at(*network.origin(int(rows[0])), rows.tolist())
+    return parted.with_observations(enabled=obs.enabled & ~unclear), [finding]

@@ -65,7 +65,8 @@ def explain(first: Trial, trials: Trials) -> Explanation:
         found = _rivals(best, trials, budget)
         # Of equals, the one that stands.
         cheapest, *others = sorted(found, key=lambda trial: round(trial.cost - (trial is best) / 2, 1))
-        close = _distinct(cheapest, [other for other in others if other.cost < cheapest.cost + ALIKE])
+        close = [other for other in others if other.cost < cheapest.cost + ALIKE]
+        close = _distinct(cheapest, sorted(close, key=lambda trial: not trial.estimate.is_sane))
         if cheapest.mistakes == best.mistakes and claims(cheapest) == claims(best):
             alike[None] = _distinct(best, [*alike.get(None, []), *close])
             near = (other for other in others if other.cost < best.cost + _NEARLY_ALIKE)

@@ -37,12 +37,12 @@ def likeliest_blunders(trial: Trial) -> tuple[Trial, dict[Mistake, list[Mistake]
     # Both coordinates of a point are one mistake, and one suspect.
     singles: dict[Mistake, list[Mistake]] = {}
     for mistake, *rivals in groups:
-        if mistake.points and (twin := next((other for other in singles if _is_same_point(other, mistake)), None)):
+        if isinstance(mistake, DisplacedControl) and (twin := next(filter(mistake.is_same_as, singles), None)):
             mistake = DisplacedControl.of(trial, np.append(twin.omitted, mistake.omitted))
             del singles[twin]
         singles[mistake] = []
         for rival in rivals:
-            is_told = any(_is_same_point(rival, other) for other in (mistake, *singles[mistake]))
+            is_told = any(map(rival.is_same_as, (mistake, *singles[mistake])))
             if not is_told and not (isinstance(mistake, WrongHeight) and isinstance(rival, DisplacedControl)):
                 singles[mistake].append(rival)
     return trial, singles
@@ -62,7 +62,3 @@ def _likeliest_first(trial: Trial, group: list[Mistake]) -> list[Mistake]:
         )
 
     return sorted(group, key=rank)
-
-
-def _is_same_point(one: Mistake, other: Mistake) -> bool:
-    return isinstance(one, DisplacedControl) and isinstance(other, DisplacedControl) and one.points == other.points

@@ -12,11 +12,11 @@ import numpy as np
 from ....messages.phrases import Phrase, phrase
 from ...arrays import Bools, Floats, Ints, length
 from ...names import unused_name
+from ..fieldbook.rays import ELSEWHERE
 from ..model import Network
 from .mistake import SAME_POINT, UNKNOWN_GAIN, Mistake, Trial
 
 _MOST_SETS = 6
-_SAME_LINE = 0.5  # metres between the slope distances there and back
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,10 @@ class StationNameTwice(Mistake):
 
     def words(self, trial: Trial) -> list[Phrase]:
         ids, rows = trial.network.ids, trial.lines(self.flagged(trial))
-        words = [phrase("station-name-twice", id=ids[self.points[0]], rows=rows, gap=self.gap(trial))]
+        given = trial.given.observations
+        rays = np.flatnonzero((given.station == self.points[0]) & given.in_set)
+        code = "station-misnamed" if np.isin(rays, self.rows).all() else "station-name-twice"
+        words = [phrase(code, id=ids[self.points[0]], rows=rows, gap=self.gap(trial))]
         near = np.flatnonzero(length(trial.clean.state.xy - self.place(trial)) < SAME_POINT)
         return words + [phrase("point-meant", id=name) for name in trial.names(near) if name != self.new_id][:1]
 
@@ -101,6 +104,9 @@ def _occupations(trial: Trial, own: Bools) -> Iterator[tuple[Ints, bool]]:
             for number in numbers[::-1][: 1 if is_either else None]:
                 yield np.flatnonzero(own & np.isin(given.sight, given.sight[rays[unit[rays] == number]])), True
             break
+    else:
+        if len(rays) and np.isin(given.station[rays[0]], given.target[given.measured]):
+            yield np.flatnonzero(own), True  # Its only set-up may stand on another point than the one that others see.
     if given.verticals and len(np.unique(given.heights.setup[own & given.is_sighted])) > 1:
         last = own & np.isin(
             given.sight, given.sight[given.heights.setup == given.heights.setup[own & given.is_sighted][-1]]
@@ -124,9 +130,9 @@ def _sights_to(trial: Trial, point: int, moved: Bools, own: Bools) -> Ints:
     agrees, disagrees = [], []
     for part in parts:
         back = obs.station[rows, None] == obs.target[part & obs.is_length]
-        same = np.abs(side[obs.sight[rows], None] - obs.value[part & obs.is_length]) < _SAME_LINE
+        same = np.abs(side[obs.sight[rows], None] - obs.value[part & obs.is_length]) < ELSEWHERE
         agrees.append((back & same).any(axis=1))
         disagrees.append(back.any(axis=1) & ~agrees[-1] & np.isfinite(side[obs.sight[rows]]))
     evidence = 1 * agrees[0] - 1 * disagrees[0] - 1 * agrees[1] + 1 * disagrees[1]
     here, there = (np.abs(rows[:, None] - np.flatnonzero(part)).min(axis=1, initial=len(obs)) for part in parts)
-    return rows[np.where(evidence != 0, evidence > 0, here < there)]
+    return rows[np.where(evidence != 0, evidence > 0, (here < there) & parts[1].any())]

@@ -74,7 +74,10 @@ class Trials:
         obs, cause = trial.obs, np.where(trial.clean.used, -1, np.arange(len(trial.obs)))
         for number, mistake in enumerate(trial.mistakes):
             cause[mistake.omitted] = len(obs) + number
-        error = np.where(cause < 0, -1, numbered_rows(cause, obs.kind))
+        # What a wrong sight does to its zenith angle and slope distance depends on its target height.
+        is_tilted = obs.is_sighted & np.isin(obs.sight, obs.sight[obs.is_zenith & (cause >= 0)])
+        pointing = obs.heights.pointing * is_tilted if obs.verticals else obs.kind
+        error = np.where(cause < 0, -1, numbered_rows(cause, obs.kind, pointing))
         sizes = cost_of_errors(trial.clean, self.options.at(trial.estimate.accuracy), error)
         sizes += sum(mistake.cost_of_size(trial) for mistake in trial.mistakes)
         count = sum(m.price for m in trial.mistakes) + len(trial.blunders.rows) + blunders_worth(trial.estimate)
