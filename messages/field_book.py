@@ -134,6 +134,8 @@ SENTENCES: dict[str, str] = {
     "station-after-hidden-row": "the station is not written here, and a row above it is hidden or commented out. "
     "Write the station into this row.",
     "no-packed-angle": "{value} is no packed angle: minutes and seconds must be less than 60.",
+    "station-kept-its-name": "The station {id} sights its own name, as far away as {meant} lies from {id}. So "
+    "the set-up in {rows:row} was taken to stand on {meant}. Check that on the map, correct it, and run again.",
     "sight-to-its-station": "A station sights a point of its own name: {points} ({rows:row}). Either the station or "
     "the target is misnamed. That sight was left out.",
 }

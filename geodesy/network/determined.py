@@ -67,8 +67,7 @@ class DeterminedPart:
             return
         lost = np.flatnonzero(self.rows)[slopes_without_heights(self.core, self.xy)]
         if len(lost):
-            finding = warning("slopes-without-heights", rows=self.network.observations.row[lost].tolist())
-            self.monitor.report(finding.at(*self.network.origin(lost[0]), lost.tolist()))
+            self.monitor.report(self.network.in_rows(warning("slopes-without-heights"), lost))
             self.rows[lost] = False
             self.drop_underobserved_points()
 

@@ -13,6 +13,7 @@ import numpy as np
 from ...messages.phrases import phrase
 from ..arrays import GON, Bools, Floats, Ints, numbered_rows
 from ..choices import Weighting
+from ..findings import Finding
 from .fieldbook.book import FieldBook
 from .kinds import Kind, Kinds
 from .kinds.base import Declaration
@@ -270,6 +271,12 @@ class Network:
         """The file and the line of an observation, as `Finding.at` takes them."""
         source = int(self.observations.source[row])
         return (self.sources[source], int(self.observations.row[row])) if source >= 0 else ("", None)
+
+    def in_rows(self, finding: Finding, rows: Ints | Bools) -> Finding:
+        """About these observations: at the line of the first, and with all their lines as the figure `rows`."""
+        rows = np.arange(len(self.observations))[rows]
+        figures = {"rows": list(dict.fromkeys(self.observations.row[rows].tolist())), **finding.figures}
+        return replace(finding, figures=figures).at(*self.origin(rows[0]), rows.tolist())
 
     def point_origin(self, point: int) -> tuple[str, int | None]:
         """The file and the line in which a point is listed, as `Finding.at` takes them."""

@@ -1,11 +1,14 @@
 """Each mistake of a working day gives one finding that names it, and the run ends with its points."""
 
 import math
+from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
 from bench_days import score
-from working_days import KINDS, working_day
+from running import write_table
+from working_days import GON, KINDS, working_day
 
 from planquadrat.workflows import adjust_survey
 
@@ -75,6 +78,121 @@ def test_a_sight_to_the_name_of_its_own_station_does_not_cost_the_result(tmp_pat
     last = day.readings[5]
     job = spoilt(tmp_path, day, lambda reading: reading is last and setattr(reading, "target", reading.station))
     assert job.findings[0].code == "sight-to-its-station" and job.adjustment.determined.sum() > 10
+
+
+def one_finding(job, code, day, new_points=()):
+    """And the points lie where they should."""
+    assert codes(job) == [code]
+    for name, xy in zip(job.adjustment.network.ids, job.adjustment.xy):
+        assert name in new_points or math.dist(xy, day.truth[name][:2]) < 0.15, name
+    return job.findings[0]
+
+
+def local_day(kind, format):
+    """The first with heights, one face and ample control, in a local system, and without a second day or tapes."""
+    plain = {"utm": False, "tapes": False, "two days": False, "two faces": "none", "book": "heights"}
+    days = (working_day(seed, kind, None) for seed in count())
+    days = (day for day in days if plain.items() <= day.traits.items() and day.traits["control points"] > 4)
+    day = next(day for day in days if kind == "one-station" or day.readings[-1].setup > 2)
+    day.traits["format"] = format
+    return day
+
+
+@pytest.mark.parametrize("format", ["gsi", "csv"])
+def test_a_station_that_kept_the_name_of_its_backsight(tmp_path, format):
+    day = local_day("traverse", format)
+    job = spoilt(tmp_path, day, lambda reading: reading.station == "S2" and setattr(reading, "station", "S1"))
+    assert one_finding(job, "station-kept-its-name", day).points == ("S1", "S2")
+
+
+def test_a_missing_station_record_is_found_where_the_ties_are_read_again(tmp_path):
+    day = local_day("free-stations", "gsi")
+    first, start = day.readings[0], next(k for k, reading in enumerate(day.readings) if reading.setup == 2)
+    for reading in (reading for reading in day.readings if reading.setup == 2):
+        reading.station, reading.setup, reading.instr_h = first.station, first.setup, first.instr_h
+    finding = one_finding(adjust_survey(*day.write(tmp_path)), "station-name-twice", day, ["S1 (2)"])
+    assert finding.line == start + 2
+
+
+def test_a_free_station_under_the_name_of_a_known_point_does_not_accuse_that_point(tmp_path):
+    day = local_day("free-stations", "gsi")
+    name = day.readings[0].target
+    day.readings = [reading for reading in day.readings if (reading.setup, reading.target) != (2, name)]
+    job = spoilt(tmp_path, day, lambda reading: reading.setup == 2 and setattr(reading, "station", name))
+    one_finding(job, "station-misnamed", day, [f"{name} (2)"])
+
+
+def test_a_tripod_that_slides_without_turning(tmp_path):
+    day = local_day("one-station", "gsi")
+    ties = [reading for reading in day.readings if reading.target in day.control and reading.slope][:3]
+    detail = next(reading for reading in day.readings if reading.code)
+    day.readings = [reading for reading in day.readings if reading is not detail] + [detail]
+    day.readings += [replace(tie, sight=1000 + k) for k, tie in enumerate(ties)]
+    for reading in day.readings[-len(ties) :]:
+        reading.slope -= 0.05 * math.cos(reading.hz * GON)
+        reading.hz += 0.05 * math.sin(reading.hz * GON) / reading.slope / GON
+    finding = one_finding(adjust_survey(*day.write(tmp_path)), "knocked-tripod", day)
+    assert finding.figures["gap"] == pytest.approx(0.05, abs=0.01)
+
+
+def book(tmp_path, sights):
+    """`sights` holds "station target hz hd", parted by semicolons."""
+    (tmp_path / "p.csv").write_text("id,east,north\nA,0,0\nB,0,200\nC,-100,0\n")
+    rows = [sight.split() for sight in sights.split(";")]
+    return adjust_survey(write_table(tmp_path / "o.csv", "station,target,hz [gon],hd", rows), tmp_path / "p.csv")
+
+
+@pytest.mark.parametrize(("closing", "doubted"), [("A B 0 200.07", True), ("A B 0 200.07; A C 300 100", False)])
+def test_a_last_check_that_misses_casts_doubt_on_the_points_before_it(tmp_path, closing, doubted):
+    job = book(tmp_path, f"A B 0 200; A C 300 100; A 1 100 40; A 2 200 30; {closing}")
+    assert codes(job) == ["blunder"]
+    assert ("off by 70 mm or more: 1, 2." in job.findings[0].text) == doubted
+
+
+def test_the_only_two_ties_of_a_free_station_under_one_number(tmp_path):
+    job = book(tmp_path, "S A 240.96655 100; S A 370.48328 134.16408; S 1 100 40")
+    assert (codes(job), job.findings[0].points, job.findings[0].line) == (["tie-named-twice"], ("A", "B", "S"), 3)
+    assert job.adjustment.xy[3:] == pytest.approx(np.array([[60, 80], [100, 80]]), abs=1e-4)
+
+
+def test_a_backsight_under_the_number_of_the_other_one(tmp_path):
+    day = local_day("one-station", "gsi")
+    first, second = [reading for reading in day.readings if reading.target in day.control and reading.slope][:2]
+    day.readings.append(replace(first, sight=1000))
+    last, true = day.readings[-1], first.target
+    rise = first.slope * math.cos(first.zenith * GON) + 0.5
+    level = first.slope * math.sin(first.zenith * GON)
+    last.target_h, last.slope, last.zenith = (
+        first.target_h + 0.5,
+        math.hypot(level, rise),
+        math.atan2(level, rise) / GON,
+    )
+    job = spoilt(tmp_path, day, lambda reading: reading.target == true and setattr(reading, "target", second.target))
+    assert f"Did you mean {true}?" in one_finding(job, "other-point", day).text
+
+
+def test_a_wrong_number_that_may_be_an_exchange_at_the_other_station(tmp_path):
+    job = book(tmp_path, "A B 0 200; A C 300 100; A 1 0 50; B A 200 200; B 2 200 150; B 1 100 30")
+    assert codes(job) == ["other-point"] and "exchanged at station B (rows 6, 7)" in job.findings[0].text
+
+
+def test_true_checks_stay_checks_among_numbers_that_start_again(tmp_path):
+    first = "A B 0 200; A 1 0 50; A 2 0 120; A 3 0 170; A 4 300 20"
+    checks, again = "B A 200 200; B 1 200 150; B 2 200 80; B 3 200 30", "B 1 10 11; B 2 90 33; B 3 330 57; B 4 50 9"
+    job = book(tmp_path, f"{first}; {checks}; {again}")
+    assert codes(job) == ["numbers-reused"]
+    result = job.adjustment
+    assert result.network.ids[7:] == ("1 (2)", "2 (2)", "3 (2)", "4 (2)")
+    assert result.network.names(np.flatnonzero(result.determined & ~result.unchecked)) == ["1", "2", "3"]
+
+
+def test_a_name_for_two_stations_in_a_job_that_is_reduced_to_the_grid(tmp_path):
+    day = next(day for day in map(station_twice, count()) if day.mistake and day.traits["utm"] and day.has_heights)
+    assert codes(adjust_survey(*day.write(tmp_path), crs="EPSG:25832", reduce=True)) == ["station-name-twice"]
+
+
+def station_twice(seed):
+    return working_day(seed, "free-stations", "station-name-twice")
 
 
 def test_one_mistake_does_not_hide_the_angle_unit(tmp_path):

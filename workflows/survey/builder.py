@@ -16,13 +16,13 @@ from ...formats.network.values import Angles
 from ...formats.network.vectors import Vectors
 from ...geodesy.arrays import Bools, Floats, filled
 from ...geodesy.choices import AngleUnit
-from ...geodesy.findings import error
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Kind, Network, Options
 from ...geodesy.network.building import network_from_columns
 from ...geodesy.network.diagnosis.validation import validate
 from ...geodesy.network.fieldbook.book import Entries
 from ...geodesy.network.fieldbook.understanding import horizontal_part, with_field_book
+from ...geodesy.network.hypotheses.own_name import without_own_names
 from ...geodesy.network.slope import PLUMB, horizontal_distance, to_one_level, with_carried_heights
 from ...geodesy.network.verticals import REFRACTION
 from ...messages.phrases import phrase
@@ -72,25 +72,12 @@ def bare_network(listed: ListedPoints, rows: ObservationRows, vectors: Vectors |
     network = network_from_columns(listed.points, columns, monitor, listed.control)
     obs = network.observations
     sources = (*names, *(name for name, _ in listed.origins[:1]))
-    network = replace(network, sources=sources, point_origins=listed.origins).with_observations(
+    return replace(network, sources=sources, point_origins=listed.origins).with_observations(
         enabled=_followed_by(enabled, obs.enabled),
         row=_followed_by(lines, obs.row),
         sight=np.append(rows.sight, rows.sight.max(initial=-1) + 1 + np.arange(len(obs) - count)),
         source=np.repeat([0, 1, len(names)], [count, len(lines) - count, len(obs) - len(lines)]),
     )
-    return _without_sights_to_the_station(network, monitor)
-
-
-def _without_sights_to_the_station(network: Network, monitor: Monitor) -> Network:
-    """One of the two names is wrong. The rest of the book may tell which."""
-    obs = network.observations
-    wrong = np.isin(obs.sight, obs.sight[obs.in_set & obs.enabled & (obs.station == obs.target)])
-    if not wrong.any() or not (obs.enabled & obs.measured & ~wrong).any():
-        return network
-    rows = np.flatnonzero(wrong)
-    found = error("sight-to-its-station", network.names(obs.station[rows]), rows=np.unique(obs.row[rows]).tolist())
-    monitor.doubt(found.at(*network.origin(int(rows[0])), rows.tolist()))
-    return network.with_observations(enabled=obs.enabled & ~wrong)
 
 
 def build(
@@ -109,6 +96,7 @@ def build(
     sigma = rows.sigma * filled(rows.sigma_unit, notation.small)
     network = network.with_observations(value=_followed_by(value, obs.value), sigma=_followed_by(sigma, obs.sigma))
     entries, options = _entries(rows, zenith, notation, len(obs)), _options(reading, common)
+    network = without_own_names(network, entries, monitor)
     if (obs.is_length & np.isfinite(entries.zenith)).any():
         network = _with_inclinations(network, entries.zenith, reading)
     if (plan := horizontal_part(network, entries.zenith)).observations.enabled.any():

@@ -34,8 +34,7 @@ def doubtful_points(result: Adjustment) -> Iterator[Finding]:
         if len(points := hanging_points(result, rows)):
             names, largest = network.names(points), float(np.nan_to_num(effect[rows]).max())
             found = warning(doubt.value, names, stations=network.names(obs.station[rows]), all=", ".join(names))
-            found = found.at(*network.origin(int(np.argmax(rows))), np.flatnonzero(rows).tolist())
-            yield replace(found, effect=largest or None)
+            yield replace(network.in_rows(found, rows), effect=largest or None)
 
 
 def _is_confirmed(guess: Guess, result: Adjustment, unchecked: Bools) -> bool:

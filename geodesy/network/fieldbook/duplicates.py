@@ -27,11 +27,9 @@ def without_duplicates(network: Network, book: FieldBook, above: Floats, monitor
     copies = _within_rounds(record, setup, target) | _of_whole_setups(record, setup, target)
     if not copies.any() or _chance(readings, numbered_rows(setup, target, book.face[sights]), copies) > _BY_CHANCE:
         return network
-    dropped, firsts = np.isin(obs.sight, sights[copies]), book.row[sights[copies]]
-    found = warning(
-        "duplicated-records", network.names(target[copies]), count=len(firsts), rows=obs.row[firsts].tolist()
-    )
-    monitor.report(found.at(*network.origin(firsts[0]), np.flatnonzero(dropped).tolist()))
+    dropped = np.isin(obs.sight, sights[copies])
+    found = warning("duplicated-records", network.names(target[copies]), count=int(copies.sum()))
+    monitor.report(network.in_rows(found, dropped))
     return network.with_observations(enabled=obs.enabled & ~dropped)
 
 

@@ -43,10 +43,8 @@ def with_stated_faces(network: Network, entries: Entries, monitor: Monitor) -> E
     if not (shown == 2).any() and _pairs(network, shown, 0)[1]:
         return entries  # Its zenith angles were brought to first face.
     # A distance in a row of its own only borrows a zenith angle, perhaps from the other face.
-    if (shown == 2).any() and (rows := np.flatnonzero((entries.face * shown == 2) & ~obs.is_length).tolist()):
-        lines = list(dict.fromkeys(obs.row[rows].tolist()))
-        found = warning("face-contradicted", network.names(obs.target[rows]), rows=lines)
-        monitor.report(found.at(*network.origin(rows[0]), rows))
+    if (shown == 2).any() and (rows := (entries.face * shown == 2) & ~obs.is_length).any():
+        monitor.report(network.in_rows(warning("face-contradicted", network.names(obs.target[rows])), rows))
     return entries._replace(face=np.where(entries.face > 0, entries.face, shown))
 
 
@@ -80,9 +78,9 @@ def with_faces(rays: Rays) -> tuple[Rays, Faces]:
     face, certain, unproved = np.maximum(rays.stated, 1), rays.stated > 0, np.zeros(len(rays), dtype=bool)
     firsts = np.unique(rays.group, return_index=True)[1]
     certain |= np.isin(rays.key, rays.key[firsts])
-    staying = face.copy()
+    staying, mark = face.copy(), rays.mark
     for members in (members for members in rays.with_repeats() if not rays.stated[members].all()):
-        found = _Set(rays.target[members], rays.reading[members], rays.stated[members])
+        found = _Set(rays.target[members], mark[members], rays.reading[members], rays.stated[members])
         found.use_collimation(float(np.median(rays.sigma[members])))
         face[members], staying[members], unproved[members] = found.face, found.staying, found.unproved
         certain[members] |= found.certain
@@ -90,13 +88,13 @@ def with_faces(rays: Rays) -> tuple[Rays, Faces]:
 
 
 class _Set:
-    def __init__(self, target: Ints, reading: Floats, stated: Ints) -> None:
+    def __init__(self, target: Ints, mark: Ints, reading: Floats, stated: Ints) -> None:
         _, first, self.index = np.unique(target, return_index=True, return_inverse=True)
         self.first, place = first[self.index], np.arange(len(target))
         self.offset = wrap(reading - reading[self.first] - math.pi)
         self.opposite = np.abs(self.offset) < LARGEST_FACE_DIFFERENCE
-        # A misread second face is still nearer to it than to the first.
-        self.turned = np.abs(self.offset) < math.pi / 2
+        # A misread second face is still nearer to it than to the first, and has its distance.
+        self.turned = self.opposite | ((np.abs(self.offset) < math.pi / 2) & (mark == mark[self.first]))
         self.two_faced = self._for_targets(self.opposite)
         starts_second = self._for_targets((stated > 0) & ((stated == 2) != self.turned))
         first_turn = int(np.argmax(second)) if (second := self.turned | (stated == 2)).any() else len(target)

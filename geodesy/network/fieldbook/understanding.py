@@ -126,9 +126,8 @@ def _unproved_faces(rays: Rays, faces: Faces, tied: Bools, collimation: Floats) 
 
 def _tell(network: Network, rays: Rays, monitor: Monitor) -> None:
     def report(code: str, which: Bools | Ints, points: Ints) -> None:
-        if rows := rays.rows[which].tolist():
-            found = note(code, network.names(points[which]), count=len(rows))
-            monitor.report(found.at(*network.origin(rows[0]), rows))
+        if len(rows := rays.rows[which]):
+            monitor.report(network.in_rows(note(code, network.names(points[which]), count=len(rows)), rows))
 
     second = rays.face == 2
     report("second-face", second, rays.station)

@@ -18,22 +18,23 @@ GROSS_TURN = 0.5 * GON
 _MOST_SETS, _MOST_PLACES = 4, 40
 
 
-def likeliest_breaks(trial: Trial, gain: Callable[[Ints], float]) -> Iterator[tuple[float, Ints]]:
-    """In the sets near the suspects, the two places at which a change of the later rays has the largest `gain`.
+def likeliest_breaks(trial: Trial, unit: str, gain: Callable[[Ints], float]) -> Iterator[tuple[float, Ints]]:
+    """In each `unit` near the suspects, the two places at which a change of the later rays has the largest `gain`.
 
-    Each comes with those rays, as rows of the whole network.
+    The unit is "group" or "setup". Each place comes with those rays, as rows of the whole network.
     """
     obs, given, worst_first = trial.obs, trial.given.observations, np.argsort(-trial.w)
     near = obs.in_set & np.isin(obs.station, np.setdiff1d(obs.ends[trial.suspects], trial.changed_points))
-    for group in list(dict.fromkeys(obs.group[worst_first[near[worst_first]]].tolist()))[:_MOST_SETS]:
-        rays = np.flatnonzero(obs.in_set & (obs.group == group) & (trial.whole.reliability[1] > 0))
+    for number in list(dict.fromkeys(getattr(obs, unit)[worst_first[near[worst_first]]].tolist()))[:_MOST_SETS]:
+        rays = np.flatnonzero(obs.in_set & (getattr(obs, unit) == number) & (trial.whole.reliability[1] > 0))
         gains = {}
-        for start in np.flatnonzero(np.diff(obs.target[rays]) != 0)[:_MOST_PLACES] + 1:
+        is_break = (np.diff(obs.target[rays]) != 0) | (np.diff(obs.sight[rays]) > 1)  # not between two faces
+        for start in np.flatnonzero(is_break)[:_MOST_PLACES] + 1:
             if min(len(set(obs.target[rays[:start]])), len(set(obs.target[rays[start:]]))) > 1:
                 gains[int(obs.row[rays[start]])] = gain(rays[start:])
         for first in sorted(gains, key=gains.__getitem__)[-2:]:
             if gains[first]:
-                yield gains[first], first + np.flatnonzero((given.in_set & (given.group == group))[first:])
+                yield gains[first], first + np.flatnonzero((given.in_set & (getattr(given, unit) == number))[first:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class ChangedZero(Mistake):
             return size**2 * weight * (abs(size) > TWIST)
 
         given = trial.given.observations
-        for size, rows in likeliest_breaks(trial, gain):
+        for size, rows in likeliest_breaks(trial, "group", gain):
             point, old = int(given.station[rows[0]]), int(given.group[rows[0]])
             yield size, cls(rows, points=(point,), old=old, new=trial.unused_set)
 

@@ -31,7 +31,7 @@ class KnockedTripod(StationNameTwice):
             return trial.joint_gain(np.vstack([shifts, obs.in_set & is_later]))
 
         obs, given = trial.obs, trial.given.observations
-        for size, rays in likeliest_breaks(trial, gain) if trial.is_troubled else ():
+        for size, rays in likeliest_breaks(trial, "setup", gain) if trial.is_troubled else ():
             rows, point = np.flatnonzero(np.isin(given.sight, given.sight[rays])), int(given.station[rays[0]])
             new_id = unused_name(trial.network.ids[point], trial.network.ids)
             yield size, cls(rows, points=(point,), new_id=new_id, new_set=trial.unused_set)
@@ -42,7 +42,8 @@ class KnockedTripod(StationNameTwice):
 
     def _turn(self, trial: Trial) -> float:
         obs, orientation = trial.given.observations, trial.clean.state.orientation
-        return float(wrap(orientation[obs.group[self.rows[obs.in_set[self.rows]][0]]] - orientation[self.new_set]))
+        before = obs.in_set & (obs.setup == obs.setup[self.rows[0]]) & ~np.isin(obs.sight, obs.sight[self.rows])
+        return float(wrap(orientation[obs.group[before][-1]] - orientation[self.new_set]))
 
     def stands_out(self, trial: Trial) -> bool:
         return self.gap(trial) > POLE or abs(self._turn(trial)) > TWIST

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import length, sum_by
+from ...arrays import length
 from ...findings import Finding, error
 from ..model import Network
 from .polar_places import SAME_LENGTH, polar_places, with_targets
@@ -17,7 +17,7 @@ def with_lost_ties(network: Network) -> tuple[Network, list[Finding]]:
     is_alone[obs.target[obs.measured]] = False
     ties = obs.in_set & is_alone[obs.station] & network.tied[obs.target]
     lines = np.unique(obs.ends[ties, :2], axis=0)
-    lines = lines[(sum_by(lines[:, 0], lines[:, 0] >= 0, 0)[lines[:, 0]] == 1) & network.is_control[lines[:, 1]]]
+    lines = lines[(np.bincount(lines[:, 0])[lines[:, 0]] == 1) & network.is_control[lines[:, 1]]]
     for station, tie in lines.tolist():
         places = polar_places(network, np.arange(len(network.ids)) == tie)
         own = np.unique(places.of_row[(obs.station == station) & (places.of_row >= 0)])
@@ -26,9 +26,8 @@ def with_lost_ties(network: Network) -> tuple[Network, list[Finding]]:
         gap = float(np.abs(np.diff(places.at[own]))[0])
         misses = np.abs(length(network.xy[control] - network.xy[tie]) - gap)
         if misses.min() < SAME_LENGTH:
-            meant, rows = int(control[np.argmin(misses)]), np.flatnonzero(places.of_row == own[1])
+            meant, rows = int(control[np.argmin(misses)]), places.of_row == own[1]
             names = dict(zip(("tie", "meant", "station"), (network.ids[point] for point in (tie, meant, station))))
-            finding = error("tie-named-twice", names.values(), **names, gap=gap, rows=np.unique(obs.row[rows]).tolist())
-            findings.append(finding.at(*network.origin(int(rows[0])), rows.tolist()))
-            network = with_targets(network, np.where(places.of_row == own[1], meant, network.observations.target))
+            findings.append(network.in_rows(error("tie-named-twice", names.values(), **names, gap=gap), rows))
+            network = with_targets(network, np.where(rows, meant, network.observations.target))
     return network, findings

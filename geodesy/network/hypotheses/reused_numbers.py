@@ -71,10 +71,9 @@ def _parted(network: Network, places: PolarPlaces, point: Ints) -> tuple[Network
                 taken.add(ids[-1])
             numbers.add(number)
     target = np.array([*(index.get(own, -1) for own in point.tolist()), -1])[places.of_row]
-    rows, reused = np.flatnonzero(target >= count), np.unique(obs.target[target >= count])
+    reused = np.unique(obs.target[target >= count])
     # Nothing tells which of the places a tape, or a ray without a distance, belongs to.
     unclear = (target < 0) & np.isin(obs.ends, reused).any(axis=1)
     parted = with_targets(network.with_new_points(ids[count:]), np.where(target < 0, obs.target, target))
-    finding = error("numbers-reused", network.names(reused), example=ids[count])
-    finding = finding.at(*network.origin(int(rows[0])), rows.tolist())
+    finding = network.in_rows(error("numbers-reused", network.names(reused), example=ids[count]), target >= count)
     return parted.with_observations(enabled=obs.enabled & ~unclear), [finding]
