@@ -104,15 +104,9 @@ def _with_mistakes(result: Adjustment, mistakes: list[Found]) -> Adjustment:
     points = result.flagged_points.copy()
     points[[point for found in mistakes for point in found.mistake.flagged_points()]] = True
     causes = [
-        Cause(
-            found.finding.text,
-            found.flagged,
-            found.mistake.flagged_points(),
-            found.is_mended,
-            found.mistake.keeps_the_zero,
-        )
-        for found in mistakes
-        if found.finding and found.finding.code != "blunder"
+        Cause(finding.text, flagged, mistake.flagged_points(), is_mended, mistake.keeps_the_zero)
+        for mistake, is_mended, finding, flagged in mistakes
+        if finding and finding.code != "blunder"
     ]
     return replace(result, flagged_points=points, causes=tuple(causes))
 

@@ -53,7 +53,7 @@ def _with_control_held(
         if final := _without([found for found in some if found.is_mended], start, trial, options, monitor):
             return final, some
     monitor.report(error("no-convergence"))
-    return start.first, [replace(found, is_mended=False) for found in mistakes]
+    return start.first, [found._replace(is_mended=False) for found in mistakes]
 
 
 def _without(mistakes: list[Found], start: Prepared, trial: Trial, options: Options, monitor: Monitor) -> Solved | None:

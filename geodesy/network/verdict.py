@@ -25,12 +25,12 @@ def network_verdict(result: Adjustment, findings: Sequence[Finding]) -> Verdict:
         rest = [phrase("more-errors", count=more)] if more else []
         return verdict_of(findings, phrase("do-not-use"), replace(worst, remarks=()).text, *rest)
     warnings = sum(finding.severity == Severity.WARNING for finding in findings)
-    lead = [phrase("read-the-warning" if warnings == 1 else "read-the-warnings", count=warnings)] * bool(warnings)
+    lead = [phrase("read-the-warning" if warnings == 1 else "read-the-warnings", count=warnings)] if warnings else []
     return verdict_of(findings, *lead, *_reached(result), *_control(result), *_not_covered(result))
 
 
 def _reached(result: Adjustment) -> Iterator[Phrase]:
-    tense = "planned-" * result.planned
+    tense = "planned-" if result.planned else ""
     if result.determined.any():
         r95 = np.where(result.determined, result.r95, 0)
         most, weakest = float(np.quantile(r95[result.determined], _MOST)), int(np.argmax(r95))

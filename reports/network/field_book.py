@@ -13,7 +13,7 @@ from ...geodesy.choices import AngleUnit
 from ...geodesy.findings import Severity
 from ...geodesy.network import Adjustment
 from ...geodesy.network.diagnosis.traverses import traverses
-from ...geodesy.network.fieldbook.checks import BookChecks
+from ...geodesy.network.fieldbook.check_shots import CheckShots
 from ...geodesy.network.fieldbook.means import setup_means
 from ...geodesy.network.heights.lines import level_loops
 from ...geodesy.network.kinds.rises import KILOMETRE
@@ -151,8 +151,8 @@ def add_traverses(page: Page, survey: Survey, result: Adjustment) -> None:
     )
 
 
-def add_repeats(page: Page, result: Adjustment, checks: BookChecks) -> None:
-    repeats, ids = checks.repeats, result.network.ids
+def add_repeats(page: Page, result: Adjustment, repeats: CheckShots) -> None:
+    ids = result.network.ids
     if not len(repeats.points):
         return
     shown = most_notable(repeats.difference)
@@ -163,8 +163,8 @@ def add_repeats(page: Page, result: Adjustment, checks: BookChecks) -> None:
         tr("Farthest apart from"): [", ".join(ids[station] for station in pair) for pair in repeats.stations[shown]],
         tr("Difference [mm]"): millimetres(repeats.difference[shown]),
     }
-    page.columns(columns, checks.exceeding[shown] * Severity.ERROR, len(repeats.points), sort_by=0)
-    limit = tr("The tolerance is {size:g} mm.", size=checks.tolerance * 1000) if checks.tolerance else ""
+    page.columns(columns, repeats.exceeding[shown] * Severity.ERROR, len(repeats.points), sort_by=0)
+    limit = tr("The tolerance is {size:g} mm.", size=repeats.tolerance * 1000) if repeats.tolerance else ""
     page.explain(f"{tr('Between the polar positions, from the stations and orientations as adjusted.')} {limit}")
 
 

@@ -12,7 +12,7 @@ from ...geodesy.errors import InputError, refusal
 from ...geodesy.findings import Finding, Verdict, by_importance
 from ...geodesy.monitor import Monitor
 from ...geodesy.network import Adjustment, adjust
-from ...geodesy.network.fieldbook.checks import BookChecks, check_book
+from ...geodesy.network.fieldbook.check_shots import CheckShots, check_shots
 from ...geodesy.network.verdict import network_verdict
 from ..crs import Converter
 from ..tables import Input, source_of
@@ -30,7 +30,7 @@ class AdjustedSurvey:
     findings: tuple[Finding, ...] = field(repr=False)  # the most important first
     adjustment: Adjustment = field(repr=False)
     survey: Survey = field(repr=False)
-    checks: BookChecks | None = field(repr=False)
+    checks: CheckShots | None = field(repr=False)
 
 
 def adjust_survey(
@@ -83,6 +83,6 @@ def judged(
     for finding in on_unused_control(result):
         monitor.report(finding)
     if result.network.book is not None and not result.planned:
-        checks = check_book(result, in_metres(settings.point_tolerance), monitor)
+        checks = check_shots(result, in_metres(settings.point_tolerance), monitor)
     findings = tuple(by_importance(monitor.findings[earlier:]))
     return AdjustedSurvey(network_verdict(result, findings), findings, result, survey, checks)

@@ -121,12 +121,11 @@ def grouped(network: Network, reasons: dict[int, Phrase]) -> list[Phrase]:
     sharing: dict[str, list[int]] = {}
     for point, reason in reasons.items():
         sharing.setdefault(repr(reason), []).append(point)
-    return [
-        phrase(
-            "undetermined-asking" if reason.code == "seen-once-meant" else "undetermined", names=names, reason=reason
-        )
-        for reason, names in ((reasons[points[0]], network.names(np.array(points))) for points in sharing.values())
-    ]
+    sentences = []
+    for points in sharing.values():
+        code = "undetermined-asking" if reasons[points[0]].code == "seen-once-meant" else "undetermined"
+        sentences.append(phrase(code, names=network.names(np.array(points)), reason=reasons[points[0]]))
+    return sentences
 
 
 def geometry_reason(network: Network, xy: Floats, point: int) -> Phrase | None:

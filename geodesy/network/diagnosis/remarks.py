@@ -54,12 +54,8 @@ def on_geometry(result: Adjustment, start: Prepared, mistakes: list[Found]) -> I
     network, solution = result.network, result.solution
     if reasons := grouped(network, start.reasons):
         is_lost = any(reason.code != "never-observed" for reason in start.reasons.values())
-        finding = Finding(
-            reasons[0].code,
-            Severity.WARNING if is_lost else Severity.NOTE,
-            tuple(network.names(np.array(list(start.reasons)))),
-        )
-        yield replace(finding, figures=reasons[0].figures).followed_by(*reasons[1:])
+        names = network.names(np.array(list(start.reasons)))
+        yield (warning if is_lost else note)(reasons[0].code, names, **reasons[0].figures).followed_by(*reasons[1:])
     for point in start.weak[:_MOST].tolist():
         reason = geometry_reason(network, result.xy, point) or phrase("flat-crossing")
         yield warning("weak-point", [network.ids[point]], reason=reason)
@@ -71,11 +67,15 @@ def on_geometry(result: Adjustment, start: Prepared, mistakes: list[Found]) -> I
         yield note("datum-not-needed")
     if network.is_spatial:
         yield from _on_free_heights(result)
-        if not any(isinstance(found.mistake, HeightsThroughout) for found in mistakes):
+        if not _heights_misfit(mistakes):
             yield from _on_lost_heights(result, network.levels.floating[: len(result.xy)])
     # A mistake that is still in the result moves points too, and has its own finding.
     if not any(found.finding and found.finding.severity == Severity.ERROR for found in mistakes):
         yield from _on_moved_points(result)
+
+
+def _heights_misfit(mistakes: list[Found]) -> bool:
+    return any(isinstance(found.mistake, HeightsThroughout) for found in mistakes)
 
 
 def _on_moved_points(result: Adjustment) -> Iterator[Finding]:
@@ -122,9 +122,9 @@ def on_accuracy(result: Adjustment, judgement: Judgement, mistakes: list[Found])
     test, is_explained = result.global_test, bool(beyond) or not all(found.is_mended for found in mistakes)
     if test is not None and not test.passed and not is_explained:
         # A narrow miss is merely significant.
+        finding = note("global-test-fails", sigma0=result.sigma0, upper=test.upper)
         is_clear = result.stated and (result.sigma0 or 0) > _CLEARLY * test.upper
-        finding = (warning if is_clear else note)("global-test-fails", sigma0=result.sigma0, upper=test.upper)
-        yield finding.followed_by(*[phrase("too-hopeful")] * is_clear)
+        yield replace(finding, severity=Severity.WARNING).followed_by(phrase("too-hopeful")) if is_clear else finding
     yield from _on_the_tolerance(result)
 
 
@@ -143,25 +143,20 @@ def _beyond_sane_limits(result: Adjustment, judgement: Judgement, mistakes: list
     if judgement.estimate is None:
         return
     accuracy, excess, control = judgement.estimate.accuracy, judgement.estimate.excess, result.control
-    for code, name, misfit in (
-        ("control-misfit", "control", control.misfit),
-        ("control-misfit-z", "control_z", control.misfit_z),
-    ):
+    fits = ("control-misfit", "control", control.misfit), ("control-misfit-z", "control_z", control.misfit_z)
+    for code, name, misfit in fits:
         if getattr(excess, name) > 1 and misfit:
             is_far = getattr(accuracy, name) > _CLEARLY * getattr(SANE, name)
             yield replace((error if is_far else warning)(code, size=misfit), effect=misfit)
-    skipped = ("control", "control_z", "tripod" * any(isinstance(m.mistake, HeightsThroughout) for m in mistakes))
-    names = [name for name in Accuracy._fields if getattr(excess, name) > 1 and name not in skipped]
-    if names and judgement.trial is not None:
-        clean = judgement.trial.clean
-        size = float(
-            np.abs(clean.residual * clean.lines.lever)[clean.used & ~judgement.trial.obs.is_fixed_coordinate].max()
-        )
+    told = ("control", "control_z", "tripod") if _heights_misfit(mistakes) else ("control", "control_z")
+    names = [name for name in Accuracy._fields if getattr(excess, name) > 1 and name not in told]
+    if names and (trial := judgement.trial) and trial.clean.converged:
+        size = float(trial.misses[trial.clean.used & ~trial.obs.is_fixed_coordinate].max())
         parts = [phrase(f"excess-{name}", size=getattr(accuracy, name)) for name in names]
         is_far = max(getattr(excess, name) for name in names) > _CLEARLY
         matters = is_far and size > what_matters(result.options)
         finding = replace((error if matters else warning)("readings-scatter", parts=parts, size=size), effect=size)
-        yield finding.followed_by(*[phrase("too-hopeful")] * result.stated)
+        yield finding.followed_by(phrase("too-hopeful")) if result.stated else finding
 
 
 def _on_the_tolerance(result: Adjustment) -> Iterator[Finding]:

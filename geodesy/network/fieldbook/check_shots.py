@@ -2,23 +2,44 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints, bearing, heading, length, sum_by
+from ....messages.phrases import phrase
+from ...arrays import Bools, Floats, Ints, bearing, heading, length, sum_by
+from ...findings import error, warning
+from ...monitor import Monitor
 from ..result import Adjustment
 
 
 @dataclass(frozen=True)
-class Repeats:
+class CheckShots:
     points: Ints
     count: Ints  # of set-ups
     stations: Ints  # (n, 2): of the two that differ most
     difference: Floats
+    tolerance: float | None  # for it, in metres
+
+    @property
+    def exceeding(self) -> Bools:
+        return self.difference > (self.tolerance or np.inf)
 
 
-def measured_twice(result: Adjustment) -> Repeats:
+def check_shots(result: Adjustment, tolerance: float | None, monitor: Monitor) -> CheckShots:
+    """Of a network that has a field book. Those that miss the tolerance are reported."""
+    shots = _measured_twice(result, tolerance)
+    if tolerance and shots.exceeding.any():
+        points, gaps = result.network.names(shots.points[shots.exceeding]), shots.difference[shots.exceeding]
+        listed = [phrase("point-with-gap", point=point, gap=gap) for point, gap in zip(points, gaps.tolist())]
+        found = error("check-shot-off", points, tolerance=tolerance * 1000, gaps=listed)
+        monitor.report(replace(found, effect=float(gaps.max())))
+    elif tolerance and not len(shots.points):
+        monitor.report(warning("no-check-shots"))
+    return shots
+
+
+def _measured_twice(result: Adjustment, tolerance: float | None) -> CheckShots:
     """From the stations and orientations as adjusted. Disabled blunders count, unless the user disabled them."""
     obs, residual, xy = result.network.observations, result.residuals.residual, result.xy
     ray = result.network.field_book.row[obs.sight]
@@ -40,4 +61,4 @@ def measured_twice(result: Adjustment) -> Repeats:
         gaps = length(places[starts[some, None] + a] - places[starts[some, None] + b])
         worst, difference[some] = np.argmax(gaps, axis=1), gaps.max(axis=1)
         stations[some] = station[starts[some, None] + np.column_stack([a[worst], b[worst]])]
-    return Repeats(points, count, stations, difference)
+    return CheckShots(points, count, stations, difference, tolerance)

@@ -52,10 +52,8 @@ class Rays:
     @property
     def mark(self) -> Ints:
         """A number for each target, and another where the distance shows a second point of that name."""
-        measured = np.flatnonzero(np.isfinite(self.length))
-        measured = measured[
-            np.lexsort((self.length[measured], (line := numbered_rows(self.setup, self.target))[measured]))
-        ]
+        measured, line = np.flatnonzero(np.isfinite(self.length)), numbered_rows(self.setup, self.target)
+        measured = measured[np.lexsort((self.length[measured], line[measured]))]
         apart = np.diff(self.length[measured]) > _OTHER_POINT + self.length[measured[1:]] / 1000
         part, key = np.zeros(len(self), dtype=np.int64), line[measured]
         part[measured[1:]] = np.cumsum(apart & (np.diff(key) == 0))

@@ -93,4 +93,4 @@ class ChangedZero(Mistake):
         station, between = trial.network.ids[self.points[0]], self._between(trial)
         words = [phrase("changed-zero", station=station, rows=trial.lines(self.rows), turn=self._turn(trial))]
         points = trial.names(trial.given.observations.target[between])
-        return words + [phrase("either-zero", points=points)] * bool(points)
+        return [*words, phrase("either-zero", points=points)] if points else words

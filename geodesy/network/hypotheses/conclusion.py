@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +26,7 @@ HOPELESS_HEIGHTS = 0.05  # metres: the sigma of instrument and target heights
 _MOST_TOLD, _MOST_ALIKE = 10, 4
 
 
-@dataclass(frozen=True)
-class Found:
+class Found(NamedTuple):
     mistake: Mistake
     is_mended: bool  # the result is computed without it
     finding: Finding | None  # None if it is one of too many to tell
@@ -37,7 +37,7 @@ class Found:
         if self.is_mended or isinstance(self.mistake, CommonError):
             return self
         finding = self.finding and replace(self.finding, remarks=(*self.finding.remarks[:-1], phrase("had-to-go")))
-        return replace(self, is_mended=True, finding=finding)
+        return self._replace(is_mended=True, finding=finding)
 
 
 def conclude(explanation: Explanation, monitor: Monitor) -> tuple[Trial, list[Found]]:
@@ -51,10 +51,8 @@ def conclude(explanation: Explanation, monitor: Monitor) -> tuple[Trial, list[Fo
     effects, found = dict(zip(told, effects_of(trial, told) if told else ())), []
     for mistake in sorted(mistakes, key=lambda mistake: -effects.get(mistake, 0)):
         monitor.check()
-        rivals, alike = (
-            singles.get(mistake, []),
-            explanation.alike.get(mistake if mistake in trial.mistakes else None, []),
-        )
+        rivals = singles.get(mistake, [])
+        alike = explanation.alike.get(mistake if mistake in trial.mistakes else None, [])
         if mistake in singles:
             rows = np.concatenate([some.omitted for some in (mistake, *rivals)])
             alike = [other for other in alike if other.clean.used[rows].all()]
@@ -117,9 +115,8 @@ def _found(
     is_mended &= not (is_height and severity == Severity.NOTE)
     is_meant = is_mended and (trial.options.disable_blunders or is_height)
     # A rival among its own rows, such as the zenith angle of a target height, has the same remedy.
-    has_rival = any(not (len(m.rows) and np.isin(m.rows, mistake.rows).all()) for m in rivals) or any(
-        own for _, own in others
-    )
+    has_rival = any(not (len(m.rows) and np.isin(m.rows, mistake.rows).all()) for m in rivals)
+    has_rival |= any(own for _, own in others)
     if (is_meant and not has_rival and mistake.is_certain(trial)) or any(not own for _, own in others):
         severity = min(severity, Severity.WARNING)
 

@@ -91,9 +91,8 @@ def _at_station(obs: Observations, group: int, pair: tuple[int, ...]) -> Iterato
 
 def _mismatch(network: Network, mistake: Mistake) -> float:
     """What can be said against these ids without any fit."""
-    return _among_sides(network.observations, mistake.points) + _with_control(
-        network, np.flatnonzero(mistake.concerns(network))
-    )
+    rows = np.flatnonzero(mistake.concerns(network))
+    return _among_sides(network.observations, mistake.points) + _with_control(network, rows)
 
 
 def _among_sides(obs: Observations, points: tuple[int, ...]) -> float:

@@ -94,14 +94,11 @@ def _rivals(best: Trial, trials: Trials, budget: Budget) -> list[Trial]:
 
     # With more gross rows than one sight has, a dear cause is the likelier, and goes first.
     gross = (best.misses > _ORDINARY_AT_MOST / 2)[best.whole.used].sum() if best.is_troubled else 0
-    found = [
-        best,
-        *_without_a_blunder(best, trials, budget),
-        *_with_the_angle(best, trials, budget),
-        *(dear() if gross > _ONE_SIGHT else ()),
-    ]
-    if gross > _ONE_SIGHT and any(not trial.is_troubled and trial.cost < best.cost for trial in found):
-        return found
+    found = [best, *_without_a_blunder(best, trials, budget), *_with_the_angle(best, trials, budget)]
+    if gross > _ONE_SIGHT:
+        found += dear()
+        if any(not trial.is_troubled and trial.cost < best.cost for trial in found):
+            return found
     found += tried(CAUSES)
     if 0 < gross <= _ONE_SIGHT and _is_unexplained(min(found, key=lambda trial: trial.cost), best):
         found += dear()
@@ -125,9 +122,8 @@ def _without_a_blunder(before: Trial, trials: Trials, budget: Budget) -> Iterato
 def _with_the_angle(before: Trial, trials: Trials, budget: Budget) -> Iterator[Trial]:
     """A gross zenith angle feigns a wrong slope distance and a wrong target height, beyond the linear equations."""
     obs, out = before.obs, before.whole.used & ~before.clean.used
-    if (
-        sights := np.intersect1d(obs.sight[out & obs.is_slope], obs.sight[out & obs.is_tripod])
-    ).size and budget.spend():
+    sights = np.intersect1d(obs.sight[out & obs.is_slope], obs.sight[out & obs.is_tripod])
+    if len(sights) and budget.spend():
         own = np.isin(obs.sight, sights) & obs.vertical & before.whole.used
         if trial := trials.with_rows(before, np.where(own, ~obs.is_zenith, before.clean.used)):
             yield trial

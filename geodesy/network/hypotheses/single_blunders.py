@@ -55,10 +55,7 @@ def _likeliest_first(trial: Trial, group: list[Mistake]) -> list[Mistake]:
     def rank(mistake: Mistake) -> tuple[int, bool, float]:
         row, is_fixed = mistake.omitted[0], isinstance(mistake, FixedHeight)
         kind = -1 if is_large and is_fixed else _COMMONEST_FIRST.index(type(mistake))
-        return (
-            kind,
-            not (is_fixed and trial.obs.value[row] == 0),
-            -whole.reliability[1][row] / whole.lines.lever[row] ** 2,
-        )
+        is_placeholder = is_fixed and trial.obs.value[row] == 0
+        return kind, not is_placeholder, -whole.reliability[1][row] / whole.lines.lever[row] ** 2
 
     return sorted(group, key=rank)

@@ -42,7 +42,8 @@ class StationNameTwice(Mistake):
             for rows, is_a_set in _occupations(trial, own):
                 rows = np.union1d(rows, _sights_to(trial, point, np.isin(np.arange(len(own)), rows), own))
                 new_set = -1 if is_a_set else trial.unused_set
-                yield UNKNOWN_GAIN + count, cls(rows, points=(point,), new_id=name, new_set=new_set)
+                if len(rows) < (given.measured & (given.ends == point).any(axis=1)).sum():  # Some keep the name.
+                    yield UNKNOWN_GAIN + count, cls(rows, points=(point,), new_id=name, new_set=new_set)
 
     def undone(self, network: Network) -> Network:
         network, new, rows = network.with_new_points([self.new_id]), len(network.ids), self.concerns(network)
@@ -105,12 +106,11 @@ def _occupations(trial: Trial, own: Bools) -> Iterator[tuple[Ints, bool]]:
                 yield np.flatnonzero(own & np.isin(given.sight, given.sight[rays[unit[rays] == number]])), True
             break
     else:
-        if len(rays) and np.isin(given.station[rays[0]], given.target[given.measured]):
+        if len(rays):
             yield np.flatnonzero(own), True  # Its only set-up may stand on another point than the one that others see.
     if given.verticals and len(np.unique(given.heights.setup[own & given.is_sighted])) > 1:
-        last = own & np.isin(
-            given.sight, given.sight[given.heights.setup == given.heights.setup[own & given.is_sighted][-1]]
-        )
+        is_last_height = given.heights.setup == given.heights.setup[own & given.is_sighted][-1]
+        last = own & np.isin(given.sight, given.sight[is_last_height])
         if np.isin(given.group[last & given.in_set], given.group[own & ~last & given.in_set]).any():
             yield np.flatnonzero(last), False
     checks = np.flatnonzero(np.isin(obs.row, rays) & obs.in_set)

@@ -74,9 +74,9 @@ class Trials:
         obs, cause = trial.obs, np.where(trial.clean.used, -1, np.arange(len(trial.obs)))
         for number, mistake in enumerate(trial.mistakes):
             cause[mistake.omitted] = len(obs) + number
-        # What a wrong sight does to its zenith angle and slope distance depends on its target height.
-        is_tilted = obs.is_sighted & np.isin(obs.sight, obs.sight[obs.is_zenith & (cause >= 0)])
-        pointing = obs.heights.pointing * is_tilted if obs.verticals else obs.kind
+        # What a wrong target does to the zenith angle and the slope distance depends on the target height.
+        has_wrong_target = obs.is_sighted & np.isin(cause, cause[obs.in_set])
+        pointing = obs.heights.pointing * has_wrong_target if obs.verticals else obs.kind
         error = np.where(cause < 0, -1, numbered_rows(cause, obs.kind, pointing))
         sizes = cost_of_errors(trial.clean, self.options.at(trial.estimate.accuracy), error)
         sizes += sum(mistake.cost_of_size(trial) for mistake in trial.mistakes)
@@ -96,11 +96,9 @@ class Trials:
         )
         if start is None or not start.is_sound:
             start = solved_from(network, xy, before.clean.used, before.options, self.monitor, _ITERATIONS)
-        return (
-            self.priced(kept, start, among, self.starting(before.estimate.accuracy))
-            if start and start.is_sound
-            else None
-        )
+        if start is None or not start.is_sound:
+            return None
+        return self.priced(kept, start, among, self.starting(before.estimate.accuracy))
 
     def with_rows(self, before: Trial, used: Bools) -> Trial | None:
         """The same mistakes, starting from another guess at the blunders."""

@@ -55,7 +55,8 @@ class TargetHeight(WrongHeight):
         return phrase("target-height", station=station, target=target, rows=trial.lines(self.rows))
 
     def words(self, trial: Trial) -> list[Phrase]:
-        return super().words(trial) + [phrase("or-its-zenith-angle")] * (len(self.flagged(trial)) == 1)
+        words = super().words(trial)
+        return [*words, phrase("or-its-zenith-angle")] if len(self.flagged(trial)) == 1 else words
 
 
 class InstrumentHeight(WrongHeight):
