@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from ..formats import wkb
 from ..formats.sheet.block_folder import file_names
 from ..formats.sheet.saved_fit import Georeference
 from ..geodesy.errors import InputError
@@ -16,12 +16,11 @@ from ..geodesy.findings import Verdict, note, verdict_of, warning
 from ..geodesy.monitor import Silent, Stage
 from ..geodesy.sheet import IdenticalPoints, fit_survey
 from ..layers.sheet import grid_layers
-from ..layers.sheet.extent import View
 from ..layers.sheet.grid import Grid, GridSystem
 from ..layers.sheet.mosaic import Mosaic, join_as_tiff, join_as_vrt
 from ..layers.sheet.raster_files import is_tiff
 from ..layers.sheet.seams import BlockSheet, covered_ground, hidden_shares, sheet_index, with_slivers
-from ..layers.sheet.shapes import geometry_of
+from ..layers.sheet.shapes import box_of, moved, vertices_of
 from ..messages.language import tr
 from ..messages.phrases import phrase
 from ..reports.sheet.jobs import SheetInMosaic, mosaic_report
@@ -85,24 +84,16 @@ def _grid(run: Run, sheets: list[BlockSheet]) -> Grid:
     """The mosaic is a sheet whose system is the survey's."""
     view = sheets[0].view
     frame = view.systems.home
-    area = geometry_of(wkb.moved([bytes(covered_ground(sheets).asWkb())], frame.from_map)[0])
-    box = area.boundingBox()
-    corners = np.array([(x, y) for x in (box.xMinimum(), box.xMaximum()) for y in (box.yMinimum(), box.yMaximum())])
+    area = moved(covered_ground(sheets), frame.from_map)
+    corners = np.array(list(product(*box_of(area).T)))
     same = fit_survey(IdenticalPoints(tuple("1234"), corners, corners), None, Silent(run)).transformation
     system = GridSystem(replace(view, systems=Georeference(same, frame, frame)), frame, np.ones(2), False)
     return Grid(system, run.positive("SPACING"), area, None, corners, run)
 
 
 def _report(run: Run, verdict: Verdict, mosaic: Mosaic, hidden: list[float]) -> str:
-    view: View = mosaic.sheets[0].view
-    rows = [
-        SheetInMosaic(
-            sheet.name,
-            sheet.scan.name,
-            sheet.clipped,
-            share,
-            view.systems.home.from_map(wkb.vertices([bytes(sheet.outline.convexHull().asWkb())])),
-        )
-        for sheet, share in zip(mosaic.sheets, hidden)
-    ]
-    return mosaic_report(verdict, rows, view.systems.home, mosaic.size, run)
+    frame, rows = mosaic.sheets[0].view.systems.home, []
+    for sheet, share in zip(mosaic.sheets, hidden):
+        outline = frame.from_map(vertices_of(sheet.outline.convexHull()))
+        rows.append(SheetInMosaic(sheet.name, sheet.scan.name, sheet.clipped, share, outline))
+    return mosaic_report(verdict, rows, frame, mosaic.size, run)

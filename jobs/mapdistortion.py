@@ -68,7 +68,7 @@ def compute(run: Run) -> dict[str, object]:
         ids=ids,
         centres=fine.centres[rows],
         size=fine.size,
-        values={name: column[rows] for name, column in fine.values.items()},
+        values=fine.values_in_area,
         inside=fine.inside[rows],
         hull=fine.hull.edges,
         themes=themes,
@@ -185,7 +185,7 @@ def _scale_at_full_size(run: Run, given: SheetInput, mean_scale: float) -> float
 
 
 def _themes(cells: Cells, mean_scale: float, at_full_size: float | None) -> list[Theme]:
-    values = {name: column[cells.clipped[0]] for name, column in cells.values.items()}
+    values = cells.values_in_area
     rotation = math.degrees(cells.systems.transformation.linear.figures.rotation)
     themes = [
         scale_theme(values["scale"], mean_scale, at_full_size),

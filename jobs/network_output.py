@@ -6,7 +6,7 @@ from ..formats.network.gama_writer import gama_input
 from ..geodesy.network import relative_precision
 from ..layers.findings import findings_layer
 from ..layers.network import adjustment as layers
-from ..layers.network.baselines import baseline_lines
+from ..layers.network.adjustment import baseline_lines
 from ..reports.network.adjustment import adjustment_report
 from ..reports.network.severities import severities
 from ..reports.network.sketch import ellipse_enlargement, shift_enlargement

@@ -19,7 +19,7 @@ from ..geodesy.sheet.outline import Outline
 from ..geodesy.sheet.placement import Hints
 from ..layers.scan.features import Overview, find_marks, read_overview
 from ..layers.scan.outputs import mark_ids, pairs_in_survey, pairs_on_sheet
-from ..layers.sheet.georeferencing import georeference
+from ..layers.sheet.georeferencing import Target, georeference
 from ..layers.sheet.scan import Scan
 from ..messages.language import tr
 from ..reports.scan.placement import Found, Paper, placement_report, placement_verdict
@@ -47,7 +47,7 @@ def compute(run: Run) -> dict[str, object]:
         "OUTPUT",
         tr("Georeferenced sheet"),
         survey.frame.wkt,
-        lambda path, scratch: georeference(scan, systems, path, scratch, Stage(run, 0.87, 0.96)),
+        lambda path, scratch: georeference(scan, systems, path, scratch, Stage(run, 0.87, 0.96), Target()),
     )
     run.conclude(verdict := placement_verdict(run.findings, found, fit, systems))
     dpi, sources = run.positive("DPI") or (scan.dpi and scan.dpi[0]), f"{scan.name}, {survey.name}"

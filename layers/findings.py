@@ -7,14 +7,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from qgis.core import QgsVectorLayer
 
-from ..formats import wkb
 from ..formats.frame import Frame
 from ..geodesy.arrays import Floats
 from ..geodesy.findings import Finding, by_importance
 from ..messages.language import tr
 from ..reports.palette import GREY, ORANGE, RED
 from . import styles
-from .output import POINT, OutputLayer, attribute, layer_of
+from .output import OutputLayer, attribute, point_layer
 
 
 def findings_layer(findings: Iterable[Finding], frame: Frame, ids: Sequence[str], ground: Floats) -> OutputLayer:
@@ -34,7 +33,7 @@ def findings_layer(findings: Iterable[Finding], frame: Frame, ids: Sequence[str]
         attribute("file", tr("File"), [finding.file or None for finding in findings]),
         attribute("line", tr("Line"), [finding.line and int(finding.line) for finding in findings], int),
     ]
-    return layer_of(tr("Findings"), POINT, frame.wkt, wkb.points(frame.to_map(places)), attributes, _style)
+    return point_layer(tr("Findings"), frame, places, attributes, _style)
 
 
 def _style(layer: QgsVectorLayer) -> None:
@@ -43,5 +42,5 @@ def _style(layer: QgsVectorLayer) -> None:
         (tr("warning"), "\"severity\" = 'warning'", styles.marker("diamond", ORANGE, 4.2)),
         (tr("error"), "\"severity\" = 'error'", styles.marker("star", RED, 5.5)),
     ]
-    styles.apply(layer, rules)
+    styles.by_rules(rules)(layer)
     layer.setDisplayExpression('"text"')

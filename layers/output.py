@@ -10,7 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsVectorLayer, QgsWkbTypes
 
+from ..formats import wkb
+from ..formats.frame import Frame
 from ..formats.tables.table import Column
+from ..geodesy.arrays import Floats
 from ..messages.language import tr
 from .compat import new_field
 
@@ -63,6 +66,15 @@ def attribute(name: str, alias: str, values: Sequence[object] | np.ndarray, kind
     return Attribute(field, values)
 
 
+def common(name: str, values: Sequence[object] | np.ndarray, kind: type | None = None) -> Attribute:
+    """A field that has the same alias in every layer, or none."""
+    return attribute(name, _common_aliases().get(name, ""), values, kind)
+
+
+def x_and_y(frame: Frame, ground: Floats) -> list[Attribute]:
+    return [common(name, values) for name, values in zip("xy", frame.to_fields(ground).T)]
+
+
 def _plain_cells(cells: Sequence[object] | np.ndarray) -> Sequence[object]:
     if not isinstance(cells, np.ndarray):
         return cells
@@ -78,14 +90,27 @@ def layer_of(
     attributes: Sequence[Attribute],
     style: Style | None = None,
 ) -> OutputLayer:
-    fields = QgsFields()
+    fields, count = QgsFields(), len(attributes[0].cells)
     for column in attributes:
         fields.append(column.field)
-    batches = (slice(start, start + _BATCH) for start in range(0, len(attributes[0].cells), _BATCH))
+    batches = (slice(start, start + _BATCH) for start in range(0, count, _BATCH))
     rows = map(list, chain.from_iterable(zip(*(_plain_cells(c.cells[batch]) for c in attributes)) for batch in batches))
     records = zip(rows, repeat(None) if geometries is None else geometries)
     is_plain = geometry_type in _SINGLE_PARTS and all(map(_is_plain, attributes))
-    return OutputLayer(title, fields, geometry_type, wkt, records, len(attributes[0].cells), style, is_plain=is_plain)
+    return OutputLayer(title, fields, geometry_type, wkt, records, count, style, is_plain=is_plain)
+
+
+def point_layer(
+    title: str, frame: Frame, ground: Floats, attributes: Sequence[Attribute], style: Style | None = None
+) -> OutputLayer:
+    return layer_of(title, POINT, frame.wkt, wkb.points(frame.to_map(ground)), attributes, style)
+
+
+def segment_layer(
+    title: str, frame: Frame, ends: Sequence[Floats], attributes: Sequence[Attribute], style: Style
+) -> OutputLayer:
+    """`ends` are where the lines start, and where they end."""
+    return layer_of(title, LINE, frame.wkt, wkb.segments(*map(frame.to_map, ends)), attributes, style)
 
 
 def _is_plain(column: Attribute) -> bool:
@@ -95,8 +120,8 @@ def _is_plain(column: Attribute) -> bool:
     return all(kind in (str, int, float) and new_field("", kind).type() == column.field.type() for kind in kinds)
 
 
-def instrument_aliases() -> dict[str, str]:
-    """For the columns that an instrument's file is read into."""
+def _common_aliases() -> dict[str, str]:
+    """Of the columns that an instrument's file is read into, and of the results that many layers have."""
     return {
         "station": tr("Station"),
         "target": tr("Target"),
@@ -117,6 +142,11 @@ def instrument_aliases() -> dict[str, str]:
         "role": tr("Role"),
         "east": tr("East"),
         "north": tr("North"),
+        "flagged": tr("Flagged"),
+        "redundancy": tr("Redundancy number"),
+        "w": tr("Standardised residual"),
+        "sheet": tr("Sheet"),
+        "v_ground": tr("Gap on the ground"),
     }
 
 
@@ -142,7 +172,7 @@ def with_input_columns(
         taken.add(name.casefold())
         wanted.add(name.casefold())
         if isinstance(column.template, type):
-            field = attribute(name, instrument_aliases().get(column.header, ""), (), column.template).field
+            field = common(column.header, (), column.template).field
         else:
             field = new_field(name, str) if column.template is None else QgsField(column.template)
         field.setName(name)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from qgis.core import (
     QgsFillSymbol,
@@ -24,7 +24,7 @@ from qgis.PyQt.QtGui import QColor
 from ..reports.palette import INK
 from .output import Style
 
-Rule = tuple[str, str, QgsSymbol]  # legend text, filter, symbol
+Rule = tuple[str, str, QgsSymbol]  # legend text (the layer's name if empty), filter, symbol
 FLAGGED = '"flagged" = 1'
 _PLACEMENTS = {"line": QgsPalLayerSettings.Placement.Line, "inside": QgsPalLayerSettings.Placement.AroundPoint}
 
@@ -109,18 +109,21 @@ def labels_outward(settings: QgsPalLayerSettings, angle_field: str) -> QgsPalLay
     return settings
 
 
-def apply(layer: QgsVectorLayer, rules: Sequence[Rule], text: QgsPalLayerSettings | None = None) -> None:
+def by_rules(rules: Sequence[Rule], text: QgsPalLayerSettings | None = None) -> Style:
     """Later rules are drawn above earlier ones, and all above the casings."""
-    root = QgsRuleBasedRenderer.Rule(None)
-    for level, (legend, expression, symbol) in enumerate(rules, 1):
-        symbol.symbolLayers()[-1].setRenderingPass(level)
-        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, legend))
-    layer.setRenderer(QgsRuleBasedRenderer(root))
-    if text is not None:
-        layer.setLabeling(QgsVectorLayerSimpleLabeling(text))
-        layer.setLabelsEnabled(True)
+
+    def style(layer: QgsVectorLayer) -> None:
+        root = QgsRuleBasedRenderer.Rule(None)
+        for level, (legend, expression, symbol) in enumerate(rules, 1):
+            symbol.symbolLayers()[-1].setRenderingPass(level)
+            root.appendChild(QgsRuleBasedRenderer.Rule(symbol.clone(), 0, 0, expression, legend or layer.name()))
+        layer.setRenderer(QgsRuleBasedRenderer(root))
+        if text is not None:
+            layer.setLabeling(QgsVectorLayerSimpleLabeling(text))
+            layer.setLabelsEnabled(True)
+
+    return style
 
 
-def uniform(symbol: Callable[..., QgsSymbol], *arguments: object, **options: object) -> Style:
-    """With one symbol, which is made when the layer is loaded."""
-    return lambda layer: apply(layer, [(layer.name(), "", symbol(*arguments, **options))])
+def uniform(symbol: QgsSymbol, legend: str = "", text: QgsPalLayerSettings | None = None) -> Style:
+    return by_rules([(legend, "", symbol)], text)

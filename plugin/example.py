@@ -47,7 +47,7 @@ def example_layers() -> dict[str, QgsMapLayer]:
     }
     marks = {"POINTS": ("triangle", INK), "SURVEY": ("circle", BLUE), "SHEET_POINTS": ("circle", ORANGE)}
     for name, mark in marks.items():
-        styles.apply(layers[name], [(layers[name].name(), "", styles.marker(*mark))])
+        styles.uniform(styles.marker(*mark))(layers[name])
     # These two are in pixels. With the project's CRS, which QGIS may lend them, they would claim a place on earth.
     for name in ("SHEET_POINTS", "SHEET"):
         layers[name].setCrs(QgsCoordinateReferenceSystem())

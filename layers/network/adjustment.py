@@ -3,35 +3,39 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsWkbTypes
 
 from ...formats import wkb
+from ...formats.frame import Frame
 from ...formats.network.survey import Survey, point_codes
 from ...geodesy.arrays import Floats, Ints, ellipse_axes, ellipse_rings, length
 from ...geodesy.findings import Severity
 from ...geodesy.network import Adjustment, Network, Role
+from ...geodesy.network.model import Observations
 from ...geodesy.network.relative import RelativePrecision
 from ...geodesy.network.result import shown_roles
 from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from .. import styles
 from ..output import (
-    LINE,
     NO_GEOMETRY,
-    POINT,
     POLYGON,
     Attribute,
     OutputLayer,
     Style,
     attribute,
+    common,
     layer_of,
+    point_layer,
+    segment_layer,
     with_input_columns,
+    x_and_y,
 )
 
 _RINGS_AT_ONCE = 5000
 _ROLE_WORDS = [role.name.lower() for role in Role]
-ELLIPSE_STYLE = styles.uniform(styles.outline, GREEN, 0.4, 40)
 _WARNING, _ERROR = "\"severity\" = 'warning'", "\"severity\" = 'error'"
+_BASELINE_RESIDUALS = ("v_east_mm", "v_north_mm", "v_up_mm")
 
 
 def names(network: Network, points: Ints) -> list[str | None]:
@@ -39,12 +43,24 @@ def names(network: Network, points: Ints) -> list[str | None]:
     return list(map(ids.__getitem__, points.tolist()))
 
 
-def severity_column(severity: Ints) -> Attribute:
+def sight_columns(network: Network, obs: Observations) -> list[Attribute]:
+    return [
+        common("station", names(network, obs.station)),
+        common("target", names(network, obs.target)),
+        attribute("type", tr("Type"), obs.words),
+    ]
+
+
+def ellipse_style() -> Style:
+    return styles.uniform(styles.outline(GREEN, 0.4, 40))
+
+
+def _severity_column(severity: Ints) -> Attribute:
     words = [None, Severity.WARNING.word, Severity.ERROR.word]
     return attribute("severity", tr("Severity"), list(map(words.__getitem__, severity.tolist())))
 
 
-def point_style(layer: QgsVectorLayer) -> None:
+def point_style(are_adjusted: bool = False, have_heights: bool = False) -> Style:
     rules = [
         (tr("fixed"), "\"role\" = 'fixed'", styles.marker("triangle", INK, 3.6)),
         (tr("weighted"), "\"role\" = 'weighted'", styles.marker("triangle", GREEN, 3.6)),
@@ -52,42 +68,41 @@ def point_style(layer: QgsVectorLayer) -> None:
         (tr("datum"), "\"role\" = 'datum'", styles.marker("square", BLUE)),
         (tr("undetermined"), "\"role\" = 'undetermined'", styles.marker("cross2", INK, 3)),
     ]
-    if "role_z" in layer.fields().names() and layer.wkbType() == QgsWkbTypes.Type.PointZ:
+    if have_heights:
         benchmark = "\"role_z\" = 'fixed' AND \"role\" <> 'fixed'"
         rules.append((tr("fixed height"), benchmark, styles.marker("diamond", INK, 3.2)))
-    if "severity" in layer.fields().names():
+    if are_adjusted:
         rules = [
             (tr("warning"), _WARNING, styles.marker("circle", ORANGE, 5.5)),
             (tr("error"), _ERROR, styles.marker("circle", RED, 6.5)),
             *rules,
             (tr("unchecked"), '"unchecked" = 1', styles.marker("circle", "white", 1.3)),
         ]
-    styles.apply(layer, rules, styles.labels("id"))
+    return styles.by_rules(rules, styles.labels("id"))
 
 
 def adjusted_points(survey: Survey, result: Adjustment, severity: Ints) -> OutputLayer:
     network, frame = result.network, survey.frame
-    xy, shift = frame.to_fields(result.xy), frame.to_fields(result.xy - network.xy)
+    shift = frame.to_fields(result.xy - network.xy)
     shift[~result.determined & (result.role != Role.FIXED)] = np.nan
     sigma = frame.in_field_order(np.sqrt(np.maximum(result.covariance[:, [0, 1], [0, 1]], 0))) * 1000
     # The list's own column of codes is filled up, and keeps its spelling.
     code = next((c.header for c in survey.point_attributes if c.header.casefold() == "code"), "code")
     own = [
-        attribute("id", tr("Point"), network.ids),
-        attribute("role", tr("Role"), [_ROLE_WORDS[role] for role in shown_roles(result).tolist()]),
-        attribute("x", "", xy[:, 0]),
-        attribute("y", "", xy[:, 1]),
+        common("id", network.ids),
+        common("role", [_ROLE_WORDS[role] for role in shown_roles(result).tolist()]),
+        *x_and_y(frame, result.xy),
         attribute("dx", tr("Shift in x"), shift[:, 0]),
         attribute("dy", tr("Shift in y"), shift[:, 1]),
         attribute("sx_mm", "σx [mm]", sigma[:, 0]),
         attribute("sy_mm", "σy [mm]", sigma[:, 1]),
         *_ellipse_columns(survey, result.covariance),
-        attribute("flagged", tr("Flagged"), result.flagged_points),
+        common("flagged", result.flagged_points),
         *_height_columns(survey, result),
         attribute("r95_mm", tr("95% radius [mm]"), result.r95 * 1000),
         attribute("z95_mm", tr("95% bound of the height [mm]"), result.z95 * 1000),
         attribute("unchecked", tr("Unchecked"), result.unchecked),
-        severity_column(severity),
+        _severity_column(severity),
         attribute(code, tr("Code"), point_codes(survey, network)),
     ]
     carried = [column for column in survey.point_attributes if column.header != code]
@@ -95,8 +110,9 @@ def adjusted_points(survey: Survey, result: Adjustment, severity: Ints) -> Outpu
     title = tr("Planned points") if result.planned else tr("Adjusted points")
     if network.is_spatial and np.isfinite(result.z).any():
         in_space = wkb.points_z(frame.to_map(result.xy), result.z / frame.unit)
-        return layer_of(title, QgsWkbTypes.Type.PointZ, frame.wkt, in_space, attributes, point_style)
-    return layer_of(title, POINT, frame.wkt, wkb.points(frame.to_map(result.xy)), attributes, point_style)
+        style = point_style(are_adjusted=True, have_heights=True)
+        return layer_of(title, QgsWkbTypes.Type.PointZ, frame.wkt, in_space, attributes, style)
+    return point_layer(title, frame, result.xy, attributes, point_style(are_adjusted=True))
 
 
 def _ellipse_columns(survey: Survey, covariance: Floats) -> list[Attribute]:
@@ -113,7 +129,7 @@ def _height_columns(survey: Survey, result: Adjustment) -> list[Attribute]:
     takes_part = np.isfinite(result.z) | np.isfinite(given) | (result.role_z == Role.UNDETERMINED)
     roles = [_ROLE_WORDS[role] if has else None for role, has in zip(result.role_z.tolist(), takes_part.tolist())]
     columns = [
-        attribute("z", "", result.z / unit),
+        common("z", result.z / unit),
         attribute("dz", tr("Shift in z"), (result.z - given) / unit),
         attribute("sz_mm", "σz [mm]", result.sigma_z * 1000),
         attribute("role_z", tr("Role of the height"), roles),
@@ -139,9 +155,7 @@ def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
         (np.isfinite(obs.sigma).any(), "sigma", tr("Stated sigma"), obs.sigma / notation.small),
     ]
     return [
-        attribute("station", tr("Station"), names(network, obs.station)),
-        attribute("target", tr("Target"), names(network, obs.target)),
-        attribute("type", tr("Type"), obs.words),
+        *sight_columns(network, obs),
         attribute("value", tr("Value"), notation.cells),
         attribute("value_unit", tr("Unit of the value"), notation.unit_words),
         *(attribute(name, alias, cells) for present, name, alias, cells in optional if present),
@@ -159,62 +173,84 @@ def residual_lines(survey: Survey, result: Adjustment, severity: Ints) -> Output
         attribute("residual", tr("Residual"), residual / small),
         attribute("unit", tr("Unit of the residual"), notation.small_words),
         attribute("lateral_mm", tr("Residual across the ray [mm]"), figures.lateral[rows] * sense * 1000),
-        attribute("redundancy", tr("Redundancy number"), figures.redundancy[rows]),
-        attribute("w", tr("Standardised residual"), figures.w[rows] * sense),
+        common("redundancy", figures.redundancy[rows]),
+        common("w", figures.w[rows] * sense),
         attribute("mdb", tr("Smallest detectable blunder"), figures.mdb[rows] / small),
         attribute("effect_mm", tr("Its effect on a point [mm]"), figures.effect[rows] * 1000),
-        attribute("flagged", tr("Flagged"), figures.flagged[rows]),
-        attribute("enabled", tr("Enabled"), figures.enabled[rows]),
+        common("flagged", figures.flagged[rows]),
+        common("enabled", figures.enabled[rows]),
     ]
     book = survey.network.book
     face = book.face[obs.sight[rows]] if book else np.zeros(len(small), dtype=np.int64)
     own += [
-        attribute("setup", tr("Set-up"), [name or None for name in notation.setup_name or [""] * len(face)]),
-        attribute("face", tr("Face"), [number or None for number in face.tolist()], int),
-        severity_column(severity[rows]),
+        common("setup", [name or None for name in notation.setup_name or [""] * len(face)]),
+        common("face", [number or None for number in face.tolist()], int),
+        _severity_column(severity[rows]),
     ]
     attributes = with_input_columns(own, survey.observation_attributes, ("adjusted", "residual", "lateral_mm", "mdb"))
-    xy = survey.frame.to_map(result.xy)
-    geometries = wkb.segments(xy[obs.station[rows]], xy[obs.target[rows]])
+    ends = result.xy[obs.station[rows]], result.xy[obs.target[rows]]
     title = tr("Planned observations") if result.planned else tr("Residuals")
-    return layer_of(title, LINE, survey.frame.wkt, geometries, attributes, observation_style("type"))
+    return segment_layer(title, survey.frame, ends, attributes, _observation_style("type"))
 
 
-def observation_style(label: str) -> Style:
-    def style(layer: QgsVectorLayer) -> None:
-        sound = '"severity" IS NULL AND "enabled" = 1 AND coalesce("redundancy", 0)'
-        rules = [
-            (tr("barely checked"), f"{sound} < 0.1", styles.line(GREY, 0.15)),
-            (tr("checked"), f"{sound} >= 0.1", styles.line(BLUE, 0.2)),
-            (tr("disabled"), '"severity" IS NULL AND "enabled" = 0', styles.line(GREY, 0.3, dashed=True)),
-            (tr("warning"), _WARNING, styles.line(ORANGE, 0.5)),
-            (tr("error"), _ERROR, styles.line(RED, 0.8)),
-        ]
-        styles.apply(layer, rules, styles.labels(label, RED, "line", only=_ERROR))
+def baseline_lines(survey: Survey, result: Adjustment, severity: Ints) -> OutputLayer:
+    """A baseline counts as disabled if one of its parts was."""
+    vector, rows, figures = np.zeros((0, 3)), np.zeros((0, 3), dtype=np.int64), result.residuals
+    if survey.vectors:
+        vector, rows = survey.vectors.baselines.vector, survey.vectors.baselines.rows_from(survey.measured.stop)
+    residuals = np.full(vector.shape, np.nan)
+    residuals[:, : rows.shape[1]] = figures.residual[rows]
+    network, (station, target) = result.network, result.network.observations.ends[rows[:, 0], :2].T
+    wanted = network.observations.enabled[rows]
+    aliases = tr("Residual east [mm]"), tr("Residual north [mm]"), tr("Residual in height [mm]")
+    own = [
+        common("station", names(network, station)),
+        common("target", names(network, target)),
+        *(common(name, part) for name, part in zip(("dx", "dy", "dz"), vector.T)),
+        *(attribute(*field) for field in zip(_BASELINE_RESIDUALS, aliases, residuals.T * 1000)),
+        common("redundancy", np.fmin.reduce(figures.redundancy[rows], axis=1)),
+        common("w", np.fmax.reduce(np.abs(figures.w[rows]), axis=1)),
+        common("flagged", figures.flagged[rows].any(axis=1)),
+        common("enabled", (figures.enabled[rows] == wanted).all(axis=1) & wanted.any(axis=1)),
+        _severity_column(severity[rows].max(axis=1)),
+    ]
+    attributes = with_input_columns(own, survey.vectors.attributes if survey.vectors else (), _BASELINE_RESIDUALS)
+    ends = result.xy[station], result.xy[target]
+    return segment_layer(tr("Baselines"), survey.frame, ends, attributes, _observation_style("target"))
 
-    return style
+
+def _observation_style(label: str) -> Style:
+    sound = '"severity" IS NULL AND "enabled" = 1 AND coalesce("redundancy", 0)'
+    rules = [
+        (tr("barely checked"), f"{sound} < 0.1", styles.line(GREY, 0.15)),
+        (tr("checked"), f"{sound} >= 0.1", styles.line(BLUE, 0.2)),
+        (tr("disabled"), '"severity" IS NULL AND "enabled" = 0', styles.line(GREY, 0.3, dashed=True)),
+        (tr("warning"), _WARNING, styles.line(ORANGE, 0.5)),
+        (tr("error"), _ERROR, styles.line(RED, 0.8)),
+    ]
+    return styles.by_rules(rules, styles.labels(label, RED, "line", only=_ERROR))
 
 
 def shift_vectors(survey: Survey, result: Adjustment, factor: float) -> OutputLayer:
     network, frame = result.network, survey.frame
     points = np.flatnonzero(result.determined & network.positioned)
-    shift = result.xy[points] - network.xy[points]
+    given, adjusted = network.xy[points], result.xy[points]
+    dx, dy = frame.to_fields(adjusted - given).T
     attributes = [
-        attribute("id", tr("Point"), names(network, points)),
-        attribute("dx", tr("Shift in x"), frame.to_fields(shift)[:, 0]),
-        attribute("dy", tr("Shift in y"), frame.to_fields(shift)[:, 1]),
-        attribute("shift_mm", tr("Shift [mm]"), length(shift) * 1000),
+        common("id", names(network, points)),
+        attribute("dx", tr("Shift in x"), dx),
+        attribute("dy", tr("Shift in y"), dy),
+        attribute("shift_mm", tr("Shift [mm]"), length(adjusted - given) * 1000),
     ]
     title = tr("Shifts × {factor:g}", factor=factor)
-    geometries = wkb.segments(frame.to_map(network.xy[points]), frame.to_map(result.xy[points]))
-    return layer_of(title, LINE, frame.wkt, geometries, attributes, styles.uniform(styles.arrow, PURPLE, factor))
+    return segment_layer(title, frame, (given, adjusted), attributes, styles.uniform(styles.arrow(PURPLE, factor)))
 
 
 def confidence_ellipses(survey: Survey, result: Adjustment, factor: float) -> OutputLayer:
     points = np.flatnonzero(result.determined)
     confidence = result.confidence_factor
     attributes = [
-        attribute("id", tr("Point"), names(result.network, points)),
+        common("id", names(result.network, points)),
         *_ellipse_columns(survey, result.covariance[points]),
         attribute("factor95", tr("Factor for 95%"), np.full(len(points), confidence)),
         attribute("enlarge", tr("Enlargement"), np.full(len(points), float(factor))),
@@ -223,20 +259,20 @@ def confidence_ellipses(survey: Survey, result: Adjustment, factor: float) -> Ou
     rings = (ellipse_rings(result.xy[some], result.covariance[some], confidence * factor) for some in batches)
     title = tr("95% ellipses × {factor:g}", factor=factor)
     shapes = (ring for batch in rings for ring in wkb.polygons(survey.frame.to_map(batch)))
-    return layer_of(title, POLYGON, survey.frame.wkt, shapes, attributes, ELLIPSE_STYLE)
+    return layer_of(title, POLYGON, survey.frame.wkt, shapes, attributes, ellipse_style())
 
 
 def scale_factors(result: Adjustment) -> OutputLayer:
     attributes = [
         attribute("scale", tr("Scale group"), result.network.scale_names),
-        attribute("ppm", "", result.scale_ppm),
+        common("ppm", result.scale_ppm),
         attribute("sigma_ppm", "σ [ppm]", result.scale_sigma_ppm),
     ]
     return layer_of(tr("Scale factors"), NO_GEOMETRY, "", None, attributes)
 
 
 def relative_lines(survey: Survey, result: Adjustment, relative: RelativePrecision) -> OutputLayer:
-    ends, xy = [names(result.network, column) for column in relative.pairs.T], survey.frame.to_map(result.xy)
+    ends = [names(result.network, column) for column in relative.pairs.T]
     attributes = [
         attribute("from", tr("From"), ends[0]),
         attribute("to", tr("To"), ends[1]),
@@ -247,29 +283,27 @@ def relative_lines(survey: Survey, result: Adjustment, relative: RelativePrecisi
         attribute("s_bearing", tr("Error of the bearing"), relative.bearing / survey.angle_unit.small),
         attribute("unit", tr("Unit"), [survey.angle_unit.small_word] * len(relative.pairs)),
     ]
-    sides = wkb.segments(xy[relative.pairs[:, 0]], xy[relative.pairs[:, 1]])
-    style = styles.uniform(styles.line, PURPLE, 0.5, dashed=True)
-    return layer_of(tr("Relative precision"), LINE, survey.frame.wkt, sides, attributes, style)
+    sides = result.xy[relative.pairs[:, 0]], result.xy[relative.pairs[:, 1]]
+    style = styles.uniform(styles.line(PURPLE, 0.5, dashed=True))
+    return segment_layer(tr("Relative precision"), survey.frame, sides, attributes, style)
 
 
 def chain_points(network: Network) -> OutputLayer:
     attributes = [
-        attribute("id", tr("Point"), network.ids),
-        attribute("role", tr("Role"), [_ROLE_WORDS[role] for role in network.role.tolist()]),
-        attribute("east", tr("East"), network.xy[:, 0]),
-        attribute("north", tr("North"), network.xy[:, 1]),
+        common("id", network.ids),
+        common("role", [_ROLE_WORDS[role] for role in network.role.tolist()]),
+        common("east", network.xy[:, 0]),
+        common("north", network.xy[:, 1]),
     ]
-    return layer_of(tr("Chain points"), POINT, "", wkb.points(network.xy), attributes, point_style)
+    return point_layer(tr("Chain points"), Frame(), network.xy, attributes, point_style())
 
 
 def chain_sides(network: Network) -> OutputLayer:
     obs = network.observations
     attributes = [
-        attribute("station", tr("Station"), names(network, obs.station)),
-        attribute("target", tr("Target"), names(network, obs.target)),
-        attribute("type", tr("Type"), obs.words),
+        *sight_columns(network, obs),
         attribute("value", tr("Value"), obs.value),
         attribute("sigma", tr("Stated sigma"), obs.sigma * 1000),
     ]
-    sides = wkb.segments(network.xy[obs.station], network.xy[obs.target])
-    return layer_of(tr("Chain sides"), LINE, "", sides, attributes, styles.uniform(styles.line, BLUE))
+    sides = network.xy[obs.station], network.xy[obs.target]
+    return segment_layer(tr("Chain sides"), Frame(), sides, attributes, styles.uniform(styles.line(BLUE)))

@@ -6,29 +6,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...formats import wkb
 from ...formats.frame import Frame
 from ...formats.instruments.as_tables import WHOLE_NUMBERS, Columns, point_columns
 from ...formats.instruments.stored_points import ListedPoint
 from ...messages.language import tr
-from ..output import NO_GEOMETRY, POINT, Attribute, OutputLayer, attribute, instrument_aliases, layer_of
+from ..output import NO_GEOMETRY, Attribute, OutputLayer, common, layer_of, point_layer
 from .adjustment import point_style
 
 
-def attributes_of(columns: Columns) -> list[Attribute]:
-    aliases = instrument_aliases()
-    return [
-        attribute(name, aliases.get(name, ""), cells, int if name in WHOLE_NUMBERS else None)
-        for name, cells in columns.items()
-    ]
+def _attributes_of(columns: Columns) -> list[Attribute]:
+    return [common(name, cells, int if name in WHOLE_NUMBERS else None) for name, cells in columns.items()]
 
 
 def readings(columns: Columns) -> OutputLayer:
-    return layer_of(tr("Observations"), NO_GEOMETRY, "", None, attributes_of(columns))
+    return layer_of(tr("Observations"), NO_GEOMETRY, "", None, _attributes_of(columns))
 
 
 def stored_points(points: Sequence[ListedPoint], frame: Frame) -> OutputLayer:
     columns = point_columns(points, frame.unit)
     ground = np.column_stack([np.asarray(columns[axis], dtype=float) for axis in ("east", "north")]) * frame.unit
-    geometries = wkb.points(frame.to_map(ground))
-    return layer_of(tr("Stored points"), POINT, frame.wkt, geometries, attributes_of(columns), point_style)
+    return point_layer(tr("Stored points"), frame, ground, _attributes_of(columns), point_style())

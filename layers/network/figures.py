@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsVectorLayer
 
 from ...formats import wkb
 from ...formats.frame import axis_matrix
@@ -15,42 +14,34 @@ from ...geodesy.network.classic.resection import ResectionCheck
 from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from .. import styles
-from ..output import LINE, POINT, POLYGON, Attribute, OutputLayer, attribute, layer_of
-from .adjustment import ELLIPSE_STYLE, names
+from ..output import POLYGON, Attribute, OutputLayer, attribute, common, layer_of, point_layer, segment_layer, x_and_y
+from .adjustment import ellipse_style, names, sight_columns
 
 MOST_TRIANGLES = 20
 
 
-def _lines(survey: Survey, figure: ErrorFigure, through: Floats, headings: Floats, reach: float) -> wkb.Packed:
-    """True to scale, and centred where each line passes the crossing."""
+def _ends(figure: ErrorFigure, through: Floats, headings: Floats) -> list[Floats]:
+    """Of lines that are true to scale, and centred where each passes the crossing."""
     middle = figure.origin + through + headings * ((figure.crossing - through) * headings).sum(axis=1, keepdims=True)
-    return wkb.segments(*(survey.frame.to_map(middle + side * reach * headings) for side in (-1, 1)))
+    return [middle - figure.reach * headings, middle + figure.reach * headings]
 
 
 def rays(survey: Survey, result: Adjustment, figure: ErrorFigure) -> OutputLayer:
-    obs, network, frame = result.network.observations.take(figure.rows), result.network, survey.frame
+    network, frame = result.network, survey.frame
     xi, eta = (figure.intercepts(axis) / frame.unit for axis in axis_matrix(frame.field_axes))
     attributes = [
-        attribute("station", tr("Station"), names(network, obs.station)),
-        attribute("target", tr("Target"), names(network, obs.target)),
-        attribute("type", tr("Type"), obs.words),
+        *sight_columns(network, network.observations.take(figure.rows)),
         attribute("label", tr("Ray"), figure.labels),
         attribute("xi", tr("Intercept on the x axis"), xi),
         attribute("eta", tr("Intercept on the y axis"), eta),
         attribute("weight", tr("Weight"), figure.weights),
         attribute("miss_mm", tr("Distance from the point [mm]"), figure.misses * 1000),
-        attribute("flagged", tr("Flagged"), result.residuals.flagged[figure.rows]),
+        common("flagged", result.residuals.flagged[figure.rows]),
     ]
-
-    def style(layer: QgsVectorLayer) -> None:
-        rules = [
-            (tr("Ray"), '"flagged" = 0', styles.line(BLUE)),
-            (tr("flagged"), styles.FLAGGED, styles.line(RED, 0.8)),
-        ]
-        styles.apply(layer, rules, styles.labels("label", BLUE, "line"))
-
-    geometries = _lines(survey, figure, figure.normals * figure.offsets[:, None], figure.headings, figure.reach)
-    return layer_of(tr("Rays"), LINE, frame.wkt, geometries, attributes, style)
+    rules = [(tr("Ray"), '"flagged" = 0', styles.line(BLUE)), (tr("flagged"), styles.FLAGGED, styles.line(RED, 0.8))]
+    style = styles.by_rules(rules, styles.labels("label", BLUE, "line"))
+    ends = _ends(figure, figure.normals * figure.offsets[:, None], figure.headings)
+    return segment_layer(tr("Rays"), frame, ends, attributes, style)
 
 
 def resultants(survey: Survey, figure: ErrorFigure) -> OutputLayer:
@@ -59,42 +50,33 @@ def resultants(survey: Survey, figure: ErrorFigure) -> OutputLayer:
         attribute("name", tr("Resultant"), ["R1", "R2", "R3"]),
         attribute("check", tr("Check"), np.arange(3) == 2),
     ]
-
-    def style(layer: QgsVectorLayer) -> None:
-        rules = [
-            (tr("Resultant"), '"check" = 0', styles.line(INK, 0.6)),
-            (tr("Check"), '"check" = 1', styles.line(INK, 0.3, dashed=True)),
-        ]
-        styles.apply(layer, rules, styles.labels("name", INK, "line"))
-
-    geometries = _lines(survey, figure, points, headings, figure.reach)
-    return layer_of(tr("Resultants"), LINE, survey.frame.wkt, geometries, attributes, style)
+    rules = [
+        (tr("Resultant"), '"check" = 0', styles.line(INK, 0.6)),
+        (tr("Check"), '"check" = 1', styles.line(INK, 0.3, dashed=True)),
+    ]
+    style = styles.by_rules(rules, styles.labels("name", INK, "line"))
+    return segment_layer(tr("Resultants"), survey.frame, _ends(figure, points, headings), attributes, style)
 
 
 def crossing_points(survey: Survey, result: Adjustment, figure: ErrorFigure) -> OutputLayer:
     places = figure.origin + np.array([figure.crossing, (0, 0)])
-    x, y = survey.frame.to_fields(places).T
     attributes = [
-        attribute("id", tr("Point"), [result.network.ids[figure.point], "N"]),
-        attribute("role", tr("Role"), ["new", "origin"]),
-        attribute("x", "", x),
-        attribute("y", "", y),
+        common("id", [result.network.ids[figure.point], "N"]),
+        common("role", ["new", "origin"]),
+        *x_and_y(survey.frame, places),
     ]
-
-    def style(layer: QgsVectorLayer) -> None:
-        rules = [
-            (tr("Crossing"), "\"role\" = 'new'", styles.marker("circle", GREEN, 3)),
-            (tr("Approximate point"), "\"role\" = 'origin'", styles.marker("cross", INK, 3)),
-        ]
-        styles.apply(layer, rules, styles.labels("id"))
-
-    return layer_of(tr("Crossing"), POINT, survey.frame.wkt, wkb.points(survey.frame.to_map(places)), attributes, style)
+    rules = [
+        (tr("Crossing"), "\"role\" = 'new'", styles.marker("circle", GREEN, 3)),
+        (tr("Approximate point"), "\"role\" = 'origin'", styles.marker("cross", INK, 3)),
+    ]
+    style = styles.by_rules(rules, styles.labels("id"))
+    return point_layer(tr("Crossing"), survey.frame, places, attributes, style)
 
 
 def standard_ellipse(survey: Survey, result: Adjustment, figure: ErrorFigure) -> OutputLayer:
     ring = survey.frame.to_map(ellipse_rings(result.xy[[figure.point]], result.covariance[[figure.point]], 1, 72))
-    attributes = [attribute("id", tr("Point"), [result.network.ids[figure.point]])]
-    return layer_of(tr("Standard ellipse"), POLYGON, survey.frame.wkt, wkb.polygons(ring), attributes, ELLIPSE_STYLE)
+    attributes = [common("id", [result.network.ids[figure.point]])]
+    return layer_of(tr("Standard ellipse"), POLYGON, survey.frame.wkt, wkb.polygons(ring), attributes, ellipse_style())
 
 
 def _triple_columns(survey: Survey, check: ResectionCheck, triples: Ints) -> list[Attribute]:
@@ -106,28 +88,21 @@ def _triple_columns(survey: Survey, check: ResectionCheck, triples: Ints) -> lis
 
 def combinations(survey: Survey, check: ResectionCheck) -> OutputLayer:
     triples, frame = check.triples, survey.frame
-    x, y = frame.to_fields(triples.xy).T
     attributes = [
         *_triple_columns(survey, check, triples.rays),
-        attribute("x", "", x),
-        attribute("y", "", y),
+        *x_and_y(frame, triples.xy),
         attribute("error_mm", tr("Point error [mm]"), triples.error * 1000),
         attribute("offset_mm", tr("Distance from the point [mm]"), length(triples.xy - check.xy) * 1000),
         attribute("danger", tr("Near the danger circle"), triples.near_circle),
-        attribute("flagged", tr("Flagged"), np.isin(triples.rays, check.culprits).any(axis=1)),
+        common("flagged", np.isin(triples.rays, check.culprits).any(axis=1)),
     ]
-
-    def style(layer: QgsVectorLayer) -> None:
-        rules = [
-            (tr("Three-point solutions"), '"flagged" = 0 AND "danger" = 0', styles.marker("circle", BLUE)),
-            (tr("Near the danger circle"), '"flagged" = 0 AND "danger" = 1', styles.marker("diamond", ORANGE)),
-            (tr("With the suspect"), styles.FLAGGED, styles.marker("square", RED)),
-        ]
-        styles.apply(layer, rules, styles.labels("rank"))
-
-    return layer_of(
-        tr("Three-point solutions"), POINT, frame.wkt, wkb.points(frame.to_map(triples.xy)), attributes, style
-    )
+    rules = [
+        (tr("Three-point solutions"), '"flagged" = 0 AND "danger" = 0', styles.marker("circle", BLUE)),
+        (tr("Near the danger circle"), '"flagged" = 0 AND "danger" = 1', styles.marker("diamond", ORANGE)),
+        (tr("With the suspect"), styles.FLAGGED, styles.marker("square", RED)),
+    ]
+    style = styles.by_rules(rules, styles.labels("rank"))
+    return point_layer(tr("Three-point solutions"), frame, triples.xy, attributes, style)
 
 
 def reciprocal_triangles(survey: Survey, check: ResectionCheck) -> OutputLayer:
@@ -136,40 +111,31 @@ def reciprocal_triangles(survey: Survey, check: ResectionCheck) -> OutputLayer:
         *_triple_columns(survey, check, best),
         attribute("error_mm", tr("Point error [mm]"), check.triples.error[: len(best)] * 1000),
     ]
-
-    def style(layer: QgsVectorLayer) -> None:
-        rules = [
-            (tr("The best three"), '"rank" <= 3', styles.outline(PURPLE, 0.6)),
-            (tr("Others"), '"rank" > 3', styles.outline(GREY, 0.1)),
-        ]
-        styles.apply(layer, rules)
-
+    rules = [
+        (tr("The best three"), '"rank" <= 3', styles.outline(PURPLE, 0.6)),
+        (tr("Others"), '"rank" > 3', styles.outline(GREY, 0.1)),
+    ]
+    style = styles.by_rules(rules)
     rings = survey.frame.to_map(check.corners[best[:, [0, 1, 2, 0]]])
     return layer_of(tr("Reciprocal triangles"), POLYGON, survey.frame.wkt, wkb.polygons(rings), attributes, style)
 
 
 def suspects(survey: Survey, check: ResectionCheck) -> OutputLayer:
-    rays_, frame = check.rays, survey.frame
-    x, y = frame.to_fields(check.stations_without).T
+    x, y = survey.frame.to_fields(check.stations_without).T
     attributes = [
-        attribute("id", tr("Point"), names(survey.network, rays_.targets)),
+        common("id", names(survey.network, check.rays.targets)),
         attribute("across_mm", tr("Off its ray, to the right [mm]"), check.across_without * 1000),
-        attribute("w", tr("Standardised residual"), check.w),
+        common("w", check.w),
         attribute("mdb_mm", tr("Smallest detectable blunder"), check.detectable * 1000),
         attribute("parallel", tr("Angle to Smetana's sides [°]"), np.degrees(check.parallel_misfit)),
         attribute("station_x", tr("Station without it: x"), x),
         attribute("station_y", tr("Station without it: y"), y),
-        attribute("flagged", tr("Flagged"), np.isin(np.arange(len(x)), check.suspects)),
+        common("flagged", np.isin(np.arange(len(x)), check.suspects)),
         attribute("along_mm", tr("Beyond its distance [mm]"), check.along_without * 1000),
     ]
-
-    def style(layer: QgsVectorLayer) -> None:
-        rules = [
-            (tr("fixed"), '"flagged" = 0', styles.marker("triangle", INK, 3.6)),
-            (tr("flagged"), styles.FLAGGED, styles.marker("triangle", RED, 5)),
-        ]
-        styles.apply(layer, rules, styles.labels("id"))
-
-    return layer_of(
-        tr("Control points tested"), POINT, frame.wkt, wkb.points(frame.to_map(rays_.xy)), attributes, style
-    )
+    rules = [
+        (tr("fixed"), '"flagged" = 0', styles.marker("triangle", INK, 3.6)),
+        (tr("flagged"), styles.FLAGGED, styles.marker("triangle", RED, 5)),
+    ]
+    style = styles.by_rules(rules, styles.labels("id"))
+    return point_layer(tr("Control points tested"), survey.frame, check.rays.xy, attributes, style)

@@ -9,7 +9,6 @@ from itertools import product
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ...formats import wkb
 from ...formats.sheet.pixel_frame import ROWS_DOWN
 from ...geodesy.arrays import Bools, Complexes, Floats, xy_of
 from ...geodesy.monitor import Monitor, Silent, Stage
@@ -17,7 +16,7 @@ from ...geodesy.scan.ink import WORKING_SIZE, Ink, find_ink
 from ...geodesy.scan.marks import OVERLAP, Marks, marks_in_tile, merged
 from ...geodesy.scan.neat_line import neat_line
 from ..sheet.scan import Scan
-from ..sheet.shapes import geometry_of
+from ..sheet.shapes import polygon_of
 from .darkness import read_darkness
 
 _TILE = 2048
@@ -69,7 +68,7 @@ def read_overview(scan: Scan, monitor: Monitor) -> Overview:
 
 def neat_line_on_sheet(scan: Scan, monitor: Monitor, overview: Overview | None = None) -> QgsGeometry | None:
     ring = (overview or read_overview(scan, Silent(monitor))).neat_line(monitor)
-    return None if ring is None else geometry_of(wkb.polygons(scan.to_sheet(xy_of(ring) * ROWS_DOWN)[None])[0])
+    return None if ring is None else polygon_of(scan.to_sheet(xy_of(ring) * ROWS_DOWN))
 
 
 def find_marks(scan: Scan, monitor: Monitor) -> Marks:

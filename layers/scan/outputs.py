@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from qgis.core import QgsVectorLayer
 
 from ...formats import wkb
 from ...formats.frame import Frame
@@ -16,8 +15,8 @@ from ...geodesy.sheet import Fit
 from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, ORANGE
 from .. import styles
-from ..output import POINT, POLYGON, OutputLayer, attribute, layer_of
-from ..sheet.fit import identical_points, x_and_y
+from ..output import POLYGON, OutputLayer, attribute, common, layer_of, point_layer, x_and_y
+from ..sheet.fit import identical_points
 
 _CLEAR = 0.75  # score
 
@@ -35,37 +34,31 @@ def found_marks(marks: Marks, sheet: Frame) -> OutputLayer:
         attribute("radius", tr("Radius [pixels]"), marks.radius.round(2)),
         *x_and_y(sheet, xy),
     ]
-
-    def style(layer: QgsVectorLayer) -> None:
-        rules = [
-            (tr("clear"), f'"score" >= {_CLEAR}', styles.marker("cross", GREEN, 3)),
-            (tr("doubtful"), f'"score" < {_CLEAR}', styles.marker("cross", ORANGE, 2)),
-        ]
-        styles.apply(layer, rules)
-
-    return layer_of(tr("Marks"), POINT, sheet.wkt, wkb.points(sheet.to_map(xy)), attributes, style)
+    rules = [
+        (tr("clear"), f'"score" >= {_CLEAR}', styles.marker("cross", GREEN, 3)),
+        (tr("doubtful"), f'"score" < {_CLEAR}', styles.marker("cross", ORANGE, 2)),
+    ]
+    style = styles.by_rules(rules)
+    return point_layer(tr("Marks"), sheet, xy, attributes, style)
 
 
 def found_frame(ring: Complexes | None, sheet: Frame) -> OutputLayer:
     title, rings = tr("Neat line"), np.zeros((0, 5, 2)) if ring is None else sheet.to_map(xy_of(ring))[None]
-
-    def style(layer: QgsVectorLayer) -> None:
-        styles.apply(layer, [(title, "", styles.outline(BLUE, 0.5))])
-
+    style = styles.uniform(styles.outline(BLUE, 0.5), title)
     attributes = [attribute("name", tr("Name"), [title] * len(rings))]
     return layer_of(title, POLYGON, sheet.wkt, wkb.polygons(rings), attributes, style)
 
 
 def pairs_on_sheet(fit: Fit, systems: Georeference, sheet_ids: Sequence[str]) -> OutputLayer:
     attributes = [
-        attribute("id", tr("Point"), fit.points.ids),
+        common("id", fit.points.ids),
         *x_and_y(systems.sheet, fit.points.sheet),
         attribute("sheet_id", tr("Id on the sheet"), sheet_ids),
-        attribute("v_ground", tr("Gap on the ground"), fit.on_ground(fit.gaps) / systems.home.unit),
+        common("v_ground", fit.on_ground(fit.gaps) / systems.home.unit),
     ]
     return identical_points(tr("Identical points on the sheet"), systems.sheet, fit.points.sheet, attributes)
 
 
 def pairs_in_survey(fit: Fit, systems: Georeference) -> OutputLayer:
-    attributes = [attribute("id", tr("Point"), fit.points.ids), *x_and_y(systems.survey, fit.points.survey)]
+    attributes = [common("id", fit.points.ids), *x_and_y(systems.survey, fit.points.survey)]
     return identical_points(tr("Identical points in the survey"), systems.survey, fit.points.survey, attributes)

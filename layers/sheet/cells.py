@@ -18,7 +18,7 @@ from ...geodesy.sheet.distortion import Distortion
 from ...geodesy.sheet.outline import SQUARE, Outline
 from ...workflows.sheet.projections import metric_at, true_metric
 from ..gdal_calls import checked, raster_work
-from .shapes import geometry_of, hull_of, memory_vectors, outline_of, polygons_of
+from .shapes import box_of, geometry_of, hull_of, memory_vectors, moved, outline_of, polygons_of, vertices_of
 
 MOST_CELLS = 250_000
 _CELLS_ACROSS = 50  # at least, along the longer side
@@ -27,8 +27,7 @@ _OUTLINE_VERTICES = 200
 
 def area_on_ground(distortion: Distortion, area: QgsGeometry) -> QgsGeometry:
     """From a polygon on the sheet."""
-    dense = bytes(area.densifyByDistance(area.length() / _OUTLINE_VERTICES).asWkb())
-    return polygons_of(geometry_of(wkb.moved([dense], distortion.from_sheet)[0]).makeValid())
+    return polygons_of(moved(area, distortion.from_sheet, _OUTLINE_VERTICES).makeValid())
 
 
 def ground_scale(systems: Georeference, survey: Floats) -> Floats:
@@ -54,9 +53,8 @@ class Cells:
 
     @cached_property
     def _axes(self) -> list[Floats]:
-        box = self.area.boundingBox()
-        first = np.floor(np.array([box.xMinimum(), box.yMinimum()]) / self.size) - 1
-        last = np.ceil(np.array([box.xMaximum(), box.yMaximum()]) / self.size) + 1
+        box = box_of(self.area) / self.size
+        first, last = np.floor(box[0]) - 1, np.ceil(box[1]) + 1
         if (count := float(np.prod(last - first))) > MOST_CELLS:
             raise refusal("too-many-cells", count=count, limit=MOST_CELLS)
         return [(np.arange(low, high) + 0.5) * self.size for low, high in zip(first, last)]
@@ -81,6 +79,10 @@ class Cells:
             "error": errors.expected * lengths,
             "error95": errors.bound * lengths,
         }
+
+    @property
+    def values_in_area(self) -> dict[str, Floats]:
+        return {name: column[self.clipped[0]] for name, column in self.values.items()}
 
     @cached_property
     def hull(self) -> Outline:
@@ -124,4 +126,4 @@ class Cells:
                 for line in lines:
                     parts = geometry_of(bytes(line.GetGeometryRef().ExportToWkb())).intersection(self.area)
                     found += [(number, part) for part in parts.asGeometryCollection() if part.length() > 0]
-        return [(number, wkb.vertices([bytes(part.asWkb())])) for number, part in found]
+        return [(number, vertices_of(part)) for number, part in found]

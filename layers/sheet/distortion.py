@@ -16,9 +16,8 @@ from ...reports.palette import INK
 from ...reports.sheet.distortion import Isoline
 from ...reports.sheet.themes import Theme
 from .. import styles
-from ..output import LINE, OutputLayer, attribute, layer_of
+from ..output import LINE, OutputLayer, Style, attribute, layer_of, x_and_y
 from .cells import Cells
-from .fit import x_and_y
 
 _OPACITY = 0.65
 
@@ -34,18 +33,22 @@ class Display:
     def to_map(self, ground: Floats) -> Floats:
         return self.frame.to_map(self.from_ground(ground))
 
-    def style(self, layer: QgsVectorLayer, paint: Callable[[QgsVectorLayer, Theme], None]) -> None:
-        manager = layer.styleManager()
-        manager.renameStyle(manager.currentStyle(), self.themes[0].title)
-        for theme in self.themes[1:]:
-            paint(layer, theme)
-            manager.addStyleFromLayer(theme.title)
-        paint(layer, self.themes[0])
+    def style(self, style_of: Callable[[Theme], Style], opacity: float = 1.0) -> Style:
+        def paint(layer: QgsVectorLayer) -> None:
+            layer.setOpacity(opacity)
+            manager = layer.styleManager()
+            manager.renameStyle(manager.currentStyle(), self.themes[0].title)
+            for theme in self.themes[1:]:
+                style_of(theme)(layer)
+                manager.addStyleFromLayer(theme.title)
+            style_of(self.themes[0])(layer)
+
+        return paint
 
 
 def distortion_cells(cells: Cells, display: Display, mean_scale: float, at_full_size: float | None) -> OutputLayer:
     rows, shapes = cells.clipped
-    values, unit = {name: column[rows] for name, column in cells.values.items()}, cells.systems.home.unit_word
+    values, unit = cells.values_in_area, cells.systems.home.unit_word
     attributes = [
         attribute("scale", tr("Scale k"), values["scale"]),
         attribute("scale_pct", tr("Scale against the whole sheet's [%]"), 100 * (values["scale"] / mean_scale - 1)),
@@ -58,14 +61,8 @@ def distortion_cells(cells: Cells, display: Display, mean_scale: float, at_full_
         attribute("inside", tr("Between the identical points"), cells.inside[rows]),
         *x_and_y(display.frame, display.from_ground(cells.centres[rows])),
     ]
-    return layer_of(
-        tr("Distortion"),
-        QgsWkbTypes.Type.MultiPolygon,
-        display.frame.wkt,
-        wkb.moved(shapes, display.to_map),
-        attributes,
-        lambda layer: display.style(layer, _paint_cells),
-    )
+    geometries, style = wkb.moved(shapes, display.to_map), display.style(_cell_style, _OPACITY)
+    return layer_of(tr("Distortion"), QgsWkbTypes.Type.MultiPolygon, display.frame.wkt, geometries, attributes, style)
 
 
 def distortion_isolines(isolines: Sequence[Isoline], display: Display) -> OutputLayer:
@@ -74,17 +71,11 @@ def distortion_isolines(isolines: Sequence[Isoline], display: Display) -> Output
         attribute("value", tr("Value"), np.array([line.theme.levels[line.level] for line in isolines], dtype=float)),
         attribute("label", tr("Label"), [line.theme.labels[line.level] for line in isolines]),
     ]
-    return layer_of(
-        tr("Isolines"),
-        LINE,
-        display.frame.wkt,
-        [wkb.lines(display.to_map(line.vertices)[None])[0] for line in isolines],
-        attributes,
-        lambda layer: display.style(layer, _paint_isolines),
-    )
+    geometries = [wkb.lines(display.to_map(line.vertices)[None])[0] for line in isolines]
+    return layer_of(tr("Isolines"), LINE, display.frame.wkt, geometries, attributes, display.style(_isoline_style))
 
 
-def _paint_cells(layer: QgsVectorLayer, theme: Theme) -> None:
+def _cell_style(theme: Theme) -> Style:
     above = ["", *(f'"{theme.field}" >= {level!r}' for level in theme.levels)]
     below = [*(f'"{theme.field}" < {level!r}' for level in theme.levels), ""]
     rules = [
@@ -93,16 +84,15 @@ def _paint_cells(layer: QgsVectorLayer, theme: Theme) -> None:
     ]
     rules[0] = (f"{theme.title}: {rules[0][0]}", *rules[0][1:])
     hatching = QgsFillSymbol.createSimple({"color": "60,60,60,150", "style": "b_diagonal", "outline_style": "no"})
-    styles.apply(layer, [*rules, (tr("beyond the identical points"), '"inside" = 0', hatching)])
-    layer.setOpacity(_OPACITY)
+    return styles.by_rules([*rules, (tr("beyond the identical points"), '"inside" = 0', hatching)])
 
 
 def _fill(colour: str) -> QgsFillSymbol:
     return QgsFillSymbol.createSimple({"color": colour, "outline_color": colour, "outline_width": "0"})
 
 
-def _paint_isolines(layer: QgsVectorLayer, theme: Theme) -> None:
+def _isoline_style(theme: Theme) -> Style:
     chosen = f"\"quantity\" = '{theme.field}'"
     text = styles.labels("label", placement="line", only=chosen)
     text.dist = 0
-    styles.apply(layer, [(theme.title, chosen, styles.line(INK, 0.2))], text)
+    return styles.by_rules([(theme.title, chosen, styles.line(INK, 0.2))], text)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY
 
-from ...formats import wkb
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, length
 from ...geodesy.errors import InputError
 from ...messages.language import tr
 from ...workflows.crs import Converter, degrees_per_unit, differ, frame_of, is_geographic, reproject_where_possible
 from ...workflows.projection import crs_facts
+from .shapes import box_of, vertices_of
 
 _OUTLINE_VERTICES = 800
 _LATTICE = 60  # positions along a side
@@ -67,10 +67,9 @@ class View:
         """Of a polygon on the sheet."""
         hull = area.convexHull()
         outline = self.from_sheet(_border(area))
-        box = hull.boundingBox()
-        across = np.linspace((box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum()), _LATTICE).T
         is_whole = np.isfinite(outline).all()
         if not is_whole:
+            across = np.linspace(*box_of(hull), _LATTICE).T
             outline = np.vstack([outline, self.from_sheet(np.stack(np.meshgrid(*across), axis=-1).reshape(-1, 2))])
             outline = outline[np.isfinite(outline).all(axis=1)]
         if not len(outline):
@@ -106,4 +105,4 @@ class View:
 
 
 def _border(shape: QgsGeometry) -> Floats:
-    return wkb.vertices([bytes(shape.densifyByDistance(shape.length() / _OUTLINE_VERTICES).asWkb())])
+    return vertices_of(shape.densifyByDistance(shape.length() / _OUTLINE_VERTICES))

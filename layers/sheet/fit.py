@@ -6,9 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from qgis.core import QgsVectorLayer
 
-from ...formats import wkb
 from ...formats.frame import Frame
 from ...formats.sheet.saved_fit import Georeference
 from ...formats.tables.positions import PlacedTable, other_columns
@@ -21,11 +19,17 @@ from ...reports.palette import BLUE, GREEN, GREY, RED
 from ...workflows.sheet.projections import metric_at
 from .. import styles
 from ..findings import findings_layer
-from ..output import LINE, POINT, Attribute, OutputLayer, Style, attribute, layer_of, with_input_columns
-
-
-def x_and_y(frame: Frame, ground: Floats) -> list[Attribute]:
-    return [attribute(name, "", values) for name, values in zip("xy", frame.to_fields(ground).T)]
+from ..output import (
+    Attribute,
+    OutputLayer,
+    Style,
+    attribute,
+    common,
+    point_layer,
+    segment_layer,
+    with_input_columns,
+    x_and_y,
+)
 
 
 def fitted_points(
@@ -42,42 +46,38 @@ def fitted_points(
     on_ground = np.sqrt((back @ covariance @ back.swapaxes(-1, -2)).trace(axis1=1, axis2=2)) / systems.home.unit
     identical, flagged = ({name for name, on in zip(fit.points.ids, mask) if on} for mask in (fit.used, fit.flagged))
     own = [
-        attribute("id", tr("Point"), ids),
+        common("id", ids),
         *x_and_y(sheet, fitted),
         attribute("sx", tr("σx on the sheet"), sigma[:, 0]),
         attribute("sy", tr("σy on the sheet"), sigma[:, 1]),
         attribute("s_ground", tr("Point error on the ground"), on_ground),
         attribute("identical", tr("Identical point"), np.array([name in identical for name in ids], dtype=bool)),
-        attribute("flagged", tr("Flagged"), np.array([name in flagged for name in ids], dtype=bool)),
+        common("flagged", np.array([name in flagged for name in ids], dtype=bool)),
     ]
-
-    def style(layer: QgsVectorLayer) -> None:
-        rules = [
-            (tr("Identical point"), '"identical" = 1 AND "flagged" = 0', styles.marker("square", GREEN, 2.2)),
-            (tr("Survey point"), '"identical" = 0 AND "flagged" = 0', styles.marker("circle", BLUE, 2.2)),
-            (tr("flagged"), styles.FLAGGED, styles.marker("diamond", RED, 3.2)),
-        ]
-        styles.apply(layer, rules, styles.labels("id"))
-
+    rules = [
+        (tr("Identical point"), '"identical" = 1 AND "flagged" = 0', styles.marker("square", GREEN, 2.2)),
+        (tr("Survey point"), '"identical" = 0 AND "flagged" = 0', styles.marker("circle", BLUE, 2.2)),
+        (tr("flagged"), styles.FLAGGED, styles.marker("diamond", RED, 3.2)),
+    ]
+    style = styles.by_rules(rules, styles.labels("id"))
     attributes = with_input_columns(own, columns, ("sx", "sy", "s_ground", "identical"))
-    return layer_of(tr("Fitted points"), POINT, sheet.wkt, wkb.points(sheet.to_map(fitted)), attributes, style)
+    return point_layer(tr("Fitted points"), sheet, fitted, attributes, style)
 
 
 def gap_vectors(fit: Fit, systems: Georeference, factor: float) -> OutputLayer:
     sheet, points = systems.sheet, fit.points
     left_out = fit.on_ground(fit.left_out) / systems.home.unit
     attributes = [
-        attribute("id", tr("Point"), points.ids),
+        common("id", points.ids),
         *gap_columns(fit.gaps, fit.on_ground(fit.gaps), systems),
         attribute("loo_ground", tr("Leave-one-out error on the ground"), left_out),
-        attribute("redundancy", tr("Redundancy number"), fit.redundancy),
-        attribute("w", tr("Standardised residual"), fit.w),
-        attribute("flagged", tr("Flagged"), fit.flagged),
-        attribute("enabled", tr("Enabled"), fit.used),
+        common("redundancy", fit.redundancy),
+        common("w", fit.w),
+        common("flagged", fit.flagged),
+        common("enabled", fit.used),
     ]
     title, style = gap_style(fit.options.gaps.are_closed, factor)
-    geometries = wkb.segments(sheet.to_map(points.sheet - fit.gaps), sheet.to_map(points.sheet))
-    return layer_of(title, LINE, sheet.wkt, geometries, attributes, style)
+    return segment_layer(title, sheet, (points.sheet - fit.gaps, points.sheet), attributes, style)
 
 
 def gap_columns(gaps: Floats, on_ground: Floats, systems: Georeference) -> list[Attribute]:
@@ -86,24 +86,19 @@ def gap_columns(gaps: Floats, on_ground: Floats, systems: Georeference) -> list[
         attribute("vx", tr("Gap in x"), vx),
         attribute("vy", tr("Gap in y"), vy),
         attribute("v", tr("Gap"), length(gaps) / systems.sheet.unit),
-        attribute("v_ground", tr("Gap on the ground"), on_ground / systems.home.unit),
+        common("v_ground", on_ground / systems.home.unit),
     ]
 
 
 def gap_style(closed: bool, factor: float) -> tuple[str, Style]:
     """The title and style of a layer of gaps."""
-    title = (
-        tr("Gaps × {factor:g}", factor=factor) if not closed else tr("Gaps before closing × {factor:g}", factor=factor)
-    )
-
-    def style(layer: QgsVectorLayer) -> None:
-        rules = [
-            (title, '"flagged" = 0 AND "enabled" = 1', styles.arrow(BLUE, factor)),
-            (tr("disabled"), '"flagged" = 0 AND "enabled" = 0', styles.arrow(GREY, factor)),
-            (tr("flagged"), styles.FLAGGED, styles.arrow(RED, factor, 0.8)),
-        ]
-        styles.apply(layer, rules, styles.labels_at_start(styles.labels("id", RED, size=9, only=styles.FLAGGED)))
-
+    title = tr("Gaps before closing × {factor:g}", factor=factor) if closed else tr("Gaps × {factor:g}", factor=factor)
+    rules = [
+        (title, '"flagged" = 0 AND "enabled" = 1', styles.arrow(BLUE, factor)),
+        (tr("disabled"), '"flagged" = 0 AND "enabled" = 0', styles.arrow(GREY, factor)),
+        (tr("flagged"), styles.FLAGGED, styles.arrow(RED, factor, 0.8)),
+    ]
+    style = styles.by_rules(rules, styles.labels_at_start(styles.labels("id", RED, size=9, only=styles.FLAGGED)))
     return title, style
 
 
@@ -117,17 +112,15 @@ def matched_marks(match: Match, fit: Fit, survey: PlacedTable, sheet: PlacedTabl
     """`match` counts the rows of the two tables."""
     marks = sheet.table.take(match.sheet.tolist())
     own = [
-        attribute("id", tr("Point"), fit.points.ids),
+        common("id", fit.points.ids),
         attribute("sheet_id", tr("Id on the sheet"), [sheet.ids[k] for k in match.sheet.tolist()]),
         *x_and_y(sheet.frame, fit.points.sheet),
-        attribute("v_ground", tr("Gap on the ground"), fit.on_ground(fit.gaps) / survey.frame.unit),
+        common("v_ground", fit.on_ground(fit.gaps) / survey.frame.unit),
     ]
     attributes = with_input_columns(own, other_columns(marks, marks.find("id")), ("sheet_id", "v_ground"))
     return identical_points(tr("Matched marks"), sheet.frame, fit.points.sheet, attributes)
 
 
 def identical_points(title: str, frame: Frame, ground: Floats, attributes: list[Attribute]) -> OutputLayer:
-    def style(layer: QgsVectorLayer) -> None:
-        styles.apply(layer, [(title, "", styles.marker("square", GREEN))], styles.labels("id"))
-
-    return layer_of(title, POINT, frame.wkt, wkb.points(frame.to_map(ground)), attributes, style)
+    style = styles.uniform(styles.marker("square", GREEN), title, styles.labels("id"))
+    return point_layer(title, frame, ground, attributes, style)

@@ -7,7 +7,6 @@ from collections.abc import Callable
 import numpy as np
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource
 
-from ...formats import wkb
 from ...formats.sheet.pixel_frame import PixelFrame
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats
@@ -19,7 +18,7 @@ from ..crs import wkt_of
 from ..reading.features import UNCHECKED
 from .extent import View
 from .scan import Scan
-from .shapes import geometry_of, hull_of, polygons_of
+from .shapes import hull_of, moved, polygons_of, vertices_of
 
 _CURVE_VERTICES = 400
 
@@ -46,13 +45,10 @@ def shapes_on_sheet(shapes: list[QgsGeometry], seen: View, scan: Scan | None, mo
     """They were drawn on the sheet, or on the ground, as a sheet index is. The better overlap tells which."""
     systems, sheet, wkt, converter = seen.systems, seen.systems.sheet, seen.wkt, seen.converter
     area = scan.outline() if scan else hull_of(systems.transformation.sheet)
-    drawn = [_moved(shapes, lambda xy: sheet.from_map(reproject_where_possible(xy, wkt, sheet.wkt, converter)))]
+    drawn = [_joined(shapes, lambda xy: sheet.from_map(reproject_where_possible(xy, wkt, sheet.wkt, converter)))]
     if isinstance(sheet, PixelFrame):
-        drawn += [_moved(shapes, sheet.from_map), _moved(shapes, lambda xy: xy)]
+        drawn += [_joined(shapes, sheet.from_map), _joined(shapes, lambda xy: xy)]
     view = View(systems, wkt or systems.home.wkt, converter)
-    curved = [
-        shape if view.is_linear else shape.densifyByDistance(shape.length() / _CURVE_VERTICES) for shape in shapes
-    ]
 
     def likeness(frame: QgsGeometry) -> float:
         common = max(frame.intersection(area).area(), 0)
@@ -60,8 +56,9 @@ def shapes_on_sheet(shapes: list[QgsGeometry], seen: View, scan: Scan | None, mo
 
     frame = max(drawn, key=likeness)
     # Where the sheet has a CRS, a frame that lies on it is taken at its word.
-    is_settled = bool(sheet.wkt and wkt and not isinstance(sheet, PixelFrame) and likeness(frame))
-    if not is_settled and likeness(on_ground := _moved(curved, view.to_sheet)) > 2 * likeness(frame):
+    is_certain = bool(sheet.wkt and wkt and not isinstance(sheet, PixelFrame) and likeness(frame))
+    vertices = 0 if view.is_linear else _CURVE_VERTICES
+    if not is_certain and likeness(on_ground := _joined(shapes, view.to_sheet, vertices)) > 2 * likeness(frame):
         monitor.report(note("frame-on-ground"))
         frame = on_ground
     frame = polygons_of(frame.intersection(area)) if scan else frame
@@ -70,10 +67,8 @@ def shapes_on_sheet(shapes: list[QgsGeometry], seen: View, scan: Scan | None, mo
     return frame
 
 
-def _moved(shapes: list[QgsGeometry], move: Callable[[Floats], Floats]) -> QgsGeometry:
-    moved = [
-        data
-        for data in wkb.moved([bytes(shape.asWkb()) for shape in shapes], move)
-        if np.isfinite(wkb.vertices([data])).all()
-    ]
-    return polygons_of(QgsGeometry.unaryUnion([geometry_of(data).makeValid() for data in moved]))
+def _joined(shapes: list[QgsGeometry], move: Callable[[Floats], Floats], vertices: int = 0) -> QgsGeometry:
+    """Moved, and without those that have no place there."""
+    parts = [moved(shape, move, vertices) for shape in shapes]
+    valid = [part.makeValid() for part in parts if np.isfinite(vertices_of(part)).all()]
+    return polygons_of(QgsGeometry.unaryUnion(valid))

@@ -10,10 +10,8 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsGeometry
 
-from ...formats import wkb
 from ...formats.sheet.pixel_frame import geotransform_through, placed
 from ...formats.sheet.saved_fit import Georeference
-from ...geodesy.arrays import Floats
 from ...geodesy.errors import refusal
 from ...geodesy.monitor import Monitor
 from ...workflows.crs import differ, is_geographic
@@ -22,6 +20,7 @@ from .extent import View
 from .raster_files import holds_alpha, is_tiff, save_copy
 from .resampling import Mesh, Sampler, mask_of, resample
 from .scan import MOST_PIXELS, Scan
+from .shapes import box_of, moved
 
 
 @dataclass(frozen=True)
@@ -31,9 +30,6 @@ class Target:
     north_up: bool = False
     wkt: str = ""  # empty for the plane of the fit
     frame: QgsGeometry | None = None  # on the sheet
-
-
-AS_FITTED = Target()
 
 
 class Lattice(NamedTuple):
@@ -46,18 +42,13 @@ class Lattice(NamedTuple):
     height: int
 
 
-def is_resampled(scan: Scan, systems: Georeference, target: Target = AS_FITTED) -> bool:
+def is_resampled(scan: Scan, systems: Georeference, target: Target) -> bool:
     is_asked = target.north_up or bool(target.wkt) or target.frame is not None
     return is_asked or not (systems.transformation.is_linear and scan.is_linear)
 
 
-def pixels_to_survey(scan: Scan, systems: Georeference, pixels: Floats) -> Floats:
-    """Map coordinates."""
-    return systems.survey.to_map(systems.transformation.nearest_inverse(scan.to_sheet(pixels))[0])
-
-
 def georeference(
-    scan: Scan, systems: Georeference, path: Path, scratch: Path, monitor: Monitor, target: Target = AS_FITTED
+    scan: Scan, systems: Georeference, path: Path, scratch: Path, monitor: Monitor, target: Target
 ) -> None:
     with raster_work(monitor):
         copy = checked(gdal.Translate("", scan.source, options="-of VRT -nogcp"))
@@ -66,7 +57,8 @@ def georeference(
             lattice = _lattice(scan, view, scan.outline() if target.frame is None else target.frame)
             warp(copy, scan, view, target.frame, lattice, path, scratch, monitor)
         else:
-            origin, right, _, down, _ = pixels_to_survey(scan, systems, scan.border())
+            corners = systems.transformation.nearest_inverse(scan.to_sheet(scan.border()))[0]
+            origin, right, _, down, _ = systems.survey.to_map(corners)
             copy.SetGeoTransform(geotransform_through(origin, right, down, (scan.width, scan.height)))
             copy.SetProjection(systems.survey.wkt)
             save_copy(copy, path, monitor, 0.1, dpi=scan.dpi)
@@ -99,7 +91,7 @@ def warp(
     save_copy(copy, scratch / "scan.tif", monitor, 0.2, 0.3)
     mask = None
     if frame is not None:
-        in_pixels = wkb.moved([bytes(frame.densifyByDistance(frame.length() / 400).asWkb())], scan.to_pixels)[0]
+        in_pixels = bytes(moved(frame, scan.to_pixels, 400).asWkb())
         mask = mask_of(in_pixels, scan.width, scan.height, scratch / "mask.tif")
     working = path if is_tiff(path) else scratch / "result.tif"
     sampler = Sampler(checked(gdal.Open(str(scratch / "scan.tif"))), mask)
@@ -112,8 +104,8 @@ def warp(
 
 def pixel_size(scan: Scan, view: View, area: QgsGeometry) -> float:
     """In map units, the side of a square as large as a usual pixel. In degrees, its extent in latitude."""
-    box, linear = area.boundingBox(), view.systems.transformation.linear
-    across = np.linspace((box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum()), 7)[1:-1].T
+    linear = view.systems.transformation.linear
+    across = np.linspace(*box_of(area), 7)[1:-1].T
     pixels = scan.to_pixels(np.stack(np.meshgrid(*across), axis=-1).reshape(-1, 2))
     here, right, down = (
         view.from_survey(linear.inverse(scan.to_sheet(pixels + step))) for step in ((0, 0), (1, 0), (0, 1))

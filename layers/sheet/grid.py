@@ -19,7 +19,7 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.grid import as_named, graticule_values, grid_values, square_name, suitable_spacing, value_label
 from ...messages.language import tr
 from .extent import Extent, View
-from .shapes import geometry_of, hull_of, polygons_of
+from .shapes import geometry_of, hull_of, polygon_of, polygons_of
 
 _CURVE_VERTICES = 400  # along a whole line
 _WIDE = 90  # degrees of longitude
@@ -38,10 +38,6 @@ class GridSystem:
     @property
     def systems(self) -> Georeference:
         return self.view.systems
-
-    @property
-    def is_linear(self) -> bool:
-        return self.view.is_linear
 
     @property
     def east(self) -> int:
@@ -118,7 +114,7 @@ class Grid:
             self._reach = area.buffer(1e-10 * box.width() + 1e-14 * (abs(box.xMaximum()) + abs(box.yMaximum())), 1)
             self._engine = QgsGeometry.createGeometryEngine(self._reach.constGet())
             self._engine.prepareGeometry()
-        self._steps = 1 if system.is_linear else math.ceil(_CURVE_VERTICES / (max(map(len, self.values)) + 1))
+        self._steps = 1 if system.view.is_linear else math.ceil(_CURVE_VERTICES / (max(map(len, self.values)) + 1))
         self.lines = [
             line for axis in (0, 1) for value in self.values[axis].tolist() for line in self._lines(axis, value)
         ]
@@ -134,7 +130,7 @@ class Grid:
             return Extent(np.nanmin(xy, axis=0), np.nanmax(xy, axis=0))
         extent = system.view.extent(area)
         box = np.sort(system.from_map(np.array([extent.low, extent.high])), axis=0)
-        margin = np.ptp(box, axis=0) * (1e-9 if system.is_linear else _BULGE)
+        margin = np.ptp(box, axis=0) * (1e-9 if system.view.is_linear else _BULGE)
         low, high = self._on_the_globe(box, box + np.outer((-1, 1), margin))
         return Extent(low, high, extent.pole)
 
@@ -181,13 +177,14 @@ class Grid:
         inner = values[(values > self.low[axis] + gap) & (values < self.high[axis] - gap)]
         return np.concatenate([[self.low[axis]], inner, [self.high[axis]]])
 
-    def _subdivided(self, breaks: Floats, steps: int) -> Floats:
+    def _subdivided(self, breaks: Floats) -> Floats:
+        steps = self._steps
         return np.interp(np.arange((len(breaks) - 1) * steps + 1) / steps, np.arange(len(breaks)), breaks)
 
     def _lines(self, axis: int, value: float) -> list[GridLine]:
         self.monitor.check()
         breaks = self._breaks(1 - axis)
-        along = breaks[[0, -1]] if self.system.is_linear else self._subdivided(breaks, self._steps)
+        along = breaks[[0, -1]] if self.system.view.is_linear else self._subdivided(breaks)
         xy = np.column_stack([np.full(len(along), value), along])
         vertices = self.system.to_sheet(xy[:, ::-1] if axis else xy)
         is_parallel = self.system.in_degrees and axis != self.system.east
@@ -224,7 +221,7 @@ class Grid:
     @cached_property
     def crosses(self) -> tuple[Floats, Floats]:
         """Grid coordinates, and positions on the sheet."""
-        xy = np.stack(np.meshgrid(*self.values, indexing="ij"), axis=-1).reshape(-1, 2)
+        xy = _crossings(*self.values)
         sheet = self.system.to_sheet(xy)
         real = np.isfinite(sheet[:, 0])
         xy, sheet = xy[real], sheet[real]
@@ -237,16 +234,14 @@ class Grid:
         found = []
         for i in range(len(breaks[0]) - 1):
             self.monitor.check()
-            xs, ys = self._subdivided(breaks[0][i : i + 2], steps), self._subdivided(breaks[1], steps)
-            mesh = self.system.to_sheet(np.stack(np.meshgrid(xs, ys, indexing="ij"), axis=-1).reshape(-1, 2)).reshape(
-                len(xs), -1, 2
-            )
+            xs, ys = self._subdivided(breaks[0][i : i + 2]), self._subdivided(breaks[1])
+            mesh = self.system.to_sheet(_crossings(xs, ys)).reshape(len(xs), -1, 2)
             for j in range(len(breaks[1]) - 1):
                 cell = mesh[:, j * steps : (j + 1) * steps + 1]
                 ring = np.vstack([cell[:-1, 0], cell[-1, :-1], cell[:0:-1, -1], cell[0, ::-1]])
                 ring = ring[np.isfinite(ring[:, 0])]
                 ring = ring if len(ring) < 3 or (ring[0] == ring[-1]).all() else np.vstack([ring, ring[0]])
-                if len(ring) > 3 and not (shape := self._clipped(geometry_of(wkb.polygons(ring[None])[0]))).isEmpty():
+                if len(ring) > 3 and not (shape := self._clipped(polygon_of(ring))).isEmpty():
                     found.append(((i, j), shape))
         compass = (
             np.array([index for index, _ in found]).reshape(-1, 2) @ axis_matrix(self.system.frame.field_axes) * (1, -1)
@@ -266,3 +261,7 @@ class Grid:
                 return QgsGeometry()
         square.convertToMultiType()
         return square
+
+
+def _crossings(xs: Floats, ys: Floats) -> Floats:
+    return np.stack(np.meshgrid(xs, ys, indexing="ij"), axis=-1).reshape(-1, 2)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsWkbTypes
 
 from ...formats import wkb
 from ...formats.sheet.pixel_frame import vectors_on_map
@@ -11,8 +11,7 @@ from ...geodesy.arrays import Floats, bearing, heading
 from ...messages.language import tr
 from ...reports.palette import BLUE, INK
 from .. import styles
-from ..output import LINE, POINT, Attribute, OutputLayer, attribute, layer_of
-from .fit import x_and_y
+from ..output import LINE, Attribute, OutputLayer, attribute, layer_of, point_layer, x_and_y
 from .grid import Grid, GridLine
 
 
@@ -33,10 +32,7 @@ def _position_columns(grid: Grid, ground: Floats, way: Floats) -> list[Attribute
 def grid_lines(grid: Grid) -> OutputLayer:
     sheet, title = grid.system.systems.sheet, tr("Grid")
     geometries = [wkb.lines(sheet.to_map(line.vertices)[None])[0] for line in grid.lines]
-
-    def style(layer: QgsVectorLayer) -> None:
-        styles.apply(layer, [(title, "", styles.line(BLUE, 0.2))])
-
+    style = styles.uniform(styles.line(BLUE, 0.2), title)
     return layer_of(title, LINE, sheet.wkt, geometries, _line_columns(grid.lines), style)
 
 
@@ -50,11 +46,8 @@ def grid_crosses(grid: Grid) -> OutputLayer:
         attribute("grid_y", tr("Grid y"), xy[:, 1]),
         *_position_columns(grid, ground, way),
     ]
-
-    def style(layer: QgsVectorLayer) -> None:
-        styles.apply(layer, [(title, "", styles.turned(styles.marker("cross", INK, 3), '"angle"'))])
-
-    return layer_of(title, POINT, sheet.wkt, wkb.points(sheet.to_map(ground)), attributes, style)
+    style = styles.uniform(styles.turned(styles.marker("cross", INK, 3), '"angle"'), title)
+    return point_layer(title, sheet, ground, attributes, style)
 
 
 def margin_ticks(grid: Grid) -> OutputLayer:
@@ -62,12 +55,9 @@ def margin_ticks(grid: Grid) -> OutputLayer:
     ground = np.array([tick.position for tick in grid.ticks]).reshape(-1, 2)
     way = heading(np.array([tick.outward for tick in grid.ticks]))
     attributes = [*_line_columns([tick.line for tick in grid.ticks]), *_position_columns(grid, ground, way)]
-
-    def style(layer: QgsVectorLayer) -> None:
-        tick = styles.turned(styles.marker("line", BLUE, 3.5), '"angle"')
-        styles.apply(layer, [(title, "", tick)], styles.labels_outward(styles.labels("label", BLUE), "angle"))
-
-    return layer_of(title, POINT, sheet.wkt, wkb.points(sheet.to_map(ground)), attributes, style)
+    tick = styles.turned(styles.marker("line", BLUE, 3.5), '"angle"')
+    style = styles.uniform(tick, title, styles.labels_outward(styles.labels("label", BLUE), "angle"))
+    return point_layer(title, sheet, ground, attributes, style)
 
 
 def named_squares(grid: Grid) -> OutputLayer:
@@ -79,8 +69,5 @@ def named_squares(grid: Grid) -> OutputLayer:
         attribute("grid_y", tr("Lowest grid y"), low[:, 1]),
     ]
     geometries = wkb.moved([bytes(square.shape.asWkb()) for square in squares], sheet.to_map)
-
-    def style(layer: QgsVectorLayer) -> None:
-        styles.apply(layer, [(title, "", styles.outline(BLUE, 0))], styles.labels("name", BLUE, "inside", 11))
-
+    style = styles.uniform(styles.outline(BLUE, 0), title, styles.labels("name", BLUE, "inside", 11))
     return layer_of(title, QgsWkbTypes.Type.MultiPolygon, sheet.wkt, geometries, attributes, style)

@@ -9,7 +9,6 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsGeometry, QgsRasterLayer
 
-from ...formats import wkb
 from ...formats.frame import Frame
 from ...formats.sheet.control import ControlPoints, Source
 from ...formats.sheet.pixel_frame import AS_SHOWN, PixelFrame, placed, unplaced
@@ -22,7 +21,7 @@ from ...workflows.crs import Converter, differ, frame_of, reproject
 from ..crs import wkt_of
 from ..gdal_calls import checked, raster_work
 from .raster_files import dpi_of
-from .shapes import geometry_of
+from .shapes import polygon_of
 
 MOST_PIXELS = 4_000_000_000
 _SCREEN_DPI = (72, 96)  # what programs write when they know none
@@ -105,7 +104,7 @@ class Scan:
 
     def outline(self) -> QgsGeometry:
         """On the sheet."""
-        return geometry_of(wkb.polygons(self.to_sheet(self.border(1 if self.is_linear else 50))[None])[0])
+        return polygon_of(self.to_sheet(self.border(1 if self.is_linear else 50)))
 
     def border(self, steps: int = 1) -> Floats:
         """A closed ring of pixel positions."""

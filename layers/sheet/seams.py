@@ -8,16 +8,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from qgis.core import QgsGeometry, QgsSpatialIndex, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsGeometry, QgsSpatialIndex, QgsWkbTypes
 
-from ...formats import wkb
 from ...messages.language import tr
 from ...reports.palette import BLUE, ORANGE
 from .. import styles
-from ..output import OutputLayer, attribute, layer_of
+from ..output import OutputLayer, attribute, common, layer_of
 from .extent import View
 from .scan import Scan
-from .shapes import geometry_of, polygons_of
+from .shapes import moved, polygons_of
 
 _WIDEST_SLIVER = 0.01  # of a sheet's side. Anything wider is ground that no sheet shows.
 _OVERLAP = 1.5  # pixels, so that rounding leaves no hole between two sheets
@@ -36,15 +35,14 @@ class BlockSheet:
     @cached_property
     def outline(self) -> QgsGeometry:
         """The frame on the map."""
-        frame = self.frame if self.view.is_linear else self.frame.densifyByDistance(self.frame.length() / _VERTICES)
-        return polygons_of(geometry_of(wkb.moved([bytes(frame.asWkb())], self.view.from_sheet)[0]).makeValid())
+        vertices = 0 if self.view.is_linear else _VERTICES
+        return polygons_of(moved(self.frame, self.view.from_sheet, vertices).makeValid())
 
     def shown(self, pixel: float) -> QgsGeometry:
         """On the sheet, for a mosaic with pixels of this size."""
         area = self.frame
         if self.slivers is not None:
-            slivers = geometry_of(wkb.moved([bytes(self.slivers.asWkb())], self.view.to_sheet)[0])
-            area = polygons_of(area.combine(slivers.makeValid()))
+            area = polygons_of(area.combine(moved(self.slivers, self.view.to_sheet).makeValid()))
         on_sheet = math.sqrt(self.frame.area() / self.outline.area())
         own_pixel = math.sqrt(self.scan.outline().area() / (self.scan.width * self.scan.height))
         return area.buffer(max(_OVERLAP * own_pixel, pixel * on_sheet / 2), 2)
@@ -86,20 +84,17 @@ def _reach(sheets: Sequence[BlockSheet]) -> float:
 
 def sheet_index(sheets: Sequence[BlockSheet]) -> OutputLayer:
     attributes = [
-        attribute("sheet", tr("Sheet"), [sheet.name for sheet in sheets]),
+        common("sheet", [sheet.name for sheet in sheets]),
         attribute("scan", tr("Scan"), [sheet.scan.name for sheet in sheets]),
         attribute("clipped", tr("Clipped"), np.array([sheet.clipped for sheet in sheets])),
     ]
     shapes = [QgsGeometry(sheet.outline) for sheet in sheets]
     for shape in shapes:
         shape.convertToMultiType()
-
-    def style(layer: QgsVectorLayer) -> None:
-        rules = [
-            (tr("clipped"), '"clipped" = 1', styles.outline(BLUE)),
-            (tr("with its margin"), '"clipped" = 0', styles.outline(ORANGE)),
-        ]
-        styles.apply(layer, rules, styles.labels("sheet", BLUE, size=12))
-
+    rules = [
+        (tr("clipped"), '"clipped" = 1', styles.outline(BLUE)),
+        (tr("with its margin"), '"clipped" = 0', styles.outline(ORANGE)),
+    ]
+    style = styles.by_rules(rules, styles.labels("sheet", BLUE, size=12))
     kind, wkt = QgsWkbTypes.Type.MultiPolygon, sheets[0].view.wkt
     return layer_of(tr("Sheet index"), kind, wkt, [bytes(shape.asWkb()) for shape in shapes], attributes, style)

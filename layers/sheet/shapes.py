@@ -1,6 +1,8 @@
-"""QGIS geometries from arrays."""
+"""QGIS geometries to and from arrays."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
 
 import numpy as np
 from osgeo import ogr
@@ -15,6 +17,26 @@ def geometry_of(data: bytes | None) -> QgsGeometry:
     geometry = QgsGeometry()
     geometry.fromWkb(data or b"")
     return geometry
+
+
+def polygon_of(ring: Floats) -> QgsGeometry:
+    return geometry_of(wkb.polygons(ring[None])[0])
+
+
+def vertices_of(shape: QgsGeometry) -> Floats:
+    return wkb.vertices([bytes(shape.asWkb())])
+
+
+def box_of(shape: QgsGeometry) -> Floats:
+    """Its lowest and its highest coordinates."""
+    box = shape.boundingBox()
+    return np.array([(box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum())])
+
+
+def moved(shape: QgsGeometry, move: Callable[[Floats], Floats], vertices: int = 0) -> QgsGeometry:
+    """Where the move bends lines, the shape first gets about that many `vertices`."""
+    dense = shape.densifyByDistance(shape.length() / vertices) if vertices else shape
+    return geometry_of(wkb.moved([bytes(dense.asWkb())], move)[0])
 
 
 def hull_of(xy: Floats) -> QgsGeometry:
