@@ -9,8 +9,7 @@ from ..formats.network.gama import read_gama
 from ..geodesy.network import adjust
 from ..workflows.crs import plane_of
 from ..workflows.survey.job import judged
-from .network_input import settings_of
-from .network_output import write_adjustment
+from .networks import settings_of, write_adjustment
 from .run import Run
 
 

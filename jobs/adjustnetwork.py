@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from ..workflows import adjust_survey
-from .network_input import given_settings
-from .network_output import write_adjustment
+from .networks import given_settings, write_adjustment
 from .run import Run
 
 

@@ -46,7 +46,8 @@ def read_block_sheets(run: Run) -> list[BlockSheet]:
     for k, (name, path) in enumerate(paths.items()):
         run.progress(0.2 * k / len(paths))
         with run.about(f"{tr('Sheet')} {name}"):
-            sheets += [] if path is None else [_sheet(run, name, path, saved[name], frames.pop(name, []))]
+            if path is not None:
+                sheets.append(_sheet(run, name, path, saved[name], frames.pop(name, [])))
     if frames:
         run.report(warning("frames-without-sheet", sheets=list(frames)))
     if whole := [sheet.name for sheet in sheets if not sheet.clipped]:
@@ -75,9 +76,8 @@ def _given_frames(run: Run) -> dict[str, list[QgsGeometry]]:
 def _sheet(run: Run, name: str, path: Path, systems: Georeference, shapes: list[QgsGeometry]) -> BlockSheet:
     converter = run.converter
     run.cite(tr("Scan"), path)
-    scan = saved_on_scan(
-        SheetJob(run, converter), Scan.of(QgsRasterLayer(str(path), name, "gdal"), converter, run), systems
-    )
+    scan = Scan.of(QgsRasterLayer(str(path), name, "gdal"), converter, run)
+    scan = saved_on_scan(SheetJob(run, converter), scan, systems)
     overview = read_overview(scan, Silent(run))
     _check_ink(run, scan, overview, systems)
     # The mosaic lies in the plane of the fit, where lengths and seams are true.

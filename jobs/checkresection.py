@@ -16,22 +16,18 @@ from ..layers.network import figures as layers
 from ..messages.language import listing
 from ..messages.phrases import Phrase, phrase
 from ..reports.network.resection import outcome_of, resection_report
-from . import network_input as network
+from .networks import chosen_point, read_survey
 from .run import Run
 
 
 def compute(run: Run) -> dict[str, object]:
-    survey = network.read_survey(run, in_the_plane=True)
+    survey = read_survey(run, in_the_plane=True)
     validate(survey.network, survey.options)
-    check = check_resection(survey.network, network.chosen_point(run, survey), survey.options, run)
+    check = check_resection(survey.network, chosen_point(run, survey), survey.options, run)
     ids = [survey.network.ids[target] for target in check.rays.targets]
     if (near := check.triples.near_circle).any():
-        run.report(
-            warning(
-                "near-danger-circle",
-                triples=listing(("/".join(ids[k] for k in rays) for rays in check.triples.rays[near]), 5),
-            )
-        )
+        triples = ("/".join(ids[k] for k in rays) for rays in check.triples.rays[near])
+        run.report(warning("near-danger-circle", triples=listing(triples, 5)))
     if blind := [name for name, share in zip(ids, check.whole.redundancy) if share < 0.02 and check.rays.dof()]:
         run.report(warning("rays-hardly-checked", points=blind))
     finding = outcome_of(survey, check)
@@ -60,6 +56,5 @@ def _best_sight(survey: Survey, check: ResectionCheck) -> Phrase:
     bearings, reach = np.arange(40) * math.tau / 40, float(np.median(length(check.rays.xy - check.xy)))
     bearing = bearings[best_further_sight(check, check.xy + reach * heading(bearings)) or 0]
     value = survey.bearings(np.array((bearing - survey.frame.bearing_zero) % math.tau))
-    return phrase(
-        "further-sight-towards", bearing=value, unit="gon" if survey.angle_unit.word == "gon" else "°", reach=reach
-    )
+    unit = "gon" if survey.angle_unit.word == "gon" else "°"
+    return phrase("further-sight-towards", bearing=value, unit=unit, reach=reach)

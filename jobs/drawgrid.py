@@ -18,7 +18,6 @@ from ..geodesy.sheet.grid import meant_bounds, meant_spacing, value_label
 from ..layers.scan.features import neat_line_on_sheet
 from ..layers.sheet import grid_layers as layers
 from ..layers.sheet.extent import View
-from ..layers.sheet.frames import frame_on_sheet
 from ..layers.sheet.grid import Grid, GridSystem
 from ..layers.sheet.grid_image import draw_grid_image
 from ..messages.language import tr
@@ -41,15 +40,10 @@ def compute(run: Run) -> dict[str, object]:
     points = given.survey.ground[given.survey.positioned] if given.survey else given.systems.transformation.survey
     system = _grid_system(run, given)
     grid = Grid(system, _spacing(run, system), _area(run, given), _bounds(run, system), points, run)
-    if run.given("IMAGE") and scan is not None and not scan.dpi:
-        run.report(note("print-needs-resolution"))
-    if scan is not None:
-        run.write_raster(
-            "IMAGE",
-            tr("Scan with grid"),
-            scan.wkt,
-            lambda path, scratch: draw_grid_image(scan, grid, path, scratch, run),
-        )
+    if run.given("IMAGE") and scan is not None:
+        if not scan.dpi:
+            run.report(note("print-needs-resolution"))
+        draw_grid_image(scan, grid, run.raster("IMAGE", tr("Scan with grid"), scan.wkt), run)
     verdict = given.conclude(run)
     run.write_text("REPORT", lambda: _report(run, verdict, given, grid))
     run.write_layers(
@@ -110,8 +104,8 @@ def _spacing(run: Run, system: GridSystem) -> float | None:
 
 
 def _area(run: Run, given: SheetInput) -> QgsGeometry | None:
-    if run.given("FRAME"):
-        return frame_on_sheet(run.source("FRAME"), given.systems, given.scan, run.converter, run)
+    if (frame := given.frame(run)) is not None:
+        return frame
     if run.switch("NEAT_LINE"):
         if given.scan is None:
             raise refusal("scan-needed")
@@ -131,7 +125,8 @@ def _bounds(run: Run, system: GridSystem) -> Floats | None:
         bounds = np.array(numbers).reshape(2, 2).T
         if system.in_degrees:
             bounds, (west, east) = meant_bounds(bounds), bounds[:, system.east]
-            bounds[1, system.east] += 360 * (east < 0 < west)  # across the date line
+            if east < 0 < west:  # across the date line
+                bounds[1, system.east] += 360
         if (bounds[0] < bounds[1]).all():
             return bounds
     except ValueError:

@@ -6,14 +6,14 @@ from ..geodesy.network.classic.error_figure import error_figure
 from ..layers.network import figures as layers
 from ..reports.network.error_figure import error_figure_report, figure_verdict
 from ..workflows.survey.job import adjusted
-from . import network_input as network
+from .networks import chosen_point, read_survey, settings_of
 from .run import Run
 
 
 def compute(run: Run) -> dict[str, object]:
-    survey = network.read_survey(run, in_the_plane=True)
-    point = network.chosen_point(run, survey)
-    result = adjusted(survey, network.settings_of(run), run)
+    survey = read_survey(run, in_the_plane=True)
+    point = chosen_point(run, survey)
+    result = adjusted(survey, settings_of(run), run)
     figure = error_figure(result, point)
     run.conclude(verdict := figure_verdict(survey, result, figure, run.findings))
     run.write_text("REPORT", lambda: error_figure_report(survey, result, figure, verdict, run))

@@ -19,7 +19,7 @@ from ..reports.sheet.block import Shrinkage, block_report, block_verdict, gap_en
 from ..reports.sheet.fit import MOST_SHRINKAGE, Paper
 from .run import Run
 from .sheet_block import BlockInput, read_block
-from .sheet_sources import sheet_job
+from .sheet_input import sheet_job
 
 
 def compute(run: Run) -> dict[str, object]:

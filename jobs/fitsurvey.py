@@ -47,9 +47,8 @@ def _paper(run: Run, fit: Fit, given: SheetInput) -> Paper | None:
 
 def _numbers(fit: Fit, systems: Georeference) -> dict[str, object]:
     figures, ratio, unit = fit.linear.figures, systems.unit_ratio, systems.sheet.unit
-    scale_x, scale_y = (
-        systems.sheet.in_field_order(np.array([figures.scale_east, figures.scale_north])) * ratio
-    ).tolist()
+    scales = np.array([figures.scale_east, figures.scale_north]) * ratio
+    scale_x, scale_y = systems.sheet.in_field_order(scales).tolist()
     return {
         "SCALE": figures.scale * ratio,
         "SCALE_X": scale_x,

@@ -5,7 +5,6 @@ from __future__ import annotations
 from ..geodesy.errors import InputError, refusal
 from ..geodesy.findings import note
 from ..layers.sheet.extent import View
-from ..layers.sheet.frames import frame_on_sheet
 from ..layers.sheet.georeferencing import Target, georeference, is_resampled
 from ..messages.language import tr
 from ..reports.sheet.fit import gap_decimals
@@ -22,9 +21,7 @@ def compute(run: Run) -> dict[str, object]:
         raise refusal("scan-needed")
     target = _target(run, given)
     wkt = target.wkt or systems.survey.wkt
-    run.write_raster(
-        "OUTPUT", title, wkt, lambda path, scratch: georeference(scan, systems, path, scratch, run, target)
-    )
+    georeference(scan, systems, target, run.raster("OUTPUT", title, wkt), run)
     verdict = given.conclude(run)
 
     def report() -> str:
@@ -34,15 +31,9 @@ def compute(run: Run) -> dict[str, object]:
         page, corners = job_page(title, verdict, facts, given.fit, systems, run), scan.border()[:4]
         on_map = View(systems, systems.home.wkt, scan.converter).from_sheet(scan.to_sheet(corners))
         found = systems.home.to_fields(systems.home.from_map(on_map))
-        add_corners(
-            page,
-            tr("Corners of the scan"),
-            (tr("Pixels"), tr("Survey")),
-            corners,
-            found,
-            is_geographic(systems.home.wkt),
-            decimals=gap_decimals(given.fit, systems)[1],
-        )
+        in_degrees, decimals = is_geographic(systems.home.wkt), gap_decimals(given.fit, systems)[1]
+        sides = tr("Pixels"), tr("Survey")
+        add_corners(page, tr("Corners of the scan"), sides, corners, found, in_degrees, decimals=decimals)
         return page.html()
 
     run.write_text("REPORT", report)
@@ -50,7 +41,7 @@ def compute(run: Run) -> dict[str, object]:
 
 
 def _target(run: Run, given: SheetInput) -> Target:
-    systems, wkt, converter = given.systems, run.wkt("TARGET_CRS"), run.converter
+    systems, wkt = given.systems, run.wkt("TARGET_CRS")
     if wkt and not systems.survey.wkt:
         raise InputError(tr("A result in another CRS needs to know the survey's. Set the CRS."))
     if not wkt and systems.survey_as_given:
@@ -58,5 +49,4 @@ def _target(run: Run, given: SheetInput) -> Target:
             wkt = systems.home.wkt
         else:
             run.report(note("result-in-projection"))
-    frame = frame_on_sheet(run.source("FRAME"), systems, given.scan, converter, run) if run.given("FRAME") else None
-    return Target(run.switch("NORTH_UP"), wkt, frame)
+    return Target(run.switch("NORTH_UP"), wkt, given.frame(run))

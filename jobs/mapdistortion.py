@@ -29,7 +29,6 @@ from ..geodesy.sheet.distortion import (
 from ..geodesy.sheet.fit import FitOptions, false_points, located
 from ..layers.sheet.cells import Cells, area_on_ground, ground_scale
 from ..layers.sheet.distortion import Display, distortion_cells, distortion_isolines
-from ..layers.sheet.frames import frame_on_sheet
 from ..messages.language import tr
 from ..messages.phrases import phrase
 from ..reports.sheet.distortion import DistortionMap, Isoline, distortion_report, distortion_verdict
@@ -138,8 +137,8 @@ def _explained_by_distortion(run: Run, fit: Fit) -> Bools:
 
 def _area(run: Run, given: SheetInput, distortion: Distortion) -> QgsGeometry:
     """On the sheet."""
-    if run.given("FRAME"):
-        return frame_on_sheet(run.source("FRAME"), given.systems, given.scan, run.converter, run)
+    if (frame := given.frame(run)) is not None:
+        return frame
     if given.scan:
         return given.scan.outline()
     low, high = distortion.points.sheet.min(axis=0), distortion.points.sheet.max(axis=0)

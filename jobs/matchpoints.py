@@ -19,7 +19,7 @@ from ..reports.sheet.jobs import match_report
 from ..workflows.sheet.projections import true_metric
 from ..workflows.sheet.sources import distinct_points, place_numbered
 from .run import Run
-from .sheet_sources import read_point_table, sheet_job
+from .sheet_input import read_point_table, sheet_job
 
 
 def compute(run: Run) -> dict[str, object]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,30 +29,33 @@ from .run import Run
 from .scan_input import SurveyToPlace, read_frame, read_hints, read_scale, read_survey
 
 
+class Clues(NamedTuple):
+    scale: float | None
+    frame: Outline | None
+    hints: Hints
+
+
 def compute(run: Run) -> dict[str, object]:
     options = FitOptions(Model(run.choice("MODEL")), Gaps(run.choice("GAPS")))
     if options.model.declared.keeps_size:
         raise InputError(tr("A scan in pixels needs a model with a scale. Choose the similarity."))
     scan, survey = run.scan("SHEET"), read_survey(run)
     scan = replace(scan, sheet=scan.shown_frame())
-    scale, frame, hints = read_scale(run, scan, survey), read_frame(run, scan), read_hints(run, scan, survey)
+    clues = Clues(read_scale(run, scan, survey), read_frame(run, scan), read_hints(run, scan, survey))
     overview = read_overview(scan, Stage(run, 0, 0.08))
     if len(survey.edges):
-        found = _on_lines(run, overview, survey, scale, frame, hints)
+        found = _on_lines(run, overview, survey, clues)
     else:
-        found = _on_points(run, scan, overview, survey, scale, frame, hints)
+        found = _on_points(run, scan, overview, survey, clues)
     found, fit = _fitted(run, found, survey, options)
     systems = Georeference(fit.transformation, survey.frame, scan.sheet)
     run.write_text("TRANSFORMATION", lambda: write_fit(fit, systems))
-    run.write_raster(
-        "OUTPUT",
-        tr("Georeferenced sheet"),
-        survey.frame.wkt,
-        lambda path, scratch: georeference(scan, systems, path, scratch, Stage(run, 0.87, 0.96), Target()),
-    )
+    if run.given("OUTPUT"):
+        file = run.raster("OUTPUT", tr("Georeferenced sheet"), survey.frame.wkt)
+        georeference(scan, systems, Target(), file, Stage(run, 0.87, 0.96))
     run.conclude(verdict := placement_verdict(run.findings, found, fit, systems))
     dpi, sources = run.positive("DPI") or (scan.dpi and scan.dpi[0]), f"{scan.name}, {survey.name}"
-    paper = Paper(overview.darkness, overview.factor, dpi, len(hints.sheet))
+    paper = Paper(overview.darkness, overview.factor, dpi, len(clues.hints.sheet))
     run.write_text("REPORT", lambda: placement_report(verdict, found, paper, fit, systems, sources, run))
     run.write_layers(
         0.96, PAIRS=lambda: pairs_on_sheet(fit, systems, found.sheet_ids), CONTROL=lambda: pairs_in_survey(fit, systems)
@@ -59,9 +63,8 @@ def compute(run: Run) -> dict[str, object]:
     return {}
 
 
-def _on_lines(
-    run: Run, overview: Overview, survey: SurveyToPlace, scale: float | None, frame: Outline | None, hints: Hints
-) -> Found:
+def _on_lines(run: Run, overview: Overview, survey: SurveyToPlace, clues: Clues) -> Found:
+    scale, frame, hints = clues
     ink, factor = overview.ink(run), overview.factor
     if frame is not None:
         ridges, lines = (part.take(frame.contains(xy_of(part.place * factor))) for part in (ink.ridges, ink.lines))
@@ -72,15 +75,8 @@ def _on_lines(
     return Found(ids, ids, match.survey, match.sheet * factor, match)
 
 
-def _on_points(
-    run: Run,
-    scan: Scan,
-    overview: Overview,
-    survey: SurveyToPlace,
-    scale: float | None,
-    frame: Outline | None,
-    hints: Hints,
-) -> Found:
+def _on_points(run: Run, scan: Scan, overview: Overview, survey: SurveyToPlace, clues: Clues) -> Found:
+    scale, frame, hints = clues
     marks = find_marks(scan, Stage(run, 0.08, 0.55))
     rows = np.arange(len(marks)) if frame is None else np.flatnonzero(frame.contains(xy_of(marks.place)))
     match = place_on_points(marks.take(rows), survey.points, scale, hints, HINT_SLACK * overview.factor, run)

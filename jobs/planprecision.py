@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from ..geodesy.network import plan
 from ..workflows.survey.job import judged
-from . import network_input as network
-from .network_output import write_adjustment
+from .networks import read_survey, settings_of, write_adjustment
 from .run import Run
 
 
 def compute(run: Run) -> dict[str, object]:
-    survey = network.read_survey(run, planned=True)
+    survey = read_survey(run, planned=True)
     result = plan(survey.network, survey.options, run)
-    return write_adjustment(run, judged(survey, result, network.settings_of(run), run))
+    return write_adjustment(run, judged(survey, result, settings_of(run), run))

@@ -25,8 +25,8 @@ from qgis.core import (
 )
 
 from ..formats.decoding import ENCODINGS
-from ..formats.frame import Axes
 from ..formats.tables.table import Table
+from ..formats.tables.text import Layout
 from ..geodesy.errors import Cancelled, InputError, refusal
 from ..geodesy.findings import Finding, Severity, Status, Verdict
 from ..geodesy.monitor import Monitor, TableReading
@@ -38,13 +38,15 @@ from ..layers.reading.tables import TableReader, is_table_file
 from ..layers.reading.text_layers import layout_of
 from ..layers.sheet.scan import Scan
 from ..layers.writing.destinations import FilePlace, Place, place_of, place_of_layer, refuse_clashes
+from ..layers.writing.staged_files import StagedFile
 from ..layers.writing.staging import Staging
 from ..messages.language import listing, tr
 from ..reports.filing import Filing
-from ..workflows.locating import Locator
 from ..workflows.tables import Source, prepared
 from .filing import build_report
-from .writing import LayerWriter, finish_on_load, given_name, is_appending
+from .writing import Finisher, finish_on_load, is_appending, write_layer
+
+_VECTOR = QgsProcessingUtils.LayerHint.Vector
 
 
 class _Input(NamedTuple):
@@ -142,9 +144,10 @@ class Run(Monitor):
         super().account(table)
         self.feedback.pushInfo(tr("How {table} was read", table=table.name) + ":")
         for column in table.columns:
-            unit = ", ".join(filter(None, [column.unit, tr("unit not stated") * bool(column.unstated)]))
+            unit = ", ".join(filter(None, [column.unit, tr("unit not stated") if column.unstated else ""]))
+            meaning = f"{column.meaning} [{unit}]" if unit else column.meaning
             first = tr("first value {value}", value=column.first_value) if column.first_value else tr("empty")
-            self.feedback.pushInfo(f"– {column.header}: {column.meaning}{f' [{unit}]' * bool(unit)}; {first}")
+            self.feedback.pushInfo(f"– {column.header}: {meaning}; {first}")
 
     def explained(self, error: Exception) -> str:
         """Once outputs are being written, the input is not the cause."""
@@ -183,11 +186,8 @@ class Run(Monitor):
 
     def _input_place(self, name: str) -> Place | None:
         value = self.plain(name)
-        if (
-            not isinstance(value, QgsMapLayer)
-            and not is_table_file(value)
-            and self.algorithm.parameterDefinition(name).type() != "file"
-        ):
+        is_file = self.algorithm.parameterDefinition(name).type() == "file" or is_table_file(value)
+        if not is_file and not isinstance(value, QgsMapLayer):
             value = QgsProcessingUtils.mapLayerFromString(str(value), self.context) or value
         return place_of_layer(value) if isinstance(value, QgsMapLayer) else FilePlace(Path(str(value)).resolve())
 
@@ -198,19 +198,16 @@ class Run(Monitor):
 
     def is_same_input(self, first: str, second: str) -> bool:
         """Whether two parameters name the same layer, or the same file."""
-        values = [self.plain(name) for name in (first, second)]
-        layers = [None if is_table_file(value) else self.vector_layer(value) for value in values]
-        if layers[0] is not None and layers[1] is not None:
-            return len({(layer.source(), layer.subsetString()) for layer in layers if layer is not None}) == 1
-        return all(map(is_table_file, values)) and self._input_place(first) == self._input_place(second)
+        are_files = [is_table_file(self.plain(name)) for name in (first, second)]
+        if any(are_files):
+            return all(are_files) and self._input_place(first) == self._input_place(second)
+        one, other = self.layer(first), self.layer(second)
+        return (one.source(), one.subsetString()) == (other.source(), other.subsetString())
 
     def whole_file(self, name: str) -> Path | None:
         """The file that an input names, or from which its layer was loaded with nothing filtered out."""
-        value = self.plain(name)
-        if not is_table_file(value):
-            layer = self.vector_layer(value)
-            if layer is None or layer.subsetString() or self.is_partial(name):
-                return None
+        if not is_table_file(self.plain(name)) and (self.layer(name).subsetString() or self.is_partial(name)):
+            return None
         place = self._input_place(name)
         return place.path if isinstance(place, FilePlace) else None
 
@@ -219,6 +216,9 @@ class Run(Monitor):
         return isinstance(wrapper, QgsProcessingFeatureSourceDefinition) and bool(
             wrapper.selectedFeaturesOnly or wrapper.featureLimit >= 0 or getattr(wrapper, "filterExpression", "")
         )
+
+    def label(self, name: str) -> str:
+        return self.algorithm.parameterDefinition(name).description()
 
     def choice(self, name: str) -> int:
         return self.algorithm.parameterAsEnum(self.parameters, name, self.context) if self.given(name) else 0
@@ -233,16 +233,16 @@ class Run(Monitor):
         """Its default, or 0, if it was left empty."""
         value = self.algorithm.parameterAsDouble(self.parameters, name, self.context)
         if not math.isfinite(value):
-            raise InputError(
-                tr("'{text}' is not a number.", text=self.algorithm.parameterDefinition(name).description())
-            )
+            raise InputError(tr("'{text}' is not a number.", text=self.label(name)))
         return value
 
     def positive(self, name: str, unit: float = 1.0) -> float | None:
         """None if it was left empty."""
-        if self.given(name) and not self.number(name) > 0:
-            raise refusal("not-positive", name=self.algorithm.parameterDefinition(name).description())
-        return self.number(name) * unit if self.given(name) else None
+        if not self.given(name):
+            return None
+        if (value := self.number(name)) <= 0:
+            raise refusal("not-positive", name=self.label(name))
+        return value * unit
 
     def path(self, name: str) -> Path:
         return Path(self.algorithm.parameterAsFile(self.parameters, name, self.context))
@@ -250,12 +250,18 @@ class Run(Monitor):
     def wkt(self, name: str) -> str:
         return wkt_of(self.algorithm.parameterAsCrs(self.parameters, name, self.context)) if self.given(name) else ""
 
-    def locator(self, wkt: str, axes: Axes) -> Locator:
-        return Locator(wkt, axes, self.converter, self)
+    def _layer_if_any(self, name: str) -> QgsVectorLayer | None:
+        if isinstance(value := self.plain(name), QgsVectorLayer):
+            return value
+        return QgsProcessingUtils.mapLayerFromString(str(value), self.context, typeHint=_VECTOR)
+
+    def layer(self, name: str) -> QgsVectorLayer:
+        if (layer := self._layer_if_any(name)) is None:
+            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
+        return layer
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
-        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
-        if source is None:
+        if (source := self.algorithm.parameterAsSource(self.parameters, name, self.context)) is None:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return source
 
@@ -278,7 +284,7 @@ class Run(Monitor):
         """Whether it is a text file or spreadsheet in which QGIS finds no geometry."""
         if not is_table_file(self.plain(name)):
             return False
-        layer = QgsProcessingUtils.mapLayerFromString(str(self.plain(name)), self.context)
+        layer = self._layer_if_any(name)
         return layer is None or not layer.isSpatial()
 
     def input(self, name: str) -> Source | None:
@@ -299,19 +305,13 @@ class Run(Monitor):
         value, partial = self.plain(name), self.is_partial(name)
         if is_table_file(value) and not partial:
             # The dialog offers the fields under the names that QGIS gives them, so a choice needs the layer.
-            layer = self.vector_layer(value) if chosen else None
-            table = (replace(reader, layout=layout_of(layer)) if layer is not None else reader).from_file(
-                Path(str(value))
-            )
+            layer = self._layer_if_any(name) if chosen else None
+            layout = Layout() if layer is None else layout_of(layer)
+            table = replace(reader, layout=layout).from_file(Path(str(value)))
             # QGIS can make points of a WKT column.
             if not (positions and any(column.header.upper() == "WKT" for column in table.columns)):
                 return table
-        return reader.from_layer(self.source(name), self.vector_layer(value), partial)
-
-    def vector_layer(self, value: object) -> QgsVectorLayer | None:
-        if not isinstance(value, QgsMapLayer):
-            value = QgsProcessingUtils.mapLayerFromString(str(value), self.context)
-        return value if isinstance(value, QgsVectorLayer) else None
+        return reader.from_layer(self.source(name), self.layer(name), partial)
 
     def write_layers(self, start: float, **builders: Callable[[], OutputLayer]) -> None:
         """Build and write those that were asked for. Progress runs from `start` to near the end."""
@@ -320,7 +320,6 @@ class Run(Monitor):
             self.check()
             layers[name] = builders[name]()
         total, done = sum(max(layer.count, 1) for layer in layers.values()), 0
-        writer = LayerWriter(self.algorithm, self.parameters, self.context, self.staging, self)
         for name in list(layers):
             layer = layers.pop(name)  # Its memory is free once it is written.
 
@@ -329,7 +328,7 @@ class Run(Monitor):
 
             # A GeoPackage's spatial index is built several times faster if it fits in SQLite's cache.
             with gdal_options({"OGR_SQLITE_CACHE": "50"}):
-                self.results[name] = writer.write(name, layer, self._output_place(name), report)
+                self.results[name] = write_layer(self, name, layer, report)
             done += layer.count
             report(layer.count)
 
@@ -339,16 +338,14 @@ class Run(Monitor):
             text = build_report(self, build) if name == "REPORT" else build()
             self.staging.file(Path(path)).path.write_text(text, encoding="utf-8", errors="replace")
 
-    def raster_path(self, name: str) -> str:
+    def raster_path(self, name: str) -> Path:
         """QGIS makes up another temporary path each time it is asked, and would try to load them all."""
         if name not in self.results:
             self.results[name] = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
-        return str(self.results[name])
+        return Path(str(self.results[name]))
 
-    def write_raster(self, name: str, title: str, wkt: str, write: Callable[[Path, Path], None]) -> None:
-        """`write` gets the path, and a folder for working files."""
-        if self.given(name):
-            path = self.raster_path(name)
-            staged = self.staging.file(Path(path))
-            write(staged.path, staged.scratch)
-            finish_on_load(self.context, path, given_name(self.parameters[name]) or title, wkt)
+    def raster(self, name: str, title: str, wkt: str) -> StagedFile:
+        """Where to write it for now."""
+        file = self.staging.file(self.raster_path(name))
+        finish_on_load(self, name, str(self.results[name]), title, Finisher(wkt))
+        return file

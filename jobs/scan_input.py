@@ -19,7 +19,7 @@ from ..geodesy.findings import note, warning
 from ..geodesy.sheet.outline import Outline
 from ..geodesy.sheet.placement import NO_HINTS, Hints
 from ..layers.crs import wkt_of
-from ..layers.scan.shapes import edges_of, on_scan
+from ..layers.sheet.frames import edges_of, on_scan
 from ..layers.sheet.scan import Scan
 from ..messages.language import tr
 from ..workflows.crs import is_geographic, reproject
@@ -45,7 +45,7 @@ class SurveyToPlace:
 
 def read_survey(run: Run) -> SurveyToPlace:
     source = None if run.is_plain_table("SURVEY") else run.source("SURVEY")
-    locator = run.locator(run.wkt("CRS"), Axes(run.choice("AXES")))
+    locator = Locator(run.wkt("CRS"), Axes(run.choice("AXES")), run.converter, run)
     return survey_to_place(source, lambda: run.table("SURVEY", [], positions=True), locator)
 
 
@@ -114,8 +114,8 @@ def read_hints(run: Run, scan: Scan, survey: SurveyToPlace) -> Hints:
         xy = np.where(np.isnan(table.geometry), xy, table.geometry)
     uses += [Use(table.find(key), tr("in the survey")) for key in ("id", "east", "north")]
     account_for(table, uses, Concern((), only_units=True), run, carried=False)
-    for index in np.flatnonzero(np.isnan(xy).any(axis=1))[:1].tolist():
-        raise table.fault(index, tr("the hint point needs its place on the sheet: a geometry, or 'x' and 'y'."))
+    if unplaced := np.flatnonzero(np.isnan(xy).any(axis=1)).tolist():
+        raise table.fault(unplaced[0], tr("the hint point needs its place on the sheet: a geometry, or 'x' and 'y'."))
     if (pixels := on_scan(scan, xy, table.wkt)) is None:
         raise refusal("hints-off-scan", width=scan.width, height=scan.height)
     return _furthest_first(Hints(_in_survey(run, table, stated, survey), places_of(pixels)), scan)
@@ -135,12 +135,11 @@ def _in_survey(run: Run, table: Table, stated: Floats, survey: SurveyToPlace) ->
     places, known = np.zeros(len(table), dtype=complex), dict(zip(survey.ids, survey.points.tolist()))
     places[is_stated] = places_of(xy)
     for index, name in enumerate(table.texts(table.find("id"))):
-        if not is_stated[index]:
-            if name not in known:
-                raise table.fault(
-                    index, tr("the hint point needs 'east' and 'north', or the id of a point of the survey.")
-                )
-            places[index] = known[name]
+        if is_stated[index]:
+            continue
+        if name not in known:
+            raise table.fault(index, tr("the hint point needs 'east' and 'north', or the id of a point of the survey."))
+        places[index] = known[name]
     return places
 
 

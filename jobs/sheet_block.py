@@ -34,7 +34,7 @@ from ..workflows.sheet.planes import check_degrees, into_plane, moved, proved_un
 from ..workflows.sheet.projections import metric_at
 from ..workflows.sheet.sources import Picked, pixel_frame_of, place_control, place_survey
 from .run import Run
-from .sheet_sources import read_point_table
+from .sheet_input import read_point_table
 
 
 @dataclass(frozen=True)
@@ -92,9 +92,9 @@ def _from_folder(run: Run, job: SheetJob, survey: PlacedTable | None) -> BlockIn
     folder = run.path("POINTS_FOLDER")
     files = _read_files(run, job, folder)
     in_pixels = {sheet: own for sheet, file in files.items() if (own := pixel_frame_of(job, file))}
-    for sheet, own in in_pixels.items():
-        files[sheet] = (file := files[sheet]) and _in_pixels(file, own)
-    placed = {sheet: place_control(job, file, sheet)[:2] for sheet, file in files.items() if file and len(file.map_xy)}
+    read = {sheet: file for sheet, file in files.items() if file}
+    read |= {sheet: _in_pixels(read[sheet], own) for sheet, own in in_pixels.items()}
+    placed = {sheet: place_control(job, file, sheet)[:2] for sheet, file in read.items() if len(file.map_xy)}
     sides = [*([(survey.ground[survey.positioned], survey.frame)] if survey else []), *placed.values()]
     if not sides:
         raise refusal("files-without-control", folder=folder.name)
@@ -105,16 +105,17 @@ def _from_folder(run: Run, job: SheetJob, survey: PlacedTable | None) -> BlockIn
     common = [moved(job, ground, own, frame) for ground, own in sides]
     sources = ", ".join([*([survey.table.name] if survey else []), folder.name])
     sheet_frame = Frame().with_axes(job.sheet_axes)
-    if placed and (file := files[most := max(placed, key=lambda sheet: len(placed[sheet][0]))]):
-        ground = moved(job, *placed[most], frame)
+    if placed:
+        most = max(placed, key=lambda sheet: len(placed[sheet][0]))
+        file, ground = read[most], moved(job, *placed[most], frame)
         points = IdenticalPoints(file.ids, ground, file.source_xy, enabled=file.enabled)
         check_degrees(job, Picked(points, frame, sheet_frame, most, file=file))
     everything = np.vstack(common)
     picked, as_given = into_plane(job, Picked(IdenticalPoints((), everything, everything), frame, sheet_frame, sources))
     in_plane = np.split(picked.points.survey, np.cumsum([len(ground) for ground in common])[:-1])
-    for sheet, ground in zip(placed, in_plane[bool(survey) :]):
-        files[sheet] = (file := files[sheet]) and replace(file, map_xy=ground)
-    block = block_of_files(files, run)
+    for sheet, ground in zip(placed, in_plane[1:] if survey else in_plane):
+        read[sheet] = replace(read[sheet], map_xy=ground)
+    block = block_of_files({**files, **read}, run)
     if survey:
         ground = survey.ground.copy()
         ground[survey.positioned] = in_plane[0]

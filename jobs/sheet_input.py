@@ -1,4 +1,4 @@
-"""Reads identical points or a saved transformation, puts them on the scan, and fits."""
+"""Reads the settings of a fit, and identical points or a saved transformation; puts them on the scan, and fits."""
 
 from __future__ import annotations
 
@@ -6,31 +6,44 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from qgis.core import QgsGeometry
 
-from ..formats.decoding import decode, read_bytes
+from ..formats.decoding import ENCODINGS, decode, read_bytes
 from ..formats.frame import Axes, Frame
 from ..formats.sheet.control import ControlPoints, Source
 from ..formats.sheet.georeferencer import write_gcp
+from ..formats.sheet.identical_points import account_for_points
 from ..formats.sheet.pixel_frame import PixelFrame, vectors_on_map
 from ..formats.sheet.saved_fit import Georeference, read_fit
 from ..formats.tables.positions import PlacedTable
+from ..formats.tables.table import Table
 from ..geodesy.arrays import Floats
-from ..geodesy.choices import Model
+from ..geodesy.choices import Gaps, Model, SheetReading, SheetUnit
 from ..geodesy.errors import refusal
 from ..geodesy.findings import Verdict, note, warning
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet import Fit, FitOptions, IdenticalPoints, fit_survey
 from ..geodesy.sheet.fit import located
+from ..layers.crs import wkt_of
+from ..layers.sheet.control import read_control_file
+from ..layers.sheet.extent import View
+from ..layers.sheet.frames import features_of, flat, shapes_on_sheet
 from ..layers.sheet.scan import Scan
 from ..workflows.crs import degrees_per_unit, is_geographic, reproject
 from ..workflows.sheet.fit import fit_picked, fit_verdict
 from ..workflows.sheet.job import SheetJob
 from ..workflows.sheet.planes import moved_table
 from ..workflows.sheet.projections import plate_carree
-from ..workflows.sheet.sources import Picked, frame_for_file
+from ..workflows.sheet.sources import (
+    Picked,
+    frame_for_file,
+    from_control_points,
+    from_tables,
+    place_survey,
+    with_positions,
+)
 from .run import Run
 from .sheet_on_scan import put_on_scan, saved_on_scan, tell_shift
-from .sheet_sources import other_survey_points, read_picked, sheet_job
 
 
 @dataclass(frozen=True)
@@ -45,6 +58,14 @@ class SheetInput:
     def conclude(self, run: Run) -> Verdict:
         run.conclude(verdict := fit_verdict(run.findings, self.fit, self.systems))
         return verdict
+
+    def frame(self, run: Run) -> QgsGeometry | None:
+        """The polygon that the result is to be clipped to, on the sheet."""
+        if not run.given("FRAME"):
+            return None
+        source = run.source("FRAME")
+        shapes = [flat(feature.geometry()) for feature in features_of(source)]
+        return shapes_on_sheet(shapes, View(self.systems, wkt_of(source.sourceCrs()), run.converter), self.scan, run)
 
 
 def read_sheet_input(run: Run, layer_wkt: str = "") -> SheetInput:
@@ -74,8 +95,13 @@ def read_identical_points(run: Run, layer_wkt: str = "") -> tuple[Fit, SheetInpu
     if run.given("SHEET_POINTS") and (run.given("GCP_FILE") or not run.given("SURVEY")):
         raise refusal("not-one-way")
     scan = _read_scan(run)
-    if picked := read_picked(run, job := sheet_job(run), scan):
-        fit, given = _fitted(job, picked, scan, layer_wkt)
+    job = sheet_job(run)
+    if picked := _read_picked(run, job, scan):
+        done = fit_picked(job, picked, layer_wkt, None if scan is None else partial(put_on_scan, job, scan))
+        if scan is not None:
+            scan = replace(scan, sheet=done.systems.sheet)
+            tell_shift(job, scan, done.systems)
+        fit, given = done.fit, SheetInput(done.systems, picked.sources, done.fit, done.survey, scan, done.given_in)
     elif scan is not None and scan.georeferenced:
         fit, given = _from_georeference(run, job, scan)
     else:
@@ -85,11 +111,52 @@ def read_identical_points(run: Run, layer_wkt: str = "") -> tuple[Fit, SheetInpu
     return fit, given
 
 
-def _fitted(job: SheetJob, picked: Picked, scan: Scan | None, layer_wkt: str) -> tuple[Fit, SheetInput]:
-    done = fit_picked(job, picked, layer_wkt, None if scan is None else partial(put_on_scan, job, scan))
-    if scan is not None:
-        tell_shift(job, scan := replace(scan, sheet=done.systems.sheet), done.systems)
-    return done.fit, SheetInput(done.systems, picked.sources, done.fit, done.survey, scan, done.given_in)
+def sheet_job(run: Run, fits: bool = True) -> SheetJob:
+    return SheetJob(
+        run,
+        run.converter,
+        Model(run.choice("MODEL")),
+        Gaps(run.choice("GAPS")),
+        disable_blunders=run.choice("BLUNDERS") == 1,
+        tolerance=run.positive("TOLERANCE") if fits else None,
+        crs=run.wkt("CRS"),
+        projection=run.wkt("PROJECTION"),
+        local_grid=run.switch("LOCAL_GRID"),
+        axes=Axes(run.choice("AXES")),
+        chosen_sheet_axes=Axes(run.choice("SHEET_AXES") - 1) if run.choice("SHEET_AXES") else None,
+        sheet_crs=run.wkt("SHEET_CRS"),
+        sheet_unit=SheetUnit(run.choice("SHEET_UNIT")),
+        sheet_reading=SheetReading(run.choice("SHEET_READING")),
+    )
+
+
+def read_point_table(run: Run, name: str, needs: list[str]) -> Table:
+    return with_positions(run.table(name, needs, positions=True))
+
+
+def _read_picked(run: Run, job: SheetJob, scan: Scan | None) -> Picked | None:
+    """From two tables, a file, or the scan's own control points."""
+    if run.given("SHEET_POINTS"):
+        survey, sheet = (read_point_table(run, name, ["id"]) for name in ("SURVEY", "SHEET_POINTS"))
+        return from_tables(job, survey, sheet, run.is_same_input("SURVEY", "SHEET_POINTS"), run.given("FITTED"))
+    if run.given("GCP_FILE"):
+        path, number = run.path("GCP_FILE"), int(run.positive("MAP_NUMBER") or 0)
+        file = read_control_file(path, run, number, ENCODINGS[run.choice("ENCODING")])
+        return from_control_points(job, file, path.name, _other_survey_points(run, job))
+    if scan is not None and scan.control:
+        return from_control_points(job, scan.control, scan.name, _other_survey_points(run, job))
+    return None
+
+
+def _other_survey_points(run: Run, job: SheetJob) -> PlacedTable | None:
+    """Beside identical points from elsewhere, the survey is only carried along."""
+    if not run.given("SURVEY"):
+        return None
+    survey = place_survey(job, read_point_table(run, "SURVEY", ["id"]))
+    if not is_geographic(survey.frame.wkt) and not job.local_grid:
+        job.survey_locator.refuse_degrees(survey)
+    account_for_points(survey, (), run.given("FITTED"), run)
+    return survey
 
 
 def _sets_options(run: Run) -> bool:
@@ -116,7 +183,7 @@ def _from_georeference(run: Run, job: SheetJob, scan: Scan) -> tuple[Fit, SheetI
     ground = plane.from_map(reproject(xy, wkt, plane.wkt, scan.converter))
     fit = fit_survey(IdenticalPoints(tuple("12345"), ground, sheet.from_map(xy)), FitOptions(model), Silent(run))
     systems = Georeference(fit.transformation, plane, sheet, None if plane is home else home, is_fitted=False)
-    table = other_survey_points(run, job)
+    table = _other_survey_points(run, job)
     table = table and moved_table(job, table, home, plane)
     return fit, SheetInput(systems, scan.name, fit, table, replace(scan, wkt=wkt, sheet=sheet), (wkt, wkt))
 
@@ -143,12 +210,9 @@ def _from_saved(run: Run, job: SheetJob, scan: Scan | None) -> SheetInput:
     # A dialog always sends the default, 0, which therefore means "as saved".
     if job.axes and systems.survey.with_axes(job.axes) != systems.survey:
         run.report(warning("saved-with-other-axes", saved=systems.survey.describe()))
-        systems = replace(
-            systems,
-            survey=systems.survey.with_axes(job.axes),
-            sheet=systems.sheet.with_axes(job.sheet_axes),
-            survey_as_given=systems.survey_as_given and systems.survey_as_given.with_axes(job.axes),
-        )
+        survey, sheet = systems.survey.with_axes(job.axes), systems.sheet.with_axes(job.sheet_axes)
+        as_given = systems.survey_as_given and systems.survey_as_given.with_axes(job.axes)
+        systems = replace(systems, survey=survey, sheet=sheet, survey_as_given=as_given)
     elif job.chosen_sheet_axes is not None:
         systems = replace(systems, sheet=systems.sheet.with_axes(job.sheet_axes))
     run.report(note("survey-system", system=systems.home.describe()))

@@ -17,13 +17,13 @@ from ..geodesy.findings import Severity, note, warning
 from ..geodesy.monitor import Silent
 from ..geodesy.sheet.false_points import is_mirrored
 from ..geodesy.sheet.misfit import is_decisive, misfit, rough_scale
+from ..layers.sheet.cells import ground_scale
 from ..layers.sheet.readings import Reading, off_the_scan, possible_readings, tell_reading, unwarped_geotransform
 from ..layers.sheet.scan import Scan
 from ..messages.language import tr
 from ..messages.phrases import phrase
 from ..workflows.crs import is_geographic, reproject_where_possible
 from ..workflows.sheet.job import SheetJob
-from ..workflows.sheet.projections import true_metric
 from ..workflows.sheet.sources import Picked, pixel_frame_of
 
 _IN_COORDINATES = (SheetReading.COORDINATES, SheetReading.PIXELS_TO_COORDINATES)
@@ -165,15 +165,11 @@ def tell_shift(job: SheetJob, scan: Scan, systems: Georeference) -> None:
     distance, diagonal = float(length(after - before).max()), float(length(after[2] - after[0]))
     pixels = distance / diagonal * float(length(corners[2]))
     if _STAYS < pixels < np.inf and (scan.wkt or distance < 3 * diagonal):
-        finding = note("scan-moved", distance=distance * _ground_scale(systems), pixels=pixels)
+        metres = distance * float(ground_scale(systems, linear.survey_centre[None])[0]) * systems.home.unit
+        finding = note("scan-moved", distance=metres, pixels=pixels)
         if isinstance(scan.sheet, PixelFrame):
             finding = replace(finding, severity=Severity.WARNING).followed_by(phrase("advice-original-scan"))
         job.monitor.report(finding)
-
-
-def _ground_scale(systems: Georeference) -> float:
-    metric = true_metric(systems.survey, systems.transformation.linear.survey_centre[None])
-    return 1.0 if metric is None else float(np.sqrt(np.linalg.det(metric[0])))
 
 
 def saved_on_scan(job: SheetJob, scan: Scan, systems: Georeference) -> Scan:
@@ -183,23 +179,19 @@ def saved_on_scan(job: SheetJob, scan: Scan, systems: Georeference) -> Scan:
     chosen, follows = job.sheet_reading, isinstance(sheet, PixelFrame)
     plain = Frame().with_axes(sheet.axes) if follows else sheet
     xy = plain.to_map(transformation.sheet)
-    if (
-        not chosen
-        and plain.unit == 1
-        and (frame := _unwarped(job, scan, xy, systems.survey, transformation.survey, slice(None)))
-    ):
+    may_be_warped = not chosen and plain.unit == 1
+    if may_be_warped and (frame := _unwarped(job, scan, xy, systems.survey, transformation.survey, slice(None))):
         return replace(scan, sheet=frame.with_axes(sheet.axes))
     if follows or chosen >= SheetReading.INCHES:
         chosen = SheetReading.PIXELS
-    readings = possible_readings(scan, xy, plain, transformation.survey, Source.UNSTATED, chosen)
+    possible = possible_readings(scan, xy, plain, transformation.survey, Source.UNSTATED, chosen)
     # Its positions are fixed, so only those readings will do that leave them as they are.
-    readings = [r for r in readings if r.kind == SheetReading.COORDINATES or np.array_equal(r.pixels, xy * ROWS_DOWN)]
-    readings = [
-        r for r in readings if r.kind == SheetReading.COORDINATES or chosen or not (plain.wkt and scan.georeferenced)
-    ]
+    readings = [reading for reading in possible if reading.kind == SheetReading.COORDINATES]
+    if chosen or not (plain.wkt and scan.georeferenced):
+        others = (reading for reading in possible if reading.kind != SheetReading.COORDINATES)
+        readings += [reading for reading in others if np.array_equal(reading.pixels, xy * ROWS_DOWN)]
     if not readings:
         raise InputError(off_the_scan(scan).text)
-    readings.sort(key=lambda r: r.kind != SheetReading.COORDINATES)
     tell_reading(readings, systems.ids, scan, job.monitor)
     if follows and scan.georeferenced:
         return replace(scan, sheet=scan.pixel_frame().with_axes(sheet.axes))

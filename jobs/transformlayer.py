@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ..formats.sheet.pixel_frame import PixelFrame
 from ..formats.tables.accounting import account_for
 from ..formats.tables.positions import point_concern, warn_of_dates
@@ -12,9 +10,9 @@ from ..layers.output import NO_GEOMETRY, OutputLayer
 from ..layers.sheet.carrying import Carrier
 from ..messages.language import tr
 from ..reports.sheet.jobs import job_page
+from ..workflows.locating import Locator
 from .run import Run
-from .sheet_input import read_sheet_input
-from .sheet_sources import read_point_table
+from .sheet_input import read_point_table, read_sheet_input
 
 
 def compute(run: Run) -> dict[str, object]:
@@ -43,9 +41,8 @@ def _carried(run: Run, carrier: Carrier, sheet_wkt: str) -> OutputLayer:
         return carrier.layer(run.source("INPUT"), wkt)
     table = read_point_table(run, "INPUT", [])
     wkt = "" if isinstance(carrier.origin, PixelFrame) and wkt == carrier.origin.wkt else wkt  # it may hold pixels
-    placed = replace(run.locator(wkt, carrier.origin.axes), keeps_degrees=bool(carrier.origin.wkt)).place(
-        table, [""] * len(table)
-    )
+    locator = Locator(wkt, carrier.origin.axes, run.converter, run, keeps_degrees=bool(carrier.origin.wkt))
+    placed = locator.place(table, [""] * len(table))
     warn_of_dates(table, [name for column in table.find_all("id") for name in table.texts(column)], run)
     account_for(placed.table, placed.uses, point_concern(placed.table)._replace(only_units=True), run)
     return carrier.point_list(placed)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from uuid import uuid4
 
 import numpy as np
 from osgeo import gdal
 
 from ..geodesy.arrays import Floats
 from ..geodesy.monitor import Monitor, Silent
-from .gdal_calls import checked, raster_work
+from .gdal_calls import checked, open_raster, raster_work
 from .scan.darkness import read_darkness
 from .sheet.scan import Scan
 
@@ -49,13 +48,9 @@ def _window(scan: Scan, low: Floats, span: Floats, pixel: float, monitor: Monito
     """The darkness above that of the paper. GDAL skips the rows that are not sampled, or takes an overview."""
     samples = min(math.ceil(pixel), _SAMPLES)
     width, height = (math.ceil(side / max(pixel, 1)) * samples for side in span.tolist())
-    path = f"/vsimem/planquadrat-{uuid4().hex}.vrt"
-    try:
-        with raster_work(monitor):
-            source, window = checked(gdal.Open(scan.source)), [*low.tolist(), *span.tolist()]
-            checked(gdal.Translate(path, source, format="VRT", srcWin=window, width=width, height=height))
-        darkness = read_darkness(replace(scan, source=path, width=width, height=height), samples, Silent(monitor))
-    finally:
-        if gdal.VSIStatL(path):
-            gdal.Unlink(path)
+    with raster_work(monitor):
+        source, window = open_raster(scan.source), [*low.tolist(), *span.tolist()]
+        part = checked(gdal.Translate("", source, format="VRT", srcWin=window, width=width, height=height))
+        definition = part.GetMetadata("xml:VRT")[0]  # GDAL opens this like a file.
+    darkness = read_darkness(replace(scan, source=definition, width=width, height=height), samples, Silent(monitor))
     return darkness - np.minimum(darkness, int(np.median(darkness[::4, ::4])))

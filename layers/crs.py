@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from osgeo import osr
@@ -81,8 +82,6 @@ def _convertible(xy: Floats, source: str, target: str) -> Bools:
     systems = [osr.SpatialReference(wkt) for wkt in (source, target)]
     for system in systems:
         system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-    with gdal_failures():
-        try:
-            return np.isfinite(osr.CoordinateTransformation(*systems).TransformPoints(xy.tolist())).all(axis=1)
-        except (RuntimeError, TypeError):
-            return np.ones(len(xy), dtype=bool)
+    with gdal_failures(), suppress(TypeError):
+        return np.isfinite(osr.CoordinateTransformation(*systems).TransformPoints(xy.tolist())).all(axis=1)
+    return np.ones(len(xy), dtype=bool)

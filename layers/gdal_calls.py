@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
 
 from osgeo import gdal
 
@@ -28,7 +30,7 @@ def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
 
 @contextmanager
 def gdal_failures() -> Iterator[list[str]]:
-    """Collects the failures that GDAL only logs, as it does when it closes a file on a full disk."""
+    """Collects what GDAL raises, which ends the block, and what it only logs, as on closing a file on a full disk."""
     failures: list[str] = []
 
     def collect(level: int, _number: int, message: str) -> None:
@@ -38,6 +40,8 @@ def gdal_failures() -> Iterator[list[str]]:
     gdal.PushErrorHandler(collect)
     try:
         yield failures
+    except RuntimeError as error:
+        failures.append(str(error))
     finally:
         gdal.PopErrorHandler()
 
@@ -50,8 +54,6 @@ def raster_work(monitor: Monitor) -> Iterator[None]:
     with gdal_failures() as failures, gdal_options({"GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE"}):
         try:
             yield
-        except RuntimeError as error:
-            failures.append(str(error))
         finally:
             gdal.SetCacheMax(cache)
     monitor.check()
@@ -59,11 +61,15 @@ def raster_work(monitor: Monitor) -> Iterator[None]:
         raise InputError(tr("GDAL could not read or write the raster: {cause}", cause=failures[0]))
 
 
-def checked(dataset: gdal.Dataset | None) -> gdal.Dataset:
+def checked(result: Any) -> Any:  # noqa: ANN401
     """GDAL raises or returns None, as other plugins have set it."""
-    if dataset is None:
+    if result is None:
         raise RuntimeError(gdal.GetLastErrorMsg())
-    return dataset
+    return result
+
+
+def open_raster(source: str | Path) -> gdal.Dataset:
+    return checked(gdal.Open(str(source)))
 
 
 def progress_callback(monitor: Monitor, start: float, end: float) -> Callable[..., int]:

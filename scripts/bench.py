@@ -163,7 +163,7 @@ def solvers(parameters: Parameters) -> Parameters:
     from planquadrat.geodesy.network.equations import System, initial_state
     from planquadrat.geodesy.network.weights import sigmas
     from planquadrat.geodesy.sparse.factor import Weights
-    from planquadrat.jobs.network_input import read_survey
+    from planquadrat.jobs.networks import read_survey
     from planquadrat.jobs.run import Run
 
     run = Run(AdjustNetwork().create(), parameters, QgsProcessingContext(), QgsProcessingFeedback())

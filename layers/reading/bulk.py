@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 from osgeo import gdal, ogr
 from qgis.core import QgsVectorLayer
@@ -9,9 +11,9 @@ from qgis.core import QgsVectorLayer
 from ...formats.tables.table import Column, Table, refuse_too_many
 from ...geodesy.arrays import Floats
 from ...geodesy.monitor import Monitor
-from ..crs import wkt_of
 from ..gdal_calls import checked, gdal_failures, gdal_options
 from ..writing.destinations import FilePlace, place_of_layer
+from .features import with_places
 
 FEWEST_ROWS = 1000
 _SINCE_GDAL = 3_06_02_00
@@ -32,15 +34,12 @@ def table_in_bulk(layer: QgsVectorLayer, with_points: bool, monitor: Monitor) ->
     ):
         return None
     refuse_too_many(layer.name(), layer.featureCount())
-    with gdal_failures() as failures, gdal_options({"OGR_GPKG_NUM_THREADS": "1"}):
-        try:
-            package = checked(gdal.OpenEx(str(place.path), gdal.OF_VECTOR))
-            if not place.table and package.GetLayerCount() > 1:
-                return None
+    table, on_one_thread = None, {"OGR_GPKG_NUM_THREADS": "1"}
+    with gdal_failures() as failures, gdal_options(on_one_thread), suppress(ImportError, UnicodeDecodeError):
+        package = checked(gdal.OpenEx(str(place.path), gdal.OF_VECTOR))
+        if place.table or package.GetLayerCount() == 1:
             source = package.GetLayerByName(place.table) if place.table else package.GetLayer(0)
             table = _read(source, layer, with_points and layer.isSpatial(), monitor)
-        except (RuntimeError, ImportError, UnicodeDecodeError):
-            return None
     return None if failures else table
 
 
@@ -50,7 +49,9 @@ def _read(source: ogr.Layer, layer: QgsVectorLayer, with_points: bool, monitor: 
         field.type not in _PLAIN_TYPES or field.GetSubType() != ogr.OFSTNone for field in source.schema
     ):
         return None
-    cells: dict[str, list] = {name: [] for name in [*layer.fields().names(), *[shape] * with_points]}
+    cells: dict[str, list] = {name: [] for name in layer.fields().names()}
+    if with_points:
+        cells[shape] = []
     texts: dict[bytes | None, str | None] = {None: None}  # shared, as ids and types repeat
     is_text = {field.name for field in source.schema if field.type == ogr.OFTString}
     for batch in source.GetArrowStreamAsNumPy():
@@ -69,10 +70,8 @@ def _read(source: ogr.Layer, layer: QgsVectorLayer, with_points: bool, monitor: 
     if len(rows) != layer.featureCount() or (np.diff(rows) <= 0).any() or (with_points and places is None):
         return None
     columns = [Column(field.name(), cells[field.name()], field) for field in layer.fields()]
-    if places is None:
-        return Table(layer.name(), columns, rows)
-    elevation = places[:, 2] if np.isfinite(places[:, 2]).any() else None
-    return Table(layer.name(), columns, rows, places[:, :2].copy(), wkt_of(layer.crs()), elevation=elevation)
+    table = Table(layer.name(), columns, rows)
+    return table if places is None else with_places(table, places, layer)
 
 
 def _points(geometries: list[bytes | None]) -> Floats | None:

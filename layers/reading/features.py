@@ -11,7 +11,8 @@ import numpy as np
 from qgis.core import QgsFeatureRequest, QgsFeatureSource, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
 
 from ...formats.tables.table import Column, Table, refuse_too_many
-from ...geodesy.findings import note
+from ...geodesy.arrays import Floats
+from ...geodesy.findings import note, warning
 from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ..compat import without_nulls
@@ -42,15 +43,18 @@ def table_of_features(source: QgsFeatureSource, keys: Sequence[int], with_points
     for k, field in enumerate(fields):
         monitor.check()
         columns.append(Column(field.name(), without_nulls(map(itemgetter(k), rows)), field))
-    xyz, table = np.array(places, dtype=float).reshape(-1, 3), Table(name, columns, ids)
+    table = Table(name, columns, ids)
     if has_points:
-        elevation = xyz[:, 2] if np.isfinite(xyz[:, 2]).any() else None
-        table = replace(table, geometry=xyz[:, :2].copy(), elevation=elevation, wkt=wkt_of(source.sourceCrs()))
-    table = _in_key_order(table, [columns[k].cells for k in keys])
-    table = _without_lines(table, monitor)
-    for index in np.flatnonzero(np.isinf(table.geometry[:, 0]))[:1].tolist() if table.geometry is not None else ():
-        raise table.fault(index, tr("its geometry is not a single point."))
+        table = with_places(table, np.array(places, dtype=float).reshape(-1, 3), source)
+    table = _without_lines(_in_key_order(table, [columns[k].cells for k in keys]), monitor)
+    if table.geometry is not None and (is_other := np.isinf(table.geometry[:, 0])).any():
+        raise table.fault(int(is_other.argmax()), tr("its geometry is not a single point."))
     return table
+
+
+def with_places(table: Table, xyz: Floats, source: QgsFeatureSource) -> Table:
+    elevation = xyz[:, 2] if np.isfinite(xyz[:, 2]).any() else None
+    return replace(table, geometry=xyz[:, :2].copy(), elevation=elevation, wkt=wkt_of(source.sourceCrs()))
 
 
 def _without_lines(table: Table, monitor: Monitor) -> Table:
@@ -102,3 +106,16 @@ def _position(geometry: QgsGeometry) -> tuple[float, float, float]:
         return mark, mark, np.nan
     point = geometry.vertexAt(0)
     return point.x(), point.y(), point.z()
+
+
+def labelled_points(table: Table, monitor: Monitor) -> Table:
+    """A drawing holds a point and its number apart. Where both stand in one place, they are one point."""
+    column = table.find("id")
+    if column is None or table.geometry is None:
+        return table
+    places, names = list(map(tuple, table.geometry.round(6).tolist())), table.texts(column)
+    labelled = {place for place, name in zip(places, names) if name}
+    marked = {place for place, name in zip(places, names) if not name}
+    if column.header == "Text" and labelled - marked:
+        monitor.doubt(warning("points-at-texts", table=table.name).at(table.name))
+    return table.take([k for k, (place, name) in enumerate(zip(places, names)) if name or place not in labelled])

@@ -5,19 +5,18 @@ from __future__ import annotations
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from xml.parsers.expat import ExpatError
 
-from osgeo import gdal
+from osgeo import gdal, ogr
 
 from ...formats.decoding import LARGEST_FILE
 from ...formats.tables.text import MOST_COLUMNS, Row
 from ...formats.tables.workbook_formats import Shown, shown_cells
 from ...geodesy.errors import InputError, refusal
 from ...messages.language import tr
-from ..gdal_calls import gdal_options
+from ..gdal_calls import checked, gdal_options
 
 _AS_TEXT = {
     f"OGR_{driver}_{key}": value
@@ -27,7 +26,7 @@ _AS_TEXT = {
 _BINARY_NOISE = re.compile(r"-?\d+\.\d{9,}(?:[eE][+-]?\d+)?")
 
 
-def read_sheets(path: Path, only: str | None) -> Iterator[tuple[str, list[Row]]]:
+def read_sheets(path: Path, only: str | None) -> list[tuple[str, list[Row]]]:
     """Each sheet's name and rows."""
     damaged = InputError(tr("{name} is not a readable spreadsheet.", name=path.name))
     try:
@@ -39,24 +38,19 @@ def read_sheets(path: Path, only: str | None) -> Iterator[tuple[str, list[Row]]]
         raise damaged from None
     with gdal_options(_AS_TEXT):
         try:
-            book = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+            book = checked(gdal.OpenEx(str(path), gdal.OF_VECTOR))
         except RuntimeError:
-            book = None
-        if book is None:
-            raise damaged
+            raise damaged from None
         # The first call evaluates the formulas without a result. GDAL may raise for one that it cannot parse.
         with suppress(RuntimeError):
             book.GetLayerCount()
         sheets = [book.GetLayer(index) for index in range(book.GetLayerCount())]
-        found = [
-            (
-                sheet.GetName(),
-                [(row.GetFID(), [_cell(row.GetFieldAsString(k)) for k in range(row.GetFieldCount())]) for row in sheet],
-            )
-            for sheet in sheets
-            if only in (None, sheet.GetName())
-        ]
-    yield from ((name, _as_shown(rows, shown.get(name, {}))) for name, rows in found)
+        found = {sheet.GetName(): _rows_of(sheet) for sheet in sheets if only in (None, sheet.GetName())}
+    return [(name, _as_shown(rows, shown.get(name, {}))) for name, rows in found.items()]
+
+
+def _rows_of(sheet: ogr.Layer) -> list[Row]:
+    return [(row.GetFID(), [_cell(row.GetFieldAsString(k)) for k in range(row.GetFieldCount())]) for row in sheet]
 
 
 def _as_shown(rows: list[Row], shown: Shown) -> list[Row]:

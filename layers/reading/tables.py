@@ -20,12 +20,10 @@ from ...geodesy.errors import InputError, refusal
 from ...geodesy.monitor import Monitor, Silent
 from ...workflows.tables import WORKBOOK_SUFFIXES, TextFile
 from ..gdal_calls import gdal_failures
-from ..geojson import is_in_local_plane
-from ..writing.destinations import FilePlace, place_of_layer
+from ..writing.destinations import LOCAL_PLANE, FilePlace, place_of_layer
 from . import spreadsheets
 from .bulk import table_in_bulk
-from .drawings import labelled_points
-from .features import table_of_features
+from .features import labelled_points, table_of_features
 from .text_layers import as_text, encoding_of, is_delimited, layout_of, own_fields
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".prn", ".psv", ".koo", ".kor", ".pts", ".xyz", "")
@@ -51,6 +49,7 @@ def _is_plain_text(path: Path) -> bool:
         head = file.read(_HEAD)
     if b"\0" in head and not unicode_encoding(head):
         return False
+    driver = None
     with gdal_failures():
         driver = gdal.IdentifyDriverEx(str(path), gdal.OF_VECTOR)
     return driver is None or driver.GetDescription() in _DRIVERS_BY_ENDING
@@ -86,10 +85,10 @@ class TableReader:
         placed = not self.wants_positions or table.geometry is not None or position_columns(table) is not None
         return placed and all(table.find(key) for key in self.needs)
 
-    def from_layer(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None, partial: bool) -> Table:
+    def from_layer(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer, partial: bool) -> Table:
         """`partial`: the source holds only some of the layer's features, such as the selected ones."""
-        partial = partial or (layer is not None and bool(layer.subsetString()))
-        table = None if layer is None else self._reread(source, layer, partial)
+        partial = partial or bool(layer.subsetString())
+        table = self._reread(source, layer, partial)
         if table is None:
             table = self._as_loaded(source, layer, partial)
         if partial:
@@ -104,7 +103,7 @@ class TableReader:
             return None
         if not (place.path.is_file() if delimited else layer.providerType() == "ogr" and is_table_file(place.path)):
             return None
-        is_workbook = place.path.suffix.lower() in WORKBOOK_SUFFIXES
+        is_workbook = place.suffix in WORKBOOK_SUFFIXES
         differs = partial or layer.isSpatial() or len(own) < layer.fields().count()
         encoding = "" if is_workbook else self.encoding or encoding_of(layer)
         # Only these two kinds of layer number their features by their row in the file.
@@ -118,13 +117,13 @@ class TableReader:
                 return None
         return table if self.has_needs(table) or not delimited else None
 
-    def _as_loaded(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None, partial: bool) -> Table:
-        keys = layer.primaryKeyAttributes() if layer is not None else []
-        table = None if layer is None or partial else table_in_bulk(layer, self.wants_positions, self.monitor)
+    def _as_loaded(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer, partial: bool) -> Table:
+        keys = layer.primaryKeyAttributes()
+        table = None if partial else table_in_bulk(layer, self.wants_positions, self.monitor)
         table = table or table_of_features(source, keys, self.wants_positions, self.monitor)
-        if self.wants_positions and layer is not None and layer.storageType() == "DXF":
+        if self.wants_positions and layer.storageType() == "DXF":
             table = labelled_points(replace(table, chosen=self.chosen), self.monitor)
-        if layer is not None and is_delimited(layer):
+        if is_delimited(layer):
             written = table_of_features(as_text(layer), [], False, self.monitor)
             texts = {column.header: column for column in _in_rows(written, table.rows)}
             table = replace(table, columns=[texts.get(column.header, column) for column in table.columns])
@@ -133,12 +132,22 @@ class TableReader:
             for k, column in enumerate(table.columns)
             if not (k in keys and column.header == "fid" and "fid" not in self.chosen.values())
         ]
-        if layer is not None and is_in_local_plane(layer):
+        if _is_in_local_plane(layer):
             table = replace(table, wkt="")
-        unset = layer is not None and (
-            layer.storageType() == "GeoJSON" or (layer.providerType() == "memory" and "crs=" not in layer.source())
-        )
+        unset = layer.storageType() == "GeoJSON" or (layer.providerType() == "memory" and "crs=" not in layer.source())
         return _without_empty_rows(replace(table, columns=columns, chosen=self.chosen, crs_by_default=unset))
+
+
+def _is_in_local_plane(layer: QgsVectorLayer) -> bool:
+    """Whether we wrote it without a CRS, and nobody has given it one since."""
+    if layer.storageType() != "GeoJSON" or not layer.crs().isGeographic():
+        return False
+    place = place_of_layer(layer)
+    if not (isinstance(place, FilePlace) and place.path.is_file()):
+        return False
+    with place.path.open("rb") as file:
+        head = file.read(_HEAD).partition(b'"features"')[0]
+    return LOCAL_PLANE.encode() in head and b'"crs"' not in head
 
 
 def _with_layers_additions(table: Table, loaded: Table, own: list[str], partial: bool) -> Table:

@@ -9,7 +9,7 @@ from osgeo import gdal
 
 from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
-from ..gdal_calls import checked, raster_work
+from ..gdal_calls import checked, open_raster, raster_work
 from ..sheet.raster_files import colour_bands
 from ..sheet.scan import Scan
 
@@ -30,8 +30,9 @@ def read_darkness(scan: Scan, factor: int, monitor: Monitor, window: Window | No
     height, width = max(window.height // factor, 1), max(window.width // factor, 1)
     darkness, step = np.zeros((height, width), dtype=np.uint8), max(_STRIP // (width * factor**2), 1)
     with raster_work(monitor):
-        reader = _Reader(checked(gdal.Open(scan.source)))
-        for top in range(0, height * (min(window.width, window.height) >= factor), step):
+        reader = _Reader(open_raster(scan.source))
+        fills_a_pixel = min(window.width, window.height) >= factor
+        for top in range(0, height if fills_a_pixel else 0, step):
             monitor.progress(top / height)
             strip = Window(window.left, window.top + top * factor, width * factor, min(step, height - top) * factor)
             darkness[top : top + step] = reduced(reader.darkness(strip), factor)
@@ -52,7 +53,7 @@ def reduced(strip: np.ndarray, factor: int) -> np.ndarray:
 
 class _Reader:
     def __init__(self, dataset: gdal.Dataset) -> None:
-        self.dataset, first = dataset, dataset.GetRasterBand(1)
+        self.dataset, first = dataset, dataset.GetRasterBand(1)  # Bands do not keep their dataset open.
         self.bands = colour_bands(dataset)
         self.mask = None if first.GetMaskFlags() & gdal.GMF_ALL_VALID else first.GetMaskBand()
         self.greys = _greys(first)
@@ -60,8 +61,7 @@ class _Reader:
 
     def darkness(self, window: Window) -> np.ndarray:
         def read(band: gdal.Band, kind: int, dtype: type) -> np.ndarray:
-            if (data := band.ReadRaster(*window, buf_type=kind)) is None:
-                raise RuntimeError(gdal.GetLastErrorMsg())
+            data = checked(band.ReadRaster(*window, buf_type=kind))
             return np.frombuffer(data, dtype=dtype).reshape(window.height, window.width)
 
         if self.range:

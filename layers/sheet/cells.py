@@ -53,8 +53,8 @@ class Cells:
 
     @cached_property
     def _axes(self) -> list[Floats]:
-        box = box_of(self.area) / self.size
-        first, last = np.floor(box[0]) - 1, np.ceil(box[1]) + 1
+        lowest, highest = box_of(self.area)
+        first, last = np.floor(lowest / self.size) - 1, np.ceil(highest / self.size) + 1
         if (count := float(np.prod(last - first))) > MOST_CELLS:
             raise refusal("too-many-cells", count=count, limit=MOST_CELLS)
         return [(np.arange(low, high) + 0.5) * self.size for low, high in zip(first, last)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from osgeo import osr
+from osgeo import ogr, osr
 
 from ...formats.decoding import read_bytes
 from ...formats.sheet.control import ControlPoints
@@ -24,10 +24,7 @@ def _ozi_datum(name: str) -> str:
     """GDAL has OziExplorer's list. Empty if the name is not in it."""
     system, head = osr.SpatialReference(), ["OziExplorer Map Data File Version 2.2", "-", "-", "-"]
     with gdal_failures():
-        try:
-            failed = system.ImportFromOzi(
-                [*head, f"{name},WGS 84", "Map Projection,Latitude/Longitude", "Projection Setup,"]
-            )
-        except RuntimeError:
-            return ""
-    return "" if failed else wkt_of(crs_of(system.ExportToWkt()))
+        lines = [*head, f"{name},WGS 84", "Map Projection,Latitude/Longitude", "Projection Setup,"]
+        if system.ImportFromOzi(lines) == ogr.OGRERR_NONE:
+            return wkt_of(crs_of(system.ExportToWkt()))
+    return ""

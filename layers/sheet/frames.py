@@ -1,4 +1,4 @@
-"""Brings the polygon that a grid or a scan is clipped to onto the sheet."""
+"""Brings what was drawn, such as the polygon that a grid is clipped to, onto the sheet or to the scan's pixels."""
 
 from __future__ import annotations
 
@@ -7,27 +7,21 @@ from collections.abc import Callable
 import numpy as np
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource
 
-from ...formats.sheet.pixel_frame import PixelFrame
-from ...formats.sheet.saved_fit import Georeference
+from ...formats import wkb
+from ...formats.sheet.pixel_frame import ROWS_DOWN, PixelFrame, unplaced
 from ...geodesy.arrays import Floats
 from ...geodesy.errors import refusal
 from ...geodesy.findings import note
 from ...geodesy.monitor import Monitor
-from ...workflows.crs import Converter, reproject_where_possible
-from ..crs import wkt_of
+from ...workflows.crs import reproject_where_possible
 from ..reading.features import UNCHECKED
 from .extent import View
 from .scan import Scan
 from .shapes import hull_of, moved, polygons_of, vertices_of
 
 _CURVE_VERTICES = 400
-
-
-def frame_on_sheet(
-    source: QgsProcessingFeatureSource, systems: Georeference, scan: Scan | None, converter: Converter, monitor: Monitor
-) -> QgsGeometry:
-    shapes = [flat(feature.geometry()) for feature in features_of(source)]
-    return shapes_on_sheet(shapes, View(systems, wkt_of(source.sourceCrs()), converter), scan, monitor)
+_MOST_VERTICES = 3_000_000
+_BEYOND = 0.02  # of the scan
 
 
 def features_of(source: QgsProcessingFeatureSource) -> list[QgsFeature]:
@@ -72,3 +66,31 @@ def _joined(shapes: list[QgsGeometry], move: Callable[[Floats], Floats], vertice
     parts = [moved(shape, move, vertices) for shape in shapes]
     valid = [part.makeValid() for part in parts if np.isfinite(vertices_of(part)).all()]
     return polygons_of(QgsGeometry.unaryUnion(valid))
+
+
+def edges_of(source: QgsProcessingFeatureSource, monitor: Monitor) -> Floats:
+    """(n, 2, 2), in the layer's own coordinates."""
+    shapes, vertices = [], 0
+    for feature in source.getFeatures(QgsFeatureRequest().setNoAttributes(), UNCHECKED):
+        monitor.check()
+        if feature.hasGeometry():
+            shape = feature.geometry()
+            shape.convertToStraightSegment()
+            shapes.append(bytes(shape.asWkb()))
+            if (vertices := vertices + shape.constGet().nCoordinates()) > _MOST_VERTICES:
+                raise refusal("too-many-vertices", table=source.sourceName(), limit=_MOST_VERTICES // 10**6)
+    edges = wkb.edges(shapes)
+    return edges[np.isfinite(edges).all(axis=(1, 2))]
+
+
+def on_scan(scan: Scan, xy: Floats, wkt: str, as_outline: bool = False) -> Floats | None:
+    """As (column, −row), if they lie on it as QGIS shows it, or as pixels. Of an outline, only the middle must."""
+    readings = [xy, xy * ROWS_DOWN]
+    if scan.georeferenced:
+        shown = reproject_where_possible(xy, wkt, scan.wkt, scan.converter), xy
+        readings = [*(unplaced(scan.geotransform, values) * ROWS_DOWN for values in shown), *readings]
+    for reading in readings:
+        share = (reading.mean(axis=0) if as_outline else reading) / (scan.width, -scan.height)
+        if (np.abs(share - 0.5) < 0.5 + _BEYOND).all():
+            return reading
+    return None

@@ -15,7 +15,8 @@ from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.errors import refusal
 from ...geodesy.monitor import Monitor
 from ...workflows.crs import differ, is_geographic
-from ..gdal_calls import checked, raster_work
+from ..gdal_calls import checked, open_raster, raster_work
+from ..writing.staged_files import StagedFile
 from .extent import View
 from .raster_files import holds_alpha, is_tiff, save_copy
 from .resampling import Mesh, Sampler, mask_of, resample
@@ -47,21 +48,19 @@ def is_resampled(scan: Scan, systems: Georeference, target: Target) -> bool:
     return is_asked or not (systems.transformation.is_linear and scan.is_linear)
 
 
-def georeference(
-    scan: Scan, systems: Georeference, path: Path, scratch: Path, monitor: Monitor, target: Target
-) -> None:
+def georeference(scan: Scan, systems: Georeference, target: Target, file: StagedFile, monitor: Monitor) -> None:
     with raster_work(monitor):
         copy = checked(gdal.Translate("", scan.source, options="-of VRT -nogcp"))
         if is_resampled(scan, systems, target):
             view = View(systems, target.wkt or systems.survey.wkt, scan.converter)
             lattice = _lattice(scan, view, scan.outline() if target.frame is None else target.frame)
-            warp(copy, scan, view, target.frame, lattice, path, scratch, monitor)
+            warp(copy, scan, view, target.frame, lattice, file.path, file.scratch, monitor)
         else:
             corners = systems.transformation.nearest_inverse(scan.to_sheet(scan.border()))[0]
             origin, right, _, down, _ = systems.survey.to_map(corners)
             copy.SetGeoTransform(geotransform_through(origin, right, down, (scan.width, scan.height)))
             copy.SetProjection(systems.survey.wkt)
-            save_copy(copy, path, monitor, 0.1, dpi=scan.dpi)
+            save_copy(copy, file.path, monitor, 0.1, dpi=scan.dpi)
 
 
 def _lattice(scan: Scan, view: View, area: QgsGeometry) -> Lattice:
@@ -94,7 +93,7 @@ def warp(
         in_pixels = bytes(moved(frame, scan.to_pixels, 400).asWkb())
         mask = mask_of(in_pixels, scan.width, scan.height, scratch / "mask.tif")
     working = path if is_tiff(path) else scratch / "result.tif"
-    sampler = Sampler(checked(gdal.Open(str(scratch / "scan.tif"))), mask)
+    sampler = Sampler(open_raster(scratch / "scan.tif"), mask)
     warped = resample(sampler, mesh, working, holds_alpha(path), frame is not None, monitor)
     warped.SetGeoTransform(geotransform)
     warped.SetProjection(view.wkt)

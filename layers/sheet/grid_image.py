@@ -2,31 +2,27 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import numpy as np
 from osgeo import gdal
 
 from ...geodesy.arrays import bearing, heading, length
 from ...geodesy.monitor import Monitor
-from ..gdal_calls import checked, raster_work
+from ..gdal_calls import checked, open_raster, raster_work
+from ..writing.staged_files import StagedFile
 from .grid import Grid, Tick
 from .grid_painting import Drawing
-from .raster_files import TIFF, colour_bands, has_alpha, is_tiff, resolution_tags, save_copy
+from .raster_files import colour_bands, has_alpha, is_tiff, new_tiff, resolution_tags, save_copy
 from .scan import Scan
 
 _STRIP, _TILE = 512, 8192
 
 
-def draw_grid_image(scan: Scan, grid: Grid, path: Path, scratch: Path, monitor: Monitor) -> None:
-    drawing = _drawing(scan, grid)
-    working = path if is_tiff(path) else scratch / "image.tif"
+def draw_grid_image(scan: Scan, grid: Grid, file: StagedFile, monitor: Monitor) -> None:
+    drawing, path = _drawing(scan, grid), file.path
+    working = path if is_tiff(path) else file.scratch / "image.tif"
     with raster_work(monitor):
-        source = checked(gdal.Open(scan.source))
-        colours = _Colours(source)
-        image = checked(
-            gdal.GetDriverByName("GTiff").Create(str(working), scan.width, scan.height, 3, gdal.GDT_Byte, TIFF)
-        )
+        colours = _Colours(open_raster(scan.source))
+        image = new_tiff(working, scan.width, scan.height, 3)
         if scan.georeferenced:
             image.SetGeoTransform(scan.geotransform)
             image.SetProjection(scan.wkt)
@@ -60,9 +56,7 @@ class _Colours:
         self.has_alpha = has_alpha(dataset)
 
     def read(self, top: int, height: int) -> np.ndarray:
-        values = self.dataset.ReadAsArray(0, top, self.dataset.RasterXSize, height)
-        if values is None:
-            raise RuntimeError(gdal.GetLastErrorMsg())
+        values = checked(self.dataset.ReadAsArray(0, top, self.dataset.RasterXSize, height))
         bands = values.reshape(-1, *values.shape[-2:]).transpose(1, 2, 0)
         if self.palette is not None:
             bands = self.palette.take(bands[..., 0], axis=0, mode="clip")

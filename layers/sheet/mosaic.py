@@ -14,7 +14,7 @@ from osgeo import gdal
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor, Stage
 from ...messages.language import tr
-from ..gdal_calls import checked, progress_callback, raster_work
+from ..gdal_calls import checked, open_raster, progress_callback, raster_work
 from .georeferencing import Lattice, pixel_size, warp
 from .raster_files import TIFF, colour_bands, has_alpha, is_indexed
 from .scan import MOST_PIXELS
@@ -49,11 +49,11 @@ class Mosaic:
     def write_sheets(self, paths: Sequence[Path], scratch: Path, monitor: Monitor) -> None:
         """As GeoTIFFs of one kind: grey if all scans are, else in colour, and transparent around the sheet."""
         with raster_work(monitor):
-            in_colour = any(_has_colour(checked(gdal.Open(sheet.scan.source))) for sheet in self.sheets)
+            in_colour = any(_has_colour(open_raster(sheet.scan.source)) for sheet in self.sheets)
         for k, (sheet, path) in enumerate(zip(self.sheets, paths)):
             stage = Stage(monitor, k / len(paths), (k + 1) / len(paths))
             with raster_work(monitor):
-                copy = _as_bytes(checked(gdal.Open(sheet.scan.source)), in_colour)
+                copy = _as_bytes(open_raster(sheet.scan.source), in_colour)
                 warp(copy, sheet.scan, sheet.view, sheet.shown(self.size), self.lattice(sheet), path, scratch, stage)
 
 

@@ -44,6 +44,10 @@ def colour_bands(dataset: gdal.Dataset) -> list[gdal.Band]:
     return [dataset.GetRasterBand(k + 1) for k in range(3 if dataset.RasterCount > 2 else 1)]
 
 
+def new_tiff(path: Path, width: int, height: int, bands: int, kind: int = gdal.GDT_Byte, *options: str) -> gdal.Dataset:
+    return checked(gdal.GetDriverByName("GTiff").Create(str(path), width, height, bands, kind, [*TIFF, *options]))
+
+
 def dpi_of(dataset: gdal.Dataset) -> Dpi | None:
     if in_header := read_dpi(Path(dataset.GetDescription())):
         return in_header

@@ -12,7 +12,7 @@ from osgeo import gdal, ogr
 from ...geodesy.arrays import Floats
 from ...geodesy.monitor import Monitor
 from ..gdal_calls import checked
-from .raster_files import TIFF, has_alpha, is_indexed
+from .raster_files import has_alpha, is_indexed, new_tiff
 from .shapes import memory_vectors
 
 _MESH_NODES = 250_000
@@ -103,9 +103,7 @@ class Sampler:
 
 def _window(dataset: gdal.Dataset, left: int, top: int, width: int, height: int) -> np.ndarray:
     """One flat row for each band."""
-    if (values := dataset.ReadAsArray(left, top, width, height)) is None:
-        raise RuntimeError(gdal.GetLastErrorMsg())
-    return values.reshape(-1, width * height)
+    return checked(dataset.ReadAsArray(left, top, width, height)).reshape(-1, width * height)
 
 
 def _corners(
@@ -130,7 +128,7 @@ def _blended(band: np.ndarray, corners: list[np.ndarray], shares: list[np.ndarra
 
 def mask_of(polygon: bytes, width: int, height: int, path: Path) -> gdal.Dataset:
     """1 inside a polygon that is given in pixels."""
-    mask = checked(gdal.GetDriverByName("GTiff").Create(str(path), width, height, 1, gdal.GDT_Byte, TIFF))
+    mask = new_tiff(path, width, height, 1)
     mask.SetGeoTransform((0, 1, 0, 0, 0, 1))
     shapes = memory_vectors()
     layer = shapes.CreateLayer("frame")
@@ -146,15 +144,11 @@ def resample(
 ) -> gdal.Dataset:
     """A GeoTIFF. Without an alpha band, what lies around the sheet is blank paper."""
     first, with_alpha = sampler.source.GetRasterBand(1), with_alpha and not sampler.indexed
-    options = [
-        *TIFF,
-        *["PHOTOMETRIC=RGB"] * (sampler.colours == 3),
-        *["ALPHA=YES"] * (with_alpha and sampler.colours in (1, 3)),
-    ]
+    options = ["PHOTOMETRIC=RGB"] if sampler.colours == 3 else []
+    if with_alpha and sampler.colours in (1, 3):
+        options.append("ALPHA=YES")
     count = sampler.colours + with_alpha
-    result = checked(
-        gdal.GetDriverByName("GTiff").Create(str(path), mesh.width, mesh.height, count, first.DataType, options)
-    )
+    result = new_tiff(path, mesh.width, mesh.height, count, first.DataType, *options)
     if with_alpha:
         result.GetRasterBand(count).SetColorInterpretation(gdal.GCI_AlphaBand)
     paper = 0 if with_alpha else sampler.opaque

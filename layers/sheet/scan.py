@@ -19,7 +19,7 @@ from ...geodesy.monitor import Monitor
 from ...messages.language import tr
 from ...workflows.crs import Converter, differ, frame_of, reproject
 from ..crs import wkt_of
-from ..gdal_calls import checked, raster_work
+from ..gdal_calls import open_raster, raster_work
 from .raster_files import dpi_of
 from .shapes import polygon_of
 
@@ -45,7 +45,7 @@ class Scan:
     @staticmethod
     def of(layer: QgsRasterLayer, converter: Converter, monitor: Monitor) -> Scan:
         with raster_work(monitor):
-            dataset = checked(gdal.Open(layer.source()))
+            dataset = open_raster(layer.source())
         if dataset.RasterXSize * dataset.RasterYSize > MOST_PIXELS:
             raise InputError(tr("The scan has more than {limit} million pixels.", limit=MOST_PIXELS // 10**6))
         geotransform = dataset.GetGeoTransform(can_return_null=True)

@@ -27,10 +27,10 @@ def vertices_of(shape: QgsGeometry) -> Floats:
     return wkb.vertices([bytes(shape.asWkb())])
 
 
-def box_of(shape: QgsGeometry) -> Floats:
+def box_of(shape: QgsGeometry) -> tuple[Floats, Floats]:
     """Its lowest and its highest coordinates."""
     box = shape.boundingBox()
-    return np.array([(box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum())])
+    return np.array([box.xMinimum(), box.yMinimum()]), np.array([box.xMaximum(), box.yMaximum()])
 
 
 def moved(shape: QgsGeometry, move: Callable[[Floats], Floats], vertices: int = 0) -> QgsGeometry:

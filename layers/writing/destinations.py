@@ -14,6 +14,8 @@ from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProviderRegistry
 from ...geodesy.errors import refusal
 
 SHAPEFILE = (".shp", ".dbf", ".shx", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
+# GeoJSON cannot say "no CRS", and a site of 80 m would pass for degrees. So we say it in the file's description.
+LOCAL_PLANE = "Planquadrat: coordinates in a local plane, without a CRS"  # Saved files hold it, so it never changes.
 
 
 class FilePlace(NamedTuple):
@@ -27,6 +29,10 @@ class FilePlace(NamedTuple):
     @property
     def name(self) -> str:
         return self.path.name
+
+    @property
+    def suffix(self) -> str:
+        return self.path.suffix.lower()
 
     def overlaps(self, other: Place) -> bool:
         if not isinstance(other, FilePlace):
@@ -105,7 +111,7 @@ def refuse_clashes(destinations: Iterable[Place], inputs: Iterable[Place]) -> No
 
 def is_complete(place: FilePlace, count: int) -> bool:
     """Some drivers swallow errors while closing a file, so only reading it back shows a full disk."""
-    if place.path.suffix.lower() == ".csv":
+    if place.suffix == ".csv":
         with place.path.open("rb") as file:
             if file.seek(0, os.SEEK_END) and file.seek(-1, os.SEEK_END) and file.read() != b"\n":
                 return False

@@ -10,13 +10,8 @@ from pathlib import Path
 from .destinations import SHAPEFILE
 
 _JOURNALS = ("-wal", "-shm", "-journal")
-_RASTERS = (
-    (".tif", ".tiff"),
-    (".jpg", ".jpeg"),
-    (".png",),
-    (".bmp",),
-    (".gif",),
-)  # each group shares the ending of its world files
+# Each group shares the ending of its world files.
+_RASTERS = ((".tif", ".tiff"), (".jpg", ".jpeg"), (".png",), (".bmp",), (".gif",))
 
 
 class StagedFile:
@@ -27,12 +22,12 @@ class StagedFile:
         self._folder.mkdir()
         self.path = self._folder / "new" / destination.name  # all files beside it will be moved too
         self.scratch = self._folder / "work"
-        self._earlier = self._folder / "old"
+        self.refuge = self._folder / "old"  # of the earlier result
         self._moves: list[tuple[Path, Path]] = []
 
     def prepare(self, as_copy: bool) -> None:
         """`as_copy`: the output is one table among others that must stay."""
-        for folder in (self.path.parent, self.scratch, self._earlier):
+        for folder in (self.path.parent, self.scratch, self.refuge):
             folder.mkdir()
         for ending in ("", *_JOURNALS) if as_copy else ():
             if (part := Path(f"{self.destination}{ending}")).exists():
@@ -41,7 +36,7 @@ class StagedFile:
     def swap_in(self) -> None:
         new = sorted(self.path.parent.iterdir())
         targets = [self.destination.with_name(path.name) for path in new]
-        moves = [(path, self._earlier / path.name) for path in dict.fromkeys(replaced_by(self.destination) + targets)]
+        moves = [(path, self.refuge / path.name) for path in dict.fromkeys(replaced_by(self.destination) + targets)]
         for source, target in [*moves, *zip(new, targets)]:
             if source.exists():
                 os.replace(source, target)
@@ -53,12 +48,8 @@ class StagedFile:
             os.replace(target, source)
             self._moves.pop()
 
-    def settle(self) -> None:
+    def drop_earlier(self) -> None:
         self._moves.clear()
-
-    @property
-    def refuge(self) -> str:
-        return str(self._earlier)
 
     def clean_up(self) -> None:
         # If swapping back failed, the folder holds the only copy of the earlier result.

@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Protocol
+from typing import Union
 
 from osgeo import gdal
 from qgis.core import QgsDataSourceUri, QgsException, QgsProviderConnectionException, QgsProviderRegistry
@@ -19,49 +19,6 @@ _KEPT_LETTERS = 20  # of the name; PostgreSQL cuts names at 63 bytes
 
 class DatabaseError(Exception):
     """In the database's own words."""
-
-
-class Database(Protocol):
-    def find(self, table: str) -> str | None:
-        """Its name as the database spells it, if it exists."""
-
-    def check_replaceable(self, table: str) -> None: ...
-
-    def rename(self, *changes: tuple[str, str]) -> None: ...
-
-    def drop(self, table: str) -> None: ...
-
-
-class StagedTable:
-    def __init__(self, database: Database, table: str) -> None:
-        self.database, self.table = database, table
-        token = secrets.token_hex(3)
-        self.aside, self.refuge = (f"{table[:_KEPT_LETTERS]}_{word}_{token}" for word in ("unfinished", "earlier"))
-        self._changes: list[tuple[str, str]] = []
-        self.left_over: list[str] = []  # even dropping a table needs room on the disk
-
-    def swap_in(self) -> None:
-        changes = [(earlier, self.refuge)] if (earlier := self.database.find(self.table)) else []
-        self.database.rename(*changes, (self.aside, self.table))
-        self._changes = [*changes, (self.aside, self.table)]
-
-    def swap_back(self) -> None:
-        if self._changes:
-            self.database.rename(*((new, old) for old, new in reversed(self._changes)))
-        self._changes = []
-
-    def settle(self) -> None:
-        self._drop(self.refuge)
-
-    def clean_up(self) -> None:
-        self._drop(self.aside)
-
-    def _drop(self, table: str) -> None:
-        try:
-            if self.database.find(table):
-                self.database.drop(table)
-        except DatabaseError:
-            self.left_over.append(table)
 
 
 class GeoPackage:
@@ -80,14 +37,13 @@ class GeoPackage:
                 package.StartTransaction()
                 yield package
                 (package.RollbackTransaction if failures else package.CommitTransaction)()
-            except RuntimeError as error:
-                failures.append(str(error))
             finally:
                 package = None
         if failures:
             raise DatabaseError(failures[0])
 
     def find(self, table: str) -> str | None:
+        """Its name as the database spells it, if it exists."""
         with self._opened() as package:
             names = [package.GetLayer(k).GetName() for k in range(package.GetLayerCount())]
         return next((name for name in names if name.lower() == table.lower()), None)
@@ -139,6 +95,41 @@ class Postgres:
 
     def drop(self, table: str) -> None:
         self._execute(f"DROP TABLE {self._in_schema(table)}")
+
+
+Database = Union[GeoPackage, Postgres]
+
+
+class StagedTable:
+    def __init__(self, database: Database, table: str) -> None:
+        self.database, self.table = database, table
+        token = secrets.token_hex(3)
+        self.aside, self.refuge = (f"{table[:_KEPT_LETTERS]}_{word}_{token}" for word in ("unfinished", "earlier"))
+        self._changes: list[tuple[str, str]] = []
+        self.left_over: list[str] = []  # even dropping a table needs room on the disk
+
+    def swap_in(self) -> None:
+        changes = [(earlier, self.refuge)] if (earlier := self.database.find(self.table)) else []
+        self.database.rename(*changes, (self.aside, self.table))
+        self._changes = [*changes, (self.aside, self.table)]
+
+    def swap_back(self) -> None:
+        if self._changes:
+            self.database.rename(*((new, old) for old, new in reversed(self._changes)))
+        self._changes = []
+
+    def drop_earlier(self) -> None:
+        self._drop(self.refuge)
+
+    def clean_up(self) -> None:
+        self._drop(self.aside)
+
+    def _drop(self, table: str) -> None:
+        try:
+            if self.database.find(table):
+                self.database.drop(table)
+        except DatabaseError:
+            self.left_over.append(table)
 
 
 def quoted(name: str) -> str:

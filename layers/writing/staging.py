@@ -66,7 +66,7 @@ class Staging:
             self._undo()
             raise
         for _, staged in self._staged:
-            staged.settle()
+            staged.drop_earlier()
 
     def _undo(self) -> None:
         stranded = []
@@ -74,7 +74,7 @@ class Staging:
             try:
                 staged.swap_back()
             except (OSError, DatabaseError):
-                stranded.append(staged.refuge)
+                stranded.append(str(staged.refuge))
         if stranded:
             raise refusal("earlier-results-stranded", places=stranded)
 
@@ -104,9 +104,7 @@ def _database_of(place: Place) -> Database | None:
     """Other files with tables are copied, and the copy is staged."""
     if isinstance(place, ServerPlace):
         return Postgres(place.uri) if place.provider == "postgres" else None
-    return (
-        GeoPackage(place.path) if place.table and place.path.suffix.lower() == ".gpkg" and place.path.exists() else None
-    )
+    return GeoPackage(place.path) if place.table and place.suffix == ".gpkg" and place.path.exists() else None
 
 
 def _table_of(place: Place) -> str:

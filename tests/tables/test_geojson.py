@@ -10,7 +10,7 @@ from pyproj import Geod
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsVectorLayer
 from running import position, write_table
 
-from planquadrat.layers.geojson import LOCAL_PLANE
+from planquadrat.layers.writing.destinations import LOCAL_PLANE
 
 FIGURE = {"A": (0, 0), "B": (100, 0), "C": (50, 80), "D": (40, 30)}
 ROLES = {"A": "fixed", "B": "fixed", "C": "fixed", "D": "new"}
