@@ -21,9 +21,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..geodesy.errors import Cancelled, InputError
 from ..messages.language import tr
-from . import verdicts
 from .parameters import report_options
-from .running import under_way
+from .runs import FAILED, Verdict, listeners, series_of, under_way
 
 if TYPE_CHECKING:
     from ..jobs.run import Run
@@ -117,27 +116,27 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(tr("There is not enough memory for this run.")) from None
 
     def _announce(self, run: Run, started: float, failure: str = "") -> None:
-        if not verdicts.listeners:
+        if not listeners:
             return
         from ..reports.filing import without_secrets
 
         if failure or run.verdict is None:
-            level, text, warnings, report = verdicts.FAILED, failure.partition("\n")[0], 0, ""
+            level, text, warnings, report = FAILED, failure.partition("\n")[0], 0, ""
         else:
             level, text = run.verdict.status.value, run.verdict.text
             warnings = sum(each not in text for each in run.warnings)
             report = str(Path(str(run.results["REPORT"])).resolve()) if "REPORT" in run.results else ""
-        verdict = verdicts.Verdict(
+        verdict = Verdict(
             title=self.displayName(),
             level=level,
             text=without_secrets(text),
             warnings=warnings,
             report=report,
-            series=verdicts.series_of(run.feedback),
+            series=series_of(run.feedback),
             started=started,
             ended=time.monotonic(),
         )
-        for listener in tuple(verdicts.listeners):
+        for listener in tuple(listeners):
             listener(verdict)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
+from qgis.core import QgsProcessingOutputString
 
 from ..messages.language import tr
 from . import network_parameters as network
@@ -44,6 +44,5 @@ class CheckResection(Algorithm):
             p.report(),
             QgsProcessingOutputString("VERDICT", tr("Verdict")),
             QgsProcessingOutputString("SUSPECT", tr("Faulty control point")),
-            QgsProcessingOutputNumber("X", "x"),
-            QgsProcessingOutputNumber("Y", "y"),
+            *p.numbers(X="x", Y="y"),
         ]

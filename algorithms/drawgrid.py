@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterRasterDestination
-
 from ..geodesy.choices import MOST_LINES, GridUnit
 from ..messages.language import tr
 from . import parameters as p
@@ -30,9 +28,7 @@ class DrawGrid(Algorithm):
         )
 
     def declare(self) -> list[Declaration]:
-        image = QgsProcessingParameterRasterDestination(
-            "IMAGE", tr("Scan with grid"), optional=True, createByDefault=False
-        )
+        image_tip = tr("A copy of the scan with the grid drawn in, ready to print.")
         spacing_tip = tr(
             "If empty, a round value that suits the sheet. At most {limit} lines are drawn.", limit=MOST_LINES
         )
@@ -69,7 +65,7 @@ class DrawGrid(Algorithm):
             p.sink("CROSSES", tr("Grid crosses"), tr("With their grid and their sheet coordinates."), p.POINTS),
             p.sink("TICKS", tr("Margin ticks"), tr("Where the lines meet the margin, with labels."), p.POINTS),
             p.sink("SQUARES", tr("Squares"), tr("Named A1, B1 … from the north-west."), p.POLYGONS, wanted=False),
-            p.explained(image, tr("A copy of the scan with the grid drawn in, ready to print.")),
+            p.raster("IMAGE", tr("Scan with grid"), image_tip, wanted=False),
             p.report(),
             sheet.gcp_output(),
         ]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingOutputNumber
-
 from ..messages.language import tr
 from . import network_parameters as network
 from . import parameters as p
@@ -41,6 +39,5 @@ class ErrorFigure(Algorithm):
             ),
             p.sink("ELLIPSE", tr("Standard ellipse"), tr("At its true size."), p.POLYGONS),
             p.report(),
-            QgsProcessingOutputNumber("X", "x"),
-            QgsProcessingOutputNumber("Y", "y"),
+            *p.numbers(X="x", Y="y"),
         ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFile, QgsProcessingParameterFolderDestination
+from qgis.core import QgsProcessingParameterFolderDestination
 
 from ..messages.language import tr
 from . import parameters as p
@@ -29,16 +29,8 @@ class FitSheets(Algorithm):
         )
 
     def declare(self) -> list[Declaration]:
-        points_folder = QgsProcessingParameterFile(
-            "POINTS_FOLDER", tr("Folder of .points files"), QgsProcessingParameterFile.Behavior.Folder, optional=True
-        )
+        files_tip = tr("One file for each sheet, named after it, in place of the two point layers.")
         folder = QgsProcessingParameterFolderDestination("FOLDER", tr("Folder of transformations"), optional=True)
-        numbers = {
-            "DOF": tr("Redundancy"),
-            "SIGMA0": tr("Error of a coordinate"),
-            "FLAGGED": tr("Flagged"),
-            "LEFT_OUT": tr("Sheets not computed"),
-        }
         planes = [q for q in sheet.plane_parameters() if q.name() in ("PROJECTION", "SHEET_UNIT", "LOCAL_GRID")]
         return [
             sheet.point_tables()[0],
@@ -48,9 +40,7 @@ class FitSheets(Algorithm):
                 tr("sheet, id and position, each row in its own sheet's coordinates; optionally sigma and enabled."),
                 optional=True,
             ),
-            p.explained(
-                points_folder, tr("One file for each sheet, named after it, in place of the two point layers.")
-            ),
+            p.folder("POINTS_FOLDER", tr("Folder of .points files"), files_tip, optional=True),
             *sheet.fit_choices(),
             *p.advanced(*sheet.paper(), p.enlarge(), sheet.tolerance()),
             *sheet.system_parameters(),
@@ -74,5 +64,10 @@ class FitSheets(Algorithm):
             p.explained(folder, tr("One saved transformation for each sheet, named after it.")),
             p.findings(),
             p.report(),
-            *(QgsProcessingOutputNumber(name, label) for name, label in numbers.items()),
+            *p.numbers(
+                DOF=tr("Redundancy"),
+                SIGMA0=tr("Error of a coordinate"),
+                FLAGGED=tr("Flagged"),
+                LEFT_OUT=tr("Sheets not computed"),
+            ),
         ]

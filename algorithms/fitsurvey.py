@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber
+from qgis.core import QgsProcessingOutputBoolean
 
 from ..messages.language import tr
 from . import parameters as p
@@ -28,14 +28,6 @@ class FitSurvey(Algorithm):
         )
 
     def declare(self) -> list[Declaration]:
-        numbers = {
-            "SCALE": tr("Scale k"),
-            "SCALE_X": tr("Scale along {axis}", axis="x"),
-            "SCALE_Y": tr("Scale along {axis}", axis="y"),
-            "ROTATION": tr("Rotation α [°]"),
-            "SUM_VV": "[vv]",
-            "SIGMA0": tr("Error of a coordinate"),
-        }
         return [
             *sheet.point_tables(),
             sheet.gcp_file(),
@@ -61,6 +53,13 @@ class FitSurvey(Algorithm):
             p.findings(),
             p.report(),
             sheet.gcp_output(),
-            *(QgsProcessingOutputNumber(name, label) for name, label in numbers.items()),
+            *p.numbers(
+                SCALE=tr("Scale k"),
+                SCALE_X=tr("Scale along {axis}", axis="x"),
+                SCALE_Y=tr("Scale along {axis}", axis="y"),
+                ROTATION=tr("Rotation α [°]"),
+                SUM_VV="[vv]",
+                SIGMA0=tr("Error of a coordinate"),
+            ),
             QgsProcessingOutputBoolean("MIRRORED", tr("The sheet is mirrored")),
         ]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterFile, QgsProcessingParameterRasterDestination
-
 from ..messages.language import tr
 from . import parameters as p
 from .base import Algorithm, Declaration, help_text
@@ -25,16 +23,9 @@ class GeoreferenceBlock(Algorithm):
         )
 
     def declare(self) -> list[Declaration]:
-        folder = QgsProcessingParameterFile.Behavior.Folder
         return [
-            p.explained(
-                QgsProcessingParameterFile("FOLDER", tr("Folder of transformations"), folder),
-                tr("One saved transformation for each sheet."),
-            ),
-            p.explained(
-                QgsProcessingParameterFile("SCANS", tr("Folder of scans"), folder),
-                tr("One scan for each sheet, named after it."),
-            ),
+            p.folder("FOLDER", tr("Folder of transformations"), tr("One saved transformation for each sheet.")),
+            p.folder("SCANS", tr("Folder of scans"), tr("One scan for each sheet, named after it.")),
             p.number("SPACING", tr("Spacing [grid units]"), tr("If empty, a round value that suits the block.")),
             *p.advanced(
                 p.number("PIXEL_SIZE", tr("Size of a pixel"), tr("In map units. If empty, that of the finest scan.")),
@@ -47,9 +38,8 @@ class GeoreferenceBlock(Algorithm):
                 ),
                 *p.columns("FRAMES", tr("Frames of the sheets"), ["sheet"]),
             ),
-            p.explained(
-                QgsProcessingParameterRasterDestination("OUTPUT", tr("Mosaic")),
-                tr("One GeoTIFF, or a VRT with a GeoTIFF for each sheet beside it."),
+            p.raster(
+                "OUTPUT", tr("Mosaic"), tr("One GeoTIFF, or a VRT with a GeoTIFF for each sheet beside it."), first=True
             ),
             p.sink("GRID", tr("Grid"), tr("The lines, clipped to the block."), p.LINES),
             p.sink(

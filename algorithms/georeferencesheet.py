@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterRasterDestination
-
 from ..messages.language import tr
 from . import parameters as p
 from . import sheet_parameters as sheet
@@ -28,7 +26,7 @@ class GeoreferenceSheet(Algorithm):
         )
 
     def declare(self) -> list[Declaration]:
-        output = QgsProcessingParameterRasterDestination("OUTPUT", tr("Georeferenced sheet"))
+        format_tip = tr("Best saved as a GeoTIFF. PNG and JPEG get a world file.")
         return [
             sheet.scan_parameter(optional=False),
             p.switch(
@@ -45,7 +43,7 @@ class GeoreferenceSheet(Algorithm):
                 ),
                 sheet.frame(tr("A polygon, such as the neat line, that the north-up result is clipped to.")),
             ),
-            p.explained(output, tr("Best saved as a GeoTIFF. PNG and JPEG get a world file.")),
+            p.raster("OUTPUT", tr("Georeferenced sheet"), format_tip, first=True),
             p.report(),
             sheet.gcp_output(),
         ]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingOutputNumber
-
 from ..geodesy.choices import AngleUnit
 from ..messages.language import tr
 from . import parameters as p
@@ -50,7 +48,5 @@ class ImportFieldBook(Algorithm):
             p.sink("OBSERVATIONS", tr("Observations"), tr("A row for each reading, as recorded."), p.TABLE, first=True),
             p.sink("POINTS", tr("Stored points"), tr("Only control that was keyed in is fixed."), p.POINTS),
             p.report(),
-            QgsProcessingOutputNumber("SETUPS", tr("Set-ups")),
-            QgsProcessingOutputNumber("SIGHTS", tr("Sights")),
-            QgsProcessingOutputNumber("NOT_UNDERSTOOD", tr("Records not understood")),
+            *p.numbers(SETUPS=tr("Set-ups"), SIGHTS=tr("Sights"), NOT_UNDERSTOOD=tr("Records not understood")),
         ]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingOutputNumber
-
 from ..messages.language import tr
 from . import parameters as p
 from . import sheet_parameters as sheet
@@ -70,6 +68,7 @@ class MapDistortion(Algorithm):
             p.sink("ISOLINES", tr("Isolines"), tr("Lines of equal scale, rotation, shear and error."), p.LINES),
             p.report(),
             sheet.gcp_output(),
-            QgsProcessingOutputNumber("ERROR95", tr("Median 95% bound between the identical points")),
-            QgsProcessingOutputNumber("COVERAGE", tr("Within their bound [%]")),
+            *p.numbers(
+                ERROR95=tr("Median 95% bound between the identical points"), COVERAGE=tr("Within their bound [%]")
+            ),
         ]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingOutputNumber
-
 from ..geodesy.choices import AngleUnit, Weighting
 from ..messages.language import tr
 from . import parameters as p
@@ -177,7 +175,7 @@ def height_outputs() -> list[Declaration]:
             tr("A line for each GNSS baseline, with its residuals. Valid as the baselines of another run."),
             p.LINES,
         ),
-        QgsProcessingOutputNumber("CONSTANT", tr("Additive constant [mm]")),
+        *p.numbers(CONSTANT=tr("Additive constant [mm]")),
     ]
 
 
@@ -244,8 +242,10 @@ def adjustment_outputs(planned: bool = False) -> list[Declaration]:
             "GNU Gama (*.gkf *.xml)",
             wanted=False,
         ),
-        QgsProcessingOutputNumber("DOF", tr("Degrees of freedom")),
-        QgsProcessingOutputNumber("SIGMA0", tr("σ₀, a posteriori ÷ a priori")),
-        QgsProcessingOutputNumber("GLOBAL_TEST", tr("Global test (1 passed, 0 failed)")),
-        QgsProcessingOutputNumber("FLAGGED", tr("Flagged observations")),
+        *p.numbers(
+            DOF=tr("Degrees of freedom"),
+            SIGMA0=tr("σ₀, a posteriori ÷ a priori"),
+            GLOBAL_TEST=tr("Global test (1 passed, 0 failed)"),
+            FLAGGED=tr("Flagged observations"),
+        ),
     ]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
     QgsProcessingParameterString,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
@@ -22,13 +24,8 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..messages.language import tr
 
 _TYPES = QgsProcessing.SourceType
-TABLE, POINTS, LINES, POLYGONS = (
-    _TYPES.TypeVector,
-    _TYPES.TypeVectorPoint,
-    _TYPES.TypeVectorLine,
-    _TYPES.TypeVectorPolygon,
-)
-ANY_GEOMETRY = _TYPES.TypeVectorAnyGeometry
+TABLE, ANY_GEOMETRY = _TYPES.TypeVector, _TYPES.TypeVectorAnyGeometry
+POINTS, LINES, POLYGONS = _TYPES.TypeVectorPoint, _TYPES.TypeVectorLine, _TYPES.TypeVectorPolygon
 
 
 def explained(parameter: Parameter, tip: str) -> Parameter:
@@ -49,6 +46,11 @@ def table(name: str, label: str, tip: str, optional: bool = False, kind: QgsProc
 def file(name: str, label: str, tip: str, file_filter: str, optional: bool = False) -> Parameter:
     every = f"{file_filter};;{tr('All files')} (*)"  # '*.*' would turn away a file without an ending
     return explained(QgsProcessingParameterFile(name, label, optional=optional, fileFilter=every), tip)
+
+
+def folder(name: str, label: str, tip: str, optional: bool = False) -> Parameter:
+    behaviour = QgsProcessingParameterFile.Behavior.Folder
+    return explained(QgsProcessingParameterFile(name, label, behaviour, optional=optional), tip)
 
 
 def choice(name: str, label: str, tip: str, options: Sequence[str]) -> Parameter:
@@ -85,6 +87,16 @@ def sink(
 def output_file(name: str, label: str, tip: str, file_filter: str, wanted: bool = True) -> Parameter:
     parameter = QgsProcessingParameterFileDestination(name, label, file_filter, optional=True, createByDefault=wanted)
     return explained(parameter, tip)
+
+
+def raster(name: str, label: str, tip: str, first: bool = False, wanted: bool = True) -> Parameter:
+    parameter = QgsProcessingParameterRasterDestination(name, label, optional=not first, createByDefault=wanted)
+    return explained(parameter, tip)
+
+
+def numbers(**labels: str) -> list[QgsProcessingOutputNumber]:
+    """Results, by their names."""
+    return [QgsProcessingOutputNumber(name, label) for name, label in labels.items()]
 
 
 def report() -> Parameter:

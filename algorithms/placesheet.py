@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterRasterDestination
-
 from ..messages.language import tr
 from . import parameters as p
 from . import sheet_parameters as sheet
@@ -31,15 +29,10 @@ class PlaceSheet(Algorithm):
 
     def declare(self) -> list[Declaration]:
         model, gaps, _ = sheet.fit_choices()
-        output = QgsProcessingParameterRasterDestination("OUTPUT", tr("Georeferenced sheet"), optional=True)
         return [
             sheet.scan_parameter(optional=False),
             p.table("SURVEY", tr("Survey"), tr("Parcels, lines or points. It may be a whole town, or cover a part.")),
-            p.number(
-                "NOMINAL_SCALE",
-                tr("Nominal scale of the sheet [1 : …]"),
-                tr("Not needed, but it makes the search quicker and surer."),
-            ),
+            sheet.nominal_scale(tr("Not needed, but it makes the search quicker and surer.")),
             p.table(
                 "HINT_POINTS",
                 tr("Hint points"),
@@ -47,7 +40,7 @@ class PlaceSheet(Algorithm):
                 optional=True,
             ),
             *p.advanced(
-                p.number("DPI", tr("Resolution of the scan [dpi]"), tr("If empty, what the file states.")),
+                sheet.resolution(tr("If empty, what the file states.")),
                 sheet.frame(tr("A polygon on the scan. Only the ink within it counts.")),
                 model,
                 gaps,
@@ -70,6 +63,6 @@ class PlaceSheet(Algorithm):
                 tr("For drawing a grid, or carrying layers across."),
                 "JSON (*.json)",
             ),
-            p.explained(output, tr("Best saved as a GeoTIFF.")),
+            p.raster("OUTPUT", tr("Georeferenced sheet"), tr("Best saved as a GeoTIFF.")),
             p.report(),
         ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterNumber
+from qgis.core import QgsProcessingParameterNumber
 
 from ..geodesy.choices import MOST_FIGURES, Shape
 from ..messages.language import tr
@@ -47,8 +47,10 @@ class PlanChain(Algorithm):
             ),
             p.sink("OBSERVATIONS", tr("Chain sides"), tr("The distances, with their sigma."), p.LINES),
             p.report(),
-            QgsProcessingOutputNumber("ALONG_MM", tr("Error along [mm]")),
-            QgsProcessingOutputNumber("ACROSS_MM", tr("Error across [mm]")),
-            QgsProcessingOutputNumber("TRANSFER_SECONDS", tr("Error of bearing transfer [″]")),
-            QgsProcessingOutputNumber("LIMIT", tr("Limit of B²/A for the length, B0²/(A1 + 2K)")),
+            *p.numbers(
+                ALONG_MM=tr("Error along [mm]"),
+                ACROSS_MM=tr("Error across [mm]"),
+                TRANSFER_SECONDS=tr("Error of bearing transfer [″]"),
+                LIMIT=tr("Limit of B²/A for the length, B0²/(A1 + 2K)"),
+            ),
         ]

@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import (
-    QgsProcessingParameterFileDestination,
-    QgsProcessingParameterNumber,
-    QgsProcessingParameterRasterLayer,
-)
+from qgis.core import QgsProcessingParameterNumber, QgsProcessingParameterRasterLayer
 
 from ..geodesy.choices import Gaps, Model, SheetReading, SheetUnit
 from ..messages.language import tr
@@ -35,16 +31,6 @@ def scan_parameter(optional: bool = True) -> p.Parameter:
     )
 
 
-def saved_transformation() -> p.Parameter:
-    return p.file(
-        "TRANSFORMATION",
-        tr("Saved transformation"),
-        tr("From an earlier fit, in place of identical points."),
-        "JSON (*.json)",
-        optional=True,
-    )
-
-
 def gcp_file() -> p.Parameter:
     return p.file(
         "GCP_FILE",
@@ -59,19 +45,16 @@ def gcp_file() -> p.Parameter:
 
 
 def gcp_output() -> p.Parameter:
-    parameter = QgsProcessingParameterFileDestination(
-        "GCP_OUTPUT",
-        tr("Identical points for the Georeferencer"),
-        "Georeferencer (*.points)",
-        optional=True,
-        createByDefault=False,
-    )
-    return p.explained(parameter, tr("A .points file. Points that were disabled stay so."))
+    label, tip = tr("Identical points for the Georeferencer"), tr("A .points file. Points that were disabled stay so.")
+    return p.output_file("GCP_OUTPUT", label, tip, "Georeferencer (*.points)", wanted=False)
 
 
-def resolution() -> p.Parameter:
-    tip = tr("If the scan states none, or a wrong one. For prints, and for points that are lengths on the paper.")
+def resolution(tip: str) -> p.Parameter:
     return p.number("DPI", tr("Resolution of the scan [dpi]"), tip)
+
+
+def nominal_scale(tip: str) -> p.Parameter:
+    return p.number("NOMINAL_SCALE", tr("Nominal scale of the sheet [1 : …]"), tip)
 
 
 def frame(tip: str) -> p.Parameter:
@@ -165,10 +148,7 @@ def tolerance() -> p.Parameter:
 
 def paper() -> list[p.Parameter]:
     tip = tr("With both the resolution and the scale, the report states the paper shrinkage.")
-    return [
-        p.number("DPI", tr("Resolution of the scan [dpi]"), tip),
-        p.number("NOMINAL_SCALE", tr("Nominal scale of the sheet [1 : …]"), tip),
-    ]
+    return [resolution(tip), nominal_scale(tip)]
 
 
 def fit_refinements() -> list[p.Parameter]:
@@ -177,9 +157,11 @@ def fit_refinements() -> list[p.Parameter]:
 
 def fit_or_saved() -> list[p.Parameter]:
     """For the algorithms that apply a fit."""
+    saved_tip = tr("From an earlier fit, in place of identical points.")
+    dpi_tip = tr("If the scan states none, or a wrong one. For prints, and for points that are lengths on the paper.")
     return [
-        saved_transformation(),
+        p.file("TRANSFORMATION", tr("Saved transformation"), saved_tip, "JSON (*.json)", optional=True),
         *point_tables(),
-        *p.advanced(gcp_file(), *fit_choices(), resolution()),
+        *p.advanced(gcp_file(), *fit_choices(), resolution(dpi_tip)),
         *fit_refinements(),
     ]

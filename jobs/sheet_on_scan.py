@@ -18,7 +18,7 @@ from ..geodesy.monitor import Silent
 from ..geodesy.sheet.false_points import is_mirrored
 from ..geodesy.sheet.misfit import is_decisive, misfit, rough_scale
 from ..layers.sheet.cells import ground_scale
-from ..layers.sheet.readings import Reading, off_the_scan, possible_readings, tell_reading, unwarped_geotransform
+from ..layers.sheet.readings import Reading, doubts_about, off_the_scan, possible_readings, unwarped_geotransform
 from ..layers.sheet.scan import Scan
 from ..messages.language import tr
 from ..messages.phrases import phrase
@@ -43,7 +43,8 @@ def put_on_scan(job: SheetJob, scan: Scan, picked: Picked) -> Picked:
     readings, axes = _readings(job, picked, xy, scan, chosen)
     reading = readings[0]
     in_pixels = reading.pixels * ROWS_DOWN
-    tell_reading(readings, points.ids, scan, job.monitor)
+    for finding in doubts_about(readings, points.ids, scan):
+        job.monitor.report(picked.with_line(finding))
     if scan.georeferenced or axes != job.sheet_axes or not np.array_equal(in_pixels, xy):
         job.monitor.report(note("scan-reading", reading=reading.words))
     if not scan.georeferenced:
@@ -51,7 +52,8 @@ def put_on_scan(job: SheetJob, scan: Scan, picked: Picked) -> Picked:
         return _with_sheet(picked, frame.from_map(in_pixels), frame)
     try:
         through = replace(scan, sheet=_plane_of_georeference(job, picked, reading, scan, axes))
-        if chosen in _IN_COORDINATES if chosen else _georeference_counts(job, picked, reading, through):
+        counts = chosen in _IN_COORDINATES if chosen else _georeference_counts(job, picked, reading, through)
+        if counts:
             return _with_sheet(picked, through.to_sheet(reading.pixels), through.sheet)
     except InputError:
         # A georeference that lies nowhere on the globe is no reason to refuse pixels.
@@ -192,7 +194,8 @@ def saved_on_scan(job: SheetJob, scan: Scan, systems: Georeference) -> Scan:
         readings += [reading for reading in others if np.array_equal(reading.pixels, xy * ROWS_DOWN)]
     if not readings:
         raise InputError(off_the_scan(scan).text)
-    tell_reading(readings, systems.ids, scan, job.monitor)
+    for finding in doubts_about(readings, systems.ids, scan):
+        job.monitor.report(finding)
     if follows and scan.georeferenced:
         return replace(scan, sheet=scan.pixel_frame().with_axes(sheet.axes))
     if readings[0].kind == SheetReading.COORDINATES or not scan.georeferenced:

@@ -64,7 +64,7 @@ def load_example(iface: QgisInterface) -> QgsMessageBarItem:
     iface.setActiveLayer(layers["POINTS"])
     # QGIS zooms out on the first layers of a project. Left to itself, it would do so after our zoom.
     iface.layerTreeCanvasBridge().setCanvasLayers()
-    _zoom_to(iface, layers["SHEET"])
+    zoom_to(iface, layers["SHEET"])
 
     message = iface.messageBar().createMessage("Planquadrat", tr("The example is loaded. Try:"))
     show_in_full(message)
@@ -91,7 +91,7 @@ def _open_dialog(iface: QgisInterface, algorithm: str, layers: dict[str, str]) -
         """The survey and the scan lie far apart on the map. Some versions of QGIS 4 also pass the run's context."""
         layer = QgsProject.instance().mapLayer(results.get("ADJUSTED", layers["SHEET"]))
         if succeeded and layer is not None:
-            _zoom_to(iface, layer)
+            zoom_to(iface, layer)
 
     values = {**layers, "OBSERVATIONS": str(EXAMPLES / "day.gsi"), "BLUNDERS": 1, "NEAT_LINE": True}
     dialog = processing.createAlgorithmDialog(f"planquadrat:{algorithm}", values)
@@ -101,7 +101,7 @@ def _open_dialog(iface: QgisInterface, algorithm: str, layers: dict[str, str]) -
     _open_dialogs.append(dialog)
 
 
-def _zoom_to(iface: QgisInterface, layer: QgsMapLayer) -> None:
+def zoom_to(iface: QgisInterface, layer: QgsMapLayer) -> None:
     extent = iface.mapCanvas().mapSettings().layerExtentToOutputExtent(layer, layer.extent())
     iface.mapCanvas().setExtent(extent.buffered(extent.width() / 12))
     iface.mapCanvas().refresh()

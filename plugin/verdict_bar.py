@@ -14,7 +14,7 @@ from qgis.PyQt.QtCore import QObject, QSizeF, Qt, QUrl, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QMenu, QPushButton, QTextBrowser
 
-from ..algorithms.verdicts import BAD, DOUBTFUL, FAILED, GOOD, LEVELS, Verdict, listeners
+from ..algorithms.runs import BAD, DOUBTFUL, FAILED, GOOD, LEVELS, Verdict, listeners
 from ..messages.language import tr
 
 _PAUSE = 0.5  # seconds; a run that follows another sooner was not started by hand
@@ -89,7 +89,9 @@ def _message(series: list[Verdict]) -> QgsMessageBarItem:
     # The worst first, and of equals the latest.
     ranked = sorted(enumerate(series, 1), key=lambda run: (LEVELS.index(run[1].level), run[0]), reverse=True)
     number, worst = ranked[0]
-    text = worst.text + (" " + tr("Findings to read: {count}.", count=worst.warnings)) * bool(worst.warnings)
+    text = worst.text
+    if worst.warnings:
+        text += " " + tr("Findings to read: {count}.", count=worst.warnings)
     if len(series) > 1:
         doubted = sum(verdict.level != GOOD for verdict in series)
         summary = (

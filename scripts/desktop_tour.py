@@ -134,7 +134,7 @@ def tour() -> dict[str, object]:
     iface.messageBar().clearWidgets()
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:31255"))
     plugin = utils.plugins["planquadrat"]
-    plugin.action.trigger()
+    plugin.desktop.example.trigger()
     photograph_map("example")
     home = iface.mapCanvas().extent()
     zoomed = first_result()

@@ -12,18 +12,16 @@ from ...formats.frame import Frame
 from ...formats.sheet.picks import XY, Picks, as_xy
 from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.arrays import Floats, counting, length
-from ...geodesy.choices import Gaps, Model, SheetReading
+from ...geodesy.choices import Gaps, Model
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit
-from ...layers.crs import crs_of
 from ...layers.sheet.scan import Scan
 from ...messages.language import tr
 from ...workflows.crs import Converter, reproject_where_possible
 from ...workflows.sheet.fit import fit_picked
 from ...workflows.sheet.job import SheetJob
 from ...workflows.sheet.sources import from_control_points
-from .points_files import control_points, points_text, warnings_but
-from .runs import temporary_path
+from .points_files import control_points, warnings_but
 from .survey import Survey
 
 _MOST_LINES = 30_000  # in view; of more, the longest are drawn
@@ -65,32 +63,10 @@ class Fitted:
         return plane.from_map(reproject_where_possible(xy, self.wkt, plane.wkt, self.converter))
 
 
-def _is_local(picks: Picks, survey: Survey) -> bool:
-    """Had a survey without a CRS looked like degrees, it would have been refused."""
-    return not picks.wkt and bool(len(survey.vertices))
-
-
-def dialog_parameters(picks: Picks, scan: Scan, survey: Survey, layer_id: str) -> dict[str, object]:
-    """The pairs and not a saved fit, so that each report states the accuracy and the false points."""
-    path = temporary_path(f"{scan.name}.points")
-    path.write_text(points_text(picks, scan.in_pixels()), encoding="utf-8")
-    choices = {"MODEL": int(picks.model), "GAPS": int(picks.gaps), "AXES": int(picks.axes)}
-    plane = {"LOCAL_GRID": _is_local(picks, survey)} | (
-        {"PROJECTION": crs_of(picks.projection)} if picks.projection else {}
-    )
-    return {"GCP_FILE": str(path), "SHEET": layer_id, "SHEET_READING": int(SheetReading.PIXELS), **choices, **plane}
-
-
 def fit_picks(picks: Picks, scan: Scan, survey: Survey) -> Fitted:
     """Raises `InputError`."""
-    job = SheetJob(
-        Monitor(),
-        scan.converter,
-        picks.model,
-        picks.gaps,
-        projection=picks.projection,
-        local_grid=_is_local(picks, survey),
-    )
+    is_local = survey.is_local(picks)
+    job = SheetJob(Monitor(), scan.converter, picks.model, picks.gaps, projection=picks.projection, local_grid=is_local)
     done = fit_picked(job, from_control_points(job, control_points(picks, Frame()), tr("Survey")))
     # The panel names the false points itself, with a link that switches them off.
     return Fitted(done.fit, done.systems, picks.wkt, scan.converter, warnings_but(done.findings, "false-points"))
@@ -108,9 +84,8 @@ class Overlay:
         self.survey, self.transformation = survey, fitted.fit.transformation
         self._ground, self._size = fitted.ground(survey.vertices), np.array([scan.width, -scan.height])
         self._linear = fitted.fit.linear.forward(self._ground)
-        self._slack = (
-            0.0 if self.transformation.is_linear else 2 * float(length(fitted.fit.gaps[fitted.fit.used]).max())
-        )
+        gaps = length(fitted.fit.gaps[fitted.fit.used])
+        self._slack = 0.0 if self.transformation.is_linear else 2 * float(gaps.max())
 
     def points(self, low: Floats, high: Floats) -> tuple[Floats, list[str]]:
         rows = np.flatnonzero(self._meets(self._linear, self._linear, low, high)[: len(self.survey.ids)])

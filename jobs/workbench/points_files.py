@@ -57,7 +57,7 @@ def read_picks(path: Path, scan: Scan, wkt: str) -> tuple[Picks, bool, list[str]
     job = SheetJob(Monitor(), scan.converter, crs=wkt)
     file = read_control_file(path, job.monitor)
     pairs: list[Pair] = []
-    projection, pixels, sources = "", np.zeros((0, 2)), file.source_xy
+    projection = ""
     if len(file.map_xy):
         picked = put_on_scan(job, scan, from_control_points(job, file, path.name))
         wkt, projection = picked.survey.wkt, picked.projection
@@ -65,9 +65,13 @@ def read_picks(path: Path, scan: Scan, wkt: str) -> tuple[Picks, bool, list[str]
         rows = zip(file.ids, picked.survey.to_map(picked.points.survey), pixels, file.enabled.tolist())
         pairs = [Pair(name, as_xy(survey), as_xy(sheet), enabled) for name, survey, sheet, enabled in rows]
     if file.ties:
-        are_pixels = np.allclose(pixels, sources) if pairs else None
-        are_pixels = False if is_shown_as_then(file.shown_by, scan) else are_pixels
-        places = _ties_on_scan(file.ties, scan, are_pixels)
+        # They are what the file's control points are, if it has any.
+        reading = SheetReading.AUTOMATIC
+        if is_shown_as_then(file.shown_by, scan) or (pairs and not np.allclose(pixels, file.source_xy)):
+            reading = SheetReading.COORDINATES
+        elif pairs:
+            reading = SheetReading.PIXELS
+        places = _ties_on_scan(file.ties, scan, reading)
         pairs += [Pair(tie.name, None, as_xy(place), tie.enabled) for tie, place in zip(file.ties, places)]
     warnings = warnings_but(job.monitor.findings, "own-crs")  # It names a parameter, and the user gave none.
     return Picks(tuple(pairs), wkt, projection=projection), file.ids == file.names, warnings
@@ -87,10 +91,8 @@ def recognised(read: Picks, survey: Survey, taken: set[str] | None) -> list[Pair
     return pairs
 
 
-def _ties_on_scan(ties: Sequence[Tie], scan: Scan, are_pixels: bool | None) -> Floats:
-    """They are what the file's control points are, if it has any."""
+def _ties_on_scan(ties: Sequence[Tie], scan: Scan, chosen: SheetReading) -> Floats:
     xy = np.array([(tie.x, tie.y) for tie in ties])
-    chosen = {True: SheetReading.PIXELS, False: SheetReading.COORDINATES, None: SheetReading.AUTOMATIC}[are_pixels]
     if not (readings := possible_readings(scan, xy, Frame(), np.full_like(xy, np.nan), Source.UNSTATED, chosen)):
         raise InputError(off_the_scan(scan).text)
     return readings[0].pixels * ROWS_DOWN

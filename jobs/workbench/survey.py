@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
 import numpy as np
-from qgis.core import QgsProcessingFeatureSource, QgsProject, QgsVectorLayer
+from qgis.core import QgsProcessingContext, QgsProcessingFeatureSource, QgsProject, QgsVectorLayer
 
 from ...formats.sheet.picks import XY, Pair, Picks, as_xy
 from ...geodesy.arrays import Floats, Ints, length, xy_of
@@ -19,7 +19,6 @@ from ...workflows.crs import differ, is_geographic, reproject
 from ...workflows.locating import Locator
 from ...workflows.tables import prepared
 from ..scan_input import survey_to_place
-from .runs import project_context
 
 _SAME_LENGTH, _SAME_DEGREES = 1e-4, 1e-9  # what is left of rounding and of a conversion there and back
 
@@ -48,6 +47,10 @@ class Survey:
         row = int(near[distance.argmin()])
         return self.ids[row] if self.ids else "", as_xy(self.vertices[row])
 
+    def is_local(self, picks: Picks) -> bool:
+        """Had a survey without a CRS looked like degrees, it would have been refused."""
+        return not picks.wkt and bool(len(self.vertices))
+
     def moved_since(self, picks: Picks) -> list[Pair]:
         """The pairs whose point the survey now has elsewhere, with its present coordinates."""
         now = ((pair, self.by_id.get(pair.name)) for pair in picks.control if pair.linked)
@@ -64,11 +67,21 @@ def pair_at(pairs: Iterable[Pair], xy: XY, wkt: str) -> Pair | None:
     return next((p for p in pairs if p.survey and abs(p.survey[0] - xy[0]) + abs(p.survey[1] - xy[1]) < same), None)
 
 
+def project_context() -> QgsProcessingContext:
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
+
+
+def project_converter() -> ProjectConverter:
+    return ProjectConverter(QgsProject.instance().transformContext())
+
+
 def survey_of(layer: QgsVectorLayer, picks: Picks) -> Survey:
     """As `placesheet` reads it."""
     context, monitor = project_context(), Monitor()
     source, reader = QgsProcessingFeatureSource(layer, context), TableReader([], True, {}, "", monitor)
-    locator = Locator(picks.wkt, picks.axes, ProjectConverter(context.transformContext()), monitor, keeps_degrees=True)
+    locator = Locator(picks.wkt, picks.axes, project_converter(), monitor, keeps_degrees=True)
     read = survey_to_place(
         source, lambda: prepared(reader.from_layer(source, layer, False), True, {}, monitor), locator
     )
@@ -90,6 +103,6 @@ def _local_grid(unit: float) -> str:
 def converted(picks: Picks, wkt: str) -> Picks:
     """The same points in another CRS."""
     xy = np.array([pair.survey for pair in picks.control]).reshape(-1, 2)
-    xy = reproject(xy, picks.wkt, wkt, ProjectConverter(QgsProject.instance().transformContext()))
+    xy = reproject(xy, picks.wkt, wkt, project_converter())
     places = map(as_xy, xy)
     return replace(picks, wkt=wkt, pairs=tuple(replace(p, survey=p.survey and next(places)) for p in picks.pairs))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -15,7 +16,6 @@ from ...geodesy.arrays import Bools, Floats, length
 from ...geodesy.choices import Model, SheetReading
 from ...geodesy.errors import InputError
 from ...geodesy.findings import Finding, warning
-from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.false_points import is_mirrored
 from ...geodesy.sheet.models import determines, fit_linear
 from ...messages.language import tr
@@ -64,9 +64,7 @@ def possible_readings(
         on_scan = (np.abs(pixels - size / 2) <= size * (0.5 + _MARGIN) + 1).all(axis=1)
         if on_scan.mean() >= 0.5 and wanted in (SheetReading.AUTOMATIC, kind):
             spread = float(length(np.ptp(pixels[on_scan], axis=0)) / length(size))
-            mirrored = (
-                is_mirrored(survey, pixels * ROWS_DOWN, np.ones(len(xy))) if _has_shape(survey, pixels) else False
-            )
+            mirrored = _has_shape(survey, pixels) and is_mirrored(survey, pixels * ROWS_DOWN, np.ones(len(xy)))
             if wanted or spread >= _HUDDLE or (on_scan.all() and not mirrored):
                 readings.append(Reading(kind, pixels, on_scan, spread, mirrored))
     widest = max((reading.spread for reading in readings), default=0)
@@ -86,20 +84,19 @@ def off_the_scan(scan: Scan, source: Source = Source.UNSTATED) -> Finding:
     return finding.followed_by(phrase("paper-needs-resolution")) if source == Source.LINKS else finding
 
 
-def tell_reading(readings: list[Reading], ids: tuple[str, ...], scan: Scan, monitor: Monitor) -> None:
+def doubts_about(readings: list[Reading], ids: tuple[str, ...], scan: Scan) -> Iterator[Finding]:
     """Whatever casts doubt on the first of them."""
     best = readings[0]
     for rival in readings[1:2]:
         distance = float(length(rival.pixels - best.pixels).max())
         if rival.on_scan.mean() >= best.on_scan.mean() and rival.mirrored == best.mirrored and distance > 0.1:
-            monitor.report(warning("reading-ambiguous", taken=best.words, other=rival.words, distance=distance))
+            yield warning("reading-ambiguous", taken=best.words, other=rival.words, distance=distance)
+    in_first_quarter = (best.pixels.max(axis=0) <= (scan.width / 2, scan.height / 2)).all()
     if not best.on_scan.all():
         off = (name for name, on in zip(ids, best.on_scan) if not on)
-        monitor.report(warning("points-off-scan", off, width=scan.width, height=scan.height))
-    elif best.spread < _HUDDLE or (
-        len(ids) > 4 and (best.pixels.max(axis=0) <= (scan.width / 2, scan.height / 2)).all()
-    ):
-        monitor.report(warning("points-in-a-corner"))
+        yield warning("points-off-scan", off, width=scan.width, height=scan.height)
+    elif best.spread < _HUDDLE or (len(ids) > 4 and in_first_quarter):
+        yield warning("points-in-a-corner")
 
 
 def unwarped_geotransform(scan: Scan, pixels: Floats, places: Floats) -> tuple[float, ...] | None:

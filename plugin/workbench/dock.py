@@ -6,7 +6,6 @@ from collections.abc import Callable
 from functools import partial
 
 from qgis.core import QgsMapLayer, QgsPointXY, QgsProject
-from qgis.gui import QgisInterface, QgsDockWidget
 from qgis.PyQt.QtCore import QEvent, Qt, pyqtBoundSignal
 from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
@@ -26,34 +25,13 @@ from .session import Session, timer
 from .tools import Tools, is_redo, is_undo
 
 
-class Dock(QgsDockWidget):
-    """Closing only hides it."""
-
-    def __init__(self, iface: QgisInterface) -> None:
-        super().__init__(tr("Sheet workbench"), iface.mainWindow())
-        self.setObjectName("PlanquadratWorkbench")
-        self.iface, self.bench = iface, Bench(self)
-        self.setWidget(self.bench)
-        self.visibilityChanged.connect(self.bench.session.set_awake)
-        self.bench.exchange.finished.connect(self._show_result)
-
-    def _show_result(self, results: list[str]) -> None:
-        """The scan and its georeferenced copy lie far apart on the map."""
-        canvas, layers = self.iface.mapCanvas(), QgsProject.instance().mapLayers().values()
-        if new := [layer for layer in layers if {layer.id(), layer.source()} & set(results) and layer.isSpatial()]:
-            extent = canvas.mapSettings().layerExtentToOutputExtent(new[0], new[0].extent())
-            canvas.setExtent(extent.buffered(extent.height() / 20))
-            canvas.refresh()
-
-
 class Bench(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.session = session = Session(self)
         self.tools, self.maps, self.panel = Tools(self), Maps(self, session), Panel(self, session)
         self.table, self.picking = self.panel.table, Picking(self, session, self.maps)
-        self.placing = Placing(self, session, self.picking.taken_names)
-        self.exchange = Exchange(self, session, self.picking.taken_names)
+        self.placing, self.exchange = Placing(self, session), Exchange(self, session)
         self.banner, self._came_from = Banner(self, self.maps), self.maps.survey
         self._guessing = timer(self, self._take_new_layers)
         sides, layout = QSplitter(Qt.Orientation.Horizontal, self), QVBoxLayout(self)
@@ -100,10 +78,8 @@ class Bench(QWidget):
         for signal in (self.session.changed, self.picking.changed):
             signal.connect(self._drop_remark)
             signal.connect(self._show_state)
-        for part in (self.picking, self.placing, self.exchange, self.table.pairs):
-            part.refused.connect(partial(self.banner.tell, is_warning=True))
-        for part in (self.picking, self.placing, self.exchange):
-            part.told.connect(self.banner.tell)
+        self.session.refused.connect(partial(self.banner.tell, is_warning=True))
+        self.session.told.connect(self.banner.tell)
         self.placing.placed.connect(self.maps.show_pairs)
         self.placing.changed.connect(self._show_state)
         self.placing.progressed.connect(lambda percent: self.tools.progress.setValue(int(percent)))
@@ -168,7 +144,10 @@ class Bench(QWidget):
     def _place(self) -> None:
         self._drop_remark()
         self.tools.progress.setValue(0)
-        (self.placing.start if self.placing.running is None else self.placing.cancel)()
+        if self.placing.running is None:
+            self.placing.start()
+        else:
+            self.placing.cancel()
 
     def _take_switches(self) -> None:
         self.picking.snaps, self.maps.shows_overlay = self.tools.snap.isChecked(), self.tools.overlay.isChecked()
@@ -187,7 +166,7 @@ class Bench(QWidget):
         self._came_from = self.maps.survey
 
     def _offer_ties(self) -> None:
-        menu, name = self.tools.tie.menu(), free_name("T", self.picking.taken_names())
+        menu, name = self.tools.tie.menu(), free_name("T", self.session.taken_names())
         menu.clear()
         menu.addAction(tr("New tie point {name}", name=name), partial(self._seek_tie, name))
         for other in store.other_scans(self.session.layer):

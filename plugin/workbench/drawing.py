@@ -126,7 +126,7 @@ def _dot(painter: QPainter) -> None:
 def _symbol(painter: QPainter, look: Look, size: float) -> None:
     """False points are diamonds and ties are squares, so that colour is not all that tells them apart."""
     radius = _RADIUS * size
-    painter.rotate(45 * (look == Look.FALSE))
+    painter.rotate(45 if look == Look.FALSE else 0)
     for colour, width in (("white", 4), (look.value, 2)):
         painter.setPen(QPen(QColor(colour), width * size))
         draw = painter.drawRect if look in (Look.FALSE, Look.TIE) else painter.drawEllipse

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from html import escape
 from pathlib import Path
@@ -14,8 +13,8 @@ from qgis.PyQt.QtCore import QIODevice, QObject, QSaveFile, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from ...geodesy.errors import InputError
-from ...jobs.workbench.fitting import dialog_parameters
 from ...jobs.workbench.points_files import joined, points_text, read_picks, recognised
+from ...jobs.workbench.runs import dialog_parameters
 from ...jobs.workbench.survey import converted
 from ...messages.language import listing, tr
 from ...reports.palette import INK
@@ -24,13 +23,11 @@ from .session import Session
 
 
 class Exchange(QObject):
-    told = pyqtSignal(str)
-    refused = pyqtSignal(str)
     finished = pyqtSignal(list)  # the ids or the files of a dialog's results
 
-    def __init__(self, parent: QWidget, session: Session, taken_names: Callable[[], set[str]]) -> None:
+    def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
-        self.window, self.session, self._taken_names = parent, session, taken_names
+        self.window, self.session = parent, session
         self.dialogs: list[QWidget] = []  # A dialog closes at once unless Python keeps a reference to it.
 
     def load(self) -> None:
@@ -52,14 +49,16 @@ class Exchange(QObject):
                 picks = replace(picks, pairs=(), size=self.session.scan_size) if replaces else picks
             read = converted(read, picks.wkt or read.wkt)
         except InputError as error:
-            self.refused.emit(str(error))
+            self.session.refused.emit(str(error))
             return
         picks = replace(picks, wkt=read.wkt, projection=read.projection or picks.projection)
-        taken = None if has_names else self._taken_names() - (self.session.picks.names - picks.names)
+        taken = None if has_names else self.session.taken_names() - (self.session.picks.names - picks.names)
         picks, remarks = joined(picks, recognised(read, self.session.survey, taken))
         self.session.change(picks)
         text = tr("Points read from {name}: {count}.", name=path.name, count=len(read.pairs))
-        (self.refused if warnings or remarks else self.told).emit(" ".join([text, *warnings, listing(remarks, 3, " ")]))
+        (self.session.refused if warnings or remarks else self.session.told).emit(
+            " ".join([text, *warnings, listing(remarks, 3, " ")])
+        )
 
     def _ask_to_replace(self) -> bool | None:
         box = QMessageBox(QMessageBox.Icon.Question, tr("Load pairs"), tr("This scan has pairs already."))
@@ -85,9 +84,9 @@ class Exchange(QObject):
             return
         data = points_text(session.picks, session.scan, session.fitted.fit.gaps if session.fitted else None).encode()
         if file.open(QIODevice.OpenModeFlag.WriteOnly) and file.write(data) == len(data) and file.commit():
-            self.told.emit(tr("The pairs are saved as {name}.", name=path))
+            self.session.told.emit(tr("The pairs are saved as {name}.", name=path))
         else:
-            self.refused.emit(tr("{name} cannot be written: {cause}", name=path, cause=file.errorString()))
+            self.session.refused.emit(tr("{name} cannot be written: {cause}", name=path, cause=file.errorString()))
 
     def _beside_scan(self) -> Path:
         """Where the Georeferencer looks for it."""

@@ -15,10 +15,10 @@ from ...geodesy.errors import InputError
 from ...jobs.workbench.survey import pair_at
 from ...layers.scan.snapping import snapped
 from ...messages.language import tr
-from . import store
 from .drawing import CROWD
 from .maps import Maps
 from .session import Session
+from .view import View
 
 _LEAST_REACH = 3.0  # pixels of the scan, however far one zooms in
 
@@ -35,19 +35,17 @@ class Picking(QObject):
     changed = pyqtSignal()
     chosen = pyqtSignal(str)  # the name of a pair
     completed = pyqtSignal()
-    told = pyqtSignal(str)
-    refused = pyqtSignal(str)
 
     def __init__(self, parent: QObject, session: Session, maps: Maps) -> None:
         super().__init__(parent)
         self.session, self.maps = session, maps
         self.half: Half | None = None
         self.snaps = True
-        self._last_snap: tuple[object, complex | None] = None, None  # A click comes where the pointer has rested.
+        self._last_snap: dict[object, complex | None] = {}  # A click comes where the pointer has rested.
         maps.survey.snapping = lambda xy: (found := session.survey.nearest(xy, maps.survey.reach)) and found[1]
         maps.scan.snapping = lambda xy: self._snap(xy) if self.half or maps.scan.is_dragging else None
-        maps.survey.grabbing = partial(self._grabbed, on_scan=False)
-        maps.scan.grabbing = partial(self._grabbed, on_scan=True)
+        maps.survey.grabbing = partial(self._grabbed, maps.survey)
+        maps.scan.grabbing = partial(self._grabbed, maps.scan)
         maps.survey.naming = lambda xy: (session.survey.nearest(xy, maps.survey.reach) or ("",))[0]
         maps.survey.picked.connect(self._pick_in_survey)
         maps.scan.picked.connect(self._pick_on_scan)
@@ -73,7 +71,7 @@ class Picking(QObject):
         elif known is not None:
             self.maps.close_up(known.sheet)
         elif self.half.survey and guide is not None:
-            self.refused.emit(tr("By the pairs so far, {name} lies off the scan.", name=self.half.name))
+            self.session.refused.emit(tr("By the pairs so far, {name} lies off the scan.", name=self.half.name))
 
     def type_in(self, text: str) -> bool:
         """An id, or coordinates. Whether it was understood."""
@@ -86,21 +84,16 @@ class Picking(QObject):
             try:
                 name, xy = typed_point(text)
             except InputError as error:
-                self.refused.emit(str(error))
+                self.session.refused.emit(str(error))
                 return False
             if name in session.picks.names or name in session.survey.by_id:
-                self.refused.emit(tr("Each point needs a name of its own."))
+                self.session.refused.emit(tr("Each point needs a name of its own."))
                 return False
             half = Half(name, xy) if name else self._half("", xy)
         self.begin(half)
         if half.survey:
             self.maps.survey.go_to(half.survey)
         return self.half is not None
-
-    def taken_names(self) -> set[str]:
-        """In a block, equal names join sheets. So a new name is new to the whole project."""
-        others = (name for other in store.other_scans(self.session.layer) for name in other.picks.names)
-        return {*self.session.picks.names, *self.session.survey.ids, *others}
 
     def _half(self, point_id: str, xy: XY) -> Half:
         picks = self.session.picks
@@ -109,16 +102,16 @@ class Picking(QObject):
         namesake = picks.named(point_id)
         if point_id and (namesake is None or namesake.linked):
             return Half(point_id, xy, linked=True)
-        return Half(free_name("P", self.taken_names()), xy)
+        return Half(free_name("P", self.session.taken_names()), xy)
 
     def _in_survey(self, xy: XY, is_free: bool) -> tuple[str, XY] | None:
         if is_free or not len(self.session.survey.vertices):
             return ("", xy) if self.maps.survey.layers() or len(self.session.survey.vertices) else None
         found = self.session.survey.nearest(xy, self.maps.survey.reach)
-        if found is None and (pair := self.session.picks.named(self._pair_near(xy, on_scan=False))) and pair.survey:
+        if found is None and (pair := self.session.picks.named(self._pair_near(self.maps.survey, xy))) and pair.survey:
             return "", pair.survey
         if found is None:
-            self.refused.emit(tr("The survey has no point here. Hold Shift to pick this very place."))
+            self.session.refused.emit(tr("The survey has no point here. Hold Shift to pick this very place."))
         return found
 
     def _pick_in_survey(self, xy: XY, is_free: bool) -> None:
@@ -130,10 +123,10 @@ class Picking(QObject):
 
     def _pick_on_scan(self, xy: XY, is_free: bool) -> None:
         if (half := self.half) is None:
-            if name := self._pair_near(xy, on_scan=True):
+            if name := self._pair_near(self.maps.scan, xy):
                 self.chosen.emit(name)
             else:
-                self.refused.emit(tr("First choose a point of the survey, or a tie point."))
+                self.session.refused.emit(tr("First choose a point of the survey, or a tie point."))
         elif self._put_on_scan(Pair(half.name, half.survey, xy, True, half.linked), is_free):
             self.completed.emit()
 
@@ -143,7 +136,7 @@ class Picking(QObject):
             return
         half = self._half(*found)
         if half.name != name and half.name in picks.names:
-            self.refused.emit(tr("{name} is picked already.", name=half.name))
+            self.session.refused.emit(tr("{name} is picked already.", name=half.name))
             return
         new = half.name if half.linked or pair.linked else name
         moved = replace(pair, name=new, survey=half.survey, linked=half.linked)
@@ -156,14 +149,16 @@ class Picking(QObject):
 
     def _put_on_scan(self, pair: Pair, is_free: bool) -> bool:
         if not self._is_on_scan(pair.sheet):
-            self.refused.emit(tr("That is off the scan."))
+            self.session.refused.emit(tr("That is off the scan."))
             return False
         place = pair.sheet if is_free or not self.snaps else self._snap(pair.sheet)
         self.cancel()
         self.session.change(self.session.picks.with_pairs([replace(pair, sheet=place or pair.sheet)]))
         self.chosen.emit(pair.name)
         if place is None:
-            self.told.emit(tr("No mark or crossing was found there, so {name} lies where you put it.", name=pair.name))
+            self.session.told.emit(
+                tr("No mark or crossing was found there, so {name} lies where you put it.", name=pair.name)
+            )
         return True
 
     def _is_on_scan(self, xy: XY) -> bool:
@@ -171,27 +166,32 @@ class Picking(QObject):
         return scan is not None and 0 <= xy[0] <= scan.width and 0 <= -xy[1] <= scan.height
 
     def _snap(self, xy: XY) -> XY | None:
-        if not self.snaps or self.session.scan is None or not self._is_on_scan(xy):
+        scan, reach = self.session.scan, max(self.maps.scan.reach, _LEAST_REACH)
+        if not self.snaps or scan is None or not self._is_on_scan(xy):
             return None
-        asked = self.session.scan, complex(*xy), max(self.maps.scan.reach, _LEAST_REACH)
-        try:
-            place = self._last_snap[1] if self._last_snap[0] == (asked[0].source, *asked[1:]) else snapped(*asked)
-        except InputError as error:
-            self.refused.emit(str(error))
-            return None
-        self._last_snap = (asked[0].source, *asked[1:]), place
+        if (asked := (scan.source, xy, reach)) not in self._last_snap:
+            try:
+                self._last_snap = {asked: snapped(scan, complex(*xy), reach)}
+            except InputError as error:
+                self.session.refused.emit(str(error))
+                return None
+        place = self._last_snap[asked]
         return None if place is None else (place.real, place.imag)
 
-    def _grabbed(self, xy: XY, on_scan: bool) -> str:
+    def _grabbed(self, view: View, xy: XY) -> str:
         """In a crowd only a selected pair, or a drag that is meant to pan would move one."""
-        if self.half or not (name := self._pair_near(xy, on_scan)):
+        if self.half or not (name := self._pair_near(view, xy)):
             return ""
-        extent = (self.maps.scan if on_scan else self.maps.survey).extent()
-        places = (pair.sheet if on_scan else pair.survey for pair in self.session.picks.pairs)
-        in_view = sum(extent.contains(QgsPointXY(*at)) for at in places if at)
+        extent = view.extent()
+        in_view = sum(extent.contains(QgsPointXY(*at)) for _, at in self._places(view))
         return name if in_view <= CROWD or name in self.maps.selected else ""
 
-    def _pair_near(self, xy: XY, on_scan: bool) -> str:
-        places = ((pair.name, pair.sheet if on_scan else pair.survey) for pair in self.session.picks.pairs)
-        distance, name = min(((math.dist(xy, at), name) for name, at in places if at), default=(math.inf, ""))
-        return name if distance < (self.maps.scan if on_scan else self.maps.survey).reach else ""
+    def _pair_near(self, view: View, xy: XY) -> str:
+        distance, name = min(((math.dist(xy, at), name) for name, at in self._places(view)), default=(math.inf, ""))
+        return name if distance < view.reach else ""
+
+    def _places(self, view: View) -> list[tuple[str, XY]]:
+        places = (
+            (pair.name, pair.sheet if view is self.maps.scan else pair.survey) for pair in self.session.picks.pairs
+        )
+        return [(name, at) for name, at in places if at]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,8 +10,8 @@ from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QThread, pyq
 
 from ...formats.sheet.picks import Pair
 from ...geodesy.errors import InputError
-from ...jobs.workbench.placing import MOST_HINTS, found_pairs, placing_parameters
-from ...jobs.workbench.runs import project_context
+from ...jobs.workbench.runs import MOST_HINTS, found_pairs, placing_parameters
+from ...jobs.workbench.survey import project_context
 from ...messages.language import tr
 from .session import Session
 
@@ -43,12 +42,10 @@ class Placing(QObject):
     changed = pyqtSignal()
     placed = pyqtSignal()
     progressed = pyqtSignal(float)
-    told = pyqtSignal(str)
-    refused = pyqtSignal(str)
 
-    def __init__(self, parent: QObject, session: Session, taken_names: Callable[[], set[str]]) -> None:
+    def __init__(self, parent: QObject, session: Session) -> None:
         super().__init__(parent)
-        self.session, self._taken_names = session, taken_names
+        self.session = session
         self.running: _Running | None = None
         self.was_refused = False
         session.scan_changed.connect(self._start_afresh)
@@ -101,16 +98,16 @@ class Placing(QObject):
         if session.scan is None:
             return
         try:
-            pairs = found_pairs(path, session.picks, session.survey, session.scan, self._taken_names())
+            pairs = found_pairs(path, session.picks, session.survey, session.scan, self.session.taken_names())
         except InputError as error:
-            self.refused.emit(str(error))
+            self.session.refused.emit(str(error))
             return
         self.was_refused = False
         session.change(session.picks.with_pairs(pairs))
         self.placed.emit()
         text = tr("New pairs: {count}. Check that the survey follows the ink all over.", count=len(pairs))
         new = [warning for warning in warnings if warning not in session.warnings]
-        (self.refused if new else self.told).emit(" ".join([text, *new]))
+        (self.session.refused if new else self.session.told).emit(" ".join([text, *new]))
 
     def _after_refusal(self, running: _Running) -> None:
         self.was_refused = True
@@ -122,4 +119,4 @@ class Placing(QObject):
             if running.hints
             else tr("Pick one or two pairs far apart, and try again: they will be the hints.")
         )
-        self.refused.emit(" ".join([*running.log.errors[:1], advice]))
+        self.session.refused.emit(" ".join([*running.log.errors[:1], advice]))

@@ -15,8 +15,7 @@ from ...formats.sheet.picks import XY, Picks
 from ...geodesy.errors import InputError
 from ...geodesy.monitor import Monitor
 from ...jobs.workbench.fitting import Fitted, Overlay, fit_picks, roughly
-from ...jobs.workbench.survey import Survey, converted, survey_of
-from ...layers.crs import ProjectConverter
+from ...jobs.workbench.survey import Survey, converted, project_converter, survey_of
 from ...layers.sheet.scan import Scan
 from ...workflows.crs import differ
 from . import store
@@ -33,6 +32,8 @@ class Session(QObject):
     scan_changed = pyqtSignal()
     survey_changed = pyqtSignal()
     changed = pyqtSignal()
+    told = pyqtSignal(str)  # what came of the user's last action
+    refused = pyqtSignal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -76,6 +77,11 @@ class Session(QObject):
     def warnings(self) -> list[str]:
         return list(dict.fromkeys([*(self.fitted.warnings if self.fitted else ()), *self.survey.warnings]))
 
+    def taken_names(self) -> set[str]:
+        """In a block, equal names join sheets. So a new name is new to the whole project."""
+        others = (name for other in store.other_scans(self.layer) for name in other.picks.names)
+        return {*self.picks.names, *self.survey.ids, *others}
+
     def length_text(self, value: float) -> str:
         return "" if self.fitted is None or math.isnan(value) else f"{value:.{self.fitted.decimals}f}"
 
@@ -87,8 +93,7 @@ class Session(QObject):
         if layer is not None:
             try:
                 picks = store.picks_of(layer) or picks
-                converter = ProjectConverter(QgsProject.instance().transformContext())
-                self.layer, self.scan = layer, Scan.of(layer, converter, Monitor())
+                self.layer, self.scan = layer, Scan.of(layer, project_converter(), Monitor())
                 layer.dataSourceChanged.connect(self.reopen)
             except InputError as error:
                 self.scan_problem = str(error)
@@ -134,7 +139,8 @@ class Session(QObject):
         self._step(*self.history)
 
     def redo(self) -> None:
-        self._step(*self.history[::-1])
+        past, future = self.history
+        self._step(future, past)
 
     def _step(self, source: list[Picks], target: list[Picks]) -> None:
         if source:
@@ -154,10 +160,11 @@ class Session(QObject):
             self._show(self.picks)
 
     def watch(self, layer: QgsVectorLayer | None) -> None:
-        for watched, link in ((self._watched, "disconnect"), (layer, "connect")):
-            for name in ("dataChanged", "layerModified", "afterRollBack", "subsetStringChanged", "crsChanged"):
-                if watched is not None:
-                    getattr(getattr(watched, name), link)(self._rereading.start)
+        for name in ("dataChanged", "layerModified", "afterRollBack", "subsetStringChanged", "crsChanged"):
+            if self._watched is not None:
+                getattr(self._watched, name).disconnect(self._rereading.start)
+            if layer is not None:
+                getattr(layer, name).connect(self._rereading.start)
         self._watched = layer
 
     def shut_down(self) -> None:

@@ -54,7 +54,8 @@ def other_scans(layer: QgsRasterLayer | None) -> list[Neighbour]:
     records, neighbours = _records(), []
     for scan in others:
         with suppress(InputError):  # Opening that scan tells what is wrong.
-            neighbours += [Neighbour(scan, _picks_in(record))] if (record := _record_of(scan, records)) else []
+            if record := _record_of(scan, records):
+                neighbours.append(Neighbour(scan, _picks_in(record)))
     return sorted(neighbours, key=lambda neighbour: neighbour.layer.name())
 
 

@@ -34,8 +34,6 @@ def red_for(widget: QWidget) -> QColor:
 
 
 class PairModel(QAbstractTableModel):
-    refused = pyqtSignal(str)
-
     def __init__(self, table: PairTable, session: Session) -> None:
         super().__init__(table)
         self.table, self.session = table, session
@@ -105,7 +103,7 @@ class PairModel(QAbstractTableModel):
             else:
                 self.session.change(picks.renamed(pair.name, str(value)))
         except InputError as error:
-            self.refused.emit(str(error))
+            self.session.refused.emit(str(error))
             return False
         return True
 

@@ -21,13 +21,8 @@ REACH = 12  # screen pixels
 _REST = 90  # milliseconds that the pointer rests before a slow snap is tried
 _STEP, _FINE_STEP = 20, 1  # screen pixels for an arrow key
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
-_ZOOMS = {
-    Qt.Key.Key_Plus: 0.5,
-    Qt.Key.Key_Equal: 0.5,
-    Qt.Key.Key_PageUp: 0.5,
-    Qt.Key.Key_Minus: 2,
-    Qt.Key.Key_PageDown: 2,
-}
+_ZOOM_IN = (Qt.Key.Key_Plus, Qt.Key.Key_Equal, Qt.Key.Key_PageUp)
+_ZOOM_OUT = (Qt.Key.Key_Minus, Qt.Key.Key_PageDown)
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _ABOVE_THE_MAP = 50
 _NAME = "PlanquadratView"
@@ -102,8 +97,11 @@ class View(QgsMapCanvas):
     def take_keys(self) -> None:
         """Enter then picks what is in the middle."""
         self.setFocus(Qt.FocusReason.TabFocusReason)
+        self._aim()
+
+    def _aim(self, is_free: bool = False) -> None:
         self.show_crosshair(True)
-        self.point_at(_xy(self.center()), is_free=False)
+        self.point_at(_xy(self.center()), is_free)
 
     def show_whole(self) -> None:
         self.show_part(self.whole)
@@ -117,8 +115,7 @@ class View(QgsMapCanvas):
         """Zooms in until its longer side spans `widest` at most, and never out."""
         extent = self.extent()
         extent.scale(min(widest / max(extent.width(), extent.height(), 1e-12), 1))
-        half = extent.width() / 2, extent.height() / 2
-        self.setExtent(QgsRectangle(xy[0] - half[0], xy[1] - half[1], xy[0] + half[0], xy[1] + half[1]))
+        self.setExtent(QgsRectangle.fromCenterAndSize(QgsPointXY(*xy), extent.width(), extent.height()))
         self.refresh()
 
     def redraw(self) -> None:
@@ -172,8 +169,7 @@ class View(QgsMapCanvas):
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         if event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason):
-            self.show_crosshair(True)
-            self.point_at(_xy(self.center()), is_free=False)
+            self._aim()
         super().focusInEvent(event)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
@@ -189,8 +185,8 @@ class View(QgsMapCanvas):
         if key in _ARROWS:
             step = (_FINE_STEP if is_free else _STEP) * self.mapUnitsPerPixel()
             self.go_to([middle + step * way for middle, way in zip(_xy(self.center()), _ARROWS[key])])
-        elif key in _ZOOMS:
-            self.zoomByFactor(_ZOOMS[key])
+        elif key in _ZOOM_IN + _ZOOM_OUT:
+            self.zoomByFactor(0.5 if key in _ZOOM_IN else 2)
         elif key == Qt.Key.Key_Home:
             self.show_whole()
         elif key not in _ENTER:
@@ -199,8 +195,7 @@ class View(QgsMapCanvas):
         elif self.has_crosshair:
             self.picked.emit(_xy(self.center()), is_free)
             return
-        self.show_crosshair(True)
-        self.point_at(_xy(self.center()), is_free)
+        self._aim(is_free)
 
 
 class _PickTool(QgsMapTool):
@@ -239,11 +234,12 @@ class _PickTool(QgsMapTool):
         if event.button() != Qt.MouseButton.LeftButton or self._start is None:
             return
         was_dragging, self._start, self.is_dragging = self.is_dragging, None, False
-        self.view.point_at(_xy(event.mapPoint()), is_free=True)
+        xy = _xy(event.mapPoint())
+        self.view.point_at(xy, is_free=True)
         if not was_dragging:
-            self.view.picked.emit(_xy(event.mapPoint()), _has_shift(event))
+            self.view.picked.emit(xy, _has_shift(event))
         elif self._grabbed:
-            self.view.dropped.emit(self._grabbed, _xy(event.mapPoint()), _has_shift(event))
+            self.view.dropped.emit(self._grabbed, xy, _has_shift(event))
         else:
             self.view.panActionEnd(event.pixelPoint())
 

@@ -26,7 +26,7 @@ from qgis.PyQt.QtWidgets import QPushButton, QTextBrowser, QVBoxLayout, QWidget
 from running import Log, rows_of
 from workbench_user import wait
 
-from planquadrat.algorithms.verdicts import listeners
+from planquadrat.algorithms.runs import listeners
 from planquadrat.plugin import verdict_bar
 from planquadrat.plugin.example import example_layers, load_example
 

@@ -11,7 +11,7 @@ from running import EXAMPLES, memory_layer, position, write_table
 from workbench_user import SHIFT, choose, click, press, wait
 
 from planquadrat.geodesy.monitor import Monitor
-from planquadrat.jobs.workbench.fitting import dialog_parameters
+from planquadrat.jobs.workbench.runs import dialog_parameters
 from planquadrat.layers.scan.snapping import snapped
 from planquadrat.layers.sheet.scan import Scan
 from planquadrat.workflows.crs import Converter
