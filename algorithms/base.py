@@ -5,7 +5,8 @@ from __future__ import annotations
 import time
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Union
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple, Union
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -31,22 +32,37 @@ ICONS = Path(__file__).parent.parent / "icons"
 Declaration = Union[QgsProcessingParameterDefinition, QgsProcessingOutputDefinition]
 
 
+class Description(NamedTuple):
+    title: str
+    about: str
+    declarations: list[Declaration]
+
+
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass lives in a module named after its id, and so does its `compute(run)` in `jobs`."""
+    """Its id names two modules: one here with `describe()`, and one in `jobs` with `compute(run)`."""
 
-    group_id = ""
+    def __init__(self, name: str, group_id: str) -> None:
+        super().__init__()
+        self._name, self._group_id = name, group_id
+        self._title, self._about, _ = self._describe()
 
-    def declare(self) -> list[Declaration]:
-        raise NotImplementedError
+    def _describe(self) -> Description:
+        return _module(f"algorithms.{self._name}").describe()
 
     def name(self) -> str:
-        return type(self).__module__.rpartition(".")[2]
+        return self._name
+
+    def displayName(self) -> str:
+        return self._title
+
+    def shortHelpString(self) -> str:
+        return self._about
 
     def groupId(self) -> str:
-        return self.group_id
+        return self._group_id
 
     def group(self) -> str:
-        return {"networks": tr("Networks"), "planning": tr("Planning"), "sheets": tr("Old sheets")}[self.group_id]
+        return {"networks": tr("Networks"), "planning": tr("Planning"), "sheets": tr("Old sheets")}[self._group_id]
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
@@ -55,10 +71,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return str(ICONS / f"{self.name()}.svg")
 
     def createInstance(self) -> Algorithm:
-        return type(self)()
+        return Algorithm(self._name, self._group_id)
 
     def initAlgorithm(self, configuration: dict[str, object] | None = None) -> None:
-        for item in self.declare():
+        for item in self._describe().declarations:
             if isinstance(item, QgsProcessingOutputDefinition):
                 self.addOutput(item)
             else:
@@ -99,8 +115,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return {**run.results, **numbers}
 
     def _compute(self, run: Run) -> dict[str, object]:
-        # Not importlib: on unloading a plugin, QGIS forgets only the modules that came through __import__.
-        job = __import__(f"jobs.{self.name()}", globals(), fromlist=["compute"], level=2)
+        job = _module(f"jobs.{self._name}")
         try:
             with run:
                 return job.compute(run)
@@ -138,6 +153,11 @@ class Algorithm(QgsProcessingAlgorithm):
         )
         for listener in tuple(listeners):
             listener(verdict)
+
+
+def _module(name: str) -> ModuleType:
+    # Not importlib: on unloading a plugin, QGIS forgets only the modules that came through __import__.
+    return __import__(name, globals(), fromlist=["__name__"], level=2)
 
 
 def _is_batch(feedback: QgsProcessingFeedback) -> bool:

@@ -7,8 +7,10 @@ from ..messages.language import tr
 from . import parameters as p
 from .base import Declaration
 
-POINT_EXAMPLE = ["id,east,north,role", "A,1000.00,5000.00,fixed", "N1,,,new"]
-OBSERVATION_EXAMPLE = ["station,target,type,value", "A,N1,direction,71.4320", "A,N1,distance,182.406"]
+EXAMPLES = (
+    ["id,east,north,role", "A,1000.00,5000.00,fixed", "N1,,,new"],
+    ["station,target,type,value", "A,N1,direction,71.4320", "A,N1,distance,182.406"],
+)
 
 
 def network_tables(may_be_free: bool = False, with_heights: bool = False) -> list[p.Parameter]:

@@ -9,7 +9,7 @@ from ..messages.language import tr
 from . import parameters as p
 
 SURVEY_EXAMPLE = ["id,east,north", "A,-20412.31,5301877.04"]
-SHEET_EXAMPLE = ["id,x,y", "A,1204.5,-877.0"]
+EXAMPLES = (SURVEY_EXAMPLE, ["id,x,y", "A,1204.5,-877.0"])
 
 
 def point_tables(optional: bool = True) -> list[p.Parameter]:

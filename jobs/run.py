@@ -30,12 +30,12 @@ from ..formats.tables.text import Layout
 from ..geodesy.errors import Cancelled, InputError, refusal
 from ..geodesy.findings import Finding, Severity, Status, Verdict
 from ..geodesy.monitor import Monitor, TableReading
-from ..layers.backdrop import darkness_at
 from ..layers.crs import ProjectConverter, wkt_of
 from ..layers.gdal_calls import gdal_options
 from ..layers.output import OutputLayer
 from ..layers.reading.tables import TableReader, is_table_file
 from ..layers.reading.text_layers import layout_of
+from ..layers.scan.darkness import darkness_at
 from ..layers.sheet.scan import Scan
 from ..layers.writing.destinations import FilePlace, Place, place_of, place_of_layer, refuse_clashes
 from ..layers.writing.staged_files import StagedFile

@@ -159,14 +159,16 @@ def solvers(parameters: Parameters) -> Parameters:
     from scipy import sparse
     from scipy.sparse.linalg import splu
 
-    from planquadrat.algorithms.adjustnetwork import AdjustNetwork
+    from planquadrat.algorithms.base import Algorithm
     from planquadrat.geodesy.network.equations import System, initial_state
     from planquadrat.geodesy.network.weights import sigmas
     from planquadrat.geodesy.sparse.factor import Weights
     from planquadrat.jobs.networks import read_survey
     from planquadrat.jobs.run import Run
 
-    run = Run(AdjustNetwork().create(), parameters, QgsProcessingContext(), QgsProcessingFeedback())
+    run = Run(
+        Algorithm("adjustnetwork", "networks").create(), parameters, QgsProcessingContext(), QgsProcessingFeedback()
+    )
     survey = read_survey(run)
     net, times = survey.network, [clock()]
     system = System(net, net.xy, run)

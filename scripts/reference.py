@@ -56,16 +56,16 @@ def section(algorithm: QgsProcessingAlgorithm, first_user: dict[tuple[str, str],
 
 
 def reference() -> str:
-    from planquadrat.plugin.provider import ALGORITHMS
+    from planquadrat.plugin.plugin import ALGORITHMS
 
     registry, first_user = QgsApplication.processingRegistry(), dict[tuple[str, str], str]()
-    algorithms = [registry.algorithmById(f"planquadrat:{kind().name()}") for kind in ALGORITHMS]
+    algorithms = [registry.algorithmById(f"planquadrat:{name}") for names in ALGORITHMS.values() for name in names]
     return HEAD + "\n".join(line for algorithm in algorithms for line in section(algorithm, first_user)) + "\n"
 
 
 if __name__ == "__main__":
     start_qgis()
-    from planquadrat.plugin.translation import use_language
+    from planquadrat.plugin.plugin import use_language
 
     use_language("en")
     PATH.write_text(reference(), encoding="utf-8")

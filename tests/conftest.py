@@ -10,7 +10,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def qgis():
     start_qgis()
-    from planquadrat.plugin.translation import use_language
+    from planquadrat.plugin.plugin import use_language
 
     use_language("en")
 

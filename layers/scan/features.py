@@ -1,4 +1,4 @@
-"""Finds the ink, the marks and the neat line of a scan of any size."""
+"""Finds the ink, the marks and the neat line of a scan of any size, and snaps clicks to them."""
 
 from __future__ import annotations
 
@@ -14,15 +14,19 @@ from ...geodesy.arrays import Bools, Complexes, Floats, xy_of
 from ...geodesy.monitor import Monitor, Silent, Stage
 from ...geodesy.scan.ink import WORKING_SIZE, Ink, find_ink
 from ...geodesy.scan.marks import OVERLAP, Marks, marks_in_tile, merged
+from ...geodesy.scan.marks.model import NO_MARKS
 from ...geodesy.scan.neat_line import neat_line
+from ...geodesy.scan.snapping import MARGIN, crossings_near, marks_near, nearest_target
 from ..sheet.scan import Scan
 from ..sheet.shapes import polygon_of
-from .darkness import read_darkness
+from .darkness import Window, read_darkness
 
 _TILE = 2048
 _MOST_PIXELS = 100_000_000  # that are searched for marks
 _NEAR_INK, _PAPER_AROUND = 4, 20  # pixels of the overview
 _FAINTEST_INK = 40  # of 255
+_FURTHEST = 20.0  # pixels of the overview; in a wider circle the nearest target is a matter of luck
+_SMALLEST_WINDOW = 16  # pixels
 
 
 @dataclass(frozen=True)
@@ -85,3 +89,29 @@ def find_marks(scan: Scan, monitor: Monitor) -> Marks:
         is_own = (place.real // _TILE * _TILE == left) & (-place.imag // _TILE * _TILE == top)
         found.append(replace(marks, place=place * factor, radius=marks.radius * factor).take(is_own))
     return merged(found)
+
+
+def snapped(scan: Scan, click: complex, reach: float) -> complex | None:
+    """The nearest mark or crossing of ink within `reach`. All in pixels, as column − i·row."""
+    coarse, fine = reduction_of(scan), mark_reduction_of(scan)
+    reach = min(reach, _FURTHEST * coarse)
+    marks, crossings = NO_MARKS, np.zeros(0, dtype=complex)
+    if around := _around(scan, click, reach, fine):
+        darkness, corner = around
+        marks = marks_near(darkness, (click - corner) / fine, reach / fine)
+        marks = replace(marks, place=marks.place * fine + corner, radius=marks.radius * fine)
+    if around := _around(scan, click, reach, coarse):
+        darkness, corner = around
+        crossings = crossings_near(darkness, (click - corner) / coarse, reach / coarse) * coarse + corner
+    return nearest_target(click, marks, crossings)
+
+
+def _around(scan: Scan, click: complex, reach: float, factor: int) -> tuple[np.ndarray, complex] | None:
+    """Only these pixels are read. Also their top-left corner, which lies on the reduced raster for any click."""
+    half = math.ceil(reach / factor) + MARGIN
+    column, row = int(click.real // factor), int(-click.imag // factor)
+    left, top = max(column - half, 0) * factor, max(row - half, 0) * factor
+    width, height = min((column + half) * factor, scan.width) - left, min((row + half) * factor, scan.height) - top
+    if min(width, height) < _SMALLEST_WINDOW * factor:
+        return None
+    return read_darkness(scan, factor, Monitor(), Window(left, top, width, height)), complex(left, -top)

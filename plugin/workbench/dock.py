@@ -15,14 +15,13 @@ from ...geodesy.errors import InputError
 from ...messages.language import tr
 from . import store
 from .banner import Banner
-from .choosers import is_scan
 from .exchange import Exchange
 from .maps import Maps
 from .panel import Panel
 from .picking import Half, Picking
 from .placing import Placing
 from .session import Session, timer
-from .tools import Tools, is_redo, is_undo
+from .tools import Tools, is_redo, is_scan, is_undo
 
 
 class Bench(QWidget):

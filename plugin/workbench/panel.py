@@ -29,9 +29,9 @@ from ...geodesy.choices import Gaps, Model
 from ...layers.crs import crs_of, wkt_of
 from ...messages.language import listing, tr
 from ...messages.phrases import phrase
-from .choosers import NarrowBox
 from .session import Session
 from .table import PairTable, red_for
+from .tools import NarrowBox
 
 _MODELS: list[Model] = [model for model in Model if not model.declared.keeps_size]  # Pixels need a scale.
 _FOLLOW, _SWITCH_OFF, _SCALE, _KEEP = "follow", "switch-off", "scale", "keep"  # links

@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...formats.sheet.picks import XY, Pair, free_name, typed_point
 from ...geodesy.errors import InputError
 from ...jobs.workbench.survey import pair_at
-from ...layers.scan.snapping import snapped
+from ...layers.scan.features import snapped
 from ...messages.language import tr
 from .drawing import CROWD
 from .maps import Maps

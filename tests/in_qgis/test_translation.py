@@ -7,7 +7,7 @@ from qgis.core import QgsApplication, QgsProcessingException
 from running import EXAMPLES
 from texts import translatable_texts
 
-from planquadrat.plugin.translation import CATALOGUES, use_language
+from planquadrat.plugin.plugin import CATALOGUES, use_language
 
 GERMAN = json.loads((CATALOGUES / "de.json").read_text(encoding="utf-8"))
 SAME_IN_BOTH = {

@@ -12,7 +12,7 @@ from workbench_user import SHIFT, choose, click, press, wait
 
 from planquadrat.geodesy.monitor import Monitor
 from planquadrat.jobs.workbench.runs import dialog_parameters
-from planquadrat.layers.scan.snapping import snapped
+from planquadrat.layers.scan.features import snapped
 from planquadrat.layers.sheet.scan import Scan
 from planquadrat.workflows.crs import Converter
 
