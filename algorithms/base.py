@@ -23,7 +23,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..geodesy.errors import Cancelled, InputError
 from ..messages.language import tr
 from .parameters import report_options
-from .runs import FAILED, Verdict, listeners, series_of, under_way
+from .runs import DOUBTFUL, FAILED, Verdict, listeners, series_of, under_way
 
 if TYPE_CHECKING:
     from ..jobs.run import Run
@@ -133,12 +133,15 @@ class Algorithm(QgsProcessingAlgorithm):
     def _announce(self, run: Run, started: float, failure: str = "") -> None:
         if not listeners:
             return
+        from ..geodesy.findings import by_importance
         from ..reports.filing import without_secrets
 
         if failure or run.verdict is None:
             level, text, warnings, report = FAILED, failure.partition("\n")[0], 0, ""
         else:
             level, text = run.verdict.status.value, run.verdict.text
+            if level == DOUBTFUL and run.warnings:  # The verdict alone would not say what the doubt is.
+                text += " " + by_importance(run.findings)[0].text
             warnings = sum(each not in text for each in run.warnings)
             report = str(Path(str(run.results["REPORT"])).resolve()) if "REPORT" in run.results else ""
         verdict = Verdict(

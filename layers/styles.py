@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from qgis.core import (
     QgsFillSymbol,
     QgsGeometryGeneratorSymbolLayer,
+    QgsLabelLineSettings,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
@@ -74,14 +75,14 @@ def arrow(colour: str, factor: float, width: float = 0.45) -> QgsLineSymbol:
 
 
 def labels(field: str, colour: str = INK, placement: str = "", size: float = 8, only: str = "") -> QgsPalLayerSettings:
-    """`only` is an expression that picks the features to label."""
+    """`only` is an expression that picks the features to label. With it, `field` may be an expression too."""
     text = QgsTextFormat()
     text.setSize(size)
     text.setColor(QColor(colour))
     text.buffer().setEnabled(True)
     text.buffer().setSize(0.7)
     settings = QgsPalLayerSettings()
-    settings.fieldName, settings.isExpression = (f'if({only}, "{field}", NULL)', True) if only else (field, False)
+    settings.fieldName, settings.isExpression = (f"if({only}, {field}, NULL)", True) if only else (field, False)
     settings.dist = 1.2
     settings.placement = _PLACEMENTS.get(placement, QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint)
     settings.fitInPolygonOnly = placement == "inside"
@@ -93,6 +94,12 @@ def labels_at_start(settings: QgsPalLayerSettings) -> QgsPalLayerSettings:
     """For vectors, which are too short to carry a label."""
     settings.geometryGeneratorEnabled, settings.geometryGenerator = True, "start_point($geometry)"
     settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
+    return settings
+
+
+def labels_at_middle(settings: QgsPalLayerSettings) -> QgsPalLayerSettings:
+    """For lines that lie on top of each other: their labels then do so too, and only one is drawn."""
+    settings.lineSettings().setAnchorType(QgsLabelLineSettings.AnchorType.Strict)
     return settings
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
+
 import numpy as np
-from qgis.core import QgsWkbTypes
+from qgis.core import QgsExpression, QgsWkbTypes
 
 from ...formats import wkb
 from ...formats.frame import Frame
@@ -189,8 +191,19 @@ def residual_lines(survey: Survey, result: Adjustment, severity: Ints) -> Output
     ]
     attributes = with_input_columns(own, survey.observation_attributes, ("adjusted", "residual", "lateral_mm", "mdb"))
     ends = result.xy[obs.station[rows]], result.xy[obs.target[rows]]
+    label = _wrong_kinds(result.network, obs.take(np.flatnonzero(severity[rows] == Severity.ERROR)))
     title = tr("Planned observations") if result.planned else tr("Residuals")
-    return segment_layer(title, survey.frame, ends, attributes, _observation_style("type"))
+    return segment_layer(title, survey.frame, ends, attributes, _observation_style(label))
+
+
+def _wrong_kinds(network: Network, wrong: Observations) -> str:
+    """An expression for all that is wrong between the two ends of a line, such as "direction, slope"."""
+    kinds: dict[str, set[str]] = {}
+    for station, target, word in zip(names(network, wrong.station), names(network, wrong.target), wrong.words):
+        for line in (f"{station}→{target}", f"{target}→{station}"):
+            kinds.setdefault(line, set()).add(word)
+    labels = json.dumps({line: ", ".join(sorted(words)) for line, words in kinds.items()}, ensure_ascii=False)
+    return f"""map_get(from_json({QgsExpression.quotedString(labels)}), "station" || '→' || "target")"""
 
 
 def baseline_lines(survey: Survey, result: Adjustment, severity: Ints) -> OutputLayer:
@@ -228,7 +241,7 @@ def _observation_style(label: str) -> Style:
         (tr("warning"), _WARNING, styles.line(ORANGE, 0.5)),
         (tr("error"), _ERROR, styles.line(RED, 0.8)),
     ]
-    return styles.by_rules(rules, styles.labels(label, RED, "line", only=_ERROR))
+    return styles.by_rules(rules, styles.labels_at_middle(styles.labels(label, RED, "line", only=_ERROR)))
 
 
 def shift_vectors(survey: Survey, result: Adjustment, factor: float) -> OutputLayer:

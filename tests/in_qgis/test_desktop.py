@@ -9,6 +9,8 @@ from example_runs import INPUTS
 from headless import ROOT
 from qgis.core import (
     QgsApplication,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
@@ -17,8 +19,9 @@ from qgis.core import (
     QgsProcessingModelOutput,
     QgsRectangle,
 )
+from qgis.PyQt.QtCore import QSize
 from rendering import render, styled_layers
-from running import CASES, EXAMPLES, Log, rows_of
+from running import CASES, EXAMPLES, Log, rows_of, write_table
 
 
 @pytest.mark.real
@@ -120,3 +123,28 @@ def test_only_a_network_with_blunders_shows_red(qgis):
         files = {"POINTS": str(folder / "points.csv"), "OBSERVATIONS": str(folder / "observations.csv")}
         layer = styled_layers("adjustnetwork", files, ["ADJUSTED", "RESIDUALS"])["RESIDUALS"]
         assert (len(red_pixels(layer, layer.extent())) > 100) == has_red
+
+
+def test_a_red_line_has_one_label_with_all_that_is_wrong_on_it(qgis, tmp_path):
+    places = {"A": (0, 0), "B": (400, 0), "C": (400, 300), "D": (0, 300), "O'E": (200, 500), "N": (100, 400)}
+    listed = [(name, x + 2 * (name == "O'E"), y + 2 * (name == "O'E"), "fixed") for name, (x, y) in places.items()][:-1]
+    sights = [
+        (station, target, np.degrees(np.arctan2(x - x0, y - y0)) % 360, np.hypot(x - x0, y - y0))
+        for station, (x0, y0) in places.items()
+        for target, (x, y) in places.items()
+        if station not in (target, "O'E")
+    ]
+    files = {
+        "POINTS": str(write_table(tmp_path / "points.csv", "id,east,north,role", listed)),
+        "OBSERVATIONS": str(write_table(tmp_path / "book.csv", "station,target,hz [deg],hd", sights)),
+    }
+    layer = styled_layers("adjustnetwork", files, ["ADJUSTED", "RESIDUALS"])["RESIDUALS"]
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setOutputSize(QSize(1200, 1200))
+    settings.setExtent(layer.extent().buffered(50))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    labels = job.takeLabelingResults().labelsWithinRect(settings.extent())
+    assert [label.labelText for label in labels] == ["direction, distance"] * 5

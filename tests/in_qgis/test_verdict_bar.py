@@ -84,6 +84,12 @@ def test_each_run_replaces_the_message_even_without_a_report_or_a_result(run, ba
     assert shown(bar) == []
 
 
+def test_an_orange_verdict_says_what_the_doubt_is(run, bar):
+    outcome = run("fitsurvey", **SHEET, BLUNDERS=1)
+    ((level, text),) = shown(bar)
+    assert level == LEVELS["doubtful"] and outcome.rows("FINDINGS")[0]["text"] in text
+
+
 def settle():
     for _ in range(20):
         QgsApplication.processEvents()

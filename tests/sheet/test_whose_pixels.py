@@ -141,6 +141,14 @@ def test_points_of_a_copy_of_another_size(run, tmp_path, factor, message, saved)
     assert re.search(message, run("drawgrid", SHEET=write_scan(tmp_path / "scan.tif"), **given).warnings)
 
 
+def test_points_off_the_scan_are_named_with_file_and_line(run, tmp_path):
+    given = point_files(tmp_path, pairs()[0], pairs()[1] * 1.15)
+    findings = run("fitsurvey", SHEET=write_scan(tmp_path / "scan.tif"), **given).rows("FINDINGS")
+    (off,) = (row for row in findings if row["code"] == "points-off-scan")
+    first = int(off["points"].split(",")[0].removeprefix("P"))
+    assert (off["file"], off["line"]) == ("sheet.csv", first + 2)
+
+
 @pytest.mark.parametrize(("header", "crs"), [("east,north", UTM), ("lon,lat", "EPSG:4258")])
 def test_one_table_with_both_positions(run, tmp_path, header, crs):
     survey, sheet = pairs()
