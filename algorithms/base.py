@@ -101,7 +101,8 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, object]:
         from ..jobs.run import Run
 
-        run, started = Run(self, parameters, context, feedback or QgsProcessingFeedback()), time.monotonic()
+        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        started = time.monotonic()
         try:
             with under_way(run.feedback):
                 numbers = self._compute(run)
@@ -137,7 +138,10 @@ class Algorithm(QgsProcessingAlgorithm):
         from ..reports.filing import without_secrets
 
         if failure or run.verdict is None:
-            level, text, warnings, report = FAILED, failure.partition("\n")[0], 0, ""
+            level = FAILED
+            text = failure.partition("\n")[0]
+            warnings = 0
+            report = ""
         else:
             level, text = run.verdict.status.value, run.verdict.text
             if level == DOUBTFUL and run.warnings:  # The verdict alone would not say what the doubt is.

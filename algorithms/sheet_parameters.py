@@ -45,7 +45,8 @@ def gcp_file() -> p.Parameter:
 
 
 def gcp_output() -> p.Parameter:
-    label, tip = tr("Identical points for the Georeferencer"), tr("A .points file. Points that were disabled stay so.")
+    label = tr("Identical points for the Georeferencer")
+    tip = tr("A .points file. Points that were disabled stay so.")
     return p.output_file("GCP_OUTPUT", label, tip, "Georeferencer (*.points)", wanted=False)
 
 

@@ -14,7 +14,8 @@ from .run import Run
 
 
 def compute(run: Run) -> dict[str, object]:
-    path, settings = run.path("INPUT"), settings_of(run)
+    path = run.path("INPUT")
+    settings = settings_of(run)
     survey = read_gama(read_bytes(path), path.name, plane_of(settings.crs), run)
     survey = replace(survey, options=replace(survey.options, disable_blunders=settings.blunders == 1))
     result = adjust(survey.network, survey.options, run, survey.frame.position_text)

@@ -53,7 +53,8 @@ def _best_sight(survey: Survey, check: ResectionCheck) -> Phrase:
     unsighted = unsighted[np.argsort(length(net.xy[unsighted] - check.xy))[:200]]
     if (best := best_further_sight(check, net.xy[unsighted])) is not None:
         return phrase("further-sight-to", id=net.ids[unsighted[best]])
-    bearings, reach = np.arange(40) * math.tau / 40, float(np.median(length(check.rays.xy - check.xy)))
+    bearings = np.arange(40) * math.tau / 40
+    reach = float(np.median(length(check.rays.xy - check.xy)))
     bearing = bearings[best_further_sight(check, check.xy + reach * heading(bearings)) or 0]
     value = survey.bearings(np.array((bearing - survey.frame.bearing_zero) % math.tau))
     unit = "gon" if survey.angle_unit.word == "gon" else "°"

@@ -57,7 +57,9 @@ def compute(run: Run) -> dict[str, object]:
 
 
 def _grid_system(run: Run, given: SheetInput) -> GridSystem:
-    systems, wkt, converter = given.systems, run.wkt("GRID_CRS"), run.converter
+    systems = given.systems
+    wkt = run.wkt("GRID_CRS")
+    converter = run.converter
     survey, frame = systems.survey, systems.home
     if wkt and not survey.wkt:
         raise InputError(tr("A grid of another CRS needs to know the survey's. Set the CRS."))
@@ -84,12 +86,14 @@ def _is_stretched(metric: Floats | None) -> bool:
 
 
 def _unit_ratio(run: Run, frame: Frame, metric: Floats | None) -> Floats:
-    chosen, foot = GridUnit(run.choice("UNIT")), frame.unit if frame.unit_word == "ft" else FOOT
+    chosen = GridUnit(run.choice("UNIT"))
+    foot = frame.unit if frame.unit_word == "ft" else FOOT
     ratio = np.full(2, (frame.unit, 1.0, KLAFTER, foot)[chosen] / frame.unit)
     if metric is None or (ratio[0] == 1 and not _is_stretched(metric)):
         return ratio
     scales = frame.in_field_order(1 / np.hypot(*metric[0]))
-    in_its_units, finding = chosen == GridUnit.SURVEY, warning("grid-scale", crs=frame.name, scale=scales.mean())
+    in_its_units = chosen == GridUnit.SURVEY
+    finding = warning("grid-scale", crs=frame.name, scale=scales.mean())
     run.report(finding.followed_by(phrase("grid-not-true" if in_its_units else "grid-not-coordinates")))
     return ratio if in_its_units else ratio * scales
 

@@ -39,8 +39,10 @@ _remembered: dict[tuple[Path, int, int, int, int], str] = {}
 
 def build_report(run: Run, build: Callable[[], str]) -> str:
     filing = run.filing
-    filing.version, filing.checksums = _plugin_version(), _input_checksums(run)
-    filing.job_title, filing.all_rows = run.text("JOB_TITLE"), run.switch("ALL_ROWS")
+    filing.version = _plugin_version()
+    filing.checksums = _input_checksums(run)
+    filing.job_title = run.text("JOB_TITLE")
+    filing.all_rows = run.switch("ALL_ROWS")
     with filing.in_force():
         return build()
 
@@ -58,7 +60,9 @@ def _input_checksums(run: Run) -> list[Checksum]:
 
 
 def _of_parameter(run: Run, definition: QgsProcessingParameterDefinition) -> list[Checksum]:
-    name, role, kind = definition.name(), definition.description(), definition.type()
+    name = definition.name()
+    role = definition.description()
+    kind = definition.type()
     if kind == "file":
         # Which files of a folder were read, only the job knows: it cites them.
         return [] if run.path(name).is_dir() else [_of_file(role, run.path(name), run)]
@@ -123,7 +127,9 @@ def _bears_on_the_result(path: Path) -> bool:
 
 def _of_vector(run: Run, parameter: str, role: str) -> list[Checksum]:
     layer = run.layer(parameter)
-    place, name, sums = place_of_layer(layer), layer.name(), []
+    place = place_of_layer(layer)
+    name = layer.name()
+    sums = []
     # The checksum of a file that is about to change could never be confirmed.
     will_change = isinstance(place, FilePlace) and any(map(FilePlace(place.path).overlaps, run.destinations.values()))
     departures = {
@@ -162,7 +168,8 @@ def _companions(path: Path) -> list[Path]:
 
 def _of_features(source: QgsProcessingFeatureSource, monitor: Monitor) -> tuple[int, str]:
     """Field names, values and geometry, in no order: a selection or a server may deliver them in any."""
-    encode, rows = json.JSONEncoder(default=_plain).encode, []
+    encode = json.JSONEncoder(default=_plain).encode
+    rows = []
     for count, feature in enumerate(source.getFeatures(QgsFeatureRequest(), UNCHECKED)):
         if not count % _FEATURES_BETWEEN_CHECKS:
             monitor.check()

@@ -14,14 +14,17 @@ from .run import Run
 def compute(run: Run) -> dict[str, object]:
     scan = run.scan("SHEET")
     overview = read_overview(scan, Stage(run, 0, 0.1))
-    ring, marks = overview.neat_line(run), find_marks(scan, Stage(run, 0.2, 0.9))
+    ring = overview.neat_line(run)
+    marks = find_marks(scan, Stage(run, 0.2, 0.9))
     marks = marks.take(marks.score >= run.number("LOWEST_SCORE"))
     if ring is None:
         run.report(note("no-neat-line"))
     if not len(marks):
         run.report(warning("no-marks"))
     run.conclude(verdict := verdict_of(run.findings, phrase("verdict-marks", count=len(marks))))
-    darkness, factor, frame = overview.darkness, overview.factor, scan.shown_frame()
+    darkness = overview.darkness
+    factor = overview.factor
+    frame = scan.shown_frame()
     run.write_text("REPORT", lambda: marks_report(verdict, marks, ring, darkness, factor, scan.name, run))
     run.write_layers(0.9, FRAME=lambda: found_frame(ring, frame), MARKS=lambda: found_marks(marks, frame))
     return {}

@@ -26,7 +26,8 @@ def compute(run: Run) -> dict[str, object]:
     given = read_block(run, job := sheet_job(run))
     fit = fit_sheets(given.block, job.options(given.survey_as_given or given.survey), Stage(run, 0.1, 0.7))
     systems = given.systems(next(iter(fit.sheets.values())).transformation)
-    factor, shrinkage = run.positive("ENLARGE") or gap_enlargement(fit), _shrinkage(run, fit, given)
+    factor = run.positive("ENLARGE") or gap_enlargement(fit)
+    shrinkage = _shrinkage(run, fit, given)
     files = dict(zip(fit.sheets, file_names([fit.block.sheets[k] for k in fit.sheets]))) if run.given("FOLDER") else {}
     if files:
         _write_folder(run, fit, given, files)

@@ -18,10 +18,13 @@ from .sheet_input import SheetInput, read_identical_points
 
 def compute(run: Run) -> dict[str, object]:
     fit, given = read_identical_points(run)
-    systems, survey, factor = given.systems, given.survey, run.positive("ENLARGE") or gap_enlargement(fit)
+    systems = given.systems
+    survey = given.survey
+    factor = run.positive("ENLARGE") or gap_enlargement(fit)
     ids, ground = (survey.ids, survey.ground) if survey else (list(fit.points.ids), fit.points.survey)
     columns = other_columns(survey.table, survey.table.find("id")) if survey else []
-    paper, verdict = _paper(run, fit, given), given.conclude(run)
+    paper = _paper(run, fit, given)
+    verdict = given.conclude(run)
     run.write_text("TRANSFORMATION", lambda: write_fit(fit, systems))
     run.write_text("REPORT", lambda: fit_report(verdict, fit, systems, given.sources, paper, factor, run))
     run.write_layers(

@@ -47,12 +47,14 @@ def compute(run: Run) -> dict[str, object]:
     # Sheets with their margins go to the bottom, where those cover nothing.
     sheets = with_slivers(sorted(_read_sheets(run), key=lambda sheet: sheet.clipped))
     _spare_scans(sheets, [destination])
-    hidden, mosaic = hidden_shares(sheets), Mosaic.of(sheets, run.positive("PIXEL_SIZE"))
+    hidden = hidden_shares(sheets)
+    mosaic = Mosaic.of(sheets, run.positive("PIXEL_SIZE"))
     if covered := [sheet.name for sheet, share in zip(sheets, hidden) if sheet.clipped and share > _MUCH_HIDDEN]:
         run.report(warning("sheets-covered", sheets=covered))
     grid = _grid(run, sheets) if run.given("GRID") or run.given("CROSSES") else None
     _write(run, mosaic, destination, run.raster("OUTPUT", tr("Mosaic"), sheets[0].view.wkt))
-    count, clipped = len(sheets), sum(sheet.clipped for sheet in sheets)
+    count = len(sheets)
+    clipped = sum(sheet.clipped for sheet in sheets)
     run.conclude(verdict := verdict_of(run.findings, phrase("verdict-mosaic", count=count, clipped=clipped)))
     run.write_text("REPORT", lambda: _report(run, verdict, mosaic, hidden))
     run.write_layers(0.95, INDEX=lambda: sheet_index(sheets))
@@ -63,7 +65,8 @@ def compute(run: Run) -> dict[str, object]:
 
 def _read_sheets(run: Run) -> list[BlockSheet]:
     """Pairs the saved transformations with their scans, and finds the frame of each."""
-    saved, folder = read_block_folder(run.path("FOLDER"), run), run.path("SCANS")
+    saved = read_block_folder(run.path("FOLDER"), run)
+    folder = run.path("SCANS")
     _refuse_mixed_systems(saved)
     for file in sorted(run.path("FOLDER").glob("*.json")):
         run.cite(tr("Transformation"), file)
@@ -77,7 +80,8 @@ def _read_sheets(run: Run) -> list[BlockSheet]:
         if len(lacking) == len(paths):
             raise InputError(finding.text)
         run.report(finding)
-    frames, sheets = _given_frames(run), []
+    frames = _given_frames(run)
+    sheets = []
     for k, (name, path) in enumerate(paths.items()):
         run.progress(0.2 * k / len(paths))
         with run.about(f"{tr('Sheet')} {name}"):
@@ -101,7 +105,8 @@ def _given_frames(run: Run) -> dict[str, list[QgsGeometry]]:
     if not run.given("FRAMES"):
         return {}
     table = run.table("FRAMES", ["sheet"])
-    field, frames = table.require("sheet"), dict[str, list[QgsGeometry]]()
+    field = table.require("sheet")
+    frames = dict[str, list[QgsGeometry]]()
     features = features_of(run.source("FRAMES"))
     for feature, name in zip(features, table.texts(replace(field, cells=[f[field.header] or None for f in features]))):
         frames.setdefault(name, []).append(flat(feature.geometry()))

@@ -16,7 +16,9 @@ from .sheet_input import SheetInput, read_sheet_input
 
 def compute(run: Run) -> dict[str, object]:
     given = read_sheet_input(run)
-    scan, systems, title = given.scan, given.systems, tr("Georeferenced sheet")
+    scan = given.scan
+    systems = given.systems
+    title = tr("Georeferenced sheet")
     if scan is None:
         raise refusal("scan-needed")
     target = _target(run, given)
@@ -28,10 +30,12 @@ def compute(run: Run) -> dict[str, object]:
         method = tr("warped") if is_resampled(scan, systems, target) else tr("unchanged; only the geotransform is set")
         facts = [(tr("Input"), given.sources), (tr("Pixels"), f"{scan.width} × {scan.height}, {method}")]
         facts.append((tr("CRS of the result"), frame_of(wkt).name or tr("no CRS")))
-        page, corners = job_page(title, verdict, facts, given.fit, systems, run), scan.border()[:4]
+        page = job_page(title, verdict, facts, given.fit, systems, run)
+        corners = scan.border()[:4]
         on_map = View(systems, systems.home.wkt, scan.converter).from_sheet(scan.to_sheet(corners))
         found = systems.home.to_fields(systems.home.from_map(on_map))
-        in_degrees, decimals = is_geographic(systems.home.wkt), gap_decimals(given.fit, systems)[1]
+        in_degrees = is_geographic(systems.home.wkt)
+        decimals = gap_decimals(given.fit, systems)[1]
         sides = tr("Pixels"), tr("Survey")
         add_corners(page, tr("Corners of the scan"), sides, corners, found, in_degrees, decimals=decimals)
         return page.html()
@@ -41,7 +45,8 @@ def compute(run: Run) -> dict[str, object]:
 
 
 def _target(run: Run, given: SheetInput) -> Target:
-    systems, wkt = given.systems, run.wkt("TARGET_CRS")
+    systems = given.systems
+    wkt = run.wkt("TARGET_CRS")
     if wkt and not systems.survey.wkt:
         raise InputError(tr("A result in another CRS needs to know the survey's. Set the CRS."))
     if not wkt and systems.survey_as_given:

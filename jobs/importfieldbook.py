@@ -18,7 +18,8 @@ def compute(run: Run) -> dict[str, object]:
     frame = plane_of(run.wkt("CRS"))
     file = read_and_tell(run.path("INPUT"), ENCODINGS[run.choice("ENCODING")], run)
     run.progress(0.2)
-    points, unit = listed_points(file, run), angle_unit_of(file, AngleUnit(run.choice("ANGLE_UNIT")))
+    points = listed_points(file, run)
+    unit = angle_unit_of(file, AngleUnit(run.choice("ANGLE_UNIT")))
     run.conclude(verdict := import_verdict(file, run.findings))
     run.write_text("REPORT", lambda: import_report(file, points, frame, unit, verdict, run))
     run.write_layers(

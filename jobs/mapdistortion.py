@@ -106,13 +106,16 @@ def _distortion(run: Run, given: SheetInput) -> tuple[Distortion, list[str]]:
 
 
 def _of_saved(run: Run, systems: Georeference) -> tuple[Distortion, list[str]]:
-    transformation, is_of_block = systems.transformation, sheet_in(run.path("TRANSFORMATION")) is not None
+    transformation = systems.transformation
+    is_of_block = sheet_in(run.path("TRANSFORMATION")) is not None
     if in_block := precision_in(run.path("TRANSFORMATION")):
         run.report(note("error-includes-block"))
     elif is_of_block:
         run.report(warning("error-within-block"))
     rows = [k for k, name in enumerate(systems.ids) if not (is_of_block and name.startswith(STITCH))]
-    ids, survey, sheet = [systems.ids[k] for k in rows], transformation.survey[rows], transformation.sheet[rows]
+    ids = [systems.ids[k] for k in rows]
+    survey = transformation.survey[rows]
+    sheet = transformation.sheet[rows]
     distortion = Distortion(transformation, Observed(survey, sheet, np.ones(len(rows))), in_block)
     linear = transformation.linear
     options = FitOptions(Model.SIMILARITY if linear.model.declared.keeps_size else linear.model, Gaps.MULTIQUADRIC)
@@ -159,7 +162,8 @@ def _trial(run: Run, given: SheetInput, distortion: Distortion) -> Trial | None:
         run.report(warning("bounds-uncalibrated", count=count, needed=FEWEST_CALIBRATING))
     if count > MOST_IN_SURFACE:
         run.report(note("distortion-from-sample", some=MOST_IN_SURFACE, count=count))
-    trial, lengths = distortion.trial(Stage(run, 0.1, 0.5)), ground_scale(given.systems, distortion.points.survey)
+    trial = distortion.trial(Stage(run, 0.1, 0.5))
+    lengths = ground_scale(given.systems, distortion.points.survey)
     if judged := len(trial.judged):
         make = note if trial.is_passed else warning
         run.report(make("bounds-validated", within=judged - len(trial.beyond), count=judged))
@@ -174,9 +178,11 @@ def _scale_at_full_size(run: Run, given: SheetInput, mean_scale: float) -> float
     dpi = run.positive("DPI") or (scan and scan.trusted_dpi)
     is_paper = np.ptp(given.systems.transformation.sheet, axis=0).max() < _LARGEST_PAPER
     if not scan and is_paper and mean_scale * sheet.unit / unit < _LARGEST_SCALE:
-        full_size, basis = unit / sheet.unit, note("positions-on-paper")
+        full_size = unit / sheet.unit
+        basis = note("positions-on-paper")
     elif dpi and (not scan or not scan.georeferenced or isinstance(sheet, PixelFrame)):
-        full_size, basis = unit * dpi / INCH, note("positions-in-pixels", dpi=dpi)
+        full_size = unit * dpi / INCH
+        basis = note("positions-in-pixels", dpi=dpi)
     else:
         return None
     run.report(basis.followed_by(phrase("mean-scale", scale=full_size / mean_scale)))

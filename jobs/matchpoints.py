@@ -29,7 +29,8 @@ def compute(run: Run) -> dict[str, object]:
     sheet = place_numbered(job.locator("", job.sheet_axes, on_sheet=True), read_point_table(run, "SHEET_POINTS", []))
     account_for_points(survey, ["enabled"], False, run)
     account_for_points(sheet, ["enabled"], True, run)
-    points, marks = distinct_points(survey, run), distinct_points(sheet, run)
+    points = distinct_points(survey, run)
+    marks = distinct_points(sheet, run)
     match = match_points(survey.ground[points], sheet.ground[marks], run)
     match = replace(match, survey=points[match.survey], sheet=marks[match.sheet], doubtful=marks[match.doubtful])
     if match.mirrored:
@@ -53,7 +54,8 @@ def compute(run: Run) -> dict[str, object]:
 
 def _show_scan(run: Run, frame: Frame, pairs: IdenticalPoints) -> None:
     """The marks may be pixels, or coordinates of its georeference."""
-    scan, xy = run.scan("SHEET"), frame.to_map(pairs.sheet)
+    scan = run.scan("SHEET")
+    xy = frame.to_map(pairs.sheet)
     readings = possible_readings(scan, xy, frame, pairs.survey, Source.UNSTATED, SheetReading.AUTOMATIC)
     if not readings:
         run.report(off_the_scan(scan))

@@ -60,7 +60,8 @@ def _chosen_pairs(run: Run, network: Network) -> Ints:
 
 
 def chosen_point(run: Run, survey: Survey) -> int:
-    name, ids = run.text("POINT"), survey.network.ids
+    name = run.text("POINT")
+    ids = survey.network.ids
     if name not in ids:
         meant = probably_meant(name, ids)
         raise refusal("misspelt-point", id=name, meant=meant) if meant else refusal("unknown-point", id=name)
@@ -72,7 +73,8 @@ def write_adjustment(run: Run, outcome: AdjustedSurvey) -> dict[str, object]:
     run.conclude(outcome.verdict)
     blamed = severities(result, outcome.findings)
     pairs = _chosen_pairs(run, result.network)
-    relative, factor = relative_precision(result, pairs), run.positive("ENLARGE")
+    relative = relative_precision(result, pairs)
+    factor = run.positive("ENLARGE")
     run.progress(0.6)
     ellipse_factor = factor or ellipse_enlargement(result)
     run.write_text("GAMA", lambda: gama_input(survey, result, run))

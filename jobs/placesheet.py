@@ -39,7 +39,8 @@ def compute(run: Run) -> dict[str, object]:
     options = FitOptions(Model(run.choice("MODEL")), Gaps(run.choice("GAPS")))
     if options.model.declared.keeps_size:
         raise InputError(tr("A scan in pixels needs a model with a scale. Choose the similarity."))
-    scan, survey = run.scan("SHEET"), read_survey(run)
+    scan = run.scan("SHEET")
+    survey = read_survey(run)
     scan = replace(scan, sheet=scan.shown_frame())
     clues = Clues(read_scale(run, scan, survey), read_frame(run, scan), read_hints(run, scan, survey))
     overview = read_overview(scan, Stage(run, 0, 0.08))
@@ -54,7 +55,8 @@ def compute(run: Run) -> dict[str, object]:
         file = run.raster("OUTPUT", tr("Georeferenced sheet"), survey.frame.wkt)
         georeference(scan, systems, Target(), file, Stage(run, 0.87, 0.96))
     run.conclude(verdict := placement_verdict(run.findings, found, fit, systems))
-    dpi, sources = run.positive("DPI") or (scan.dpi and scan.dpi[0]), f"{scan.name}, {survey.name}"
+    dpi = run.positive("DPI") or (scan.dpi and scan.dpi[0])
+    sources = f"{scan.name}, {survey.name}"
     paper = Paper(overview.darkness, overview.factor, dpi, len(clues.hints.sheet))
     run.write_text("REPORT", lambda: placement_report(verdict, found, paper, fit, systems, sources, run))
     run.write_layers(
@@ -65,7 +67,8 @@ def compute(run: Run) -> dict[str, object]:
 
 def _on_lines(run: Run, overview: Overview, survey: SurveyToPlace, clues: Clues) -> Found:
     scale, frame, hints = clues
-    ink, factor = overview.ink(run), overview.factor
+    ink = overview.ink(run)
+    factor = overview.factor
     if frame is not None:
         ridges, lines = (part.take(frame.contains(xy_of(part.place * factor))) for part in (ink.ridges, ink.lines))
         ink = replace(ink, ridges=ridges, lines=lines)
@@ -80,8 +83,10 @@ def _on_points(run: Run, scan: Scan, overview: Overview, survey: SurveyToPlace, 
     marks = find_marks(scan, Stage(run, 0.08, 0.55))
     rows = np.arange(len(marks)) if frame is None else np.flatnonzero(frame.contains(xy_of(marks.place)))
     match = place_on_points(marks.take(rows), survey.points, scale, hints, HINT_SLACK * overview.factor, run)
-    names, rows = mark_ids(len(marks)), rows[match.marks]
-    ids, sheet_ids = [survey.ids[k] for k in match.points.tolist()], [names[k] for k in rows.tolist()]
+    names = mark_ids(len(marks))
+    rows = rows[match.marks]
+    ids = [survey.ids[k] for k in match.points.tolist()]
+    sheet_ids = [names[k] for k in rows.tolist()]
     return Found(ids, sheet_ids, survey.points[match.points], marks.place[rows], match, survey.points)
 
 

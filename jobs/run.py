@@ -302,7 +302,8 @@ class Run(Monitor):
 
     def _read_table(self, name: str, needs: Sequence[str], positions: bool, chosen: dict[str, str]) -> Table:
         reader = TableReader(needs, positions, chosen, ENCODINGS[self.choice("ENCODING")], self)
-        value, partial = self.plain(name), self.is_partial(name)
+        value = self.plain(name)
+        partial = self.is_partial(name)
         if is_table_file(value) and not partial:
             # The dialog offers the fields under the names that QGIS gives them, so a choice needs the layer.
             layer = self._layer_if_any(name) if chosen else None
@@ -319,7 +320,8 @@ class Run(Monitor):
         for name in filter(self.given, builders):
             self.check()
             layers[name] = builders[name]()
-        total, done = sum(max(layer.count, 1) for layer in layers.values()), 0
+        total = sum(max(layer.count, 1) for layer in layers.values())
+        done = 0
         for name in list(layers):
             layer = layers.pop(name)  # Its memory is free once it is written.
 

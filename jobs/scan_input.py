@@ -53,9 +53,12 @@ def survey_to_place(
     source: QgsProcessingFeatureSource | None, read_table: Callable[[], Table], locator: Locator
 ) -> SurveyToPlace:
     """The lines of the source, or else the points of its table."""
-    own, kinds, monitor = wkt_of(source.sourceCrs()) if source else "", QgsWkbTypes.GeometryType, locator.monitor
+    own = wkt_of(source.sourceCrs()) if source else ""
+    kinds = QgsWkbTypes.GeometryType
+    monitor = locator.monitor
     if source and (kind := QgsWkbTypes.geometryType(source.wkbType())) != kinds.PointGeometry:
-        name, edges = source.sourceName(), edges_of(source, monitor)
+        name = source.sourceName()
+        edges = edges_of(source, monitor)
         if len(edges):
             ground, frame = locator.place_vertices(name, edges.reshape(-1, 2), own)
             none = np.zeros(0, dtype=complex)
@@ -66,8 +69,10 @@ def survey_to_place(
     if not is_geographic(table.frame.wkt):
         locator.refuse_degrees(table)
     account_for_points(table, ["enabled"], False, monitor)
-    rows, no_edges = distinct_points(table, monitor), np.zeros((0, 2), dtype=complex)
-    points, ids = places_of(table.ground[rows]), [table.ids[row] for row in rows.tolist()]
+    rows = distinct_points(table, monitor)
+    no_edges = np.zeros((0, 2), dtype=complex)
+    points = places_of(table.ground[rows])
+    ids = [table.ids[row] for row in rows.tolist()]
     return SurveyToPlace(table.table.name, table.frame, own or locator.wkt, no_edges, points, ids)
 
 
@@ -108,7 +113,8 @@ def read_hints(run: Run, scan: Scan, survey: SurveyToPlace) -> Hints:
         run.report(warning("no-hint-points").at(table.name))
         return NO_HINTS
     stated = _numbers(table, "east", "north")
-    xy, uses = _numbers(table, "x", "y"), [Use(table.find(key), tr("on the sheet")) for key in "xy"]
+    xy = _numbers(table, "x", "y")
+    uses = [Use(table.find(key), tr("on the sheet")) for key in "xy"]
     # QGIS makes the points of a text layer from the first coordinates that it knows.
     if table.geometry is not None and not np.array_equal(table.geometry, stated):
         xy = np.where(np.isnan(table.geometry), xy, table.geometry)
@@ -132,7 +138,8 @@ def _in_survey(run: Run, table: Table, stated: Floats, survey: SurveyToPlace) ->
         xy = survey.frame.from_map(reproject(xy, survey.given_in, survey.frame.wkt, run.converter))
     else:
         xy = xy * survey.frame.unit
-    places, known = np.zeros(len(table), dtype=complex), dict(zip(survey.ids, survey.points.tolist()))
+    places = np.zeros(len(table), dtype=complex)
+    known = dict(zip(survey.ids, survey.points.tolist()))
     places[is_stated] = places_of(xy)
     for index, name in enumerate(table.texts(table.find("id"))):
         if is_stated[index]:

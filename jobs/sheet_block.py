@@ -107,7 +107,8 @@ def _from_folder(run: Run, job: SheetJob, survey: PlacedTable | None) -> BlockIn
     sheet_frame = Frame().with_axes(job.sheet_axes)
     if placed:
         most = max(placed, key=lambda sheet: len(placed[sheet][0]))
-        file, ground = read[most], moved(job, *placed[most], frame)
+        file = read[most]
+        ground = moved(job, *placed[most], frame)
         points = IdenticalPoints(file.ids, ground, file.source_xy, enabled=file.enabled)
         check_degrees(job, Picked(points, frame, sheet_frame, most, file=file))
     everything = np.vstack(common)

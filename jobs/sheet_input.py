@@ -82,7 +82,8 @@ def read_sheet_input(run: Run, layer_wkt: str = "") -> SheetInput:
 def _read_scan(run: Run) -> Scan | None:
     if not run.given("SHEET"):
         return None
-    scan, dpi = run.scan("SHEET"), run.positive("DPI")
+    scan = run.scan("SHEET")
+    dpi = run.positive("DPI")
     if scan.control and not scan.georeferenced:
         if any(map(run.given, ("GCP_FILE", "SHEET_POINTS", "TRANSFORMATION"))):
             run.report(warning("scan-control-ignored"))
@@ -101,7 +102,8 @@ def read_identical_points(run: Run, layer_wkt: str = "") -> tuple[Fit, SheetInpu
         if scan is not None:
             scan = replace(scan, sheet=done.systems.sheet)
             tell_shift(job, scan, done.systems)
-        fit, given = done.fit, SheetInput(done.systems, picked.sources, done.fit, done.survey, scan, done.given_in)
+        fit = done.fit
+        given = SheetInput(done.systems, picked.sources, done.fit, done.survey, scan, done.given_in)
     elif scan is not None and scan.georeferenced:
         fit, given = _from_georeference(run, job, scan)
     else:
@@ -140,7 +142,8 @@ def _read_picked(run: Run, job: SheetJob, scan: Scan | None) -> Picked | None:
         survey, sheet = (read_point_table(run, name, ["id"]) for name in ("SURVEY", "SHEET_POINTS"))
         return from_tables(job, survey, sheet, run.is_same_input("SURVEY", "SHEET_POINTS"), run.given("FITTED"))
     if run.given("GCP_FILE"):
-        path, number = run.path("GCP_FILE"), int(run.positive("MAP_NUMBER") or 0)
+        path = run.path("GCP_FILE")
+        number = int(run.positive("MAP_NUMBER") or 0)
         file = read_control_file(path, run, number, ENCODINGS[run.choice("ENCODING")])
         return from_control_points(job, file, path.name, _other_survey_points(run, job))
     if scan is not None and scan.control:
@@ -173,9 +176,11 @@ def _from_georeference(run: Run, job: SheetJob, scan: Scan) -> tuple[Fit, SheetI
     locator = job.locator(wkt, job.axes, keeps_degrees=True)
     if is_geographic(wkt):
         # A world map may reach beyond the poles and the date line, so its points stay near the middle.
-        xy, axes = (xy + xy[-1]) / 2, Axes.AS_QGIS if job.axes == Axes.SOUTH_WEST else job.axes
+        xy = (xy + xy[-1]) / 2
+        axes = Axes.AS_QGIS if job.axes == Axes.SOUTH_WEST else job.axes
         home = locator.place_on_map(xy, scan.name)[1].with_axes(axes)
-        plane, model = plate_carree(wkt, float(xy[-1, 0]) * degrees_per_unit(wkt)).with_axes(axes), Model.AFFINE
+        plane = plate_carree(wkt, float(xy[-1, 0]) * degrees_per_unit(wkt)).with_axes(axes)
+        model = Model.AFFINE
     else:
         home = plane = locator.place_on_map(xy, scan.name)[1]
         model = Model.SIMILARITY
@@ -210,7 +215,8 @@ def _from_saved(run: Run, job: SheetJob, scan: Scan | None) -> SheetInput:
     # A dialog always sends the default, 0, which therefore means "as saved".
     if job.axes and systems.survey.with_axes(job.axes) != systems.survey:
         run.report(warning("saved-with-other-axes", saved=systems.survey.describe()))
-        survey, sheet = systems.survey.with_axes(job.axes), systems.sheet.with_axes(job.sheet_axes)
+        survey = systems.survey.with_axes(job.axes)
+        sheet = systems.sheet.with_axes(job.sheet_axes)
         as_given = systems.survey_as_given and systems.survey_as_given.with_axes(job.axes)
         systems = replace(systems, survey=survey, sheet=sheet, survey_as_given=as_given)
     elif job.chosen_sheet_axes is not None:

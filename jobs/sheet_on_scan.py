@@ -83,7 +83,8 @@ def _refuse_impossible(chosen: SheetReading, scan: Scan) -> None:
 
 def _to_size(job: SheetJob, picked: Picked, scan: Scan) -> Floats:
     """Some files state the size of the image on which their points were picked."""
-    xy, size = picked.sheet.to_map(picked.points.sheet), picked.file.image_size if picked.file else None
+    xy = picked.sheet.to_map(picked.points.sheet)
+    size = picked.file.image_size if picked.file else None
     if size is None or size == (scan.width, scan.height):
         return xy
     factors = np.array([scan.width, scan.height]) / size
@@ -129,7 +130,8 @@ def _georeference_counts(job: SheetJob, picked: Picked, reading: Reading, scan: 
     if model.declared.keeps_size or misfit(corners, scan.to_sheet(corners)) < 1e-6:
         return by_default
     survey, pixels = picked.points.survey[rows], reading.pixels[rows]
-    without, through = misfit(survey, pixels, model), misfit(survey, scan.to_sheet(pixels), model)
+    without = misfit(survey, pixels, model)
+    through = misfit(survey, scan.to_sheet(pixels), model)
     if is_decisive(without, through, len(survey), model):
         return False
     if is_decisive(through, without, len(survey), model):
@@ -159,12 +161,15 @@ def tell_shift(job: SheetJob, scan: Scan, systems: Georeference) -> None:
     """How far a fit in pixels moves a scan that lay about there before."""
     if not scan.georeferenced or (isinstance(scan.sheet, PixelFrame) and scan.sheet.geotransform != scan.geotransform):
         return
-    survey, linear, corners = systems.survey, systems.transformation.linear, scan.border()[:4]
+    survey = systems.survey
+    linear = systems.transformation.linear
+    corners = scan.border()[:4]
     before = survey.from_map(
         reproject_where_possible(scan.to_map(corners), scan.wkt or systems.home.wkt, survey.wkt, scan.converter)
     )
     after = linear.inverse(scan.to_sheet(corners))
-    distance, diagonal = float(length(after - before).max()), float(length(after[2] - after[0]))
+    distance = float(length(after - before).max())
+    diagonal = float(length(after[2] - after[0]))
     pixels = distance / diagonal * float(length(corners[2]))
     if _STAYS < pixels < np.inf and (scan.wkt or distance < 3 * diagonal):
         metres = distance * float(ground_scale(systems, linear.survey_centre[None])[0]) * systems.home.unit
@@ -178,7 +183,8 @@ def saved_on_scan(job: SheetJob, scan: Scan, systems: Georeference) -> Scan:
     sheet, transformation = systems.sheet, systems.transformation
     if transformation.linear.mirrored:
         job.monitor.report(warning("saved-mirrored"))
-    chosen, follows = job.sheet_reading, isinstance(sheet, PixelFrame)
+    chosen = job.sheet_reading
+    follows = isinstance(sheet, PixelFrame)
     plain = Frame().with_axes(sheet.axes) if follows else sheet
     xy = plain.to_map(transformation.sheet)
     may_be_warped = not chosen and plain.unit == 1

@@ -21,7 +21,8 @@ def compute(run: Run) -> dict[str, object]:
     carrier = Carrier(given.systems, inverse, run.converter, run)
     run.write_layers(0.1, OUTPUT=lambda: _carried(run, carrier, given.given_in[1]))
     carrier.sum_up()
-    title, verdict = tr("Carried layer"), given.conclude(run)
+    title = tr("Carried layer")
+    verdict = given.conclude(run)
     way = tr("From the sheet to the survey") if inverse else tr("From the survey to the sheet")
     facts = [(tr("Input"), given.sources), (tr("Direction"), way), (tr("Vertices carried"), carrier.vertices)]
     run.write_text("REPORT", lambda: job_page(title, verdict, facts, given.fit, given.systems, run).html())

@@ -147,12 +147,14 @@ def _check_format(run: Run, layer: OutputLayer, suffix: str) -> None:
 
 def _open(run: Run, name: str, layer: OutputLayer, aside: Place | None, indexed: bool) -> tuple[QgsFeatureSink, str]:
     """The sink, and its destination as Processing reports it."""
-    value, crs = run.parameters[name], crs_of(layer.wkt)
+    value = run.parameters[name]
+    crs = crs_of(layer.wkt)
     if aside is not None:
         stand_in = QgsProcessingOutputLayerDefinition(_as_destination(aside))
         stand_in.createOptions = getattr(value, "createOptions", {})
         value = stand_in
-    fields, options = for_sink(layer.fields), _layer_options(layer, aside, indexed)
+    fields = for_sink(layer.fields)
+    options = _layer_options(layer, aside, indexed)
     sink, destination = run.algorithm.parameterAsSink(
         {name: value}, name, run.context, fields, layer.geometry_type, crs, layerOptions=options
     )

@@ -57,7 +57,9 @@ class ProjectConverter(Converter):
         transform = QgsCoordinateTransform(crs_of(source), crs_of(target), self._context)
         if not transform.isValid():
             raise refusal("not-convertible", source=frame_of(source).name, target=frame_of(target).name)
-        result, pending, sifted = np.full(xy.shape, np.nan), [np.arange(len(xy))], False
+        result = np.full(xy.shape, np.nan)
+        pending = [np.arange(len(xy))]
+        sifted = False
         while pending:
             if not len(rows := pending.pop()):
                 continue

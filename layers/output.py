@@ -45,7 +45,8 @@ class OutputLayer:
 
     def features(self) -> Iterator[QgsFeature]:
         """One feature object, refilled: each must be written before the next is taken."""
-        feature, geometry = QgsFeature(self.fields), QgsGeometry()
+        feature = QgsFeature(self.fields)
+        geometry = QgsGeometry()
         for attributes, data in self.records:
             feature.setAttributes(attributes)
             if data is None:
@@ -90,7 +91,8 @@ def layer_of(
     attributes: Sequence[Attribute],
     style: Style | None = None,
 ) -> OutputLayer:
-    fields, count = QgsFields(), len(attributes[0].cells)
+    fields = QgsFields()
+    count = len(attributes[0].cells)
     for column in attributes:
         fields.append(column.field)
     batches = (slice(start, start + _BATCH) for start in range(0, count, _BATCH))
@@ -157,7 +159,8 @@ def with_input_columns(
 
     An input that has all the fields of `signature` is an earlier output, and its stale results are replaced.
     """
-    taken, count = {column.field.name().casefold() for column in own}, len(own[0].cells)
+    taken = {column.field.name().casefold() for column in own}
+    count = len(own[0].cells)
     if signature and set(signature) <= {column.header for column in columns}:
         columns = [column for column in columns if column.header not in taken]
     # A GeoPackage keeps these two names for itself.

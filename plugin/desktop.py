@@ -27,7 +27,8 @@ class Desktop:
     bench: Bench
 
     def __init__(self, iface: QgisInterface) -> None:
-        self.iface, self.verdicts = iface, VerdictBar(iface.messageBar())
+        self.iface = iface
+        self.verdicts = VerdictBar(iface.messageBar())
         self.dock: QgsDockWidget | None = None
         self.offer: QgsMessageBarItem | None = None
         icon = QIcon(str(ICONS / "fitsurvey.svg"))

@@ -56,7 +56,8 @@ def example_layers() -> dict[str, QgsMapLayer]:
 
 def load_example(iface: QgisInterface) -> QgsMessageBarItem:
     """Returns the message that offers the first steps."""
-    project, layers = QgsProject.instance(), example_layers()
+    project = QgsProject.instance()
+    layers = example_layers()
     group = project.layerTreeRoot().insertGroup(0, tr("Planquadrat example"))
     for layer in layers.values():
         group.addLayer(project.addMapLayer(layer, False)).setExpanded(False)

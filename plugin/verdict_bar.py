@@ -133,7 +133,8 @@ def _as_html(text: str) -> str:
 
 
 def _menu(reports: list[tuple[int, Verdict]], button: QPushButton) -> QMenu:
-    menu, words = QMenu(button), {GOOD: tr("good"), DOUBTFUL: tr("doubtful"), BAD: tr("bad")}
+    menu = QMenu(button)
+    words = {GOOD: tr("good"), DOUBTFUL: tr("doubtful"), BAD: tr("bad")}
     for number, verdict in reports:
         label = f"{number}. {verdict.title} ({Path(verdict.report).name}): {words[verdict.level]}"
         action = menu.addAction(label.replace("&", "&&"))

@@ -82,7 +82,8 @@ class Overlay:
 
     def __init__(self, survey: Survey, fitted: Fitted, scan: Scan) -> None:
         self.survey, self.transformation = survey, fitted.fit.transformation
-        self._ground, self._size = fitted.ground(survey.vertices), np.array([scan.width, -scan.height])
+        self._ground = fitted.ground(survey.vertices)
+        self._size = np.array([scan.width, -scan.height])
         self._linear = fitted.fit.linear.forward(self._ground)
         gaps = length(fitted.fit.gaps[fitted.fit.used])
         self._slack = 0.0 if self.transformation.is_linear else 2 * float(gaps.max())

@@ -36,7 +36,8 @@ def control_points(picks: Picks, frame: Frame) -> ControlPoints:
     ties = tuple(Tie(p.name, *as_xy(frame.to_map(np.array(p.sheet))), p.enabled) for p in picks.ties)
     survey = np.array([pair.survey for pair in control]).reshape(-1, 2)
     source = frame.to_map(np.array([pair.sheet for pair in control]).reshape(-1, 2))
-    enabled, names = np.array([pair.enabled for pair in control], dtype=bool), tuple(pair.name for pair in control)
+    enabled = np.array([pair.enabled for pair in control], dtype=bool)
+    names = tuple(pair.name for pair in control)
     return ControlPoints(
         "", picks.wkt, survey, source, enabled, Source.UNSTATED, names, ties=ties, shown_by=frame_for_file(frame)
     )
@@ -82,7 +83,9 @@ def recognised(read: Picks, survey: Survey, taken: set[str] | None) -> list[Pair
 
     Their numbers would pass for the survey's ids, and in a block they would join the sheets.
     """
-    pairs, names, reach = [], set(taken or ()), same_place(read.wkt)
+    pairs = []
+    names = set(taken or ())
+    reach = same_place(read.wkt)
     for pair in read.pairs:
         point_id = (survey.nearest(pair.survey, reach) or ("",))[0] if pair.survey else ""
         name = pair.name if taken is None or not pair.survey else point_id or free_name("P", names | read.names)
@@ -101,7 +104,8 @@ def _ties_on_scan(ties: Sequence[Tie], scan: Scan, chosen: SheetReading) -> Floa
 def joined(picks: Picks, pairs: Sequence[Pair]) -> tuple[Picks, list[str]]:
     """With these too, but none twice. Also what to tell of those that needed another name."""
     known = {pair.name: pair for pair in picks.pairs}
-    taken, remarks = picks.names | {pair.name for pair in pairs}, []
+    taken = picks.names | {pair.name for pair in pairs}
+    remarks = []
     places = np.array([_numbers(pair) for pair in picks.pairs]).reshape(-1, 4)
     rounding = np.array([_SAME_PIXEL, _SAME_PIXEL, *[same_place(picks.wkt)] * 2])
     for pair in pairs:

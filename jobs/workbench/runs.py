@@ -47,7 +47,8 @@ def placing_parameters(picks: Picks, scan: Scan, layer_id: str, hints: Sequence[
         "TRANSFORMATION": str(_temporary_path("placed.json")),
     }
     if hints:
-        frame, path = frame_of(picks.wkt), _temporary_path("hints.csv")
+        frame = frame_of(picks.wkt)
+        path = _temporary_path("hints.csv")
         east_north = frame.from_map(np.array([pair.survey for pair in hints])) / frame.unit
         rows = np.hstack([scan.shown_frame().to_map(np.array([pair.sheet for pair in hints])), east_north])
         lines = [",".join(f"{value:.11f}" for value in row) for row in rows.tolist()]
@@ -61,7 +62,8 @@ def found_pairs(path: Path, picks: Picks, survey: Survey, scan: Scan, taken: Col
     systems = read_fit(path.read_text(encoding="utf-8"), path.name)
     plane, found, names = systems.survey, systems.transformation, {*taken, *picks.names}
     places = reproject(plane.to_map(found.survey), plane.wkt, picks.wkt, scan.converter)
-    reach, pairs = _SAME_PLACE * float(np.ptp(survey.vertices, axis=0).max(initial=0)), []
+    reach = _SAME_PLACE * float(np.ptp(survey.vertices, axis=0).max(initial=0))
+    pairs = []
     for place, sheet in zip(map(as_xy, places), map(as_xy, found.sheet)):
         point_id, xy = survey.nearest(place, reach) or ("", place)
         if pair_at(picks.pairs, xy, picks.wkt) is None:

@@ -79,8 +79,10 @@ def project_converter() -> ProjectConverter:
 
 def survey_of(layer: QgsVectorLayer, picks: Picks) -> Survey:
     """As `placesheet` reads it."""
-    context, monitor = project_context(), Monitor()
-    source, reader = QgsProcessingFeatureSource(layer, context), TableReader([], True, {}, "", monitor)
+    context = project_context()
+    monitor = Monitor()
+    source = QgsProcessingFeatureSource(layer, context)
+    reader = TableReader([], True, {}, "", monitor)
     locator = Locator(picks.wkt, picks.axes, project_converter(), monitor, keeps_degrees=True)
     read = survey_to_place(
         source, lambda: prepared(reader.from_layer(source, layer, False), True, {}, monitor), locator

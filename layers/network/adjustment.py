@@ -147,7 +147,8 @@ def _height_columns(survey: Survey, result: Adjustment) -> list[Attribute]:
 
 def _observation_columns(survey: Survey, network: Network) -> list[Attribute]:
     """What was read, in the spelling that reads back without any option."""
-    obs, notation = network.observations.take(survey.measured), survey.notation
+    obs = network.observations.take(survey.measured)
+    notation = survey.notation
     scale_names = [*network.scale_names, None]
     scales = [scale_names[k] for k in np.where(obs.scalable, obs.group, -1).tolist()]
     optional: list[tuple[object, str, str, list[str | None] | Floats]] = [
@@ -208,9 +209,12 @@ def _wrong_kinds(network: Network, wrong: Observations) -> str:
 
 def baseline_lines(survey: Survey, result: Adjustment, severity: Ints) -> OutputLayer:
     """A baseline counts as disabled if one of its parts was."""
-    vector, rows, figures = np.zeros((0, 3)), np.zeros((0, 3), dtype=np.int64), result.residuals
+    vector = np.zeros((0, 3))
+    rows = np.zeros((0, 3), dtype=np.int64)
+    figures = result.residuals
     if survey.vectors:
-        vector, rows = survey.vectors.baselines.vector, survey.vectors.baselines.rows_from(survey.measured.stop)
+        vector = survey.vectors.baselines.vector
+        rows = survey.vectors.baselines.rows_from(survey.measured.stop)
     residuals = np.full(vector.shape, np.nan)
     residuals[:, : rows.shape[1]] = figures.residual[rows]
     network, (station, target) = result.network, result.network.observations.ends[rows[:, 0], :2].T

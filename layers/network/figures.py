@@ -45,7 +45,8 @@ def rays(survey: Survey, result: Adjustment, figure: ErrorFigure) -> OutputLayer
 
 
 def resultants(survey: Survey, figure: ErrorFigure) -> OutputLayer:
-    points, headings = np.array([r.point for r in figure.resultants]), np.array([r.heading for r in figure.resultants])
+    points = np.array([r.point for r in figure.resultants])
+    headings = np.array([r.heading for r in figure.resultants])
     attributes = [
         attribute("name", tr("Resultant"), ["R1", "R2", "R3"]),
         attribute("check", tr("Check"), np.arange(3) == 2),

@@ -44,7 +44,8 @@ def table_in_bulk(layer: QgsVectorLayer, with_points: bool, monitor: Monitor) ->
 
 
 def _read(source: ogr.Layer, layer: QgsVectorLayer, with_points: bool, monitor: Monitor) -> Table | None:
-    key, shape = source.GetFIDColumn(), source.GetGeometryColumn()
+    key = source.GetFIDColumn()
+    shape = source.GetGeometryColumn()
     if layer.fields().names() != [key, *(field.name for field in source.schema)] or any(
         field.type not in _PLAIN_TYPES or field.GetSubType() != ogr.OFSTNone for field in source.schema
     ):
@@ -76,7 +77,8 @@ def _read(source: ogr.Layer, layer: QgsVectorLayer, with_points: bool, monitor: 
 
 def _points(geometries: list[bytes | None]) -> Floats | None:
     """(n, 3), or None unless all are points without a measure."""
-    places, forms = np.full((len(geometries), 3), np.nan), [(p[:5], len(p)) if p else None for p in geometries]
+    places = np.full((len(geometries), 3), np.nan)
+    forms = [(p[:5], len(p)) if p else None for p in geometries]
     for form in filter(None, set(forms)):
         if not (size := _HEADERS.get(form[0])) or form[1] != 5 + 8 * size:
             return None

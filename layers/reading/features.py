@@ -25,7 +25,8 @@ _SEVERAL_POINTS, _NO_POINT = np.inf, -np.inf  # in place of a position
 
 def table_of_features(source: QgsFeatureSource, keys: Sequence[int], with_points: bool, monitor: Monitor) -> Table:
     """`keys` are the fields of the primary key. Rows that are not saved yet come last."""
-    name, fields = source.sourceName(), source.fields()
+    name = source.sourceName()
+    fields = source.fields()
     refuse_too_many(name, source.featureCount())
     has_points = with_points and QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.NullGeometry
     request = QgsFeatureRequest() if has_points else QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
@@ -76,11 +77,13 @@ def _in_key_order(table: Table, keys: list[Sequence[object]]) -> Table:
         numbers = np.array(values[0], dtype=np.int64) if keys else ids[saved]
         order = np.argsort(numbers, kind="stable")
         # Shapefiles count from 0.
-        numbers, knows_gaps = numbers[order] + int(not keys and 0 in numbers), True
+        numbers = numbers[order] + int(not keys and 0 in numbers)
+        knows_gaps = True
     else:
         ranks = [[_natural(cell) for cell in row] for row in zip(*values)]
         order = np.array(sorted(range(len(ranks)), key=ranks.__getitem__), dtype=np.int64)
-        numbers, knows_gaps = np.arange(1, len(order) + 1), False
+        numbers = np.arange(1, len(order) + 1)
+        knows_gaps = False
     # The edit buffer counts down from -1.
     order = np.concatenate([saved[order], unsaved[np.argsort(-ids[unsaved])]])
     numbers = np.concatenate([numbers, numbers.max(initial=0) + np.arange(1, len(unsaved) + 1)])
@@ -113,7 +116,8 @@ def labelled_points(table: Table, monitor: Monitor) -> Table:
     column = table.find("id")
     if column is None or table.geometry is None:
         return table
-    places, names = list(map(tuple, table.geometry.round(6).tolist())), table.texts(column)
+    places = list(map(tuple, table.geometry.round(6).tolist()))
+    names = table.texts(column)
     labelled = {place for place, name in zip(places, names) if name}
     marked = {place for place, name in zip(places, names) if not name}
     if column.header == "Text" and labelled - marked:

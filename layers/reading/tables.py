@@ -98,7 +98,9 @@ class TableReader:
 
     def _reread(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer, partial: bool) -> Table | None:
         """QGIS guesses types (007 becomes 7), drops lines that it cannot parse, and knows few notations."""
-        place, delimited, own = place_of_layer(layer), is_delimited(layer), own_fields(layer)
+        place = place_of_layer(layer)
+        delimited = is_delimited(layer)
+        own = own_fields(layer)
         if not isinstance(place, FilePlace) or layer.isModified():
             return None
         if not (place.path.is_file() if delimited else layer.providerType() == "ogr" and is_table_file(place.path)):
@@ -171,7 +173,8 @@ def _in_rows(table: Table, rows: Sequence[int]) -> list[Column]:
 
 def _is_same_column(table: Table, loaded: Table, name: str) -> bool:
     """Whether we split the lines as QGIS did, so that a field chosen in the dialog is the column that we take."""
-    ours, shown = table.named(name), loaded.named(name)
+    ours = table.named(name)
+    shown = loaded.named(name)
     if ours is None or shown is None:
         return shown is None
 

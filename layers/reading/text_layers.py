@@ -22,7 +22,8 @@ def own_fields(layer: QgsVectorLayer) -> list[str]:
 
 
 def layout_of(layer: QgsVectorLayer) -> Layout:
-    offered, skipped = own_fields(layer), _setting(layer, "skipLines")
+    offered = own_fields(layer)
+    skipped = _setting(layer, "skipLines")
     delimiter = _setting(layer, "delimiter").replace("\\t", "\t")
     # With its geometry in a WKT column, QGIS does not offer that column, and the places of the others shift.
     return Layout(

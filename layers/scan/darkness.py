@@ -32,7 +32,8 @@ def read_darkness(scan: Scan, factor: int, monitor: Monitor, window: Window | No
     """Each pixel is the mean of `factor` × `factor`. What does not fill a last one is left out."""
     window = window or Window(0, 0, scan.width, scan.height)
     height, width = max(window.height // factor, 1), max(window.width // factor, 1)
-    darkness, step = np.zeros((height, width), dtype=np.uint8), max(_STRIP // (width * factor**2), 1)
+    darkness = np.zeros((height, width), dtype=np.uint8)
+    step = max(_STRIP // (width * factor**2), 1)
     with raster_work(monitor):
         reader = _Reader(open_raster(scan.source))
         fills_a_pixel = min(window.width, window.height) >= factor
@@ -123,7 +124,8 @@ def _window(scan: Scan, low: Floats, span: Floats, pixel: float, monitor: Monito
     samples = min(math.ceil(pixel), _SAMPLES)
     width, height = (math.ceil(side / max(pixel, 1)) * samples for side in span.tolist())
     with raster_work(monitor):
-        source, window = open_raster(scan.source), [*low.tolist(), *span.tolist()]
+        source = open_raster(scan.source)
+        window = [*low.tolist(), *span.tolist()]
         part = checked(gdal.Translate("", source, format="VRT", srcWin=window, width=width, height=height))
         definition = part.GetMetadata("xml:VRT")[0]  # GDAL opens this like a file.
     darkness = read_darkness(replace(scan, source=definition, width=width, height=height), samples, Silent(monitor))

@@ -53,7 +53,8 @@ class Overview:
 
         found = []
         for column, row in (pixels // self.factor).astype(int).tolist():
-            near, paper = around(column, row, _NEAR_INK), around(column, row, _PAPER_AROUND)
+            near = around(column, row, _NEAR_INK)
+            paper = around(column, row, _PAPER_AROUND)
             found.append(near.size and near.max() - np.quantile(paper, 0.25) > _FAINTEST_INK)
         return np.array(found, dtype=bool)
 
@@ -79,7 +80,8 @@ def find_marks(scan: Scan, monitor: Monitor) -> Marks:
     """In pixels of the scan."""
     factor = mark_reduction_of(scan)
     darkness = read_darkness(scan, factor, Stage(monitor, 0, 0.1))
-    corners, found = list(product(*(range(0, size, _TILE) for size in darkness.shape))), []
+    corners = list(product(*(range(0, size, _TILE) for size in darkness.shape)))
+    found = []
     for number, (top, left) in enumerate(corners):
         monitor.progress(0.1 + 0.9 * number / len(corners))
         first_row, first_column = max(top - OVERLAP, 0), max(left - OVERLAP, 0)
@@ -95,7 +97,8 @@ def snapped(scan: Scan, click: complex, reach: float) -> complex | None:
     """The nearest mark or crossing of ink within `reach`. All in pixels, as column − i·row."""
     coarse, fine = reduction_of(scan), mark_reduction_of(scan)
     reach = min(reach, _FURTHEST * coarse)
-    marks, crossings = NO_MARKS, np.zeros(0, dtype=complex)
+    marks = NO_MARKS
+    crossings = np.zeros(0, dtype=complex)
     if around := _around(scan, click, reach, fine):
         darkness, corner = around
         marks = marks_near(darkness, (click - corner) / fine, reach / fine)

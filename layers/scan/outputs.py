@@ -43,7 +43,8 @@ def found_marks(marks: Marks, sheet: Frame) -> OutputLayer:
 
 
 def found_frame(ring: Complexes | None, sheet: Frame) -> OutputLayer:
-    title, rings = tr("Neat line"), np.zeros((0, 5, 2)) if ring is None else sheet.to_map(xy_of(ring))[None]
+    title = tr("Neat line")
+    rings = np.zeros((0, 5, 2)) if ring is None else sheet.to_map(xy_of(ring))[None]
     style = styles.uniform(styles.outline(BLUE, 0.5), title)
     attributes = [attribute("name", tr("Name"), [title] * len(rings))]
     return layer_of(title, POLYGON, sheet.wkt, wkb.polygons(rings), attributes, style)

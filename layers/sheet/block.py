@@ -48,7 +48,9 @@ def block_points(fit: BlockFit, systems: Georeference) -> OutputLayer:
 
 
 def block_gaps(fit: BlockFit, systems: Georeference, factor: float) -> OutputLayer:
-    block, frame, rows = fit.block, systems.survey, np.flatnonzero(np.isfinite(fit.gaps[:, 0]))
+    block = fit.block
+    frame = systems.survey
+    rows = np.flatnonzero(np.isfinite(fit.gaps[:, 0]))
     attributes = [
         common("sheet", [block.sheets[k] for k in block.sheet[rows].tolist()]),
         common("id", [block.ids[k] for k in block.point[rows].tolist()]),
@@ -68,16 +70,20 @@ def block_sheets(
     fit: BlockFit, systems: Georeference, shrinkage: Mapping[int, Floats], files: Mapping[int, str]
 ) -> OutputLayer:
     """A sheet that was not computed has a row without figures."""
-    block, frame, numbers = fit.block, systems.survey, range(len(fit.block.sheets))
+    block = fit.block
+    frame = systems.survey
+    numbers = range(len(fit.block.sheets))
 
     def column(width: int, value: Callable[[int], object]) -> Floats:
         return np.array([value(k) if k in fit.sheets else [math.nan] * width for k in numbers], dtype=float).T
 
-    figures, ratio = column(5, lambda k: fit.sheets[k].linear.figures), systems.unit_ratio
+    figures = column(5, lambda k: fit.sheets[k].linear.figures)
+    ratio = systems.unit_ratio
     scale_x, scale_y = systems.sheet.in_field_order(figures[1:3].T).T * ratio
     shrink_x, shrink_y = column(2, lambda k: shrinkage.get(k, [math.nan] * 2))
     gap, mirrored = column(2, lambda k: [fit.usual_gap(k), fit.sheets[k].linear.mirrored])
-    counted, is_control = block.binding(block.enabled) & (fit.used | ~fit.flagged), block.is_control[block.point]
+    counted = block.binding(block.enabled) & (fit.used | ~fit.flagged)
+    is_control = block.is_control[block.point]
 
     def count(marks: np.ndarray) -> np.ndarray:
         return sum_by(block.sheet, marks, len(numbers)).astype(int)

@@ -71,7 +71,8 @@ class Carrier:
     def _junctions(self, source: QgsProcessingFeatureSource, wkt: str, straighten: bool) -> Junctions | None:
         """Reads the layer once for its vertices. Where it is bent, one on another edge would come off it."""
         features = source.getFeatures(QgsFeatureRequest().setNoAttributes(), UNCHECKED)
-        parts, total = [np.zeros((0, 2))], 0.0
+        parts = [np.zeros((0, 2))]
+        total = 0.0
         while batch := list(islice(features, _BATCH)):
             self.monitor.check()
             parts.append(wkb.vertices(_shapes(batch, straighten)))
@@ -89,7 +90,8 @@ class Carrier:
         return Junctions(xy, edge / 100 / metres, edge / 2)
 
     def layer(self, source: QgsProcessingFeatureSource, default_wkt: str) -> OutputLayer:
-        wkt, kind = wkt_of(source.sourceCrs()) or default_wkt, source.wkbType()
+        wkt = wkt_of(source.sourceCrs()) or default_wkt
+        kind = source.wkbType()
         reprojects = differ(wkt, self._start.wkt) or (self.inverse and differ(self.plane.wkt, self.goal.wkt))
         straighten = reprojects or not (self.transformation.keeps_circles and self._sheet_keeps_circles)
         has_edges = QgsWkbTypes.geometryType(kind) != QgsWkbTypes.GeometryType.PointGeometry
@@ -129,7 +131,8 @@ class Carrier:
 
     def point_list(self, placed: PlacedTable) -> OutputLayer:
         """A table with coordinates in its columns."""
-        ground, rows = placed.ground.copy(), placed.positioned
+        ground = placed.ground.copy()
+        rows = placed.positioned
         # A unit in the headers is already allowed for. Without one, the numbers are in the unit of the fit.
         if placed.frame.wkt or not stated_unit(placed.table):
             ground = self._to_origin(placed.frame.to_map(ground), placed.frame.wkt)

@@ -48,7 +48,8 @@ class Cells:
 
     @cached_property
     def size(self) -> float:
-        box, unit = self.area.boundingBox(), self.systems.survey.unit
+        box = self.area.boundingBox()
+        unit = self.systems.survey.unit
         return self.chosen_size or round_value(max(box.width(), box.height()) / _CELLS_ACROSS / unit) * unit
 
     @cached_property
@@ -69,7 +70,8 @@ class Cells:
         survey = self.systems.survey
         is_stretched = true_metric(survey, self.distortion.points.survey) is not None
         metric = metric_at(survey, self.centres) if is_stretched else None
-        shape, errors = self.distortion.shape(self.centres, metric, self.radius), self.distortion.errors(self.centres)
+        shape = self.distortion.shape(self.centres, metric, self.radius)
+        errors = self.distortion.errors(self.centres)
         lengths = (1 if metric is None else np.sqrt(np.linalg.det(metric))) / self.systems.home.unit
         return {
             "scale": shape.scale * self.systems.unit_ratio,
@@ -96,7 +98,8 @@ class Cells:
     @cached_property
     def clipped(self) -> tuple[Ints, list[bytes]]:
         """The cells that reach into the area, and their parts in it."""
-        depth, reach = outline_of(self.area).depth(self.centres), self.size * np.sqrt(0.5)
+        depth = outline_of(self.area).depth(self.centres)
+        reach = self.size * np.sqrt(0.5)
         near = np.flatnonzero(depth > -reach)
         rows, shapes = [], []
         for row, square in zip(near.tolist(), wkb.polygons(self.centres[near, None] + SQUARE * self.size)):

@@ -22,7 +22,8 @@ def read_control_file(path: Path, monitor: Monitor, map_number: int = 0, encodin
 
 def _ozi_datum(name: str) -> str:
     """GDAL has OziExplorer's list. Empty if the name is not in it."""
-    system, head = osr.SpatialReference(), ["OziExplorer Map Data File Version 2.2", "-", "-", "-"]
+    system = osr.SpatialReference()
+    head = ["OziExplorer Map Data File Version 2.2", "-", "-", "-"]
     with gdal_failures():
         lines = [*head, f"{name},WGS 84", "Map Projection,Latitude/Longitude", "Projection Setup,"]
         if system.ImportFromOzi(lines) == ogr.OGRERR_NONE:

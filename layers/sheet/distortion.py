@@ -61,7 +61,8 @@ def distortion_cells(cells: Cells, display: Display, mean_scale: float, at_full_
         attribute("inside", tr("Between the identical points"), cells.inside[rows]),
         *x_and_y(display.frame, display.from_ground(cells.centres[rows])),
     ]
-    geometries, style = wkb.moved(shapes, display.to_map), display.style(_cell_style, _OPACITY)
+    geometries = wkb.moved(shapes, display.to_map)
+    style = display.style(_cell_style, _OPACITY)
     return layer_of(tr("Distortion"), QgsWkbTypes.Type.MultiPolygon, display.frame.wkt, geometries, attributes, style)
 
 

@@ -79,8 +79,11 @@ class View:
         return self._in_degrees(outline, hull, bool(is_whole))
 
     def _in_degrees(self, outline: Floats, hull: QgsGeometry, is_whole: bool) -> Extent:
-        unit, meridian = degrees_per_unit(self.wkt), self.central_meridian
-        low, high, half = outline.min(axis=0), outline.max(axis=0), 180 / unit
+        unit = degrees_per_unit(self.wkt)
+        meridian = self.central_meridian
+        low = outline.min(axis=0)
+        high = outline.max(axis=0)
+        half = 180 / unit
         for sign, limit in ((1, high), (-1, low)):
             at_pole, *around = self.to_sheet(np.array([(0, 90), (0, 89.99), (120, 89.99), (-120, 89.99)]) * sign / unit)
             # In many world maps the pole is a line, or the tip of the map.

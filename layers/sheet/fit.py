@@ -35,7 +35,8 @@ from ..output import (
 def fitted_points(
     fit: Fit, systems: Georeference, ids: Sequence[str], ground: Floats, columns: Sequence[Column]
 ) -> OutputLayer:
-    sheet, real = systems.sheet, np.isfinite(ground[:, 0])
+    sheet = systems.sheet
+    real = np.isfinite(ground[:, 0])
     fitted = np.full_like(ground, np.nan)
     fitted[real] = fit.transformation.carry(ground[real])
     covariance = fit.point_covariance(ground)

@@ -148,7 +148,8 @@ class Grid:
 
     def _within(self, bounds: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         if self.system.in_degrees:
-            east, bounds = self.system.east, bounds.copy()
+            east = self.system.east
+            bounds = bounds.copy()
             if self.pole is not None:
                 low[east], high[east] = bounds[0, east], bounds[0, east] + 360
             elif np.ptp(bounds[:, east]) >= 360:
@@ -173,7 +174,8 @@ class Grid:
 
     def _breaks(self, axis: int) -> Floats:
         """The edges of the squares along one axis."""
-        values, gap = self.values[axis], 1e-6 * self.spacing
+        values = self.values[axis]
+        gap = 1e-6 * self.spacing
         inner = values[(values > self.low[axis] + gap) & (values < self.high[axis] - gap)]
         return np.concatenate([[self.low[axis]], inner, [self.high[axis]]])
 
@@ -230,7 +232,8 @@ class Grid:
 
     def squares(self) -> list[Square]:
         """A1 is the north-western one. Letters run east, numbers south."""
-        breaks, steps = [self._breaks(axis) for axis in (0, 1)], self._steps
+        breaks = [self._breaks(axis) for axis in (0, 1)]
+        steps = self._steps
         found = []
         for i in range(len(breaks[0]) - 1):
             self.monitor.check()
@@ -256,7 +259,8 @@ class Grid:
 
     def _clipped(self, square: QgsGeometry) -> QgsGeometry:
         if self.area is not None and not self._engine.contains(square.constGet()):
-            whole, square = square.area(), polygons_of(square.makeValid().intersection(self.area))
+            whole = square.area()
+            square = polygons_of(square.makeValid().intersection(self.area))
             if square.area() < 1e-8 * whole:
                 return QgsGeometry()
         square.convertToMultiType()

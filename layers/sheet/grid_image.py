@@ -18,7 +18,8 @@ _STRIP, _TILE = 512, 8192
 
 
 def draw_grid_image(scan: Scan, grid: Grid, file: StagedFile, monitor: Monitor) -> None:
-    drawing, path = _drawing(scan, grid), file.path
+    drawing = _drawing(scan, grid)
+    path = file.path
     working = path if is_tiff(path) else file.scratch / "image.tif"
     with raster_work(monitor):
         colours = _Colours(open_raster(scan.source))
@@ -42,8 +43,10 @@ class _Colours:
     """Reads any kind of scan as 8-bit RGB on white."""
 
     def __init__(self, dataset: gdal.Dataset) -> None:
-        self.dataset, band = dataset, dataset.GetRasterBand(1)
-        table, bits = band.GetColorTable(), band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE")
+        self.dataset = dataset
+        band = dataset.GetRasterBand(1)
+        table = band.GetColorTable()
+        bits = band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE")
         self.palette = (
             np.array([table.GetColorEntry(k) for k in range(table.GetCount())], dtype=np.uint8) if table else None
         )
@@ -75,7 +78,8 @@ def _drawing(scan: Scan, grid: Grid) -> Drawing:
         for line in grid.lines
         if line.is_ring
     ]
-    marks, size = [*grid.ticks, *rings], float(np.ptp(np.vstack([line.vertices for line in grid.lines]), axis=0).max())
+    marks = [*grid.ticks, *rings]
+    size = float(np.ptp(np.vstack([line.vertices for line in grid.lines]), axis=0).max())
     ground = np.array([tick.position for tick in marks])
     ends = scan.to_pixels(ground)
     outward = scan.to_pixels(ground + heading(np.array([tick.outward for tick in marks])) * 1e-4 * size) - ends

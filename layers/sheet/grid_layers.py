@@ -30,7 +30,8 @@ def _position_columns(grid: Grid, ground: Floats, way: Floats) -> list[Attribute
 
 
 def grid_lines(grid: Grid) -> OutputLayer:
-    sheet, title = grid.system.systems.sheet, tr("Grid")
+    sheet = grid.system.systems.sheet
+    title = tr("Grid")
     geometries = [wkb.lines(sheet.to_map(line.vertices)[None])[0] for line in grid.lines]
     style = styles.uniform(styles.line(BLUE, 0.2), title)
     return layer_of(title, LINE, sheet.wkt, geometries, _line_columns(grid.lines), style)
@@ -51,7 +52,8 @@ def grid_crosses(grid: Grid) -> OutputLayer:
 
 
 def margin_ticks(grid: Grid) -> OutputLayer:
-    sheet, title = grid.system.systems.sheet, tr("Margin ticks")
+    sheet = grid.system.systems.sheet
+    title = tr("Margin ticks")
     ground = np.array([tick.position for tick in grid.ticks]).reshape(-1, 2)
     way = heading(np.array([tick.outward for tick in grid.ticks]))
     attributes = [*_line_columns([tick.line for tick in grid.ticks]), *_position_columns(grid, ground, way)]
@@ -61,7 +63,9 @@ def margin_ticks(grid: Grid) -> OutputLayer:
 
 
 def named_squares(grid: Grid) -> OutputLayer:
-    sheet, title, squares = grid.system.systems.sheet, tr("Squares"), grid.squares()
+    sheet = grid.system.systems.sheet
+    title = tr("Squares")
+    squares = grid.squares()
     low = np.array([square.low for square in squares]).reshape(-1, 2)
     attributes = [
         attribute("name", tr("Name"), [square.name for square in squares]),

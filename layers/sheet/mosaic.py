@@ -99,7 +99,8 @@ def _has_colour(dataset: gdal.Dataset) -> bool:
 def _as_bytes(dataset: gdal.Dataset, in_colour: bool) -> gdal.Dataset:
     """Eight bits a band, without a palette, and with an alpha band last."""
     band = dataset.GetRasterBand(1)
-    has_palette, count = band.GetColorTable() is not None, 3 if in_colour else 1
+    has_palette = band.GetColorTable() is not None
+    count = 3 if in_colour else 1
     source = checked(gdal.Translate("", dataset, options="-of VRT -nogcp -expand rgba")) if has_palette else dataset
     options = ["-of", "VRT", "-nogcp", "-ot", "Byte", "-a_nodata", "none"]
     for k in range(1, count + 1):

@@ -68,11 +68,13 @@ def resolution_tags(dpi: Dpi | None) -> dict[str, str]:
 def save_copy(
     dataset: gdal.Dataset, path: Path, monitor: Monitor, start: float, end: float = 1.0, dpi: Dpi | None = None
 ) -> None:
-    band, suffix = dataset.GetRasterBand(1), path.suffix.lower()
+    band = dataset.GetRasterBand(1)
+    suffix = path.suffix.lower()
     plain = band.DataType == gdal.GDT_Byte and dataset.RasterCount in (1, 3) and not is_indexed(band)
     if suffix == ".vrt" or (suffix in _JPEG and not plain):
         raise InputError(tr("This raster cannot be saved as {name}. Choose a GeoTIFF.", name=path.name))
-    options, size = TIFF if is_tiff(path) else ["QUALITY=92"] * (suffix in _JPEG), [0, 0]
+    options = TIFF if is_tiff(path) else ["QUALITY=92"] * (suffix in _JPEG)
+    size = [0, 0]
     if suffix == ".pdf" and dpi:
         # GDAL's pages have square pixels, and at least 72 to the inch. Its "user unit" would undo the resolution.
         finest = max(*dpi, _POINTS_PER_INCH)

@@ -48,7 +48,8 @@ def possible_readings(
     scan: Scan, xy: Floats, frame: Frame, survey: Floats, source: Source, chosen: SheetReading
 ) -> list[Reading]:
     """The likeliest first. `xy` are map coordinates of `frame`, and `survey` the same points on the ground."""
-    wanted, size = _MEANINGS.get(chosen, chosen), np.array([scan.width, scan.height])
+    wanted = _MEANINGS.get(chosen, chosen)
+    size = np.array([scan.width, scan.height])
     found = [(SheetReading.PIXELS, xy * ROWS_DOWN)]
     if source == Source.LINKS or wanted == SheetReading.PIXELS:
         found.append((SheetReading.PIXELS, xy))
@@ -105,7 +106,8 @@ def unwarped_geotransform(scan: Scan, pixels: Floats, places: Floats) -> tuple[f
     `places` are in the scan's CRS. A warped scan is the upright rectangle around its turned original, whose first
     corner the points give. Two of the four sides yield the original's size, and the other two are the proof.
     """
-    corners, weight = scan.to_map(scan.border()), np.ones(len(pixels))
+    corners = scan.to_map(scan.border())
+    weight = np.ones(len(pixels))
     if scan.geotransform[2] or scan.geotransform[4] or not np.isfinite(places).all():
         return None
     for model in (Model.SIMILARITY, Model.AFFINE):

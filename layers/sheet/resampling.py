@@ -40,7 +40,8 @@ class Mesh:
             cells = places.shape[axis] - 1
             at = np.arange(first, min(first + _TILE, size)) * (cells / max(size - 1, 1))
             before = np.minimum(at.astype(int), cells - 1)
-            start, share = places.take(before, axis), (at - before).reshape((-1, 1) if axis == 1 else -1)
+            start = places.take(before, axis)
+            share = (at - before).reshape((-1, 1) if axis == 1 else -1)
             places = start + (places.take(before + 1, axis) - start) * share
         return places
 
@@ -49,7 +50,9 @@ class Sampler:
     """Reads a tiled copy of the scan at any places."""
 
     def __init__(self, source: gdal.Dataset, mask: gdal.Dataset | None) -> None:
-        self.source, self._mask, band = source, mask, source.GetRasterBand(1)
+        self.source = source
+        self._mask = mask
+        band = source.GetRasterBand(1)
         # Blending the indices of a palette, or black with white in one bit, would make nonsense.
         self.indexed = is_indexed(band)
         self.has_alpha = has_alpha(source)
@@ -60,7 +63,8 @@ class Sampler:
 
     def at(self, x: Floats, y: Floats) -> tuple[np.ndarray, np.ndarray]:
         """The colour bands and the opacity, for flat arrays of places."""
-        values, alpha = np.zeros((self.colours, len(x)), self._type), np.zeros(len(x), self._type)
+        values = np.zeros((self.colours, len(x)), self._type)
+        alpha = np.zeros(len(x), self._type)
         inside = (x >= 0) & (x < self.source.RasterXSize) & (y >= 0) & (y < self.source.RasterYSize)
         if inside.any():
             rows = slice(None) if inside.all() else inside
@@ -77,7 +81,8 @@ class Sampler:
         window = _window(self.source, left, top, width, height)
         x, y = x - left, y - top
         nearest = y.astype(np.intp) * width + x.astype(np.intp)
-        bands, opacity = window[: self.colours], self._opacity(window)
+        bands = window[: self.colours]
+        opacity = self._opacity(window)
         if self.indexed:
             values = bands.take(nearest, axis=1)
         else:
@@ -112,7 +117,9 @@ def _corners(
     """The four pixels around each place, and how far it lies to the right of the first and below it."""
     x, y = (x - 0.5).clip(0, width - 1), (y - 0.5).clip(0, height - 1)
     column, row = np.minimum(x.astype(np.intp), max(width - 2, 0)), np.minimum(y.astype(np.intp), max(height - 2, 0))
-    first, right, down = row * width + column, int(width > 1), width * (height > 1)
+    first = row * width + column
+    right = int(width > 1)
+    down = width * (height > 1)
     shares = [(x - column).astype(kind), (y - row).astype(kind)]
     return [first, first + right, first + down, first + down + right], shares
 
@@ -143,7 +150,8 @@ def resample(
     sampler: Sampler, mesh: Mesh, path: Path, with_alpha: bool, clipped: bool, monitor: Monitor
 ) -> gdal.Dataset:
     """A GeoTIFF. Without an alpha band, what lies around the sheet is blank paper."""
-    first, with_alpha = sampler.source.GetRasterBand(1), with_alpha and not sampler.indexed
+    first = sampler.source.GetRasterBand(1)
+    with_alpha = with_alpha and not sampler.indexed
     options = ["PHOTOMETRIC=RGB"] if sampler.colours == 3 else []
     if with_alpha and sampler.colours in (1, 3):
         options.append("ALPHA=YES")
@@ -168,7 +176,8 @@ def resample(
 
 def _keep_palette(source: gdal.Band, target: gdal.Band, clipped: bool) -> int:
     """Returns what fills the corners: no data, else the lightest colour. A clipped sheet gets a spare index for it."""
-    table, blank = source.GetColorTable(), source.GetNoDataValue()
+    table = source.GetColorTable()
+    blank = source.GetNoDataValue()
     table = table.Clone() if table else gdal.ColorTable()
     if not table.GetCount():
         table.CreateColorRamp(0, (0, 0, 0, 255), 1, (255, 255, 255, 255))

@@ -117,7 +117,8 @@ def _embedded_points(dataset: gdal.Dataset) -> ControlPoints | None:
     if not (points := dataset.GetGCPs()):
         return None
     values = np.array([(point.GCPX, point.GCPY, point.GCPPixel, -point.GCPLine) for point in points])
-    names, enabled = tuple(point.Id or "" for point in points), np.ones(len(points), dtype=bool)
+    names = tuple(point.Id or "" for point in points)
+    enabled = np.ones(len(points), dtype=bool)
     return ControlPoints(
         "GDAL", dataset.GetGCPProjection(), values[:, :2], values[:, 2:], enabled, Source.PIXELS, names
     )

@@ -50,14 +50,16 @@ class BlockSheet:
 
 def covered_ground(sheets: Sequence[BlockSheet]) -> QgsGeometry:
     """On the map, without the slivers between the sheets."""
-    whole, reach = QgsGeometry.unaryUnion([sheet.outline for sheet in sheets]), _reach(sheets)
+    whole = QgsGeometry.unaryUnion([sheet.outline for sheet in sheets])
+    reach = _reach(sheets)
     return polygons_of(whole.buffer(reach, 4).buffer(-reach, 4).combine(whole))
 
 
 def with_slivers(sheets: Sequence[BlockSheet]) -> list[BlockSheet]:
     """Two neat lines never meet exactly. What lies between them is filled with the paper beside them."""
     whole = QgsGeometry.unaryUnion([sheet.outline for sheet in sheets])
-    slivers, reach = polygons_of(covered_ground(sheets).difference(whole)), _reach(sheets)
+    slivers = polygons_of(covered_ground(sheets).difference(whole))
+    reach = _reach(sheets)
     if not slivers.area() > 0:
         return list(sheets)
     # No place in a sliver is further than the reach from a sheet. Much more would let its margin in.

@@ -27,11 +27,14 @@ def fill_in_bulk(path: Path, layer: OutputLayer, indexed: bool, report: Callable
                 "SELECT table_name, column_name, g.srs_id "
                 "FROM gpkg_contents LEFT JOIN gpkg_geometry_columns AS g USING (table_name)"
             ).fetchone()
-            names, rows = layer.fields.names(), (row for row, _ in layer.records)
+            names = layer.fields.names()
+            rows = (row for row, _ in layer.records)
             if shape:
                 header = struct.pack("<2sBBi", b"GP", 0, 1, system)  # version 1, little-endian, no envelope
-                names, rows = [*names, shape], ([*row, data and header + data] for row, data in layer.records)
-            columns, slots = ", ".join(map(quoted, names)), ", ".join("?" * len(names))
+                names = [*names, shape]
+                rows = ([*row, data and header + data] for row, data in layer.records)
+            columns = ", ".join(map(quoted, names))
+            slots = ", ".join("?" * len(names))
             insert = f"INSERT INTO {quoted(table)} ({columns}) VALUES ({slots})"  # nosec B608
             for written in range(0, layer.count, _BATCH):
                 report(written)

@@ -65,7 +65,8 @@ class Postgres:
     """Statements that are sent together succeed or fail together."""
 
     def __init__(self, uri: str) -> None:
-        self.uri, self.schema = uri, QgsDataSourceUri(uri).schema()
+        self.uri = uri
+        self.schema = QgsDataSourceUri(uri).schema()
 
     def _execute(self, sql: str) -> list[list[object]]:
         try:

@@ -28,12 +28,18 @@ class Bench(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.session = session = Session(self)
-        self.tools, self.maps, self.panel = Tools(self), Maps(self, session), Panel(self, session)
-        self.table, self.picking = self.panel.table, Picking(self, session, self.maps)
-        self.placing, self.exchange = Placing(self, session), Exchange(self, session)
-        self.banner, self._came_from = Banner(self, self.maps), self.maps.survey
+        self.tools = Tools(self)
+        self.maps = Maps(self, session)
+        self.panel = Panel(self, session)
+        self.table = self.panel.table
+        self.picking = Picking(self, session, self.maps)
+        self.placing = Placing(self, session)
+        self.exchange = Exchange(self, session)
+        self.banner = Banner(self, self.maps)
+        self._came_from = self.maps.survey
         self._guessing = timer(self, self._take_new_layers)
-        sides, layout = QSplitter(Qt.Orientation.Horizontal, self), QVBoxLayout(self)
+        sides = QSplitter(Qt.Orientation.Horizontal, self)
+        layout = QVBoxLayout(self)
         sides.addWidget(self.maps)
         sides.addWidget(self.panel)
         sides.setChildrenCollapsible(False)
@@ -100,7 +106,9 @@ class Bench(QWidget):
 
     def start(self, active: QgsMapLayer | None, insist: bool) -> None:
         """On the active layer if asked to. Otherwise it guesses only where nothing is chosen yet."""
-        session, scans, surveys = self.session, self.tools.scan.layers(), self.tools.survey.layers()
+        session = self.session
+        scans = self.tools.scan.layers()
+        surveys = self.tools.survey.layers()
         if insist and not is_scan(active):
             self.banner.tell(tr("This layer is no image file, so it cannot be fitted."), is_warning=True)
             return
@@ -149,7 +157,8 @@ class Bench(QWidget):
             self.placing.cancel()
 
     def _take_switches(self) -> None:
-        self.picking.snaps, self.maps.shows_overlay = self.tools.snap.isChecked(), self.tools.overlay.isChecked()
+        self.picking.snaps = self.tools.snap.isChecked()
+        self.maps.shows_overlay = self.tools.overlay.isChecked()
         self.maps.redraw()
 
     def _take_typed(self) -> None:
@@ -165,7 +174,8 @@ class Bench(QWidget):
         self._came_from = self.maps.survey
 
     def _offer_ties(self) -> None:
-        menu, name = self.tools.tie.menu(), free_name("T", self.session.taken_names())
+        menu = self.tools.tie.menu()
+        name = free_name("T", self.session.taken_names())
         menu.clear()
         menu.addAction(tr("New tie point {name}", name=name), partial(self._seek_tie, name))
         for other in store.other_scans(self.session.layer):

@@ -33,7 +33,10 @@ class Drawing:
     """`low` and `high` are the corners of the view, in map coordinates."""
 
     def __init__(self, painter: QPainter, low: Floats, high: Floats, units_per_pixel: float) -> None:
-        self.painter, self.low, self.high, self._scale = painter, low, high, 1 / units_per_pixel
+        self.painter = painter
+        self.low = low
+        self.high = high
+        self._scale = 1 / units_per_pixel
         self._width = (high[0] - low[0]) * self._scale
         self._labels: list[QRectF] = []
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -49,7 +52,8 @@ class Drawing:
             self.painter.drawLines([QLineF(*row) for row in ends.tolist()])
 
     def survey_points(self, xy: Floats, names: Sequence[str], paired: set[str]) -> None:
-        rows, dot = self._in_view(xy), self._stamp(_dot)
+        rows = self._in_view(xy)
+        dot = self._stamp(_dot)
         places = [QPointF(*place) for place in self._on_screen(xy[rows[:: 1 + len(rows) // _MOST_POINTS]]).tolist()]
         for place in places:
             self.painter.drawPixmap(place - _MIDDLE, dot)

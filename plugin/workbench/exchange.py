@@ -79,7 +79,8 @@ class Exchange(QObject):
         dialog.deleteLater()
 
     def save_to(self, path: Path) -> None:
-        session, file = self.session, QSaveFile(str(path))
+        session = self.session
+        file = QSaveFile(str(path))
         if session.scan is None:
             return
         data = points_text(session.picks, session.scan, session.fitted.fit.gaps if session.fitted else None).encode()

@@ -30,7 +30,8 @@ class Maps(QSplitter):
         self.pending: XY | None = None
         self.shows_overlay = True
         self._left = QStackedWidget(self)
-        self.survey, self.neighbour = View(self, tr("Survey")), View(self, tr("Neighbouring sheet"))
+        self.survey = View(self, tr("Survey"))
+        self.neighbour = View(self, tr("Neighbouring sheet"))
         self.scan = View(self, tr("Scan of the sheet"))
         self._left.addWidget(self.survey)
         self._left.addWidget(self.neighbour)
@@ -110,8 +111,10 @@ class Maps(QSplitter):
 
     def _show_layers(self) -> None:
         """Under the survey lie the project's visible layers, such as a base map, if there is a CRS to put them in."""
-        session, root = self.session, QgsProject.instance().layerTreeRoot()
-        checked, own = root.checkedLayers(), session.survey_layer
+        session = self.session
+        root = QgsProject.instance().layerTreeRoot()
+        checked = root.checkedLayers()
+        own = session.survey_layer
         layers = [layer for layer in root.layerOrder() if layer in checked and self._is_background(layer)]
         self.survey.mapSettings().setTransformContext(QgsProject.instance().transformContext())
         self.survey.setDestinationCrs(crs_of(session.picks.wkt))
@@ -150,7 +153,8 @@ class Maps(QSplitter):
         drawing.highlight([self.pending] if self.pending else xy[[pair.name in self.selected for pair in pairs]])
 
     def _paint_scan(self, drawing: Drawing) -> None:
-        session, pairs = self.session, list(self.session.picks.pairs)
+        session = self.session
+        pairs = list(self.session.picks.pairs)
         if session.overlay is not None and self.shows_overlay:
             drawing.lines(session.overlay.lines(drawing.low, drawing.high))
             drawing.survey_points(*session.overlay.points(drawing.low, drawing.high), session.picks.names)

@@ -40,15 +40,18 @@ _FOLLOW, _SWITCH_OFF, _SCALE, _KEEP = "follow", "switch-off", "scale", "keep"  #
 class Panel(QWidget):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
-        self.session, self.table = session, PairTable(self, session)
+        self.session = session
+        self.table = PairTable(self, session)
         self.verdict = QTextBrowser(self)
         self.verdict.setOpenLinks(False)
         self.verdict.setTabChangesFocus(True)
         self.verdict.setMinimumHeight(2 * self.fontMetrics().height())
         self.verdict.anchorClicked.connect(self._follow_link)
-        self.model, self.gaps = _choice(model.label for model in _MODELS), _choice(gaps.label for gaps in Gaps)
+        self.model = _choice(model.label for model in _MODELS)
+        self.gaps = _choice(gaps.label for gaps in Gaps)
         self.axes = _choice(axes().options())
-        self.crs, self.projection = _crs_choice(tr("no CRS")), _crs_choice(tr("as for the survey"))
+        self.crs = _crs_choice(tr("no CRS"))
+        self.projection = _crs_choice(tr("as for the survey"))
         self.model.currentIndexChanged.connect(lambda row: session.change(replace(session.picks, model=_MODELS[row])))
         self.gaps.currentIndexChanged.connect(lambda row: session.change(replace(session.picks, gaps=Gaps(row))))
         self.axes.currentIndexChanged.connect(lambda row: session.change(replace(session.picks, axes=Axes(row))))
@@ -68,7 +71,9 @@ class Panel(QWidget):
         self._show()
 
     def _lay_out(self) -> None:
-        self.tabs, pairs, systems = QTabWidget(self), QSplitter(Qt.Orientation.Vertical), QWidget()
+        self.tabs = QTabWidget(self)
+        pairs = QSplitter(Qt.Orientation.Vertical)
+        systems = QWidget()
         pairs.addWidget(self.table)
         pairs.addWidget(self.verdict)
         pairs.setChildrenCollapsible(False)
@@ -80,7 +85,9 @@ class Panel(QWidget):
         form.addRow(tr("The map's own projection"), self.projection)
         self.tabs.addTab(pairs, tr("Identical points"))
         self.tabs.addTab(systems, tr("Coordinate systems"))
-        choices, buttons, layout = QFormLayout(), QGridLayout(), QVBoxLayout(self)
+        choices = QFormLayout()
+        buttons = QGridLayout()
+        layout = QVBoxLayout(self)
         choices.addRow(tr("Model"), self.model)
         choices.addRow(tr("Gaps"), self.gaps)
         for number, button in enumerate(self.buttons.values()):
@@ -141,7 +148,9 @@ class Panel(QWidget):
         return [pair for pair in self.session.picks.in_use if pair.name in false]
 
     def _follow_link(self, link: QUrl) -> None:
-        session, picks, target = self.session, self.session.picks, link.toString()
+        session = self.session
+        picks = self.session.picks
+        target = link.toString()
         if target == _SWITCH_OFF:
             session.change(picks.with_pairs(replace(pair, enabled=False) for pair in self._false_in_use()))
         elif target == _FOLLOW:

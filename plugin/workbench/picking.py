@@ -65,7 +65,8 @@ class Picking(QObject):
         self.changed.emit()
         if self.half is None:
             return
-        known, guide = self.session.picks.named(self.half.name), self.session.guide
+        known = self.session.picks.named(self.half.name)
+        guide = self.session.guide
         if self.half.survey and guide is not None and self._is_on_scan(place := guide.predicted(self.half.survey)):
             self.maps.close_up(place)
         elif known is not None:
@@ -75,7 +76,8 @@ class Picking(QObject):
 
     def type_in(self, text: str) -> bool:
         """An id, or coordinates. Whether it was understood."""
-        session, name = self.session, text.strip()
+        session = self.session
+        name = text.strip()
         if name in session.survey.by_id:
             half = self._half(name, session.survey.by_id[name])
         elif (known := session.picks.named(name)) is not None:
@@ -166,7 +168,8 @@ class Picking(QObject):
         return scan is not None and 0 <= xy[0] <= scan.width and 0 <= -xy[1] <= scan.height
 
     def _snap(self, xy: XY) -> XY | None:
-        scan, reach = self.session.scan, max(self.maps.scan.reach, _LEAST_REACH)
+        scan = self.session.scan
+        reach = max(self.maps.scan.reach, _LEAST_REACH)
         if not self.snaps or scan is None or not self._is_on_scan(xy):
             return None
         if (asked := (scan.source, xy, reach)) not in self._last_snap:

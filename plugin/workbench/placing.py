@@ -61,7 +61,8 @@ class Placing(QObject):
             return
         parameters = placing_parameters(session.picks, session.scan, session.layer.id(), hints)
         algorithm = QgsApplication.processingRegistry().algorithmById("planquadrat:placesheet")
-        context, log = project_context(), _Log()
+        context = project_context()
+        log = _Log()
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
         self.running = _Running(task, context, log, hints)
         log.progressChanged.connect(self.progressed)

@@ -39,7 +39,8 @@ class Session(QObject):
         super().__init__(parent)
         self.layer: QgsRasterLayer | None = None
         self.scan: Scan | None = None
-        self.picks, self.survey = Picks(), Survey()
+        self.picks = Picks()
+        self.survey = Survey()
         self.fitted: Fitted | None = None
         self.guide: Fitted | None = None  # the fit, or a similarity while the model lacks points
         self.overlay: Overlay | None = None
@@ -93,7 +94,8 @@ class Session(QObject):
         if layer is not None:
             try:
                 picks = store.picks_of(layer) or picks
-                self.layer, self.scan = layer, Scan.of(layer, project_converter(), Monitor())
+                self.layer = layer
+                self.scan = Scan.of(layer, project_converter(), Monitor())
                 layer.dataSourceChanged.connect(self.reopen)
             except InputError as error:
                 self.scan_problem = str(error)
@@ -193,7 +195,9 @@ class Session(QObject):
 
     def _read_survey(self, relabel: bool) -> None:
         """The picks take the survey's CRS. If that of their own layer was corrected, their numbers stay."""
-        layer, self.survey, self.survey_problem = self.survey_layer, Survey(), ""
+        layer = self.survey_layer
+        self.survey = Survey()
+        self.survey_problem = ""
         self.watch(layer)
         if layer is not None:
             try:

@@ -51,7 +51,8 @@ def other_scans(layer: QgsRasterLayer | None) -> list[Neighbour]:
     layers = QgsProject.instance().mapLayers().values()
     scans = (scan for scan in layers if isinstance(scan, QgsRasterLayer) and scan.isValid())
     others = (scan for scan in scans if layer is None or scan.source() != layer.source())
-    records, neighbours = _records(), []
+    records = _records()
+    neighbours = []
     for scan in others:
         with suppress(InputError):  # Opening that scan tells what is wrong.
             if record := _record_of(scan, records):

@@ -76,7 +76,8 @@ class PairModel(QAbstractTableModel):
         return flags | Qt.ItemFlag.ItemIsUserCheckable | Qt.ItemFlag.ItemIsEditable if index.column() == NAME else flags
 
     def data(self, index: QModelIndex, role: int = _Role.DisplayRole) -> object:
-        row, column = self.rows[index.row()], index.column()
+        row = self.rows[index.row()]
+        column = index.column()
         if role in (_Role.DisplayRole, _Role.EditRole):
             if column == NAME:
                 return row.pair.name
@@ -96,7 +97,8 @@ class PairModel(QAbstractTableModel):
         return _places(row.pair) if role == _Role.ToolTipRole else None
 
     def setData(self, index: QModelIndex, value: object, role: int = _Role.EditRole) -> bool:
-        pair, picks = self.rows[index.row()].pair, self.session.picks
+        pair = self.rows[index.row()].pair
+        picks = self.session.picks
         try:
             if role == _Role.CheckStateRole:
                 self.session.change(picks.with_pairs([replace(pair, enabled=not pair.enabled)]))
@@ -126,7 +128,8 @@ class PairTable(QTableView):
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
-        self.session, self.pairs = session, PairModel(self, session)
+        self.session = session
+        self.pairs = PairModel(self, session)
         self._is_selecting = False
         self.setModel(self.pairs)
         self.setAccessibleName(tr("Identical points"))
@@ -152,10 +155,12 @@ class PairTable(QTableView):
         return [self.pairs.rows[row].pair.name for row in rows]
 
     def select(self, names: list[str], scroll: bool = True) -> None:
-        flag, model = QItemSelectionModel.SelectionFlag, self.selectionModel()
+        flag = QItemSelectionModel.SelectionFlag
+        model = self.selectionModel()
         self._is_selecting = True
         self.setAutoScroll(scroll)
-        wanted, selection = set(names), QItemSelection()
+        wanted = set(names)
+        selection = QItemSelection()
         cells = [self.pairs.index(k, NAME) for k, row in enumerate(self.pairs.rows) if row.pair.name in wanted]
         for cell in cells:
             selection.select(cell, cell.siblingAtColumn(LEFT_OUT))

@@ -49,7 +49,9 @@ class NarrowBox(QComboBox):
         self.setMinimumContentsLength(_WIDTH)
 
     def paintEvent(self, _event: QPaintEvent) -> None:
-        painter, option, box = QStylePainter(self), QStyleOptionComboBox(), QStyle.ComplexControl.CC_ComboBox
+        painter = QStylePainter(self)
+        option = QStyleOptionComboBox()
+        box = QStyle.ComplexControl.CC_ComboBox
         self.initStyleOption(option)
         room = self.style().subControlRect(box, option, QStyle.SubControl.SC_ComboBoxEditField, self).width() - _INSET
         room -= 0 if option.currentIcon.isNull() else option.iconSize.width() + _INSET
@@ -132,7 +134,8 @@ class Tools(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.upper, self.lower = QHBoxLayout(), QHBoxLayout()
-        self.scan, self.survey = LayerChooser(self, is_scan), LayerChooser(self, is_survey)
+        self.scan = LayerChooser(self, is_scan)
+        self.survey = LayerChooser(self, is_survey)
         self._labelled(self.upper, tr("Scan of the sheet"), self.scan)
         self._labelled(self.upper, tr("Survey"), self.survey)
         self.place = QPushButton(QIcon(str(ICONS / "placesheet.svg")), "", self)

@@ -62,7 +62,8 @@ class View(QgsMapCanvas):
         self.marker.setPenWidth(2)
         self.marker.setZValue(_ABOVE_THE_MAP + 1)
         self.marker.hide()
-        self._redrawing, self._resting = timer(self, self._draw), timer(self, self._show_snap, _REST)
+        self._redrawing = timer(self, self._draw)
+        self._resting = timer(self, self._show_snap, _REST)
         self._tool = _PickTool(self)
         self.setMapTool(self._tool)
         self.extentsChanged.connect(self.redraw)
@@ -122,7 +123,8 @@ class View(QgsMapCanvas):
         self._redrawing.start()
 
     def _draw(self) -> None:
-        ratio, extent = self.devicePixelRatioF(), self.extent()
+        ratio = self.devicePixelRatioF()
+        extent = self.extent()
         picture = QPixmap(self.viewport().size() * ratio)
         picture.setDevicePixelRatio(ratio)
         picture.fill(Qt.GlobalColor.transparent)
@@ -181,7 +183,8 @@ class View(QgsMapCanvas):
         super().leaveEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, is_free = event.key(), _has_shift(event)
+        key = event.key()
+        is_free = _has_shift(event)
         if key in _ARROWS:
             step = (_FINE_STEP if is_free else _STEP) * self.mapUnitsPerPixel()
             self.go_to([middle + step * way for middle, way in zip(_xy(self.center()), _ARROWS[key])])
@@ -210,7 +213,8 @@ class _PickTool(QgsMapTool):
     def canvasPressEvent(self, event: QgsMapMouseEvent) -> None:
         self.view.show_crosshair(False)
         if event.button() == Qt.MouseButton.LeftButton:
-            self._start, self.is_dragging = event.pixelPoint(), False
+            self._start = event.pixelPoint()
+            self.is_dragging = False
             self._grabbed = self.view.grabbing(_xy(event.mapPoint()))
 
     def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
