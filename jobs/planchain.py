@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..geodesy.arrays import SECOND
 from ..geodesy.choices import Shape
 from ..geodesy.network.classic.chain import plan_chain
-from ..layers.network.adjustment import chain_points, chain_sides
+from ..layers.network.figures import chain_points, chain_sides
 from ..reports.network.chain import chain_report, chain_verdict
 from .run import Run
 

@@ -8,7 +8,6 @@ import numpy as np
 from qgis.core import QgsExpression, QgsWkbTypes
 
 from ...formats import wkb
-from ...formats.frame import Frame
 from ...formats.network.survey import Survey, point_codes
 from ...geodesy.arrays import Floats, Ints, ellipse_axes, ellipse_rings, length
 from ...geodesy.findings import Severity
@@ -35,7 +34,7 @@ from ..output import (
 )
 
 _RINGS_AT_ONCE = 5000
-_ROLE_WORDS = [role.name.lower() for role in Role]
+ROLE_WORDS = [role.name.lower() for role in Role]
 _WARNING, _ERROR = "\"severity\" = 'warning'", "\"severity\" = 'error'"
 _BASELINE_RESIDUALS = ("v_east_mm", "v_north_mm", "v_up_mm")
 
@@ -92,7 +91,7 @@ def adjusted_points(survey: Survey, result: Adjustment, severity: Ints) -> Outpu
     code = next((c.header for c in survey.point_attributes if c.header.casefold() == "code"), "code")
     own = [
         common("id", network.ids),
-        common("role", [_ROLE_WORDS[role] for role in shown_roles(result).tolist()]),
+        common("role", [ROLE_WORDS[role] for role in shown_roles(result).tolist()]),
         *x_and_y(frame, result.xy),
         attribute("dx", tr("Shift in x"), shift[:, 0]),
         attribute("dy", tr("Shift in y"), shift[:, 1]),
@@ -129,7 +128,7 @@ def _ellipse_columns(survey: Survey, covariance: Floats) -> list[Attribute]:
 def _height_columns(survey: Survey, result: Adjustment) -> list[Attribute]:
     unit, given = survey.frame.unit, result.network.given_heights
     takes_part = np.isfinite(result.z) | np.isfinite(given) | (result.role_z == Role.UNDETERMINED)
-    roles = [_ROLE_WORDS[role] if has else None for role, has in zip(result.role_z.tolist(), takes_part.tolist())]
+    roles = [ROLE_WORDS[role] if has else None for role, has in zip(result.role_z.tolist(), takes_part.tolist())]
     columns = [
         common("z", result.z / unit),
         attribute("dz", tr("Shift in z"), (result.z - given) / unit),
@@ -303,24 +302,3 @@ def relative_lines(survey: Survey, result: Adjustment, relative: RelativePrecisi
     sides = result.xy[relative.pairs[:, 0]], result.xy[relative.pairs[:, 1]]
     style = styles.uniform(styles.line(PURPLE, 0.5, dashed=True))
     return segment_layer(tr("Relative precision"), survey.frame, sides, attributes, style)
-
-
-def chain_points(network: Network) -> OutputLayer:
-    attributes = [
-        common("id", network.ids),
-        common("role", [_ROLE_WORDS[role] for role in network.role.tolist()]),
-        common("east", network.xy[:, 0]),
-        common("north", network.xy[:, 1]),
-    ]
-    return point_layer(tr("Chain points"), Frame(), network.xy, attributes, point_style())
-
-
-def chain_sides(network: Network) -> OutputLayer:
-    obs = network.observations
-    attributes = [
-        *sight_columns(network, obs),
-        attribute("value", tr("Value"), obs.value),
-        attribute("sigma", tr("Stated sigma"), obs.sigma * 1000),
-    ]
-    sides = network.xy[obs.station], network.xy[obs.target]
-    return segment_layer(tr("Chain sides"), Frame(), sides, attributes, styles.uniform(styles.line(BLUE)))

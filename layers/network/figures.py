@@ -1,21 +1,21 @@
-"""The layers of the error figure and of the resection check."""
+"""The layers of the error figure, the resection check and the chain."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ...formats import wkb
-from ...formats.frame import axis_matrix
+from ...formats.frame import Frame, axis_matrix
 from ...formats.network.survey import Survey
 from ...geodesy.arrays import Floats, Ints, ellipse_rings, length
-from ...geodesy.network import Adjustment
+from ...geodesy.network import Adjustment, Network
 from ...geodesy.network.classic.error_figure import ErrorFigure
 from ...geodesy.network.classic.resection import ResectionCheck
 from ...messages.language import tr
 from ...reports.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from .. import styles
 from ..output import POLYGON, Attribute, OutputLayer, attribute, common, layer_of, point_layer, segment_layer, x_and_y
-from .adjustment import ellipse_style, names, sight_columns
+from .adjustment import ROLE_WORDS, ellipse_style, names, point_style, sight_columns
 
 MOST_TRIANGLES = 20
 
@@ -140,3 +140,24 @@ def suspects(survey: Survey, check: ResectionCheck) -> OutputLayer:
     ]
     style = styles.by_rules(rules, styles.labels("id"))
     return point_layer(tr("Control points tested"), survey.frame, check.rays.xy, attributes, style)
+
+
+def chain_points(network: Network) -> OutputLayer:
+    attributes = [
+        common("id", network.ids),
+        common("role", [ROLE_WORDS[role] for role in network.role.tolist()]),
+        common("east", network.xy[:, 0]),
+        common("north", network.xy[:, 1]),
+    ]
+    return point_layer(tr("Chain points"), Frame(), network.xy, attributes, point_style())
+
+
+def chain_sides(network: Network) -> OutputLayer:
+    obs = network.observations
+    attributes = [
+        *sight_columns(network, obs),
+        attribute("value", tr("Value"), obs.value),
+        attribute("sigma", tr("Stated sigma"), obs.sigma * 1000),
+    ]
+    sides = network.xy[obs.station], network.xy[obs.target]
+    return segment_layer(tr("Chain sides"), Frame(), sides, attributes, styles.uniform(styles.line(BLUE)))

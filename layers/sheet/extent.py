@@ -96,11 +96,12 @@ class View:
             margin = 5 * (high[1] - low[1]) / _LATTICE
             south, north = max(low[1] - margin, -half / 2), min(high[1] + margin, half / 2)
             # Just inside the edges of the world, which might else be drawn on the other side.
-            edge = half - 1e-10 * bool(meridian)
+            edge = half - 1e-10 if meridian else half
             return Extent(np.array([meridian / unit - edge, south]), np.array([meridian / unit + edge, north]))
         ring = self.from_sheet(_border(hull))[:, 0]
         ring = np.unwrap(ring[np.isfinite(ring)], period=2 * half)
-        ring += 2 * half * (ring.min() < -half - 1e-9)
+        if ring.min() < -half - 1e-9:
+            ring += 2 * half
         middle = (ring.min() + ring.max()) / 2
         longitude = ring if np.ptp(ring) > 1.99 * half else middle + (outline[:, 0] - middle + half) % (2 * half) - half
         low[0], high[0] = longitude.min(), longitude.max()

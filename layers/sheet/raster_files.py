@@ -73,7 +73,9 @@ def save_copy(
     plain = band.DataType == gdal.GDT_Byte and dataset.RasterCount in (1, 3) and not is_indexed(band)
     if suffix == ".vrt" or (suffix in _JPEG and not plain):
         raise InputError(tr("This raster cannot be saved as {name}. Choose a GeoTIFF.", name=path.name))
-    options = TIFF if is_tiff(path) else ["QUALITY=92"] * (suffix in _JPEG)
+    options = TIFF if is_tiff(path) else []
+    if suffix in _JPEG:
+        options = ["QUALITY=92"]
     size = [0, 0]
     if suffix == ".pdf" and dpi:
         # GDAL's pages have square pixels, and at least 72 to the inch. Its "user unit" would undo the resolution.
