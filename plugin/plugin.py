@@ -69,7 +69,7 @@ class Plugin:
     def __init__(self, iface: QgisInterface) -> None:
         self.iface = iface
         self.provider: Provider | None = None
-        self.desktop: Desktop | None = None
+        self.gui: Desktop | None = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -81,15 +81,15 @@ class Plugin:
         from .desktop import Desktop
 
         self.initProcessing()
-        self.desktop = Desktop(self.iface)
+        self.gui = Desktop(self.iface)
 
     def unload(self) -> None:
         cancel_runs()
-        if self.desktop is not None:
-            self.desktop.remove()
+        if self.gui is not None:
+            self.gui.remove()
         if self.provider is not None and not sip.isdeleted(self.provider):
             QgsApplication.processingRegistry().removeProvider(self.provider)
-        self.provider = self.desktop = None
+        self.provider = self.gui = None
         # An import would load numpy, and there is no thread unless a run has loaded the module.
         if projection := sys.modules.get(__name__.removesuffix("plugin.plugin") + "workflows.projection"):
             projection.end_thread()

@@ -134,7 +134,7 @@ def tour() -> dict[str, object]:
     iface.messageBar().clearWidgets()
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:31255"))
     plugin = utils.plugins["planquadrat"]
-    plugin.desktop.example.trigger()
+    plugin.gui.example.trigger()
     photograph_map("example")
     home = iface.mapCanvas().extent()
     zoomed = first_result()

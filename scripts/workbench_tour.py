@@ -76,12 +76,12 @@ def open_from(menu: QMenu, action: QAction) -> User:
     wait(seconds=0.2)
     click(menu, menu.actionGeometry(action).center())
     wait(seconds=0.3)
-    return User(utils.plugins["planquadrat"].desktop.bench)
+    return User(utils.plugins["planquadrat"].gui.bench)
 
 
 def open_from_plugins_menu() -> User:
     menu = next(action.menu() for action in iface.pluginMenu().actions() if "Planquadrat" in action.text())
-    return open_from(menu, utils.plugins["planquadrat"].desktop.in_menu)
+    return open_from(menu, utils.plugins["planquadrat"].gui.in_menu)
 
 
 def pick_by_hand(user: User) -> Seen:
@@ -169,11 +169,11 @@ def tour() -> Seen:
     before = footprint()
     pyplugin_installer.instance().installFromZipFile(str(next(FOLDER.glob("planquadrat-*.zip"))))
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:31255"))
-    utils.plugins["planquadrat"].desktop.example.trigger()
+    utils.plugins["planquadrat"].gui.example.trigger()
     iface.messageBar().clearWidgets()
     menu = context_menu(layer_of("sheet.png"))
     entries = {action.text() for action in menu.actions()}
-    user = open_from(menu, utils.plugins["planquadrat"].desktop.on_scan)
+    user = open_from(menu, utils.plugins["planquadrat"].gui.on_scan)
     seen = {**pick_by_hand(user), **undo_beside_an_edited_layer(user), **use_the_fit(user)}
     user.place()
     photograph(user, "placed")
