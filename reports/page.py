@@ -73,12 +73,12 @@ class Page:
     def section(self, title: str) -> None:
         self._parts.append(f"<h2>{escape(title)}</h2>")
 
-    def text(self, text: str, small: bool = False) -> None:
-        self._parts.append(f'<p class="{"small" * small}">{escape(text)}</p>')
+    def text(self, text: str) -> None:
+        self._parts.append(f"<p>{escape(text)}</p>")
 
     def explain(self, text: str) -> None:
         """In small print, under a table."""
-        self.text(text, small=True)
+        self._parts.append(f'<p class="small">{escape(text)}</p>')
 
     def inputs(self, facts: Iterable[tuple[str, object]]) -> None:
         """The section on what went in, with the run's notes and how its tables were read."""

@@ -136,15 +136,21 @@ def test_rounding(sigma, text):
     assert rounded(12.345678, sigma) == text
 
 
-def test_each_point_is_rounded_to_its_own_accuracy_and_control_stays_as_given(run, tmp_path):
+@pytest.mark.parametrize(
+    ("second_sigmas", "easts"),
+    [((30, 50), ["0.123", "100.123", "70.834"]), ((0.1, 0.5), ["0.1234", "100.1234", "70.8341"])],
+)
+def test_the_list_of_coordinates_has_one_number_of_decimals(run, tmp_path, second_sigmas, easts):
     points = write_table(tmp_path / "p.csv", "id,east,north,role", [("A", 0.1234, 0, "fixed")])
-    sights = [("P10", 50, 0.1, 1), ("P2", 100, 30, 50)]
+    sights = [("P10", 50, 0.1, 0.5), ("P2", 100, *second_sigmas)]
     rows = [
         row for name, t, s, mm in sights for row in (("A", name, "bearing", t, s), ("A", name, "distance", 100, mm))
     ]
     book = write_table(tmp_path / "o.csv", "station,target,type,value,sigma", rows)
-    table = table_under(run("adjustnetwork", POINTS=points, OBSERVATIONS=book, ANGLE_UNIT=1).report, "Coordinates")
-    assert [(row[0], row[1]) for row in table] == [("A", "0.1234"), ("P2", "100.12"), ("P10", "70.834")]
+    table = table_under(
+        run("adjustnetwork", POINTS=points, OBSERVATIONS=book, ANGLE_UNIT=1, ACCURACY=1).report, "Coordinates"
+    )
+    assert [(row[0], row[1]) for row in table] == list(zip(["A", "P2", "P10"], easts))
 
 
 def test_every_row_on_request(run, tmp_path):
