@@ -73,6 +73,15 @@ def test_a_wrong_prism_at_one_set_up(tmp_path):
     assert codes(job) == ["wrong-prism"] and job.findings[0].figures["size"] == pytest.approx(0.034, abs=0.005)
 
 
+def test_a_wrong_prism_for_the_whole_day_leaves_the_tapes_alone(tmp_path):
+    def change(reading):
+        reading.slope = reading.slope and reading.slope + 0.034
+
+    days = (working_day(seed, "network", None) for seed in count())
+    day = next(day for day in days if day.traits["tapes"] and day.has_heights and not day.traits["utm"])
+    assert codes(spoilt(tmp_path, day, change)) == ["constant-error"]
+
+
 def test_a_sight_to_the_name_of_its_own_station_does_not_cost_the_result(tmp_path):
     day = working_day(3, mistake=None)
     last = day.readings[5]

@@ -21,7 +21,9 @@ class PrismConstant(CommonError):
 
     @staticmethod
     def share(obs: Observations, reach: Floats) -> Floats:
-        return obs.constant_share
+        """Tapes have no prism. Where no distance has a set-up, any may be the instrument's."""
+        has_prism = obs.is_length & (obs.setup >= 0)
+        return obs.constant_share * (has_prism if has_prism.any() else obs.is_length)
 
     def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
         return {"mm": self.size * 1000, "sigma_mm": sigma * 1000}
