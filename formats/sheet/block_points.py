@@ -143,7 +143,7 @@ def warn_of_spellings(block: Block, survey_ids: Sequence[str], monitor: Monitor)
     binds = block.is_control | (block.sheet_counts(np.ones(len(block.xy), dtype=bool)) > 1)
     single = [name for name, on in zip(block.ids, binds) if not on]
     others = [*(name for name, on in zip(block.ids, binds) if on), *survey_ids]
-    close = near_matches(single, others) + near_matches(single, single) if single else []
+    close = near_matches(single, others) + near_matches(single, single)
     if len({loose(name) for name in block.sheets}) < len(block.sheets):
         close += near_matches(block.sheets, block.sheets)
     if close:

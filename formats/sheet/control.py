@@ -53,8 +53,8 @@ def read_coordinates(rows: list[Row], places: Mapping[str, int], delimiter: str,
     chosen = {key: TITLES[key] for key in places}
     table = Table(name, columns, [number for number, _ in rows], chosen=chosen, delimiter=delimiter)
     values = np.column_stack([table.numbers(column) for column in columns[:COORDINATES]])
-    for index in np.flatnonzero(~(np.abs(values) < 1e9).all(axis=1))[:1].tolist():
-        raise table.fault(index, tr("a coordinate is missing or too large."))
+    unplaced = np.flatnonzero(~(np.abs(values) < 1e9).all(axis=1))
+    table.refuse_first(unplaced, tr("a coordinate is missing or too large."))
     return table, values
 
 

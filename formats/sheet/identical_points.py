@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geodesy.arrays import Floats
-from ...geodesy.errors import InputError, refusal
+from ...geodesy.arrays import Floats, filled
+from ...geodesy.errors import InputError
 from ...geodesy.findings import Finding, note, warning
 from ...geodesy.monitor import Monitor
 from ...geodesy.names import near_matches
@@ -45,19 +45,19 @@ def split_sides(survey: Table, sheet: Table, monitor: Monitor) -> list[Table]:
     """Of one table that holds two positions in each row, x and y go to the sheet and the other to the survey."""
     columns = [sheet.find(key) for key in "xy"] if all(sheet.find_all(key) for key in "xy") else []
     rest = _without(survey, [survey.find(key) for key in "xy"]) if columns else survey
-    is_chosen = bool({"x", "y"} & {*survey.chosen, *sheet.chosen})
+    is_chosen = survey.has_chosen_xy or sheet.has_chosen_xy
     if is_chosen or not columns or (rest.geometry is None and position_columns(rest) is None):
         return [survey, sheet]
     first, second = (sheet.label(column) for column in columns if column)
     monitor.report(warning("one-table-for-both-sides", table=sheet.name, x=first, y=second))
-    others = [c for c in sheet.columns if c.ranks.keys() & POSITION_KEYS and not any(c is own for own in columns)]
+    others = [c for c in sheet.columns if c.ranks.keys() & POSITION_KEYS and c not in columns]
     # One column of sigmas cannot hold for both sides.
     sigmas = [] if "sigma" in sheet.chosen else sheet.find_all("sigma")
     return [rest, replace(_without(sheet, [*others, *sigmas]), geometry=None, wkt="")]
 
 
 def _without(table: Table, columns: Collection[Column | None]) -> Table:
-    return replace(table, columns=[c for c in table.columns if not any(c is other for other in columns)])
+    return replace(table, columns=[c for c in table.columns if c not in columns])
 
 
 def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> IdenticalPoints:
@@ -66,7 +66,7 @@ def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> Ide
     in_survey = {survey.ids[i]: i for i in survey.positioned}
     marks = [i for i in sheet.positioned if sheet.ids[i] in in_survey]
     lonely = [sheet.ids[i] for i in sheet.positioned if sheet.ids[i] not in in_survey]
-    close = near_matches(lonely, set(in_survey) - set(sheet.ids)) if lonely else []
+    close = near_matches(lonely, set(in_survey) - set(sheet.ids))
     if len(marks) < 2:
         cause = phrase("too-few-common-ids", survey=survey.table.name, sheet=sheet.table.name, count=len(marks))
         raise InputError(f"{cause} {nearly_matching(close).text if close else phrase('advice-match-first')}")
@@ -89,8 +89,7 @@ def pair_by_id(survey: PlacedTable, sheet: PlacedTable, monitor: Monitor) -> Ide
 def report_unplaced(side: PlacedTable, monitor: Monitor, among: Collection[str] | None = None) -> None:
     rows = [k for k in np.flatnonzero(np.isnan(side.ground[:, 0])).tolist() if among is None or side.ids[k] in among]
     if rows:
-        finding = warning("points-without-position", (side.ids[k] for k in rows))
-        monitor.report(finding.at(side.table.name, side.table.rows[rows[0]]))
+        monitor.report(side.table.warning("points-without-position", (side.ids[k] for k in rows), rows))
 
 
 def nearly_matching(pairs: list[tuple[str, str]]) -> Finding:
@@ -102,12 +101,9 @@ def sigmas_of(side: PlacedTable, rows: list[int], monitor: Monitor) -> Floats | 
     if (column := _sigma_column(side.table)) is None:
         return None
     if column.unit not in ("", "px", *METRES):
-        raise refusal(
-            "sigma-unit-unknown", table=side.table.name, column=column.header, expected=", ".join([*METRES, "px"])
-        )
+        raise side.table.refusal("sigma-unit-unknown", column=column.header, expected=", ".join([*METRES, "px"]))
     numbers, sizes = read_quantities(side.table, column, {**METRES, "px": side.frame.unit}, None, None)
-    sigma = (numbers * np.where(np.isnan(sizes), METRES.get(column.unit, side.frame.unit), sizes))[rows]
-    for index in np.flatnonzero(sigma < 0)[:1].tolist():
-        raise side.table.fault(rows[index], tr("its sigma must be greater than zero."))
+    sigma = (numbers * filled(sizes, METRES.get(column.unit, side.frame.unit)))[rows]
+    side.table.refuse_first(np.array(rows)[sigma < 0], tr("its sigma must be greater than zero."))
     monitor.report(note("weighted-by-column", column=column.header, table=side.table.name))
     return sigma if np.isfinite(sigma).any() else None

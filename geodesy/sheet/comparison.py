@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, length, to_complex
+from ..arrays import Bools, length, to_complex
 from ..choices import Gaps, Model
 from ..distributions import f_tail
 from ..monitor import Monitor
 from .fit import Fit, false_points
 from .left_out import left_out_errors
-from .models import DECLARED, Figures, Linear, determines, fit_linear, least_squares
+from .models import DECLARED, Figures, Linear, determines, fit_linear, least_squares, rms
 
 SIGNIFICANT = 0.01
 MOST_COMPARED = 2000  # points; the work for a spread grows with their cube
@@ -60,7 +60,7 @@ def candidates(fit: Fit) -> dict[Model, Candidate]:
     linears, found = _linears(fit, rows), {}
     for linear, errors in zip(linears, left_out_errors(linears, Gaps.KEEP_SHAPE, survey, sheet, weight)):
         total = float(weight @ length(sheet - linear.forward(survey)) ** 2)
-        found[linear.model] = Candidate(2 * len(survey) - linear.model.parameters, total, rms(errors))
+        found[linear.model] = Candidate(2 * len(survey) - linear.model.parameters, total, rms(length(errors)))
     return found
 
 
@@ -81,7 +81,7 @@ def cross_validation(fit: Fit, monitor: Monitor) -> CrossValidation | None:
         monitor.check()
         for linear, found in zip(linears, left_out_errors(linears, gaps, survey, sheet, fit.weight[rows])):
             if np.isfinite(found).all():
-                errors[linear.model, gaps] = rms(found)
+                errors[linear.model, gaps] = rms(length(found))
     return CrossValidation(rows, errors) if errors else None
 
 
@@ -104,10 +104,6 @@ def figures_from_ground(fit: Fit) -> Figures:
     survey = survey if metric is None else survey @ metric[rows].mean(axis=0).T
     model = Model.AXIS_SCALES if determines(Model.AXIS_SCALES, survey, sheet) else Model.SIMILARITY
     return fit_linear(model, survey, sheet, fit.weight[rows], fit.linear.mirrored).figures
-
-
-def rms(vectors: Floats) -> float:
-    return float(np.sqrt(np.mean(length(vectors) ** 2)))
 
 
 def resultant_check(fit: Fit) -> tuple[float, float]:

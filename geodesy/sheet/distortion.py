@@ -15,7 +15,7 @@ from ..errors import refusal
 from ..monitor import Monitor
 from .block.result import SheetPrecision
 from .left_out import left_out_errors
-from .models import determines, figures_of, fit_linear
+from .models import determines, extent_of, figures_of, fit_linear
 from .spreading import in_chunks, squared_distances
 from .surface import TREND_TERMS, Surface
 from .transformation import Transformation
@@ -96,7 +96,7 @@ class Distortion:
         self._rows = np.sort(_shuffled(survey)[:MOST_IN_SURFACE])
         self._xy = survey[self._rows]
         self._surface = Surface(self._xy, self._linear.inverse(sheet[self._rows]) - self._xy)
-        self._least = _EXACT * float(np.ptp(survey, axis=0).max())
+        self._least = _EXACT * extent_of(survey)
 
     @property
     def has_errors(self) -> bool:
@@ -183,7 +183,7 @@ class Distortion:
         fitted, (survey, sheet, weight) = self.transformation, self.points
         on_sheet, used = sheet - fitted.forward(survey), weight > 0
         on_sheet[used] = left_out_errors([self._linear], fitted.gaps, survey[used], sheet[used], weight[used])[0]
-        return on_sheet @ np.linalg.inv(self._linear.matrix).T
+        return on_sheet @ self._linear.back.T
 
     def trial(self, monitor: Monitor) -> Trial:
         """Holds back each part of the points in turn, and does all again without it: fit, surface, calibration."""
@@ -194,7 +194,7 @@ class Distortion:
             monitor.progress(number / len(parts))
             if (rest := self._without(held)) is not None:
                 on_sheet = sheet[held] - rest.transformation.forward(survey[held])
-                miss[held] = length(on_sheet @ np.linalg.inv(rest.transformation.linear.matrix).T)
+                miss[held] = length(on_sheet @ rest.transformation.linear.back.T)
                 expected[held], bound[held] = rest.errors(survey[held])
         return Trial(miss, Errors(expected, bound))
 

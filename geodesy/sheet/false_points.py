@@ -9,11 +9,11 @@ from math import comb
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, length
+from ..arrays import Bools, Floats, Ints, length, mask_of
 from ..choices import Model
 from ..distributions import chi2_quantile, f_quantile
 from ..monitor import Monitor
-from .models import FLIP, Linear, determines, fit_linear, least_squares
+from .models import FLIP, Linear, determines, extent_of, fit_linear, least_squares
 
 RISK = 0.05  # of flagging anything among sound points
 _SAMPLES = 600
@@ -24,7 +24,7 @@ def is_mirrored(survey: Floats, sheet: Floats, weight: Floats) -> bool:
     """Whether the mirror image fits decisively better: with all points, or else with the better half of them."""
     if len(survey) < 3:
         return False
-    floor = (1e-9 * float(np.ptp(sheet, axis=0).max())) ** 2 * len(survey)
+    floor = (1e-9 * extent_of(sheet)) ** 2 * len(survey)
 
     def misfit(rows: Ints | slice, mirrored: bool) -> float:
         linear = fit_linear(Model.SIMILARITY, survey[rows], sheet[rows], weight[rows], mirrored)
@@ -104,7 +104,7 @@ def find_false_points(
     if count <= model.fewest_points:
         return np.zeros(count, dtype=bool)
     model = least_squares(model)
-    used = np.isin(np.arange(count), best_half(model, survey, sheet, weight, mirrored))
+    used = mask_of(best_half(model, survey, sheet, weight, mirrored), count)
     if not determines(model, survey[used], sheet[used]):
         used[:] = True
     rejected = np.zeros(count, dtype=bool)

@@ -19,7 +19,7 @@ from ..monitor import Monitor
 from .false_points import GapTest, effects, find_false_points, is_mirrored, redundancy_blocks
 from .left_out import left_out_errors
 from .misfit import rough_scale
-from .models import Figures, Linear, determines, figures_of, fit_linear, thickness
+from .models import Figures, Linear, determines, extent_of, figures_of, fit_linear, rms, scale_of, thickness
 from .neighbours import FEWEST_POINTS, FEWEST_TRUSTED, false_among_neighbours
 from .transformation import Transformation
 
@@ -60,8 +60,8 @@ class IdenticalPoints:
 
     def sheet_per_ground(self) -> Floats:
         """At each point, roughly the length on the sheet of a metre on the ground."""
-        area = np.ones(len(self.ids)) if self.survey_metric is None else np.abs(np.linalg.det(self.survey_metric))
-        return rough_scale(self.survey[self.in_use], self.sheet[self.in_use]) / np.sqrt(area)
+        metres = np.ones(len(self.ids)) if self.survey_metric is None else scale_of(self.survey_metric)
+        return rough_scale(self.survey[self.in_use], self.sheet[self.in_use]) / metres
 
 
 @dataclass(frozen=True)
@@ -125,12 +125,12 @@ class Fit:
 
     def on_ground(self, vectors: Floats) -> Floats:
         """The true lengths of vectors on the sheet, one at each identical point."""
-        in_survey, metric = vectors @ np.linalg.inv(self.linear.matrix).T, self.points.survey_metric
+        in_survey, metric = vectors @ self.linear.back.T, self.points.survey_metric
         return length(in_survey if metric is None else np.einsum("nij,nj->ni", metric, in_survey))
 
     def rms_on_ground(self, vectors: Floats) -> float:
         """Over the used points."""
-        return float(np.sqrt(np.mean(self.on_ground(vectors)[self.used] ** 2)))
+        return rms(self.on_ground(vectors)[self.used])
 
 
 def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monitor: Monitor | None = None) -> Fit:
@@ -151,7 +151,7 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
     unit_variance = math.nan if variance is None else 1 / float(weight[used].mean())
     weight = weight / weight[used].mean()
     linear = fit_linear(model, survey[used], sheet[used], weight[used], mirrored, points.true_size)
-    rough = np.ptp(sheet[used], axis=0).max() / np.ptp(survey[used], axis=0).max()
+    rough = extent_of(sheet[used]) / extent_of(survey[used])
     if not (model.declared.keeps_size or abs(np.linalg.det(linear.matrix)) > 1e-12 * rough**2):
         raise refusal("no-common-shape")
     transformation = Transformation(linear, options.gaps, survey[used], sheet[used])
@@ -188,7 +188,7 @@ def false_points(points: IdenticalPoints, options: FitOptions, mirrored: bool, m
     survey = survey @ points.true_size.T if options.model.declared.keeps_size else survey
     weight = np.ones(len(survey)) if variance is None else 1 / variance[enabled]
     tolerance = options.tolerance * points.sheet_per_ground()[enabled] if options.tolerance else None
-    rounding = (1e-9 * float(np.ptp(sheet, axis=0).max()) + 4 * float(np.spacing(np.abs(sheet).max()))) ** 2
+    rounding = (1e-9 * extent_of(sheet) + 4 * float(np.spacing(np.abs(sheet).max()))) ** 2
 
     def by_the_linear_fit(limit: Floats | None) -> Bools:
         test = GapTest(variance is not None, rounding, limit)
@@ -236,7 +236,7 @@ def _refuse_degenerate(points: IdenticalPoints, enabled: Bools, model: Model) ->
     if len(survey) < model.fewest_points:
         raise refusal("too-few-identical-points", model=model.label, needed=model.fewest_points, count=len(survey))
     names = [name for name, on in zip(points.ids, enabled) if on]
-    if min(np.ptp(survey, axis=0).max(), np.ptp(sheet, axis=0).max()) < 1e-7:
+    if min(extent_of(survey), extent_of(sheet)) < 1e-7:
         raise refusal("identical-points-coincide", points=names)
     if not determines(model, survey, sheet):
         raise refusal("identical-points-collinear", points=names, model=model.label)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, counting, length, places_of, xy_of
 from ..nearby import CellIndex
+from .models import extent_of
 
 ON_EDGE = 0.001  # metres; a vertex this near becomes part of the edge
 NEAR_EDGE = 0.02  # up to here the edge gets a vertex opposite it, which changes neither
@@ -18,7 +19,7 @@ class Junctions:
     def __init__(self, vertices: Floats, metre: float, edge: float) -> None:
         self._xy = xy_of(np.unique(places_of(vertices[np.isfinite(vertices).all(axis=1)])))
         self._on, self._near, self._low = ON_EDGE * metre, NEAR_EDGE * metre, self._xy.min(axis=0)
-        self._cell = max(edge, 8 * self._near, float(np.ptp(self._xy, axis=0).max()) / 2**30)
+        self._cell = max(edge, 8 * self._near, extent_of(self._xy) / 2**30)
         self._index = CellIndex(places_of(self._xy - self._low), self._cell)
 
     def on_edges(self, start: Floats, end: Floats) -> tuple[Ints, Floats, Floats]:

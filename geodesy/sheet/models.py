@@ -142,11 +142,16 @@ class Linear:
     def figures(self) -> Figures:
         return figures_of(self.matrix)
 
+    @property
+    def back(self) -> Floats:
+        """The matrix from the sheet to the survey."""
+        return np.linalg.inv(self.matrix)
+
     def forward(self, survey: Floats) -> Floats:
         return self.sheet_centre + (survey - self.survey_centre) @ self.matrix.T
 
     def inverse(self, sheet: Floats) -> Floats:
-        return self.survey_centre + (sheet - self.sheet_centre) @ np.linalg.inv(self.matrix).T
+        return self.survey_centre + (sheet - self.sheet_centre) @ self.back.T
 
     def freedoms(self) -> list[Floats]:
         return self.model.declared.freedoms(self.matrix)
@@ -171,6 +176,20 @@ def figures_of(matrix: Floats) -> Figures:
     (a, b), (c, d) = (FLIP @ matrix if determinant < 0 else matrix) / scales[:, None]
     shear = math.asin(min(max(a * c + b * d, -1), 1))
     return Figures(math.sqrt(abs(determinant)), float(scales[0]), float(scales[1]), math.atan2(b - c, a + d), shear)
+
+
+def scale_of(matrices: Floats) -> Floats:
+    """Of each, the root of the factor by which it changes areas."""
+    return np.sqrt(np.abs(np.linalg.det(matrices)))
+
+
+def rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def extent_of(xy: Floats) -> float:
+    """The longer side of the box around a cloud of points."""
+    return float(np.ptp(xy, axis=0).max())
 
 
 def thickness(xy: Floats) -> float:

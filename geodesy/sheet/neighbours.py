@@ -13,6 +13,7 @@ from ..distributions import chi2_quantile, f_quantile
 from ..monitor import Monitor
 from ..nearby import nearest
 from .false_points import RISK
+from .models import extent_of
 
 FEWEST_POINTS = 9  # with fewer, distortion cannot be told from false points
 FEWEST_TRUSTED = 6
@@ -165,7 +166,7 @@ def false_among_neighbours(
     `stated` says that the weights are 1/σ². `tolerance`, on the sheet, takes the place of the statistical test.
     """
     count = len(survey)
-    spacing = float(np.ptp(survey, axis=0).max()) / np.sqrt(count)
+    spacing = extent_of(survey) / np.sqrt(count)
     floor = (1e-8 * spacing + 1e-6 * float(length(gaps).max())) ** 2
     untuned = Field((survey - survey.mean(axis=0)) / spacing, gaps, weight / np.median(weight))
     search = _Search(untuned, floor)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, heading, length
+from .models import extent_of
 from .spreading import in_chunks, squared_distances
 
 TREND_TERMS = 3
@@ -52,7 +53,7 @@ class Surface:
     """Needs three points that are not on one line. Its variances need four."""
 
     def __init__(self, xy: Floats, gaps: Floats) -> None:
-        self._centre, self._size = xy.mean(axis=0), float(np.ptp(xy, axis=0).max())
+        self._centre, self._size = xy.mean(axis=0), extent_of(xy)
         self._xy, self._gaps = self._reduced(xy), gaps
         self.contrasts = len(xy) - TREND_TERMS
         self._bends, self._to_trend = _bend(self._xy, self._xy), np.linalg.pinv(_trend(self._xy))

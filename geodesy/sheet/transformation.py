@@ -12,7 +12,7 @@ from ..arrays import Floats, Ints, heading, length, places_of
 from ..choices import Gaps
 from ..errors import refusal
 from ..nearby import nearest, nearest_others
-from .models import Linear
+from .models import Linear, extent_of
 from .spreading import InverseDistance, Multiquadric
 
 _RESTARTS = 60  # of the search for a position in a fold
@@ -67,7 +67,7 @@ class Transformation:
             if not len(open_):
                 return survey, open_
             # Plain iteration is cheap and safe for small gaps. Newton's method finishes where it crawls.
-            step = miss @ np.linalg.inv(self.linear.matrix).T * (1 if iteration < 12 else 0.5)
+            step = miss @ self.linear.back.T * (1 if iteration < 12 else 0.5)
             if iteration >= 12 and iteration % 3 == 0:
                 jacobian = self._jacobians(survey[open_])
                 usable = np.linalg.det(jacobian) / np.linalg.det(self.linear.matrix) > 0.02
@@ -125,6 +125,6 @@ class Transformation:
         return self.survey[nearest_others(places_of(self.survey))[:, 0]] - self.survey
 
     def _jacobians(self, survey: Floats) -> Floats:
-        step, here = 1e-7 * float(np.ptp(self.survey, axis=0).max()), self.spread.at(survey)
+        step, here = 1e-7 * extent_of(self.survey), self.spread.at(survey)
         slopes = [(self.spread.at(survey + offset) - here) / step for offset in np.eye(2) * step]
         return self.linear.matrix + np.stack(slopes, axis=2)

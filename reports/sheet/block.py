@@ -17,6 +17,7 @@ from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.block import BlockFit
 from ...geodesy.sheet.block.seams import Seams, seams_of
 from ...geodesy.sheet.block.weights import OTHER_SCALE, differs, usual_scale
+from ...geodesy.sheet.models import extent_of
 from ...messages.language import tr
 from ...messages.phrases import phrase
 from ..numbers import natural_key
@@ -46,7 +47,7 @@ def shrinkage_of(fit: BlockFit, frame: Frame, paper: Paper | None) -> Shrinkage:
 
 
 def _sheet_width(fit: BlockFit) -> float:
-    return float(np.median([np.ptp(sheet.outline, axis=0).max() for sheet in fit.sheets.values()]))
+    return float(np.median([extent_of(sheet.outline) for sheet in fit.sheets.values()]))
 
 
 def gap_enlargement(fit: BlockFit) -> float:
@@ -69,7 +70,7 @@ def _sheet_errors(fit: BlockFit) -> dict[int, float]:
     for k, sheet in fit.sheets.items():
         own = np.eye(2) * (math.nan if fit.sigma0 is None else fit.sigma0**2) / fit.weight[sheet.marks].mean()
         on_sheet = own + sheet.linear.point_cofactors(sheet.outline[1:], sheet.covariance).mean(axis=0)
-        back = sheet.metric @ np.linalg.inv(sheet.linear.matrix)
+        back = sheet.metric @ sheet.linear.back
         errors[k] = math.sqrt(abs((back @ on_sheet @ back.T).trace()))
     return errors
 

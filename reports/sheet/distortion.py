@@ -13,6 +13,7 @@ from ...geodesy.arrays import Bools, Floats, Ints, length
 from ...geodesy.findings import Finding, Status, Verdict, status_of, verdict_of
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet.distortion import FEWEST_CALIBRATING, Distortion, Trial
+from ...geodesy.sheet.models import rms
 from ...geodesy.sheet.outline import SQUARE
 from ...messages.language import tr
 from ...messages.phrases import phrase
@@ -129,7 +130,7 @@ def _add_trial(page: Page, found: DistortionMap, trial: Trial, unit: str) -> Non
         return
 
     def row(name: str, rows: Ints) -> tuple[object, ...]:
-        sizes = (significant(float(np.sqrt(np.mean(column[rows] ** 2)))) for column in (expected, trial.miss))
+        sizes = (significant(rms(column[rows])) for column in (expected, trial.miss))
         return (name, len(rows), *sizes, number(100 * float(np.mean(trial.miss[rows] <= bound[rows])), 1))
 
     rows = [row(tr("All points"), judged)]

@@ -13,7 +13,8 @@ from ...geodesy.findings import Severity, Verdict
 from ...geodesy.monitor import Monitor
 from ...geodesy.sheet import Fit, FitOptions
 from ...geodesy.sheet.block import BlockFit
-from ...geodesy.sheet.comparison import candidates, cross_validation, figures_from_ground, resultant_check, rms
+from ...geodesy.sheet.comparison import candidates, cross_validation, figures_from_ground, resultant_check
+from ...geodesy.sheet.models import extent_of, rms, scale_of
 from ...geodesy.sheet.neighbours import FEWEST_POINTS
 from ...messages.language import tr
 from ...messages.phrases import phrase
@@ -44,7 +45,7 @@ class Paper(NamedTuple):
 
 
 def gap_enlargement(fit: Fit) -> float:
-    extent = float(np.ptp(fit.points.sheet, axis=0).max())
+    extent = extent_of(fit.points.sheet)
     return enlargement(length(fit.gaps[fit.used & ~fit.flagged]), extent / max(12, 1.5 * math.sqrt(fit.used.sum())))
 
 
@@ -121,7 +122,7 @@ def fit_report(
 def gap_figure(page: Page, fit: Fit, systems: Georeference, factor: float) -> None:
     shown = np.array(most_notable(length(fit.gaps) + 1e30 * fit.flagged))
     start, vectors = (fit.points.sheet - fit.gaps)[shown], fit.gaps[shown] * factor
-    longest = 0.25 * float(np.ptp(fit.points.sheet, axis=0).max())
+    longest = 0.25 * extent_of(fit.points.sheet)
     vectors *= np.minimum(1, longest / np.maximum(length(vectors), 1e-300))[:, None]
     plot, flagged, used = Plot(np.vstack([fit.points.sheet, start + vectors])), fit.flagged[shown], fit.used[shown]
     remark = add_scan(plot, systems.sheet)
@@ -142,15 +143,16 @@ def gap_figure(page: Page, fit: Fit, systems: Georeference, factor: float) -> No
 
 
 def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
-    sigma0, usual = math.nan if fit.sigma0 is None else fit.sigma0, rms(fit.gaps[fit.used])
-    scale, usual_on_ground = math.sqrt(abs(np.linalg.det(fit.matrix_from_ground))), fit.rms_on_ground(fit.gaps)
+    sigma0, usual = math.nan if fit.sigma0 is None else fit.sigma0, rms(length(fit.gaps[fit.used]))
+    scale, usual_on_ground = float(scale_of(fit.matrix_from_ground)), fit.rms_on_ground(fit.gaps)
     largest, largest_on_ground = (float(sizes[fit.used].max()) for sizes in (length(fit.gaps), fit.gaps_on_ground))
+    left_out = rms(length(fit.left_out[fit.used]))
     figures = [
         (tr("Error of a coordinate"), f"σ₀ = √([pvv] / (2n − {fit.linear.model.parameters}))", sigma0, sigma0 / scale),
         (tr("Error of a point"), "σ₀·√2", sigma0 * math.sqrt(2), sigma0 * math.sqrt(2) / scale),
         (tr("Root mean square gap"), "√([vv] / n)", usual, usual_on_ground),
         (tr("Largest gap"), "max |v|", largest, largest_on_ground),
-        (tr("Leave-one-out error"), "√([ee] / n)", rms(fit.left_out[fit.used]), fit.rms_on_ground(fit.left_out)),
+        (tr("Leave-one-out error"), "√([ee] / n)", left_out, fit.rms_on_ground(fit.left_out)),
     ]
     rows = [
         (name, formula, significant(on_sheet / systems.sheet.unit, 2), significant(on_ground / systems.home.unit, 2))

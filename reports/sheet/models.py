@@ -8,7 +8,7 @@ from ...formats.sheet.saved_fit import Georeference
 from ...geodesy.choices import Gaps, Model
 from ...geodesy.sheet import Fit
 from ...geodesy.sheet.comparison import Candidate, CrossValidation, justified_model
-from ...geodesy.sheet.models import least_squares
+from ...geodesy.sheet.models import extent_of, least_squares
 from ...messages.language import listing, tr
 from ..page import Page, significant
 
@@ -16,7 +16,7 @@ _WORTH_IT = 0.9  # of the error of the choice that was made
 
 
 def add_models(page: Page, fit: Fit, systems: Georeference, found: dict[Model, Candidate]) -> None:
-    best = justified_model(found, float(np.ptp(fit.points.sheet, axis=0).max()))
+    best = justified_model(found, extent_of(fit.points.sheet))
     page.section(tr("Is a richer model justified?"))
     if best.parameters > fit.linear.model.parameters:
         answer = tr(

@@ -72,8 +72,7 @@ def distinct_points(side: PlacedTable, monitor: Monitor) -> Ints:
     rows = np.flatnonzero(np.isfinite(side.ground[:, 0]) & side.table.enabled())
     distinct = np.sort(rows[np.unique(side.ground[rows].round(6), axis=0, return_index=True)[1]])
     if repeated := np.setdiff1d(rows, distinct).tolist():
-        finding = note("repeated-positions", (side.ids[k] for k in repeated))
-        monitor.report(finding.at(side.table.name, side.table.rows[repeated[0]]))
+        monitor.report(side.table.note("repeated-positions", (side.ids[k] for k in repeated), repeated))
     return distinct
 
 

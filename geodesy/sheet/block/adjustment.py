@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, length, places_of, xy_of
+from ...arrays import Bools, Floats, length, mask_of, places_of, xy_of
 from ...choices import Model
 from ...monitor import Monitor
 from ...sparse.factor import Factor, Weights
 from ...sparse.system import SparseSystem
-from ..models import Linear, fit_linear, least_squares
+from ..models import Linear, fit_linear, least_squares, scale_of
 from .model import Block, mean_by
 from .start import EXACT, Start
 
@@ -69,7 +69,7 @@ class Adjustment:
         self.metric = block.metric_at(start.ground)[block.point]
         self.true_size = [np.average(self.metric[r], axis=0, weights=start.leverage[r] ** -2) for r in block.marks_of]
         # Sheet units in a true metre.
-        self.sizes = start.scale / np.sqrt(np.abs(np.linalg.det(np.array(self.true_size))))
+        self.sizes = start.scale / scale_of(np.array(self.true_size))
         of_point = np.full((len(block.ids), 2), self.unknowns)
         of_point[self._ties] = count * each + np.arange(2 * ties).reshape(-1, 2)
         of_sheet = np.arange(count * each).reshape(count, each)
@@ -153,7 +153,7 @@ class Adjustment:
         (east, north), mixed = inverse.diagonal[first_tie:].reshape(-1, 2).T, inverse.beside[first_tie::2]
         points[self._ties] = np.array([[east, mixed], [mixed, north]]).transpose(2, 0, 1)
         held = np.array(factor.held, dtype=np.int64)
-        singular = np.isin(np.arange(len(sheets)), held[held < first_tie] // each)
+        singular = mask_of(held[held < first_tie] // each, len(sheets))
         on_held_tie = np.isin(self.block.point, self._ties[(held[held >= first_tie] - first_tie) // 2])
         singular[self.block.sheet[on_held_tie]] = True
         return Solution(state, np.einsum("nik,njk->nij", influence, design), sheets, points, singular)

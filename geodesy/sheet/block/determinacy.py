@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....messages.phrases import phrase
-from ...arrays import Bools, Floats, Ints, places_of
+from ...arrays import Bools, Floats, Ints, mask_of, places_of
 from ...choices import Model
 from ...distributions import f_tail
 from ...errors import InputError
@@ -42,7 +42,7 @@ class DeterminedPart:
 
 def determined_part(block: Block, model: Model, monitor: Monitor) -> DeterminedPart:
     """Reports the other sheets, and refuses a block in which none is determined."""
-    loose, weak = np.zeros(len(block.sheets), dtype=bool), np.zeros(len(block.sheets), dtype=bool)
+    loose, weak = np.zeros((2, len(block.sheets)), dtype=bool)
     while True:
         marks = block.binding(block.enabled & ~(loose | weak)[block.sheet])
         sheets = np.unique(block.sheet[marks])
@@ -92,7 +92,7 @@ def _dilution(adjustment: Adjustment) -> tuple[Floats, Bools, Bools]:
 
 
 def _reasons(block: Block, model: Model, determined: Ints, weak: Bools) -> list[Finding]:
-    names, left_out = np.array(block.sheets, dtype=object), ~np.isin(np.arange(len(block.sheets)), determined)
+    names, left_out = np.array(block.sheets, dtype=object), ~mask_of(determined, len(block.sheets))
     group = Links.of(replace(block, sheet=block.sheet[block.enabled], point=block.point[block.enabled])).group
     adrift = ~np.isin(group, group[block.sheet[block.enabled & block.is_control[block.point]]])
     findings = [warning("sheets-without-control", sheets=names[adrift].tolist())] if adrift.any() else []

@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ..false_points import GapTest
 from ..fit import FitOptions, IdenticalPoints, false_points
+from ..models import scale_of
 from .adjustment import Adjustment, Solution
 from .model import Block
 
@@ -33,7 +34,7 @@ def find_false_marks(
         )
         false = false_points(points, options, bool(start.mirrored[0]), adjustment.monitor)
         return false, adjustment.solve(ground, weight * start.held_back(false))
-    per_ground = start.scale[block.sheet] / np.sqrt(np.abs(np.linalg.det(adjustment.metric)))
+    per_ground = start.scale[block.sheet] / scale_of(adjustment.metric)
     tolerance = options.tolerance * per_ground if options.tolerance else None
     test = GapTest(stated, adjustment.least_variance(weight), tolerance)
     used, rejections = ~start.suspect, np.zeros(len(weight), dtype=np.int64)

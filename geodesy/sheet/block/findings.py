@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...findings import Finding, error, warning
 from ...monitor import Monitor
 from ..fit import OTHER_SIZE, located
+from ..models import rms
 from .adjustment import Adjustment
 from .determinacy import DeterminedPart
 from .links import ADVICE_ON_TIES
@@ -107,7 +108,7 @@ def _shapes(fit: BlockFit, part: DeterminedPart) -> Iterator[Finding]:
         yield _at_sheets("sheets-mirrored", fit, mirrored)
     if (fit.flagged & fit.used).any():
         return
-    gaps = np.array([np.sqrt(np.mean(length(fit.gaps[sheet.marks]) ** 2)) for sheet in sheets])
+    gaps = np.array([rms(length(fit.gaps[sheet.marks])) for sheet in sheets])
     if (large := gaps > _LARGE_GAPS * part.adjustment.reach).any():
         yield _at_sheets("sheets-large-gaps", fit, large).followed_by(ADVICE_ON_TIES)
     scales = np.linalg.svd([sheet.linear.matrix @ np.linalg.inv(sheet.metric) for sheet in sheets])[1]

@@ -142,7 +142,7 @@ def _with_other_points(fit: BlockFit, unit_variance: float) -> BlockFit:
     xy, gaps = np.zeros_like(block.xy), np.full_like(block.xy, np.nan)
     for number in np.unique(block.sheet[carried]).tolist():
         sheet, rows = fit.sheets[number], block.marks_of[number][carried[block.marks_of[number]]]
-        xy[rows], back = sheet.transformation.nearest_inverse(block.xy[rows])[0], np.linalg.inv(sheet.linear.matrix)
+        xy[rows], back = sheet.transformation.nearest_inverse(block.xy[rows])[0], sheet.linear.back
         own = unit_variance / fit.weight[rows, None, None] * np.eye(2)
         covariance[block.point[rows]] = back @ (own + sheet.linear.point_cofactors(xy[rows], sheet.covariance)) @ back.T
     count = block.sheet_counts(carried)

@@ -13,7 +13,7 @@ from ...choices import Model
 from ...errors import InputError
 from ...monitor import Monitor
 from ..false_points import best_half
-from ..models import determines, fit_linear
+from ..models import determines, fit_linear, rms
 from .model import Block, Pairs, mean_by
 
 ADVICE_ON_TIES = phrase("advice-on-ties")
@@ -111,7 +111,7 @@ def _against_the_better_half(there: Floats, here: Floats) -> tuple[float, Floats
         if determines(Model.SIMILARITY, there[core], here[core]):
             linear = fit_linear(Model.SIMILARITY, there[core], here[core], weight[core], mirrored)
             misses = np.abs(places_of(here - linear.forward(there))) / np.sqrt(here[core].var(axis=0).sum())
-            best = min(best, (float(np.sqrt(np.mean(misses[core] ** 2))), misses), key=lambda entry: entry[0])
+            best = min(best, (rms(misses[core]), misses), key=lambda entry: entry[0])
     return best if np.isfinite(best[0]) else (0.0, best[1])
 
 

@@ -12,7 +12,7 @@ from ...arrays import Bools, Floats, Ints, length
 from ...choices import Model
 from ...findings import Finding
 from ..fit import FitOptions
-from ..models import Figures, Linear, fit_linear, thickness
+from ..models import Figures, Linear, fit_linear, rms, thickness
 from ..transformation import Transformation
 from .model import Block
 
@@ -66,7 +66,7 @@ class BlockFit:
         vectors = np.full_like(self.gaps, np.nan)
         for number, sheet in self.sheets.items():
             rows = self.block.marks_of[number]
-            vectors[rows] = self.gaps[rows] @ np.linalg.inv(sheet.linear.matrix).T
+            vectors[rows] = self.gaps[rows] @ sheet.linear.back.T
         return vectors
 
     @cached_property
@@ -98,7 +98,7 @@ class BlockFit:
 
     def usual_gap(self, sheet: int) -> float:
         """The root mean square on the ground."""
-        return float(np.sqrt(np.mean(self.gaps_on_ground[self.sheets[sheet].marks] ** 2)))
+        return rms(self.gaps_on_ground[self.sheets[sheet].marks])
 
 
 def convex_hull(xy: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, counting, length, places_of, sum_by, xy_of
+from ...arrays import Bools, Floats, Ints, counting, length, mask_of, places_of, sum_by, xy_of
 from ...choices import Model
 from ..models import fit_linear, thickness
 from ..spreading import squared_distances
@@ -47,7 +47,7 @@ def seams_of(fit: BlockFit) -> Seams:
 def _one_by_one(fit: BlockFit) -> Floats:
     """Each mark's place as by hand: a sheet is fitted to its control, or lacking that to the sheets placed before."""
     block, known, placed = fit.block, fit.block.survey.copy(), np.full_like(fit.block.xy, np.nan)
-    waiting = np.isin(np.arange(len(block.sheets)), list(fit.sheets))
+    waiting = mask_of(list(fit.sheets), len(block.sheets))
     while True:
         holds = fit.used & np.isfinite(known[block.point, 0])
         ready, before = waiting & (sum_by(block.sheet, holds, len(waiting)) > 1), waiting.sum()
@@ -88,8 +88,7 @@ def stitched(block: Block, used: Bools, ground: Floats, sheets: dict[int, SheetF
         if not len(line):
             continue
         shifts = [
-            (chord - sheets[k].transformation.forward(line)) @ np.linalg.inv(sheets[k].linear.matrix).T
-            for k, chord in zip(both, chords)
+            (chord - sheets[k].transformation.forward(line)) @ sheets[k].linear.back.T for k, chord in zip(both, chords)
         ]
         line = line + np.mean(shifts, axis=0)
         taken = np.vstack([sewn[k].survey for k in both])
