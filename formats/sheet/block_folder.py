@@ -64,7 +64,9 @@ def scan_of(sheet: str, scans: Iterable[Path]) -> Path | None:
 
 
 def write_sheet(fit: BlockFit, number: int, systems: Georeference) -> str:
-    block, sheet, rows = fit.block, fit.sheets[number], fit.sheets[number].marks
+    block = fit.block
+    sheet = fit.sheets[number]
+    rows = fit.sheets[number].marks
     survey, on_sheet = sheet.transformation.survey.tolist(), sheet.transformation.sheet.tolist()
     stitches = len(survey) - len(rows)
     ids = [block.ids[k] for k in block.point[rows].tolist()] + [f"{STITCH}{k + 1}" for k in range(stitches)]
@@ -79,7 +81,8 @@ def precision_in(path: Path) -> SheetPrecision | None:
     """Of a sheet of a block, if its file has one that is sound."""
     try:
         entry = json.loads(path.read_bytes())["block"]
-        of_mark, of_place = float(entry["mark_variance"]), np.array(entry["place_variance"], dtype=float).reshape(3, 3)
+        of_mark = float(entry["mark_variance"])
+        of_place = np.array(entry["place_variance"], dtype=float).reshape(3, 3)
     except (OSError, ValueError, RecursionError, LookupError, TypeError):
         return None
     return SheetPrecision(of_mark, of_place) if 0 <= of_mark < np.inf and np.isfinite(of_place).all() else None

@@ -122,7 +122,8 @@ def _block(sheets: list[str], marks: Sequence[_Mark], control: Mapping[str, Floa
 def with_survey(block: Block, survey: PlacedTable, monitor: Monitor) -> Block:
     """Its points become control, unless they are already. One that is disabled there still ties its sheets."""
     row_of = {survey.ids[k]: k for k in survey.positioned}
-    in_use, is_shared = survey.table.enabled(), block.sheet_counts(block.enabled) > 1
+    in_use = survey.table.enabled()
+    is_shared = block.sheet_counts(block.enabled) > 1
     report_unplaced(survey, monitor, set(block.ids))
     found = [
         (point, row_of[name])

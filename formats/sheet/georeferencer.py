@@ -130,7 +130,8 @@ def _header_and_rows(text: str, name: str, may_be_empty: bool) -> tuple[list[str
 def _places(header: list[str], rows: list[Row], name: str, monitor: Monitor) -> list[int]:
     """Where each of our columns stands: by its name, or else in QGIS's order. QGIS itself never reads the header."""
     words = [re.sub(r"[\W_]", "", cell.casefold()).replace("pixel", "source").removesuffix("d") for cell in header]
-    titles, in_order = [title.casefold() for title in TITLES.values()][:COORDINATES], list(range(len(TITLES)))
+    titles = [title.casefold() for title in TITLES.values()][:COORDINATES]
+    in_order = list(range(len(TITLES)))
     if set(titles) <= set(words):
         found = list(map(words.index, titles))
         if (switch := _named(header, "enabled", found)) is not None:

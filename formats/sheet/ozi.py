@@ -63,7 +63,9 @@ class _Line(NamedTuple):
 
     def angle(self, place: int, hemispheres: str) -> float:
         """From degrees, minutes and a letter."""
-        degrees, minutes, letter = self.number(place), self.number(place + 1, 0), self.text(place + 2).upper()
+        degrees = self.number(place)
+        minutes = self.number(place + 1, 0)
+        letter = self.text(place + 2).upper()
         if not 0 <= minutes <= 60 or len(letter) != 1 or letter not in hemispheres:
             raise row_fault(self.file, self.row, tr("it needs degrees, minutes below 60 and a hemisphere."))
         return (abs(degrees) + minutes / 60) * (-1 if letter == hemispheres[1] or self.text(place)[0] == "-" else 1)
@@ -116,7 +118,9 @@ def _is_set(line: _Line) -> bool:
 
 
 def _point(line: _Line) -> _Point:
-    name, pixel, enabled = str(int(line.text(0)[5:])), (line.number(2), line.number(3)), line.text(4).casefold() != "ex"
+    name = str(int(line.text(0)[5:]))
+    pixel = (line.number(2), line.number(3))
+    enabled = line.text(4).casefold() != "ex"
     if line.text(6) or line.text(9):
         return _Point(name, pixel, (line.angle(9, "EW"), line.angle(6, "NS")), line, enabled)
     return _Point(name, pixel, (line.number(14), line.number(15)), line, enabled, on_grid=True)
@@ -133,7 +137,8 @@ def _corners(lines: list[_Line]) -> list[_Point]:
 
 def _projection(keyed: dict[str, _Line], points: list[_Point], name: str, monitor: Monitor) -> str:
     title = keyed["map projection"].text(1) if "map projection" in keyed else ""
-    kind, grids = title.casefold(), [point.line for point in points if point.on_grid]
+    kind = title.casefold()
+    grids = [point.line for point in points if point.on_grid]
     if kind.startswith("(utm)"):
         return _utm(grids, points)
     for line in (line for line in grids if line.text(13).isalpha()):
@@ -157,7 +162,8 @@ def _projection(keyed: dict[str, _Line], points: list[_Point], name: str, monito
 
 def _utm(grids: list[_Line], points: list[_Point]) -> str:
     if not grids:
-        zone, south = int((_middle(points) + 180) // 6) % 60 + 1, np.mean([point.place[1] for point in points]) < 0
+        zone = int((_middle(points) + 180) // 6) % 60 + 1
+        south = np.mean([point.place[1] for point in points]) < 0
         return f"+proj=utm +zone={zone}" + (" +south" if south else "")
     zones = [(re.sub(r"[A-Za-z]$", "", line.text(13)), line.text(16).upper()) for line in grids]
     for line, (number, half) in zip(grids, zones):

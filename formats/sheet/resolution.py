@@ -48,7 +48,8 @@ def _from_metres(x: int, y: int) -> Dpi | None:
 
 def write_dpi(path: Path, dpi: Dpi) -> bool:
     """Into a file that GDAL has just written. False if it is none of the three."""
-    per_metre, density = [round(v / INCH) for v in dpi], struct.pack(">BHH", 1, *map(round, dpi))
+    per_metre = [round(v / INCH) for v in dpi]
+    density = struct.pack(">BHH", 1, *map(round, dpi))
     with path.open("rb") as file:
         head = file.read(_BMP_DENSITY + 8)
     if head.startswith(_PNG):

@@ -126,7 +126,8 @@ class _Entry:
     """An object of the file, which names what is wrong by its path."""
 
     def __init__(self, content: object, path: str = "") -> None:
-        self.content, self.path = content if isinstance(content, dict) else {}, path
+        self.content = content if isinstance(content, dict) else {}
+        self.path = path
 
     def get(self, key: str, is_valid: Callable[[Any], bool] = lambda _: True) -> Any:  # noqa: ANN401
         if key not in self.content:
@@ -152,7 +153,9 @@ def _are_numbers(value: object, shape: tuple[int, ...]) -> bool:
 
 
 def _georeference(document: _Entry) -> Georeference:
-    survey, sheet, matrix = document.part("survey"), document.part("sheet"), document.numbers("matrix", 2, 2)
+    survey = document.part("survey")
+    sheet = document.part("sheet")
+    matrix = document.numbers("matrix", 2, 2)
     model, gaps = Model[document.name("model", Model.__members__)], Gaps[document.name("gaps", Gaps.__members__)]
     document.get("matrix", lambda _: abs(np.linalg.det(matrix)) > 1e-12 * (matrix**2).sum())
     linear = Linear(model, matrix, survey.numbers("centre", 2), sheet.numbers("centre", 2))

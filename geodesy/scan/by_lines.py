@@ -157,12 +157,17 @@ class _Ranking:
     """Refines the rough placements, and finds the rivals of the best."""
 
     def __init__(self, overlay: Overlay, scales: tuple[float, float], hints: Hints, monitor: Monitor) -> None:
-        self.overlay, self.scales, self.hints, self.monitor = overlay, scales, hints, monitor
+        self.overlay = overlay
+        self.scales = scales
+        self.hints = hints
+        self.monitor = monitor
         self.best: list[Agreement] = []  # distinct placements, the best first
 
     def enter(self, proposals: list[Proposal], start: float, end: float) -> None:
         """The height of a proposal decides only whether it is refined: the right one is often not the highest."""
-        overlay, rough, distinct = self.overlay, [], _distinct_proposals(proposals)
+        overlay = self.overlay
+        rough = []
+        distinct = _distinct_proposals(proposals)
         for number, (_, placement, cell, radius) in enumerate(distinct):
             self.monitor.progress(start + (end - start) * number / len(distinct))
             placement = overlay.refined(placement, cell, radius, _FEW_STROKES, 7)

@@ -73,7 +73,8 @@ def shift_onto_lines(total: Floats, grain: Complexes, pull: Complexes) -> Comple
 
 def _shifts_onto_ink(places: Complexes, strokes: Strokes, lookup: Lookup) -> tuple[Complexes, Floats]:
     """Each corner is moved with its arms. The merit is 0 where they are not drawn."""
-    count, (own, stroke) = len(places), pairs_within(places, strokes.place, _ARM)
+    count = len(places)
+    own, stroke = pairs_within(places, strokes.place, _ARM)
     seen_from_line = (places[own] - strokes.place[stroke]) / strokes.along[stroke]
     is_arm = np.abs(seen_from_line.imag) < 1 + 0.15 * np.abs(seen_from_line.real)
     own, arms = own[is_arm], strokes.take(stroke[is_arm])
@@ -82,7 +83,8 @@ def _shifts_onto_ink(places: Complexes, strokes: Strokes, lookup: Lookup) -> tup
         found, left = lookup.abreast(arms.place + shift[own], arms.along, reach, _PARALLEL)
         left = np.where(found >= 0, left, 0)
         length = arms.length * (found >= 0)
-        total, grain = sum_by(own, length, count) + 1, complex_sums(own, length * arms.along**2, count)
+        total = sum_by(own, length, count) + 1
+        grain = complex_sums(own, length * arms.along**2, count)
         shift += shift_onto_lines(total, grain, complex_sums(own, length * left * 1j * arms.along, count))
     (weakest, inked), (wanted, whole) = (_weakest_hold(own, arms.along, part, count) for part in (length, arms.length))
     is_drawn = (weakest > np.maximum(_INKED * wanted, _SHORTEST_ARM)) & (inked > _INKED * whole)

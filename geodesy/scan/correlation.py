@@ -40,13 +40,15 @@ class Ground:
     @cached_property
     def spectra(self) -> np.ndarray:
         """Scaled to a variance of 1 where there are lines, so that peaks on different grounds compare."""
-        places, values = (self.strokes.place - self.strokes.corner) / self.cell, _values(self.strokes)
+        places = (self.strokes.place - self.strokes.corner) / self.cell
+        values = _values(self.strokes)
         tiles, energy, strokes = [], 0.0, 0
         for start in self.starts:
             arms = places - start - self.size / 2 * (1 - 1j)
             inside = np.maximum(np.abs(arms.real), np.abs(arms.imag)) < self.size / 2
             tile = self._spectrum(pixels_at(places[inside] - start, (self.size,) * 2), values[inside])
-            energy, strokes = energy + self._energy(tile), strokes + int(inside.sum())
+            energy = energy + self._energy(tile)
+            strokes = strokes + int(inside.sum())
             tiles.append((tile * self.band).astype(np.complex64))
         cells = strokes * self.strokes.length.mean() * self.strokes.spacing / 2 / self.cell**2
         return np.array(tiles) / np.float32(math.sqrt(energy / cells))
@@ -62,7 +64,8 @@ class Ground:
         """The `count` highest of each tile, with the patch turned by this factor and by each quarter turn more."""
         size, radius, spectra = self.size, self.radius, self.spectra
         arms, values = patch.within(radius * self.cell / abs(factor))
-        arms, values = arms * factor / self.cell, values * (factor / abs(factor)) ** 2
+        arms = arms * factor / self.cell
+        values = values * (factor / abs(factor)) ** 2
         index = np.round(-arms.imag).astype(np.int64) % size * size + np.round(arms.real).astype(np.int64) % size
         own = self._spectrum(index, values)
         norm = math.sqrt(self._energy(own)) or math.inf
@@ -81,7 +84,9 @@ class Patch:
 
     def __init__(self, strokes: Strokes, pivot: complex) -> None:
         order = np.argsort(np.abs(strokes.place - pivot))
-        self.pivot, self._arms, self._values = pivot, strokes.place[order] - pivot, _values(strokes)[order]
+        self.pivot = pivot
+        self._arms = strokes.place[order] - pivot
+        self._values = _values(strokes)[order]
         self._reach = np.abs(self._arms)
 
     def within(self, reach: float) -> tuple[Complexes, Complexes]:

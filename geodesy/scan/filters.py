@@ -46,14 +46,18 @@ def pixels_at(places: Complexes, shape: tuple[int, ...]) -> Ints:
 
 def sampled(image: np.ndarray, middle: Complexes, arm: Complexes, pattern: np.ndarray) -> np.ndarray:
     """Bilinear, at middle + arm·pattern for each middle."""
-    (height, width), flat, offsets = image.shape, image.ravel(), pattern.ravel().conj().astype(np.complex64)
-    values, step = np.empty((len(middle), pattern.size), dtype=np.float32), 1 + _IN_CACHE // pattern.size
+    height, width = image.shape
+    flat = image.ravel()
+    offsets = pattern.ravel().conj().astype(np.complex64)
+    values = np.empty((len(middle), pattern.size), dtype=np.float32)
+    step = 1 + _IN_CACHE // pattern.size
     middle, arm = (middle.conj() - 0.5 - 0.5j).astype(np.complex64), arm.conj().astype(np.complex64)
     for start in range(0, len(middle), step):
         places = middle[start : start + step, None] + arm[start : start + step, None] * offsets
         x, y = np.clip(places.real, 0, width - 1.01), np.clip(places.imag, 0, height - 1.01)
         column, row = np.floor(x), np.floor(y)
-        index, right = row.astype(np.int64) * width + column.astype(np.int64), x - column
+        index = row.astype(np.int64) * width + column.astype(np.int64)
+        right = x - column
         upper, lower = (flat.take(k) * (1 - right) + flat.take(k + 1) * right for k in (index, index + width))
         values[start : start + step] = upper + (lower - upper) * (y - row)
     return values.reshape(len(middle), *pattern.shape)

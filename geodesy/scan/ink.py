@@ -64,7 +64,8 @@ def _ridges(darkness: np.ndarray, sigma: float) -> tuple[Strokes, Floats]:
     floor = max(_ABOVE_GRAIN * float(np.quantile(spread[::7, ::7], 0.25)), 2 / sigma**2)
     rows, columns = np.nonzero((spread - mean > floor) & (spread > -mean / 3) & (mean < 0))
     at = rows, columns
-    curvature, across = (mean[at] - spread[at]), np.exp(0.5j * np.arctan2(-2 * xy[at], (yy - xx)[at]).astype(float))
+    curvature = mean[at] - spread[at]
+    across = np.exp(0.5j * np.arctan2(-2 * xy[at], (yy - xx)[at]).astype(float))
     slope = (smooth[rows + 1, columns + 2] - smooth[rows + 1, columns]) / 2
     slope = slope + 1j * (smooth[rows, columns + 1] - smooth[rows + 2, columns + 1]) / 2
     step = -(slope * across.conj()).real / curvature

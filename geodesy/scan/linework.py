@@ -54,7 +54,8 @@ class Linework:
     def line(self) -> Ints:
         """A number for each stroke. The fronts of a row of lots agree with the ink by one coincidence, not by many."""
         strokes, side = self.strokes, _REGION * self.spacing
-        region, direction = strokes.cells(side)[0], direction_class(strokes.along, _DIRECTIONS)
+        region = strokes.cells(side)[0]
+        direction = direction_class(strokes.along, _DIRECTIONS)
         arm = strokes.place - strokes.corner
         arm = arm.real % side - side / 2 - 1j * (-arm.imag % side - side / 2)
         usual = np.exp(1j * math.pi * direction / _DIRECTIONS)

@@ -80,7 +80,9 @@ def _longest(places: Complexes, width: int, share: float) -> tuple[float, float,
         offsets = some.imag - trial * some.real
         votes = np.convolve(np.bincount(((offsets - offsets.min()) / _ON_LINE).astype(np.int64)), [1, 1, 1], "same")
         if votes.max() > most:
-            most, slope, offset = votes.max(), trial, offsets.min() + (votes.argmax() + 0.5) * _ON_LINE
+            most = votes.max()
+            slope = trial
+            offset = offsets.min() + (votes.argmax() + 0.5) * _ON_LINE
     for within in (2 * _ON_LINE, 1.5 * _ON_LINE, _ON_LINE):
         on = np.abs(places.imag - slope * places.real - offset) < within
         if len(np.unique(places.real[on].round())) < share * width:
@@ -97,7 +99,8 @@ def _is_frame(sides: tuple[_Line, ...], size: int) -> bool:
     """Its sides are drawn, and stop at the corners or all run on alike to an outer frame, unlike streets or a grid."""
     corners, overshoots = _corners(sides), []
     for side, start, end in zip(sides, corners, np.roll(corners, -1)):
-        at, length = np.unique(((side.ink - start) / side.along).real.round()), abs(end - start)
+        at = np.unique(((side.ink - start) / side.along).real.round())
+        length = abs(end - start)
         if not ((at > 0) & (at < length)).sum() > _COMPLETE * length:
             return False
         overshoots += [(at < 0).sum(), (at > length).sum()]

@@ -59,7 +59,8 @@ class Overlay:
 
     def _in_view(self, placement: Placement, most: int) -> tuple[Ints, float]:
         """Strokes of the survey on the sheet, and how many each stands for."""
-        centre, reach = placement.to_survey(self.middle), abs(self.middle) / placement.scale
+        centre = placement.to_survey(self.middle)
+        reach = abs(self.middle) / placement.scale
         first, last = np.searchsorted(self._places.real, centre.real + np.array([-reach, reach]))
         near = first + np.flatnonzero(np.abs(self._places.imag[first:last] - centre.imag) < reach)
         arms = placement.to_sheet(self._places[near]) - self.middle
@@ -91,7 +92,8 @@ class Overlay:
         # Neighbouring strokes share their error, so the sheet counts for some fifty measurements.
         weight *= 50 / weight.sum() / (reach / 3) ** 2
         stiff = (size * _UNEVEN) ** -2 if stretches else 1e9
-        prior, unevenness = np.array([reach**-2] * 4 + [stiff] * 2), placement.stretch / placement.scale * size
+        prior = np.array([reach**-2] * 4 + [stiff] * 2)
+        unevenness = placement.stretch / placement.scale * size
         pull = design.T @ (weight * left) - prior * [0, 0, 0, 0, unevenness.real, unevenness.imag]
         shift, turn, stretch = (
             np.linalg.solve((design.T * weight) @ design + np.diag(prior), pull).view(complex).tolist()
@@ -105,9 +107,11 @@ class Overlay:
         rows, each = self._in_view(placement, most)
         strokes = self.survey.strokes.take(rows)
         place, along = placement.to_sheet(strokes.place), _unit(placement.turned(strokes.along))
-        cells, length = self._cells(place), strokes.length * placement.scale * each
+        cells = self._cells(place)
+        length = strokes.length * placement.scale * each
         off = np.abs(self.lookup.abreast(place, along, 2.5 * ON_INK, _PARALLEL)[1])
-        match, chance = 1 / (1 + (off / ON_INK) ** 4), self.chance[direction_class(along, _DIRECTIONS), cells]
+        match = 1 / (1 + (off / ON_INK) ** 4)
+        chance = self.chance[direction_class(along, _DIRECTIONS), cells]
         # A line proves the more, the fewer like it are near. A long one proves more, but not in proportion.
         line = np.unique(self.survey.line[rows], return_inverse=True)[1]
         whole = np.maximum(np.bincount(line, length * (chance > _BLANK)), _SHORTEST)

@@ -68,7 +68,8 @@ class Search:
                 break
         if not affordable:
             raise refusal("survey-too-large")
-        found, patches = [], int(np.clip(affordable // len(turns), 1, _PATCHES))
+        found = []
+        patches = int(np.clip(affordable // len(turns), 1, _PATCHES))
         for number, scale in enumerate(scales):
             for done, turn in enumerate(turns[:affordable]):
                 self.monitor.progress(start + (end - start) * (number + done / len(turns[:affordable])) / count)
@@ -79,8 +80,11 @@ class Search:
 
     def around(self, factor: complex, fineness: Fineness, count: int, patches: int = _PATCHES) -> list[Proposal]:
         """With this factor, and with each quarter turn more."""
-        scale, moves_ink, radius = abs(factor), abs(factor) > self.equal_size, fineness.radius
-        ground, moving = self._ground(scale, fineness), self.ink if moves_ink else self.survey
+        scale = abs(factor)
+        moves_ink = abs(factor) > self.equal_size
+        radius = fineness.radius
+        ground = self._ground(scale, fineness)
+        moving = self.ink if moves_ink else self.survey
         reach = radius * ground.cell * (scale if moves_ink else 1 / scale)
         if (key := (moves_ink, round(2 * math.log2(reach)))) not in self._patches:
             self._patches[key] = [Patch(moving, place) for place in busiest_places(moving, reach, _PATCHES)]

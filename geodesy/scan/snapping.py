@@ -42,7 +42,8 @@ def crossings_near(darkness: np.ndarray, click: complex, reach: float) -> Comple
     places = places[best_apart(places, hold, 2 * _HUB)]
     for _ in range(3):
         # The 1 keeps a place still that has lost its arms.
-        arms, left = _arms(places, lines, _ARM), ((lines.place - places[:, None]) / lines.along).imag
+        arms = _arms(places, lines, _ARM)
+        left = ((lines.place - places[:, None]) / lines.along).imag
         places = places + shift_onto_lines(
             arms.sum(axis=1) + 1, arms @ lines.along**2, 1j * (arms * left) @ lines.along
         )

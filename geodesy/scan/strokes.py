@@ -45,7 +45,8 @@ class Strokes:
     def spacing(self) -> float:
         """The pitch of a square grid that is as dense as the denser part: its squares hold twice their side."""
         # From below: squares much larger than the drawing are sparse again.
-        high, most = 2 * float(self.length.mean()), min(max(self.size), float(self.length.sum()) / 2)
+        high = 2 * float(self.length.mean())
+        most = min(max(self.size), float(self.length.sum()) / 2)
         while high < most and self._is_sparse(high):
             high *= 2
         low = high / 2
@@ -67,7 +68,8 @@ class Strokes:
         cells, index = np.unique(index + 2 * (index // width), return_inverse=True)
         steps, lengths = np.arange(-2, 3), np.bincount(index, self.length)
         wanted = cells[:, None] + np.add.outer(steps * (width + 2), steps).ravel()
-        found, bell = np.minimum(np.searchsorted(cells, wanted), len(cells) - 1), np.exp(-0.5 * steps**2)
+        found = np.minimum(np.searchsorted(cells, wanted), len(cells) - 1)
+        bell = np.exp(-0.5 * steps**2)
         density = ((lengths[found] * (cells[found] == wanted)) @ np.outer(bell, bell).ravel())[index] / bell.sum() ** 2
         return self.length / np.sqrt(np.maximum(density / (2 * side**2 / self.spacing), _SPARSE))
 

@@ -68,11 +68,14 @@ def cross_validation(fit: Fit, monitor: Monitor) -> CrossValidation | None:
     """None where there are too few points to leave one out, or too many."""
     if len(fit.used) > MOST_COMPARED:
         return None
-    false, spread = fit.flagged, replace(fit.options, gaps=Gaps.MULTIQUADRIC, tolerance=None)
+    false = fit.flagged
+    spread = replace(fit.options, gaps=Gaps.MULTIQUADRIC, tolerance=None)
     if fit.transformation.is_linear:
         false = false_points(fit.points, spread, fit.linear.mirrored, monitor)
     rows = fit.points.in_use & ~false
-    survey, sheet, linears = fit.points.survey[rows], fit.points.sheet[rows], _linears(fit, rows)
+    survey = fit.points.survey[rows]
+    sheet = fit.points.sheet[rows]
+    linears = _linears(fit, rows)
     if not linears:
         return None
     has_twins = len(np.unique(survey.round(6), axis=0)) < len(survey)

@@ -113,12 +113,14 @@ class Distortion:
     def from_sheet(self, sheet: Floats) -> Floats:
         """Good enough for an outline. Where the surface folds there is no one answer."""
         survey = plain = self._linear.inverse(sheet)
-        miss, share = length(self._surface.at(survey)), np.ones((len(sheet), 1))
+        miss = length(self._surface.at(survey))
+        share = np.ones((len(sheet), 1))
         for _ in range(_ROUNDS_BACK):
             trial = survey + share * (plain - survey - self._surface.at(survey))
             trial_miss = length(plain - trial - self._surface.at(trial))
             better = (trial_miss < miss)[:, None]
-            survey, miss = np.where(better, trial, survey), np.minimum(trial_miss, miss)
+            survey = np.where(better, trial, survey)
+            miss = np.minimum(trial_miss, miss)
             share = np.where(better, share, share / 2)
         return survey
 
@@ -199,7 +201,8 @@ class Distortion:
         return Trial(miss, Errors(expected, bound))
 
     def _without(self, held: Ints) -> Distortion | None:
-        linear, rest = self._linear, Observed(*(np.delete(part, held, axis=0) for part in self.points))
+        linear = self._linear
+        rest = Observed(*(np.delete(part, held, axis=0) for part in self.points))
         survey, sheet, weight = (part[rest.weight > 0] for part in rest)
         if not determines(Model.AFFINE, survey, sheet):
             return None

@@ -75,7 +75,8 @@ class GapTest:
         """For each point its effect, and a figure that is over 1 if it fails."""
         count, tolerance = len(gaps), self.tolerance
         effect = effects(gaps, blocks, weight)
-        total, dof = float(weight[used] @ length(gaps[used]) ** 2), 2 * int(used.sum()) - unknowns
+        total = float(weight[used] @ length(gaps[used]) ** 2)
+        dof = 2 * int(used.sum()) - unknowns
         # The chosen points look better than they are, so several suspects need stronger evidence than one.
         risk = RISK / count / min(max(int((~used).sum()), 1), 3) ** 2
         outer = self._limit(risk, np.array(total), dof)
@@ -129,7 +130,8 @@ def best_half(model: Model, survey: Floats, sheet: Floats, weight: Floats, mirro
     random = np.random.default_rng(0)
     # Sorted, so that the result does not depend on the order of the rows.
     order = np.lexsort((*sheet.T, *survey.T))
-    source, target = survey - survey.mean(axis=0), (sheet - sheet.mean(axis=0)) @ (FLIP if mirrored else np.eye(2))
+    source = survey - survey.mean(axis=0)
+    target = (sheet - sheet.mean(axis=0)) @ (FLIP if mirrored else np.eye(2))
     few = comb(count, fewest) <= _SAMPLES
     samples = order[
         np.array(list(combinations(range(count), fewest))) if few else random.integers(count, size=(_SAMPLES, fewest))

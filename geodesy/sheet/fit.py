@@ -125,7 +125,8 @@ class Fit:
 
     def on_ground(self, vectors: Floats) -> Floats:
         """The true lengths of vectors on the sheet, one at each identical point."""
-        in_survey, metric = vectors @ self.linear.back.T, self.points.survey_metric
+        in_survey = vectors @ self.linear.back.T
+        metric = self.points.survey_metric
         return length(in_survey if metric is None else np.einsum("nij,nj->ni", metric, in_survey))
 
     def rms_on_ground(self, vectors: Floats) -> float:
@@ -135,7 +136,9 @@ class Fit:
 
 def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monitor: Monitor | None = None) -> Fit:
     """Least-squares fit with a search for false points. Raises `InputError`. The findings also go to the monitor."""
-    points, options, monitor = _checked_points(points), _checked_options(options or FitOptions()), monitor or Monitor()
+    points = _checked_points(points)
+    options = _checked_options(options or FitOptions())
+    monitor = monitor or Monitor()
     check_type("monitor", monitor, Monitor)
     survey, sheet, model = points.survey, points.sheet, options.model
     enabled = points.in_use
@@ -155,7 +158,8 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
     if not (model.declared.keeps_size or abs(np.linalg.det(linear.matrix)) > 1e-12 * rough**2):
         raise refusal("no-common-shape")
     transformation = Transformation(linear, options.gaps, survey[used], sheet[used])
-    gaps, dof = sheet - linear.forward(survey), 2 * int(used.sum()) - model.parameters
+    gaps = sheet - linear.forward(survey)
+    dof = 2 * int(used.sum()) - model.parameters
     sum_vv = float(weight[used] @ length(gaps[used]) ** 2)
     sigma0 = math.sqrt(sum_vv / dof) if dof else None
     blocks = redundancy_blocks(linear, survey, weight, used)
@@ -263,7 +267,9 @@ def _variances(points: IdenticalPoints) -> Floats | None:
 def _left_out(
     transformation: Transformation, points: IdenticalPoints, weight: Floats, used: Bools, monitor: Monitor
 ) -> Floats:
-    survey, sheet, linear = points.survey, points.sheet, transformation.linear
+    survey = points.survey
+    sheet = points.sheet
+    linear = transformation.linear
     errors = np.full_like(sheet, np.nan)
     errors[~used] = sheet[~used] - transformation.forward(survey[~used])
     if used.sum() > _REFIT_UP_TO:
@@ -281,13 +287,16 @@ def _left_out(
 
 def located(finding: Finding, rows: Ints, ids: Sequence[str], survey: Floats) -> Finding:
     """About these rows. It lies at the first of them. `ids` and `survey` are those of all rows."""
-    (east, north), points = survey[rows[0]].tolist(), dict.fromkeys(ids[row] for row in rows.tolist())
+    east, north = survey[rows[0]].tolist()
+    points = dict.fromkeys(ids[row] for row in rows.tolist())
     place = (east, north) if math.isfinite(east) else None
     return replace(finding, points=tuple(points), rows=tuple(rows.tolist()), place=place)
 
 
 def _findings(fit: Fit) -> Iterator[Finding]:
-    points, model, used = fit.points, fit.linear.model.declared, np.flatnonzero(fit.used)
+    points = fit.points
+    model = fit.linear.model.declared
+    used = np.flatnonzero(fit.used)
     survey, sheet = points.survey[used], points.sheet[used]
     if fit.linear.mirrored:
         yield warning("sheet-mirrored")

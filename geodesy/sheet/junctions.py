@@ -18,7 +18,9 @@ class Junctions:
 
     def __init__(self, vertices: Floats, metre: float, edge: float) -> None:
         self._xy = xy_of(np.unique(places_of(vertices[np.isfinite(vertices).all(axis=1)])))
-        self._on, self._near, self._low = ON_EDGE * metre, NEAR_EDGE * metre, self._xy.min(axis=0)
+        self._on = ON_EDGE * metre
+        self._near = NEAR_EDGE * metre
+        self._low = self._xy.min(axis=0)
         self._cell = max(edge, 8 * self._near, extent_of(self._xy) / 2**30)
         self._index = CellIndex(places_of(self._xy - self._low), self._cell)
 
@@ -27,7 +29,8 @@ class Junctions:
         way = end - start
         size = np.nan_to_num(length(way))
         pieces = np.where(size > 2 * self._on, np.ceil(size / (self._cell - 2 * self._near)), 0).astype(np.int64)
-        edges, steps = np.repeat(np.arange(len(start)), pieces), counting(pieces)
+        edges = np.repeat(np.arange(len(start)), pieces)
+        steps = counting(pieces)
         pairs = [np.zeros((0, 2), dtype=np.int64)]
         for first in range(0, len(edges), _PIECES):
             edge, step = edges[first : first + _PIECES], steps[first : first + _PIECES, None]

@@ -25,7 +25,8 @@ def misfit(survey: Floats, sheet: Floats, model: Model = Model.SIMILARITY, mirro
         return math.inf
     if mirrored is None:
         return min(misfit(survey, sheet, model, flipped) for flipped in (False, True))
-    rows, keep = np.arange(len(survey)), len(survey) - (len(survey) // 5 if len(survey) >= _TRIMMED_FROM else 0)
+    rows = np.arange(len(survey))
+    keep = len(survey) - (len(survey) // 5 if len(survey) >= _TRIMMED_FROM else 0)
     for _ in range(3 if keep < len(survey) else 1):
         linear = fit_linear(model, survey[rows], sheet[rows], np.ones(len(rows)), mirrored)
         squares = length(sheet - linear.forward(survey)) ** 2
@@ -42,7 +43,8 @@ def is_decisive(better: float, worse: float, count: int, model: Model = Model.SI
 
 def are_degrees(xy: Floats, sheet: Floats) -> bool | None:
     """Whether the sheet shows these numbers as the globe would, or as a plane. None if its points cannot tell."""
-    longitude, latitude = np.radians(xy[:, 0] - middle_longitude(xy[:, 0])), np.radians(xy[:, 1].clip(-89.9, 89.9))
+    longitude = np.radians(xy[:, 0] - middle_longitude(xy[:, 0]))
+    latitude = np.radians(xy[:, 1].clip(-89.9, 89.9))
     mercator = (longitude + math.pi) % math.tau - math.pi + 1j * np.arcsinh(np.tan(latitude))
     cone = math.sin(float(latitude.mean())) or 1e-6
     conic = np.exp(1j * cone * mercator) / (1j * cone)

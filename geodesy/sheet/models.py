@@ -60,7 +60,9 @@ class WeightedMeans(Similarity):
     stand_in = Model.SIMILARITY
 
     def matrix(self, source: Floats, target: Floats, weight: Floats) -> Floats:
-        z, w, about = to_complex(source), to_complex(target), np.angle(_helmert(source, target, weight))
+        z = to_complex(source)
+        w = to_complex(target)
+        about = np.angle(_helmert(source, target, weight))
         spread = weight * np.abs(z) ** 2
         # Averaged about the least-squares angle, so that rays on both sides of ±180° agree.
         turn = about + (spread * wrap(np.angle(w * z.conj()) - about)).sum() / spread.sum()

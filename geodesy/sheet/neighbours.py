@@ -193,7 +193,9 @@ def false_among_neighbours(
 
 def _without_outstanding(search: _Search, trusted: Bools, monitor: Monitor) -> Bools:
     """False neighbours hide each other from the strict test, but hardly move a median."""
-    field, floor, fewest = search.tuned(trusted), search.floor, max(FEWEST_TRUSTED, len(trusted) // 2)
+    field = search.tuned(trusted)
+    floor = search.floor
+    fewest = max(FEWEST_TRUSTED, len(trusted) // 2)
     for _ in range(4):
         monitor.check()
         found = search.predicted(field, trusted)
@@ -207,7 +209,8 @@ def _without_outstanding(search: _Search, trusted: Bools, monitor: Monitor) -> B
 
 def _shared_by_neighbours(field: Field, miss: Floats, waiting: Bools) -> Bools:
     """The points that two of their next neighbours follow in missing: a distorted region, not false points."""
-    rows, shared = np.flatnonzero(waiting), np.zeros(len(waiting), dtype=bool)
+    rows = np.flatnonzero(waiting)
+    shared = np.zeros(len(waiting), dtype=bool)
     if len(rows) > 2:
         close = field.nearest(rows, np.ones(len(waiting), dtype=bool), _NEXT)
         ratio = to_complex(miss[close]) / to_complex(miss[rows])[:, None]

@@ -76,7 +76,8 @@ class PatternSearch:
 
     def shifted(self, best: Candidate) -> list[Candidate]:
         """The best shifts at the same scale, and at each quarter turn: regular lots also fit one lot off."""
-        few, paired = self.few.conj() if best.mirrored else self.few, np.array(list(best.pairs))
+        few = self.few.conj() if best.mirrored else self.few
+        paired = np.array(list(best.pairs))
         cell = max(4 * float(np.median(np.abs(best.placed[paired] - self.many[list(best.pairs.values())]))), 1e-6)
         # A wrong match may be exact in the few pairs that it has, where the right one shows all the paper's warp.
         cell = max(cell, _LOOSEST * float(np.median(nearest(best.placed[paired], self.many, 2)[1][:, -1])))
@@ -123,7 +124,8 @@ class PatternSearch:
                 has = np.flatnonzero(repeated.any(axis=1))
                 if not len(has):
                     break
-                votes[start + has], winner[start + has] = run, ranked[has, repeated[has].argmax(axis=1)]
+                votes[start + has] = run
+                winner[start + has] = ranked[has, repeated[has].argmax(axis=1)]
         points = np.argsort(-votes - self.random.random(len(votes)))[:300]
         points = points[votes[points] > 0]
         if not len(points):

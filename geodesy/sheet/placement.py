@@ -32,13 +32,15 @@ class Placement(NamedTuple):
         return self.at + self.turned(survey - self.pivot)
 
     def to_survey(self, sheet: Places) -> Places:
-        arms, determinant = sheet - self.at, abs(self.factor) ** 2 - abs(self.stretch) ** 2
+        arms = sheet - self.at
+        determinant = abs(self.factor) ** 2 - abs(self.stretch) ** 2
         return self.pivot + (self.factor.conjugate() * arms - self.stretch * arms.conjugate()) / determinant
 
 
 def fitted(survey: Complexes, sheet: Complexes, stretches: bool = False, weight: Floats | None = None) -> Placement:
     """The least-squares similarity, or with `stretches` the affine fit."""
-    model, weight = Model.AFFINE if stretches else Model.SIMILARITY, np.ones(len(survey)) if weight is None else weight
+    model = Model.AFFINE if stretches else Model.SIMILARITY
+    weight = np.ones(len(survey)) if weight is None else weight
     linear = fit_linear(model, xy_of(survey), xy_of(sheet), weight, False)
     (a, b), (c, d) = (linear.matrix / 2).tolist()
     centres = complex(*linear.survey_centre), complex(*linear.sheet_centre)

@@ -56,7 +56,8 @@ class Surface:
         self._centre, self._size = xy.mean(axis=0), extent_of(xy)
         self._xy, self._gaps = self._reduced(xy), gaps
         self.contrasts = len(xy) - TREND_TERMS
-        self._bends, self._to_trend = _bend(self._xy, self._xy), np.linalg.pinv(_trend(self._xy))
+        self._bends = _bend(self._xy, self._xy)
+        self._to_trend = np.linalg.pinv(_trend(self._xy))
         free = np.linalg.qr(_trend(self._xy), mode="complete")[0][:, TREND_TERMS:]
         sizes, modes = np.linalg.eigh(free.T @ self._bends @ free)
         self._modes = free @ modes

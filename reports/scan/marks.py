@@ -23,7 +23,8 @@ def marks_report(
     source: str,
     monitor: Monitor,
 ) -> str:
-    page, plot = Page(tr("Marks on the scan"), verdict, monitor), scan_plot(darkness, factor)
+    page = Page(tr("Marks on the scan"), verdict, monitor)
+    plot = scan_plot(darkness, factor)
     plot.marks(xy_of(marks.place), "ring", GREEN)
     if ring is not None:
         plot.lines([xy_of(ring)], BLUE, 1.5)

@@ -50,7 +50,8 @@ class Paper(NamedTuple):
 
 
 def placement_verdict(findings: Iterable[Finding], found: Found, fit: Fit, systems: Georeference) -> Verdict:
-    gap, unit = fit.rms_on_ground(fit.gaps) / systems.home.unit, systems.home.unit_word
+    gap = fit.rms_on_ground(fit.gaps) / systems.home.unit
+    unit = systems.home.unit_word
     placed = phrase("verdict-placed", count=len(fit.gaps), gap=gap, unit=unit)
     return verdict_of(findings, placed, *_margin(found.match))
 
@@ -58,7 +59,8 @@ def placement_verdict(findings: Iterable[Finding], found: Found, fit: Fit, syste
 def placement_report(
     verdict: Verdict, found: Found, paper: Paper, fit: Fit, systems: Georeference, sources: str, monitor: Monitor
 ) -> str:
-    page, unit = Page(tr("Placement of the sheet"), verdict, monitor), systems.home.unit_word
+    page = Page(tr("Placement of the sheet"), verdict, monitor)
+    unit = systems.home.unit_word
     page.figure([_overlay(found, paper, fit)], _caption(found.match))
     page.text(tr("Look at the overlay before you use the result: the survey should follow the ink all over."))
     corners = np.array([(0, 0), (1, 0), (1, -1), (0, -1)]) * paper.darkness.shape[::-1] * float(paper.factor)
@@ -109,6 +111,8 @@ def _overlay(found: Found, paper: Paper, fit: Fit) -> Plot:
 
 def _window(pairs: Floats, paper: Paper) -> Floats | None:
     """Around the pairs, if they take up little of the sheet."""
-    low, high, size = pairs.min(axis=0), pairs.max(axis=0), np.array(paper.darkness.shape[::-1]) * paper.factor
+    low = pairs.min(axis=0)
+    high = pairs.max(axis=0)
+    size = np.array(paper.darkness.shape[::-1]) * paper.factor
     room = np.maximum((high - low).max() * 0.2, size.max() * 0.05)
     return np.array([low - room, high + room]) if ((high - low + 2 * room) / size).max() < 0.8 else None

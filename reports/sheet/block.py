@@ -40,7 +40,8 @@ class Shrinkage(NamedTuple):
 def shrinkage_of(fit: BlockFit, frame: Frame, paper: Paper | None) -> Shrinkage:
     """A sheet at another scale than the usual one has none."""
     figures = np.array([sheet.figures_from_ground[:3] for sheet in fit.sheets.values()]) / frame.unit
-    usual, scales = usual_scale(figures[:, 0]), frame.in_field_order(figures[:, 1:])
+    usual = usual_scale(figures[:, 0])
+    scales = frame.in_field_order(figures[:, 1:])
     values = np.vectorize(paper.shrinkage)(scales) if paper else 100 * (1 - scales / usual)
     other = differs(figures[:, 0] / usual, OTHER_SCALE)
     return Shrinkage({k: pair for k, pair, is_other in zip(fit.sheets, values, other) if not is_other}, paper)
@@ -60,7 +61,9 @@ def block_verdict(findings: Sequence[Finding], fit: BlockFit, systems: Georefere
     if fit.sigma0 is None:
         return verdict_of(findings, phrase("verdict-fit-unchecked"))
     usual, worst = (np.quantile(list(_sheet_errors(fit).values()), (0.5, 1)) / systems.home.unit).tolist()
-    count, total, unit = len(fit.sheets), len(fit.block.sheets), systems.home.unit_word
+    count = len(fit.sheets)
+    total = len(fit.block.sheets)
+    unit = systems.home.unit_word
     return verdict_of(findings, phrase("verdict-block", count=count, total=total, error=usual, worst=worst, unit=unit))
 
 
@@ -123,10 +126,14 @@ def _middle(outline: Floats) -> Floats:
 
 
 def _draw_sheets(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Shrinkage, factor: float) -> None:
-    block, plot, width = fit.block, _outlines(fit, systems), _sheet_width(fit)
+    block = fit.block
+    plot = _outlines(fit, systems)
+    width = _sheet_width(fit)
     rows = np.flatnonzero(fit.used | fit.flagged)
     rows = rows[np.argsort(-fit.gaps_on_ground[rows] - 1e30 * fit.flagged[rows])[:_MOST_ARROWS]]
-    start, vectors, flagged = fit.ground[block.point[rows]], fit.gaps_in_survey[rows] * factor, fit.flagged[rows]
+    start = fit.ground[block.point[rows]]
+    vectors = fit.gaps_in_survey[rows] * factor
+    flagged = fit.flagged[rows]
     vectors *= np.minimum(1, width / 3 / np.maximum(length(vectors), 1e-300))[:, None]
     plot.arrows(start[~flagged], vectors[~flagged], BLUE, 0.9)
     plot.arrows(start[flagged], vectors[flagged], RED, 2.2)
@@ -152,7 +159,10 @@ def _draw_sheets(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Sh
 
 
 def _sheet_table(page: Page, fit: BlockFit, systems: Georeference, shrinkage: Shrinkage) -> None:
-    unit, word, numbers, errors = systems.home.unit, systems.home.unit_word, list(fit.sheets), _sheet_errors(fit)
+    unit = systems.home.unit
+    word = systems.home.unit_word
+    numbers = list(fit.sheets)
+    errors = _sheet_errors(fit)
     rows: list[tuple[object, ...]] = []
     decimals = gap_decimals(fit, systems)[1]
     for k in (numbers[index] for index in most_notable(np.array([fit.usual_gap(k) for k in numbers]))):
@@ -192,7 +202,10 @@ def _richer_model(page: Page, fit: BlockFit) -> None:
 
 
 def _seams(page: Page, fit: BlockFit, systems: Georeference, seams: Seams) -> None:
-    unit, word, names, plot = systems.home.unit, systems.home.unit_word, fit.block.sheets, _outlines(fit, systems)
+    unit = systems.home.unit
+    word = systems.home.unit_word
+    names = fit.block.sheets
+    plot = _outlines(fit, systems)
     decimals = gap_decimals(fit, systems)[1]
     page.section(tr("Edges"))
     if _sheet_width(fit) * plot.scale > _ROOM_FOR_FIGURES:

@@ -102,7 +102,8 @@ def _map(found: DistortionMap, theme: Theme, systems: Georeference) -> Plot:
         plot.marks(points[found.trial.beyond], "cross", RED)
     taken = np.zeros((0, 2))
     for label, vertices in sorted(lines, key=lambda line: -len(line[1])):
-        middle, is_long = vertices[len(vertices) // 2], length(np.diff(vertices, axis=0)).sum() * plot.scale > _LABELLED
+        middle = vertices[len(vertices) // 2]
+        is_long = length(np.diff(vertices, axis=0)).sum() * plot.scale > _LABELLED
         if is_long and (length(taken - middle) * plot.scale > _LABELS_APART).all():
             plot.label(middle, label, offset=(0, 4), anchor="middle")
             taken = np.vstack([taken, middle])
@@ -114,7 +115,8 @@ def _key(theme: Theme) -> list[Plot]:
     if not theme.levels:
         return []
     key = Plot(np.array([(0.0, 0.0), (PAGE_WIDTH, 1.0)]), margin=0)
-    key.height, width = _KEY_HEIGHT, (PAGE_WIDTH - 40) / len(theme.colours)
+    key.height = _KEY_HEIGHT
+    width = (PAGE_WIDTH - 40) / len(theme.colours)
     for index, colour in enumerate(theme.colours):
         box = (SQUARE + (index + 0.5, 0.5)) * (width, 14) + (20, 0)
         key.lines([box], colour, 0.5, fill=1)

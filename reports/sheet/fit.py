@@ -71,7 +71,8 @@ def transformation_facts(systems: Georeference, fit: Fit | None = None) -> Facts
     if not systems.is_fitted:
         return system_facts(systems)
     figures = linear.figures
-    scale, rotation = figures.scale * systems.unit_ratio, math.degrees(figures.rotation)
+    scale = figures.scale * systems.unit_ratio
+    rotation = math.degrees(figures.rotation)
     if fit is not None and (sigmas := fit.figure_sigmas).scale > 0:
         turn = rounded(rotation, math.degrees(sigmas.rotation), 6)
         similarity = f"{rounded(scale, sigmas.scale * systems.unit_ratio, 9)}, {turn}°"
@@ -121,10 +122,13 @@ def fit_report(
 
 def gap_figure(page: Page, fit: Fit, systems: Georeference, factor: float) -> None:
     shown = np.array(most_notable(length(fit.gaps) + 1e30 * fit.flagged))
-    start, vectors = (fit.points.sheet - fit.gaps)[shown], fit.gaps[shown] * factor
+    start = (fit.points.sheet - fit.gaps)[shown]
+    vectors = fit.gaps[shown] * factor
     longest = 0.25 * extent_of(fit.points.sheet)
     vectors *= np.minimum(1, longest / np.maximum(length(vectors), 1e-300))[:, None]
-    plot, flagged, used = Plot(np.vstack([fit.points.sheet, start + vectors])), fit.flagged[shown], fit.used[shown]
+    plot = Plot(np.vstack([fit.points.sheet, start + vectors]))
+    flagged = fit.flagged[shown]
+    used = fit.used[shown]
     remark = add_scan(plot, systems.sheet)
     for rows, colour, width in ((used & ~flagged, BLUE, 1.3), (~used & ~flagged, GREY, 1), (flagged, RED, 2.2)):
         plot.arrows(start[rows], vectors[rows], colour, width)
@@ -143,8 +147,10 @@ def gap_figure(page: Page, fit: Fit, systems: Georeference, factor: float) -> No
 
 
 def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
-    sigma0, usual = math.nan if fit.sigma0 is None else fit.sigma0, rms(length(fit.gaps[fit.used]))
-    scale, usual_on_ground = float(scale_of(fit.matrix_from_ground)), fit.rms_on_ground(fit.gaps)
+    sigma0 = math.nan if fit.sigma0 is None else fit.sigma0
+    usual = rms(length(fit.gaps[fit.used]))
+    scale = float(scale_of(fit.matrix_from_ground))
+    usual_on_ground = fit.rms_on_ground(fit.gaps)
     largest, largest_on_ground = (float(sizes[fit.used].max()) for sizes in (length(fit.gaps), fit.gaps_on_ground))
     left_out = rms(length(fit.left_out[fit.used]))
     figures = [
@@ -172,7 +178,10 @@ def _accuracy(page: Page, fit: Fit, systems: Georeference) -> None:
 
 
 def _parameters(page: Page, fit: Fit, systems: Georeference) -> None:
-    figures, sigmas, ratio, sheet = fit.linear.figures, fit.figure_sigmas, systems.unit_ratio, systems.sheet
+    figures = fit.linear.figures
+    sigmas = fit.figure_sigmas
+    ratio = systems.unit_ratio
+    sheet = systems.sheet
     values = [(tr("Scale k"), figures.scale * ratio, sigmas.scale * ratio, 9)]
     if not fit.linear.model.declared.keeps_angles:
         pairs = sheet.in_field_order(np.array([figures[1:3], sigmas[1:3]])) * ratio
@@ -230,7 +239,8 @@ def _points(page: Page, fit: Fit, systems: Georeference) -> None:
 
 def gap_columns(fit: Fit | BlockFit, systems: Georeference, shown: list[int], more: dict[str, Floats]) -> Columns:
     """Of the rows that are shown. `more` are further lengths on the ground, by their headers."""
-    (on_sheet, on_ground), gaps = gap_decimals(fit, systems), systems.sheet.to_fields(fit.gaps)
+    on_sheet, on_ground = gap_decimals(fit, systems)
+    gaps = systems.sheet.to_fields(fit.gaps)
     columns = {f"v{axis}": [number(v[k], on_sheet) for k in shown] for axis, v in zip("xy", gaps.T)}
     for header, lengths in {tr("Gap on the ground"): fit.gaps_on_ground, **more}.items():
         columns[header] = [number(lengths[k] / systems.home.unit, on_ground) for k in shown]

@@ -54,7 +54,8 @@ def match_report(
     strays = listing(unmatched, most_rows(_MOST_STRAYS)) or tr("none")
     facts = [(tr("Input"), sources), (tr("Marks without a partner"), strays)]
     page = job_page(tr("Match of marks and survey points"), verdict, facts, fit, systems, monitor)
-    gaps, decimals = fit.gaps_on_ground / systems.survey.unit, gap_decimals(fit, systems)[1]
+    gaps = fit.gaps_on_ground / systems.survey.unit
+    decimals = gap_decimals(fit, systems)[1]
     page.section(tr("Matched marks"))
     page.table(
         [tr("Id on the sheet"), tr("Point"), tr("Gap on the ground")],
@@ -87,7 +88,8 @@ def add_corners(
 
 def add_graduation(page: Page, spacing: float, along_x: Floats, along_y: Floats) -> None:
     """From the sheet positions of the grid's nodes along two edges."""
-    most, decimals = most_rows(_MOST_GRADUATIONS), 0 if spacing % 1 == 0 else 5
+    most = most_rows(_MOST_GRADUATIONS)
+    decimals = 0 if spacing % 1 == 0 else 5
     runs = [np.cumsum(length(np.diff(nodes, axis=0)))[:most].tolist() for nodes in (along_x, along_y)]
     rows = [(number(spacing * k, decimals), number(x), number(y)) for k, (x, y) in enumerate(zip_longest(*runs), 1)]
     page.section(tr("Graduation lengths"))

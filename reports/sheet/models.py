@@ -38,7 +38,9 @@ def add_models(page: Page, fit: Fit, systems: Georeference, found: dict[Model, C
 
 
 def add_cross_validation(page: Page, fit: Fit, systems: Georeference, compared: CrossValidation) -> None:
-    errors, unit, (model, gaps) = compared.errors, systems.sheet.unit, compared.best
+    errors = compared.errors
+    unit = systems.sheet.unit
+    model, gaps = compared.best
     own_gaps = Gaps.KEEP_SHAPE if fit.transformation.is_linear else fit.options.gaps
     own = errors.get((least_squares(fit.linear.model), own_gaps))
     page.section(tr("Should the gaps be spread?"))

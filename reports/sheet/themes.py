@@ -44,7 +44,8 @@ def error_theme(bounds: Floats, unit: str) -> Theme:
         levels = np.outer(10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high)), _ROUND).ravel()
         levels = levels[(levels > low) & (levels < high)]
         levels = levels[:: math.ceil(len(levels) / _MOST_LEVELS)]
-    labels, colours = [f"{level:g} {unit}" for level in levels], _blend(_RISING, np.linspace(0, 1, len(levels) + 1))
+    labels = [f"{level:g} {unit}" for level in levels]
+    colours = _blend(_RISING, np.linspace(0, 1, len(levels) + 1))
     return Theme("error95", tr("Error, 95% bound"), levels.tolist(), labels, colours)
 
 
@@ -52,10 +53,12 @@ def scale_theme(scales: Floats, mean: float, at_full_size: float | None) -> Them
     """`at_full_size` is the scale that a drawing at 1:1 would have. Without it, levels are per cent of the mean."""
     if at_full_size:
         shown = _levels(at_full_size / scales, _FINEST_SCALE * at_full_size / mean)[::-1]
-        levels, labels = at_full_size / shown, [f"1:{level:.10g}" for level in shown]
+        levels = at_full_size / shown
+        labels = [f"1:{level:.10g}" for level in shown]
     else:
         shown = _levels(100 * (scales / mean - 1), 100 * _FINEST_SCALE)
-        levels, labels = mean * (1 + shown / 100), [f"{level:+g} %" if level else "0 %" for level in shown]
+        levels = mean * (1 + shown / 100)
+        labels = [f"{level:+g} %" if level else "0 %" for level in shown]
     return Theme("scale", tr("Local scale"), levels.tolist(), labels, _two_way(levels, mean))
 
 

@@ -38,7 +38,8 @@ def fit_picked(
     check_degrees(job, picked)
     picked, as_given = into_plane(job, picked)
     if put_on_scan is None and (frame := pixel_frame_of(job, picked.file)):
-        points, sheet_wkt = replace(picked.points, sheet=frame.from_map(picked.points.sheet)), frame.wkt
+        points = replace(picked.points, sheet=frame.from_map(picked.points.sheet))
+        sheet_wkt = frame.wkt
         picked = replace(picked, points=points, sheet=frame)
     else:
         picked, sheet_wkt = sheet_into_plane(job, picked, layer_wkt, put_on_scan is not None)

@@ -62,7 +62,8 @@ def fit_sheet(
     >>> round(result.fit.linear.figures.scale, 2)
     2.0
     """
-    monitor, columns = Monitor() if monitor is None else monitor, {} if columns is None else columns
+    monitor = Monitor() if monitor is None else monitor
+    columns = {} if columns is None else columns
     check_type("monitor", monitor, Monitor)
     check_type("columns", columns, Mapping)
     check_positive("tolerance", tolerance)

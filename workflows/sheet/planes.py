@@ -48,7 +48,8 @@ def check_degrees(job: SheetJob, picked: Picked) -> None:
         return
     table = None if picked.file else picked.table
     whole = table.frame.to_map(table.ground[table.positioned]) if table else xy
-    verdicts, suspect = [are_degrees(order, sheet) for order in orders], looks_like_degrees(whole)
+    verdicts = [are_degrees(order, sheet) for order in orders]
+    suspect = looks_like_degrees(whole)
     if (suspect and (True in verdicts or verdicts[0] is None)) or (picked.file and True in verdicts):
         advice = phrase("advice-local-grid")
         raise InputError(f"{degrees_without_crs(picked.survey_name, frame)} {advice}")
@@ -105,7 +106,8 @@ def _plane(job: SheetJob, picked: Picked) -> Frame:
         return plane
     if not is_geographic(own.wkt):
         return own
-    zone, longitude = frame_of(utm_zone(own.wkt, xy)).with_axes(job.axes), xy[:, 0] * degrees_per_unit(own.wkt)
+    zone = frame_of(utm_zone(own.wkt, xy)).with_axes(job.axes)
+    longitude = xy[:, 0] * degrees_per_unit(own.wkt)
     span = float(np.ptp((longitude - middle_longitude(longitude) + 180) % 360))
     advice = warning("too-wide-for-utm", span=span)
     if not np.isfinite(reproject_where_possible(xy, own.wkt, zone.wkt, job.converter)).all():
@@ -138,7 +140,9 @@ def sheet_into_plane(job: SheetJob, picked: Picked, layer_wkt: str, has_scan: bo
 
 def _proved_crs(job: SheetJob, picked: Picked, layer_wkt: str) -> str:
     """A CRS in which the sheet positions have about the size that they have in the survey, and not as they stand."""
-    points, survey, xy = picked.points, picked.survey, picked.sheet.to_map(picked.points.sheet)
+    points = picked.points
+    survey = picked.survey
+    xy = picked.sheet.to_map(picked.points.sheet)
     if job.sheet_unit or not survey.wkt:
         return ""
     is_guess = not layer_wkt or not (is_geographic(layer_wkt) or job.keeps_size)

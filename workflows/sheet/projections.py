@@ -33,7 +33,8 @@ def plate_carree(wkt: str, meridian: float = 0.0) -> Frame:
 def metric_at(frame: Frame, ground: Floats) -> Floats:
     """(n, 2, 2): the matrices that turn short vectors at these positions into metres on the ellipsoid."""
     real = np.isfinite(ground).all(axis=1)
-    start, steps = np.repeat(ground[real], 3, axis=0), np.tile([(1.0, 0), (0, 1), (1, 1)], (int(real.sum()), 1))
+    start = np.repeat(ground[real], 3, axis=0)
+    steps = np.tile([(1.0, 0), (0, 1), (1, 1)], (int(real.sum()), 1))
     lengths = geodesics_of(frame)(start - steps * _STEP / 2, start + steps * _STEP / 2)[0]
     east, north, diagonal = (lengths.reshape(-1, 3).T / _STEP) ** 2
     mixed = (diagonal - east - north) / 2
@@ -72,11 +73,15 @@ def true_metric(frame: Frame, ground: Floats) -> Floats | None:
 
 def suggest_projection(job: SheetJob, fit: Fit, frame: Frame) -> None:
     """Tries the usual projections, centred on the points."""
-    ground, sheet, model = fit.points.survey[fit.points.in_use], fit.points.sheet[fit.points.in_use], job.model
+    ground = fit.points.survey[fit.points.in_use]
+    sheet = fit.points.sheet[fit.points.in_use]
+    model = job.model
     if job.keeps_size or not _is_on_the_globe(frame, ground):
         return
     step = 1 + len(ground) // _MOST_TRIED
-    ground, sheet, base = ground[::step], sheet[::step], geographic_base(frame.wkt)
+    ground = ground[::step]
+    sheet = sheet[::step]
+    base = geographic_base(frame.wkt)
     now = misfit(ground, sheet, model)
     if now < _NOTICEABLE:
         return
@@ -88,13 +93,15 @@ def suggest_projection(job: SheetJob, fit: Fit, frame: Frame) -> None:
     # On a small sheet many fit alike, and the first is the likeliest.
     best = next(k for k, value in enumerate(misfits) if value <= 1.1 * min(misfits) + _NOTICEABLE / 10)
     if is_decisive(1.5 * misfits[best], now, len(ground), model):
-        name, gain = list(rivals.values())[best], now / max(misfits[best], _NOTICEABLE / 10)
+        name = list(rivals.values())[best]
+        gain = now / max(misfits[best], _NOTICEABLE / 10)
         job.monitor.report(warning("better-projection", gain=gain, projection=name, crs=frame.name))
 
 
 def _usual_projections(lonlat: Floats) -> dict[str, str]:
     """Their PROJ strings, and their names for the user."""
-    (south, north), longitude = np.quantile(lonlat[:, 1], (0, 1)).tolist(), middle_longitude(lonlat[:, 0])
+    south, north = np.quantile(lonlat[:, 1], (0, 1)).tolist()
+    longitude = middle_longitude(lonlat[:, 0])
     meridian, inset = f"+lon_0={longitude:.1f}", (north - south) / 6
     centre = f"+lat_0={(south + north) / 2:.1f} {meridian}"
     parallels = f"+lat_1={south + inset:.1f} +lat_2={north - inset:.1f} {meridian}"

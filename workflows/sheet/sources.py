@@ -93,7 +93,8 @@ def from_tables(job: SheetJob, points: Table, marks: Table, is_one: bool = False
         if is_one:
             raise InputError(f"{phrase('nothing-to-fit')} {phrase('advice-two-tables')}")
         job.monitor.report(warning("nothing-to-fit"))
-    sources, lines = f"{points.name}, {marks.name}", dict(zip(sheet.ids, sheet.table.rows))
+    sources = f"{points.name}, {marks.name}"
+    lines = dict(zip(sheet.ids, sheet.table.rows))
     return Picked(pairs, survey.frame, sheet.frame, sources, survey, marks=sheet.table, lines=lines)
 
 
@@ -104,7 +105,8 @@ def from_control_points(job: SheetJob, file: ControlPoints, name: str, survey: P
     job.monitor.report(note("control-file-read", count=len(file.ids), tool=file.tool).at(name))
     ground, frame, projection = place_control(job, file, name)
     points = IdenticalPoints(file.ids, ground, file.source_xy, enabled=file.enabled)
-    sheet, lines = Frame().with_axes(job.sheet_axes), dict(zip(file.ids, file.lines))
+    sheet = Frame().with_axes(job.sheet_axes)
+    lines = dict(zip(file.ids, file.lines))
     return Picked(points, frame, sheet, name, survey, file, projection, lines=lines)
 
 

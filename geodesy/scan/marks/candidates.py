@@ -88,7 +88,8 @@ def _best(contrasts: Iterable[tuple[complex, np.ndarray]], density: int) -> tupl
     places, arms, merits = [], [], []
     for arm, contrast in contrasts:
         rows, columns = np.divmod(np.flatnonzero(contrast[1:-1] > FAINTEST), contrast.shape[1])
-        index, flat = (rows + 1) * contrast.shape[1] + columns, contrast.ravel()
+        index = (rows + 1) * contrast.shape[1] + columns
+        flat = contrast.ravel()
         # On a scan in black and white the contrast is flat, and only its sum around shows the middle.
         steps = [down * contrast.shape[1] + right for down in (-1, 0, 1) for right in (-1, 0, 1)]
         around = np.array([flat.take(index + step, mode="clip") for step in steps]).reshape(len(steps), -1)

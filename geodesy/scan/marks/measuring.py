@@ -78,7 +78,8 @@ def _marks(outline: _Outline, if_round: np.ndarray) -> Marks:
 
 def _fitted(darkness: np.ndarray, place: Complexes, radius: Floats, edges: _Edges) -> _Outline:
     """Only those that hold together stay, so later rounds are quick."""
-    rays, expected = np.exp(1j * _TURNS)[:, None] * _STEPS, np.ones((len(place), len(_TURNS)))
+    rays = np.exp(1j * _TURNS)[:, None] * _STEPS
+    expected = np.ones((len(place), len(_TURNS)))
     for allowance in (2.5, 1.5, 1.0):
         profile = sampled(darkness, place, radius + 0j, rays)
         steps, contrast = edges(profile, expected)

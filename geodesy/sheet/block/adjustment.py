@@ -51,7 +51,8 @@ class Solution:
     def redundancy(self, weight: Floats, used: Bools) -> Floats:
         """As `redundancy_blocks`, and zero where a mark is unchecked in some direction."""
         blocks = np.eye(2) + np.where(used, -weight, weight)[:, None, None] * self.marks
-        trace, determinant = blocks.trace(axis1=1, axis2=2), np.linalg.det(blocks)
+        trace = blocks.trace(axis1=1, axis2=2)
+        determinant = np.linalg.det(blocks)
         return blocks * (~used | ((trace > UNCHECKED) & (determinant > UNCHECKED * trace)))[:, None, None]
 
 
@@ -62,7 +63,9 @@ class Adjustment:
         self.block, self.start, self.monitor = block, start, monitor
         self.model = least_squares(model)
         self._ties = np.flatnonzero(~block.is_control)
-        count, each, ties = len(block.sheets), model.parameters, len(self._ties)
+        count = len(block.sheets)
+        each = model.parameters
+        ties = len(self._ties)
         self.unknowns = count * each + 2 * ties
         # On the sheet. It gives a sheet's freedoms the unit of its shifts.
         self.reach = start.scale * np.maximum(start.radius, _SMALLEST_SHEET * np.median(start.radius))
@@ -83,7 +86,8 @@ class Adjustment:
     def fitted(self, ground: Floats, weight: Floats, model: Model | None = None) -> State:
         """Each sheet fitted to these positions of its points."""
         block, linears, survey = self.block, [], ground[self.block.point]
-        model, gaps = self.model if model is None else model, np.empty_like(block.xy)
+        model = self.model if model is None else model
+        gaps = np.empty_like(block.xy)
         for rows, mirrored, size in zip(block.marks_of, self.start.mirrored.tolist(), self.true_size):
             linears.append(fit_linear(model, survey[rows], block.xy[rows], weight[rows], mirrored, size))
             gaps[rows] = block.xy[rows] - linears[-1].forward(survey[rows])
@@ -133,7 +137,9 @@ class Adjustment:
 
     def _factorise(self, state: State, springs: Floats | float = 0.0) -> Factor:
         """With the freedoms of this model, also at the state of a simpler one."""
-        block, each, survey = self.block, self.model.parameters, state.ground[self.block.point]
+        block = self.block
+        each = self.model.parameters
+        survey = state.ground[self.block.point]
         design = np.empty((len(survey), 2, each + 2))
         for rows, linear, unit in zip(block.marks_of, state.linears, self._units()):
             design[rows, :, :each] = replace(linear, model=self.model).design(survey[rows]) / unit
@@ -145,12 +151,15 @@ class Adjustment:
         return self._system.factorise(coefficients, Weights(weights), tolerance=_SMALLEST_PIVOT)
 
     def _solution(self, state: State, factor: Factor) -> Solution:
-        inverse, each, rows = factor.selected_inverse(), self.model.parameters, 2 * len(state.gaps)
+        inverse = factor.selected_inverse()
+        each = self.model.parameters
+        rows = 2 * len(state.gaps)
         design, influence = (a[:rows].reshape(-1, 2, each + 2) for a in (factor.coefficients, inverse.influence))
         units, first_tie = self._units(), self.unknowns - 2 * len(self._ties)
         sheets = inverse.influence[rows:, :each].reshape(-1, each, each) / units[:, :, None] / units[:, None]
         points = np.full((len(state.ground), 2, 2), np.nan)
-        (east, north), mixed = inverse.diagonal[first_tie:].reshape(-1, 2).T, inverse.beside[first_tie::2]
+        east, north = inverse.diagonal[first_tie:].reshape(-1, 2).T
+        mixed = inverse.beside[first_tie::2]
         points[self._ties] = np.array([[east, mixed], [mixed, north]]).transpose(2, 0, 1)
         held = np.array(factor.held, dtype=np.int64)
         singular = mask_of(held[held < first_tie] // each, len(sheets))

@@ -92,7 +92,8 @@ def _dilution(adjustment: Adjustment) -> tuple[Floats, Bools, Bools]:
 
 
 def _reasons(block: Block, model: Model, determined: Ints, weak: Bools) -> list[Finding]:
-    names, left_out = np.array(block.sheets, dtype=object), ~mask_of(determined, len(block.sheets))
+    names = np.array(block.sheets, dtype=object)
+    left_out = ~mask_of(determined, len(block.sheets))
     group = Links.of(replace(block, sheet=block.sheet[block.enabled], point=block.point[block.enabled])).group
     adrift = ~np.isin(group, group[block.sheet[block.enabled & block.is_control[block.point]]])
     findings = [warning("sheets-without-control", sheets=names[adrift].tolist())] if adrift.any() else []
@@ -108,7 +109,8 @@ def affine_is_justified(adjustment: Adjustment, state: State) -> bool:
     if adjustment.model.declared.has_shear:
         return False
     affine = Adjustment(adjustment.block, Model.AFFINE, adjustment.start, adjustment.monitor)
-    extra, dof = affine.unknowns - adjustment.unknowns, 2 * np.count_nonzero(state.weight) - affine.unknowns
+    extra = affine.unknowns - adjustment.unknowns
+    dof = 2 * np.count_nonzero(state.weight) - affine.unknowns
     if dof < 1:
         return False
     gain = affine.promised_gain(state, _SPRING)

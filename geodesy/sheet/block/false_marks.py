@@ -37,10 +37,13 @@ def find_false_marks(
     per_ground = start.scale[block.sheet] / scale_of(adjustment.metric)
     tolerance = options.tolerance * per_ground if options.tolerance else None
     test = GapTest(stated, adjustment.least_variance(weight), tolerance)
-    used, rejections = ~start.suspect, np.zeros(len(weight), dtype=np.int64)
+    used = ~start.suspect
+    rejections = np.zeros(len(weight), dtype=np.int64)
     for _ in range(_MOST_ROUNDS):
-        solution, judged = adjustment.solve(ground, weight * start.held_back(~used)), used
-        ground, blocks = solution.state.ground, solution.redundancy(weight, used)
+        solution = adjustment.solve(ground, weight * start.held_back(~used))
+        judged = used
+        ground = solution.state.ground
+        blocks = solution.redundancy(weight, used)
         effect, excess = test.judge(solution.state.gaps, blocks, weight, used, adjustment.unknowns)
         is_needed = blocks.trace(axis1=1, axis2=2) > _NEEDED * start.leverage
         # Of two marks that were taken out together only one may be false, so each is tested once more.

@@ -78,7 +78,9 @@ def _result(
     false: Bools,
     solution: Solution,
 ) -> BlockFit:
-    adjustment, part, weight = determined.adjustment, determined.adjustment.block, weights[determined.marks]
+    adjustment = determined.adjustment
+    part = determined.adjustment.block
+    weight = weights[determined.marks]
     affine_is_better = affine_is_justified(adjustment, solution.state)
     if options.model.declared.stand_in is not None:
         solution = adjustment.at(adjustment.fitted(solution.state.ground, solution.state.weight, options.model))
@@ -136,13 +138,18 @@ def _with_other_points(fit: BlockFit, unit_variance: float) -> BlockFit:
 
     A tie that was disabled as undecidable lies midway between its sheets' places for it, and has no precision.
     """
-    block, ground, covariance, w = fit.block, fit.ground.copy(), fit.covariance.copy(), fit.w.copy()
+    block = fit.block
+    ground = fit.ground.copy()
+    covariance = fit.covariance.copy()
+    w = fit.w.copy()
     is_open = ~block.is_control & (block.sheet_counts(fit.used) == 0)
     carried = block.enabled & is_open[block.point] & np.isin(block.sheet, list(fit.sheets))
     xy, gaps = np.zeros_like(block.xy), np.full_like(block.xy, np.nan)
     for number in np.unique(block.sheet[carried]).tolist():
-        sheet, rows = fit.sheets[number], block.marks_of[number][carried[block.marks_of[number]]]
-        xy[rows], back = sheet.transformation.nearest_inverse(block.xy[rows])[0], sheet.linear.back
+        sheet = fit.sheets[number]
+        rows = block.marks_of[number][carried[block.marks_of[number]]]
+        xy[rows] = sheet.transformation.nearest_inverse(block.xy[rows])[0]
+        back = sheet.linear.back
         own = unit_variance / fit.weight[rows, None, None] * np.eye(2)
         covariance[block.point[rows]] = back @ (own + sheet.linear.point_cofactors(xy[rows], sheet.covariance)) @ back.T
     count = block.sheet_counts(carried)

@@ -85,7 +85,8 @@ def _passed_on(links: Links, evidence: Ints, opposite: Bools) -> Handedness:
     for seam in order[(links.between_sheets | (evidence > Evidence.NONE))[order]].tolist():
         (low, low_flip), (high, high_flip) = sorted(map(root, links.sheets[seam].tolist()))
         if low != high:
-            parent[low], flipped[low] = high, low_flip ^ high_flip ^ bool(opposite[seam])
+            parent[low] = high
+            flipped[low] = low_flip ^ high_flip ^ bool(opposite[seam])
     roots, mirrored = map(np.array, zip(*map(root, range(survey))))
     proved = roots == survey
     # Most sheets of a group without proof are taken to be like most others.

@@ -37,7 +37,8 @@ class Links:
     @staticmethod
     def of(block: Block) -> Links:
         is_control = block.is_control[block.point]
-        ties, control = Pairs.among(block, ~is_control), np.flatnonzero(is_control)
+        ties = Pairs.among(block, ~is_control)
+        control = np.flatnonzero(is_control)
         sheets, seam = np.unique(block.sheet[control], return_inverse=True)
         return Links(
             block,
@@ -86,9 +87,11 @@ class Links:
 def screened(links: Links, monitor: Monitor) -> Bools:
     """The links that do not grossly contradict the rest of their seam. Refuses ids that only happen to repeat."""
     kept = np.ones(len(links.seam), dtype=bool)
-    counts, of_seam = links.counts(kept), indices_by(links.seam, len(links.sheets))
+    counts = links.counts(kept)
+    of_seam = indices_by(links.seam, len(links.sheets))
     rough = (np.minimum(*links.misfits(kept)) * counts > GROSS**2) & (counts >= FEWEST_TO_SCREEN)
-    most, shapeless = _MOST_SHAPELESS * counts[links.between_sheets].sum(), []
+    most = _MOST_SHAPELESS * counts[links.between_sheets].sum()
+    shapeless = []
     is_rife = counts[rough & links.between_sheets].sum() > most
     for tried, seam in enumerate(np.flatnonzero(rough).tolist(), 1):
         monitor.check()

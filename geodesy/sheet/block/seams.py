@@ -33,11 +33,14 @@ class Seams(NamedTuple):
 def seams_of(fit: BlockFit) -> Seams:
     """The sheets that share at least two points."""
     block, pairs = fit.block, Pairs.among(fit.block, fit.used)
-    points, ones, total = block.point[pairs.first], np.ones(len(pairs.first)), len(pairs.sheets)
+    points = block.point[pairs.first]
+    ones = np.ones(len(pairs.first))
+    total = len(pairs.sheets)
     before, after = (
         fit.true_lengths(xy[pairs.first] - xy[pairs.second], points) for xy in (_one_by_one(fit), fit.gaps_in_survey)
     )
-    count, largest = np.bincount(pairs.seam, minlength=total), np.zeros(total)
+    count = np.bincount(pairs.seam, minlength=total)
+    largest = np.zeros(total)
     np.maximum.at(largest, pairs.seam, after)
     middle = xy_of(mean_by(pairs.seam, places_of(fit.ground[points]), ones, total))
     misfits = (np.sqrt(sum_by(pairs.seam, misses**2, total) / count) for misses in (before, after))
@@ -46,11 +49,14 @@ def seams_of(fit: BlockFit) -> Seams:
 
 def _one_by_one(fit: BlockFit) -> Floats:
     """Each mark's place as by hand: a sheet is fitted to its control, or lacking that to the sheets placed before."""
-    block, known, placed = fit.block, fit.block.survey.copy(), np.full_like(fit.block.xy, np.nan)
+    block = fit.block
+    known = fit.block.survey.copy()
+    placed = np.full_like(fit.block.xy, np.nan)
     waiting = mask_of(list(fit.sheets), len(block.sheets))
     while True:
         holds = fit.used & np.isfinite(known[block.point, 0])
-        ready, before = waiting & (sum_by(block.sheet, holds, len(waiting)) > 1), waiting.sum()
+        ready = waiting & (sum_by(block.sheet, holds, len(waiting)) > 1)
+        before = waiting.sum()
         for number in np.flatnonzero(ready).tolist():
             sheet = fit.sheets[number]
             rows, model = sheet.marks[holds[sheet.marks]], sheet.linear.model
@@ -59,7 +65,8 @@ def _one_by_one(fit: BlockFit) -> Floats:
                 is_enough = model.declared.keeps_angles or (len(rows) > 2 and thickness(survey) > _STRAIGHT)
                 model = model if is_enough else Model.SIMILARITY
                 linear = fit_linear(model, survey, xy, fit.weight[rows], sheet.linear.mirrored, sheet.metric)
-                placed[sheet.marks], waiting[number] = linear.inverse(block.xy[sheet.marks]), False
+                placed[sheet.marks] = linear.inverse(block.xy[sheet.marks])
+                waiting[number] = False
         if waiting.sum() == before:
             return placed
         new = np.isfinite(placed[:, 0]) & np.isnan(known[block.point, 0])
@@ -72,7 +79,8 @@ def stitched(block: Block, used: Bools, ground: Floats, sheets: dict[int, SheetF
 
     Each sheet spreads its gaps without regard to its neighbour. A stitch lies midway between what the two would do.
     """
-    pairs, sewn = Pairs.among(block, used), {k: sheet.transformation for k, sheet in sheets.items()}
+    pairs = Pairs.among(block, used)
+    sewn = {k: sheet.transformation for k, sheet in sheets.items()}
     for both, rows in zip(pairs.sheets.tolist(), pairs.of_seam):
         shared = ground[block.point[pairs.first[rows]]]
         if len(rows) < 2 or thickness(shared) > _STRAIGHT:

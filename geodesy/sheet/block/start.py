@@ -80,7 +80,8 @@ class _Similarities:
         """Links that miss by much more than most count less in the next round."""
         links, sheet, to_survey = self.links, self.links.block.sheet, self.links.second < 0
         origin = complex(*np.median(xy_of(links.there[to_survey]), axis=0))
-        coefficients, target = self.coefficients(z), np.where(to_survey, links.there - origin, 0)
+        coefficients = self.coefficients(z)
+        target = np.where(to_survey, links.there - origin, 0)
         # Too few control points on a sheet cannot be screened, so those far from all others must prove themselves.
         weight = np.where(kept & (np.abs(target) <= _limit(np.abs(target[to_survey]))), 1, HELD_BACK)
         for _ in range(_MOST_ROUNDS):
@@ -89,7 +90,8 @@ class _Similarities:
             ground, radius = shift[sheet] + factor[sheet] * z, np.abs(factor)
             gap = np.abs(ground[links.first] - np.where(to_survey, target, ground[links.second]))
             miss = gap / np.maximum(np.append(radius, np.inf)[self.sheets].min(axis=1), 1e-300)
-            before, weight = weight, np.maximum(1 / (1 + np.minimum(miss / _limit(miss), 1e9) ** 4), HELD_BACK)
+            before = weight
+            weight = np.maximum(1 / (1 + np.minimum(miss / _limit(miss), 1e9) ** 4), HELD_BACK)
             if np.abs(np.log(weight / before))[miss > _limit(miss)].max(initial=0) < _CONVERGED:
                 break
         return _Trial(ground + origin, radius, miss)
@@ -104,7 +106,8 @@ def movable_sheets(block: Block, monitor: Monitor) -> Bools:
 
     The points get random places, at which nothing scatters. The others then recover any unknowns from their effect.
     """
-    similarities, generator = _Similarities(Links.of(block), monitor), np.random.default_rng(0)
+    similarities = _Similarities(Links.of(block), monitor)
+    generator = np.random.default_rng(0)
     coefficients = similarities.coefficients(places_of(generator.normal(size=(len(block.ids), 2)))[block.point])
     unknowns = generator.uniform(1, 2, 4 * len(block.sheets))
     effect = similarities.system.times(coefficients, unknowns)
@@ -114,7 +117,9 @@ def movable_sheets(block: Block, monitor: Monitor) -> Bools:
 
 def starting_values(block: Block, middles: Complexes, monitor: Monitor) -> Start:
     """For sheets that are not movable, with only their binding marks. `middles` are those of all their marks."""
-    links, count, z = Links.of(block), len(block.sheets), places_of(block.xy)
+    links = Links.of(block)
+    count = len(block.sheets)
+    z = places_of(block.xy)
     z = z - mean_by(block.sheet, z, block.enabled, count)[block.sheet]
     size = np.sqrt(mean_by(block.sheet, z * z.conj(), block.enabled, count).real)
     z /= np.where(size > 0, size, 1)[block.sheet]
@@ -137,7 +142,9 @@ def starting_values(block: Block, middles: Complexes, monitor: Monitor) -> Start
 
 def _best_reading(links: Links, z: Complexes, middles: Complexes, monitor: Monitor) -> tuple[_Trial, Bools, Bools]:
     """For each group of sheets, the handedness with the fewest gross misses."""
-    sheet, group, count = links.block.sheet, links.group, len(links.group)
+    sheet = links.block.sheet
+    group = links.group
+    count = len(links.group)
     similarities, kept = _Similarities(links, monitor), screened(links, monitor)
 
     def tried(mirrored: Bools) -> _Trial:

@@ -33,7 +33,8 @@ def mark_weights(block: Block, determined: DeterminedPart, monitor: Monitor) -> 
         monitor.report(warning("survey-sigmas-unused"))
         survey_sigma = None
     if survey_sigma is None and block.sheet_sigma is None:
-        names, other_unit = np.array(block.sheets, dtype=object), differs(scales / usual, _OTHER_UNIT)
+        names = np.array(block.sheets, dtype=object)
+        other_unit = differs(scales / usual, _OTHER_UNIT)
         if other_unit.any():
             monitor.report(warning("sheets-in-other-unit", sheets=names[other_unit].tolist()))
         if (other_scale := differs(scales / usual, OTHER_SCALE) & ~other_unit).any():
