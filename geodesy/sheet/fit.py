@@ -17,7 +17,7 @@ from ..errors import refusal
 from ..findings import Finding, error, warning
 from ..monitor import Monitor
 from .false_points import GapTest, effects, find_false_points, is_mirrored, redundancy_blocks
-from .left_out import left_out_errors
+from .left_out import left_out_gaps
 from .misfit import rough_scale
 from .models import Figures, Linear, determines, extent_of, figures_of, fit_linear, rms, scale_of, thickness
 from .neighbours import FEWEST_POINTS, FEWEST_TRUSTED, false_among_neighbours
@@ -25,7 +25,6 @@ from .transformation import Transformation
 
 OTHER_SIZE = 0.02  # from here on, the scale is to blame for the gaps of a rigid fit
 ON_A_LINE = 0.01  # the thickness up to which points cannot show a mirror image
-_REFIT_UP_TO = 100  # points; beyond, leave-one-out errors come from the linearised formula
 
 
 @dataclass(frozen=True)
@@ -173,7 +172,7 @@ def fit_survey(points: IdenticalPoints, options: FitOptions | None = None, monit
         gaps,
         np.where(used, np.maximum(blocks.trace(axis1=1, axis2=2) / 2, 0), np.nan),
         np.sqrt(np.abs(effects(gaps, blocks, weight))) / (sigma0 or math.nan),
-        _left_out(transformation, points, weight, used, monitor),
+        left_out_gaps(transformation, survey, sheet, weight, used, points.true_size, monitor),
         dof,
         sum_vv,
         sigma0,
@@ -262,27 +261,6 @@ def _variances(points: IdenticalPoints) -> Floats | None:
     for index in np.flatnonzero(points.in_use & ~(variance > 1e-30))[:1].tolist():
         raise refusal("identical-point-lacks-sigma", id=points.ids[index])
     return np.where(variance > 0, variance, variance[points.in_use].mean())
-
-
-def _left_out(
-    transformation: Transformation, points: IdenticalPoints, weight: Floats, used: Bools, monitor: Monitor
-) -> Floats:
-    survey = points.survey
-    sheet = points.sheet
-    linear = transformation.linear
-    errors = np.full_like(sheet, np.nan)
-    errors[~used] = sheet[~used] - transformation.forward(survey[~used])
-    if used.sum() > _REFIT_UP_TO:
-        errors[used] = left_out_errors([linear], transformation.gaps, survey[used], sheet[used], weight[used])[0]
-        return errors
-    for index in np.flatnonzero(used).tolist():
-        monitor.check()
-        rest = used & (np.arange(len(used)) != index)
-        if determines(linear.model, survey[rest], sheet[rest]):
-            refit = fit_linear(linear.model, survey[rest], sheet[rest], weight[rest], linear.mirrored, points.true_size)
-            predicted = Transformation(refit, transformation.gaps, survey[rest], sheet[rest]).forward(survey[[index]])
-            errors[index] = sheet[index] - predicted[0]
-    return errors
 
 
 def located(finding: Finding, rows: Ints, ids: Sequence[str], survey: Floats) -> Finding:

@@ -6,11 +6,35 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..choices import Gaps
+from ..monitor import Monitor
 from .false_points import divided, redundancy_blocks
-from .models import Linear
+from .models import Linear, determines, fit_linear
 from .spreading import InverseDistance, Multiquadric
+from .transformation import Transformation
+
+_REFIT_UP_TO = 100  # points; beyond, the linearised formula serves
+
+
+def left_out_gaps(
+    fit: Transformation, survey: Floats, sheet: Floats, weight: Floats, used: Bools, true_size: Floats, monitor: Monitor
+) -> Floats:
+    """Of all points of one fit. NaN where the rest do not determine the model."""
+    linear = fit.linear
+    errors = np.full_like(sheet, np.nan)
+    errors[~used] = sheet[~used] - fit.forward(survey[~used])
+    if used.sum() > _REFIT_UP_TO:
+        errors[used] = left_out_errors([linear], fit.gaps, survey[used], sheet[used], weight[used])[0]
+        return errors
+    for index in np.flatnonzero(used).tolist():
+        monitor.check()
+        rest = used & (np.arange(len(used)) != index)
+        if determines(linear.model, survey[rest], sheet[rest]):
+            refit = fit_linear(linear.model, survey[rest], sheet[rest], weight[rest], linear.mirrored, true_size)
+            predicted = Transformation(refit, fit.gaps, survey[rest], sheet[rest]).forward(survey[[index]])
+            errors[index] = sheet[index] - predicted[0]
+    return errors
 
 
 def left_out_errors(
