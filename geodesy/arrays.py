@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,11 @@ Complexes = NDArray[np.complex128]
 GON = math.pi / 200
 DEGREE = math.pi / 180
 SECOND = DEGREE / 3600
+
+
+def empty_field(dtype: type = float) -> np.ndarray:
+    """For an array in a dataclass that is empty by default."""
+    return field(default_factory=lambda: np.zeros(0, dtype))
 
 
 def wrap(angle: Floats) -> Floats:
@@ -75,7 +81,8 @@ def sum_by(group: Ints, values: Floats | Bools, count: int) -> Floats:
 
 def medians_by(group: Ints, values: Floats, count: int) -> Floats:
     """NaN for a group without values."""
-    ordered, sizes = np.append(values[np.lexsort((values, group))], np.nan), np.bincount(group, minlength=count)
+    ordered = np.append(values[np.lexsort((values, group))], np.nan)
+    sizes = np.bincount(group, minlength=count)
     start = np.where(sizes > 0, np.cumsum(sizes) - sizes, len(values))
     return (ordered[start + np.maximum(sizes - 1, 0) // 2] + ordered[start + sizes // 2]) / 2
 
@@ -130,6 +137,12 @@ def indices_by(group: Ints, count: int) -> list[Ints]:
     return [order[start:end] for start, end in zip(bounds, bounds[1:])]
 
 
+def groups_of(labels: Ints) -> list[Ints]:
+    """For each label that occurs, the lowest first, the positions that hold it."""
+    names, index = np.unique(labels, return_inverse=True)
+    return indices_by(index, len(names))
+
+
 def components(count: int, first: Ints, second: Ints) -> Ints:
     """For each node of a graph with these edges, the lowest node that it is connected to."""
     label = np.arange(count)
@@ -156,10 +169,8 @@ def ellipse_rings(centres: Floats, covariance: Floats, factor: float, corners: i
     """Closed outlines (n, corners + 1, 2) of the standard ellipses times a factor."""
     major, minor, direction = ellipse_axes(covariance)
     turn = np.append(np.arange(corners), 0) * math.tau / corners
-    axes = factor * np.stack(
-        [major[:, None] * heading(direction), minor[:, None] * heading(direction + math.pi / 2)], 1
-    )
-    rings = np.column_stack([np.cos(turn), np.sin(turn)]) @ axes
+    axes = major[:, None] * heading(direction), minor[:, None] * heading(direction + math.pi / 2)
+    rings = np.column_stack([np.cos(turn), np.sin(turn)]) @ (factor * np.stack(axes, axis=1))
     rings += centres[:, None]
     return rings
 

@@ -19,7 +19,8 @@ def nearest(
     `own` is the index that each place has among them itself, or -1. That one is passed over.
     """
     count = min(count, len(many) - (own is not None))
-    index, step = np.empty((len(places), count), dtype=np.int64), 1 + _DISTANCES // len(many)
+    index = np.empty((len(places), count), dtype=np.int64)
+    step = 1 + _DISTANCES // len(many)
     for start in range(0, len(places), step):
         if monitor:
             monitor.check()

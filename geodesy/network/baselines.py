@@ -72,12 +72,17 @@ def rough_positions(
     network: Network, first: int, baselines: Baselines, globe: Globe, z: Floats
 ) -> tuple[Floats, Floats]:
     """The given ones, and those that the baselines carry on from them. `first` is the first of their rows."""
-    obs, rows = network.observations, baselines.rows_from(first)[baselines.enabled, 0]
-    graph, known = Graph(len(z), obs.station[rows], obs.target[rows]), np.flatnonzero(network.positioned)
+    obs = network.observations
+    rows = baselines.rows_from(first)[baselines.enabled, 0]
+    graph = Graph(len(z), obs.station[rows], obs.target[rows])
+    known = np.flatnonzero(network.positioned)
     forests = [graph.spread([known], step) for step in baselines.vector[baselines.enabled].T]
-    new, xy, z = (forests[0].seed >= 0) & ~network.positioned, network.xy.copy(), z.copy()
+    new = (forests[0].seed >= 0) & ~network.positioned
+    xy = network.xy.copy()
+    z = z.copy()
     if new.any():
-        seed, way = forests[0].seed[new], np.column_stack([forest.total[new] for forest in forests])
+        seed = forests[0].seed[new]
+        way = np.column_stack([forest.total[new] for forest in forests])
         found = globe.on_grid(globe.geocentric(xy[seed], z[seed]) + way)
         xy[new], z[new] = found[:, :2], found[:, 2]
     return xy, z
@@ -100,7 +105,7 @@ def with_one_scale(network: Network, name: str) -> Network | None:
     obs = network.observations
     rows = obs.is_baseline & obs.scalable
     part = components(len(network.ids), *obs.ends[rows & obs.enabled, :2].T)
-    if obs.scaled[rows].any() or np.bincount(part, np.isin(network.role, (Role.FIXED, Role.WEIGHTED))).max() < 2:
+    if obs.scaled[rows].any() or np.bincount(part, network.is_control).max() < 2:
         return None
     grouped = network.with_observations(group=np.where(rows, len(network.scale_names), obs.group))
     return replace(grouped, scale_names=(*network.scale_names, name))
@@ -118,8 +123,12 @@ def _on_grid(baselines: Baselines, globe: Globe, xy: Floats, z: Floats) -> tuple
 
 def with_baselines(network: Network, first: int, baselines: Baselines, globe: Globe, xy: Floats, z: Floats) -> Network:
     """The values, sigmas and correlations of their rows. An error in a station's place acts as length ÷ 6400 km."""
-    obs, rows, parts = network.observations, baselines.rows_from(first), baselines.parts
-    value, sigma, station = obs.value.copy(), obs.sigma.copy(), obs.station[rows[:, 0]]
+    obs = network.observations
+    rows = baselines.rows_from(first)
+    parts = baselines.parts
+    value = obs.value.copy()
+    sigma = obs.sigma.copy()
+    station = obs.station[rows[:, 0]]
     value[rows], slopes = (figures[:, :parts] for figures in _on_grid(baselines, globe, xy[station], z[station]))
     stated = np.flatnonzero(np.isfinite(baselines.sigma).all(axis=1))
     spread = slopes[stated] * baselines.sigma[stated, None, :]

@@ -76,7 +76,8 @@ def _network_of_rows(points: Iterable[Point], observations: Iterable[Observation
     if not columns:
         raise refusal("no-observations")
     network = network_from_columns(list(points), columns[:PLANE_COLUMNS], Monitor())
-    obs, stated = network.observations, np.full((len(network.observations), 4), np.nan)
+    obs = network.observations
+    stated = np.full((len(network.observations), 4), np.nan)
     stated[: len(columns[0])] = np.array([*columns[PLANE_COLUMNS:], list(map(bool, columns[5]))], dtype=float).T
     sight = find_sights(obs.kind, numbered_rows(obs.station, obs.target), obs.row, list(stated[:, :2].T))
     network = network.with_observations(sight=sight)
@@ -138,6 +139,7 @@ def network_from_columns(
     given, role = np.full((len(index), 3), np.nan), np.full((len(index), 2), int(Role.NEW))
     if points:
         given[: len(points)], role[: len(points)] = [(p.east, p.north, p.height) for p in points], roles
+    count = len(kind)
     observations = Observations(
         kind,
         station,
@@ -146,8 +148,12 @@ def network_from_columns(
         group,
         np.array(values, dtype=float),
         np.array(sigmas, dtype=float),
-        np.ones(len(kind), dtype=bool),
-        np.append(np.arange(1, len(kind) - len(more) + 1), np.array(lines, dtype=np.int64)),
+        enabled=np.ones(count, dtype=bool),
+        row=np.append(np.arange(1, count - len(more) + 1), np.array(lines, dtype=np.int64)),
+        sight=np.arange(count),
+        setup=np.full(count, -1),
+        source=np.full(count, -1),
+        flatness=np.ones(count),
     )
     network = Network(tuple(index), given[:, :2].copy(), role[:, 0].copy(), observations, tuple(scales), correlations)
     if any(point.sigma > 0 or point.sigma_height > 0 for point in points):

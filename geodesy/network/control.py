@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints, sum_by
-from .equations import BACKSIGHT, FOOT, HEAD, STATION, TARGET
+from ..arrays import Floats, Ints, empty_field, mask_of, sum_by
+from .equations import FOOT, HEAD, point_slots
 from .kinds import COORDINATES
 from .model import Accuracy, Network, Options, Role
 from .solution import Solution, solve_linear
@@ -23,7 +23,7 @@ _MOST_SOLVES = 48
 class ControlFit:
     """How the control fits the readings, if these keep their shape. Metres."""
 
-    points: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    points: Ints = empty_field(int)
     gaps: Floats = field(default_factory=lambda: np.zeros((0, 3)))  # readings − list; NaN where nothing checks it
     misfit: float | None = None  # the root mean square of their lengths, without displaced points
     misfit_z: float | None = None
@@ -45,10 +45,10 @@ def _held(network: Network) -> tuple[Ints, Ints]:
     """The points and axes of the fixed coordinates that some observation depends on."""
     obs, count = network.observations, len(network.ids)
     held = np.zeros((count, 3), dtype=bool)
-    held[:, :2] = (network.fixed & (np.bincount(obs.plane_ends.ravel(), minlength=count) > 0))[:, None]
+    held[:, :2] = (network.fixed & mask_of(obs.plane_ends, count))[:, None]
     if network.is_spatial:
-        seen = np.bincount(obs.nodes[obs.vertical].ravel(), minlength=count) > 0
-        held[:, 2] = seen[:count] & (network.levels.role[:count] == Role.FIXED)
+        seen = mask_of(obs.nodes[obs.vertical], len(network.levels.z))
+        held[:, 2] = (seen & (network.levels.role == Role.FIXED))[:count]
     points, axes = np.nonzero(held)
     return points, axes
 
@@ -61,7 +61,8 @@ def with_soft_control(network: Network, options: Options) -> Network:
     given = np.column_stack([network.xy, network.levels.start[: len(role)] if network.is_spatial else 0 * role])
     obs.kind[count:], obs.enabled[count:] = np.array(COORDINATES)[axes], True
     obs.station[count:] = obs.target[count:] = points
-    obs.value[count:], obs.sigma[count:] = given[points, axes], stated_sigmas(network, options)[points, axes]
+    obs.value[count:] = given[points, axes]
+    obs.sigma[count:] = stated_sigmas(network, options)[points, axes]
     for column in (obs.backsight, obs.group, obs.row, obs.sight, obs.setup, obs.source):
         column[count:] = -1
     role[points[axes < 2]] = Role.WEIGHTED
@@ -91,7 +92,8 @@ def control_fit(soft: Solution, options: Options) -> ControlFit:
     is_out[index, axes] = ~soft.used[rows]
     misfits = []
     for part in (slice(0, 2), slice(2, 3)):
-        checked, displaced = redundancy[:, part].sum(axis=1) > _CHECKED, is_out[:, part].any(axis=1)
+        checked = redundancy[:, part].sum(axis=1) > _CHECKED
+        displaced = is_out[:, part].any(axis=1)
         gaps[~checked & ~displaced, part] = np.nan
         sound = gaps[checked & ~displaced, part]
         misfits.append(float(np.sqrt((sound**2).sum() / len(sound))) if len(sound) else None)
@@ -114,7 +116,7 @@ def covariance_from_control(solution: Solution, sigma: Floats) -> tuple[Floats, 
     size, column = np.zeros((len(variance) + 1, 3)), np.zeros((len(variance) + 1, 3), dtype=np.int64)
     size[points, axes] = sigma[points, axes] * generator.choice([-1, 1], len(points))
     column[points, axes] = generator.permutation(len(points)) % solves
-    ends = [(obs.station, STATION), (obs.target, TARGET), (obs.backsight, BACKSIGHT)][: 2 + obs.has_backsight.any()]
+    ends = point_slots(obs)
     slots = [(np.where(obs.planar, end, -1), axis, slot.start + axis) for end, slot in ends for axis in (0, 1)]
     if obs.vertical.any():
         slots += [(np.where(obs.vertical, nodes, -1), 2, slot) for nodes, slot in zip(obs.nodes.T, (FOOT, HEAD))]

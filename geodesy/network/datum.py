@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, filled
 from .defects import STRETCH, TURN, Defect, find_levels, rank
 from .equations import State, System
 
@@ -16,8 +16,8 @@ class Datum:
         self.system, self.defects, self.levels = system, defects, find_levels(system)
         self.size = sum(defect.size for defect in defects) + len(self.levels)
         network = system.network
-        self._wanted = np.where(network.positioned[:, None], network.xy, start.xy)
-        self._wanted_z = np.where(np.isnan(network.levels.z), start.z, network.levels.z) if len(start.z) else start.z
+        self._wanted = filled(network.xy, start.xy)
+        self._wanted_z = filled(network.levels.z, start.z) if len(start.z) else start.z
         seen = np.bincount(network.observations.plane_ends.ravel(), minlength=len(start.xy))
         self._level_anchor = np.full(len(start.z), -1)
         ties = np.bincount(network.observations.nodes.ravel()) if self.levels else seen
@@ -33,7 +33,8 @@ class Datum:
         points = defect.points[seen[defect.points] >= np.median(seen[defect.points])]
         if rank(defect.at(xy, z, points)) < defect.size:
             points = defect.points
-        motions, columns = defect.at(xy, z, points).reshape(-1, defect.size), system.point_columns[points].ravel()
+        motions = defect.at(xy, z, points).reshape(-1, defect.size)
+        columns = system.point_columns[points].ravel()
         if defect.tilts:
             nodes, anchor = defect.heights, self._level_anchor[defect.heights]
             rises, of_anchor = (defect.rise_at(system.network, xy, z, some) for some in (nodes, anchor))
@@ -62,7 +63,8 @@ class Datum:
             g[sets, own] = defect.motions[TURN] / defect.radius
             g[scales, own] = -stretch[:, None] * defect.motions[STRETCH] / defect.radius
             # Taken at the given positions, the condition is linear and keeps their centroid, bearing and size.
-            wanted, nodes = (self._wanted, self._wanted_z), defect.height_carriers(network)
+            wanted = (self._wanted, self._wanted_z)
+            nodes = defect.height_carriers(network)
             sideways = defect.at(*wanted, defect.carriers).reshape(-1, defect.size)
             carried = np.vstack([sideways, defect.rise_at(network, *wanted, nodes)])
             columns = np.append(system.point_columns[defect.carriers].ravel(), system.height_columns[nodes])
@@ -73,7 +75,7 @@ class Datum:
         # A stretch or a tilt moves the heights too.
         return g, k @ np.linalg.inv(g.T @ k) if self.defects and self.levels else k
 
-    def settle(self, state: State, step: Floats) -> Floats:
+    def constrained(self, state: State, step: Floats) -> Floats:
         """Add the motion that brings the datum points closest to their given positions."""
         if not self.size:
             return step

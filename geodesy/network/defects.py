@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...messages.phrases import Phrase, phrase
-from ..arrays import Bools, Floats, Ints, components, indices_by, length, sum_by
+from ..arrays import Bools, Floats, Ints, components, groups_of, indices_by, length, sum_by
 from .equations import FOOT, GROUP, HEAD, Linearisation, State, System
 from .model import Network, Observations, Role
 
 _ZERO = 1e-13
 # The motions after the two shifts. A plane network has no rise and no tilts.
 TURN, STRETCH, RISE, TILTS = 2, 3, 4, slice(5, 7)
-
-
-def _none() -> Ints:
-    return np.zeros(0, dtype=np.int64)
 
 
 @dataclass(frozen=True)
@@ -30,8 +26,8 @@ class Defect:
     radius: float
     extras: Ints  # columns of the orientations and scales that move along
     carriers: Ints  # the datum points
-    heights: Ints = field(default_factory=_none)  # the nodes that move along
-    held: Ints = field(default_factory=_none)  # those of them that are tied to a known height
+    heights: Ints  # the nodes that move along
+    held: Ints  # those of them that are tied to a known height
 
     @property
     def size(self) -> int:
@@ -97,9 +93,8 @@ def find_levels(system: System) -> list[Level]:
         return []
     part, held = height_parts(network, network.observations)
     loose = system.heights[~held[system.heights]]
-    names, index = np.unique(part[loose], return_inverse=True)
     levels = []
-    for nodes in (loose[members] for members in indices_by(index, len(names))):
+    for nodes in (loose[members] for members in groups_of(part[loose])):
         chosen = nodes[network.levels.role[nodes] == Role.DATUM]
         given = chosen[np.isfinite(network.levels.z[chosen])]
         levels.append(Level(nodes, given if len(given) else chosen if len(chosen) else nodes[:1]))
@@ -155,7 +150,9 @@ class _Parts:
         rows, slots = np.nonzero((nodes >= 0) & (nodes != lead[:, None]))
         label = components(int(system.node.max()) + 1, lead[rows], nodes[rows, slots])
         names, label = np.unique(label, return_inverse=True)
-        self.count, self.of_column, self.of_row = len(names), label[system.node], np.append(label, -1)[lead]
+        self.count = len(names)
+        self.of_column = label[system.node]
+        self.of_row = np.append(label, -1)[lead]
         for column in range(system.first_scale, system.first_height):
             users = np.unique(self.of_row[system.columns[:, GROUP] == column])
             self.of_column[column] = users[0] if len(users) == 1 else -1
@@ -193,7 +190,9 @@ class _Parts:
 
     def gram(self, lines: Linearisation) -> Floats:
         """For each part: how much each mixture of motions changes the observations."""
-        system, obs, motions = self.system, self.system.network.observations, self._motions()
+        system = self.system
+        obs = self.system.network.observations
+        motions = self._motions()
         rows = np.flatnonzero(self.of_row >= 0)
         owner = self.of_row[rows]
         effect = np.array([(system.times(lines.coefficients, motion) * lines.lever)[rows] for motion in motions.T])
@@ -204,7 +203,8 @@ class _Parts:
             shares = np.vstack([motions, np.zeros(7)])[columns] * pulls[..., None]
             together = ends[:, 0] == ends[:, 1]
             shares[together, 0], ends[together, 1] = shares[together].sum(axis=1), -1
-            owner, effect = np.append(owner, ends[ends >= 0]), np.hstack([effect, shares[ends >= 0].T])
+            owner = np.append(owner, ends[ends >= 0])
+            effect = np.hstack([effect, shares[ends >= 0].T])
         gram = _products(owner, effect, self.count)
         # A lone point has no turn or stretch of its own: only its shifts count, and its orientations with the turn.
         lone = self.size <= 1
@@ -239,7 +239,10 @@ def _products(owner: Ints, vectors: Floats, count: int) -> Floats:
 
 
 def _sideways(reduced: Floats, up: Floats) -> Floats:
-    (east, north), one, zero, down = reduced.T, np.ones(len(reduced)), np.zeros(len(reduced)), -np.nan_to_num(up)
+    east, north = reduced.T
+    one = np.ones(len(reduced))
+    zero = np.zeros(len(reduced))
+    down = -np.nan_to_num(up)
     parts = [one, zero, north, east, zero, down, zero], [zero, one, -east, north, zero, zero, down]
     return np.stack([np.column_stack(part) for part in parts], axis=1)
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, bearing, indices_by, length, sum_by, wrap
+from ..arrays import Bools, Floats, Ints, bearing, empty_field, indices_by, length, mask_of, sum_by, wrap
 from ..graphs import laid_out
 from ..monitor import Monitor
 from ..sparse.system import SparseSystem
@@ -27,7 +27,7 @@ class State:
     xy: Floats
     orientation: Floats  # bearing = direction + orientation
     scale: Floats  # observed = true × (1 + scale)
-    z: Floats = field(default_factory=lambda: np.zeros(0))  # of the nodes
+    z: Floats = empty_field()  # of the nodes
     constant: float | None = None  # true = observed + constant
 
 
@@ -41,7 +41,13 @@ class Linearisation:
 
 
 def _width(obs: Observations) -> int:
-    return BACKSIGHT.stop if any(kind.has_backsight or kind.vertical for kind, _ in obs.by_kind) else BACKSIGHT.start
+    return BACKSIGHT.stop if (obs.has_backsight | obs.vertical).any() else BACKSIGHT.start
+
+
+def point_slots(obs: Observations) -> list[tuple[Ints, slice]]:
+    """The points of the rows, each with the slots of its coordinates."""
+    ends = [(obs.station, STATION), (obs.target, TARGET)]
+    return [*ends, (obs.backsight, BACKSIGHT)] if obs.has_backsight.any() else ends
 
 
 def evaluate(obs: Observations, state: State) -> Linearisation:
@@ -59,16 +65,19 @@ def evaluate(obs: Observations, state: State) -> Linearisation:
         space = _space(obs, rows, state) if obs.verticals and (kind.vertical or kind.is_side) else _NO_SPACE
         equation = kind.equation(Sights(station, line, reach, back_line, unknown, space))
         sight[rows] = back_sight[rows] = reach if equation.reach is None else equation.reach
-        block, difference = np.zeros((len(rows), coefficients.shape[1])), equation.value - obs.value[rows]
+        block = np.zeros((len(rows), coefficients.shape[1]))
+        difference = equation.value - obs.value[rows]
         block[:, STATION], block[:, TARGET], block[:, GROUP] = equation.station, equation.target, equation.shared
         if kind.has_backsight:
-            block[:, BACKSIGHT], back_sight[rows] = equation.backsight, np.maximum(length(back_line), SHORTEST_SIGHT)
+            block[:, BACKSIGHT] = equation.backsight
+            back_sight[rows] = np.maximum(length(back_line), SHORTEST_SIGHT)
         if kind.vertical:
             block[:, FOOT], block[:, HEAD] = equation.foot, equation.head
         if kind.is_length and state.constant is not None:
             share = obs.constant_share[rows]
             block[:, -1], difference = -share, difference - share * state.constant
-        coefficients[rows], residual[rows] = block, wrap(difference) if kind.angular else difference
+        coefficients[rows] = block
+        residual[rows] = wrap(difference) if kind.angular else difference
     return Linearisation(coefficients, residual, sight, back_sight, np.where(obs.angular, sight, 1.0))
 
 
@@ -88,10 +97,10 @@ def initial_state(network: Network, xy: Floats, plain_mean: bool = False, among:
     offset = wrap(zero - mean[rays.group])
     size = np.bincount(rays.group, minlength=count)
     orientation = mean + sum_by(rays.group, offset, count) / np.maximum(size, 1)
-    unsettled = np.unique(rays.group[np.abs(offset) > 1e-3])
-    if len(unsettled) and not plain_mean:
+    disagreeing = np.unique(rays.group[np.abs(offset) > 1e-3])
+    if len(disagreeing) and not plain_mean:
         members = indices_by(rays.group, count)
-        for group in unsettled.tolist():
+        for group in disagreeing.tolist():
             zeros = zero[members[group][:: 1 + size[group] // 100]]
             orientation[group] = zeros[np.argmin(np.sqrt(np.abs(wrap(zeros[:, None] - zeros))).sum(axis=1))]
     z = network.levels.start if network.is_spatial else np.zeros(0)
@@ -104,7 +113,7 @@ class System(SparseSystem):
     def __init__(self, network: Network, xy: Floats, monitor: Monitor) -> None:
         self.network = network
         obs = network.observations
-        self.observed: Bools = np.bincount(obs.plane_ends.ravel(), minlength=len(xy)) > 0
+        self.observed: Bools = mask_of(obs.plane_ends, len(xy))
         self.points: Ints = np.flatnonzero(self.observed & (network.role != Role.FIXED))
         in_set, scaled = obs.in_set, obs.scaled
         self.sets, first_ray, set_index = np.unique(obs.group[in_set], return_index=True, return_inverse=True)
@@ -112,7 +121,7 @@ class System(SparseSystem):
         self.levelled: Bools = np.zeros(0, dtype=bool)  # for each node
         self.heights: Ints = np.zeros(0, dtype=np.int64)  # the nodes that are unknown
         if network.is_spatial:
-            self.levelled = np.bincount(obs.nodes[obs.vertical].ravel(), minlength=len(network.levels.z)) > 0
+            self.levelled = mask_of(obs.nodes[obs.vertical], len(network.levels.z))
             self.heights = np.flatnonzero(self.levelled & (network.levels.role != Role.FIXED))
         self.coordinates = 2 * len(self.points)
         self.first_scale = self.coordinates + len(self.sets)
@@ -130,7 +139,7 @@ class System(SparseSystem):
         self.set_station: Ints = obs.station[in_set][first_ray]
         above = network.levels.point[self.heights] if network.is_spatial else self.heights
         homes = [self.points, self.set_station, obs.station[scaled][first_side], above]
-        home = np.concatenate([*homes, obs.station[: network.has_constant]])
+        home = np.concatenate([*homes, obs.station[:1]] if network.has_constant else homes)
         node = np.concatenate([np.arange(self.coordinates) // 2, np.arange(len(self.points), len(home))])
         places = xy[home]
         if np.isnan(places).any():
@@ -156,7 +165,9 @@ class System(SparseSystem):
         return evaluate(self.network.observations, state)
 
     def moved(self, state: State, step: Floats) -> State:
-        xy, orientation, scale = state.xy.copy(), state.orientation.copy(), state.scale.copy()
+        xy = state.xy.copy()
+        orientation = state.orientation.copy()
+        scale = state.scale.copy()
         xy[self.points] += step[: self.coordinates].reshape(-1, 2)
         orientation[self.sets] += step[self.coordinates : self.first_scale]
         scale[self.scales] += step[self.first_scale : self.first_height]

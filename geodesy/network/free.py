@@ -34,7 +34,8 @@ def as_free_network(network: Network) -> Network:
 
 def with_free_heights(network: Network) -> Network:
     """Unless the observations reach a known height. Stored heights carry the datum, or else the first mark is 0."""
-    obs, heights = network.observations.take(network.observations.enabled), network.levels
+    obs = network.observations.take(network.observations.enabled)
+    heights = network.levels
     marks = (nodes := obs.nodes[obs.vertical & ~obs.is_slope].ravel())[nodes < len(network.ids)]
     if (heights.role[marks] != Role.NEW).any():
         return network

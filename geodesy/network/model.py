@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...messages.phrases import phrase
-from ..arrays import GON, Bools, Floats, Ints, numbered_rows
+from ..arrays import GON, Bools, Floats, Ints, has_several, numbered_rows
 from ..choices import Weighting
 from ..findings import Finding
 from .fieldbook.book import FieldBook
@@ -70,7 +70,7 @@ class Options:
     estimate_accuracy: bool = True  # centring and the control's accuracy, where the misclosures demand it
     control_sigma: float | None = None  # of fixed points without a sigma of their own; they still keep their place
     position_tolerance: float | None = None  # that the 95% radius of each new point must meet
-    estimated: Accuracy = field(default_factory=Accuracy)  # set by `adjust`
+    estimated: Accuracy = Accuracy()  # set by `adjust`
 
     def at(self, accuracy: Accuracy) -> Options:
         """With these errors allowed for in the weights."""
@@ -106,10 +106,6 @@ class Observation(NamedTuple):
     length: float = np.nan  # of a levelled line
 
 
-def _no_numbers() -> Ints:
-    return np.zeros(0, dtype=np.int64)
-
-
 @dataclass(frozen=True)
 class Observations(Kinds):
     """One array entry for each observation. Points are indices, and -1 means none."""
@@ -123,28 +119,18 @@ class Observations(Kinds):
     sigma: Floats  # NaN where the options apply
     enabled: Bools
     row: Ints  # where the user finds it: the line of a file, or the row of a layer
+    sight: Ints  # the same for the readings of one pointing, else its own
+    setup: Ints  # one occupation of a station; -1 for tapes, levelling, control
+    source: Ints  # in `Network.sources`, or -1
+    flatness: Floats  # horizontal ÷ measured length, where distances were reduced; else 1
     verticals: Verticals | None = None  # None in a plane network
-    flatness: Floats | None = None  # horizontal ÷ measured length, where distances were reduced; else 1
-    sight: Ints = field(default_factory=_no_numbers)  # the same for the readings of one pointing, else its own
-    setup: Ints = field(default_factory=_no_numbers)  # one occupation of a station; -1 for tapes, levelling, control
-    source: Ints = field(default_factory=_no_numbers)  # in `Network.sources`, or -1
-
-    def __post_init__(self) -> None:
-        if len(self.sight) != len(self):
-            object.__setattr__(self, "sight", np.arange(len(self)))
-        for name in ("setup", "source"):
-            if len(getattr(self, name)) != len(self):
-                object.__setattr__(self, name, np.full(len(self), -1))
 
     def __len__(self) -> int:
         return len(self.kind)
 
     def take(self, rows: Ints | Bools | slice) -> Observations:
-        return Observations(
-            **{name: getattr(self, name)[rows] for name in _COLUMNS},
-            verticals=self.verticals and self.verticals.take(rows),
-            flatness=None if self.flatness is None else self.flatness[rows],
-        )
+        columns = {name: getattr(self, name)[rows] for name in _COLUMNS}
+        return Observations(**columns, verticals=self.verticals and self.verticals.take(rows))
 
     @staticmethod
     def joined(parts: Sequence[Observations]) -> Observations:
@@ -204,7 +190,7 @@ class Observations(Kinds):
     @property
     def constant_share(self) -> Floats:
         """How much of an additive constant each value holds."""
-        return self.is_length * (1.0 if self.flatness is None else np.where(self.is_side, self.flatness, 1.0))
+        return self.is_length * np.where(self.is_side, self.flatness, 1.0)
 
     @property
     def scaled(self) -> Bools:
@@ -217,17 +203,13 @@ class Observations(Kinds):
         return np.column_stack([self.station, self.target, np.where(self.backsight < 0, self.target, self.backsight)])
 
 
-_COLUMNS = [column.name for column in fields(Observations) if column.name not in ("verticals", "flatness")]
+_COLUMNS = [column.name for column in fields(Observations) if column.name != "verticals"]
 
 
 def lines_of(obs: Observations) -> Ints:
     """A number for each line: the repeats of one observation share it, and so do a side and its reverse."""
     ends = np.where(obs.is_side[:, None], np.sort(obs.ends[:, :2], axis=1), obs.ends[:, :2])
-    number = np.zeros(len(obs), dtype=np.int64)
-    for column in (obs.kind, *ends.T, obs.backsight + 1, obs.group + 1):
-        if column.any():
-            number = np.unique(number * (int(column.max()) + 1) + column, return_inverse=True)[1]
-    return number
+    return numbered_rows(obs.kind, *ends.T, obs.backsight, obs.group)
 
 
 class Correlation(NamedTuple):
@@ -326,9 +308,7 @@ class Network:
         """The points that are more than polar points: control, stations, and those that several stations see."""
         obs, tied = self.observations, self.role != Role.NEW
         obs = obs if obs.planar.all() else obs.take(obs.planar)
-        some_station = np.zeros(len(self.ids), dtype=np.int64)
-        some_station[obs.target] = obs.station
-        tied[obs.target[obs.station != some_station[obs.target]]] = True
+        tied[np.flatnonzero(has_several(obs.target, obs.station))] = True
         tied[obs.station] = tied[obs.backsight[obs.backsight >= 0]] = True
         return tied
 
@@ -372,11 +352,14 @@ class Network:
     def describe(self, index: int) -> str:
         """An observation in words, for messages."""
         obs = self.observations
-        kind, station, target = Kind(obs.kind[index]), self.ids[obs.station[index]], self.ids[obs.target[index]]
+        kind = Kind(obs.kind[index])
+        station = self.ids[obs.station[index]]
+        target = self.ids[obs.target[index]]
         if not kind.declared.measured and not kind.declared.is_tripod:
             text = str(phrase("control-observation", kind=kind.label, point=station))
             same = np.flatnonzero((obs.kind == kind) & (obs.station == obs.station[index])).tolist()
-            return text + f" ({phrase('measurement-number', number=same.index(index) + 1)})" * (len(same) > 1)
+            number = phrase("measurement-number", number=same.index(index) + 1)
+            return f"{text} ({number})" if len(same) > 1 else text
         if kind.declared.has_backsight:
             target = f"{self.ids[obs.backsight[index]]} / {target}"
         return str(phrase("observation", kind=kind.label, station=station, target=target, row=obs.row[index]))

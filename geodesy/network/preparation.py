@@ -56,7 +56,8 @@ def prepare(network: Network, options: Options, monitor: Monitor, position_text:
     part.drop_slopes_without_heights()
     monitor.progress(0.3)
 
-    first, gross = _least_squares(part, options, monitor), np.zeros_like(part.rows)
+    first = _least_squares(part, options, monitor)
+    gross = np.zeros_like(part.rows)
     is_plain = first.solution.converged and not _misfits_grossly(first.solution, options)
     if not is_plain:
         gross = _find_gross_errors(part, options, monitor)
@@ -108,7 +109,8 @@ def _least_squares(part: DeterminedPart, options: Options, monitor: Monitor, wit
         defects, part.parts = find_defects(system, state, system.linearise(state))
         if part.drop_parts_without_datum([defect for defect in defects if not defect.is_carried(network, state)]):
             continue
-        datum, every = Datum(system, defects, state), np.ones(part.rows.sum(), dtype=bool)
+        datum = Datum(system, defects, state)
+        every = np.ones(part.rows.sum(), dtype=bool)
         is_provisional = network.is_spatial and bool(options.height_sigma)
         used, iterations = (every, 12) if without is None else (~without[part.rows], 30)
         solution = solve(system, datum, state, used, options, iterations, is_provisional)
@@ -127,7 +129,8 @@ def _with_approximate_heights(part: DeterminedPart, gross: Bools | None) -> Netw
     """Once gross rows are looked for, a sight that misses its height must not bend the plane."""
     if not part.network.is_spatial:
         return part.network
-    network, obs = with_height_datum(part.network, part.rows, part.xy, gross), part.network.observations
+    network = with_height_datum(part.network, part.rows, part.xy, gross)
+    obs = part.network.observations
     part.network = part.network.with_levels(start=network.levels.start)
     if gross is None:
         return network
@@ -158,7 +161,8 @@ def _find_gross_errors(part: DeterminedPart, options: Options, monitor: Monitor)
 
 def _with_additive_constant(first: Solved, options: Options, monitor: Monitor) -> Solved:
     """Only if the observations determine it."""
-    start, wider = first.solution, replace(first.solution.system.network, has_constant=True)
+    start = first.solution
+    wider = replace(first.solution.system.network, has_constant=True)
     solution = solved_from(wider, start.state.xy, start.used, options, monitor, 15)
     if solution is None or not solution.is_sound or solution.constant_cofactor() > _VAGUE**2:
         monitor.report(warning("constant-undetermined"))

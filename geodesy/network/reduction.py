@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, bearing, length, wrap
+from ..arrays import Floats, Ints, bearing, filled, length, wrap
 from ..monitor import Monitor, Silent
 from .adjustment import adjust
 from .heights.carrying import carry_heights
@@ -32,9 +32,8 @@ class Grid(NamedTuple):
     def curvature(self, latitude: Floats, azimuth: Floats) -> Floats:
         """Of the normal section, after Euler."""
         w = 1 - self.eccentricity * np.sin(latitude) ** 2
-        return (
-            (np.cos(azimuth) ** 2 * w / (1 - self.eccentricity) + np.sin(azimuth) ** 2) * np.sqrt(w) / self.major_axis
-        )
+        meridian = np.cos(azimuth) ** 2 * w / (1 - self.eccentricity)
+        return (meridian + np.sin(azimuth) ** 2) * np.sqrt(w) / self.major_axis
 
 
 def grid_corrections(network: Network, xy: Floats, grid: Grid, height: Floats | float) -> Floats:
@@ -49,7 +48,8 @@ def grid_corrections(network: Network, xy: Floats, grid: Grid, height: Floats | 
 
 
 def _compare(xy: Floats, grid: Grid, height: Floats | float, stations: Ints, targets: Ints) -> tuple[Floats, Floats]:
-    (geodesic, azimuth), line = grid.geodesics(xy[stations], xy[targets]), xy[targets] - xy[stations]
+    geodesic, azimuth = grid.geodesics(xy[stations], xy[targets])
+    line = xy[targets] - xy[stations]
     if not isinstance(height, np.ndarray):
         return length(line) / geodesic * EARTH_RADIUS / (EARTH_RADIUS + height), wrap(bearing(line) - azimuth)
     latitude = grid.latitudes(xy[stations])
@@ -61,14 +61,15 @@ def _compare(xy: Floats, grid: Grid, height: Floats | float, stations: Ints, tar
 
 def on_grid(network: Network, xy: Floats, z: Floats, grid: Grid, height: float) -> Network:
     """Slope distances and zenith angles keep their values, and get the scale and the curvature of their line."""
-    obs, has_heights = network.observations, network.heights is not None
-    network = network.with_observations(
-        value=obs.value + grid_corrections(network, xy, grid, z if has_heights else height)
-    )
+    obs = network.observations
+    corrections = grid_corrections(network, xy, grid, height if network.heights is None else z)
+    network = network.with_observations(value=obs.value + corrections)
     if not network.is_spatial:
         return network
     line = xy[obs.target] - xy[obs.station]
-    rows, ratio, curvature = obs.is_sighted & (length(line) > 0), np.ones(len(obs)), obs.heights.curvature.copy()
+    rows = obs.is_sighted & (length(line) > 0)
+    ratio = np.ones(len(obs))
+    curvature = obs.heights.curvature.copy()
     if rows.any():
         geodesic, azimuth = grid.geodesics(xy[obs.station[rows]], xy[obs.target[rows]])
         ratio[rows] = geodesic / length(line[rows])
@@ -93,12 +94,13 @@ def rough_heights(network: Network, height: float, trial: Adjustment | None = No
 def reduced(model: Model, xy: Floats, z: Floats, height: float, options: Options, monitor: Monitor) -> Network:
     """The reductions need positions, so the network is adjusted beforehand. `xy` is NaN where none is known."""
     middle = np.nanmean(xy, axis=0) + np.linspace(0, 100, len(xy))[:, None]
-    network = model(np.where(np.isnan(xy), middle, xy), z)
+    xy = filled(xy, middle)
+    network = model(xy, z)
     for _ in range(3):
         trial = adjust(network, options, Silent(monitor))
-        found = trial.xy[: len(xy)]  # A name that is used twice adds a point.
-        xy = np.where(np.isnan(found), np.where(np.isnan(xy), middle, xy), found)
-        assumed, network = network.observations, model(xy, rough_heights(network, height, trial))
+        xy = filled(trial.xy[: len(xy)], xy)  # A name that is used twice adds a point.
+        assumed = network.observations
+        network = model(xy, rough_heights(network, height, trial))
         change = np.abs(network.observations.value - assumed.value)
         if network.is_spatial:
             change += np.abs((network.observations.heights.ratio - assumed.heights.ratio) * assumed.value)

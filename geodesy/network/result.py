@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, mask_of
+from ..arrays import Bools, Floats, Ints, empty_field, mask_of
 from ..findings import Finding
 from .control import ControlFit, control_sigmas, covariance_from_control
 from .equations import evaluate
@@ -53,10 +53,6 @@ class Cause(NamedTuple):
     keeps_the_zero: bool  # it is no sign that a set has changed its zero
 
 
-def _none() -> Bools:
-    return np.zeros(0, dtype=bool)
-
-
 @dataclass(frozen=True)
 class Adjustment:
     """Metres and radians. Arrays follow the points or the observations of its own `network`."""
@@ -80,17 +76,17 @@ class Adjustment:
     solution: Solution  # over the observations `rows`, and after them the ties of shared tripod heights
     rows: Ints
     causes: tuple[Cause, ...] = ()
-    z: Floats = field(default_factory=lambda: np.zeros(0))  # NaN where a height is neither fixed nor determined
-    sigma_z: Floats = field(default_factory=lambda: np.zeros(0))
-    role_z: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    z: Floats = empty_field()  # NaN where a height is neither fixed nor determined
+    sigma_z: Floats = empty_field()
+    role_z: Ints = empty_field(int)
     constant: float | None = None  # to be added to the distances, if it was estimated
     constant_sigma: float | None = None
     findings: tuple[Finding, ...] = ()  # the most important first
-    r95: Floats = field(default_factory=lambda: np.zeros(0))  # holds the true position with 95%; NaN if there is none
-    z95: Floats = field(default_factory=lambda: np.zeros(0))  # likewise for the height
-    unchecked: Bools = field(default_factory=_none)  # points that a wrong sight would move unnoticed
-    unchecked_z: Bools = field(default_factory=_none)
-    flagged_points: Bools = field(default_factory=_none)  # control that does not fit
+    r95: Floats = empty_field()  # holds the true position with 95%; NaN if there is none
+    z95: Floats = empty_field()  # likewise for the height
+    unchecked: Bools = empty_field(bool)  # points that a wrong sight would move unnoticed
+    unchecked_z: Bools = empty_field(bool)
+    flagged_points: Bools = empty_field(bool)  # control that does not fit
     control: ControlFit = field(default_factory=ControlFit)
 
     @property
@@ -131,14 +127,19 @@ def summarise(
     start: Prepared, final: Solved, tested: Solution, options: Options, flagged: Ints, planned: bool = False
 ) -> Adjustment:
     """Spreads a solution over the whole network. The tests are those of `tested`, in which the control may give way."""
-    network, solution, lost, dof = final.network, final.solution, list(start.reasons), final.solution.dof
+    network = final.network
+    solution = final.solution
+    lost = list(start.reasons)
+    dof = final.solution.dof
     system, obs = solution.system, solution.system.network.observations
     sigma0 = float(np.sqrt(max(tested.sum_pvv, 0) / dof)) if dof > 0 and not planned else None
     # Estimated sigmas already suit the residuals, and allow for errors that repeats do not show.
     is_estimated = options.estimated != Accuracy()
     a_posteriori = sigma0 is not None and not options.a_priori and not (is_estimated and sigma0 < 1)
     variance = sigma0**2 if sigma0 is not None and a_posteriori else 1.0
-    xy, role, covariance = solution.state.xy.copy(), network.role.copy(), solution.point_cofactors() * variance
+    xy = solution.state.xy.copy()
+    role = network.role.copy()
+    covariance = solution.point_cofactors() * variance
     xy[lost], role[lost], covariance[lost] = network.xy[lost], Role.UNDETERMINED, np.nan
     levelled = ~system.observed & (role != Role.FIXED)
     xy[levelled], covariance[levelled] = network.xy[levelled], np.nan
@@ -153,17 +154,18 @@ def summarise(
     columns = np.arange(system.first_scale, system.first_height)[:, None]
     ppm[system.scales] = solution.state.scale[system.scales] * 1e6
     sigma_ppm[system.scales] = np.sqrt(solution.variances(columns, np.ones(columns.shape)) * variance) * 1e6
-    rows, stated = np.flatnonzero(start.rows), planned or accuracies_stated(obs, options)
+    stated = planned or accuracies_stated(obs, options)
     # Error-free data would turn Pope's tau into noise divided by noise.
     w_scale = np.nan if planned else 1.0 if stated or not sigma0 else max(sigma0, 1 if is_estimated else 1e-3)
     constant_sigma = (solution.constant_cofactor() * variance) ** 0.5 if system.network.has_constant else None
+    flagged_rows = network.observations.take(flagged)
     return Adjustment(
         network=network,
         options=options,
         xy=xy,
         role=role,
         covariance=covariance,
-        residuals=_residuals(network, solution, tested, rows, flagged, lost, w_scale),
+        residuals=_residuals(start, final, tested, flagged, w_scale),
         scale_ppm=ppm,
         scale_sigma_ppm=sigma_ppm,
         dof=dof,
@@ -175,15 +177,13 @@ def summarise(
         parts=start.parts,
         planned=planned,
         solution=solution,
-        rows=rows,
+        rows=np.flatnonzero(start.rows),
         z=z,
         sigma_z=sigma_z,
         role_z=role_z,
         constant=solution.state.constant,
         constant_sigma=constant_sigma,
-        flagged_points=np.isin(
-            np.arange(len(xy)), network.observations.station[flagged][~network.observations.measured[flagged]]
-        ),
+        flagged_points=mask_of(flagged_rows.station[~flagged_rows.measured], len(xy)),
     )
 
 
@@ -207,16 +207,10 @@ def _heights(network: Network, solution: Solution, variance: float) -> tuple[Flo
     return z, sigma, role
 
 
-def _residuals(
-    network: Network,
-    solution: Solution,
-    tested: Solution,
-    rows: Ints,
-    flagged: Ints,
-    undetermined: list[int],
-    w_scale: float,
-) -> Residuals:
-    obs = network.observations
+def _residuals(start: Prepared, final: Solved, tested: Solution, flagged: Ints, w_scale: float) -> Residuals:
+    obs = final.network.observations
+    solution = final.solution
+    rows = np.flatnonzero(start.rows)
 
     def spread(values: Floats) -> Floats:
         whole = np.full(len(obs), np.nan)
@@ -225,7 +219,7 @@ def _residuals(
 
     residual, lever = spread(solution.residual), spread(solution.lines.lever)
     # Rows that the user switched off are still compared with the result.
-    idle = np.isnan(residual) & ~(obs.planar & np.isin(obs.ends, undetermined).any(axis=1))
+    idle = np.isnan(residual) & ~(obs.planar & np.isin(obs.ends, list(start.reasons)).any(axis=1))
     if idle.any():
         orientation = np.full(int(obs.group.max()) + 1, np.nan)
         orientation[solution.system.sets] = solution.state.orientation[solution.system.sets]
@@ -233,8 +227,7 @@ def _residuals(
         residual[idle], lever[idle] = lines.residual, lines.lever
     if np.isnan(w_scale):
         residual[:] = np.nan
-    is_flagged, enabled, used = np.zeros(len(obs), dtype=bool), obs.enabled.copy(), np.zeros(len(obs), dtype=bool)
-    is_flagged[flagged] = True
+    enabled, used = obs.enabled.copy(), np.zeros(len(obs), dtype=bool)
     enabled[rows] = used[rows] = solution.used[: len(rows)]
     mdb, effect = detectable_blunders(tested)
     redundancy = np.where(solution.used, solution.reliability[0], np.nan)
@@ -246,7 +239,7 @@ def _residuals(
         spread(standardised(tested) / w_scale),
         spread(mdb),
         spread(effect),
-        is_flagged,
+        mask_of(flagged, len(obs)),
         enabled,
         used,
     )

@@ -73,7 +73,8 @@ class Solution:
         testable = weights.diagonal * redundancy
         for clique, (rows, matrix) in enumerate(weights.blocks):
             share = np.diag(self.used[rows].astype(float)) - self.inverse.blocks.get(clique, 0 * matrix) @ matrix
-            redundancy[rows], testable[rows] = share.diagonal(), (matrix @ share).diagonal()
+            redundancy[rows] = share.diagonal()
+            testable[rows] = (matrix @ share).diagonal()
         # What is held tight has hardly any redundancy, however well it is checked.
         least = np.where(np.isclose(self.sigma, HELD, atol=0), 1e-9, 1e-6)
         return redundancy, np.where(testable > least * weights.full_diagonal(), testable, 0)
@@ -142,12 +143,12 @@ def solve(
             factor = system.factorise(lines.coefficients, weights, datum.anchors, _ONLY_ROUNDING)
             bend = 0.0
         pull = system.transposed_times(lines.coefficients, weights.times(lines.residual))
-        step = datum.settle(state, -factor.solve(pull))
+        step = datum.constrained(state, -factor.solve(pull))
         last_reach, reach = reach, system.reach(step)
         if not reach < _RUNAWAY:
             return Solution(system, datum, state, lines, lines.residual, sigma, used, factor, False)
         converged = reach < CONVERGED and bool((np.abs(step[system.first_scale : system.first_height]) < 1e-7).all())
-        # Settling the datum turns the network along a tangent, which may cost a little at first.
+        # The datum's constraint turns the network along a tangent, which may cost a little at first.
         trusted = reach < 100 * CONVERGED or (datum.size and iteration < 4)
         before = float(lines.residual @ weights.times(lines.residual))
         start = state
@@ -156,7 +157,8 @@ def solve(
             lines = system.linearise(state)
             if trusted or lines.residual @ weights.times(lines.residual) <= before * (1 + 1e-9):
                 break
-        was_exact, bend = bend <= same, largest_bend(obs, factorised_at, state, lines)
+        was_exact = bend <= same
+        bend = largest_bend(obs, factorised_at, state, lines)
         if (converged and was_exact) or iteration >= most_iterations:
             return Solution(system, datum, state, lines, lines.residual, sigma, used, factor, converged)
         # In a large network, more steps cost less than a factorisation. Only the last one must be exact.
@@ -186,16 +188,13 @@ def solve_linear(
 ) -> Solution:
     """One step, its residuals taken from the linear equations. `lines` and `sigma` replace those at the state."""
     lines = lines or system.linearise(state)
-    coefficients, sigma = (
-        lines.coefficients,
-        sigmas(system.network.observations, lines, options) if sigma is None else sigma,
-    )
-    factor = system.factorise(coefficients, weight_matrix(system.network, sigma, used), datum.anchors, _ONLY_ROUNDING)
+    sigma = sigmas(system.network.observations, lines, options) if sigma is None else sigma
+    weights = weight_matrix(system.network, sigma, used)
+    factor = system.factorise(lines.coefficients, weights, datum.anchors, _ONLY_ROUNDING)
     step = system.step(factor, lines.residual)
-    residual = lines.residual + system.times(coefficients, step)
-    return Solution(
-        system, datum, system.moved(state, datum.settle(state, step)), lines, residual, sigma, used, factor, True
-    )
+    residual = lines.residual + system.times(lines.coefficients, step)
+    state = system.moved(state, datum.constrained(state, step))
+    return Solution(system, datum, state, lines, residual, sigma, used, factor, True)
 
 
 def solved_from(
@@ -209,7 +208,8 @@ def solved_from(
 ) -> Solution | None:
     """None if these rows leave a part without a datum, or do not converge. `is_held` saves the search for defects."""
     xy = np.where(network.fixed[:, None], network.xy, xy)
-    system, state = System(network, xy, monitor), initial_state(network, xy, among=used)
+    system = System(network, xy, monitor)
+    state = initial_state(network, xy, among=used)
     try:
         defects = [] if is_held else find_defects(system, state, system.linearise(state))[0]
         if not all(defect.is_carried(network, state) for defect in defects):

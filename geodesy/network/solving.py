@@ -8,8 +8,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..monitor import Monitor
+from .heights.nodes import with_tripods
 from .heights.start import with_height_datum
-from .heights.tripods import with_tripods
 from .model import Network, Options
 from .solution import LARGE, Solution, solved_from
 

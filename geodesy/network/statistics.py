@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,54 +67,48 @@ def detectable_blunders(solution: Solution) -> tuple[Floats, Floats]:
             shift = shift - motion[system.columns] * system.times(solution.factor.coefficients, response[:-1])[:, None]
     ends = [length(shift[:, slots]) for slots in (STATION, TARGET, BACKSIGHT) if slots.stop <= shift.shape[1]]
     if (vertical := system.network.observations.vertical).any():
-        ends = [np.hypot(end, shift[:, slot] * vertical) for end, slot in zip(ends, (FOOT, HEAD))] + [
-            ends[2] * ~vertical
-        ]
+        # The slots of the backsight hold the two heights.
+        foot, head = shift[:, FOOT] * vertical, shift[:, HEAD] * vertical
+        ends = [np.hypot(ends[0], foot), np.hypot(ends[1], head), ends[2] * ~vertical]
     return blunder, np.max(ends, axis=0) * solution.factor.weights.full_diagonal() * blunder
 
 
 def component_kinds(obs: Observations) -> Ints:
     """For each row, the first kind that shares its variance component."""
-    first = np.zeros(max(Kind) + 1, dtype=np.int64)
-    for kind in Kind:
-        first[kind] = next(other for other in Kind if other.declared.component == kind.declared.component)
-    return first[obs.kind]
+    components = [kind.declared.component for kind in Kind]
+    return np.array([components.index(name) for name in components])[obs.kind]
 
 
 def component_sums(solution: Solution, residual: Floats, redundancy: Floats) -> tuple[Floats, Floats]:
     """[pvv] and [r] of each variance component, by the number of its first kind."""
-    kind, squares = (
-        component_kinds(solution.system.network.observations),
-        residual * solution.factor.weights.times(residual),
-    )
+    kind = component_kinds(solution.system.network.observations)
+    squares = residual * solution.factor.weights.times(residual)
     return sum_by(kind, squares, len(Kind)), sum_by(kind, redundancy, len(Kind))
 
 
 def variance_components(solution: Solution) -> list[VarianceComponent]:
     """Förstner's estimate for each type of observation, iterated unless the network is large."""
-    system = solution.system
+    system, used = solution.system, solution.used
     kind = component_kinds(system.network.observations)
-    groups = {Kind(k): solution.used & (kind == k) for k in np.flatnonzero(np.bincount(kind[solution.used])).tolist()}
-    groups = {k: rows for k, rows in groups.items() if solution.reliability[0][rows].sum() > 0.5}
-    factors, current = dict.fromkeys(groups, 1.0), solution
+    checked = sum_by(kind, solution.reliability[0], len(Kind)) > 0.5
+    if not checked.any():
+        return []
+    factors, current = np.ones(len(Kind)), solution
     for _ in range(12):
         squares, redundancy = component_sums(current, current.residual, current.reliability[0])
-        shares = {k: max(float(redundancy[k]), 1e-9) for k in groups}
-        change = {k: math.sqrt(max(float(squares[k]), 0) / shares[k]) for k in groups}
-        factors = {k: factors[k] * change[k] for k in groups}
-        balanced = max(change.values(), default=0) <= 1.02 * min(change.values(), default=0)
-        if balanced or len(kind) > _ITERATE_COMPONENTS_UP_TO or min(shares.values()) < 2 or min(change.values()) < 0.01:
+        redundancy = np.maximum(redundancy, 1e-9)
+        change = np.sqrt(np.maximum(squares, 0) / redundancy)[checked]
+        factors[checked] *= change
+        is_balanced = change.max() <= 1.02 * change.min()
+        if is_balanced or len(kind) > _ITERATE_COMPONENTS_UP_TO or redundancy[checked].min() < 2 or change.min() < 0.01:
             break
-        sigma = solution.sigma.copy()
-        for k, rows in groups.items():
-            sigma[rows] *= factors[k]
-        weights = weight_matrix(system.network, sigma, solution.used)
+        sigma = solution.sigma * factors[kind]
+        weights = weight_matrix(system.network, sigma, used)
         factor = system.factorise(solution.factor.coefficients, weights, solution.datum.anchors)
         residual = solution.residual + system.times(factor.coefficients, system.step(factor, solution.residual))
-        current = Solution(
-            system, solution.datum, solution.state, solution.lines, residual, sigma, solution.used, factor, True
-        )
+        current = replace(solution, residual=residual, sigma=sigma, factor=factor)
+    stated = {k: solution.sigma[used & (kind == k)] for k in np.flatnonzero(checked).tolist()}
     return [
-        VarianceComponent(k, int(rows.sum()), shares[k], float(np.sqrt(np.mean(solution.sigma[rows] ** 2))), factors[k])
-        for k, rows in groups.items()
+        VarianceComponent(Kind(k), len(own), float(redundancy[k]), math.sqrt(np.mean(own**2)), float(factors[k]))
+        for k, own in stated.items()
     ]

@@ -24,7 +24,8 @@ def sigmas(obs: Observations, lines: Linearisation, options: Options) -> Floats:
 
 def variance_parts(obs: Observations, lines: Linearisation, options: Options) -> tuple[Floats, Floats]:
     """The variance that no estimate changes, and what each field of `Accuracy` adds if it is 1."""
-    stated, is_open = _stated_sigmas(obs, lines, options) ** 2, np.isnan(obs.sigma)
+    stated = _stated_sigmas(obs, lines, options) ** 2
+    is_open = np.isnan(obs.sigma)
 
     def added_by(changed: Options) -> Floats:
         return _stated_sigmas(obs, lines, changed) ** 2 - stated

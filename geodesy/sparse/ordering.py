@@ -39,7 +39,6 @@ class Front:
 class Ordering:
     fronts: list[Front]  # children before their parents
     position: Ints  # of each unknown in the order of elimination
-    columns: Ints
 
     @property
     def count(self) -> int:
@@ -82,7 +81,7 @@ def order_unknowns(columns: Ints, node: Ints, node_xy: Floats, cliques: Sequence
         links = [(child, slot[fronts[child].boundary]) for child in children]
         blocks = [(clique, slot[placed[cliques[clique]]]) for clique in cliques_at[number].tolist()]
         fronts.append(Front(start, end, boundary, links, rows, slot[placed[rows]], blocks))
-    return Ordering(fronts, position, columns)
+    return Ordering(fronts, position)
 
 
 def _edges(row_nodes: Ints, cliques: Sequence[Ints], count: int) -> tuple[Ints, Ints]:

@@ -91,7 +91,7 @@ def _consequences(solution: Solution, corrections: Floats) -> tuple[Floats, bool
     """How far they would move each point, and whether the control proves that the observations need none."""
     system, factor, state = solution.system, solution.factor, solution.state
     step = system.step(factor, -corrections)
-    shifts = np.nan_to_num(length(system.moved(state, solution.datum.settle(state, step)).xy - state.xy))
+    shifts = np.nan_to_num(length(system.moved(state, solution.datum.constrained(state, step)).xy - state.xy))
     change = system.times(factor.coefficients, step) - corrections  # of the residuals
     weighted = factor.weights.times(change)
     weight, variance = float(weighted @ change), max(1.0, solution.sum_pvv / max(solution.dof, 1))

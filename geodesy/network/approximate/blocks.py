@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from cmath import phase, rect
 from collections.abc import Callable
-from itertools import combinations, islice
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Complexes
+from ...arrays import Complexes, Floats
 from ...monitor import Monitor
 from .growth import Growth
 from .links import Links
@@ -31,7 +31,8 @@ def build_block(links: Links, seed: int, tidy: Callable[[Growth], dict[int, comp
         return other in links.sides[seed], _bearing(links, seed, other) is not None, shared
 
     partner = max(sorted(links.neighbours[seed]), key=merit)
-    side, bearing = links.sides[seed].get(partner), _bearing(links, seed, partner)
+    side = links.sides[seed].get(partner)
+    bearing = _bearing(links, seed, partner)
     start = {seed: 0j, partner: rect(side[0] if side else 1000.0, bearing or 0.0)}
 
     def grown(places: dict[int, complex]) -> Growth:
@@ -49,15 +50,16 @@ def build_block(links: Links, seed: int, tidy: Callable[[Growth], dict[int, comp
     return Block(dict(best.z), best.true_scale, best.true_north, rival)
 
 
-def fit_block(block: Block, placed: dict[int, complex], hints: dict[int, complex]) -> dict[int, complex] | None:
-    """The block in the frame of the placed points, if the points in common fix it there."""
+def fit_block(block: Block, placed: dict[int, complex], hints: dict[int, complex]) -> dict[int, complex]:
+    """The block in the frame of the placed points. Empty unless the points in common fix it there."""
     fits = [_fit_shape(block, shape, placed) for shape in (block.z, block.rival) if shape]
     (misfit, best), *others = sorted(fits, key=lambda fit: fit[0])
     if not all(places for _, places in fits):
-        return None
+        return {}
     if not others or clearly_less(misfit, others[0][0]):
         return best
-    other, size = others[0][1], max(abs(z - next(iter(best.values()))) for z in best.values())
+    other = others[0][1]
+    size = max(abs(z - next(iter(best.values()))) for z in best.values())
     agreed = {point: z for point, z in best.items() if point in other and abs(z - other[point]) < 1e-3 * size}
     guides = [point for point in best.keys() & other.keys() & hints.keys() if point not in agreed]
     return min(best, other, key=lambda places: sum(abs(places[p] - hints[p]) for p in guides)) if guides else agreed
@@ -70,9 +72,8 @@ def _fit_shape(block: Block, shape: dict[int, complex], placed: dict[int, comple
     if len(common) == 1 and block.true_scale and block.true_north:
         turn, shift = 1 + 0j, placed[common[0]] - shape[common[0]]
     elif len(common) > 1:
-        turn, shift, misfit = _robust_similarity(
-            *(np.array([side[point] for point in common]) for side in (shape, placed))
-        )
+        source, target = (np.array([side[point] for point in common]) for side in (shape, placed))
+        turn, shift, misfit = _robust_similarity(source, target)
     misfit += (abs(turn) - 1) ** 2 * block.true_scale + phase(turn) ** 2 * block.true_north
     return misfit, {point: turn * z + shift for point, z in shape.items() if turn}
 
@@ -80,21 +81,20 @@ def _fit_shape(block: Block, shape: dict[int, complex], placed: dict[int, comple
 def _robust_similarity(source: Complexes, target: Complexes) -> tuple[complex, complex, float]:
     """Factor, shift and squared relative misfit, from the points that agree with the best pair."""
     size = float(np.abs(target - target.mean()).mean()) or 1.0
-    best: tuple[float, np.ndarray] | None = None
+
+    def gaps_by(a: int, b: int) -> Floats:
+        factor = (target[b] - target[a]) / (source[b] - source[a])
+        return np.abs(target[a] + factor * (source - source[a]) - target) / size
+
     sample = np.linspace(0, len(source) - 1, min(len(source), 12)).astype(int)
-    for a, b in islice(combinations(sample, 2), 66):
-        if source[a] != source[b]:
-            factor = (target[b] - target[a]) / (source[b] - source[a])
-            gaps = np.abs(target[a] + factor * (source - source[a]) - target) / size
-            cost = float(np.sqrt(gaps).sum())
-            if best is None or cost < best[0]:
-                best = cost, gaps
-    if best is None:
+    trials = [gaps_by(a, b) for a, b in combinations(sample, 2) if source[a] != source[b]]
+    if not trials:
         return 0j, 0j, np.inf
-    good = best[1] <= max(AGREEMENT, 2 * float(np.median(best[1])))
+    gaps = min(trials, key=lambda gaps: np.sqrt(gaps).sum())
+    good = gaps <= max(AGREEMENT, 2 * float(np.median(gaps)))
     here, there = source[good] - source[good].mean(), target[good] - target[good].mean()
     turn = complex(np.vdot(here, there) / np.vdot(here, here))
-    return turn, complex(target[good].mean() - turn * source[good].mean()), float((best[1] ** 2).mean())
+    return turn, complex(target[good].mean() - turn * source[good].mean()), float((gaps**2).mean())
 
 
 def _bearing(links: Links, station: int, target: int) -> float | None:

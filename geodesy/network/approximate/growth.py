@@ -67,7 +67,9 @@ class Growth:
             if drift > AGREEMENT / 4 and len(self.z) >= due:
                 self._restart(tidy(self))
                 # Data that tidying cannot mend must not be tidied for ever.
-                drift, due, patience = 0.0, len(self.z) + 12 * patience, patience + 1 + patience // 3
+                drift = 0.0
+                due = len(self.z) + 12 * patience
+                patience = patience + 1 + patience // 3
 
     def _restart(self, places: dict[int, complex]) -> None:
         self.z.clear()

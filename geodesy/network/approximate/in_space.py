@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...monitor import Monitor
-from ..heights.start import Start, are_comparable, start_heights
+from ..heights.start import Start, start_heights
 from ..model import Network, Options
 from .plane_form import in_the_plane
 from .search import Approximation, approximate
@@ -25,7 +25,7 @@ def approximate_in_space(
     while (missing := int(np.isnan(found.xy[wanted, 0]).sum())) or _lacks_heights(network):
         monitor.check()
         start = start_heights(network, found.xy)
-        rise = np.where(are_comparable(network, start), network.observations.rise(start.z), np.nan)
+        rise = start.rises(network.observations)
         # Distances from heights are rough, so they serve only where the rest has failed.
         flat = in_the_plane(network.with_levels(start=np.where(start.frame < 0, start.z, np.nan)))[0]
         more = approximate(flat, found.xy, options, monitor)
@@ -50,7 +50,9 @@ def _lacks_heights(network: Network) -> bool:
 def _by_spheres(network: Network, found: Approximation, start: Start) -> tuple[Approximation, Network]:
     obs = network.observations
     slopes = np.flatnonzero(obs.is_slope & (obs.heights.loose < 0).all(axis=1))
-    xy, z, two_ways = found.xy.copy(), network.levels.z.copy(), dict(found.two_ways)
+    xy = found.xy.copy()
+    z = network.levels.z.copy()
+    two_ways = dict(found.two_ways)
     placed = np.isfinite(xy[:, 0]) & (start.frame[: len(xy)] < 0)
     open_: dict[int, list[tuple[int, int]]] = {}
     for end in (0, 1):
@@ -64,7 +66,8 @@ def _by_spheres(network: Network, found: Approximation, start: Start) -> tuple[A
         if len(solutions) == 2 and np.isfinite(z[point]):
             solutions = [min(solutions, key=lambda place: abs(place[2] - z[point]))]
         if len(solutions) == 1:
-            xy[point], z[point] = solutions[0][:2], np.nan_to_num(z[point], nan=solutions[0][2])
+            xy[point] = solutions[0][:2]
+            z[point] = np.nan_to_num(z[point], nan=solutions[0][2])
             two_ways.pop(point, None)
         elif solutions and np.isnan(xy[point, 0]):
             two_ways[point] = np.array(solutions)

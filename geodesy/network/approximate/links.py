@@ -31,7 +31,7 @@ class Links:
             if (kind := declared[number]).is_side:
                 known = self.sides[station].setdefault(target, [])
                 self.sides[target][station] = known
-                if not known or all(abs(value - other) > _SAME * value for other in known):
+                if all(abs(value - other) > _SAME * value for other in known):
                     known.append(value)
             elif kind.has_backsight:
                 sets[station, -2 - row] = Bundle(station, {back: [0.0], target: [value]}, False)
@@ -57,7 +57,7 @@ class Links:
 
 def _add_ray(bundle: Bundle, target: int, value: float) -> None:
     known = bundle.rays.setdefault(target, [])
-    if not known or all(abs(math.remainder(value - other, math.tau)) > _SAME for other in known):
+    if all(abs(math.remainder(value - other, math.tau)) > _SAME for other in known):
         known.append(value)
 
 

@@ -71,7 +71,7 @@ class Evidence:
         best = min(
             found, key=lambda p: (p.conflicting, p.cost if p.agreeing > 2 else p.worst * p.conflicting, -p.strength)
         )
-        near = AGREEMENT * self._reach(best.z)
+        near = AGREEMENT * min(self._reaches(best.z))
         best = best._replace(strength=max(p.strength for p in found if abs(p.z - best.z) <= near))
         rivals = [p for p in found if abs(p.z - best.z) > near and not p.conflicting and not self._joins(best.z, p.z)]
         rival = min(rivals, key=lambda p: p.cost, default=None)
@@ -94,7 +94,7 @@ class Evidence:
         arcs = [
             arc
             for fan in self.fans
-            for (a, to_a), (b, to_b) in zip(fan, fan[1:] + fan[: len(fan) > 2])
+            for (a, to_a), (b, to_b) in zip(fan, fan[1:] + fan[:1] if len(fan) > 2 else fan[1:])
             if (arc := _arc(a, b, to_b - to_a))
         ]
         yield from combinations((self.rays[:5] + self.circles[:5] + arcs)[:_MOST_LOCI], 2)
@@ -117,9 +117,6 @@ class Evidence:
     def _reaches(self, z: complex) -> list[float]:
         reaches = [abs(z - locus.origin) for locus in self.rays + self.circles]
         return reaches + [abs(z - target) for fan in self.fans for target, _ in fan]
-
-    def _reach(self, z: complex) -> float:
-        return min(self._reaches(z))
 
     def _judge(self, z: complex, strength: float) -> Placement | None:
         reaches = self._reaches(z)
@@ -163,7 +160,8 @@ def _intersect(first: Locus, second: Locus) -> list[complex]:
         return [first.origin + first.heading * (between / second.heading).imag / sine] if abs(sine) > 1e-9 else []
     if first.heading:
         foot = between / first.heading
-        middle, way, square = first.origin + foot.real * first.heading, first.heading, second.radius**2 - foot.imag**2
+        way = first.heading
+        middle, square = first.origin + foot.real * way, second.radius**2 - foot.imag**2
     elif abs(between) > 1e-9 * first.radius:
         along = (abs(between) + (first.radius**2 - second.radius**2) / abs(between)) / 2
         way = 1j * between / abs(between)

@@ -1,4 +1,4 @@
-"""A network in the few kinds of observation that the constructions know: rays and horizontal sides."""
+"""Copies of a network in the few kinds of observation that the constructions know: rays and horizontal sides."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints, medians_by, numbered_rows
+from ...arrays import Bools, Floats, Ints, filled, medians_by, numbered_rows
 from ..heights.nodes import read_with
 from ..kinds import Kind
 from ..model import Network, Observations
@@ -21,20 +21,23 @@ def with_horizontal_lengths(network: Network, rise: Floats | None = None) -> Net
     obs = network.observations
     if not (slopes := obs.is_slope).any() or not network.is_spatial:
         return network
-    own, z = obs.heights, network.levels.start[obs.nodes]
-    up = (z[:, 1] - z[:, 0] if rise is None else rise) + own.above[:, 1] - own.above[:, 0]
+    own, z = obs.heights, network.levels.start
+    up = (obs.rise(z) if rise is None else rise) + own.above[:, 1] - own.above[:, 0]
     zenith = read_with(network, Kind.ZENITH)
     level = horizontal_distance(obs.value, zenith, own.refraction, own.curvature)
     level = np.where(np.isnan(zenith), np.sqrt(np.maximum(obs.value**2 - up**2, _SHORTEST_SIDE**2)), level)
     if np.isnan(level[slopes]).any():
-        line, read = numbered_rows(*np.sort(obs.ends[:, :2], axis=1).T), obs.is_zenith & obs.planar & obs.enabled
+        line = numbered_rows(*np.sort(obs.ends[:, :2], axis=1).T)
+        read = obs.is_zenith & obs.planar & obs.enabled
         sine = medians_by(line[read], np.sin(obs.value[read]), len(obs))[line]
-        level = np.where(np.isnan(level), obs.value * sine, level)
-    level = level / own.ratio / (1 + own.curvature * np.nan_to_num(z.mean(axis=1)))
+        level = filled(level, obs.value * sine)
+    level = level / own.ratio / (1 + own.curvature * np.nan_to_num(z[obs.nodes].mean(axis=1)))
     slopes = slopes & np.isfinite(level)
-    return network.with_observations(
-        kind=np.where(slopes, Kind.DISTANCE, obs.kind), value=np.where(slopes, level, obs.value)
-    )
+    return replace(network, observations=_as_sides(obs, slopes, level))
+
+
+def _as_sides(obs: Observations, rows: Bools, lengths: Floats) -> Observations:
+    return replace(obs, kind=np.where(rows, Kind.DISTANCE, obs.kind), value=np.where(rows, lengths, obs.value))
 
 
 def in_the_plane(network: Network, rise: Floats | None = None) -> tuple[Network, Ints]:
@@ -46,7 +49,7 @@ def in_the_plane(network: Network, rise: Floats | None = None) -> tuple[Network,
         level = (rise + obs.heights.above[:, 1] - obs.heights.above[:, 0]) * np.tan(obs.value)
         tells = obs.is_zenith & obs.planar & (np.abs(np.cos(obs.value)) > _STEEP) & (level > 0)
         tells &= np.isnan(read_with(network, Kind.SLOPE))
-        obs = replace(obs, kind=np.where(tells, Kind.DISTANCE, obs.kind), value=np.where(tells, level, obs.value))
+        obs = _as_sides(obs, tells, level)
     rows = np.flatnonzero(~obs.vertical)
     flat = replace(obs.take(rows), verticals=None)
     return replace(network, observations=flat, correlations=(), heights=None, has_constant=False), rows

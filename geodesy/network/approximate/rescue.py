@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Bools, Floats, length
+from ...arrays import Floats, filled, length, mask_of
 from ...monitor import Monitor
 from ..model import Network, Options, Role, lines_of
 from .robust import RobustFit, cauchy_cost, misfit_at, robust_fit
@@ -20,17 +20,18 @@ def sound_start(network: Network, xy: Floats, options: Options, monitor: Monitor
     """The best of several robust fits. What still misfits there is wrong in the observations or the control."""
     obs = network.observations
     best = robust_fit(network, xy, options, monitor)
-    control = np.where((network.role != Role.NEW)[:, None], network.xy, np.nan)
+    control = network.control_xy
 
     def placed(part: Network, known: Floats, first_block: int | None = None) -> Floats:
-        found = approximate(part, known, options, monitor, first_block).xy
-        return np.where(np.isnan(found), best.xy, found)
+        return filled(approximate(part, known, options, monitor, first_block).xy, best.xy)
 
     def afresh_where_it_misfits() -> Floats:
         known = best.xy.copy()
         suspects = np.unique(obs.ends[best.gross])
         known[suspects[network.role[suspects] != Role.FIXED]] = np.nan
-        return placed(network.restricted(_sets_of(network, known)), known)
+        # All rows at the stations that sight an open point take part: they orient those rays.
+        stations = obs.station[np.isnan(known[obs.ends, 0]).any(axis=1)]
+        return placed(network.restricted(np.isin(obs.station, stations)), known)
 
     def starts() -> Iterator[tuple[Floats, float]]:
         yield afresh_where_it_misfits(), 0.75
@@ -51,7 +52,7 @@ def sound_start(network: Network, xy: Floats, options: Options, monitor: Monitor
             core = network.restricted(tied)
             trials = [placed(network.restricted(tied & (line != number)), control) for number in lines.tolist()]
             for start in sorted(trials, key=lambda xy: cauchy_cost(misfit_at(core, xy, options)))[:2]:
-                inside = np.isin(np.arange(len(start)), obs.ends[tied])
+                inside = mask_of(obs.ends[tied], len(start))
                 yield placed(network, np.where(inside[:, None], start, np.nan)), 0.75
 
     attempts = starts()
@@ -63,9 +64,3 @@ def sound_start(network: Network, xy: Floats, options: Options, monitor: Monitor
             fit = robust_fit(network, start, options, monitor, trust)
             best = fit if fit.cost < best.cost - 0.5 else best
     return best
-
-
-def _sets_of(network: Network, known: Floats) -> Bools:
-    """All rows at the stations that sight an open point: they orient those rays."""
-    obs = network.observations
-    return np.isin(obs.station, obs.station[np.isnan(known[obs.ends, 0]).any(axis=1)])

@@ -20,7 +20,6 @@ _POLE_AND_CONTROL = 0.01  # metres by which any line may miss on an ordinary day
 @dataclass(frozen=True)
 class RobustFit:
     xy: Floats
-    residual: Floats
     misfit: Floats  # residuals in units of `slack`
 
     @property
@@ -65,7 +64,6 @@ def robust_fit(
         scaled = lines.residual / (unit * width)
         factor = system.factorise(lines.coefficients, Weights(1 / (unit**2 * (1 + scaled**2))))
         step, before = system.step(factor, lines.residual), cauchy_cost(scaled)
-        gain = 0.0
         for share in (1, 0.3, 0.1, 0.01):
             trial = system.moved(state, share * step)
             trial_lines = system.linearise(trial)
@@ -75,4 +73,4 @@ def robust_fit(
         if width == 1 and gain < 0.01 + 1e-3 * before:
             break
         width = max(1.0, min(width / 2, float(np.abs(lines.residual / unit).max())))
-    return RobustFit(state.xy, lines.residual, lines.residual / unit)
+    return RobustFit(state.xy, lines.residual / unit)

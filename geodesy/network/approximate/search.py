@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Bools, Complexes, Floats, Ints, components, from_complex, indices_by, to_complex
+from ...arrays import Bools, Complexes, Floats, Ints, components, from_complex, groups_of, mask_of, to_complex
 from ...monitor import Monitor
 from ..model import Network, Options, Role
 from .blocks import Block, build_block, fit_block
@@ -72,8 +72,8 @@ class _Search:
         z[list(growth.z)] = list(growth.z.values())
         return z
 
-    def _take(self, places: dict[int, complex] | None) -> bool:
-        new = {point: z for point, z in (places or {}).items() if point not in self.growth.z}
+    def _take(self, places: dict[int, complex]) -> bool:
+        new = {point: z for point, z in places.items() if point not in self.growth.z}
         self.growth.add(new)
         return bool(new)
 
@@ -92,11 +92,10 @@ class _Search:
 
     def _clusters(self, missing: list[int]) -> list[Ints]:
         ends = self.network.observations.ends
-        open_ = np.isin(np.arange(len(self.known)), missing)
+        open_ = mask_of(missing, len(self.known))
         pairs = np.concatenate([ends[:, :2], ends[:, ::2], ends[:, 1:]])
         label = components(len(open_), *pairs[open_[pairs].all(axis=1)].T)
-        names, index = np.unique(label[missing], return_inverse=True)
-        return [np.array(missing)[members] for members in indices_by(index, len(names))]
+        return [np.array(missing)[members] for members in groups_of(label[missing])]
 
     def _largest_block(self, cluster: Ints) -> Block | None:
         blocks = [self._blocks[point] for point in cluster.tolist() if point in self._blocks]
@@ -105,8 +104,8 @@ class _Search:
     def _try_clusters(self, missing: list[int]) -> bool:
         for cluster in self._clusters(missing):
             key = tuple(sorted(cluster.tolist()))
-            settled = len(key) == 1 and key[0] in self.growth.two_ways
-            if settled or key in self._tried or len(self._tried) >= _MOST_TRIAL_CLUSTERS:
+            has_two_ways = len(key) == 1 and key[0] in self.growth.two_ways
+            if has_two_ways or key in self._tried or len(self._tried) >= _MOST_TRIAL_CLUSTERS:
                 continue
             z, block = self.positions(self.growth), self._largest_block(cluster)
             single, double = place_by_trials(self.network, z, cluster, block, self.options, self.monitor)
@@ -126,12 +125,12 @@ class _Search:
             block = self._largest_block(cluster)
             if block is None and (self.network.role[cluster] == Role.DATUM).any() and self.links.sides[cluster[0]]:
                 block = build_block(self.links, int(cluster[0]), self._tidy, self.monitor)  # a lone station's points
-            if block is not None and len(block.z) < 3 and not block.true_scale:
+            if block is None or (len(block.z) < 3 and not block.true_scale):
                 continue  # A single ray has no shape to keep.
-            common = [point for point in block.z if point in self.growth.z] if block else []
+            common = [point for point in block.z if point in self.growth.z]
             if not self.known[common].all():
                 continue  # It could turn about the one point that it shares with an earlier block.
-            if block and len(common) < 2 and (self.network.role[list(block.z)] == Role.DATUM).any():
+            if len(common) < 2 and (self.network.role[list(block.z)] == Role.DATUM).any():
                 size = self._size_of(block)
                 shift = self.growth.z[common[0]] - size * block.z[common[0]] if common else 0
                 return self._take({point: size * z + shift for point, z in block.z.items()})

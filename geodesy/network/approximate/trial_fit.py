@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Floats, filled
 from ...monitor import Monitor
 from ..model import Network, Options, Role
 from .plane_form import in_the_plane
@@ -25,24 +25,21 @@ class TrialFit:
 
 def trial_fit(network: Network, options: Options, monitor: Monitor, known: Floats | None = None) -> TrialFit:
     """Unless positions are `known`, those of new points only choose between two solutions, and fill what is left."""
-    obs = network.observations
-    if network.is_spatial:
-        (flat, rows), faulty = in_the_plane(network), np.zeros(len(obs), dtype=bool)
-        found = trial_fit(flat, options, monitor, known)
-        faulty[rows] = found.faulty
-        return replace(found, faulty=faulty)
-    if not len(obs):
-        return TrialFit(network.xy, np.inf, np.zeros(0, dtype=bool))
-    known = np.where((network.role != Role.NEW)[:, None], network.xy, np.nan) if known is None else known
-    xy = approximate(network, known, options, monitor).xy
-    xy = np.where(np.isnan(xy), network.xy, xy)
+    faulty = np.zeros(len(network.observations), dtype=bool)
+    flat, rows = in_the_plane(network)
+    if not len(rows):
+        return TrialFit(flat.xy, np.inf, faulty)
+    ends = flat.observations.ends
+    xy = approximate(flat, flat.control_xy if known is None else known, options, monitor).xy
+    xy = filled(xy, flat.xy)
     # What cannot be tied to the control may still close in itself.
-    if np.isnan(xy[obs.ends]).any():
-        loose = replace(network, role=np.where(network.role == Role.NEW, Role.DATUM, network.role))
-        xy = approximate(loose, xy, options, monitor).xy
-    placed = np.isfinite(xy[obs.ends, 0]).all(axis=1)
-    cost, faulty = _UNPLACED * len(np.unique(obs.ends[~placed])) ** 0.5, ~placed
+    if np.isnan(xy[ends]).any():
+        free = replace(flat, role=np.where(flat.role == Role.NEW, Role.DATUM, flat.role))
+        xy = approximate(free, xy, options, monitor).xy
+    placed = np.isfinite(xy[ends, 0]).all(axis=1)
+    cost = _UNPLACED * len(np.unique(ends[~placed])) ** 0.5
+    faulty[rows] = ~placed
     if placed.any():
-        fit = robust_fit(network.restricted(placed), xy, options, monitor)
-        xy, cost, faulty[placed] = fit.xy, cost + fit.cost, fit.gross
+        fit = robust_fit(flat.restricted(placed), xy, options, monitor)
+        xy, cost, faulty[rows[placed]] = fit.xy, cost + fit.cost, fit.gross
     return TrialFit(xy, cost, faulty)

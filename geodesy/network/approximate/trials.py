@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Complexes, Ints, from_complex, to_complex
+from ...arrays import Bools, Complexes, Ints, from_complex, mask_of, to_complex
 from ...monitor import Monitor
 from ..model import Network, Options, Role
 from .blocks import Block
@@ -24,14 +24,13 @@ def place_by_trials(
 ) -> tuple[dict[int, complex], dict[int, tuple[complex, complex]]]:
     """Points of a cluster with one solution, and those with two. `z` is NaN for points that are not placed."""
     obs, placed = network.observations, np.isfinite(z)
-    inside = np.isin(np.arange(len(z)), cluster)
+    inside = mask_of(cluster, len(z))
     usable = (placed | inside)[obs.ends].all(axis=1)
     touching = usable & inside[obs.ends].any(axis=1)
-    in_set = obs.in_set
-    rows = touching | (usable & in_set & np.isin(obs.group, obs.group[touching & in_set]))
+    rows = touching | (usable & obs.in_set & np.isin(obs.group, obs.group[touching & obs.in_set]))
     anchors = z[np.intersect1d(obs.ends[touching], np.flatnonzero(placed))]
     shape = block.z if block else {}
-    conditions = rows.sum() - len(np.unique(obs.group[rows & in_set]))
+    conditions = rows.sum() - len(np.unique(obs.group[rows & obs.in_set]))
     loose = sum(point not in shape for point in cluster.tolist())
     if not len(anchors) or conditions < 2 * len(cluster) or loose > _MOST_LOOSE_POINTS:
         return {}, {}
@@ -48,11 +47,7 @@ def place_by_trials(
         fit = robust_fit(part, from_complex(trial), options, monitor, trust=1, iterations=40)
         return fit.cost, to_complex(fit.xy)[cluster]
 
-    arms = (
-        [_arms(shape, z, cluster, radius, block.true_scale) for shape in (block.z, block.rival) if shape]
-        if block
-        else []
-    )
+    arms = [_arms(each, z, cluster, radius, block.true_scale) for each in (shape, block.rival) if each] if block else []
     results: list[tuple[float, Complexes]] = []
     for trial in range(_TRIALS if len(cluster) <= _MOST_LOOSE_POINTS else _TURNS):
         # More trials only serve to find a second solution, so they stop once every point has several.

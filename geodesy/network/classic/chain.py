@@ -59,18 +59,14 @@ def plan_chain(shape: Shape, count: int, side: float, sigma: float, monitor: Mon
     pairs = np.array([[edge[0], edge[-1], *edge[:2]], [*edge[-2:], *edge[:2]]])
     exact = relative_precision(plan(network, Options(), Silent(monitor)), pairs)
     a1, k, b0 = _constants(shape)
-    estimates = [
-        _estimate(value, sigma, squares, products, a1, k)
-        for value, (squares, products) in zip(
-            (exact.along[0], exact.across[0], exact.bearing[1]), _functions(network, edge, figures)
-        )
-    ]
+    errors = zip((exact.along[0], exact.across[0], exact.bearing[1]), _functions(network, edge, figures))
+    along, across, transfer = (_estimate(error, sigma, *sums, a1, k) for error, sums in errors)
     growth = []
     for size in np.unique(np.linspace(1, count, 16).round().astype(int)).tolist():
         monitor.check()
         sums = _functions(*_build(shape, size, side, sigma))
         growth.append([size, *(_estimate(0, sigma, squares, products, a1, k).by_terms for squares, products in sums)])
-    return Chain(shape, network, edge, a1, k, b0, estimates[0], estimates[1], estimates[2], np.array(growth))
+    return Chain(shape, network, edge, a1, k, b0, along, across, transfer, np.array(growth))
 
 
 def _build(shape: Shape, count: int, side: float, sigma: float) -> tuple[Network, Ints, list[list[int]]]:
@@ -96,8 +92,8 @@ def _build(shape: Shape, count: int, side: float, sigma: float) -> tuple[Network
     return network, np.array([network.ids.index(f"A{j}") for j in range(count + 1)]), figures
 
 
-def _figure(network: Network, rows: list[int], edge_row: int) -> tuple[Floats, Floats, dict[int, int]]:
-    """A figure's condition (scaled to 1 on its edge), the inverse of its equations, and its points' columns."""
+def _figure(network: Network, rows: list[int]) -> tuple[Floats, Floats, dict[int, int]]:
+    """A figure's condition (1 on its edge, the first row), the inverse of its equations, and its points' columns."""
     obs = network.observations
     column = {point: 2 * k for k, point in enumerate(np.unique(obs.ends[rows]).tolist())}
     design = np.zeros((len(rows), 2 * len(column)))
@@ -106,7 +102,7 @@ def _figure(network: Network, rows: list[int], edge_row: int) -> tuple[Floats, F
         design[k, column[target] : column[target] + 2] = line / length(line)
         design[k, column[station] : column[station] + 2] = -line / length(line)
     condition = np.linalg.svd(design)[0][:, -1]
-    return condition / condition[edge_row], np.linalg.pinv(design, 1e-9), column
+    return condition / condition[0], np.linalg.pinv(design, 1e-9), column
 
 
 def _constants(shape: Shape) -> tuple[float, float, float]:
@@ -114,12 +110,9 @@ def _constants(shape: Shape) -> tuple[float, float, float]:
     network, _, figures = _build(shape, 2, 1.0, 1.0)
     conditions = np.zeros((2, len(network.observations)))
     for condition, rows in zip(conditions, figures):
-        condition[rows] = _figure(network, rows, 0)[0]
-    return (
-        float(conditions[0] @ conditions[0]),
-        float(conditions[0] @ conditions[1]),
-        float(conditions[0, figures[0][0]]),
-    )
+        condition[rows] = _figure(network, rows)[0]
+    first, second = conditions
+    return float(first @ first), float(first @ second), float(first[figures[0][0]])
 
 
 def _functions(network: Network, edge: Ints, figures: list[list[int]]) -> list[tuple[float, Floats]]:
@@ -134,13 +127,13 @@ def _functions(network: Network, edge: Ints, figures: list[list[int]]) -> list[t
         ends = network.observations.ends
         pivot = next(int(sum(ends[row, :2])) - middle for row in sorted(shared) if middle in ends[row])
         for rows, first, second in ((figures[j - 1], int(edge[j - 1]), pivot), (figures[j], pivot, int(edge[j + 1]))):
-            _, inverse, column = _figure(network, rows, 0)
+            _, inverse, column = _figure(network, rows)
             for point, sign in ((second, 1), (first, -1)):
                 change = inverse[column[point] : column[point] + 2] - inverse[column[middle] : column[middle] + 2]
                 bend[rows] += sign * bearing_gradient(network.xy[point] - network.xy[middle]) @ change
         transfer += bend
         across += bend * side * (len(figures) - j)
-    condition = _figure(network, figures[0], 0)[0]
+    condition = _figure(network, figures[0])[0]
     return [(float(f @ f), f[np.array(figures)] @ condition) for f in (along, across, transfer)]
 
 

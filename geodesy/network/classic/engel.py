@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import length, sum_by
+from ...arrays import filled, length, sum_by
 from ...errors import refusal
 from ...findings import note, warning
 from ...monitor import Monitor
@@ -22,7 +22,7 @@ def as_engel_printed_it(rigorous: Solution, options: Options, monitor: Monitor) 
     system, network, obs = rigorous.system, rigorous.system.network, rigorous.system.network.observations
     if rigorous.datum.size:
         raise refusal("engel-needs-fixed-points")
-    xy = np.where(network.positioned[:, None], network.xy, rigorous.state.xy)
+    xy = filled(network.xy, rigorous.state.xy)
     state = initial_state(network.restricted(rigorous.used), xy, plain_mean=True)
     lines, rays = system.linearise(state), obs.in_set
     mean_sight = sum_by(obs.group[rays], lines.sight[rays], 0) / np.maximum(np.bincount(obs.group[rays]), 1)

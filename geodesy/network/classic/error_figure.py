@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Ints, bearing, ellipse_axes, heading, length
 from ...choices import Weighting
 from ...errors import refusal
-from ..equations import BACKSIGHT, STATION, TARGET
+from ..equations import point_slots
 from ..kinds.angular import ENGEL_SIGHT, direction_sigma
 from ..result import Adjustment
 
@@ -66,10 +66,11 @@ def error_figure(result: Adjustment, point: int) -> ErrorFigure:
         raise refusal("figure-needs-rigour")
     obs = solution.system.network.observations
     rows = np.flatnonzero((obs.ends == point).any(axis=1))
-    coefficients, gradient = solution.lines.coefficients[rows], np.zeros((len(rows), 2))
-    for ends, slots in ((obs.station, STATION), (obs.target, TARGET), (obs.backsight, BACKSIGHT)):
-        if (here := ends[rows] == point).any():
-            gradient[here] += coefficients[here, slots]
+    coefficients = solution.lines.coefficients[rows]
+    gradient = np.zeros((len(rows), 2))
+    for ends, slots in point_slots(obs):
+        here = ends[rows] == point
+        gradient[here] += coefficients[here, slots]
     adjusted, given, size = result.xy[point], network.xy[point], length(gradient)
     origin = given if np.isfinite(given).all() else adjusted.round(1)
 
@@ -88,7 +89,8 @@ def error_figure(result: Adjustment, point: int) -> ErrorFigure:
     miss = abs(float(normals[2] @ crossing - distances[2]))
     sizes = [*np.abs(offsets - _right_of(headings) @ crossing), *ellipse_axes(result.covariance[point])[:1], 0.004]
     # N is shown too, unless that would shrink the figure to a dot.
-    reach = max(2 * max(sizes), 1.2 * float(length(crossing)) * bool(length(crossing) < 8 * max(sizes)))
+    to_origin = float(length(crossing))
+    reach = max(2 * max(sizes), 1.2 * to_origin if to_origin < 8 * max(sizes) else 0)
     labels = [
         (" – " if obs.is_side[row] else " → ").join(network.ids[end] for end in obs.ends[row, :2])
         for row in rows.tolist()

@@ -19,7 +19,7 @@ from ...monitor import Monitor
 from ..diagnosis.blunders import SINGLE_RISK, critical_w
 from ..diagnosis.determinacy import WEAK
 from ..kinds.base import bearing_gradient
-from ..model import Network, Options, Role
+from ..model import Network, Options
 from ..statistics import DETECTION
 from .resection_rays import Rays, rays_at
 
@@ -88,13 +88,8 @@ class ResectionCheck:
     @property
     def detectable(self) -> Floats:
         """The smallest fault across each ray that the test would find."""
-        sight = length(self.rays.xy - self.xy)
-        return (
-            DETECTION
-            * self.rays.sigma
-            * sight
-            / np.sqrt(np.where(self.whole.redundancy > 1e-6, self.whole.redundancy, np.nan))
-        )
+        redundancy = np.where(self.whole.redundancy > 1e-6, self.whole.redundancy, np.nan)
+        return DETECTION * self.rays.sigma * length(self.rays.xy - self.xy) / np.sqrt(redundancy)
 
 
 def check_resection(network: Network, station: int, options: Options, monitor: Monitor) -> ResectionCheck:
@@ -106,8 +101,8 @@ def check_resection(network: Network, station: int, options: Options, monitor: M
     triples = _triples(rays, network.ids[station])
     obs = network.observations
     sighted = obs.target[obs.enabled & (obs.station == station) & obs.angular & ~obs.from_north]
-    if len(untested := np.setdiff1d(sighted[network.role[sighted] == Role.FIXED], rays.targets)):
-        monitor.report(warning("rays-not-tested", points=[network.ids[k] for k in untested]))
+    if len(untested := np.setdiff1d(sighted[network.fixed[sighted]], rays.targets)):
+        monitor.report(warning("rays-not-tested", points=network.names(untested)))
     check = _judged(station, rays, triples, start, monitor)
     if check.verdict == Outcome.SOUND:
         return check
@@ -118,7 +113,7 @@ def _with_common_error(check: ResectionCheck, start: Floats, monitor: Monitor) -
     """With a scale or a constant in all distances, if that explains more than a faulty point."""
     if check.rays.ranged.sum() < 2 or check.rays.free_scale:
         return None
-    unsettled = check.verdict == Outcome.UNDECIDABLE and not check.suspects
+    has_no_suspect = check.verdict == Outcome.UNDECIDABLE and not check.suspects
     trials = [
         _judged(check.station, rays, check.triples, start, monitor)
         for rays in (replace(check.rays, free_scale=True), replace(check.rays, free_constant=True))
@@ -127,7 +122,7 @@ def _with_common_error(check: ResectionCheck, start: Floats, monitor: Monitor) -
         trial
         for trial in sorted(trials, key=lambda trial: (trial.verdict != Outcome.SOUND, _spread(trial)))
         if (trial.verdict == Outcome.SOUND and (check.verdict != Outcome.FAULTY or _spread(trial) <= _spread(check)))
-        or (unsettled and trial.suspects)
+        or (has_no_suspect and trial.suspects)
     ]
     if not fitting:
         return None
@@ -212,15 +207,12 @@ def reciprocal_corners(rays: Rays, station: Floats) -> Floats:
 
 def best_further_sight(check: ResectionCheck, candidates: Floats) -> int | None:
     """The candidate position whose ray would best separate the suspects, or check the weakest ray."""
-    candidates_ok = length(candidates - check.xy) > 1e-3
     weight = check.rays.sigma**-2
+    root = np.sqrt(np.append(weight, weight.mean()))
     scores = np.zeros(len(candidates))
     suspects = check.suspects if len(check.suspects) > 1 else list(range(len(weight)))
-    for k in np.flatnonzero(candidates_ok).tolist():
-        design = (
-            _design(np.vstack([check.rays.xy, candidates[k]]), check.xy)
-            * np.sqrt(np.append(weight, weight.mean()))[:, None]
-        )
+    for k in np.flatnonzero(length(candidates - check.xy) > 1e-3).tolist():
+        design = _design(np.vstack([check.rays.xy, candidates[k]]), check.xy) * root[:, None]
         basis = np.linalg.qr(design)[0]
         cofactors = (np.eye(len(design)) - basis @ basis.T)[np.ix_(suspects, suspects)]
         own = cofactors.diagonal()
@@ -230,8 +222,7 @@ def best_further_sight(check: ResectionCheck, candidates: Floats) -> int | None:
 
 
 def _design(targets: Floats, station: Floats) -> Floats:
-    gradient = -bearing_gradient(targets - station[..., None, :])
-    return np.concatenate([gradient, -np.ones_like(gradient[..., :1])], axis=-1)
+    return -np.column_stack([bearing_gradient(targets - station), np.ones(len(targets))])
 
 
 def _triples(rays: Rays, name: str) -> Triples:
@@ -251,9 +242,8 @@ def _triples(rays: Rays, name: str) -> Triples:
         double_area = np.abs(sides[:, 0, 0] * sides[:, 1, 1] - sides[:, 0, 1] * sides[:, 1, 0])
         error = np.sqrt(((length(sides) * rays.sigma[index]) ** 2).sum(axis=1)) / double_area
         plain = (rays.sigma[index] / length(corners)).mean(axis=1)
-    order = np.argsort(np.where(np.isfinite(error), error, np.inf), kind="stable")[
-        : min(MOST_TRIPLES, int(np.isfinite(error).sum()))
-    ]
+    order = np.argsort(error, kind="stable")[:MOST_TRIPLES]
+    order = order[np.isfinite(error[order])]
     if not len(order) or error[order[0]] > WEAK**2 * plain[order[0]]:
         raise refusal("on-danger-circle", id=name)
     return Triples(index[order], xy[order], error[order], (error > WEAK * plain)[order], math.comb(count, 3))
@@ -271,7 +261,8 @@ def _resect(rays: Rays, start: Floats, without: int | None) -> Trial:
         turn = wrap(zeros - np.angle((root[:count] ** 2 * np.exp(1j * zeros)).sum()))
         design[count:, 3] = sight * rays.free_scale + rays.free_constant
         residual = np.concatenate([turn, np.nan_to_num(sight + common * design[count:, 3] - rays.distance)])
-        design[:count, :3], design[count:, :2] = _design(rays.xy, xy), -line / sight[:, None]
+        design[:count, :3] = _design(rays.xy, xy)
+        design[count:, :2] = -line / sight[:, None]
         step = np.linalg.lstsq(design * root[:, None], -residual * root, rcond=None)[0]
         residual += design @ step
         xy += step[:2] * min(1, 0.5 * float(sight.min()) / (float(length(step[:2])) or 1))

@@ -11,7 +11,7 @@ from ...errors import refusal
 from ..approximate.links import Links
 from ..diagnosis.blunders import critical_w
 from ..equations import evaluate, initial_state
-from ..model import Network, Options, Role
+from ..model import Network, Options
 from ..weights import sigmas
 
 
@@ -39,7 +39,7 @@ class Rays:
 
 def rays_at(network: Network, station: int, options: Options, position: Floats | None) -> Rays:
     obs = network.observations
-    control = network.positioned & np.isin(network.role, (Role.FIXED, Role.WEIGHTED))
+    control = network.positioned & network.is_control
     rows = obs.enabled & (obs.station == station) & obs.angular & ~obs.from_north
     part = network.restricted(rows & control[obs.ends[:, 1:]].all(axis=1))
     bundle = max(Links(part).bundles, key=lambda bundle: len(bundle.rays), default=None)
@@ -71,7 +71,8 @@ def rays_at(network: Network, station: int, options: Options, position: Floats |
     ray_weight = sum_by(column[obs.target[~is_angle]], sigma[~is_angle] ** -2, len(targets))
     for ends in (obs.target, obs.backsight):
         np.maximum.at(ray_weight, column[ends[is_angle]], 2 * sigma[is_angle] ** -2)
-    whole, given = network.observations, np.zeros(len(xy))  # the variance of each coordinate of weighted control
+    whole = network.observations
+    given = np.zeros(len(xy))  # the variance of each coordinate of weighted control
     given[whole.station[~whole.measured]] = whole.sigma[~whole.measured] ** 2
     variance = 1 / ray_weight + given[targets] / length(xy[targets] - xy[station]) ** 2
     distance, distance_variance, scaled = _distances(network, station, targets, xy, options)

@@ -75,9 +75,8 @@ def level_loops(network: Network, usable: Bools, sigma: Floats) -> list[Loop]:
         return node
 
     loops = []
-    for cost, line in sorted(
-        ((float(sigma[line.rows] @ sigma[line.rows]), line) for line in lines), key=lambda p: p[0]
-    ):
+    variances = [float(sigma[line.rows] @ sigma[line.rows]) for line in lines]
+    for cost, line in sorted(zip(variances, lines), key=lambda pair: pair[0]):
         start, end = (_CONTROL if known[point] else point for point in (line.points[0], line.points[-1]))
         if root(start) == root(end):
             loops.append(_closed(network, [line, *_shortest_way(ways, end, start)]))

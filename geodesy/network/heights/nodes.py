@@ -1,4 +1,4 @@
-"""Gives the rows of a network their instrument and target heights, and the earth beneath them."""
+"""Gives the rows of a network their instrument and target heights, and a node to each that is unknown or shared."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, medians_by, numbered_rows
 from ..kinds import Kind
-from ..model import Network, Role
+from ..kinds.base import HELD
+from ..model import Network, Observations, Role
 from ..verticals import Verticals
 
 
@@ -76,9 +77,47 @@ def with_own_nodes(network: Network, at_station: Bools, at_target: Bools) -> Net
     return replace(network.with_verticals(loose=loose), heights=heights)
 
 
-def read_with(network: Network, kind: Kind, usable: Bools | None = None) -> Floats:
+def read_with(network: Network, kind: Kind) -> Floats:
     """For each sighted row, the median of the values of this kind in its pointing. Else NaN."""
     obs = network.observations
-    rows = (obs.kind == kind) & (obs.enabled if usable is None else usable)
+    rows = (obs.kind == kind) & obs.enabled
     pointing = obs.heights.pointing
     return medians_by(pointing[rows], obs.value[rows], int(pointing.max(initial=0)) + 2)[pointing]
+
+
+def with_tripods(network: Network, rows: Bools, each: bool = False) -> Network:
+    """Each height that several of these zenith angles share gets a node, and a row at the end that ties it to its mark.
+
+    It is measured once, so its error does not average out over the readings that use it.
+    An angle with a sigma of its own is taken to include all that. With `each`, every height gets one, to be tested.
+    """
+    obs, own = network.observations, network.observations.heights
+    angles = rows & obs.is_zenith & (each | np.isnan(obs.sigma))
+    shared = []
+    leaders = []
+    for end, group in enumerate((own.setup, own.pointing)):
+        tied = np.flatnonzero(angles & (own.loose[:, end] < 0))
+        names, first, counts = np.unique(group[tied], return_index=True, return_counts=True)
+        shared.append(np.isin(group, names[each | (counts > 1)]))
+        leaders.append(tied[first[each | (counts > 1)]])
+    if not any(map(len, leaders)):
+        return network
+    wider = with_own_nodes(network, *shared)
+    new = slice(len(network.levels.z), None)
+    wider.levels.start[new] = network.levels.start[wider.levels.point[new]]
+    return replace(wider, observations=_with_ties(wider.observations, *leaders))
+
+
+def _with_ties(obs: Observations, at_stations: Ints, at_targets: Ints) -> Observations:
+    """Each tie starts as a copy of one of its zenith angles."""
+    whole = obs.take(np.concatenate([np.arange(len(obs)), at_stations, at_targets]))
+    ties, own = slice(len(obs), None), whole.heights
+    feet, heads = slice(len(obs), len(obs) + len(at_stations)), slice(len(obs) + len(at_stations), None)
+    kind, target = whole.kind.copy(), whole.target.copy()
+    kind[feet], kind[heads] = Kind.INSTRUMENT_HEIGHT, Kind.TARGET_HEIGHT
+    target[feet] = whole.station[feet]
+    whole.value[ties] = own.above[ties] = 0
+    whole.sigma[ties] = np.where(np.isnan(whole.sigma[ties]), np.nan, HELD)
+    own.loose[ties] = own.loose[ties, ::-1]
+    own.loose[feet, 0] = own.loose[heads, 1] = own.pointing[feet] = own.setup[heads] = -1
+    return replace(whole, kind=kind, target=target)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, numbered_rows
+from ...arrays import Bools, Floats, Ints, length, numbered_rows
 from ..model import Network
 from .nodes import with_own_nodes
 from .start import rises
@@ -15,9 +15,10 @@ _OTHER_HEIGHT, _OTHER_ANGLE = 0.02, 2e-4  # metres and radians: together, more t
 def with_agreeing_pointings(network: Network, xy: Floats) -> Network:
     """A pointing is parted wherever the rises of its zenith angles leave a gap."""
     obs, rise = network.observations, rises(network, xy)
-    pointing, rows = obs.heights.pointing, np.flatnonzero(obs.is_zenith & np.isfinite(rise))
+    pointing = obs.heights.pointing
+    rows = np.flatnonzero(obs.is_zenith & np.isfinite(rise))
     rows = rows[np.lexsort((rise[rows], pointing[rows]))]
-    reach = np.nan_to_num(np.hypot(*(xy[obs.target[rows]] - xy[obs.station[rows]]).T), nan=100.0)
+    reach = np.nan_to_num(length(xy[obs.target[rows]] - xy[obs.station[rows]]), nan=100.0)
     gaps = (np.diff(pointing[rows]) == 0) & (np.diff(rise[rows]) > _OTHER_HEIGHT + _OTHER_ANGLE * reach[1:])
     if not gaps.any():
         return network

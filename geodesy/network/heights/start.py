@@ -10,7 +10,7 @@ from ...arrays import Bools, Floats, Ints, filled, length, mask_of, medians_by, 
 from ..defects import height_parts
 from ..kinds import Kind
 from ..kinds.sighted import rise_of
-from ..model import Network, Role
+from ..model import Network, Observations, Role
 from ..slope import PLUMB
 from .carrying import carry_heights
 from .nodes import read_with
@@ -21,6 +21,10 @@ _FLAT = 0.05  # the gradient below which a slope distance tells no height
 class Start(NamedTuple):
     z: Floats
     frame: Ints  # heights with the same number can be compared; -1 for those that rest on a given one
+
+    def rises(self, obs: Observations) -> Floats:
+        """NaN for the rows whose two ends cannot be compared."""
+        return np.where(np.equal(*self.frame[obs.nodes].T), obs.rise(self.z), np.nan)
 
 
 def rises(network: Network, xy: Floats) -> Floats:
@@ -42,31 +46,24 @@ def start_heights(network: Network, xy: Floats, doubtful: Bools | None = None) -
         rise[sighted] = medians_by(pointing, rise[sighted], 0)[pointing]
     if doubtful is not None and doubtful.any():
         sound = start_heights(network.restricted(~doubtful), xy)
-        rise = np.where(are_comparable(network, sound), obs.rise(sound.z), rise)
+        rise = filled(sound.rises(obs), rise)
     given = heights.z.copy()
     observed = obs.is_given_height & np.isnan(given[obs.station])
     given[obs.station[observed]] = obs.value[observed]
-    known = np.isfinite(given)
-    control = known & np.isin(heights.role, (Role.FIXED, Role.WEIGHTED))
+    control = np.isin(heights.role, (Role.FIXED, Role.WEIGHTED))
     control[obs.station[obs.is_given_height]] = True
     seed, z = carry_heights(obs.nodes, rise, given, control, heights.role == Role.DATUM)
     z = np.where(heights.role == Role.FIXED, given, z)
-    return Start(z, np.where(known[seed], -1, seed))
-
-
-def are_comparable(network: Network, start: Start) -> Bools:
-    """The rows whose two ends have approximate heights in one frame."""
-    return np.equal(*start.frame[network.observations.nodes].T)
+    return Start(z, np.where(np.isnan(given[seed]), seed, -1))
 
 
 def slopes_without_heights(network: Network, xy: Floats) -> Bools:
     """Also those to a height that nothing but flat slope distances reach: they can neither use it nor find it."""
-    obs, start = network.observations, start_heights(network, xy)
-    slopes, told = obs.is_slope, network.levels.role == Role.FIXED
-    usable = are_comparable(network, start)
-    steep = np.abs(obs.rise(start.z)) > _FLAT * obs.value
-    told[obs.nodes[obs.vertical & (~slopes | (usable & steep))]] = True
-    return slopes & ~(usable & told[obs.nodes].all(axis=1))
+    obs, told = network.observations, network.levels.role == Role.FIXED
+    rise = start_heights(network, xy).rises(obs)
+    steep = np.abs(rise) > _FLAT * obs.value
+    told[obs.nodes[obs.vertical & (~obs.is_slope | steep)]] = True
+    return obs.is_slope & ~(np.isfinite(rise) & told[obs.nodes].all(axis=1))
 
 
 def with_height_datum(network: Network, rows: Bools, xy: Floats, doubtful: Bools | None = None) -> Network:

@@ -10,9 +10,9 @@ from ..control import with_soft_control
 from ..datum import Datum
 from ..defects import find_defects
 from ..equations import System, initial_state
+from ..heights.nodes import with_tripods
 from ..heights.pointings import with_agreeing_pointings
 from ..heights.start import rises, with_height_datum
-from ..heights.tripods import with_tripods
 from ..model import Network, Options, Role
 from ..preparation import GROSS_HEIGHT, Prepared
 from ..solution import Solution, solve

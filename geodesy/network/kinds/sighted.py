@@ -66,7 +66,8 @@ class Slope(Taped):
     def equation(self, sights: Sights) -> Equation:
         chord, stretch = _chord_of(sights), 1 + sights.shared
         gradient = chord.forward * (stretch * chord.flat_level / chord.flat_length)[:, None]
-        up, value = stretch * chord.flat_up / chord.flat_length, np.hypot(chord.level, chord.up) * stretch
+        up = stretch * chord.flat_up / chord.flat_length
+        value = np.hypot(chord.level, chord.up) * stretch
         return Equation(value, -gradient, gradient, 0.0, chord.flat_length, -up, up, chord.flat_length)
 
     def grid_correction(self, obs: Observations, compare: GridComparison) -> float:
