@@ -69,7 +69,8 @@ def polygons(rings: Floats) -> Packed:
 def moved(geometries: Sequence[bytes], move: Callable[[Floats], Floats]) -> list[bytes]:
     """Little-endian geometries of any type with their x and y replaced. Z and M stay."""
     data = bytearray(b"".join(geometries))
-    cells, raw = _vertex_offsets(_runs(data))[:, None] + np.arange(16), np.frombuffer(data, dtype=np.uint8)
+    cells = _vertex_offsets(_runs(data))[:, None] + np.arange(16)
+    raw = np.frombuffer(data, dtype=np.uint8)
     if len(cells):
         xy = raw[cells].view("<f8")
         real = np.isfinite(xy).all(axis=1)  # an empty point is NaN
@@ -113,7 +114,9 @@ def with_vertices(
         if index not in changed:
             changed[index] = bytearray(geometries[index])
         before, after = np.frombuffer(data, "<f8", stride // 4, offset).reshape(2, -1)
-        own, at, counter = changed[index], offset + stride - int(begins[index]), first - 4 - int(begins[index])
+        own = changed[index]
+        at = offset + stride - int(begins[index])
+        counter = first - 4 - int(begins[index])
         own[at:at] = np.array([*place, *(before + share * (after - before))[2:]], dtype="<f8").tobytes()
         struct.pack_into("<I", own, counter, struct.unpack_from("<I", own, counter)[0] + 1)
     return [bytes(changed.get(index, geometry)) for index, geometry in enumerate(geometries)], len(edges)

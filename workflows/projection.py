@@ -178,7 +178,8 @@ def projection_on_datum(wkt: str, definition: str, name: str) -> str:
     """WKT for a projection, given as a PROJ string without an ellipsoid, on the datum of any CRS."""
     from pyproj.crs import CRS, ProjectedCRS
 
-    base, conversion = _base(_horizontal(wkt)), CRS(f"{definition} +ellps=GRS80").coordinate_operation
+    base = _base(_horizontal(wkt))
+    conversion = CRS(f"{definition} +ellps=GRS80").coordinate_operation
     datum = base.to_2d() if hasattr(base, "to_2d") else base
     return ProjectedCRS(conversion, name=f"{base.name} / {name}", geodetic_crs=datum).to_wkt()
 

@@ -66,7 +66,8 @@ class _Reader:
         elif record.tag == "TargetRecord":
             self.targets[key] = number(texts.get("TargetHeight", "")), number(texts.get("PrismConstant") or "0")
         elif record.tag == "AtmosphereRecord":
-            ppm, is_contained = number(texts.get("PPM") or "0"), texts.get("ApplyPPMToRawDistances") == "false"
+            ppm = number(texts.get("PPM") or "0")
+            is_contained = texts.get("ApplyPPMToRawDistances") == "false"
             self.atmospheres[key] = 0.0 if is_contained else ppm
             if is_contained:
                 file.contains(atmosphere(ppm))

@@ -82,7 +82,8 @@ class _Reader:
             self.file.angles, self.file.lacks_length_unit = Angles.RADIANS, True
             self.file.tell(warning, "radians-assumed")
             return
-        length, angle = units.attributes.get("linearUnit", ""), units.attributes.get("angularUnit", "radians")
+        length = units.attributes.get("linearUnit", "")
+        angle = units.attributes.get("angularUnit", "radians")
         text = angle if length in _LENGTHS else length
         self.file.set_units(units.line, text, _ANGLES.get(angle), _LENGTHS.get(length))
 
@@ -101,7 +102,8 @@ class _Reader:
             file.skip(element.line, Fate.MEAN)
         elif element.tag == "Backsight":
             zero, height = self.setups[setup]
-            backsight, circle = _name(element.child("BacksightPoint")), file.angle(attributes.get("circle", ""))
+            backsight = _name(element.child("BacksightPoint"))
+            circle = file.angle(attributes.get("circle", ""))
             oriented = replace(file.zeros[zero], backsight=backsight, circle=circle)
             if zero in self.used:
                 self.setups[setup] = len(file.zeros), height

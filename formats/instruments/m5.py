@@ -53,7 +53,8 @@ class M5(LineReader):
         self._settings(blocks)
         if line[17] == "T":
             return self._information(number, text.strip(), blocks)
-        name, code = text[self.number_at :][:_NUMBER].strip(), text[self.code_at :][:_CODE].strip()
+        name = text[self.number_at :][:_NUMBER].strip()
+        code = text[self.code_at :][:_CODE].strip()
         return self._measurement(number, name, code, blocks)
 
     def _length(self, blocks: Blocks, *labels: str) -> float:
@@ -80,7 +81,8 @@ class M5(LineReader):
             file.contains(tr("atmosphere, from temperature and pressure"))
         if "05" in blocks:
             system = blocks["05"][0].strip()
-            self.x_is_east, file.order = system == "2", Order.STATED if system in ("1", "3") else Order.OPEN
+            self.x_is_east = system == "2"
+            file.order = Order.STATED if system in ("1", "3") else Order.OPEN
         if "21" in blocks and "22" in blocks:
             self.code_at, self.number_at = (max(int(blocks[item][0]) - 1, 0) for item in ("21", "22"))
 
@@ -136,7 +138,10 @@ class M5(LineReader):
 
     def finish(self) -> None:
         """Closes a stationing. Its readings have the old zero, and those after it contain the orientation."""
-        file, waiting, station, orientation = self.file, self.waiting or [], self.new_station, self.orientation
+        file = self.file
+        waiting = self.waiting or []
+        station = self.new_station
+        orientation = self.orientation
         self.waiting, self.new_station, self.orientation = None, "", NAN
         if not station and not waiting:
             return

@@ -83,7 +83,8 @@ class Nikon(LineReader):
         elif key in ("Zero VA", "VA"):
             self.from_horizon = not value.startswith("zen")
         elif key == "Coord Order":
-            self.east_first, file.order = value.startswith("e"), Order.STATED if value[:1] in ("e", "n") else Order.OPEN
+            self.east_first = value.startswith("e")
+            file.order = Order.STATED if value[:1] in ("e", "n") else Order.OPEN
         elif key == "HA Raw data":
             self.are_bearings = value.startswith("az")
         elif text.startswith("O/S") and file.sights:
@@ -122,7 +123,8 @@ class Nikon(LineReader):
     def _mind_the_zero(self, sight: Sight, kind: str) -> None:
         """The backsight is read before the circle is set to its bearing."""
         file = self.file
-        zero, is_first = file.zeros[file.zero], not file.sights or file.sights[-1].zero != file.zero
+        zero = file.zeros[file.zero]
+        is_first = not file.sights or file.sights[-1].zero != file.zero
         if kind in ("F1", "F2"):
             sight.target = sight.target or zero.backsight
         is_backsight = kind in ("F1", "F2") and sight.target == zero.backsight

@@ -34,7 +34,8 @@ def join_angles(table: Table, monitor: Monitor) -> tuple[Table, list[Use]]:
             column = _joined(table, column, [table.columns[k + 1 + n] for n in range(following)], monitor)
         before, after = _letters_around(table, k, k + following)
         if before is not None or any(map(names_a_heading, _some(column))):
-            column, key = _with_quadrants(table, column, before, after), "value" if key == "value" else "bearing"
+            column = _with_quadrants(table, column, before, after)
+            key = "value" if key == "value" else "bearing"
         if column is not table.columns[k]:
             columns[k] = replace(column, key=key)
             name = column.header

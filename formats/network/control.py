@@ -52,8 +52,11 @@ class ListedControl:
 def read_control(placed: PlacedTable, points: list[Point], is_spatial: bool, monitor: Monitor) -> ListedControl:
     """Weighted control is observed. A fixed point only carries its accuracy, by which its misfit is judged."""
     roles = np.array([roles_of(point) for point in points])
-    weighted, fixed = (roles == Role.WEIGHTED) & (True, is_spatial), (roles == Role.FIXED).any(axis=1)
-    rows, repeated, lines = weighted.any(axis=1), _repeated(placed, points), placed.table.rows
+    weighted = (roles == Role.WEIGHTED) & (True, is_spatial)
+    fixed = (roles == Role.FIXED).any(axis=1)
+    rows = weighted.any(axis=1)
+    repeated = _repeated(placed, points)
+    lines = placed.table.rows
     if not (rows.any() or repeated or any(placed.table.find_all(key) for key in _ACCURACY_KEYS)):
         return ListedControl(points, range(len(points)))
     sigma, correlation, uses = _accuracies(placed, rows, True, monitor)
@@ -61,7 +64,8 @@ def read_control(placed: PlacedTable, points: list[Point], is_spatial: bool, mon
         placed.table.require("sigma")
     stated, _, stating = _accuracies(placed, fixed & ~rows, False, monitor)
     is_stated = (stated > 0) & (stated < _LARGEST_SIGMA)
-    sigma, uses = np.where(is_stated, stated, sigma), uses if rows.any() else stating if is_stated.any() else []
+    sigma = np.where(is_stated, stated, sigma)
+    uses = uses if rows.any() else stating if is_stated.any() else []
     given = _as_given(placed, np.array([(p.east, p.north, p.height) for p in points]), weighted, monitor)
     measurements = [
         Control(points[k].id, given[k].tolist(), sigma[k].tolist(), correlation[k], lines[k])
@@ -101,7 +105,8 @@ def _compare(placed: PlacedTable, repeated: list[list[int]], given: Floats, sigm
     """Tells how far apart the occupations of fixed points are."""
     table, agreeing, variance = placed.table, {}, filled(sigma, np.array(_USUAL_SIGMA)) ** 2
     for rows in repeated:
-        name, gap = placed.ids[rows[0]], np.nan_to_num(np.fmax.reduce(given[rows]) - np.fmin.reduce(given[rows]))
+        name = placed.ids[rows[0]]
+        gap = np.nan_to_num(np.fmax.reduce(given[rows]) - np.fmin.reduce(given[rows]))
         flat, up = float(length(gap[:2])), float(gap[2])
         if flat > _TWO_POINTS or (up > _TWO_POINTS and np.isnan(given[rows, 0]).any()):
             raise duplicate(table, name, rows[0], rows[-1])

@@ -58,7 +58,8 @@ def read_accuracies(
             values, use, sizes[axis] = read_sigmas(table, column, wanted, required, monitor)
         elif column := variances.get(k):
             variance = table.numbers(column, wanted, required) * _SQUARES[square]
-            values, use = np.sign(variance) * np.sqrt(np.abs(variance)), Use(column, tr("variance"), square)
+            values = np.sign(variance) * np.sqrt(np.abs(variance))
+            use = Use(column, tr("variance"), square)
         else:
             continue
         sigma[:, k], uses = filled(values, sigma[:, k]), [*uses, use]

@@ -132,7 +132,8 @@ class _Reader:
         for name, attributes in self.points.items():
             plane, height = _role(attributes, "xy"), _role(attributes, "z")
             if plane is not None or height is not None:
-                (east, north), z = self.positions.get(name, np.full(2, np.nan)), self.heights.get(name, math.nan)
+                east, north = self.positions.get(name, np.full(2, np.nan))
+                z = self.heights.get(name, math.nan)
                 role, role_z = (Role.NEW if own is None else own for own in (plane, height))
                 points.append(Point(name, east, north, role, height=math.nan if height is None else z, role_z=role_z))
                 has_roles.append((plane is not None, height is not None))
@@ -219,7 +220,9 @@ class _Reader:
         else:
             backsight, target = "", self._attribute(element, "to")
         if not kind.declared.angular:
-            value, unit, small = self._number(element, "val") * self.frame.unit, AngleUnit.AUTOMATIC, self.small_length
+            value = self._number(element, "val") * self.frame.unit
+            unit = AngleUnit.AUTOMATIC
+            small = self.small_length
         else:
             value, unit = self._angle(element)
             sense = self.sense if not kind.declared.vertical else -1.0 if value % math.tau > math.pi else 1.0
@@ -286,7 +289,8 @@ class _Reader:
                 raise self._fault(element.line, cause)
             if len(block) > 1:
                 root = np.sqrt(variance[members]) * np.sign([row.small for row in block])
-                i, j = np.searchsorted(members, first[entries]), np.searchsorted(members, second[entries])
+                i = np.searchsorted(members, first[entries])
+                j = np.searchsorted(members, second[entries])
                 matrix = np.eye(len(block))
                 matrix[i, j] = matrix[j, i] = np.clip(values[entries] / root[i] / root[j], -2, 2)
                 if np.linalg.eigvalsh(matrix)[0] < 1e-12:

@@ -82,7 +82,10 @@ def _without_chainage(obs: Observations) -> tuple[Observations, list[Correlation
     chained: Bools = obs.has_backsight & ~obs.angular
     if not chained.any():
         return obs, []
-    kind, value, sigma, enabled = obs.kind.copy(), obs.value.copy(), obs.sigma.copy(), obs.enabled & ~chained
+    kind = obs.kind.copy()
+    value = obs.value.copy()
+    sigma = obs.sigma.copy()
+    enabled = obs.enabled & ~chained
     ends = obs.enabled & obs.is_chainage & (obs.target == obs.backsight)
     kind[ends], enabled[ends] = Kind.DISTANCE, True
     line, offsets, correlations = numbered_rows(*obs.ends.T), dict[int, list[int]](), []

@@ -103,7 +103,8 @@ class _Writer:
         by_given = np.bincount(part, given, minlength=len(role))[part] > 1
         xy = self.frame.to_fields(np.where((given & by_given)[:, None], network.xy, result.xy))
         carries = (role == Role.DATUM) & (given | ~by_given)
-        held, carries_z = np.full(len(role), not network.is_spatial), np.zeros(len(role), dtype=bool)
+        held = np.full(len(role), not network.is_spatial)
+        carries_z = np.zeros(len(role), dtype=bool)
         if network.is_spatial:
             held[network.levels.point[(network.levels.role == Role.FIXED) & result.solution.system.levelled]] = True
             for nodes in (level.carriers for level in result.solution.datum.levels):

@@ -42,7 +42,8 @@ class Found(NamedTuple):
     def with_rows(self, source: Ints, kind: Kind, column: Column | None) -> Found:
         """Each follows the observations that its row already has."""
         slot = self.columns.index(column) if column in self.columns else len(self.columns)
-        is_new, order = slot == len(self.columns), np.argsort(np.append(self.source, source), kind="stable")
+        is_new = slot == len(self.columns)
+        order = np.argsort(np.append(self.source, source), kind="stable")
         return self._replace(
             source=np.append(self.source, source)[order],
             kind=np.append(self.kind, np.full(len(source), int(kind)))[order],

@@ -83,7 +83,9 @@ def with_own_turning_points(table: Table, listed: Collection[str], monitor: Moni
         return table
     columns = [table.require("station"), table.require("target")]
     levelled = typed_rows(table, "height_difference")
-    rows, line, (backs, fores) = np.flatnonzero(levelled).tolist(), table.texts(lines), map(table.texts, columns)
+    rows = np.flatnonzero(levelled).tolist()
+    line = table.texts(lines)
+    backs, fores = map(table.texts, columns)
     starts = {line[row]: backs[row] for row in reversed(rows)}
     # A turning point is a fore sight first, and then a back sight.
     within = {(backs[row], line[row]) for row in rows if backs[row] != starts[line[row]] and backs[row] not in listed}

@@ -170,7 +170,8 @@ def read_observations(
     kept_slopes = [] if spatial else table.find_all("slope")
     consumed = [use.column for use in uses if use.column not in kept_slopes]
     consumed += [table.find(key) for key in ("backsight", "face", "type", "value")]
-    carried, picks = [*table.columns, *([zenith_cells] if zenith_cells and not spatial else [])], source.tolist()
+    carried = [*table.columns, *([zenith_cells] if zenith_cells and not spatial else [])]
+    picks = source.tolist()
     monitor.check()
     text = None
     if np.isfinite(radians).any():

@@ -38,7 +38,8 @@ def read_network_points(
 ) -> ListedPoints:
     """Heights count in a spatial network, and for the reduction of a plane one."""
     table, ids, ground = placed.table, placed.ids, placed.ground
-    positioned, (heights, height_use) = np.isfinite(ground[:, 0]), read_heights(placed, is_spatial, monitor)
+    positioned = np.isfinite(ground[:, 0])
+    heights, height_use = read_heights(placed, is_spatial, monitor)
     given = positioned | (np.isfinite(heights) & is_spatial)
     role_column, words = _read_roles(table, given, monitor)
     # Only a free network can do without coordinates.

@@ -45,7 +45,9 @@ def sights_of(
 
     Angles from rows of their own also come as a column, to be carried along.
     """
-    source, kinds, required = found.source, Kinds(found.kind), np.zeros(len(table), dtype=bool)
+    source = found.source
+    kinds = Kinds(found.kind)
+    required = np.zeros(len(table), dtype=bool)
     station, setup, target = (numbers_of(texts)[source] for texts in names)
     line, stated = numbered_rows(station, setup, target), np.where(faces > 0, faces, np.nan)
     texts = [table.texts(column) for key in ("instrument_height", "target_height") for column in table.find_all(key)]
@@ -57,7 +59,8 @@ def sights_of(
         zeniths = read_zeniths(table, zenith_column(table), np.ones_like(required), required & enabled)
         return sight, zeniths.take(source), None
     required[source[kinds.is_zenith]] = enabled[source[kinds.is_zenith]]
-    angle, nearest = zenith_rows(found.kind, station, line, sight, enabled[source], heights), np.arange(len(table))
+    angle = zenith_rows(found.kind, station, line, sight, enabled[source], heights)
+    nearest = np.arange(len(table))
     nearest[source] = np.where(angle < 0, source, source[angle])
     cells = [cell_text(values.cells[row]) if required[row] else None for row in nearest.tolist()]
     return sight, read_zeniths(table, values, required, required).take(nearest[source]), Column("zenith", cells)

@@ -51,7 +51,9 @@ def _fill_down(cells: list[str], restart: Sequence[bool] | None = None) -> list[
 
 def with_set_backsights(table: Table, monitor: Monitor) -> Table:
     """A row for each backsight in `bs_id`, with its circle reading `bs_dir`, before the row that states it."""
-    names, circles, direction = table.named("bs_id"), table.named("bs_dir"), table.find_all("direction")
+    names = table.named("bs_id")
+    circles = table.named("bs_dir")
+    direction = table.find_all("direction")
     if names is None or circles is None or len(direction) != 1:
         return table
     stated = np.array([bool(a and b) for a, b in zip(table.texts(names), table.texts(circles))])
@@ -88,7 +90,9 @@ def _with_line_ends(table: Table) -> Table:
 def _with_lines_named(table: Table) -> Table:
     """The end of a line is written once, like its start."""
     end = table.require("backsight")
-    cells, starts, chainages = list(end.cells), table.texts(table.require("station")), table.texts(table.find("along"))
+    cells = list(end.cells)
+    starts = table.texts(table.require("station"))
+    chainages = table.texts(table.find("along"))
     for row, name in enumerate(table.texts(end)):
         if row and chainages[row] and {name, starts[row]} <= _DITTO:
             cells[row] = cells[row - 1]

@@ -82,7 +82,8 @@ class Table:
         return len(self.rows)
 
     def take(self, indices: Sequence[int]) -> Table:
-        columns, rows = [column.take(indices) for column in self.columns], [self.rows[i] for i in indices]
+        columns = [column.take(indices) for column in self.columns]
+        rows = [self.rows[i] for i in indices]
         geometry = None if self.geometry is None else self.geometry[list(indices)]
         elevation = None if self.elevation is None else self.elevation[list(indices)]
         return replace(self, columns=columns, rows=rows, geometry=geometry, elevation=elevation, after_hidden_rows=())

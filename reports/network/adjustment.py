@@ -64,11 +64,14 @@ def _observations(page: Page, survey: Survey, result: Adjustment, severity: Ints
     figures, notation, ids = result.residuals, survey.notation, result.network.ids
     weight = -figures.redundancy if result.planned else np.abs(np.nan_to_num(figures.w))
     shown = most_notable(weight + 1e9 * (severity + figures.flagged))
-    obs, sense = result.network.observations.take(np.array(shown, dtype=np.int64)), survey.senses[shown]
+    obs = result.network.observations.take(np.array(shown, dtype=np.int64))
+    sense = survey.senses[shown]
     # The coordinates of weighted control follow the rows that have a notation.
     control = len(severity) - len(notation.written)
-    small, words = np.append(notation.small, [0.001] * control)[shown], notation.small_words + ["mm"] * control
-    cells, units = [notation.cells[k] if k < len(notation.cells) else np.nan for k in shown], notation.unit_words
+    small = np.append(notation.small, [0.001] * control)[shown]
+    words = notation.small_words + ["mm"] * control
+    cells = [notation.cells[k] if k < len(notation.cells) else np.nan for k in shown]
+    units = notation.unit_words
     sigma, poles = figures.sigma[shown] / small, booked_heights(survey, result)[shown, 1]
 
     def to_its_sigma(values: Floats) -> list[Rounded]:

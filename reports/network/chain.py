@@ -34,7 +34,9 @@ def chain_report(chain: Chain, verdict: Verdict, monitor: Monitor) -> str:
         (tr("Error across [mm]"), chain.across, 0.001),
         (tr("Error of bearing transfer [″]"), chain.transfer, SECOND),
     ]
-    page, network, obs = Page(tr("Precision of a chain"), verdict, monitor), chain.network, chain.network.observations
+    page = Page(tr("Precision of a chain"), verdict, monitor)
+    network = chain.network
+    obs = chain.network.observations
     given = {
         tr("Figures"): f"{len(chain.edge) - 1} × {chain.shape.label}",
         tr("Side [m]"): f"{obs.value[0]:g}",

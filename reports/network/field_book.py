@@ -56,7 +56,8 @@ def add_setups(page: Page, survey: Survey, result: Adjustment) -> None:
 
 def booked_heights(survey: Survey, result: Adjustment) -> Floats:
     """(rows, 2): of the instrument and of the target. NaN where the book has none."""
-    obs, above = survey.network.observations, np.full((len(result.network.observations), 2), np.nan)
+    obs = survey.network.observations
+    above = np.full((len(result.network.observations), 2), np.nan)
     if obs.verticals:
         # Before the adjustment, only an end without a height has a node of its own.
         above[: len(obs)] = np.where(obs.is_sighted[:, None] & (obs.verticals.loose < 0), obs.verticals.above, np.nan)

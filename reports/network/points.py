@@ -15,7 +15,9 @@ from ..page import Columns, Page, most_notable, number
 
 
 def add_coordinates(page: Page, survey: Survey, result: Adjustment, severity: Ints) -> None:
-    frame, roles, codes = survey.frame, shown_roles(result), point_codes(survey, result.network)
+    frame = survey.frame
+    roles = shown_roles(result)
+    codes = point_codes(survey, result.network)
     is_lost = (result.role == Role.UNDETERMINED) | (result.role_z == Role.UNDETERMINED)
     is_placed = np.isfinite(result.covariance[:, 0, 0])
     listed = np.flatnonzero(is_placed | np.isfinite(result.z) | is_lost)

@@ -52,7 +52,9 @@ def outcome_of(survey: Survey, check: ResectionCheck) -> Finding:
 
 
 def resection_report(survey: Survey, check: ResectionCheck, verdict: Verdict, monitor: Monitor) -> str:
-    ids, frame, triples = [survey.network.ids[target] for target in check.rays.targets], survey.frame, check.triples
+    ids = [survey.network.ids[target] for target in check.rays.targets]
+    frame = survey.frame
+    triples = check.triples
     page = Page(tr("Check of the resection of {id}", id=survey.network.ids[check.station]), verdict, monitor)
     caption = tr(
         "Left: the rays, and the reciprocal triangles of the three best solutions. Right: the best three-point "
@@ -83,7 +85,8 @@ def resection_report(survey: Survey, check: ResectionCheck, verdict: Verdict, mo
     )
     page.section(tr("Three-point solutions"))
     best = triples.rays[: most_rows(_MOST_TRIPLES)]
-    xy, sigmas = frame.to_fields(triples.xy[: len(best)]), triples.error / math.sqrt(2) / frame.unit
+    xy = frame.to_fields(triples.xy[: len(best)])
+    sigmas = triples.error / math.sqrt(2) / frame.unit
     columns = {
         tr("Rank"): range(1, len(best) + 1),
         tr("Points"): [", ".join(ids[ray] for ray in rays) for rays in best],

@@ -64,11 +64,14 @@ def bare_network(listed: ListedPoints, rows: ObservationRows, vectors: Vectors |
     )
     kinds = np.where(rows.is_slope & (not rows.spatial), Kind.DISTANCE, rows.kind).tolist()
     columns: list[list] = [kinds, rows.station, rows.target, [1.0] * count, [1.0] * count, scales, backsights]
-    enabled, lines, names = rows.enabled, np.asarray(rows.table.rows, dtype=np.int64)[rows.source], [rows.table.name]
+    enabled = rows.enabled
+    lines = np.asarray(rows.table.rows, dtype=np.int64)[rows.source]
+    names = [rows.table.name]
     if vectors is not None:
         columns = [[*column, *more] for column, more in zip(columns, zip(*vectors.baselines.as_rows()))]
         enabled = np.append(enabled, vectors.baselines.enabled.repeat(vectors.baselines.parts))
-        lines, names = np.append(lines, vectors.baselines.row.repeat(vectors.baselines.parts)), [*names, vectors.name]
+        lines = np.append(lines, vectors.baselines.row.repeat(vectors.baselines.parts))
+        names = [*names, vectors.name]
     network = network_from_columns(listed.points, columns, monitor, listed.control)
     obs = network.observations
     sources = (*names, *(name for name, _ in listed.origins[:1]))

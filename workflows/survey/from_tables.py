@@ -35,7 +35,8 @@ def survey_from_tables(
 ) -> Survey:
     """The rows of baselines get their values only from `with_baselines`."""
     observations = None if observations is None else with_heights_under_letters(observations)
-    frame, (spatial, levelling) = points.frame, heights_taking_part(points, observations, reading, monitor)
+    frame = points.frame
+    spatial, levelling = heights_taking_part(points, observations, reading, monitor)
     spatial |= vectors is not None and not reading.in_the_plane
     listed = ListedPoints()
     if points.ids:
@@ -102,7 +103,8 @@ def _warn_of_units(rows: ObservationRows, built: Built, reading: Reading, monito
 
 def _check_slopes(rows: ObservationRows, built: Built, refraction: float, monitor: Monitor) -> None:
     """Checks the slope distances against the zenith angles, and tells what they have become."""
-    zenith, metres = rows.zenith.in_radians(built.angle_unit), rows.number * built.notation.metres
+    zenith = rows.zenith.in_radians(built.angle_unit)
+    metres = rows.number * built.notation.metres
     sines = np.abs(np.sin(zenith[(rows.is_slope | rows.is_zenith) & rows.enabled & np.isfinite(zenith)]))
     if 2 * (sines < STEEPEST).sum() > len(sines):
         raise rows.table.refusal("plumb-sights")

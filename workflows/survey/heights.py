@@ -45,7 +45,9 @@ def heights_taking_part(
 
 
 def with_booked_heights(built: Built, rows: ObservationRows, refraction: float, monitor: Monitor) -> Network:
-    obs, above, count = built.network.observations, built.entries.above.copy(), len(rows.kind)
+    obs = built.network.observations
+    above = built.entries.above.copy()
+    count = len(rows.kind)
     enabled, length = obs.enabled.copy(), rows.extras_in(built.notation.metres)[:, 2]
     enabled[:count] &= ~_placeholder_zeniths(rows, obs.value[:count], monitor)
     # A field book may write the instrument's height beside the station's first direction.
@@ -93,7 +95,9 @@ def _check_lengths(rows: ObservationRows, length: Floats, monitor: Monitor) -> N
 
 def _check_return_runs(rows: ObservationRows, network: Network, monitor: Monitor) -> None:
     """Some level books write both runs of a line with the sign of the first."""
-    obs, rise, alike = network.observations, network.observations.value, np.zeros(len(rows.kind), dtype=bool)
+    obs = network.observations
+    rise = network.observations.value
+    alike = np.zeros(len(rows.kind), dtype=bool)
     levelled = np.flatnonzero(obs.is_levelled & obs.enabled & (np.abs(rise) > _CLEAR_RISE))
     runs = {(start, end): k for k, (start, end) in zip(levelled.tolist(), obs.ends[levelled, :2].tolist())}
     for (start, end), back in runs.items():

@@ -52,7 +52,9 @@ def adjust_survey(
 
         result = adjust_survey("day.gsi", "points.csv", crs="EPSG:25832", reduce=True, distance_sigma=2)
     """
-    chosen, monitor, columns = Settings.checked(settings), monitor or Monitor(), columns or {}
+    chosen = Settings.checked(settings)
+    monitor = monitor or Monitor()
+    columns = columns or {}
     check_type("monitor", monitor, Monitor)
     check_type("columns", columns, Mapping)
     given = {"observations": observations, "points": points, "vectors": vectors}

@@ -35,7 +35,10 @@ class Proofs:
     monitor: Monitor
 
     def units(self) -> Units:
-        rows, table, open_angles, lengths = self.rows, self.rows.table, self._open_angle_units(), self._lengths()
+        rows = self.rows
+        table = self.rows.table
+        open_angles = self._open_angle_units()
+        lengths = self._lengths()
         choices = [(unit, size) for unit in open_angles or [self.reading.angle_unit] for size in lengths]
         proven = self._best_units(rows, choices)
         if proven is None and rows.ambiguous.any():

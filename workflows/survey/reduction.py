@@ -21,7 +21,10 @@ from .builder import Reading
 
 def reduced_survey(survey: Survey, reading: Reading, height: float, converter: Converter, monitor: Monitor) -> Survey:
     """`height` is that above the ellipsoid, for points that have none."""
-    network, frame, reduces, planned = survey.network, survey.frame, reading.reduces, reading.planned
+    network = survey.network
+    frame = survey.frame
+    reduces = reading.reduces
+    planned = reading.planned
     baselines = survey.vectors and survey.vectors.baselines
     if not reduces and not baselines:
         return survey

@@ -32,7 +32,8 @@ def set_names(rows: ObservationRows, network: Network) -> list[str]:
     if any(rows.setup_name) and not is_our_output:
         names = ["/".join(filter(None, parts)) for parts in zip(rows.setup_name, rows.set_name)]
     unnamed = rows.in_set & (numbers_of(rows.set_name) < 0)
-    whole, group = (obs.setup if any(rows.setup_name) else obs.station)[:count], obs.group[:count]
+    whole = (obs.setup if any(rows.setup_name) else obs.station)[:count]
+    group = obs.group[:count]
     split = np.flatnonzero(unnamed)
     split = split[has_several(whole[split], group[split])[whole[split]]]
     taken = set(zip(rows.station, rows.set_name)) if len(split) else set()

@@ -35,7 +35,8 @@ class GridCheck(Stage):
 
     def report(self, finding: Finding) -> None:
         if finding.code == "scale-error" and self._is_due:
-            finding, self._is_due = finding.followed_by(phrase("seem-not-reduced"), self._advice), False
+            finding = finding.followed_by(phrase("seem-not-reduced"), self._advice)
+            self._is_due = False
         # A gross mistake would make nonsense of a guess.
         self._is_due &= self._is_named or (finding.effect or 0) < _GROSS
         self.findings.append(finding)
@@ -70,7 +71,8 @@ def _reduction(solution: Solution, frame: Frame, height: float) -> tuple[float, 
         return scale, np.where(lengths, obs.value * scale, 0)
     compared = solution.used & ~obs.scaled & (np.arange(len(obs)) % (1 + len(obs) // _MOST_COMPARED) == 0)
     sample, kept = in_the_plane(network.restricted(compared))
-    own, rows = grid_corrections(sample, xy, grid_of(frame), height), np.flatnonzero(compared)[kept]
+    own = grid_corrections(sample, xy, grid_of(frame), height)
+    rows = np.flatnonzero(compared)[kept]
     sides = sample.observations.is_side
     scale = float(own[sides].sum() / sample.observations.value[sides].sum()) if sides.any() else 0.0
     corrections = np.where(lengths, obs.value * scale, 0)
@@ -94,6 +96,7 @@ def _consequences(solution: Solution, corrections: Floats) -> tuple[Floats, bool
     shifts = np.nan_to_num(length(system.moved(state, solution.datum.constrained(state, step)).xy - state.xy))
     change = system.times(factor.coefficients, step) - corrections  # of the residuals
     weighted = factor.weights.times(change)
-    weight, variance = float(weighted @ change), max(1.0, solution.sum_pvv / max(solution.dof, 1))
+    weight = float(weighted @ change)
+    variance = max(1.0, solution.sum_pvv / max(solution.dof, 1))
     # The residuals ask for less than a quarter of the corrections, and all of them would be three sigmas off.
     return shifts, weight > 9 * variance and abs(float(weighted @ solution.residual)) < weight / 4

@@ -24,7 +24,8 @@ def on_unused_control(result: Adjustment) -> Iterator[Finding]:
     control, hits = pairs_within(places_of(network.xy[unused]), places_of(result.xy[new]), _REACH)
     found = []
     for listed, point in zip(unused[control].tolist(), new[hits].tolist()):
-        ids, gap = (network.ids[listed], network.ids[point]), float(np.hypot(*(network.xy[listed] - result.xy[point])))
+        ids = (network.ids[listed], network.ids[point])
+        gap = float(np.hypot(*(network.xy[listed] - result.xy[point])))
         is_mistyped = _are_alike(*ids)
         # Ids that differ only in case, blanks or zeros have had their warning when they were read.
         if loose(ids[0]) != loose(ids[1]) and (is_mistyped or gap < result.r95[point] + _POOR_CONTROL):
