@@ -27,6 +27,8 @@ def likeliest_breaks(trial: Trial, unit: str, gain: Callable[[Ints], float]) -> 
     near = obs.in_set & np.isin(obs.station, np.setdiff1d(obs.ends[trial.suspects], trial.changed_points))
     for number in list(dict.fromkeys(getattr(obs, unit)[worst_first[near[worst_first]]].tolist()))[:_MOST_SETS]:
         rays = np.flatnonzero(obs.in_set & (getattr(obs, unit) == number) & (trial.whole.reliability[1] > 0))
+        if not trial.is_worth_trying(np.isin(obs.sight, obs.sight[rays])):
+            continue
         gains = {}
         is_break = (np.diff(obs.target[rays]) != 0) | (np.diff(obs.sight[rays]) > 1)  # not between two faces
         for start in np.flatnonzero(is_break)[:_MOST_PLACES] + 1:

@@ -30,7 +30,7 @@ class ExchangedIds(Mistake):
         """They are ranked by the distances alone, as the linear equations cannot follow them."""
         network = with_horizontal_lengths(trial.network)
         distinct = {(m.rows.tobytes(), frozenset(m.points)): m for m in islice(_pairs(trial), _MOST_CANDIDATES)}
-        found = [mistake for mistake in distinct.values() if mistake.is_worth_a_trial(trial)]
+        found = [mistake for mistake in distinct.values() if trial.is_worth_trying(mistake.concerns(network))]
         gains = {m: round(_mismatch(network, m) - _mismatch(m.undone(network), m)) for m in found}
         gains = {mistake: gain for mistake, gain in gains.items() if gain >= -_LITTLE}
         for mistake in sorted(gains, key=lambda mistake: -gains[mistake])[:_MOST_TRIED]:

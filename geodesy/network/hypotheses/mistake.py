@@ -82,6 +82,12 @@ class Trial:
         rows = np.array(list(dict.fromkeys([*self.blunders.rows, *rivals])), dtype=np.int64)
         return rows[np.argsort(-self.w[rows])][:_WORST_ROWS] if len(rows) else np.argsort(-self.w)[:3]
 
+    def is_worth_trying(self, spoilt: Bools) -> bool:
+        """With ample redundancy a trial is dear, and a mistake shows as several blunders among the rows it spoils."""
+        if self.whole.dof <= _AMPLE or not self.blunders.rows:
+            return True
+        return bool(spoilt[self.blunders.rows].sum() > max(1, _SHARE_OF_BLUNDERS * spoilt.sum()))
+
     def squares(self, rows: Ints) -> float:
         """How many squared sigmas these rows, which are left out, lie from what the others predict."""
         repeats = np.bincount(self.obs.repeat[rows])[self.obs.repeat[rows]]
@@ -135,13 +141,6 @@ class Mistake:
     def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
         """Each with what it may gain, by the linear equations."""
         return iter(())
-
-    def is_worth_a_trial(self, trial: Trial) -> bool:
-        """With ample redundancy a trial is dear, and a mistake shows as several blunders where it was made."""
-        if trial.whole.dof <= _AMPLE or not trial.blunders.rows:
-            return True
-        spoilt = self.concerns(trial.network)
-        return bool(spoilt[trial.blunders.rows].sum() > max(1, _SHARE_OF_BLUNDERS * spoilt.sum()))
 
     def is_same_as(self, other: Mistake) -> bool:
         """To the user, although one may leave out more than the other."""

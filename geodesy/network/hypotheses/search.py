@@ -132,7 +132,7 @@ def _with_the_angle(before: Trial, trials: Trials, budget: Budget) -> Iterator[T
 def _proposed(trial: Trial, causes: Iterable[type[Mistake]], trials: Trials) -> list[Mistake]:
     """The most promising first."""
     gains = {mistake: gain for cause in causes for gain, mistake in cause.candidates(trial)}
-    gains = {mistake: gain for mistake, gain in gains.items() if mistake.is_worth_a_trial(trial)}
+    gains = {m: gain for m, gain in gains.items() if trial.is_worth_trying(m.concerns(trial.network))}
     is_masked = trials.estimates or trial.whole.dof < _FEW_DEGREES
     least = max(
         _WORTH_A_TRIAL if is_masked else critical_w(len(trial.obs)) ** 2,

@@ -38,6 +38,8 @@ class WrongPrism(PrismConstant):
         sides = np.flatnonzero(obs.is_length & (obs.setup >= 0) & (trial.w > 0))
         setups = list(dict.fromkeys(obs.setup[sides[np.argsort(-trial.w[sides])]].tolist()))
         for setup in setups[:_MOST_SETUPS] if len(setups) > 1 else ():
+            if not trial.is_worth_trying(obs.setup == setup):
+                continue
             own, shares = sides[obs.setup[sides] == setup], given.constant_share * (given.setup == setup)
             mistake = cls(np.flatnonzero(shares), points=(int(obs.station[own[0]]),), size=1.0, shares=shares)
             size, weight = trial.common_error(mistake.errors(trial))
