@@ -31,7 +31,7 @@ def radii(result: Adjustment, estimate: Estimate | None) -> tuple[Floats, Floats
     lacking = Accuracy(*np.where(np.array(options.estimated) > 0, 0, likeliest).tolist())
     sideways, pole = lacking.centring**2 + lacking.sway**2, np.zeros(3)
     if result.network.observations.is_ray.any():
-        pole = 2 * np.array([sideways, sideways, lacking.tripod**2])
+        pole[:] = 2 * sideways, 2 * sideways, 2 * lacking.tripod**2
     # A sigma that is itself uncertain has heavier tails.
     tails = 1.0 if estimate is None else np.exp(0.75 * np.array(estimate.uncertainty) ** 1.5)
     control = control_sigmas(result.network, options, Accuracy(*np.multiply(likeliest, tails).tolist()))

@@ -30,7 +30,7 @@ def with_moved_stations(rays: Rays, network: Network) -> Rays:
         has_stayed = (own & ~differs & (earlier < moved[0]) & (ties > moved[0])).any()
         is_new_tie = is_tie & ~np.isin(np.arange(len(rays)), ties[earlier < ties])
         if not has_stayed and (start := _start_of_the_move(rays, members, moved, is_new_tie)):
-            later = np.isin(np.arange(len(rays)), members[members >= start])
+            later = np.isin(np.arange(len(rays)), members[members >= start]).astype(np.int64)
             parted = replace(rays, setup=numbered_rows(rays.setup, later), group=numbered_rows(rays.group, later))
             return with_moved_stations(parted, network)
     return rays
