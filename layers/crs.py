@@ -55,6 +55,10 @@ class ProjectConverter(Converter):
 
     def convert(self, xy: Floats, source: str, target: str) -> Floats:
         transform = QgsCoordinateTransform(crs_of(source), crs_of(target), self._context)
+        if _is_hollow(transform.sourceCrs()) or _is_hollow(transform.destinationCrs()):
+            # It came from QGIS's cache of conversions, and would hand the coordinates back unchanged.
+            QgsCoordinateTransform.invalidateCache()
+            transform = QgsCoordinateTransform(crs_of(source), crs_of(target), self._context)
         if not transform.isValid():
             raise refusal("not-convertible", source=frame_of(source).name, target=frame_of(target).name)
         result = np.full(xy.shape, np.nan)
