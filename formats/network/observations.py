@@ -153,7 +153,7 @@ def read_observations(
         monitor.report(table.warning("zero-distance", indices=zero, points=[targets[i] for i in zero], sights=sights))
     source, kind, slot, angle_unit = (values[read] for values in (source, kind, slot, angle_unit))
     number, radians, metres = number[read], radians[read], metres[read]
-    kept[kept] = read
+    kept[kept] = read  # The blanks are dropped too.
     zeniths = zeniths.take(kept)
 
     kinds = Kinds(kind)

@@ -27,7 +27,7 @@ class Notation:
     angle_unit: Ints  # AUTOMATIC for distances
     metres: Floats  # the unit of distances
     set_name: Sequence[str]
-    sense: Floats | float = 1.0  # -1 for an angle that was counted the other way round
+    sense: Floats | float = 1.0  # -1 where value and residual change sign: in second face, or counter-clockwise
     setup_name: Sequence[str] = ()
 
     @property

@@ -118,7 +118,7 @@ class Observations(Kinds):
     value: Floats
     sigma: Floats  # NaN where the options apply
     enabled: Bools
-    row: Ints  # where the user finds it: the line of a file, or the row of a layer
+    row: Ints  # as the user counts: the line of a file, or the row of a layer. Elsewhere a row is an index
     sight: Ints  # the same for the readings of one pointing, else its own
     setup: Ints  # one occupation of a station; -1 for tapes, levelling, control
     source: Ints  # in `Network.sources`, or -1

@@ -12,7 +12,7 @@ from planquadrat.formats.tables.text import parse_text_table
 from planquadrat.geodesy.monitor import Monitor
 from planquadrat.geodesy.network import Kind, Observation, Point, Role, build_network
 from planquadrat.geodesy.network.model import Observations
-from planquadrat.workflows.survey.builder import Reading
+from planquadrat.workflows.survey.builder import ReadingOptions
 from planquadrat.workflows.survey.from_tables import survey_from_tables
 
 KINDS = {"d": Kind.DIRECTION, "z": Kind.ZENITH, "s": Kind.SLOPE, "h": Kind.DISTANCE, "l": Kind.HEIGHT_DIFFERENCE}
@@ -68,7 +68,7 @@ def test_an_observation_of_a_table_knows_its_file_its_line_and_its_setup():
     ids = ["A", "B"]
     points = PlacedTable(Table("points", [Column("id", ids)], [2, 3]), ids, np.array([(0, 0), (0, 40.0)]), Frame())
     book = parse_text_table(text, "book.csv", {}, Monitor())
-    network = survey_from_tables(points, book, Reading(), Monitor()).network
+    network = survey_from_tables(points, book, ReadingOptions(), Monitor()).network
     assert [network.origin(row) for row in range(4)] == [("book.csv", line) for line in (2, 4, 4, 5)]
     assert (network.observations.sight.tolist(), network.observations.setup.tolist()) == ([0, 1, 1, 2], [0, 0, 0, -1])
 

@@ -14,7 +14,7 @@ from planquadrat.geodesy.choices import AngleUnit
 from planquadrat.geodesy.monitor import Monitor
 from planquadrat.geodesy.network import Options, adjust
 from planquadrat.geodesy.network.fieldbook.book import Doubt
-from planquadrat.workflows.survey.builder import Reading
+from planquadrat.workflows.survey.builder import ReadingOptions
 from planquadrat.workflows.survey.from_tables import survey_from_tables
 
 ORDERS = {
@@ -113,7 +113,7 @@ def compute(day, columns=4, disable=True, stated=True, unit=AngleUnit.GON):
     )
     options, monitor = Options(distance_sigma=SIGMA_M if stated else None, disable_blunders=disable), Monitor()
     survey = survey_from_tables(
-        points, book, Reading(options, unit, None, SIGMA_GON * 1000 if stated else None), monitor
+        points, book, ReadingOptions(options, unit, None, SIGMA_GON * 1000 if stated else None), monitor
     )
     result = adjust(survey.network, survey.options, monitor)
     guessed = (f for f in result.findings if GUESSES & {f.code, *(remark.code for remark in f.remarks)})

@@ -29,7 +29,7 @@ from ...messages.phrases import phrase
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingOptions:
     """How the user asks for the tables to be read."""
 
     options: Options = field(default_factory=Options)
@@ -84,7 +84,13 @@ def bare_network(listed: ListedPoints, rows: ObservationRows, vectors: Vectors |
 
 
 def build(
-    bare: Network, rows: ObservationRows, frame: Frame, reading: Reading, unit: AngleUnit, size: float, monitor: Monitor
+    bare: Network,
+    rows: ObservationRows,
+    frame: Frame,
+    reading: ReadingOptions,
+    unit: AngleUnit,
+    size: float,
+    monitor: Monitor,
 ) -> Built:
     """With plain angles in this `unit`, and plain lengths in units of `size` metres."""
     monitor.check()
@@ -127,7 +133,7 @@ def _notation(rows: ObservationRows, unit: AngleUnit, size: float) -> tuple[Nota
 
 
 def _with_horizontal_distances(
-    network: Network, notation: Notation, sloped: Bools, zenith: Floats, reading: Reading
+    network: Network, notation: Notation, sloped: Bools, zenith: Floats, reading: ReadingOptions
 ) -> Notation:
     """For a run in the plane. At one level, unless the reduction to a grid will take each at its own height."""
     slope, obs = notation.written, network.observations
@@ -142,7 +148,7 @@ def _with_horizontal_distances(
     return replace(notation, written=written, cells=cells)
 
 
-def _with_inclinations(network: Network, zenith: Floats, reading: Reading) -> Network:
+def _with_inclinations(network: Network, zenith: Floats, reading: ReadingOptions) -> Network:
     """What the zenith angles tell of the distances, even where they are no observations."""
     obs, flatness = network.observations, np.nan_to_num(np.abs(np.sin(zenith)), nan=1.0)
     network = network.with_observations(flatness=flatness)
@@ -163,7 +169,7 @@ def _entries(rows: ObservationRows, zenith: Floats, notation: Notation, count: i
     )
 
 
-def _options(reading: Reading, unit: AngleUnit) -> Options:
+def _options(reading: ReadingOptions, unit: AngleUnit) -> Options:
     stated = reading.direction_sigma, reading.zenith_sigma
     direction, zenith = (None if sigma is None else sigma * unit.small for sigma in stated)
     assumed = unit.small * (1 if unit == AngleUnit.GON else 3)

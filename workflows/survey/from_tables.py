@@ -22,7 +22,7 @@ from ...geodesy.names import near_matches
 from ...geodesy.network import Network
 from ...geodesy.network.free import as_free_network, has_control, with_free_heights
 from ...geodesy.network.slope import STEEPEST, horizontal_distance
-from .builder import Built, Reading, bare_network, build
+from .builder import Built, ReadingOptions, bare_network, build
 from .heights import heights_taking_part, with_booked_heights
 from .proofs import Proofs
 from .set_names import set_names, setup_names
@@ -31,7 +31,11 @@ _DISAGREEMENT = (0.005, 2e-5)  # metres, and part of the distance
 
 
 def survey_from_tables(
-    points: PlacedTable, observations: Table | None, reading: Reading, monitor: Monitor, vectors: Vectors | None = None
+    points: PlacedTable,
+    observations: Table | None,
+    reading: ReadingOptions,
+    monitor: Monitor,
+    vectors: Vectors | None = None,
 ) -> Survey:
     """The rows of baselines get their values only from `with_baselines`."""
     observations = None if observations is None else with_heights_under_letters(observations)
@@ -91,7 +95,7 @@ def _warn_of_spellings(network: Network, listed: int, monitor: Monitor) -> None:
         monitor.report(warning("scale-spelt-alike", name=name, other=other).at(network.sources[0]))
 
 
-def _warn_of_units(rows: ObservationRows, built: Built, reading: Reading, monitor: Monitor) -> None:
+def _warn_of_units(rows: ObservationRows, built: Built, reading: ReadingOptions, monitor: Monitor) -> None:
     # Polar points would be off by up to 0.4° with nothing to show it.
     if seem_packed(rows.number[(built.notation.angle_unit == AngleUnit.DEGREES) & np.isfinite(rows.number)]):
         monitor.doubt(rows.table.warning("angles-seem-packed"))

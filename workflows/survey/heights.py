@@ -18,13 +18,13 @@ from ...geodesy.network.building import roles_of
 from ...geodesy.network.fieldbook.instrument_errors import without_index_error
 from ...geodesy.network.heights.nodes import with_heights
 from ...geodesy.network.verticals import EARTH_RADIUS
-from .builder import Built, Reading
+from .builder import Built, ReadingOptions
 
 _TALLEST, _LOWEST_LINE, _CLEAR_RISE = 10.0, 5.0, 0.03  # metres
 
 
 def heights_taking_part(
-    points: PlacedTable, table: Table | None, reading: Reading, monitor: Monitor
+    points: PlacedTable, table: Table | None, reading: ReadingOptions, monitor: Monitor
 ) -> tuple[bool, Column | None]:
     """Whether the observations tell heights, and their column of height differences."""
     if table is None or reading.in_the_plane:

@@ -65,7 +65,7 @@ def adjust_survey(
     earlier = len(monitor.findings)
     try:
         survey = read_survey(Sources(*sources), chosen, monitor, converter or Converter())
-        return judged(survey, adjusted(survey, chosen, monitor), chosen, monitor, earlier)
+        return with_verdict(survey, adjusted(survey, chosen, monitor), chosen, monitor, earlier)
     except InputError as error:
         raise InputError(monitor.explained(error)) from None
 
@@ -77,10 +77,10 @@ def adjusted(survey: Survey, settings: Settings, monitor: Monitor) -> Adjustment
     return check.judged(adjust(survey.network, survey.options, check, survey.frame.position_text), settings.height)
 
 
-def judged(
+def with_verdict(
     survey: Survey, result: Adjustment, settings: Settings, monitor: Monitor, earlier: int = 0
 ) -> AdjustedSurvey:
-    """So many of the monitor's findings are those of `earlier` jobs."""
+    """Adds the check shots and the verdict. The monitor's first `earlier` findings are of other jobs."""
     checks = None
     for finding in on_unused_control(result):
         monitor.report(finding)

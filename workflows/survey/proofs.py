@@ -17,7 +17,7 @@ from ...geodesy.network import Network
 from ...geodesy.network.diagnosis.validation import validate
 from ...geodesy.network.fieldbook.understanding import horizontal_part
 from ...geodesy.network.hypotheses.misreadings import Key, proven_reading
-from .builder import Reading, build
+from .builder import ReadingOptions, build
 
 _FACES_DIFFER = 0.05  # by at most this part of a gon or degree, besides half a circle
 _FEWEST_ZENITHS, _LEVEL = 5, 4.0  # gon from the horizon
@@ -31,7 +31,7 @@ class Proofs:
     bare: Network
     rows: ObservationRows
     frame: Frame
-    reading: Reading
+    reading: ReadingOptions
     monitor: Monitor
 
     def units(self) -> Units:

@@ -25,7 +25,7 @@ from ...messages.language import listing, tr
 from ..crs import Converter, frame_of
 from ..locating import Locator
 from ..tables import Source
-from .builder import Reading
+from .builder import ReadingOptions
 from .from_tables import survey_from_tables
 from .instrument_input import NetworkTables, stored_sources, without_dummies
 from .reduction import reduced_survey
@@ -77,7 +77,7 @@ def read_survey(
     return reduced_survey(survey, reading, settings.height, converter, monitor)
 
 
-def _placed(listed: Table, observations: Table, reading: Reading, locator: Locator) -> PlacedTable:
+def _placed(listed: Table, observations: Table, reading: ReadingOptions, locator: Locator) -> PlacedTable:
     listed = with_observed_ids(listed, observations, locator.monitor)
     judge = partial(_are_swapped, observations=observations, reading=reading, monitor=locator.monitor)
     points = locator.place(listed, read_ids(listed, may_repeat=True), judge, companions=[observations])
@@ -117,7 +117,7 @@ def _tell_units(survey: Survey, monitor: Monitor) -> None:
         monitor.report(note("units-found", table=table.name, columns=found).at(table.name))
 
 
-def _are_swapped(points: PlacedTable, observations: Table, reading: Reading, monitor: Monitor) -> bool | None:
+def _are_swapped(points: PlacedTable, observations: Table, reading: ReadingOptions, monitor: Monitor) -> bool | None:
     """Whether the list's two coordinates are swapped. None where the observations fit both orders, or neither."""
     head, quiet = range(min(len(observations), _TRIAL_ROWS)), Silent(monitor)
     answer = _axis_trial(points, observations.take(head), reading, quiet)
@@ -131,7 +131,7 @@ def _are_swapped(points: PlacedTable, observations: Table, reading: Reading, mon
     return None if rows == list(head) else _axis_trial(points, observations.take(rows), reading, quiet)
 
 
-def _axis_trial(points: PlacedTable, head: Table, reading: Reading, quiet: Monitor) -> bool | None:
+def _axis_trial(points: PlacedTable, head: Table, reading: ReadingOptions, quiet: Monitor) -> bool | None:
     try:
         named = {name for key in ("station", "target", "backsight") for name in head.texts(head.find(key))}
         rows = [k for k, name in enumerate(points.ids) if name in named]

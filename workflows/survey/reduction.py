@@ -16,10 +16,12 @@ from ...geodesy.network.baselines import carried_heights, rough_positions, with_
 from ...geodesy.network.reduction import on_grid, reduced, rough_heights
 from ...messages.language import tr
 from ..crs import Converter, globe_of, grid_of, has_projection
-from .builder import Reading
+from .builder import ReadingOptions
 
 
-def reduced_survey(survey: Survey, reading: Reading, height: float, converter: Converter, monitor: Monitor) -> Survey:
+def reduced_survey(
+    survey: Survey, reading: ReadingOptions, height: float, converter: Converter, monitor: Monitor
+) -> Survey:
     """`height` is that above the ellipsoid, for points that have none."""
     network = survey.network
     frame = survey.frame

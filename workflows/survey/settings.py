@@ -13,7 +13,7 @@ from ...geodesy.errors import refusal
 from ...geodesy.network import Options
 from ...geodesy.network.verticals import REFRACTION
 from ..crs import wkt_of_argument
-from .builder import Reading
+from .builder import ReadingOptions
 
 CHOICES = {
     "angle_unit": [unit.name.lower() for unit in AngleUnit],
@@ -78,7 +78,7 @@ class Settings:
                 check_number(name, value, _LEAST.get(name, 0.0))
         return Settings(**values)  # type: ignore[arg-type]
 
-    def reading(self, planned: bool, in_the_plane: bool) -> Reading:
+    def reading(self, planned: bool, in_the_plane: bool) -> ReadingOptions:
         options = Options(
             weighting=Weighting(self.weighting),
             distance_sigma=in_metres(self.distance_sigma),
@@ -93,7 +93,7 @@ class Settings:
             position_tolerance=in_metres(self.position_tolerance),
             estimate_constant=bool(self.estimate_constant),
         )
-        return Reading(
+        return ReadingOptions(
             options,
             AngleUnit(self.angle_unit),
             CHOICES["distance_unit"][self.distance_unit] if self.distance_unit else None,
