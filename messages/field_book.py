@@ -51,6 +51,7 @@ SENTENCES: dict[str, str] = {
     "angle-unit-unproved": "The angles in {table} are plain numbers, and the misclosures do not prove their unit. "
     "Set the angle unit to gon, decimal degrees or packed ddd.mmss.",
     "angle-unit-proved": "Angles were read as {unit}: the misclosures prove it.",
+    "angles-exceed-360": "Angles were read as gon: some exceed 360, and none 400.",
     "angle-unit-contradicted": "{table} says that its angles are in {stated}, but the angle unit is set to {unit}.",
     "angle-unit-stated": "Angles are in {unit}, as the table says.",
     "slopes-unproved": "{table} has zenith angles, so '{column}' may hold slope distances. The misclosures cannot "

@@ -104,6 +104,8 @@ SENTENCES: dict[str, str] = {
     "each station: {points}. Each further place was computed as a point of its own, such as {example}, and taped "
     "distances to these points were left out. Give every point its own number.",
     "exchanged-ids": "The ids {first} and {second} are exchanged at station {station} ({rows:row}).",
+    "or-a-wrong-number": "This fits as well, and the observations cannot tell: the sight {station} → {target} "
+    "({rows:row}) went to {meant}.",
     "exchanged-throughout": "The ids {first} and {second} are exchanged, in the points or in all observations.",
     "cannot-be-told-from": "It cannot be told apart from an error in: {others:5;}.",
     "fits-as-well": "This fits as well, and the observations cannot tell:",

@@ -40,7 +40,7 @@ def corrections(file: FieldFile) -> list[tuple[str, str]]:
         return []
     return [
         (tr("Corrections that the file had applied"), listing(file.had_applied, 12, "; ") or tr("none that it names")),
-        (tr("Corrections that Planquadrat applied"), listing(file.we_applied, 12, "; ") or tr("none")),
+        (tr("Corrections applied in reading it"), listing(file.we_applied, 12, "; ") or tr("none")),
     ]
 
 

@@ -92,7 +92,7 @@ def test_a_resected_station_is_no_control(run, saved):
 
 def test_the_report_tells_who_applied_which_correction(run, saved):
     ours = run("importfieldbook", INPUT=saved(FILES["jobxml"])).report
-    assert "Planquadrat applied</th><td>prism constant -34 mm; atmosphere 20 ppm" in ours
+    assert "applied in reading it</th><td>prism constant -34 mm; atmosphere 20 ppm" in ours
     contained = FILES["jobxml"].replace("</PPM>", "</PPM>" + tags(ApplyPPMToRawDistances="false"))
     assert "had applied</th><td>atmosphere 20 ppm" in run("importfieldbook", INPUT=saved(contained)).report
 

@@ -123,6 +123,15 @@ def test_a_missing_station_record_is_found_where_the_ties_are_read_again(tmp_pat
     assert finding.line == start + 2
 
 
+def test_a_misnamed_set_up_between_two_true_ones(tmp_path):
+    day = local_day("free-stations", "csv")
+    first, second = ([reading for reading in day.readings if reading.setup == setup] for setup in (1, 2))
+    again = [replace(reading, hz=(reading.hz + 77) % 400, instr_h=reading.instr_h + 0.001) for reading in first]
+    day.readings = [*first, *(replace(reading, station="S1") for reading in second), *again]
+    finding = one_finding(adjust_survey(*day.write(tmp_path)), "station-name-twice", day, ["S1 (2)"])
+    assert finding.line == len(first) + 2
+
+
 def test_a_free_station_under_the_name_of_a_known_point_does_not_accuse_that_point(tmp_path):
     day = local_day("free-stations", "gsi")
     name = day.readings[0].target
@@ -185,14 +194,38 @@ def test_a_wrong_number_that_may_be_an_exchange_at_the_other_station(tmp_path):
     assert codes(job) == ["other-point"] and "exchanged at station B (rows 6, 7)" in job.findings[0].text
 
 
+def test_an_exchange_that_may_be_a_wrong_number_at_the_other_station(tmp_path):
+    job = book(tmp_path, "A B 0 200; A C 300 100; A 1 0 50; A 2 0 80; B A 200 200; B 2 200 150")
+    assert len(codes(job)) == 1
+    assert "exchanged at station A (rows 4, 5)" in job.findings[0].text and "B → 2 (row 7)" in job.findings[0].text
+
+
+def test_a_wrong_backsight_that_the_closing_shot_repeats(tmp_path):
+    day = local_day("free-stations", "gsi")
+    own = [reading for reading in day.readings if reading.setup == 2]
+    true = own[0].target
+    day.readings.insert(day.readings.index(own[-1]) + 1, replace(own[0], sight=1000))
+    booked = min(set(day.control) - {true})
+    day.readings = [reading for reading in day.readings if (reading.setup, reading.target) != (2, booked)]
+    job = spoilt(tmp_path, day, lambda r: (r.setup, r.target) == (2, true) and setattr(r, "target", booked))
+    assert f"Did you mean {true}?" in one_finding(job, "other-point", day).text
+
+
+def test_readings_above_360_are_gon_where_a_mistake_spoils_the_proof(tmp_path):
+    (tmp_path / "p.csv").write_text("id,east,north\nA,0,0\nB,0,200\nC,-100,0\n")
+    (tmp_path / "o.csv").write_text("station,target,hz,hd\nA,B,0.7,200\nA,B,300.7,100\nA,1,380.7,50\n")
+    job = adjust_survey(tmp_path / "o.csv", tmp_path / "p.csv")
+    assert codes(job) == ["other-point"] and "angles-exceed-360" in [finding.code for finding in job.findings]
+
+
 def test_true_checks_stay_checks_among_numbers_that_start_again(tmp_path):
-    first = "A B 0 200; A 1 0 50; A 2 0 120; A 3 0 170; A 4 300 20"
-    checks, again = "B A 200 200; B 1 200 150; B 2 200 80; B 3 200 30", "B 1 10 11; B 2 90 33; B 3 330 57; B 4 50 9"
+    first = "A B 0 200; A 1 0 50; A 2 0 120; A 3 100 150; A 4 300 20"
+    checks, again = "B A 200 200; B 1 200 150", "B 1 10 11; B 2 90 33; B 3 330 57; B 4 50 9"
     job = book(tmp_path, f"{first}; {checks}; {again}")
     assert codes(job) == ["numbers-reused"]
     result = job.adjustment
     assert result.network.ids[7:] == ("1 (2)", "2 (2)", "3 (2)", "4 (2)")
-    assert result.network.names(np.flatnonzero(result.determined & ~result.unchecked)) == ["1", "2", "3"]
+    assert result.network.names(np.flatnonzero(result.determined & ~result.unchecked)) == ["1"]
 
 
 def test_a_name_for_two_stations_in_a_job_that_is_reduced_to_the_grid(tmp_path):

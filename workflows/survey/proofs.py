@@ -50,6 +50,9 @@ class Proofs:
             self.monitor.report(table.note("length-unit-proved", size=proven[1]))
         if proven is None and self.reading.planned:
             return AngleUnit.DEGREES, lengths[0]
+        if proven is None and AngleUnit.GON in open_angles and self._fill_the_circle_of_gon():
+            self.monitor.report(table.note("angles-exceed-360"))
+            return AngleUnit.GON, lengths[0]
         if proven is None:
             raise table.refusal("angle-unit-unproved")
         if open_angles:
@@ -91,6 +94,10 @@ class Proofs:
             return []
         numbers = np.concatenate([rows.number[plain], zeniths])
         return self._by_faces([u for u in list(AngleUnit)[1:] if not np.isnan(to_radians(numbers, u)).any()])
+
+    def _fill_the_circle_of_gon(self) -> bool:
+        """For a book in which a mistake spoils the misclosures in every unit."""
+        return 360 < np.nanmax(self.rows.number[self.rows.is_ray & self.rows.enabled], initial=0) < 400
 
     def _by_faces(self, units: list[AngleUnit]) -> list[AngleUnit]:
         """Of these units, those in which readings in both faces lie half a circle apart, if there are such."""

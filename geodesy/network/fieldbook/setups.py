@@ -27,7 +27,7 @@ def with_moved_stations(rays: Rays, network: Network) -> Rays:
     for setup in np.unique(rays.setup[ties[differs]]).tolist():
         members, own = np.flatnonzero(rays.setup == setup), rays.setup[ties] == setup
         moved = ties[own & differs]
-        has_stayed = (own & ~differs & (earlier < moved[0]) & (ties > moved[0])).any()
+        has_stayed = (own & ~differs & (earlier < moved[0]) & (ties > moved[0]) & (ties < moved[-1])).any()
         is_new_tie = is_tie & ~np.isin(np.arange(len(rays)), ties[earlier < ties])
         if not has_stayed and (start := _start_of_the_move(rays, members, moved, is_new_tie)):
             later = np.isin(np.arange(len(rays)), members[members >= start]).astype(np.int64)

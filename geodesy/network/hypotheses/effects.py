@@ -12,7 +12,7 @@ from ..weights import accuracies_stated, weight_matrix
 from .mistake import Mistake, Trial
 
 _MATTERS = 0.02  # metres
-_NEGLIGIBLE = {True: 0.1, False: 0.25}  # of what matters; who states the sigmas may be doing finer work
+_NEGLIGIBLE = {True: 0.1, False: 0.5}  # of what matters; who states the sigmas may be doing finer work
 
 
 def what_matters(options: Options) -> float:

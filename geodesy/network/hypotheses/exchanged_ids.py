@@ -53,9 +53,30 @@ class ExchangedIds(Mistake):
 
     def words(self, trial: Trial) -> list[Phrase]:
         (first, second), obs = trial.names(self.points), trial.given.observations
-        if len(stations := trial.names(obs.station[self.rows])) > 1:
+        if len(set(obs.station[self.rows])) > 1:
             return [phrase("exchanged-throughout", first=first, second=second)]
-        return [phrase("exchanged-ids", first=first, second=second, station=stations[0], rows=trial.lines(self.rows))]
+        return [self.at_one_station(trial), *self._as_a_wrong_number(trial)]
+
+    def at_one_station(self, trial: Trial) -> Phrase:
+        first, second, station = trial.names((*self.points, trial.given.observations.station[self.rows[0]]))
+        return phrase("exchanged-ids", first=first, second=second, station=station, rows=trial.lines(self.rows))
+
+    def _as_a_wrong_number(self, trial: Trial) -> list[Phrase]:
+        """If the sight of one other set-up is all that speaks against them, it may be the one that is wrong."""
+        obs, rows = trial.given.observations, rows_of_the_other_setup(trial, self.points, self.rows)
+        if len(set(obs.target[rows])) != 1:
+            return []
+        station, target = trial.names(obs.ends[rows[0], :2])
+        (meant,) = set(trial.names(self.points)) - {target}
+        return [phrase("or-a-wrong-number", station=station, target=target, meant=meant, rows=trial.lines(rows))]
+
+
+def rows_of_the_other_setup(trial: Trial, pair: tuple[int, ...], own: Ints) -> Ints:
+    """All but the `own` rows that name these two detail points, if these are the sights of one set-up. Else none."""
+    obs = trial.given.observations
+    rows = np.setdiff1d(np.flatnonzero(obs.measured & np.isin(obs.ends, pair).any(axis=1)), own)
+    is_detail = not trial.given.is_control[list(pair)].any() and not np.isin(obs.station[rows], pair).any()
+    return rows if is_detail and len(set(obs.setup[rows])) == 1 else rows[:0]
 
 
 def _pairs(trial: Trial) -> Iterator[Mistake]:

@@ -9,7 +9,7 @@ import numpy as np
 from ....messages.phrases import Phrase, phrase
 from ...arrays import Floats, heading, length
 from ..approximate.plane_form import with_horizontal_lengths
-from .exchanged_ids import ExchangedIds
+from .exchanged_ids import ExchangedIds, rows_of_the_other_setup
 from .mistake import SAME_POINT, Mistake, Trial
 from .price import ALIKE
 
@@ -75,8 +75,5 @@ class OtherPoint(Mistake):
 
     def _as_an_exchange(self, trial: Trial, *pair: int) -> list[Phrase]:
         """If one set-up alone names the two points otherwise, it may be the one that is wrong."""
-        obs = trial.given.observations
-        rows = np.setdiff1d(np.flatnonzero(obs.measured & np.isin(obs.ends, pair).any(axis=1)), self.rows)
-        if trial.given.is_control[list(pair)].any() or len(set(obs.setup[rows])) > 1:
-            return []
-        return [phrase("fits-as-well"), *ExchangedIds(rows, points=pair).words(trial)]
+        rows = rows_of_the_other_setup(trial, pair, self.rows)
+        return [phrase("fits-as-well"), ExchangedIds(rows, points=pair).at_one_station(trial)] if len(rows) else []

@@ -15,7 +15,7 @@ SAME_LENGTH = 0.2  # metres by which the distance of two points may differ betwe
 
 
 class PolarPlaces(NamedTuple):
-    """In the order of the book. The repeats of a sight have one place."""
+    """In the order of the book, and then the station of each set. The repeats of a sight have one place."""
 
     set: Ints
     target: Ints
@@ -24,7 +24,7 @@ class PolarPlaces(NamedTuple):
 
 
 def polar_places(network: Network, points: Bools) -> PolarPlaces:
-    """Of the sights to these points that have a direction and a distance."""
+    """Of these points, where they are sighted with a direction and a distance."""
     obs, flat = network.observations, with_horizontal_lengths(network).observations
     side, sides = np.full(int(obs.sight.max()) + 1, np.nan), flat.is_side & flat.enabled
     side[obs.sight[sides]] = flat.value[sides]
@@ -38,7 +38,10 @@ def polar_places(network: Network, points: Bools) -> PolarPlaces:
     leaders, place = np.unique(leader, return_inverse=True)
     of_sight = np.full(len(side), -1)
     of_sight[obs.sight[rays]] = place
-    return PolarPlaces(obs.group[rays[leaders]], obs.target[rays[leaders]], at[leaders], of_sight[obs.sight])
+    firsts = rays[np.unique(obs.group[rays], return_index=True)[1]]
+    firsts, rays = firsts[points[obs.station[firsts]]], rays[leaders]
+    sets, target = np.append(obs.group[rays], obs.group[firsts]), np.append(obs.target[rays], obs.station[firsts])
+    return PolarPlaces(sets, target, np.append(at[leaders], np.zeros(len(firsts))), of_sight[obs.sight])
 
 
 def with_targets(network: Network, target: Ints) -> Network:

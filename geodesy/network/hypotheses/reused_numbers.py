@@ -6,6 +6,7 @@ share lie equally far apart in both.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -29,9 +30,9 @@ def with_numbers_parted(network: Network) -> tuple[Network, list[Finding]]:
     is_shared = np.bincount(obs.target[rays][lines], minlength=count) > 1
     if (is_shared & is_detail).sum() < _FEWEST:
         return network, []
-    places = polar_places(network, is_shared)
+    places = polar_places(network, is_shared | ~is_detail)
     same, is_reused = [np.zeros((2, 0), dtype=np.int64)], False
-    for pairs in _shared_by_two_sets(places):
+    for pairs in _shared_by_two_sets(places, is_detail):
         is_stray, is_confirmed = _compared(places, *pairs)
         is_reused |= is_detail[np.unique(places.target[pairs[0, is_stray]])].sum() >= _FEWEST
         same.append(pairs[:, is_confirmed])
@@ -41,15 +42,22 @@ def with_numbers_parted(network: Network) -> tuple[Network, list[Finding]]:
     return _parted(network, places, np.where(is_detail[places.target], point, -1))
 
 
-def _shared_by_two_sets(places: PolarPlaces) -> Iterator[Ints]:
-    """(2, n): the places under one number. Each is compared with the first of its number, and the one before it."""
-    order = np.argsort(places.target, kind="stable")
+def _shared_by_two_sets(places: PolarPlaces, is_detail: Bools) -> Iterator[Ints]:
+    """(2, n): the places that two sets have under one number.
+
+    A set is compared with the first that has one of its detail numbers, and with the last before it.
+    """
+    order = np.flatnonzero(is_detail[places.target])
+    order = order[np.argsort(places.target[order], kind="stable")]
     first = order[np.searchsorted(places.target[order], places.target[order])]
     pairs = np.hstack([[first, order], [order[:-1], order[1:]]])
     is_pair = (np.diff(places.target[pairs], axis=0) == 0) & (np.diff(places.set[pairs], axis=0) != 0)
-    pairs = np.unique(pairs[:, is_pair[0]], axis=1)
-    sets = numbered_rows(*places.set[pairs])
-    return (pairs[:, own] for own in indices_by(sets, sets.max(initial=-1) + 1) if len(own) >= _FEWEST)
+    members = indices_by(places.set, places.set.max(initial=-1) + 1)
+    for one, other in np.unique(places.set[pairs[:, is_pair[0]]], axis=1).T.tolist():
+        numbered = defaultdict(list)
+        for place in members[one].tolist():
+            numbered[places.target[place]].append(place)
+        yield np.array([(here, there) for there in members[other] for here in numbered[places.target[there]]]).T
 
 
 def _compared(places: PolarPlaces, one: Ints, other: Ints) -> tuple[Bools, Bools]:

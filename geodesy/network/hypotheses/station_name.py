@@ -40,10 +40,12 @@ class StationNameTwice(Mistake):
             own = (given.station == point) & (given.setup >= 0)
             name = unused_name(trial.network.ids[point], trial.network.ids)
             for rows, is_a_set in _occupations(trial, own):
-                rows = np.union1d(rows, _sights_to(trial, point, np.isin(np.arange(len(own)), rows), own))
+                towards = _sights_to(trial, point, np.isin(np.arange(len(own)), rows), own)
                 new_set = -1 if is_a_set else trial.unused_set
-                if len(rows) < (given.measured & (given.ends == point).any(axis=1)).sum():  # Some keep the name.
-                    yield UNKNOWN_GAIN + count, cls(rows, points=(point,), new_id=name, new_set=new_set)
+                # The only set-up stands elsewhere if others see the point, and none of them sees the set-up.
+                if len(rows) < own.sum() or (point in given.target[given.measured] and not len(towards)):
+                    mistake = cls(np.union1d(rows, towards), points=(point,), new_id=name, new_set=new_set)
+                    yield UNKNOWN_GAIN + count, mistake
 
     def undone(self, network: Network) -> Network:
         network, new, rows = network.with_new_points([self.new_id]), len(network.ids), self.concerns(network)
@@ -107,7 +109,7 @@ def _occupations(trial: Trial, own: Bools) -> Iterator[tuple[Ints, bool]]:
             break
     else:
         if len(rays):
-            yield np.flatnonzero(own), True  # Its only set-up may stand on another point than the one that others see.
+            yield np.flatnonzero(own), True
     if given.verticals and len(np.unique(given.heights.setup[own & given.is_sighted])) > 1:
         is_last_height = given.heights.setup == given.heights.setup[own & given.is_sighted][-1]
         last = own & np.isin(given.sight, given.sight[is_last_height])
