@@ -195,7 +195,7 @@ def test_a_wrong_number_that_may_be_an_exchange_at_the_other_station(tmp_path):
 
 
 def test_an_exchange_that_may_be_a_wrong_number_at_the_other_station(tmp_path):
-    job = book(tmp_path, "A B 0 200; A C 300 100; A 1 0 50; A 2 0 80; B A 200 200; B 2 200 150")
+    job = book(tmp_path, "A B 0 200; A C 300 100; A 1 29.5167 111.803; A 2 359 50; B A 200 200; B 2 170.4833 111.803")
     assert len(codes(job)) == 1
     assert "exchanged at station A (rows 4, 5)" in job.findings[0].text and "B → 2 (row 7)" in job.findings[0].text
 

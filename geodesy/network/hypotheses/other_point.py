@@ -25,6 +25,9 @@ class OtherPoint(Mistake):
     def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
         """The sights of a set-up that agree in their distance go together, the last ones first."""
         obs, suspects = trial.obs, trial.suspects[trial.obs.measured[trial.suspects]]
+        # A wrong sight that is repeated can outvote the right one to the same point.
+        rivals = np.flatnonzero(obs.in_set & np.isin(obs.target, obs.target[trial.blunders.rows]))
+        suspects = np.append(suspects, rivals[np.argsort(-trial.w[rivals])[:_MOST_SIGHTS]])
         for station, target in dict.fromkeys(map(tuple, obs.ends[suspects, :2].tolist())):
             towards = trial.whole.used & obs.measured & (obs.station == station) & (obs.target == target)
             sides = np.flatnonzero(towards & obs.is_length)

@@ -49,7 +49,7 @@ def trial_solution(start: Prepared, rows: Bools, options: Options, monitor: Moni
     lines = system.linearise(state)
     if network.is_spatial:
         # A height that misses grossly is left out too, unless no zenith angle is left to take its place.
-        is_sighted = np.isin(obs.nodes[:, 1], obs.nodes[used & obs.is_zenith])
+        is_sighted = np.isin(obs.heights.loose.max(axis=1), obs.nodes[used & obs.is_zenith])
         used &= ~(obs.is_tripod & is_sighted & (np.abs(lines.residual) > GROSS_HEIGHT))
     datum = Datum(system, find_defects(system, state, lines)[0], state)
     solution = solve(system, datum, state, used, options, 15)
