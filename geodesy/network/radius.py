@@ -13,7 +13,6 @@ from .statistics import confidence_factor
 from .weights import sigmas
 
 _IN_A_LINE = 1.96  # sigmas
-_SURE = 30  # degrees of freedom, from which σ₀ counts even if it is small
 
 
 def radii(result: Adjustment, estimate: Estimate | None) -> tuple[Floats, Floats]:
@@ -22,7 +21,7 @@ def radii(result: Adjustment, estimate: Estimate | None) -> tuple[Floats, Floats
     Few residuals may be small by luck. So they rest on the likeliest accuracy, even where none was demanded.
     """
     solution, options, obs = result.solution, result.options, result.solution.system.network.observations
-    likeliest, ratio = Accuracy(), np.full(len(obs), max(result.sigma0 or 1, result.dof < _SURE))
+    likeliest, ratio = Accuracy(), np.full(len(obs), max(result.sigma0 or 1, 1))
     if estimate is not None:
         likeliest = estimate.accuracy
         # What the weights lack is added below. Only the instrument's factors act on the cofactors.
