@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -92,6 +93,58 @@ def test_two_sights_with_wrong_numbers_are_no_restart_of_the_numbers(tmp_path):
     first = [("S", "1", 10, 40), ("S", "2", 110, 70)]
     job = from_the_middle(tmp_path, more=[*first, ("K0", "S", 200, 150), ("K0", "1", 30, 20), ("K0", "2", 330, 33)])
     assert job.verdict.status == "bad" and "numbers-reused" not in codes(job)
+
+
+@pytest.mark.parametrize(("miss", "is_doubted"), [(0.012, False), (0.03, True)])
+def test_a_last_check_may_miss_by_a_pole(tmp_path, miss, is_doubted):
+    more = [("S", "P", 50, 20), ("S", "K0", 0, 150 + miss)]
+    job = from_the_middle(tmp_path, more=more, distance_sigma=1, accuracy=1)
+    (finding,) = (finding for finding in job.findings if finding.code == "blunder")
+    assert ("knocked" in finding.text) == is_doubted
+
+
+def test_a_tie_and_a_polar_point_are_exchanged(tmp_path):
+    control = {**RING, "K9": (0, -40)}
+    job = from_the_middle(tmp_path, more=[("S", "P", 200, 40), ("S", "K9", 50, 70)], control=control)
+    assert codes(job) == ["exchanged-ids"]
+
+
+def test_of_two_sights_under_one_number_the_one_that_ends_on_another_point_is_wrong(tmp_path):
+    more = [("S", "P", 200, 40), ("K0", "S", 200, 150), ("K0", "P", 150, 30)]
+    job = from_the_middle(tmp_path, more=more, control={**RING, "K9": (0, -40)})
+    assert (codes(job), job.findings[0].line) == (["other-point"], 8)
+
+
+@pytest.mark.parametrize(("error", "code"), [(0.5, "wrong-target-height"), (10, "wrong-fixed-height")])
+def test_no_pole_is_off_by_ten_metres(tmp_path, error, code):
+    control = [("S", 0, 0, 9), *((name, *at, 9 + error * (name == "K2")) for name, at in RING.items())]
+    rows = [("S", name, k / GON, 100.0007, 150, 1.5, 1.5) for k, name in enumerate(RING)]
+    book = write_table(tmp_path / "o.csv", "station,target,hz [gon],v [gon],slope,instr_h,target_h", rows)
+    assert codes(adjust_survey(book, write_table(tmp_path / "p.csv", "id,east,north,height", control))) == [code]
+
+
+@pytest.mark.parametrize(("alike", "is_asked"), [(1, True), (3, False)])
+def test_a_levelled_line_that_fits_another_point_names_it_unless_many_do(alike, is_asked):
+    heights = {"A": 0.0, "B": 1.0, "C": 2.5, **{f"D{k}": 4.0 for k in range(alike)}}
+    rows = [Observation(Kind.HEIGHT_DIFFERENCE, a, b, heights[b] - heights[a]) for a, b in permutations(heights, 2)]
+    rows.append(Observation(Kind.HEIGHT_DIFFERENCE, "A", "B", 4.0))
+    result = adjust(build_network([Point("A", role=Role.FIXED, height=0)], rows))
+    assert ("It fits if it ends at D0" in result.findings[0].text) == is_asked
+
+
+def test_a_table_that_is_sorted_by_target_has_one_set_up_at_each_station(tmp_path):
+    stations = {"S": (0, 0), "T": (30, 20), "U": (-20, 40)}
+    lines = [(station, name, at - place) for name, at in RING.items() for station, place in stations.items()]
+    rows = [(station, name, math.atan2(*line) / GON % 400, math.hypot(*line)) for station, name, line in lines]
+    points = write_table(tmp_path / "p.csv", "id,east,north", [(name, *at) for name, at in RING.items()])
+    job = adjust_survey(write_table(tmp_path / "o.csv", "station,target,hz [gon],hd", rows), points)
+    assert (job.adjustment.dof, codes(job)) == (27, [])
+
+
+def test_a_resection_a_few_centimetres_from_the_danger_circle_is_undetermined():
+    truth = {**RING, "Q": 150.03 * np.array([math.sin(4.5), math.cos(4.5)]), "P": (0, 0)}
+    result = adjust(network_of(truth, RING, sights("Q: K0 K1 K2; P: K0 K2 K4"), given=True), OPTIONS)
+    assert result.network.names(np.flatnonzero(result.role == Role.UNDETERMINED)) == ["Q"]
 
 
 @pytest.mark.parametrize(

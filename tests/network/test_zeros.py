@@ -42,6 +42,7 @@ def book_of(readings, sigma=0.001):
         pytest.param("B:10 C:50:8 D:90 B:30 C:70.1:8 E:80 F:90", 0.001, "0001111", id="a pole on a short sight"),
         pytest.param("B:10 C:50 B:10.1 C:50.1", 0.1, "0000", id="a compass"),
         pytest.param("B:1 C:2 D:3 E:4 F:5 B:11 C:22 D:33 E:44 F:15", 0.001, "0" * 10, id="alike by chance"),
+        pytest.param("B:10 C:50 D:90 B:10.007 C:50.008 D:89.993", 0.001, "0" * 6, id="a weak instrument"),
         pytest.param("B:10 C:50 B:10.01 C:50.01", 0.001, "0011", id="a round a little on"),
         pytest.param("B:10 C:50 B:10.0075 C:50.0025", 0.0012, "0000", id="one poor reading in a round"),
     ],

@@ -8,10 +8,8 @@ from ...arrays import Bools, Floats, Ints, length, numbered_rows, sum_by
 from ..model import Role, lines_of
 from ..result import Adjustment
 from ..solution import Solution
-from ..statistics import DETECTION
 
 UNCHECKED = 1e-3  # redundancy
-_SHOWS = 0.1  # metres
 _MOVES = 0.02  # of the error, as a length, by which a point must move to hang on it
 
 
@@ -31,9 +29,7 @@ def _lines(solution: Solution) -> Ints:
 def _unchecked(solution: Solution) -> Bools:
     line = _lines(solution)
     needed = sum_by(line, np.where(solution.used, 1 - solution.reliability[0], 0), 0)
-    # A very short sight has little redundancy even where a mistake of some centimetres would show.
-    least = np.minimum((DETECTION * solution.sigma * solution.lines.lever / _SHOWS) ** 2, UNCHECKED)
-    return solution.used & (needed[line] > 1 - np.maximum(least, 1e-7))
+    return solution.used & (needed[line] > 1 - UNCHECKED)
 
 
 def unchecked_points(result: Adjustment) -> tuple[Bools, Bools]:

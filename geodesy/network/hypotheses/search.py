@@ -45,7 +45,6 @@ _NEARLY_ALIKE = 3.0  # cost
 _ONE_SIGHT = 6  # observations, in both faces
 _ORDINARY_AT_MOST = 0.5  # metres
 _WORTH_A_TRIAL = 3.0  # gain; an accuracy that is estimated with a mistake in hides most of it
-_FEW_DEGREES = 100  # of freedom; with so few, even the scale of the sigmas hides it
 _NEARLY_AS_MUCH = 0.3  # as the most promising one
 _MOST_IF_QUIET, _MOST_DOUBTED = 4, 3
 
@@ -133,11 +132,8 @@ def _proposed(trial: Trial, causes: Iterable[type[Mistake]], trials: Trials) -> 
     """The most promising first."""
     gains = {mistake: gain for cause in causes for gain, mistake in cause.candidates(trial)}
     gains = {m: gain for m, gain in gains.items() if trial.is_worth_trying(m.concerns(trial.network))}
-    is_masked = trials.estimates or trial.whole.dof < _FEW_DEGREES
-    least = max(
-        _WORTH_A_TRIAL if is_masked else critical_w(len(trial.obs)) ** 2,
-        _NEARLY_AS_MUCH * max(gains.values(), default=0),
-    )
+    least = _WORTH_A_TRIAL if trials.estimates else critical_w(len(trial.obs)) ** 2
+    least = max(least, _NEARLY_AS_MUCH * max(gains.values(), default=0))
     mistakes = [
         m for m in sorted(gains, key=lambda m: -gains[m]) if gains[m] > least and not _is_known(m, trial, trials)
     ]

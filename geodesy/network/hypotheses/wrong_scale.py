@@ -9,7 +9,8 @@ from ..model import Observations
 from .common_error import CommonError
 from .mistake import Trial
 
-_GRID_COORDINATE, _GRID_SCALE, _EXPECTED = 1e6, 1.5e-3, 3.0  # metres, a ratio, and a cost
+_GRID_COORDINATE = 1e6  # metres
+_EXPECTED = 3.0  # cost
 
 
 class Scale(CommonError):
@@ -20,10 +21,9 @@ class Scale(CommonError):
         return obs.value * (obs.scalable & ~obs.scaled & ~obs.is_baseline)
 
     def cost_of_size(self, trial: Trial) -> float:
-        """On the coordinates of a map grid, a scale such as its own is only to be expected. A larger one is rare."""
-        if abs(self.size) > _GRID_SCALE:
-            return super().cost_of_size(trial) + _EXPECTED
-        return super().cost_of_size(trial) - _EXPECTED * (np.nanmax(np.abs(trial.clean.state.xy)) > _GRID_COORDINATE)
+        """On the coordinates of a map grid, a scale is only to be expected."""
+        is_on_a_grid = np.nanmax(np.abs(trial.clean.state.xy)) > _GRID_COORDINATE
+        return super().cost_of_size(trial) - (_EXPECTED if is_on_a_grid else 0)
 
     def figures(self, trial: Trial, sigma: float) -> dict[str, float]:
         return {"ppm": self.size * 1e6, "sigma_ppm": sigma * 1e6}
