@@ -141,8 +141,8 @@ def test_a_table_that_is_sorted_by_target_has_one_set_up_at_each_station(tmp_pat
     assert (job.adjustment.dof, codes(job)) == (27, [])
 
 
-def test_a_resection_a_few_centimetres_from_the_danger_circle_is_undetermined():
-    truth = {**RING, "Q": 150.03 * np.array([math.sin(4.5), math.cos(4.5)]), "P": (0, 0)}
+def test_a_resection_half_a_metre_from_the_danger_circle_is_undetermined():
+    truth = {**RING, "Q": 150.6 * np.array([math.sin(4.5), math.cos(4.5)]), "P": (0, 0)}
     result = adjust(network_of(truth, RING, sights("Q: K0 K1 K2; P: K0 K2 K4"), given=True), OPTIONS)
     assert result.network.names(np.flatnonzero(result.role == Role.UNDETERMINED)) == ["Q"]
 
