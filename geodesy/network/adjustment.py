@@ -44,7 +44,7 @@ def adjust(
     """
     options, monitor = _checked(network, options, monitor, planned=False)
     known = len(monitor.findings)
-    network, reused = with_numbers_parted(network)
+    network, reused = with_numbers_parted(network, options)
     network, ties = with_lost_ties(network)
     start = prepare(network, options, monitor, position_text)
     monitor.progress(0.45)

@@ -113,8 +113,11 @@ def add_sets(page: Page, survey: Survey, result: Adjustment) -> None:
             _angle(means.mean[k], unit),
         )
         for means, *names in zip(repeated, stations, setups)
+        if len(means.targets) > 1
         for k, target in enumerate(means.targets.tolist())
     ]
+    if not rows:
+        return
     sets = (f"{tr('Set')} {n + 1}" for n in range(count))
     page.table([tr("Station"), tr("Set-up"), tr("Target"), *sets, tr("Mean")], rows[: most_rows()], total=len(rows))
     page.explain(tr("Means of the faces, counted from the first target. Targets with one reading are left out."))

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from bench_days import score
 from running import write_table
-from simulation import OPTIONS, network_of, sights, simulate, spoil
+from simulation import OPTIONS, network_of, observe, points_of, sights, simulate, spoil
 from working_days import GON, working_day
 
 from planquadrat.geodesy.network import Kind, Observation, Options, Point, Role, adjust, build_network, plan
@@ -93,6 +93,14 @@ def test_two_sights_with_wrong_numbers_are_no_restart_of_the_numbers(tmp_path):
     first = [("S", "1", 10, 40), ("S", "2", 110, 70)]
     job = from_the_middle(tmp_path, more=[*first, ("K0", "S", 200, 150), ("K0", "1", 30, 20), ("K0", "2", 330, 33)])
     assert job.verdict.status == "bad" and "numbers-reused" not in codes(job)
+
+
+def test_the_scatter_of_a_compass_is_no_restart_of_the_numbers():
+    truth = {"A": (0, 0), "B": (0, 300), "C": (300, 0), "1": (90, 60), "2": (200, 250), "3": (-120, 140)}
+    rows = observe(truth, sights("A: B 1 2 3; C: B 1 2 3", (Kind.DIRECTION, Kind.DISTANCE)))
+    turned = spoil(rows, {2: 0.6 * GON, 4: -0.5 * GON, 6: 0.4 * GON, 10: -0.6 * GON, 14: 0.7 * GON})
+    result = adjust(build_network(points_of(truth, "ABC"), turned), Options(direction_sigma=0.6 * GON))
+    assert codes(result) == []
 
 
 @pytest.mark.parametrize(("miss", "is_doubted"), [(0.012, False), (0.03, True)])

@@ -16,8 +16,9 @@ from .polar_places import SAME_LENGTH
 def without_own_names(network: Network, entries: Entries, monitor: Monitor) -> Network:
     """The station is renamed if the same line was measured from its other end. Else the sight is left out."""
     # The reader of an instrument's file disables such a sight, as it may be a dummy.
-    for sight in np.unique(network.observations.sight[_to_itself(network)]).tolist():
-        obs = network.observations
+    obs = network.observations
+    for sight in np.unique(obs.sight[_to_itself(network) & obs.is_length]).tolist():
+        monitor.check()
         own = np.flatnonzero((obs.sight == sight) & _to_itself(network))
         if len(own) and (found := _other_end(network, entries, own)):
             (point, rows), name = found, network.ids[obs.station[own[0]]]
@@ -25,7 +26,7 @@ def without_own_names(network: Network, entries: Entries, monitor: Monitor) -> N
             monitor.doubt(network.in_rows(finding, rows))
             enabled = obs.enabled | (rows & _to_itself(network) & np.isfinite(obs.value))
             network = network.with_observations(station=np.where(rows, point, obs.station), enabled=enabled)
-    obs = network.observations
+            obs = network.observations
     wrong = _to_itself(network) & obs.enabled
     if not wrong.any() or not (obs.enabled & obs.measured & ~wrong).any():
         return network
@@ -43,7 +44,7 @@ def _other_end(network: Network, entries: Entries, sight: Ints) -> tuple[int, Bo
     """The tie that was sighted from that name over the same distance, and the rows that were read on it."""
     obs, first = network.observations, sight[0]
     visit = runs(obs.station, entries.setup, np.nan_to_num(instrument_heights(obs, entries)))
-    is_own, distance = visit == visit[first], obs.value[sight[obs.is_length[sight]]].max(initial=-np.inf)
+    is_own, distance = visit == visit[first], obs.value[sight[obs.is_length[sight]]][0]
     # Where the book shows no new set-up, only a tie that nobody stood on can be the missing station.
     is_earlier = np.arange(len(obs)) < first
     is_apart = ~is_own | (is_earlier & ~np.isin(obs.target, obs.station))

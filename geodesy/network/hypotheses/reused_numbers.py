@@ -14,14 +14,15 @@ import numpy as np
 from ...arrays import Bools, Ints, components, indices_by, numbered_rows
 from ...findings import Finding, error
 from ...names import unused_name
-from ..model import Network, Role
+from ..model import Network, Options, Role
 from .polar_places import SAME_LENGTH, PolarPlaces, polar_places, with_targets
 
 _FEWEST = 3  # strays; two may be exchanged
 _ANCHORS = 30  # places with which each other one is compared
+_SIGMAS = 5
 
 
-def with_numbers_parted(network: Network) -> tuple[Network, list[Finding]]:
+def with_numbers_parted(network: Network, options: Options) -> tuple[Network, list[Finding]]:
     """If numbers are reused, each further place of a number becomes a point of its own."""
     obs, count = network.observations, len(network.ids)
     is_detail = (network.role == Role.NEW) & (np.bincount(obs.station[obs.setup >= 0], minlength=count) == 0)
@@ -31,15 +32,23 @@ def with_numbers_parted(network: Network) -> tuple[Network, list[Finding]]:
     if (is_shared & is_detail).sum() < _FEWEST:
         return network, []
     places = polar_places(network, is_shared | ~is_detail)
+    tolerance = SAME_LENGTH + _SIGMAS * _largest_sigma(network, options, np.abs(places.at).max(initial=0))
     same, is_reused = [np.zeros((2, 0), dtype=np.int64)], False
     for pairs in _shared_by_two_sets(places, is_detail):
-        is_stray, is_confirmed = _compared(places, *pairs)
+        is_stray, is_confirmed = _compared(places, pairs[0], pairs[1], tolerance)
         is_reused |= is_detail[np.unique(places.target[pairs[0, is_stray]])].sum() >= _FEWEST
         same.append(pairs[:, is_confirmed])
     if not is_reused:
         return network, []
     point = components(len(places.target), *np.hstack(same))
     return _parted(network, places, np.where(is_detail[places.target], point, -1))
+
+
+def _largest_sigma(network: Network, options: Options, reach: float) -> float:
+    """In metres. It only matters for a compass, or for distances by stadia."""
+    obs = network.observations
+    angle = np.nanmax(obs.sigma[obs.in_set], initial=options.direction_sigma or 0)
+    return float(np.hypot(angle * reach, np.nanmax(obs.sigma[obs.is_length], initial=options.distance_sigma or 0)))
 
 
 def _shared_by_two_sets(places: PolarPlaces, is_detail: Bools) -> Iterator[Ints]:
@@ -56,14 +65,15 @@ def _shared_by_two_sets(places: PolarPlaces, is_detail: Bools) -> Iterator[Ints]
     for one, other in np.unique(places.set[pairs[:, is_pair[0]]], axis=1).T.tolist():
         numbered = defaultdict(list)
         for place in members[one].tolist():
-            numbered[places.target[place]].append(place)
+            if len(own := numbered[places.target[place]]) < _ANCHORS:
+                own.append(place)
         yield np.array([(here, there) for there in members[other] for here in numbered[places.target[there]]]).T
 
 
-def _compared(places: PolarPlaces, one: Ints, other: Ints) -> tuple[Bools, Bools]:
+def _compared(places: PolarPlaces, one: Ints, other: Ints, tolerance: float) -> tuple[Bools, Bools]:
     """The pairs that keep their distance from no other, and those that keep a triangle with two others."""
     here, there = (np.abs(places.at[side, None] - places.at[side[:_ANCHORS]]) for side in (one, other))
-    kept = (np.abs(here - there) < SAME_LENGTH) & (places.target[one, None] != places.target[one[:_ANCHORS]])
+    kept = (np.abs(here - there) < tolerance) & (places.target[one, None] != places.target[one[:_ANCHORS]])
     return ~kept.any(axis=1), (kept @ kept[:_ANCHORS] & kept).any(axis=1)
 
 
