@@ -98,8 +98,8 @@ def test_two_sights_with_wrong_numbers_are_no_restart_of_the_numbers(tmp_path):
 def test_the_scatter_of_a_compass_is_no_restart_of_the_numbers():
     truth = {"A": (0, 0), "B": (0, 300), "C": (300, 0), "1": (90, 60), "2": (200, 250), "3": (-120, 140)}
     rows = observe(truth, sights("A: B 1 2 3; C: B 1 2 3", (Kind.DIRECTION, Kind.DISTANCE)))
-    turned = spoil(rows, {2: 0.6 * GON, 4: -0.5 * GON, 6: 0.4 * GON, 10: -0.6 * GON, 14: 0.7 * GON})
-    result = adjust(build_network(points_of(truth, "ABC"), turned), Options(direction_sigma=0.6 * GON))
+    turned = spoil(rows, {10: 0.9 * GON, 12: -0.7 * GON, 14: -0.8 * GON})
+    result = adjust(build_network(points_of(truth, "ABC"), turned), Options(direction_sigma=0.8 * GON))
     assert codes(result) == []
 
 
