@@ -168,3 +168,28 @@ def test_days_that_need_a_limit(tmp_path, seed):
     outcome = score(day := working_day(seed), tmp_path)
     assert not outcome.fault and outcome.accusations <= 1
     assert day.mistake or day.traits["utm"] or outcome.status == "good"
+
+
+def test_two_faces_that_the_book_leaves_open_in_a_traverse(tmp_path):
+    """The foresight is read second face first at T2 and T4 alone. Neither turn by itself closes the traverse."""
+    places = dict(zip(["A", "B", "T1", "T2", "T3", "T4", "C", "D"], (90 * k + 35j * (k**2 % 3) for k in range(8))))
+    names, rows = list(places), []
+    for back, station, fore in zip(names, names[1:], names[2:]):
+        order = [
+            (back, 0),
+            (back, 200),
+            *((fore, turn) for turn in ((200, 0) if station in ("T2", "T4") else (0, 200))),
+        ]
+        for target, turn in order:
+            line = places[target] - places[station]
+            rows.append((station, target, (math.atan2(line.real, line.imag) / GON + turn) % 400, abs(line)))
+    points = write_table(tmp_path / "p.csv", "id,east,north", [(n, places[n].real, places[n].imag) for n in "ABCD"])
+    job = adjust_survey(write_table(tmp_path / "o.csv", "station,target,hz [gon],hd", rows), points)
+    assert job.verdict.status == "good"
+
+
+def test_a_rival_must_explain_a_blunder_by_itself():
+    _, points, rows = simulate(444, count=14, neighbours=3)
+    network = build_network(points, spoil(rows, {9: 6.0, 17: 0.06, 46: 0.004 * GON}))
+    result = adjust(network, replace(OPTIONS, estimate_accuracy=False))
+    assert np.flatnonzero(result.residuals.flagged).tolist() == [9, 17, 46]

@@ -11,7 +11,7 @@ from ...arrays import Bools
 from ...errors import refusal
 from ...monitor import Monitor
 from ..approximate.robust import RobustFit, cauchy_cost
-from ..approximate.trial_fit import TrialFit, trial_fit
+from ..approximate.trial_fit import trial_fit
 from ..diagnosis.determinacy import underobserved
 from ..diagnosis.validation import validate
 from ..model import Network, Options, Role
@@ -22,7 +22,6 @@ from .wrong_unit import in_other_units
 Key = TypeVar("Key", bound=Hashable)
 _SAMPLE_POINTS = 150
 _WIDESPREAD = 0.03  # the share of gross rows from which a misreading is looked for
-_STILL_FAULTY = 0.1  # the share of rows beyond which a misreading does not explain the misfit
 
 
 def proven_reading(
@@ -42,7 +41,7 @@ def proven_reading(
     costs: dict[Key, float] = {}
     for mirror in (False, True):
         for key in distinct.values():
-            cost = _fit(mirrored(readings[key]) if mirror else readings[key], rows, options, monitor).cost
+            cost = _misfit(mirrored(readings[key]) if mirror else readings[key], rows, options, monitor)
             costs[key] = min(cost, costs.get(key, np.inf))
         best, second = sorted(costs, key=costs.__getitem__)[:2]
         if is_decisive(costs[best], costs[second]) or (best in likely and costs[best] + ALIKE < costs[second]):
@@ -54,7 +53,7 @@ def fits_mirror_image(network: Network, options: Options, monitor: Monitor) -> b
     """Whether the observations fit decisively better with east and north exchanged. None if they cannot tell."""
     validate(network, options)
     rows = _sample(network)
-    straight, mirror = (_fit(each, rows, options, monitor).cost for each in (network, mirrored(network)))
+    straight, mirror = (_misfit(each, rows, options, monitor) for each in (network, mirrored(network)))
     return True if is_decisive(mirror, straight) else False if is_decisive(straight, mirror) else None
 
 
@@ -63,19 +62,18 @@ def refuse_misread(network: Network, options: Options, monitor: Monitor, fit: Ro
     rows = _sample(network)
     if fit is not None and fit.gross[rows].sum() < _WIDESPREAD * rows.sum():
         return
-    cost = _fit(network, rows, options, monitor).cost if fit is None else cauchy_cost(fit.misfit[rows])
+    cost = _misfit(network, rows, options, monitor) if fit is None else cauchy_cost(fit.misfit[rows])
     if fit is None and cost < rows.sum():
         return
     readings = [("fits-mirror-image", mirrored(network)), *in_other_units(network)]
-    fits = [(code, _fit(reading, rows, options, monitor)) for code, reading in readings]
-    code, best = min(fits, key=lambda trial: trial[1].cost)
-    # Two exchanged ids misfit a little less in the mirror image too.
-    if is_decisive(best.cost, cost) and best.faulty.mean() < _STILL_FAULTY:
+    costs = [(code, _misfit(reading, rows, options, monitor)) for code, reading in readings]
+    code, least = min(costs, key=lambda trial: trial[1])
+    if is_decisive(least, cost):
         raise refusal(code)
 
 
-def _fit(network: Network, rows: Bools, options: Options, monitor: Monitor) -> TrialFit:
-    return trial_fit(network.restricted(rows), options, monitor, network.xy)
+def _misfit(network: Network, rows: Bools, options: Options, monitor: Monitor) -> float:
+    return trial_fit(network.restricted(rows), options, monitor, network.xy).cost
 
 
 def _sample(network: Network) -> Bools:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
@@ -13,8 +12,6 @@ from ...arrays import Bools, Floats, Ints
 from ..fieldbook.faces import Faces
 from ..fieldbook.rays import Rays
 from .unbooked_zero import agree
-
-_MOST_COMBINED = 6  # lines whose faces are tried in every combination
 
 
 def never_turned_between_targets(rays: Rays, faces: Faces, where: Bools | bool = True) -> Rays:
@@ -35,11 +32,3 @@ def blind_turns(rays: Rays, faces: Faces, tied: Bools, troubled: Bools) -> Itera
     for group in np.unique(rays.group[is_open & troubled]).tolist():
         yield never_turned_between_targets(rays, faces, is_open & (rays.group == group))
     yield from (rays.turned(key == k) for k in np.unique(key[is_open & troubled]))
-    # A free station cannot be placed, to show that a ray points backwards, while that ray misleads it.
-    if (rays.face == 2).any():
-        in_question = tied & troubled & ~faces.certain & ~faces.unproved
-        yield from (rays.turned(key == k) for k in np.unique(key[in_question])[:_MOST_COMBINED])
-    # In a traverse, no single turn closes the gap.
-    lines = np.unique(key[is_open]).tolist()
-    for count in range(2, len(lines) + 1 if len(lines) <= _MOST_COMBINED else 0):
-        yield from (rays.turned(np.isin(key, some)) for some in combinations(lines, count))
