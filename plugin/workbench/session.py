@@ -94,8 +94,8 @@ class Session(QObject):
         if layer is not None:
             try:
                 picks = store.picks_of(layer) or picks
-                self.layer = layer
                 self.scan = Scan.of(layer, project_converter(), Monitor())
+                self.layer = layer
                 layer.dataSourceChanged.connect(self.reopen)
             except InputError as error:
                 self.scan_problem = str(error)
