@@ -31,9 +31,7 @@ def radii(result: Adjustment, estimate: Estimate | None) -> tuple[Floats, Floats
     sideways, pole = lacking.centring**2 + lacking.sway**2, np.zeros(3)
     if result.network.observations.is_ray.any():
         pole[:] = 2 * sideways, 2 * sideways, 2 * lacking.tripod**2
-    # A sigma that is itself uncertain has heavier tails.
-    tails = 1.0 if estimate is None else np.exp(0.75 * np.array(estimate.uncertainty) ** 1.5)
-    control = control_sigmas(result.network, options, Accuracy(*np.multiply(likeliest, tails).tolist()))
+    control = control_sigmas(result.network, options, Accuracy() if estimate is None else _cautious(estimate))
     # A pole beside a control point acts like an error of that point.
     covariance, variance = covariance_from_control(solution, np.sqrt(control**2 + pole))
     covariance += solution.point_cofactors() * _mean_square(ratio[obs.measured & obs.planar & ~obs.is_zenith])
@@ -47,6 +45,15 @@ def radii(result: Adjustment, estimate: Estimate | None) -> tuple[Floats, Floats
     r95, z95 = np.fmax(radius_of(covariance), radius_of(result.covariance)), np.fmax(np.sqrt(variance), result.sigma_z)
     r95[~fixed & ~result.determined] = z95[~result.height_determined] = np.nan
     return r95, _IN_A_LINE * z95
+
+
+def _cautious(estimate: Estimate) -> Accuracy:
+    """A sigma that is itself uncertain has heavier tails, the more so if it is small: few points may agree by luck.
+
+    The exponents make the radius hold on simulated days, for two control points as for many.
+    """
+    exponent = np.interp(estimate.accuracy, [0.008, 0.016], [2.0, 0.75]) * np.array(estimate.uncertainty) ** 1.5
+    return Accuracy(*(estimate.accuracy * np.exp(exponent)).tolist())
 
 
 def _mean_square(values: Floats) -> float:
