@@ -53,7 +53,7 @@ def _cautious(estimate: Estimate) -> Accuracy:
     The exponents make the radius hold on simulated days, for two control points as for many.
     """
     exponent = np.interp(estimate.accuracy, [0.008, 0.016], [2.0, 0.75]) * np.array(estimate.uncertainty) ** 1.5
-    return Accuracy(*(estimate.accuracy * np.exp(exponent)).tolist())
+    return Accuracy(*np.multiply(estimate.accuracy, np.exp(exponent)).tolist())
 
 
 def _mean_square(values: Floats) -> float:

@@ -162,6 +162,7 @@ def test_a_resection_half_a_metre_from_the_danger_circle_is_undetermined():
         pytest.param(20187, id="a grid's scale is to be expected on its coordinates"),
         pytest.param(20238, id="ordinary control hides no mistake"),
         pytest.param(30085, id="three control points that agree by luck do not narrow the radius too far"),
+        pytest.param(50219, id="a station is one of the exchanged points"),
         pytest.param(20655, id="a small mistake that poor control might hide is not worth a doubt"),
     ],
 )

@@ -58,7 +58,8 @@ class ExchangedIds(Mistake):
         return [self.at_one_station(trial), *self._as_a_wrong_number(trial)]
 
     def at_one_station(self, trial: Trial) -> Phrase:
-        first, second, station = trial.names((*self.points, trial.given.observations.station[self.rows[0]]))
+        first, second = trial.names(self.points)
+        station = trial.network.ids[trial.given.observations.station[self.rows[0]]]
         return phrase("exchanged-ids", first=first, second=second, station=station, rows=trial.lines(self.rows))
 
     def _as_a_wrong_number(self, trial: Trial) -> list[Phrase]:
@@ -75,7 +76,7 @@ def rows_of_the_other_setup(trial: Trial, pair: tuple[int, ...], own: Ints) -> I
     """All but the `own` rows that name these two detail points, if these are the sights of one set-up. Else none."""
     obs = trial.given.observations
     rows = np.setdiff1d(np.flatnonzero(obs.measured & np.isin(obs.ends, pair).any(axis=1)), own)
-    is_detail = not trial.given.is_control[list(pair)].any() and not np.isin(obs.station[rows], pair).any()
+    is_detail = not trial.given.is_control[list(pair)].any() and np.isin(obs.target[rows], pair).all()
     return rows if is_detail and len(set(obs.setup[rows])) == 1 else rows[:0]
 
 

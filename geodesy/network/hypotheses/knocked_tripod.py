@@ -36,10 +36,6 @@ class KnockedTripod(StationNameTwice):
             new_id = unused_name(trial.network.ids[point], trial.network.ids)
             yield size, cls(rows, points=(point,), new_id=new_id, new_set=trial.unused_set)
 
-    def _is_elsewhere(self, trial: Trial) -> bool:
-        """Then it is a second station under the same name, of which the book shows no start."""
-        return self.gap(trial) > SAME_POINT
-
     def _turn(self, trial: Trial) -> float:
         obs, orientation = trial.given.observations, trial.clean.state.orientation
         before = obs.in_set & (obs.setup == obs.setup[self.rows[0]]) & ~np.isin(obs.sight, obs.sight[self.rows])
@@ -49,10 +45,7 @@ class KnockedTripod(StationNameTwice):
         return self.gap(trial) > POLE or abs(self._turn(trial)) > TWIST
 
     def is_mended(self, trial: Trial) -> bool:
-        return self._is_elsewhere(trial) or trial.options.disable_blunders or abs(self._turn(trial)) > GROSS_TURN
-
-    def advice(self, trial: Trial, is_mended: bool) -> Phrase:
-        return super().advice(trial, True) if is_mended else phrase("still-in-the-result")
+        return super().is_mended(trial) or abs(self._turn(trial)) > GROSS_TURN
 
     def cost_of_size(self, trial: Trial) -> float:
         return super().cost_of_size(trial) + math.log(self._turn(trial) ** 2 + 1e-8)
@@ -63,7 +56,8 @@ class KnockedTripod(StationNameTwice):
         return self.gap(trial) + abs(self._turn(trial)) * float(np.median(sights))
 
     def words(self, trial: Trial) -> list[Phrase]:
-        if self._is_elsewhere(trial):
+        if self.gap(trial) > SAME_POINT:
+            # It is a second station under the same name, of which the book shows no start.
             return super().words(trial)
         figures = {"id": trial.network.ids[self.points[0]], "rows": trial.lines(self.rows)}
         return [phrase("knocked-tripod", **figures, gap=self.gap(trial), turn=self._turn(trial))]

@@ -63,7 +63,7 @@ def _shared_by_two_sets(places: PolarPlaces, is_detail: Bools) -> Iterator[Ints]
     is_pair = (np.diff(places.target[pairs], axis=0) == 0) & (np.diff(places.set[pairs], axis=0) != 0)
     members = indices_by(places.set, places.set.max(initial=-1) + 1)
     for one, other in np.unique(places.set[pairs[:, is_pair[0]]], axis=1).T.tolist():
-        numbered = defaultdict(list)
+        numbered: dict[int, list[int]] = defaultdict(list)
         for place in members[one].tolist():
             if len(own := numbered[places.target[place]]) < _ANCHORS:
                 own.append(place)

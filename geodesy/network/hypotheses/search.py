@@ -131,7 +131,9 @@ def _with_the_angle(before: Trial, trials: Trials, budget: Budget) -> Iterator[T
 def _proposed(trial: Trial, causes: Iterable[type[Mistake]], trials: Trials) -> list[Mistake]:
     """The most promising first."""
     gains = {mistake: gain for cause in causes for gain, mistake in cause.candidates(trial)}
-    gains = {m: gain for m, gain in gains.items() if trial.is_worth_trying(m.concerns(trial.network))}
+    # Of two set-ups under one name, the blunders may be those of the one that keeps it.
+    near = {m: m.concerns(trial.network) | np.isin(trial.obs.station, m.points) for m in gains}
+    gains = {m: gain for m, gain in gains.items() if trial.is_worth_trying(near[m])}
     least = _WORTH_A_TRIAL if trials.estimates else critical_w(len(trial.obs)) ** 2
     least = max(least, _NEARLY_AS_MUCH * max(gains.values(), default=0))
     mistakes = [

@@ -78,7 +78,7 @@ class StationNameTwice(Mistake):
         return (2 + trial.network.is_spatial) * math.log(self.gap(trial) ** 2 + 1e-4)
 
     def is_mended(self, trial: Trial) -> bool:
-        return True
+        return trial.options.disable_blunders or self.gap(trial) > ELSEWHERE
 
     def flagged(self, trial: Trial) -> Ints:
         return self.rows[trial.given.observations.station[self.rows] == self.points[0]]
@@ -93,7 +93,7 @@ class StationNameTwice(Mistake):
         return words + [phrase("point-meant", id=name) for name in trial.names(near) if name != self.new_id][:1]
 
     def advice(self, trial: Trial, is_mended: bool) -> Phrase:
-        return phrase(self.remedy, id=self.new_id)
+        return phrase(self.remedy if is_mended else "still-in-the-result", id=self.new_id)
 
 
 def _occupations(trial: Trial, own: Bools) -> Iterator[tuple[Ints, bool]]:
