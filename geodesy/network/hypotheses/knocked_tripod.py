@@ -13,7 +13,7 @@ from ...names import unused_name
 from ..equations import STATION
 from ..fieldbook.rays import ELSEWHERE, POLE
 from .changed_zero import GROSS_TURN, TWIST, likeliest_breaks
-from .mistake import SAME_POINT, Mistake, Trial
+from .mistake import Mistake, Trial
 from .station_name import StationNameTwice
 
 
@@ -56,7 +56,7 @@ class KnockedTripod(StationNameTwice):
         return self.gap(trial) + abs(self._turn(trial)) * float(np.median(sights))
 
     def words(self, trial: Trial) -> list[Phrase]:
-        if self.gap(trial) > SAME_POINT:
+        if self.gap(trial) > ELSEWHERE:
             # It is a second station under the same name, of which the book shows no start.
             return super().words(trial)
         figures = {"id": trial.network.ids[self.points[0]], "rows": trial.lines(self.rows)}

@@ -72,7 +72,8 @@ class StationNameTwice(Mistake):
         return float(length(self.place(trial) - trial.clean.state.xy[self.points[0]]))
 
     def stands_out(self, trial: Trial) -> bool:
-        return self.gap(trial) > SAME_POINT
+        """A small move within a set is a knocked tripod."""
+        return self.gap(trial) > (SAME_POINT if self.new_set < 0 else ELSEWHERE)
 
     def cost_of_size(self, trial: Trial) -> float:
         return (2 + trial.network.is_spatial) * math.log(self.gap(trial) ** 2 + 1e-4)
