@@ -83,7 +83,7 @@ def control_fit(soft: Solution, options: Options) -> ControlFit:
     plane, height = (
         _SLACK * soft_sigma[rows][axes].max(initial=_FINE) for axes in (obs.planar[rows], obs.vertical[rows])
     )
-    slack = replace(options, estimated=options.estimated._replace(control=plane, control_z=height))
+    slack = options.at(options.estimated._replace(control=plane, control_z=height))
     free = solve_linear(soft.system, soft.datum, soft.state, soft.used, slack)
     points, index = np.unique(obs.station[rows], return_inverse=True)
     axes = (obs.kind[rows, None] == COORDINATES).argmax(axis=1)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....messages.phrases import phrase
-from ...arrays import Bools, Floats, Ints, bearing, heading, length, sum_by
+from ...arrays import Bools, Floats, Ints, bearing, heading, length, mask_of, sum_by
 from ...findings import error, warning
 from ...monitor import Monitor
 from ..result import Adjustment
@@ -43,7 +43,7 @@ def _measured_twice(result: Adjustment, tolerance: float | None) -> CheckShots:
     """From the stations and orientations as adjusted. Disabled blunders count, unless the user disabled them."""
     obs, residual, xy = result.network.observations, result.residuals.residual, result.xy
     ray = result.network.field_book.row[obs.sight]
-    is_detail = result.determined & ~np.isin(np.arange(len(xy)), obs.station[obs.in_set])
+    is_detail = result.determined & ~mask_of(obs.station[obs.in_set], len(xy))
     sides = np.flatnonzero(obs.is_length & obs.in_set[ray] & obs.enabled & obs.enabled[ray] & is_detail[obs.target])
     sides = sides[np.isfinite(residual[sides] + residual[ray[sides]])]
     line = xy[obs.target[sides]] - xy[obs.station[sides]]

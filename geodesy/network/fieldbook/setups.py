@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Ints, has_several, numbered_rows, runs, sum_by
+from ...arrays import Bools, Ints, has_several, mask_of, numbered_rows, runs, sum_by
 from ..model import Network, Role
 from .rays import ELSEWHERE, Rays
 
@@ -24,13 +24,13 @@ def with_moved_stations(rays: Rays, network: Network) -> Rays:
     _, first, line = np.unique(numbered_rows(rays.setup, rays.target)[ties], return_index=True, return_inverse=True)
     earlier = ties[first[line]]
     differs = np.abs(rays.length[ties] - rays.length[earlier]) > ELSEWHERE
+    is_new_tie = is_tie & ~mask_of(ties[earlier < ties], len(rays))
     for setup in np.unique(rays.setup[ties[differs]]).tolist():
         members, own = np.flatnonzero(rays.setup == setup), rays.setup[ties] == setup
         moved = ties[own & differs]
         has_stayed = (own & ~differs & (earlier < moved[0]) & (ties > moved[0]) & (ties < moved[-1])).any()
-        is_new_tie = is_tie & ~np.isin(np.arange(len(rays)), ties[earlier < ties])
         if not has_stayed and (start := _start_of_the_move(rays, members, moved, is_new_tie)):
-            later = np.isin(np.arange(len(rays)), members[members >= start]).astype(np.int64)
+            later = mask_of(members[members >= start], len(rays)).astype(np.int64)
             parted = replace(rays, setup=numbered_rows(rays.setup, later), group=numbered_rows(rays.group, later))
             return with_moved_stations(parted, network)
     return rays

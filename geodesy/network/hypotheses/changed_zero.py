@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....messages.phrases import Phrase, phrase
-from ...arrays import GON, Ints, length, wrap
+from ...arrays import GON, Ints, length, mask_of, wrap
 from ..model import Network
 from .mistake import Mistake, Trial
 
@@ -52,7 +52,7 @@ class ChangedZero(Mistake):
     @classmethod
     def candidates(cls, trial: Trial) -> Iterator[tuple[float, Mistake]]:
         def gain(later: Ints) -> float:
-            size, weight = trial.common_error(np.isin(np.arange(len(trial.obs)), later) * 1.0)
+            size, weight = trial.common_error(mask_of(later, len(trial.obs)) * 1.0)
             return size**2 * weight * (abs(size) > TWIST)
 
         given = trial.given.observations

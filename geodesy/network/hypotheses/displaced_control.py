@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....messages.phrases import Phrase, phrase
-from ...arrays import Ints, length, sum_by
+from ...arrays import Ints, length, mask_of, sum_by
 from ..model import Network, Role
 from .mistake import Mistake, Trial
 
@@ -33,7 +33,7 @@ class DisplacedControl(Mistake):
         # After a gross displacement the start may have followed the wrong point, and blames the lines to it.
         blunders = np.array([row for row in trial.blunders.rows if obs.measured[row]], dtype=np.int64)
         blamed = sum_by(obs.ends[blunders, :2].ravel(), np.repeat(trial.w[blunders] ** 2, 2), len(gain))
-        gain = np.maximum(gain, blamed * np.isin(np.arange(len(gain)), obs.station[rows]))
+        gain = np.maximum(gain, blamed * mask_of(obs.station[rows], len(gain)))
         for point in np.argsort(-gain)[:10].tolist():
             if gain[point]:
                 yield gain[point], cls.of(trial, rows[obs.station[rows] == point])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, length
+from ...arrays import Floats, length, mask_of
 from ...findings import Severity
 from ..kinds.base import HELD
 from ..model import Options
@@ -28,7 +28,7 @@ def effects_of(trial: Trial, mistakes: list[Mistake]) -> list[float]:
     # Polar points follow their station, and turn with its orientation.
     polar = given.take(given.in_set & ~np.isin(np.arange(len(given)), obs.row) & np.isin(given.group, system.sets))
     reach = np.nan_to_num(length(clean.state.xy[polar.target] - clean.state.xy[polar.station]))
-    is_new = np.isin(np.arange(len(clean.state.xy)), obs.station[obs.is_fixed_coordinate & obs.planar], invert=True)
+    is_new = ~mask_of(obs.station[obs.is_fixed_coordinate & obs.planar], len(clean.state.xy))
     effects = []
     for mistake in mistakes:
         moved = system.moved(clean.state, system.step(factor, mistake.errors(trial)))

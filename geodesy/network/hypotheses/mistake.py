@@ -10,7 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from ....messages.phrases import Phrase, phrase
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, mask_of
 from ..accuracy import Estimate
 from ..diagnosis.blunders import Blunders, critical_w
 from ..model import Network, Observations, Options
@@ -113,7 +113,7 @@ class Trial:
 
     def gain(self, rows: Ints) -> float:
         """The squared sigmas that one error in all these rows would explain."""
-        size, weight = self.common_error(np.isin(np.arange(len(self.obs)), rows) * 1.0)
+        size, weight = self.common_error(mask_of(rows, len(self.obs)) * 1.0)
         return size**2 * weight
 
     def lines(self, rows: Ints) -> list[int]:

@@ -9,6 +9,7 @@ from typing import Optional
 
 import numpy as np
 
+from ...arrays import mask_of
 from ..diagnosis.blunders import Blunders, critical_w
 from .changed_zero import ChangedZero
 from .displaced_control import DisplacedControl
@@ -113,7 +114,7 @@ def _without_a_blunder(before: Trial, trials: Trials, budget: Budget) -> Iterato
     if not (trials.estimates and rows and len(before.blunders.rows) <= _MOST_DOUBTED):
         return
     for some in [rows, *([row] for row in rows if len(rows) > 1)]:
-        used = before.clean.used | np.isin(np.arange(len(before.obs)), some)
+        used = before.clean.used | mask_of(some, len(before.obs))
         if budget.spend() and (trial := trials.with_rows(before, used)):
             yield trial
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....messages.phrases import Phrase, phrase
-from ...arrays import Bools, Floats, Ints, length
+from ...arrays import Bools, Floats, Ints, length, mask_of
 from ...names import unused_name
 from ..fieldbook.rays import ELSEWHERE
 from ..model import Network
@@ -40,7 +40,7 @@ class StationNameTwice(Mistake):
             own = (given.station == point) & (given.setup >= 0)
             name = unused_name(trial.network.ids[point], trial.network.ids)
             for rows, is_a_set in _occupations(trial, own):
-                towards = _sights_to(trial, point, np.isin(np.arange(len(own)), rows), own)
+                towards = _sights_to(trial, point, mask_of(rows, len(own)), own)
                 new_set = -1 if is_a_set else trial.unused_set
                 # The only set-up stands elsewhere if others see the point, and none of them sees the set-up.
                 if len(rows) < own.sum() or (point in given.target[given.measured] and not len(towards)):

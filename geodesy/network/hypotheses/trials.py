@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, numbered_rows
+from ...arrays import Bools, Floats, mask_of, numbered_rows
 from ...monitor import Monitor
 from ..accuracy import IS_FACTOR, USUAL, cost_of_errors, estimate_accuracy
 from ..approximate.trial_fit import trial_fit
@@ -120,7 +120,7 @@ class Trials:
             start = self._solved(before, network, xy, among & trusted, among)
         if start is None and is_far and (mistake.moves_points or len(mistake.omitted)):
             # The positions that fitted the mistake best may be far from those without it.
-            freed = np.isin(np.arange(len(xy)), obs.station[~among & obs.is_fixed_coordinate & obs.planar])
+            freed = mask_of(obs.station[~among & obs.is_fixed_coordinate & obs.planar], len(xy))
             loose = replace(network, role=np.where(freed, Role.NEW, network.role))
             fit = trial_fit(loose.restricted(among), self.options, self.monitor)
             if fit.faulty.sum() >= max((~before.clean.used[among]).sum(), 1) and not len(mistake.omitted):
